@@ -1,0 +1,67 @@
+"""The rivals: the C yardstick and PyJobShop's CP-SAT.
+
+Their long runs are remembered in bench/.rivals, by instance, settings and processor. Delete it to repeat them.
+"""
+
+import hashlib
+import json
+import subprocess
+from functools import cache
+from pathlib import Path
+
+HERE = Path(__file__).parent
+STORE = HERE / ".rivals"
+
+
+@cache
+def yardstick_program() -> Path:
+    STORE.mkdir(exist_ok=True)
+    program = STORE / "textbook"
+    if not program.exists():
+        subprocess.run(["cc", "-O3", "-march=native", HERE / "yardstick/textbook.c", "-o", program, "-lm"], check=True)
+    return program
+
+
+def yardstick(shop, mode: str, seconds: float, seed: int = 1) -> int:
+    text = f"{shop.jobs} {shop.machines}\n" + "\n".join(" ".join(map(str, row)) for row in shop.times.T.tolist())
+    links = "".join(str(int(any(k in group[:-1] for group in shop.no_wait))) for k in range(shop.machines - 1))
+    variant = ["no-idle"] if shop.no_idle else [links] if shop.no_wait else []
+    command = [yardstick_program(), mode, str(seconds), str(seed), *variant]
+    return int(subprocess.run(command, input=text, text=True, capture_output=True, check=True).stdout)
+
+
+def remembered(key: list, run) -> int | None:
+    from llvmlite.binding import get_host_cpu_name
+
+    STORE.mkdir(exist_ok=True)
+    path = STORE / hashlib.sha256(json.dumps([get_host_cpu_name(), key]).encode()).hexdigest()[:20]
+    if not path.exists():
+        path.write_text(json.dumps(run()))
+    return json.loads(path.read_text())
+
+
+def yardstick_makespan(shop, seconds: float, seed: int = 1) -> int:
+    key = ["yardstick", shop.times.tolist(), shop.problem, round(seconds, 3), seed]
+    return remembered(key, lambda: yardstick(shop, "ig", seconds, seed))
+
+
+def cp_sat_makespan(shop, seconds: float, workers: int = 2) -> int | None:
+    """None where CP-SAT finds no schedule in the time."""
+
+    def run():
+        from pyjobshop import Model
+
+        model = Model()
+        machines = [model.add_machine() for _ in range(shop.machines)]
+        for route in shop.routes:
+            job = model.add_job()
+            tasks = [model.add_task(job=job) for _ in route]
+            for task, choices in zip(tasks, route):
+                for machine, time in choices.items():
+                    model.add_mode(task, machines[machine], time)
+            for before, after in zip(tasks, tasks[1:]):
+                model.add_end_before_start(before, after)
+        found = model.solve(time_limit=seconds, num_workers=workers, display=False).objective
+        return None if found == float("inf") else round(found)
+
+    return remembered(["cp-sat", shop.routes, float(seconds), workers], run)

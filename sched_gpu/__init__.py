@@ -1,0 +1,45 @@
+"""A population solver for flow shops and flexible job shops, on vector CPUs and CUDA GPUs.
+
+The names in `__all__` are the public interface; every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+__all__ = [
+    "BackendError", "CheckError", "FlexibleShop", "FlowShop", "InputError", "Result",
+    "best_insertions", "evaluate", "read", "reschedule", "solve",
+]  # fmt: skip
+
+from sched_gpu.model.errors import BackendError, CheckError, InputError
+
+if TYPE_CHECKING:
+    from sched_gpu.evaluation import best_insertions, evaluate
+    from sched_gpu.instances.reader import read
+    from sched_gpu.model.flexible_shop import FlexibleShop
+    from sched_gpu.model.flow_shop import FlowShop
+    from sched_gpu.result import Result
+    from sched_gpu.solver import reschedule, solve
+
+# Loaded on first use, so that `sched-gpu --help` waits for neither NumPy nor numba.
+_HOMES = {
+    "FlexibleShop": "model.flexible_shop",
+    "FlowShop": "model.flow_shop",
+    "Result": "result",
+    "best_insertions": "evaluation",
+    "evaluate": "evaluation",
+    "read": "instances.reader",
+    "reschedule": "solver",
+    "solve": "solver",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sched_gpu' has no attribute {name!r}")
+    return getattr(import_module(f"sched_gpu.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

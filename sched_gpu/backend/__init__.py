@@ -1,0 +1,1 @@
+"""Operations on whole populations, for whichever back end runs the kernels."""

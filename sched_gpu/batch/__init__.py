@@ -1,0 +1,1 @@
+"""Many runs: their plan, their store, and the workers that do them."""

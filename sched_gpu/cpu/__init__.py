@@ -1,0 +1,1 @@
+"""Runs the steps on the CPU: numba, vector lanes and threads."""

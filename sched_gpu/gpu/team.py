@@ -1,0 +1,137 @@
+"""The primitives of steps/team.py for a warp, each of whose threads holds one lane."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numpy import int32, int64
+
+from sched_gpu.compiler import primitives as shared
+from sched_gpu.compiler.primitives import allocate, emitting
+from sched_gpu.compiler.types import I32, I64, Lanes, Pointer, install, resize
+from sched_gpu.gpu.cuda import cuda, extending
+from sched_gpu.steps.team import LANES, Table, inline, lanes, member, spread
+
+install(extending)
+
+WARP = 0xFFFFFFFF
+scalar: Any = None  # supplied below: a lane's value, or its comparison, as an integer
+signed: Any = None  # supplied below: int32 or int64, whichever a lane is
+
+
+@inline
+def sync() -> None:
+    cuda.syncwarp(WARP)
+
+
+@inline
+def team_min(value: int) -> int:
+    for distance in (16, 8, 4, 2, 1):
+        value = min(value, cuda.shfl_xor_sync(WARP, value, distance))
+    return value
+
+
+@inline
+def team_sum(value: int) -> int:
+    for distance in (16, 8, 4, 2, 1):
+        value += cuda.shfl_xor_sync(WARP, value, distance)
+    return value
+
+
+@inline
+def running_max(value: int) -> Any:
+    most = signed(value)
+    for distance in (1, 2, 4, 8, 16):
+        most = max(most, cuda.shfl_up_sync(WARP, most, distance))
+    return int64(most)
+
+
+@inline
+def from_last(value: int) -> Any:
+    return int64(cuda.shfl_sync(WARP, signed(value), LANES - 1))
+
+
+@inline
+def vote(flag: bool) -> Any:
+    return int64(cuda.ballot_sync(WARP, flag)) & WARP
+
+
+@inline
+def lane_numbers() -> Any:
+    return lanes(member())
+
+
+@inline
+def lowest(value: Any) -> int:
+    for distance in (16, 8, 4, 2, 1):
+        value = min(value, lanes(cuda.shfl_xor_sync(WARP, signed(scalar(value)), distance)))
+    return scalar(value)
+
+
+@inline
+def signed_total(value: Any) -> int:
+    return team_sum(int64(signed(scalar(value))))  # type: ignore[arg-type]
+
+
+@inline
+def bits_of(mask: Any) -> Any:
+    return vote(scalar(mask) != 0)
+
+
+@inline
+def mask_of(bits: int) -> Any:
+    return lanes(bits >> member() & 1) != 0
+
+
+@inline
+def load(source: Any) -> Any:
+    return lanes(source[member()])
+
+
+@inline
+def store(target: Any, value: Any) -> None:
+    target[member()] = scalar(value)
+
+
+@inline
+def gather(table: Table, jobs: Any, places: Any, count: int, out: Any) -> None:
+    row = spread(table[jobs[places[member()]]])
+    for column in range(count):
+        out[column] = row[column]
+
+
+def _lane(builder: Any) -> Any:
+    name = "llvm.nvvm.read.ptx.sreg.laneid"
+    read = builder.module.globals.get(name) or ir.Function(builder.module, ir.FunctionType(I32, []), name)
+    return builder.zext(builder.call(read, []), I64)
+
+
+def primitives(bits: int, machines: int) -> dict[str, Any]:
+    """`machines` is the length of arrays in registers, or 0 to keep them in scratch memory."""
+    kind = Lanes(bits, 1)
+
+    def member(context: Any) -> Any:
+        return emitting(types.int64, (), _lane)
+
+    def scalar(context: Any, value: Any) -> Any:
+        return emitting(types.int64, (value,), lambda builder, value: resize(builder, value, I64))
+
+    def vectors(context: Any, memory: Any) -> Any:
+        result = Pointer(memory.dtype, LANES, kind, "vector")
+        return emitting(result, (memory,), lambda builder, address: builder.gep(address, [_lane(builder)]))
+
+    def registers(context: Any, memory: Any) -> Any:
+        result = Pointer(memory.dtype, 1, kind, "vector")
+        return emitting(result, (memory,), lambda builder, _: allocate(builder, bits, machines))
+
+    def spread(context: Any, row: Any) -> Any:
+        result = Pointer(row.dtype, 1, kind, "quad" if machines and bits == 32 else "spread")
+        return emitting(result, (row,), lambda builder, address: address)
+
+    found = {function.__name__: extending.intrinsic(function) for function in (member, scalar, vectors, spread)}
+    found["registers"] = extending.intrinsic(registers) if machines else found["vectors"]
+    found["signed"] = int32 if bits == 32 else int64
+    warp = (sync, team_min, team_sum, running_max, from_last, vote)
+    lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, load, store, gather)
+    found |= {function.__name__: function for function in warp + lanewise}
+    return found | shared.common(extending.intrinsic, kind)

@@ -1,0 +1,1 @@
+"""Readers, writers, generators, the catalogue and best-known values."""

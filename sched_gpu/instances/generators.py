@@ -1,0 +1,43 @@
+"""Instances made from a seed."""
+
+import numpy as np
+
+from sched_gpu.model import limits
+from sched_gpu.model.errors import InputError
+from sched_gpu.model.flexible_shop import FlexibleShop
+from sched_gpu.model.flow_shop import FlowShop
+
+MODULUS = 2**31 - 1
+
+
+def taillard_times(jobs: int, machines: int, seed: int, longest: int = 99) -> np.ndarray:
+    """Taillard's (1993) generator, which fills the matrix machine by machine."""
+    states = np.array([seed * 16807 % MODULUS])
+    while states.size < jobs * machines:
+        states = np.r_[states, states * pow(16807, states.size, MODULUS) % MODULUS]
+    return (1 + states[: jobs * machines] * longest // MODULUS).reshape(machines, jobs).T
+
+
+def random_flow_shop(jobs: int, machines: int, seed: int, longest: int = 99) -> FlowShop:
+    limits.check_flow_size(jobs, machines)
+    if not 0 < seed < MODULUS or not 0 < longest < MODULUS:
+        raise InputError(f"the seed and the longest time must be between 1 and {MODULUS - 1}")
+    return FlowShop(taillard_times(jobs, machines, seed, longest), name=f"flow-{jobs}x{machines}-{seed}")
+
+
+def random_flexible_shop(
+    jobs: int, machines: int, operations: int, choices: int, seed: int, longest: int = 99
+) -> FlexibleShop:
+    """Jobs of `operations` operations, each on 1 to `choices` machines whose times differ by up to a half."""
+    limits.at_most(machines, limits.MACHINES, "machines")
+    limits.at_most(jobs * operations, limits.OPERATIONS, "operations")
+    limits.at_most(jobs * operations * min(choices, machines), limits.OPTIONS, "machine options")
+    random = np.random.default_rng(seed)
+
+    def operation() -> dict[int, int]:
+        able = random.choice(machines, random.integers(min(choices, machines)) + 1, replace=False)
+        usual = int(random.integers(longest)) + 1
+        return dict(zip(able.tolist(), random.integers((usual + 1) // 2, usual + 1, able.size).tolist()))
+
+    routes = [[operation() for _ in range(operations)] for _ in range(jobs)]
+    return FlexibleShop(routes, machines, name=f"flexible-{jobs}x{machines}-{seed}")

@@ -1,0 +1,1 @@
+"""Shops, schedules, bounds and the schedule checker. NumPy only."""

@@ -1,0 +1,26 @@
+"""The largest inputs that are accepted. docs/problems.md lists them for users."""
+
+from sched_gpu.model.errors import InputError
+
+FLOW_JOBS = 20_000  # a position must fit a 16-bit lane
+MACHINES = 1_000
+FLOW_OPERATIONS = 2_500_000
+OPERATIONS = 200_000
+OPTIONS = 2_000_000
+DECIMALS = 6
+TOTAL_TICKS = 2**53  # every time and objective value stays exact as a double, and so in JSON
+FILE_BYTES = 48 << 20
+UNPACKED_BYTES = 160 << 20
+RESULT_BYTES = 600 << 20
+POPULATION = 1_000_000
+
+
+def at_most(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"{count:,} {what} is past the limit of {limit:,}")
+
+
+def check_flow_size(jobs: int, machines: int) -> None:
+    at_most(jobs, FLOW_JOBS, "jobs")
+    at_most(machines, MACHINES, "machines")
+    at_most(jobs * machines, FLOW_OPERATIONS, "operations")

@@ -1,0 +1,28 @@
+"""The user's names for jobs and machines."""
+
+from collections.abc import Iterable
+
+from sched_gpu.model.errors import InputError
+
+Names = tuple[str, ...] | None
+
+
+def checked_names(names: Iterable[object] | None, count: int, what: str) -> Names:
+    if names is None:
+        return None
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        raise InputError(f"{what} names must be a list")
+    texts = tuple(str(name).encode(errors="replace").decode() for name in names)
+    if len(texts) != count:
+        raise InputError(f"there are {count} {what}s but {len(texts)} {what} names")
+    seen: set[str] = set()
+    for text in texts:
+        if text in seen:
+            raise InputError(f"two {what}s are named {text!r}")
+        seen.add(text)
+    return texts
+
+
+def labels(names: Names, count: int, prefix: str) -> list[str]:
+    """The names, or numbers from 1 behind a prefix."""
+    return list(names) if names else [f"{prefix}{index + 1}" for index in range(count)]

@@ -1,0 +1,1 @@
+"""The algorithms, each written once for both back ends."""

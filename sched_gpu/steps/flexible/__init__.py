@@ -1,0 +1,1 @@
+"""Kernels for flexible job shops."""

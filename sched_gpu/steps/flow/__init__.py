@@ -1,0 +1,1 @@
+"""Kernels for flow shops."""

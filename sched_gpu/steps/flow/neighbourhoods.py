@@ -1,0 +1,147 @@
+"""Kernels that apply one neighbourhood to each permutation of a population."""
+
+from sched_gpu.steps.flow.chain import FUEL, LENGTH, Chain, begin, move, refresh
+from sched_gpu.steps.flow.data import Shop, Work
+from sched_gpu.steps.flow.moves import best_move, move_of, reinsert, take_next
+from sched_gpu.steps.flow.scan import best_insertions, open_window, walk
+from sched_gpu.steps.random import below, start_stream
+from sched_gpu.steps.team import (
+    LANES,
+    NEVER,
+    TEAM,
+    Pointer,
+    Table,
+    invert,
+    lane_numbers,
+    leader,
+    lowest,
+    member,
+    private,
+    put,
+    select,
+    store,
+    sync,
+)
+
+
+def rate_insertions(item: int, work: Work, shop: Shop, orders: Table, parts: int, values: Table, targets: Table) -> None:
+    """Each job's best other position. A permutation's windows are shared among `parts` items."""
+    individual, n = item // parts, shop.jobs
+    chain = Chain(shop, work, orders[individual], private())
+    begin(chain, n, NEVER)
+    refresh(chain)
+    for first in range(item % parts * LANES, n, parts * LANES):
+        for lane in range(member(), LANES, TEAM):
+            work.origins[lane] = min(first + lane, n - 1)
+        sync()
+        best, positions = best_insertions(chain, 1, 0, n)
+        store(values[individual] + first, best)
+        store(targets[individual] + first, positions)
+        sync()
+
+
+def rebuild(
+    item: int, work: Work, shop: Shop, orders: Table, values: Pointer, lengths: Pointer, radius: int, reach: int, fuel: int
+) -> None:
+    """Insert the jobs behind `lengths[item]` one by one, as far as the fuel goes.
+
+    After each, the `radius` jobs on either side of it are reinserted too (Rad, Ruiz and Boroojerdian's FRB4).
+    """
+    if lengths[item] == shop.jobs:
+        return
+    chain = Chain(shop, work, orders[item], private())
+    begin(chain, lengths[item], fuel)
+    while chain.state[LENGTH] < shop.jobs and chain.state[FUEL] > 0:
+        position = reinsert(chain, take_next(chain), 0, reach)
+        if radius:
+            for origin in range(max(0, position - radius), min(position + radius + 1, chain.state[LENGTH])):
+                reinsert(chain, origin, 0, reach)
+    put(values, item, refresh(chain))
+    put(lengths, item, chain.state[LENGTH])
+
+
+def insert_in_turn(
+    item: int,
+    work: Work,
+    shop: Shop,
+    orders: Table,
+    values: Pointer,
+    progress: Table,
+    turns: Table,
+    size: int,
+    repeat: int,
+    reach: int,
+    fuel: int,
+) -> None:
+    """Move each job of `turns[item]`, with `size - 1` followers, to its best position if that is an improvement.
+
+    The lanes try the next 32 jobs at once and the first that improves moves, which equals trying them one by one.
+    `progress[item]` is the next turn and the number of turns left. With `repeat`, a success renews the turns.
+    """
+    n, turn, left = shop.jobs, progress[item][0], progress[item][1]
+    if left <= 0:
+        return
+    chain = Chain(shop, work, orders[item], private())
+    begin(chain, n, fuel)
+    value = refresh(chain)
+    invert(chain.order, work.where, 0, n)
+    while left > 0 and chain.state[FUEL] > 0:
+        sync()
+        for lane in range(member(), LANES, TEAM):
+            work.origins[lane] = min(work.where[turns[item][(turn + min(lane, left - 1)) % n]], n - size)
+        sync()
+        found, positions = best_insertions(chain, size, 0, reach)
+        lane = lowest(select(found < value, lane_numbers(), LANES))
+        used = min(lane + 1, LANES)
+        turn, left = (turn + used) % n, left - used
+        if lane < LANES:
+            origin, target = move_of(chain, lane, positions)
+            move(chain, origin, target, size)
+            invert(chain.order, work.where, min(origin, target), max(origin, target) + size)
+            value, left = refresh(chain), n if repeat else left
+    put(values, item, value)
+    put(progress[item], 0, turn)
+    put(progress[item], 1, left)
+
+
+def make_best_move(
+    item: int,
+    work: Work,
+    shop: Shop,
+    orders: Table,
+    values: Pointer,
+    active: Pointer,
+    size: int,
+    swap: int,
+    reach: int,
+    fuel: int,
+    step: int,
+) -> None:
+    """Make the best insertion or swap of `size` neighbouring jobs, if it is an improvement.
+
+    The windows start at a random one, because on a very large shop the fuel does not last for all of them.
+    """
+    if not active[item]:
+        return
+    chain = Chain(shop, work, orders[item], private())
+    start_stream(chain.state, 0, item, step)
+    begin(chain, shop.jobs, fuel)
+    best, origin, target = refresh(chain), -1, -1
+    windows = (shop.jobs - size) // LANES + 1
+    first = below(chain.state, windows)
+    for window in range(first, first + windows):
+        open_window(chain, window % windows * LANES, size)
+        found, positions = walk(chain, size, 0, reach, True) if swap else best_insertions(chain, size, 0, reach)
+        if lowest(found) < best:
+            best, origin, target = best_move(chain, found, positions, 0)
+        if chain.state[FUEL] <= 0:
+            break
+    if origin >= 0 and swap:
+        sync()
+        if leader():
+            for offset in range(size):
+                a, b = origin + offset, target + offset
+                chain.order[a], chain.order[b] = chain.order[b], chain.order[a]
+    elif origin >= 0:
+        move(chain, origin, target, size)
+    put(values, item, best)

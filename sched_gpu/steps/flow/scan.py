@@ -1,0 +1,168 @@
+"""The neighbourhood scans. Each lane takes the jobs at its own position, `work.origins[lane]`, and rates their moves.
+
+A scan returns each lane's best value, or TOP, and the position that gives it. Among equal values the least
+`position ^ salt` wins, so a salt of 0 prefers the first position and a random salt breaks ties at random.
+"""
+
+from sched_gpu.steps.flow.chain import FUEL, LENGTH, VALUE, Chain, front_of, row_of
+from sched_gpu.steps.flow.data import FLOWTIME, NO_IDLE, TOP, machines_of
+from sched_gpu.steps.flow.recurrences import append, join, pass_and_place
+from sched_gpu.steps.team import (
+    LANES,
+    TEAM,
+    Lanes,
+    bits_of,
+    gather,
+    inline,
+    lanes,
+    load,
+    lowest,
+    member,
+    registers,
+    select,
+    spread,
+    store,
+    sync,
+    vectors,
+)
+
+SALTS = 1 << 15
+
+
+@inline
+def open_window(chain: Chain, first: int, size: int) -> None:
+    """Give the lanes 32 neighbouring positions from `first`, or the last 32."""
+    last = chain.state[LENGTH] - size
+    first = max(0, min(first, last + 1 - LANES))
+    sync()
+    for lane in range(member(), LANES, TEAM):
+        chain.work.origins[lane] = min(first + lane, last)
+    sync()
+
+
+@inline
+def best_insertions(chain: Chain, size: int, salt: int, reach: int) -> tuple[Lanes, Lanes]:
+    """For `size` jobs, 1 or 2. `reach` limits the distance where a move costs more than O(m) to rate."""
+    if FLOWTIME and not NO_IDLE:
+        return walk(chain, size, salt, reach, False)
+    return slide(chain, size, salt)
+
+
+@inline
+def keep_better(valid: Lanes, value: Lanes, rank: int, best: Lanes, best_rank: Lanes) -> tuple[Lanes, Lanes]:
+    better = valid & ((value < best) | ((value == best) & (rank < best_rank)))
+    return select(better, value, best), select(better, rank, best_rank)
+
+
+def slide(chain: Chain, size: int, salt: int) -> tuple[Lanes, Lanes]:
+    """Insertions in O(m) each. From its origin, a lane slides its jobs to the far end, on one side and then the other.
+
+    It carries the front of the jobs that it has passed, and reads the shared fronts of those ahead. All lanes pass the
+    same job at each step, so that its times and the far front are broadcasts.
+    """
+    shop, work = chain.shop, chain.work
+    m, length = machines_of(shop), chain.state[LENGTH]
+    front, own = registers(work.front), registers(work.own)
+    second, trial = vectors(work.second), vectors(work.trial)
+    best, best_rank = lanes(TOP), lanes(TOP)
+    for side in range(2):
+        origin = length - size - load(work.origins) if side else load(work.origins)
+        first = lowest(origin)
+        if first == length - size:
+            continue
+        rows = shop.packed + side * shop.jobs
+        gather(rows, chain.order + side * (size - 1), work.origins, m, own)
+        if size == 2:
+            gather(rows, chain.order + (1 - side), work.origins, m, second)
+        for k in range(m):
+            front[k] = 0
+        offset, own_last = lanes(0), lanes(0)
+        if FLOWTIME:
+            # No-idle only: flow time is length * makespan, less each job's last time once for every job before it.
+            offset = chain.state[VALUE] - join(shop, spread(front_of(chain, 0, length)), front) * length
+            own_last = own[0] if side else own[m - 1]
+            if size == 2:
+                own_last += second[0 if side else m - 1]
+        shift = lanes(0)
+        for index in range(first, length - size):
+            starting = origin == index
+            if bits_of(starting):
+                near = spread(front_of(chain, side, index))
+                for k in range(m):
+                    front[k] = select(starting, near[k], front[k])
+            times = spread(shop.times[row_of(chain, side, index + size)])
+            far = spread(front_of(chain, 1 - side, length - size - 1 - index))
+            if size == 1:
+                value = pass_and_place(shop, side, front, times, own, far)
+            else:
+                append(shop, side, front, times, front)
+                append(shop, side, front, own, trial)
+                append(shop, side, trial, second, trial)
+                value = join(shop, trial, far)
+            if FLOWTIME:
+                passing = own_last - times[0] * size if side else times[m - 1] * size - own_last
+                shift = select(starting, 0, shift) + passing
+                value = value * length + offset + shift
+            position = length - size - 1 - index if side else index + 1
+            best, best_rank = keep_better(origin <= index, value, position ^ salt, best, best_rank)
+        chain.state[FUEL] -= (length - first) * m
+    return best, best_rank ^ salt
+
+
+def walk(chain: Chain, size: int, salt: int, reach: int, swap: bool) -> tuple[Lanes, Lanes]:
+    """Moves that take more than a front to rate: insertions under flow time, and swaps with later jobs.
+
+    For each target, the lanes start from the shared heads, append their own jobs through the part that changes, and
+    end with the shared tails. Flow time has no tails, so there they go on to the last job.
+    """
+    shop, work = chain.shop, chain.work
+    m, length = machines_of(shop), chain.state[LENGTH]
+    front, own = registers(work.front), registers(work.own)
+    origin = load(work.origins)
+    low, high = lowest(origin), TOP - lowest(TOP - origin)
+    best, best_rank = lanes(TOP), lanes(TOP)
+    for target in range(low + size if swap else max(0, low - reach), min(length - size, high + reach) + 1):
+        valid = origin + size <= target if swap else origin != target
+        first = min(low, target)
+        stop = length if FLOWTIME and not NO_IDLE else max(high, target) + size
+        near = spread(front_of(chain, 0, first))
+        for k in range(m):
+            front[k] = near[k]
+        change = lanes(0)
+        for index in range(first, stop):
+            if low <= index < high + size or target <= index < target + size:  # the lanes' jobs differ
+                store(work.places, select(valid, source_of(origin, target, size, swap, index), index))
+                gather(shop.packed, chain.order, work.places, m, own)
+                append(shop, 0, front, own, front)
+                last = own[m - 1]
+            else:
+                place = index
+                if not swap and index < max(low, target):
+                    place = index + size if index < target else index - size
+                times = spread(shop.times[chain.order[place]])
+                append(shop, 0, front, times, front)
+                last = times[m - 1]
+            if FLOWTIME and NO_IDLE:
+                change += (shop.times[chain.order[index]][m - 1] - last) * index
+            elif FLOWTIME:
+                change += front[m - 1] - front_of(chain, 0, index + 1)[m - 1]
+        value = change + chain.state[VALUE]
+        if NO_IDLE or not FLOWTIME:
+            makespan = join(shop, front, spread(front_of(chain, 1, length - stop)))
+            before = join(shop, spread(front_of(chain, 0, length)), spread(front_of(chain, 1, 0)))
+            value += (makespan - before) * (length if FLOWTIME else 1)
+        best, best_rank = keep_better(valid, value, target ^ salt, best, best_rank)
+        chain.state[FUEL] -= (stop - first) * m
+    return best, best_rank ^ salt
+
+
+@inline
+def source_of(origin: Lanes, target: int, size: int, swap: bool, index: int) -> Lanes:
+    """The position before the move of the job that is at `index` after it."""
+    if target <= index < target + size:
+        return origin + (index - target)
+    if swap:
+        return select((origin <= index) & (index < origin + size), target + index - origin, index)
+    if index < target:
+        return select(origin <= index, index + size, index)
+    return select(index < origin + size, index - size, index)

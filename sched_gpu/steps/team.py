@@ -1,0 +1,179 @@
+"""The vocabulary of the steps. Each back end supplies these names when it links a kernel.
+
+A kernel is `kernel(item, work, *arguments)`. It is called once for each item of a launch, with scratch memory `work`.
+Arrays arrive as a `Pointer` (one dimension) or a `Table` (two) and read as 64-bit integers, without bounds checks.
+
+A *team* works on an item: one thread on the CPU, and the 32 threads of a warp on the GPU. All members run the same
+code with the same scalars. They share loops with `range(member(), count, TEAM)`, leave single writes to `leader()`,
+and call `sync()` between a write and another member's access, in either order. A `@solo` kernel has one thread to an
+item on both back ends, and uses none of this.
+
+`Lanes` are 32 unsigned integers that move in step: a vector on the CPU, and one value in each thread on the GPU.
+They take + - * ^ & | < <= == != min and max, wrap around, and broadcast a scalar operand.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+Pointer = Any
+Table = Any
+Lanes = Any
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+LANES = 32
+TEAM = 1  # the number of members
+NEVER = 1 << 62  # above every time and objective value
+
+
+def inline(function: Function) -> Function:
+    """Compile into each caller. Needed wherever `registers` are passed on, or they would fall back to memory."""
+    function.inline = True  # type: ignore[attr-defined]
+    return function
+
+
+def solo(function: Function) -> Function:
+    function.solo = True  # type: ignore[attr-defined]
+    return function
+
+
+# The primitives: their bodies are in cpu/team.py, gpu/team.py and compiler/primitives.py.
+
+
+def member() -> Any:
+    """This member's number, from 0 to TEAM - 1."""
+
+
+def sync() -> None:
+    """Wait for the team, and see what it wrote."""
+
+
+def team_min(value: int) -> Any:
+    """The least of the members' values."""
+
+
+def team_sum(value: int) -> Any:
+    """The sum of the members' values."""
+
+
+def running_max(value: int) -> Any:
+    """The greatest value of the members up to this one. The values must fit a lane, signed."""
+
+
+def from_last(value: int) -> Any:
+    """The last member's value, which must fit a lane, signed."""
+
+
+def vote(flag: bool) -> Any:
+    """A bit for each member whose flag is set."""
+
+
+def private() -> Pointer:
+    """Eight integers of this member's own, which last until the calling function returns."""
+
+
+def lanes(value: int) -> Lanes:
+    """The value in every lane."""
+
+
+def lane_numbers() -> Lanes:
+    """0 to 31."""
+
+
+def select(mask: Lanes, yes: Lanes, no: Lanes) -> Lanes:
+    """`yes` in the lanes where the comparison `mask` holds, and `no` elsewhere."""
+
+
+def monus(a: Lanes, b: Lanes) -> Lanes:
+    """max(a - b, 0)."""
+
+
+def scaled(value: Lanes, times: Lanes, over: Lanes) -> Lanes:
+    """value * times / over in IEEE single precision, rounded down: the same bits on both back ends."""
+
+
+def lowest(value: Lanes) -> Any:
+    """The least lane, as a scalar."""
+
+
+def signed_total(value: Lanes) -> Any:
+    """The sum of the lanes, each read as signed, as a scalar."""
+
+
+def bits_of(mask: Lanes) -> Any:
+    """A bit for each lane where the comparison holds."""
+
+
+def mask_of(bits: int) -> Lanes:
+    """The inverse of `bits_of`."""
+
+
+def load(source: Pointer) -> Lanes:
+    """source[0:32], an item to a lane."""
+
+
+def store(target: Pointer, value: Lanes) -> None:
+    """target[0:32] = value."""
+
+
+def vectors(memory: Pointer) -> Pointer:
+    """Memory of the lanes' type, as an array of Lanes."""
+
+
+def registers(memory: Pointer) -> Pointer:
+    """Like `vectors`, for an array with an item to a machine: the GPU keeps it in registers where it can."""
+
+
+def spread(row: Pointer) -> Pointer:
+    """A row of times whose items read as Lanes, the same in every lane."""
+
+
+def gather(table: Table, jobs: Pointer, places: Pointer, count: int, out: Pointer) -> None:
+    """out[k] = table[jobs[places[lane]]][k] for k below count. Rows and `out` are padded to a multiple of 8."""
+
+
+# Steps that all kernels use.
+
+
+@inline
+def leader() -> bool:
+    return member() == 0
+
+
+@inline
+def copy(source: Pointer, target: Pointer, count: int) -> None:
+    sync()
+    for index in range(member(), count, TEAM):
+        target[index] = source[index]
+    sync()
+
+
+@inline
+def fill(target: Pointer, count: int, value: int) -> None:
+    sync()
+    for index in range(member(), count, TEAM):
+        target[index] = value
+    sync()
+
+
+@inline
+def put(target: Pointer, index: int, value: int) -> None:
+    sync()
+    if leader():
+        target[index] = value
+    sync()
+
+
+@inline
+def invert(order: Pointer, where: Pointer, first: int, stop: int) -> None:
+    """where[order[i]] = i for i in [first, stop)."""
+    sync()
+    for index in range(first + member(), stop, TEAM):
+        where[order[index]] = index
+    sync()
+
+
+def rotate(items: Pointer, spare: Pointer, first: int, middle: int, stop: int) -> None:
+    """Exchange the neighbouring runs items[first:middle] and items[middle:stop]."""
+    copy(items + first, spare, stop - first)
+    copy(spare + (middle - first), items + first, stop - middle)
+    copy(spare, items + (first + stop - middle), middle - first)
