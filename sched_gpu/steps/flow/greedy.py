@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sched_gpu.steps.flow.population import Chains, record
+from sched_gpu.steps.population import Chains, record
 from sched_gpu.steps.flow.chain import LENGTH, Chain, begin, remove
 from sched_gpu.steps.flow.data import Shop, Work
 from sched_gpu.steps.flow.moves import descend, reinsert, take_next
@@ -26,7 +26,7 @@ def iterate(item: int, work: Work, shop: Shop, chains: Chains, settings: Setting
     chain = Chain(shop, work, work.order, private())
     for iteration in range(first, stop):
         start_stream(chain.state, settings.seed, item, iteration)
-        copy(chains.orders[item], chain.order, n)
+        copy(chains.current[item], chain.order, n)
         begin(chain, n, settings.fuel)
         for _ in range(min(settings.removals, n - 1)):
             remove(chain, below(chain.state, chain.state[LENGTH]))
@@ -36,6 +36,6 @@ def iterate(item: int, work: Work, shop: Shop, chains: Chains, settings: Setting
                 reinsert(chain, take_next(chain), below(chain.state, SALTS), settings.reach)
             value = descend(chain, settings.reach)
         if value <= chains.values[item] + allowance(chain.state, settings.temperature):
-            copy(chain.order, chains.orders[item], n)
+            copy(chain.order, chains.current[item], n)
             put(chains.values, item, value)
             record(chains, item, n, iteration)

@@ -14,6 +14,7 @@ from sched_gpu.steps.team import (
     bits_of,
     gather,
     inline,
+    lane_numbers,
     lanes,
     load,
     lowest,
@@ -49,7 +50,7 @@ def best_insertions(chain: Chain, size: int, salt: int, reach: int) -> tuple[Lan
 
 
 @inline
-def keep_better(valid: Lanes, value: Lanes, rank: int, best: Lanes, best_rank: Lanes) -> tuple[Lanes, Lanes]:
+def keep_better(valid: Lanes, value: Lanes, rank: Lanes, best: Lanes, best_rank: Lanes) -> tuple[Lanes, Lanes]:
     better = valid & ((value < best) | ((value == best) & (rank < best_rank)))
     return select(better, value, best), select(better, rank, best_rank)
 
@@ -104,7 +105,7 @@ def slide(chain: Chain, size: int, salt: int) -> tuple[Lanes, Lanes]:
                 shift = select(starting, 0, shift) + passing
                 value = value * length + offset + shift
             position = length - size - 1 - index if side else index + 1
-            best, best_rank = keep_better(origin <= index, value, position ^ salt, best, best_rank)
+            best, best_rank = keep_better(origin <= index, value, lanes(position ^ salt), best, best_rank)
         chain.state[FUEL] -= (length - first) * m
     return best, best_rank ^ salt
 
@@ -113,7 +114,8 @@ def walk(chain: Chain, size: int, salt: int, reach: int, swap: bool) -> tuple[La
     """Moves that take more than a front to rate: insertions under flow time, and swaps with later jobs.
 
     For each target, the lanes start from the shared heads, append their own jobs through the part that changes, and
-    end with the shared tails. Flow time has no tails, so there they go on to the last job.
+    end with the shared tails. Flow time has no tails, so there they go on to the last job. Lanes that all have the
+    same origin take 32 targets at a time.
     """
     shop, work = chain.shop, chain.work
     m, length = machines_of(shop), chain.state[LENGTH]
@@ -121,17 +123,20 @@ def walk(chain: Chain, size: int, salt: int, reach: int, swap: bool) -> tuple[La
     origin = load(work.origins)
     low, high = lowest(origin), TOP - lowest(TOP - origin)
     best, best_rank = lanes(TOP), lanes(TOP)
-    for target in range(low + size if swap else max(0, low - reach), min(length - size, high + reach) + 1):
-        valid = origin + size <= target if swap else origin != target
+    stride, last_target = LANES if low == high else 1, min(length - size, high + reach)
+    for target in range(low + size if swap else max(0, low - reach), last_target + 1, stride):
+        top = min(target + stride - 1, last_target)
+        targets = min(lane_numbers() + target, top)
+        valid = origin + size <= targets if swap else origin != targets
         first = min(low, target)
-        stop = length if FLOWTIME and not NO_IDLE else max(high, target) + size
+        stop = length if FLOWTIME and not NO_IDLE else max(high, top) + size
         near = spread(front_of(chain, 0, first))
         for k in range(m):
             front[k] = near[k]
         change = lanes(0)
         for index in range(first, stop):
-            if low <= index < high + size or target <= index < target + size:  # the lanes' jobs differ
-                store(work.places, select(valid, source_of(origin, target, size, swap, index), index))
+            if low <= index < high + size or target <= index < top + size:  # the lanes' jobs differ
+                store(work.places, select(valid, source_of(origin, targets, size, swap, index), index))
                 gather(shop.packed, chain.order, work.places, m, own)
                 append(shop, 0, front, own, front)
                 last = own[m - 1]
@@ -151,18 +156,20 @@ def walk(chain: Chain, size: int, salt: int, reach: int, swap: bool) -> tuple[La
             makespan = join(shop, front, spread(front_of(chain, 1, length - stop)))
             before = join(shop, spread(front_of(chain, 0, length)), spread(front_of(chain, 1, 0)))
             value += (makespan - before) * (length if FLOWTIME else 1)
-        best, best_rank = keep_better(valid, value, target ^ salt, best, best_rank)
+        best, best_rank = keep_better(valid, value, targets ^ salt, best, best_rank)
         chain.state[FUEL] -= (stop - first) * m
+    if low == high:
+        least = lowest(best)
+        best, best_rank = lanes(least), lanes(lowest(select(best == least, best_rank, TOP)))
     return best, best_rank ^ salt
 
 
 @inline
-def source_of(origin: Lanes, target: int, size: int, swap: bool, index: int) -> Lanes:
+def source_of(origin: Lanes, target: Lanes, size: int, swap: bool, index: int) -> Lanes:
     """The position before the move of the job that is at `index` after it."""
-    if target <= index < target + size:
-        return origin + (index - target)
     if swap:
-        return select((origin <= index) & (index < origin + size), target + index - origin, index)
-    if index < target:
-        return select(origin <= index, index + size, index)
-    return select(index < origin + size, index - size, index)
+        other = select((origin <= index) & (index < origin + size), target + index - origin, index)
+    else:
+        ahead, behind = select(origin <= index, index + size, index), select(index < origin + size, index - size, index)
+        other = select(index < target, ahead, behind)
+    return select((target <= index) & (index < target + size), origin + index - target, other)

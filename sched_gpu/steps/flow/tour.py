@@ -6,7 +6,7 @@ the arcs of good tours at the head of the neighbour lists.
 
 from typing import NamedTuple
 
-from sched_gpu.steps.flow.population import Chains, record
+from sched_gpu.steps.population import Chains, record
 from sched_gpu.steps.random import allowance, below, start_stream
 from sched_gpu.steps.team import (
     NEVER,
@@ -177,7 +177,7 @@ def iterate(item: int, work: Work, graph: Graph, chains: Chains, settings: Setti
     for iteration in range(first, stop):
         start_stream(state, settings.seed, item, iteration)
         if not accepted:
-            copy(chains.orders[item], work.tour, cities - 1)
+            copy(chains.current[item], work.tour, cities - 1)
             invert(work.tour, work.where, 0, cities)
         state[QUEUED], change = 0, 0
         if iteration:
@@ -189,6 +189,6 @@ def iterate(item: int, work: Work, graph: Graph, chains: Chains, settings: Setti
         change += descend(work, graph, state)
         accepted = change <= allowance(state, settings.temperature)
         if accepted:
-            copy(work.tour, chains.orders[item], cities - 1)
+            copy(work.tour, chains.current[item], cities - 1)
             put(chains.values, item, chains.values[item] + change)
             record(chains, item, cities - 1, iteration)

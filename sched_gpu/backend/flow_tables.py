@@ -1,0 +1,55 @@
+"""A flow shop as the kernels of steps/flow want it: constants, tables and scratch memory."""
+
+from typing import Any
+
+import numpy as np
+
+from sched_gpu.backend.base import Backend, Space
+from sched_gpu.model.flow_bounds import upper_bound
+from sched_gpu.model.flow_shop import FlowShop
+from sched_gpu.steps.flow.data import Shop, Work
+from sched_gpu.steps.team import LANES
+
+TOPS = {16: 2**16 - 1, 32: 2**31 - 1, 64: 2**62}
+
+
+def rounded_up(count: int, multiple: int) -> int:
+    return -(-count // multiple) * multiple
+
+
+class FlowTables:
+    def __init__(self, backend: Backend, shop: FlowShop, objective: str, headroom: int = 1) -> None:
+        """The lanes are the narrowest that hold any value. With `headroom`, that multiple of it, in 32 bits or more."""
+        n, m = shop.jobs, shop.machines
+        narrow = backend.narrow_lanes and objective == "makespan" and headroom == 1
+        most = upper_bound(shop, objective) * headroom
+        bits = 16 if narrow and most < TOPS[16] else 32 if most < TOPS[32] else 64
+        unit = 0x10001 if bits == 16 else 1
+        self.lane: Any = {16: np.uint16, 32: np.int32, 64: np.int64}[bits]
+        self.word: Any = np.uint32 if bits == 16 else self.lane
+        self.stride = rounded_up(m, 8)
+        self.constants = (
+            ("NO_WAIT", bool(shop._links.any())),
+            ("NO_IDLE", shop.no_idle),
+            ("FLOWTIME", objective == "flowtime"),
+            ("MACHINES", m if m <= backend.register_machines else 0),
+            ("BITS", bits),
+            ("UNIT", unit),
+            ("TOP", TOPS[bits]),
+        )
+
+        times = np.zeros((2 * n, self.stride), np.int64)
+        times[:n, :m], times[n:, :m] = shop._ticks, shop._ticks[:, ::-1]
+        elapsed = np.c_[np.zeros(2 * n, np.int64), times[:, :m].cumsum(axis=1)]
+        last_machines = [np.flatnonzero(np.r_[~links, True]) for links in (shop._links, shop._links[::-1])]
+        group_end = [last[np.searchsorted(last, np.arange(m))] for last in last_machines]
+        in_units = backend.to_device(times * unit, self.word)
+        packed = in_units if unit == 1 else backend.to_device(times, self.lane)
+        self.shop = Shop(
+            n, m, in_units, backend.to_device(elapsed * unit, self.word), packed, backend.to_device(group_end, np.int32)
+        )
+
+        self.per_machine, per_lane = Space(self.stride * LANES, self.lane), Space(LANES)
+        fronts = Space(self.stride, self.word, 2 * (n + 1))
+        self.work = Work(fronts, per_lane, per_lane, *[self.per_machine] * 4, *[Space(n)] * 3)
+        self.work_without_fronts = self.work._replace(fronts=fronts._replace(rows=1))

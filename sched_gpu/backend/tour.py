@@ -1,0 +1,47 @@
+"""The pure no-wait makespan as a travelling salesman's tour."""
+
+import numpy as np
+
+from sched_gpu.backend.base import Space
+from sched_gpu.backend.flow import FlowOperations
+from sched_gpu.steps.flow import tour
+from sched_gpu.steps.population import Chains
+
+MOST_JOBS = 2_500  # the costs take n^2 memory, and their assignment problem n^3 time
+
+
+def is_tour(ops: FlowOperations) -> bool:
+    shop = ops.shop
+    return ops.objective == "makespan" and bool(shop.no_wait) and shop._links.all() and 3 < shop.jobs <= MOST_JOBS
+
+
+class Tours:
+    def __init__(self, ops: FlowOperations, neighbours: int) -> None:
+        self._ops, backend, xp, cities = ops, ops.backend, ops.xp, ops.jobs + 1
+        forbidden = int(ops.shop._ticks.sum()) + 1
+        elapsed = np.zeros((ops.shop.machines + 1, cities), np.int64)
+        elapsed[1:, :-1] = ops.shop._ticks.cumsum(axis=1).T
+        ends, each = backend.to_device(elapsed, np.int64), xp.arange(cities)
+        costs = xp.zeros((cities, cities), dtype=np.int64)  # how long after one job the next may start
+        for k in range(ops.shop.machines):
+            backend.checkpoint()
+            costs = xp.maximum(costs, ends[k + 1][:, None] - ends[k][None, :])
+        costs[each, each] = forbidden
+
+        state = tour.Assignment(*(xp.zeros(cities + 1, dtype=np.int64) for _ in tour.Assignment._fields))
+        state.row_of.fill(-1)
+        for first in range(0, cities, 16):
+            ops.run(tour.assign, None, 1, costs, cities, state, first, min(first + 16, cities))
+        self.lower_bound = int(state.row_price.sum() + state.column_price[:cities].sum())
+        costs -= state.row_price[:cities, None] + state.column_price[None, :cities]
+        costs[each, each] = int(costs.max()) + 1
+        width = min(neighbours, cities - 1)
+        nearest = xp.ascontiguousarray(xp.argsort(costs, axis=1, kind="stable")[:, :width].astype(np.int32))
+        self.typical_cost = int(costs[each, nearest[:, min(2, width - 1)]].sum()) / cities
+        self._graph = tour.Graph(cities, costs.astype(np.int32 if costs.max() < 2**31 else np.int64), width, nearest)
+        self._work = tour.Work(*[Space(cities)] * len(tour.Work._fields))
+
+    def iterate(self, chains: Chains, iterations: range, strength: int, temperature: float) -> None:
+        settings = tour.Settings(strength, int(256 * temperature), self._ops.seed)
+        arguments = (self._graph, chains, settings, iterations.start, iterations.stop)
+        self._ops.run(tour.iterate, self._work, len(chains.values), *arguments)

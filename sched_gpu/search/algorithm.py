@@ -1,0 +1,69 @@
+"""An algorithm is a function `search(ops, run, **parameters)` and the description of those parameters."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from sched_gpu.model import limits
+from sched_gpu.model.errors import InputError
+from sched_gpu.model.options import one_of, real, whole
+from sched_gpu.search.run import Run
+
+POPULATION_BYTES = 2 << 30
+
+
+@dataclass(frozen=True)
+class Parameter:
+    default: Any  # a number, or a function of `ops` and `run`
+    least: float = 0
+    most: float = 10**9
+    fractional: bool = False
+
+    def checked(self, name: str, value: Any) -> float:
+        if isinstance(value, str):
+            try:
+                value = float(value)
+            except ValueError:
+                raise InputError(f"parameter {name} must be a number, not {value!r}") from None
+        if self.fractional:
+            return real(name, value, self.least, self.most)
+        value = int(value) if isinstance(value, float) and value.is_integer() else value
+        return whole(name, value, int(self.least), int(self.most))
+
+
+def fraction(default: Any, most: float = 1) -> Parameter:
+    return Parameter(default, 0, most, True)
+
+
+def individuals(default: Any, least: int = 1) -> Parameter:
+    return Parameter(default, least, limits.POPULATION)
+
+
+def one_per_team(ops: Any, run: Run) -> int:
+    """As many chains as run at once. On the CPU an iteration budget gets 8, so that threads do not change results."""
+    backend = ops.backend
+    if backend.name == "cpu":
+        return 8 if run.budget.iterations is not None else backend.teams
+    return max(1, min(backend.teams, backend.memory // (64 * ops.individual_bytes)))
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    search: Callable[..., None]
+    parameters: dict[str, Parameter]
+
+    def checked(self, given: Mapping[str, Any]) -> dict[str, float]:
+        names = [one_of("parameter", str(name).lower(), self.parameters, " in this algorithm") for name in given]
+        return {name: self.parameters[name].checked(name, value) for name, value in zip(names, given.values())}
+
+    def in_force(self, given: dict[str, float], ops: Any, run: Run) -> dict[str, float]:
+        found = {name: given.get(name, parameter.default) for name, parameter in self.parameters.items()}
+        found = {name: value(ops, run) if callable(value) else value for name, value in found.items()}
+        most = POPULATION_BYTES // ops.individual_bytes
+        if found["population"] > most:
+            raise InputError(f"a population of {found['population']:,} does not fit in memory; use {most:,} at most")
+        return found
+
+
+def algorithm(**parameters: Parameter) -> Callable[[Callable[..., None]], Algorithm]:
+    return lambda search: Algorithm(search, parameters)

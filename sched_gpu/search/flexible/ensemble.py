@@ -1,0 +1,52 @@
+"""Ensembles of dispatching rules, after Gao, Suganthan, Tasgetiren, Pan and Sun (2015). The other searches start here."""
+
+from collections.abc import Sequence
+from itertools import product
+
+from sched_gpu.backend.base import Array
+from sched_gpu.backend.flexible import FlexibleOperations
+from sched_gpu.search.algorithm import algorithm, individuals
+from sched_gpu.search.run import Run
+from sched_gpu.steps.flexible.construct import (
+    EARLIEST_FINISH,
+    FASTEST,
+    GLOBAL_LOAD,
+    LEAST_SLACK,
+    LOCAL_LOAD,
+    MOST_OPERATIONS,
+    MOST_WORK,
+    RANDOM,
+    SHORTEST,
+)
+
+Rules = Sequence[tuple[int, int]]
+
+ORDERS = (MOST_WORK, MOST_OPERATIONS, SHORTEST)
+AT_RANDOM = [(RANDOM, RANDOM)]
+ENSEMBLES: dict[str, Rules] = {
+    "makespan": list(product((EARLIEST_FINISH, GLOBAL_LOAD, LOCAL_LOAD), ORDERS)),
+    "max-workload": list(product((GLOBAL_LOAD, LOCAL_LOAD, FASTEST), ORDERS)),
+    "total-workload": list(product((FASTEST,), ORDERS)),
+    "earliness-tardiness": list(product((EARLIEST_FINISH, GLOBAL_LOAD), (LEAST_SLACK, *ORDERS))),
+}
+
+
+def construct(ops: FlexibleOperations, run: Run, rules: Rules, population: int) -> tuple[Array, Array]:
+    """Genes and values by the rules. A warm start replaces the first."""
+    genes, values = ops.construct(rules, population)
+    if run.start is not None:
+        genes[0] = run.start
+        values[:1] = ops.evaluate(genes[:1])
+    run.offer(genes, values)
+    return genes, values
+
+
+def _size(ops: FlexibleOperations, run: Run) -> int:
+    return max(18, min(128, 200_000 // ops.operations))
+
+
+@algorithm(population=individuals(_size))
+def ensemble(ops: FlexibleOperations, run: Run, population: int) -> None:
+    """All four ensembles as one batch, the objective's own first."""
+    rules = [pair for name in (ops.objective, *ENSEMBLES) for pair in ENSEMBLES[name]]
+    construct(ops, run, list(dict.fromkeys(rules)), population)

@@ -1,0 +1,40 @@
+"""Nawaz, Enscore and Ham's insertion heuristic, and Wang et al.'s MNEH(k). The other searches start from them."""
+
+import numpy as np
+
+from sched_gpu.backend.base import Array
+from sched_gpu.backend.flow import FlowOperations
+from sched_gpu.search.algorithm import Parameter, algorithm, individuals
+from sched_gpu.search.run import Run
+
+
+def construct(ops: FlowOperations, run: Run, population: int, radius: int = 0) -> tuple[Array, Array]:
+    """Insert the jobs by decreasing total time, or increasing under flow time, and return permutations and values.
+
+    Individuals after the first see the totals with up to a quarter of noise. A warm start replaces the first.
+    """
+    xp = ops.xp
+    totals = ops.backend.to_device(ops.shop._ticks.sum(axis=1), np.int64)[None, :]
+    totals = totals * (1 if ops.objective == "flowtime" else -1)
+    if population > 1:
+        totals = xp.concatenate([totals * 256, totals * (256 + ops.draw(population - 1, ops.jobs, 64))])
+    orders = xp.argsort(totals, axis=1, kind="stable").astype(np.int32)
+    lengths = xp.zeros(population, dtype=np.int64)
+    run.draft = orders[0]
+    if run.start is not None:
+        orders[0], lengths[0] = run.start, ops.jobs
+    values = ops.rebuild(orders, lengths, radius)
+    if run.start is not None:
+        values[:1] = ops.evaluate(orders[:1])
+    run.offer(orders, values)
+    return orders, values
+
+
+@algorithm(population=individuals(1))
+def neh(ops: FlowOperations, run: Run, population: int) -> None:
+    construct(ops, run, population)
+
+
+@algorithm(population=individuals(1), k=Parameter(8))
+def mneh(ops: FlowOperations, run: Run, population: int, k: int) -> None:
+    construct(ops, run, population, k)

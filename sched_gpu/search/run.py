@@ -1,0 +1,97 @@
+"""One run of a search: its budget, its clock, and the best individual so far."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from sched_gpu.backend.base import Array, Backend
+
+BATCH_SECONDS = 0.04
+
+
+class Stop(Exception):
+    """Ends the search from wherever it is. The argument is the result's `stop_reason`."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    seconds: float | None = None
+    iterations: int | None = None
+    target: int = -1
+
+
+class Run:
+    def __init__(self, backend: Backend, budget: Budget) -> None:
+        self.backend, self.budget = backend, budget
+        self.lower_bound, self.iterations, self.interrupted = 0, 0, False
+        self.parameters: dict[str, Any] = {}
+        self.start: Array = None  # a warm start
+        self.draft: Array = None  # a valid individual under construction, for when the search is stopped that early
+        self.best: np.ndarray | None = None
+        self.value: float = math.inf
+        self.history: list[tuple[float, int, int]] = []  # seconds, iteration, value
+        self.cross_check: Callable[[np.ndarray, np.ndarray], None] | None = None
+        self.watch: Callable[[Run], None] = lambda run: None
+        self._began = time.perf_counter() - backend.compile_seconds
+        backend.checkpoint = self.checkpoint
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self.backend.compile_seconds - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        return math.inf if self.budget.seconds is None else self.budget.seconds - self.seconds
+
+    def checkpoint(self) -> None:
+        self.watch(self)
+        if self.interrupted:
+            raise Stop("interrupted")
+        if self.seconds_left <= 0:
+            raise Stop("time limit")
+
+    def offer(self, population: Array, values: Array, ties: Array = None) -> None:
+        """Keep the best of a generation if it is the best so far. Among equals the least `ties` wins, then the first."""
+        host, xp = self.backend.to_host, self.backend.xp
+        if self.cross_check:
+            self.cross_check(host(population), host(values))
+        value = int(values.min())
+        if value < self.value:
+            index = values.argmin() if ties is None else xp.where(values == value, ties, 2**62).argmin()
+            self.adopt(host(population[int(index)]), value)
+
+    def adopt(self, individual: np.ndarray, value: int) -> None:
+        self.best, self.value = individual, value
+        self.history.append((self.seconds, self.iterations, value))
+        self.prove(0)
+        if value <= self.budget.target:
+            raise Stop("target")
+
+    def prove(self, lower_bound: int) -> None:
+        self.lower_bound = max(self.lower_bound, lower_bound)
+        if self.value <= self.lower_bound:
+            raise Stop("lower bound")
+
+    def generations(self) -> Iterator[int]:
+        for generation in count() if self.budget.iterations is None else range(self.budget.iterations):
+            self.checkpoint()
+            self.iterations += 1
+            yield generation
+        raise Stop("iterations")
+
+    def batches(self, epoch: int) -> Iterator[range]:
+        """Iterations for kernels that make many in a launch. A batch ends at each multiple of `epoch`."""
+        size, limit = 1, math.inf if self.budget.iterations is None else self.budget.iterations
+        while self.iterations < limit:
+            self.checkpoint()
+            first, began = self.iterations, self.seconds
+            self.iterations = int(min(first + size, limit, first - first % epoch + epoch))
+            yield range(first, self.iterations)
+            each = max(self.seconds - began, 1e-6) / (self.iterations - first)
+            size = max(1, min(4 * size, int(min(BATCH_SECONDS, self.seconds_left / 2) / each)))
+        raise Stop("iterations")

@@ -1,0 +1,119 @@
+"""From genes to a schedule and its value, by one thread."""
+
+from sched_gpu.steps.flexible.data import DEVIATION, MAKESPAN, MAX_WORKLOAD, Shop, Work
+from sched_gpu.steps.team import Pointer, Table, inline, solo
+
+
+def clear(shop: Shop, work: Work) -> None:
+    work.end[shop.operations] = 0
+    for k in range(shop.machines):
+        work.last_on[k], work.load[k] = shop.operations, shop.loads[k]
+
+
+@inline
+def arrival(shop: Shop, work: Work, choice: Pointer, operation: int, option: int) -> int:
+    """The earliest start, if the machine were free."""
+    if shop.job_before[operation] == shop.operations:
+        return shop.earliest[option]
+    lag = shop.transport[shop.machine[choice[operation - 1]]][shop.machine[option]]
+    return max(shop.earliest[option], work.end[operation - 1] + lag)
+
+
+@inline
+def window(shop: Shop, work: Work, option: int, ready: int, lookback: int) -> tuple[int, int]:
+    """The earliest start on the option's machine among its last gaps, and the operation that would follow."""
+    time, previous = shop.time[option], work.last_on[shop.machine[option]]
+    start, following = max(ready, work.end[previous]), shop.operations
+    while lookback > 0 and previous != shop.operations and ready + time <= work.start[previous]:
+        earlier = max(ready, work.end[work.before[previous]])
+        if earlier + time <= work.start[previous]:
+            start, following = earlier, previous
+        previous, lookback = work.before[previous], lookback - 1
+    return start, following
+
+
+def place(shop: Shop, work: Work, genes: Pointer, first: int, stop: int, lookback: int) -> None:
+    """Schedule the operations at positions [first, stop) of the order."""
+    choice = genes + shop.operations
+    for position in range(first, stop):
+        operation = genes[position]
+        option = choice[operation]
+        start, following = window(shop, work, option, arrival(shop, work, choice, operation, option), lookback)
+        k = shop.machine[option]
+        if following == shop.operations:
+            work.before[operation], work.last_on[k] = work.last_on[k], operation
+        else:
+            work.before[operation], work.before[following] = work.before[following], operation
+        work.start[operation], work.end[operation] = start, start + shop.time[option]
+        work.load[k] += shop.time[option]
+
+
+def sort_by_key(work: Work, items: Pointer, count: int) -> None:
+    """A stable merge sort, which takes linear time on items that are nearly in order."""
+    width = 1
+    while width < count:
+        for first in range(0, count - width, 2 * width):
+            right, stop = first + width, min(first + 2 * width, count)
+            if work.key[items[right - 1]] <= work.key[items[right]]:
+                continue
+            for index in range(width):
+                work.spare[index] = items[first + index]
+            left = 0
+            while left < width:
+                if right < stop and work.key[items[right]] < work.key[work.spare[left]]:
+                    items[left + right - width], right = items[right], right + 1
+                else:
+                    items[left + right - width], left = work.spare[left], left + 1
+        width *= 2
+
+
+def sort_by_start(shop: Shop, work: Work, genes: Pointer) -> None:
+    """After filling gaps, make the order one that gives the same schedule by appending."""
+    for operation in range(shop.operations):
+        work.key[operation] = 2 * work.start[operation] + (work.end[operation] > work.start[operation])
+    sort_by_key(work, genes, shop.operations)
+
+
+def value_of(shop: Shop, work: Work, genes: Pointer, objective: int) -> int:
+    if objective == DEVIATION:
+        return hold_back(shop, work, genes)
+    makespan, most, total = shop.past_makespan, 0, 0
+    for k in range(shop.machines):
+        makespan, most, total = max(makespan, work.end[work.last_on[k]]), max(most, work.load[k]), total + work.load[k]
+    return makespan if objective == MAKESPAN else most if objective == MAX_WORKLOAD else total
+
+
+def hold_back(shop: Shop, work: Work, genes: Pointer) -> int:
+    """Move early jobs towards their due dates as far as makes no job later, and sum earliness and tardiness."""
+    choice, total = genes + shop.operations, shop.past_deviation
+    for k in range(shop.machines):
+        work.limit[k] = shop.horizon
+    for position in range(shop.operations - 1, -1, -1):
+        operation = genes[position]
+        k = shop.machine[choice[operation]]
+        if shop.job_after[operation] == shop.operations:
+            due = shop.due[shop.job_of[operation]]
+            end = max(work.end[operation], min(due, work.limit[k]))
+            total += abs(end - due)
+        else:
+            end = min(work.limit[k], work.key[operation + 1] - shop.transport[k][shop.machine[choice[operation + 1]]])
+        work.key[operation] = work.limit[k] = end - shop.time[choice[operation]]
+    return total
+
+
+def decode(shop: Shop, work: Work, genes: Pointer, objective: int, lookback: int) -> int:
+    clear(shop, work)
+    place(shop, work, genes, 0, shop.operations, lookback)
+    if lookback:
+        sort_by_start(shop, work, genes)
+    return value_of(shop, work, genes, objective)
+
+
+def copy_genes(shop: Shop, source: Pointer, target: Pointer) -> None:
+    for index in range(2 * shop.operations):
+        target[index] = source[index]
+
+
+@solo
+def evaluate(item: int, work: Work, shop: Shop, genes: Table, values: Pointer, objective: int, lookback: int) -> None:
+    values[item] = decode(shop, work, genes[item], objective, lookback)

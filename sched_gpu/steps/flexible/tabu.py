@@ -1,0 +1,130 @@
+"""Tabu search on the operations of a critical path. A team takes a schedule, and its members share the path."""
+
+from typing import NamedTuple
+
+from sched_gpu.steps.flexible.data import Shop
+from sched_gpu.steps.flexible.graph import DELAYS, Work, build, move, sides
+from sched_gpu.steps.flexible.neighbours import (
+    ARCS,
+    MOVE,
+    MOVE_BITS,
+    REACH,
+    SCORE,
+    SLOT_BITS,
+    Turn,
+    arc,
+    fits,
+    option_on,
+    reassign,
+    slide,
+)
+from sched_gpu.steps.random import below, start_stream
+from sched_gpu.steps.team import NEVER, TEAM, Pointer, Table, copy, fill, inline, leader, member, private, put, sync, team_min
+
+
+class Settings(NamedTuple):
+    steps: int
+    option_tenure: int  # a move back is tabu for up to twice as many steps
+    arc_tenure: int
+    thrift: int
+    exchanges: int
+    aspire: int
+    seed: int
+    step: int
+
+
+def search(item: int, work: Work, shop: Shop, genes: Table, values: Pointer, settings: Settings) -> None:
+    """Replace an individual by the best that the steps meet."""
+    stream, best_move, n, best = private(), private(), shop.operations, NEVER
+    start_stream(stream, settings.seed, item, settings.step)
+    build(shop, work, genes[item])
+    fill(work.option_tabu, shop.first_option[n], 0)
+    fill(work.arc_tabu, ARCS, 0)
+    for step in range(settings.steps + 1):
+        makespan, count = critical_path(shop, work, stream)
+        if makespan < best:
+            best = makespan
+            copy(work.order, genes[item], n)
+            copy(work.choice, genes[item] + n, n)
+        best_move[SCORE] = best_move[MOVE] = NEVER
+        turn = Turn(best_move, step, below(stream, 1 << 30), best * settings.aspire, settings.thrift, settings.exchanges)
+        for index in range(member(), count, TEAM):
+            rate_moves(shop, work, turn, index, count)
+        score = team_min(best_move[SCORE])
+        if score == NEVER:
+            break
+        chosen = team_min(best_move[MOVE] if best_move[SCORE] == score else NEVER) & ((1 << MOVE_BITS) - 1)
+        make(shop, work, stream, settings, step, chosen)
+    put(values, item, max(best, shop.past_makespan))
+
+
+@inline
+def critical_path(shop: Shop, work: Work, stream: Pointer) -> tuple[int, int]:
+    """Trace a random longest path back from its end, into `work.path`. Returns its length and its operations.
+
+    An item is an operation above the index at which its block, its run of the path on one machine, begins.
+    """
+    least, offset = NEVER, below(stream, shop.jobs)
+    for job in range(member(), shop.jobs, TEAM):
+        least = min(least, -work.end[shop.first_operation[job + 1] - 1])
+    makespan, least = -team_min(least), NEVER
+    for job in range(member(), shop.jobs, TEAM):
+        if work.end[shop.first_operation[job + 1] - 1] == makespan:
+            least = min(least, job if job >= offset else job + shop.jobs)
+    job, coins = team_min(least), below(stream, 1 << 31)
+    operation = shop.first_operation[job + 1 if job < shop.jobs else job + 1 - shop.jobs] - 1
+    count = block = 0
+    while operation != shop.operations:
+        if leader():
+            work.path[count] = operation << 20 | block
+        count += 1
+        start, by_job, by_machine = work.end[operation] - work.time[operation], shop.job_before[operation], work.before[operation]
+        job_is_tight = by_job != shop.operations and work.end[by_job] + (work.lag[operation] if DELAYS else 0) == start
+        if by_machine != shop.operations and work.end[by_machine] == start and not (job_is_tight and coins >> (count & 31) & 1):
+            operation = by_machine
+        else:
+            operation, block = by_job if job_is_tight else shop.operations, count
+    sync()
+    return makespan, count
+
+
+@inline
+def rate_moves(shop: Shop, work: Work, turn: Turn, index: int, count: int) -> None:
+    """To another machine; from an end of the block to any place in it; from inside it to an end."""
+    heads, tails = sides(shop, work)
+    operation, block = work.path[index] >> 20, work.path[index] & 0xFFFFF
+    later, earlier = index - block, 0
+    for step in (32, 16, 8, 4, 2, 1):
+        if index + earlier + step < count and work.path[index + earlier + step] & 0xFFFFF == block:
+            earlier += step
+    if 0 < later and (later <= REACH or not earlier):
+        slide(shop, work, turn, heads, tails, operation, later if earlier else 1, min(later, REACH))
+    if earlier:
+        slide(shop, work, turn, tails, heads, operation, earlier if later else 1, earlier)
+    for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
+        if option != work.choice[operation]:
+            reassign(shop, work, turn, operation, option)
+
+
+@inline
+def make(shop: Shop, work: Work, stream: Pointer, settings: Settings, step: int, chosen: int) -> None:
+    """Make a move and forbid its undoing. An exchange is two moves, the second of which waits for fresh paths."""
+    option, slot = chosen >> (SLOT_BITS + 1), chosen >> 1 & ((1 << SLOT_BITS) - 1)
+    for _ in range(1 + (chosen & 1)):
+        operation, occupant = shop.operation_of[option], work.lineup[slot]
+        origin, old = work.slot[operation], work.choice[operation]
+        tenure = settings.arc_tenure if old == option else settings.option_tenure
+        until = step + 1 + tenure + below(stream, tenure + 1)
+        sync()
+        if leader():
+            if old != option:
+                work.option_tabu[old] = until
+            else:
+                for passed in range(origin + 1, slot):
+                    work.arc_tabu[arc(operation, work.lineup[passed])] = until
+                for passed in range(slot, origin):
+                    work.arc_tabu[arc(work.lineup[passed], operation)] = until
+        move(shop, work, option, slot)
+        if not chosen & 1 or occupant == shop.operations or not fits(shop, work, occupant, origin):
+            return
+        option, slot, chosen = option_on(shop, occupant, shop.machine[old]), origin, 0

@@ -1,0 +1,3 @@
+VALUES: dict = {}
+def T(name, default):
+    return VALUES.get(name, default)
