@@ -13,6 +13,9 @@ FILE_BYTES = 48 << 20
 UNPACKED_BYTES = 160 << 20
 RESULT_BYTES = 600 << 20
 POPULATION = 1_000_000
+CELLS = 8_000_000
+LINES = 2_100_000
+LINE_CHARACTERS = 2_000_000
 
 
 def at_most(count: int, limit: int, what: str) -> None:

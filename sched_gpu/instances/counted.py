@@ -1,0 +1,92 @@
+"""The benchmark layouts, which begin with the numbers of jobs and machines. The rows' lengths tell them apart."""
+
+import logging
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from sched_gpu.instances.blocks import Block, size_of
+from sched_gpu.instances.routes import Body, fjs_routes, is_precedence_graph, pair_routes, sectioned_routes
+from sched_gpu.model.errors import InputError
+from sched_gpu.model.flexible_shop import FlexibleShop
+from sched_gpu.model.flow_shop import FlowShop
+from sched_gpu.model.schedule import Shop
+from sched_gpu.tables.table import Row, Table
+
+log = logging.getLogger("sched_gpu")
+
+LAYOUTS = ("machine-rows", "job-rows", "pairs", "jsp", "fjs")
+
+
+def read_block(table: Table, block: Block, name: str, layout: str | None, transpose: bool) -> tuple[Shop, str]:
+    body = Body(table, block.rows, *size_of(table, block))
+    if not block.rows:
+        raise table.fault(block.line, None, "no times follow this header; the file may be cut off")
+    if "reldue" in block.sections:
+        log.warning("The Reldue section (release dates, due dates and weights) is not used.")
+    if "machines" in block.sections:
+        return FlexibleShop(sectioned_routes(body, block.sections["machines"]), body.machines, name=name), "jsp"
+    named, layout = layout is not None, layout or _layout(body, len(block.counts))
+    if layout == "fjs":
+        return FlexibleShop(fjs_routes(body), body.machines, name=name), layout
+    if layout in ("pairs", "jsp"):
+        routes = pair_routes(body, ragged=named)
+        in_line = all([k for step in route for k in step] == list(range(body.machines)) for route in routes)
+        if layout == "pairs" and named and not in_line:
+            raise InputError("the jobs do not all visit the machines in order; --format jsp reads a job shop")
+        if not in_line or layout == "jsp" and named:
+            return FlexibleShop(routes, body.machines, name=name), "jsp"
+        times, layout = np.array([[time for step in route for time in step.values()] for route in routes]), "pairs"
+    else:
+        times = _matrix(body, layout, rewrap=named)
+        if not named and not transpose and body.machines > body.jobs:
+            log.warning("Read %d jobs on %d machines. If it is the reverse, give --transpose.", *times.shape)
+    return FlowShop(times.T if transpose else times, name=name), layout
+
+
+def _layout(body: Body, counts: int) -> str:
+    """The layout that fits; failing that, the nearest, whose reader will say what is wrong."""
+    n, m, rows = body.jobs, body.machines, body.rows
+    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+    even = all(len(row.cells) == width for row in rows)
+    matrix = {(n, m): "job-rows", (m, n): "machine-rows"}.get((len(rows), width)) if even else None
+    if matrix and counts != 3:
+        if n == m > 1:
+            log.warning("A square matrix is read with a row for each machine. For job rows, give --format job-rows.")
+        return matrix
+    flexible = _reads(fjs_routes, body)
+    if counts == 3 and not flexible and is_precedence_graph(body):
+        raise InputError("this looks like a shop with a precedence graph; only jobs that are chains are supported")
+    paired = (counts != 3 or not flexible) and _reads(lambda each: pair_routes(each, ragged=flexible), body)
+    if flexible and paired and not (even and width == 2 * m):
+        raise InputError("the rows fit both a flexible and a classic job shop; give --format fjs or --format jsp")
+    if paired or flexible or matrix:
+        return "jsp" if paired else "fjs" if flexible or not matrix else matrix
+    if counts == 3 or sum(_reads(fjs_routes, body._replace(rows=[row], jobs=1)) for row in rows[:3]) >= min(2, n):
+        return "fjs"
+    if sum(len(row.cells) for row in rows) == n * m and not even:
+        raise InputError("the times are wrapped over the lines; give --format machine-rows or --format job-rows")
+    if width in (n, m):
+        return "machine-rows" if width == n and (width != 2 * m or len(rows) <= m) else "job-rows" if width == m else "jsp"
+    return "machine-rows" if len(rows) == m != n else "jsp" if width > m and width % 2 == 0 else "job-rows"
+
+
+def _reads(reader: Callable[[Body], object], body: Body) -> bool:
+    try:
+        reader(body)
+    except InputError:
+        return False
+    return True
+
+
+def _matrix(body: Body, layout: str, rewrap: bool) -> np.ndarray:
+    by_machine = layout == "machine-rows"
+    count, width = (body.machines, body.jobs) if by_machine else (body.jobs, body.machines)
+    if not rewrap or sum(len(row.cells) for row in body.rows) != count * width:
+        body.require_shape(body.rows, count, width, "machine" if by_machine else "job")
+    rows: list[Row] = body.rows
+    values = body.times(rows, lambda row: range(len(row.cells)))
+    kind = np.int64 if all(type(value) is int for value in values.values()) else object
+    times = np.array([values[cell] for row in rows for cell in row.cells], kind).reshape(count, width)
+    return times.T if by_machine else times

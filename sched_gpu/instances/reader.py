@@ -1,0 +1,180 @@
+"""Finds out from its content what a file holds, and reads it."""
+
+import hashlib
+import logging
+import os
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from sched_gpu.files import Location, blamed_on, read_bytes
+from sched_gpu.instances import catalogue, counted
+from sched_gpu.instances.blocks import OPENING, blocks_of, values_of
+from sched_gpu.instances.columns import meaning
+from sched_gpu.instances.fetch import fetched
+from sched_gpu.instances.json_shop import from_json
+from sched_gpu.instances.known import remember_source
+from sched_gpu.instances.matrix_sheet import read_matrix
+from sched_gpu.instances.operation_sheet import operation_header, read_operations
+from sched_gpu.instances.transport import with_transport
+from sched_gpu.model import limits
+from sched_gpu.model.errors import InputError
+from sched_gpu.model.flow_shop import FlowShop
+from sched_gpu.model.options import one_of
+from sched_gpu.model.schedule import Shop
+from sched_gpu.tables.document import Node
+from sched_gpu.tables.numbers import is_number, whole_number
+from sched_gpu.tables.source import open_bytes
+from sched_gpu.tables.table import SPACES, Table
+
+log = logging.getLogger("sched_gpu")
+
+FORMATS = ("matrix", "operations", *counted.LAYOUTS)
+CONTAINERS = ("auto", "csv", "tsv", "xlsx", "json")  # accepted as formats, though the content always tells
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user may say about a file."""
+
+    format: str | None = None
+    transpose: bool = False
+    encoding: str | None = None
+    decimal: str | None = None
+
+
+class Entry(NamedTuple):
+    """One instance of a source. `load` gives the shop and the name of its layout."""
+
+    name: str
+    load: Callable[[], tuple[Shop, str]]
+
+
+def read(
+    source: Location,
+    *,
+    format: str | None = None,
+    pick: str | int | None = None,
+    transpose: bool = False,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    transport: Location | None = None,
+) -> Shop:
+    """Read a shop from a file in any layout, or by a catalogue name such as "ta051" or "mk01".
+
+    `pick` chooses among a file's instances or sheets, by name or by an index from 0. `format`, `transpose`,
+    `encoding` and `decimal` ("point" or "comma") settle what the content cannot. `transport` is the file of a
+    flexible shop's transport times. Raises InputError, which names the file, the line and the cause.
+    """
+    choice = str(pick + 1) if isinstance(pick, int) else pick
+    shop, _ = picked(source, entries(source, Hints(format, transpose, encoding, decimal)), choice).load()
+    return shop if transport is None else with_transport(shop, transport, encoding, decimal)
+
+
+def picked(source: Location, found: list[Entry], pick: str | None) -> Entry:
+    """The entry with this name, or this number from 1."""
+    if pick is None and len(found) == 1:
+        return found[0]
+    for entry in found:
+        if entry.name.casefold() == str(pick).casefold():
+            return entry
+    if 1 <= (whole_number(str(pick)) or 0) <= len(found):
+        return found[int(str(pick)) - 1]
+    listing = ", ".join(f"{number} {entry.name}" for number, entry in enumerate(found[:200], 1))
+    fault = f"holds {len(found)} instances" if pick is None else f"has no instance {pick!r}"
+    raise InputError(f"{source}: {fault}; choose with --pick, by number or name: {listing}")
+
+
+def entries(source: Location, hints: Hints) -> list[Entry]:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a path or a catalogue name, not a {type(source).__name__}")
+    if hints.format is not None:
+        one_of("format", hints.format, FORMATS + CONTAINERS)
+    path = Path(os.path.expanduser(source))
+    name = path.stem
+    if not os.path.exists(path) or os.path.isdir(path) and catalogue.matches(str(source)):
+        item = catalogue.find(str(source))
+        if item.set == "taillard":
+            return [Entry(item.name, lambda: (catalogue.taillard(item, hints.transpose), "built in"))]
+        name, path = item.label, fetched(item)
+    with blamed_on(source):
+        data = read_bytes(path, limits.FILE_BYTES)
+        found = entries_in(data, name, hints)
+
+    def load(entry: Entry) -> tuple[Shop, str]:
+        with blamed_on(source if len(found) == 1 else f"{source}, {entry.name}"):
+            shop, layout = entry.load()
+            if hints.transpose and not isinstance(shop, FlowShop):
+                raise InputError(f"only a flow shop can be transposed, and this is a {shop.problem}")
+        remember_source(shop, hashlib.sha256(data).hexdigest())
+        return shop, layout
+
+    return [Entry(entry.name, partial(load, entry)) for entry in found]
+
+
+def entries_in(data: bytes, name: str, hints: Hints) -> list[Entry]:
+    content = open_bytes(data, hints.encoding, hints.decimal)
+    if isinstance(content, Node):
+        return [Entry(name, partial(_from_json, content, name, hints))]
+    layout = hints.format if hints.format in FORMATS else None
+    tables = [table for table in content if _may_be_shop(table)] or content[:1]
+    if len(tables) < len(content):
+        log.warning("Sheets not read: %s.", ", ".join(repr(table.sheet) for table in content if table not in tables))
+    found = []
+    for table in tables:
+        if not table.head:
+            raise InputError("the file holds nothing but comments and separators")
+        title = table.sheet if len(tables) > 1 else name
+        if layout in counted.LAYOUTS or layout is None and _is_counted(table):
+            blocks = blocks_of(table)
+            if not blocks:
+                raise table.fault(table.head[0].line, None, "expected the numbers of jobs and machines")
+            for number, block in enumerate(blocks, 1):
+                own = title if len(blocks) == 1 else block.name or f"{title}#{number}"
+                found.append(Entry(own, partial(counted.read_block, table, block, own, layout, hints.transpose)))
+        else:
+            found.append(Entry(title, partial(_from_sheet, table, title, layout, hints.transpose)))
+    return found
+
+
+def _from_json(node: Node, name: str, hints: Hints) -> tuple[Shop, str]:
+    if hints.transpose:
+        raise InputError("JSON names its jobs and machines, so it cannot be transposed")
+    return from_json(node, name), "json"
+
+
+def _from_sheet(table: Table, name: str, layout: str | None, transpose: bool) -> tuple[Shop, str]:
+    header = None if layout == "matrix" else operation_header(table)
+    if header or layout == "operations":
+        return read_operations(table, header or table.head[0], name), "operations"
+    return read_matrix(table, name, transpose, literal=layout == "matrix"), "matrix"
+
+
+def _may_be_shop(table: Table) -> bool:
+    return "transport" not in table.sheet.lower() and sum(is_number(c) for row in table.head for c in row.cells[:9]) > 1
+
+
+def _is_counted(table: Table) -> bool:
+    """Whether the numbers of jobs and machines come first, rather than a header or a row of times."""
+    rows = [values_of(row) for row in table.head if not row.cells[0].startswith(("#", "//"))]
+    if any(OPENING.fullmatch(" ".join(row.cells)) and row.cells[0].lower() != "instance" for row in rows):
+        return True
+    numeric = [row for row in rows if all(map(is_number, row.cells))]
+    if not numeric:
+        return table.delimiter == SPACES and not any(is_number(row.cells[-1]) for row in rows[-3:])
+    first, width = numeric[0], len(numeric[0].cells)
+    above = [row for row in table.head if row.line < first.line]
+    if width > 6 or above and (meaning(above[-1].cells[0]) == "job" and "machines" not in above[-1].cells[-1].lower()):
+        return False
+    usual = Counter(len(row.cells) for row in numeric[1:]).most_common(1)
+    if table.delimiter != SPACES and any(len(row.cells) >= max(2, width) and is_number(row.cells[-1]) for row in above):
+        return False
+    if above and len(above[-1].cells) >= max(2, width) and table.delimiter != SPACES:
+        return False
+    if not usual or usual[0][0] != width:
+        return True
+    headed = bool(above) and len(above[-1].cells) == width and whole_number(first.cells[0]) != len(numeric) - 1
+    return not headed and (table.delimiter == SPACES or width == 1 or "2" in first.cells and width == 2)
