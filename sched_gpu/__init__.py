@@ -19,18 +19,19 @@ if TYPE_CHECKING:
     from sched_gpu.instances.reader import read
     from sched_gpu.model.flexible_shop import FlexibleShop
     from sched_gpu.model.flow_shop import FlowShop
-    from sched_gpu.result import Result
-    from sched_gpu.solver import reschedule, solve
+    from sched_gpu.model.result import Result
+    from sched_gpu.rescheduling import reschedule
+    from sched_gpu.solver import solve
 
 # Loaded on first use, so that `sched-gpu --help` waits for neither NumPy nor numba.
 _HOMES = {
     "FlexibleShop": "model.flexible_shop",
     "FlowShop": "model.flow_shop",
-    "Result": "result",
+    "Result": "model.result",
     "best_insertions": "evaluation",
     "evaluate": "evaluation",
     "read": "instances.reader",
-    "reschedule": "solver",
+    "reschedule": "rescheduling",
     "solve": "solver",
 }
 

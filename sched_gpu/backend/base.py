@@ -80,6 +80,9 @@ class Backend(ABC):
             launch.item_seconds = (time.perf_counter() - began) * busy / (stop - first)
             first = stop
 
+    def activate(self) -> None:  # noqa: B027 (the CPU has nothing to do)
+        """Make this the calling thread's device."""
+
     def to_device(self, array: Any, dtype: Any) -> Array:
         return self.xp.asarray(np.array(array, dtype, order="C"))
 

@@ -25,7 +25,9 @@ class Beam:
         per_job = Space(2 * self._blocks * LANES, tables.lane)
         self._work = beam.Work(tables.per_machine, per_job, per_job, Space(tables.stride, tables.lane, 4))
         self._root = np.zeros(rounded_up(4 * tables.stride + 1 + self._blocks, 4), np.int64)
-        self._root[4 * tables.stride + 1 :][: self._blocks] = [2 ** min(LANES, left) - 1 for left in range(n, 0, -LANES)]
+        self._root[4 * tables.stride + 1 :][: self._blocks] = [
+            2 ** min(LANES, left) - 1 for left in range(n, 0, -LANES)
+        ]
         self.widest = BYTES // (8 * n + 16 * self._root.size + 40 * CHILDREN)
 
     def search(self, width: int, cutoff: int, idle_weight: float, finalists: int) -> tuple[Array, bool]:

@@ -7,7 +7,18 @@ import numpy as np
 from sched_gpu.backend.base import Array, Backend, Space
 from sched_gpu.backend.operations import Operations
 from sched_gpu.model.backlog import Backlog
-from sched_gpu.steps.flexible import anneal, breed, construct, data, decode, graph, neighbours, redispatch, tabu
+from sched_gpu.steps.flexible import (
+    anneal,
+    breed,
+    construct,
+    data,
+    decode,
+    encodings,
+    graph,
+    neighbours,
+    redispatch,
+    tabu,
+)
 from sched_gpu.steps.population import Chains
 from sched_gpu.steps.random import ONE
 from sched_gpu.steps.team import NEVER
@@ -46,11 +57,23 @@ class FlexibleOperations(Operations):
         index, time, wide, genes = Space(n + 1), Space(n + 1, tick), Space(n + 1, np.int64), Space(2 * n)
         self._work = data.Work(time, time, index, wide, index, Space(m), Space(m, tick), Space(m, tick), genes, genes)
         self._graph = graph.Work(
-            *[index] * 8, *[time] * 6, Space(int(first_slot[-1])), Space(m), wide, Space(options), Space(neighbours.ARCS)
+            *[index] * 8,
+            *[time] * 6,
+            Space(int(first_slot[-1])),
+            Space(m),
+            wide,
+            Space(options),
+            Space(neighbours.ARCS),
         )
 
     def _values(self, count: int) -> Array:
         return self.backend.empty((count,), np.int64)
+
+    def checked(self, given: Array) -> tuple[Array, Array]:
+        """The user's encodings as genes, and which of them are invalid."""
+        genes, faulty = self.backend.empty(given.shape, np.int32), self.backend.empty((len(given),), np.int32)
+        self.run(encodings.translate, self._work, len(given), self._shop, given, genes, faulty)
+        return genes, faulty
 
     def evaluate(self, genes: Array, fill_gaps: bool = False, objective: str = "") -> Array:
         """Filling gaps rewrites each order, so that appending gives the same schedule from then on."""
@@ -81,13 +104,19 @@ class FlexibleOperations(Operations):
         steps, count, b = min(steps, self.most_steps), len(genes), self.backlog
         if self.objective == "makespan":
             tenures = (T("ot", 8), T("at", 6))
-            settings = tabu.Settings(steps, *tenures, T("thrift", 4), int(exchanges), T("aspire", 1), *self.fresh_stream())
+            settings = tabu.Settings(
+                steps, *tenures, T("thrift", 4), int(exchanges), T("aspire", 1), *self.fresh_stream()
+            )
             self.run(tabu.search, self._graph, count, self._shop, genes, values, settings, constants=self._delays)
         elif self.objective == "total-workload":
             genes[:, self.operations :] = self.backend.to_device(b.plain_genes()[self.operations :], np.int32)
             values[...] = self.evaluate(genes, fill_gaps=True)
         else:
-            kernel, heat = (anneal.balance, T("bheat", 0.2)) if self.objective == "max-workload" else (anneal.punctuate, T("pheat", 0.5))
+            kernel, heat = (
+                (anneal.balance, T("bheat", 0.2))
+                if self.objective == "max-workload"
+                else (anneal.punctuate, T("pheat", 0.5))
+            )
             cooling = anneal.Settings(steps, int(256 * heat * self.mean_time), *self.fresh_stream())
             self.run(kernel, self._work, count, self._shop, genes, values, cooling)
 

@@ -68,7 +68,9 @@ class FlowOperations(Operations):
         self.run(permutations.destroy, None, len(orders), orders, self.jobs, lengths, *self.fresh_stream())
         return orders, self.rebuild(orders, lengths, radius)
 
-    def insert_in_turn(self, orders: Array, values: Array, active: Array, turns: Array, size: int, repeat: bool) -> None:
+    def insert_in_turn(
+        self, orders: Array, values: Array, active: Array, turns: Array, size: int, repeat: bool
+    ) -> None:
         """In the active permutations, move each job of `turns` to its best place; `size` 2 takes its follower along.
 
         With `repeat`, go round until n tries in a row fail.

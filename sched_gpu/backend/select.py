@@ -14,8 +14,6 @@ from sched_gpu.model.options import one_of, whole
 
 log = logging.getLogger("sched_gpu")
 
-INSTALL = 'pip install ".[cuda13]" in the sched-gpu checkout, or ".[cuda12]" with a driver older than 580'
-
 
 def open_backend(name: str = "auto", device: int = 0, threads: int | None = None) -> Backend:
     one_of("backend", name, ("auto", "cpu", "gpu"))
@@ -28,7 +26,10 @@ def open_backend(name: str = "auto", device: int = 0, threads: int | None = None
 
             return GpuBackend(device)
         if name == "gpu":
-            advice = f"Run: {INSTALL}" if missing_packages() else "Run `sched-gpu doctor` for details"
+            from sched_gpu.backend.extras import install_command
+
+            install = f"Run {install_command('cuda13')}, with cuda12 for a driver older than 580"
+            advice = install if missing_packages() else "Run `sched-gpu doctor` for details"
             raise BackendError(f"the GPU cannot be used: {obstacle}. {advice}. Or use --backend cpu.")
         log.info("Using the CPU: %s.", obstacle)
     from sched_gpu.cpu.device import CpuBackend

@@ -23,10 +23,13 @@ class GpuBackend(Backend):
     def __init__(self, device: int = 0) -> None:
         super().__init__()
         self._device = cupy.cuda.Device(device)
-        self._device.use()
-        cuda.select_device(device)
+        self.activate()
         self.teams = self._device.attributes["MultiProcessorCount"] * WARPS_PER_MULTIPROCESSOR
         self.memory = self._device.mem_info[0] // 4
+
+    def activate(self) -> None:
+        self._device.use()
+        cuda.select_device(self._device.id)
 
     @property
     def hardware(self) -> str:

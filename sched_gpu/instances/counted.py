@@ -68,7 +68,9 @@ def _layout(body: Body, counts: int) -> str:
     if sum(len(row.cells) for row in rows) == n * m and not even:
         raise InputError("the times are wrapped over the lines; give --format machine-rows or --format job-rows")
     if width in (n, m):
-        return "machine-rows" if width == n and (width != 2 * m or len(rows) <= m) else "job-rows" if width == m else "jsp"
+        return (
+            "machine-rows" if width == n and (width != 2 * m or len(rows) <= m) else "job-rows" if width == m else "jsp"
+        )
     return "machine-rows" if len(rows) == m != n else "jsp" if width > m and width % 2 == 0 else "job-rows"
 
 

@@ -6,8 +6,19 @@ from sched_gpu.model import limits
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.flexible_shop import FlexibleShop
 from sched_gpu.model.flow_shop import FlowShop
+from sched_gpu.model.options import whole
 
 MODULUS = 2**31 - 1
+
+
+def random_shop(kind: str, jobs: int = 20, machines: int = 5, seed: int = 1, **more: int) -> FlowShop | FlexibleShop:
+    for name, value in {"jobs": jobs, "machines": machines, "seed": seed, **more}.items():
+        whole(name, value, 1, MODULUS - 1)
+    if kind == "flexible":
+        return random_flexible_shop(jobs, machines, **{"operations": machines, "choices": 3} | more, seed=seed)
+    if unfit := more.keys() - {"longest"}:
+        raise InputError(f"--{min(unfit)} is for `generate flexible`")
+    return random_flow_shop(jobs, machines, seed, **more)
 
 
 def taillard_times(jobs: int, machines: int, seed: int, longest: int = 99) -> np.ndarray:
@@ -20,8 +31,6 @@ def taillard_times(jobs: int, machines: int, seed: int, longest: int = 99) -> np
 
 def random_flow_shop(jobs: int, machines: int, seed: int, longest: int = 99) -> FlowShop:
     limits.check_flow_size(jobs, machines)
-    if not 0 < seed < MODULUS or not 0 < longest < MODULUS:
-        raise InputError(f"the seed and the longest time must be between 1 and {MODULUS - 1}")
     return FlowShop(taillard_times(jobs, machines, seed, longest), name=f"flow-{jobs}x{machines}-{seed}")
 
 

@@ -113,7 +113,9 @@ def _flexible_shop(
         shared["ready"] = _sized(top["ready"], m)
     if any("due" in job for job in fields):
         shared["due"] = [job.require("due")["due"].time() for job in jobs]
-    return FlexibleShop(routes, m, release=[job["release"].time() if "release" in job else 0 for job in fields], **shared)
+    return FlexibleShop(
+        routes, m, release=[job["release"].time() if "release" in job else 0 for job in fields], **shared
+    )
 
 
 def _choices(step: Node, machines: int | None, names: list[str] | None) -> dict[int, Any]:

@@ -98,7 +98,9 @@ def _without_footnotes(table: Table, rows: list[Row], width: int) -> list[Row]:
     """A lone sentence at the foot is no job. A lone word may be one that lacks its times, and is reported as such."""
     while len(rows) > 1 and width > 1 and len(rows[-1].cells) == 1:
         text, apart = rows[-1].cells[0], rows[-1].line > rows[-2].line + 1
-        if not (text.startswith("#") or len(text.split()) > max(len(row.cells[0].split()) for row in rows[:-1]) + 1 - apart):
+        if not (
+            text.startswith("#") or len(text.split()) > max(len(row.cells[0].split()) for row in rows[:-1]) + 1 - apart
+        ):
             break
         log.warning("%s: %r was skipped as a note.", table.place(rows.pop().line).capitalize(), text[:60])
     return rows
@@ -128,7 +130,9 @@ def _name_column(table: Table, headers: list[str], rows: list[Row], has_header: 
     return first if named else None
 
 
-def _time_columns(table: Table, header: Row | None, headers: list[str], rows: list[Row], named: int | None) -> list[int]:
+def _time_columns(
+    table: Table, header: Row | None, headers: list[str], rows: list[Row], named: int | None
+) -> list[int]:
     columns: list[int] = []
     unused = []
     for k, title in enumerate(headers):
@@ -150,7 +154,10 @@ def _time_columns(table: Table, header: Row | None, headers: list[str], rows: li
 
 
 def _refuse_sums(table: Table, times: np.ndarray, rows: list[Row], columns: list[int]) -> None:
-    for matrix, what, line, column in ((times, "row", rows[-1].line, 0), (times.T, "column", rows[0].line, columns[-1])):
+    for matrix, what, line, column in (
+        (times, "row", rows[-1].line, 0),
+        (times.T, "column", rows[0].line, columns[-1]),
+    ):
         if len(matrix) > 2 and matrix.size > 8 and matrix[-1].all() and (matrix[:-1].sum(axis=0) == matrix[-1]).all():
             cause = f"this {what} is the sum of the others; delete it if it holds totals, or else give --format matrix"
             raise table.fault(line, column, cause)

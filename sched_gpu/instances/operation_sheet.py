@@ -101,14 +101,20 @@ def _columns(table: Table, header: Row) -> tuple[dict[str, int], list[int]]:
         what = meaning(title)
         if what in column and (what not in ("job", "operation", "machine", "other", "total", "")):
             raise table.fault(header.line, k, f"{title!r} and {header.cells[column[what]]!r} both give the {what}")
-        if what not in column or what == "job" and title.lower().startswith("job") > header.cells[column[what]].lower().startswith("job"):
+        if (
+            what not in column
+            or what == "job"
+            and title.lower().startswith("job") > header.cells[column[what]].lower().startswith("job")
+        ):
             column[what] = k
     if "job" not in column and "operation" in column and not meaning(header.cells[0]):
         column["job"] = 0
     wide = [] if "machine" in column else [k for k, title in enumerate(header.cells) if title and not meaning(title)]
     for what in ("job",) if wide else ("job", "machine", "time"):
         if what not in column:
-            raise table.fault(header.line, None, f"the header has no {what!r} column; a row needs job, operation, machine and time")
+            raise table.fault(
+                header.line, None, f"the header has no {what!r} column; a row needs job, operation, machine and time"
+            )
     if wide and "time" in column:
         raise table.fault(header.line, None, "the header has a time column but no 'machine' column")
     used = ("job", "operation", "release", "due") + (() if wide else ("machine", "time", "ready"))

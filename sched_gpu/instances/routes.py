@@ -80,7 +80,9 @@ def fjs_routes(body: Body) -> Routes:
         jobs.append(route)
         limits.at_most(operations := operations + steps, limits.OPERATIONS, "or more operations")
     if len(jobs) < body.jobs:
-        raise body.fault(body.rows[-1].line, f"the file is cut off after {len(jobs):,} of the header's {body.jobs:,} jobs")
+        raise body.fault(
+            body.rows[-1].line, f"the file is cut off after {len(jobs):,} of the header's {body.jobs:,} jobs"
+        )
     if rest := list(rows):
         square = len(rest) > 1 and len({len(row.cells) for row in rest}) == 1 and len(rest) % len(rest[0].cells) == 0
         guess = "; they look like sequence-dependent setup times, which are not supported" if square else ""
@@ -135,7 +137,9 @@ def _numbered(body: Body, jobs: list[list[list[Option]]]) -> Routes:
     if len(index) < len(numbers):
         place, option = fault_at(lambda _, option: option.machine not in index)
         why = "" if base else f" (counted from 0, because of {fault_at(lambda _, o: numbers[o.machine] == 0)[0]})"
-        raise InputError(f"{place}: machine {option.machine[:40]} is not between {base} and {body.machines - 1 + base}{why}")
+        raise InputError(
+            f"{place}: machine {option.machine[:40]} is not between {base} and {body.machines - 1 + base}{why}"
+        )
     values = read_times(
         (option.time for option in options),
         lambda text: fault_at(lambda _, option: option.time == text)[0],

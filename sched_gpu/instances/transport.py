@@ -39,14 +39,18 @@ def _matrix(table: Table, shop: FlexibleShop) -> list[list[Any]]:
     while len(rows) > m and (len(rows[0].cells) < m or len(rows) > m + 1 and not any(map(is_number, rows[0].cells))):
         rows.pop(0)  # a title
     header = None
-    if rows and (not is_number(rows[0].cells[-1]) or not rows[0].cells[0] or len(rows) == m + 1 < len(rows[0].cells) + 1):
+    if rows and (
+        not is_number(rows[0].cells[-1]) or not rows[0].cells[0] or len(rows) == m + 1 < len(rows[0].cells) + 1
+    ):
         header = rows.pop(0)
     if len(rows) != m:
         raise InputError(f"the shop has {m} machines, so the matrix needs {m} rows of {m} times, not {len(rows)} rows")
     labelled = len(rows[0].cells) == m + 1 and (header is not None or not is_number(rows[0].cells[0]))
     for row in rows + ([header] if header and len(header.cells) != m else []):
         if len(row.cells) != m + labelled:
-            raise table.fault(row.line, None, f"expected {m} times, one for each machine, not {len(row.cells) - labelled}")
+            raise table.fault(
+                row.line, None, f"expected {m} times, one for each machine, not {len(row.cells) - labelled}"
+            )
     columns = list(range(labelled, m + labelled))
     values = times_in(table, rows, columns)
     across = _order(table, shop, [(header, len(header.cells) - m + k) for k in range(m)]) if header else None

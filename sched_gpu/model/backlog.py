@@ -48,18 +48,17 @@ class Backlog:
         self.past_deviation = int(np.abs(end[last] - due)[started[last]].sum())
         self.horizon = shop._horizon + max(now, self.past_makespan)
 
-    def options_on(self, machines: np.ndarray) -> np.ndarray:
-        return np.flatnonzero(self.machine == machines[self.operation_of])
-
     def plain_genes(self) -> np.ndarray:
         """The jobs take turns, on their fastest machines."""
         steps = np.arange(self.operations) - self.first_operation[self.job_of]
         fastest = np.lexsort((self.time, self.operation_of))[self.first_option[:-1]]
         return np.r_[np.argsort(steps, kind="stable"), fastest]
 
-    def genes_of(self, schedule: Schedule) -> np.ndarray:
-        order = np.lexsort((schedule.end[self._open], schedule.start[self._open]))
-        return np.r_[order, self.options_on(schedule.machine[self._open])]
+    def genes_of(self, ranks: np.ndarray, machines: np.ndarray) -> np.ndarray:
+        """From each of the shop's operations' place in an order, and its machine."""
+        return np.r_[
+            np.argsort(ranks[self._open]), np.flatnonzero(self.machine == machines[self._open][self.operation_of])
+        ]
 
     def timetable(self, genes: np.ndarray, objective: str) -> Schedule:
         """The whole shop's schedule, with each operation appended to its machine in turn."""

@@ -76,3 +76,15 @@ def objective_of(shop: Shop, schedule: Schedule, objective: str) -> int:
     loads = np.zeros(shop.machines, np.int64)
     np.add.at(loads, schedule.machine, schedule.end - schedule.start)
     return int(loads.max() if objective == "max-workload" else loads.sum())
+
+
+def check_frozen(shop: Shop, schedule: Schedule, past: Schedule, now: int) -> None:
+    """What `past` started before `now` is unchanged, and nothing else starts before `now`."""
+    started = np.flatnonzero(past.start < now)
+    broken = schedule.start < now
+    broken[started] = (schedule.start[started] != past.start[started]) | (
+        schedule.machine[started] != past.machine[started]
+    )
+    if broken.any():
+        job, step = (each[broken.argmax()] + 1 for each in jobs_and_steps(shop))
+        raise CheckError(f"job {job}, operation {step} changes what happened before the new jobs arrived")

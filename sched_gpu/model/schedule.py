@@ -19,6 +19,11 @@ class Schedule:
     end: np.ndarray
     permutation: np.ndarray | None = None
 
+    @property
+    def ranks(self) -> np.ndarray:
+        """Each operation's place in the order of time."""
+        return np.argsort(np.lexsort((self.end, self.start)))
+
 
 def jobs_and_steps(shop: Shop) -> tuple[np.ndarray, np.ndarray]:
     """For each operation, its job and its number in that job."""

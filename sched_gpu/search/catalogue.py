@@ -1,8 +1,5 @@
 """The algorithms, by the names that users give."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from sched_gpu.model.flow_shop import FlowShop
 from sched_gpu.model.options import one_of
 from sched_gpu.model.schedule import Shop
@@ -32,7 +29,6 @@ FLEXIBLE = {
 }
 
 
-def algorithm_for(shop: Shop, name: str, parameters: Mapping[str, Any]) -> tuple[Algorithm, dict[str, float]]:
+def algorithm_for(shop: Shop, name: str) -> Algorithm:
     known = FLOW if isinstance(shop, FlowShop) else FLEXIBLE
-    found = known[one_of("algorithm", name, known, f" for a {shop.problem.partition(',')[0]}")]
-    return found, found.checked(parameters)
+    return known[one_of("algorithm", name, known, f" for a {shop.problem.partition(',')[0]}")]

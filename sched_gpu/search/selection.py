@@ -8,7 +8,9 @@ from sched_gpu.search.run import Run
 from sched_gpu.steps.population import Chains
 
 
-def replace(ops: Operations, where: Array, population: Array, values: Array, others: Array, other_values: Array) -> None:
+def replace(
+    ops: Operations, where: Array, population: Array, values: Array, others: Array, other_values: Array
+) -> None:
     population[...] = ops.xp.where(where[:, None], others, population)
     values[...] = ops.xp.where(where, other_values, values)
 

@@ -47,9 +47,14 @@ class Node:
     def items(self, each: str = "item") -> list["Node"]:
         if not isinstance(self.value, list):
             raise self.fault("expected a list, [...]")
-        inside = re.sub(r'"[^"]*"$', "", self.label + ("" if self.label.endswith('"') else ", "))
-        inside = f"{self.label}, " if each == "item" else inside
-        return [Node(v, self._text, (*self._path, i), f"{inside}{each} {i + 1}") for i, v in enumerate(self.value)]
+        return [self.item(index, each) for index in range(len(self.value))]
+
+    def item(self, index: int, each: str) -> "Node":
+        """A name other than "item" stands in for the list's own: job 3, not "jobs", job 3."""
+        inside = self.label.rpartition(", ")[0] if each != "item" and self.label.endswith('"') else self.label
+        return Node(
+            self.value[index], self._text, (*self._path, index), f"{inside}{', ' * bool(inside)}{each} {index + 1}"
+        )
 
     def time(self) -> int | Decimal:
         try:

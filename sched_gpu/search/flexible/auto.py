@@ -17,7 +17,9 @@ def auto(ops: FlexibleOperations, run: Run, population: int, steps: int) -> None
     for generation in run.generations():
         if generation:
             mates = (everyone + 1 + ops.draw(population, 1, max(1, population - 1))[:, 0]) % population
-            children, child_values = ops.breed(genes, xp.stack([everyone, mates], axis=1), 1, T("mut", 0.0), pox=T("pox", False))
+            children, child_values = ops.breed(
+                genes, xp.stack([everyone, mates], axis=1), 1, T("mut", 0.0), pox=T("pox", False)
+            )
         else:
             children, child_values = genes.copy(), values.copy()
         _improve(ops, run, children, child_values, steps)

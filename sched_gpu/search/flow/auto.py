@@ -37,10 +37,18 @@ def auto(ops: FlowOperations, run: Run, population: int, width: int, removals: i
         tours = Tours(ops, T("nb", 10))
         run.prove(tours.lower_bound)
         heat = temperature * tours.typical_cost * T("heat", 0.5)
-        run_chains(ops, run, chains, T("epoch", 50_000), lambda iterations: tours.iterate(chains, iterations, removals, heat))
+        run_chains(
+            ops, run, chains, T("epoch", 50_000), lambda iterations: tours.iterate(chains, iterations, removals, heat)
+        )
     else:
         heat = temperature * ops.mean_time / 10 * (ops.jobs * T("fheat", 0.2) if ops.objective == "flowtime" else 1)
-        run_chains(ops, run, chains, T("epoch", 500), lambda iterations: ops.iterate(chains, iterations, removals, heat, T("reach", 1000)))
+        run_chains(
+            ops,
+            run,
+            chains,
+            T("epoch", 500),
+            lambda iterations: ops.iterate(chains, iterations, removals, heat, T("reach", 1000)),
+        )
 
 
 def _beam_start(ops: FlowOperations, run: Run, width: int) -> tuple[Array, Array] | None:

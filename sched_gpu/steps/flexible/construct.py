@@ -13,7 +13,15 @@ NOISE = 32  # in 256ths: the most by which a priority or a time is misjudged
 
 @solo
 def construct(
-    item: int, work: Work, shop: Shop, population: Table, values: Pointer, rules: Table, objective: int, seed: int, step: int
+    item: int,
+    work: Work,
+    shop: Shop,
+    population: Table,
+    values: Pointer,
+    rules: Table,
+    objective: int,
+    seed: int,
+    step: int,
 ) -> None:
     """`rules[item]` is a machine rule, an order rule, and whether to add noise. Gaps are filled."""
     stream, genes, choice = private(), population[item], population[item] + shop.operations
@@ -48,7 +56,9 @@ def choose_machines(shop: Shop, work: Work, stream: Pointer, choice: Pointer, ru
             best = NEVER
             for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
                 load = work.load[shop.machine[option]] if rule == GLOBAL_LOAD or rule == LOCAL_LOAD else 0
-                cost = below(stream, 1 << 30) if rule == RANDOM else (load + shop.time[option]) * 64 + below(stream, noise)
+                cost = (
+                    below(stream, 1 << 30) if rule == RANDOM else (load + shop.time[option]) * 64 + below(stream, noise)
+                )
                 if cost < best:
                     best, choice[operation] = cost, option
             work.load[shop.machine[choice[operation]]] += shop.time[choice[operation]]

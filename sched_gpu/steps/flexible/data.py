@@ -5,7 +5,7 @@ The number `operations` stands for no operation, and arrays by operation have an
 
 from typing import NamedTuple
 
-from sched_gpu.steps.team import Pointer, Table
+from sched_gpu.steps.team import Pointer, Table, inline
 
 MAKESPAN, MAX_WORKLOAD, TOTAL_WORKLOAD, DEVIATION = range(4)  # in the order of FlexibleShop.objectives
 LOOKBACK = 512  # the gaps, from a machine's last one back, that an operation may fill
@@ -46,3 +46,11 @@ class Work(NamedTuple):
     limit: Pointer
     trial: Pointer  # genes
     current: Pointer
+
+
+@inline
+def option_on(shop: Shop, operation: int, machine: int) -> int:
+    for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
+        if shop.machine[option] == machine:
+            return option
+    return -1

@@ -77,7 +77,9 @@ def sweep(work: Work, side: Side, first: int, count: int, none: int) -> None:
         index = base + member()
         operation = work.order[first + index * side.direction] if TEAM == 1 or index < count else none
         if TEAM == 1:
-            side.length[operation] = max(entry(side, operation), side.length[side.machine[operation]]) + work.time[operation]
+            side.length[operation] = (
+                max(entry(side, operation), side.length[side.machine[operation]]) + work.time[operation]
+            )
             continue
         needed = 0
         for neighbour in (side.job[operation], side.machine[operation]):
@@ -88,7 +90,9 @@ def sweep(work: Work, side: Side, first: int, count: int, none: int) -> None:
         while waiting:
             ready = (waiting >> member() & 1) != 0 and (needed & waiting) == 0
             if ready:
-                side.length[operation] = max(entry(side, operation), side.length[side.machine[operation]]) + work.time[operation]
+                side.length[operation] = (
+                    max(entry(side, operation), side.length[side.machine[operation]]) + work.time[operation]
+                )
             sync()
             waiting ^= vote(ready)
 

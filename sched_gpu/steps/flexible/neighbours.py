@@ -5,7 +5,7 @@ A member keeps its best move in private memory. A hash breaks ties, so the team'
 
 from typing import NamedTuple
 
-from sched_gpu.steps.flexible.data import Shop
+from sched_gpu.steps.flexible.data import Shop, option_on
 from sched_gpu.steps.flexible.graph import DELAYS, Side, Work, entry, may_reach, sides
 from sched_gpu.steps.random import mix
 from sched_gpu.steps.team import NEVER, Pointer, inline
@@ -87,14 +87,6 @@ def fits(shop: Shop, work: Work, operation: int, slot: int) -> bool:
     if may_reach(work, heads, tails, work.lineup[slot], shop.job_before[operation], none):
         return False
     return not may_reach(work, heads, tails, shop.job_after[operation], work.lineup[slot - 1], none)
-
-
-@inline
-def option_on(shop: Shop, operation: int, machine: int) -> int:
-    for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-        if shop.machine[option] == machine:
-            return option
-    return -1
 
 
 @inline

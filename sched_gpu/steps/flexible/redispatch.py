@@ -100,7 +100,9 @@ def rebuild(
                 ready[a], count = ready[count - 1], count - 1
         operation, rule, best, best_tie = genes[position], draw_rule(stream, memory, SPT, SHORTER), NEVER, NEVER
         for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-            cost, tie = rate(shop, work, stream, rule, option, arrival(shop, work, genes + n, operation, option), lookback)
+            cost, tie = rate(
+                shop, work, stream, rule, option, arrival(shop, work, genes + n, operation, option), lookback
+            )
             if cost < best or (cost == best and tie < best_tie):
                 best, best_tie, genes[n + operation] = cost, tie, option
         used |= 1 << rule

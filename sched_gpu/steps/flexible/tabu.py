@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sched_gpu.steps.flexible.data import Shop
+from sched_gpu.steps.flexible.data import Shop, option_on
 from sched_gpu.steps.flexible.graph import DELAYS, Work, build, move, sides
 from sched_gpu.steps.flexible.neighbours import (
     ARCS,
@@ -14,12 +14,25 @@ from sched_gpu.steps.flexible.neighbours import (
     Turn,
     arc,
     fits,
-    option_on,
     reassign,
     slide,
 )
 from sched_gpu.steps.random import below, start_stream
-from sched_gpu.steps.team import NEVER, TEAM, Pointer, Table, copy, fill, inline, leader, member, private, put, sync, team_min
+from sched_gpu.steps.team import (
+    NEVER,
+    TEAM,
+    Pointer,
+    Table,
+    copy,
+    fill,
+    inline,
+    leader,
+    member,
+    private,
+    put,
+    sync,
+    team_min,
+)
 
 
 class Settings(NamedTuple):
@@ -47,7 +60,9 @@ def search(item: int, work: Work, shop: Shop, genes: Table, values: Pointer, set
             copy(work.order, genes[item], n)
             copy(work.choice, genes[item] + n, n)
         best_move[SCORE] = best_move[MOVE] = NEVER
-        turn = Turn(best_move, step, below(stream, 1 << 30), best * settings.aspire, settings.thrift, settings.exchanges)
+        turn = Turn(
+            best_move, step, below(stream, 1 << 30), best * settings.aspire, settings.thrift, settings.exchanges
+        )
         for index in range(member(), count, TEAM):
             rate_moves(shop, work, turn, index, count)
         score = team_min(best_move[SCORE])
@@ -78,9 +93,17 @@ def critical_path(shop: Shop, work: Work, stream: Pointer) -> tuple[int, int]:
         if leader():
             work.path[count] = operation << 20 | block
         count += 1
-        start, by_job, by_machine = work.end[operation] - work.time[operation], shop.job_before[operation], work.before[operation]
+        start, by_job, by_machine = (
+            work.end[operation] - work.time[operation],
+            shop.job_before[operation],
+            work.before[operation],
+        )
         job_is_tight = by_job != shop.operations and work.end[by_job] + (work.lag[operation] if DELAYS else 0) == start
-        if by_machine != shop.operations and work.end[by_machine] == start and not (job_is_tight and coins >> (count & 31) & 1):
+        if (
+            by_machine != shop.operations
+            and work.end[by_machine] == start
+            and not (job_is_tight and coins >> (count & 31) & 1)
+        ):
             operation = by_machine
         else:
             operation, block = by_job if job_is_tight else shop.operations, count

@@ -16,7 +16,6 @@ from sched_gpu.steps.team import (
     Lanes,
     Pointer,
     Table,
-
     copy,
     fill,
     inline,
@@ -29,8 +28,8 @@ from sched_gpu.steps.team import (
     registers,
     scaled,
     select,
-    solo,
     signed_total,
+    solo,
     spread,
     sync,
     team_sum,
@@ -108,7 +107,9 @@ def expand(item: int, work: Work, shop: Shop, problem: Problem, level: Level) ->
             bound += end * (shop.jobs - 1 - level.depth)
         else:
             bound = bounds[side * blocks + block]
-            guide = scaled(scaled(bound, 1 << 20, problem.scale), scaled(idle + far_idle, weight, SHARE) + progress, SHARE)
+            guide = scaled(
+                scaled(bound, 1 << 20, problem.scale), scaled(idle + far_idle, weight, SHARE) + progress, SHARE
+            )
         guides[block] = select(mask_of(waiting[block]) & (bound < problem.cutoff), guide, TOP)
     keep_best(item, guides, blocks, side, level)
 

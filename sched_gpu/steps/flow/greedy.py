@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from sched_gpu.steps.population import Chains, record
 from sched_gpu.steps.flow.chain import LENGTH, Chain, begin, remove
 from sched_gpu.steps.flow.data import Shop, Work
 from sched_gpu.steps.flow.moves import descend, reinsert, take_next
 from sched_gpu.steps.flow.scan import SALTS
+from sched_gpu.steps.population import Chains, record
 from sched_gpu.steps.random import allowance, below, start_stream
 from sched_gpu.steps.team import copy, private, put
 

@@ -24,7 +24,9 @@ from sched_gpu.steps.team import (
 )
 
 
-def rate_insertions(item: int, work: Work, shop: Shop, orders: Table, parts: int, values: Table, targets: Table) -> None:
+def rate_insertions(
+    item: int, work: Work, shop: Shop, orders: Table, parts: int, values: Table, targets: Table
+) -> None:
     """Each job's best other position. A permutation's windows are shared among `parts` items."""
     individual, n = item // parts, shop.jobs
     chain = Chain(shop, work, orders[individual], private())
@@ -41,7 +43,15 @@ def rate_insertions(item: int, work: Work, shop: Shop, orders: Table, parts: int
 
 
 def rebuild(
-    item: int, work: Work, shop: Shop, orders: Table, values: Pointer, lengths: Pointer, radius: int, reach: int, fuel: int
+    item: int,
+    work: Work,
+    shop: Shop,
+    orders: Table,
+    values: Pointer,
+    lengths: Pointer,
+    radius: int,
+    reach: int,
+    fuel: int,
 ) -> None:
     """Insert the jobs behind `lengths[item]` one by one, as far as the fuel goes.
 

@@ -1,0 +1,85 @@
+"""The options that several commands take."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from sched_gpu import InputError
+
+if TYPE_CHECKING:
+    from sched_gpu.instances.reader import Hints
+    from sched_gpu.model.schedule import Shop
+
+
+def text(metavar: str, about: str, *names: str) -> Any:
+    return Option(*names, metavar=metavar, help=about, show_default=False)
+
+
+OBJECTIVES = "makespan or flowtime; in a flexible shop makespan, max-workload, total-workload or earliness-tardiness."
+ALGORITHMS = "auto, beam, vig-de, ig-ris, vig, mig, neh, mneh or ga; in a flexible shop auto, mig, hga, ga or ensemble."
+LAYOUTS = "matrix, operations, machine-rows, job-rows, pairs, jsp or fjs"
+
+Instance = Annotated[str, Argument(metavar="INSTANCE", help="A file, or a name such as ta051, mk01 or example-flow.")]
+ResultFile = Annotated[Path, Argument(metavar="RESULT", help="A JSON result file.")]
+Format = Annotated[str | None, text("LAYOUT", f"Where the content is ambiguous: {LAYOUTS}.")]
+Pick = Annotated[str | None, text("NAME|N", "One of the file's instances or sheets.")]
+Transpose = Annotated[bool, Option("--transpose", help="Exchange a flow shop's jobs and machines.")]
+Encoding = Annotated[str | None, text("NAME", "The file's code page, such as cp1250.")]
+DecimalMark = Annotated[str | None, text("point|comma", "The file's decimal mark.")]
+NoWait = Annotated[str | None, text("all|1-3,5-8", "Groups of machines, by number or name, inside which no job waits.")]
+NoIdle = Annotated[bool, Option("--no-idle", help="A machine that has started runs without a break.")]
+Family = Annotated[int | None, text("1..7", "One of the seven standard no-wait patterns.")]
+Transport = Annotated[Path | None, text("FILE", "A flexible shop's m x m transport times.")]
+Objective = Annotated[str, Option(metavar="NAME", help=OBJECTIVES)]
+Algorithm = Annotated[str, Option(metavar="NAME", help=ALGORITHMS)]
+Param = Annotated[list[str] | None, text("NAME=VALUE", "A parameter of the algorithm; may be repeated.")]
+Population = Annotated[int | None, text("N", "The number of individuals or chains.")]
+Start = Annotated[Path | None, text("RESULT", "Start from this result's schedule.")]
+Backend = Annotated[str, Option(metavar="auto|cpu|gpu", help="auto takes a GPU once a kernel has run on it.")]
+Device = Annotated[int, Option(metavar="N", help="The CUDA device, as nvidia-smi numbers them.")]
+Threads = Annotated[int | None, text("N", "CPU threads. Default: all cores.")]
+CrossCheck = Annotated[bool, Option("--cross-check", help="Evaluate each generation again with the plain reference.")]
+TimeLimit = Annotated[float | None, text("SECONDS", "Default: from 1 to 60, by size; none with --iterations.")]
+Iterations = Annotated[int | None, text("N", "Stop after this many. The result then depends on no clock.")]
+Target = Annotated[float | None, text("VALUE", "Stop at this value or less.")]
+Seed = Annotated[int, Option(metavar="N", help="Of the random numbers.")]
+Json = Annotated[bool, Option("--json", help="Print JSON, and only it, on standard output.")]
+Output = Annotated[list[Path] | None, text("FILE", "Write .json, .csv or .xlsx; may be repeated.", "--output", "-o")]
+Gantt = Annotated[list[Path] | None, text("FILE", "Draw .png, .svg, .pdf or .html; may be repeated.")]
+
+
+def hints_of(given: dict[str, Any]) -> "Hints":
+    from sched_gpu.instances.reader import Hints
+
+    return Hints(given["format"], given["transpose"], given["encoding"], given["decimal"])
+
+
+def shop_of(source: str, given: dict[str, Any]) -> "Shop":
+    """`given` holds a command's arguments."""
+    from sched_gpu.instances.reader import entries, picked
+
+    return with_variant(picked(source, entries(source, hints_of(given)), given["pick"]).load()[0], given)
+
+
+def with_variant(shop: "Shop", given: dict[str, Any]) -> "Shop":
+    from sched_gpu.instances.transport import with_transport
+    from sched_gpu.model.flow_shop import FlowShop
+
+    if given.get("transport"):
+        shop = with_transport(shop, given["transport"], given["encoding"], given["decimal"])
+    changes = {key: given[key] for key in ("no_wait", "family") if given.get(key) is not None}
+    changes |= {"no_idle": True} if given.get("no_idle") else {}
+    if changes and not isinstance(shop, FlowShop):
+        raise InputError(f"--{next(iter(changes)).replace('_', '-')} is for flow shops, and this is a {shop.problem}")
+    return shop.replace(**changes) if changes else shop
+
+
+def parameters_of(pairs: list[str] | None, population: int | None) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for pair in pairs or ():
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError(f"--param takes NAME=VALUE, not {pair!r}")
+        found[name.strip().lower().replace("-", "_")] = value
+    return found | ({} if population is None else {"population": population})

@@ -1,0 +1,38 @@
+"""`verify` and `plot`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import sched_gpu
+from sched_gpu.cli import options as o
+
+log = logging.getLogger("sched_gpu")
+
+
+def verify(result: o.ResultFile) -> None:
+    """Check a result's schedule against every constraint, and its value."""
+    from sched_gpu.model.units import show
+
+    checked = sched_gpu.Result.load(result)
+    print(f"{result}: feasible, {checked.shop.operations:,} operations, {checked.objective} {show(checked.value)}")
+
+
+def plot(
+    result: o.ResultFile,
+    file: Annotated[Path | None, Argument(metavar="[FILE]", help="The same as --output.", show_default=False)] = None,
+    output: Annotated[
+        list[Path] | None,
+        o.text("FILE", ".png, .svg, .pdf or .html. Default: a PNG beside the result.", "--output", "--gantt", "-o"),
+    ] = None,
+    convergence: Annotated[bool, Option("--convergence", help="Draw the best value over time instead.")] = False,
+) -> None:
+    """Draw a result's Gantt chart or its convergence."""
+    from sched_gpu.report.charts import draw_to
+
+    loaded, named = sched_gpu.Result.load(result), [path for path in (file, *(output or ())) if path]
+    for path in named or [result.with_name(f"{result.stem}-{'convergence' if convergence else 'gantt'}.png")]:
+        draw_to(loaded, path, convergence)
+        log.info("Wrote %s.", path)

@@ -1,0 +1,152 @@
+"""`info`, `evaluate`, `generate` and `fetch`."""
+
+import json as json_module
+import logging
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import sched_gpu
+from sched_gpu.cli import options as o
+
+log = logging.getLogger("sched_gpu")
+
+
+def info(
+    instance: o.Instance,
+    no_wait: o.NoWait = None,
+    no_idle: o.NoIdle = False,
+    family: o.Family = None,
+    transport: o.Transport = None,
+    json: o.Json = False,
+    format: o.Format = None,
+    pick: o.Pick = None,
+    transpose: o.Transpose = False,
+    encoding: o.Encoding = None,
+    decimal: o.DecimalMark = None,
+) -> None:
+    """Show what was read from a file, or list the instances that it holds."""
+    given = dict(locals())
+    from sched_gpu.instances.reader import entries, picked
+    from sched_gpu.report.summary import aligned, facts_of, facts_text
+
+    found = entries(instance, o.hints_of(given))
+    loaded = [entry.load() for entry in (found if pick is None else [picked(instance, found, pick)])]
+    facts = [facts_of(o.with_variant(shop, given), layout) for shop, layout in loaded]
+    if json:
+        print(json_module.dumps(facts if len(facts) > 1 else facts[0], indent=1))
+    elif len(facts) == 1:
+        sys.stdout.write(facts_text(facts[0]))
+    else:
+        line = "{name}: {problem}, {jobs} jobs x {machines} machines"
+        print(f"{instance} holds {len(facts)} instances; choose one with --pick, by number or name.")
+        sys.stdout.write(aligned([(str(number), line.format(**each)) for number, each in enumerate(facts, 1)]))
+
+
+def evaluate(
+    instance: o.Instance,
+    file: Annotated[Path, Argument(metavar="FILE", help="A permutation on each line, by numbers from 1 or by names.")],
+    no_wait: o.NoWait = None,
+    no_idle: o.NoIdle = False,
+    family: o.Family = None,
+    transport: o.Transport = None,
+    objective: o.Objective = "makespan",
+    fill_gaps: Annotated[bool, Option("--fill-gaps", help="Put each operation in the first gap that it fits.")] = False,
+    backend: o.Backend = "auto",
+    device: o.Device = 0,
+    threads: o.Threads = None,
+    json: o.Json = False,
+    format: o.Format = None,
+    pick: o.Pick = None,
+    transpose: o.Transpose = False,
+    encoding: o.Encoding = None,
+    decimal: o.DecimalMark = None,
+) -> None:
+    """Print the objective of each permutation in a file.
+
+    For a flexible shop, a line names a job for each operation in the order of dispatch, and then the machine of each
+    operation, job by job.
+    """
+    shop = o.shop_of(instance, dict(locals()))
+    from sched_gpu.instances.encoding_file import read_encodings
+    from sched_gpu.model.units import show
+
+    rows = read_encodings(file, shop, encoding)
+    values = sched_gpu.evaluate(shop, rows, backend, threads, objective=objective, fill_gaps=fill_gaps, device=device)
+    print(json_module.dumps(values.tolist()) if json else "\n".join(map(show, values.tolist())))
+
+
+def generate(
+    instance: Annotated[
+        str, Argument(metavar="[INSTANCE]", help="flow or flexible for a random shop; or a catalogue name or a file.")
+    ] = "flow",
+    jobs: Annotated[int | None, o.text("N", "Default: 20.")] = None,
+    machines: Annotated[int | None, o.text("N", "Default: 5.")] = None,
+    operations: Annotated[int | None, o.text("N", "In each job of a flexible shop. Default: the machines.")] = None,
+    choices: Annotated[int | None, o.text("N", "The most machines that an operation may use. Default: 3.")] = None,
+    longest: Annotated[int | None, o.text("TIME", "The longest processing time. Default: 99.")] = None,
+    seed: Annotated[int | None, o.text("N", "A flow shop's is that of Taillard's generator. Default: 1.")] = None,
+    no_wait: o.NoWait = None,
+    no_idle: o.NoIdle = False,
+    family: o.Family = None,
+    pick: o.Pick = None,
+    format: Annotated[
+        str | None,
+        o.text("LAYOUT", "machine-rows, job-rows, pairs, fjs, jsp, json, csv, tsv or xlsx. Default: by extension."),
+    ] = None,
+    output: Annotated[Path | None, o.text("FILE", "Default: standard output.", "--output", "-o")] = None,
+) -> None:
+    """Write a random or a catalogue instance, or convert a file."""
+    given = dict(locals())
+    from sched_gpu.files import writable
+    from sched_gpu.instances.generators import random_shop
+    from sched_gpu.instances.writers import as_text, layout_for, write_shop
+
+    path = writable(output) if output else None
+    sizes = {
+        key: given[key]
+        for key in ("jobs", "machines", "operations", "choices", "longest", "seed")
+        if given[key] is not None
+    }
+    if instance in ("flow", "flexible"):
+        shop = o.with_variant(random_shop(instance, **sizes), given)
+    elif sizes:
+        raise sched_gpu.InputError(
+            f"--{next(iter(sizes))} is for a random shop: `generate flow` or `generate flexible`"
+        )
+    else:
+        shop = o.shop_of(instance, given | {"format": None, "transpose": False, "encoding": None, "decimal": None})
+    layout = layout_for(shop, format, path)
+    if path:
+        write_shop(shop, path, layout)
+        log.info("Wrote %s.", path)
+    else:
+        sys.stdout.write(as_text(shop, layout))
+
+
+def fetch(
+    names: Annotated[
+        list[str] | None, Argument(metavar="[SET|NAME]...", help="Such as brandimarte or mk01-10. None lists the sets.")
+    ] = None,
+) -> None:
+    """Download public flexible instances into your cache."""
+    from sched_gpu.instances import catalogue
+    from sched_gpu.instances.fetch import cache_folder, fetched
+    from sched_gpu.report.summary import aligned
+
+    if not names:
+        members = {name: catalogue.expand(name) for name in catalogue.sets()}
+        sys.stdout.write(
+            aligned([(name, f"{len(own):3}  {own[0].name} to {own[-1].name}") for name, own in members.items()])
+        )
+        print(f"The cache is {cache_folder()}. Taillard's instances and the examples are built in.")
+    for name in names or ():
+        items = catalogue.expand(name)
+        public = [item for item in items if item.facts.get("url") or len(items) == 1 and "url" in item.facts]
+        for item in public:
+            fetched(item)
+        if lacking := [item.label for item in items if "url" in item.facts and item not in public]:
+            log.warning("There is no public file of %s.", ", ".join(lacking))
+        print(f"{name}: {len(public)} instances in {cache_folder()}" if public else f"{name}: built in")

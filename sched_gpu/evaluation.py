@@ -1,0 +1,143 @@
+"""`evaluate` and `best_insertions`: the batch kernels, for people who drive their own algorithms."""
+
+import threading
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from sched_gpu.backend.base import Array
+from sched_gpu.backend.flexible import FlexibleOperations
+from sched_gpu.backend.flow import FlowOperations
+from sched_gpu.backend.select import open_backend
+from sched_gpu.model.backlog import Backlog
+from sched_gpu.model.encodings import fault_in, length_of
+from sched_gpu.model.errors import InputError
+from sched_gpu.model.flexible_shop import FlexibleShop
+from sched_gpu.model.flow_shop import FlowShop
+from sched_gpu.model.objectives import ready_for
+from sched_gpu.model.schedule import Shop, divisor
+from sched_gpu.model.units import in_units
+
+
+def evaluate(
+    shop: Shop,
+    permutations: Any,
+    backend: str = "auto",
+    threads: int | None = None,
+    *,
+    objective: str = "makespan",
+    fill_gaps: bool = False,
+    device: int = 0,
+) -> Array:
+    """The objective of each row of `permutations[P, n]`.
+
+    A flexible shop of N operations takes a pair `(orders[P, N], machines[P, N])`, or both side by side in one array.
+    An order lists each job once for each of its operations, and the machines follow the operations job by job. Each
+    operation is appended to its machine, or with `fill_gaps` takes the first gap that it fits.
+    On the GPU back end a CuPy array gives a CuPy array.
+    """
+    ops = _operations(shop, objective, backend, device, threads)
+    if fill_gaps and isinstance(shop, FlowShop):
+        raise InputError("fill_gaps is for flexible job shops, and this is a flow shop")
+    options = {"fill_gaps": True} if fill_gaps else {}
+    (values,) = _in_batches(shop, ops, permutations, lambda rows: (ops.evaluate(rows, **options),), [()])
+    return in_units(values, divisor(shop, objective))
+
+
+def best_insertions(
+    shop: FlowShop,
+    permutations: Any,
+    backend: str = "auto",
+    threads: int | None = None,
+    *,
+    objective: str = "makespan",
+    device: int = 0,
+) -> tuple[Array, Array]:
+    """`values[P, n]` and `positions[P, n]`: the best move of each job of each permutation to another position.
+
+    `values[i, r]` is the objective once the job at position r of row i has moved to `positions[i, r]`. Among equal
+    values the first position wins. A shop's only job stays where it is.
+    """
+    if isinstance(shop, FlexibleShop):
+        raise InputError(f"best_insertions is for flow shops, and this is a {shop.problem}")
+    ops = _operations(shop, objective, backend, device, threads)
+    rate = ops.best_insertions if shop.jobs > 1 else lambda rows: (ops.evaluate(rows)[:, None], rows.astype(np.int64))
+    values, positions = _in_batches(shop, ops, permutations, rate, [(shop.jobs,)] * 2)
+    return in_units(values, shop._scale), positions
+
+
+def _operations(shop: Shop, *settings: Any) -> Any:
+    """Tables and scratch memory are kept between calls, for each calling thread."""
+    try:
+        hash((shop, settings))
+    except TypeError:
+        return _open.__wrapped__(shop, *settings)  # for its error message
+    ops = _open(shop, *settings, threading.get_ident(), getattr(shop, "no_idle", None))
+    ops.backend.activate()
+    return ops
+
+
+@lru_cache(maxsize=8, typed=True)
+def _open(shop: Shop, objective: str, name: str, device: int, threads: int | None, *_: Any) -> Any:
+    shop = ready_for(shop, objective)
+    backend = open_backend(name, device, threads)
+    if isinstance(shop, FlowShop):
+        return FlowOperations(backend, shop, objective)
+    return FlexibleOperations(backend, Backlog(shop), objective)
+
+
+def _in_batches(
+    shop: Shop, ops: Any, given: Any, compute: Callable[[Array], tuple[Array, ...]], shapes: list[Any]
+) -> list[Array]:
+    """Check and compute as many rows at a time as fit the back end's memory. `shapes` are those of a row's results."""
+    backend, rows = ops.backend, _matrix(shop, given, ops.backend)
+    resident = isinstance(rows, backend.xp.ndarray)
+    size, first, parts = max(1, backend.memory // (32 * rows.shape[1] + 512)), 0, []
+    while first < len(rows):
+        batch = rows[first : first + size]
+        try:
+            kind = np.int32 if batch.dtype == np.int32 else np.int64
+            checked, faulty = ops.checked(backend.xp.ascontiguousarray(backend.xp.asarray(batch, dtype=kind)))
+            if faulty.any():
+                row = first + int(faulty.argmax())
+                raise InputError(f"row {row}: {fault_in(shop, backend.to_host(rows[row]) if resident else rows[row])}")
+            parts.append([part if resident else backend.to_host(part) for part in compute(checked)])
+            first += len(batch)
+        except backend.memory_errors:
+            if len(batch) == 1:
+                raise InputError(f"the {backend.name.upper()} has too little free memory for this shop") from None
+            size = len(batch) // 2
+    xp = backend.xp if resident else np
+    if not parts:
+        return [xp.zeros((0, *shape), dtype=np.int64) for shape in shapes]
+    return parts[0] if len(parts) == 1 else [xp.concatenate(list(each)) for each in zip(*parts)]
+
+
+def _matrix(shop: Shop, given: Any, backend: Any) -> Array:
+    """Whole numbers in rows of the right length, on the device if they came from there and the back end is its own."""
+
+    def array(part: Any) -> Array:
+        if hasattr(part, "__cuda_array_interface__") or type(part).__module__.startswith("cupy"):
+            return part.get() if backend.name == "cpu" else backend.xp.asarray(part)
+        try:
+            return np.asarray(part)
+        except (TypeError, ValueError):
+            raise InputError("the rows must all have the same length") from None
+
+    length = length_of(shop)
+    if isinstance(shop, FlexibleShop) and isinstance(given, tuple) and len(given) == 2:
+        pair = [array(part) for part in given]
+        if any(part.ndim != 2 or part.shape != (len(pair[0]), shop.operations) for part in pair):
+            shapes = " and ".join(str(part.shape) for part in pair)
+            raise InputError(f"orders and machines must both have the shape (P, {shop.operations}), not {shapes}")
+        xp = np if all(isinstance(part, np.ndarray) for part in pair) else backend.xp
+        rows = xp.concatenate([xp.asarray(part) for part in pair], axis=1)
+    else:
+        rows = array(given)
+    if rows.ndim != 2 or rows.shape[1] != length:
+        raise InputError(f"expected an array of shape (P, {length}), a row for each individual, not {rows.shape}")
+    if rows.dtype.kind not in "iu" and len(rows):
+        raise InputError(f"the rows must hold integers, not {rows.dtype}")
+    return rows

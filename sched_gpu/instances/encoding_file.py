@@ -1,0 +1,64 @@
+"""A file of permutations, or of flexible shop encodings, a row each. It counts from 1, or uses the shop's names."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from sched_gpu.files import Location, blamed_on, read_bytes
+from sched_gpu.model import limits
+from sched_gpu.model.encodings import fault_in
+from sched_gpu.model.errors import InputError
+from sched_gpu.model.flow_shop import FlowShop
+from sched_gpu.model.names import Names
+from sched_gpu.model.schedule import Shop
+from sched_gpu.tables.document import Node
+from sched_gpu.tables.numbers import whole_number
+from sched_gpu.tables.source import open_bytes
+from sched_gpu.tables.table import Row, Table, text_of
+
+Fault = Callable[[str], InputError]
+
+
+def read_encodings(path: Location, shop: Shop, encoding: str | None) -> np.ndarray:
+    """The rows, counted from 0."""
+    with blamed_on(path):
+        found = open_bytes(read_bytes(path, limits.FILE_BYTES), encoding)
+        if isinstance(found, Node):
+            top = found.require("permutation")["permutation"] if isinstance(found.value, dict) else found
+            listed = top.items("row")
+            rows = listed if listed and isinstance(listed[0].value, list) else [top]
+            rows_and_faults = [([each.name() for each in row.items()], row.fault) for row in rows]
+        else:
+            rows_and_faults = [_row(found[0], row) for row in found[0].rows()]
+        if not rows_and_faults:
+            raise InputError("the file holds no rows")
+        jobs, machines, encodings = _index(shop.job_names), _index(shop.machine_names), []
+        split = shop.jobs if isinstance(shop, FlowShop) else shop.operations
+        for cells, fault in rows_and_faults:
+            numbers = _numbers(cells[:split], jobs) + _numbers(cells[split:], machines)
+            if None in numbers:
+                raise fault(f"{cells[numbers.index(None)][:40]!r} is neither a number nor a name in this shop")
+            encodings.append(np.clip(np.array(numbers, object), -(2**62), 2**62).astype(np.int64))
+            if cause := fault_in(shop, encodings[-1], base=1):
+                raise fault(cause)
+    return np.array(encodings)
+
+
+def _row(table: Table, row: Row) -> tuple[list[str], Fault]:
+    """A bar may part a flexible shop's jobs from its machines."""
+    plain = " ".join(row.cells).replace("|", " ").split()
+    cells = plain if all(whole_number(cell) is not None for cell in plain) else [c for c in row.cells if c != "|"]
+    return cells, partial(table.fault, row.line, None)
+
+
+def _index(names: Names) -> dict[str, int]:
+    listed = list(enumerate(names or ()))
+    return {name.casefold(): k for k, name in listed} | {name: k for k, name in listed}
+
+
+def _numbers(cells: list[str], names: dict[str, int]) -> list[int | None]:
+    """Names count only where the row is not all numbers, or all its numbers are names such as order numbers."""
+    named = [names.get(text_of(cell), names.get(cell.casefold())) for cell in cells] if names else [None]
+    numbers = [None if number is None else number - 1 for number in map(whole_number, cells)]
+    return named if None not in named or (names and None in numbers) else numbers
