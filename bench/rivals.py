@@ -14,19 +14,19 @@ STORE = HERE / ".rivals"
 
 
 @cache
-def yardstick_program() -> Path:
+def yardstick_program(processor: str = "native") -> Path:
     STORE.mkdir(exist_ok=True)
-    program = STORE / "textbook"
+    program = STORE / f"textbook-{processor}"
     if not program.exists():
-        subprocess.run(["cc", "-O3", "-march=native", HERE / "yardstick/textbook.c", "-o", program, "-lm"], check=True)
+        subprocess.run(["cc", "-O3", f"-march={processor}", HERE / "yardstick/textbook.c", "-o", program, "-lm"], check=True)
     return program
 
 
-def yardstick(shop, mode: str, seconds: float, seed: int = 1) -> int:
+def yardstick(shop, mode: str, seconds: float, seed: int = 1, processor: str = "native") -> int:
     text = f"{shop.jobs} {shop.machines}\n" + "\n".join(" ".join(map(str, row)) for row in shop.times.T.tolist())
     links = "".join(str(int(any(k in group[:-1] for group in shop.no_wait))) for k in range(shop.machines - 1))
     variant = ["no-idle"] if shop.no_idle else [links] if shop.no_wait else []
-    command = [yardstick_program(), mode, str(seconds), str(seed), *variant]
+    command = [yardstick_program(processor), mode, str(seconds), str(seed), *variant]
     return int(subprocess.run(command, input=text, text=True, capture_output=True, check=True).stdout)
 
 

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -42,7 +42,7 @@ def evaluate(
     if fill_gaps and isinstance(shop, FlowShop):
         raise InputError("fill_gaps is for flexible job shops, and this is a flow shop")
     options = {"fill_gaps": True} if fill_gaps else {}
-    (values,) = _in_batches(shop, ops, permutations, lambda rows: (ops.evaluate(rows, **options),), [()])
+    (values,) = _in_batches(shop, ops, permutations, partial(ops.evaluate_checked, **options), [()])
     return in_units(values, divisor(shop, objective))
 
 
@@ -63,7 +63,13 @@ def best_insertions(
     if isinstance(shop, FlexibleShop):
         raise InputError(f"best_insertions is for flow shops, and this is a {shop.problem}")
     ops = _operations(shop, objective, backend, device, threads)
-    rate = ops.best_insertions if shop.jobs > 1 else lambda rows: (ops.evaluate(rows)[:, None], rows.astype(np.int64))
+
+    def rate(rows: Array) -> tuple[Array, ...]:
+        orders, faulty = ops.checked(rows)
+        if shop.jobs == 1 or faulty.any():
+            return ops.evaluate(orders)[:, None], orders.astype(np.int64), faulty
+        return *ops.best_insertions(orders), faulty
+
     values, positions = _in_batches(shop, ops, permutations, rate, [(shop.jobs,)] * 2)
     return in_units(values, shop._scale), positions
 
@@ -91,7 +97,10 @@ def _open(shop: Shop, objective: str, name: str, device: int, threads: int | Non
 def _in_batches(
     shop: Shop, ops: Any, given: Any, compute: Callable[[Array], tuple[Array, ...]], shapes: list[Any]
 ) -> list[Array]:
-    """Check and compute as many rows at a time as fit the back end's memory. `shapes` are those of a row's results."""
+    """As many rows at a time as fit the back end's memory.
+
+    `compute` gives results, which have `shapes` for each row, and then a flag for each row that is invalid.
+    """
     backend, rows = ops.backend, _matrix(shop, given, ops.backend)
     resident = isinstance(rows, backend.xp.ndarray)
     size, first, parts = max(1, backend.memory // (32 * rows.shape[1] + 512)), 0, []
@@ -99,11 +108,11 @@ def _in_batches(
         batch = rows[first : first + size]
         try:
             kind = np.int32 if batch.dtype == np.int32 else np.int64
-            checked, faulty = ops.checked(backend.xp.ascontiguousarray(backend.xp.asarray(batch, dtype=kind)))
+            *found, faulty = compute(backend.xp.ascontiguousarray(backend.xp.asarray(batch, dtype=kind)))
             if faulty.any():
                 row = first + int(faulty.argmax())
                 raise InputError(f"row {row}: {fault_in(shop, backend.to_host(rows[row]) if resident else rows[row])}")
-            parts.append([part if resident else backend.to_host(part) for part in compute(checked)])
+            parts.append([part if resident else backend.to_host(part) for part in found])
             first += len(batch)
         except backend.memory_errors:
             if len(batch) == 1:

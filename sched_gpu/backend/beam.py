@@ -5,8 +5,10 @@ import numpy as np
 from sched_gpu.backend.base import Array, Space
 from sched_gpu.backend.flow import FlowOperations
 from sched_gpu.backend.flow_tables import FlowTables, rounded_up
+from sched_gpu.tune import T
+from sched_gpu.model.flow_bounds import lower_bound
 from sched_gpu.steps.flow import beam
-from sched_gpu.steps.team import LANES, NEVER
+from sched_gpu.steps.team import LANES
 
 CHILDREN = 6  # the least number that a node may offer to the next level
 BYTES = 300 << 20  # the same on every back end, so that a width means the same
@@ -22,6 +24,7 @@ class Beam:
         columns = times.reshape(-1, LANES, m).transpose(0, 2, 1).reshape(-1, m * LANES)
         self._columns = ops.backend.to_device(columns, tables.lane)
         self._loads = ops.backend.to_device(shop._ticks.sum(axis=0), np.int64)
+        self._root_bound = lower_bound(shop, "makespan")
         per_job = Space(2 * self._blocks * LANES, tables.lane)
         self._work = beam.Work(tables.per_machine, per_job, per_job, Space(tables.stride, tables.lane, 4))
         self._root = np.zeros(rounded_up(4 * tables.stride + 1 + self._blocks, 4), np.int64)
@@ -33,7 +36,11 @@ class Beam:
     def search(self, width: int, cutoff: int, idle_weight: float, finalists: int) -> tuple[Array, bool]:
         """The best permutations of one round, and whether it was exhaustive: then none other is below the cutoff."""
         ops, backend, xp, tables, n = self._ops, self._ops.backend, self._ops.xp, self._tables, self._ops.jobs
-        problem = beam.Problem(self._columns, self._loads, max(1, cutoff), cutoff, int(idle_weight * beam.SHARE))
+        scale, weight = max(1, cutoff), idle_weight * beam.SHARE
+        if ops.objective == "makespan":  # the further the bound is from the truth, the more idle time must tell
+            ticks = idle_weight * T("k", 3.5) * ops.shop.machines * ops.mean_time * max(1 - self._root_bound / scale, T("floor", 0.002)) ** T("pw", 1)
+            weight = min(ticks * 2**24 / scale, 2**26 / ops.shop.machines)
+        problem = beam.Problem(self._columns, self._loads, scale, cutoff, int(weight))
         nodes, parents = (backend.empty((width, self._root.size), tables.word) for _ in range(2))
         nodes[0] = backend.to_device(self._root, tables.word)
         keys = backend.empty((width * CHILDREN,), np.int64)
@@ -50,9 +57,10 @@ class Beam:
             if depth == n:
                 break
             chosen = xp.sort(keys[: count * children])
-            offered = int(xp.count_nonzero(chosen[: width + 1] < NEVER))
-            exhaustive = exhaustive and offered <= width and not dropped[:count].any()
-            count, parent_children = min(offered, width), children
+            if exhaustive:
+                hopeful = int(xp.count_nonzero(chosen[: width + 1] < beam.HOPELESS << beam.INDEX_BITS))
+                exhaustive = hopeful <= width and not dropped[:count].any()
+            count, parent_children = hopeful if exhaustive else min(count * children, width), children
             nodes, parents, moves, parent_moves = parents, nodes, parent_moves, moves
             if not count:
                 break

@@ -75,6 +75,10 @@ class FlexibleOperations(Operations):
         self.run(encodings.translate, self._work, len(given), self._shop, given, genes, faulty)
         return genes, faulty
 
+    def evaluate_checked(self, given: Array, fill_gaps: bool = False) -> tuple[Array, Array]:
+        genes, faulty = self.checked(given)
+        return None if faulty.any() else self.evaluate(genes, fill_gaps), faulty
+
     def evaluate(self, genes: Array, fill_gaps: bool = False, objective: str = "") -> Array:
         """Filling gaps rewrites each order, so that appending gives the same schedule from then on."""
         values, measure = self._values(len(genes)), self.backlog.shop.objectives.index(objective or self.objective)

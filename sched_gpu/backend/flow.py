@@ -14,6 +14,7 @@ from sched_gpu.steps.random import ONE
 from sched_gpu.steps.team import LANES
 
 FUEL = 30_000_000  # the cells of 32 lanes that one item of a launch may scan: about a tenth of a second on a CPU
+LARGE_BATCH, MOST_UNROLLED = 2_000_000, 32  # cells and machines, for the CPU too to compile for the exact machine count
 
 
 class FlowOperations(Operations):
@@ -28,9 +29,7 @@ class FlowOperations(Operations):
         self.reach = max(4, FUEL // (4 * shop.operations))
 
     def _scan(self, kernel: Any, items: int, *arguments: Any) -> None:
-        tables = self._tables
-        work = tables.work_without_fronts if kernel is evaluate.evaluate else tables.work
-        self.run(kernel, work, items, tables.shop, *arguments, constants=tables.constants)
+        self.run(kernel, self._tables.work, items, self._tables.shop, *arguments, constants=self._tables.constants)
 
     def checked(self, given: Array) -> tuple[Array, Array]:
         """The user's rows as the kernels take them, and which of them are no permutations."""
@@ -39,9 +38,17 @@ class FlowOperations(Operations):
         return orders, faulty
 
     def evaluate(self, orders: Array) -> Array:
-        values = self.backend.empty((rounded_up(len(orders), LANES),), np.int64)
-        self._scan(evaluate.evaluate, len(values) // LANES, orders, len(orders), values)
-        return values[: len(orders)]
+        return self.evaluate_checked(orders)[0]
+
+    def evaluate_checked(self, given: Array) -> tuple[Array, Array]:
+        """The values of the user's rows, and which of them are no permutations."""
+        tables, count, m = self._tables, len(given), self.shop.machines
+        values, faulty = (self.backend.empty((rounded_up(count, LANES),), kind) for kind in (np.int64, np.int32))
+        worthwhile = m <= MOST_UNROLLED and given.size * m >= LARGE_BATCH
+        constants = tuple((dict(tables.constants) | ({"MACHINES": m} if worthwhile else {})).items())
+        arguments = (tables.shop, tables.chunks, evaluate.Batch(given, count, values, faulty))
+        self.run(evaluate.evaluate, tables.batch_work, len(values) // LANES, *arguments, constants=constants)
+        return values[:count], faulty[:count]
 
     def best_insertions(self, orders: Array) -> tuple[Array, Array]:
         count, width = len(orders), rounded_up(self.jobs, LANES)
@@ -87,9 +94,9 @@ class FlowOperations(Operations):
         if size < self.jobs:
             self._scan(neighbourhoods.make_best_move, len(orders), orders, values, active.astype(np.int32), *settings)
 
-    def iterate(self, chains: Chains, iterations: range, removals: int, temperature: float, reach: int) -> None:
+    def iterate(self, chains: Chains, iterations: range, removals: int, temperature: float) -> None:
         """Iterated greedy, at a temperature in ticks."""
-        settings = greedy.Settings(removals, 1, int(256 * temperature), min(reach, self.reach), FUEL, self.seed)
+        settings = greedy.Settings(removals, 1, int(256 * temperature), self.reach, FUEL, self.seed)
         self._scan(greedy.iterate, len(chains.values), chains, settings, iterations.start, iterations.stop)
 
     def breed(self, orders: Array, parents: Array, crossover: float, mutation: float) -> tuple[Array, Array]:

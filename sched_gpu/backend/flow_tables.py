@@ -7,8 +7,9 @@ import numpy as np
 from sched_gpu.backend.base import Backend, Space
 from sched_gpu.model.flow_bounds import upper_bound
 from sched_gpu.model.flow_shop import FlowShop
+from sched_gpu.steps.flow import evaluate
 from sched_gpu.steps.flow.data import Shop, Work
-from sched_gpu.steps.team import LANES
+from sched_gpu.steps.team import LANES, TILE
 
 TOPS = {16: 2**16 - 1, 32: 2**31 - 1, 64: 2**62}
 
@@ -52,4 +53,9 @@ class FlowTables:
         self.per_machine, per_lane = Space(self.stride * LANES, self.lane), Space(LANES)
         fronts = Space(self.stride, self.word, 2 * (n + 1))
         self.work = Work(fronts, per_lane, per_lane, *[self.per_machine] * 4, *[Space(n)] * 3)
-        self.work_without_fronts = self.work._replace(fronts=fronts._replace(rows=1))
+
+        side = 128 // bits
+        chunks = np.r_[times[:n], times[:1]].reshape(n + 1, -1, side).transpose(1, 0, 2).reshape(-1, (n + 1) * side)
+        self.chunks = backend.to_device(chunks, self.lane)
+        tile, seen = Space(LANES * TILE, np.uint32), Space(LANES * (n + 1), np.uint8)
+        self.batch_work = evaluate.Work(self.per_machine, self.per_machine, tile, seen)

@@ -17,9 +17,9 @@ class Operations:
         self._steps = count(-1, -1)  # the kernels that iterate count upwards, so no two streams are the same
 
     def run(self, kernel: Any, spaces: Any, items: int, *arguments: Any, constants: Any = ()) -> None:
-        if kernel not in self._launches:
-            self._launches[kernel] = Launch(kernel, constants, spaces)
-        self.backend.run(self._launches[kernel], items, *arguments)
+        if (kernel, constants) not in self._launches:
+            self._launches[kernel, constants] = Launch(kernel, constants, spaces)
+        self.backend.run(self._launches[kernel, constants], items, *arguments)
 
     def fresh_stream(self) -> tuple[int, int]:
         """A seed and a step that no launch has had yet."""

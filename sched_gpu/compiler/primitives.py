@@ -21,15 +21,15 @@ def emitting(result: Any, arguments: tuple[Any, ...], emit: Emit) -> tuple[Any, 
     return result(*arguments), generate
 
 
-def allocate(builder: Any, bits: int, count: int) -> Any:
+def allocate(builder: Any, item: Any, count: int) -> Any:
     with builder.goto_entry_block():
-        block = builder.alloca(ir.ArrayType(ir.IntType(bits), count))
-        return builder.bitcast(block, ir.IntType(bits).as_pointer())
+        block = builder.alloca(ir.ArrayType(item, count))
+        return builder.bitcast(block, getattr(item, "element", item).as_pointer())
 
 
 def common(intrinsic: Any, kind: Lanes) -> dict[str, Any]:
     def private(context: Any) -> Any:
-        return emitting(Pointer(types.int64), (), lambda builder: allocate(builder, 64, 8))
+        return emitting(Pointer(types.int64), (), lambda builder: allocate(builder, I64, 8))
 
     def lanes(context: Any, value: Any) -> Any:
         return emitting(kind, (value,), lambda builder, scalar: as_lanes(builder, scalar, value, kind))

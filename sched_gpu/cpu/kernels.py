@@ -1,6 +1,7 @@
 """Compiles a kernel of steps/ for the CPU."""
 
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 
 import numba
@@ -35,13 +36,24 @@ def _jit(function: Any, inline: bool) -> Any:
 @cache
 def _linker(constants: tuple[tuple[str, int], ...]) -> Linker:
     named = dict(constants)
-    return Linker(_jit, named, primitives(named.get("BITS", 32)))
+    return Linker(_jit, named, primitives(named.get("BITS", 32), named.get("MACHINES", 0)))
 
 
 @cache
 def compiled(step: Any, constants: tuple[tuple[str, int], ...]) -> Any:
     entry = _linker(constants).entry(_launch, step)
     try:
-        return numba.njit(entry, nogil=True, cache=True, **OPTIONS)
+        function = numba.njit(entry, nogil=True, cache=True, **OPTIONS)
     except RuntimeError:  # no folder to cache in, as on a node with a read-only home
         return numba.njit(entry, nogil=True, **OPTIONS)
+    # Before it looks in the cache, numba imports all its library, which takes half of a short run and which only
+    # compiling needs. The compiler sees to that itself.
+    if (disk := getattr(function, "_cache", None)) and hasattr(disk, "_load_overload"):
+        disk.load_overload = partial(_cached, disk._load_overload)
+    return function
+
+
+def _cached(load: Any, *arguments: Any) -> Any:
+    """None, and so a fresh compilation, where the cache is damaged as well."""
+    with suppress(Exception):
+        return load(*arguments)

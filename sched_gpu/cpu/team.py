@@ -10,15 +10,16 @@ from numba import extending, types
 from numba.core import cgutils
 
 from sched_gpu.compiler import primitives as shared
-from sched_gpu.compiler.primitives import emitting
+from sched_gpu.compiler.primitives import allocate, emitting
 from sched_gpu.compiler.types import I32, I64, Lanes, Pointer, install, load_as, read_item, resize, write_item
-from sched_gpu.steps.team import LANES
+from sched_gpu.steps.team import LANES, TILE
 
 install(extending)
 
 
-def primitives(bits: int) -> dict[str, Any]:
-    kind = Lanes(bits, LANES)
+def primitives(bits: int, machines: int) -> dict[str, Any]:
+    """`machines` is the length of arrays in registers, or 0 to keep them in scratch memory."""
+    kind, side = Lanes(bits, LANES), 128 // bits
 
     def member(context: Any) -> Any:
         return emitting(types.int64, (), lambda builder: I64(0))
@@ -62,25 +63,68 @@ def primitives(bits: int) -> dict[str, Any]:
     def spread(context: Any, row: Any) -> Any:
         return emitting(Pointer(row.dtype, 1, kind, "spread"), (row,), lambda builder, address: address)
 
+    def transpose_into(builder: Any, out: Any, target: Any, columns: Any, rows_at: Any) -> None:
+        """`rows_at(column)(lane)` is the address of a lane's 128 bits from that column on."""
+
+        def chunk(column: Any) -> None:
+            for offset, vector in enumerate(_transposed(builder, rows_at(column), bits)):
+                write_item(builder, out, target, builder.add(column, I64(offset)), vector, kind)
+
+        for column in range(0, machines, side):
+            chunk(I64(column))
+        if not machines:
+            with cgutils.for_range_slice(builder, I64(0), columns, I64(side)) as (column, _):
+                chunk(column)
+
     def gather(context: Any, table: Any, jobs: Any, places: Any, count: Any, out: Any) -> Any:
-        def emit(builder: Any, rows: Any, order: Any, chosen: Any, columns: Any, target: Any) -> None:
-            first, stride = builder.extract_value(rows, 0), builder.extract_value(rows, 1)
-            picked = [read_item(builder, jobs, order, read_item(builder, places, chosen, I64(i))) for i in range(LANES)]
-            starts = [builder.gep(first, [builder.mul(job, stride)]) for job in picked]
-            with cgutils.for_range_slice(builder, I64(0), columns, I64(128 // bits)) as (column, _):
-                for offset, vector in enumerate(_transposed(builder, starts, column, bits)):
-                    write_item(builder, out, target, builder.add(column, I64(offset)), vector, kind)
+        def emit(b: Any, rows: Any, order: Any, chosen: Any, columns: Any, target: Any) -> None:
+            first, stride = b.extract_value(rows, 0), b.extract_value(rows, 1)
+            picked = [read_item(b, jobs, order, read_item(b, places, chosen, I64(i))) for i in range(LANES)]
+            starts = [b.gep(first, [b.mul(job, stride)]) for job in picked]
+            transpose_into(b, out, target, columns, lambda column: lambda lane: b.gep(starts[lane], [column]))
 
         return emitting(types.none, (table, jobs, places, types.int64, out), emit)
+
+    def gather_tile(context: Any, table: Any, tile: Any, count: Any, out: Any) -> Any:
+        def emit(b: Any, rows: Any, offsets: Any, columns: Any, target: Any) -> None:
+            def rows_at(column: Any) -> Any:
+                row = b.gep(b.extract_value(rows, 0), [b.mul(b.udiv(column, I64(side)), b.extract_value(rows, 1))])
+                # Loading an offset again is cheaper than the spill that keeping 32 of them would cause.
+                return lambda lane: b.gep(row, [b.zext(b.load_atomic(b.gep(offsets, [I64(lane * TILE)]), "monotonic", 4), I64)])
+
+            transpose_into(b, out, target, columns, rows_at)
+
+        return emitting(types.none, (table, tile, types.int64, out), emit)
+
+    def registers(context: Any, memory: Any) -> Any:
+        result, size = Pointer(memory.dtype, LANES, kind, "vector"), -(-machines // side) * side
+        return emitting(result, (memory,), lambda builder, _: allocate(builder, kind.llvm, size))
+
+    def pinned(context: Any, pointer: Any) -> Any:
+        def emit(builder: Any, address: Any) -> Any:
+            return builder.asm(ir.FunctionType(address.type, [address.type]), "", "=r,0", [address], False)
+
+        return emitting(pointer, (pointer,), emit)
+
+    def prefetch(context: Any, source: Any) -> Any:
+        def emit(builder: Any, address: Any) -> None:
+            signature = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, I32, I32, I32])
+            hint = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+            for offset in range(0, LANES * source.dtype.bitwidth // 8, 64):
+                line = builder.gep(builder.bitcast(address, cgutils.voidptr_t), [I64(offset)])
+                builder.call(hint, [line, I32(0), I32(2), I32(1)])
+
+        return emitting(types.none, (source,), emit)
 
     def claim(context: Any, counter: Any, count: Any) -> Any:
         """Take the next `count` items of a launch, and return the first."""
         return emitting(types.int64, (counter, types.int64), lambda b, at, n: b.atomic_rmw("add", at, n, "monotonic"))
 
     lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, load, store, vectors, spread, gather)
-    found = {function.__name__: extending.intrinsic(function) for function in (member, sync, claim, *lanewise)}
+    found = {function.__name__: extending.intrinsic(function) for function in (member, sync, claim, pinned, prefetch, gather_tile, *lanewise)}
     found |= dict.fromkeys(("team_min", "team_sum", "running_max", "from_last", "vote"), extending.intrinsic(alone))
-    return found | {"registers": found["vectors"]} | shared.common(extending.intrinsic, kind)
+    found["registers"] = extending.intrinsic(registers) if machines else found["vectors"]
+    return found | shared.common(extending.intrinsic, kind)
 
 
 def _reduce(builder: Any, operation: str, vector: Any) -> Any:
@@ -89,7 +133,7 @@ def _reduce(builder: Any, operation: str, vector: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [vector])
 
 
-def _transposed(builder: Any, rows: list[Any], column: Any, bits: int) -> list[Any]:
+def _transposed(builder: Any, row_of: Any, bits: int) -> list[Any]:
     """Load 128 bits from each of 32 rows and return them column by column, using only shuffles within 128 bits."""
     side = 128 // bits
     chunk = ir.VectorType(ir.IntType(bits), side)
@@ -99,7 +143,7 @@ def _transposed(builder: Any, rows: list[Any], column: Any, bits: int) -> list[A
 
     vectors = []
     for first in range(side):
-        parts = [load_as(builder, builder.gep(row, [column]), chunk, bits // 8) for row in rows[first::side]]
+        parts = [load_as(builder, row_of(lane), chunk, bits // 8) for lane in range(first, LANES, side)]
         while len(parts) > 1:
             parts = [shuffle(a, b, list(range(2 * a.type.count))) for a, b in zip(parts[::2], parts[1::2])]
         vectors.append(parts[0])

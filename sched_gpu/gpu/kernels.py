@@ -38,7 +38,7 @@ def _jit(function: Any, inline: bool) -> Any:
 
 @cache
 def _linker(constants: tuple[tuple[str, int], ...]) -> Linker:
-    named = dict(constants) | {"TEAM": LANES}
+    named = dict(constants) | {"TEAM": LANES, "TILE": 1}
     return Linker(_jit, named, primitives(named.get("BITS", 32), named.get("MACHINES", 0)))
 
 

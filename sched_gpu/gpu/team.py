@@ -15,6 +15,7 @@ from sched_gpu.steps.team import LANES, Table, inline, lanes, member, spread
 install(extending)
 
 WARP = 0xFFFFFFFF
+BITS = 32  # supplied by the linker
 scalar: Any = None  # supplied below: a lane's value, or its comparison, as an integer
 signed: Any = None  # supplied below: int32 or int64, whichever a lane is
 
@@ -100,6 +101,13 @@ def gather(table: Table, jobs: Any, places: Any, count: int, out: Any) -> None:
         out[column] = row[column]
 
 
+@inline
+def gather_tile(chunks: Table, tile: Any, count: int, out: Any) -> None:
+    offset, side = tile[member()], 128 // BITS
+    for column in range(count):
+        out[column] = spread(chunks[column // side] + offset)[column % side]
+
+
 def _lane(builder: Any) -> Any:
     name = "llvm.nvvm.read.ptx.sreg.laneid"
     read = builder.module.globals.get(name) or ir.Function(builder.module, ir.FunctionType(I32, []), name)
@@ -120,18 +128,24 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
         result = Pointer(memory.dtype, LANES, kind, "vector")
         return emitting(result, (memory,), lambda builder, address: builder.gep(address, [_lane(builder)]))
 
+    def pinned(context: Any, pointer: Any) -> Any:
+        return emitting(pointer, (pointer,), lambda builder, address: address)
+
+    def prefetch(context: Any, source: Any) -> Any:
+        return emitting(types.none, (source,), lambda builder, address: None)
+
     def registers(context: Any, memory: Any) -> Any:
         result = Pointer(memory.dtype, 1, kind, "vector")
-        return emitting(result, (memory,), lambda builder, _: allocate(builder, bits, machines))
+        return emitting(result, (memory,), lambda builder, _: allocate(builder, kind.llvm, machines))
 
     def spread(context: Any, row: Any) -> Any:
         result = Pointer(row.dtype, 1, kind, "quad" if machines and bits == 32 else "spread")
         return emitting(result, (row,), lambda builder, address: address)
 
-    found = {function.__name__: extending.intrinsic(function) for function in (member, scalar, vectors, spread)}
+    found = {function.__name__: extending.intrinsic(function) for function in (member, scalar, vectors, spread, pinned, prefetch)}
     found["registers"] = extending.intrinsic(registers) if machines else found["vectors"]
     found["signed"] = int32 if bits == 32 else int64
     warp = (sync, team_min, team_sum, running_max, from_last, vote)
-    lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, load, store, gather)
+    lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, load, store, gather, gather_tile)
     found |= {function.__name__: function for function in warp + lanewise}
     return found | shared.common(extending.intrinsic, kind)

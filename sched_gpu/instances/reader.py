@@ -166,7 +166,8 @@ def _is_counted(table: Table) -> bool:
     if not numeric:
         return table.delimiter == SPACES and not any(is_number(row.cells[-1]) for row in rows[-3:])
     first, width = numeric[0], len(numeric[0].cells)
-    above = [row for row in table.head if row.line < first.line]
+    titles = rows if table.delimiter == SPACES else table.head  # in a spreadsheet, "#" may head the jobs
+    above = [row for row in titles if row.line < first.line]
     if width > 6 or above and (meaning(above[-1].cells[0]) == "job" and "machines" not in above[-1].cells[-1].lower()):
         return False
     usual = Counter(len(row.cells) for row in numeric[1:]).most_common(1)

@@ -46,7 +46,7 @@ def showing_progress(run: Run, unit: int, best_known: int | None) -> Iterator[No
     progress, budget = Progress(), run.budget
 
     def watch(run: Run) -> None:
-        if progress.due and run.best is not None:
+        if progress.due and run.best is not None and run.seconds > BAR_SECONDS:
             share = max(run.seconds / (budget.seconds or math.inf), run.iterations / (budget.iterations or math.inf))
             reference, name = (best_known * unit, "best known") if best_known else (run.lower_bound, "lower bound")
             gap = f", gap {run.value / reference - 1:.2%} to the {name}" if reference else ""

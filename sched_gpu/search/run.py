@@ -85,13 +85,18 @@ class Run:
         raise Stop("iterations")
 
     def batches(self, epoch: int) -> Iterator[range]:
-        """Iterations for kernels that make many in a launch. A batch ends at each multiple of `epoch`."""
-        size, limit = 1, math.inf if self.budget.iterations is None else self.budget.iterations
-        while self.iterations < limit:
-            self.checkpoint()
-            first, began = self.iterations, self.seconds
-            self.iterations = int(min(first + size, limit, first - first % epoch + epoch))
-            yield range(first, self.iterations)
-            each = max(self.seconds - began, 1e-6) / (self.iterations - first)
-            size = max(1, min(4 * size, int(min(BATCH_SECONDS, self.seconds_left / 2) / each)))
+        """The budget's iterations, for kernels that make many in a launch."""
+        for iterations in self.paced(math.inf if self.budget.iterations is None else self.budget.iterations, epoch):
+            self.iterations = iterations.stop
+            yield iterations
         raise Stop("iterations")
+
+    def paced(self, count: float, epoch: int = 2**62) -> Iterator[range]:
+        """Iterations from 0, in ranges that take about BATCH_SECONDS and end at each multiple of `epoch`."""
+        first, size = 0, 1
+        while first < count:
+            self.checkpoint()
+            stop, began = int(min(first + size, count, first - first % epoch + epoch)), self.seconds
+            yield range(first, stop)
+            each = max(self.seconds - began, 1e-6) / (stop - first)
+            first, size = stop, max(1, min(4 * size, int(min(BATCH_SECONDS, self.seconds_left / 2) / each)))

@@ -31,11 +31,11 @@ def survivors(
     return xp.concatenate([parents[old], children[new]]), xp.concatenate([values[old], child_values[new]])
 
 
-def run_chains(ops: Operations, run: Run, chains: Chains, epoch: int, iterate: Callable[[range], None]) -> None:
+def run_chains(ops: Operations, run: Run, chains: Chains, epoch: int, iterate: Callable[[Chains, range], None]) -> None:
     """Iterate to the end of the budget. Chains that stall for an epoch behind the best go on from the best."""
     for iterations in run.batches(epoch):
         try:
-            iterate(iterations)
+            iterate(chains, iterations)
         finally:
             run.offer(chains.best, chains.best_values, chains.found_at)
         if run.cross_check:

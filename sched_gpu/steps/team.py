@@ -22,6 +22,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 LANES = 32
 TEAM = 1  # the number of members
+TILE = 264  # how many jobs a lane of `gather_tile` reads ahead; 1 on the GPU, where that coalesces
 NEVER = 1 << 62  # above every time and objective value
 
 
@@ -127,8 +128,20 @@ def spread(row: Pointer) -> Pointer:
     """A row of times whose items read as Lanes, the same in every lane."""
 
 
+def pinned(pointer: Pointer) -> Pointer:
+    """The same pointer, in a register of its own: x86 reads faster at constant offsets than through an index."""
+
+
+def prefetch(source: Pointer) -> None:
+    """A hint to the CPU that 32 items will be read soon. They need not exist."""
+
+
 def gather(table: Table, jobs: Pointer, places: Pointer, count: int, out: Pointer) -> None:
     """out[k] = table[jobs[places[lane]]][k] for k below count. Rows and `out` are padded to a multiple of 8."""
+
+
+def gather_tile(chunks: Table, tile: Pointer, count: int, out: Pointer) -> None:
+    """Like `gather`, from a table with a row for each 128 bits of columns, at the offsets tile[lane * TILE]."""
 
 
 # Steps that all kernels use.

@@ -1,5 +1,8 @@
 """The default for flow shops: beam search where it pays, then chains of iterated greedy or of segment moves."""
 
+from collections.abc import Callable
+from functools import partial
+
 from sched_gpu.backend.base import Array
 from sched_gpu.backend.beam import Beam
 from sched_gpu.backend.flow import FlowOperations
@@ -9,10 +12,11 @@ from sched_gpu.search.flow.beam import beam_round
 from sched_gpu.search.flow.neh import construct
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import run_chains
+from sched_gpu.steps.population import Chains
 from sched_gpu.tune import T
 
 BY_TIME = -1
-GROWTH = 8  # of the beam's width from one round to the next
+GROWTH = 8  # of the beam's width from one narrow round to the next
 
 
 def _width(ops: FlowOperations, run: Run) -> int:
@@ -28,44 +32,54 @@ def _width(ops: FlowOperations, run: Run) -> int:
     temperature=fraction(0.7, 100),
 )
 def auto(ops: FlowOperations, run: Run, population: int, width: int, removals: int, temperature: float) -> None:
-    orders, values = construct(ops, run, 1)
-    if width:
-        orders, values = _beam_start(ops, run, width) or (orders, values)
-    turns = ops.xp.arange(population) % len(values)
-    chains = ops.chains(orders[turns], values[turns])
+    chains = _chains_from(ops, population, *construct(ops, run, 1))
     if is_tour(ops):
-        tours = Tours(ops, T("nb", 10))
+        tours = Tours(ops, neighbours=10)
         run.prove(tours.lower_bound)
-        heat = temperature * tours.typical_cost * T("heat", 0.5)
-        run_chains(
-            ops, run, chains, T("epoch", 50_000), lambda iterations: tours.iterate(chains, iterations, removals, heat)
-        )
-    else:
-        heat = temperature * ops.mean_time / 10 * (ops.jobs * T("fheat", 0.2) if ops.objective == "flowtime" else 1)
-        run_chains(
-            ops,
-            run,
-            chains,
-            T("epoch", 500),
-            lambda iterations: ops.iterate(chains, iterations, removals, heat, T("reach", 1000)),
-        )
+        iterate = partial(tours.iterate, strength=removals, temperature=temperature * tours.typical_cost / 2)
+        run_chains(ops, run, chains, 50_000, iterate)
+    heat = temperature * ops.mean_time / 10 * (ops.jobs / 5 if ops.objective == "flowtime" else 1)
+    iterate = partial(ops.iterate, removals=removals, temperature=heat)
+    if width:
+        chains = _beam_start(ops, run, chains, iterate, width)
+    run_chains(ops, run, chains, T("epoch", 500), iterate)
 
 
-def _beam_start(ops: FlowOperations, run: Run, width: int) -> tuple[Array, Array] | None:
-    """Narrow rounds for a cutoff, then one of `width`. BY_TIME takes what the narrow rounds show that time allows.
+def _chains_from(ops: FlowOperations, population: int, orders: Array, values: Array) -> Chains:
+    turns = ops.xp.arange(population) % len(values)
+    return ops.chains(orders[turns], values[turns])
 
-    The rounds depend on the last width alone, which is recorded, so that giving it back repeats the run.
+
+def _beam_start(
+    ops: FlowOperations, run: Run, chains: Chains, iterate: Callable[[Chains, range], None], width: int
+) -> Chains:
+    """Narrow rounds, then wide ones. Iterated greedy polishes each, as a tight cutoff helps the next most of all.
+
+    BY_TIME takes the width that the narrow rounds show time for. The rounds depend on that width alone, and it is
+    recorded, so that giving it back repeats the run.
     """
-    tree, found, pilot = Beam(ops), None, 1
-    last = tree.widest if width == BY_TIME else min(width, tree.widest)
+    tree, population, best = Beam(ops), len(chains.values), chains
+
+    def one_round(size: int, idle_weight: float) -> None:
+        nonlocal best
+        fresh = _chains_from(ops, population, *beam_round(ops, run, tree, size, idle_weight))
+        for iterations in run.paced(max(T("least", 4), int(T("polish", 0.3) * size) // population)):
+            iterate(fresh, iterations)
+            run.offer(fresh.best, fresh.best_values, fresh.found_at)
+        best = fresh if fresh.best_values.min() <= best.best_values.min() else best
+
+    weights = T("ws", (1,))
+    pilot, last = 1, tree.widest if width == BY_TIME else min(width, tree.widest)
     while 4 * pilot <= last:
         began = run.seconds
-        found = beam_round(ops, run, tree, pilot, T("iw", 1.0)) or found
+        one_round(pilot, T("pilot", 2))
         if pilot == 1:
             overhead = run.seconds - began
-        elif width == BY_TIME:
+        if width == BY_TIME:
             each = max(run.seconds - began - overhead, (run.seconds - began) / 8) / pilot
-            last = max(4 * pilot, min(tree.widest, int(T("share", 0.5) * run.seconds_left / each)))
+            last = max(4 * pilot, min(tree.widest, int(T("share", 0.7) * run.seconds_left / len(weights) / each)))
         pilot *= GROWTH
     run.parameters["width"] = last
-    return beam_round(ops, run, tree, last, T("iw", 1.0)) or found
+    for idle_weight in weights:
+        one_round(last, idle_weight)
+    return ops.chains(best.best, best.best_values)

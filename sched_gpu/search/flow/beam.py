@@ -10,18 +10,16 @@ from sched_gpu.search.run import Run
 FINALISTS = 1024
 
 
-def beam_round(ops: FlowOperations, run: Run, tree: Beam, width: int, idle_weight: float) -> tuple[Array, Array] | None:
-    """One search from the root for permutations that beat the best so far: those found, best first, and their values."""
+def beam_round(ops: FlowOperations, run: Run, tree: Beam, width: int, idle_weight: float) -> tuple[Array, Array]:
+    """One search from the root, with the best so far as its cutoff: the permutations, best first, and their values."""
     orders, exhaustive = tree.search(width, int(run.value), idle_weight, FINALISTS)
-    found = None
     if len(orders):
         values = ops.evaluate(orders)
         run.offer(orders, values)
-        ranks = ops.xp.argsort(values, kind="stable")
-        found = orders[ranks], values[ranks]
     if exhaustive:
         run.prove(int(run.value))
-    return found
+    ranks = ops.xp.argsort(values, kind="stable")
+    return orders[ranks], values[ranks]
 
 
 @algorithm(population=individuals(1), idle_weight=fraction(1.0, 8))

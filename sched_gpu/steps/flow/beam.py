@@ -25,6 +25,7 @@ from sched_gpu.steps.team import (
     lowest,
     mask_of,
     member,
+    monus,
     registers,
     scaled,
     select,
@@ -37,6 +38,7 @@ from sched_gpu.steps.team import (
 )
 
 INDEX_BITS = 26  # a key is a child's guide above its index, so sorted keys name the best children
+HOPELESS = 1 << 29  # added to the guide of a child that cannot beat the cutoff, and above every other guide
 SHARE = 1 << 16  # the whole, in a share of idle time
 
 
@@ -51,8 +53,8 @@ class Problem(NamedTuple):
     columns: Table  # [side * blocks + block][k * 32 + lane]: the times of job 32 * block + lane
     loads: Pointer  # each machine's total work
     scale: int  # a typical value of the objective
-    cutoff: int  # children whose bound is not below this are dropped
-    idle_weight: int  # in SHAREs
+    cutoff: int  # children whose bound is not below this rank last
+    idle_weight: int  # flow time: in SHAREs; makespan: what a machine that only idles adds to the guide
 
 
 class Level(NamedTuple):
@@ -67,7 +69,7 @@ class Level(NamedTuple):
     keys: Pointer
     moves: Pointer
     trail: Pointer  # for each node, its parent above its move
-    dropped: Pointer  # for each node, whether it had more children than it could keep
+    dropped: Pointer  # for each node, whether it had more hopeful children than it could keep
 
 
 def expand(item: int, work: Work, shop: Shop, problem: Problem, level: Level) -> None:
@@ -84,7 +86,7 @@ def expand(item: int, work: Work, shop: Shop, problem: Problem, level: Level) ->
     far_idle = 0
     for k in range(member(), m, TEAM):
         end = work.ends[1 - side][k]
-        far_idle += SHARE - (node[(3 - side) * level.stride + k] * SHARE // end if end else 0)
+        far_idle += SHARE - int(node[(3 - side) * level.stride + k] / max(end, 1) * SHARE)
     far_idle = team_sum(far_idle)
     progress = (level.depth + 1) * SHARE // shop.jobs
     weight = (SHARE - progress) * problem.idle_weight // SHARE
@@ -103,14 +105,14 @@ def expand(item: int, work: Work, shop: Shop, problem: Problem, level: Level) ->
         if FLOWTIME:
             bound = flow_so_far(node[4 * level.stride], level.depth, end, worked[m - 1] + times[m - 1])
             guide = scaled(bound, progress, SHARE) + scaled(scaled(idle, weight, SHARE), level.depth + 1, m)
-            guide = scaled(guide, 1 << 24, problem.scale)
+            guide = scaled(min(guide, 2 * problem.scale), 1 << 24, problem.scale)
             bound += end * (shop.jobs - 1 - level.depth)
         else:
             bound = bounds[side * blocks + block]
-            guide = scaled(
-                scaled(bound, 1 << 20, problem.scale), scaled(idle + far_idle, weight, SHARE) + progress, SHARE
-            )
-        guides[block] = select(mask_of(waiting[block]) & (bound < problem.cutoff), guide, TOP)
+            guide = scaled(min(bound, 2 * problem.scale), 1 << 24, problem.scale)
+            guide += scaled(idle + far_idle, problem.idle_weight, SHARE)
+            guide += scaled(min(monus(bound, problem.cutoff), problem.scale), 1 << 27, problem.scale)
+        guides[block] = select(mask_of(waiting[block]), select(bound < problem.cutoff, guide, guide + HOPELESS), TOP)
     keep_best(item, guides, blocks, side, level)
 
 
@@ -186,9 +188,9 @@ def choose_side(work: Work, shop: Shop, problem: Problem, node: Pointer, stride:
                 end = end_on(front, m, k, end)
                 bound = max(bound, end - times[k] + rest[k])
             bounds[side * blocks + block] = bound
-            alive, sign = mask_of(waiting[block]) & (bound < problem.cutoff), 1 - 2 * side
-            counts += select(alive, sign, 0)
-            slack += select(alive, (problem.cutoff - bound) * sign, 0)
+            child, sign = mask_of(waiting[block]), 1 - 2 * side
+            counts += select(child & (bound < problem.cutoff), sign, 0)
+            slack += select(child, (problem.cutoff - bound) * sign, 0)
     more, looser = signed_total(counts), signed_total(slack)
     return 1 if more > 0 or (more == 0 and looser > 0) else 0
 
@@ -205,7 +207,7 @@ def keep_best(item: int, guides: Pointer, blocks: int, side: int, level: Level) 
         guide = lowest(best)
         if guide == TOP or child == level.children:
             if leader():
-                level.dropped[item] = guide != TOP
+                level.dropped[item] = guide < HOPELESS
             return
         job = lowest(select(best == guide, jobs, TOP))
         guides[job // LANES] = select(lane_numbers() == job % LANES, TOP, guides[job // LANES])

@@ -1,4 +1,4 @@
-"""A sequence under search, with its heads and tails. Only the fronts that a move changed are computed again."""
+"""A sequence under search, with its heads and tails. A front is computed only if a move changed it and a scan reads it."""
 
 from typing import NamedTuple
 
@@ -96,17 +96,23 @@ def extend_front(shop: Shop, side: int, before: Pointer, row: int, after: Pointe
                 after[k] = after[last] - elapsed[last + 1] + elapsed[k + 1]
 
 
+def need_fronts(chain: Chain, heads: int, tails: int) -> None:
+    """Make the fronts right up to so many jobs from each side."""
+    sync()
+    for side in range(2):
+        wanted = tails if side else heads
+        for count in range(chain.state[KNOWN + side], wanted):
+            before, after = front_of(chain, side, count), front_of(chain, side, count + 1)
+            extend_front(chain.shop, side, before, row_of(chain, side, count), after)
+        chain.state[KNOWN + side] = max(chain.state[KNOWN + side], wanted)
+    sync()
+
+
 def refresh(chain: Chain) -> int:
-    """Bring the fronts up to date, and return the objective."""
+    """Bring the heads up to date, and return the objective."""
     shop, state = chain.shop, chain.state
     length, m = state[LENGTH], machines_of(shop)
-    sync()
-    for side in range(1 if FLOWTIME and not NO_IDLE else 2):
-        for count in range(state[KNOWN + side], length):
-            before, after = front_of(chain, side, count), front_of(chain, side, count + 1)
-            extend_front(shop, side, before, row_of(chain, side, count), after)
-        state[KNOWN + side] = length
-    sync()
+    need_fronts(chain, length, 0)
     value = front_of(chain, 0, length)[m - 1]
     if NO_IDLE:
         for k in range(m - 1):

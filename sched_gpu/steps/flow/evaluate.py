@@ -1,27 +1,83 @@
 """Batch evaluation: a permutation to a lane."""
 
-from sched_gpu.steps.flow.data import FLOWTIME, NO_IDLE, Shop, Work, machines_of
+from typing import NamedTuple
+
+from numpy import uint64
+
+from sched_gpu.steps.flow.data import BITS, FLOWTIME, NO_IDLE, Shop, machines_of
 from sched_gpu.steps.flow.recurrences import append, last_end
-from sched_gpu.steps.team import LANES, TEAM, Pointer, Table, gather, lanes, member, registers, store, sync
+from sched_gpu.steps.team import (
+    LANES,
+    TEAM,
+    TILE,
+    Pointer,
+    Table,
+    gather_tile,
+    inline,
+    lanes,
+    load,
+    member,
+    prefetch,
+    registers,
+    store,
+)
 
 
-def evaluate(item: int, work: Work, shop: Shop, orders: Table, count: int, values: Pointer) -> None:
-    """The objective of the 32 permutations from 32 * item on. `values` is padded to a multiple of 32."""
-    m, first = machines_of(shop), item * LANES
-    for lane in range(member(), LANES, TEAM):
-        work.places[lane] = min(lane, count - 1 - first) * shop.jobs
-    sync()
-    front, times = registers(work.front), registers(work.own)
+class Work(NamedTuple):
+    front: Pointer
+    times: Pointer
+    tile: Pointer  # [lane * TILE + i]: where the lane's next jobs lie in a row of `chunks`
+    seen: Pointer  # [job * 32 + lane]
+
+
+class Batch(NamedTuple):
+    orders: Table
+    size: int
+    values: Pointer  # these two are padded to a multiple of 32
+    faulty: Pointer
+
+
+def evaluate(item: int, work: Work, shop: Shop, chunks: Table, batch: Batch) -> None:
+    """The objective of the 32 rows from 32 * item on, and which of them are no permutations.
+
+    Checking here saves a pass over the batch. `chunks[c]` has 128 bits of each job's times, and of a spare job.
+    """
+    n, m, first = shop.jobs, machines_of(shop), item * LANES
+    front, times = registers(work.front), registers(work.times)
     for k in range(m):
         front[k] = 0
+    for job in range(n):
+        store(work.seen + job * LANES, lanes(0))
     total, last_work = lanes(0), lanes(0)
-    for position in range(shop.jobs):
-        gather(shop.packed, orders[first] + position, work.places, m, times)
-        append(shop, 0, front, times, front)
-        if FLOWTIME:
-            last_work += times[m - 1]
-            total += last_work if NO_IDLE else front[m - 1]
-    value = last_end(shop, front)
+    for position in range(0, n, TILE):
+        count = min(TILE, n - position) if TILE > 1 else 1
+        for turn in range(LANES // TEAM):
+            lane = turn + member()
+            read_jobs(work, lane, batch.orders[min(first + lane, batch.size - 1)] + position, count, n)
+        for index in range(count):
+            prefetch(batch.orders[first + LANES] + (position + index) * LANES)
+            gather_tile(chunks, work.tile + index, m, times)
+            append(shop, 0, front, times, front)
+            if FLOWTIME:
+                last_work += times[m - 1]
+                total += last_work if NO_IDLE else front[m - 1]
+    value, whole = last_end(shop, front), lanes(1)
     if FLOWTIME:
-        value = total + (value - last_work) * shop.jobs if NO_IDLE else total
-    store(values + first, value)
+        value = total + (value - last_work) * n if NO_IDLE else total
+    for job in range(n):
+        whole &= load(work.seen + job * LANES)
+    store(batch.values + first, value)
+    store(batch.faulty + first, whole ^ 1)
+
+
+@inline
+def read_jobs(work: Work, lane: int, row: Pointer, count: int, jobs: int) -> None:
+    """What is no job becomes the spare one."""
+    tile, seen = work.tile + lane * TILE, work.seen + lane
+    for index in range(count):
+        tile[index] = min(uint64(row[index]), uint64(jobs)) * uint64(128 // BITS)
+    for first in range(0, count - 7, 8):  # unrolled
+        for index in range(8):
+            seen[tile[first + index] * (BITS // 4)] = 1
+    for index in range(count & -8, count):
+        seen[tile[index] * (BITS // 4)] = 1

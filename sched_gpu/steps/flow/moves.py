@@ -1,7 +1,7 @@
 """What a chain does with the scans: insert, reinsert and descend."""
 
 from sched_gpu.steps.flow.chain import FUEL, KNOWN, LENGTH, Chain, move, refresh
-from sched_gpu.steps.flow.data import TOP
+from sched_gpu.steps.flow.data import FLOWTIME, TOP
 from sched_gpu.steps.flow.scan import SALTS, best_insertions, open_window
 from sched_gpu.steps.random import below
 from sched_gpu.steps.team import LANES, Lanes, fill, inline, lane_numbers, load, lowest, select
@@ -52,8 +52,10 @@ def descend(chain: Chain, reach: int) -> int:
         values, positions = best_insertions(chain, 1, salt, reach)
         failures += 1
         if lowest(values) < value:
-            _, origin, target = best_move(chain, values, positions, salt)
+            value, origin, target = best_move(chain, values, positions, salt)
             move(chain, origin, target, 1)
-            failures, value = 0, refresh(chain)
+            failures = 0
+            if FLOWTIME:  # its scans start from the objective
+                refresh(chain)
         window = window + 1 if window + 1 < windows else 0
     return value

@@ -4,7 +4,7 @@ Any argument that is only read may be each lane's own or `spread` from a shared 
 """
 
 from sched_gpu.steps.flow.data import NO_IDLE, NO_WAIT, Shop, machines_of
-from sched_gpu.steps.team import Lanes, Pointer, inline, lanes, monus
+from sched_gpu.steps.team import TEAM, Lanes, Pointer, inline, lanes, monus, pinned
 
 
 @inline
@@ -70,14 +70,6 @@ def pass_and_place(shop: Shop, side: int, front: Pointer, times: Pointer, own: P
     """
     m = machines_of(shop)
     value, end, own_end = lanes(0), lanes(0), lanes(0)
-    if NO_IDLE:
-        for k in range(m - 1):
-            lag = monus(front[k], times[k]) + times[k + 1]
-            front[k] = lag
-            value += max(monus(lag, own[k]) + own[k + 1], far[m - 2 - k])
-        work = front[m - 1] + times[0]
-        front[m - 1] = work
-        return value + work + own[0] + far[m - 1]
     if NO_WAIT:
         for k in range(m):
             end = max(end, front[k]) + times[k]
@@ -98,9 +90,33 @@ def pass_and_place(shop: Shop, side: int, front: Pointer, times: Pointer, own: P
             rest = max(rest, far[back]) + own[k]
             value = max(value, start + rest)
         return value
-    for k in range(m):
-        end = max(end, front[k]) + times[k]
-        front[k] = end
-        own_end = max(own_end, end) + own[k]
-        value = max(value, own_end + far[m - 1 - k])
+    count, state, rows = m - 1 if NO_IDLE else m, (value, end, own_end), (front, times, own, far)
+    for first in range(0, count - 3, 4):  # unrolled, as on the CPU the loop would cost a third as much as its cells
+        state = cells(rows, first, 4, count - 1 - first, state)
+    value, _, _ = cells(rows, count & -4, count & 3, (count & 3) - 1, state)
+    if NO_IDLE:
+        work = front[m - 1] + times[0]
+        front[m - 1] = work
+        return value + work + own[0] + far[m - 1]
     return value
+
+
+@inline
+def cells(rows: tuple[Pointer, ...], first: int, count: int, mirror: int, state: tuple[Lanes, ...]) -> tuple[Lanes, ...]:
+    """`pass_and_place` on some machines, the first of which is number `mirror` from the far side."""
+    (front, times, own, far), (value, end, own_end) = rows, state
+    if TEAM == 1:
+        front, times, own, far = pinned(front + first), pinned(times + first), pinned(own + first), pinned(far + mirror)
+        first = mirror = 0
+    for step in range(count):
+        k = first + step
+        if NO_IDLE:
+            lag = monus(front[k], times[k]) + times[k + 1]
+            front[k] = lag
+            value += max(monus(lag, own[k]) + own[k + 1], far[mirror - step])
+        else:
+            end = max(end, front[k]) + times[k]
+            front[k] = end
+            own_end = max(own_end, end) + own[k]
+            value = max(value, own_end + far[mirror - step])
+    return value, end, own_end

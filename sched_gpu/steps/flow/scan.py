@@ -4,7 +4,7 @@ A scan returns each lane's best value, or TOP, and the position that gives it. A
 `position ^ salt` wins, so a salt of 0 prefers the first position and a random salt breaks ties at random.
 """
 
-from sched_gpu.steps.flow.chain import FUEL, LENGTH, VALUE, Chain, front_of, row_of
+from sched_gpu.steps.flow.chain import FUEL, LENGTH, VALUE, Chain, front_of, need_fronts, row_of
 from sched_gpu.steps.flow.data import FLOWTIME, NO_IDLE, TOP, machines_of
 from sched_gpu.steps.flow.recurrences import append, join, pass_and_place
 from sched_gpu.steps.team import (
@@ -66,6 +66,7 @@ def slide(chain: Chain, size: int, salt: int) -> tuple[Lanes, Lanes]:
     front, own = registers(work.front), registers(work.own)
     second, trial = vectors(work.second), vectors(work.trial)
     best, best_rank = lanes(TOP), lanes(TOP)
+    need_fronts(chain, TOP - lowest(TOP - load(work.origins)), length - size - lowest(load(work.origins)))
     for side in range(2):
         origin = length - size - load(work.origins) if side else load(work.origins)
         first = lowest(origin)
@@ -123,6 +124,7 @@ def walk(chain: Chain, size: int, salt: int, reach: int, swap: bool) -> tuple[La
     origin = load(work.origins)
     low, high = lowest(origin), TOP - lowest(TOP - origin)
     best, best_rank = lanes(TOP), lanes(TOP)
+    need_fronts(chain, length, length if NO_IDLE or not FLOWTIME else 0)
     stride, last_target = LANES if low == high else 1, min(length - size, high + reach)
     for target in range(low + size if swap else max(0, low - reach), last_target + 1, stride):
         top = min(target + stride - 1, last_target)
