@@ -18,7 +18,9 @@ def yardstick_program(processor: str = "native") -> Path:
     STORE.mkdir(exist_ok=True)
     program = STORE / f"textbook-{processor}"
     if not program.exists():
-        subprocess.run(["cc", "-O3", f"-march={processor}", HERE / "yardstick/textbook.c", "-o", program, "-lm"], check=True)
+        subprocess.run(
+            ["cc", "-O3", f"-march={processor}", HERE / "yardstick/textbook.c", "-o", program, "-lm"], check=True
+        )
     return program
 
 

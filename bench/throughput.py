@@ -1,7 +1,7 @@
 """Kernel throughput through the public functions, as ratios to the yardstick in the same run. About two minutes.
 
-    python bench/throughput.py            # this processor's widest vectors
-    python bench/throughput.py --avx2     # both sides limited to AVX2
+python bench/throughput.py            # this processor's widest vectors
+python bench/throughput.py --avx2     # both sides limited to AVX2
 """
 
 import os
@@ -32,7 +32,9 @@ def calls_per_second(function, shop, orders, threads: int) -> float:
 
 def main() -> None:
     print(f"{processor()}{', AVX2' * AVX2}; the best of {ROUNDS} rounds on each side\n")
-    print("| Work | Shop | Times | Yardstick | One thread | Ratio | Two threads over one |\n|---|---|---|--:|--:|--:|--:|")
+    print(
+        "| Work | Shop | Times | Yardstick | One thread | Ratio | Two threads over one |\n|---|---|---|--:|--:|--:|--:|"
+    )
     for function, mode in ((sched_gpu.best_insertions, "insert"), (sched_gpu.evaluate, "evaluate")):
         for longest in (99, 9999):
             for jobs in (100, 500):

@@ -50,21 +50,15 @@ class FlexibleOperations(Operations):
         first_slot = np.r_[0, (np.bincount(b.machine, minlength=m) + 2).cumsum()]
         self._shop = data.Shop(
             n, b.jobs, m, indices(b.first_operation), ticks(b.due),
-            *map(indices, (b.job_of, job_before, job_after, b.first_option, b.operation_of, b.machine)),
+            indices(b.job_of), indices(job_before), indices(job_after), indices(b.first_option),
+            indices(b.operation_of), indices(b.machine),
             ticks(b.time), ticks(b.earliest), ticks(b.loads), indices(first_slot), ticks(b.transport),
             b.past_makespan, b.past_deviation, b.horizon,
         )  # fmt: skip
         index, time, wide, genes = Space(n + 1), Space(n + 1, tick), Space(n + 1, np.int64), Space(2 * n)
         self._work = data.Work(time, time, index, wide, index, Space(m), Space(m, tick), Space(m, tick), genes, genes)
-        self._graph = graph.Work(
-            *[index] * 8,
-            *[time] * 6,
-            Space(int(first_slot[-1])),
-            Space(m),
-            wide,
-            Space(options),
-            Space(neighbours.ARCS),
-        )
+        lineup, tabus = (Space(int(first_slot[-1])), Space(m)), (Space(options), Space(neighbours.ARCS))
+        self._graph = graph.Work._make([*[index] * 8, *[time] * 6, *lineup, wide, *tabus])
 
     def _values(self, count: int) -> Array:
         return self.backend.empty((count,), np.int64)

@@ -12,7 +12,7 @@ MOST_JOBS = 2_500  # the costs take n^2 memory, and their assignment problem n^3
 
 def is_tour(ops: FlowOperations) -> bool:
     shop = ops.shop
-    return ops.objective == "makespan" and bool(shop.no_wait) and shop._links.all() and 3 < shop.jobs <= MOST_JOBS
+    return ops.objective == "makespan" and shop.no_wait == [range(shop.machines)] and 3 < shop.jobs <= MOST_JOBS
 
 
 class Tours:

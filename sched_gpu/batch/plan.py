@@ -19,7 +19,7 @@ from sched_gpu.search.catalogue import FLEXIBLE, FLOW, algorithm_for
 
 @dataclass(frozen=True)
 class Plan:
-    """`variants` are changes to a flow shop, as for its `replace`. Of the budgets, the first one reached stops a run."""
+    """`variants` are changes to a flow shop, as for its `replace`. The first budget to be reached stops a run."""
 
     variants: list[dict[str, Any]]
     algorithms: list[str]

@@ -18,7 +18,7 @@ Names = Annotated[
     list[str] | None,
     Argument(
         metavar="[INSTANCE]...",
-        help="Names, ranges (ta001-ta010), sets (brandimarte), files or folders. Default: a Taillard shop of each size.",
+        help="Names, ranges (ta001-ta010), sets (brandimarte), files or folders. Default: one Taillard of each size.",
     ),
 ]
 

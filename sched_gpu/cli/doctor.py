@@ -36,9 +36,7 @@ def doctor() -> None:
         if driver is None:
             print("  No NVIDIA driver answers to nvidia-smi. Without an NVIDIA GPU, the CPU back end is all you need.")
         if missing_packages() or driver:
-            print(
-                f"  For a GPU{f' under this CUDA {driver} driver' * bool(driver)}: {install_command('cuda12' if driver == 12 else 'cuda13')}"
-            )
+            print(f"  For a GPU: {install_command('cuda12' if driver == 12 else 'cuda13')}")
         if missing_packages() and driver is None:
             print(f"  With a driver older than 580: {install_command('cuda12')}")
     if "distributed" not in versions:

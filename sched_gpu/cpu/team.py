@@ -90,7 +90,9 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
             def rows_at(column: Any) -> Any:
                 row = b.gep(b.extract_value(rows, 0), [b.mul(b.udiv(column, I64(side)), b.extract_value(rows, 1))])
                 # Loading an offset again is cheaper than the spill that keeping 32 of them would cause.
-                return lambda lane: b.gep(row, [b.zext(b.load_atomic(b.gep(offsets, [I64(lane * TILE)]), "monotonic", 4), I64)])
+                return lambda lane: b.gep(
+                    row, [b.zext(b.load_atomic(b.gep(offsets, [I64(lane * TILE)]), "monotonic", 4), I64)]
+                )
 
             transpose_into(b, out, target, columns, rows_at)
 
@@ -121,7 +123,10 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
         return emitting(types.int64, (counter, types.int64), lambda b, at, n: b.atomic_rmw("add", at, n, "monotonic"))
 
     lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, load, store, vectors, spread, gather)
-    found = {function.__name__: extending.intrinsic(function) for function in (member, sync, claim, pinned, prefetch, gather_tile, *lanewise)}
+    found = {
+        function.__name__: extending.intrinsic(function)
+        for function in (member, sync, claim, pinned, prefetch, gather_tile, *lanewise)
+    }
     found |= dict.fromkeys(("team_min", "team_sum", "running_max", "from_last", "vote"), extending.intrinsic(alone))
     found["registers"] = extending.intrinsic(registers) if machines else found["vectors"]
     return found | shared.common(extending.intrinsic, kind)

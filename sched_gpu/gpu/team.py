@@ -142,7 +142,10 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
         result = Pointer(row.dtype, 1, kind, "quad" if machines and bits == 32 else "spread")
         return emitting(result, (row,), lambda builder, address: address)
 
-    found = {function.__name__: extending.intrinsic(function) for function in (member, scalar, vectors, spread, pinned, prefetch)}
+    found = {
+        function.__name__: extending.intrinsic(function)
+        for function in (member, scalar, vectors, spread, pinned, prefetch)
+    }
     found["registers"] = extending.intrinsic(registers) if machines else found["vectors"]
     found["signed"] = int32 if bits == 32 else int64
     warp = (sync, team_min, team_sum, running_max, from_last, vote)

@@ -28,7 +28,9 @@ def read_encodings(path: Location, shop: Shop, encoding: str | None) -> np.ndarr
             top = found.require("permutation")["permutation"] if isinstance(found.value, dict) else found
             listed = top.items("row")
             rows = listed if listed and isinstance(listed[0].value, list) else [top]
-            rows_and_faults = [([each.name() for each in row.items()], row.fault) for row in rows]
+            rows_and_faults: list[tuple[list[str], Fault]] = [
+                ([each.name() for each in row.items()], row.fault) for row in rows
+            ]
         else:
             rows_and_faults = [_row(found[0], row) for row in found[0].rows()]
         if not rows_and_faults:
@@ -59,6 +61,8 @@ def _index(names: Names) -> dict[str, int]:
 
 def _numbers(cells: list[str], names: dict[str, int]) -> list[int | None]:
     """Names count only where the row is not all numbers, or all its numbers are names such as order numbers."""
-    named = [names.get(text_of(cell), names.get(cell.casefold())) for cell in cells] if names else [None]
+    named: list[int | None] = (
+        [names.get(text_of(cell), names.get(cell.casefold())) for cell in cells] if names else [None]
+    )
     numbers = [None if number is None else number - 1 for number in map(whole_number, cells)]
     return named if None not in named or (names and None in numbers) else numbers

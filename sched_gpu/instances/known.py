@@ -1,7 +1,7 @@
 """Published best values. An instance is recognised by its times, never by its name."""
 
 import hashlib
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -21,7 +21,7 @@ class Known(NamedTuple):
 def fingerprint(shop: Shop) -> str:
     """Of the processing times and routes alone. The tables in data/ hold these, so they may never change."""
     if isinstance(shop, FlowShop):
-        parts = [[shop.jobs, shop.machines, shop._scale], shop._ticks.ravel()]
+        parts: list[Any] = [[shop.jobs, shop.machines, shop._scale], shop._ticks.ravel()]
     else:
         parts = [[shop._scale], shop._first_operation, shop._first_option, shop._option_machine, shop._ticks]
     return hashlib.sha256(np.concatenate(parts).astype("<i8").tobytes()).hexdigest()[:12]

@@ -50,7 +50,7 @@ def fjs_routes(body: Body) -> Routes:
     """A job is its number of operations; an operation is its number of machines, and as many machines and times."""
     rows, jobs = iter(body.rows), []
     limits.at_most(sum(len(row.cells) for row in body.rows) // 4, limits.OPTIONS, "or more machine options")
-    wrapped, operations = len(body.rows) > body.jobs, 0
+    wrapped, operations, row, at = len(body.rows) > body.jobs, 0, body.rows[0], 0
 
     def take(place: str) -> str:
         nonlocal row, at

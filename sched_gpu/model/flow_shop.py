@@ -85,7 +85,8 @@ class FlowShop:
     def replace(self, **changes: Any) -> "FlowShop":
         """A copy with some of the constructor's arguments changed."""
         kept = {key: getattr(self, key) for key in ("times", "no_idle", "name", "job_names", "machine_names")}
-        return FlowShop(**kept | {"no_wait": None if changes.get("family") else self.no_wait} | changes)
+        kept["no_wait"] = None if changes.get("family") else self.no_wait
+        return FlowShop(**kept | changes)
 
     def __repr__(self) -> str:
         return f"<{self.name or 'shop'}: {self.problem}, {self.jobs} jobs x {self.machines} machines>"

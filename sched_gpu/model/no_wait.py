@@ -30,7 +30,7 @@ def links_from(no_wait: Any, machines: int, names: Names) -> np.ndarray:
         return np.array(groups, bool)
     for group in groups:
         members = list(group) if isinstance(group, Iterable) else []
-        if len(members) < 2 or not all(isinstance(k, Integral) and 0 <= k < machines for k in members):
+        if len(members) < 2 or not all(isinstance(k, Integral) and 0 <= int(k) < machines for k in members):
             raise InputError(f"no_wait group {group!r} must list two or more machines from 0 to {machines - 1}")
         if members != list(range(members[0], members[-1] + 1)):
             raise InputError(f"no_wait group {group!r} must list consecutive machines, such as range(3, 8)")

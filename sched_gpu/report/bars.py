@@ -34,7 +34,8 @@ class Bars(NamedTuple):
 def title_of(result: Result) -> str:
     shop, proved = result.shop, " (optimal)" if result.optimal else ""
     problem = "flow shop with no-wait groups" if len(shop.problem) > 40 else shop.problem
-    return f"{shop.name[:60] or 'Shop'}: {problem}, {shop.jobs} x {shop.machines}; {result.objective} {show(result.value)}{proved}"
+    value = f"{result.objective} {show(result.value)}{proved}"
+    return f"{shop.name[:60] or 'Shop'}: {problem}, {shop.jobs} x {shop.machines}; {value}"
 
 
 def bars_of(result: Result) -> Bars:

@@ -1,4 +1,4 @@
-"""What a run needs to know about each kind of shop: operations, a bound, and the way between individuals and schedules."""
+"""Each kind of shop as a run needs it: operations, a bound, and the way between individuals and schedules."""
 
 from typing import Any
 

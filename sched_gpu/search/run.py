@@ -56,7 +56,7 @@ class Run:
             raise Stop("time limit")
 
     def offer(self, population: Array, values: Array, ties: Array = None) -> None:
-        """Keep the best of a generation if it is the best so far. Among equals the least `ties` wins, then the first."""
+        """Keep a generation's best if it is the best so far. Among equals the least `ties` wins, then the first."""
         host, xp = self.backend.to_host, self.backend.xp
         if self.cross_check:
             self.cross_check(host(population), host(values))

@@ -1,33 +1,47 @@
-"""The default for flexible shops: a small population of local optima, recombined along the paths between them."""
+"""The default for flexible shops: islands of local optima, recombined along the paths between them."""
 
 from sched_gpu.backend.base import Array
 from sched_gpu.backend.flexible import FlexibleOperations
-from sched_gpu.search.algorithm import Parameter, algorithm, individuals
+from sched_gpu.search.algorithm import Parameter, algorithm, individuals, one_per_team
 from sched_gpu.search.flexible.ensemble import ENSEMBLES, construct
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import replace
 from sched_gpu.tune import T
 
+ISLAND = 16
 
-@algorithm(population=individuals(16), steps=Parameter(5000, 1))
+
+def _size(ops: FlexibleOperations, run: Run) -> int:
+    """An island, or as many as fill the device. A large shop has no time to recombine, and gets fewer."""
+    return max(one_per_team(ops, run), min(ISLAND, 8000 // ops.operations))
+
+
+@algorithm(population=individuals(_size), steps=Parameter(5000, 1))
 def auto(ops: FlexibleOperations, run: Run, population: int, steps: int) -> None:
+    """Each individual has a child by a mate from its island. Local search improves it, and it stays if no worse."""
     xp = ops.xp
     genes, values = construct(ops, run, ENSEMBLES[ops.objective], population)
-    everyone = xp.arange(population)
+    everyone, work = xp.arange(population), ops.evaluate(genes, objective="total-workload")
     for generation in run.generations():
-        if generation:
-            mates = (everyone + 1 + ops.draw(population, 1, max(1, population - 1))[:, 0]) % population
-            children, child_values = ops.breed(
-                genes, xp.stack([everyone, mates], axis=1), 1, T("mut", 0.0), pox=T("pox", False)
-            )
-        else:
-            children, child_values = genes.copy(), values.copy()
-        _improve(ops, run, children, child_values, steps)
-        replace(ops, child_values <= values, genes, values, children, child_values)
+        children, child_values = genes.copy(), values.copy()
+        if generation and population > 1:
+            parents = xp.stack([everyone, _mates(ops, values)], axis=1)
+            children, child_values = ops.breed(genes, parents, T("cx", 1), T("mut", 0.0), pox=T("pox", False))
+        try:
+            ops.improve(children, child_values, steps, T("ex", True))
+        finally:
+            run.offer(children, child_values)
+        child_work = ops.evaluate(children, objective="total-workload") * T("work", 1)
+        kept = (child_values < values) | ((child_values == values) & (child_work <= work))
+        replace(ops, kept, genes, values, children, child_values)
+        work = xp.where(kept, child_work, work)
 
 
-def _improve(ops: FlexibleOperations, run: Run, genes: Array, values: Array, steps: int) -> None:
-    try:
-        ops.improve(genes, values, steps, T("ex", False))
-    finally:
-        run.offer(genes, values)
+def _mates(ops: FlexibleOperations, values: Array) -> Array:
+    """For each individual, the better of two others on its island."""
+    xp, count = ops.xp, len(values)
+    islands, everyone = max(1, count // T("island", ISLAND)), xp.arange(count)[:, None]
+    size = (count - everyone % islands + islands - 1) // islands
+    place = (everyone // islands + 1 + ops.draw(count, T("tour", 2), 2**31) % (size - 1)) % size
+    others = place * islands + everyone % islands
+    return xp.take_along_axis(others, values[others].argmin(axis=1)[:, None], axis=1)[:, 0]

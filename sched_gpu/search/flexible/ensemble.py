@@ -1,4 +1,4 @@
-"""Ensembles of dispatching rules, after Gao, Suganthan, Tasgetiren, Pan and Sun (2015). The other searches start here."""
+"""Ensembles of dispatching rules, after Gao et al. (2015). The other searches start here."""
 
 from collections.abc import Sequence
 from itertools import product

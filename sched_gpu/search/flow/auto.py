@@ -68,7 +68,7 @@ def _beam_start(
             run.offer(fresh.best, fresh.best_values, fresh.found_at)
         best = fresh if fresh.best_values.min() <= best.best_values.min() else best
 
-    weights = T("ws", (1,))
+    weights = T("ws", (1.4, 0.75, 1.1, 0.9))
     pilot, last = 1, tree.widest if width == BY_TIME else min(width, tree.widest)
     while 4 * pilot <= last:
         began = run.seconds

@@ -1,4 +1,4 @@
-"""One level of beam search (Libralesso, Focke, Secardin and Jost). A team takes a node, and its lanes rate the children.
+"""One level of beam search (Libralesso et al.). A team takes a node, and its lanes rate the children.
 
 A node has placed some jobs at the start and some at the end. Its row holds, m items each: the two fronts, the work
 placed on each side, then the flow time so far and a bit for each job that is still to be placed.

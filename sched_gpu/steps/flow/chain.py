@@ -1,4 +1,4 @@
-"""A sequence under search, with its heads and tails. A front is computed only if a move changed it and a scan reads it."""
+"""A sequence under search, with its heads and tails. Only fronts that changed and are read are computed again."""
 
 from typing import NamedTuple
 

@@ -102,7 +102,9 @@ def pass_and_place(shop: Shop, side: int, front: Pointer, times: Pointer, own: P
 
 
 @inline
-def cells(rows: tuple[Pointer, ...], first: int, count: int, mirror: int, state: tuple[Lanes, ...]) -> tuple[Lanes, ...]:
+def cells(
+    rows: tuple[Pointer, ...], first: int, count: int, mirror: int, state: tuple[Lanes, ...]
+) -> tuple[Lanes, ...]:
     """`pass_and_place` on some machines, the first of which is number `mirror` from the far side."""
     (front, times, own, far), (value, end, own_end) = rows, state
     if TEAM == 1:

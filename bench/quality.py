@@ -1,0 +1,141 @@
+"""Gaps to the best known values, beside the rivals. Name the tables to make; together they take about half an hour.
+
+    python bench/quality.py makespan taillard no-wait flowtime variants papers
+    python bench/quality.py brandimarte dauzere hurink_edata small flexible-papers [--files DIR]
+
+The rivals' first runs take another hour. They need a C compiler and `pip install pyjobshop`.
+"""
+
+import argparse
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+from rivals import cp_sat_makespan, yardstick, yardstick_makespan
+
+from sched_gpu import read, solve
+from sched_gpu.backend.hardware import processor
+from sched_gpu.instances.catalogue import expand
+from sched_gpu.instances.known import known
+
+THREADS = 2
+VARIANTS = {"no-idle": {"no_idle": True}} | {f"family {k}": {"family": k} for k in range(1, 7)}
+AL_AQEL = (40, 26, 204, 60, 172, 60, 140, 523, 307, 221)  # the MIG column of their table for mk01-10
+
+
+def row(*cells) -> None:
+    print(
+        "| " + " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True
+    )
+
+
+def header(*cells) -> None:
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def budget(shop) -> float:
+    return 0.0015 * shop.jobs * shop.machines
+
+
+def run(shop, seconds, seed=1, **options):
+    return solve(shop, time_limit=seconds, seed=seed, backend="cpu", threads=THREADS, **options)
+
+
+def flow_gaps(numbers, changes=None, objective="makespan", rival=False) -> None:
+    header("Instance", "Size", "Gap %, seeds 1 to 3", *["Yardstick, 20 times as long"] * rival)
+    gaps = []
+    for number in numbers:
+        shop = read(f"ta{number}").replace(**changes or {})
+        gaps.append([np.mean([run(shop, budget(shop), seed, objective=objective).gap for seed in (1, 2, 3)])])
+        if rival:
+            gaps[-1].append(100 * (yardstick_makespan(shop, 20 * budget(shop)) / known(shop, objective).best - 1))
+        row(shop.name, f"{shop.jobs}x{shop.machines}", *gaps[-1])
+    row("mean", "", *(f"{mean:.3f}" for mean in np.mean(gaps, axis=0)))
+
+
+def taillard() -> None:
+    by_size = defaultdict(list)
+    for shop in (read(item.name) for item in expand("taillard")):
+        by_size[f"{shop.jobs}x{shop.machines}"].append(run(shop, budget(shop)).gap)
+    header(*by_size, "mean")
+    row(*map(np.mean, by_size.values()), f"{np.mean(list(by_size.values())):.3f}")
+
+
+def variants() -> None:
+    header("% above the yardstick given 10 times as long", *VARIANTS)
+    for name in ("ta071", "ta081", "ta101", "ta111"):
+        shops = [read(name).replace(**changes) for changes in VARIANTS.values()]
+        row(name, *(100 * (run(s, budget(s)).value / yardstick_makespan(s, 10 * budget(s)) - 1) for s in shops))
+
+
+def papers() -> None:
+    header("No-idle, T 3", "`vig-de`", "Yardstick")
+    for name in ("ta081", "ta085", "ta101", "ta105"):
+        shop = read(name).replace(no_idle=True)
+        row(name, run(shop, budget(shop), algorithm="vig-de").value, yardstick(shop, "ig", budget(shop)))
+    shop = read("ta111").replace(family=5)
+    start, ten = (run(shop, None, algorithm="mig", iterations=count).seconds for count in (0, 10))
+    print(f"\n`mig` at 500x20, family 5: MNEH {start:.2f} s, then {(ten - start) / 10:.2f} s an iteration")
+
+
+def flexible_shops(names: str):
+    return [read(FILES / item.set / f"{item.name}.fjs" if FILES else item.label) for item in expand(names)]
+
+
+def proved(shop) -> int | None:
+    """A published optimum, at which a run may as well stop."""
+    facts = expand(known(shop, "makespan").name)[0].facts
+    return int(facts["best"]) if facts["best"] == facts["lower"] else None
+
+
+def flexible_gaps(names: str, seeds: int) -> None:
+    header("Instance", "Best known", "`auto`", "Gap %", "CP-SAT", "Gap %")
+    table = []
+    for shop in flexible_shops(names):
+        ours = [run(shop, 10, seed, target=proved(shop)).value for seed in range(1, seeds + 1)]
+        best, theirs = known(shop, "makespan").best, cp_sat_makespan(shop, 10) or np.inf
+        table.append([100 * (np.mean(ours) / best - 1), 100 * (theirs / best - 1), max(ours) > theirs])
+        row(shop.name, best, ", ".join(map(str, ours)), table[-1][0], theirs, table[-1][1])
+    ours, theirs, behind = np.mean(table, axis=0)
+    row("mean", "", f"behind on {round(behind * len(table))}", f"{ours:.3f}", "", theirs)
+
+
+def small() -> None:
+    results = [run(shop, 2, target=proved(shop)) for shop in flexible_shops("kacem") + flexible_shops("fattahi")]
+    missed = [f"{result.shop.name} {result.value}" for result in results if result.gap > 0]
+    print(f"Kacem and Fattahi in 2 s: {len(results) - len(missed)} of {len(results)} optimal", *missed)
+
+
+def flexible_papers() -> None:
+    shops = flexible_shops("mk01-10")
+    header("10 s", *(shop.name for shop in shops))
+    row("Al Aqel et al.", *AL_AQEL)
+    for name in ("mig", "hga"):
+        row(f"`{name}`", *(run(shop, 10, algorithm=name, target=proved(shop)).value for shop in shops))
+
+
+TABLES = {
+    "makespan": lambda: flow_gaps((51, 55, 81, 85, 101, 105, 111, 115), rival=True),
+    "taillard": taillard,
+    "no-wait": lambda: flow_gaps((31, 61, 81, 101, 111), {"no_wait": True}),
+    "flowtime": lambda: flow_gaps((41, 71, 81, 101, 111), objective="flowtime"),
+    "variants": variants,
+    "papers": papers,
+    "brandimarte": lambda: flexible_gaps("mk01-10", 3),
+    "dauzere": lambda: flexible_gaps("dauzere", SEEDS),
+    "hurink_edata": lambda: flexible_gaps("hurink_edata", SEEDS),
+    "small": small,
+    "flexible-papers": flexible_papers,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("tables", nargs="+", choices=TABLES)
+    parser.add_argument("--files", type=Path, help="a folder of SET/NAME.fjs, instead of fetching")
+    parser.add_argument("--seeds", type=int, default=1, help="for Dauzère and Hurink")
+    arguments = parser.parse_args()
+    FILES, SEEDS = arguments.files, arguments.seeds
+    for table in arguments.tables:
+        print(f"\n## {table} ({processor()}, {THREADS} threads)\n")
+        TABLES[table]()

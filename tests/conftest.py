@@ -1,0 +1,108 @@
+"""`backend` runs a test on the CPU and on the GPU: the real one where there is one, and otherwise softgpu."""
+
+import logging
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from helpers import SOFTGPU
+from hypothesis import HealthCheck, settings
+
+from sched_gpu.cli import main
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def _find_gpu():
+    probe = "import cupy; assert cupy.cuda.runtime.getDeviceCount() and 'softgpu' not in cupy.__version__"
+    if not find_spec("numba_cuda"):
+        return None
+    if find_spec("cupy") and not subprocess.run([sys.executable, "-c", probe], capture_output=True).returncode:
+        return "real"
+    if sys.platform == "linux" and shutil.which("cc"):
+        sys.path.insert(0, str(SOFTGPU))
+        return "softgpu"
+    return None
+
+
+GPU = _find_gpu()
+
+
+def pytest_report_header():
+    return f"GPU back end: {GPU or 'skipped, as it needs numba-cuda and either a GPU or Linux with a C compiler'}"
+
+
+@pytest.fixture
+def gpu():
+    if not GPU:
+        pytest.skip("no GPU and no softgpu")
+    return "gpu"
+
+
+@pytest.fixture
+def softgpu():
+    if GPU != "softgpu":
+        pytest.skip("needs softgpu")
+    import cupy
+
+    return cupy.device
+
+
+@pytest.fixture(params=["cpu", "gpu"])
+def backend(request):
+    return "cpu" if request.param == "cpu" else request.getfixturevalue("gpu")
+
+
+@pytest.fixture(autouse=True)
+def _own_folders(tmp_path, monkeypatch):
+    """No test touches the user's files, and none downloads unless it brings a server."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SCHED_GPU_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("SCHED_GPU_MIRROR", "offline://")
+
+
+class Finished(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """Runs a command in this process, on the CPU unless it names a back end. Any other exception fails the test."""
+
+    def run(command, *more):
+        words = command.split() + [os.fspath(word) for word in more]
+        if words[0] in ("solve", "reschedule", "evaluate", "bench") and "--backend" not in words:
+            words += ["--backend", "cpu"]
+        monkeypatch.setattr(sys, "argv", ["sched-gpu", *words])
+        log, handler = logging.getLogger("sched_gpu"), signal.getsignal(signal.SIGTERM)
+        try:
+            main()
+            status = 0
+        except SystemExit as stop:
+            status = stop.code
+        finally:
+            log.handlers, log.propagate = [], True
+            log.setLevel(logging.NOTSET)
+            signal.signal(signal.SIGTERM, handler)
+        return Finished(status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def shared():
+    folder = Path(__file__).parents[2] / "shared"
+    if not folder.is_dir():
+        pytest.skip("needs ../shared, which holds other people's files")
+    return folder

@@ -1,0 +1,108 @@
+"""Sample shops, and slow, obvious twins of the fast code."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from sched_gpu import FlowShop
+from sched_gpu.cpu_reference import flow
+from sched_gpu.instances.generators import random_flexible_shop
+
+ROOT = Path(__file__).parents[1]
+SOFTGPU = ROOT / "tests" / "softgpu"
+MACHINES = 5  # GPU kernels are compiled for each number of machines, so most tests keep to one
+VARIANTS = {"plain": {}, "no-wait": {"no_wait": [[0, 1], [2, 3, 4]]}, "no-idle": {"no_idle": True}}
+
+# Tests that need the same kernels go to the same xdist worker.
+on_plain_kernels = pytest.mark.xdist_group("plain-makespan")
+on_flexible_kernels = pytest.mark.xdist_group("flexible")
+each_flow_problem = pytest.mark.parametrize(
+    ("variant", "objective"),
+    [pytest.param(v, o, marks=pytest.mark.xdist_group(f"{v}-{o}")) for v in VARIANTS for o in FlowShop.objectives],
+)
+
+
+def flow_shop(jobs, variant="plain", machines=MACHINES, seed=0, longest=99):
+    return FlowShop(np.random.default_rng(seed).integers(0, longest + 1, (jobs, machines)), **VARIANTS[variant])
+
+
+def flexible_shop(jobs=6, machines=4, operations=3, seed=1, delays=True):
+    """With recirculation and zero times; with `delays`, release, ready, due and transport times too."""
+    random, shop = np.random.default_rng(seed), random_flexible_shop(jobs, machines, operations, 3, seed, 20)
+    routes = [[{k: t * int(random.random() > 0.1) for k, t in step.items()} for step in route] for route in shop.routes]
+    if not delays:
+        return shop.replace(routes=routes)
+    dates = {"release": (20, jobs), "ready": (15, machines), "due": (90, jobs), "transport": (7, (machines, machines))}
+    return shop.replace(routes=routes, **{key: random.integers(most, size=size) for key, (most, size) in dates.items()})
+
+
+def permutations(count, jobs, seed=0):
+    return np.random.default_rng(seed).permuted(np.tile(np.arange(jobs), (count, 1)), axis=1)
+
+
+def reference(shop, orders, objective="makespan"):
+    return flow.evaluate(shop._ticks, shop._links, shop.no_idle, objective == "flowtime", np.array(orders, np.int64))
+
+
+def moved(order, origin, target, size=1):
+    rest = [*order[:origin], *order[origin + size :]]
+    return rest[:target] + list(order[origin : origin + size]) + rest[target:]
+
+
+def by_enumeration(shop, order, origin, objective):
+    """The best value and position for one job, among the other positions."""
+    targets = [target for target in range(shop.jobs) if target != origin]
+    return min(zip(reference(shop, [moved(order, origin, target) for target in targets], objective), targets))
+
+
+def encodings(shop, count, seed=0):
+    random, steps = np.random.default_rng(seed), [step for route in shop.routes for step in route]
+    jobs = [job for job, route in enumerate(shop.routes) for _ in route]
+    machines = [[random.choice(list(step)) for step in steps] for _ in range(count)]
+    return random.permuted(np.tile(jobs, (count, 1)), axis=1), np.array(machines)
+
+
+def dispatch(shop, order, machines, fill_gaps=False):
+    """A flexible shop's makespan and loads."""
+    routes, busy, done = shop.routes, [[] for _ in range(shop.machines)], [[] for _ in range(shop.jobs)]
+    for job in order:
+        k = machines[sum(map(len, routes[:job])) + len(done[job])]
+        length, start = routes[job][len(done[job])][k], max(shop.release[job], shop.ready[k])
+        for previous, end in done[job][-1:]:
+            start = max(start, end + shop.transport[previous, k])
+        for other_start, other_end in sorted(busy[k]):
+            if fill_gaps and start + length <= other_start:
+                break
+            start = max(start, other_end)
+        busy[k].append((start, start + length))
+        done[job].append((k, start + length))
+    return max(ends[-1][1] for ends in done), [sum(end - start for start, end in spans) for spans in busy]
+
+
+def start(command, softgpu=None, **options):
+    """`sched-gpu` in a process of its own. `softgpu` is the number of emulated devices."""
+    emulated = {} if softgpu is None else {"PYTHONPATH": str(SOFTGPU), "SOFTGPU_DEVICES": str(softgpu)}
+    words = [sys.executable, "-m", "sched_gpu", *command.split()]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(words, env=os.environ | emulated, **pipes, **options)
+
+
+def finish(process):
+    try:
+        out, err = process.communicate(timeout=400)
+    finally:
+        process.kill()
+    assert "Traceback" not in err, err
+    return process.returncode, out, err
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.02)

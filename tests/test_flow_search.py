@@ -1,0 +1,157 @@
+"""The flow shop algorithms."""
+
+from itertools import permutations
+
+import numpy as np
+import pytest
+from helpers import each_flow_problem, flow_shop, on_plain_kernels, reference
+
+from sched_gpu import CheckError, FlowShop, InputError, read, solve
+from sched_gpu.backend.flow import FlowOperations
+from sched_gpu.search.catalogue import FLOW
+
+no_wait_kernels = pytest.mark.xdist_group("no-wait-makespan")
+
+
+def hard_shop(jobs, variant):
+    """Without zero times and with equal loads, so that no lower bound ends a search early."""
+    times = flow_shop(jobs, longest=60).times + 20
+    return flow_shop(jobs, variant).replace(times=times * times.sum(axis=0).max() // times.sum(axis=0))
+
+
+@each_flow_problem
+@pytest.mark.parametrize("algorithm", FLOW)
+def test_same_schedule_on_both_back_ends_and_any_threads(gpu, variant, objective, algorithm):
+    options = {"objective": objective, "algorithm": algorithm, "iterations": 2, "population": 4, "seed": 5}
+    shop = hard_shop(33, variant)
+    results = [
+        solve(shop, backend=b, threads=t, cross_check=True, **options) for b, t in (("cpu", 1), ("cpu", 3), (gpu, 1))
+    ]
+    assert results[0].operations == results[1].operations == results[2].operations
+    assert results[0].value == reference(shop, [results[0].permutation], objective)[0]
+
+
+@each_flow_problem
+@pytest.mark.parametrize("algorithm", FLOW)
+def test_tiny_shops(variant, objective, algorithm):
+    for jobs in (1, 2, 3):
+        shop = flow_shop(jobs, variant, seed=jobs)
+        result = solve(shop, objective=objective, algorithm=algorithm, iterations=30, backend="cpu", cross_check=True)
+        assert result.value == reference(shop, list(permutations(range(jobs))), objective).min()
+
+
+@each_flow_problem
+def test_auto_finds_and_beam_proves_the_optimum(variant, objective):
+    for seed in range(6):
+        shop = flow_shop(7, variant, seed=seed)
+        best = reference(shop, list(permutations(range(7))), objective).min()
+        assert solve(shop, objective=objective, iterations=100, backend="cpu").value == best
+        proved = solve(shop, objective=objective, algorithm="beam", iterations=15, backend="cpu")
+        assert (proved.value, proved.optimal, proved.stop_reason) == (best, True, "lower bound")
+
+
+@no_wait_kernels
+def test_pure_no_wait_is_solved_as_a_tour(gpu):
+    shop = flow_shop(45).replace(no_wait=True)
+    cpu, other = (solve(shop, iterations=40, population=3, backend=b, cross_check=True) for b in ("cpu", gpu))
+    assert cpu.operations == other.operations
+    for seed in range(8):
+        shop = flow_shop(7, seed=seed).replace(no_wait=True)
+        result = solve(shop, iterations=300, backend="cpu")
+        assert result.lower_bound <= result.value == reference(shop, list(permutations(range(7)))).min()
+
+
+@no_wait_kernels
+def test_wang_three_jobs():
+    shop = FlowShop(np.array([[3, 5, 6], [6, 3, 2], [1, 3, 3], [4, 2, 4]]).T, no_wait="2-4")
+    assert solve(shop, algorithm="neh", start=[0, 1, 2], time_limit=0, backend="cpu").value == 23
+
+
+@no_wait_kernels
+@pytest.mark.parametrize("algorithm", ["auto", "mig"])
+def test_wang_canned_fruit(shared, algorithm):
+    lines = (shared / "papers/wang-2018-mig-mixed-no-wait.txt").read_text().splitlines()[358:373]
+    shop = FlowShop([list(map(int, line.split()[1:])) for line in lines], no_wait="4-8")
+    assert solve(shop, algorithm=algorithm, iterations=300, backend="cpu").value == 6034
+
+
+@no_wait_kernels
+@pytest.mark.parametrize("vnd", range(7))
+def test_each_descent_of_mig_improves_on_its_start(vnd):
+    shop = hard_shop(30, "no-wait")
+    result = solve(shop, algorithm="mig", parameters={"vnd": vnd}, iterations=20, backend="cpu", cross_check=True)
+    assert result.value < solve(shop, algorithm="mneh", backend="cpu").value
+
+
+@on_plain_kernels
+def test_neh_is_neh():
+    shop, order = flow_shop(25), []
+    for job in np.argsort(-shop.times.sum(axis=1), kind="stable"):
+        trials = [[*order[:place], job, *order[place:]] for place in range(len(order) + 1)]
+        order = min(trials, key=lambda trial: reference(FlowShop(shop.times[trial]), [range(len(trial))])[0])
+    assert solve(shop, algorithm="neh", backend="cpu").permutation.tolist() == order
+
+
+@on_plain_kernels
+@pytest.mark.parametrize("algorithm", FLOW)
+def test_parameters_in_force_repeat_the_run(algorithm):
+    first = solve(read("ta051"), algorithm=algorithm, iterations=3, backend="cpu")
+    again = solve(read("ta051"), algorithm=algorithm, iterations=3, backend="cpu", parameters=first.parameters)
+    assert "population" in first.parameters and first.operations == again.operations
+
+
+@on_plain_kernels
+def test_stops_warm_start_and_history():
+    shop = read("ta021")
+    good = solve(shop, iterations=500, backend="cpu")
+    assert (good.value, good.gap, good.optimal, good.stop_reason, good.iterations) == (
+        2297,
+        0,
+        False,
+        "iterations",
+        500,
+    )
+    values = [value for _, _, value in good.history]
+    assert values == sorted(set(values), reverse=True) and values[-1] == 2297
+    assert solve(shop, algorithm="ga", iterations=1, start=good, backend="cpu").value == 2297
+    assert solve(shop, target=2400, backend="cpu").stop_reason == "target"
+    assert solve(shop, time_limit=0.05, iterations=10**12, backend="cpu").stop_reason == "time limit"
+    proved = solve(read("ta001"), iterations=10**12, backend="cpu")
+    assert (proved.value, proved.optimal, proved.stop_reason) == (1278, True, "lower bound")
+
+
+@on_plain_kernels
+def test_a_limit_inside_the_first_construction_still_gives_a_schedule(caplog):
+    result = solve(flow_shop(20_000), time_limit=0.01, backend="cpu")
+    assert result.stop_reason == "time limit" and "first construction" in caplog.text
+
+
+@on_plain_kernels
+def test_a_wrong_kernel_is_caught(monkeypatch):
+    rebuild = FlowOperations.rebuild
+    monkeypatch.setattr(FlowOperations, "rebuild", lambda *arguments: rebuild(*arguments) + 1)
+    with pytest.raises(CheckError, match=r"individual 1 has 1287 by the kernel and has 1286 .*permutation \[3, 17,"):
+        solve(read("ta001"), algorithm="neh", cross_check=True, backend="cpu")
+    with pytest.raises(CheckError, match="the kernels gave 1287"):
+        solve(read("ta001"), algorithm="neh", backend="cpu")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"objective": "max-workload"}, "no objective 'max-workload' for a flow shop"),
+        ({"algorithm": "hga"}, "no algorithm 'hga' for a flow shop"),
+        ({"parameters": {"d": 3}}, "no parameter 'd'"),
+        ({"algorithm": "vig-de", "population": 3}, "population must be a whole number from 4"),
+        ({"algorithm": "vig-de", "parameters": {"cr": "high"}}, "cr must be a number"),
+        ({"time_limit": float("nan")}, "time limit must be"),
+        ({"iterations": -1}, "iterations must be"),
+        ({"seed": 1.5}, "seed must be"),
+        ({"threads": 0}, "threads must be"),
+        ({"backend": "tpu"}, "no backend 'tpu'"),
+        ({"start": [0, 0, 1]}, "warm start: not a permutation"),
+    ],
+)
+def test_options_that_do_not_fit(options, message):
+    with pytest.raises(InputError, match=message):
+        solve(flow_shop(3), **{"backend": "cpu"} | options)
