@@ -27,10 +27,7 @@ def report(title: str, action, cells: int = 0) -> None:
     print(
         f"\n{title}: {moved.get('to_host', 0)} copies to the host, of {moved.get('to_host_bytes', 0):,} bytes in all\n"
     )
-    print(
-        "| Kernel | Launches | Registers | Spills | Lane use | Share of warp instructions |"
-        + " Per cell |" * bool(cells)
-    )
+    print("| Kernel | Launches | Registers | Spills | Lane use | Work |" + " Per cell |" * bool(cells))
     print("|---" + "|--:" * (5 + bool(cells)) + "|")
     for row in rows:
         use = row["thread_instructions"] / (32 * row["warp_instructions"])

@@ -15,9 +15,8 @@ def main(seconds: str = "10", *names: str) -> None:
     cpu, gpu = open_backend("cpu"), open_backend("gpu")
     if "softgpu" in gpu.hardware:
         print("EMULATED: these times say nothing about a GPU.")
-    print(
-        f"{gpu.hardware} against {cpu.teams} cores of {cpu.hardware}\n\n| Per second | CPU | GPU | Ratio |\n|---|--:|--:|--:|"
-    )
+    print(f"{gpu.hardware} against {cpu.teams} cores of {cpu.hardware}\n")
+    print("| Per second | CPU | GPU | Ratio |\n|---|--:|--:|--:|")
     for jobs in (100, 500):
         rates = (throughput(backend, random_flow_shop(jobs, 20, 1)) for backend in (cpu, gpu))
         for work, on_cpu, on_gpu in zip(("makespans", "insertion moves"), *rates):

@@ -1,11 +1,15 @@
 """`backend` runs a test on the CPU and on the GPU: the real one where there is one, and otherwise softgpu."""
 
+import hashlib
 import logging
 import os
 import shutil
 import signal
 import subprocess
 import sys
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +19,7 @@ from helpers import SOFTGPU
 from hypothesis import HealthCheck, settings
 
 from sched_gpu.cli import main
+from sched_gpu.instances import catalogue
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -106,3 +111,19 @@ def shared():
     if not folder.is_dir():
         pytest.skip("needs ../shared, which holds other people's files")
     return folder
+
+
+@pytest.fixture
+def mirror(tmp_path, monkeypatch):
+    """A server on loopback, with a shop of ours in place of each of Brandimarte's."""
+    text, folder = "1 1 1\n1 1 1 7\n", tmp_path / "served" / "brandimarte"
+    folder.mkdir(parents=True)
+    for item in catalogue.expand("brandimarte"):
+        (folder / f"{item.name}.fjs").write_text(text)
+        monkeypatch.setitem(item.facts, "sha256", hashlib.sha256(text.encode()).hexdigest())
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder.parent)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        monkeypatch.setenv("SCHED_GPU_MIRROR", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield folder
+        server.shutdown()

@@ -1,20 +1,15 @@
 """The commands, but for `bench` and `report`."""
 
-import hashlib
 import json
 import signal
 import subprocess
 import sys
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
 from helpers import finish, start
 
 from sched_gpu import Result, read
-from sched_gpu.instances import catalogue
 
 
 def test_solve_verify_plot(cli):
@@ -119,22 +114,6 @@ def test_doctor_tests_and_times_both_back_ends(cli, gpu):
 def test_help_and_import_load_nothing_heavy():
     code = "import sys, sched_gpu.cli; print({'numpy', 'numba', 'cupy', 'matplotlib'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
-
-
-@pytest.fixture
-def mirror(tmp_path, monkeypatch):
-    """A server on loopback, with a shop of ours in place of each of Brandimarte's."""
-    text, folder = "1 1 1\n1 1 1 7\n", tmp_path / "served" / "brandimarte"
-    folder.mkdir(parents=True)
-    for item in catalogue.expand("brandimarte"):
-        (folder / f"{item.name}.fjs").write_text(text)
-        monkeypatch.setitem(item.facts, "sha256", hashlib.sha256(text.encode()).hexdigest())
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder.parent)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        monkeypatch.setenv("SCHED_GPU_MIRROR", f"http://127.0.0.1:{server.server_port}")
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        yield folder
-        server.shutdown()
 
 
 def test_fetch(cli, mirror):

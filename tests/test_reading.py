@@ -227,7 +227,8 @@ def test_damaged_files_give_a_shop_or_our_error(sample, edits):
         ("flow_job_major_two*", "ta001"), ("*tfs001*", "ta001"), ("flow_csv*", "ta001"), ("*reldue*", "ta055"),
         ("fjs_1based_int*", "sfjs01"), ("fjs_1based_float*", "mfjs01"), ("fjs_0based*", "sfjs01"), ("fjs_tabs*", "mk06"),
         ("fjs_zero*", "hurink_edata/orb07"), ("jsp_ragged*", (627, 52)), ("*m_first*", (10, 50)),
-        ("flow_taillard_original*", 10), ("flow_orlib*", 31), ("jsp_taillard_multi*", 10),
+        ("flow_taillard_original*", 10),
+        ("flow_orlib*", 31), ("jsp_taillard_multi*", 10),
     ],
 )  # fmt: skip
 def test_public_layouts(shared, pattern, expected):

@@ -21,6 +21,7 @@ from sched_gpu.steps.flexible.construct import (
 
 Rules = Sequence[tuple[int, int]]
 
+SLOW = 200_000  # operations in a batch, beyond which a short time limit might end it, and one schedule comes first
 ORDERS = (MOST_WORK, MOST_OPERATIONS, SHORTEST)
 AT_RANDOM = [(RANDOM, RANDOM)]
 ENSEMBLES: dict[str, Rules] = {
@@ -33,6 +34,8 @@ ENSEMBLES: dict[str, Rules] = {
 
 def construct(ops: FlexibleOperations, run: Run, rules: Rules, population: int) -> tuple[Array, Array]:
     """Genes and values by the rules. A warm start replaces the first."""
+    if population * ops.operations > SLOW:
+        run.offer(*ops.construct(rules, 1))
     genes, values = ops.construct(rules, population)
     if run.start is not None:
         genes[0] = run.start

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from sched_gpu.backend.base import Array
 from sched_gpu.backend.beam import Beam
 from sched_gpu.backend.flow import FlowOperations
@@ -16,6 +18,7 @@ from sched_gpu.steps.population import Chains
 from sched_gpu.tune import T
 
 BY_TIME = -1
+SLOW_NEH = 100_000_000  # jobs x jobs x machines
 GROWTH = 8  # of the beam's width from one narrow round to the next
 
 
@@ -32,6 +35,9 @@ def _width(ops: FlowOperations, run: Run) -> int:
     temperature=fraction(0.7, 100),
 )
 def auto(ops: FlowOperations, run: Run, population: int, width: int, removals: int, temperature: float) -> None:
+    slow_neh = ops.jobs * ops.shop.operations > SLOW_NEH
+    if slow_neh and width and run.start is None:  # the first beam is quicker and better
+        run.start = ops.xp.arange(ops.jobs, dtype=np.int32)
     chains = _chains_from(ops, population, *construct(ops, run, 1))
     if is_tour(ops):
         tours = Tours(ops, neighbours=10)

@@ -1,5 +1,7 @@
 """Wang, Li, Ruiz and Sui (2018): the modified iterated greedy for the mixed no-wait flow shop."""
 
+from collections.abc import Sequence
+
 from sched_gpu.backend.base import Array
 from sched_gpu.backend.flow import FlowOperations
 from sched_gpu.search.algorithm import Parameter, algorithm, individuals
@@ -27,13 +29,11 @@ PATIENCE = 10  # failures before r grows
 def mig(ops: FlowOperations, run: Run, population: int, r0: int, delta_r: int, k: int, vnd: int) -> None:
     xp = ops.xp
     orders, values = construct(ops, run, population, k)
+    _descend(ops, run, orders, values, VNDS[vnd])
     r, failures = xp.full(population, r0), xp.full(population, 0)
     for _ in run.generations():
         trials, trial_values = ops.destroy_and_rebuild(orders, r, k)
-        try:
-            _descend(ops, trials, trial_values, VNDS[vnd])
-        finally:
-            run.offer(trials, trial_values)
+        _descend(ops, run, trials, trial_values, VNDS[vnd])
         improved = trial_values < values
         failures = xp.where(improved, 0, failures + 1)
         r = xp.where(improved, r0, xp.minimum(r + (failures > PATIENCE), r0 + delta_r))
@@ -42,7 +42,9 @@ def mig(ops: FlowOperations, run: Run, population: int, r0: int, delta_r: int, k
         replace(ops, accepted, orders, values, trials, trial_values)
 
 
-def _descend(ops: FlowOperations, orders: Array, values: Array, neighbourhoods: tuple[tuple[str, int], ...]) -> None:
+def _descend(
+    ops: FlowOperations, run: Run, orders: Array, values: Array, neighbourhoods: Sequence[tuple[str, int]]
+) -> None:
     """Variable neighbourhood descent: each individual returns to the first neighbourhood when it improves."""
     level = ops.xp.full(len(orders), 0)
     while (level < len(neighbourhoods)).any():
@@ -51,7 +53,8 @@ def _descend(ops: FlowOperations, orders: Array, values: Array, neighbourhoods: 
             if not active.any():
                 continue
             if kind == "greedy":
-                ops.insert_in_turn(orders, values, active, orders.copy(), size, repeat=False)
+                ops.insert_in_turn(orders, values, active, ops.random(len(orders)), size, repeat=False)
             else:
                 ops.make_best_move(orders, values, active, size, swap=kind == "swap")
             level = ops.xp.where(values < before, 0, level + active)
+            run.offer(orders, values)

@@ -1,0 +1,55 @@
+"""Every example in the README and the docs runs. Commands get no time to search, and big batches one shard."""
+
+import re
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+
+from sched_gpu import read, solve
+from sched_gpu.search.catalogue import FLEXIBLE, FLOW
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.xdist_group("flexible")
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples(page, cli, mirror, request, monkeypatch):
+    monkeypatch.setattr("sched_gpu.backend.select.gpu_obstacle", lambda _: "it is kept for `--backend gpu`")
+    scope = {}
+    for language, name, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if name:
+            Path(name).write_text(text)
+        elif language == "python":
+            exec(text, scope)
+        for line in re.findall(r"^sched-gpu ([^#\n]*)", text, re.MULTILINE):
+            with ExitStack() as stack, monkeypatch.context() as patch:
+                if "--backend gpu" in line:
+                    request.getfixturevalue("gpu")
+                    patch.setattr("sched_gpu.backend.select.gpu_obstacle", lambda _: "")
+                if "$SCHEDULER" in line:
+                    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+                    cluster = pytest.importorskip("distributed").LocalCluster(n_workers=1, processes=False, **local)
+                    line = line.replace("$SCHEDULER", stack.enter_context(cluster).scheduler_address)
+                line += " --time-limit 0" * line.startswith(("solve", "reschedule", "bench"))
+                done = cli(line.replace("$SLURM_ARRAY_TASK_ID", "1") + " --shard 1/500" * ("--full" in line))
+                assert done.status == 0, (line, done.err)
+    if new := scope.get("ruin_and_recreate"):
+        monkeypatch.setitem(FLOW, "new", new)
+        assert solve(read("ta001"), algorithm="new", iterations=3, cross_check=True).value <= 1286
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_scripts_exist(page):
+    text = page.read_text(encoding="utf-8")
+    targets = [page.parent / link for link in re.findall(r"\]\((?!https:)([^)#]+)", text)]
+    targets += [ROOT / script for script in re.findall(r"bench/\w+\.py", text)]
+    assert [target for target in targets if not target.exists()] == []
+
+
+def test_every_algorithm_and_parameter_is_documented():
+    text = (ROOT / "docs/algorithms.md").read_text(encoding="utf-8")
+    for name, algorithm in [*FLOW.items(), *FLEXIBLE.items()]:
+        assert [word for word in (name, *algorithm.parameters) if f"`{word}`" not in text] == []
