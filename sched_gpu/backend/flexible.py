@@ -25,6 +25,7 @@ from sched_gpu.steps.team import NEVER
 from sched_gpu.tune import T
 
 FUEL = 8_000_000  # steps times operations for one item of a launch: about a tenth of a second on a CPU
+OPTION_TENURE, ARC_TENURE, THRIFT = 10, 4, 6
 
 
 class FlexibleOperations(Operations):
@@ -97,14 +98,11 @@ class FlexibleOperations(Operations):
         self.run(breed.breed, self._work, len(parents), self._shop, genes, parents, children, settings)
         return children, self.evaluate(children, fill_gaps=self.objective != "earliness-tardiness")
 
-    def improve(self, genes: Array, values: Array, steps: int, exchanges: bool = False) -> None:
+    def improve(self, genes: Array, values: Array, steps: int) -> None:
         """Local search in place: tabu search for the makespan, and annealing or a direct choice for the rest."""
         steps, count, b = min(steps, self.most_steps), len(genes), self.backlog
         if self.objective == "makespan":
-            tenures = (T("ot", 8), T("at", 6))
-            settings = tabu.Settings(
-                steps, *tenures, T("thrift", 4), int(exchanges), T("aspire", 1), *self.fresh_stream()
-            )
+            settings = tabu.Settings(steps, OPTION_TENURE, ARC_TENURE, THRIFT, *self.fresh_stream())
             self.run(tabu.search, self._graph, count, self._shop, genes, values, settings, constants=self._delays)
         elif self.objective == "total-workload":
             genes[:, self.operations :] = self.backend.to_device(b.plain_genes()[self.operations :], np.int32)

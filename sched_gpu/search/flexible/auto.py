@@ -6,17 +6,16 @@ from sched_gpu.search.algorithm import Parameter, algorithm, individuals, one_pe
 from sched_gpu.search.flexible.ensemble import ENSEMBLES, construct
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import replace
-from sched_gpu.tune import T
 
-ISLAND = 16
+ISLAND = 8
 
 
 def _size(ops: FlexibleOperations, run: Run) -> int:
     """An island, or as many as fill the device. A large shop has no time to recombine, and gets fewer."""
-    return max(one_per_team(ops, run), min(ISLAND, 8000 // ops.operations))
+    return max(one_per_team(ops, run), 2 * min(ISLAND // 2, 2500 // ops.operations))
 
 
-@algorithm(population=individuals(_size), steps=Parameter(5000, 1))
+@algorithm(population=individuals(_size), steps=Parameter(8000, 1))
 def auto(ops: FlexibleOperations, run: Run, population: int, steps: int) -> None:
     """Each individual has a child by a mate from its island. Local search improves it, and it stays if no worse."""
     xp = ops.xp
@@ -26,12 +25,12 @@ def auto(ops: FlexibleOperations, run: Run, population: int, steps: int) -> None
         children, child_values = genes.copy(), values.copy()
         if generation and population > 1:
             parents = xp.stack([everyone, _mates(ops, values)], axis=1)
-            children, child_values = ops.breed(genes, parents, T("cx", 1), T("mut", 0.0), pox=T("pox", False))
+            children, child_values = ops.breed(genes, parents, crossover=1, mutation=0, pox=False)
         try:
-            ops.improve(children, child_values, steps, T("ex", True))
+            ops.improve(children, child_values, steps)
         finally:
             run.offer(children, child_values)
-        child_work = ops.evaluate(children, objective="total-workload") * T("work", 1)
+        child_work = ops.evaluate(children, objective="total-workload")
         kept = (child_values < values) | ((child_values == values) & (child_work <= work))
         replace(ops, kept, genes, values, children, child_values)
         work = xp.where(kept, child_work, work)
@@ -40,8 +39,8 @@ def auto(ops: FlexibleOperations, run: Run, population: int, steps: int) -> None
 def _mates(ops: FlexibleOperations, values: Array) -> Array:
     """For each individual, the better of two others on its island."""
     xp, count = ops.xp, len(values)
-    islands, everyone = max(1, count // T("island", ISLAND)), xp.arange(count)[:, None]
+    islands, everyone = max(1, count // ISLAND), xp.arange(count)[:, None]
     size = (count - everyone % islands + islands - 1) // islands
-    place = (everyone // islands + 1 + ops.draw(count, T("tour", 2), 2**31) % (size - 1)) % size
+    place = (everyone // islands + 1 + ops.draw(count, 2, 2**31) % (size - 1)) % size
     others = place * islands + everyone % islands
     return xp.take_along_axis(others, values[others].argmin(axis=1)[:, None], axis=1)[:, 0]

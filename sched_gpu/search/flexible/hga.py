@@ -33,7 +33,7 @@ def _evolve(
             chosen = _most_promising(ops, children, child_values)[: max(1, round(improved * population))]
             better, better_values = children[chosen], child_values[chosen]
             try:
-                ops.improve(better, better_values, steps, exchanges=True)
+                ops.improve(better, better_values, steps)
             finally:
                 run.offer(better, better_values)
             children[chosen], child_values[chosen] = better, better_values

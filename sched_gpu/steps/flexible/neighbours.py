@@ -25,7 +25,6 @@ class Turn(NamedTuple):
     salt: int
     aspiration: int  # a tabu move is allowed if its estimate is below this
     thrift: int  # in 16ths: what a tick of added work counts against a tick of the estimate
-    exchanges: int
 
 
 @inline
@@ -93,13 +92,13 @@ def fits(shop: Shop, work: Work, operation: int, slot: int) -> bool:
 def reassign(shop: Shop, work: Work, turn: Turn, operation: int, option: int) -> None:
     """Mastrolilli and Gambardella's insertion, into the free windows of another machine.
 
-    The best lies between the first operation that ends after the job is ready and the last with a longer tail. With
-    `exchanges`, the operation may take an occupied window instead, whose occupant takes its place.
+    The best lies between the first operation that ends after the job is ready and the last with a longer tail. The
+    operation may take an occupied window instead, whose occupant takes its place.
     """
     ready, rest = slack(shop, work, operation, option)
     k, time = shop.machine[option], shop.time[option]
     extra = turn.thrift * (time - work.time[operation])
-    if 16 * (ready + time + rest) + (min(extra, 0) if turn.exchanges else extra) > turn.best[SCORE]:
+    if 16 * (ready + time + rest) + min(extra, 0) > turn.best[SCORE]:
         return
     tabu = work.option_tabu[option] > turn.step
     bridge = work.end[work.before[operation]] + work.tail[work.after[operation]]
@@ -115,7 +114,7 @@ def reassign(shop: Shop, work: Work, turn: Turn, operation: int, option: int) ->
         score = FORBIDDEN if tabu and max(estimate, bridge) >= turn.aspiration else 16 * estimate + extra
         if score <= turn.best[SCORE] and fits(shop, work, operation, slot):
             consider(turn, score, option, slot, 0)
-        if turn.exchanges and not tabu and other != shop.operations:
+        if not tabu and other != shop.operations:
             exchange(shop, work, turn, operation, option, slot, end + max(rest, work.tail[work.after[other]]))
         if work.tail[other] <= rest:
             return

@@ -40,8 +40,6 @@ class Settings(NamedTuple):
     option_tenure: int  # a move back is tabu for up to twice as many steps
     arc_tenure: int
     thrift: int
-    exchanges: int
-    aspire: int
     seed: int
     step: int
 
@@ -60,9 +58,7 @@ def search(item: int, work: Work, shop: Shop, genes: Table, values: Pointer, set
             copy(work.order, genes[item], n)
             copy(work.choice, genes[item] + n, n)
         best_move[SCORE] = best_move[MOVE] = NEVER
-        turn = Turn(
-            best_move, step, below(stream, 1 << 30), best * settings.aspire, settings.thrift, settings.exchanges
-        )
+        turn = Turn(best_move, step, below(stream, 1 << 30), best, settings.thrift)
         for index in range(member(), count, TEAM):
             rate_moves(shop, work, turn, index, count)
         score = team_min(best_move[SCORE])
