@@ -31,7 +31,8 @@ def report(title: str, action, cells: int = 0) -> None:
     print("|---" + "|--:" * (5 + bool(cells)) + "|")
     for row in rows:
         use = row["thread_instructions"] / (32 * row["warp_instructions"])
-        counts = f"{row['launches']} | {row['registers']} | {row['spills']} | {use:.0%} | {row['warp_instructions'] / total:.0%}"
+        share = row["warp_instructions"] / total
+        counts = f"{row['launches']} | {row['registers']} | {row['spills']} | {use:.0%} | {share:.0%}"
         each = f" {row['thread_instructions'] / cells:.2f} |" if cells else ""
         print(f"| `{row['kernel'].rpartition('.')[0]}` | {counts} |{each}", flush=True)
 

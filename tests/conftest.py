@@ -1,5 +1,6 @@
 """`backend` runs a test on the CPU and on the GPU: the real one where there is one, and otherwise softgpu."""
 
+import gc
 import hashlib
 import logging
 import os
@@ -25,6 +26,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # most of the time goes into compiling, which this speeds up
 
 
 def _find_gpu():

@@ -3,12 +3,13 @@
 import ast
 
 import pytest
-from helpers import ROOT, each_flow_problem, flexible_shop, flow_shop, on_flexible_kernels, permutations
+from helpers import ROOT, on_plain_kernels, flexible_shop, flow_shop, on_flexible_kernels, permutations
 
 from sched_gpu import best_insertions, evaluate, solve
 from sched_gpu.search.catalogue import FLEXIBLE, FLOW
 
 ARCHITECTURES = [(7, 5), (8, 0), (9, 0)]
+TOURS = {"flow.tour.assign", "flow.tour.iterate"}
 assembled = set()
 
 
@@ -43,17 +44,19 @@ def assemble_launched(softgpu):
     return assemble
 
 
-@each_flow_problem
-def test_flow_kernels(assemble_launched, variant, objective):
-    shop = flow_shop(9, variant, seed=3)
-    best_insertions(shop, permutations(1, 9), "gpu", objective=objective)
+@on_plain_kernels
+def test_flow_kernels(assemble_launched):
+    shop = flow_shop(9, seed=3)
+    best_insertions(shop, permutations(1, 9), "gpu")
     for algorithm in FLOW:
-        solve(shop, objective=objective, algorithm=algorithm, iterations=1, population=4, backend="gpu")
-    tours = {"flow.tour.assign", "flow.tour.iterate"}
-    if (variant, objective) == ("no-wait", "makespan"):
-        solve(shop.replace(no_wait=True), iterations=1, population=2, backend="gpu")
-        tours = set()
-    assert assemble_launched() == (kernels_in("flow") | kernels_in(".")) - tours
+        solve(shop, algorithm=algorithm, iterations=1, population=4, backend="gpu")
+    assert assemble_launched() == (kernels_in("flow") | kernels_in(".")) - TOURS
+
+
+@pytest.mark.xdist_group("no-wait-makespan")
+def test_tour_kernels(assemble_launched):
+    solve(flow_shop(30).replace(no_wait=True), iterations=1, population=2, backend="gpu")
+    assert assemble_launched() >= TOURS
 
 
 @on_flexible_kernels

@@ -225,7 +225,8 @@ def test_damaged_files_give_a_shop_or_our_error(sample, edits):
     [
         ("flow_taillard_single*", "ta001"), ("flow_five*", "ta001"), ("flow_machine_major_tai*", "ta001"),
         ("flow_job_major_two*", "ta001"), ("*tfs001*", "ta001"), ("flow_csv*", "ta001"), ("*reldue*", "ta055"),
-        ("fjs_1based_int*", "sfjs01"), ("fjs_1based_float*", "mfjs01"), ("fjs_0based*", "sfjs01"), ("fjs_tabs*", "mk06"),
+        ("fjs_1based_int*", "sfjs01"), ("fjs_1based_float*", "mfjs01"), ("fjs_0based*", "sfjs01"),
+        ("fjs_tabs*", "mk06"),
         ("fjs_zero*", "hurink_edata/orb07"), ("jsp_ragged*", (627, 52)), ("*m_first*", (10, 50)),
         ("flow_taillard_original*", 10),
         ("flow_orlib*", 31), ("jsp_taillard_multi*", 10),

@@ -58,20 +58,21 @@ class Backend(ABC):
         self.checkpoint: Callable[[], None] = lambda: None  # called between slices; may raise to end the launch
         self.announce_compilation: Callable[[], None] = lambda: None
 
-    def run(self, launch: Launch, count: int, *arguments: Any, interruptible: bool = True) -> None:
+    def run(self, launch: Launch, count: int, *arguments: Any) -> None:
         """Run the kernel on items 0 to count - 1, in slices short enough to answer the time limit and Ctrl-C."""
+        self.checkpoint()
         slots = self._slots(launch, max(count, 1))
         if slots > launch.slots:
-            launch.slots = slots
             if launch.spaces:
                 launch.scratch = launch.spaces._make(self.empty((slots, *s.shape), s.dtype) for s in launch.spaces)
+            launch.slots = slots
         if launch.function is None:
             began = time.perf_counter()
             self._compile(launch, arguments)
             self.compile_seconds += time.perf_counter() - began
         first = 0
         while first < count:
-            if interruptible:
+            if first:
                 self.checkpoint()
             waves = int(SLICE_SECONDS / launch.item_seconds) if launch.item_seconds else 1
             stop = min(count, first + max(1, waves) * slots)

@@ -8,7 +8,6 @@ from sched_gpu.backend.flow_tables import FlowTables, rounded_up
 from sched_gpu.model.flow_bounds import lower_bound
 from sched_gpu.steps.flow import beam
 from sched_gpu.steps.team import LANES
-from sched_gpu.tune import T
 
 CHILDREN = 6  # the least number that a node may offer to the next level
 BYTES = 300 << 20  # the same on every back end, so that a width means the same
@@ -38,13 +37,8 @@ class Beam:
         ops, backend, xp, tables, n = self._ops, self._ops.backend, self._ops.xp, self._tables, self._ops.jobs
         scale, weight = max(1, cutoff), idle_weight * beam.SHARE
         if ops.objective == "makespan":  # the further the bound is from the truth, the more idle time must tell
-            ticks = (
-                idle_weight
-                * T("k", 2.5)
-                * ops.shop.machines
-                * ops.mean_time
-                * max(1 - self._root_bound / scale, T("floor", 0.002)) ** T("pw", 1)
-            )
+            distance = max(1 - self._root_bound / scale, 0.002)
+            ticks = 2.5 * idle_weight * ops.shop.machines * ops.mean_time * distance
             weight = min(ticks * 2**24 / scale, 2**26 / ops.shop.machines)
         problem = beam.Problem(self._columns, self._loads, scale, cutoff, int(weight))
         nodes, parents = (backend.empty((width, self._root.size), tables.word) for _ in range(2))

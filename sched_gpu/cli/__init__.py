@@ -1,5 +1,6 @@
 """The command line. Its modules import the library inside their commands, so that `--help` is quick."""
 
+import gc
 import logging
 import os
 import sys
@@ -54,6 +55,7 @@ class _Notes(logging.Handler):
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # importing, compiling and reading make many objects and little garbage
     log = logging.getLogger("sched_gpu")
     log.handlers, log.propagate = [_Notes()], False
     log.setLevel(logging.INFO)

@@ -37,12 +37,14 @@ class Linker:
 
     def _copy(self, function: Any, name: str, extra: dict[str, Any]) -> FunctionType:
         scope = function.__globals__ | extra
-        for used in function.__code__.co_names:
+        code = function.__code__  # numba refuses another value under the name `range`, so the name changes too
+        code = code.replace(co_names=tuple("span" if used == "range" else used for used in code.co_names))
+        for used in code.co_names:
             value = self._names.get(used, scope.get(used))
             if isinstance(value, FunctionType) and value.__module__.startswith("sched_gpu."):
                 value = self._link(value)
             if value is not None:
                 scope[used] = value
-        copy = FunctionType(function.__code__, scope, function.__name__)
+        copy = FunctionType(code, scope, function.__name__)
         copy.__qualname__ = f"{name}.{self._tag}"
         return copy

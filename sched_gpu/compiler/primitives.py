@@ -6,6 +6,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 
+from sched_gpu.compiler.loops import span
 from sched_gpu.compiler.types import I64, Lanes, Pointer, Table, as_lanes
 
 Emit = Callable[..., Any]
@@ -72,7 +73,7 @@ def common(intrinsic: Any, kind: Lanes) -> dict[str, Any]:
         return result(scratch, types.int64), lambda c, b, _, values: _convert(c, b, scratch, result, *values)
 
     found = (private, lanes, select, monus, scaled, pointers, scratch_of, interleaved_scratch_of)
-    return {function.__name__: intrinsic(function) for function in found}
+    return {function.__name__: intrinsic(function) for function in found} | {"span": span}
 
 
 def _converted(kind: Any, dropped: int, interleaved: bool) -> Any:

@@ -9,12 +9,14 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 
+from sched_gpu.compiler import loops
 from sched_gpu.compiler import primitives as shared
 from sched_gpu.compiler.primitives import allocate, emitting
 from sched_gpu.compiler.types import I32, I64, Lanes, Pointer, install, load_as, read_item, resize, write_item
 from sched_gpu.steps.team import LANES, TILE
 
 install(extending)
+loops.install(extending)
 
 
 def primitives(bits: int, machines: int) -> dict[str, Any]:

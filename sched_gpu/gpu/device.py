@@ -11,7 +11,8 @@ from sched_gpu.gpu.kernels import compiled
 from sched_gpu.steps.team import LANES
 
 BLOCK = 64
-WARPS_PER_MULTIPROCESSOR = 16  # what its 65,536 registers hold at 128 a thread
+CHAINS_PER_MULTIPROCESSOR = 8  # the warps of a search kernel that its 65,536 registers hold
+LIGHT_WARPS = 4  # times as many, of kernels that need few registers
 
 
 class GpuBackend(Backend):
@@ -24,7 +25,7 @@ class GpuBackend(Backend):
         super().__init__()
         self._device = cupy.cuda.Device(device)
         self.activate()
-        self.teams = self._device.attributes["MultiProcessorCount"] * WARPS_PER_MULTIPROCESSOR
+        self.teams = self._device.attributes["MultiProcessorCount"] * CHAINS_PER_MULTIPROCESSOR
         self.memory = self._device.mem_info[0] // 4
 
     def activate(self) -> None:
@@ -43,7 +44,7 @@ class GpuBackend(Backend):
 
     def _slots(self, launch: Launch, count: int) -> int:
         per_block = BLOCK // _threads_per_item(launch)
-        resident = self.teams * LANES // _threads_per_item(launch)
+        resident = LIGHT_WARPS * self.teams * LANES // _threads_per_item(launch)
         fitting = max(1, self.memory // max(1, launch.slot_bytes))
         return -(-min(count, resident, fitting) // per_block) * per_block
 

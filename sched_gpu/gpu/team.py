@@ -6,6 +6,7 @@ from llvmlite import ir
 from numba import types
 from numpy import int32, int64
 
+from sched_gpu.compiler import loops
 from sched_gpu.compiler import primitives as shared
 from sched_gpu.compiler.primitives import allocate, emitting
 from sched_gpu.compiler.types import I32, I64, Lanes, Pointer, install, resize
@@ -13,6 +14,7 @@ from sched_gpu.gpu.cuda import cuda, extending
 from sched_gpu.steps.team import LANES, Table, inline, lanes, member, spread
 
 install(extending)
+loops.install(extending)
 
 WARP = 0xFFFFFFFF
 BITS = 32  # supplied by the linker
@@ -103,15 +105,14 @@ def gather(table: Table, jobs: Any, places: Any, count: int, out: Any) -> None:
 
 @inline
 def gather_tile(chunks: Table, tile: Any, count: int, out: Any) -> None:
-    offset, side = tile[member()], 128 // BITS
+    offset, side = tile[0], 128 // BITS
     for column in range(count):
         out[column] = spread(chunks[column // side] + offset)[column % side]
 
 
 def _lane(builder: Any) -> Any:
-    name = "llvm.nvvm.read.ptx.sreg.laneid"
-    read = builder.module.globals.get(name) or ir.Function(builder.module, ir.FunctionType(I32, []), name)
-    return builder.zext(builder.call(read, []), I64)
+    """Read afresh each time. Otherwise every address that depends on it is computed once, and holds registers."""
+    return builder.zext(builder.asm(ir.FunctionType(I32, []), "mov.u32 $0, %laneid;", "=r", [], True), I64)
 
 
 def primitives(bits: int, machines: int) -> dict[str, Any]:

@@ -141,7 +141,10 @@ def gather(table: Table, jobs: Pointer, places: Pointer, count: int, out: Pointe
 
 
 def gather_tile(chunks: Table, tile: Pointer, count: int, out: Pointer) -> None:
-    """Like `gather`, from a table with a row for each 128 bits of columns, at the offsets tile[lane * TILE]."""
+    """Like `gather`, from a table with a row for each 128 bits of columns, at offsets that lie TILE apart.
+
+    `tile` points at the offset of this member's first lane.
+    """
 
 
 # Steps that all kernels use.

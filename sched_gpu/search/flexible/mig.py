@@ -12,7 +12,7 @@ def _chains(ops: FlexibleOperations, run: Run) -> int:
 
 
 @algorithm(
-    population=individuals(_chains), least=Parameter(1, 1), most=Parameter(6, 1), temperature=fraction(0.05, 100)
+    population=individuals(_chains), least=Parameter(1, 1), most=Parameter(40, 1), temperature=fraction(0.12, 100)
 )
 def mig(ops: FlexibleOperations, run: Run, population: int, least: int, most: int, temperature: float) -> None:
     chains = ops.chains(*construct(ops, run, AT_RANDOM, population))

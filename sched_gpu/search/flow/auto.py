@@ -28,10 +28,14 @@ def _width(ops: FlowOperations, run: Run) -> int:
     return BY_TIME if run.budget.iterations is None else 16
 
 
+def _removals(ops: FlowOperations, run: Run) -> int:
+    return 3 if ops.shop.no_wait and not is_tour(ops) else 2
+
+
 @algorithm(
     population=individuals(one_per_team),
     width=Parameter(_width, BY_TIME),
-    removals=Parameter(2, 1, 1000),
+    removals=Parameter(_removals, 1, 1000),
     temperature=fraction(0.7, 100),
 )
 def auto(ops: FlowOperations, run: Run, population: int, width: int, removals: int, temperature: float) -> None:
@@ -48,12 +52,21 @@ def auto(ops: FlowOperations, run: Run, population: int, width: int, removals: i
     iterate = partial(ops.iterate, removals=removals, temperature=heat)
     if width:
         chains = _beam_start(ops, run, chains, iterate, width)
-    run_chains(ops, run, chains, T("epoch", 500), iterate)
+    run_chains(ops, run, chains, 500, iterate)
 
 
 def _chains_from(ops: FlowOperations, population: int, orders: Array, values: Array) -> Chains:
     turns = ops.xp.arange(population) % len(values)
     return ops.chains(orders[turns], values[turns])
+
+
+def _wide_rounds(ops: FlowOperations) -> tuple[float, tuple[float, ...]]:
+    """The beam's share of the time, and the idle weight of each round. The best weight varies from shop to shop."""
+    if ops.objective == "flowtime":
+        return T("share", 0.7), T("ws", (1,))
+    if ops.shop.no_wait or ops.shop.no_idle:
+        return 0.3, (3 if ops.shop.no_wait else 1,)
+    return T("share", 0.75), T("ws", (1.3, 0.75, 1.1, 0.9))
 
 
 def _beam_start(
@@ -69,21 +82,21 @@ def _beam_start(
     def one_round(size: int, idle_weight: float) -> None:
         nonlocal best
         fresh = _chains_from(ops, population, *beam_round(ops, run, tree, size, idle_weight))
-        for iterations in run.paced(max(T("least", 4), int(T("polish", 0.3) * size) // population)):
+        for iterations in run.paced(max(4, size // (3 * population))):
             iterate(fresh, iterations)
             run.offer(fresh.best, fresh.best_values, fresh.found_at)
         best = fresh if fresh.best_values.min() <= best.best_values.min() else best
 
-    weights = T("ws", (1.4, 0.75, 1.1, 0.9))
+    share, weights = _wide_rounds(ops)
     pilot, last = 1, tree.widest if width == BY_TIME else min(width, tree.widest)
     while 4 * pilot <= last:
         began = run.seconds
-        one_round(pilot, T("pilot", 2))
+        one_round(pilot, weights[0])
         if pilot == 1:
             overhead = run.seconds - began
         if width == BY_TIME:
             each = max(run.seconds - began - overhead, (run.seconds - began) / 8) / pilot
-            last = max(4 * pilot, min(tree.widest, int(T("share", 0.7) * run.seconds_left / len(weights) / each)))
+            last = max(4 * pilot, min(tree.widest, int(share * run.seconds_left / len(weights) / each)))
         pilot *= GROWTH
     run.parameters["width"] = last
     for idle_weight in weights:

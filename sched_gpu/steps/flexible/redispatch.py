@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from sched_gpu.steps.flexible.data import DEVIATION, LOOKBACK, MAKESPAN, Shop, Work
 from sched_gpu.steps.flexible.decode import arrival, clear, copy_genes, place, sort_by_start, value_of, window
+from sched_gpu.steps.flow.permutations import shift
 from sched_gpu.steps.population import Chains
 from sched_gpu.steps.random import allowance, below, start_stream
 from sched_gpu.steps.team import NEVER, Pointer, Table, private, solo
@@ -15,7 +16,10 @@ SPT, ES, EF, LUM, MIT, EMI, MGJ, SPT_EF, EF_SPT, ES_LUM = range(10)
 SHORTER, MPJ, BUSIER, LMI, MPJ_SHORTER = range(10, 15)
 RULES = 15
 # A chain's memory holds each rule's successes, and then:
-SIZE, SPLIT, ENERGY, MEMORY = range(RULES, RULES + 4)
+SIZE, SPLIT, ENERGY, NOTED, CRITICAL = range(RULES, RULES + 5)
+SAMPLE = 64  # the most critical operations that are noted, from CRITICAL on
+MEMORY = CRITICAL + SAMPLE
+COOLING = 200  # iterations for each operation, in which the temperature falls to zero before it starts again
 MOST_SUCCESSES = 64  # beyond which all are halved, so that favour follows the recent past
 
 
@@ -27,6 +31,15 @@ class Settings(NamedTuple):
     seed: int
 
 
+class Ruin(NamedTuple):
+    """The positions [low, high) of the order are dispatched again."""
+
+    low: int
+    high: int
+    phase: int
+    focus: int  # the position whose operation must change, while the others mostly stay; or -1, to treat all alike
+
+
 @solo
 def iterate(
     item: int, work: Work, shop: Shop, chains: Chains, memories: Table, settings: Settings, first: int, stop: int
@@ -35,23 +48,20 @@ def iterate(
     stream, n, memory = private(), shop.operations, memories[item]
     for iteration in range(first, stop):
         start_stream(stream, settings.seed, item, iteration)
-        improved = False
+        improved, heat = False, settings.temperature * (64 - 64 * iteration // (COOLING * n) % 64) // 64
         for phase in range(2):
-            size = min(n, max(settings.least, memory[SIZE]))
-            low = below(stream, n - size + 1)
-            high = low + size
-            if not below(stream, 16):  # the other way to destroy: all on one side of the split point
-                split = n - 1 - memory[SPLIT]
-                low, high = (split, n) if below(stream, 4) else (0, split + 1)
             copy_genes(shop, chains.current[item], work.trial)
-            value, used = rebuild(shop, work, stream, memory, settings.objective, low, high, phase)
+            ruin = destroy(shop, work, stream, memory, max(settings.least, memory[SIZE]), phase)
+            value, used = rebuild(shop, work, stream, memory, settings.objective, ruin)
             energy = energy_of(shop, work, settings.objective, value)
             if energy < memory[ENERGY]:
                 improved = True
                 favour(memory, used)
-            if energy - allowance(stream, settings.temperature) <= memory[ENERGY] or value < chains.best_values[item]:
+            if energy - allowance(stream, heat) <= memory[ENERGY] or value < chains.best_values[item]:
                 if settings.objective != DEVIATION:
                     sort_by_start(shop, work, work.trial)
+                if settings.objective == MAKESPAN:
+                    note_critical(shop, work, stream, memory)
                 copy_genes(shop, work.trial, chains.current[item])
                 chains.values[item], memory[ENERGY] = value, energy
                 if value < chains.best_values[item]:
@@ -62,53 +72,82 @@ def iterate(
         memory[SPLIT] = memory[SPLIT] // 2 if improved else (memory[SPLIT] + 1) % n
 
 
-def energy_of(shop: Shop, work: Work, objective: int, value: int) -> int:
-    """Sixteen times the value. Makespans have wide plateaus, so there the machines' mean end and load count too."""
-    if objective != MAKESPAN:
-        return 16 * value
-    total = 0
+def destroy(shop: Shop, work: Work, stream: Pointer, memory: Pointer, size: int, phase: int) -> Ruin:
+    """Mostly a run around one operation, which is mostly critical. Sometimes all on one side of the split point."""
+    n = shop.operations
+    if not below(stream, 32):
+        split = n - 1 - memory[SPLIT]
+        return Ruin(split, n, phase, -1) if below(stream, 4) else Ruin(0, split + 1, phase, -1)
+    focus = below(stream, n)
+    if memory[NOTED] and below(stream, 16):
+        operation = memory[CRITICAL + below(stream, memory[NOTED])]
+        while work.trial[focus] != operation:
+            focus = focus + 1 if focus + 1 < n else 0
+    low = max(0, focus - (size - 1 if phase else below(stream, size)))
+    return Ruin(low, min(n, low + size), phase, focus if below(stream, 16) else -1)
+
+
+def note_critical(shop: Shop, work: Work, stream: Pointer, memory: Pointer) -> None:
+    """Keep a sample of a chain of operations, each of which the next waits for, that leads to the last end."""
+    operation, offset, count = shop.operations, below(stream, shop.machines), 0
     for k in range(shop.machines):
-        total += work.end[work.last_on[k]] + 2 * work.load[k]
-    return 8 * value + 4 * total // shop.machines
+        last = work.last_on[(k + offset) % shop.machines]
+        operation = last if work.end[last] > work.end[operation] else operation
+    while operation != shop.operations:
+        memory[CRITICAL + (count if count < SAMPLE else below(stream, SAMPLE))], count = operation, count + 1
+        by_job, by_machine = shop.job_before[operation], work.before[operation]
+        operation = by_machine if 2 * work.end[by_machine] + below(stream, 2) > 2 * work.end[by_job] else by_job
+    memory[NOTED] = min(count, SAMPLE)
 
 
-def rebuild(
-    shop: Shop, work: Work, stream: Pointer, memory: Pointer, objective: int, low: int, high: int, phase: int
-) -> tuple[int, int]:
-    """Decode `work.trial`, dispatching positions [low, high) again. Returns the value and a bit for each rule used."""
-    genes, n, used = work.trial, shop.operations, 0
+def energy_of(shop: Shop, work: Work, objective: int, value: int) -> int:
+    """Sixteen times the value. Makespans have wide plateaus, so there the machines' mean load counts too."""
+    load = 0
+    for k in range(shop.machines if objective == MAKESPAN else 0):
+        load += work.load[k]
+    return 16 * value + 16 * load // shop.machines
+
+
+def rebuild(shop: Shop, work: Work, stream: Pointer, memory: Pointer, objective: int, ruin: Ruin) -> tuple[int, int]:
+    """Decode `work.trial`, dispatching the ruin again. Returns the value and a bit for each rule used."""
+    genes, n, used, size = work.trial, shop.operations, 0, ruin.high - ruin.low
     lookback = 0 if objective == DEVIATION else LOOKBACK
+    focus = genes[ruin.focus] if ruin.focus >= 0 else -1
     clear(shop, work)
-    place(shop, work, genes, 0, low, lookback)
-    ready, count = work.spare, 0
-    if phase:
-        for operation in range(n + 1):
-            work.current[operation] = 0
-        for position in range(low, high):
-            work.current[genes[position]] = 1
-            if not work.current[shop.job_before[genes[position]]]:
-                ready[count], count = genes[position], count + 1
-    for position in range(low, high):
-        if phase:
-            rule, a, b = draw_rule(stream, memory, SHORTER, RULES), below(stream, count), below(stream, count)
-            if priority(shop, work, rule, ready[b]) > priority(shop, work, rule, ready[a]):
-                a = b
-            genes[position], used = ready[a], used | 1 << rule
-            if work.current[shop.job_after[ready[a]]]:
-                ready[a] += 1
-            else:
-                ready[a], count = ready[count - 1], count - 1
-        operation, rule, best, best_tie = genes[position], draw_rule(stream, memory, SPT, SHORTER), NEVER, NEVER
-        for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-            cost, tie = rate(
-                shop, work, stream, rule, option, arrival(shop, work, genes + n, operation, option), lookback
-            )
-            if cost < best or (cost == best and tie < best_tie):
-                best, best_tie, genes[n + operation] = cost, tie, option
-        used |= 1 << rule
+    place(shop, work, genes, 0, ruin.low, lookback)
+    for position in range(ruin.low, ruin.high):
+        if ruin.phase and (focus < 0 or position <= ruin.focus):
+            other = ruin.focus if focus >= 0 else position + below(stream, ruin.high - position)
+            used |= sequence(shop, work, draw_rule(stream, memory, SHORTER, RULES), position, other, focus)
+        operation = genes[position]
+        if focus < 0 or (operation == focus and not ruin.phase) or not below(stream, 2 * size):
+            rule = draw_rule(stream, memory, SPT, SHORTER)
+            assign(shop, work, stream, rule, operation, genes[n + operation] if focus >= 0 else -1, lookback)
+            used |= 1 << rule
         place(shop, work, genes, position, position + 1, lookback)
-    place(shop, work, genes, high, n, lookback)
+    place(shop, work, genes, ruin.high, n, lookback)
     return value_of(shop, work, genes, objective), used
+
+
+def sequence(shop: Shop, work: Work, rule: int, position: int, other: int, focus: int) -> int:
+    """Of two operations, the one that the rule prefers goes next. Returns the rule's bit if it acts."""
+    genes = work.trial
+    if focus >= 0 and genes[other] != focus:  # it has had its turn
+        return 0
+    for earlier in range(other - 1, position - 1, -1):  # the first of its job that is still to be placed
+        other = earlier if genes[earlier] == shop.job_before[genes[other]] else other
+    if priority(shop, work, rule, genes[other]) < priority(shop, work, rule, genes[position]):
+        return 0
+    shift(genes, other, position)
+    return 1 << rule
+
+
+def assign(shop: Shop, work: Work, stream: Pointer, rule: int, operation: int, barred: int, lookback: int) -> None:
+    choice, best, best_tie = work.trial + shop.operations, NEVER, NEVER
+    for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
+        cost, tie = rate(shop, work, stream, rule, option, arrival(shop, work, choice, operation, option), lookback)
+        if option != barred and (cost < best or (cost == best and tie < best_tie)):
+            best, best_tie, choice[operation] = cost, tie, option
 
 
 def rate(shop: Shop, work: Work, stream: Pointer, rule: int, option: int, ready: int, lookback: int) -> tuple[int, int]:

@@ -42,7 +42,7 @@ def evaluate(item: int, work: Work, shop: Shop, chunks: Table, batch: Batch) -> 
 
     Checking here saves a pass over the batch. `chunks[c]` has 128 bits of each job's times, and of a spare job.
     """
-    n, m, first = shop.jobs, machines_of(shop), item * LANES
+    n, m, first, me = shop.jobs, machines_of(shop), item * LANES, member()
     front, times = registers(work.front), registers(work.times)
     for k in range(m):
         front[k] = 0
@@ -52,11 +52,11 @@ def evaluate(item: int, work: Work, shop: Shop, chunks: Table, batch: Batch) -> 
     for position in range(0, n, TILE):
         count = min(TILE, n - position) if TILE > 1 else 1
         for turn in range(LANES // TEAM):
-            lane = turn + member()
+            lane = turn + me
             read_jobs(work, lane, batch.orders[min(first + lane, batch.size - 1)] + position, count, n)
         for index in range(count):
             prefetch(batch.orders[first + LANES] + (position + index) * LANES)
-            gather_tile(chunks, work.tile + index, m, times)
+            gather_tile(chunks, work.tile + (me * TILE + index), m, times)
             append(shop, 0, front, times, front)
             if FLOWTIME:
                 last_work += times[m - 1]

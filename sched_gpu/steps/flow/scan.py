@@ -4,7 +4,7 @@ A scan returns each lane's best value, or TOP, and the position that gives it. A
 `position ^ salt` wins, so a salt of 0 prefers the first position and a random salt breaks ties at random.
 """
 
-from sched_gpu.steps.flow.chain import FUEL, LENGTH, VALUE, Chain, front_of, need_fronts, row_of
+from sched_gpu.steps.flow.chain import FUEL, LENGTH, VALUE, Chain, front_of, need_fronts
 from sched_gpu.steps.flow.data import FLOWTIME, NO_IDLE, TOP, machines_of
 from sched_gpu.steps.flow.recurrences import append, join, pass_and_place
 from sched_gpu.steps.team import (
@@ -85,15 +85,18 @@ def slide(chain: Chain, size: int, salt: int) -> tuple[Lanes, Lanes]:
             own_last = own[0] if side else own[m - 1]
             if size == 2:
                 own_last += second[0 if side else m - 1]
-        shift = lanes(0)
+        # These run along with the index, as finding them afresh would cost the GPU a quarter as much as the cells.
+        direction, shift, times_of = 1 - 2 * side, lanes(0), shop.times + side * shop.jobs
+        job = chain.order + (length - 1 - first - size if side else first + size)
+        position = lanes(length - size - 1 - first if side else first + 1)
+        ahead = work.fronts + ((1 - side) * (shop.jobs + 1) + length - size - 1 - first)
         for index in range(first, length - size):
             starting = origin == index
             if bits_of(starting):
                 near = spread(front_of(chain, side, index))
                 for k in range(m):
                     front[k] = select(starting, near[k], front[k])
-            times = spread(shop.times[row_of(chain, side, index + size)])
-            far = spread(front_of(chain, 1 - side, length - size - 1 - index))
+            times, far = spread(times_of[job[0]]), spread(ahead[0])
             if size == 1:
                 value = pass_and_place(shop, side, front, times, own, far)
             else:
@@ -105,8 +108,8 @@ def slide(chain: Chain, size: int, salt: int) -> tuple[Lanes, Lanes]:
                 passing = own_last - times[0] * size if side else times[m - 1] * size - own_last
                 shift = select(starting, 0, shift) + passing
                 value = value * length + offset + shift
-            position = length - size - 1 - index if side else index + 1
-            best, best_rank = keep_better(origin <= index, value, lanes(position ^ salt), best, best_rank)
+            best, best_rank = keep_better(origin <= index, value, position ^ salt, best, best_rank)
+            job, position, ahead = job + direction, position + direction, ahead + -1
         chain.state[FUEL] -= (length - first) * m
     return best, best_rank ^ salt
 
