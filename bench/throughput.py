@@ -18,7 +18,7 @@ import sched_gpu
 from sched_gpu.backend.hardware import cores, processor
 from sched_gpu.instances.generators import random_flow_shop
 
-ROUNDS, SECONDS = 3, 0.4
+ROUNDS, SECONDS = 10, 0.15  # many short rounds, for a machine whose neighbours come and go
 
 
 def calls_per_second(function, shop, orders, threads: int) -> float:

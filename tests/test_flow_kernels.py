@@ -18,8 +18,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from sched_gpu import FlowShop, InputError, best_insertions, evaluate
-from sched_gpu.backend.flow import LARGE_BATCH, FlowOperations
-from sched_gpu.backend.flow_tables import FlowTables
+from sched_gpu.backend.flow import FlowOperations
+from sched_gpu.backend.flow_tables import LARGE_BATCH, FlowTables
 from sched_gpu.backend.select import open_backend
 from sched_gpu.model.checker import check, objective_of
 from sched_gpu.model.flow_bounds import lower_bound, upper_bound
@@ -92,6 +92,9 @@ def test_a_large_batch_takes_the_unrolled_kernel(variant):
     shop = flow_shop(50, variant, machines=11)
     orders = permutations(LARGE_BATCH // shop.operations + 1, shop.jobs)
     assert np.array_equal(evaluate(shop, orders, "cpu", 2), reference(shop, orders))
+    assert np.array_equal(
+        np.array(best_insertions(shop, orders, "cpu"))[:, :9], best_insertions(shop, orders[:9], "cpu")
+    )
 
 
 @on_plain_kernels

@@ -14,7 +14,6 @@ from sched_gpu.steps.random import ONE
 from sched_gpu.steps.team import LANES
 
 FUEL = 30_000_000  # the cells of 32 lanes that one item of a launch may scan: about a tenth of a second on a CPU
-LARGE_BATCH, MOST_UNROLLED = 2_000_000, 32  # cells and machines, for the CPU too to compile for the exact machine count
 
 
 class FlowOperations(Operations):
@@ -28,8 +27,9 @@ class FlowOperations(Operations):
         # Where rating a move takes O(nm), how far a job may move so that a window stays within the fuel.
         self.reach = max(4, FUEL // (4 * shop.operations))
 
-    def _scan(self, kernel: Any, items: int, *arguments: Any) -> None:
-        self.run(kernel, self._tables.work, items, self._tables.shop, *arguments, constants=self._tables.constants)
+    def _scan(self, kernel: Any, items: int, *arguments: Any, cells: int = 0) -> None:
+        tables = self._tables
+        self.run(kernel, tables.work, items, tables.shop, *arguments, constants=tables.constants_for(cells))
 
     def checked(self, given: Array) -> tuple[Array, Array]:
         """The user's rows as the kernels take them, and which of them are no permutations."""
@@ -44,8 +44,7 @@ class FlowOperations(Operations):
         """The values of the user's rows, and which of them are no permutations."""
         tables, count, m = self._tables, len(given), self.shop.machines
         values, faulty = (self.backend.empty((rounded_up(count, LANES),), kind) for kind in (np.int64, np.int32))
-        worthwhile = m <= MOST_UNROLLED and given.size * m >= LARGE_BATCH
-        constants = tuple((dict(tables.constants) | ({"MACHINES": m} if worthwhile else {})).items())
+        constants = tables.constants_for(given.size * m)
         arguments = (tables.shop, tables.chunks, evaluate.Batch(given, count, values, faulty))
         self.run(evaluate.evaluate, tables.batch_work, len(values) // LANES, *arguments, constants=constants)
         return values[:count], faulty[:count]
@@ -53,8 +52,9 @@ class FlowOperations(Operations):
     def best_insertions(self, orders: Array) -> tuple[Array, Array]:
         count, width = len(orders), rounded_up(self.jobs, LANES)
         values, targets = self.backend.empty((count, width), np.int64), self.backend.empty((count, width), np.int64)
+        cells = count * self.jobs * self.shop.operations // LANES
         parts = min(width // LANES, -(-self.backend.teams // count))
-        self._scan(neighbourhoods.rate_insertions, count * parts, orders, parts, values, targets)
+        self._scan(neighbourhoods.rate_insertions, count * parts, orders, parts, values, targets, cells=cells)
         return values[:, : self.jobs], targets[:, : self.jobs]
 
     def random(self, count: int) -> Array:

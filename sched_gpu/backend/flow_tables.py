@@ -11,6 +11,7 @@ from sched_gpu.steps.flow import evaluate
 from sched_gpu.steps.flow.data import Shop, Work
 from sched_gpu.steps.team import LANES, TILE
 
+LARGE_BATCH, MOST_UNROLLED = 1_000_000, 32  # cells, and machines
 TOPS = {16: 2**16 - 1, 32: 2**31 - 1, 64: 2**62}
 
 
@@ -59,3 +60,9 @@ class FlowTables:
         self.chunks = backend.to_device(chunks, self.lane)
         tile, seen = Space(LANES * TILE, np.uint32), Space(LANES * (n + 1), np.uint8)
         self.batch_work = evaluate.Work(self.per_machine, self.per_machine, tile, seen)
+
+    def constants_for(self, cells: int) -> tuple[tuple[str, int], ...]:
+        """A large batch repays a kernel for the exact number of machines on the CPU too."""
+        if cells < LARGE_BATCH or self.shop.machines > MOST_UNROLLED:
+            return self.constants
+        return tuple((dict(self.constants) | {"MACHINES": self.shop.machines}).items())

@@ -2,8 +2,8 @@
 
 import math
 import os
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,11 @@ from numba.core import event
 
 from sched_gpu.backend.base import Backend, Launch
 from sched_gpu.backend.hardware import cores, processor
-from sched_gpu.cpu.kernels import compiled
+from sched_gpu.cpu.kernels import NEXT, UNDONE, compiled
 
 WORTH_THREADS = 200e-6  # seconds of work below which waking a thread costs more than it saves
+
+_bell = np.zeros(1, np.int64)  # counts the launches
 
 
 @cache
@@ -63,21 +65,17 @@ class CpuBackend(Backend):
     def _compile(self, launch: Launch, arguments: tuple[Any, ...]) -> None:
         launch.function = compiled(launch.kernel, launch.constants)
         with event.install_listener("numba:compile", _Compiling(self)):
-            launch.function(np.zeros(1, np.int64), 0, 1, 0, launch.scratch, arguments)
+            launch.function(_bell, np.zeros(UNDONE + 1, np.int64), 0, 1, 0, launch.scratch, arguments)
 
     def _launch(self, launch: Launch, first: int, stop: int, arguments: tuple[Any, ...]) -> int:
-        count, counter = stop - first, np.array([first])
+        count, counters = stop - first, np.empty(UNDONE + 1, np.int64)
+        counters[NEXT], counters[UNDONE] = first, count
         threads = 1 if 0 < launch.item_seconds * count < WORTH_THREADS else min(count, launch.slots)
-        grain = max(1, count // (64 * threads))
-        pool = _pool(self.teams, os.getpid())
+        run = partial(launch.function, _bell, counters, stop, max(1, count // (64 * threads)))
         helpers = [
-            pool.submit(launch.function, counter, stop, grain, slot, launch.scratch, arguments)
+            _pool(self.teams - 1, os.getpid()).submit(run, slot, launch.scratch, arguments)
             for slot in range(1, threads)
         ]
-        try:
-            launch.function(counter, stop, grain, 0, launch.scratch, arguments)
-        finally:
-            for helper in helpers:
-                if not helper.cancel():
-                    helper.result()
+        if not run(0, launch.scratch, arguments):
+            wait([helper for helper in helpers if not helper.cancel()])
         return threads

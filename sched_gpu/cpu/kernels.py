@@ -12,17 +12,36 @@ from sched_gpu.cpu.team import primitives
 # Without reference counts and Python's division checks: steps allocate nothing and raise nothing.
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-kernel = claim = pointers = scratch_of = None  # supplied by the linker
+# The items of a launch's `counters`, a cache line apart: the next item to take, and the items that are not done.
+NEXT, UNDONE = 0, 8
+SPINS = 400_000  # a few tenths of a millisecond
+
+kernel: Any = None  # these are supplied by the linker
+add: Any = None
+peek: Any = None
+pointers: Any = None
+scratch_of: Any = None
 
 
-def _launch(counter: Any, stop: int, grain: int, slot: int, scratch: Any, arguments: Any) -> None:
-    work, given = scratch_of(scratch, slot), pointers(arguments)  # type: ignore[misc]
+def _launch(bell: Any, counters: Any, stop: int, grain: int, slot: int, scratch: Any, arguments: Any) -> bool:
+    """Take items until none is left. Slot 0 is the caller's thread, and returns whether all of them are done.
+
+    Waking a thread takes longer than many a launch. So the caller spins a while for its helpers, and they spin for
+    the next launch, whose `bell` rings once the caller has let go of the GIL.
+    """
+    work, given, shared = scratch_of(scratch, slot), pointers(arguments), pointers(counters)
+    rung = add(pointers(bell), slot == 0)
     while True:
-        first = claim(pointers(counter), grain)  # type: ignore[misc]
+        first = add(shared + NEXT, grain)
         if first >= stop:
-            return
+            break
         for item in range(first, min(first + grain, stop)):
-            kernel(item, work, *given)  # type: ignore[misc]
+            kernel(item, work, *given)
+        add(shared + UNDONE, first - min(first + grain, stop))
+    for _ in range(SPINS):
+        if peek(pointers(bell)) != rung if slot else not peek(shared + UNDONE):
+            return True
+    return False
 
 
 def _jit(function: Any, inline: bool) -> Any:

@@ -120,14 +120,17 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
 
         return emitting(types.none, (source,), emit)
 
-    def claim(context: Any, counter: Any, count: Any) -> Any:
-        """Take the next `count` items of a launch, and return the first."""
-        return emitting(types.int64, (counter, types.int64), lambda b, at, n: b.atomic_rmw("add", at, n, "monotonic"))
+    def add(context: Any, counter: Any, count: Any) -> Any:
+        """Add to a counter that threads share, and return what it was."""
+        return emitting(types.int64, (counter, types.int64), lambda b, at, n: b.atomic_rmw("add", at, n, "acq_rel"))
+
+    def peek(context: Any, counter: Any) -> Any:
+        return emitting(types.int64, (counter,), lambda builder, at: builder.load_atomic(at, "acquire", 8))
 
     lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, load, store, vectors, spread, gather)
     found = {
         function.__name__: extending.intrinsic(function)
-        for function in (member, sync, claim, pinned, prefetch, gather_tile, *lanewise)
+        for function in (member, sync, add, peek, pinned, prefetch, gather_tile, *lanewise)
     }
     found |= dict.fromkeys(("team_min", "team_sum", "running_max", "from_last", "vote"), extending.intrinsic(alone))
     found["registers"] = extending.intrinsic(registers) if machines else found["vectors"]

@@ -95,8 +95,11 @@ def _beam_start(
         if pilot == 1:
             overhead = run.seconds - began
         if width == BY_TIME:
-            each = max(run.seconds - began - overhead, (run.seconds - began) / 8) / pilot
-            last = max(4 * pilot, min(tree.widest, int(share * run.seconds_left / len(weights) / each)))
+            spent, allowed = run.seconds - began, share * run.seconds_left / len(weights)
+            last = int(allowed * pilot / (spent - min(overhead, spent / 2)))
+            if pilot < GROWTH**2 and 6 * spent < allowed:  # mostly overhead, so measure the next width too
+                last = max(last, 4 * GROWTH * pilot)
+            last = max(4 * pilot, min(tree.widest, last))
         pilot *= GROWTH
     run.parameters["width"] = last
     for idle_weight in weights:

@@ -3,7 +3,7 @@
 Any argument that is only read may be each lane's own or `spread` from a shared row.
 """
 
-from sched_gpu.steps.flow.data import NO_IDLE, NO_WAIT, Shop, machines_of
+from sched_gpu.steps.flow.data import MACHINES, NO_IDLE, NO_WAIT, Shop, machines_of
 from sched_gpu.steps.team import TEAM, Lanes, Pointer, inline, lanes, monus, pinned
 
 
@@ -107,7 +107,7 @@ def cells(
 ) -> tuple[Lanes, ...]:
     """`pass_and_place` on some machines, the first of which is number `mirror` from the far side."""
     (front, times, own, far), (value, end, own_end) = rows, state
-    if TEAM == 1:
+    if TEAM == 1 and not MACHINES:
         front, times, own, far = pinned(front + first), pinned(times + first), pinned(own + first), pinned(far + mirror)
         first = mirror = 0
     for step in range(count):
