@@ -3,12 +3,13 @@
 import csv
 import json
 import resource
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from helpers import finish, start, wait_for
+from helpers import ROOT, finish, start, wait_for
 
 from sched_gpu import Result, read, solve
 from sched_gpu.report.gaps import student
@@ -144,3 +145,12 @@ def test_a_cluster_that_loses_a_worker(cli):
             process.wait()
     assert status == 0 and "was lost" in err
     assert values("runs") == values("local") and len(list(Path("runs").iterdir())) == 12
+
+
+def test_a_released_folder_resumes_and_reports(cli):
+    shutil.copytree(ROOT / "tests/format-1/runs", "runs")
+    assert (
+        "1 are in runs already"
+        in cli("bench example-flow --family 4 --algorithm neh --time-limit 0 --results runs").err
+    )
+    assert "family 4" in cli("report runs").out

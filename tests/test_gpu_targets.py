@@ -3,7 +3,7 @@
 import ast
 
 import pytest
-from helpers import ROOT, on_plain_kernels, flexible_shop, flow_shop, on_flexible_kernels, permutations
+from helpers import ROOT, flexible_shop, flow_shop, on_flexible_kernels, on_plain_kernels, permutations
 
 from sched_gpu import best_insertions, evaluate, solve
 from sched_gpu.search.catalogue import FLEXIBLE, FLOW

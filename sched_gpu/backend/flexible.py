@@ -22,10 +22,10 @@ from sched_gpu.steps.flexible import (
 from sched_gpu.steps.population import Chains
 from sched_gpu.steps.random import ONE
 from sched_gpu.steps.team import NEVER
-from sched_gpu.tune import T
 
 FUEL = 8_000_000  # steps times operations for one item of a launch: about a tenth of a second on a CPU
 OPTION_TENURE, ARC_TENURE, THRIFT = 10, 4, 6
+ANNEALING_HEAT = 0.2  # at the start, in mean operation times
 
 
 class FlexibleOperations(Operations):
@@ -108,12 +108,8 @@ class FlexibleOperations(Operations):
             genes[:, self.operations :] = self.backend.to_device(b.plain_genes()[self.operations :], np.int32)
             values[...] = self.evaluate(genes, fill_gaps=True)
         else:
-            kernel, heat = (
-                (anneal.balance, T("bheat", 0.2))
-                if self.objective == "max-workload"
-                else (anneal.punctuate, T("pheat", 0.5))
-            )
-            cooling = anneal.Settings(steps, int(256 * heat * self.mean_time), *self.fresh_stream())
+            kernel = anneal.balance if self.objective == "max-workload" else anneal.punctuate
+            cooling = anneal.Settings(steps, int(256 * ANNEALING_HEAT * self.mean_time), *self.fresh_stream())
             self.run(kernel, self._work, count, self._shop, genes, values, cooling)
 
     def memories(self, count: int) -> Array:

@@ -15,7 +15,11 @@ def _size(ops: FlexibleOperations, run: Run) -> int:
     return max(one_per_team(ops, run), 2 * min(ISLAND // 2, 2500 // ops.operations))
 
 
-@algorithm(population=individuals(_size), steps=Parameter(8000, 1))
+def _steps(ops: FlexibleOperations, run: Run) -> int:
+    return 20_000 if ops.objective == "earliness-tardiness" else 8_000
+
+
+@algorithm(population=individuals(_size), steps=Parameter(_steps, 1))
 def auto(ops: FlexibleOperations, run: Run, population: int, steps: int) -> None:
     """Each individual has a child by a mate from its island. Local search improves it, and it stays if no worse."""
     xp = ops.xp

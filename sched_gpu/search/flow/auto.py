@@ -15,7 +15,6 @@ from sched_gpu.search.flow.neh import construct
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import run_chains
 from sched_gpu.steps.population import Chains
-from sched_gpu.tune import T
 
 BY_TIME = -1
 SLOW_NEH = 100_000_000  # jobs x jobs x machines
@@ -63,10 +62,10 @@ def _chains_from(ops: FlowOperations, population: int, orders: Array, values: Ar
 def _wide_rounds(ops: FlowOperations) -> tuple[float, tuple[float, ...]]:
     """The beam's share of the time, and the idle weight of each round. The best weight varies from shop to shop."""
     if ops.objective == "flowtime":
-        return T("share", 0.7), T("ws", (1,))
+        return 0.7, (1,)
     if ops.shop.no_wait or ops.shop.no_idle:
         return 0.3, (3 if ops.shop.no_wait else 1,)
-    return T("share", 0.75), T("ws", (1.3, 0.75, 1.1, 0.9))
+    return 0.75, (1.3, 0.75, 1.1, 0.9)
 
 
 def _beam_start(
