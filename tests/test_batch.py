@@ -66,7 +66,7 @@ def test_references(cli):
 def test_settings_are_never_mixed(cli):
     for settings in ("--iterations 1", "--iterations 2", "--iterations 2 --param removals=3", "--iterations 2"):
         cli(f"bench ta011 {settings} --results runs")
-    assert len(stored()) == 3 and cli("report runs").out.count("(1 runs)\nsize") == 3
+    assert len(stored()) == 3 and cli("report runs").out.count("(1 run)\nsize") == 3
     Path("shop.txt").write_text("3 1\n1 2 3\n")
     cli("bench shop.txt --algorithm neh --results edited")
     Path("shop.txt").write_text("3 1\n1 2 4\n")
@@ -150,7 +150,7 @@ def test_a_cluster_that_loses_a_worker(cli):
 def test_a_released_folder_resumes_and_reports(cli):
     shutil.copytree(ROOT / "tests/format-1/runs", "runs")
     assert (
-        "1 are in runs already"
+        "1 of them in runs already"
         in cli("bench example-flow --family 4 --algorithm neh --time-limit 0 --results runs").err
     )
     assert "family 4" in cli("report runs").out

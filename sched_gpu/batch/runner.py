@@ -13,6 +13,7 @@ from sched_gpu.batch.local import on_this_machine
 from sched_gpu.batch.plan import Task
 from sched_gpu.batch.store import record_of
 from sched_gpu.files import write_text
+from sched_gpu.model.names import counted
 from sched_gpu.report.progress import Progress
 
 log = logging.getLogger("sched_gpu")
@@ -23,7 +24,7 @@ def complete(
 ) -> None:
     """Raises OSError if a run cannot be stored: going on would only lose more."""
     left = [task for task in tasks if not record_of(folder / task.file_name)]
-    count = f"{len(tasks):,} runs, of which {len(tasks) - len(left):,} are in {folder} already."
+    count = f"{counted(len(tasks), 'run')}, {len(tasks) - len(left):,} of them in {folder} already."
     if not left:
         log.info("%s", count)
         return
@@ -38,7 +39,7 @@ def complete(
         weights = {task.file_name: task.options["time_limit"] or 0 for task in left}
         total = sum(weights.values())
         expected = f"{_clock(total / workers)} of search" if total else "set by the iterations"
-        log.info("%s Expected duration: %s, on %d worker%s.", count, expected, workers, "s" * (workers > 1))
+        log.info("%s Expected duration: %s, on %s.", count, expected, counted(workers, "worker"))
 
         progress, began, spent = stack.enter_context(closing(Progress())), time.monotonic(), 0.0
         for done, (task, outcome) in enumerate(stack.enter_context(closing(outcomes)), 1):  # type: ignore[type-var]

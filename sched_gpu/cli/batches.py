@@ -94,7 +94,7 @@ def bench(
     if own := [stored[task.file_name] for task in tasks if task.file_name in stored]:
         sys.stdout.write(arpd_tables.as_text(arpd_tables.sheets(gaps.rated(own, stored.values()))))
     if faults:
-        print(f"Error: {len(faults)} instances or runs failed; see above.", file=sys.stderr)
+        print("Error: not every instance or run succeeded; see above.", file=sys.stderr)
         raise Exit(1)
 
 

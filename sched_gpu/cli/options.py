@@ -37,7 +37,7 @@ Param = Annotated[list[str] | None, text("NAME=VALUE", "A parameter of the algor
 Population = Annotated[int | None, text("N", "The number of individuals or chains.")]
 Start = Annotated[Path | None, text("RESULT", "Start from this result's schedule.")]
 Backend = Annotated[str, Option(metavar="auto|cpu|gpu", help="auto takes a GPU once a kernel has run on it.")]
-Device = Annotated[int, Option(metavar="N", help="The CUDA device, as nvidia-smi numbers them.")]
+Device = Annotated[int, Option(metavar="N", help="The number of the CUDA device, from 0.")]
 Threads = Annotated[int | None, text("N", "CPU threads. Default: all cores.")]
 CrossCheck = Annotated[bool, Option("--cross-check", help="Evaluate each generation again with the plain reference.")]
 TimeLimit = Annotated[float | None, text("SECONDS", "Default: from 1 to 60, by size; none with --iterations.")]

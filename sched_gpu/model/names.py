@@ -36,3 +36,7 @@ def machine_number(text: str, names: Names, machines: int) -> int | None:
             return known.index(spelling(text))
     numbered = re.fullmatch(r"(?:m|machine)?[ _]?([0-9]{1,6})", text, re.IGNORECASE)
     return int(numbered[1]) - 1 if numbered and 1 <= int(numbered[1]) <= machines else None
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -10,6 +10,7 @@ import numpy as np
 
 from sched_gpu.model.checker import check, objective_of
 from sched_gpu.model.errors import CheckError
+from sched_gpu.model.names import counted
 from sched_gpu.model.schedule import Schedule, Shop, divisor, jobs_and_steps
 from sched_gpu.model.units import in_units, show
 
@@ -130,9 +131,11 @@ class Result:
             rows.append(("best known", f"{self.best_known} (gap {self.gap:.2f}%)"))
         if self._insertion:
             at, frozen = self._insertion.at, int((self._schedule.start < self._insertion.at).sum())
-            added = f"{shop.jobs - self._insertion.jobs} new jobs, {frozen} operations frozen"
+            added = f"{counted(shop.jobs - self._insertion.jobs, 'new job')}, {counted(frozen, 'operation')} frozen"
             rows.append(("rescheduled", f"at {show(in_units(at, shop._scale))}: {added}"))
-        search = f"{self.algorithm} on the {self.backend.upper()}, seed {self.seed}, {self.iterations:,} iterations"
+        search = (
+            f"{self.algorithm} on the {self.backend.upper()}, seed {self.seed}, {counted(self.iterations, 'iteration')}"
+        )
         return [*rows, ("search", f"{search} in {self.seconds:.2f} s; stopped: {self.stop_reason}")]
 
     def __repr__(self) -> str:

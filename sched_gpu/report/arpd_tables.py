@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from sched_gpu.model.names import counted
 from sched_gpu.model.units import show
 from sched_gpu.report.gaps import Rated, grouped, mean_of
 from sched_gpu.tables.writing import printable
@@ -28,12 +29,14 @@ def sheets(runs: list[Rated]) -> list[Sheet]:
     for settings, own in by_settings.items():
         rows = {key[-1]: group for key, group in grouped(own, row_of).items()}
         rows = _cells("size" if own[0].run.flow else "instance", list(rows.items()) + [("mean", own)] * (len(rows) > 1))
-        found.append(Sheet(f"ARPD in %: {settings} ({len(own):,} runs)", rows, _notes(own)))
+        found.append(Sheet(f"ARPD in %: {settings} ({counted(len(own), 'run')})", rows, _notes(own)))
     shared = set.intersection(*({each.run.problem for each in own} for own in by_settings.values()))
     if len(found) > 1 and shared:
         common = [(name, [each for each in own if each.run.problem in shared]) for name, own in by_settings.items()]
         found.append(
-            Sheet(f"ARPD in % on the {len(shared)} instances that all have run", _cells("settings", common), [])
+            Sheet(
+                f"ARPD in % on the {counted(len(shared), 'instance')} that all have run", _cells("settings", common), []
+            )
         )
     return found
 
@@ -59,7 +62,7 @@ def _cell(group: list[Rated]) -> str:
 def _notes(runs: list[Rated]) -> list[str]:
     notes = []
     for source, group in grouped(runs, lambda each: each.source).items():
-        which = f"{', '.join(sorted({each.run.variant for each in group}))} ({len(group):,} runs)"
+        which = f"{', '.join(sorted({each.run.variant for each in group}))} ({counted(len(group), 'run')})"
         if source:
             notes.append(f"Reference for {which}: {source}.")
         else:
