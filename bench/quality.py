@@ -76,7 +76,7 @@ def papers() -> None:
         row(name, run(shop, budget(shop), algorithm="vig-de").value, yardstick(shop, "ig", budget(shop)))
     shop = read("ta111").replace(family=5)
     start, ten = (run(shop, None, algorithm="mig", iterations=count).seconds for count in (0, 10))
-    print(f"\n`mig` at 500x20, family 5: MNEH {start:.2f} s, then {(ten - start) / 10:.2f} s an iteration")
+    print(f"\n`mig` at 500x20, family 5: the start {start:.2f} s, then {(ten - start) / 10:.2f} s an iteration")
 
 
 def flexible_shops(names: str):

@@ -3,11 +3,12 @@
 from sched_gpu.backend.base import Array
 from sched_gpu.backend.flexible import FlexibleOperations
 from sched_gpu.search.algorithm import Parameter, algorithm, individuals, one_per_team
-from sched_gpu.search.flexible.ensemble import ENSEMBLES, construct
+from sched_gpu.search.flexible.ensemble import AT_RANDOM, ENSEMBLES, construct
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import replace
 
 ISLAND = 8
+PATIENCE = 10  # generations in which no individual improves, before all start again
 
 
 def _size(ops: FlexibleOperations, run: Run) -> int:
@@ -22,22 +23,25 @@ def _steps(ops: FlexibleOperations, run: Run) -> int:
 @algorithm(population=individuals(_size), steps=Parameter(_steps, 1))
 def auto(ops: FlexibleOperations, run: Run, population: int, steps: int) -> None:
     """Each individual has a child by a mate from its island. Local search improves it, and it stays if no worse."""
-    xp = ops.xp
     genes, values = construct(ops, run, ENSEMBLES[ops.objective], population)
-    everyone, work = xp.arange(population), ops.evaluate(genes, objective="total-workload")
-    for generation in run.generations():
+    work, stalled, fresh = ops.evaluate(genes, objective="total-workload"), 0, True
+    for _ in run.generations():
+        if stalled == PATIENCE:
+            (genes, values), fresh = ops.construct(AT_RANDOM, population), True
+            work = ops.evaluate(genes, objective="total-workload")
         children, child_values = genes.copy(), values.copy()
-        if generation and population > 1:
-            parents = xp.stack([everyone, _mates(ops, values)], axis=1)
+        if not fresh and population > 1:
+            parents = ops.xp.stack([ops.xp.arange(population), _mates(ops, values)], axis=1)
             children, child_values = ops.breed(genes, parents, crossover=1, mutation=0, pox=False)
         try:
             ops.improve(children, child_values, steps)
         finally:
             run.offer(children, child_values)
-        child_work = ops.evaluate(children, objective="total-workload")
-        kept = (child_values < values) | ((child_values == values) & (child_work <= work))
+        child_work = ops.evaluate(children, objective="total-workload")  # breaks ties
+        better = (child_values < values) | ((child_values == values) & (child_work < work))
+        kept = better | ((child_values == values) & (child_work == work))
         replace(ops, kept, genes, values, children, child_values)
-        work = xp.where(kept, child_work, work)
+        work, stalled, fresh = ops.xp.where(kept, child_work, work), 0 if fresh or better.any() else stalled + 1, False
 
 
 def _mates(ops: FlexibleOperations, values: Array) -> Array:

@@ -46,7 +46,7 @@ def auto(ops: FlowOperations, run: Run, population: int, width: int, removals: i
         tours = Tours(ops, neighbours=10)
         run.prove(tours.lower_bound)
         iterate = partial(tours.iterate, strength=removals, temperature=temperature * tours.typical_cost / 2)
-        run_chains(ops, run, chains, 50_000, iterate)
+        return run_chains(ops, run, chains, 50_000, iterate)
     heat = temperature * ops.mean_time / 10 * (ops.jobs / 5 if ops.objective == "flowtime" else 1)
     iterate = partial(ops.iterate, removals=removals, temperature=heat)
     if width:
@@ -81,7 +81,8 @@ def _beam_start(
     def one_round(size: int, idle_weight: float) -> None:
         nonlocal best
         fresh = _chains_from(ops, population, *beam_round(ops, run, tree, size, idle_weight))
-        for iterations in run.paced(max(4, size // (3 * population))):
+        polish = 0 if ops.objective == "flowtime" else max(4, size // (3 * population))  # there, one costs a round
+        for iterations in run.paced(polish):
             iterate(fresh, iterations)
             run.offer(fresh.best, fresh.best_values, fresh.found_at)
         best = fresh if fresh.best_values.min() <= best.best_values.min() else best
@@ -94,8 +95,8 @@ def _beam_start(
         if pilot == 1:
             overhead = run.seconds - began
         if width == BY_TIME:
-            spent, allowed = run.seconds - began, share * run.seconds_left / len(weights)
-            last = int(allowed * pilot / (spent - min(overhead, spent / 2)))
+            spent, allowed = run.seconds - began, share * min(run.seconds_left, 3600) / len(weights)
+            last = int(min(tree.widest, allowed * pilot / (spent - min(overhead, spent / 2))))
             if pilot < GROWTH**2 and 6 * spent < allowed:  # mostly overhead, so measure the next width too
                 last = max(last, 4 * GROWTH * pilot)
             last = max(4 * pilot, min(tree.widest, last))

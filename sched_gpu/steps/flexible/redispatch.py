@@ -19,7 +19,9 @@ RULES = 15
 SIZE, SPLIT, ENERGY, NOTED, CRITICAL = range(RULES, RULES + 5)
 SAMPLE = 64  # the most critical operations that are noted, from CRITICAL on
 MEMORY = CRITICAL + SAMPLE
-COOLING = 200  # iterations for each operation, in which the temperature falls to zero before it starts again
+COOLING = (
+    200  # iterations for each operation, in which the temperature falls to zero: from once, twice and half its value
+)
 MOST_SUCCESSES = 64  # beyond which all are halved, so that favour follows the recent past
 
 
@@ -48,7 +50,8 @@ def iterate(
     stream, n, memory = private(), shop.operations, memories[item]
     for iteration in range(first, stop):
         start_stream(stream, settings.seed, item, iteration)
-        improved, heat = False, settings.temperature * (64 - 64 * iteration // (COOLING * n) % 64) // 64
+        cycle, stage = divmod(64 * iteration // (COOLING * n), 64)
+        improved, heat = False, (settings.temperature << (cycle + 1) % 3) * (64 - stage) // 128
         for phase in range(2):
             copy_genes(shop, chains.current[item], work.trial)
             ruin = destroy(shop, work, stream, memory, max(settings.least, memory[SIZE]), phase)
