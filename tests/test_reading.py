@@ -64,6 +64,7 @@ def test_encodings_and_line_ends(text, encoding, ending):
     [
         lambda text: text.replace(",", ";").replace(".", ","),
         lambda text: text.replace(",", "\t"),
+        lambda text: f"```csv\n{text}```\n",
         lambda text: "sep=;\n" + text.replace(",", ";"),
         lambda text: text.replace(",", " , "),
         lambda text: text.replace("job", "JOB").replace("time", "Time (min)").replace("due", "Due Date"),
@@ -104,6 +105,7 @@ def test_a_column_that_is_not_used_is_reported(caplog):
         (FJS.replace("1 1 1 7", "1 1 1 7 9"), "line 3: job 2 has values left over"),
         (TAILLARD.replace("7 8", "7"), "line 5: machine 2 has 3 values, not 4"),
         (JSON.replace("[3, 4]", "[3]"), 'line 3: job 2, "times": expected 2 times'),
+        ("// a note\n" + JSON, "line 1, column 1: invalid JSON"),
         (JSON[:-9], "cut off"),
         ("", "empty"),
         (b"\x00\x01\x02\xff" * 9, "binary"),

@@ -48,6 +48,8 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         log.warning("The file is not UTF-8 and was read as Windows-1252. If %r is wrong, give --encoding.", word[0])
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", ""))
+    if fenced := re.fullmatch(r"(\s*)```\w*( *\n.*)```\s*", text, re.DOTALL):  # pasted from a chat or a wiki
+        text = fenced[1] + fenced[2]
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text

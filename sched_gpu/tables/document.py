@@ -10,7 +10,7 @@ from sched_gpu.model.units import exact
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'\s*(\{|\[\s*[\[\]{"\d-])', text))
+    return bool(re.match(r'(?:\s*+//.*+)*+\s*+(\{|\[\s*[\[\]{"\d-])', text))
 
 
 def _key(name: str) -> str:
