@@ -8,10 +8,7 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.backend.base import Array
-from sched_gpu.backend.flexible import FlexibleOperations
-from sched_gpu.backend.flow import FlowOperations
 from sched_gpu.backend.select import open_backend
-from sched_gpu.model.backlog import Backlog
 from sched_gpu.model.encodings import fault_in, length_of
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.flexible_shop import FlexibleShop
@@ -19,6 +16,7 @@ from sched_gpu.model.flow_shop import FlowShop
 from sched_gpu.model.objectives import ready_for
 from sched_gpu.model.schedule import Shop, divisor
 from sched_gpu.model.units import in_units
+from sched_gpu.search.problems import problem_of
 
 
 def evaluate(
@@ -87,11 +85,8 @@ def _operations(shop: Shop, *settings: Any) -> Any:
 
 @lru_cache(maxsize=8, typed=True)
 def _open(shop: Shop, objective: str, name: str, device: int, threads: int | None, *_: Any) -> Any:
-    shop = ready_for(shop, objective)
-    backend = open_backend(name, device, threads)
-    if isinstance(shop, FlowShop):
-        return FlowOperations(backend, shop, objective)
-    return FlexibleOperations(backend, Backlog(shop), objective)
+    problem = problem_of(ready_for(shop, objective), objective)
+    return problem.operations(open_backend(name, device, threads), seed=0)
 
 
 def _in_batches(

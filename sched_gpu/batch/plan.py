@@ -12,6 +12,7 @@ from typing import Any
 from sched_gpu.instances.known import fingerprint
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.flow_shop import FlowShop
+from sched_gpu.model.objectives import check_objective
 from sched_gpu.model.options import one_of, real, whole
 from sched_gpu.model.schedule import Shop
 from sched_gpu.search.catalogue import FLEXIBLE, FLOW, algorithm_for
@@ -91,7 +92,7 @@ def _check(plan: Plan) -> None:
 
 def _runs(plan: Plan, base: Shop, changes: dict[str, Any], failed: Callable[[str], None]) -> Iterable[Task]:
     shop = base.replace(**changes) if changes else base
-    one_of("objective", plan.objective, shop.objectives, f" for a {shop.problem.partition(',')[0]}")
+    check_objective(shop, plan.objective)
     variant = f"family {changes['family']}" if "family" in changes else shop.problem.partition(", ")[2] or "plain"
     size = f"{shop.jobs}x{shop.machines}"
     instance = {

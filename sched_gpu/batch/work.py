@@ -2,6 +2,7 @@
 
 import os
 import threading
+from dataclasses import replace
 from typing import NamedTuple
 
 from sched_gpu.backend.hardware import cores
@@ -40,6 +41,4 @@ def perform_among(task: Task, place: int, workers: int) -> Outcome:
     threads = task.options["threads"] or max(1, min(cores(), (os.cpu_count() or 1) // workers))
     devices = 0 if task.options["backend"] == "cpu" else gpu_count()
     with _one_at_a_time:
-        return perform(
-            Task(task.shop, task.options | {"threads": threads}, task.about, task.file_name), place % max(1, devices)
-        )
+        return perform(replace(task, options=task.options | {"threads": threads}), place % max(1, devices))
