@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from sched_gpu.backend.arrays import as_array, device_of
 from sched_gpu.backend.base import Array
-from sched_gpu.backend.select import open_backend
+from sched_gpu.backend.select import examine, open_backend
 from sched_gpu.model.encodings import fault_in, length_of
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.flexible_shop import FlexibleShop
@@ -27,21 +28,22 @@ def evaluate(
     *,
     objective: str = "makespan",
     fill_gaps: bool = False,
-    device: int = 0,
+    device: int | None = None,
 ) -> Array:
     """The objective of each row of `permutations[P, n]`.
 
     A flexible shop of N operations takes a pair `(orders[P, N], machines[P, N])`, or both side by side in one array.
     An order lists each job once for each of its operations, and the machines follow the operations job by job. Each
     operation is appended to its machine, or with `fill_gaps` takes the first gap that it fits.
-    On the GPU back end a CuPy array gives a CuPy array.
+    On the GPU back end, rows on a device give a CuPy array. `device` is theirs by default, or else the current one.
     """
-    ops = _operations(shop, objective, backend, device, threads)
+    ops = _operations(shop, objective, backend, device_of(permutations) if device is None else device, threads)
     if fill_gaps and isinstance(shop, FlowShop):
         raise InputError("fill_gaps is for flexible job shops, and this is a flow shop")
     options = {"fill_gaps": True} if fill_gaps else {}
-    (values,) = _in_batches(shop, ops, permutations, partial(ops.evaluate_checked, **options), [()])
-    return in_units(values, divisor(shop, objective))
+    with ops.backend.active():
+        (values,) = _in_batches(shop, ops, permutations, partial(ops.evaluate_checked, **options), [()])
+        return in_units(values, divisor(shop, objective))
 
 
 def best_insertions(
@@ -51,7 +53,7 @@ def best_insertions(
     threads: int | None = None,
     *,
     objective: str = "makespan",
-    device: int = 0,
+    device: int | None = None,
 ) -> tuple[Array, Array]:
     """`values[P, n]` and `positions[P, n]`: the best move of each job of each permutation to another position.
 
@@ -60,7 +62,7 @@ def best_insertions(
     """
     if isinstance(shop, FlexibleShop):
         raise InputError(f"best_insertions is for flow shops, and this is a {shop.problem}")
-    ops = _operations(shop, objective, backend, device, threads)
+    ops = _operations(shop, objective, backend, device_of(permutations) if device is None else device, threads)
 
     def rate(rows: Array) -> tuple[Array, ...]:
         orders, faulty = ops.checked(rows)
@@ -68,25 +70,37 @@ def best_insertions(
             return ops.evaluate(orders)[:, None], orders.astype(np.int64), faulty
         return *ops.best_insertions(orders), faulty
 
-    values, positions = _in_batches(shop, ops, permutations, rate, [(shop.jobs,)] * 2)
-    return in_units(values, shop._scale), positions
+    with ops.backend.active():
+        values, positions = _in_batches(shop, ops, permutations, rate, [(shop.jobs,)] * 2)
+        return in_units(values, shop._scale), positions
 
 
-def _operations(shop: Shop, *settings: Any) -> Any:
-    """Tables and scratch memory are kept between calls, for each calling thread."""
+def _operations(shop: Shop, objective: str, name: str, device: int | None, threads: int | None) -> Any:
+    """Tables and scratch memory are kept between calls, for each calling thread.
+
+    The obstacle is part of the key, so that a GPU that was short of memory is taken up again.
+    """
+    device, obstacle = examine(name, device)
+    settings = (shop, objective, name, device, threads)
     try:
-        hash((shop, settings))
+        hash(settings)
     except TypeError:
-        return _open.__wrapped__(shop, *settings)  # for its error message
-    ops = _open(shop, *settings, threading.get_ident(), getattr(shop, "no_idle", None))
-    ops.backend.activate()
-    return ops
+        return _open.__wrapped__(*settings)  # for its error message
+    return _open(*settings, obstacle, threading.get_ident(), getattr(shop, "no_idle", None))
 
 
 @lru_cache(maxsize=8, typed=True)
 def _open(shop: Shop, objective: str, name: str, device: int, threads: int | None, *_: Any) -> Any:
-    problem = problem_of(ready_for(shop, objective), objective)
-    return problem.operations(open_backend(name, device, threads), seed=0)
+    problem, backend = problem_of(ready_for(shop, objective), objective), open_backend(name, device, threads)
+    try:
+        with backend.active():
+            return problem.operations(backend, seed=0)
+    except MemoryError:
+        raise _too_little_memory(backend.name) from None
+
+
+def _too_little_memory(backend: str) -> InputError:
+    return InputError(f"the {backend.upper()} has too little free memory for this shop")
 
 
 def _in_batches(
@@ -109,9 +123,9 @@ def _in_batches(
                 raise InputError(f"row {row}: {fault_in(shop, backend.to_host(rows[row]) if resident else rows[row])}")
             parts.append([part if resident else backend.to_host(part) for part in found])
             first += len(batch)
-        except backend.memory_errors:
+        except MemoryError:
             if len(batch) == 1:
-                raise InputError(f"the {backend.name.upper()} has too little free memory for this shop") from None
+                raise _too_little_memory(backend.name) from None
             size = len(batch) // 2
     xp = backend.xp if resident else np
     if not parts:
@@ -121,25 +135,16 @@ def _in_batches(
 
 def _matrix(shop: Shop, given: Any, backend: Any) -> Array:
     """Whole numbers in rows of the right length, on the device if they came from there and the back end is its own."""
-
-    def array(part: Any) -> Array:
-        if hasattr(part, "__cuda_array_interface__") or type(part).__module__.startswith("cupy"):
-            return part.get() if backend.name == "cpu" else backend.xp.asarray(part)
-        try:
-            return np.asarray(part)
-        except (TypeError, ValueError):
-            raise InputError("the rows must all have the same length") from None
-
     length = length_of(shop)
     if isinstance(shop, FlexibleShop) and isinstance(given, tuple) and len(given) == 2:
-        pair = [array(part) for part in given]
+        pair = [as_array(part, backend) for part in given]
         if any(part.ndim != 2 or part.shape != (len(pair[0]), shop.operations) for part in pair):
             shapes = " and ".join(str(part.shape) for part in pair)
             raise InputError(f"orders and machines must both have the shape (P, {shop.operations}), not {shapes}")
         xp = np if all(isinstance(part, np.ndarray) for part in pair) else backend.xp
         rows = xp.concatenate([xp.asarray(part) for part in pair], axis=1)
     else:
-        rows = array(given)
+        rows = as_array(given, backend)
     if rows.ndim != 2 or rows.shape[1] != length:
         raise InputError(f"expected an array of shape (P, {length}), a row for each individual, not {rows.shape}")
     if rows.dtype.kind not in "iu" and len(rows):

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from sched_gpu import __version__
+from sched_gpu.backend.arrays import as_array, device_of
 from sched_gpu.backend.select import open_backend
 from sched_gpu.instances.known import known
 from sched_gpu.model.checker import objective_of
@@ -46,7 +47,7 @@ def solve(
     parameters: Mapping[str, float] | None = None,
     start: Any = None,
     backend: str = "auto",
-    device: int = 0,
+    device: int | None = None,
     threads: int | None = None,
     cross_check: bool = False,
     progress: bool = False,
@@ -56,7 +57,8 @@ def solve(
     The search ends at `time_limit` seconds, after `iterations`, at a value of `target` or less, at a lower bound, or
     on Ctrl-C. Without a time limit and iterations it takes from 1 to 60 s, by the shop's size. `start` is a warm
     start: a Result, its file, or an encoding as `evaluate` takes them. `cross_check` evaluates each generation again
-    with the plain reference. Raises InputError for an option that does not fit.
+    with the plain reference. `device` is by default that of `start`, or else the current one.
+    Raises InputError for an option that does not fit.
     """
     request = Request(
         algorithm, time_limit, iterations, target, seed, population, parameters,
@@ -78,7 +80,7 @@ class Request:
     parameters: Mapping[str, Any] | None = None
     start: Any = None
     backend: str = "auto"
-    device: int = 0
+    device: int | None = None
     threads: int | None = None
     cross_check: bool = False
     progress: bool = False
@@ -104,13 +106,15 @@ def carry_out(problem: Problem, request: Request, insertion: Insertion | None = 
     start = Result.load(request.start) if isinstance(request.start, str | os.PathLike) else request.start
     start = None if start is None else problem.individual_of(start)
     best_known = None if insertion else known(shop, objective).best
-    backend = open_backend(request.backend, request.device, request.threads)
+    device = device_of(request.start) if request.device is None else request.device
+    backend = open_backend(request.backend, device, request.threads)
     backend.announce_compilation = cache(lambda: log.info("Compiling kernels, once; the search's clock is stopped."))
     unit, checker = divisor(shop, objective), _cross_checker(problem) if request.cross_check else None
 
     run = Run(backend, budget)
     run.cross_check, reason = checker, "finished"
-    with interruptible(run), showing_progress(run, unit, best_known) if request.progress else nullcontext():
+    watched = showing_progress(run, unit, best_known) if request.progress else nullcontext()
+    with backend.active(), interruptible(run), watched:
         try:
             ops = problem.operations(backend, seed)
             run.parameters = algorithm.in_force(given, ops, run)
@@ -123,14 +127,14 @@ def carry_out(problem: Problem, request: Request, insertion: Insertion | None = 
             reason = str(stop)
         except KeyboardInterrupt:
             reason = "interrupted"
-        except backend.memory_errors:
+        except MemoryError:
             if run.best is None:
                 raise InputError(f"the {backend.name.upper()} ran out of memory; use a smaller population") from None
             reason = "out of memory"
     seconds, best = run.seconds, run.best
     if best is None:
         log.warning("The search ended before its first construction did: the schedule is feasible, but rough.")
-        best = problem.plain_individual() if run.draft is None else backend.to_host(run.draft)
+        best = problem.plain_individual() if run.draft is None else as_array(run.draft)
 
     schedule = problem.timetable(best)
     value = objective_of(shop, schedule, objective)
@@ -145,7 +149,7 @@ def carry_out(problem: Problem, request: Request, insertion: Insertion | None = 
         parameters=run.parameters,
         seed=seed,
         backend=backend.name,
-        threads=backend.teams if backend.name == "cpu" else None,
+        threads=backend.threads,
         hardware=backend.hardware,
         version=__version__,
         stop_reason=reason,

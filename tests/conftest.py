@@ -1,24 +1,22 @@
-"""`backend` runs a test on the CPU and on the GPU: the real one where there is one, and otherwise softgpu."""
+"""`backend` runs a test on the CPU and on the GPU: the real one where there is one, and otherwise softdriver."""
 
 import gc
 import hashlib
 import logging
 import os
-import shutil
 import signal
-import subprocess
 import sys
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
+import devices
 import pytest
-from helpers import SOFTGPU
 from hypothesis import HealthCheck, settings
 
+from sched_gpu.backend.select import open_backend
 from sched_gpu.cli import main
 from sched_gpu.instances import catalogue
 
@@ -29,44 +27,37 @@ settings.load_profile("seeded")
 gc.set_threshold(50_000)  # most of the time goes into compiling, which this speeds up
 
 
-def _find_gpu():
-    probe = "import cupy; assert cupy.cuda.runtime.getDeviceCount() and 'softgpu' not in cupy.__version__"
-    if not find_spec("numba_cuda"):
-        return None
-    if find_spec("cupy") and not subprocess.run([sys.executable, "-c", probe], capture_output=True).returncode:
-        return "real"
-    if sys.platform == "linux" and shutil.which("cc"):
-        sys.path.insert(0, str(SOFTGPU))
-        return "softgpu"
-    return None
-
-
-GPU = _find_gpu()
+GPU = devices.connect()
 
 
 def pytest_report_header():
-    return f"GPU back end: {GPU or 'skipped, as it needs numba-cuda and either a GPU or Linux with a C compiler'}"
+    return f"GPU back end: {GPU or f'skipped, as there is no GPU and {devices.softdriver_obstacle()}'}"
 
 
 @pytest.fixture
 def gpu():
     if not GPU:
-        pytest.skip("no GPU and no softgpu")
+        pytest.skip(f"there is no GPU, and {devices.softdriver_obstacle()}")
     return "gpu"
 
 
 @pytest.fixture
-def softgpu():
-    if GPU != "softgpu":
-        pytest.skip("needs softgpu")
-    import cupy
-
-    return cupy.device
+def softdriver():
+    """For a test that starts processes over the stand-in, with devices of its own choice."""
+    if obstacle := devices.softdriver_obstacle():
+        pytest.skip(obstacle)
 
 
 @pytest.fixture(params=["cpu", "gpu"])
 def backend(request):
     return "cpu" if request.param == "cpu" else request.getfixturevalue("gpu")
+
+
+@pytest.fixture
+def device(backend):
+    """The back end itself, open."""
+    with (opened := open_backend(backend)).active():
+        yield opened
 
 
 @pytest.fixture(autouse=True)

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from devices import RUN
 
 from sched_gpu import FlowShop
 from sched_gpu.cpu_reference import flow
 from sched_gpu.instances.generators import random_flexible_shop
 
 ROOT = Path(__file__).parents[1]
-SOFTGPU = ROOT / "tests" / "softgpu"
 MACHINES = 5  # GPU kernels are compiled for each number of machines, so most tests keep to one
 VARIANTS = {"plain": {}, "no-wait": {"no_wait": [[0, 1], [2, 3, 4]]}, "no-idle": {"no_idle": True}}
 
@@ -29,6 +29,12 @@ each_flow_problem = pytest.mark.parametrize(
 
 def flow_shop(jobs, variant="plain", machines=MACHINES, seed=0, longest=99):
     return FlowShop(np.random.default_rng(seed).integers(0, longest + 1, (jobs, machines)), **VARIANTS[variant])
+
+
+def hard_shop(jobs, variant):
+    """Without zero times and with equal loads, so that no lower bound ends a search early."""
+    times = flow_shop(jobs, longest=60).times + 20
+    return flow_shop(jobs, variant).replace(times=times * times.sum(axis=0).max() // times.sum(axis=0))
 
 
 def flexible_shop(jobs=6, machines=4, operations=3, seed=1, delays=True):
@@ -84,12 +90,32 @@ def dispatch(shop, order, machines, fill_gaps=False):
     return max(ends[-1][1] for ends in done), [sum(end - start for start, end in spans) for spans in busy]
 
 
-def start(command, softgpu=None, **options):
-    """`sched-gpu` in a process of its own. `softgpu` is the number of emulated devices."""
-    emulated = {} if softgpu is None else {"PYTHONPATH": str(SOFTGPU), "SOFTGPU_DEVICES": str(softgpu)}
-    words = [sys.executable, "-m", "sched_gpu", *command.split()]
+def start(command, softdriver=None, **options):
+    """`sched-gpu` in a process of its own. `softdriver` holds settings of the stand-in, such as `{"DEVICES": 2}`."""
+    return start_python(["-m", "sched_gpu", *command.split()], softdriver, **options)
+
+
+def start_python(words, softdriver=None, **options):
+    settings = {f"SOFTDRIVER_{name}": str(value) for name, value in (softdriver or {}).items()}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen(words, env=os.environ | emulated, **pipes, **options)
+    command = [*[RUN] * (softdriver is not None), sys.executable, *words]
+    return subprocess.Popen(command, env=os.environ | settings, **pipes, **options)
+
+
+def over_softdriver(**settings):
+    """Runs a test, which takes no fixtures, in a process of its own over the stand-in with these settings."""
+
+    def decorate(test):
+        def in_a_process(softdriver):
+            module, name = test.__module__, test.__name__
+            code = f"import sys; sys.path.insert(0, {str(ROOT / 'tests')!r}); import {module}; {module}.{name}.body()"
+            status, _, err = finish(start_python(["-c", code], settings))
+            assert status == 0, err
+
+        in_a_process.body = test
+        return in_a_process
+
+    return decorate
 
 
 def finish(process):

@@ -113,8 +113,8 @@ def test_resume_after_kill_damage_and_a_full_disk(cli):
     assert before == {path: (path.stat().st_ino, path.read_text()) for path in whole}
 
 
-def test_a_worker_for_each_gpu(softgpu):
-    status, _, err = finish(start("bench ta001-004 --algorithm neh --results runs", softgpu=2))
+def test_a_worker_for_each_gpu(softdriver):
+    status, _, err = finish(start("bench ta001-004 --algorithm neh --results runs", {"DEVICES": 2}))
     assert status == 0 and "on 2 workers" in err
     expected = [("gpu", solve(read(f"ta00{k}"), algorithm="neh", backend="cpu").value) for k in range(1, 5)]
     assert [(run["backend"], run["value"]) for _, run in sorted(stored().items())] == expected

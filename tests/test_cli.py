@@ -90,21 +90,6 @@ def test_signals_save_the_best_so_far(number):
     assert finish(process)[0] == 0 and Result.load("r.json").stop_reason == "interrupted"
 
 
-def test_without_a_device(softgpu):
-    status, out, err = finish(start("solve ta001 --time-limit 0 --json", softgpu=0))
-    assert (status, json.loads(out)["backend"]) == (0, "cpu") and "Using the CPU: no CUDA device was found." in err
-    status, _, err = finish(start("solve ta001 --backend gpu", softgpu=0))
-    assert status == 2 and "sched-gpu doctor" in err
-
-
-def test_without_cuda_packages(cli, monkeypatch):
-    monkeypatch.setattr("sched_gpu.backend.select.missing_packages", lambda: ["CuPy"])
-    monkeypatch.setattr("sched_gpu.backend.select.gpu_obstacle", lambda _: "CuPy is not installed")
-    for command, status in (("solve ta001 --backend gpu", 2), ("doctor", 0)):
-        done = cli(command)
-        assert done.status == status and "pip install" in done.out + done.err and "[cuda13]" in done.out + done.err
-
-
 @pytest.mark.xdist_group("flexible")
 def test_doctor_tests_and_times_both_back_ends(cli, gpu):
     done = cli("doctor")

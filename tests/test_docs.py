@@ -17,7 +17,8 @@ BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re
 @pytest.mark.xdist_group("flexible")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples(page, cli, mirror, request, monkeypatch):
-    monkeypatch.setattr("sched_gpu.backend.select.gpu_obstacle", lambda _: "it is kept for `--backend gpu`")
+    for module in ("probe", "select"):
+        monkeypatch.setattr(f"sched_gpu.backend.{module}.gpu_obstacle", lambda _: "it is kept for `--backend gpu`")
     scope = {}
     for language, name, text in BLOCK.findall(page.read_text(encoding="utf-8")):
         if name:

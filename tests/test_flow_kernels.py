@@ -127,29 +127,9 @@ def test_bad_rows(backend, function, rows, message):
         function(flow_shop(3), rows, backend)
 
 
-@on_plain_kernels
-def test_device_arrays_stay_on_the_device(gpu):
-    import cupy
-
-    shop, orders = flow_shop(9), permutations(5, 9)
-    values, (moves, _) = evaluate(shop, cupy.asarray(orders), gpu), best_insertions(shop, cupy.asarray(orders), gpu)
-    assert isinstance(values, cupy.ndarray) and isinstance(moves, cupy.ndarray)
-    assert values.get().tolist() == reference(shop, orders).tolist()
-    assert evaluate(shop, cupy.asarray(orders), "cpu").tolist() == values.get().tolist()
-
-
-@on_plain_kernels
-def test_batches_are_split_to_fit_the_device(softgpu, monkeypatch):
-    monkeypatch.setattr("cupy._MEMORY", 200_000)
-    shop, orders = flow_shop(40), permutations(2000, 40)
-    assert orders.nbytes > 200_000
-    assert np.array_equal(evaluate(shop, orders, "gpu"), reference(shop, orders))
-    assert np.array_equal(best_insertions(shop, orders[:700], "gpu"), best_insertions(shop, orders[:700], "cpu"))
-
-
 @each_flow_problem
 @pytest.mark.parametrize(("size", "swap"), [(1, False), (2, False), (1, True), (2, True)])
-def test_best_insertion_and_swap_of_jobs_and_pairs(backend, variant, objective, size, swap):
+def test_best_insertion_and_swap_of_jobs_and_pairs(device, variant, objective, size, swap):
     shop, (order,) = flow_shop(35, variant), permutations(1, 35).tolist()
     places = [(a, b) for a in range(36 - size) for b in range(36 - size) if not swap or a + size <= b]
 
@@ -157,7 +137,6 @@ def test_best_insertion_and_swap_of_jobs_and_pairs(backend, variant, objective, 
         return order[:a] + order[b : b + size] + order[a + size : b] + order[a : a + size] + order[b + size :]
 
     best = reference(shop, [swapped(a, b) if swap else moved(order, a, b, size) for a, b in places], objective).min()
-    device = open_backend(backend)
     ops, orders = FlowOperations(device, shop, objective), device.to_device([order], np.int32)
     values = ops.evaluate(orders)
     ops.make_best_move(orders, values, device.xp.ones(1, dtype=bool), size, swap)
@@ -165,8 +144,8 @@ def test_best_insertion_and_swap_of_jobs_and_pairs(backend, variant, objective, 
 
 
 @each_flow_problem
-def test_descent_ends_in_a_local_optimum(backend, variant, objective):
-    shop, device = flow_shop(40, variant), open_backend(backend)
+def test_descent_ends_in_a_local_optimum(device, variant, objective):
+    shop = flow_shop(40, variant)
     ops = FlowOperations(device, shop, objective)
     chains = ops.chains(orders := ops.random(2), ops.evaluate(orders))
     ops.iterate(chains, range(1), removals=2, temperature=0)

@@ -4,19 +4,13 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from helpers import each_flow_problem, flow_shop, on_plain_kernels, reference
+from helpers import each_flow_problem, flow_shop, hard_shop, on_plain_kernels, reference
 
 from sched_gpu import CheckError, FlowShop, InputError, read, solve
 from sched_gpu.backend.flow import FlowOperations
 from sched_gpu.search.catalogue import FLOW
 
 no_wait_kernels = pytest.mark.xdist_group("no-wait-makespan")
-
-
-def hard_shop(jobs, variant):
-    """Without zero times and with equal loads, so that no lower bound ends a search early."""
-    times = flow_shop(jobs, longest=60).times + 20
-    return flow_shop(jobs, variant).replace(times=times * times.sum(axis=0).max() // times.sum(axis=0))
 
 
 @each_flow_problem

@@ -1,16 +1,24 @@
-"""Every kernel compiles and assembles for each architecture that we support."""
+"""Every kernel runs on the GPU back end, and the searches run on the other architectures too."""
 
 import ast
 
 import pytest
-from helpers import ROOT, flexible_shop, flow_shop, on_flexible_kernels, on_plain_kernels, permutations
+from helpers import (
+    ROOT,
+    encodings,
+    flexible_shop,
+    flow_shop,
+    hard_shop,
+    on_flexible_kernels,
+    on_plain_kernels,
+    over_softdriver,
+    permutations,
+)
 
-from sched_gpu import best_insertions, evaluate, solve
+from sched_gpu import FlowShop, best_insertions, evaluate, solve
 from sched_gpu.search.catalogue import FLEXIBLE, FLOW
 
-ARCHITECTURES = [(7, 5), (8, 0), (9, 0)]
 TOURS = {"flow.tour.assign", "flow.tour.iterate"}
-assembled = set()
 
 
 def kernels_in(folder):
@@ -27,52 +35,78 @@ def kernels_in(folder):
 
 
 @pytest.fixture
-def assemble_launched(softgpu):
-    """Assembles the kernels that a test has launched, and gives their names."""
-    before = {kernel: kernel.launches for kernel in softgpu.kernels}
+def launched(gpu, monkeypatch):
+    from sched_gpu.gpu.device import GpuBackend
 
-    def assemble():
-        launched = [kernel for kernel in softgpu.kernels if kernel.launches > before.get(kernel, 0)]
-        for kernel in set(launched) - assembled:
-            assembled.add(kernel)
-            for major, minor in ARCHITECTURES:
-                ptx = kernel.ptx_for((major, minor))
-                assert f".target sm_{major}{minor}" in ptx
-                assert softgpu.assemble(ptx, (major, minor))["registers"] > 0
-        return {kernel.name.rpartition(".")[0] for kernel in launched}
+    names, run = set(), GpuBackend.run
 
-    return assemble
+    def noting(backend, launch, *arguments):
+        names.add(f"{launch.kernel.__module__.removeprefix('sched_gpu.steps.')}.{launch.kernel.__name__}")
+        run(backend, launch, *arguments)
+
+    monkeypatch.setattr(GpuBackend, "run", noting)
+    return names
 
 
 @on_plain_kernels
-def test_flow_kernels(assemble_launched):
+def test_flow_kernels(launched):
     shop = flow_shop(9, seed=3)
     best_insertions(shop, permutations(1, 9), "gpu")
     for algorithm in FLOW:
         solve(shop, algorithm=algorithm, iterations=1, population=4, backend="gpu")
-    assert assemble_launched() == (kernels_in("flow") | kernels_in(".")) - TOURS
+    assert launched == (kernels_in("flow") | kernels_in(".")) - TOURS
 
 
 @pytest.mark.xdist_group("no-wait-makespan")
-def test_tour_kernels(assemble_launched):
+def test_tour_kernels(launched):
     solve(flow_shop(30).replace(no_wait=True), iterations=1, population=2, backend="gpu")
-    assert assemble_launched() >= TOURS
+    assert launched >= TOURS
 
 
 @on_flexible_kernels
-def test_flexible_kernels(assemble_launched):
+def test_flexible_kernels(launched, monkeypatch):
     shop = flexible_shop(8, 3, 4)
-    evaluate(shop, [[j for j in range(8) for _ in range(4)] + [min(s) for route in shop.routes for s in route]], "gpu")
+    evaluate(shop, encodings(shop, 1), "gpu")
     for algorithm in FLEXIBLE:
+        steps = {"steps": 5} if "steps" in FLEXIBLE[algorithm].parameters else {}
+        options = {"algorithm": algorithm, "iterations": 3, "population": 4, "parameters": steps}
         for objective in shop.objectives:
-            steps = {"steps": 5} if "steps" in FLEXIBLE[algorithm].parameters else {}
-            solve(
-                shop,
-                objective=objective,
-                algorithm=algorithm,
-                iterations=3,
-                population=4,
-                parameters=steps,
-                backend="gpu",
-            )
-    assert assemble_launched() == kernels_in("flexible") | kernels_in(".")
+            solve(shop, objective=objective, backend="gpu", **options)
+    monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.stint", 3000)
+    evaluate(shop, encodings(shop, 1), "gpu", fill_gaps=True)
+    assert launched == kernels_in("flexible") | kernels_in(".")
+
+
+def same_schedules(shop, **options):
+    cpu, gpu = (solve(shop, iterations=2, population=3, backend=backend, **options) for backend in ("cpu", "gpu"))
+    assert cpu.operations == gpu.operations and gpu.iterations == 2
+
+
+def default_searches_agree():
+    same_schedules(hard_shop(36, "plain"))
+    same_schedules(flexible_shop(12, 4, 6), parameters={"steps": 30})
+
+
+@over_softdriver(CC="7.5")
+def test_the_oldest_architecture_of_cuda_13():
+    default_searches_agree()
+
+
+@over_softdriver(CC="9.0")
+def test_the_scan_in_pairs_of_lanes():
+    from sched_gpu.gpu.loading import _loaded
+
+    def rated(shop):
+        orders = permutations(2, shop.jobs)
+        cpu, gpu = ([part.tolist() for part in best_insertions(shop, orders, backend)] for backend in ("cpu", "gpu"))
+        assert cpu == gpu
+
+    default_searches_agree()
+    for variant in ("plain", "no-wait", "no-idle"):
+        for jobs in (2, 3, 16, 17, 31, 32, 33, 34, 65, 70):
+            rated(flow_shop(jobs, variant, seed=jobs))
+    assert all(dict(constants).get("PAIRED") for _, step, constants, _ in _loaded if step.__name__ == "rate_insertions")
+    for longest in (2**14 - 1, 2**14, 2**15 - 4, 2**15, 2**16 - 8):  # around the most that half a lane can take
+        rated(FlowShop([[0, longest, 0, 0, 0], [1, 1, 0, 1, 0], [0, 0, 2, 0, 1], [1, 1, 1, 0, 0]]))
+        rated(flow_shop(35, longest=longest // 16))
+    assert {dict(c)["PAIRED"] for _, step, c, _ in _loaded if step.__name__ == "rate_insertions"} == {True, False}

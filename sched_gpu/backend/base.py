@@ -3,14 +3,17 @@
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from sched_gpu.steps.team import NEVER
+
 Array = Any  # of the back end's `xp`: NumPy's or CuPy's
-SLICE_SECONDS = 0.05
 
 
 class Space(NamedTuple):
@@ -29,63 +32,70 @@ class Space(NamedTuple):
 
 @dataclass
 class Launch:
-    """A kernel with its link-time constants and scratch memory, and what is known of its speed."""
+    """A kernel with its link-time constants. Each back end adds its scratch memory, and what it learns of it."""
 
     kernel: Any
     constants: tuple[tuple[str, int], ...] = ()
     spaces: Any = None  # the kernel's named tuple of scratch memory, holding a Space in each field
-    function: Any = None
-    scratch: Any = 0
-    slots: int = 0
-    item_seconds: float = 0.0
+    slots: int = 0  # for which there is scratch memory
 
-    @property
+    @cached_property
     def slot_bytes(self) -> int:
         return sum(math.prod(space.shape) * np.dtype(space.dtype).itemsize for space in self.spaces or ())
 
 
 class Backend(ABC):
+    """Its arrays and launches are for use inside `active()`. A launch may return before its work is done."""
+
     name: str
     xp: Any
-    teams: int  # how many work at once
+    launch_class: type[Launch]
     memory: int  # the bytes that one buffer of a search or a batch should stay within
+    threads: int | None = None  # of the CPU
+    stint = NEVER  # the instructions that a team may spend on one item in one launch
     narrow_lanes = False  # whether 16-bit lanes are faster
+    paired_lanes = False  # whether the insertion scan is faster with two 16-bit lanes in each of its 32-bit ones
     register_machines = 0  # up to this many machines, kernels are compiled for the exact number
-    memory_errors: tuple[type[BaseException], ...] = (MemoryError,)
 
     def __init__(self) -> None:
         self.compile_seconds = 0.0
         self.checkpoint: Callable[[], None] = lambda: None  # called between slices; may raise to end the launch
         self.announce_compilation: Callable[[], None] = lambda: None
 
-    def run(self, launch: Launch, count: int, *arguments: Any) -> None:
-        """Run the kernel on items 0 to count - 1, in slices short enough to answer the time limit and Ctrl-C."""
-        self.checkpoint()
-        slots = self._slots(launch, max(count, 1))
-        if slots > launch.slots:
-            if launch.spaces:
-                launch.scratch = launch.spaces._make(self.empty((slots, *s.shape), s.dtype) for s in launch.spaces)
-            launch.slots = slots
-        if launch.function is None:
-            began = time.perf_counter()
-            self._compile(launch, arguments)
-            self.compile_seconds += time.perf_counter() - began
-        first = 0
-        while first < count:
-            if first:
-                self.checkpoint()
-            waves = int(SLICE_SECONDS / launch.item_seconds) if launch.item_seconds else 1
-            stop = min(count, first + max(1, waves) * slots)
-            began = time.perf_counter()
-            busy = self._launch(launch, first, stop, arguments)
-            launch.item_seconds = (time.perf_counter() - began) * busy / (stop - first)
-            first = stop
+    def active(self) -> AbstractContextManager[None]:
+        """Makes this the calling thread's device for a while."""
+        return nullcontext()
 
-    def activate(self) -> None:  # noqa: B027 (the CPU has nothing to do)
-        """Make this the calling thread's device."""
+    @contextmanager
+    def clock_stopped(self) -> Iterator[None]:
+        """For compiling and loading, which a search is not charged for. Nor does it gain: the device stands still."""
+        self.wait()
+        began, before = time.perf_counter(), self.compile_seconds
+        try:
+            yield
+        finally:
+            self.compile_seconds = before + time.perf_counter() - began
+
+    @property
+    def busy_seconds(self) -> float:
+        """A clock that runs only while the device works."""
+        return time.perf_counter() - self.compile_seconds
+
+    def wait(self) -> None:  # noqa: B027 (the CPU has nothing to wait for)
+        """For the launches so far."""
 
     def to_device(self, array: Any, dtype: Any) -> Array:
         return self.xp.asarray(np.array(array, dtype, order="C"))
+
+    def sort(self, array: Array) -> None:
+        array.sort()
+
+    def fixed(self, tables: tuple[Any, ...]) -> Any:
+        """A tuple that many launches are given, in the form that is quickest to pass. It serves for nothing else."""
+        return tables
+
+    def scratch_for(self, launch: Launch, slots: int) -> Any:
+        return launch.spaces._make(self.empty((slots, *space.shape), space.dtype) for space in launch.spaces)
 
     @property
     @abstractmethod
@@ -98,13 +108,9 @@ class Backend(ABC):
     def to_host(self, array: Array) -> np.ndarray: ...
 
     @abstractmethod
-    def _slots(self, launch: Launch, count: int) -> int:
-        """How many items to work on at once, each with its own scratch memory."""
+    def at_once(self, launch: Any, *arguments: Any) -> int:
+        """How many items the kernel works on at once, given arguments of these types."""
 
     @abstractmethod
-    def _compile(self, launch: Launch, arguments: tuple[Any, ...]) -> None:
-        """Set `launch.function`, compiled or loaded from the cache."""
-
-    @abstractmethod
-    def _launch(self, launch: Launch, first: int, stop: int, arguments: tuple[Any, ...]) -> int:
-        """Run items [first, stop) to their end, and return how many ran at once."""
+    def run(self, launch: Any, count: int, *arguments: Any) -> None:
+        """Run the kernel on items 0 to count - 1, in slices short enough to answer the time limit and Ctrl-C."""

@@ -1,6 +1,7 @@
 """Operations on populations of flexible shop genes."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from sched_gpu.steps.population import Chains
 from sched_gpu.steps.random import ONE
 from sched_gpu.steps.team import NEVER
 
-FUEL = 8_000_000  # steps times operations for one item of a launch: about a tenth of a second on a CPU
+FUEL = 8_000_000  # steps times operations for one local search: about a tenth of a second on a CPU
 OPTION_TENURE, ARC_TENURE, THRIFT = 10, 4, 6
 ANNEALING_HEAT = 0.2  # at the start, in mean operation times
 
@@ -49,13 +50,14 @@ class FlexibleOperations(Operations):
         job_before, job_after = np.arange(n + 1) - 1, np.arange(n + 1) + 1
         job_before[b.first_operation] = job_after[b.first_operation - 1] = n
         first_slot = np.r_[0, (np.bincount(b.machine, minlength=m) + 2).cumsum()]
-        self._shop = data.Shop(
+        shop = data.Shop(
             n, b.jobs, m, indices(b.first_operation), ticks(b.due),
             indices(b.job_of), indices(job_before), indices(job_after), indices(b.first_option),
             indices(b.operation_of), indices(b.machine),
             ticks(b.time), ticks(b.earliest), ticks(b.loads), indices(first_slot), ticks(b.transport),
             b.past_makespan, b.past_deviation, b.horizon,
         )  # fmt: skip
+        self._shop = backend.fixed(shop)
         index, time, wide, genes = Space(n + 1), Space(n + 1, tick), Space(n + 1, np.int64), Space(2 * n)
         self._work = data.Work(time, time, index, wide, index, Space(m), Space(m, tick), Space(m, tick), genes, genes)
         lineup, tabus = (Space(int(first_slot[-1])), Space(m)), (Space(options), Space(neighbours.ARCS))
@@ -77,7 +79,11 @@ class FlexibleOperations(Operations):
     def evaluate(self, genes: Array, fill_gaps: bool = False, objective: str = "") -> Array:
         """Filling gaps rewrites each order, so that appending gives the same schedule from then on."""
         values, measure = self._values(len(genes)), self.backlog.shop.objectives.index(objective or self.objective)
-        self.run(decode.evaluate, self._work, len(genes), self._shop, genes, values, measure, data.LOOKBACK * fill_gaps)
+        arguments, n = (self._work, len(genes), self._shop, genes, values, measure), self.operations
+        if fill_gaps and n * decode.placing_effort(n, self.backlog.machines) > self.backend.stint:
+            self.run(decode.evaluate_large, *arguments)
+        else:
+            self.run(decode.evaluate, *arguments, data.LOOKBACK * fill_gaps)
         return values
 
     def construct(self, rules: Sequence[tuple[int, int]], count: int) -> tuple[Array, Array]:
@@ -100,17 +106,28 @@ class FlexibleOperations(Operations):
 
     def improve(self, genes: Array, values: Array, steps: int) -> None:
         """Local search in place: tabu search for the makespan, and annealing or a direct choice for the rest."""
-        steps, count, b = min(steps, self.most_steps), len(genes), self.backlog
-        if self.objective == "makespan":
-            settings = tabu.Settings(steps, OPTION_TENURE, ARC_TENURE, THRIFT, *self.fresh_stream())
-            self.run(tabu.search, self._graph, count, self._shop, genes, values, settings, constants=self._delays)
-        elif self.objective == "total-workload":
-            genes[:, self.operations :] = self.backend.to_device(b.plain_genes()[self.operations :], np.int32)
+        if self.objective == "total-workload":
+            fastest = self.backlog.plain_genes()[self.operations :]
+            genes[:, self.operations :] = self.backend.to_device(fastest, np.int32)
             values[...] = self.evaluate(genes, fill_gaps=True)
-        else:
-            kernel = anneal.balance if self.objective == "max-workload" else anneal.punctuate
-            cooling = anneal.Settings(steps, int(256 * ANNEALING_HEAT * self.mean_time), *self.fresh_stream())
-            self.run(kernel, self._work, count, self._shop, genes, values, cooling)
+            return
+        kernel, work, settings, constants = self._local_search(min(steps, self.most_steps), self.fresh_stream())
+        self.run(kernel, work, len(genes), self._shop, genes, values, settings, constants=constants)
+
+    def _local_search(self, steps: int, stream: tuple[int, int]) -> tuple[Any, ...]:
+        """The kernel, its scratch memory, its settings and its constants."""
+        if self.objective == "makespan":
+            settings = tabu.Settings(steps, OPTION_TENURE, ARC_TENURE, THRIFT, *stream)
+            return tabu.search, self._graph, settings, self._delays
+        kernel = anneal.balance if self.objective == "max-workload" else anneal.punctuate
+        return kernel, self._work, anneal.Settings(steps, int(256 * ANNEALING_HEAT * self.mean_time), *stream), ()
+
+    def improved_at_once(self) -> int:
+        """The individuals with which `improve` fills the back end."""
+        if self.objective == "total-workload":
+            return 1
+        (kernel, work, settings, constants), none = self._local_search(0, (0, 0)), self.no_chains()
+        return self.at_once(kernel, work, self._shop, none.current, none.values, settings, constants=constants)
 
     def memories(self, count: int) -> Array:
         """What each chain of `redispatch` learns as it goes."""
@@ -123,3 +140,8 @@ class FlexibleOperations(Operations):
         settings = redispatch.Settings(self._objective, sizes[0], sizes[-1], int(16 * 256 * temperature), self.seed)
         arguments = (self._shop, chains, memories, settings, iterations.start, iterations.stop)
         self.run(redispatch.iterate, self._work, len(memories), *arguments)
+
+    def chains_at_once(self) -> int:
+        """Of `redispatch`."""
+        memories, settings = self.backend.empty((0, 0), np.int64), redispatch.Settings(0, 0, 0, 0, 0)
+        return self.at_once(redispatch.iterate, self._work, self._shop, self.no_chains(), memories, settings, 0, 0)

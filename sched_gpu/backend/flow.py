@@ -13,7 +13,8 @@ from sched_gpu.steps.population import Chains
 from sched_gpu.steps.random import ONE
 from sched_gpu.steps.team import LANES
 
-FUEL = 30_000_000  # the cells of 32 lanes that one item of a launch may scan: about a tenth of a second on a CPU
+FUEL = 30_000_000  # the cells of 32 lanes that one item may scan at a time: about a tenth of a second on a CPU
+WINDOW_FUEL = 1_200_000  # for one window of `iterate`, inside which a GPU cannot pause
 
 
 class FlowOperations(Operations):
@@ -26,6 +27,8 @@ class FlowOperations(Operations):
         self._marks = permutations.Marks(Space(shop.jobs))
         # Where rating a move takes O(nm), how far a job may move so that a window stays within the fuel.
         self.reach = max(4, FUEL // (4 * shop.operations))
+        self._window_reach = max(4, WINDOW_FUEL // (2 * shop.operations))
+        self._fuel = min(FUEL, backend.stint // self._tables.cell_effort)  # of a launch that can go on in the next
 
     def _scan(self, kernel: Any, items: int, *arguments: Any, cells: int = 0) -> None:
         tables = self._tables
@@ -53,8 +56,10 @@ class FlowOperations(Operations):
         count, width = len(orders), rounded_up(self.jobs, LANES)
         values, targets = self.backend.empty((count, width), np.int64), self.backend.empty((count, width), np.int64)
         cells = count * self.jobs * self.shop.operations // LANES
-        parts = min(width // LANES, -(-self.backend.teams // count))
-        self._scan(neighbourhoods.rate_insertions, count * parts, orders, parts, values, targets, cells=cells)
+        tables, kernel = self._tables, neighbourhoods.rate_insertions
+        teams = self.at_once(kernel, tables.work, tables.shop, orders, 1, values, targets, constants=tables.constants)
+        parts = min(width // LANES, -(-teams // count))
+        self._scan(kernel, count * parts, orders, parts, values, targets, cells=cells)
         return values[:, : self.jobs], targets[:, : self.jobs]
 
     def random(self, count: int) -> Array:
@@ -65,8 +70,8 @@ class FlowOperations(Operations):
     def rebuild(self, orders: Array, lengths: Array, radius: int = 0) -> Array:
         """Insert the jobs behind each length one by one, each at its best place, and return the values."""
         values, lengths = self.xp.zeros(len(orders), dtype=np.int64), lengths.astype(np.int64)
-        while (lengths < self.jobs).any():
-            self._scan(neighbourhoods.rebuild, len(orders), orders, values, lengths, radius, self.reach, FUEL)
+        while (self.backend.to_host(lengths) < self.jobs).any():
+            self._scan(neighbourhoods.rebuild, len(orders), orders, values, lengths, radius, self.reach, self._fuel)
         return values
 
     def destroy_and_rebuild(self, orders: Array, removals: Array, radius: int = 0) -> tuple[Array, Array]:
@@ -84,20 +89,36 @@ class FlowOperations(Operations):
         """
         progress = self.xp.zeros((len(orders), 2), dtype=np.int64)
         progress[:, 1] = active * self.jobs
-        settings = (size, int(repeat), self.reach, FUEL)
+        settings = (size, int(repeat), self.reach, self._fuel)
         while size < self.jobs and (progress[:, 1] > 0).any():
             self._scan(neighbourhoods.insert_in_turn, len(orders), orders, values, progress, turns, *settings)
 
     def make_best_move(self, orders: Array, values: Array, active: Array, size: int, swap: bool) -> None:
         """In the active permutations, make the best insertion or swap of `size` jobs, if that is an improvement."""
-        settings = (size, int(swap), self.reach, FUEL, self.fresh_stream()[1])
+        settings = (size, int(swap), self.reach, FUEL, self._tables.cell_effort, self.fresh_stream()[1])
         if size < self.jobs:
             self._scan(neighbourhoods.make_best_move, len(orders), orders, values, active.astype(np.int32), *settings)
 
     def iterate(self, chains: Chains, iterations: range, removals: int, temperature: float) -> None:
         """Iterated greedy, at a temperature in ticks."""
-        settings = greedy.Settings(removals, 1, int(256 * temperature), self.reach, FUEL, self.seed)
+        settings = self._greedy_settings(removals, temperature)
         self._scan(greedy.iterate, len(chains.values), chains, settings, iterations.start, iterations.stop)
+
+    def _greedy_settings(self, removals: int, temperature: float) -> greedy.Settings:
+        reaches = self.reach, self._window_reach
+        return greedy.Settings(removals, int(256 * temperature), *reaches, FUEL, self._tables.cell_effort, self.seed)
+
+    def chains_at_once(self) -> int:
+        """Of `iterate`."""
+        arguments = (self._tables.shop, self.no_chains(), self._greedy_settings(0, 0), 0, 0)
+        return self.at_once(greedy.iterate, self._tables.work, *arguments, constants=self._tables.constants)
+
+    def rows_at_once(self) -> int:
+        """Of `evaluate`."""
+        tables, empty = self._tables, self.backend.empty
+        batch = evaluate.Batch(empty((0, 0), np.int32), 0, empty((0,), np.int64), empty((0,), np.int32))
+        arguments = (tables.shop, tables.chunks, batch)
+        return LANES * self.at_once(evaluate.evaluate, tables.batch_work, *arguments, constants=tables.constants)
 
     def breed(self, orders: Array, parents: Array, crossover: float, mutation: float) -> tuple[Array, Array]:
         """A child for each pair of parents, and its value."""

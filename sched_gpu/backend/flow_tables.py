@@ -30,15 +30,24 @@ class FlowTables:
         self.lane: Any = {16: np.uint16, 32: np.int32, 64: np.int64}[bits]
         self.word: Any = np.uint32 if bits == 16 else self.lane
         self.stride = rounded_up(m, 8)
+        # Two rows of 64-bit lanes take twice the registers.
+        unrolled = m <= backend.register_machines * 32 // max(bits, 32)
+        # A paired lane that has not started counts its own job twice, and must not carry into its neighbour.
+        pairable = unrolled and objective == "makespan" and headroom == 1
+        paired = backend.paired_lanes and pairable and most + int(shop._ticks.sum(axis=1).max()) < TOPS[16]
         self.constants = (
             ("NO_WAIT", bool(shop._links.any())),
             ("NO_IDLE", shop.no_idle),
             ("FLOWTIME", objective == "flowtime"),
-            ("MACHINES", m if m <= backend.register_machines else 0),
+            ("MACHINES", m if unrolled else 0),
+            ("PAIRED", paired),
             ("BITS", bits),
             ("UNIT", unit),
             ("TOP", TOPS[bits]),
         )
+
+        # A GPU's instructions for one cell of a scan, with its share of the loop and of the shared fronts.
+        self.cell_effort = (7 if unrolled else 18) * (2 if shop._links.any() else 1) + 80 // m
 
         times = np.zeros((2 * n, self.stride), np.int64)
         times[:n, :m], times[n:, :m] = shop._ticks, shop._ticks[:, ::-1]
@@ -47,9 +56,11 @@ class FlowTables:
         group_end = [last[np.searchsorted(last, np.arange(m))] for last in last_machines]
         in_units = backend.to_device(times * unit, self.word)
         packed = in_units if unit == 1 else backend.to_device(times, self.lane)
-        self.shop = Shop(
-            n, m, in_units, backend.to_device(elapsed * unit, self.word), packed, backend.to_device(group_end, np.int32)
-        )
+        elapsed_units, group_ends = backend.to_device(elapsed * unit, self.word), backend.to_device(group_end, np.int32)
+        links = [sum(1 << k for k in range(min(m, backend.register_machines)) if ends[k] != k) for ends in group_end]
+        link_bits = backend.to_device(links, np.int64)
+        self.shop = backend.fixed(Shop(n, m, in_units, elapsed_units, packed, group_ends, link_bits))
+        self._by_size = not backend.register_machines
 
         self.per_machine, per_lane = Space(self.stride * LANES, self.lane), Space(LANES)
         fronts = Space(self.stride, self.word, 2 * (n + 1))
@@ -63,6 +74,6 @@ class FlowTables:
 
     def constants_for(self, cells: int) -> tuple[tuple[str, int], ...]:
         """A large batch repays a kernel for the exact number of machines on the CPU too."""
-        if cells < LARGE_BATCH or self.shop.machines > MOST_UNROLLED:
+        if not self._by_size or cells < LARGE_BATCH or self.shop.machines > MOST_UNROLLED:
             return self.constants
         return tuple((dict(self.constants) | {"MACHINES": self.shop.machines}).items())

@@ -17,9 +17,16 @@ class Operations:
         self._steps = count(-1, -1)  # the kernels that iterate count upwards, so no two streams are the same
 
     def run(self, kernel: Any, spaces: Any, items: int, *arguments: Any, constants: Any = ()) -> None:
-        if (kernel, constants) not in self._launches:
-            self._launches[kernel, constants] = Launch(kernel, constants, spaces)
-        self.backend.run(self._launches[kernel, constants], items, *arguments)
+        self.backend.run(self._launch(kernel, spaces, constants), items, *arguments)
+
+    def at_once(self, kernel: Any, spaces: Any, *arguments: Any, constants: Any = ()) -> int:
+        """How many items of a kernel fill the back end. Only the types of the arguments count."""
+        return self.backend.at_once(self._launch(kernel, spaces, constants), *arguments)
+
+    def _launch(self, kernel: Any, spaces: Any, constants: Any) -> Launch:
+        if not (launch := self._launches.get((kernel, constants))):
+            launch = self._launches[kernel, constants] = self.backend.launch_class(kernel, constants, spaces)
+        return launch
 
     def fresh_stream(self) -> tuple[int, int]:
         """A seed and a step that no launch has had yet."""
@@ -39,5 +46,9 @@ class Operations:
         return self.draw(rows, 1, 0)[:, 0] / random.ONE
 
     def chains(self, population: Array, values: Array) -> Chains:
-        found_at = self.xp.full(len(values), -1, dtype=np.int64)
+        found_at = self.backend.to_device(np.full(len(values), -1), np.int64)
         return Chains(population.copy(), values.copy(), population.copy(), values.copy(), found_at)
+
+    def no_chains(self) -> Chains:
+        """For `at_once`."""
+        return self.chains(self.backend.empty((0, 0), np.int32), self.backend.empty((0,), np.int64))

@@ -32,17 +32,20 @@ def self_test(backend: Backend, flow: FlowShop, flexible: FlexibleShop, check: C
 
 def throughput(backend: Backend, shop: FlowShop) -> tuple[float, float]:
     """Makespans and insertion moves per second, on a population that is on the device already."""
-    ops = FlowOperations(backend, shop, "makespan")
 
     def rate(kernel: Callable[[Array], object], count: int) -> float:
         while True:
             call = partial(kernel, ops.random(count))
             call()
+            backend.wait()
             began = time.perf_counter()
             call()
+            backend.wait()
             seconds = time.perf_counter() - began
             if seconds > LONG_ENOUGH or 64 * count * shop.jobs > backend.memory:
                 return count / seconds
             count *= 4
 
-    return rate(ops.evaluate, 256), rate(ops.best_insertions, 4) * shop.jobs * (shop.jobs - 1)
+    with backend.active():
+        ops = FlowOperations(backend, shop, "makespan")
+        return rate(ops.evaluate, 256), rate(ops.best_insertions, 4) * shop.jobs * (shop.jobs - 1)

@@ -15,6 +15,17 @@ def is_tour(ops: FlowOperations) -> bool:
     return ops.objective == "makespan" and shop.no_wait == [range(shop.machines)] and 3 < shop.jobs <= MOST_JOBS
 
 
+def tours_at_once(ops: FlowOperations) -> int:
+    """The chains with which `Tours.iterate` fills the back end."""
+    empty = ops.backend.empty
+    graph = tour.Graph(0, empty((0, 0), np.int32), 0, empty((0, 0), np.int32))
+    return ops.at_once(tour.iterate, _work(ops), graph, ops.no_chains(), tour.Settings(0, 0, 0), 0, 0)
+
+
+def _work(ops: FlowOperations) -> tour.Work:
+    return tour.Work(*[Space(ops.jobs + 1)] * len(tour.Work._fields))
+
+
 class Tours:
     def __init__(self, ops: FlowOperations, neighbours: int) -> None:
         self._ops, backend, xp, cities = ops, ops.backend, ops.xp, ops.jobs + 1
@@ -30,16 +41,17 @@ class Tours:
 
         state = tour.Assignment(*(xp.zeros(cities + 1, dtype=np.int64) for _ in tour.Assignment._fields))
         state.row_of.fill(-1)
-        for first in range(0, cities, 16):
-            ops.run(tour.assign, None, 1, costs, cities, state, first, min(first + 16, cities))
+        rows = max(1, min(16, backend.stint // (cities * (100 + cities // 4))))
+        for first in range(0, cities, rows):
+            ops.run(tour.assign, None, 1, costs, cities, state, first, min(first + rows, cities))
         self.lower_bound = int(state.row_price.sum() + state.column_price[:cities].sum())
         costs -= state.row_price[:cities, None] + state.column_price[None, :cities]
         costs[each, each] = int(costs.max()) + 1
         width = min(neighbours, cities - 1)
         nearest = xp.ascontiguousarray(xp.argsort(costs, axis=1, kind="stable")[:, :width].astype(np.int32))
         self.typical_cost = int(costs[each, nearest[:, min(2, width - 1)]].sum()) / cities
-        self._graph = tour.Graph(cities, costs.astype(np.int32 if costs.max() < 2**31 else np.int64), width, nearest)
-        self._work = tour.Work(*[Space(cities)] * len(tour.Work._fields))
+        narrow = costs.astype(np.int32 if costs.max() < 2**31 else np.int64)
+        self._graph, self._work = backend.fixed(tour.Graph(cities, narrow, width, nearest)), _work(ops)
 
     def iterate(self, chains: Chains, iterations: range, strength: int, temperature: float) -> None:
         settings = tour.Settings(strength, int(256 * temperature), self._ops.seed)

@@ -7,7 +7,8 @@ from contextlib import ExitStack, closing
 from datetime import timedelta
 from pathlib import Path
 
-from sched_gpu.backend.select import gpu_count, open_backend
+from sched_gpu.backend.probe import gpu_count
+from sched_gpu.backend.select import open_backend
 from sched_gpu.batch.cluster import connect, on_cluster
 from sched_gpu.batch.local import on_this_machine
 from sched_gpu.batch.plan import Task

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from sched_gpu.backend.hardware import cores
-from sched_gpu.backend.select import gpu_count
+from sched_gpu.backend.probe import gpu_count
 from sched_gpu.batch.plan import Task
 from sched_gpu.model.errors import CheckError, InputError
 from sched_gpu.report.result_file import json_pieces

@@ -1,9 +1,6 @@
 """`doctor`."""
 
 import platform
-import re
-import shutil
-import subprocess
 
 from typer import Exit
 
@@ -16,9 +13,9 @@ def doctor() -> None:
     """Show versions and devices, test each back end, and say how to install what is missing."""
     from importlib.metadata import distributions
 
-    from sched_gpu.backend.extras import install_command
+    from sched_gpu.backend.extras import cuda_extra, install_command, newest_cuda
     from sched_gpu.backend.hardware import cores, processor
-    from sched_gpu.backend.select import gpu_count, gpu_obstacle, missing_packages
+    from sched_gpu.backend.probe import gpu_count, gpu_obstacle, missing_packages
 
     versions = {(each.name or "").lower().replace("_", "-"): each for each in distributions()}
     print(f"sched-gpu {__version__}, Python {platform.python_version()}, {platform.system()} {platform.machine()}")
@@ -32,13 +29,18 @@ def doctor() -> None:
         else:
             print(f"\nGPU{f' {device}' * (gpu_count() > 0)}: not usable: {gpu_obstacle(device)}")
     if not devices:
-        driver = _driver_cuda()
-        if driver is None:
+        driver = newest_cuda()
+        has_gpu = bool(driver or gpu_count())  # a container may have the driver without nvidia-smi
+        if not has_gpu:
             print("  No NVIDIA driver answers to nvidia-smi. Without an NVIDIA GPU, the CPU back end is all you need.")
-        if missing_packages() or driver:
-            print(f"  For a GPU: {install_command('cuda12' if driver == 12 else 'cuda13')}")
-        if missing_packages() and driver is None:
-            print(f"  With a driver older than 580: {install_command('cuda12')}")
+        if missing_packages() or has_gpu:
+            print(f"  For a GPU: {install_command(cuda_extra(driver))}")
+            if cuda_extra(driver) == "cuda12" and "cupy-cuda13x" in versions:
+                print("  Run `pip uninstall cupy-cuda13x` before that: two builds of CuPy cannot share an environment.")
+        if missing_packages() and not has_gpu:
+            print(
+                f"  With a driver older than 580, or a card below compute capability 7.5: {install_command('cuda12')}"
+            )
     if "distributed" not in versions:
         print(f"\nFor `bench --scheduler`: {install_command('cluster')}")
     if not all(passed):
@@ -55,23 +57,13 @@ def _examine(name: str, device: int, timed: bool) -> bool:
     if name == "gpu":
         print(f"\nGPU {device}: {backend.hardware}", flush=True)
     try:
-        self_test(backend, shop, random_flexible_shop(8, 4, 4, 3, 1), cross_check)
+        with backend.active():
+            self_test(backend, shop, random_flexible_shop(8, 4, 4, 3, 1), cross_check)
     except CheckError as error:
         print(f"  self-test FAILED: {error}")
         return False
     print("  self-test against the reference: passed", flush=True)
     if timed:
-        print(
-            "  at 100x20: {:,.0f} makespans and {:,.0f} insertion moves per second".format(*throughput(backend, shop))
-        )
+        rates = throughput(backend, shop)
+        print("  at 100x20: {:,.0f} makespans and {:,.0f} insertion moves per second".format(*rates))
     return True
-
-
-def _driver_cuda() -> int | None:
-    """The newest major version of CUDA that the driver supports."""
-    try:
-        answer = subprocess.run([shutil.which("nvidia-smi") or ""], capture_output=True, text=True, timeout=20).stdout
-    except (OSError, subprocess.TimeoutExpired):
-        return None
-    found = re.search(r"CUDA Version: (\d+)", answer)
-    return int(found[1]) if found else None

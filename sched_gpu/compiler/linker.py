@@ -24,10 +24,10 @@ class Linker:
         self._tag = hashlib.sha256(f"{source_digest()}{sorted(constants.items())}".encode()).hexdigest()[:12]
         self._linked: dict[Any, Any] = {}
 
-    def entry(self, template: Any, kernel: Any) -> FunctionType:
-        """The back end's launch loop `template`, calling `kernel`, ready for its compiler."""
+    def entry(self, template: Any, kernel: Any, names: dict[str, Any]) -> FunctionType:
+        """The back end's launch loop `template`, calling `kernel` and with these `names`, ready for its compiler."""
         name = f"{kernel.__module__.removeprefix('sched_gpu.steps.')}.{kernel.__name__}"
-        return self._copy(template, name, {"kernel": kernel})
+        return self._copy(template, name, {"kernel": kernel} | names)
 
     def _link(self, function: Any) -> Any:
         if function not in self._linked:

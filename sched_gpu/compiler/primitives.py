@@ -1,4 +1,4 @@
-"""The primitives of steps/team.py that are the same LLVM code on both back ends, and those that open a launch."""
+"""The primitives of steps/team.py that are the same LLVM code on both back ends."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,7 +7,8 @@ from llvmlite import ir
 from numba import types
 
 from sched_gpu.compiler.loops import span
-from sched_gpu.compiler.types import I64, Lanes, Pointer, Table, as_lanes
+from sched_gpu.compiler.types import I64, Lanes, Pairs, Pointer, as_lanes, greater
+from sched_gpu.steps.team import WORDS
 
 Emit = Callable[..., Any]
 
@@ -30,7 +31,7 @@ def allocate(builder: Any, item: Any, count: int) -> Any:
 
 def common(intrinsic: Any, kind: Lanes) -> dict[str, Any]:
     def private(context: Any) -> Any:
-        return emitting(Pointer(types.int64), (), lambda builder: allocate(builder, I64, 8))
+        return emitting(Pointer(types.int64, read="private"), (), lambda builder: allocate(builder, I64, WORDS))
 
     def lanes(context: Any, value: Any) -> Any:
         return emitting(kind, (value,), lambda builder, scalar: as_lanes(builder, scalar, value, kind))
@@ -45,10 +46,10 @@ def common(intrinsic: Any, kind: Lanes) -> dict[str, Any]:
         return lanewise(ir.IRBuilder.select, mask, yes, no)
 
     def monus(context: Any, a: Any, b: Any) -> Any:
-        def emit(builder: Any, a: Any, b: Any) -> Any:
-            return builder.sub(builder.select(builder.icmp_unsigned(">", a, b), a, b), b)
+        def emit(builder: Any, x: Any, y: Any) -> Any:
+            return builder.sub(greater(builder, a, x, y), y)
 
-        return lanewise(emit, a, b)
+        return emitting(a, (a, b), emit) if isinstance(a, Pairs) else lanewise(emit, a, b)
 
     def scaled(context: Any, value: Any, times: Any, over: Any) -> Any:
         def emit(builder: Any, *values: Any) -> Any:
@@ -57,53 +58,8 @@ def common(intrinsic: Any, kind: Lanes) -> dict[str, Any]:
 
         return lanewise(emit, value, times, over)
 
-    def pointers(context: Any, arguments: Any) -> Any:
-        """The arguments of a launch, with pointers and tables in place of arrays."""
-        result = _converted(arguments, 0, False)
-        return result(arguments), lambda c, b, _, values: _convert(c, b, arguments, result, values[0], None)
+    def zeros_like(context: Any, array: Any) -> Any:
+        return emitting(array.item, (array,), lambda builder, _: array.item.llvm(None))
 
-    def scratch_of(context: Any, scratch: Any, slot: Any) -> Any:
-        """One team's part of arrays whose first axis is the slot."""
-        result = _converted(scratch, 1, False)
-        return result(scratch, types.int64), lambda c, b, _, values: _convert(c, b, scratch, result, *values)
-
-    def interleaved_scratch_of(context: Any, scratch: Any, slot: Any) -> Any:
-        """One thread's part of such arrays, interleaved with the rest of its warp so that accesses coalesce."""
-        result = _converted(scratch, 1, True)
-        return result(scratch, types.int64), lambda c, b, _, values: _convert(c, b, scratch, result, *values)
-
-    found = (private, lanes, select, monus, scaled, pointers, scratch_of, interleaved_scratch_of)
+    found = (private, lanes, select, monus, scaled, zeros_like)
     return {function.__name__: intrinsic(function) for function in found} | {"span": span}
-
-
-def _converted(kind: Any, dropped: int, interleaved: bool) -> Any:
-    if isinstance(kind, types.BaseTuple):
-        parts = [_converted(part, dropped, interleaved) for part in kind]
-        return types.BaseTuple.from_types(parts, getattr(kind, "instance_class", None))
-    if isinstance(kind, types.Array):
-        return Table(kind.dtype) if kind.ndim - dropped == 2 else Pointer(kind.dtype, 32 if interleaved else 1)
-    return kind
-
-
-def _convert(context: Any, builder: Any, have: Any, want: Any, value: Any, slot: Any) -> Any:
-    if isinstance(have, types.BaseTuple):
-        parts = [
-            _convert(context, builder, have[index], want[index], builder.extract_value(value, index), slot)
-            for index in range(len(have))
-        ]
-        return context.make_tuple(builder, want, parts)
-    if not isinstance(have, types.Array):
-        return value
-    array = context.make_array(have)(context, builder, value)
-    strides = [
-        builder.udiv(builder.extract_value(array.strides, axis), I64(have.dtype.bitwidth // 8))
-        for axis in range(have.ndim)
-    ]
-    first = array.data
-    if slot is not None:
-        lane = builder.and_(slot, I64(getattr(want, "stride", 1) - 1))
-        first = builder.gep(first, [builder.add(builder.mul(builder.sub(slot, lane), strides[0]), lane)])
-    if isinstance(want, Pointer):
-        return first
-    table = builder.insert_value(context.get_value_type(want)(ir.Undefined), first, 0)
-    return builder.insert_value(table, strides[-2], 1)

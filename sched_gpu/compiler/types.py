@@ -11,6 +11,8 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 
+from sched_gpu.steps.team import WIDE_WORDS
+
 I32, I64 = ir.IntType(32), ir.IntType(64)
 
 
@@ -27,6 +29,14 @@ class Lanes(types.Type):
     @property
     def llvm(self) -> ir.Type:
         return self.of(ir.IntType(self.bits))
+
+
+class Pairs(Lanes):
+    """Two lanes of 16 bits in each of a GPU's threads. They take max, and + and - where neither half overflows."""
+
+    def __init__(self) -> None:
+        super().__init__(32, 1)
+        self.name = "Pairs"
 
 
 class Pointer(types.Type):
@@ -79,11 +89,15 @@ def read_item(builder: Any, pointer: Pointer, base: Any, index: Any) -> Any:
     if pointer.read == "quad":  # in an unrolled loop, one 16-byte load serves four items
         start = builder.gep(base, [builder.and_(index, I64(-4))])
         quad = load_as(builder, start, ir.VectorType(I32, 4), 16)
-        return builder.extract_element(quad, builder.trunc(builder.and_(index, I64(3)), I32))
+        value = builder.extract_element(quad, builder.trunc(builder.and_(index, I64(3)), I32))
+        return builder.mul(value, I32(0x10001)) if isinstance(pointer.item, Pairs) else value
     address = builder.gep(base, [builder.mul(index, I64(pointer.stride))], inbounds=True)
     if pointer.read == "vector":
         return load_as(builder, address, pointer.item.llvm, size)
     value = builder.load(address)
+    if pointer.read == "private":  # the index is a constant in the end, and an upper half that nothing reads is dropped
+        low_half = builder.sext(builder.trunc(value, I32), I64)
+        return builder.select(builder.icmp_signed("<", index, I64(WIDE_WORDS)), value, low_half)
     if pointer.read == "spread":
         count = pointer.item.width * pointer.item.bits // pointer.dtype.bitwidth
         return builder.bitcast(repeat(builder, value, count), pointer.item.llvm)
@@ -101,6 +115,12 @@ def write_item(builder: Any, pointer: Pointer, base: Any, index: Any, value: Any
 
 def _pick(comparison: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.icmp_unsigned(comparison, a, b), a, b)
+
+
+def greater(builder: Any, kind: Lanes, a: Any, b: Any) -> Any:
+    if isinstance(kind, Pairs):
+        return builder.asm(ir.FunctionType(I32, [I32, I32]), "max.u16x2 $0, $1, $2;", "=r,r,r", [a, b], False)
+    return _pick(">")(builder, a, b)
 
 
 ARITHMETIC: dict[Any, Callable[..., Any]] = {max: _pick(">"), min: _pick("<")}
@@ -122,7 +142,7 @@ def install(extending: Any) -> None:
         def __init__(self, manager: Any, kind: Table) -> None:
             super().__init__(manager, kind, [("first", kind.row), ("stride", types.int64)])
 
-    for kind, model in ((Lanes, Plain), (Pointer, Plain), (Table, Rows)):
+    for kind, model in ((Lanes, Plain), (Pairs, Plain), (Pointer, Plain), (Table, Rows)):
         extending.register_model(kind)(model)
     for function in ARITHMETIC | COMPARISONS:
         _install_lane_operator(extending, function)
@@ -141,7 +161,7 @@ def _install_lane_operator(extending: Any, function: Any) -> None:
         a, b = (as_lanes(builder, value, have, kind) for value, have in zip(values, signature.args))
         if function in COMPARISONS:
             return builder.icmp_unsigned(COMPARISONS[function], a, b)
-        return ARITHMETIC[function](builder, a, b)
+        return greater(builder, kind, a, b) if function is max else ARITHMETIC[function](builder, a, b)
 
     extending.type_callable(function)(lambda context: typer)
     for pair in ((Lanes, Lanes), (Lanes, types.Integer), (types.Integer, Lanes)):

@@ -8,6 +8,9 @@ import numba
 
 from sched_gpu.compiler.linker import Linker
 from sched_gpu.cpu.team import primitives
+from sched_gpu.cpu.unpacking import pointers, scratch_of
+from sched_gpu.steps.stints import Stint
+from sched_gpu.steps.team import NEVER, add, private
 
 # Without reference counts and Python's division checks: steps allocate nothing and raise nothing.
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -16,11 +19,9 @@ OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 NEXT, UNDONE = 0, 8
 SPINS = 400_000  # a few tenths of a millisecond
 
-kernel: Any = None  # these are supplied by the linker
-add: Any = None
+RESUMABLE = False  # these are supplied by the linker
+kernel: Any = None
 peek: Any = None
-pointers: Any = None
-scratch_of: Any = None
 
 
 def _launch(bell: Any, counters: Any, stop: int, grain: int, slot: int, scratch: Any, arguments: Any) -> bool:
@@ -36,7 +37,10 @@ def _launch(bell: Any, counters: Any, stop: int, grain: int, slot: int, scratch:
         if first >= stop:
             break
         for item in range(first, min(first + grain, stop)):
-            kernel(item, work, *given)
+            if RESUMABLE:
+                kernel(item, work, Stint(0, NEVER, private()), *given)
+            else:
+                kernel(item, work, *given)
         add(shared + UNDONE, first - min(first + grain, stop))
     for _ in range(SPINS):
         if peek(pointers(bell)) != rung if slot else not peek(shared + UNDONE):
@@ -60,7 +64,7 @@ def _linker(constants: tuple[tuple[str, int], ...]) -> Linker:
 
 @cache
 def compiled(step: Any, constants: tuple[tuple[str, int], ...]) -> Any:
-    entry = _linker(constants).entry(_launch, step)
+    entry = _linker(constants).entry(_launch, step, {"RESUMABLE": hasattr(step, "resumable")})
     try:
         function = numba.njit(entry, nogil=True, cache=True, **OPTIONS)
     except RuntimeError:  # no folder to cache in, as on a node with a read-only home

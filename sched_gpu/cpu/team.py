@@ -121,7 +121,6 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
         return emitting(types.none, (source,), emit)
 
     def add(context: Any, counter: Any, count: Any) -> Any:
-        """Add to a counter that threads share, and return what it was."""
         return emitting(types.int64, (counter, types.int64), lambda b, at, n: b.atomic_rmw("add", at, n, "acq_rel"))
 
     def peek(context: Any, counter: Any) -> Any:

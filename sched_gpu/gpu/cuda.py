@@ -1,10 +1,8 @@
-"""The one place that imports CuPy and numba-cuda. CuPy goes first: it loads the CUDA libraries."""
+"""CuPy and NVIDIA's driver bindings. Import this before numba-cuda: CuPy loads the CUDA libraries."""
 
 import cupy
 
 # isort: split
-from numba import cuda
-from numba.cuda import extending
-from numba.cuda.core import errors
+from cuda.bindings import driver
 
-__all__ = ["cuda", "cupy", "errors", "extending"]
+__all__ = ["cupy", "driver"]

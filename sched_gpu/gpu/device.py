@@ -1,67 +1,176 @@
 """The GPU back end: a warp for each team, as many of them as the device holds, each taking items in turn."""
 
-import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any
 
 import numpy as np
 
-from sched_gpu.backend.base import Backend, Launch
-from sched_gpu.gpu.cuda import cuda, cupy, errors
-from sched_gpu.gpu.kernels import compiled
-from sched_gpu.steps.team import LANES
+from sched_gpu.backend.base import Array, Backend, Launch
+from sched_gpu.gpu.arguments import Layout, Packed, Pausing, Share, pack, packed
+from sched_gpu.gpu.cuda import cupy
+from sched_gpu.gpu.cupy_compilation import reported_to
+from sched_gpu.gpu.driver import DriverError, Function, Launcher, on_device
+from sched_gpu.gpu.loading import loaded
+from sched_gpu.gpu.queue import SLICE_SECONDS, Pace, Queue
+from sched_gpu.steps.team import LANES, WORDS
 
-BLOCK = 64
-CHAINS_PER_MULTIPROCESSOR = 8  # the warps of a search kernel that its 65,536 registers hold
-LIGHT_WARPS = 4  # times as many, of kernels that need few registers
+SEARCH_WARPS = 16  # to a multiprocessor, for which `stint` is meant
+SPREAD = 8  # a solo kernel takes so many warps on each multiprocessor before any warp takes a second item
+
+
+@dataclass
+class GpuLaunch(Launch):
+    layout: Layout = None  # of the last arguments
+    function: Any = None  # for that layout
+    resident: int = 0  # the items of that function that the device holds at once
+    packed_scratch: Packed = packed(0)
+    saved: Array = None  # what a resumable kernel's threads keep while they pause
+    pace: Pace = field(default_factory=Pace)  # of a wave, which has an item for each slot
+
+    def __post_init__(self) -> None:
+        self.solo, self.resumable = hasattr(self.kernel, "solo"), hasattr(self.kernel, "resumable")
 
 
 class GpuBackend(Backend):
     name = "gpu"
     xp = cupy
+    launch_class = GpuLaunch
     register_machines = 32
-    memory_errors = (MemoryError, cupy.cuda.memory.OutOfMemoryError)
+    stint = 4_000_000  # about SLICE_SECONDS
 
     def __init__(self, device: int = 0) -> None:
         super().__init__()
-        self._device = cupy.cuda.Device(device)
-        self.activate()
-        self.teams = self._device.attributes["MultiProcessorCount"] * CHAINS_PER_MULTIPROCESSOR
-        self.memory = self._device.mem_info[0] // 4
+        self.device, self._queue, self._launcher, self._sorting = device, Queue(), Launcher(), Pace()
+        self._stints, self._last_paused = count(1), None
+        with self.active():
+            facts = cupy.cuda.Device(device)
+            self.multiprocessors = facts.attributes["MultiProcessorCount"]
+            self.paired_lanes = int(facts.compute_capability) >= 90
 
-    def activate(self) -> None:
-        self._device.use()
-        cuda.select_device(self._device.id)
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        """The work goes to the caller's current stream on this device, and is done at the end."""
+        with on_device(self.device), reported_to(self):
+            self.memory = (cupy.cuda.runtime.memGetInfo()[0] + cupy.get_default_memory_pool().free_bytes()) // 4
+            self._launcher.use_stream(cupy.cuda.get_current_stream().ptr)
+            try:
+                yield
+            finally:
+                self.wait()
 
     @property
     def hardware(self) -> str:
-        return cupy.cuda.runtime.getDeviceProperties(self._device.id)["name"].decode()
+        return cupy.cuda.runtime.getDeviceProperties(self.device)["name"].decode()
 
-    def empty(self, shape: tuple[int, ...], dtype: Any) -> Any:
+    @property
+    def busy_seconds(self) -> float:
+        self.wait()
+        return self._queue.busy_seconds
+
+    def wait(self) -> None:
+        self._queue.drain()
+
+    def empty(self, shape: tuple[int, ...], dtype: Any) -> Array:
         return cupy.empty(shape, dtype)
 
-    def to_host(self, array: Any) -> np.ndarray:
+    def to_host(self, array: Array) -> np.ndarray:
         return array.get()
 
-    def _slots(self, launch: Launch, count: int) -> int:
-        per_block = BLOCK // _threads_per_item(launch)
-        resident = LIGHT_WARPS * self.teams * LANES // _threads_per_item(launch)
-        fitting = max(1, self.memory // max(1, launch.slot_bytes))
-        return -(-min(count, resident, fitting) // per_block) * per_block
+    def sort(self, array: Array) -> None:
+        self._queue.add(self._sorting, 1 + (array.size >> 16), array.sort)
 
-    def _compile(self, launch: Launch, arguments: tuple[Any, ...]) -> None:
-        self.announce_compilation()
-        launch.function = compiled(launch.kernel, launch.constants)
-        self._launch(launch, 0, 0, arguments)
+    def fixed(self, tables: tuple[Any, ...]) -> Packed:
+        return packed(tables)
 
-    def _launch(self, launch: Launch, first: int, stop: int, arguments: tuple[Any, ...]) -> int:
-        slots = max(1, min(stop - first, launch.slots))
-        blocks = -(-slots * _threads_per_item(launch) // BLOCK)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", errors.NumbaPerformanceWarning)  # a small grid is the caller's choice
-            launch.function[blocks, BLOCK](first, stop, launch.scratch, arguments)
-        self._device.synchronize()
+    def at_once(self, launch: GpuLaunch, *arguments: Any) -> int:
+        self._prepare(launch, arguments)
+        return self._fitting(launch, launch.resident)
+
+    def run(self, launch: GpuLaunch, count: int, *arguments: Any) -> None:
+        self.checkpoint()
+        words, slots, first = self._prepare(launch, arguments), min(count, launch.resident), 0
+        if slots > launch.slots:
+            slots = self._reserve(launch, slots)
+        while first < count:
+            if first:
+                self.checkpoint()
+            if launch.resumable:
+                stop = min(count, first + slots)
+                self._run_in_stints(launch, first, stop, words)
+            else:
+                stop = count if count - first <= slots else min(count, first + launch.pace.slice_units * slots)
+                self._start(launch, first, stop, min(slots, stop - first), words)
+            first = stop
+
+    def _run_in_stints(self, launch: GpuLaunch, first: int, stop: int, words: list[int]) -> None:
+        """Each item keeps its slot, and so its scratch memory, until all are done."""
+        warps = -(-(stop - first) // self._lanes(launch, stop - first))
+        if launch.saved is None or len(launch.saved) < warps * LANES:
+            launch.saved = self.empty((warps * LANES, 1 + WORDS), np.int64)
+        effort = self.stint / max(1, warps / (SEARCH_WARPS * self.multiprocessors))
+        for resumed in count():
+            slowness = min(4, max(1, launch.pace.longest / (1.5 * SLICE_SECONDS)))  # of this device, or this shop
+            pausing = self._pausing(launch, resumed, max(1, int(effort / slowness)))
+            self._start(launch, first, stop, stop - first, words + packed(pausing).words)
+            if self.to_host(pausing.last_paused)[0] != pausing.number:
+                return
+            self.wait()
+            self.checkpoint()
+
+    def _pausing(self, launch: GpuLaunch, resumed: int = 0, effort: int = 0) -> Pausing:
+        if self._last_paused is None:
+            self._last_paused = cupy.zeros(1, np.int64)
+        saved = self.empty((0, 0), np.int64) if launch.saved is None else launch.saved
+        return Pausing(resumed, effort, next(self._stints), self._last_paused, saved)
+
+    def _start(self, launch: GpuLaunch, first: int, stop: int, slots: int, words: list[int]) -> None:
+        lanes = self._lanes(launch, slots)
+        words = [first, stop, slots, lanes, *launch.packed_scratch.words, *words]  # a Share comes first
+        waves, warps = -(-(stop - first) // slots), -(-slots // lanes)
+        self._queue.add(launch.pace, waves, self._launcher.launch, launch.function, warps, words)
+
+    def _lanes(self, launch: GpuLaunch, slots: int) -> int:
+        """The slots in a warp. A solo kernel's threads go their own ways, so the fewer share one, the better."""
+        return min(LANES, -(-slots // (SPREAD * self.multiprocessors))) if launch.solo else 1
+
+    def _fitting(self, launch: GpuLaunch, slots: int) -> int:
+        return min(slots, max(1, launch.slots, self.memory // max(1, launch.slot_bytes)))
+
+    def _reserve(self, launch: GpuLaunch, wanted: int) -> int:
+        """Scratch memory for as many of the slots as fit. Returns their number."""
+        slots = self._fitting(launch, wanted)
+        if slots > launch.slots and launch.spaces:
+            launch.slots, launch.packed_scratch = 0, packed(0)  # so that the old memory can serve
+            launch.packed_scratch = packed(
+                self.scratch_for(launch, -(-slots // LANES) * LANES if launch.solo else slots)
+            )
+        launch.slots = slots
         return slots
 
+    def _prepare(self, launch: GpuLaunch, arguments: tuple[Any, ...]) -> list[int]:
+        """The arguments' words, once the kernel for their types is loaded."""
+        words: list[int] = []
+        layout = pack(arguments, words)
+        if layout != launch.layout:
+            with self.clock_stopped():
+                launch.function, launch.layout = self._load(launch, packed(arguments)), layout
+            launch.resident = self.multiprocessors * launch.function.resident_warps * (LANES if launch.solo else 1)
+        return words
 
-def _threads_per_item(launch: Launch) -> int:
-    return 1 if hasattr(launch.kernel, "solo") else LANES
+    def _load(self, launch: GpuLaunch, arguments: Packed) -> Function:
+        parts = [packed(Share(0, 0, 0, 1)), packed(self.scratch_for(launch, 0) if launch.spaces else 0), arguments]
+        if launch.resumable:
+            parts.append(packed(self._pausing(launch)))
+        layouts, words = tuple(part.layout for part in parts), [word for part in parts for word in part.words]
+        function = loaded(launch.kernel, launch.constants, layouts, self.announce_compilation)
+        try:
+            self._launcher.launch(function, 1, words)  # with no items: the driver finishes loading at the first launch
+        except DriverError as error:
+            if str(error) != "CUDA_ERROR_NOT_SUPPORTED" or ("PAIRED", True) not in launch.constants:
+                raise
+            unpaired = dict(launch.constants) | {"PAIRED": False}  # pairs are only a speed-up, on the same tables
+            return self._load(replace(launch, constants=tuple(unpaired.items())), arguments)
+        return function

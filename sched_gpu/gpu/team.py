@@ -9,16 +9,20 @@ from numpy import int32, int64
 from sched_gpu.compiler import loops
 from sched_gpu.compiler import primitives as shared
 from sched_gpu.compiler.primitives import allocate, emitting
-from sched_gpu.compiler.types import I32, I64, Lanes, Pointer, install, resize
-from sched_gpu.gpu.cuda import cuda, extending
-from sched_gpu.steps.team import LANES, Table, inline, lanes, member, spread
+from sched_gpu.compiler.types import I32, I64, Lanes, Pairs, Pointer, greater, install, resize
+from sched_gpu.gpu.cuda import cupy  # noqa: F401 (it must be imported before numba-cuda)
+from sched_gpu.steps.team import LANES, Table, inline, lanes, member, scalar, spread
+
+# isort: split
+from numba import cuda
+from numba.cuda import extending
 
 install(extending)
-loops.install(extending)
+loops.install(extending, gpu=True)
 
 WARP = 0xFFFFFFFF
+GLOBAL = 1  # NVVM's address space
 BITS = 32  # supplied by the linker
-scalar: Any = None  # supplied below: a lane's value, or its comparison, as an integer
 signed: Any = None  # supplied below: int32 or int64, whichever a lane is
 
 
@@ -52,6 +56,11 @@ def running_max(value: int) -> Any:
 @inline
 def from_last(value: int) -> Any:
     return int64(cuda.shfl_sync(WARP, signed(value), LANES - 1))
+
+
+@inline
+def from_member(value: Any, source: int) -> Any:
+    return lanes(cuda.shfl_sync(WARP, signed(scalar(value)), int32(source)))
 
 
 @inline
@@ -115,6 +124,19 @@ def _lane(builder: Any) -> Any:
     return builder.zext(builder.asm(ir.FunctionType(I32, []), "mov.u32 $0, %laneid;", "=r", [], True), I64)
 
 
+def _opaque(builder: Any, address: Any) -> Any:
+    """The address by way of a shuffle with itself, which the assembler cannot choose to compute again in a loop."""
+    shuffles = "".join(f"shfl.sync.bfly.b32 {half}, {half}, 0, 31, -1; " for half in ("low", "high"))
+    text = f"{{ .reg .b32 low, high; mov.b64 {{low, high}}, $1; {shuffles}mov.b64 $0, {{low, high}}; }}"
+    word = builder.asm(ir.FunctionType(I64, [I64]), text, "=l,l", [builder.ptrtoint(address, I64)], True)
+    return global_pointer(builder, word, address.type)
+
+
+def global_pointer(builder: Any, word: Any, kind: Any) -> Any:
+    """Told that an address is in global memory, the compiler need not emit loads that serve any memory."""
+    return builder.addrspacecast(builder.inttoptr(word, kind.pointee.as_pointer(GLOBAL)), kind)
+
+
 def primitives(bits: int, machines: int) -> dict[str, Any]:
     """`machines` is the length of arrays in registers, or 0 to keep them in scratch memory."""
     kind = Lanes(bits, 1)
@@ -130,7 +152,7 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
         return emitting(result, (memory,), lambda builder, address: builder.gep(address, [_lane(builder)]))
 
     def pinned(context: Any, pointer: Any) -> Any:
-        return emitting(pointer, (pointer,), lambda builder, address: address)
+        return emitting(pointer, (pointer,), _opaque)
 
     def prefetch(context: Any, source: Any) -> Any:
         return emitting(types.none, (source,), lambda builder, address: None)
@@ -143,13 +165,33 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
         result = Pointer(row.dtype, 1, kind, "quad" if machines and bits == 32 else "spread")
         return emitting(result, (row,), lambda builder, address: address)
 
+    def add(context: Any, counter: Any, count: Any) -> Any:
+        return emitting(types.int64, (counter, types.int64), lambda b, at, n: b.atomic_rmw("add", at, n, "monotonic"))
+
+    def paired(context: Any, array: Any) -> Any:
+        result = Pointer(array.dtype, array.stride, Pairs(), array.read)
+        return emitting(result, (array,), lambda builder, address: address)
+
+    def unpaired(context: Any, value: Any) -> Any:
+        return emitting(kind, (value,), lambda builder, value: value)
+
+    def add_max(context: Any, a: Any, b: Any, c: Any) -> Any:
+        def emit(builder: Any, x: Any, y: Any, z: Any) -> Any:
+            if isinstance(a, Pairs):  # the assembler fuses only a sum that it knows to be of halves
+                total = builder.asm(ir.FunctionType(I32, [I32, I32]), "add.u16x2 $0, $1, $2;", "=r,r,r", [x, y], False)
+            else:
+                total = builder.add(x, y)
+            return greater(builder, a, total, z)
+
+        return emitting(a, (a, a, a), emit)
+
     found = {
         function.__name__: extending.intrinsic(function)
-        for function in (member, scalar, vectors, spread, pinned, prefetch)
+        for function in (member, scalar, vectors, spread, pinned, prefetch, add, paired, unpaired, add_max)
     }
     found["registers"] = extending.intrinsic(registers) if machines else found["vectors"]
     found["signed"] = int32 if bits == 32 else int64
-    warp = (sync, team_min, team_sum, running_max, from_last, vote)
+    warp = (sync, team_min, team_sum, running_max, from_last, from_member, vote)
     lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, load, store, gather, gather_tile)
     found |= {function.__name__: function for function in warp + lanewise}
     return found | shared.common(extending.intrinsic, kind)

@@ -39,12 +39,12 @@ def individuals(default: Any, least: int = 1) -> Parameter:
     return Parameter(default, least, limits.POPULATION)
 
 
-def one_per_team(ops: Any, run: Run) -> int:
+def filling(ops: Any, run: Run, at_once: Callable[[], int]) -> int:
     """As many chains as run at once. On the CPU an iteration budget gets 8, so that threads do not change results."""
     backend = ops.backend
-    if backend.name == "cpu":
-        return 8 if run.budget.iterations is not None else backend.teams
-    return max(1, min(backend.teams, backend.memory // (64 * ops.individual_bytes)))
+    if backend.threads:
+        return 8 if run.budget.iterations is not None else backend.threads
+    return max(1, min(at_once(), min(backend.memory // 16, POPULATION_BYTES) // ops.individual_bytes))
 
 
 @dataclass(frozen=True)
@@ -57,8 +57,11 @@ class Algorithm:
         return {name: self.parameters[name].checked(name, value) for name, value in zip(names, given.values())}
 
     def in_force(self, given: dict[str, float], ops: Any, run: Run) -> dict[str, float]:
-        found = {name: given.get(name, parameter.default) for name, parameter in self.parameters.items()}
-        found = {name: value(ops, run) if callable(value) else value for name, value in found.items()}
+        """They go into `run.parameters` one by one, so that a default can depend on an earlier one."""
+        found = run.parameters
+        for name, parameter in self.parameters.items():
+            value = given.get(name, parameter.default)
+            found[name] = value(ops, run) if callable(value) else value
         most = POPULATION_BYTES // ops.individual_bytes
         if found["population"] > most:
             raise InputError(f"a population of {found['population']:,} does not fit in memory; use {most:,} at most")

@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from sched_gpu.backend.arrays import as_array
 from sched_gpu.backend.base import Backend
 from sched_gpu.backend.flexible import FlexibleOperations
 from sched_gpu.backend.flow import FlowOperations
+from sched_gpu.files import blamed_on
 from sched_gpu.model import flexible_bounds, flow_bounds
 from sched_gpu.model.backlog import Backlog
 from sched_gpu.model.encodings import fault_in
@@ -84,10 +86,8 @@ def problem_of(shop: Shop, objective: str) -> Problem:
 
 
 def _encoding(shop: Shop, given: Any) -> np.ndarray:
-    try:
-        row = np.asarray(given).ravel()
-    except (TypeError, ValueError):
-        row = np.empty(0)
+    with blamed_on("the warm start"):
+        row = as_array(given).ravel()
     if fault := fault_in(shop, row) if row.dtype.kind in "iu" else "expected a result, its file, or an encoding":
         raise InputError(f"the warm start: {fault}")
     return row

@@ -1,11 +1,15 @@
-"""Choices among individuals, made on the device. They serve both kinds of shop."""
+"""Choices among individuals, which stay on the device. They serve both kinds of shop."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+
+import numpy as np
 
 from sched_gpu.backend.base import Array
 from sched_gpu.backend.operations import Operations
 from sched_gpu.search.run import Run
 from sched_gpu.steps.population import Chains
+
+CROWD = 128  # individuals, from which a search selects among them: as many as a GPU has, each with few iterations
 
 
 def replace(
@@ -31,16 +35,43 @@ def survivors(
     return xp.concatenate([parents[old], children[new]]), xp.concatenate([values[old], child_values[new]])
 
 
+def chains_from(ops: Operations, count: int, population: Array, values: Array) -> Chains:
+    """So many chains, which start from the individuals in turn."""
+    turns = ops.backend.to_device(np.arange(count) % len(values), np.int64)
+    return ops.chains(population[turns], values[turns])
+
+
+def is_crowd(population: int) -> bool:
+    return population >= CROWD
+
+
+def cull(ops: Operations, share: int, keys: Sequence[Array], *arrays: Array) -> None:
+    """In each array, copies of the best 1/`share` of the rows replace the worst. The first of the keys counts most."""
+    ranks = np.lexsort([ops.backend.to_host(key) for key in reversed(keys)])
+    sources, count = np.arange(len(ranks)), len(ranks) // share
+    sources[ranks[-count:]] = ranks[:count]
+    chosen = ops.backend.to_device(sources, np.int64)
+    for array in arrays:
+        array[...] = array[chosen]
+
+
 def run_chains(ops: Operations, run: Run, chains: Chains, epoch: int, iterate: Callable[[Chains, range], None]) -> None:
-    """Iterate to the end of the budget. Chains that stall for an epoch behind the best go on from the best."""
-    for iterations in run.batches(epoch):
+    """Iterate to the end of the budget. Chains that stall for an epoch behind the best go on from the best.
+
+    In a crowd, the worse half goes on from the better half instead, ten times in an epoch.
+    """
+    crowd = is_crowd(len(chains.values))
+    between_choices = epoch // 10 if crowd else epoch
+    for iterations in run.batches(between_choices):
         try:
             iterate(chains, iterations)
         finally:
             run.offer(chains.best, chains.best_values, chains.found_at)
         if run.cross_check:
             run.offer(chains.current, chains.values)
-        if iterations.stop % epoch == 0:
+        if crowd and iterations.stop % between_choices == 0:
+            cull(ops, 2, [chains.values], chains.current, chains.values)
+        elif iterations.stop % epoch == 0:
             leader = int(chains.best_values.argmin())
             stalled = (chains.found_at < iterations.stop - epoch) & (chains.best_values > chains.best_values[leader])
             replace(ops, stalled, chains.current, chains.values, chains.best[leader], chains.best_values[leader])

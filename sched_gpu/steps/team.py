@@ -15,6 +15,8 @@ They take + - * ^ & | < <= == != min and max, wrap around, and broadcast a scala
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import numpy as np
+
 Pointer = Any
 Table = Any
 Lanes = Any
@@ -24,6 +26,9 @@ LANES = 32
 TEAM = 1  # the number of members
 TILE = 264  # how many jobs a lane of `gather_tile` reads ahead; 1 on the GPU, where that coalesces
 NEVER = 1 << 62  # above every time and objective value
+WORDS, WIDE_WORDS = 12, 4  # of `private` memory: all, and the first ones, which have 64 bits where the rest have 32
+
+int32: Callable[[int], Any] = np.int32  # for a value that stays in a GPU's registers, of which it then takes one
 
 
 def inline(function: Function) -> Function:
@@ -68,12 +73,20 @@ def vote(flag: bool) -> Any:
     """A bit for each member whose flag is set."""
 
 
+def add(counter: Pointer, count: int) -> Any:
+    """Add to a 64-bit counter that teams share, and return what it was."""
+
+
 def private() -> Pointer:
-    """Eight integers of this member's own, which last until the calling function returns."""
+    """WORDS integers of this member's own, which last until the calling function returns."""
 
 
 def lanes(value: int) -> Lanes:
     """The value in every lane."""
+
+
+def zeros_like(array: Pointer) -> Lanes:
+    """Zero, as an item of an array of Lanes."""
 
 
 def lane_numbers() -> Lanes:
@@ -129,7 +142,7 @@ def spread(row: Pointer) -> Pointer:
 
 
 def pinned(pointer: Pointer) -> Pointer:
-    """The same pointer, in a register of its own: x86 reads faster at constant offsets than through an index."""
+    """The same pointer, held in a register for a loop that reads at offsets from it. The whole team must call this."""
 
 
 def prefetch(source: Pointer) -> None:
@@ -145,6 +158,29 @@ def gather_tile(chunks: Table, tile: Pointer, count: int, out: Pointer) -> None:
 
     `tile` points at the offset of this member's first lane.
     """
+
+
+# Primitives of the GPU alone, for code under `if TEAM > 1` or `if PAIRED`.
+
+
+def scalar(value: Lanes) -> Any:
+    """This member's lane, or its comparison, as an integer."""
+
+
+def from_member(value: Lanes, source: int) -> Lanes:
+    """The lane of the member `source`."""
+
+
+def paired(array: Pointer) -> Pointer:
+    """`registers` whose items hold two lanes of 16 bits, or a `spread` row whose items read so, the same in both."""
+
+
+def unpaired(value: Lanes) -> Lanes:
+    """The 32 bits of a pair of lanes."""
+
+
+def add_max(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
+    """max(a + b, c): one instruction from compute capability 9.0."""
 
 
 # Steps that all kernels use.

@@ -2,10 +2,10 @@
 
 from sched_gpu.backend.base import Array
 from sched_gpu.backend.flexible import FlexibleOperations
-from sched_gpu.search.algorithm import Parameter, algorithm, individuals, one_per_team
+from sched_gpu.search.algorithm import Parameter, algorithm, filling, individuals
 from sched_gpu.search.flexible.ensemble import AT_RANDOM, ENSEMBLES, construct
 from sched_gpu.search.run import Run
-from sched_gpu.search.selection import replace
+from sched_gpu.search.selection import cull, is_crowd, replace
 
 ISLAND = 8
 PATIENCE = 10  # generations in which no individual improves, before all start again
@@ -13,16 +13,21 @@ PATIENCE = 10  # generations in which no individual improves, before all start a
 
 def _size(ops: FlexibleOperations, run: Run) -> int:
     """An island, or as many as fill the device. A large shop has no time to recombine, and gets fewer."""
-    return max(one_per_team(ops, run), 2 * min(ISLAND // 2, 2500 // ops.operations))
+    return max(filling(ops, run, ops.improved_at_once), 2 * min(ISLAND // 2, 2500 // ops.operations))
 
 
 def _steps(ops: FlexibleOperations, run: Run) -> int:
+    if is_crowd(run.parameters["population"]):  # short searches, so that there are generations to select in
+        return 2_000
     return 20_000 if ops.objective == "earliness-tardiness" else 8_000
 
 
 @algorithm(population=individuals(_size), steps=Parameter(_steps, 1))
 def auto(ops: FlexibleOperations, run: Run, population: int, steps: int) -> None:
-    """Each individual has a child by a mate from its island. Local search improves it, and it stays if no worse."""
+    """Each individual has a child by a mate from its island. Local search improves it, and it stays if no worse.
+
+    A crowd is one island, whose best quarter replaces its worst in each generation.
+    """
     genes, values = construct(ops, run, ENSEMBLES[ops.objective], population)
     work, stalled, fresh = ops.evaluate(genes, objective="total-workload"), 0, True
     for _ in run.generations():
@@ -42,12 +47,14 @@ def auto(ops: FlexibleOperations, run: Run, population: int, steps: int) -> None
         kept = better | ((child_values == values) & (child_work == work))
         replace(ops, kept, genes, values, children, child_values)
         work, stalled, fresh = ops.xp.where(kept, child_work, work), 0 if fresh or better.any() else stalled + 1, False
+        if is_crowd(population):
+            cull(ops, 4, [values, work], genes, values, work)
 
 
 def _mates(ops: FlexibleOperations, values: Array) -> Array:
     """For each individual, the better of two others on its island."""
     xp, count = ops.xp, len(values)
-    islands, everyone = max(1, count // ISLAND), xp.arange(count)[:, None]
+    islands, everyone = 1 if is_crowd(count) else max(1, count // ISLAND), xp.arange(count)[:, None]
     size = (count - everyone % islands + islands - 1) // islands
     place = (everyone // islands + 1 + ops.draw(count, 2, 2**31) % (size - 1)) % size
     others = place * islands + everyone % islands

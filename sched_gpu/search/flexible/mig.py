@@ -1,14 +1,13 @@
 """Al Aqel, Li and Gao (2019): the two-phase iterated greedy. An iteration is in steps/flexible/redispatch.py."""
 
 from sched_gpu.backend.flexible import FlexibleOperations
-from sched_gpu.search.algorithm import Parameter, algorithm, fraction, individuals, one_per_team
+from sched_gpu.search.algorithm import Parameter, algorithm, filling, fraction, individuals
 from sched_gpu.search.flexible.ensemble import AT_RANDOM, construct
 from sched_gpu.search.run import Run
 
 
 def _chains(ops: FlexibleOperations, run: Run) -> int:
-    """A chain takes one thread, where a GPU's team has 32."""
-    return one_per_team(ops, run) * (1 if ops.backend.name == "cpu" else 32)
+    return filling(ops, run, ops.chains_at_once)
 
 
 @algorithm(

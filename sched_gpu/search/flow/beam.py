@@ -26,7 +26,7 @@ def beam_round(ops: FlowOperations, run: Run, tree: Beam, width: int, idle_weigh
 def beam(ops: FlowOperations, run: Run, population: int, idle_weight: float) -> None:
     """`population` is the width of the first round, and an iteration is a round."""
     construct(ops, run, 1)
-    tree = Beam(ops)
+    tree = Beam(ops, run.lower_bound)
     for generation in run.generations():
         width = min(population << generation, tree.widest)
         beam_round(ops, run, tree, width, idle_weight)

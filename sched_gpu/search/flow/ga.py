@@ -1,7 +1,7 @@
 """A permutation genetic algorithm whose whole generation runs on the device."""
 
 from sched_gpu.backend.flow import FlowOperations
-from sched_gpu.search.algorithm import algorithm, fraction, individuals
+from sched_gpu.search.algorithm import algorithm, filling, fraction, individuals
 from sched_gpu.search.flow.neh import construct
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import survivors, tournaments
@@ -9,7 +9,7 @@ from sched_gpu.search.selection import survivors, tournaments
 
 def _size(ops: FlowOperations, run: Run) -> int:
     """Evaluation takes a lane to an individual."""
-    return 256 if ops.backend.name == "cpu" else min(32 * ops.backend.teams, 2**25 // ops.jobs)
+    return 256 if ops.backend.threads else max(2, min(filling(ops, run, ops.rows_at_once), 2**25 // ops.jobs))
 
 
 @algorithm(population=individuals(_size, 2), crossover=fraction(0.7), mutation=fraction(0.8), elite=fraction(0.05))

@@ -13,12 +13,12 @@ def construct(ops: FlowOperations, run: Run, population: int, radius: int = 0) -
 
     Individuals after the first see the totals with up to a quarter of noise. A warm start replaces the first.
     """
-    xp = ops.xp
-    totals = ops.backend.to_device(ops.shop._ticks.sum(axis=1), np.int64)[None, :]
-    totals = totals * (1 if ops.objective == "flowtime" else -1)
+    xp, backend = ops.xp, ops.backend
+    totals = ops.shop._ticks.sum(axis=1)[None, :] * (1 if ops.objective == "flowtime" else -1)
+    orders = backend.to_device(np.argsort(totals, kind="stable"), np.int32)
     if population > 1:
-        totals = xp.concatenate([totals * 256, totals * (256 + ops.draw(population - 1, ops.jobs, 64))])
-    orders = xp.argsort(totals, axis=1, kind="stable").astype(np.int32)
+        noisy = backend.to_device(totals, np.int64) * (256 + ops.draw(population - 1, ops.jobs, 64))
+        orders = xp.concatenate([orders, xp.argsort(noisy, axis=1, kind="stable").astype(np.int32)])
     lengths = xp.zeros(population, dtype=np.int64)
     run.draft = orders[0]
     if run.start is not None:

@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 from sched_gpu.steps.flexible.breed import random_option
-from sched_gpu.steps.flexible.data import DEVIATION, LOOKBACK, MAX_WORKLOAD, Shop, Work
-from sched_gpu.steps.flexible.decode import copy_genes, decode
+from sched_gpu.steps.flexible.data import DEVIATION, MAX_WORKLOAD, Shop, Work
+from sched_gpu.steps.flexible.decode import FILLED, copy_genes, decode, fill_gaps
 from sched_gpu.steps.flow.permutations import shift
 from sched_gpu.steps.random import allowance, below, start_stream
+from sched_gpu.steps.stints import Stint, resumable
 from sched_gpu.steps.team import Pointer, Table, inline, private, solo
 
 MOVES_PER_STEP = 20  # a move of `balance` takes constant time, and a step elsewhere a pass over the operations
@@ -21,16 +22,21 @@ class Settings(NamedTuple):
 
 
 @solo
-def balance(item: int, work: Work, shop: Shop, genes: Table, values: Pointer, settings: Settings) -> None:
+@resumable
+def balance(item: int, work: Work, stint: Stint, shop: Shop, genes: Table, values: Pointer, settings: Settings) -> bool:
     """Maximum workload: move an operation, or two in a chain, to shed the loads that are not below the best."""
-    stream, n, choice = private(), shop.operations, work.trial + shop.operations
-    start_stream(stream, settings.seed, item, settings.step)
-    copy_genes(shop, genes[item], work.trial)
-    wanted, excess = decode(shop, work, work.trial, MAX_WORKLOAD, 0), 0
-    for left in range(settings.steps * MOVES_PER_STEP, -1, -1):
+    stream, n, choice, saved = private(), shop.operations, work.trial + shop.operations, stint.saved
+    if stint.resumed:
+        moves, wanted, excess, stream[0] = saved[0], saved[1], saved[2], saved[3]
+    else:
+        start_stream(stream, settings.seed, item, settings.step)
+        copy_genes(shop, genes[item], work.trial)
+        moves, wanted, excess = settings.steps * MOVES_PER_STEP, decode(shop, work, work.trial, MAX_WORKLOAD, 0), 0
+    effort = stint.effort
+    for left in range(moves, -1, -1):
         if not excess:
             copy_genes(shop, work.trial, genes[item])
-            wanted = -1
+            wanted, effort = -1, effort - 12 * n
             for k in range(shop.machines):
                 wanted = max(wanted, work.load[k] - 1)
             for k in range(shop.machines):
@@ -53,7 +59,13 @@ def balance(item: int, work: Work, shop: Shop, genes: Table, values: Pointer, se
         else:
             reassign(shop, work, choice, b, old_b, wanted)
             reassign(shop, work, choice, a, old_a, wanted)
-    values[item] = decode(shop, work, genes[item], MAX_WORKLOAD, LOOKBACK)
+        effort -= 500 + 15 * shop.machines
+        if effort <= 0:
+            saved[0], saved[1], saved[2], saved[3], values[item] = left - 1, wanted, excess, stream[0], wanted + 1
+            return True
+    stage = fill_gaps(shop, work, genes[item], max(0, -1 - moves), effort)  # its stages count on below the last move
+    saved[0], saved[1], values[item] = -1 - stage, wanted, wanted + 1
+    return stage != FILLED
 
 
 @inline
@@ -69,13 +81,24 @@ def reassign(shop: Shop, work: Work, choice: Pointer, operation: int, option: in
 
 
 @solo
-def punctuate(item: int, work: Work, shop: Shop, genes: Table, values: Pointer, settings: Settings) -> None:
+@resumable
+def punctuate(
+    item: int, work: Work, stint: Stint, shop: Shop, genes: Table, values: Pointer, settings: Settings
+) -> bool:
     """Earliness and tardiness: move an operation between its job's neighbours, half of the time to any machine."""
-    stream, n, trial = private(), shop.operations, work.trial
-    start_stream(stream, settings.seed, item, settings.step)
-    copy_genes(shop, genes[item], trial)
-    values[item] = value = decode(shop, work, trial, DEVIATION, 0)
-    for left in range(settings.steps, 0, -1):
+    stream, n, trial, saved = private(), shop.operations, work.trial, stint.saved
+    if stint.resumed:
+        steps, value, stream[0] = saved[0], saved[1], saved[2]
+    else:
+        start_stream(stream, settings.seed, item, settings.step)
+        copy_genes(shop, genes[item], trial)
+        steps, value = settings.steps, decode(shop, work, trial, DEVIATION, 0)
+        values[item] = value
+    pause_at = steps - 1 - stint.effort // (500 + 170 * n + 20 * shop.machines)
+    for left in range(steps, 0, -1):
+        if left == pause_at:
+            saved[0], saved[1], saved[2] = left, value, stream[0]
+            return True
         origin = low = high = below(stream, n)
         operation = trial[origin]
         while low > 0 and trial[low - 1] != shop.job_before[operation]:
@@ -95,3 +118,4 @@ def punctuate(item: int, work: Work, shop: Shop, genes: Table, values: Pointer, 
         else:
             shift(trial, target, origin)
             trial[n + operation] = option
+    return False

@@ -1,20 +1,33 @@
 """Schedules from dispatching rules: one rule picks the machines, and one the order."""
 
 from sched_gpu.steps.flexible.data import LOOKBACK, Shop, Work
-from sched_gpu.steps.flexible.decode import arrival, clear, place, sort_by_key, sort_by_start, value_of, window
+from sched_gpu.steps.flexible.decode import (
+    arrival,
+    clear,
+    key_by_start,
+    place,
+    placing_effort,
+    sort_by_key,
+    value_of,
+    window,
+)
 from sched_gpu.steps.random import below, shuffle, start_stream
-from sched_gpu.steps.team import NEVER, Pointer, Table, private, solo
+from sched_gpu.steps.stints import Stint, resumable
+from sched_gpu.steps.team import NEVER, Pointer, Table, inline, private, solo
 
 RANDOM = 0
 FASTEST, GLOBAL_LOAD, LOCAL_LOAD, EARLIEST_FINISH = range(1, 5)
 MOST_WORK, MOST_OPERATIONS, SHORTEST, LEAST_SLACK = range(1, 5)
 NOISE = 32  # in 256ths: the most by which a priority or a time is misjudged
+ASSIGN, RANK, SORT = -3, -2, -1  # the stages before the first operation is placed
 
 
 @solo
+@resumable
 def construct(
     item: int,
     work: Work,
+    stint: Stint,
     shop: Shop,
     population: Table,
     values: Pointer,
@@ -22,25 +35,51 @@ def construct(
     objective: int,
     seed: int,
     step: int,
-) -> None:
+) -> bool:
     """`rules[item]` is a machine rule, an order rule, and whether to add noise. Gaps are filled."""
-    stream, genes, choice = private(), population[item], population[item] + shop.operations
+    stream, genes, n, saved = private(), population[item], shop.operations, stint.saved
+    stage, width, effort = ASSIGN, 1, stint.effort
     start_stream(stream, seed, item, step)
-    noise = 1 + NOISE * rules[item][2]
-    choose_machines(shop, work, stream, choice, rules[item][0], noise)
-    choose_order(shop, work, stream, genes, rules[item][1], noise)
-    clear(shop, work)
-    for position in range(shop.operations):
-        operation, best = genes[position], NEVER
-        if rules[item][0] == EARLIEST_FINISH:
-            for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-                start, _ = window(shop, work, option, arrival(shop, work, choice, operation, option), LOOKBACK)
-                end = 256 * start + shop.time[option] * (257 + 8 * below(stream, noise))
-                if end < best:
-                    best, choice[operation] = end, option
-        place(shop, work, genes, position, position + 1, LOOKBACK)
-    sort_by_start(shop, work, genes)
+    if stint.resumed:
+        stage, width, stream[0] = saved[0], saved[1], saved[2]
+    noise, options = 1 + NOISE * rules[item][2], shop.first_option[n]
+    placing = (2 + options // n) * placing_effort(n, shop.machines)
+    while stage <= n:
+        if effort <= 0:
+            saved[0], saved[1], saved[2] = stage, width, stream[0]
+            return True
+        if stage == ASSIGN:
+            choose_machines(shop, work, stream, genes + n, rules[item][0], noise)
+            effort -= 70 * options
+        elif stage == RANK:
+            rank_operations(shop, work, stream, genes, rules[item][1], noise)
+            clear(shop, work)
+            effort -= 80 * n
+        elif stage == SORT or stage == n:  # by rank, and in the end by start
+            if stage == n and width == 1:
+                key_by_start(shop, work)
+            width, effort = sort_by_key(work, genes, n, width, effort)
+            if width < n:
+                continue
+            width = 1
+        else:
+            if rules[item][0] == EARLIEST_FINISH:
+                finish_earliest(shop, work, stream, genes + n, genes[stage], noise)
+            place(shop, work, genes, stage, stage + 1, LOOKBACK)
+            effort -= placing
+        stage += 1
     values[item] = value_of(shop, work, genes, objective)
+    return False
+
+
+@inline
+def finish_earliest(shop: Shop, work: Work, stream: Pointer, choice: Pointer, operation: int, noise: int) -> None:
+    best = NEVER
+    for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
+        start, _ = window(shop, work, option, arrival(shop, work, choice, operation, option), LOOKBACK)
+        end = 256 * start + shop.time[option] * (257 + 8 * below(stream, noise))
+        if end < best:
+            best, choice[operation] = end, option
 
 
 def choose_machines(shop: Shop, work: Work, stream: Pointer, choice: Pointer, rule: int, noise: int) -> None:
@@ -66,7 +105,7 @@ def choose_machines(shop: Shop, work: Work, stream: Pointer, choice: Pointer, ru
             work.load[shop.machine[choice[operation]]] -= shop.time[choice[operation]]
 
 
-def choose_order(shop: Shop, work: Work, stream: Pointer, genes: Pointer, rule: int, noise: int) -> None:
+def rank_operations(shop: Shop, work: Work, stream: Pointer, genes: Pointer, rule: int, noise: int) -> None:
     """Always taking the best of the jobs' next operations is sorting by the worst priority so far in each job."""
     choice = genes + shop.operations
     for job in range(shop.jobs):
@@ -88,4 +127,3 @@ def choose_order(shop: Shop, work: Work, stream: Pointer, genes: Pointer, rule: 
             work.key[operation] = worst = max(worst, key)
             genes[operation] = operation
             left -= shop.time[choice[operation]]
-    sort_by_key(work, genes, shop.operations)

@@ -1,7 +1,11 @@
 """From genes to a schedule and its value, by one thread."""
 
-from sched_gpu.steps.flexible.data import DEVIATION, MAKESPAN, MAX_WORKLOAD, Shop, Work
-from sched_gpu.steps.team import Pointer, Table, inline, solo
+from sched_gpu.steps.flexible.data import DEVIATION, LOOKBACK, MAKESPAN, MAX_WORKLOAD, Shop, Work
+from sched_gpu.steps.stints import Stint, resumable
+from sched_gpu.steps.team import NEVER, Pointer, Table, inline, solo
+
+MERGING = 40  # a GPU's instructions for an item in one pass of the sort
+FILLED = -1  # the stage after the last of `fill_gaps`
 
 
 def clear(shop: Shop, work: Work) -> None:
@@ -48,30 +52,65 @@ def place(shop: Shop, work: Work, genes: Pointer, first: int, stop: int, lookbac
         work.load[k] += shop.time[option]
 
 
-def sort_by_key(work: Work, items: Pointer, count: int) -> None:
-    """A stable merge sort, which takes linear time on items that are nearly in order."""
-    width = 1
-    while width < count:
-        for first in range(0, count - width, 2 * width):
-            right, stop = first + width, min(first + 2 * width, count)
-            if work.key[items[right - 1]] <= work.key[items[right]]:
-                continue
-            for index in range(width):
-                work.spare[index] = items[first + index]
-            left = 0
-            while left < width:
-                if right < stop and work.key[items[right]] < work.key[work.spare[left]]:
-                    items[left + right - width], right = items[right], right + 1
-                else:
-                    items[left + right - width], left = work.spare[left], left + 1
-        width *= 2
+def merge_runs(work: Work, items: Pointer, count: int, width: int) -> None:
+    """One pass of a stable merge sort by `work.key`, which takes linear time on items that are nearly in order."""
+    for first in range(0, count - width, 2 * width):
+        right, stop = first + width, min(first + 2 * width, count)
+        if work.key[items[right - 1]] <= work.key[items[right]]:
+            continue
+        for index in range(width):
+            work.spare[index] = items[first + index]
+        left = 0
+        while left < width:
+            if right < stop and work.key[items[right]] < work.key[work.spare[left]]:
+                items[left + right - width], right = items[right], right + 1
+            else:
+                items[left + right - width], left = work.spare[left], left + 1
+
+
+def sort_by_key(work: Work, items: Pointer, count: int, width: int, effort: int) -> tuple[int, int]:
+    """Go on from sorted runs of `width`, 1 at first. Returns the width reached and the effort left."""
+    while width < count and effort > 0:
+        merge_runs(work, items, count, width)
+        width, effort = 2 * width, effort - MERGING * count
+    return width, effort
+
+
+@inline
+def key_by_start(shop: Shop, work: Work) -> None:
+    for operation in range(shop.operations):
+        work.key[operation] = 2 * work.start[operation] + (work.end[operation] > work.start[operation])
 
 
 def sort_by_start(shop: Shop, work: Work, genes: Pointer) -> None:
     """After filling gaps, make the order one that gives the same schedule by appending."""
-    for operation in range(shop.operations):
-        work.key[operation] = 2 * work.start[operation] + (work.end[operation] > work.start[operation])
-    sort_by_key(work, genes, shop.operations)
+    key_by_start(shop, work)
+    sort_by_key(work, genes, shop.operations, 1, NEVER)
+
+
+@inline
+def placing_effort(operations: int, machines: int) -> int:
+    """A GPU's instructions to find one operation a gap on one machine."""
+    return 100 + 5 * min(LOOKBACK, operations // machines)
+
+
+def fill_gaps(shop: Shop, work: Work, genes: Pointer, stage: int, effort: int) -> int:
+    """Go on with placing and `sort_by_start` from a stage, 0 at first. Returns the next stage, or FILLED.
+
+    The genes are valid after every stage.
+    """
+    n, each = shop.operations, placing_effort(shop.operations, shop.machines)
+    if stage == 0:
+        clear(shop, work)
+    if stage < n:
+        stop = min(n, stage + 1 + effort // each)
+        place(shop, work, genes, stage, stop, LOOKBACK)
+        if stop < n:
+            return stop
+        key_by_start(shop, work)
+        stage, effort = n + 1, effort - (n - stage) * each
+    width, _ = sort_by_key(work, genes, n, stage - n, effort)
+    return n + width if width < n else FILLED
 
 
 def value_of(shop: Shop, work: Work, genes: Pointer, objective: int) -> int:
@@ -117,3 +156,16 @@ def copy_genes(shop: Shop, source: Pointer, target: Pointer) -> None:
 @solo
 def evaluate(item: int, work: Work, shop: Shop, genes: Table, values: Pointer, objective: int, lookback: int) -> None:
     values[item] = decode(shop, work, genes[item], objective, lookback)
+
+
+@solo
+@resumable
+def evaluate_large(
+    item: int, work: Work, stint: Stint, shop: Shop, genes: Table, values: Pointer, objective: int
+) -> bool:
+    """`evaluate` with gaps filled, for a shop on which that outlasts a launch."""
+    stint.saved[0] = fill_gaps(shop, work, genes[item], stint.saved[0] if stint.resumed else 0, stint.effort)
+    if stint.saved[0] != FILLED:
+        return True
+    values[item] = value_of(shop, work, genes[item], objective)
+    return False

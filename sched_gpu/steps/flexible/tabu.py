@@ -18,6 +18,7 @@ from sched_gpu.steps.flexible.neighbours import (
     slide,
 )
 from sched_gpu.steps.random import below, start_stream
+from sched_gpu.steps.stints import Stint, resumable
 from sched_gpu.steps.team import (
     NEVER,
     TEAM,
@@ -44,14 +45,24 @@ class Settings(NamedTuple):
     step: int
 
 
-def search(item: int, work: Work, shop: Shop, genes: Table, values: Pointer, settings: Settings) -> None:
+@resumable
+def search(item: int, work: Work, stint: Stint, shop: Shop, genes: Table, values: Pointer, settings: Settings) -> bool:
     """Replace an individual by the best that the steps meet."""
-    stream, best_move, n, best = private(), private(), shop.operations, NEVER
-    start_stream(stream, settings.seed, item, settings.step)
-    build(shop, work, genes[item])
-    fill(work.option_tabu, shop.first_option[n], 0)
-    fill(work.arc_tabu, ARCS, 0)
-    for step in range(settings.steps + 1):
+    stream, best_move, n, saved = private(), private(), shop.operations, stint.saved
+    if stint.resumed:
+        first, best, stream[0] = saved[0], saved[1], saved[2]
+    else:
+        first, best = 0, NEVER
+        start_stream(stream, settings.seed, item, settings.step)
+        build(shop, work, genes[item])
+        fill(work.option_tabu, shop.first_option[n], 0)
+        fill(work.arc_tabu, ARCS, 0)
+    pause_at = first + 1 + stint.effort // (2500 + 25 * n + shop.first_option[n])
+    for step in range(first, settings.steps + 1):
+        if step == pause_at:
+            saved[0], saved[1], saved[2] = step, best, stream[0]
+            put(values, item, max(best, shop.past_makespan))
+            return True
         makespan, count = critical_path(shop, work, stream)
         if makespan < best:
             best = makespan
@@ -67,6 +78,7 @@ def search(item: int, work: Work, shop: Shop, genes: Table, values: Pointer, set
         chosen = team_min(best_move[MOVE] if best_move[SCORE] == score else NEVER) & ((1 << MOVE_BITS) - 1)
         make(shop, work, stream, settings, step, chosen)
     put(values, item, max(best, shop.past_makespan))
+    return False
 
 
 @inline

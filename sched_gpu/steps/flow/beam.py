@@ -16,9 +16,11 @@ from sched_gpu.steps.team import (
     Lanes,
     Pointer,
     Table,
+    add,
     copy,
     fill,
     inline,
+    int32,
     lane_numbers,
     lanes,
     leader,
@@ -40,6 +42,9 @@ from sched_gpu.steps.team import (
 INDEX_BITS = 26  # a key is a child's guide above its index, so sorted keys name the best children
 HOPELESS = 1 << 29  # added to the guide of a child that cannot beat the cutoff, and above every other guide
 SHARE = 1 << 16  # the whole, in a share of idle time
+OFFERS = 6  # the least number of children that a node may offer to the next level
+# A level's row of the census. HOPEFUL counts the children that may beat the cutoff, while the search is exhaustive.
+NODES, CHILDREN, EXHAUSTIVE, HOPEFUL = range(4)
 
 
 class Work(NamedTuple):
@@ -58,25 +63,35 @@ class Problem(NamedTuple):
 
 
 class Level(NamedTuple):
-    depth: int
+    """The memory that a level works in. Even and odd levels exchange the parts for nodes and for their parents."""
+
+    width: int
     stride: int  # of a node's row: m, rounded up
+    census: Table  # a row for each level, so that the host need not wait to learn how many nodes the next one has
     parents: Table
-    parent_children: int  # how many each parent kept
-    chosen: Pointer  # this level's keys, in order
+    chosen: Pointer  # the last level's keys, in order
     parent_moves: Pointer  # for each key's index, 2 * job + side
     nodes: Table
-    children: int
     keys: Pointer
     moves: Pointer
-    trail: Pointer  # for each node, its parent above its move
-    dropped: Pointer  # for each node, whether it had more hopeful children than it could keep
+    trail: Table  # for each level and node, its parent above its move
 
 
-def expand(item: int, work: Work, shop: Shop, problem: Problem, level: Level) -> None:
-    """Make node `item` from its parent, and offer its best children on the side where it has fewer."""
+def expand(
+    item: int, work: Work, shop: Shop, problem: Problem, level: Level, depth: int, items: int, keys: int
+) -> None:
+    """Make node `item` from its parent, and offer its best children on the side where it has fewer.
+
+    The level may have fewer nodes than `items`, and fewer children than `keys`: the keys left over become NEVER.
+    """
+    count, children, exhaustive = take_census(item, shop, level, depth)
+    for index in range(count * children + item * TEAM + member(), keys, items * TEAM):
+        level.keys[index] = NEVER
+    if item >= count:
+        return
     m, node = machines_of(shop), level.nodes[item]
-    if level.depth:
-        grow(item, shop, level)
+    if depth:
+        grow(item, shop, level, depth)
     blocks, waiting = (shop.jobs + LANES - 1) // LANES, node + (4 * level.stride + 1)
     measure(work, shop, problem, node, level.stride)
     side = 0 if FLOWTIME else choose_side(work, shop, problem, node, level.stride)
@@ -88,7 +103,7 @@ def expand(item: int, work: Work, shop: Shop, problem: Problem, level: Level) ->
         end = work.ends[1 - side][k]
         far_idle += SHARE - int(node[(3 - side) * level.stride + k] / max(end, 1) * SHARE)
     far_idle = team_sum(far_idle)
-    progress = (level.depth + 1) * SHARE // shop.jobs
+    progress = (depth + 1) * SHARE // shop.jobs
     weight = (SHARE - progress) * problem.idle_weight // SHARE
 
     for block in range(blocks):
@@ -103,17 +118,35 @@ def expand(item: int, work: Work, shop: Shop, problem: Problem, level: Level) ->
             gap = end - worked[k] - times[k]
             idle += gap if FLOWTIME else scaled(gap, SHARE, max(end, 1))
         if FLOWTIME:
-            bound = flow_so_far(node[4 * level.stride], level.depth, end, worked[m - 1] + times[m - 1])
-            guide = scaled(bound, progress, SHARE) + scaled(scaled(idle, weight, SHARE), level.depth + 1, m)
+            bound = flow_so_far(node[4 * level.stride], depth, end, worked[m - 1] + times[m - 1])
+            guide = scaled(bound, progress, SHARE) + scaled(scaled(idle, weight, SHARE), depth + 1, m)
             guide = scaled(min(guide, 2 * problem.scale), 1 << 24, problem.scale)
-            bound += end * (shop.jobs - 1 - level.depth)
+            bound += end * (shop.jobs - 1 - depth)
         else:
             bound = bounds[side * blocks + block]
             guide = scaled(min(bound, 2 * problem.scale), 1 << 24, problem.scale)
             guide += scaled(idle + far_idle, problem.idle_weight, SHARE)
             guide += scaled(min(monus(bound, problem.cutoff), problem.scale), 1 << 27, problem.scale)
         guides[block] = select(mask_of(waiting[block]), select(bound < problem.cutoff, guide, guide + HOPELESS), TOP)
-    keep_best(item, guides, blocks, side, level)
+    hopeful = keep_best(item * children, children, guides, blocks, side, level)
+    if exhaustive and hopeful and leader():
+        add(level.census[depth] + HOPEFUL, hopeful if hopeful <= children else level.width + 1)
+
+
+@inline
+def take_census(item: int, shop: Shop, level: Level, depth: int) -> tuple[int, int, bool]:
+    """This level's nodes, the children that each may offer, and whether no hopeful node has been dropped yet."""
+    count, exhaustive = 1, True
+    if depth:
+        above = level.census[depth - 1]
+        exhaustive = above[EXHAUSTIVE] != 0 and above[HOPEFUL] <= level.width
+        count = above[HOPEFUL] if exhaustive else min(above[NODES] * above[CHILDREN], level.width)
+    children = OFFERS if OFFERS * count >= 4 * level.width else 4 * level.width // max(count, 1)
+    children = max(1, min(shop.jobs - depth, children))
+    if item == 0 and leader():
+        row = level.census[depth]
+        row[NODES], row[CHILDREN], row[EXHAUSTIVE] = count, children, exhaustive
+    return count, int32(children), exhaustive
 
 
 @inline
@@ -133,10 +166,10 @@ def flow_so_far(total: int, depth: int, end: Lanes, last_work: Lanes) -> Lanes:
 
 
 @inline
-def grow(item: int, shop: Shop, level: Level) -> None:
+def grow(item: int, shop: Shop, level: Level, depth: int) -> None:
     m, stride, node = machines_of(shop), level.stride, level.nodes[item]
     index = level.chosen[item] & ((1 << INDEX_BITS) - 1)
-    parent, move = index // level.parent_children, level.parent_moves[index]
+    parent, move = index // level.census[depth - 1][CHILDREN], level.parent_moves[index]
     job, side = move >> 1, move & 1
     copy(level.parents[parent], node, 4 * stride + 1 + (shop.jobs + LANES - 1) // LANES)
     row = job + side * shop.jobs
@@ -148,7 +181,7 @@ def grow(item: int, shop: Shop, level: Level) -> None:
         if FLOWTIME:
             node[4 * stride] += node[2 * stride + m - 1] if NO_IDLE else node[m - 1]
         node[4 * stride + 1 + job // LANES] ^= 1 << job % LANES
-        level.trail[item] = parent << 16 | move
+        level.trail[depth][item] = parent << 16 | move
     sync()
 
 
@@ -196,24 +229,25 @@ def choose_side(work: Work, shop: Shop, problem: Problem, node: Pointer, stride:
 
 
 @inline
-def keep_best(item: int, guides: Pointer, blocks: int, side: int, level: Level) -> None:
-    first = item * level.children
-    fill(level.keys + first, level.children, NEVER)
-    for child in range(level.children + 1):
+def keep_best(first: int, children: int, guides: Pointer, blocks: int, side: int, level: Level) -> int:
+    """Write the keys from `first` on. Returns how many children are hopeful, counting up to one more than are kept."""
+    fill(level.keys + first, children, NEVER)
+    hopeful = 0
+    for child in range(children + 1):
         best, jobs = lanes(TOP), lanes(0)
         for block in range(blocks):
             jobs = select(guides[block] < best, lane_numbers() + block * LANES, jobs)
             best = min(best, guides[block])
         guide = lowest(best)
-        if guide == TOP or child == level.children:
-            if leader():
-                level.dropped[item] = guide < HOPELESS
-            return
+        hopeful += guide < HOPELESS
+        if guide == TOP or child == children:
+            break
         job = lowest(select(best == guide, jobs, TOP))
         guides[job // LANES] = select(lane_numbers() == job % LANES, TOP, guides[job // LANES])
         if leader():
             level.keys[first + child] = guide << INDEX_BITS | first + child
             level.moves[first + child] = 2 * job + side
+    return hopeful
 
 
 @solo

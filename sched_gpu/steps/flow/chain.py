@@ -17,10 +17,14 @@ from sched_gpu.steps.team import (
 )
 
 # The items of a chain's state; item 0 is its random stream.
-LENGTH = 1  # order[:LENGTH] is the sequence, and the jobs behind it wait to be inserted
-KNOWN = 2  # and 3: up to how many jobs the fronts of each side are right
-VALUE = 4  # the objective, as of the last `refresh`
-FUEL = 5  # the cells that may still be scanned: loops end when it runs out, which bounds a launch's time
+VALUE = 1  # the objective, as of the last `refresh`
+FUEL = 2  # the cells that may still be scanned: loops end when it runs out, which bounds an item's time
+ITERATION = 3
+LENGTH = 4  # order[:LENGTH] is the sequence, and the jobs behind it wait to be inserted
+KNOWN = 5  # and 6: up to how many jobs the fronts of each side are right
+WINDOW = 7  # the next one of a descent
+FAILURES = 8  # the windows in a row that had no improving move
+STAGE = 9  # of the iteration
 
 
 class Chain(NamedTuple):
@@ -36,15 +40,15 @@ def front_of(chain: Chain, side: int, count: int) -> Pointer:
 
 
 @inline
-def row_of(chain: Chain, side: int, index: int) -> int:
+def row_of(chain: Chain, side: int, index: int, length: int) -> int:
     """The row, in the shop's tables, of the job that is number `index` from a side."""
-    return chain.order[chain.state[LENGTH] - 1 - index] + chain.shop.jobs if side else chain.order[index]
+    return chain.order[length - 1 - index] + chain.shop.jobs if side else chain.order[index]
 
 
 def begin(chain: Chain, length: int, fuel: int) -> None:
     chain.state[LENGTH], chain.state[FUEL] = length, fuel
+    chain.state[KNOWN] = chain.state[KNOWN + 1] = 0
     for side in range(2):
-        chain.state[KNOWN + side] = 0
         fill(front_of(chain, side, 0), chain.shop.machines, 0)
 
 
@@ -99,12 +103,12 @@ def extend_front(shop: Shop, side: int, before: Pointer, row: int, after: Pointe
 def need_fronts(chain: Chain, heads: int, tails: int) -> None:
     """Make the fronts right up to so many jobs from each side."""
     sync()
+    state, length = chain.state, chain.state[LENGTH]
     for side in range(2):
-        wanted = tails if side else heads
-        for count in range(chain.state[KNOWN + side], wanted):
+        for count in range(state[KNOWN + 1] if side else state[KNOWN], tails if side else heads):
             before, after = front_of(chain, side, count), front_of(chain, side, count + 1)
-            extend_front(chain.shop, side, before, row_of(chain, side, count), after)
-        chain.state[KNOWN + side] = max(chain.state[KNOWN + side], wanted)
+            extend_front(chain.shop, side, before, row_of(chain, side, count, length), after)
+    state[KNOWN], state[KNOWN + 1] = max(state[KNOWN], heads), max(state[KNOWN + 1], tails)
     sync()
 
 

@@ -1,6 +1,6 @@
 """What a chain does with the scans: insert, reinsert and descend."""
 
-from sched_gpu.steps.flow.chain import FUEL, KNOWN, LENGTH, Chain, move, refresh
+from sched_gpu.steps.flow.chain import FAILURES, FUEL, KNOWN, LENGTH, VALUE, WINDOW, Chain, move, refresh
 from sched_gpu.steps.flow.data import FLOWTIME, TOP
 from sched_gpu.steps.flow.scan import SALTS, best_insertions, open_window
 from sched_gpu.steps.random import below
@@ -41,21 +41,34 @@ def take_next(chain: Chain) -> int:
     return chain.state[LENGTH] - 1
 
 
-def descend(chain: Chain, reach: int) -> int:
-    """Make the best improving insertion of one window after another, until none has any. Returns the objective."""
+@inline
+def windows_of(chain: Chain) -> int:
+    return (chain.state[LENGTH] + LANES - 1) // LANES
+
+
+@inline
+def begin_descent(chain: Chain) -> None:
+    """A descent makes the best improving insertion of one window after another, until none has any."""
+    chain.state[WINDOW], chain.state[FAILURES] = below(chain.state, windows_of(chain)), 0
+    refresh(chain)
+
+
+@inline
+def descending(chain: Chain) -> bool:
+    return chain.state[FAILURES] < windows_of(chain) and chain.state[FUEL] > 0
+
+
+def descend(chain: Chain, reach: int) -> None:
+    """One window of the descent. It keeps the chain's value up to date."""
     state = chain.state
-    windows = (state[LENGTH] + LANES - 1) // LANES
-    window, failures, value = below(state, windows), 0, refresh(chain)
-    while failures < windows and state[FUEL] > 0:
-        salt = below(state, SALTS)
-        open_window(chain, window * LANES, 1)
-        values, positions = best_insertions(chain, 1, salt, reach)
-        failures += 1
-        if lowest(values) < value:
-            value, origin, target = best_move(chain, values, positions, salt)
-            move(chain, origin, target, 1)
-            failures = 0
-            if FLOWTIME:  # its scans start from the objective
-                refresh(chain)
-        window = window + 1 if window + 1 < windows else 0
-    return value
+    salt = below(state, SALTS)
+    open_window(chain, state[WINDOW] * LANES, 1)
+    values, positions = best_insertions(chain, 1, salt, reach)
+    state[FAILURES] += 1
+    if lowest(values) < state[VALUE]:
+        value, origin, target = best_move(chain, values, positions, salt)
+        move(chain, origin, target, 1)
+        state[VALUE], state[FAILURES] = value, 0
+        if FLOWTIME:  # its scans read all the heads
+            refresh(chain)
+    state[WINDOW] = state[WINDOW] + 1 if state[WINDOW] + 1 < windows_of(chain) else 0

@@ -5,12 +5,14 @@ from sched_gpu.steps.flow.data import Shop, Work
 from sched_gpu.steps.flow.moves import best_move, move_of, reinsert, take_next
 from sched_gpu.steps.flow.scan import best_insertions, open_window, walk
 from sched_gpu.steps.random import below, start_stream
+from sched_gpu.steps.stints import Stint, resumable
 from sched_gpu.steps.team import (
     LANES,
     NEVER,
     TEAM,
     Pointer,
     Table,
+    int32,
     invert,
     lane_numbers,
     leader,
@@ -61,11 +63,13 @@ def rebuild(
         return
     chain = Chain(shop, work, orders[item], private())
     begin(chain, lengths[item], fuel)
-    while chain.state[LENGTH] < shop.jobs and chain.state[FUEL] > 0:
-        position = reinsert(chain, take_next(chain), 0, reach)
-        if radius:
-            for origin in range(max(0, position - radius), min(position + radius + 1, chain.state[LENGTH])):
-                reinsert(chain, origin, 0, reach)
+    neighbour = stop = int32(0)  # the positions that are still to be reinserted
+    while neighbour < stop or (chain.state[LENGTH] < shop.jobs and chain.state[FUEL] > 0):
+        position = reinsert(chain, neighbour if neighbour < stop else take_next(chain), 0, reach)
+        if neighbour < stop:
+            neighbour = int32(neighbour + 1)
+        elif radius:
+            neighbour, stop = int32(max(0, position - radius)), int32(min(position + radius + 1, chain.state[LENGTH]))
     put(values, item, refresh(chain))
     put(lengths, item, chain.state[LENGTH])
 
@@ -114,9 +118,11 @@ def insert_in_turn(
     put(progress[item], 1, left)
 
 
+@resumable
 def make_best_move(
     item: int,
     work: Work,
+    stint: Stint,
     shop: Shop,
     orders: Table,
     values: Pointer,
@@ -125,22 +131,28 @@ def make_best_move(
     swap: int,
     reach: int,
     fuel: int,
+    cell_effort: int,
     step: int,
-) -> None:
+) -> bool:
     """Make the best insertion or swap of `size` neighbouring jobs, if it is an improvement.
 
     The windows start at a random one, because on a very large shop the fuel does not last for all of them.
     """
     if not active[item]:
-        return
+        return False
     chain = Chain(shop, work, orders[item], private())
     start_stream(chain.state, 0, item, step)
     begin(chain, shop.jobs, fuel)
-    best, origin, target = refresh(chain), -1, -1
+    done, best, origin, target, saved = 0, refresh(chain), -1, -1, stint.saved
+    if stint.resumed:
+        done, best, origin, target, chain.state[FUEL] = saved[0], saved[1], saved[2], saved[3], saved[4]
     windows = (shop.jobs - size) // LANES + 1
-    first = below(chain.state, windows)
-    for window in range(first, first + windows):
-        open_window(chain, window % windows * LANES, size)
+    first, pause_at = below(chain.state, windows), chain.state[FUEL] - stint.effort // cell_effort
+    for turn in range(done, windows):
+        if chain.state[FUEL] < pause_at:
+            saved[0], saved[1], saved[2], saved[3], saved[4] = turn, best, origin, target, chain.state[FUEL]
+            return True
+        open_window(chain, (first + turn) % windows * LANES, size)
         found, positions = walk(chain, size, 0, reach, True) if swap else best_insertions(chain, size, 0, reach)
         if lowest(found) < best:
             best, origin, target = best_move(chain, found, positions, 0)
@@ -155,3 +167,4 @@ def make_best_move(
     elif origin >= 0:
         move(chain, origin, target, size)
     put(values, item, best)
+    return False

@@ -3,8 +3,8 @@
 Any argument that is only read may be each lane's own or `spread` from a shared row.
 """
 
-from sched_gpu.steps.flow.data import MACHINES, NO_IDLE, NO_WAIT, Shop, machines_of
-from sched_gpu.steps.team import TEAM, Lanes, Pointer, inline, lanes, monus, pinned
+from sched_gpu.steps.flow.data import MACHINES, NO_IDLE, NO_WAIT, PAIRED, Shop, linked, links_of, machines_of
+from sched_gpu.steps.team import TEAM, Lanes, Pointer, add_max, inline, lanes, monus, pinned, zeros_like
 
 
 @inline
@@ -26,10 +26,10 @@ def append(shop: Shop, side: int, before: Pointer, times: Pointer, after: Pointe
         end = max(end, before[k]) + times[k]
         after[k] = end
     if NO_WAIT:
-        group_end = shop.group_end[side]
+        links = links_of(shop, side)
         for back in range(m - 1):
             k = m - 2 - back
-            end = end - times[k + 1] if group_end[k] != k else after[k]
+            end = end - times[k + 1] if linked(links, k) else after[k]
             after[k] = end
 
 
@@ -69,17 +69,17 @@ def pass_and_place(shop: Shop, side: int, front: Pointer, times: Pointer, own: P
     This is `append`, `append` to a copy and `join`, fused: the inner loop of the insertion scan.
     """
     m = machines_of(shop)
-    value, end, own_end = lanes(0), lanes(0), lanes(0)
+    value = end = own_end = zeros_like(front)
     if NO_WAIT:
         for k in range(m):
             end = max(end, front[k]) + times[k]
             front[k] = end
         # Backwards, pull both jobs right: `start` is the earliest that the machines from k to the end of its group
         # let the own job start on k, and `rest` is the longest path from there to the end.
-        group_end, start, rest, next_start = shop.group_end[side], lanes(0), lanes(0), lanes(0)
+        links, start, rest, next_start = links_of(shop, side), value, value, value
         for back in range(m):
             k = m - 1 - back
-            if group_end[k] != k:
+            if linked(links, k):
                 end = next_start
                 front[k] = end
                 start = max(end, monus(start, own[k]))
@@ -90,14 +90,13 @@ def pass_and_place(shop: Shop, side: int, front: Pointer, times: Pointer, own: P
             rest = max(rest, far[back]) + own[k]
             value = max(value, start + rest)
         return value
+    if NO_IDLE:  # first, which frees a GPU's registers
+        front[m - 1] += times[0]
+        value = front[m - 1] + own[0] + far[m - 1]
     count, state, rows = m - 1 if NO_IDLE else m, (value, end, own_end), (front, times, own, far)
-    for first in range(0, count - 3, 4):  # unrolled, as on the CPU the loop would cost a third as much as its cells
-        state = cells(rows, first, 4, count - 1 - first, state)
+    for four in range(count >> 2):  # unrolled, as on the CPU the loop would cost a third as much as its cells
+        state = cells(rows, 4 * four, 4, count - 1 - 4 * four, state)
     value, _, _ = cells(rows, count & -4, count & 3, (count & 3) - 1, state)
-    if NO_IDLE:
-        work = front[m - 1] + times[0]
-        front[m - 1] = work
-        return value + work + own[0] + far[m - 1]
     return value
 
 
@@ -116,6 +115,11 @@ def cells(
             lag = monus(front[k], times[k]) + times[k + 1]
             front[k] = lag
             value += max(monus(lag, own[k]) + own[k + 1], far[mirror - step])
+        elif PAIRED:  # five instructions for six, by carrying the own job's start in place of its end
+            end = max(end, front[k]) + times[k]
+            front[k] = end
+            own_end = add_max(own_end, own[k - 1], end) if k else end
+            value = add_max(own_end, own[k] + far[mirror - step], value)
         else:
             end = max(end, front[k]) + times[k]
             front[k] = end

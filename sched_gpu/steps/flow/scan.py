@@ -5,7 +5,8 @@ A scan returns each lane's best value, or TOP, and the position that gives it. A
 """
 
 from sched_gpu.steps.flow.chain import FUEL, LENGTH, VALUE, Chain, front_of, need_fronts
-from sched_gpu.steps.flow.data import FLOWTIME, NO_IDLE, TOP, machines_of
+from sched_gpu.steps.flow.data import FLOWTIME, NO_IDLE, PAIRED, TOP, machines_of, row_in
+from sched_gpu.steps.flow.pairs import slide_in_pairs
 from sched_gpu.steps.flow.recurrences import append, join, pass_and_place
 from sched_gpu.steps.team import (
     LANES,
@@ -14,12 +15,15 @@ from sched_gpu.steps.team import (
     bits_of,
     gather,
     inline,
+    int32,
     lane_numbers,
     lanes,
     load,
     lowest,
     member,
+    pinned,
     registers,
+    scalar,
     select,
     spread,
     store,
@@ -46,6 +50,9 @@ def best_insertions(chain: Chain, size: int, salt: int, reach: int) -> tuple[Lan
     """For `size` jobs, 1 or 2. `reach` limits the distance where a move costs more than O(m) to rate."""
     if FLOWTIME and not NO_IDLE:
         return walk(chain, size, salt, reach, False)
+    if PAIRED:
+        if size == 1:
+            return slide_in_pairs(chain, salt)
     return slide(chain, size, salt)
 
 
@@ -59,10 +66,11 @@ def slide(chain: Chain, size: int, salt: int) -> tuple[Lanes, Lanes]:
     """Insertions in O(m) each. From its origin, a lane slides its jobs to the far end, on one side and then the other.
 
     It carries the front of the jobs that it has passed, and reads the shared fronts of those ahead. All lanes pass the
-    same job at each step, so that its times and the far front are broadcasts.
+    same job at each step, so that its times and the far front are broadcasts. On the CPU a lane takes its first front
+    from the shared ones. A GPU's lane is spared that choice in each step: it reaches its origin by passing the jobs.
     """
     shop, work = chain.shop, chain.work
-    m, length = machines_of(shop), chain.state[LENGTH]
+    m, length = machines_of(shop), int32(chain.state[LENGTH])
     front, own = registers(work.front), registers(work.own)
     second, trial = vectors(work.second), vectors(work.trial)
     best, best_rank = lanes(TOP), lanes(TOP)
@@ -85,18 +93,28 @@ def slide(chain: Chain, size: int, salt: int) -> tuple[Lanes, Lanes]:
             own_last = own[0] if side else own[m - 1]
             if size == 2:
                 own_last += second[0 if side else m - 1]
-        # These run along with the index, as finding them afresh would cost the GPU a quarter as much as the cells.
-        direction, shift, times_of = 1 - 2 * side, lanes(0), shop.times + side * shop.jobs
-        job = chain.order + (length - 1 - first - size if side else first + size)
+        if TEAM > 1:
+            near = spread(front_of(chain, side, first))
+            for k in range(m):
+                front[k] = near[k]
+        direction, shift, index, stop = 1 - 2 * side, lanes(0), int32(first), int32(length - size)
+        order, times_of = pinned(chain.order), pinned(shop.times[side * shop.jobs])
+        far_fronts = pinned(front_of(chain, 1 - side, 0))
+        chain.state[FUEL] -= (length - first) * m
+        # These run along with the index, which has 32 bits as a GPU takes two instructions for 64.
+        place = length - 1 - first - size if side else first + size  # of the job that is passed
         position = lanes(length - size - 1 - first if side else first + 1)
-        ahead = work.fronts + ((1 - side) * (shop.jobs + 1) + length - size - 1 - first)
-        for index in range(first, length - size):
-            starting = origin == index
-            if bits_of(starting):
-                near = spread(front_of(chain, side, index))
-                for k in range(m):
-                    front[k] = select(starting, near[k], front[k])
-            times, far = spread(times_of[job[0]]), spread(ahead[0])
+        while index < stop:
+            starting, started = origin == index, origin <= index
+            if TEAM > 1:
+                job = order[scalar(position + select(started, 0 if side else size - 1, size if side else -1))]
+            else:
+                job = order[place]
+                if bits_of(starting):
+                    near = spread(front_of(chain, side, index))
+                    for k in range(m):
+                        front[k] = select(starting, near[k], front[k])
+            times, far = spread(row_in(shop, times_of, job)), spread(row_in(shop, far_fronts, int32(stop - 1 - index)))
             if size == 1:
                 value = pass_and_place(shop, side, front, times, own, far)
             else:
@@ -108,9 +126,8 @@ def slide(chain: Chain, size: int, salt: int) -> tuple[Lanes, Lanes]:
                 passing = own_last - times[0] * size if side else times[m - 1] * size - own_last
                 shift = select(starting, 0, shift) + passing
                 value = value * length + offset + shift
-            best, best_rank = keep_better(origin <= index, value, position ^ salt, best, best_rank)
-            job, position, ahead = job + direction, position + direction, ahead + -1
-        chain.state[FUEL] -= (length - first) * m
+            best, best_rank = keep_better(started, value, position ^ salt, best, best_rank)
+            index, place, position = int32(index + 1), place + direction, position + direction
     return best, best_rank ^ salt
 
 
