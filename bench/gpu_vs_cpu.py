@@ -1,6 +1,10 @@
 """For a GPU's owner: the GPU against all the CPU's cores, in throughput and in gap at equal time. About ten minutes.
 
 python bench/gpu_vs_cpu.py [SECONDS [INSTANCE...]]
+
+Without a GPU, this tries it on one modelled multiprocessor:
+
+SOFTDRIVER_MODEL=1 SOFTDRIVER_CHECKS=none tests/softdriver/run python bench/gpu_vs_cpu.py 0.2 ta051
 """
 
 import sys
@@ -13,9 +17,9 @@ from sched_gpu.instances.generators import random_flow_shop
 
 def main(seconds: str = "10", *names: str) -> None:
     cpu, gpu = open_backend("cpu"), open_backend("gpu")
-    if "softgpu" in gpu.hardware:
-        print("EMULATED: these times say nothing about a GPU.")
-    print(f"{gpu.hardware} against {cpu.teams} cores of {cpu.hardware}\n")
+    if "softdriver" in gpu.hardware:
+        print("EMULATED: the GPU columns are emulated or modelled, and are no GPU times.")
+    print(f"{gpu.hardware} against {cpu.threads} cores of {cpu.hardware}\n")
     print("| Per second | CPU | GPU | Ratio |\n|---|--:|--:|--:|")
     for jobs in (100, 500):
         rates = (throughput(backend, random_flow_shop(jobs, 20, 1)) for backend in (cpu, gpu))
