@@ -68,10 +68,7 @@ def kernels() -> dict[str, Any]:
 
     from sched_gpu.gpu.loading import _loaded
 
-    return {
-        f"{step.__module__.removeprefix('sched_gpu.steps.')}.{step.__name__}": driver.kernels[int(function.handle)]
-        for (_, step, *_), function in _loaded.items()
-    }
+    return {build.title: driver.kernels[int(function.handle)] for (_, build), function in _loaded.items()}
 
 
 def innermost_loops(cubin: bytes) -> list[Counter[str]]:

@@ -16,11 +16,11 @@ from unittest.mock import patch
 from emulation import emulated, modelled_launches
 
 from sched_gpu import FlowShop, Result, read, solve
-from sched_gpu.backend.beam import Beam
 from sched_gpu.cpu.device import CpuBackend
-from sched_gpu.search.problems import problem_of
-from sched_gpu.steps.flexible import tabu
-from sched_gpu.steps.flow import beam, greedy
+from sched_gpu.flexible.kernels import tabu
+from sched_gpu.flow.beam import Beam
+from sched_gpu.flow.kernels import beam, greedy
+from sched_gpu.model.shop import core
 
 HOST_SECONDS = 0.15e-3  # for each launch and each sort; charged in full, though the device would work meanwhile
 KEY_SECONDS = 1e-9  # assumed for a sort, to which the model gives no time
@@ -74,7 +74,7 @@ def rehearse(shop: Any, population: int, costs: dict[str, tuple[int, float]], mu
         backend.compile_seconds -= cost(launch.kernel, count, units_of(launch.kernel, arguments))
 
     def charged_search(tree: Beam, width: int, *settings: Any) -> Any:
-        backend, level = tree._ops.backend, cost(beam.expand, width) + HOST_SECONDS + KEY_SECONDS * beam.OFFERS * width
+        backend, level = tree.backend, cost(beam.expand, width) + HOST_SECONDS + KEY_SECONDS * beam.OFFERS * width
         backend.checkpoint()
         with backend.clock_stopped(), patch.object(backend, "checkpoint", lambda: None):
             found = search(tree, 1, *settings)
@@ -92,4 +92,4 @@ def project(name: str, multiprocessors: int) -> tuple[float, Result]:
     if not plan.iterations:
         raise RuntimeError(f"on {name}, the beam would not end within the budget")
     replay = solve(shop, backend="cpu", iterations=plan.iterations - 1, parameters=plan.parameters)  # the last is cut
-    return problem_of(shop, "makespan").default_seconds, replay
+    return core(shop).problem_for("makespan").default_seconds, replay

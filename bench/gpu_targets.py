@@ -17,9 +17,10 @@ from gpu_projection import project
 from quality import header, row
 
 from sched_gpu import read, solve
-from sched_gpu.backend.flow import FlowOperations
-from sched_gpu.backend.select import open_backend
+from sched_gpu.backends import open_backend
+from sched_gpu.flow.operations import FlowOperations
 from sched_gpu.instances.generators import random_flexible_shop, random_flow_shop
+from sched_gpu.model.shop import core
 
 SECONDS = 0.5
 BRIEFLY = {"backend": "gpu", "iterations": 1, "population": 2}
@@ -70,7 +71,7 @@ def launch_seconds(count: int = 2000) -> dict[str, float]:
     """Launches with nothing to do, so that the host never waits. The modelled clock leaves the emulation out."""
     backend, found = open_backend("gpu"), {}
     with backend.active():
-        ops = FlowOperations(backend, read("ta081"), "makespan")
+        ops = FlowOperations(backend, core(read("ta081")), "makespan")
         chains = ops.chains(orders := ops.random(1), ops.evaluate(orders))
         for name, launch in {
             "`evaluate`, with its two result arrays": lambda: ops.evaluate(orders),

@@ -10,9 +10,9 @@ SOFTDRIVER_MODEL=1 SOFTDRIVER_CHECKS=none tests/softdriver/run python bench/gpu_
 import sys
 
 import sched_gpu
-from sched_gpu.backend.select import open_backend
-from sched_gpu.backend.self_test import throughput
+from sched_gpu.backends import open_backend
 from sched_gpu.instances.generators import random_flow_shop
+from sched_gpu.self_test import throughput
 
 
 def main(seconds: str = "10", *names: str) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 from rivals import cp_sat_makespan, yardstick, yardstick_makespan
 
 from sched_gpu import read, solve
-from sched_gpu.backend.hardware import processor
+from sched_gpu.engine.hardware import processor
 from sched_gpu.instances.catalogue import expand
 from sched_gpu.instances.known import known
 

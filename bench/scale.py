@@ -16,6 +16,7 @@ from sched_gpu import Result, read, reschedule, solve
 from sched_gpu.instances.generators import random_flexible_shop, random_flow_shop
 from sched_gpu.instances.writers import write_shop
 from sched_gpu.model.checker import check
+from sched_gpu.results.solution import schedule_of
 
 PEAK = "import atexit; atexit.register(lambda: open('peak', 'w').write(open('/proc/self/status').read())); "
 
@@ -81,7 +82,7 @@ def file_costs(shop, text_layout: str) -> dict[str, tuple[float, float]]:
     for layout in (text_layout, "csv", "xlsx", "json"):
         write_shop(shop, Path("shop"), layout)
         costs[f"read {layout}"] = cost(lambda: read("shop"))
-    costs["check"] = cost(lambda: check(shop, result._schedule))
+    costs["check"] = cost(lambda: check(shop, schedule_of(result)))
     for suffix in ("json", "csv", "xlsx"):
         costs[f"write {suffix}"] = cost(lambda suffix=suffix: result.save(f"result.{suffix}"))
     return costs | {"verify": cost(lambda: Result.load("result.json"))}

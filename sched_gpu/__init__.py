@@ -6,28 +6,30 @@ The names in `__all__` are the public interface; every submodule is private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
 __all__ = [
     "BackendError", "CheckError", "FlexibleShop", "FlowShop", "InputError", "Result",
     "best_insertions", "evaluate", "read", "reschedule", "solve",
 ]  # fmt: skip
 
 from sched_gpu.model.errors import BackendError, CheckError, InputError
+from sched_gpu.model.version import VERSION
+
+__version__ = VERSION
 
 if TYPE_CHECKING:
     from sched_gpu.evaluation import best_insertions, evaluate
+    from sched_gpu.flexible.shop import FlexibleShop
+    from sched_gpu.flow.shop import FlowShop
     from sched_gpu.instances.reader import read
-    from sched_gpu.model.flexible_shop import FlexibleShop
-    from sched_gpu.model.flow_shop import FlowShop
-    from sched_gpu.model.result import Result
     from sched_gpu.rescheduling import reschedule
+    from sched_gpu.results.result import Result
     from sched_gpu.solver import solve
 
 # Loaded on first use, so that `sched-gpu --help` waits for neither NumPy nor numba.
 _HOMES = {
-    "FlexibleShop": "model.flexible_shop",
-    "FlowShop": "model.flow_shop",
-    "Result": "model.result",
+    "FlexibleShop": "flexible.shop",
+    "FlowShop": "flow.shop",
+    "Result": "results.result",
     "best_insertions": "evaluation",
     "evaluate": "evaluation",
     "read": "instances.reader",

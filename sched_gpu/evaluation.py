@@ -7,17 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.backend.arrays import as_array, device_of
-from sched_gpu.backend.base import Array
-from sched_gpu.backend.select import examine, open_backend
-from sched_gpu.model.encodings import fault_in, length_of
+from sched_gpu.backends import examine, open_backend
+from sched_gpu.engine.backend import Array
+from sched_gpu.flow.shop import FlowShop
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.flexible_shop import FlexibleShop
-from sched_gpu.model.flow_shop import FlowShop
-from sched_gpu.model.objectives import ready_for
-from sched_gpu.model.schedule import Shop, divisor
+from sched_gpu.model.shop import Shop, core, ready_for
 from sched_gpu.model.units import in_units
-from sched_gpu.search.problems import problem_of
+from sched_gpu.rows import as_array, device_of
 
 
 def evaluate(
@@ -38,12 +34,12 @@ def evaluate(
     On the GPU back end, rows on a device give a CuPy array. `device` is theirs by default, or else the current one.
     """
     ops = _operations(shop, objective, backend, device_of(permutations) if device is None else device, threads)
-    if fill_gaps and isinstance(shop, FlowShop):
+    if fill_gaps and core(shop).sequenced:
         raise InputError("fill_gaps is for flexible job shops, and this is a flow shop")
     options = {"fill_gaps": True} if fill_gaps else {}
     with ops.backend.active():
         (values,) = _in_batches(shop, ops, permutations, partial(ops.evaluate_checked, **options), [()])
-        return in_units(values, divisor(shop, objective))
+        return in_units(values, core(shop).divisor(objective))
 
 
 def best_insertions(
@@ -60,25 +56,19 @@ def best_insertions(
     `values[i, r]` is the objective once the job at position r of row i has moved to `positions[i, r]`. Among equal
     values the first position wins. A shop's only job stays where it is.
     """
-    if isinstance(shop, FlexibleShop):
+    if isinstance(shop, Shop) and not core(shop).sequenced:
         raise InputError(f"best_insertions is for flow shops, and this is a {shop.problem}")
     ops = _operations(shop, objective, backend, device_of(permutations) if device is None else device, threads)
-
-    def rate(rows: Array) -> tuple[Array, ...]:
-        orders, faulty = ops.checked(rows)
-        if shop.jobs == 1 or faulty.any():
-            return ops.evaluate(orders)[:, None], orders.astype(np.int64), faulty
-        return *ops.best_insertions(orders), faulty
-
     with ops.backend.active():
-        values, positions = _in_batches(shop, ops, permutations, rate, [(shop.jobs,)] * 2)
-        return in_units(values, shop._scale), positions
+        values, positions = _in_batches(shop, ops, permutations, ops.best_insertions_checked, [(shop.jobs,)] * 2)
+        return in_units(values, core(shop).scale), positions
 
 
 def _operations(shop: Shop, objective: str, name: str, device: int | None, threads: int | None) -> Any:
     """Tables and scratch memory are kept between calls, for each calling thread.
 
-    The obstacle is part of the key, so that a GPU that was short of memory is taken up again.
+    The obstacle is part of the key, so that a GPU that was short of memory is taken up again. So is the core,
+    which a shop exchanges when it is assigned to.
     """
     device, obstacle = examine(name, device)
     settings = (shop, objective, name, device, threads)
@@ -86,12 +76,13 @@ def _operations(shop: Shop, objective: str, name: str, device: int | None, threa
         hash(settings)
     except TypeError:
         return _open.__wrapped__(*settings)  # for its error message
-    return _open(*settings, obstacle, threading.get_ident(), getattr(shop, "no_idle", None))
+    return _open(*settings, obstacle, threading.get_ident(), core(shop) if isinstance(shop, Shop) else None)
 
 
 @lru_cache(maxsize=8, typed=True)
 def _open(shop: Shop, objective: str, name: str, device: int, threads: int | None, *_: Any) -> Any:
-    problem, backend = problem_of(ready_for(shop, objective), objective), open_backend(name, device, threads)
+    problem = core(ready_for(shop, objective)).problem_for(objective)
+    backend = open_backend(name, device, threads)
     try:
         with backend.active():
             return problem.operations(backend, seed=0)
@@ -120,7 +111,8 @@ def _in_batches(
             *found, faulty = compute(backend.xp.ascontiguousarray(backend.xp.asarray(batch, dtype=kind)))
             if faulty.any():
                 row = first + int(faulty.argmax())
-                raise InputError(f"row {row}: {fault_in(shop, backend.to_host(rows[row]) if resident else rows[row])}")
+                fault = core(shop).fault_in(backend.to_host(rows[row]) if resident else rows[row])
+                raise InputError(f"row {row}: {fault}")
             parts.append([part if resident else backend.to_host(part) for part in found])
             first += len(batch)
         except MemoryError:
@@ -135,8 +127,9 @@ def _in_batches(
 
 def _matrix(shop: Shop, given: Any, backend: Any) -> Array:
     """Whole numbers in rows of the right length, on the device if they came from there and the back end is its own."""
-    length = length_of(shop)
-    if isinstance(shop, FlexibleShop) and isinstance(given, tuple) and len(given) == 2:
+    parts = core(shop).encoding_parts
+    length = sum(parts)
+    if isinstance(given, tuple) and len(given) == len(parts) == 2:
         pair = [as_array(part, backend) for part in given]
         if any(part.ndim != 2 or part.shape != (len(pair[0]), shop.operations) for part in pair):
             shapes = " and ".join(str(part.shape) for part in pair)

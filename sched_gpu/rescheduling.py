@@ -5,23 +5,18 @@ import os
 from dataclasses import fields, replace
 from typing import Any
 
-import numpy as np
-
-from sched_gpu.files import Location, blamed_on
 from sched_gpu.instances.reader import read
-from sched_gpu.model.backlog import Backlog
 from sched_gpu.model.checker import check_frozen
-from sched_gpu.model.errors import InputError
-from sched_gpu.model.flexible_shop import FlexibleShop
-from sched_gpu.model.flow_shop import FlowShop
-from sched_gpu.model.merging import with_jobs
-from sched_gpu.model.objectives import ready_for
+from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.options import one_of
-from sched_gpu.model.result import Insertion, Result
-from sched_gpu.model.schedule import Schedule, Shop, jobs_and_steps
+from sched_gpu.model.schedule import Schedule
+from sched_gpu.model.shop import Shop, core, ready_for
 from sched_gpu.model.units import exact
-from sched_gpu.search.problems import FlexibleProblem
-from sched_gpu.solver import Request, carry_out
+from sched_gpu.request import Request
+from sched_gpu.results.result import Result
+from sched_gpu.results.solution import Insertion, schedule_of
+from sched_gpu.sheets.files import Location
+from sched_gpu.solver import carry_out
 
 
 def reschedule(
@@ -36,28 +31,20 @@ def reschedule(
         one_of("option", name, [field.name for field in fields(Request)])
     result = Result.load(result) if isinstance(result, str | os.PathLike) else result
     new = read(add) if isinstance(add, str | os.PathLike) else add
-    if not isinstance(result, Result) or not isinstance(new, FlowShop | FlexibleShop):
+    if not isinstance(result, Result) or not isinstance(new, Shop):
         raise InputError("reschedule takes a Result or its file, and then a shop of new jobs or its file")
-    if not isinstance(result.shop, FlexibleShop):
-        raise InputError("only a flexible job shop can be rescheduled, and this result is a flow shop's")
     with blamed_on("the time of the insertion"):
         when = exact(at)
     objective = objective or result.objective
-    shop = ready_for(with_jobs(result.shop, new, when), objective)
-    assert isinstance(shop, FlexibleShop)
-    old, finer, now = result._schedule, shop._scale // result.shop._scale, math.ceil(when * shop._scale)
+    shop = ready_for(core(result.shop).with_jobs(result.shop, new, when), objective)
+    now = math.ceil(when * core(shop).scale)
+    old, finer = schedule_of(result), core(shop).scale // core(result.shop).scale
     past = Schedule(old.machine, old.start * finer, old.end * finer)
 
-    backlog, request = Backlog(shop, past, now), Request(**options)
+    problem, old_then_new = core(shop).problem_after(objective, past, now)
+    request = Request(**options)
     if request.start is None:
-        request = replace(request, start=_old_then_new(backlog, past))
-    found = carry_out(FlexibleProblem(backlog, objective), request, Insertion(now, result.shop.jobs))
-    check_frozen(shop, found._schedule, past, now)
+        request = replace(request, start=old_then_new)
+    found = carry_out(shop, problem, request, Insertion(now, result.shop.jobs))
+    check_frozen(shop, schedule_of(found), past, now)
     return found
-
-
-def _old_then_new(backlog: Backlog, past: Schedule) -> np.ndarray:
-    """The encoding of the old plan with the new jobs behind it, so that the search ends no worse than that."""
-    jobs, old = jobs_and_steps(backlog.shop)[0], past.start.size
-    fastest = backlog.machine[backlog.plain_genes()[old - jobs.size :]]
-    return np.r_[jobs[np.argsort(past.ranks)], jobs[old:], past.machine, fastest]

@@ -16,7 +16,7 @@ import devices
 import pytest
 from hypothesis import HealthCheck, settings
 
-from sched_gpu.backend.select import open_backend
+from sched_gpu.backends import open_backend
 from sched_gpu.cli import main
 from sched_gpu.instances import catalogue
 

@@ -1,21 +1,28 @@
 """Sample shops, and slow, obvious twins of the fast code."""
 
+import itertools
 import os
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from devices import RUN
 
-from sched_gpu import FlowShop
+from sched_gpu import FlowShop, solve
 from sched_gpu.cpu_reference import flow
+from sched_gpu.flexible.algorithms import catalogue as flexible_catalogue
+from sched_gpu.flow.algorithms import catalogue as flow_catalogue
 from sched_gpu.instances.generators import random_flexible_shop
+from sched_gpu.model.shop import core
 
 ROOT = Path(__file__).parents[1]
+FLOW, FLEXIBLE = flow_catalogue.ALGORITHMS, flexible_catalogue.ALGORITHMS
 MACHINES = 5  # GPU kernels are compiled for each number of machines, so most tests keep to one
+TOY = [[5, 3, 3, 4, 1], [5, 1, 1, 5, 3], [6, 5, 6, 2, 4]]  # each variant has another best order than the plain shop
 VARIANTS = {"plain": {}, "no-wait": {"no_wait": [[0, 1], [2, 3, 4]]}, "no-idle": {"no_idle": True}}
 
 # Tests that need the same kernels go to the same xdist worker.
@@ -52,7 +59,7 @@ def permutations(count, jobs, seed=0):
 
 
 def reference(shop, orders, objective="makespan"):
-    return flow.evaluate(shop._ticks, shop._links, shop.no_idle, objective == "flowtime", np.array(orders, np.int64))
+    return flow.values_of(core(shop).ticks, core(shop).arguments, objective, np.array(orders, np.int64))
 
 
 def moved(order, origin, target, size=1):
@@ -90,6 +97,37 @@ def dispatch(shop, order, machines, fill_gaps=False):
     return max(ends[-1][1] for ends in done), [sum(end - start for start, end in spans) for spans in busy]
 
 
+def quickly(shop, algorithm="auto", backend="cpu", **options):
+    """A short search of a flexible shop."""
+    steps = {"steps": 60} if "steps" in FLEXIBLE[algorithm].parameters else {}
+    defaults = {"iterations": 3, "population": 6, "parameters": steps, "cross_check": True}
+    return solve(shop, algorithm=algorithm, backend=backend, **defaults | options)
+
+
+def optimum(shop, backend, objective="makespan"):
+    """Of a tiny shop, by enumeration. A search on the back end must find it too."""
+    if isinstance(shop, FlowShop):
+        best = reference(shop, list(itertools.permutations(range(shop.jobs))), objective).min()
+        found = solve(shop, objective=objective, backend=backend, iterations=20, population=2, cross_check=True)
+    else:
+        orders = set(itertools.permutations(job for job, route in enumerate(shop.routes) for _ in route))
+        choices = itertools.product(*(step for route in shop.routes for step in route))
+        best = min(dispatch(shop, order, machines)[0] for order, machines in itertools.product(orders, choices))
+        found = quickly(shop, backend=backend)
+    assert found.value == best
+    return found
+
+
+def planned(shop, **options):
+    """The plain schedule, which needs no kernel."""
+    return solve(shop, time_limit=0, backend="cpu", **options)
+
+
+def shifted(schedule, operation, by):
+    change = by * (np.arange(schedule.start.size) == operation)
+    return replace(schedule, start=schedule.start + change, end=schedule.end + change)
+
+
 def start(command, softdriver=None, **options):
     """`sched-gpu` in a process of its own. `softdriver` holds settings of the stand-in, such as `{"DEVICES": 2}`."""
     return start_python(["-m", "sched_gpu", *command.split()], softdriver, **options)
@@ -107,8 +145,8 @@ def over_softdriver(**settings):
 
     def decorate(test):
         def in_a_process(softdriver):
-            module, name = test.__module__, test.__name__
-            code = f"import sys; sys.path.insert(0, {str(ROOT / 'tests')!r}); import {module}; {module}.{name}.body()"
+            call = f"runpy.run_path({test.__code__.co_filename!r})[{test.__name__!r}].body()"
+            code = f"import runpy, sys; sys.path.insert(0, {str(ROOT / 'tests')!r}); {call}"
             status, _, err = finish(start_python(["-c", code], settings))
             assert status == 0, err
 

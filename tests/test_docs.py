@@ -5,10 +5,9 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import FLEXIBLE, FLOW, ROOT
 
 from sched_gpu import read, solve
-from sched_gpu.search.catalogue import FLEXIBLE, FLOW
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
@@ -17,8 +16,8 @@ BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re
 @pytest.mark.xdist_group("flexible")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples(page, cli, mirror, request, monkeypatch):
-    for module in ("probe", "select"):
-        monkeypatch.setattr(f"sched_gpu.backend.{module}.gpu_obstacle", lambda _: "it is kept for `--backend gpu`")
+    for module in ("gpu.probe", "backends"):
+        monkeypatch.setattr(f"sched_gpu.{module}.gpu_obstacle", lambda _: "it is kept for `--backend gpu`")
     scope = {}
     for language, name, text in BLOCK.findall(page.read_text(encoding="utf-8")):
         if name:
@@ -29,7 +28,7 @@ def test_examples(page, cli, mirror, request, monkeypatch):
             with ExitStack() as stack, monkeypatch.context() as patch:
                 if "--backend gpu" in line:
                     request.getfixturevalue("gpu")
-                    patch.setattr("sched_gpu.backend.select.gpu_obstacle", lambda _: "")
+                    patch.setattr("sched_gpu.backends.gpu_obstacle", lambda _: "")
                 if "$SCHEDULER" in line:
                     local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
                     cluster = pytest.importorskip("distributed").LocalCluster(n_workers=1, processes=False, **local)

@@ -1,1 +1,1 @@
-"""Many runs: their plan, their store, and the workers that do them."""
+"""Many runs: their plan, their store, the workers that do them, and their tables and statistics."""

@@ -21,7 +21,7 @@ def connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        from sched_gpu.backend.extras import install_command
+        from sched_gpu.gpu.extras import install_command
 
         raise InputError(f"--scheduler needs Dask: run {install_command('cluster')}") from None
     try:

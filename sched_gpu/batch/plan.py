@@ -9,18 +9,18 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from sched_gpu.flexible.algorithms.catalogue import ALGORITHMS as FLEXIBLE
+from sched_gpu.flow.algorithms.catalogue import ALGORITHMS as FLOW
 from sched_gpu.instances.known import fingerprint
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.flow_shop import FlowShop
-from sched_gpu.model.objectives import check_objective
 from sched_gpu.model.options import one_of, real, whole
-from sched_gpu.model.schedule import Shop
-from sched_gpu.search.catalogue import FLEXIBLE, FLOW, algorithm_for
+from sched_gpu.model.shop import Shop, core, one_for
+from sched_gpu.request import Request, algorithm_for
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`variants` are changes to a flow shop, as for its `replace`. The first budget to be reached stops a run."""
+    """`variants` are changes, as for `replace`, to the shops that take them. The first budget reached stops a run."""
 
     variants: list[dict[str, Any]]
     algorithms: list[str]
@@ -53,8 +53,9 @@ def tasks_of(plan: Plan, shops: Iterable[Shop], failed: Callable[[str], None]) -
     _check(plan)
     tasks: dict[str, Task] = {}
     for shop in shops:
+        variants = [changes for changes in plan.variants if all(map(core(shop).takes, changes))]
         try:
-            for changes in plan.variants if isinstance(shop, FlowShop) else [{}]:
+            for changes in variants or [{}]:
                 tasks |= {task.file_name: task for task in _runs(plan, shop, changes, failed)}
         except InputError as error:
             failed(f"{shop.name}: {error}")
@@ -76,12 +77,10 @@ def shard(tasks: list[Task], part: int, parts: int) -> list[Task]:
 
 def _check(plan: Plan) -> None:
     whole("runs", plan.runs, 1, 100_000)
-    whole("the seed", plan.seed, 0, 2**62)
-    one_of("backend", plan.backend, ("auto", "cpu", "gpu"))
-    for name, value in (("the time factor", plan.time_factor), ("the time limit", plan.time_limit)):
-        real(name, value or 0, 0, 1e9)
-    whole("iterations", plan.iterations or 0, 0, 10**15)
-    whole("threads", 1 if plan.threads is None else plan.threads, 1, 4096)
+    real("the time factor", plan.time_factor or 0, 0, 1e9)
+    common: dict[str, Any] = {key: getattr(plan, key) for key in ("time_limit", "iterations", "backend", "threads")}
+    for seed in (plan.seed, plan.seed + plan.runs - 1):
+        Request(seed=seed, **common)
     chosen = [one_of("algorithm", name, FLOW | FLEXIBLE) for name in plan.algorithms]
     offered = {
         key: None for known in (FLOW, FLEXIBLE) for name in chosen if name in known for key in known[name].parameters
@@ -92,13 +91,13 @@ def _check(plan: Plan) -> None:
 
 def _runs(plan: Plan, base: Shop, changes: dict[str, Any], failed: Callable[[str], None]) -> Iterable[Task]:
     shop = base.replace(**changes) if changes else base
-    check_objective(shop, plan.objective)
+    one_for(shop, "objective", plan.objective, shop.objectives)
     variant = f"family {changes['family']}" if "family" in changes else shop.problem.partition(", ")[2] or "plain"
     size = f"{shop.jobs}x{shop.machines}"
     instance = {
         "name": shop.name,
         "size": size,
-        "flow": isinstance(shop, FlowShop),
+        "flow": core(shop).sequenced,
         "variant": variant,
         "problem": identity(shop),
     }
@@ -129,10 +128,5 @@ def _runs(plan: Plan, base: Shop, changes: dict[str, Any], failed: Callable[[str
 
 def identity(shop: Shop) -> str:
     """The same for shops with the same schedules. Stored runs hold it, so it may never change."""
-    if isinstance(shop, FlowShop):
-        rest: list[Any] = [shop._links.tolist(), shop.no_idle]
-    else:
-        rest = [
-            None if part is None else part.tolist() for part in (shop._release, shop._ready, shop._due, shop._transport)
-        ]
+    rest = [part for constraint in core(shop).constraints for part in constraint.identity]
     return hashlib.sha256(json.dumps([fingerprint(shop), rest]).encode()).hexdigest()[:12]

@@ -2,29 +2,33 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from contextlib import ExitStack, closing
 from datetime import timedelta
 from pathlib import Path
 
-from sched_gpu.backend.probe import gpu_count
-from sched_gpu.backend.select import open_backend
+from sched_gpu.backends import open_backend
 from sched_gpu.batch.cluster import connect, on_cluster
 from sched_gpu.batch.local import on_this_machine
 from sched_gpu.batch.plan import Task
-from sched_gpu.batch.store import record_of
-from sched_gpu.files import write_text
+from sched_gpu.gpu.probe import gpu_count
 from sched_gpu.model.names import counted
-from sched_gpu.report.progress import Progress
+from sched_gpu.search.progress import Progress
+from sched_gpu.sheets.files import write_text
 
 log = logging.getLogger("sched_gpu")
 
 
 def complete(
-    tasks: list[Task], folder: Path, scheduler: str | None, device: int | None, failed: Callable[[str], None]
+    tasks: list[Task],
+    folder: Path,
+    finished: Container[Path],
+    scheduler: str | None,
+    device: int | None,
+    failed: Callable[[str], None],
 ) -> None:
     """Raises OSError if a run cannot be stored: going on would only lose more."""
-    left = [task for task in tasks if not record_of(folder / task.file_name)]
+    left = [task for task in tasks if folder / task.file_name not in finished]
     count = f"{counted(len(tasks), 'run')}, {len(tasks) - len(left):,} of them in {folder} already."
     if not left:
         log.info("%s", count)

@@ -8,7 +8,7 @@ from sched_gpu.instances import catalogue
 from sched_gpu.instances.reader import Entry, Hints, entries
 from sched_gpu.instances.transport import with_transport
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.schedule import Shop
+from sched_gpu.model.shop import Shop
 
 ONE_OF_EACH_SIZE = [f"ta{number:03}" for number in range(1, 121, 10)]
 

@@ -2,13 +2,13 @@
 
 import json
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sched_gpu.files import writable
-from sched_gpu.instances.result_reader import FORMAT
 from sched_gpu.model.errors import InputError
+from sched_gpu.results.reading import FORMAT
+from sched_gpu.sheets.files import writable
 
 log = logging.getLogger("sched_gpu")
 
@@ -51,14 +51,18 @@ def record_of(path: Path) -> Record | None:
         return None
 
 
-def records_in(folders: Iterable[Path]) -> dict[str, Record]:
-    """By file name, so that a run that two shards or copies hold counts once."""
+def finished_among(folder: Path, names: Iterable[str]) -> dict[Path, Record]:
+    return {folder / name: record for name in names if (record := record_of(folder / name))}
+
+
+def records_in(folders: Iterable[Path], parsed: Mapping[Path, Record] | None = None) -> dict[str, Record]:
+    """By file name, so that a run that two shards or copies hold counts once. Those in `parsed` are not read again."""
     records: dict[str, Record] = {}
     for folder in folders:
         if not folder.is_dir():
             raise InputError(f"{folder}: there is no such folder")
         for path in sorted(folder.rglob("*.json")):
-            if record := record_of(path):
+            if record := (parsed or {}).get(path) or record_of(path):
                 records.setdefault(path.name, record)
             else:
                 log.warning("%s is skipped: it is not a whole run of `bench` in format %d.", path, FORMAT)

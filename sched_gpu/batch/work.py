@@ -5,11 +5,11 @@ import threading
 from dataclasses import replace
 from typing import NamedTuple
 
-from sched_gpu.backend.hardware import cores
-from sched_gpu.backend.probe import gpu_count
 from sched_gpu.batch.plan import Task
+from sched_gpu.engine.hardware import cores
+from sched_gpu.gpu.probe import gpu_count
 from sched_gpu.model.errors import CheckError, InputError
-from sched_gpu.report.result_file import json_pieces
+from sched_gpu.results.writing import json_pieces
 from sched_gpu.solver import solve
 
 _one_at_a_time = threading.Lock()  # two batches may share a cluster's worker

@@ -23,11 +23,11 @@ Names = Annotated[
 ]
 
 
+@o.with_constraints
 def bench(
     instances: Names = None,
     family: Annotated[str | None, o.text("1-7", "No-wait families, such as 1-3,7.")] = None,
-    no_wait: o.NoWait = None,
-    no_idle: o.NoIdle = False,
+    constraints: Any = None,
     algorithm: Annotated[list[str] | None, o.text("NAME,...", "One or more; may be repeated. Default: auto.")] = None,
     objective: o.Objective = "makespan",
     param: Annotated[list[str] | None, o.text("NAME=VALUE", "For those of the algorithms that have it.")] = None,
@@ -55,8 +55,7 @@ def bench(
     Each run is stored as it ends, and the same command resumes.
     """
     hints = o.hints_of(dict(locals()))
-    from sched_gpu.batch import plan, runner, sources, store
-    from sched_gpu.report import arpd_tables, gaps
+    from sched_gpu.batch import arpd_tables, gaps, plan, runner, sources, store
 
     faults: list[str] = []
 
@@ -67,7 +66,8 @@ def bench(
 
     if time_factor is None and time_limit is None and iterations is None:
         time_factor = 30.0 if full else 1.0
-    variants = _variants("1-7" if full and not (family or no_wait or no_idle) else family, no_wait, no_idle)
+    changes = [{name: flag} for name, flag in constraints.items() if flag]  # each is a variant of its own
+    variants = _families("1-7" if full and not (family or changes) else family) + changes
     algorithms = [name.strip() for names in algorithm or ["auto"] for name in names.split(",")]
     settings = plan.Plan(
         variants, algorithms, (5 if full else 1) if runs is None else runs, seed, objective,
@@ -83,14 +83,15 @@ def bench(
     store.open_folder(results)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        runner.complete(tasks, results, scheduler, device, failed)
+        finished = store.finished_among(results, (task.file_name for task in tasks))
+        runner.complete(tasks, results, finished, scheduler, device, failed)
     except KeyboardInterrupt:
         failed("interrupted; the finished runs are stored, and the same command resumes")
         raise Exit(1) from None
     except OSError as error:
         failed(f"{error}; the finished runs are stored, and the same command resumes")
         raise Exit(1) from None
-    stored = store.records_in([results])
+    stored = store.records_in([results], finished)
     if own := [stored[task.file_name] for task in tasks if task.file_name in stored]:
         sys.stdout.write(arpd_tables.as_text(arpd_tables.sheets(gaps.rated(own, stored.values()))))
     if faults:
@@ -106,11 +107,10 @@ def report(
     ] = None,
 ) -> None:
     """Give the ARPD tables of stored runs, and plots."""
-    from sched_gpu.batch import store
-    from sched_gpu.files import write_text
+    from sched_gpu.batch import arpd_tables, gaps, store
     from sched_gpu.model.options import one_of
-    from sched_gpu.report import arpd_tables, gaps
-    from sched_gpu.tables.writing import write_csv, write_rows
+    from sched_gpu.sheets.files import write_text
+    from sched_gpu.sheets.writing import write_csv, write_rows
 
     one_of("format", format, ("text", "csv", "markdown"))
     if not (stored := list(store.records_in(folders).values())):
@@ -124,7 +124,7 @@ def report(
         sys.stdout.write(texts[format])
     sys.stdout.flush()
 
-    from sched_gpu.report.arpd_charts import write_charts
+    from sched_gpu.batch.arpd_charts import write_charts
 
     store.open_folder(folder := output or folders[0] / "report")
     write_text(folder / "arpd.txt", texts["text"])
@@ -134,15 +134,14 @@ def report(
     log.info("Wrote arpd.txt, arpd.md, arpd.csv, arpd.png and convergence.png in %s.", folder)
 
 
-def _variants(families: str | None, no_wait: str | None, no_idle: bool) -> list[dict[str, Any]]:
-    """Each of the three options adds variants of its own."""
+def _families(families: str | None) -> list[dict[str, Any]]:
     found: list[dict[str, Any]] = []
     for part in families.split(",") if families is not None else ():
         ends = re.fullmatch(r"\s*([1-7])(?:(?:-|\.\.)([1-7]))?\s*", part)
         if not ends or (ends[2] or "7") < ends[1]:
             raise InputError(f"--family takes families from 1 to 7, such as 1-7 or 2,5, not {families!r}")
         found += [{"family": family} for family in range(int(ends[1]), int(ends[2] or ends[1]) + 1)]
-    return found + [{"no_wait": no_wait}] * bool(no_wait) + [{"no_idle": True}] * no_idle or [{}]
+    return found
 
 
 def _shard(text: str) -> tuple[int, int]:

@@ -13,9 +13,9 @@ def doctor() -> None:
     """Show versions and devices, test each back end, and say how to install what is missing."""
     from importlib.metadata import distributions
 
-    from sched_gpu.backend.extras import cuda_extra, install_command, newest_cuda
-    from sched_gpu.backend.hardware import cores, processor
-    from sched_gpu.backend.probe import gpu_count, gpu_obstacle, missing_packages
+    from sched_gpu.engine.hardware import cores, processor
+    from sched_gpu.gpu.extras import cuda_extra, install_command, newest_cuda
+    from sched_gpu.gpu.probe import gpu_count, gpu_obstacle, missing_packages
 
     versions = {(each.name or "").lower().replace("_", "-"): each for each in distributions()}
     print(f"sched-gpu {__version__}, Python {platform.python_version()}, {platform.system()} {platform.machine()}")
@@ -48,17 +48,16 @@ def doctor() -> None:
 
 
 def _examine(name: str, device: int, timed: bool) -> bool:
-    from sched_gpu.backend.select import open_backend
-    from sched_gpu.backend.self_test import self_test, throughput
+    from sched_gpu.backends import open_backend
     from sched_gpu.instances.generators import random_flexible_shop, random_flow_shop
-    from sched_gpu.search.cross_check import cross_check
+    from sched_gpu.self_test import self_test, throughput
 
     backend, shop = open_backend(name, device), random_flow_shop(100, 20, 1)
     if name == "gpu":
         print(f"\nGPU {device}: {backend.hardware}", flush=True)
     try:
         with backend.active():
-            self_test(backend, shop, random_flexible_shop(8, 4, 4, 3, 1), cross_check)
+            self_test(backend, shop, random_flexible_shop(8, 4, 4, 3, 1))
     except CheckError as error:
         print(f"  self-test FAILED: {error}")
         return False

@@ -1,5 +1,8 @@
 """The options that several commands take."""
 
+import inspect
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,7 +12,7 @@ from sched_gpu import InputError
 
 if TYPE_CHECKING:
     from sched_gpu.instances.reader import Hints
-    from sched_gpu.model.schedule import Shop
+    from sched_gpu.model.shop import Shop
 
 
 def text(metavar: str, about: str, *names: str) -> Any:
@@ -27,8 +30,6 @@ Pick = Annotated[str | None, text("NAME|N", "One of the file's instances or shee
 Transpose = Annotated[bool, Option("--transpose", help="Exchange a flow shop's jobs and machines.")]
 Encoding = Annotated[str | None, text("NAME", "The file's code page, such as cp1250.")]
 DecimalMark = Annotated[str | None, text("point|comma", "The file's decimal mark.")]
-NoWait = Annotated[str | None, text("all|1-3,5-8", "Groups of machines, by number or name, inside which no job waits.")]
-NoIdle = Annotated[bool, Option("--no-idle", help="A machine that has started runs without a break.")]
 Family = Annotated[int | None, text("1..7", "One of the seven standard no-wait patterns.")]
 Transport = Annotated[Path | None, text("FILE", "A flexible shop's m x m transport times.")]
 Objective = Annotated[str, Option(metavar="NAME", help=OBJECTIVES)]
@@ -48,6 +49,28 @@ Json = Annotated[bool, Option("--json", help="Print JSON, and only it, on standa
 Output = Annotated[list[Path] | None, text("FILE", "Write .json, .csv or .xlsx; may be repeated.", "--output", "-o")]
 Gantt = Annotated[list[Path] | None, text("FILE", "Draw .png, .svg, .pdf or .html; may be repeated.")]
 
+# The flags that set a flow shop's constraints, by the constructor's names, each with its default.
+NoWait = Annotated[str | None, text("all|1-3,5-8", "Groups of machines, by number or name, inside which no job waits.")]
+NoIdle = Annotated[bool, Option("--no-idle", help="A machine that has started runs without a break.")]
+CONSTRAINTS = {"no_wait": (NoWait, None), "no_idle": (NoIdle, False)}
+
+
+def with_constraints(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command those flags in place of its parameter `constraints`, which gets the ones that are set."""
+
+    @wraps(command)
+    def with_flags(**given: Any) -> None:
+        flags = {name: given.pop(name) for name in CONSTRAINTS}
+        command(constraints={name: flag for name, flag in flags.items() if flag != CONSTRAINTS[name][1]}, **given)
+
+    parameters = []
+    for own in inspect.signature(command).parameters.values():
+        flags = [own.replace(name=name, annotation=kind, default=unset) for name, (kind, unset) in CONSTRAINTS.items()]
+        parameters += flags if own.name == "constraints" else [own]
+    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {each.name: each.annotation for each in parameters}
+    return with_flags
+
 
 def hints_of(given: dict[str, Any]) -> "Hints":
     from sched_gpu.instances.reader import Hints
@@ -64,14 +87,13 @@ def shop_of(source: str, given: dict[str, Any]) -> "Shop":
 
 def with_variant(shop: "Shop", given: dict[str, Any]) -> "Shop":
     from sched_gpu.instances.transport import with_transport
-    from sched_gpu.model.flow_shop import FlowShop
+    from sched_gpu.model.shop import core
 
     if given.get("transport"):
         shop = with_transport(shop, given["transport"], given["encoding"], given["decimal"])
-    changes = {key: given[key] for key in ("no_wait", "family") if given.get(key) is not None}
-    changes |= {"no_idle": True} if given.get("no_idle") else {}
-    if changes and not isinstance(shop, FlowShop):
-        raise InputError(f"--{next(iter(changes)).replace('_', '-')} is for flow shops, and this is a {shop.problem}")
+    changes = given.get("constraints", {}) | ({} if given.get("family") is None else {"family": given["family"]})
+    if unfit := [name for name in changes if not core(shop).takes(name)]:
+        raise InputError(f"--{unfit[0].replace('_', '-')} is for flow shops, and this is a {shop.problem}")
     return shop.replace(**changes) if changes else shop
 
 

@@ -30,7 +30,7 @@ def plot(
     convergence: Annotated[bool, Option("--convergence", help="Draw the best value over time instead.")] = False,
 ) -> None:
     """Draw a result's Gantt chart or its convergence."""
-    from sched_gpu.report.charts import draw_to
+    from sched_gpu.results.charts import draw_to
 
     loaded, named = sched_gpu.Result.load(result), [path for path in (file, *(output or ())) if path]
     for path in named or [result.with_name(f"{result.stem}-{'convergence' if convergence else 'gantt'}.png")]:

@@ -4,7 +4,7 @@ import json as json_module
 import logging
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -14,10 +14,10 @@ from sched_gpu.cli import options as o
 log = logging.getLogger("sched_gpu")
 
 
+@o.with_constraints
 def info(
     instance: o.Instance,
-    no_wait: o.NoWait = None,
-    no_idle: o.NoIdle = False,
+    constraints: Any = None,
     family: o.Family = None,
     transport: o.Transport = None,
     json: o.Json = False,
@@ -30,7 +30,7 @@ def info(
     """Show what was read from a file, or list the instances that it holds."""
     given = dict(locals())
     from sched_gpu.instances.reader import entries, picked
-    from sched_gpu.report.summary import aligned, facts_of, facts_text
+    from sched_gpu.results.summary import aligned, facts_of, facts_text
 
     found = entries(instance, o.hints_of(given))
     loaded = [entry.load() for entry in (found if pick is None else [picked(instance, found, pick)])]
@@ -45,11 +45,11 @@ def info(
         sys.stdout.write(aligned([(str(number), line.format(**each)) for number, each in enumerate(facts, 1)]))
 
 
+@o.with_constraints
 def evaluate(
     instance: o.Instance,
     file: Annotated[Path, Argument(metavar="FILE", help="A permutation on each line, by numbers from 1 or by names.")],
-    no_wait: o.NoWait = None,
-    no_idle: o.NoIdle = False,
+    constraints: Any = None,
     family: o.Family = None,
     transport: o.Transport = None,
     objective: o.Objective = "makespan",
@@ -78,6 +78,7 @@ def evaluate(
     print(json_module.dumps(values.tolist()) if json else "\n".join(map(show, values.tolist())))
 
 
+@o.with_constraints
 def generate(
     instance: Annotated[
         str, Argument(metavar="[INSTANCE]", help="flow or flexible for a random shop; or a catalogue name or a file.")
@@ -88,8 +89,7 @@ def generate(
     choices: Annotated[int | None, o.text("N", "The most machines that an operation may use. Default: 3.")] = None,
     longest: Annotated[int | None, o.text("TIME", "The longest processing time. Default: 99.")] = None,
     seed: Annotated[int | None, o.text("N", "A flow shop's is that of Taillard's generator. Default: 1.")] = None,
-    no_wait: o.NoWait = None,
-    no_idle: o.NoIdle = False,
+    constraints: Any = None,
     family: o.Family = None,
     pick: o.Pick = None,
     format: Annotated[
@@ -100,9 +100,9 @@ def generate(
 ) -> None:
     """Write a random or a catalogue instance, or convert a file."""
     given = dict(locals())
-    from sched_gpu.files import writable
     from sched_gpu.instances.generators import random_shop
     from sched_gpu.instances.writers import as_text, layout_for, write_shop
+    from sched_gpu.sheets.files import writable
 
     path = writable(output) if output else None
     sizes = {
@@ -134,7 +134,7 @@ def fetch(
     """Download public flexible instances into your cache."""
     from sched_gpu.instances import catalogue
     from sched_gpu.instances.fetch import cache_folder, fetched
-    from sched_gpu.report.summary import aligned
+    from sched_gpu.results.summary import aligned
 
     if not names:
         members = {name: catalogue.expand(name) for name in catalogue.sets()}

@@ -20,10 +20,10 @@ log = logging.getLogger("sched_gpu")
 PASSED_ON = "objective algorithm start backend device threads cross_check time_limit iterations target seed".split()
 
 
+@o.with_constraints
 def solve(
     instance: o.Instance,
-    no_wait: o.NoWait = None,
-    no_idle: o.NoIdle = False,
+    constraints: Any = None,
     family: o.Family = None,
     transport: o.Transport = None,
     objective: o.Objective = "makespan",
@@ -88,7 +88,7 @@ def reschedule(
     given = dict(locals())
     _check_outputs(given, [add, transport])
     old = sched_gpu.Result.load(result)
-    if transport and (o.with_variant(old.shop, given).transport != old.shop.transport).any():  # type: ignore[union-attr]
+    if transport and (o.with_variant(old.shop, given).transport != old.shop.transport).any():  # type: ignore[attr-defined]
         raise sched_gpu.InputError(f"{transport}: these are not the result's transport times, which cannot change")
     _deliver(
         sched_gpu.reschedule(old, o.shop_of(add, given | {"transport": None}), at, **_search_options(given)), given
@@ -101,8 +101,8 @@ def _search_options(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _check_outputs(given: dict[str, Any], inputs: list[Any]) -> None:
-    from sched_gpu.files import writable
-    from sched_gpu.report.result_file import PAGES, PICTURES, SUFFIXES
+    from sched_gpu.results.writing import PAGES, PICTURES, SUFFIXES
+    from sched_gpu.sheets.files import writable
 
     for paths, suffixes in ((given["output"], SUFFIXES), (given["gantt"], PICTURES + PAGES)):
         for path in [writable(path, suffixes) for path in paths or ()]:
@@ -112,9 +112,9 @@ def _check_outputs(given: dict[str, Any], inputs: list[Any]) -> None:
 
 def _deliver(result: "Result", given: dict[str, Any]) -> None:
     """The files come first, as standard output may be a pipe that has closed."""
-    from sched_gpu.report.charts import draw_to
-    from sched_gpu.report.result_file import json_pieces
-    from sched_gpu.report.summary import listing
+    from sched_gpu.results.charts import draw_to
+    from sched_gpu.results.summary import listing
+    from sched_gpu.results.writing import json_pieces
 
     written = [_write(result, sched_gpu.Result.save, path) for path in given["output"] or ()]
     if not all(written):

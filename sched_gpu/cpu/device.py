@@ -3,22 +3,28 @@
 import math
 import os
 import time
+from array import array
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
-from numba.core import event
 
-from sched_gpu.backend.base import Backend, Launch
-from sched_gpu.backend.hardware import cores, processor
-from sched_gpu.cpu.kernels import NEXT, UNDONE, compiled
+from sched_gpu.cpu.machine import NEXT, SHARE, UNDONE, Share, entry_of, this_target
+from sched_gpu.engine import builds
+from sched_gpu.engine.arguments import NOTHING, Layout, Packed, Packer
+from sched_gpu.engine.backend import Backend
+from sched_gpu.engine.hardware import cores, processor
+from sched_gpu.engine.launch import Launch
 
 SLICE_SECONDS = 0.05
 WORTH_THREADS = 200e-6  # seconds of work below which waking a thread costs more than it saves
 
-_bell = np.zeros(1, np.int64)  # counts the launches
+PACKER = Packer(np.ndarray, lambda array: array.ctypes.data)
+
+_share = PACKER.packed(Share(bell=np.zeros(1, np.int64), stop=0, grain=0))
+_loaded: dict[builds.Build, Any] = {}
 
 
 @cache
@@ -27,27 +33,23 @@ def _pool(workers: int, process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(workers, "sched-gpu")
 
 
-class _Compiling(event.Listener):
-    def __init__(self, backend: Backend) -> None:
-        self.backend = backend
-
-    def on_start(self, _: Any) -> None:
-        self.backend.announce_compilation()
-
-    def on_end(self, _: Any) -> None:
-        pass
+def _help(function: Any, words: "array[int]", slot: int, *memory: Packed) -> None:
+    """A thread that starts late still reads the words, so it holds on to them, and to the memory that they name."""
+    function(words.buffer_info()[0], slot)
 
 
-@dataclass
+@dataclass(eq=False)
 class CpuLaunch(Launch):
-    function: Any = None
-    scratch: Any = 0
+    layout: Layout = None  # of the last arguments
+    function: Any = None  # for that layout
+    scratch: Packed = NOTHING
     item_seconds: float = 0.0
 
 
 class CpuBackend(Backend):
     name = "cpu"
     xp = np
+    packer = PACKER
     launch_class = CpuLaunch
     narrow_lanes = True
     memory = 400 << 20
@@ -70,42 +72,48 @@ class CpuBackend(Backend):
     def to_host(self, array: np.ndarray) -> np.ndarray:
         return np.array(array)
 
-    def at_once(self, launch: CpuLaunch, *arguments: Any) -> int:
+    def at_once(self, launch: CpuLaunch) -> int:
         return self.threads
+
+    def build_of(self, launch: Launch, arguments: Layout) -> builds.Build:
+        layouts = _share.layout, launch.scratch_layout, arguments
+        return builds.Build("sched_gpu.cpu.kernels", this_target(), launch.kernel, launch.constants, layouts)
 
     def run(self, launch: CpuLaunch, count: int, *arguments: Any) -> None:
         self.checkpoint()
-        slots, first = min(max(count, 1), self.threads), 0
+        given, slots, first = PACKER.packed(launch.tables + arguments), min(max(count, 1), self.threads), 0
         if slots > launch.slots:
-            launch.scratch, launch.slots = self.scratch_for(launch, slots) if launch.spaces else 0, slots
-        if launch.function is None:
+            launch.scratch, launch.slots = self.scratch_for(launch, slots), slots
+        if given.layout != launch.layout:
             with self.clock_stopped():
-                self._compile(launch, arguments)
+                launch.function, launch.layout = self._load(self.build_of(launch, given.layout)), given.layout
         while first < count:
             if first:
                 self.checkpoint()
             waves = int(SLICE_SECONDS / launch.item_seconds) if launch.item_seconds else 1
             stop = min(count, first + max(1, waves) * slots)
             began = time.perf_counter()
-            busy = self._launch(launch, first, stop, arguments)
+            busy = self._launch(launch, first, stop, given)
             launch.item_seconds = (time.perf_counter() - began) * busy / (stop - first)
             first = stop
 
-    def _compile(self, launch: CpuLaunch, arguments: tuple[Any, ...]) -> None:
-        launch.function = compiled(launch.kernel, launch.constants)
-        with event.install_listener("numba:compile", _Compiling(self)):
-            launch.function(_bell, np.zeros(UNDONE + 1, np.int64), 0, 1, 0, launch.scratch, arguments)
+    def _load(self, build: builds.Build) -> Any:
+        """A kernel stays loaded for good, as a thread may still be spinning in it."""
+        if build not in _loaded:
+            _loaded.setdefault(build, builds.load(build, entry_of, self.announce_compilation))
+        return _loaded[build]
 
-    def _launch(self, launch: CpuLaunch, first: int, stop: int, arguments: tuple[Any, ...]) -> int:
+    def _launch(self, launch: CpuLaunch, first: int, stop: int, given: Packed) -> int:
         """Run items [first, stop) to their end, and return how many ran at once."""
-        count, counters = stop - first, np.empty(UNDONE + 1, np.int64)
-        counters[NEXT], counters[UNDONE] = first, count
+        count = stop - first
         threads = 1 if 0 < launch.item_seconds * count < WORTH_THREADS else min(count, launch.slots)
-        run = partial(launch.function, _bell, counters, stop, max(1, count // (64 * threads)))
+        share = Share(bell=_share.words[0], stop=stop, grain=max(1, count // (64 * threads)))
+        words = array("q", [*[0] * SHARE, *share, *launch.scratch.words, *given.words])
+        words[NEXT], words[UNDONE] = first, count
         helpers = [
-            _pool(self.threads - 1, os.getpid()).submit(run, slot, launch.scratch, arguments)
+            _pool(self.threads - 1, os.getpid()).submit(_help, launch.function, words, slot, launch.scratch, given)
             for slot in range(1, threads)
         ]
-        if not run(0, launch.scratch, arguments):
+        if not launch.function(words.buffer_info()[0], 0):
             wait([helper for helper in helpers if not helper.cancel()])
         return threads

@@ -1,82 +1,104 @@
-"""Compiles a kernel of steps/ for the CPU."""
+"""Compiles a kernel for the CPU. Numba only translates its steps; LLVM then optimises them together, once."""
 
-from contextlib import suppress
-from functools import cache, partial
+from functools import cache
+from itertools import accumulate
 from typing import Any
 
-import numba
+from llvmlite import binding, ir
+from numba import types
+from numba.core.compiler_lock import global_compiler_lock
 
-from sched_gpu.compiler.linker import Linker
+from sched_gpu.cpu.context import intrinsic
+from sched_gpu.cpu.machine import ENTRY, NEXT, SHARE, UNDONE, target_machine
 from sched_gpu.cpu.team import primitives
-from sched_gpu.cpu.unpacking import pointers, scratch_of
-from sched_gpu.steps.stints import Stint
-from sched_gpu.steps.team import NEVER, add, private
+from sched_gpu.cpu.translation import translate
+from sched_gpu.engine.arguments import length_of
+from sched_gpu.engine.builds import Build, Constants
+from sched_gpu.engine.language.stints import Stint
+from sched_gpu.engine.language.team import NEVER, add, private
+from sched_gpu.engine.linker import Linker
+from sched_gpu.engine.types import I64, Pointer
+from sched_gpu.engine.unpacking import Unpacker
 
-# Without reference counts and Python's division checks: steps allocate nothing and raise nothing.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-# The items of a launch's `counters`, a cache line apart: the next item to take, and the items that are not done.
-NEXT, UNDONE = 0, 8
 SPINS = 400_000  # a few tenths of a millisecond
+
+UNPACKER = Unpacker(
+    intrinsic=intrinsic,
+    word_at=lambda builder, words, index: builder.load(builder.gep(words, [I64(index)])),
+    pointer_to=ir.IRBuilder.inttoptr,
+)
 
 RESUMABLE = False  # these are supplied by the linker
 kernel: Any = None
 peek: Any = None
+share_in: Any = None
+scratch_in: Any = None
+arguments_in: Any = None
 
 
-def _launch(bell: Any, counters: Any, stop: int, grain: int, slot: int, scratch: Any, arguments: Any) -> bool:
+def _launch(words: Any, slot: int) -> bool:
     """Take items until none is left. Slot 0 is the caller's thread, and returns whether all of them are done.
 
     Waking a thread takes longer than many a launch. So the caller spins a while for its helpers, and they spin for
-    the next launch, whose `bell` rings once the caller has let go of the GIL.
+    the next launch, whose bell rings once the caller has let go of the GIL.
     """
-    work, given, shared = scratch_of(scratch, slot), pointers(arguments), pointers(counters)
-    rung = add(pointers(bell), slot == 0)
+    share, work, given = share_in(words), scratch_in(words, slot), arguments_in(words)
+    rung = add(share.bell, slot == 0)
     while True:
-        first = add(shared + NEXT, grain)
-        if first >= stop:
+        first = add(words + NEXT, share.grain)
+        if first >= share.stop:
             break
-        for item in range(first, min(first + grain, stop)):
+        stop = min(first + share.grain, share.stop)
+        for item in range(first, stop):
             if RESUMABLE:
                 kernel(item, work, Stint(0, NEVER, private()), *given)
             else:
                 kernel(item, work, *given)
-        add(shared + UNDONE, first - min(first + grain, stop))
+        add(words + UNDONE, first - stop)
     for _ in range(SPINS):
-        if peek(pointers(bell)) != rung if slot else not peek(shared + UNDONE):
+        if peek(share.bell) != rung if slot else not peek(words + UNDONE):
             return True
     return False
 
 
-def _jit(function: Any, inline: bool) -> Any:
-    step = numba.njit(function, forceinline=inline, no_cpython_wrapper=True, **OPTIONS)
-    template = step.get_call_template
-    # Numba would compile the step again for each distinct literal that it is called with.
-    step.get_call_template = lambda args, named: template(tuple(map(numba.types.unliteral, args)), named)
-    return step
-
-
 @cache
-def _linker(constants: tuple[tuple[str, int], ...]) -> Linker:
+def _linker(constants: Constants) -> Linker:
     named = dict(constants)
-    return Linker(_jit, named, primitives(named.get("BITS", 32), named.get("MACHINES", 0)))
+    return Linker(translate, intrinsic, named, primitives(named.get("BITS", 32), named.get("MACHINES", 0)))
 
 
-@cache
-def compiled(step: Any, constants: tuple[tuple[str, int], ...]) -> Any:
-    entry = _linker(constants).entry(_launch, step, {"RESUMABLE": hasattr(step, "resumable")})
-    try:
-        function = numba.njit(entry, nogil=True, cache=True, **OPTIONS)
-    except RuntimeError:  # no folder to cache in, as on a node with a read-only home
-        return numba.njit(entry, nogil=True, **OPTIONS)
-    # Before it looks in the cache, numba imports all its library, which takes half of a short run and which only
-    # compiling needs. The compiler sees to that itself.
-    if (disk := getattr(function, "_cache", None)) and hasattr(disk, "_load_overload"):
-        disk.load_overload = partial(_cached, disk._load_overload)
-    return function
+@global_compiler_lock
+def compiled(build: Build) -> bytes:
+    """An object file. The layouts are those of the launch's share, scratch memory and arguments."""
+    share, scratch, arguments = build.layouts
+    starts = list(accumulate(map(length_of, build.layouts), initial=SHARE))
+    names = {
+        "RESUMABLE": hasattr(build.kernel, "resumable"),
+        "share_in": UNPACKER.reader(share, starts[0]),
+        "scratch_in": UNPACKER.scratch_reader(scratch, starts[1]),
+        "arguments_in": UNPACKER.reader(arguments, starts[2]),
+    }
+    entry = _linker(build.constants).entry(_launch, build.kernel, names)
+    launch = translate(entry, (Pointer(types.int64), types.int64))
+    module = binding.parse_assembly(str(_callable_from_c(launch)))
+    launch.library.link_into(module)
+    for symbol in (*module.functions, *module.global_variables):
+        if not symbol.is_declaration and symbol.name != ENTRY:
+            symbol.linkage = "internal"  # so that a step vanishes once it is inlined
+    machine = target_machine(build.target)
+    tuning = binding.create_pipeline_tuning_options(speed_level=3)
+    tuning.loop_vectorization = True
+    passes = binding.create_pass_builder(machine, tuning)
+    passes.getModulePassManager().run(module, passes)
+    return machine.emit_object(module)
 
 
-def _cached(load: Any, *arguments: Any) -> Any:
-    """None, and so a fresh compilation, where the cache is damaged as well."""
-    with suppress(Exception):
-        return load(*arguments)
+def _callable_from_c(launch: Any) -> ir.Module:
+    """`int64 ENTRY(int64 *words, int64 slot)`."""
+    context, signature = launch.target_context, launch.signature
+    module = launch.library.codegen._create_empty_module(ENTRY)
+    function = ir.Function(module, ir.FunctionType(I64, [I64.as_pointer(), I64]), ENTRY)
+    builder = ir.IRBuilder(function.append_basic_block())
+    _, done = context.call_internal_no_propagate(builder, launch.fndesc, signature, function.args)
+    builder.ret(builder.zext(done, I64))
+    return module

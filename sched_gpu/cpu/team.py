@@ -1,19 +1,22 @@
-"""The primitives of steps/team.py for a team of one thread, whose lanes are an LLVM vector.
+"""The primitives of engine/language/team.py for a team of one thread, whose lanes are an LLVM vector.
 
 LLVM splits the generic vectors into whatever the processor has: AVX-512, AVX2, SSE or NEON.
 """
 
+from functools import cache
 from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 
-from sched_gpu.compiler import loops
-from sched_gpu.compiler import primitives as shared
-from sched_gpu.compiler.primitives import allocate, emitting
-from sched_gpu.compiler.types import I32, I64, Lanes, Pointer, install, load_as, read_item, resize, write_item
-from sched_gpu.steps.team import LANES, TILE
+from sched_gpu.cpu.context import intrinsic
+from sched_gpu.cpu.machine import this_target
+from sched_gpu.engine import loops
+from sched_gpu.engine import primitives as shared
+from sched_gpu.engine.language.team import LANES, TILE
+from sched_gpu.engine.primitives import allocate, emitting
+from sched_gpu.engine.types import I32, I64, Lanes, Pointer, install, load_as, read_item, resize, write_item
 
 install(extending)
 loops.install(extending)
@@ -47,6 +50,15 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
     def mask_of(context: Any, word: Any) -> Any:
         mask = Lanes(1, LANES)
         return emitting(mask, (types.int32,), lambda builder, word: builder.bitcast(word, mask.llvm))
+
+    def blend(context: Any, mask: Any, yes: Any, no: Any) -> Any:
+        def emit(builder: Any, flags: Any, new: Any, old: Any) -> Any:
+            if "+avx512f" not in this_target().features:  # this keeps LLVM from a masked store, which is slow on AVX2
+                old = ir.Instruction(builder.block, old.type, "freeze", [old])
+                builder._insert(old)
+            return builder.select(flags, new, old)
+
+        return emitting(kind, (mask, yes, no), emit)
 
     def load(context: Any, source: Any) -> Any:
         stored = Lanes(source.dtype.bitwidth, LANES).llvm
@@ -126,14 +138,37 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
     def peek(context: Any, counter: Any) -> Any:
         return emitting(types.int64, (counter,), lambda builder, at: builder.load_atomic(at, "acquire", 8))
 
-    lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, load, store, vectors, spread, gather)
+    lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, blend, load, store, vectors, spread, gather)
     found = {
-        function.__name__: extending.intrinsic(function)
+        function.__name__: intrinsic(function)
         for function in (member, sync, add, peek, pinned, prefetch, gather_tile, *lanewise)
     }
-    found |= dict.fromkeys(("team_min", "team_sum", "running_max", "from_last", "vote"), extending.intrinsic(alone))
-    found["registers"] = extending.intrinsic(registers) if machines else found["vectors"]
-    return found | shared.common(extending.intrinsic, kind)
+    found |= dict.fromkeys(("team_min", "team_sum", "running_max", "from_last", "vote"), intrinsic(alone))
+    found |= {"own_min": _extreme(min, "<"), "own_max": _extreme(max, ">")}
+    found |= {"int32": types.int32, "int64": types.int64, "uint64": types.uint64}  # in place of NumPy's
+    found["registers"] = intrinsic(registers) if machines else found["vectors"]
+    return found | shared.common(intrinsic, kind)
+
+
+@cache
+def _extreme(builtin: Any, comparison: str) -> Any:
+    """min or max. Numba would compile and optimise its own as a function, for each pair of integer types."""
+
+    def extreme(context: Any, a: Any, b: Any) -> Any:
+        a, b = types.unliteral(a), types.unliteral(b)
+        if lanes := next((each for each in (a, b) if isinstance(each, Lanes)), None):
+            return lanes(a, b), lambda c, builder, signature, values: c.get_function(builtin, signature)(
+                builder, values
+            )
+        kind = context.unify_types(a, b)
+
+        def emit(builder: Any, x: Any, y: Any) -> Any:
+            compare = builder.icmp_signed if kind.signed else builder.icmp_unsigned
+            return builder.select(compare(comparison, y, x), y, x)
+
+        return emitting(kind, (kind, kind), emit)
+
+    return intrinsic(extreme)
 
 
 def _reduce(builder: Any, operation: str, vector: Any) -> Any:

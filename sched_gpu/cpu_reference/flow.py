@@ -1,7 +1,18 @@
 """The flow shop, one operation at a time."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numba
 import numpy as np
+
+
+def values_of(times: np.ndarray, constraints: Mapping[str, Any], objective: str, orders: np.ndarray) -> np.ndarray:
+    """`constraints` are arguments of the shop's constructor."""
+    links = np.zeros(times.shape[1] - 1, bool)
+    for group in constraints.get("no_wait", ()):
+        links[group[0] : group[-1]] = True
+    return evaluate(times, links, bool(constraints.get("no_idle")), objective == "flowtime", orders)
 
 
 @numba.njit

@@ -1,8 +1,9 @@
 """CuPy and NVIDIA's driver bindings. Import this before numba-cuda: CuPy loads the CUDA libraries."""
 
-import cupy
+from sched_gpu.gpu.importing import import_cupy
 
-# isort: split
-from cuda.bindings import driver
+cupy = import_cupy()
+
+from cuda.bindings import driver  # noqa: E402
 
 __all__ = ["cupy", "driver"]

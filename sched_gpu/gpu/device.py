@@ -8,25 +8,27 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.backend.base import Array, Backend, Launch
-from sched_gpu.gpu.arguments import Layout, Packed, Pausing, Share, pack, packed
+from sched_gpu.engine.arguments import NOTHING, Layout, Packed, Packer, declared_layout
+from sched_gpu.engine.backend import Array, Backend
+from sched_gpu.engine.builds import Build
+from sched_gpu.engine.language.team import LANES, WORDS
+from sched_gpu.engine.launch import Launch
 from sched_gpu.gpu.cuda import cupy
 from sched_gpu.gpu.cupy_compilation import reported_to
 from sched_gpu.gpu.driver import DriverError, Function, Launcher, on_device
-from sched_gpu.gpu.loading import loaded
+from sched_gpu.gpu.loading import Pausing, Share, loaded, target_of
 from sched_gpu.gpu.queue import SLICE_SECONDS, Pace, Queue
-from sched_gpu.steps.team import LANES, WORDS
 
 SEARCH_WARPS = 16  # to a multiprocessor, for which `stint` is meant
 SPREAD = 8  # a solo kernel takes so many warps on each multiprocessor before any warp takes a second item
 
 
-@dataclass
+@dataclass(eq=False)
 class GpuLaunch(Launch):
     layout: Layout = None  # of the last arguments
     function: Any = None  # for that layout
     resident: int = 0  # the items of that function that the device holds at once
-    packed_scratch: Packed = packed(0)
+    scratch: Packed = NOTHING
     saved: Array = None  # what a resumable kernel's threads keep while they pause
     pace: Pace = field(default_factory=Pace)  # of a wave, which has an item for each slot
 
@@ -37,6 +39,7 @@ class GpuLaunch(Launch):
 class GpuBackend(Backend):
     name = "gpu"
     xp = cupy
+    packer = Packer(cupy.ndarray, lambda array: array.data.ptr)
     launch_class = GpuLaunch
     register_machines = 32
     stint = 4_000_000  # about SLICE_SECONDS
@@ -48,7 +51,8 @@ class GpuBackend(Backend):
         with self.active():
             facts = cupy.cuda.Device(device)
             self.multiprocessors = facts.attributes["MultiProcessorCount"]
-            self.paired_lanes = int(facts.compute_capability) >= 90
+            self._target = target_of(facts.compute_capability)
+            self.paired_lanes = self._target.capability >= (9, 0)
 
     @contextmanager
     def active(self) -> Iterator[None]:
@@ -82,16 +86,20 @@ class GpuBackend(Backend):
     def sort(self, array: Array) -> None:
         self._queue.add(self._sorting, 1 + (array.size >> 16), array.sort)
 
-    def fixed(self, tables: tuple[Any, ...]) -> Packed:
-        return packed(tables)
-
-    def at_once(self, launch: GpuLaunch, *arguments: Any) -> int:
-        self._prepare(launch, arguments)
+    def at_once(self, launch: GpuLaunch) -> int:
+        self._ready(launch, launch.declared_layout)
         return self._fitting(launch, launch.resident)
+
+    def build_of(self, launch: GpuLaunch, arguments: Layout) -> Build:
+        layouts = [declared_layout(Share), launch.scratch_layout, arguments]
+        layouts += [declared_layout(Pausing)] * launch.resumable
+        return Build("sched_gpu.gpu.kernels", self._target, launch.kernel, launch.constants, tuple(layouts))
 
     def run(self, launch: GpuLaunch, count: int, *arguments: Any) -> None:
         self.checkpoint()
-        words, slots, first = self._prepare(launch, arguments), min(count, launch.resident), 0
+        words: list[int] = []
+        self._ready(launch, self.packer.pack(launch.tables + arguments, words))
+        slots, first = min(count, launch.resident), 0
         if slots > launch.slots:
             slots = self._reserve(launch, slots)
         while first < count:
@@ -114,21 +122,20 @@ class GpuBackend(Backend):
         for resumed in count():
             slowness = min(4, max(1, launch.pace.longest / (1.5 * SLICE_SECONDS)))  # of this device, or this shop
             pausing = self._pausing(launch, resumed, max(1, int(effort / slowness)))
-            self._start(launch, first, stop, stop - first, words + packed(pausing).words)
+            self._start(launch, first, stop, stop - first, words + self.fixed(pausing).words)
             if self.to_host(pausing.last_paused)[0] != pausing.number:
                 return
             self.wait()
             self.checkpoint()
 
-    def _pausing(self, launch: GpuLaunch, resumed: int = 0, effort: int = 0) -> Pausing:
+    def _pausing(self, launch: GpuLaunch, resumed: int, effort: int) -> Pausing:
         if self._last_paused is None:
             self._last_paused = cupy.zeros(1, np.int64)
-        saved = self.empty((0, 0), np.int64) if launch.saved is None else launch.saved
-        return Pausing(resumed, effort, next(self._stints), self._last_paused, saved)
+        return Pausing(resumed, effort, next(self._stints), self._last_paused, launch.saved)
 
     def _start(self, launch: GpuLaunch, first: int, stop: int, slots: int, words: list[int]) -> None:
         lanes = self._lanes(launch, slots)
-        words = [first, stop, slots, lanes, *launch.packed_scratch.words, *words]  # a Share comes first
+        words = [first, stop, slots, lanes, *launch.scratch.words, *words]  # a Share comes first
         waves, warps = -(-(stop - first) // slots), -(-slots // lanes)
         self._queue.add(launch.pace, waves, self._launcher.launch, launch.function, warps, words)
 
@@ -143,34 +150,25 @@ class GpuBackend(Backend):
         """Scratch memory for as many of the slots as fit. Returns their number."""
         slots = self._fitting(launch, wanted)
         if slots > launch.slots and launch.spaces:
-            launch.slots, launch.packed_scratch = 0, packed(0)  # so that the old memory can serve
-            launch.packed_scratch = packed(
-                self.scratch_for(launch, -(-slots // LANES) * LANES if launch.solo else slots)
-            )
+            launch.slots, launch.scratch = 0, NOTHING  # so that the old memory can serve
+            launch.scratch = self.scratch_for(launch, -(-slots // LANES) * LANES if launch.solo else slots)
         launch.slots = slots
         return slots
 
-    def _prepare(self, launch: GpuLaunch, arguments: tuple[Any, ...]) -> list[int]:
-        """The arguments' words, once the kernel for their types is loaded."""
-        words: list[int] = []
-        layout = pack(arguments, words)
+    def _ready(self, launch: GpuLaunch, layout: Layout) -> None:
+        """Load the kernel for arguments of this layout."""
         if layout != launch.layout:
             with self.clock_stopped():
-                launch.function, launch.layout = self._load(launch, packed(arguments)), layout
+                launch.function, launch.layout = self._load(launch, layout), layout
             launch.resident = self.multiprocessors * launch.function.resident_warps * (LANES if launch.solo else 1)
-        return words
 
-    def _load(self, launch: GpuLaunch, arguments: Packed) -> Function:
-        parts = [packed(Share(0, 0, 0, 1)), packed(self.scratch_for(launch, 0) if launch.spaces else 0), arguments]
-        if launch.resumable:
-            parts.append(packed(self._pausing(launch)))
-        layouts, words = tuple(part.layout for part in parts), [word for part in parts for word in part.words]
-        function = loaded(launch.kernel, launch.constants, layouts, self.announce_compilation)
-        try:
-            self._launcher.launch(function, 1, words)  # with no items: the driver finishes loading at the first launch
+    def _load(self, launch: GpuLaunch, layout: Layout) -> Function:
+        function = loaded(self.build_of(launch, layout), self.device, self.announce_compilation)
+        try:  # with no items: the driver finishes loading at the first launch
+            self._launcher.launch(function, 1, [0] * function.words)
         except DriverError as error:
             if str(error) != "CUDA_ERROR_NOT_SUPPORTED" or ("PAIRED", True) not in launch.constants:
                 raise
             unpaired = dict(launch.constants) | {"PAIRED": False}  # pairs are only a speed-up, on the same tables
-            return self._load(replace(launch, constants=tuple(unpaired.items())), arguments)
+            return self._load(replace(launch, constants=tuple(unpaired.items())), layout)
         return function

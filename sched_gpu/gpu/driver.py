@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
+from sched_gpu.engine.language.team import LANES
 from sched_gpu.gpu.cuda import driver
-from sched_gpu.steps.team import LANES
 
 MOST_WORDS = 512  # a kernel's parameters may take 4 KB
 
@@ -55,7 +55,7 @@ class Function:
     def __init__(self, cubin: bytes, symbol: str, words: int) -> None:
         self._module = checked(driver.cuModuleLoadData(cubin))
         self.handle = checked(driver.cuModuleGetFunction(self._module, symbol.encode()))
-        self.parameters = struct.Struct(f"{words}q")
+        self.words, self.parameters = words, struct.Struct(f"{words}q")
         self.resident_warps = checked(driver.cuOccupancyMaxActiveBlocksPerMultiprocessor(self.handle, LANES, 0))
 
 

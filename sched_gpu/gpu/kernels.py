@@ -1,21 +1,33 @@
-"""Compiles a kernel of steps/ for the GPU."""
+"""Compiles a kernel for the GPU. That needs no device, so a helper process opens no context."""
 
 import warnings
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate
+from types import FunctionType
 from typing import Any
 
 from numba import types
 from numpy import int32, int64
 
-from sched_gpu.compiler.linker import Linker
-from sched_gpu.gpu.arguments import Layout, length_of
-from sched_gpu.gpu.team import cuda, primitives
-from sched_gpu.gpu.unpacking import reader, scratch_reader
-from sched_gpu.steps.stints import Stint
-from sched_gpu.steps.team import LANES, sync
+from sched_gpu.engine.arguments import length_of
+from sched_gpu.engine.builds import Build, Constants
+from sched_gpu.engine.language.stints import Stint
+from sched_gpu.engine.language.team import LANES, sync
+from sched_gpu.engine.linker import Linker
+from sched_gpu.engine.unpacking import Unpacker
+from sched_gpu.gpu.team import cuda, extending, global_pointer, primitives
+
+# isort: split
+from numba.cuda.compiler import compile_cuda, kernel_fixup
+from numba.cuda.core.compiler_lock import global_compiler_lock
 
 REGISTERS = 128  # a multiprocessor's 65,536 then hold 16 warps, enough to hide the latency of each one's instructions
+
+UNPACKER = Unpacker(
+    intrinsic=extending.intrinsic,
+    word_at=lambda builder, words, index: builder.extract_value(words, index),
+    pointer_to=global_pointer,
+)
 
 SOLO = RESUMABLE = False  # these are supplied by the linker
 kernel: Any = None
@@ -48,40 +60,44 @@ def _launch(words: Any) -> None:
                 sync()
 
 
-def _jit(function: Any, inline: bool) -> Any:
-    """Every step is inlined: a call would pass its private state through memory."""
-    step = cuda.jit(function, device=True, forceinline=True)
-    template = step.get_call_template
-    # Numba would compile the step again for each distinct literal that it is called with.
-    step.get_call_template = lambda args, named: template(tuple(map(types.unliteral, args)), named)
-    return step
+def _translate(capability: tuple[int, int], step: FunctionType, kinds: Any, result: Any = None, **options: Any) -> Any:
+    return compile_cuda(step, result, kinds, nvvm_options={"opt": 3, "fastmath": False}, cc=capability, **options)
 
 
 @cache
-def _linker(constants: tuple[tuple[str, int], ...]) -> Linker:
+def _linker(constants: Constants, capability: tuple[int, int]) -> Linker:
+    """Every step is inlined: a call would pass its private state through memory."""
     named = dict(constants) | {"TEAM": LANES, "TILE": 1}
-    return Linker(_jit, named, primitives(named.get("BITS", 32), named.get("MACHINES", 0)))
+    own = primitives(named.get("BITS", 32), named.get("MACHINES", 0))
+    return Linker(partial(_translate, capability, forceinline=True), extending.intrinsic, named, own)
 
 
-def compiled(step: Any, constants: tuple[tuple[str, int], ...], layouts: tuple[Layout, ...]) -> tuple[bytes, str]:
-    """The cubin for the current device, and the kernel's symbol in it.
+@global_compiler_lock
+def compiled(build: Build) -> bytes:
+    """A line with the kernel's symbol, and then the cubin.
 
-    `layouts` are those of the launch's share, scratch memory and arguments, and then of a resumable kernel's pausing.
+    The layouts are those of the launch's share, scratch memory and arguments, and then of a resumable kernel's pausing.
+    `cuda.jit` would optimise the kernel twice, the first time only to search its PTX for library calls.
     """
-    starts, solo = [0, *accumulate(map(length_of, layouts))], hasattr(step, "solo")
+    layouts, solo, capability = build.layouts, hasattr(build.kernel, "solo"), build.target.capability
+    starts = [0, *accumulate(map(length_of, layouts))]
     names = {
         "SOLO": solo,
-        "RESUMABLE": hasattr(step, "resumable"),
-        "share_in": reader(layouts[0], starts[0]),
-        "scratch_in": scratch_reader(layouts[1], starts[1], interleaved=solo),
-        "arguments_in": reader(layouts[2], starts[2]),
+        "RESUMABLE": hasattr(build.kernel, "resumable"),
+        "share_in": UNPACKER.reader(layouts[0], starts[0]),
+        "scratch_in": UNPACKER.scratch_reader(layouts[1], starts[1], interleaved=LANES if solo else 1),
+        "arguments_in": UNPACKER.reader(layouts[2], starts[2]),
     }
     if names["RESUMABLE"]:
         saved = layouts[3][1][-1]
-        names["pausing_in"] = reader(layouts[3], starts[3])
-        names["saved_in"] = scratch_reader(saved, starts[4] - length_of(saved), interleaved=True)
-    entry = cuda.jit(_linker(constants).entry(_launch, step, names), max_registers=REGISTERS, lto=True)
+        names["pausing_in"] = UNPACKER.reader(layouts[3], starts[3])
+        names["saved_in"] = UNPACKER.scratch_reader(saved, starts[4] - length_of(saved), interleaved=LANES)
+    entry = _linker(build.constants, capability).entry(_launch, build.kernel, names)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of the compiler's own deprecations, which a user cannot mend
-        built = entry.compile((types.UniTuple(types.int64, starts[-1]),))
-    return bytes(built.library.get_cubin().code), built.entry_name
+        words = types.UniTuple(types.int64, starts[-1])
+        result = _translate(capability, entry, (words,), types.void, max_registers=REGISTERS, lto=True)
+        symbol = result.fndesc.llvm_func_name
+        kernel_fixup(result.library.get_function(symbol), debug=False)
+        cubin = result.library.get_cubin((*capability, "a" if capability >= (9, 0) else ""))
+    return symbol.encode() + b"\n" + bytes(cubin.code)

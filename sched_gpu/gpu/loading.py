@@ -1,73 +1,54 @@
-"""Loads a kernel on the current device: from the disk where it was compiled before, and then without numba-cuda."""
+"""Loads a kernel on the current device. One from the cache runs without numba-cuda."""
 
-import hashlib
-import os
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from sched_gpu.compiler.linker import source_digest
-from sched_gpu.files import replacing
-from sched_gpu.gpu.arguments import Layout, length_of
+from sched_gpu.engine import builds
+from sched_gpu.engine.arguments import length_of
+from sched_gpu.engine.language.team import Pointer64, Table64
 from sched_gpu.gpu.cuda import cupy
-from sched_gpu.gpu.driver import DriverError, Function
+from sched_gpu.gpu.driver import Function
 
-_loaded: dict[tuple[Any, ...], Function] = {}
+_loaded: dict[tuple[int, builds.Build], Function] = {}
 
 
-def loaded(
-    step: Any, constants: tuple[tuple[str, int], ...], layouts: tuple[Layout, ...], announce: Callable[[], None]
-) -> Function:
-    """`announce` is called if the kernel has to be compiled."""
-    device = cupy.cuda.Device()
-    key, words = (device.id, step, constants, layouts), sum(map(length_of, layouts))
-    if key in _loaded:
-        return _loaded[key]
-    name = f"{step.__module__.removeprefix('sched_gpu.steps.')}.{step.__name__}"
-    inputs = (source_digest(), _compiler(), device.compute_capability, constants, layouts)
-    file = f"{name}-{_digest(repr(inputs).encode()).decode()}.kernel"
-    with suppress(OSError, RuntimeError, ValueError, DriverError):  # whatever is wrong with the file, it is a miss
-        _loaded[key] = Function(*_read(_folder() / file), words)
-    if key not in _loaded:
-        announce()
-        from sched_gpu.gpu.kernels import compiled
+class Share(NamedTuple):
+    """The first words of every launch: `slots` teams or threads take the items [first, stop) in turn."""
 
-        cubin, symbol = compiled(step, constants, layouts)
-        with suppress(OSError, RuntimeError):  # as on a node with a read-only home
-            _write(_folder() / file, cubin, symbol)
-        _loaded[key] = Function(cubin, symbol, words)
-    return _loaded[key]
+    first: int
+    stop: int
+    slots: int
+    lanes: int  # of a warp that a solo kernel uses
+
+
+class Pausing(NamedTuple):
+    """The last words of the launch of a resumable kernel."""
+
+    resumed: int
+    effort: int
+    number: int  # of this launch
+    last_paused: Pointer64  # [0]: the number of the last launch in which an item paused
+    saved: Table64  # a row for each thread: whether it paused, and then the kernel's own words
+
+
+class Target(NamedTuple):
+    capability: tuple[int, int]
+    tools: tuple[Any, ...]
 
 
 @cache
-def _compiler() -> tuple[Any, ...]:
-    return version("numba-cuda"), cupy.cuda.nvrtc.getVersion()
+def target_of(capability: str) -> Target:
+    """From a compute capability as CuPy gives it, such as "80"."""
+    return Target(divmod(int(capability), 10), (version("numba-cuda"), cupy.cuda.nvrtc.getVersion()))
 
 
-def _folder() -> Path:
-    if folder := os.environ.get("NUMBA_CACHE_DIR"):
-        return Path(folder, "sched-gpu")
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "sched-gpu", "kernels")
+def loaded(build: builds.Build, device: int, announce: Callable[[], None]) -> Function:
+    def function_of(code: bytes) -> Function:
+        symbol, _, cubin = code.partition(b"\n")
+        return Function(cubin, symbol.decode(), sum(map(length_of, build.layouts)))
 
-
-def _digest(data: bytes) -> bytes:
-    return hashlib.sha256(data).hexdigest()[:24].encode()
-
-
-def _read(path: Path) -> tuple[bytes, str]:
-    """The file has a line with the digest of the rest, a line with the symbol, and the cubin."""
-    digest, _, content = path.read_bytes().partition(b"\n")
-    if digest != _digest(content):
-        raise ValueError(f"{path} is damaged")
-    symbol, _, cubin = content.partition(b"\n")
-    return cubin, symbol.decode()
-
-
-def _write(path: Path, cubin: bytes, symbol: str) -> None:
-    content = symbol.encode() + b"\n" + cubin
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(path) as temporary:
-        temporary.write_bytes(_digest(content) + b"\n" + content)
+    if (device, build) not in _loaded:
+        _loaded[device, build] = builds.load(build, function_of, announce)
+    return _loaded[device, build]

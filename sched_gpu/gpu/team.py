@@ -1,4 +1,4 @@
-"""The primitives of steps/team.py for a warp, each of whose threads holds one lane."""
+"""The primitives of engine/language/team.py for a warp, each of whose threads holds one lane."""
 
 from typing import Any
 
@@ -6,12 +6,12 @@ from llvmlite import ir
 from numba import types
 from numpy import int32, int64
 
-from sched_gpu.compiler import loops
-from sched_gpu.compiler import primitives as shared
-from sched_gpu.compiler.primitives import allocate, emitting
-from sched_gpu.compiler.types import I32, I64, Lanes, Pairs, Pointer, greater, install, resize
+from sched_gpu.engine import loops
+from sched_gpu.engine import primitives as shared
+from sched_gpu.engine.language.team import LANES, Table, inline, lanes, member, scalar, spread
+from sched_gpu.engine.primitives import allocate, emitting
+from sched_gpu.engine.types import I32, I64, Lanes, Pairs, Pointer, greater, install, resize
 from sched_gpu.gpu.cuda import cupy  # noqa: F401 (it must be imported before numba-cuda)
-from sched_gpu.steps.team import LANES, Table, inline, lanes, member, scalar, spread
 
 # isort: split
 from numba import cuda

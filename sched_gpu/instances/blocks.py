@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from sched_gpu.model import limits
-from sched_gpu.tables.numbers import is_number, whole_number
-from sched_gpu.tables.table import Row, Table
+from sched_gpu.sheets.numbers import is_number, whole_number
+from sched_gpu.sheets.table import Row, Table
 
 OPENING = re.compile(r"(number|nb)[ _](of )?jobs\b.*|instance (?P<name>\S+)", re.IGNORECASE)
 SECTIONS = ("times", "machines", "reldue")

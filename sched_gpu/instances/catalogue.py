@@ -7,9 +7,9 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from sched_gpu.flow.shop import FlowShop
 from sched_gpu.instances.generators import taillard_times
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.flow_shop import FlowShop
 
 DATA = Path(__file__).parent / "data"
 

@@ -4,8 +4,8 @@ import logging
 import re
 from functools import lru_cache
 
-from sched_gpu.tables.numbers import Exact, read_times
-from sched_gpu.tables.table import Row, Table
+from sched_gpu.sheets.numbers import Exact, read_times
+from sched_gpu.sheets.table import Row, Table
 
 log = logging.getLogger("sched_gpu")
 

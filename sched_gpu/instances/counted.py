@@ -6,13 +6,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from sched_gpu.flexible.shop import FlexibleShop
+from sched_gpu.flow.shop import FlowShop
 from sched_gpu.instances.blocks import Block, size_of
 from sched_gpu.instances.routes import Body, fjs_routes, is_precedence_graph, pair_routes, sectioned_routes
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.flexible_shop import FlexibleShop
-from sched_gpu.model.flow_shop import FlowShop
-from sched_gpu.model.schedule import Shop
-from sched_gpu.tables.table import Row, Table
+from sched_gpu.model.shop import Shop
+from sched_gpu.sheets.table import Row, Table
 
 log = logging.getLogger("sched_gpu")
 

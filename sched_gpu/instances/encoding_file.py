@@ -5,17 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from sched_gpu.files import Location, blamed_on, read_bytes
 from sched_gpu.model import limits
-from sched_gpu.model.encodings import fault_in
-from sched_gpu.model.errors import InputError
-from sched_gpu.model.flow_shop import FlowShop
+from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.names import Names
-from sched_gpu.model.schedule import Shop
-from sched_gpu.tables.document import Node
-from sched_gpu.tables.numbers import whole_number
-from sched_gpu.tables.source import open_bytes
-from sched_gpu.tables.table import Row, Table, text_of
+from sched_gpu.model.shop import Shop, core
+from sched_gpu.sheets.document import Node
+from sched_gpu.sheets.files import Location, read_bytes
+from sched_gpu.sheets.numbers import whole_number
+from sched_gpu.sheets.source import open_bytes
+from sched_gpu.sheets.table import Row, Table, text_of
 
 Fault = Callable[[str], InputError]
 
@@ -36,13 +34,13 @@ def read_encodings(path: Location, shop: Shop, encoding: str | None) -> np.ndarr
         if not rows_and_faults:
             raise InputError("the file holds no rows")
         jobs, machines, encodings = _index(shop.job_names), _index(shop.machine_names), []
-        split = shop.jobs if isinstance(shop, FlowShop) else shop.operations
+        split = core(shop).encoding_parts[0]
         for cells, fault in rows_and_faults:
             numbers = _numbers(cells[:split], jobs) + _numbers(cells[split:], machines)
             if None in numbers:
                 raise fault(f"{cells[numbers.index(None)][:40]!r} is neither a number nor a name in this shop")
             encodings.append(np.clip(np.array(numbers, object), -(2**62), 2**62).astype(np.int64))
-            if cause := fault_in(shop, encodings[-1], base=1):
+            if cause := core(shop).fault_in(encodings[-1], base=1):
                 raise fault(cause)
     return np.array(encodings)
 

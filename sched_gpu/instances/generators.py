@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from sched_gpu.flexible.shop import FlexibleShop
+from sched_gpu.flow.shop import FlowShop
 from sched_gpu.model import limits
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.flexible_shop import FlexibleShop
-from sched_gpu.model.flow_shop import FlowShop
 from sched_gpu.model.options import whole
 
 MODULUS = 2**31 - 1

@@ -1,16 +1,21 @@
 """Our JSON schema for shops, which result files embed. It counts from 1."""
 
 import logging
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from sched_gpu.flexible import shop as flexible
+from sched_gpu.flexible.core import FlexibleCore
+from sched_gpu.flow import shop as flow
+from sched_gpu.flow.core import FlowCore
 from sched_gpu.model import limits
+from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.flexible_shop import FlexibleShop
-from sched_gpu.model.flow_shop import FlowShop
-from sched_gpu.model.schedule import Shop
-from sched_gpu.tables.document import Node
+from sched_gpu.model.shop import Shop, core
+from sched_gpu.sheets.document import Node
+from sched_gpu.sheets.fields import ShopFields
 
 log = logging.getLogger("sched_gpu")
 
@@ -22,20 +27,15 @@ COMMON = {"problem", "name", "machines", "jobs"}
 
 
 def to_json(shop: Shop) -> dict[str, Any]:
+    problem, work = core(shop).json_names
     jobs: list[dict[str, Any]] = [{"name": name} for name in shop.job_names or ()] or [{} for _ in range(shop.jobs)]
     machines = list(shop.machine_names) if shop.machine_names else shop.machines
-    if isinstance(shop, FlowShop):
-        for job, times in zip(jobs, shop.times.tolist()):
-            job["times"] = times
-        variant = {"no_wait": [[group[0] + 1, group[-1] + 1] for group in shop.no_wait], "no_idle": shop.no_idle}
-        return {"problem": "flow-shop", "name": shop.name, "machines": machines, **variant, "jobs": jobs}
-    for key, dates in (("release", shop.release if shop._release.any() else None), ("due", shop.due)):
-        for job, date in zip(jobs, [] if dates is None else dates.tolist()):
-            job[key] = date
-    for job, route in zip(jobs, shop.routes):
-        job["operations"] = [[{"machine": k + 1, "time": time} for k, time in step.items()] for step in route]
-    extras = {key: getattr(shop, key).tolist() for key in ("ready", "transport") if getattr(shop, key).any()}
-    return {"problem": "flexible-job-shop", "name": shop.name, "machines": machines, **extras, "jobs": jobs}
+    top: dict[str, Any] = {"problem": problem, "name": shop.name, "machines": machines}
+    for constraint in core(shop).constraints:
+        constraint.write(top, jobs)
+    for job, own in zip(jobs, core(shop).json_work()):
+        job[work] = own
+    return top | {"jobs": jobs}
 
 
 def from_json(node: Node, name: str = "") -> Shop:
@@ -46,107 +46,86 @@ def from_json(node: Node, name: str = "") -> Shop:
     if not isinstance(listed, list) or not listed or not isinstance(listed[0], dict):
         raise node.fault(SCHEMA)
     limits.at_most(len(listed), limits.OPERATIONS, "jobs")
-    jobs = top["jobs"].items("job")
-    flow = "times" in jobs[0].fields()
-    if not flow and "operations" not in jobs[0].fields():
+    nodes = top["jobs"].items("job")
+    if not (kind := next((kind for kind in KINDS if kind.work in nodes[0].fields()), None)):
         raise node.fault(SCHEMA)
-    problem = "flow-shop" if flow else "flexible-job-shop"
-    if "problem" in top and top["problem"].name().lower().replace("_", "-").replace(" ", "-") != problem:
-        raise top["problem"].fault(f'jobs with "{"times" if flow else "operations"}" make a "{problem}"')
-    fields = [job.require("times" if flow else "operations") for job in jobs]
-    known = (COMMON | {"no_wait", "no_idle"}, {"name", "times"})
-    if not flow:
-        known = (COMMON | {"ready", "transport"}, {"name", "release", "due", "operations"})
-    if unused := sorted(top.keys() - known[0] | {key for job in fields for key in job} - known[1]):
-        log.warning("Not used by a %s: %s.", problem.replace("-", " "), ", ".join(map(repr, unused)))
+    if "problem" in top and top["problem"].name().lower().replace("_", "-").replace(" ", "-") != kind.problem:
+        raise top["problem"].fault(f'jobs with "{kind.work}" make a "{kind.problem}"')
+    jobs = [job.require(kind.work) for job in nodes]
+    _report_unused(kind, top, jobs)
 
-    machines, names = None, None
-    if "machines" in top and isinstance(top["machines"].value, list):
-        names = _distinct(top["machines"].items("machine"))
-        machines = len(names)
-    elif "machines" in top:
-        machines = top["machines"].whole(1, limits.MACHINES)
-    shared: dict[str, Any] = {"name": top["name"].name() if "name" in top else name, "machine_names": names}
-    if any("name" in job for job in fields):
-        shared["job_names"] = _distinct([job.require("name")["name"] for job in jobs])
-    if flow:
-        return _flow_shop(top, fields, machines, shared)
-    return _flexible_shop(top, jobs, fields, machines, shared)
+    fields = ShopFields(top, jobs, nodes, *_machines(top))
+    names: dict[str, Any] = {"name": top["name"].name() if "name" in top else name}
+    if any("name" in job for job in jobs):
+        names["job_names"] = _distinct([job.require("name")["name"] for job in nodes])
+    fields, work = kind.read_work(fields)
+    constraints = {each.name: each.read(fields) for each in kind.constraints}
+    return kind.make(*work, machine_names=fields.machine_names, **names, **constraints)
 
 
-def _flow_shop(top: dict[str, Node], jobs: list[dict[str, Node]], machines: int | None, shared: dict[str, Any]) -> Shop:
-    m = machines or len(jobs[0]["times"].times())
-    limits.check_flow_size(len(jobs), m)
-    times = np.array([_sized(job["times"], m) for job in jobs])
-    no_wait, no_idle = top.get("no_wait"), top.get("no_idle")
-    groups = no_wait.value if no_wait else None
-    if no_wait and not isinstance(groups, bool | str):
-        groups = []
-        for group in no_wait.items("no-wait group"):
-            ends = [_machine(end, m, shared["machine_names"]) for end in group.items()]
-            if len(ends) < 2 or ends[0] >= ends[-1] or len(ends) > 2 and ends != list(range(ends[0], ends[-1] + 1)):
-                raise group.fault("expected [FIRST, LAST] with FIRST before LAST")
-            groups.append(range(ends[0], ends[-1] + 1))
-    if no_idle and not isinstance(no_idle.value, bool):
-        raise no_idle.fault("expected true or false")
-    return FlowShop(times, no_wait=groups, no_idle=bool(no_idle and no_idle.value), **shared)
+def _machines(top: dict[str, Node]) -> tuple[int, list[str] | None]:
+    """Their number, which is 0 where the jobs must tell, and their names."""
+    if "machines" not in top:
+        return 0, None
+    if not isinstance(top["machines"].value, list):
+        return top["machines"].whole(1, limits.MACHINES), None
+    names = _distinct(top["machines"].items("machine"))
+    return len(names), names
 
 
-def _flexible_shop(
-    top: dict[str, Node], jobs: list[Node], fields: list[dict[str, Node]], machines: int | None, shared: dict[str, Any]
-) -> Shop:
-    sizes = [len(job["operations"].value) for job in fields if isinstance(job["operations"].value, list)]
+def _times(fields: ShopFields) -> tuple[ShopFields, tuple[Any, ...]]:
+    fields = fields._replace(machines=fields.machines or len(fields.jobs[0]["times"].times()))
+    limits.check_flow_size(len(fields.jobs), fields.machines)
+    return fields, (np.array([fields.time_for_each_machine(job["times"]) for job in fields.jobs]),)
+
+
+def _routes(fields: ShopFields) -> tuple[ShopFields, tuple[Any, ...]]:
+    listed = [job["operations"] for job in fields.jobs]
+    sizes = [len(each.value) for each in listed if isinstance(each.value, list)]
     limits.at_most(sum(sizes), limits.OPERATIONS, "operations")
-    routes = []
-    for job in fields:
-        route = [_choices(step, machines, shared["machine_names"]) for step in job["operations"].items("operation")]
-        if not route:
-            raise job["operations"].fault("the job has no operation")
+    any_machines, routes = fields._replace(machines=fields.machines or limits.MACHINES), []
+    for operations in listed:
+        if not (route := [_choices(step, any_machines) for step in operations.items("operation")]):
+            raise operations.fault("the job has no operation")
         routes.append(route)
-    m = machines or max(k for route in routes for step in route for k in step) + 1
-    if "transport" in top:
-        rows = top["transport"].items()
-        if len(rows) != m:
-            raise top["transport"].fault(f"expected {m} rows, one for each machine, not {len(rows)}")
-        shared["transport"] = [_sized(row, m) for row in rows]
-    if "ready" in top:
-        shared["ready"] = _sized(top["ready"], m)
-    if any("due" in job for job in fields):
-        shared["due"] = [job.require("due")["due"].time() for job in jobs]
-    return FlexibleShop(
-        routes, m, release=[job["release"].time() if "release" in job else 0 for job in fields], **shared
-    )
+    machines = fields.machines or max(k for route in routes for step in route for k in step) + 1
+    return fields._replace(machines=machines), (routes, machines)
 
 
-def _choices(step: Node, machines: int | None, names: list[str] | None) -> dict[int, Any]:
+def _choices(step: Node, fields: ShopFields) -> dict[int, Any]:
     choices = {}
     for option in [step] if isinstance(step.value, dict) else step.items("choice"):
-        fields = option.require("machine", "time")
-        if len(fields) > 2:
-            raise option.fault(f"{min(fields.keys() - {'machine', 'time'})!r} is not a field of a choice")
-        machine = _machine(fields["machine"], machines or limits.MACHINES, names)
-        if machine in choices:
+        own = option.require("machine", "time")
+        if len(own) > 2:
+            raise option.fault(f"{min(own.keys() - {'machine', 'time'})!r} is not a field of a choice")
+        if (machine := fields.machine(own["machine"])) in choices:
             raise option.fault("the operation lists this machine twice")
-        choices[machine] = fields["time"].time()
+        choices[machine] = own["time"].time()
     if not choices:
         raise step.fault("the operation has no machine")
     return choices
 
 
-def _machine(node: Node, machines: int, names: list[str] | None) -> int:
-    if isinstance(node.value, str) and names:
-        for spelling in (str, str.casefold):
-            if spelling(node.name()) in (known := list(map(spelling, names))):
-                return known.index(spelling(node.name()))
-        if not node.name().isdigit():
-            raise node.fault(f'{node.name()[:40]!r} is not among the "machines"')
-    return node.whole(1, machines) - 1
+class Kind(NamedTuple):
+    problem: str
+    work: str  # the field of a job by which the kind is known
+    # It gives the fields with their number of machines settled, and the constructor's first arguments.
+    read_work: Callable[[ShopFields], tuple[ShopFields, tuple[Any, ...]]]
+    constraints: Sequence[type[Constraint]]
+    make: Callable[..., Shop]
 
 
-def _sized(node: Node, count: int) -> list[Any]:
-    if len(times := node.times()) != count:
-        raise node.fault(f"expected {count} times, one for each machine, not {len(times)}")
-    return times
+KINDS = (
+    Kind(*FlowCore.json_names, _times, flow.CONSTRAINTS, flow.FlowShop),
+    Kind(*FlexibleCore.json_names, _routes, flexible.CONSTRAINTS, flexible.FlexibleShop),
+)
+
+
+def _report_unused(kind: Kind, top: dict[str, Node], jobs: list[dict[str, Node]]) -> None:
+    of_shop = COMMON | {each.name for each in kind.constraints if not each.of_jobs}
+    of_jobs = {"name", kind.work} | {each.name for each in kind.constraints if each.of_jobs}
+    if unused := sorted(top.keys() - of_shop | {key for job in jobs for key in job} - of_jobs):
+        log.warning("Not used by a %s: %s.", kind.problem.replace("-", " "), ", ".join(map(repr, unused)))
 
 
 def _distinct(nodes: list[Node]) -> list[str]:

@@ -6,12 +6,12 @@ from collections import Counter
 
 import numpy as np
 
+from sched_gpu.flow.shop import FlowShop
 from sched_gpu.instances.columns import meaning, refuse_totals, report_unused, times_in
 from sched_gpu.model import limits
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.flow_shop import FlowShop
-from sched_gpu.tables.numbers import is_number, whole_number
-from sched_gpu.tables.table import HEAD, Row, Table, text_of
+from sched_gpu.sheets.numbers import is_number, whole_number
+from sched_gpu.sheets.table import HEAD, Row, Table, text_of
 
 log = logging.getLogger("sched_gpu")
 

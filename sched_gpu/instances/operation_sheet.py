@@ -8,11 +8,11 @@ import logging
 import re
 from collections.abc import Iterable
 
+from sched_gpu.flexible.shop import FlexibleShop
 from sched_gpu.instances.columns import meaning, refuse_totals, report_unused, times_in
 from sched_gpu.model import limits
-from sched_gpu.model.flexible_shop import FlexibleShop
-from sched_gpu.tables.numbers import Exact, whole_number
-from sched_gpu.tables.table import Row, Table, text_of
+from sched_gpu.sheets.numbers import Exact, whole_number
+from sched_gpu.sheets.table import Row, Table, text_of
 
 log = logging.getLogger("sched_gpu")
 

@@ -10,7 +10,6 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from sched_gpu.files import Location, blamed_on, read_bytes
 from sched_gpu.instances import catalogue, counted
 from sched_gpu.instances.blocks import OPENING, blocks_of, values_of
 from sched_gpu.instances.columns import meaning
@@ -21,14 +20,14 @@ from sched_gpu.instances.matrix_sheet import read_matrix
 from sched_gpu.instances.operation_sheet import operation_header, read_operations
 from sched_gpu.instances.transport import with_transport
 from sched_gpu.model import limits
-from sched_gpu.model.errors import InputError
-from sched_gpu.model.flow_shop import FlowShop
+from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.options import one_of
-from sched_gpu.model.schedule import Shop
-from sched_gpu.tables.document import Node
-from sched_gpu.tables.numbers import is_number, whole_number
-from sched_gpu.tables.source import open_bytes
-from sched_gpu.tables.table import SPACES, Table
+from sched_gpu.model.shop import Shop, core
+from sched_gpu.sheets.document import Node
+from sched_gpu.sheets.files import Location, read_bytes
+from sched_gpu.sheets.numbers import is_number, whole_number
+from sched_gpu.sheets.source import open_bytes
+from sched_gpu.sheets.table import SPACES, Table
 
 log = logging.getLogger("sched_gpu")
 
@@ -107,7 +106,7 @@ def entries(source: Location, hints: Hints) -> list[Entry]:
     def load(entry: Entry) -> tuple[Shop, str]:
         with blamed_on(source if len(found) == 1 else f"{source}, {entry.name}"):
             shop, layout = entry.load()
-            if hints.transpose and not isinstance(shop, FlowShop):
+            if hints.transpose and core(shop).sheet_layout != "matrix":
                 raise InputError(f"only a flow shop can be transposed, and this is a {shop.problem}")
         remember_source(shop, hashlib.sha256(data).hexdigest())
         return shop, layout

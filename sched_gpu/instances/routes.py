@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from sched_gpu.model import limits
+from sched_gpu.model.core import Routes
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.flexible_shop import Routes
-from sched_gpu.tables.numbers import Exact, read_times, whole_number
-from sched_gpu.tables.table import Row, Table
+from sched_gpu.sheets.numbers import Exact, read_times, whole_number
+from sched_gpu.sheets.table import Row, Table
 
 
 class Option(NamedTuple):

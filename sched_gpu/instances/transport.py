@@ -3,23 +3,22 @@
 import logging
 from typing import Any
 
-from sched_gpu.files import Location, blamed_on, read_bytes
 from sched_gpu.instances.columns import times_in
 from sched_gpu.model import limits
-from sched_gpu.model.errors import InputError
-from sched_gpu.model.flexible_shop import FlexibleShop
+from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.names import machine_number
-from sched_gpu.model.schedule import Shop
-from sched_gpu.tables.document import Node
-from sched_gpu.tables.numbers import is_number
-from sched_gpu.tables.source import open_bytes
-from sched_gpu.tables.table import Row, Table, text_of
+from sched_gpu.model.shop import Shop, core
+from sched_gpu.sheets.document import Node
+from sched_gpu.sheets.files import Location, read_bytes
+from sched_gpu.sheets.numbers import is_number
+from sched_gpu.sheets.source import open_bytes
+from sched_gpu.sheets.table import Row, Table, text_of
 
 log = logging.getLogger("sched_gpu")
 
 
-def with_transport(shop: Shop, path: Location, encoding: str | None = None, decimal: str | None = None) -> FlexibleShop:
-    if not isinstance(shop, FlexibleShop):
+def with_transport(shop: Shop, path: Location, encoding: str | None = None, decimal: str | None = None) -> Shop:
+    if not core(shop).takes("transport"):
         raise InputError("transport times are for flexible job shops, and this is a flow shop")
     with blamed_on(path):
         found = open_bytes(read_bytes(path, limits.FILE_BYTES), encoding, decimal)
@@ -32,7 +31,7 @@ def with_transport(shop: Shop, path: Location, encoding: str | None = None, deci
         return shop.replace(transport=_matrix((titled or found)[0], shop))
 
 
-def _matrix(table: Table, shop: FlexibleShop) -> list[list[Any]]:
+def _matrix(table: Table, shop: Shop) -> list[list[Any]]:
     """Names beside and above the times may come in any order. Without them, the order is the shop's."""
     m = shop.machines
     rows = [row for row in table.rows() if not row.cells[0].startswith("#") or is_number(row.cells[-1])]
@@ -61,7 +60,7 @@ def _matrix(table: Table, shop: FlexibleShop) -> list[list[Any]]:
     return [[values[rows[i].cells[columns[k]]] for k in across] for i in down]
 
 
-def _order(table: Table, shop: FlexibleShop, places: list[tuple[Row, int]]) -> list[int]:
+def _order(table: Table, shop: Shop, places: list[tuple[Row, int]]) -> list[int]:
     """For each machine, which of the labels is its own."""
     found: dict[int, int] = {}
     for index, (row, column) in enumerate(places):

@@ -7,40 +7,33 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from sched_gpu.files import write_text
+import numpy as np
+
 from sched_gpu.instances.json_shop import to_json
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.flexible_shop import FlexibleShop
-from sched_gpu.model.flow_shop import FlowShop
 from sched_gpu.model.names import labels
 from sched_gpu.model.options import one_of
-from sched_gpu.model.schedule import Shop
-from sched_gpu.model.units import show
-from sched_gpu.tables.writing import write_csv, write_rows, write_workbook
+from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.units import in_units, show
+from sched_gpu.sheets.files import write_text
+from sched_gpu.sheets.writing import write_csv, write_rows, write_workbook
 
 log = logging.getLogger("sched_gpu")
 
 SHEETS = ("csv", "tsv", "xlsx")
-FLOW = ("machine-rows", "job-rows", "pairs", "json", *SHEETS)
-FLEXIBLE = ("fjs", "jsp", "json", *SHEETS)
 
 
 def layout_for(shop: Shop, layout: str | None, path: Path | None) -> str:
     """The layout that was named, or the one that the file's extension suggests, if it can hold the shop."""
-    able = FLOW if isinstance(shop, FlowShop) else FLEXIBLE
+    able = (*core(shop).layouts, "json", *SHEETS)
     suffix = path.suffix.lower()[1:] if path else ""
-    layout = one_of("format", layout or (suffix if suffix in FLOW + FLEXIBLE else able[0]), able, " for this shop")
-    if isinstance(shop, FlowShop):
-        lost = {"no-wait groups": bool(shop.no_wait), "no-idle": shop.no_idle}
-    else:
-        dated = shop._release.any() or shop._ready.any() or shop._due is not None
-        lost = {
-            "transport times": shop._transport.any(),
-            "release, ready or due dates": dated and layout not in SHEETS,
-            "a choice of machines": layout == "jsp" and shop._ticks.size > shop.operations,
-        }
-    if layout != "json" and any(lost.values()):
-        raise InputError(f"the {layout} layout cannot hold {next(what for what in lost if lost[what])}; use json")
+    layout = one_of("format", layout or (suffix if suffix in LAYOUTS else able[0]), able, " for this shop")
+    constraints = reversed(core(shop).constraints)
+    lost = [each.title for each in constraints if each and not (each.in_sheets and layout in SHEETS)]
+    if layout == "jsp" and core(shop).ticks.size > shop.operations:
+        lost.append("a choice of machines")
+    if lost and layout != "json":
+        raise InputError(f"the {layout} layout cannot hold {lost[0]}; use json")
     if layout == "job-rows" and shop.jobs == shop.machines:
         log.warning("The matrix is square: read it back with --format job-rows.")
     return layout
@@ -63,18 +56,36 @@ def as_text(shop: Shop, layout: str) -> str:
     if layout in SHEETS:
         write_rows(text := io.StringIO(), _sheet(shop), "," if layout == "csv" else "\t")
         return text.getvalue()
-    rows: list[list[Any]] = [[shop.jobs, shop.machines]]
-    if isinstance(shop, FlowShop):
-        times = (shop.times.T if layout == "machine-rows" else shop.times).tolist()
-        rows += [[x for pair in enumerate(row) for x in pair] for row in times] if layout == "pairs" else times
-    elif layout == "jsp":
-        rows += [[x for step in route for pair in step.items() for x in pair] for route in shop.routes]
-    else:
-        rows[0].append(round(shop._ticks.size / shop.operations, 2))
-        for route in shop.routes:
-            steps = [[len(step), *(x for k, time in step.items() for x in (k + 1, time))] for step in route]
-            rows.append([len(route), *(x for step in steps for x in step)])
-    return "".join(" ".join(map(show, row)) + "\n" for row in rows)
+    return "".join(" ".join(map(show, row)) + "\n" for row in NUMBERS[layout](shop))
+
+
+def _times(shop: Shop) -> np.ndarray:
+    return in_units(core(shop).ticks, core(shop).scale)
+
+
+def _machine_rows(shop: Shop) -> list[list[Any]]:
+    return [[shop.jobs, shop.machines], *_times(shop).T.tolist()]
+
+
+def _job_rows(shop: Shop) -> list[list[Any]]:
+    return [[shop.jobs, shop.machines], *_times(shop).tolist()]
+
+
+def _pairs(shop: Shop) -> list[list[Any]]:
+    rows = [[x for step in route for pair in step.items() for x in pair] for route in core(shop).routes]
+    return [[shop.jobs, shop.machines], *rows]
+
+
+def _choices(shop: Shop) -> list[list[Any]]:
+    rows: list[list[Any]] = [[shop.jobs, shop.machines, round(core(shop).ticks.size / shop.operations, 2)]]
+    for route in core(shop).routes:
+        steps = [[len(step), *(x for k, time in step.items() for x in (k + 1, time))] for step in route]
+        rows.append([len(route), *(x for step in steps for x in step)])
+    return rows
+
+
+NUMBERS = {"machine-rows": _machine_rows, "job-rows": _job_rows, "pairs": _pairs, "jsp": _pairs, "fjs": _choices}
+LAYOUTS = (*NUMBERS, "json", *SHEETS)
 
 
 def json_text(shop: dict[str, Any], indent: str = "") -> str:
@@ -86,21 +97,22 @@ def json_text(shop: dict[str, Any], indent: str = "") -> str:
 
 def _sheet(shop: Shop) -> Iterator[list[Any]]:
     jobs = list(shop.job_names or range(1, shop.jobs + 1))
-    if isinstance(shop, FlexibleShop):
-        yield from _operation_rows(shop, jobs)
-    else:
-        yield ["job", *labels(shop.machine_names, shop.machines, "M")]
-        yield from ([job, *times] for job, times in zip(jobs, shop.times.tolist()))
+    return {"matrix": _matrix_rows, "operations": _operation_rows}[core(shop).sheet_layout](shop, jobs)
 
 
-def _operation_rows(shop: FlexibleShop, jobs: list[Any]) -> Iterator[list[Any]]:
+def _matrix_rows(shop: Shop, jobs: list[Any]) -> Iterator[list[Any]]:
+    yield ["job", *labels(shop.machine_names, shop.machines, "M")]
+    yield from ([job, *times] for job, times in zip(jobs, _times(shop).tolist()))
+
+
+def _operation_rows(shop: Shop, jobs: list[Any]) -> Iterator[list[Any]]:
     machines = list(shop.machine_names or range(1, shop.machines + 1))
-    dates = {"release": shop.release if shop._release.any() else None, "due": shop.due}
-    of_job = {key: values.tolist() for key, values in dates.items() if values is not None}
-    ready = {"ready": shop.ready.tolist()} if shop._ready.any() else {}
-    yield ["job", "operation", "machine", "time", *of_job, *ready]
-    for job, route in enumerate(shop.routes):
+    columns = [each for each in core(shop).constraints if each and each.in_sheets]
+    of_job = {each.name: each.argument.tolist() for each in columns if each.of_jobs}
+    of_machine = {each.name: each.argument.tolist() for each in columns if not each.of_jobs}
+    yield ["job", "operation", "machine", "time", *of_job, *of_machine]
+    for job, route in enumerate(core(shop).routes):
         for number, step in enumerate(route, 1):
             for k, time in step.items():
-                extra = [values[job] for values in of_job.values()] + [values[k] for values in ready.values()]
+                extra = [values[job] for values in of_job.values()] + [values[k] for values in of_machine.values()]
                 yield [jobs[job], number, machines[k], time, *extra]

@@ -1,1 +1,1 @@
-"""Shops, schedules, bounds and the schedule checker. NumPy only."""
+"""Units, names, limits, errors, the schedule and its checker, and what every shop offers. NumPy only."""

@@ -1,5 +1,8 @@
 """The errors that the library raises on purpose."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """A file, shop, option or encoding cannot be used. The message says where and why."""
@@ -11,3 +14,12 @@ class BackendError(InputError):
 
 class CheckError(RuntimeError):
     """A schedule failed the checker, or a kernel disagreed with the reference."""
+
+
+@contextmanager
+def blamed_on(source: object) -> Iterator[None]:
+    """Put the name of a file, or of a place in it, before the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{source}: {error}") from None

@@ -1,1 +1,1 @@
-"""The algorithms, each written once for both back ends."""
+"""What all searches share: budgets, stopping, parameters, selection and progress."""

@@ -1,15 +1,19 @@
-"""An algorithm is a function `search(ops, run, **parameters)` and the description of those parameters."""
+"""An algorithm is a function `search(ops, run, **parameters)`, its parameters, and the kernels that it launches."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from sched_gpu.engine.launch import Launch
 from sched_gpu.model import limits
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.options import one_of, real, whole
 from sched_gpu.search.run import Run
 
 POPULATION_BYTES = 2 << 30
+
+# From `ops`, `run`, and the parameters that are given or have a number as their default. The largest kernel is first.
+Kernels = Callable[[Any, Run, Mapping[str, Any]], list[Launch]]
 
 
 @dataclass(frozen=True)
@@ -39,22 +43,33 @@ def individuals(default: Any, least: int = 1) -> Parameter:
     return Parameter(default, least, limits.POPULATION)
 
 
-def filling(ops: Any, run: Run, at_once: Callable[[], int]) -> int:
-    """As many chains as run at once. On the CPU an iteration budget gets 8, so that threads do not change results."""
+def filling(ops: Any, run: Run, launch: Launch, each: int = 1) -> int:
+    """As many individuals as the kernel works on at once, with `each` to an item.
+
+    On the CPU an iteration budget gets 8, so that threads do not change results.
+    """
     backend = ops.backend
     if backend.threads:
         return 8 if run.budget.iterations is not None else backend.threads
-    return max(1, min(at_once(), min(backend.memory // 16, POPULATION_BYTES) // ops.individual_bytes))
+    fitting = min(backend.memory // 16, POPULATION_BYTES) // ops.individual_bytes
+    return max(1, min(each * backend.at_once(launch), fitting))
 
 
 @dataclass(frozen=True)
 class Algorithm:
     search: Callable[..., None]
     parameters: dict[str, Parameter]
+    kernels: Kernels | None = None  # without them, each is compiled at its first launch
 
     def checked(self, given: Mapping[str, Any]) -> dict[str, float]:
         names = [one_of("parameter", str(name).lower(), self.parameters, " in this algorithm") for name in given]
         return {name: self.parameters[name].checked(name, value) for name, value in zip(names, given.values())}
+
+    def prepare(self, given: dict[str, float], ops: Any, run: Run) -> None:
+        """Compile side by side what the search will launch."""
+        if self.kernels:
+            fixed = {name: each.default for name, each in self.parameters.items() if not callable(each.default)}
+            ops.backend.prepare(self.kernels(ops, run, fixed | given))
 
     def in_force(self, given: dict[str, float], ops: Any, run: Run) -> dict[str, float]:
         """They go into `run.parameters` one by one, so that a default can depend on an earlier one."""
@@ -68,5 +83,5 @@ class Algorithm:
         return found
 
 
-def algorithm(**parameters: Parameter) -> Callable[[Callable[..., None]], Algorithm]:
-    return lambda search: Algorithm(search, parameters)
+def algorithm(kernels: Kernels | None = None, /, **parameters: Parameter) -> Callable[[Callable[..., None]], Algorithm]:
+    return lambda search: Algorithm(search, parameters, kernels)

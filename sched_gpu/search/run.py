@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.backend.base import Array, Backend
+from sched_gpu.engine.backend import Array, Backend
 
 BATCH_SECONDS = 0.04
 
@@ -47,6 +47,10 @@ class Run:
     @property
     def seconds_left(self) -> float:
         return math.inf if self.budget.seconds is None else self.budget.seconds - self.seconds
+
+    def reaches(self, iteration: int) -> bool:
+        """Whether the budget has room for this iteration, counted from 1."""
+        return self.budget.iterations is None or iteration <= self.budget.iterations
 
     def checkpoint(self) -> None:
         self.watch(self)

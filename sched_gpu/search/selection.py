@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from sched_gpu.backend.base import Array
-from sched_gpu.backend.operations import Operations
+from sched_gpu.engine.backend import Array
+from sched_gpu.engine.language.population import Chains
+from sched_gpu.engine.operations import Operations
 from sched_gpu.search.run import Run
-from sched_gpu.steps.population import Chains
 
 CROWD = 128  # individuals, from which a search selects among them: as many as a GPU has, each with few iterations
 

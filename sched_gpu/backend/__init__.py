@@ -1,1 +1,0 @@
-"""Operations on whole populations, for whichever back end runs the kernels."""

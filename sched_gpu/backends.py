@@ -1,0 +1,49 @@
+"""Opens the back end that was asked for."""
+
+import logging
+
+from sched_gpu.engine.backend import Backend
+from sched_gpu.gpu.extras import install_command
+from sched_gpu.gpu.probe import current_device, gpu_obstacle, missing_packages
+from sched_gpu.model.errors import BackendError
+from sched_gpu.model.options import one_of, whole
+
+log = logging.getLogger("sched_gpu")
+
+
+def open_backend(name: str = "auto", device: int | None = None, threads: int | None = None) -> Backend:
+    device, obstacle = examine(name, device)
+    threads = checked_threads(threads)
+    if name != "cpu":
+        if not obstacle:
+            from sched_gpu.gpu.device import GpuBackend
+
+            return GpuBackend(device)
+        if name == "gpu":
+            other = "cuda12 for a driver older than 580 or a card below compute capability 7.5"
+            install = f"Run {install_command('cuda13')}, with {other}"
+            advice = install if missing_packages() else "Run `sched-gpu doctor` for details"
+            raise BackendError(f"the GPU cannot be used: {obstacle}. {advice}. Or use --backend cpu.")
+        log.info("Using the CPU: %s.", obstacle)
+    from sched_gpu.cpu.device import CpuBackend
+
+    return CpuBackend(threads)
+
+
+def examine(name: str, device: int | None) -> tuple[int, str]:
+    """The device, which is the current one unless given, and why it cannot be used, if it is wanted and cannot."""
+    check_name(name)
+    if device is not None:
+        device = whole("device", device, 0, 1023)
+    if name == "cpu":
+        return 0, ""
+    device = current_device() if device is None else device
+    return device, gpu_obstacle(device)
+
+
+def check_name(name: str) -> None:
+    one_of("backend", name, ("auto", "cpu", "gpu"))
+
+
+def checked_threads(threads: int | None) -> int | None:
+    return None if threads is None else whole("threads", threads, 1, 4096)

@@ -1,0 +1,76 @@
+"""A launch's arguments as 64-bit words. unpacking.py turns them back, inside the kernel.
+
+A number takes a word. An array takes its address, and then the stride in items of each axis but the last. The *layout*
+says which is which: None for a number, `(dtype, axes)` for an array, and `(class, layouts)` for a tuple.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+Layout = Any
+
+
+@dataclass(frozen=True, slots=True)
+class Packed:
+    layout: Layout
+    words: list[int]
+    value: Any  # keeps the arrays alive
+
+
+NOTHING = Packed(None, [0], 0)
+
+
+@dataclass(frozen=True, slots=True)
+class Packer:
+    """For the arrays of one back end."""
+
+    array: Any  # their class
+    address_of: Callable[[Any], int]
+
+    def packed(self, value: Any) -> Packed:
+        """Parts of a tuple may be Packed already."""
+        words: list[int] = []
+        return Packed(self.pack(value, words), words, value)
+
+    def pack(self, value: Any, words: list[int]) -> Layout:
+        """Append the value's words."""
+        if isinstance(value, tuple):
+            layouts: list[Layout] = []
+            for part in value:  # the usual parts are dealt with here, as this is most of what a launch costs the host
+                if type(part) is int:
+                    words.append(part)
+                    layouts.append(None)
+                elif type(part) is Packed:
+                    words += part.words
+                    layouts.append(part.layout)
+                else:
+                    layouts.append(self.pack(part, words))
+            return type(value), tuple(layouts)
+        if not isinstance(value, self.array):
+            words.append(value)
+            return None
+        words.append(self.address_of(value))
+        if value.ndim > 1:
+            words += [stride // value.itemsize for stride in value.strides[:-1]]
+        return value.dtype, value.ndim
+
+
+@cache
+def declared_layout(annotation: Any, lane_bits: int = 32) -> Layout:
+    """Of a kernel's parameter: an int, an array with the type of its items such as `Table32`, or a tuple of these."""
+    if annotation is int:
+        return None
+    if isinstance(annotation, type) and issubclass(annotation, tuple):
+        return annotation, tuple(declared_layout(part, lane_bits) for part in annotation.__annotations__.values())
+    bits, axes = annotation.__metadata__
+    return np.dtype(f"int{bits or lane_bits}"), axes
+
+
+def length_of(layout: Layout) -> int:
+    if layout is None:
+        return 1
+    return sum(map(length_of, layout[1])) if isinstance(layout[1], tuple) else layout[1]

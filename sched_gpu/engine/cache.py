@@ -1,0 +1,69 @@
+"""Compiled kernels on disk: a file to a key, written atomically. Whatever goes wrong with one, it is a miss.
+
+A file is a line with the digest of its name and its code, and then the code.
+"""
+
+import hashlib
+import logging
+import os
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from sched_gpu.sheets.files import replacing
+
+log = logging.getLogger("sched_gpu")
+
+PACKAGE = Path(__file__).parents[1]
+SOURCES = ("engine/**/*.py", "cpu/*.py", "gpu/*.py", "*/kernels/*.py")
+
+
+def folders() -> list[Path]:
+    """Where kernels are looked for. They are written to the first that takes them."""
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(os.path.expanduser(chosen), "sched-gpu")]
+    home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "sched-gpu", "kernels")
+    return [folder for folder in (home, PACKAGE / "__pycache__" / "kernels") if folder.is_absolute()]
+
+
+def file_name(title: str, inputs: object) -> str:
+    """For code that depends on the kernels' sources, and on all that `inputs` shows."""
+    return f"{title}-{_digest(_source_digest() + repr(inputs).encode()).decode()}.kernel"
+
+
+def read(name: str) -> bytes | None:
+    for folder in folders():
+        with suppress(OSError, ValueError):
+            if (folder / name).is_file():
+                digest, _, code = (folder / name).read_bytes().partition(b"\n")
+                if digest == _digest(name.encode() + code):
+                    return code
+    return None
+
+
+def write(name: str, code: bytes) -> None:
+    causes = []
+    for folder in folders():
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            with replacing(folder / name) as temporary:
+                temporary.write_bytes(_digest(name.encode() + code) + b"\n" + code)
+            return
+        except (OSError, RuntimeError, ValueError) as error:  # a loop of links is a RuntimeError
+            causes.append(f"{folder} ({getattr(error, 'strerror', error)})")
+    _note(causes[0])
+
+
+@cache
+def _note(cause: str) -> None:
+    log.warning("Kernels cannot be kept in %s, so each run compiles them. NUMBA_CACHE_DIR names another folder.", cause)
+
+
+@cache
+def _source_digest() -> bytes:
+    files = sorted(path for pattern in SOURCES for path in PACKAGE.glob(pattern))
+    return _digest(b"".join(path.read_bytes() for path in files))
+
+
+def _digest(data: bytes) -> bytes:
+    return hashlib.sha256(data).hexdigest()[:24].encode()

@@ -1,0 +1,262 @@
+"""The vocabulary of the steps. Each back end supplies these names when it links a kernel.
+
+A kernel is `kernel(item, work, *arguments)`. It is called once for each item of a launch, with scratch memory `work`.
+Arrays arrive as a `Pointer` (one dimension) or a `Table` (two) and read as 64-bit integers, without bounds checks.
+
+A *team* works on an item: one thread on the CPU, and the 32 threads of a warp on the GPU. All members run the same
+code with the same scalars. They share loops with `range(member(), count, TEAM)`, leave single writes to `leader()`,
+and call `sync()` between a write and another member's access, in either order. A `@solo` kernel has one thread to an
+item on both back ends, and uses none of this.
+
+`Lanes` are 32 unsigned integers that move in step: a vector on the CPU, and one value in each thread on the GPU.
+They take + - * ^ & | < <= == != min and max, wrap around, and broadcast a scalar operand.
+"""
+
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
+
+import numpy as np
+
+Pointer = Any
+Table = Any
+Lanes = Any
+# A kernel's own parameters also give the bits of their items, so that it can be compiled ahead of its first launch.
+Pointer32 = Annotated[Pointer, 32, 1]
+Pointer64 = Annotated[Pointer, 64, 1]
+Table32 = Annotated[Table, 32, 2]
+Table64 = Annotated[Table, 64, 2]
+LaneTable = Annotated[Table, 0, 2]  # as many as a lane has
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+LANES = 32
+TEAM = 1  # the number of members
+TILE = 264  # how many jobs a lane of `gather_tile` reads ahead; 1 on the GPU, where that coalesces
+NEVER = 1 << 62  # above every time and objective value
+WORDS, WIDE_WORDS = 12, 4  # of `private` memory: all, and the first ones, which have 64 bits where the rest have 32
+
+int32: Callable[[int], Any] = np.int32  # for a value that stays in a GPU's registers, of which it then takes one
+
+
+def inline(function: Function) -> Function:
+    """Compile into each caller. Needed wherever `registers` are passed on, or they would fall back to memory."""
+    function.inline = True  # type: ignore[attr-defined]
+    return function
+
+
+def solo(function: Function) -> Function:
+    function.solo = True  # type: ignore[attr-defined]
+    return function
+
+
+def replaces(plain: Callable[..., Any]) -> Callable[[Function], Function]:
+    """In a kernel that is linked with this module among its RECURRENCES, calls of `plain` come here.
+
+    The step is inlined. It may itself call `plain`, which then means the version before it, so recurrences combine.
+    """
+
+    def mark(function: Function) -> Function:
+        function.replaced = plain  # type: ignore[attr-defined]
+        return inline(function)
+
+    return mark
+
+
+# The primitives: their bodies are in cpu/team.py, gpu/team.py and engine/primitives.py.
+
+
+def member() -> Any:
+    """This member's number, from 0 to TEAM - 1."""
+
+
+def sync() -> None:
+    """Wait for the team, and see what it wrote."""
+
+
+def team_min(value: int) -> Any:
+    """The least of the members' values."""
+
+
+def team_sum(value: int) -> Any:
+    """The sum of the members' values."""
+
+
+def running_max(value: int) -> Any:
+    """The greatest value of the members up to this one. The values must fit a lane, signed."""
+
+
+def from_last(value: int) -> Any:
+    """The last member's value, which must fit a lane, signed."""
+
+
+def vote(flag: bool) -> Any:
+    """A bit for each member whose flag is set."""
+
+
+def add(counter: Pointer, count: int) -> Any:
+    """Add to a 64-bit counter that teams share, and return what it was."""
+
+
+def private() -> Pointer:
+    """WORDS integers of this member's own, which last until the calling function returns."""
+
+
+def lanes(value: int) -> Lanes:
+    """The value in every lane."""
+
+
+def zeros_like(array: Pointer) -> Lanes:
+    """Zero, as an item of an array of Lanes."""
+
+
+def lane_numbers() -> Lanes:
+    """0 to 31."""
+
+
+def select(mask: Lanes, yes: Lanes, no: Lanes) -> Lanes:
+    """`yes` in the lanes where the comparison `mask` holds, and `no` elsewhere."""
+
+
+def monus(a: Lanes, b: Lanes) -> Lanes:
+    """max(a - b, 0)."""
+
+
+def scaled(value: Lanes, times: Lanes, over: Lanes) -> Lanes:
+    """value * times / over in IEEE single precision, rounded down: the same bits on both back ends."""
+
+
+def lowest(value: Lanes) -> Any:
+    """The least lane, as a scalar."""
+
+
+def signed_total(value: Lanes) -> Any:
+    """The sum of the lanes, each read as signed, as a scalar."""
+
+
+def bits_of(mask: Lanes) -> Any:
+    """A bit for each lane where the comparison holds."""
+
+
+def mask_of(bits: int) -> Lanes:
+    """The inverse of `bits_of`."""
+
+
+def load(source: Pointer) -> Lanes:
+    """source[0:32], an item to a lane."""
+
+
+def store(target: Pointer, value: Lanes) -> None:
+    """target[0:32] = value."""
+
+
+def vectors(memory: Pointer) -> Pointer:
+    """Memory of the lanes' type, as an array of Lanes."""
+
+
+def registers(memory: Pointer) -> Pointer:
+    """Like `vectors`, for an array with an item to a machine: the GPU keeps it in registers where it can."""
+
+
+def spread(row: Pointer) -> Pointer:
+    """A row of times whose items read as Lanes, the same in every lane."""
+
+
+def pinned(pointer: Pointer) -> Pointer:
+    """The same pointer, held in a register for a loop that reads at offsets from it. The whole team must call this."""
+
+
+def prefetch(source: Pointer) -> None:
+    """A hint to the CPU that 32 items will be read soon. They need not exist."""
+
+
+def gather(table: Table, jobs: Pointer, places: Pointer, count: int, out: Pointer) -> None:
+    """out[k] = table[jobs[places[lane]]][k] for k below count. Rows and `out` are padded to a multiple of 8."""
+
+
+def gather_tile(chunks: Table, tile: Pointer, count: int, out: Pointer) -> None:
+    """Like `gather`, from a table with a row for each 128 bits of columns, at offsets that lie TILE apart.
+
+    `tile` points at the offset of this member's first lane.
+    """
+
+
+def blend(mask: Lanes, yes: Lanes, no: Lanes) -> Lanes:
+    """`select`, for a value that is stored where `no` was loaded from. For the CPU alone, under `if TEAM == 1`."""
+
+
+# Primitives of the GPU alone, for code under `if TEAM > 1` or `if PAIRED`.
+
+
+def scalar(value: Lanes) -> Any:
+    """This member's lane, or its comparison, as an integer."""
+
+
+def from_member(value: Lanes, source: int) -> Lanes:
+    """The lane of the member `source`."""
+
+
+def paired(array: Pointer) -> Pointer:
+    """`registers` whose items hold two lanes of 16 bits, or a `spread` row whose items read so, the same in both."""
+
+
+def unpaired(value: Lanes) -> Lanes:
+    """The 32 bits of a pair of lanes."""
+
+
+def add_max(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
+    """max(a + b, c): one instruction from compute capability 9.0."""
+
+
+# Steps that all kernels use.
+
+
+@inline
+def leader() -> bool:
+    return member() == 0
+
+
+@inline
+def copy(source: Pointer, target: Pointer, count: int) -> None:
+    sync()
+    for index in range(member(), count, TEAM):
+        target[index] = source[index]
+    sync()
+
+
+@inline
+def fill(target: Pointer, count: int, value: int) -> None:
+    sync()
+    for index in range(member(), count, TEAM):
+        target[index] = value
+    sync()
+
+
+@inline
+def put(target: Pointer, index: int, value: int) -> None:
+    sync()
+    if leader():
+        target[index] = value
+    sync()
+
+
+@inline
+def invert(order: Pointer, where: Pointer, first: int, stop: int) -> None:
+    """where[order[i]] = i for i in [first, stop)."""
+    sync()
+    for index in range(first + member(), stop, TEAM):
+        where[order[index]] = index
+    sync()
+
+
+def rotate(items: Pointer, spare: Pointer, first: int, middle: int, stop: int) -> None:
+    """Exchange the neighbouring runs items[first:middle] and items[middle:stop]."""
+    copy(items + first, spare, stop - first)
+    copy(spare + (middle - first), items + first, stop - middle)
+    copy(spare, items + (first + stop - middle), middle - first)
+
+
+def shift(order: Pointer, origin: int, target: int) -> None:
+    """Move one item, for one thread alone."""
+    item, direction = order[origin], 1 if origin < target else -1
+    for index in range(origin, target, direction):
+        order[index] = order[index + direction]
+    order[target] = item

@@ -1,0 +1,54 @@
+"""A kernel, bound to its constants, its scratch memory and the tables that it is always given."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sched_gpu.engine.arguments import Layout, Packed, declared_layout
+from sched_gpu.engine.builds import Constants
+
+
+class Space(NamedTuple):
+    """The scratch memory that one team needs for one purpose: `rows` of `size` items, or a single run of them."""
+
+    size: int
+    dtype: Any = np.int32
+    rows: int = 0
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        if self.rows:
+            return self.rows + 8, self.size  # the spare rows keep two threads off one cache line
+        return (-(-self.size // 32) * 32,)
+
+
+@dataclass(eq=False)
+class Launch:
+    """Each back end adds the scratch memory itself, and what it learns of the kernel."""
+
+    kernel: Any
+    constants: Constants = ()
+    spaces: Any = None  # the kernel's named tuple of scratch memory, holding a Space in each field
+    tables: tuple[Packed, ...] = ()  # its first arguments
+    slots: int = 0  # for which there is scratch memory
+
+    @cached_property
+    def slot_bytes(self) -> int:
+        return sum(math.prod(space.shape) * np.dtype(space.dtype).itemsize for space in self.spaces or ())
+
+    @cached_property
+    def scratch_layout(self) -> Layout:
+        if not self.spaces:
+            return None
+        return type(self.spaces), tuple((np.dtype(space.dtype), 1 + len(space.shape)) for space in self.spaces)
+
+    @cached_property
+    def declared_layout(self) -> Layout:
+        """Of the arguments, as the kernel's signature has them. So it can be compiled before there are any."""
+        skipped = 2 + hasattr(self.kernel, "resumable") + len(self.tables)  # the item, the work, the stint
+        *declared, _ = list(self.kernel.__annotations__.values())[skipped:]
+        rest = (declared_layout(each, dict(self.constants).get("BITS", 32)) for each in declared)
+        return tuple, (*(table.layout for table in self.tables), *rest)

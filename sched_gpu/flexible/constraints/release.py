@@ -1,0 +1,29 @@
+"""Release times: a job starts no sooner than its own."""
+
+from typing import Any
+
+import numpy as np
+
+from sched_gpu.flexible.constraints.base import EARLIEST, Dates
+from sched_gpu.model.audit import Audit
+from sched_gpu.sheets.fields import ShopFields
+
+
+class Release(Dates):
+    name = "release"
+    recurrence = EARLIEST
+    of_jobs = True
+
+    @property
+    def identity(self) -> list[Any]:
+        return [self.ticks.tolist()]
+
+    @classmethod
+    def read(cls, fields: ShopFields) -> list[Any]:
+        return [job[cls.name].time() if cls.name in job else 0 for job in fields.jobs]
+
+    def check(self, audit: Audit) -> None:
+        audit.forbid(audit.start < self.ticks[audit.job], "starts before the job's release")
+
+    def earliest_starts(self, starts: np.ndarray, job: np.ndarray, machine: np.ndarray) -> np.ndarray:
+        return np.maximum(starts, self.ticks[job])

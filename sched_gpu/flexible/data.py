@@ -1,0 +1,41 @@
+"""A flexible shop's routes and constraints."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sched_gpu.flexible.constraints.base import FlexibleConstraint
+from sched_gpu.flexible.routes import Options
+from sched_gpu.model import units
+from sched_gpu.model.core import ShopData
+
+
+class FlexibleData(ShopData):
+    """`ticks` and `option_machine` go by option. No schedule that a search builds ends after `horizon`."""
+
+    def __init__(self, options: Options, machines: int, constraints: Sequence[FlexibleConstraint]) -> None:
+        self.first_operation, self.first_option = options.first_operation, options.first_option
+        self.jobs, self.operations = len(self.first_operation) - 1, len(self.first_option) - 1
+        self.machines, self.option_machine, self.constraints = machines, options.machine, constraints
+        self.in_force = [each for each in constraints if each]
+
+        self.scale = max(options.scale, *(each.scale for each in constraints))
+        self.ticks = self._rescaled(options.ticks, options.scale)
+        for each in constraints:
+            each.ticks, each.scale = self._rescaled(each.ticks, each.scale), self.scale
+
+        longest = np.maximum.reduceat(self.ticks, self.first_option[:-1]).sum(dtype=float)
+        latest = max(each.latest_date for each in constraints)
+        self.horizon = int(longest + latest + float(self.lags().max()) * self.operations)
+        units.check_total(self.horizon * self.jobs)
+
+    def _rescaled(self, ticks: np.ndarray, scale: int) -> np.ndarray:
+        units.check_total(float(ticks.max()) * (self.scale // scale))
+        return ticks * (self.scale // scale)
+
+    def lags(self) -> np.ndarray:
+        """[a, b]: the least time from the end of an operation on machine a to its job's next start on machine b."""
+        lags = np.zeros((self.machines, self.machines), np.int64)
+        for constraint in self.in_force:
+            lags = constraint.lags(lags)
+        return lags

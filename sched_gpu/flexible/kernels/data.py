@@ -1,0 +1,56 @@
+"""What the flexible shop kernels are given. ../backlog.py describes the numbering and the genes.
+
+The number `operations` stands for no operation, and arrays by operation have an item for it.
+"""
+
+from typing import NamedTuple
+
+from sched_gpu.engine.language.team import Pointer, Table, inline
+
+MAKESPAN, MAX_WORKLOAD, TOTAL_WORKLOAD, DEVIATION = range(4)  # in the order of FlexibleShop.objectives
+LOOKBACK = 512  # the gaps, from a machine's last one back, that an operation may fill
+
+
+class Shop(NamedTuple):
+    operations: int
+    jobs: int
+    machines: int
+    first_operation: Pointer  # by job
+    due: Pointer
+    job_of: Pointer  # by operation
+    job_before: Pointer
+    job_after: Pointer
+    first_option: Pointer
+    operation_of: Pointer  # by option
+    machine: Pointer
+    time: Pointer
+    earliest: Pointer
+    loads: Pointer  # by machine: the work that has started already
+    first_slot: Pointer  # where a machine's sequence lies in an array with room for all its options and two ends
+    lags: Table  # [from][to], between the machines of a job's neighbouring operations
+    past_makespan: int
+    past_deviation: int
+    horizon: int
+
+
+class Work(NamedTuple):
+    """A schedule under construction."""
+
+    start: Pointer  # by operation
+    end: Pointer
+    before: Pointer  # on its machine
+    key: Pointer
+    spare: Pointer
+    last_on: Pointer  # by machine
+    load: Pointer
+    limit: Pointer
+    trial: Pointer  # genes
+    current: Pointer
+
+
+@inline
+def option_on(shop: Shop, operation: int, machine: int) -> int:
+    for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
+        if shop.machine[option] == machine:
+            return option
+    return -1

@@ -1,0 +1,20 @@
+"""From a user's encoding, which ../encodings.py describes, to genes."""
+
+from sched_gpu.engine.language.team import Pointer32, Table32, solo
+from sched_gpu.flexible.kernels.data import Shop, Work, option_on
+
+
+@solo
+def translate(item: int, work: Work, shop: Shop, given: Table32, genes: Table32, faulty: Pointer32) -> None:
+    n, row = shop.operations, given[item]
+    faulty[item] = 1
+    for job in range(shop.jobs):
+        work.spare[job] = shop.first_operation[job]
+    for index in range(n):
+        job, option = row[index], option_on(shop, index, row[n + index])
+        if option < 0 or job < 0 or job >= shop.jobs or work.spare[job] == shop.first_operation[job + 1]:
+            return
+        genes[item][index] = work.spare[job]
+        genes[item][n + index] = option
+        work.spare[job] += 1
+    faulty[item] = 0

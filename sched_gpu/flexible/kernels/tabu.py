@@ -1,0 +1,176 @@
+"""Tabu search on the operations of a critical path. A team takes a schedule, and its members share the path."""
+
+from typing import NamedTuple
+
+from sched_gpu.engine.language.random import below, start_stream
+from sched_gpu.engine.language.stints import Stint, resumable
+from sched_gpu.engine.language.team import (
+    NEVER,
+    TEAM,
+    Pointer,
+    Pointer64,
+    Table32,
+    copy,
+    fill,
+    inline,
+    leader,
+    member,
+    private,
+    put,
+    sync,
+    team_min,
+)
+from sched_gpu.flexible.kernels.data import Shop, option_on
+from sched_gpu.flexible.kernels.graph import Work, build, move, sides
+from sched_gpu.flexible.kernels.neighbours import (
+    ARCS,
+    EXCHANGE,
+    MOVE,
+    OPTION_MASK,
+    OPTION_SHIFT,
+    REACH,
+    SCORE,
+    SLOT_MASK,
+    SLOT_SHIFT,
+    Turn,
+    arc,
+    fits,
+    reassign,
+    slide,
+)
+from sched_gpu.flexible.kernels.recurrence import noted_lag
+
+# An item of the critical path is an operation above its *block*: the index at which its run on one machine begins.
+BLOCK_BITS = 20
+BLOCK_MASK = (1 << BLOCK_BITS) - 1
+
+
+class Settings(NamedTuple):
+    steps: int
+    option_tenure: int  # a move back is tabu for up to twice as many steps
+    arc_tenure: int
+    thrift: int
+    seed: int
+    step: int
+
+
+@resumable
+def search(
+    item: int, work: Work, stint: Stint, shop: Shop, genes: Table32, values: Pointer64, settings: Settings
+) -> bool:
+    """Replace an individual by the best that the steps meet."""
+    stream, best_move = private(), private()
+    n, saved = shop.operations, stint.saved
+    if stint.resumed:
+        first, best, stream[0] = saved[0], saved[1], saved[2]
+    else:
+        first, best = 0, NEVER
+        start_stream(stream, settings.seed, item, settings.step)
+        build(shop, work, genes[item])
+        fill(work.option_tabu, shop.first_option[n], 0)
+        fill(work.arc_tabu, ARCS, 0)
+    pause_at = first + 1 + stint.effort // (2500 + 25 * n + shop.first_option[n])
+    for step in range(first, settings.steps + 1):
+        if step == pause_at:
+            saved[0], saved[1], saved[2] = step, best, stream[0]
+            put(values, item, max(best, shop.past_makespan))
+            return True
+        makespan, count = critical_path(shop, work, stream)
+        if makespan < best:
+            best = makespan
+            copy(work.order, genes[item], n)
+            copy(work.choice, genes[item] + n, n)
+        best_move[SCORE] = best_move[MOVE] = NEVER
+        turn = Turn(best=best_move, step=step, salt=below(stream, 1 << 30), aspiration=best, thrift=settings.thrift)
+        for index in range(member(), count, TEAM):
+            rate_moves(shop, work, turn, index, count)
+        score = team_min(best_move[SCORE])
+        if score == NEVER:
+            break
+        chosen = team_min(best_move[MOVE] if best_move[SCORE] == score else NEVER)
+        make(shop, work, stream, settings, step, chosen)
+    put(values, item, max(best, shop.past_makespan))
+    return False
+
+
+@inline
+def last_operation(shop: Shop, work: Work, stream: Pointer) -> tuple[int, int]:
+    """The makespan, and an operation that ends then: of the first such job from a random one on."""
+    least, offset = NEVER, below(stream, shop.jobs)
+    for job in range(member(), shop.jobs, TEAM):
+        least = min(least, -work.end[shop.first_operation[job + 1] - 1])
+    makespan, least = -team_min(least), NEVER
+    for job in range(member(), shop.jobs, TEAM):
+        if work.end[shop.first_operation[job + 1] - 1] == makespan:
+            least = min(least, job if job >= offset else job + shop.jobs)
+    job = team_min(least)
+    job -= shop.jobs if job >= shop.jobs else 0
+    return makespan, shop.first_operation[job + 1] - 1
+
+
+@inline
+def critical_path(shop: Shop, work: Work, stream: Pointer) -> tuple[int, int]:
+    """Trace a random longest path back from its end, into `work.path`. Returns its length and its operations."""
+    makespan, operation = last_operation(shop, work, stream)
+    coins, none = below(stream, 1 << 31), shop.operations  # a bit for each choice between two tight arcs
+    count = block = 0
+    while operation != none:
+        if leader():
+            work.path[count] = operation << BLOCK_BITS | block
+        count += 1
+        start = work.end[operation] - work.time[operation]
+        by_job, by_machine = shop.job_before[operation], work.before[operation]
+        job_is_tight = by_job != none and work.end[by_job] + noted_lag(work.lag, operation) == start
+        machine_is_tight = by_machine != none and work.end[by_machine] == start
+        if machine_is_tight and not (job_is_tight and coins >> (count & 31) & 1):
+            operation = by_machine
+        else:
+            operation = by_job if job_is_tight else none
+            block = count
+    sync()
+    return makespan, count
+
+
+@inline
+def rate_moves(shop: Shop, work: Work, turn: Turn, index: int, count: int) -> None:
+    """To another machine; from an end of the block to any place in it; from inside it to an end."""
+    heads, tails = sides(shop, work)
+    operation, block = work.path[index] >> BLOCK_BITS, work.path[index] & BLOCK_MASK
+    later, earlier = index - block, 0  # the operations of its block on either side of it
+    for step in (32, 16, 8, 4, 2, 1):  # bisection, up to REACH
+        if index + earlier + step < count and work.path[index + earlier + step] & BLOCK_MASK == block:
+            earlier += step
+    if 0 < later and (later <= REACH or not earlier):
+        slide(shop, work, turn, heads, tails, operation, later if earlier else 1, min(later, REACH))
+    if earlier:
+        slide(shop, work, turn, tails, heads, operation, earlier if later else 1, earlier)
+    for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
+        if option != work.choice[operation]:
+            reassign(shop, work, turn, operation, option)
+
+
+@inline
+def make(shop: Shop, work: Work, stream: Pointer, settings: Settings, step: int, chosen: int) -> None:
+    """Make a move and forbid its undoing. An exchange is two moves, the second of which waits for fresh paths."""
+    option = chosen >> OPTION_SHIFT & OPTION_MASK
+    slot = chosen >> SLOT_SHIFT & SLOT_MASK
+    exchanging = chosen & EXCHANGE
+    for _ in range(1 + exchanging):
+        operation, occupant = shop.operation_of[option], work.lineup[slot]
+        origin, old = work.slot[operation], work.choice[operation]
+        tenure = settings.arc_tenure if old == option else settings.option_tenure
+        until = step + 1 + tenure + below(stream, tenure + 1)
+        sync()
+        if leader():
+            if old != option:
+                work.option_tabu[old] = until
+            else:
+                for passed in range(origin + 1, slot):
+                    work.arc_tabu[arc(operation, work.lineup[passed])] = until
+                for passed in range(slot, origin):
+                    work.arc_tabu[arc(work.lineup[passed], operation)] = until
+        move(shop, work, option, slot)
+        if not exchanging or occupant == shop.operations or not fits(shop, work, occupant, origin):
+            return
+        option, slot = option_on(shop, occupant, shop.machine[old]), origin
+        exchanging = 0

@@ -1,0 +1,129 @@
+"""Operations on populations of flexible shop genes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sched_gpu.engine.backend import Array, Backend
+from sched_gpu.engine.language.population import Chains
+from sched_gpu.engine.language.random import ONE
+from sched_gpu.engine.language.team import NEVER
+from sched_gpu.engine.launch import Launch
+from sched_gpu.engine.operations import Operations
+from sched_gpu.flexible.backlog import Backlog
+from sched_gpu.flexible.kernels import anneal, breed, construct, decode, encodings, redispatch, tabu
+from sched_gpu.flexible.kernels.data import LOOKBACK
+from sched_gpu.flexible.objectives import OBJECTIVES
+from sched_gpu.flexible.tables import FlexibleTables
+
+FUEL = 8_000_000  # steps times operations for one local search: about a tenth of a second on a CPU
+OPTION_TENURE, ARC_TENURE, THRIFT = 10, 4, 6
+ANNEALING_HEAT = 0.2  # at the start, in mean operation times
+
+
+class FlexibleOperations(Operations):
+    def __init__(self, backend: Backend, backlog: Backlog, objective: str, seed: int = 0) -> None:
+        super().__init__(backend, objective, seed)
+        self.backlog, self.operations = backlog, backlog.operations
+        n, tables = backlog.operations, FlexibleTables(backend, backlog)
+        self.individual_bytes = 8 * n
+        self.mean_time = float(np.minimum.reduceat(backlog.time, backlog.first_option[:-1]).mean())
+        self.most_steps = max(1, FUEL // (n + backlog.time.size // 4))
+        self._objective = OBJECTIVES.index(objective)
+        self._children_fill_gaps = objective != "earliness-tardiness"
+
+        def timing(kernel: Any, spaces: Any = tables.work) -> Launch:
+            return self.launch(kernel, spaces, tables.shop, constants=tables.constants)
+
+        self.translating = self.launch(encodings.translate, tables.work, tables.shop)
+        self.breeding = self.launch(breed.breed, tables.work, tables.shop)
+        self.constructing = timing(construct.construct)
+        self.redispatching = timing(redispatch.iterate)
+        self.evaluating = timing(decode.evaluate)
+        outlasts_a_launch = n * decode.placing_effort(n, backlog.machines) > backend.stint
+        self.filling_gaps = timing(decode.evaluate_large) if outlasts_a_launch else self.evaluating
+        self.evaluating_children = self.filling_gaps if self._children_fill_gaps else self.evaluating
+        self.improving = {
+            "makespan": timing(tabu.search, tables.graph),
+            "max-workload": timing(anneal.balance),
+            "total-workload": self.filling_gaps,
+            "earliness-tardiness": timing(anneal.punctuate),
+        }[objective]
+
+    def _values(self, count: int) -> Array:
+        return self.backend.empty((count,), np.int64)
+
+    def checked(self, given: Array) -> tuple[Array, Array]:
+        """The user's encodings as genes, and which of them are invalid."""
+        genes, faulty = self.backend.empty(given.shape, np.int32), self.backend.empty((len(given),), np.int32)
+        self.run(self.translating, len(given), given, genes, faulty)
+        return genes, faulty
+
+    def evaluate_checked(self, given: Array, fill_gaps: bool = False) -> tuple[Array, Array]:
+        genes, faulty = self.checked(given)
+        return None if faulty.any() else self.evaluate(genes, fill_gaps), faulty
+
+    def evaluate(self, genes: Array, fill_gaps: bool = False, objective: str = "") -> Array:
+        """Filling gaps rewrites each order, so that appending gives the same schedule from then on."""
+        values, measure = self._values(len(genes)), OBJECTIVES.index(objective or self.objective)
+        if fill_gaps and self.filling_gaps is not self.evaluating:
+            self.run(self.filling_gaps, len(genes), genes, values, measure)
+        else:
+            self.run(self.evaluating, len(genes), genes, values, measure, LOOKBACK * fill_gaps)
+        return values
+
+    def construct(self, rules: Sequence[tuple[int, int]], count: int) -> tuple[Array, Array]:
+        """Schedules from pairs of a machine rule and an order rule, taken in turn, with noise after the first round."""
+        turns = np.arange(count)
+        table = self.backend.to_device(np.c_[np.array(rules)[turns % len(rules)], turns >= len(rules)], np.int32)
+        genes, values = self.backend.empty((count, 2 * self.operations), np.int32), self._values(count)
+        self.run(self.constructing, count, genes, values, table, self._objective, *self.fresh_stream())
+        return genes, values
+
+    def breed(
+        self, genes: Array, parents: Array, crossover: float, mutation: float, pox: bool = True
+    ) -> tuple[Array, Array]:
+        """A child for each pair of parents, and its value."""
+        children = self.backend.empty((len(parents), 2 * self.operations), np.int32)
+        seed, step = self.fresh_stream()
+        settings = breed.Settings(
+            pox=int(pox), crossover=int(crossover * ONE), mutation=int(mutation * ONE), seed=seed, step=step
+        )
+        self.run(self.breeding, len(parents), genes, parents, children, settings)
+        return children, self.evaluate(children, fill_gaps=self._children_fill_gaps)
+
+    def improve(self, genes: Array, values: Array, steps: int) -> None:
+        """Local search in place: tabu search for the makespan, and annealing or a direct choice for the rest."""
+        if self.objective == "total-workload":
+            fastest = self.backlog.plain_genes()[self.operations :]
+            genes[:, self.operations :] = self.backend.to_device(fastest, np.int32)
+            values[...] = self.evaluate(genes, fill_gaps=True)
+            return
+        steps, (seed, step) = min(steps, self.most_steps), self.fresh_stream()
+        settings: Any
+        if self.objective == "makespan":
+            settings = tabu.Settings(
+                steps=steps, option_tenure=OPTION_TENURE, arc_tenure=ARC_TENURE, thrift=THRIFT, seed=seed, step=step
+            )
+        else:
+            temperature = int(256 * ANNEALING_HEAT * self.mean_time)
+            settings = anneal.Settings(steps=steps, temperature=temperature, seed=seed, step=step)
+        self.run(self.improving, len(genes), genes, values, settings)
+
+    def memories(self, count: int) -> Array:
+        """What each chain of `redispatch` learns as it goes."""
+        memories = self.xp.zeros((count, redispatch.MEMORY), dtype=np.int64)
+        memories[:, redispatch.ENERGY] = NEVER
+        return memories
+
+    def redispatch(self, chains: Chains, memories: Array, iterations: range, sizes: range, temperature: float) -> None:
+        """Iterations of the two-phase iterated greedy, at a temperature in ticks."""
+        settings = redispatch.Settings(
+            objective=self._objective,
+            least=sizes[0],
+            most=sizes[-1],
+            temperature=int(16 * 256 * temperature),
+            seed=self.seed,
+        )
+        self.run(self.redispatching, len(memories), chains, memories, settings, iterations.start, iterations.stop)

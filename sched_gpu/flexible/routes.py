@@ -1,0 +1,60 @@
+"""From a user's routes to arrays, or to the reason why not."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sched_gpu.model import limits, units
+from sched_gpu.model.errors import InputError
+
+
+class Options(NamedTuple):
+    """An *option* is a machine that an operation may take. They are numbered operation by operation, by machine."""
+
+    first_operation: np.ndarray  # by job, and then the number of operations
+    first_option: np.ndarray  # the same by operation
+    machine: np.ndarray  # by option
+    ticks: np.ndarray
+    scale: int
+
+
+def options_of(routes: Any, machines: int) -> Options:
+    first_operation, first_option, options = _flatten(routes, machines)
+
+    def place(option: int) -> str:
+        operation = np.searchsorted(first_option, option, "right") - 1
+        job = np.searchsorted(first_operation, operation, "right") - 1
+        return f"job {job}, operation {operation - first_operation[job]}"
+
+    ticks, scale = units.to_ticks(np.fromiter((time for _, time in options), object, len(options)), place)
+    machine = np.array([machine for machine, _ in options], np.int64)
+    return Options(np.array(first_operation), np.array(first_option), machine, ticks, scale)
+
+
+def _flatten(routes: Any, machines: int) -> tuple[list[int], list[int], list[tuple[int, Any]]]:
+    if not isinstance(routes, list | tuple) or not routes:
+        raise InputError("routes must be a list of jobs, each a list of operations such as {machine: time}")
+    first_operation, first_option, options = [0], [0], []
+    for job, route in enumerate(routes):
+        if not isinstance(route, list | tuple) or not route:
+            raise InputError(f"job {job} must be a list of one or more operations")
+        limits.at_most(first_operation[-1] + len(route), limits.OPERATIONS, "operations")
+        for index, choices in enumerate(route):
+            where = f"job {job}, operation {index}"
+            try:
+                pairs = [(k, time) for k, time in (choices.items() if isinstance(choices, Mapping) else choices)]
+            except (TypeError, ValueError):
+                raise InputError(f"{where}: expected {{machine: time}} or (machine, time) pairs") from None
+            if not pairs:
+                raise InputError(f"{where} has no machine")
+            for machine, _ in pairs:
+                if not isinstance(machine, int | np.integer) or not 0 <= machine < machines:
+                    raise InputError(f"{where}: machine {machine!r} is not between 0 and {machines - 1}")
+            if len(dict(pairs)) < len(pairs):
+                raise InputError(f"{where} lists a machine twice")
+            options += sorted(pairs)
+            first_option.append(len(options))
+        limits.at_most(len(options), limits.OPTIONS, "machine options")
+        first_operation.append(len(first_option) - 1)
+    return first_operation, first_option, options

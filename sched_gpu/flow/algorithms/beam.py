@@ -1,0 +1,41 @@
+"""Libralesso, Focke, Secardin and Jost (2022): iterative beam search."""
+
+from collections.abc import Mapping
+
+from sched_gpu.engine.backend import Array
+from sched_gpu.engine.launch import Launch
+from sched_gpu.flow.algorithms.neh import construct, constructing
+from sched_gpu.flow.operations import FlowOperations
+from sched_gpu.search.algorithm import algorithm, fraction, individuals
+from sched_gpu.search.run import Run
+
+FINALISTS = 1024
+
+
+def beam_round(ops: FlowOperations, run: Run, width: int, idle_weight: float) -> tuple[Array, Array]:
+    """One search from the root, with the best so far as its cutoff: the permutations, best first, and their values."""
+    settings = ops.beam.settings(run.lower_bound, cutoff=int(run.value), idle_weight=idle_weight)
+    orders, exhaustive = ops.beam.search(width, settings, FINALISTS)
+    if len(orders):
+        values = ops.evaluate(orders, ops.evaluating)  # too few to repay a kernel of their own
+        run.offer(orders, values)
+    if exhaustive:
+        run.prove(int(run.value))
+    ranks = ops.xp.argsort(values, kind="stable")
+    return orders[ranks], values[ranks]
+
+
+def _kernels(ops: FlowOperations, run: Run, given: Mapping[str, float]) -> list[Launch]:
+    rounds = [ops.beam.expanding, ops.evaluating, ops.beam.tracing] * run.reaches(1)
+    return constructing(ops, run, 1) + rounds
+
+
+@algorithm(_kernels, population=individuals(1), idle_weight=fraction(1.0, 8))
+def beam(ops: FlowOperations, run: Run, population: int, idle_weight: float) -> None:
+    """`population` is the width of the first round, and an iteration is a round."""
+    construct(ops, run, 1)
+    for generation in run.generations():
+        width = min(population << generation, ops.beam.widest)
+        beam_round(ops, run, width, idle_weight)
+        if width == ops.beam.widest:
+            return

@@ -1,0 +1,15 @@
+"""The algorithms, by the names that users give."""
+
+from sched_gpu.flow.algorithms import auto, beam, ga, mig, neh, ris, vig_de
+
+ALGORITHMS = {
+    "auto": auto.auto,
+    "beam": beam.beam,
+    "vig-de": vig_de.vig_de,
+    "ig-ris": ris.ig_ris,
+    "vig": ris.vig,
+    "mig": mig.mig,
+    "neh": neh.neh,
+    "mneh": neh.mneh,
+    "ga": ga.ga,
+}

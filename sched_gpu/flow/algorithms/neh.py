@@ -1,0 +1,57 @@
+"""Nawaz, Enscore and Ham's insertion heuristic, and Wang et al.'s MNEH(k). The other searches start from them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from sched_gpu.engine.backend import Array
+from sched_gpu.engine.launch import Launch
+from sched_gpu.flow.operations import FlowOperations
+from sched_gpu.search.algorithm import Parameter, algorithm, individuals
+from sched_gpu.search.run import Run
+
+
+def construct(
+    ops: FlowOperations, run: Run, population: int, radius: int = 0, skip: bool = False
+) -> tuple[Array, Array]:
+    """Insert the jobs by decreasing total time, or increasing under flow time, and return permutations and values.
+
+    Individuals after the first see the totals with up to a quarter of noise. A warm start replaces the first.
+    With `skip`, so do the jobs in the order of their numbers, for a search that has a quicker way to a good start.
+    """
+    xp, backend = ops.xp, ops.backend
+    totals = ops.shop.ticks.sum(axis=1)[None, :] * (1 if ops.objective == "flowtime" else -1)
+    orders = backend.to_device(np.argsort(totals, kind="stable"), np.int32)
+    if population > 1:
+        noisy = backend.to_device(totals, np.int64) * (256 + ops.draw(population - 1, ops.jobs, 64))
+        orders = xp.concatenate([orders, xp.argsort(noisy, axis=1, kind="stable").astype(np.int32)])
+    lengths = xp.zeros(population, dtype=np.int64)
+    run.draft = orders[0]
+    first = backend.to_device(np.arange(ops.jobs), np.int32) if skip and run.start is None else run.start
+    if first is not None:
+        orders[0], lengths[0] = first, ops.jobs
+    values = ops.rebuild(orders, lengths, radius)
+    if first is not None:
+        values[:1] = ops.evaluate(orders[:1], ops.evaluating)
+    run.offer(orders, values)
+    return orders, values
+
+
+def constructing(ops: FlowOperations, run: Run, population: float, skip: bool = False) -> list[Launch]:
+    """The kernels of `construct`."""
+    first = [ops.evaluating] if skip or run.start is not None else [ops.rebuilding]
+    return [ops.rebuilding, *first, ops.drawing] if population > 1 else first
+
+
+def _kernels(ops: FlowOperations, run: Run, given: Mapping[str, float]) -> list[Launch]:
+    return constructing(ops, run, given["population"])
+
+
+@algorithm(_kernels, population=individuals(1))
+def neh(ops: FlowOperations, run: Run, population: int) -> None:
+    construct(ops, run, population)
+
+
+@algorithm(_kernels, population=individuals(1), k=Parameter(8))
+def mneh(ops: FlowOperations, run: Run, population: int, k: int) -> None:
+    construct(ops, run, population, k)

@@ -1,0 +1,97 @@
+"""One level of beam search (Libralesso et al.). A team takes a node, and its lanes rate the children."""
+
+from sched_gpu.engine.language.team import (
+    LANES,
+    NEVER,
+    TEAM,
+    Pointer,
+    add,
+    fill,
+    inline,
+    int32,
+    lane_numbers,
+    lanes,
+    leader,
+    lowest,
+    member,
+    select,
+    vectors,
+)
+from sched_gpu.flow.kernels.data import FLOWTIME, TOP, Shop
+from sched_gpu.flow.kernels.guides import HOPELESS, Jobs, Round, Work, choose_side, measure, rate_children
+from sched_gpu.flow.kernels.nodes import (
+    CHILDREN,
+    EXHAUSTIVE,
+    HOPEFUL,
+    INDEX_BITS,
+    NODES,
+    SIDE_BITS,
+    Level,
+    Node,
+    blocks_of,
+    grow,
+)
+
+OFFERS = 6  # the least number of children that a node may offer to the next level
+
+
+def expand(
+    item: int, work: Work, shop: Shop, jobs: Jobs, settings: Round, level: Level, depth: int, items: int, keys: int
+) -> None:
+    """Make node `item` from its parent, and offer its best children on the side where it has fewer.
+
+    The level may have fewer nodes than `items`, and fewer children than `keys`: the keys left over become NEVER.
+    """
+    count, children, exhaustive = take_census(item, shop, level, depth)
+    for index in range(count * children + item * TEAM + member(), keys, items * TEAM):
+        level.keys[index] = NEVER
+    if item >= count:
+        return
+    node = Node(level.nodes[item], level.stride)
+    if depth:
+        grow(item, shop, level, depth)
+    measure(work, shop, jobs, node)
+    side = 0 if FLOWTIME else choose_side(work, shop, jobs, settings.cutoff, node)
+    rate_children(work, shop, jobs, settings, node, side, depth)
+    hopeful = keep_best(item * children, children, vectors(work.guides), blocks_of(shop), side, level)
+    if exhaustive and hopeful and leader():
+        add(level.census[depth] + HOPEFUL, hopeful if hopeful <= children else level.width + 1)
+
+
+@inline
+def take_census(item: int, shop: Shop, level: Level, depth: int) -> tuple[int, int, bool]:
+    """This level's nodes, the children that each may offer, and whether no hopeful node has been dropped yet."""
+    count, exhaustive = 1, True
+    if depth:
+        above = level.census[depth - 1]
+        exhaustive = above[EXHAUSTIVE] != 0 and above[HOPEFUL] <= level.width
+        count = above[HOPEFUL] if exhaustive else min(above[NODES] * above[CHILDREN], level.width)
+    children = OFFERS if OFFERS * count >= 4 * level.width else 4 * level.width // max(count, 1)
+    children = max(1, min(shop.jobs - depth, children))
+    if item == 0 and leader():
+        row = level.census[depth]
+        row[NODES], row[CHILDREN], row[EXHAUSTIVE] = count, children, exhaustive
+    return count, int32(children), exhaustive
+
+
+@inline
+def keep_best(first: int, children: int, guides: Pointer, blocks: int, side: int, level: Level) -> int:
+    """Write the keys from `first` on. Returns how many children are hopeful, counting up to one more than are kept."""
+    fill(level.keys + first, children, NEVER)
+    hopeful = 0
+    for child in range(children + 1):
+        best, jobs = lanes(TOP), lanes(0)
+        for block in range(blocks):
+            jobs = select(guides[block] < best, lane_numbers() + block * LANES, jobs)
+            best = min(best, guides[block])
+        guide = lowest(best)
+        hopeful += guide < HOPELESS
+        if guide == TOP or child == children:
+            break
+        job = lowest(select(best == guide, jobs, TOP))
+        guides[job // LANES] = select(lane_numbers() == job % LANES, TOP, guides[job // LANES])
+        if leader():
+            index = first + child
+            level.keys[index] = guide << INDEX_BITS | index
+            level.moves[index] = job << SIDE_BITS | side
+    return hopeful

@@ -1,0 +1,89 @@
+"""Batch evaluation: a permutation to a lane."""
+
+from typing import NamedTuple
+
+from numpy import uint64
+
+from sched_gpu.engine.language.team import (
+    LANES,
+    TEAM,
+    TILE,
+    Pointer,
+    Pointer32,
+    Pointer64,
+    Table,
+    Table32,
+    gather_tile,
+    inline,
+    lanes,
+    load,
+    member,
+    prefetch,
+    registers,
+    store,
+)
+from sched_gpu.flow.kernels.data import BITS, FLOWTIME, Shop, machines_of
+from sched_gpu.flow.kernels.recurrence import append, end_on, settled_end, shared_delay
+
+
+class Work(NamedTuple):
+    front: Pointer
+    times: Pointer
+    tile: Pointer  # [lane * TILE + i]: where the lane's next jobs lie in a row of `chunks`
+    seen: Pointer  # [job * 32 + lane]
+
+
+class Batch(NamedTuple):
+    orders: Table32  # or a user's 64 bits
+    size: int
+    values: Pointer64  # these two are padded to a multiple of 32
+    faulty: Pointer32
+
+
+def evaluate(item: int, work: Work, shop: Shop, chunks: Table, batch: Batch) -> None:
+    """The objective of the 32 rows from 32 * item on, and which of them are no permutations.
+
+    Checking here saves a pass over the batch. `chunks[c]` has 128 bits of each job's times, and of a spare job.
+    """
+    n, m = shop.jobs, machines_of(shop)
+    first, me = item * LANES, member()
+    front, times = registers(work.front), registers(work.times)
+    for k in range(m):
+        front[k] = 0
+    for job in range(n):
+        store(work.seen + job * LANES, lanes(0))
+    total, last_work = lanes(0), lanes(0)
+    for position in range(0, n, TILE):
+        count = min(TILE, n - position) if TILE > 1 else 1
+        for turn in range(LANES // TEAM):
+            lane = turn + me
+            read_jobs(work, lane, batch.orders[min(first + lane, batch.size - 1)] + position, count, n)
+        for index in range(count):
+            prefetch(batch.orders[first + LANES] + (position + index) * LANES)
+            gather_tile(chunks, work.tile + (me * TILE + index), m, times)
+            append(shop, 0, front, times, front)
+            if FLOWTIME:
+                last_work += times[m - 1]
+                total += settled_end(front[m - 1], last_work)
+    value, whole = end_on(front, m, m - 1), lanes(1)
+    if FLOWTIME:
+        value = total + shared_delay(value, last_work) * n
+    for job in range(n):
+        whole &= load(work.seen + job * LANES)
+    store(batch.values + first, value)
+    store(batch.faulty + first, whole ^ 1)
+
+
+@inline
+def read_jobs(work: Work, lane: int, row: Pointer, count: int, jobs: int) -> None:
+    """What is no job becomes the spare one. A job's offset in `tile`, times `to_seen`, is its offset in `seen`."""
+    side = 128 // BITS
+    to_seen = LANES // side
+    tile, seen = work.tile + lane * TILE, work.seen + lane
+    for index in range(count):
+        tile[index] = min(uint64(row[index]), uint64(jobs)) * uint64(side)
+    for first in range(0, count - 7, 8):  # unrolled
+        for index in range(8):
+            seen[tile[first + index] * to_seen] = 1
+    for index in range(count & -8, count):
+        seen[tile[index] * to_seen] = 1

@@ -1,0 +1,80 @@
+"""Many iterations of iterated greedy in one launch: on a small shop an iteration is shorter than a call from Python."""
+
+from typing import NamedTuple
+
+from sched_gpu.engine.language.population import Chains, record
+from sched_gpu.engine.language.random import allowance, below, start_stream
+from sched_gpu.engine.language.stints import Stint, resumable
+from sched_gpu.engine.language.team import copy, inline, private, put
+from sched_gpu.flow.kernels.chain import FUEL, ITERATION, LENGTH, STAGE, VALUE, Chain, begin, remove
+from sched_gpu.flow.kernels.data import Shop, Work
+from sched_gpu.flow.kernels.moves import begin_descent, descend, descending, reinsert, take_next
+from sched_gpu.flow.kernels.ranking import SALTS
+
+RUIN, DESCEND, REINSERT = range(3)  # the stages
+
+
+class Settings(NamedTuple):
+    removals: int
+    temperature: int
+    reach: int  # of a reinsertion
+    window_reach: int  # of the moves of a descent
+    fuel: int  # of an iteration
+    cell_effort: int
+    seed: int
+
+
+@resumable
+def iterate(
+    item: int, work: Work, stint: Stint, shop: Shop, chains: Chains, settings: Settings, first: int, stop: int
+) -> bool:
+    """Iterations [first, stop) of one chain: remove, descend, reinsert, descend, accept."""
+    chain = Chain(shop, work, work.order, private())
+    state = chain.state
+    state[ITERATION], state[STAGE], state[FUEL] = first, RUIN, 0
+    if stint.resumed:
+        for word in range(STAGE + 1):
+            state[word] = stint.saved[word]
+    pause_at = state[FUEL] - 1 - stint.effort // settings.cell_effort
+    while state[ITERATION] < stop:
+        if state[FUEL] <= pause_at:
+            for word in range(STAGE + 1):
+                stint.saved[word] = state[word]
+            return True
+        if state[STAGE] == RUIN:
+            pause_at += settings.fuel - state[FUEL]
+            ruin(item, chain, chains, settings)
+        if state[STAGE] == REINSERT:
+            reinsert(chain, take_next(chain), below(state, SALTS), settings.reach)
+        if state[STAGE] == RUIN or (state[STAGE] == REINSERT and state[LENGTH] == shop.jobs):
+            begin_descent(chain)
+            state[STAGE] = DESCEND
+        if state[STAGE] == DESCEND:
+            if descending(chain):
+                descend(chain, settings.window_reach)
+            elif state[LENGTH] < shop.jobs:
+                state[STAGE] = REINSERT
+            else:
+                accept(item, chain, chains, settings)
+                state[ITERATION] += 1
+                state[STAGE] = RUIN
+    return False
+
+
+@inline
+def ruin(item: int, chain: Chain, chains: Chains, settings: Settings) -> None:
+    n = chain.shop.jobs
+    start_stream(chain.state, settings.seed, item, chain.state[ITERATION])
+    copy(chains.current[item], chain.order, n)
+    begin(chain, n, settings.fuel)
+    for _ in range(min(settings.removals, n - 1)):
+        remove(chain, below(chain.state, chain.state[LENGTH]))
+
+
+@inline
+def accept(item: int, chain: Chain, chains: Chains, settings: Settings) -> None:
+    n, value = chain.shop.jobs, chain.state[VALUE]
+    if value <= chains.values[item] + allowance(chain.state, settings.temperature):
+        copy(chain.order, chains.current[item], n)
+        put(chains.values, item, value)
+        record(chains, item, n, chain.state[ITERATION])

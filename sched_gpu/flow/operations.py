@@ -1,0 +1,142 @@
+"""Operations on populations of permutations."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sched_gpu.engine.backend import Array, Backend
+from sched_gpu.engine.language.population import Chains
+from sched_gpu.engine.language.random import ONE
+from sched_gpu.engine.language.team import LANES
+from sched_gpu.engine.launch import Launch, Space
+from sched_gpu.engine.operations import Operations
+from sched_gpu.flow.beam import Beam
+from sched_gpu.flow.data import FlowData
+from sched_gpu.flow.kernels import evaluate, greedy, neighbourhoods, permutations
+from sched_gpu.flow.kernels.neighbourhoods import TURNS_LEFT
+from sched_gpu.flow.tables import FlowTables, rounded_up
+
+FUEL = 30_000_000  # the cells of 32 lanes that one item may scan at a time: about a tenth of a second on a CPU
+WINDOW_FUEL = 1_200_000  # for one window of `iterate`, inside which a GPU cannot pause
+
+
+class FlowOperations(Operations):
+    def __init__(self, backend: Backend, shop: FlowData, objective: str, seed: int = 0) -> None:
+        super().__init__(backend, objective, seed)
+        self.shop, self.jobs = shop, shop.jobs
+        self.mean_time = float(shop.ticks.mean())
+        self.individual_bytes = 4 * shop.jobs
+        self._tables = FlowTables(backend, shop, objective)
+        # Where rating a move takes O(nm), how far a job may move so that a window stays within the fuel.
+        self.reach = max(4, FUEL // (4 * shop.operations))
+        self._window_reach = max(4, WINDOW_FUEL // (2 * shop.operations))
+        self._fuel = min(FUEL, backend.stint // self._tables.cell_effort)  # of a launch that can go on in the next
+
+        self.evaluating = self.evaluating_many(0)
+        self.rebuilding = self._scanning(neighbourhoods.rebuild)
+        self.inserting_in_turn = self._scanning(neighbourhoods.insert_in_turn, runs=True)
+        self.making_best_move = self._scanning(neighbourhoods.make_best_move, runs=True)
+        self.iterating = self._scanning(greedy.iterate)
+        self.randomising = self.launch(permutations.randomise)
+        self.destroying = self.launch(permutations.destroy)
+        self.breeding = self.launch(permutations.breed, permutations.Marks(seen=Space(shop.jobs)))
+
+    def _scanning(self, kernel: Any, cells: int = 0, runs: bool = False) -> Launch:
+        tables = self._tables
+        constants = tables.constants_for(cells) + (("RUNS", True),) * runs
+        return self.launch(kernel, tables.work, tables.shop, constants=constants)
+
+    def evaluating_many(self, count: int) -> Launch:
+        """The kernel that is quickest on so many rows."""
+        tables = self._tables
+        constants = tables.constants_for(count * self.shop.operations)
+        return self.launch(evaluate.evaluate, tables.batch_work, tables.shop, tables.chunks, constants=constants)
+
+    @cached_property
+    def beam(self) -> Beam:
+        return Beam(self, self.shop)
+
+    def evaluate(self, orders: Array, launch: Launch | None = None) -> Array:
+        return self.evaluate_checked(orders, launch)[0]
+
+    def evaluate_checked(self, given: Array, launch: Launch | None = None) -> tuple[Array, Array]:
+        """The values of the user's rows, and which of them are no permutations."""
+        count, padded = len(given), rounded_up(len(given), LANES)
+        values, faulty = self.backend.empty((padded,), np.int64), self.backend.empty((padded,), np.int32)
+        batch = evaluate.Batch(orders=given, size=count, values=values, faulty=faulty)
+        self.run(launch or self.evaluating_many(count), padded // LANES, batch)
+        return values[:count], faulty[:count]
+
+    def best_insertions_checked(self, given: Array) -> tuple[Array, Array, Array]:
+        """`best_insertions` of the user's rows, and which of them are no permutations."""
+        orders = given.astype(np.int32, copy=False)
+        values, faulty = self.evaluate_checked(given, self.evaluating)
+        if self.jobs == 1 or faulty.any():
+            return values[:, None], given.astype(np.int64), faulty
+        return *self.best_insertions(orders), faulty
+
+    def best_insertions(self, orders: Array) -> tuple[Array, Array]:
+        count, width = len(orders), rounded_up(self.jobs, LANES)
+        values, targets = self.backend.empty((count, width), np.int64), self.backend.empty((count, width), np.int64)
+        rating = self._scanning(neighbourhoods.rate_insertions, count * self.jobs * self.shop.operations // LANES)
+        parts = min(width // LANES, -(-self.backend.at_once(rating) // count))
+        self.run(rating, count * parts, orders, parts, values, targets)
+        return values[:, : self.jobs], targets[:, : self.jobs]
+
+    def random(self, count: int) -> Array:
+        orders = self.backend.empty((count, self.jobs), np.int32)
+        self.run(self.randomising, count, orders, self.jobs, *self.fresh_stream())
+        return orders
+
+    def rebuild(self, orders: Array, lengths: Array, radius: int = 0) -> Array:
+        """Insert the jobs behind each length one by one, each at its best place, and return the values."""
+        values, lengths = self.xp.zeros(len(orders), dtype=np.int64), lengths.astype(np.int64)
+        while (self.backend.to_host(lengths) < self.jobs).any():
+            self.run(self.rebuilding, len(orders), orders, values, lengths, radius, self.reach, self._fuel)
+        return values
+
+    def destroy_and_rebuild(self, orders: Array, removals: Array, radius: int = 0) -> tuple[Array, Array]:
+        """New permutations, each with its number of random jobs inserted again, and their values."""
+        orders, lengths = orders.copy(), self.jobs - self.xp.clip(removals, 1, self.jobs).astype(np.int64)
+        self.run(self.destroying, len(orders), orders, self.jobs, lengths, *self.fresh_stream())
+        return orders, self.rebuild(orders, lengths, radius)
+
+    def insert_in_turn(
+        self, orders: Array, values: Array, active: Array, turns: Array, size: int, repeat: bool
+    ) -> None:
+        """In the active permutations, move each job of `turns` to its best place; `size` 2 takes its follower along.
+
+        With `repeat`, go round until n tries in a row fail.
+        """
+        progress = self.xp.zeros((len(orders), 2), dtype=np.int64)
+        progress[:, TURNS_LEFT] = active * self.jobs
+        settings = (size, int(repeat), self.reach, self._fuel)
+        while size < self.jobs and (progress[:, TURNS_LEFT] > 0).any():
+            self.run(self.inserting_in_turn, len(orders), orders, values, progress, turns, *settings)
+
+    def make_best_move(self, orders: Array, values: Array, active: Array, size: int, swap: bool) -> None:
+        """In the active permutations, make the best insertion or swap of `size` jobs, if that is an improvement."""
+        settings = (size, int(swap), self.reach, FUEL, self._tables.cell_effort, self.fresh_stream()[1])
+        if size < self.jobs:
+            self.run(self.making_best_move, len(orders), orders, values, active.astype(np.int32), *settings)
+
+    def iterate(self, chains: Chains, iterations: range, removals: int, temperature: float) -> None:
+        """Iterated greedy, at a temperature in ticks."""
+        settings = greedy.Settings(
+            removals=removals,
+            temperature=int(256 * temperature),
+            reach=self.reach,
+            window_reach=self._window_reach,
+            fuel=FUEL,
+            cell_effort=self._tables.cell_effort,
+            seed=self.seed,
+        )
+        self.run(self.iterating, len(chains.values), chains, settings, iterations.start, iterations.stop)
+
+    def breed(self, orders: Array, parents: Array, crossover: float, mutation: float) -> tuple[Array, Array]:
+        """A child for each pair of parents, and its value."""
+        children = self.backend.empty((len(parents), self.jobs), np.int32)
+        settings = (self.jobs, int(crossover * ONE), int(mutation * ONE), *self.fresh_stream())
+        self.run(self.breeding, len(parents), orders, parents, children, *settings)
+        return children, self.evaluate(children)

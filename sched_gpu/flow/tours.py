@@ -1,0 +1,57 @@
+"""Where a job goes through all machines in one piece, the makespan is the length of a travelling salesman's tour."""
+
+import numpy as np
+
+from sched_gpu.engine.language.population import Chains
+from sched_gpu.engine.launch import Launch, Space
+from sched_gpu.flow.kernels import tour
+from sched_gpu.flow.operations import FlowOperations
+
+MOST_JOBS = 2_500  # the costs take n^2 memory, and their assignment problem n^3 time
+
+
+def is_tour(ops: FlowOperations) -> bool:
+    shop = ops.shop
+    return ops.objective == "makespan" and len(shop.stages) == 1 < shop.machines and 3 < shop.jobs <= MOST_JOBS
+
+
+def assigning(ops: FlowOperations) -> Launch:
+    return ops.launch(tour.assign)
+
+
+def touring(ops: FlowOperations) -> Launch:
+    return ops.launch(tour.iterate, tour.Work._make([Space(ops.jobs + 1)] * len(tour.Work._fields)))
+
+
+class Tours:
+    def __init__(self, ops: FlowOperations, neighbours: int) -> None:
+        self._ops, backend, xp = ops, ops.backend, ops.xp
+        cities = ops.jobs + 1
+        forbidden = int(ops.shop.ticks.sum()) + 1
+        elapsed = np.zeros((ops.shop.machines + 1, cities), np.int64)
+        elapsed[1:, :-1] = ops.shop.ticks.cumsum(axis=1).T
+        ends, each = backend.to_device(elapsed, np.int64), xp.arange(cities)
+        costs = xp.zeros((cities, cities), dtype=np.int64)  # how long after one job the next may start
+        for k in range(ops.shop.machines):
+            backend.checkpoint()
+            costs = xp.maximum(costs, ends[k + 1][:, None] - ends[k][None, :])
+        costs[each, each] = forbidden
+
+        state = tour.Assignment(*(xp.zeros(cities + 1, dtype=np.int64) for _ in tour.Assignment._fields))
+        state.row_of.fill(-1)
+        rows = max(1, min(16, backend.stint // (cities * (100 + cities // 4))))
+        for first in range(0, cities, rows):
+            ops.run(assigning(ops), 1, costs, cities, state, first, min(first + rows, cities))
+        self.lower_bound = int(state.row_price.sum() + state.column_price[:cities].sum())
+        costs -= state.row_price[:cities, None] + state.column_price[None, :cities]
+        costs[each, each] = int(costs.max()) + 1
+        width = min(neighbours, cities - 1)
+        nearest = xp.ascontiguousarray(xp.argsort(costs, axis=1, kind="stable")[:, :width].astype(np.int32))
+        self.typical_cost = int(costs[each, nearest[:, min(2, width - 1)]].sum()) / cities
+        narrow = costs.astype(np.int32 if costs.max() < 2**31 else np.int64)
+        self._graph = backend.fixed(tour.Graph(cities=cities, costs=narrow, width=width, neighbours=nearest))
+
+    def iterate(self, chains: Chains, iterations: range, strength: int, temperature: float) -> None:
+        settings = tour.Settings(strength=strength, temperature=int(256 * temperature), seed=self._ops.seed)
+        arguments = (self._graph, chains, settings, iterations.start, iterations.stop)
+        self._ops.run(touring(self._ops), len(chains.values), *arguments)

@@ -1,0 +1,146 @@
+"""What every kind of shop offers the rest of the library, which therefore need not ask which kind it has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from sched_gpu.model.audit import Audit
+from sched_gpu.model.constraint import Constraint
+from sched_gpu.model.schedule import Schedule
+
+Routes = list[list[dict[int, Any]]]
+
+
+class ShopData:
+    """Times are in ticks, of which `scale` make the user's unit. Operations are numbered job by job."""
+
+    jobs: int
+    machines: int
+    operations: int
+    first_operation: np.ndarray  # of each job, and then the number of operations
+    ticks: np.ndarray  # all processing times
+    scale: int
+    constraints: Sequence[Constraint]
+
+    def jobs_and_steps(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each operation, its job and its number in that job."""
+        job = np.repeat(np.arange(self.jobs), np.diff(self.first_operation))
+        return job, np.arange(self.operations) - self.first_operation[job]
+
+    def completions(self, schedule: Schedule) -> np.ndarray:
+        return schedule.end[self.first_operation[1:] - 1]
+
+    def stray_job(self, order: np.ndarray, base: int) -> str:
+        """What is wrong with an encoding that names a job which the shop lacks."""
+        outside = order[(order < 0) | (order >= self.jobs)]
+        return f"job {int(outside[0]) + base} is not between {base} and {self.jobs - 1 + base}" if outside.size else ""
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """Of the constraints that are in force."""
+        return {each.name: each.argument for each in self.constraints if each}
+
+    def constraint(self, name: str) -> Any:
+        return next(each for each in self.constraints if each.name == name)
+
+    def takes(self, argument: str) -> bool:
+        """Whether a constraint of this kind of shop is set by it."""
+        return any(argument in (each.name, *each.synonyms) for each in self.constraints)
+
+
+class Core(ShopData, ABC):
+    """A shop without its names. What it offers is private to the library, and so is kept off the public class."""
+
+    objectives: ClassVar[tuple[str, ...]]
+    sequenced: ClassVar[bool]  # whether a schedule follows from one order of the jobs, its permutation
+    layouts: ClassVar[tuple[str, ...]]  # the benchmark layouts that can hold it, the usual one first
+    sheet_layout: ClassVar[str]
+    json_names: ClassVar[tuple[str, str]]  # of the problem, and of the field with a job's work
+    published_in: ClassVar[tuple[str, ...]]  # the tables of best known values
+
+    # Descriptions.
+
+    @property
+    @abstractmethod
+    def problem(self) -> str:
+        """The kind of shop, and after a comma its variant."""
+
+    @property
+    @abstractmethod
+    def routes(self) -> Routes:
+        """In the user's unit."""
+
+    @abstractmethod
+    def json_work(self) -> list[Any]:
+        """For each job."""
+
+    @abstractmethod
+    def fingerprinted(self) -> list[Any]:
+        """The arrays that make up its times and routes. Stored hashes of them may never change."""
+
+    @abstractmethod
+    def published_column(self, objective: str) -> str:
+        """Of the tables of best known values, or nothing where they do not apply."""
+
+    def facts(self) -> dict[str, object]:
+        """What `info` shows of this kind alone."""
+        return {}
+
+    def bands(self) -> list[tuple[int, int, str]]:
+        """The runs of machines that a chart marks: the first, the last, and a label."""
+        return []
+
+    # Schedules and their values.
+
+    @abstractmethod
+    def check(self, audit: Audit) -> None:
+        """The rules of this kind and of its constraints."""
+
+    @abstractmethod
+    def value(self, schedule: Schedule, objective: str) -> int: ...
+
+    def divisor(self, objective: str) -> int:
+        """Objectives are held as whole numbers. Divided by this they are in the user's unit, and a mean is a mean."""
+        return self.scale
+
+    def defaults_for(self, objective: str) -> dict[str, Any]:
+        """Arguments that the objective needs and the shop lacks."""
+        return {}
+
+    @abstractmethod
+    def lower_bound(self, objective: str) -> int: ...
+
+    # A user's encoding is a row of jobs, and then perhaps of machines.
+
+    @property
+    @abstractmethod
+    def encoding_parts(self) -> tuple[int, ...]:
+        """Their lengths."""
+
+    @abstractmethod
+    def fault_in(self, row: np.ndarray, base: int = 0) -> str:
+        """Nothing for a valid row. The row counts from 0, and the message from `base`."""
+
+    def timetable(self, permutation: np.ndarray) -> Schedule:
+        """The earliest schedule of a `sequenced` shop."""
+        raise NotImplementedError
+
+    # Searching. The types are those of search/, which stands above this room.
+
+    @abstractmethod
+    def algorithms(self) -> Mapping[str, Any]:
+        """Each `Algorithm`, by the name that users give."""
+
+    @abstractmethod
+    def problem_for(self, objective: str) -> Any:
+        """Its `Problem`."""
+
+    @abstractmethod
+    def with_jobs(self, shop: Any, new: Any, at: Any) -> Any:
+        """The `Shop` whose core this is, with the jobs of the shop `new` arriving at a time."""
+
+    def problem_after(self, objective: str, past: Schedule, now: int) -> tuple[Any, np.ndarray]:
+        """For a shop from `with_jobs`: the `Problem` of what has not started by `now`, and a first encoding."""
+        raise NotImplementedError

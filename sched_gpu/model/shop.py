@@ -1,0 +1,49 @@
+"""What the public classes of shops have in common."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from sched_gpu.model.core import Core
+from sched_gpu.model.errors import InputError
+from sched_gpu.model.names import Names
+from sched_gpu.model.options import one_of
+
+
+class Shop(ABC):
+    objectives: tuple[str, ...]
+
+    def __init__(self, core: Core, name: str, job_names: Names, machine_names: Names) -> None:
+        self._core = core
+        self.jobs, self.machines, self.operations = core.jobs, core.machines, core.operations
+        self.name, self.job_names, self.machine_names = str(name), job_names, machine_names
+
+    @property
+    def problem(self) -> str:
+        return self._core.problem
+
+    @abstractmethod
+    def replace(self, **changes: Any) -> "Shop":
+        """A copy with some of the constructor's arguments changed."""
+
+
+def core(shop: Shop) -> Core:
+    """The library's way into a shop. As a function, it adds no name to the public classes."""
+    return shop._core
+
+
+def kept_arguments(shop: Shop) -> dict[str, Any]:
+    """For `replace`: the names and the constraints."""
+    names = {"name": shop.name, "job_names": shop.job_names, "machine_names": shop.machine_names}
+    return names | {each.name: each.argument for each in core(shop).constraints}
+
+
+def one_for(shop: Shop, what: str, value: str, choices: Any) -> str:
+    return one_of(what, value, choices, f" for a {shop.problem.partition(',')[0]}")
+
+
+def ready_for(shop: Any, objective: str) -> Shop:
+    """The shop, with whatever the objective needs and it lacks."""
+    if not isinstance(shop, Shop):
+        raise InputError(f"expected a FlowShop or a FlexibleShop, as read() gives, not a {type(shop).__name__}")
+    defaults = core(shop).defaults_for(one_for(shop, "objective", objective, shop.objectives))
+    return shop.replace(**defaults) if defaults else shop

@@ -1,0 +1,3 @@
+"""The version of the package, which each result records."""
+
+VERSION = "0.1.0"

@@ -1,1 +1,0 @@
-"""Files, tables and charts for people."""

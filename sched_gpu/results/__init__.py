@@ -1,0 +1,1 @@
+"""`Result`, its files, its summary and its charts."""

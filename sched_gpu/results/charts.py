@@ -1,0 +1,31 @@
+"""A result's charts, in the format that a file's extension names. Matplotlib is loaded only for a picture."""
+
+from typing import TYPE_CHECKING
+
+from sched_gpu.results.bars import bars_of
+from sched_gpu.results.page import write_page
+from sched_gpu.results.solution import Solution
+from sched_gpu.results.writing import PAGES, PICTURES
+from sched_gpu.sheets.files import Location, writable
+
+if TYPE_CHECKING:
+    from sched_gpu.results.figures import Chart
+
+
+def chart_of(result: Solution, convergence: bool) -> "Chart":
+    from sched_gpu.results.convergence import convergence_chart
+    from sched_gpu.results.figures import styled
+    from sched_gpu.results.gantt import gantt
+
+    with styled():
+        return convergence_chart(result) if convergence else gantt(bars_of(result))
+
+
+def draw_to(result: Solution, location: Location, convergence: bool = False) -> None:
+    path = writable(location, PICTURES if convergence else PICTURES + PAGES)
+    if path.suffix.lower() in PAGES:
+        write_page(bars_of(result), path)
+    else:
+        from sched_gpu.results.figures import save_chart
+
+        save_chart(chart_of(result, convergence), path)

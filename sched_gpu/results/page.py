@@ -1,0 +1,19 @@
+"""The Gantt chart as one HTML page that needs no network."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from sched_gpu.results.bars import Bars
+from sched_gpu.sheets.files import write_text
+
+
+def write_page(bars: Bars, path: Path) -> None:
+    """The bars go in by machine and then by time, which the page's searches rely on."""
+    order = np.lexsort((bars.end, bars.start, bars.machine))
+    data = {
+        key: value[order].tolist() if isinstance(value, np.ndarray) else value for key, value in bars._asdict().items()
+    }
+    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")  # so that no name can close the script
+    write_text(path, Path(__file__).with_suffix(".html").read_text(encoding="utf-8").replace("@DATA@", text))

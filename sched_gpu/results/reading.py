@@ -1,0 +1,141 @@
+"""Reads a result file, and checks its schedule and its claims."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any, TypeVar
+
+import numpy as np
+
+from sched_gpu.instances.json_shop import from_json
+from sched_gpu.instances.known import known
+from sched_gpu.model import limits
+from sched_gpu.model.errors import CheckError, InputError, blamed_on
+from sched_gpu.model.options import one_of
+from sched_gpu.model.schedule import Schedule
+from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.units import show
+from sched_gpu.results.solution import Insertion, Solution
+from sched_gpu.sheets.decoding import decode
+from sched_gpu.sheets.document import Node, is_json, parse
+from sched_gpu.sheets.files import Location, read_bytes
+
+FORMAT = 1
+COLUMNS = ("job", "operation", "machine", "start", "end")
+
+Made = TypeVar("Made", bound=Solution)
+
+
+def load(path: Location, make: Callable[..., Made]) -> Made:
+    with blamed_on(path):
+        text = decode(read_bytes(path, limits.RESULT_BYTES))
+        if not is_json(text):
+            raise InputError("this is not a JSON result; `solve --output NAME.json` writes one")
+        try:
+            return _result(parse(text), make)
+        except CheckError as error:
+            raise CheckError(f"{path}: {error}") from None
+
+
+def _result(node: Node, make: Callable[..., Made]) -> Made:
+    if not isinstance(node.value, dict) or "format" not in node.fields():
+        raise node.fault('this is not a result: it has no "format"; `solve --output NAME.json` writes one')
+    if (version := node.fields()["format"]).whole(1, 10**9) > FORMAT:
+        raise version.fault(f"format {version.value} comes from a later release of sched-gpu; upgrade to read it")
+    top = node.require("instance", "objective", "value")
+    shop = from_json(top["instance"])
+    objective = one_of("objective", top["objective"].name(), shop.objectives)
+    unit, insertion = core(shop).divisor(objective), None
+    if "insertion" in top:
+        parts = top["insertion"].require("at", "old_jobs")
+        insertion = Insertion(_ticks(parts["at"], shop), parts["old_jobs"].whole(1, shop.jobs))
+    points = (
+        [point.require("seconds", "iteration", "value") for point in top["history"].items()] if "history" in top else []
+    )
+
+    def count(key: str) -> int:
+        return top[key].whole(0, 2**63) if key in top else 0
+
+    texts: dict[str, Any] = {
+        key: top[key].name() if key in top else "unknown"
+        for key in ("algorithm", "backend", "hardware", "version", "stop_reason")
+    }
+    result = make(
+        shop=shop,
+        objective=objective,
+        parameters={key: _number(value) for key, value in top["parameters"].fields().items()}
+        if "parameters" in top
+        else {},
+        seed=count("seed"),
+        threads=count("threads") or None,
+        seconds=_number(top["seconds"]) if "seconds" in top else 0,
+        iterations=count("iterations"),
+        history=[(_number(p["seconds"]), p["iteration"].whole(0, 2**63), _number(p["value"])) for p in points],
+        best_known=None if insertion else known(shop, objective).best,
+        schedule=_schedule(node, shop),
+        bound=round(_number(top["lower_bound"]) * unit) if "lower_bound" in top else 0,
+        insertion=insertion,
+        **texts,
+    )
+    for key, actual, scale in (("value", result.value, unit), ("makespan", result.makespan, core(shop).scale)):
+        if key in top and abs(_number(top[key]) - actual) * scale > 0.01:
+            raise CheckError(f'"{key}" is {top[key].value}, but the schedule gives {show(actual)}')
+    if "optimal" in top and top["optimal"].value and not result.optimal:
+        raise CheckError('"optimal" is true, but the value is above the lower bound')
+    return result
+
+
+def _schedule(node: Node, shop: Shop) -> Schedule:
+    order = None
+    if core(shop).sequenced:
+        top = node.require("permutation")
+        order = np.array([job.whole(-(10**9), 10**9) - 1 for job in top["permutation"].items()], np.int64)
+        if fault := core(shop).fault_in(order, base=1):
+            raise CheckError(f'"permutation": {fault}')
+        if "operations" not in top:
+            return core(shop).timetable(order)
+    job, step, machine, start, end = _columns(node.require("operations")["operations"], shop)
+    first = core(shop).first_operation
+    unknown = (job < 1) | (job > shop.jobs) | (step < 1) | (step > np.diff(first)[np.clip(job - 1, 0, shop.jobs - 1)])
+    if unknown.any():
+        raise CheckError(f"job {job[unknown][0]}, operation {step[unknown][0]} is not in the instance")
+    index = first[job - 1] + step - 1
+    if (wrong := np.flatnonzero(np.bincount(index, minlength=shop.operations) != 1)).size:
+        owner = np.searchsorted(first, wrong[0], "right")
+        cause = "is listed twice" if wrong[0] in index else "is missing"
+        raise CheckError(f"job {owner}, operation {wrong[0] - first[owner - 1] + 1} {cause}")
+    back = np.argsort(index)
+    return Schedule(machine[back] - 1, start[back], end[back], order)
+
+
+def _columns(listed: Node, shop: Shop) -> np.ndarray:
+    """A plain row is taken as it is. Any other goes by way of nodes, which can name the line of a fault."""
+    if not isinstance(listed.value, list):
+        raise listed.fault("expected a list, [...]")
+    table, scale = np.empty((len(listed.value), 5), np.int64), core(shop).scale
+    for index, item in enumerate(listed.value):
+        try:
+            job, step, machine, start, end = map(item.__getitem__, COLUMNS)
+            plain = type(job) is type(step) is type(machine) is int and {type(start), type(end)} <= {int, Decimal}
+            if plain and start * scale % 1 == end * scale % 1 == 0:
+                table[index] = job, step, machine, int(start * scale), int(end * scale)
+                continue
+        except (AttributeError, LookupError, TypeError, ValueError, ArithmeticError):
+            pass
+        fields = listed.item(index, "operation").require(*COLUMNS)
+        table[index] = [fields[key].whole(0, 10**9) for key in COLUMNS[:3]] + [
+            _ticks(fields[key], shop) for key in COLUMNS[3:]
+        ]
+    return table.T
+
+
+def _ticks(node: Node, shop: Shop) -> int:
+    ticks = node.time() * core(shop).scale
+    if ticks != int(ticks) or ticks >= limits.TOTAL_TICKS:
+        raise node.fault(f"{node.value} is not a multiple of the instance's finest time, {show(1 / core(shop).scale)}")
+    return int(ticks)
+
+
+def _number(node: Node) -> float:
+    if type(node.value) not in (int, Decimal) or not -(10**30) < node.value < 10**30:
+        raise node.fault("expected a number")
+    return node.value if type(node.value) is int else float(node.value)

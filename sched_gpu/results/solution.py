@@ -1,0 +1,131 @@
+"""A checked schedule, and how it was found. Making one runs the checker, so none exists with an infeasible schedule."""
+
+import html
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sched_gpu.model.checker import check
+from sched_gpu.model.errors import CheckError
+from sched_gpu.model.names import counted
+from sched_gpu.model.schedule import Schedule
+from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.units import in_units, show
+
+
+class Operation(NamedTuple):
+    job: int
+    operation: int
+    machine: int
+    start: float
+    end: float
+
+
+class Insertion(NamedTuple):
+    """The last reschedule: its time in ticks, and the number of jobs before it."""
+
+    at: int
+    jobs: int
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Solution:
+    """All of `Result` but its files and charts, which are written in terms of this."""
+
+    shop: Shop
+    objective: str
+    algorithm: str
+    parameters: dict[str, float]
+    seed: int
+    backend: str
+    threads: int | None
+    hardware: str
+    version: str
+    stop_reason: str
+    seconds: float
+    iterations: int
+    history: list[tuple[float, int, float]]
+    best_known: int | None
+    _schedule: Schedule
+    _bound: int
+    _insertion: Insertion | None = None
+
+    def __post_init__(self) -> None:
+        check(self.shop, self._schedule)
+        if self._ticks < self._bound:
+            raise CheckError(f"the lower bound {show(self.lower_bound)} is above the value {show(self.value)}")
+
+    @cached_property
+    def _ticks(self) -> int:
+        return core(self.shop).value(self._schedule, self.objective)
+
+    @property
+    def value(self) -> float:
+        return in_units(self._ticks, core(self.shop).divisor(self.objective))
+
+    @property
+    def makespan(self) -> float:
+        return in_units(int(self._schedule.end.max()), core(self.shop).scale)
+
+    @property
+    def lower_bound(self) -> float:
+        return in_units(self._bound, core(self.shop).divisor(self.objective))
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the lower bound proves it."""
+        return self._ticks == self._bound
+
+    @property
+    def gap(self) -> float | None:
+        """Per cent above the best known value, for a public instance."""
+        return 100 * (self.value / self.best_known - 1) if self.best_known else None
+
+    @property
+    def permutation(self) -> np.ndarray | None:
+        """A flow shop's order of jobs."""
+        return None if self._schedule.permutation is None else self._schedule.permutation.copy()
+
+    @property
+    def operations(self) -> list[Operation]:
+        """Job by job."""
+        schedule, scale = self._schedule, core(self.shop).scale
+        times = in_units(schedule.start, scale), in_units(schedule.end, scale)
+        return list(
+            map(Operation, *(each.tolist() for each in (*core(self.shop).jobs_and_steps(), schedule.machine, *times)))
+        )
+
+    def _summary(self) -> list[tuple[str, str]]:
+        shop, value = self.shop, show(self.value)
+        rows = [("instance", f"{shop.name or 'shop'}: {shop.problem}, {shop.jobs} jobs x {shop.machines} machines")]
+        rows.append((self.objective, f"{value} (optimal: it meets the lower bound)" if self.optimal else value))
+        if self.objective != "makespan":
+            rows.append(("makespan", show(self.makespan)))
+        if not self.optimal:
+            rows.append(("lower bound", show(self.lower_bound)))
+        if self.gap is not None:
+            rows.append(("best known", f"{self.best_known} (gap {self.gap:.2f}%)"))
+        if self._insertion:
+            at, frozen = self._insertion.at, int((self._schedule.start < self._insertion.at).sum())
+            added = f"{counted(shop.jobs - self._insertion.jobs, 'new job')}, {counted(frozen, 'operation')} frozen"
+            rows.append(("rescheduled", f"at {show(in_units(at, core(shop).scale))}: {added}"))
+        search = (
+            f"{self.algorithm} on the {self.backend.upper()}, seed {self.seed}, {counted(self.iterations, 'iteration')}"
+        )
+        return [*rows, ("search", f"{search} in {self.seconds:.2f} s; stopped: {self.stop_reason}")]
+
+    def __repr__(self) -> str:
+        width = max(len(key) for key, _ in self._summary())
+        return "\n".join(f"{key:{width}}  {text}" for key, text in self._summary())
+
+    def _repr_html_(self) -> str:
+        cell = '<{0} style="text-align:left">{1}</{0}>'.format
+        rows = "".join(f"<tr>{cell('th', key)}{cell('td', html.escape(text))}</tr>" for key, text in self._summary())
+        return f'<table class="tex2jax_ignore mathjax_ignore">{rows}</table>'
+
+
+def schedule_of(solution: Solution) -> Schedule:
+    """For the other rooms. As a function, it adds no name to the public class."""
+    return solution._schedule

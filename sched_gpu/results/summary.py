@@ -1,0 +1,62 @@
+"""Results and shops as text for a terminal."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from sched_gpu.instances.known import known
+from sched_gpu.model.names import labels
+from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.units import in_units, show
+from sched_gpu.results.solution import Solution
+from sched_gpu.sheets.writing import printable
+
+LISTED = 300  # the most operations that are printed
+
+
+def aligned(rows: Sequence[tuple[str, object]]) -> str:
+    width = max(len(printable(key)) for key, _ in rows)
+    return "".join(f"{printable(key):{width}}  {printable(str(text))}\n" for key, text in rows)
+
+
+def listing(result: Solution, saved: bool) -> Iterator[str]:
+    """The summary, and a flow shop's order or each machine's jobs with their times."""
+    shop, schedule, jobs = result.shop, result._schedule, labels(result.shop.job_names, result.shop.jobs, "")
+    if schedule.permutation is not None:
+        order = (", " if shop.job_names else " ").join(jobs[job] for job in schedule.permutation)
+        yield aligned([*result._summary(), ("order", order)])
+        return
+    yield aligned(result._summary())
+    if shop.operations <= LISTED:
+        operations, machines = result.operations, labels(shop.machine_names, shop.machines, "M")
+        lines: dict[str, list[str]] = {machine: [] for machine in machines}
+        for job, _, machine, start, end in (operations[index] for index in np.argsort(schedule.ranks)):
+            lines[machines[machine]].append(f"{jobs[job]} ({show(start)}-{show(end)})")
+        yield "\n" + aligned([(machine, ", ".join(line)) for machine, line in lines.items() if line])
+    elif not saved:
+        yield "\nThe schedule is too long to print; --output or --json gives it.\n"
+
+
+def facts_of(shop: Shop, layout: str) -> dict[str, object]:
+    """What `info` shows. The bound and the best known value are for the makespan."""
+    public, ticks = known(shop, "makespan"), core(shop).ticks
+    facts: dict[str, object] = {"name": shop.name, "problem": shop.problem, "layout": layout}
+    facts |= {"jobs": shop.jobs, "machines": shop.machines, "operations": shop.operations}
+    facts |= {"job_names": shop.job_names, "machine_names": shop.machine_names}
+    times = in_units(np.array([ticks.min(), ticks.max(), ticks.sum()]), core(shop).scale).tolist()
+    facts["times"] = "{} to {}, {} in all".format(*map(show, times))
+    facts |= core(shop).facts()
+    return facts | {
+        "lower_bound": in_units(core(shop).lower_bound("makespan"), core(shop).scale),
+        "recognised_as": public.name or None,
+        "best_known": public.best,
+    }
+
+
+def facts_text(facts: dict[str, object]) -> str:
+    def text(value: object) -> object:
+        if isinstance(value, list | tuple):
+            return ", ".join(value[:30]) + f", and {len(value) - 30:,} more" * (len(value) > 30)
+        return show(value) if isinstance(value, float) else value
+
+    return aligned([(key.replace("_", " "), text(value)) for key, value in facts.items() if value is not None])

@@ -1,0 +1,83 @@
+"""Writes a result as JSON, or its schedule as CSV or a workbook. Files count from 1."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from sched_gpu.instances.json_shop import to_json
+from sched_gpu.instances.writers import json_text
+from sched_gpu.model.shop import core
+from sched_gpu.model.units import in_units
+from sched_gpu.results.reading import FORMAT
+from sched_gpu.results.solution import Solution
+from sched_gpu.sheets.files import Location, replacing, writable
+from sched_gpu.sheets.writing import write_csv, write_workbook
+
+SUFFIXES = (".json", ".csv", ".xlsx")
+PICTURES, PAGES = (".png", ".svg", ".pdf"), (".html", ".htm")
+FIELDS = (
+    "objective", "value", "makespan", "lower_bound", "optimal", "best_known", "gap", "backend", "threads", "hardware",
+    "version", "algorithm", "seed", "parameters", "stop_reason", "seconds", "iterations",
+)  # fmt: skip
+CHUNK = 20_000  # operations that are Python objects at one time
+
+
+def save(result: Solution, location: Location) -> None:
+    path = writable(location, SUFFIXES)
+    if path.suffix.lower() == ".csv":
+        write_csv(path, _table(result))
+    elif path.suffix.lower() == ".xlsx":
+        write_workbook(path, {"Schedule": _table(result), "Summary": [("field", "value"), *result._summary()]})
+    else:
+        with replacing(path) as temporary, temporary.open("w", encoding="ascii") as file:
+            file.writelines(json_pieces(result))
+
+
+def json_pieces(result: Solution, batch: dict[str, Any] | None = None) -> Iterator[str]:
+    """A run of a batch has all that a report needs on its first line, and a flow shop's leaves out the operations."""
+    head = {"format": FORMAT} | {key: getattr(result, key) for key in FIELDS}
+    if result._insertion:
+        head["insertion"] = {
+            "at": in_units(result._insertion.at, core(result.shop).scale),
+            "old_jobs": result._insertion.jobs,
+        }
+    head["history"] = [dict(zip(("seconds", "iteration", "value"), point)) for point in result.history]
+    if batch:
+        yield json.dumps(head | {"batch": batch})[:-1] + ",\n"
+    else:
+        yield "{\n" + "".join(f' "{key}": {json.dumps(value)},\n' for key, value in head.items())
+    if (order := result.permutation) is not None:
+        yield f' "permutation": {(order + 1).tolist()},\n'
+    yield f' "instance": {json_text(to_json(result.shop), " ")}'
+    if order is None or not batch:
+        header = _header(result)
+        line = "  {" + ", ".join(f'"{key}": %s' for key in header) + "}"
+        for index, rows in enumerate(_chunks(result, np.arange(result.shop.operations), json.dumps)):
+            yield (",\n" if index else ',\n "operations": [\n') + ",\n".join(line % row for row in rows)
+        yield "\n ]"
+    yield "\n}\n"
+
+
+def _header(result: Solution) -> list[str]:
+    job, machine = ["job_name"] * bool(result.shop.job_names), ["machine_name"] * bool(result.shop.machine_names)
+    return ["job", *job, "operation", "machine", *machine, "start", "end"]
+
+
+def _table(result: Solution) -> Iterator[Any]:
+    """In the order of time."""
+    yield _header(result)
+    for rows in _chunks(result, np.lexsort((result._schedule.end, result._schedule.start)), str):
+        yield from rows
+
+
+def _chunks(result: Solution, order: np.ndarray, quote: Any) -> Iterator[Iterator[tuple[Any, ...]]]:
+    shop, schedule, (job, step) = result.shop, result._schedule, core(result.shop).jobs_and_steps()
+    jobs, machines = (np.array(list(map(quote, names or ())), object) for names in (shop.job_names, shop.machine_names))
+    for first in range(0, order.size, CHUNK):
+        at = order[first : first + CHUNK]
+        columns = [job[at] + 1, *([jobs[job[at]]] if jobs.size else []), step[at] + 1, schedule.machine[at] + 1]
+        columns += [machines[schedule.machine[at]]] if machines.size else []
+        columns += [in_units(times[at], core(shop).scale) for times in (schedule.start, schedule.end)]
+        yield zip(*(column.tolist() for column in columns))

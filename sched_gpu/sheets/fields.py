@@ -1,0 +1,28 @@
+"""The fields of a shop's JSON, as its constraints read them."""
+
+from typing import Any, NamedTuple
+
+from sched_gpu.sheets.document import Node
+
+
+class ShopFields(NamedTuple):
+    shop: dict[str, Node]
+    jobs: list[dict[str, Node]]
+    job_nodes: list[Node]  # for a complaint that a field is missing
+    machines: int
+    machine_names: list[str] | None
+
+    def machine(self, node: Node) -> int:
+        """By its name, or by its number from 1."""
+        if isinstance(node.value, str) and self.machine_names:
+            for spelling in (str, str.casefold):
+                if spelling(node.name()) in (known := list(map(spelling, self.machine_names))):
+                    return known.index(spelling(node.name()))
+            if not node.name().isdigit():
+                raise node.fault(f'{node.name()[:40]!r} is not among the "machines"')
+        return node.whole(1, self.machines) - 1
+
+    def time_for_each_machine(self, node: Node) -> list[Any]:
+        if len(times := node.times()) != self.machines:
+            raise node.fault(f"expected {self.machines} times, one for each machine, not {len(times)}")
+        return times

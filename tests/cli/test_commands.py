@@ -1,0 +1,101 @@
+"""The commands, but for `bench` and `report`."""
+
+import json
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import finish, start
+
+from sched_gpu import Result, read
+
+
+def test_solve_verify_plot(cli):
+    done = cli("solve ta021 --iterations 5 --json -o r.json -o r.xlsx --gantt r.html --seed 3 --param removals=3")
+    stored = json.loads(Path("r.json").read_text())
+    assert done.status == 0 and json.loads(done.out) == stored and "Wrote r.xlsx" in done.err
+    assert (stored["seed"], stored["parameters"]["removals"], stored["best_known"]) == (3, 3, 2297)
+    assert f"feasible, 400 operations, makespan {stored['value']}" in cli("verify r.json").out
+    assert cli("plot r.json --convergence").status == 0 and Path("r-convergence.png").exists()
+    assert f"makespan     {stored['value']}" in cli("solve ta021 --start r.json --algorithm neh").out
+    Path("r.json").write_text(json.dumps(stored | {"value": 5}))
+    assert cli("verify r.json").status == 1
+
+
+def test_evaluate(cli):
+    Path("shop.csv").write_text("job,A,B\nx,1,5\ny y,4,2\n")
+    Path("orders.txt").write_text("1 2\n2 1\n")
+    Path("named.csv").write_text("y y,x\n")
+    assert cli("evaluate shop.csv orders.txt").out == "8\n11\n"
+    assert cli("evaluate shop.csv named.csv --json").out == "[11]\n"
+    Path("orders.txt").write_text("1 2\n\n2 2\n")
+    assert "orders.txt: line 3: not a permutation: job 2 appears 2 times" in cli("evaluate shop.csv orders.txt").err
+    Path("shop.fjs").write_text("2 2 1\n2 1 1 3 1 2 4\n1 1 2 5\n")
+    Path("genes.txt").write_text("2 1 1 | 1 2 2\n1 1 2 | 1 1 2\n")
+    assert "line 2: job 1, operation 2 cannot run on machine 1" in cli("evaluate shop.fjs genes.txt").err
+
+
+def test_generate_and_info(cli):
+    assert cli("generate ta051 -o a.xlsx").status == cli("generate flexible --jobs 3 --machines 4 -o b.fjs").status == 0
+    facts = json.loads(cli("info a.xlsx --json").out)
+    assert (facts["jobs"], facts["recognised_as"], facts["best_known"]) == (50, "ta051", 3846)
+    assert read("b.fjs").operations == 12
+    assert cli("generate flow --seed 873654221").out == cli("generate ta001").out
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("solve missing.csv", "no such file"),
+        ("solve ta001 --no-wait 4-9", "from 1 to 5"),
+        ("solve ta001 --family 2 --no-idle", "not both"),
+        ("solve example-flexible --no-idle", "--no-idle is for flow shops"),
+        ("solve ta001 --transport shop.csv", "for flexible job shops"),
+        ("solve ta001 --param removals", "NAME=VALUE"),
+        ("solve ta001 --time-limit 9999 -o nowhere/r.json", "there is no folder nowhere"),
+        ("solve ta001 --time-limit 9999 -o r.doc", "must end in one of"),
+        ("solve ta001 --time-limit 9999 --gantt r.json", "must end in one of"),
+        ("solve shop.csv -o shop.csv", "would be overwritten"),
+        ("solve ta001 --start shop.csv", "not a JSON result"),
+        ("solve ta001 --seed x", "--seed"),
+        ("generate flow --jobs 0", "jobs must be"),
+        ("generate ta001 --format fjs", "no format 'fjs'"),
+        ("verify nothing.json", "cannot be read"),
+    ],
+)
+def test_bad_input(cli, command, message):
+    Path("shop.csv").write_text("job,A\nx,1\ny,2\n")
+    done = cli(command)
+    assert (done.status, done.out) == (2, "") and message in done.err
+
+
+def test_a_result_outlives_a_failed_write(cli, monkeypatch, tmp_path):
+    def full_disk(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("sched_gpu.results.writing.write_csv", full_disk)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    done = cli("solve ta001 --time-limit 0 -o r.csv")
+    assert done.status == 1 and "No space left" in done.err
+    assert Result.load(next(tmp_path.glob("sched-gpu-*/result.json"))).shop.name == "ta001"
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_signals_save_the_best_so_far(number):
+    process = start("solve ta021 --backend cpu --threads 1 --time-limit 600 -o r.json")
+    assert any("gap" in line for line in process.stderr)
+    process.send_signal(number)
+    assert finish(process)[0] == 0 and Result.load("r.json").stop_reason == "interrupted"
+
+
+@pytest.mark.xdist_group("flexible")
+def test_doctor_tests_and_times_both_back_ends(cli, gpu):
+    done = cli("doctor")
+    assert done.status == 0 and done.out.count("passed") == done.out.count("moves per second") >= 2
+
+
+def test_help_and_import_load_nothing_heavy():
+    code = "import sys, sched_gpu.cli; print({'numpy', 'numba', 'cupy', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

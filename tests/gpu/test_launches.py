@@ -1,0 +1,116 @@
+"""How searches are cut into launches, and how they fill a device. The checks are counts, never times."""
+
+import pytest
+from helpers import (
+    dispatch,
+    each_flow_problem,
+    encodings,
+    flexible_shop,
+    flow_shop,
+    hard_shop,
+    on_flexible_kernels,
+    on_plain_kernels,
+    over_softdriver,
+)
+
+from sched_gpu import evaluate, solve
+from sched_gpu.search.run import Stop
+
+
+@pytest.fixture
+def pauses(gpu, monkeypatch):
+    """Makes stints short, and lists the kernels of the launches that go on from a pause."""
+    from sched_gpu.gpu.device import GpuBackend
+
+    resumed, pausing = [], GpuBackend._pausing
+
+    def noting(backend, launch, again, effort):
+        resumed.extend([launch.kernel.__name__] * (again > 0))
+        return pausing(backend, launch, again, effort)
+
+    monkeypatch.setattr(GpuBackend, "stint", 3000)
+    monkeypatch.setattr(GpuBackend, "_pausing", noting)
+    return resumed
+
+
+@each_flow_problem
+@pytest.mark.parametrize(("algorithm", "kernel"), [("auto", "iterate"), ("mig", "make_best_move")])
+def test_pauses_change_no_flow_schedule(pauses, variant, objective, algorithm, kernel):
+    shop, options = hard_shop(34, variant), {"objective": objective, "algorithm": algorithm, "population": 3}
+    cpu, gpu = (solve(shop, iterations=2, backend=backend, **options) for backend in ("cpu", "gpu"))
+    assert cpu.operations == gpu.operations and kernel in pauses
+
+
+LOCAL_SEARCHES = [("makespan", "search"), ("max-workload", "balance"), ("earliness-tardiness", "punctuate")]
+
+
+@on_flexible_kernels
+@pytest.mark.parametrize(("objective", "kernel"), LOCAL_SEARCHES)
+def test_pauses_change_no_flexible_schedule(pauses, objective, kernel):
+    shop, options = flexible_shop(12, 4, 6), {"objective": objective, "population": 3, "parameters": {"steps": 20}}
+    cpu, gpu = (solve(shop, iterations=2, backend=backend, **options) for backend in ("cpu", "gpu"))
+    assert cpu.operations == gpu.operations and {"construct", kernel} <= set(pauses)
+    assert ("evaluate_large" in pauses) == (objective != "earliness-tardiness")
+
+
+@on_flexible_kernels
+@pytest.mark.parametrize("stint", [1, 500, 10_000])
+@pytest.mark.parametrize("size", [(1, 1, 1), (2, 2, 1), (8, 3, 4), (11, 3, 3)])
+def test_gaps_are_filled_alike_wherever_the_pauses_fall(gpu, monkeypatch, stint, size):
+    monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.stint", stint)
+    shop = flexible_shop(*size)
+    rows = encodings(shop, 5)
+    expected = [dispatch(shop, *row, fill_gaps=True)[0] for row in zip(*rows)]
+    assert evaluate(shop, rows, gpu, fill_gaps=True).tolist() == expected
+    options = {"objective": "max-workload", "population": 3, "iterations": 2, "parameters": {"steps": 1}}
+    assert solve(shop, backend=gpu, **options).operations == solve(shop, backend="cpu", **options).operations
+
+
+@on_flexible_kernels
+@pytest.mark.parametrize(("objective", "kernel"), LOCAL_SEARCHES)
+def test_a_search_that_ends_in_a_pause_has_true_values(pauses, monkeypatch, objective, kernel):
+    def checkpoint(run):
+        if pauses.count(kernel) >= 7:
+            raise Stop("time limit")
+
+    monkeypatch.setattr("sched_gpu.search.run.Run.checkpoint", checkpoint)
+    result = solve(flexible_shop(12, 4, 6), objective=objective, population=3, backend="gpu", cross_check=True)
+    assert (result.stop_reason, pauses.count(kernel)) == ("time limit", 7)
+
+
+@on_plain_kernels
+def test_a_beam_does_not_wait_at_each_level(gpu, monkeypatch):
+    from sched_gpu.gpu.device import GpuBackend
+
+    copies, to_host = [], GpuBackend.to_host
+    monkeypatch.setattr(GpuBackend, "to_host", lambda *arguments: copies.append(1) or to_host(*arguments))
+    counts = []
+    for jobs in (40, 120):
+        copies.clear()
+        solve(hard_shop(jobs, "plain"), algorithm="beam", population=4, iterations=1, backend=gpu)
+        counts.append(len(copies))
+    assert 0 < counts[0] and counts[1] <= counts[0] + 2
+
+
+@on_plain_kernels
+@over_softdriver(MULTIPROCESSORS=3)
+def test_defaults_and_grids_fill_the_device():
+    import cupy  # noqa: F401
+    from softdriver import driver, occupancy
+
+    from sched_gpu.gpu.driver import Launcher
+    from sched_gpu.gpu.loading import _loaded
+
+    population = solve(flow_shop(9), iterations=0, backend="gpu").parameters["population"]
+    (function,) = (function for (_, build), function in _loaded.items() if build.title == "flow.greedy.iterate")
+    warps = occupancy.blocks_per_multiprocessor(driver.kernels[int(function.handle)].needs, 32, 0)
+    assert population == 3 * warps >= 3 * 16
+
+    from sched_gpu.backends import open_backend
+    from sched_gpu.engine.operations import Operations
+
+    backend, grids, launch = open_backend("gpu"), [], Launcher.launch
+    Launcher.launch = lambda *arguments: grids.append(arguments[2]) or launch(*arguments)
+    with backend.active():
+        Operations(backend, "", 0).draw(24, 1, 10)
+    assert grids[-1] == 24  # one thread to an item, and yet a warp for each

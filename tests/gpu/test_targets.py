@@ -1,0 +1,115 @@
+"""Every kernel runs on the GPU back end, and the searches run on the other architectures too."""
+
+import ast
+
+import pytest
+from helpers import (
+    FLEXIBLE,
+    FLOW,
+    ROOT,
+    encodings,
+    flexible_shop,
+    flow_shop,
+    hard_shop,
+    on_flexible_kernels,
+    on_plain_kernels,
+    over_softdriver,
+    permutations,
+)
+
+from sched_gpu import FlowShop, best_insertions, evaluate, solve
+
+TOURS = {"flow.tour.assign", "flow.tour.iterate"}
+
+
+def kernels_in(room):
+    """A kernel is a function of `item` and `work`."""
+    return {
+        f"{room}.{path.stem}.{node.name}"
+        for path in (ROOT / "sched_gpu" / room).rglob("*.py")
+        for node in ast.parse(path.read_text()).body
+        if isinstance(node, ast.FunctionDef)
+        and [a.arg for a in node.args.args[:2]] == ["item", "work"]
+        and not any(getattr(mark, "id", "") == "inline" for mark in node.decorator_list)
+    }
+
+
+@pytest.fixture
+def launched(gpu, monkeypatch):
+    from sched_gpu.gpu.device import GpuBackend
+
+    names, run = set(), GpuBackend.run
+
+    def noting(backend, launch, *arguments):
+        names.add(backend.build_of(launch, None).title)
+        run(backend, launch, *arguments)
+
+    monkeypatch.setattr(GpuBackend, "run", noting)
+    return names
+
+
+@on_plain_kernels
+def test_flow_kernels(launched):
+    shop = flow_shop(9, seed=3)
+    best_insertions(shop, permutations(1, 9), "gpu")
+    for algorithm in FLOW:
+        solve(shop, algorithm=algorithm, iterations=1, population=4, backend="gpu")
+    assert launched == (kernels_in("flow") | kernels_in("engine")) - TOURS
+
+
+@pytest.mark.xdist_group("no-wait-makespan")
+def test_tour_kernels(launched):
+    solve(flow_shop(30).replace(no_wait=True), iterations=1, population=2, backend="gpu")
+    assert launched >= TOURS
+
+
+@on_flexible_kernels
+def test_flexible_kernels(launched, monkeypatch):
+    shop = flexible_shop(8, 3, 4)
+    evaluate(shop, encodings(shop, 1), "gpu")
+    for algorithm in FLEXIBLE:
+        steps = {"steps": 5} if "steps" in FLEXIBLE[algorithm].parameters else {}
+        options = {"algorithm": algorithm, "iterations": 3, "population": 4, "parameters": steps}
+        for objective in shop.objectives:
+            solve(shop, objective=objective, backend="gpu", **options)
+    monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.stint", 3000)
+    evaluate(shop.replace(), encodings(shop, 1), "gpu", fill_gaps=True)
+    assert launched == kernels_in("flexible") | kernels_in("engine")
+
+
+def same_schedules(shop, **options):
+    cpu, gpu = (solve(shop, iterations=2, population=3, backend=backend, **options) for backend in ("cpu", "gpu"))
+    assert cpu.operations == gpu.operations and gpu.iterations == 2
+
+
+def default_searches_agree():
+    same_schedules(hard_shop(36, "plain"))
+    same_schedules(flexible_shop(12, 4, 6), parameters={"steps": 30})
+
+
+@over_softdriver(CC="7.5")
+def test_the_oldest_architecture_of_cuda_13():
+    default_searches_agree()
+
+
+@over_softdriver(CC="9.0")
+def test_the_scan_in_pairs_of_lanes():
+    from sched_gpu.gpu.loading import _loaded
+
+    def pairings():
+        return {dict(build.constants)["PAIRED"] for _, build in _loaded if build.title.endswith("rate_insertions")}
+
+    def rated(shop):
+        orders = permutations(2, shop.jobs)
+        cpu, gpu = ([part.tolist() for part in best_insertions(shop, orders, backend)] for backend in ("cpu", "gpu"))
+        assert cpu == gpu
+
+    default_searches_agree()
+    for variant in ("plain", "no-wait", "no-idle"):
+        for jobs in (2, 3, 16, 17, 31, 32, 33, 34, 65, 70):
+            rated(flow_shop(jobs, variant, seed=jobs))
+    assert pairings() == {True}
+    for longest in (2**14 - 1, 2**14, 2**15 - 4, 2**15, 2**16 - 8):  # around the most that half a lane can take
+        rated(FlowShop([[0, longest, 0, 0, 0], [1, 1, 0, 1, 0], [0, 0, 2, 0, 1], [1, 1, 1, 0, 0]]))
+        rated(flow_shop(35, longest=longest // 16))
+    assert pairings() == {True, False}

@@ -1,0 +1,30 @@
+"""Small files in several layouts."""
+
+import io
+from pathlib import Path
+
+from openpyxl import Workbook
+
+from sched_gpu import read
+
+MATRIX = "job,Säge,Drill,Pack\nTür,1.5,2,3\nLid,4,0,6.25\nBox,7,8,2\nLeg,1,9,4\n"
+OPERATIONS = "job,operation,machine,time,due\nTür,1,Säge,1.5,9\nTür,1,Drill,2,9\nTür,2,Drill,3,9\nLid,1,Säge,4,12\n"
+FJS = "2 2 1.5\n2 2 1 3 2 4 1 2 5\n1 1 1 7\n"
+TAILLARD = "number of jobs, number of machines, seed, bounds :\n4 2 1 0 0\nprocessing times :\n1 2 3 4\n5 6 7 8\n"
+JSON = '{"machines": ["Säge", "D"],\n"jobs": [{"name": "Tür", "times": [1.5, 2]},\n {"name": "L", "times": [3, 4]}]}'
+SAMPLES = [MATRIX, OPERATIONS, FJS, TAILLARD, JSON]
+
+
+def load(content, **options):
+    Path("shop.dat").write_bytes(content.encode() if isinstance(content, str) else content)
+    return read("shop.dat", **options)
+
+
+def workbook(**sheets):
+    book = Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(data := io.BytesIO())
+    return data.getvalue()

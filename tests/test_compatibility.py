@@ -1,0 +1,71 @@
+"""What was written against a release, or stored by one, keeps working. Commit c51619f made all of tests/format-1."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+from interface import interface
+
+from sched_gpu import Result, read
+
+STORED = ROOT / "tests" / "format-1"
+# A `device` that is not given is now the current one. That is device 0 unless the program itself has chosen another.
+DEVICE = '["device", "KEYWORD_ONLY", "{}"]'
+RELEASED = json.loads((STORED / "interface.json").read_text().replace(DEVICE.format(0), DEVICE.format(None)))
+BATCHES = {
+    "example-flow --family 4 --algorithm neh": 1,
+    "example-flow --no-idle --no-wait 2-3 --objective flowtime": 2,
+    "example-flow example-flexible plant.json": 3,
+}
+
+
+@pytest.fixture(scope="module")
+def today():
+    return json.loads(json.dumps(interface()))
+
+
+def test_every_released_name_argument_and_flag_is_still_there(today):
+    assert [(key, item) for key, items in RELEASED.items() for item in items if item not in today[key]] == []
+
+
+def test_arguments_keep_their_places_and_new_ones_are_optional(today):
+    for key in (key for key in RELEASED if key.endswith(" takes")):
+        placed = [each for each in RELEASED[key] if each[1] == "POSITIONAL_OR_KEYWORD"]
+        assert today[key][: len(placed)] == placed
+        assert all(each[2] is not None for each in today[key] if each not in RELEASED[key])
+
+
+def test_nothing_has_become_public_by_accident(today):
+    assert {key: today[key] for key in today if key.endswith(" has")} == {
+        key: RELEASED[key] for key in RELEASED if key.endswith(" has")
+    }
+
+
+@pytest.mark.parametrize("name", ["flow", "rescheduled", "no-idle", "plant-result"])
+def test_a_released_result_opens_whole(name):
+    Result.load(STORED / f"{name}.json").save("again.json")
+    assert Path("again.json").read_text() == (STORED / f"{name}.json").read_text()
+
+
+@pytest.mark.parametrize("name", ["plant.json", "dated.csv", "line.json"])
+def test_a_released_instance_file_opens_whole(cli, name):
+    assert cli(f"generate {STORED / name} -o {name}").status == 0
+    assert Path(name).read_text().splitlines() == (STORED / name).read_text().splitlines()
+
+
+def test_the_released_plant_has_every_field():
+    shop = read(STORED / "plant.json")
+    fields = shop.release, shop.ready, shop.due, shop.transport
+    assert [each.tolist() for each in fields] == [[0, 1.5], [2, 0], [9, 12], [[0, 1], [2, 0]]]
+
+
+def test_a_released_folder_resumes_and_reports(cli):
+    shutil.copytree(STORED / "runs", "runs")
+    shutil.copy(STORED / "plant.json", ".")
+    for options, count in BATCHES.items():
+        assert f", {count} of them in runs already." in cli(f"bench {options} --time-limit 0 --results runs").err
+    assert len(list(Path("runs").iterdir())) == sum(BATCHES.values())
+    assert all(Result.load(path).value for path in Path("runs").iterdir())
+    assert "family 4" in cli("report runs").out

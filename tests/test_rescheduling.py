@@ -1,0 +1,39 @@
+"""New jobs arrive while a schedule is under way."""
+
+import pytest
+from helpers import FLEXIBLE, flexible_shop, on_flexible_kernels, quickly
+
+from sched_gpu import FlexibleShop, FlowShop, InputError, Result, reschedule, solve
+
+pytestmark = on_flexible_kernels
+
+
+@pytest.mark.parametrize("objective", FlexibleShop.objectives)
+@pytest.mark.parametrize("algorithm", FLEXIBLE)
+def test_rescheduling_keeps_the_past(backend, algorithm, objective):
+    result = quickly(flexible_shop(), objective=objective)
+    for turn, at in enumerate((0, 25, 40.5, 30, 500)):
+        result.save("plan.json")
+        new, old = flexible_shop(2, seed=turn + 2, delays=False), result.operations
+        steps = {"steps": 20} if "steps" in FLEXIBLE[algorithm].parameters else {}
+        options = {"algorithm": algorithm, "iterations": 2, "population": 4, "parameters": steps, "cross_check": True}
+        result = reschedule(Result.load("plan.json"), new, at, backend=backend, **options)
+        kept = [operation for operation in old if operation.start < at]
+        assert [operation for operation in result.operations if operation.start < at] == kept
+        assert result.objective == objective and result.shop.routes[-2:] == new.routes
+        assert result.shop.jobs == 8 + 2 * turn
+
+
+def test_new_jobs_find_machines_by_name():
+    old = quickly(FlexibleShop([[{0: 4}, {1: 4}]], job_names=["A"], machine_names=["Saw", "Drill"]))
+    new = FlexibleShop([[{0: 1.5}]], job_names=["A"], machine_names=["drill"])
+    result = reschedule(old, new, 1, iterations=2, backend="cpu")
+    assert (result.shop.job_names, result.makespan, result.operations[-1]) == (("A", "A (2)"), 8, (1, 0, 1, 1, 2.5))
+    with pytest.raises(
+        InputError, match="new job 1, operation 1: machine 'Lathe' is not one of the shop's: Saw, Drill"
+    ):
+        reschedule(old, new.replace(machine_names=["Lathe"]), 1)
+    with pytest.raises(InputError, match="insertion: the time -1 is negative"):
+        reschedule(old, new, -1)
+    with pytest.raises(InputError, match="only a flexible job shop"):
+        reschedule(solve(FlowShop([[1]]), time_limit=0, backend="cpu"), new, 1)
