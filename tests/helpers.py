@@ -1,6 +1,7 @@
 """Sample shops, and slow, obvious twins of the fast code."""
 
 import itertools
+import json
 import os
 import subprocess
 import sys
@@ -126,6 +127,14 @@ def planned(shop, **options):
 def shifted(schedule, operation, by):
     change = by * (np.arange(schedule.start.size) == operation)
     return replace(schedule, start=schedule.start + change, end=schedule.end + change)
+
+
+def stored(folder="runs"):
+    return {path.name: json.loads(path.read_text()) for path in Path(folder).glob("*.json")}
+
+
+def stored_values(folder):
+    return {name: (run["value"], run["permutation"]) for name, run in stored(folder).items()}
 
 
 def start(command, softdriver=None, **options):

@@ -143,7 +143,7 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
         function.__name__: intrinsic(function)
         for function in (member, sync, add, peek, pinned, prefetch, gather_tile, *lanewise)
     }
-    found |= dict.fromkeys(("team_min", "team_sum", "running_max", "from_last", "vote"), intrinsic(alone))
+    found |= dict.fromkeys(("team_min", "team_sum", "running_max", "from_last", "vote", "afresh"), intrinsic(alone))
     found |= {"own_min": _extreme(min, "<"), "own_max": _extreme(max, ">")}
     found |= {"int32": types.int32, "int64": types.int64, "uint64": types.uint64}  # in place of NumPy's
     found["registers"] = intrinsic(registers) if machines else found["vectors"]

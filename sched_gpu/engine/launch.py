@@ -49,6 +49,6 @@ class Launch:
     def declared_layout(self) -> Layout:
         """Of the arguments, as the kernel's signature has them. So it can be compiled before there are any."""
         skipped = 2 + hasattr(self.kernel, "resumable") + len(self.tables)  # the item, the work, the stint
-        *declared, _ = list(self.kernel.__annotations__.values())[skipped:]
+        declared = [kind for name, kind in self.kernel.__annotations__.items() if name != "return"][skipped:]
         rest = (declared_layout(each, dict(self.constants).get("BITS", 32)) for each in declared)
         return tuple, (*(table.layout for table in self.tables), *rest)

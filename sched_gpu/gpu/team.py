@@ -154,6 +154,12 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
     def pinned(context: Any, pointer: Any) -> Any:
         return emitting(pointer, (pointer,), _opaque)
 
+    def afresh(context: Any, value: Any) -> Any:
+        def emit(builder: Any, number: Any) -> Any:
+            return builder.asm(ir.FunctionType(I64, [I64]), "mov.b64 $0, $1;", "=l,l", [number], True)
+
+        return emitting(types.int64, (types.int64,), emit)
+
     def prefetch(context: Any, source: Any) -> Any:
         return emitting(types.none, (source,), lambda builder, address: None)
 
@@ -187,7 +193,7 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
 
     found = {
         function.__name__: extending.intrinsic(function)
-        for function in (member, scalar, vectors, spread, pinned, prefetch, add, paired, unpaired, add_max)
+        for function in (member, scalar, vectors, spread, pinned, afresh, prefetch, add, paired, unpaired, add_max)
     }
     found["registers"] = extending.intrinsic(registers) if machines else found["vectors"]
     found["signed"] = int32 if bits == 32 else int64

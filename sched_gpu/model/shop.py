@@ -14,8 +14,12 @@ class Shop(ABC):
 
     def __init__(self, core: Core, name: str, job_names: Names, machine_names: Names) -> None:
         self._core = core
-        self.jobs, self.machines, self.operations = core.jobs, core.machines, core.operations
+        self.jobs, self.machines = core.jobs, core.machines
         self.name, self.job_names, self.machine_names = str(name), job_names, machine_names
+
+    @property
+    def operations(self) -> int:
+        return self._core.operations
 
     @property
     def problem(self) -> str:

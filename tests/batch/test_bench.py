@@ -1,21 +1,12 @@
 """`bench`."""
 
-import json
 import resource
 from pathlib import Path
 
 import pytest
-from helpers import finish, start, wait_for
+from helpers import finish, start, stored, stored_values, wait_for
 
 from sched_gpu.batch import store
-
-
-def stored(folder="runs"):
-    return {path.name: json.loads(path.read_text()) for path in Path(folder).glob("*.json")}
-
-
-def values(folder):
-    return {name: (run["value"], run["permutation"]) for name, run in stored(folder).items()}
 
 
 def test_families_and_the_time_factor(cli):
@@ -44,7 +35,10 @@ def test_shards_merge(cli):
     command = "bench ta011-015 --iterations 2 --runs 3"
     for folder, part in (("all", "1/1"), ("a", "1/2"), ("b", "2/2")):
         cli(f"{command} --results {folder} --shard {part}")
-    assert values("a") | values("b") == values("all") and 5 <= len(values("a")) == 15 - len(values("b")) <= 10
+    assert (
+        stored_values("a") | stored_values("b") == stored_values("all")
+        and 5 <= len(stored_values("a")) == 15 - len(stored_values("b")) <= 10
+    )
     assert cli("report a b a").out == cli("report all").out
 
 

@@ -1,21 +1,13 @@
 """`report`."""
 
 import csv
-import json
 from pathlib import Path
 
 import pytest
+from helpers import stored
 
 from sched_gpu import Result
 from sched_gpu.batch.gaps import student
-
-
-def stored(folder="runs"):
-    return {path.name: json.loads(path.read_text()) for path in Path(folder).glob("*.json")}
-
-
-def values(folder):
-    return {name: (run["value"], run["permutation"]) for name, run in stored(folder).items()}
 
 
 def test_table_and_report(cli):

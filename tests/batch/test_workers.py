@@ -1,22 +1,13 @@
 """A batch on several GPUs, and on a cluster."""
 
-import json
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from helpers import finish, start, wait_for
+from helpers import finish, start, stored, stored_values, wait_for
 
 from sched_gpu import read, solve
-
-
-def stored(folder="runs"):
-    return {path.name: json.loads(path.read_text()) for path in Path(folder).glob("*.json")}
-
-
-def values(folder):
-    return {name: (run["value"], run["permutation"]) for name, run in stored(folder).items()}
 
 
 def test_a_worker_for_each_gpu(softdriver):
@@ -50,4 +41,4 @@ def test_a_cluster_that_loses_a_worker(cli):
             process.kill()
             process.wait()
     assert status == 0 and "was lost" in err
-    assert values("runs") == values("local") and len(list(Path("runs").iterdir())) == 12
+    assert stored_values("runs") == stored_values("local") and len(list(Path("runs").iterdir())) == 12

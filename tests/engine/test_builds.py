@@ -4,7 +4,17 @@ import os
 import sys
 
 import pytest
-from helpers import FLEXIBLE, FLOW, each_flow_problem, flexible_shop, flow_shop, hard_shop, on_flexible_kernels, planned
+from helpers import (
+    FLEXIBLE,
+    FLOW,
+    each_flow_problem,
+    flexible_shop,
+    flow_shop,
+    hard_shop,
+    on_flexible_kernels,
+    over_softdriver,
+    planned,
+)
 
 from sched_gpu import FlexibleShop, solve
 from sched_gpu.cpu.device import CpuBackend
@@ -122,3 +132,18 @@ def test_a_helper_does_not_outlive_its_block():
         assert helper.call(print, "noise") is None and number != os.getpid()
     with pytest.raises(ProcessLookupError):
         os.kill(number, 0)
+
+
+@over_softdriver(DEVICES=0)
+def test_a_helper_compiles_for_the_gpu_without_a_device():
+    """Clusters often allow one process to a device."""
+    from sched_gpu.engine.arguments import declared_layout
+    from sched_gpu.engine.launch import Launch
+    from sched_gpu.gpu.loading import Share, target_of
+
+    layouts = declared_layout(Share), None, Launch(random.draw).declared_layout
+    with Helper() as helper:
+        code = helper.call(
+            builds.Build.compiled, builds.Build("sched_gpu.gpu.kernels", target_of("86"), random.draw, (), layouts)
+        )
+    assert code.partition(b"\n")[2].startswith(b"\x7fELF")

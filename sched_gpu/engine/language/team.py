@@ -3,6 +3,8 @@
 A kernel is `kernel(item, work, *arguments)`. It is called once for each item of a launch, with scratch memory `work`.
 Arrays arrive as a `Pointer` (one dimension) or a `Table` (two) and read as 64-bit integers, without bounds checks.
 
+Of Python's builtins, keep to range, min, max and divmod. Most others make numba load its library, which is slow.
+
 A *team* works on an item: one thread on the CPU, and the 32 threads of a warp on the GPU. All members run the same
 code with the same scalars. They share loops with `range(member(), count, TEAM)`, leave single writes to `leader()`,
 and call `sync()` between a write and another member's access, in either order. A `@solo` kernel has one thread to an
@@ -162,6 +164,10 @@ def spread(row: Pointer) -> Pointer:
 
 def pinned(pointer: Pointer) -> Pointer:
     """The same pointer, held in a register for a loop that reads at offsets from it. The whole team must call this."""
+
+
+def afresh(value: int) -> Any:
+    """The same number. What follows from it is computed here, rather than held in a GPU's registers through a loop."""
 
 
 def prefetch(source: Pointer) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from sched_gpu.engine.language.population import Chains, record
 from sched_gpu.engine.language.random import allowance, below, start_stream
 from sched_gpu.engine.language.stints import Stint, resumable
-from sched_gpu.engine.language.team import copy, inline, private, put
+from sched_gpu.engine.language.team import TEAM, afresh, copy, inline, int32, private, put
 from sched_gpu.flow.kernels.chain import FUEL, ITERATION, LENGTH, STAGE, VALUE, Chain, begin, remove
 from sched_gpu.flow.kernels.data import Shop, Work
 from sched_gpu.flow.kernels.moves import begin_descent, descend, descending, reinsert, take_next
@@ -35,14 +35,15 @@ def iterate(
     if stint.resumed:
         for word in range(STAGE + 1):
             state[word] = stint.saved[word]
-    pause_at = state[FUEL] - 1 - stint.effort // settings.cell_effort
+    # Only a GPU pauses. It counts modulo 2**32, which spares it a register.
+    pause_at = int32(state[FUEL] - 1 - stint.effort // settings.cell_effort)
     while state[ITERATION] < stop:
-        if state[FUEL] <= pause_at:
+        if TEAM > 1 and int32(state[FUEL] - pause_at) <= 0:
             for word in range(STAGE + 1):
                 stint.saved[word] = state[word]
             return True
         if state[STAGE] == RUIN:
-            pause_at += settings.fuel - state[FUEL]
+            pause_at = int32(pause_at + settings.fuel - state[FUEL])
             ruin(item, chain, chains, settings)
         if state[STAGE] == REINSERT:
             reinsert(chain, take_next(chain), below(state, SALTS), settings.reach)
@@ -64,7 +65,7 @@ def iterate(
 @inline
 def ruin(item: int, chain: Chain, chains: Chains, settings: Settings) -> None:
     n = chain.shop.jobs
-    start_stream(chain.state, settings.seed, item, chain.state[ITERATION])
+    start_stream(chain.state, afresh(settings.seed), item, chain.state[ITERATION])
     copy(chains.current[item], chain.order, n)
     begin(chain, n, settings.fuel)
     for _ in range(min(settings.removals, n - 1)):

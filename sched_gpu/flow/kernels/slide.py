@@ -52,7 +52,7 @@ class Pass(NamedTuple):
 
 
 def slide(chain: Chain, size: int, salt: int) -> tuple[Lanes, Lanes]:
-    work, last = chain.work, int32(chain.state[LENGTH]) - size
+    work, last = chain.work, int32(chain.state[LENGTH] - size)
     carried = Load(
         size=size,
         front=registers(work.front),
