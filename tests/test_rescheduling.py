@@ -37,3 +37,13 @@ def test_new_jobs_find_machines_by_name():
         reschedule(old, new, -1)
     with pytest.raises(InputError, match="only a flexible job shop"):
         reschedule(solve(FlowShop([[1]]), time_limit=0, backend="cpu"), new, 1)
+
+
+@pytest.mark.parametrize(
+    ("rule", "title"), [({"no_wait": True}, "no-wait groups"), ({"no_idle": True}, "no-idle"), ({}, None)]
+)
+def test_a_rule_of_the_new_jobs_that_the_plan_ignores_is_named(rule, title, caplog):
+    old = quickly(FlexibleShop([[{0: 4}, {1: 4}]]))
+    reschedule(old, FlowShop([[1, 2]], **rule), 1, iterations=2, backend="cpu")
+    notes = [note.partition(",")[0] for note in caplog.messages if "ignores" in note]
+    assert notes == [f"The new jobs' file has {title}"] * bool(rule)
