@@ -149,20 +149,21 @@ def large() -> None:
         row(search, f"{jobs:,}x{machines}", f"{1000 * seconds:.0f} ms")
 
 
-def needs_of(search: str) -> list[list[Any]]:
-    shop, objective = generated(search, 30)
+def needs_of(search: str, machines: int) -> list[list[Any]]:
+    shop, objective = generated(search, 30, machines)
     steps = {} if SEARCHES[search][0] is not None else {"steps": 5}
     solve(shop, objective=objective, parameters=steps, **BRIEFLY)
     return [[name, kernel.needs.registers, kernel.needs.local_bytes] for name, kernel in kernels().items()]
 
 
 def registers() -> None:
-    """Of all the kernels that each default search launches, for sm_80 and 20 machines."""
-    header("Search", "Most registers", "Local memory, which holds any spills")
-    for search in SEARCHES:
-        needs = emulated(needs_of, search)
-        local = ", ".join(f"{size} bytes in `{name}`" for name, _, size in needs if size)
-        row(search, max(count for _, count, _ in needs), local or "none")
+    """Of all the kernels that each default search launches, for sm_80."""
+    header("Search", "Machines", "Most registers", "Local memory, which holds any spills")
+    for search, (changes, _) in SEARCHES.items():
+        for machines in (20,) if changes is None else (20, 24, 32):
+            needs = emulated(needs_of, search, machines)
+            local = ", ".join(f"{size} bytes in `{name}`" for name, _, size in needs if size)
+            row(search, machines, max(count for _, count, _ in needs), local or "none")
 
 
 def scan_loops() -> list[float]:

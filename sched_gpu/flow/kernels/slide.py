@@ -97,7 +97,7 @@ def slide_away(chain: Chain, carried: Load, side: int, origin: Lanes, first: int
     chain.state[FUEL] -= (length - first) * machines_of(shop)
 
     index, stop = int32(first), int32(length - size)  # in 32 bits, as a GPU takes two instructions for 64
-    direction = 1 - 2 * side
+    direction = int32(1 - 2 * side)
     place = length - 1 - first - size if side else first + size  # of the job that is passed
     position = lanes(length - size - 1 - first if side else first + 1)  # of the lane's jobs once it is
     while index < stop:
