@@ -141,7 +141,7 @@ def ratio(name: str, before: float, after: float) -> None:
     print(f"| {name} | {before:.3g} s | {after:.3g} s | {after / before:.2f} |", flush=True)
 
 
-def start_up(theirs: Side, ours: Side, backend: str = "cpu", rounds: int = 3) -> None:
+def start_up(theirs: Side, ours: Side, backend: str = "cpu", rounds: int = 7) -> None:
     """Medians of whole processes. Each first run has an empty cache, and three warm ones follow it."""
     print("| `solve --iterations 1` | Theirs | Ours | Ratio |\n|---|--:|--:|--:|")
     for number, shop in enumerate(FIRST_RUNS):

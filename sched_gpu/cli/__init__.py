@@ -1,5 +1,6 @@
 """The command line. Its modules import the library inside their commands, so that `--help` is quick."""
 
+import atexit
 import gc
 import logging
 import os
@@ -56,6 +57,7 @@ class _Notes(logging.Handler):
 
 def main() -> None:
     gc.set_threshold(50_000)  # importing, compiling and reading make many objects and little garbage
+    atexit.register(gc.freeze)  # freeing them one by one would take a tenth of a first run
     log = logging.getLogger("sched_gpu")
     log.handlers, log.propagate = [_Notes()], False
     log.setLevel(logging.INFO)
