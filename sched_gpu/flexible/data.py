@@ -17,7 +17,7 @@ class FlexibleData(ShopData):
         self.first_operation, self.first_option = options.first_operation, options.first_option
         self.jobs, self.operations = len(self.first_operation) - 1, len(self.first_option) - 1
         self.machines, self.option_machine, self.constraints = machines, options.machine, constraints
-        self.in_force = [each for each in constraints if each]
+        self.in_force: Sequence[FlexibleConstraint] = [each for each in constraints if each]
 
         self.scale = max(options.scale, *(each.scale for each in constraints))
         self.ticks = self._rescaled(options.ticks, options.scale)

@@ -24,8 +24,8 @@ def with_jobs(shop: Shop, new: Shop, at: int | Decimal) -> Shop:
     routes, ours, theirs = core(new).routes, core(shop).arguments, core(new).arguments
     if theirs.keys() & {"ready", "transport"}:
         log.warning("The ready and transport times of the new jobs' file are not used: the shop keeps its own.")
-    for each in core(new).constraints:
-        if each and not core(shop).takes(each.name):
+    for each in core(new).in_force:
+        if not core(shop).takes(each.name):
             log.warning("The new jobs' file has %s, which the plan ignores: this shop has no such rule.", each.title)
     numbers = _machine_numbers(shop, new, routes)
     releases = theirs["release"].tolist() if "release" in theirs else [0] * new.jobs

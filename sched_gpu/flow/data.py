@@ -16,7 +16,7 @@ class FlowData(ShopData):
         self.jobs, self.machines = ticks.shape
         self.operations = ticks.size
         self.first_operation = np.arange(self.jobs + 1) * self.machines
-        self.in_force = [each for each in constraints if each]
+        self.in_force: Sequence[FlowConstraint] = [each for each in constraints if each]
         starts = np.ones(self.machines, bool)
         for each in self.in_force:
             each.refuse_with(self.in_force)

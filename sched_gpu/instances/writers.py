@@ -28,8 +28,8 @@ def layout_for(shop: Shop, layout: str | None, path: Path | None) -> str:
     able = (*core(shop).layouts, "json", *SHEETS)
     suffix = path.suffix.lower()[1:] if path else ""
     layout = one_of("format", layout or (suffix if suffix in LAYOUTS else able[0]), able, " for this shop")
-    constraints = reversed(core(shop).constraints)
-    lost = [each.title for each in constraints if each and not (each.in_sheets and layout in SHEETS)]
+    constraints = reversed(core(shop).in_force)
+    lost = [each.title for each in constraints if not (each.in_sheets and layout in SHEETS)]
     if layout == "jsp" and core(shop).ticks.size > shop.operations:
         lost.append("a choice of machines")
     if lost and layout != "json":
@@ -107,7 +107,7 @@ def _matrix_rows(shop: Shop, jobs: list[Any]) -> Iterator[list[Any]]:
 
 def _operation_rows(shop: Shop, jobs: list[Any]) -> Iterator[list[Any]]:
     machines = list(shop.machine_names or range(1, shop.machines + 1))
-    columns = [each for each in core(shop).constraints if each and each.in_sheets]
+    columns = [each for each in core(shop).in_force if each.in_sheets]
     of_job = {each.name: each.argument.tolist() for each in columns if each.of_jobs}
     of_machine = {each.name: each.argument.tolist() for each in columns if not each.of_jobs}
     yield ["job", "operation", "machine", "time", *of_job, *of_machine]

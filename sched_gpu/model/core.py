@@ -23,6 +23,7 @@ class ShopData:
     ticks: np.ndarray  # all processing times
     scale: int
     constraints: Sequence[Constraint]
+    in_force: Sequence[Constraint]  # those of them that are true
 
     def jobs_and_steps(self) -> tuple[np.ndarray, np.ndarray]:
         """For each operation, its job and its number in that job."""
@@ -40,7 +41,7 @@ class ShopData:
     @property
     def arguments(self) -> dict[str, Any]:
         """Of the constraints that are in force."""
-        return {each.name: each.argument for each in self.constraints if each}
+        return {each.name: each.argument for each in self.in_force}
 
     def constraint(self, name: str) -> Any:
         return next(each for each in self.constraints if each.name == name)
