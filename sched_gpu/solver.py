@@ -113,11 +113,9 @@ def _warm_start(shop: Shop, problem: Problem, start: Any) -> np.ndarray | None:
         return problem.individual_like(shop, start.shop, schedule_of(start))
     with blamed_on("the warm start"):
         row = as_array(start).ravel()
-        if (
-            fault := core(shop).fault_in(row)
-            if row.dtype.kind in "iu"
-            else "expected a result, its file, or an encoding"
-        ):
+        if row.dtype.kind not in "iu":
+            raise InputError("expected a result, its file, or an encoding")
+        if fault := core(shop).fault_in(row):
             raise InputError(fault)
     return problem.individual_of(row)
 

@@ -59,7 +59,7 @@ def filling(ops: Any, run: Run, launch: Launch, each: int = 1) -> int:
 class Algorithm:
     search: Callable[..., None]
     parameters: dict[str, Parameter]
-    kernels: Kernels | None = None  # without them, each is compiled at its first launch
+    kernels: Kernels  # any that it leaves out is compiled at its first launch
 
     def checked(self, given: Mapping[str, Any]) -> dict[str, float]:
         names = [one_of("parameter", str(name).lower(), self.parameters, " in this algorithm") for name in given]
@@ -67,9 +67,8 @@ class Algorithm:
 
     def prepare(self, given: dict[str, float], ops: Any, run: Run) -> None:
         """Compile side by side what the search will launch."""
-        if self.kernels:
-            fixed = {name: each.default for name, each in self.parameters.items() if not callable(each.default)}
-            ops.backend.prepare(self.kernels(ops, run, fixed | given))
+        fixed = {name: each.default for name, each in self.parameters.items() if not callable(each.default)}
+        ops.backend.prepare(self.kernels(ops, run, fixed | given))
 
     def in_force(self, given: dict[str, float], ops: Any, run: Run) -> dict[str, float]:
         """They go into `run.parameters` one by one, so that a default can depend on an earlier one."""
@@ -83,5 +82,5 @@ class Algorithm:
         return found
 
 
-def algorithm(kernels: Kernels | None = None, /, **parameters: Parameter) -> Callable[[Callable[..., None]], Algorithm]:
+def algorithm(kernels: Kernels, /, **parameters: Parameter) -> Callable[[Callable[..., None]], Algorithm]:
     return lambda search: Algorithm(search, parameters, kernels)
