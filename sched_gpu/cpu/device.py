@@ -13,7 +13,7 @@ import numpy as np
 
 from sched_gpu.cpu.machine import NEXT, SHARE, UNDONE, Share, entry_of, this_target
 from sched_gpu.engine import builds
-from sched_gpu.engine.arguments import NOTHING, Layout, Packed, Packer
+from sched_gpu.engine.arguments import Layout, Packed, Packer
 from sched_gpu.engine.backend import Backend
 from sched_gpu.engine.hardware import cores, processor
 from sched_gpu.engine.launch import Launch
@@ -40,9 +40,6 @@ def _help(function: Any, words: "array[int]", slot: int, *memory: Packed) -> Non
 
 @dataclass(eq=False)
 class CpuLaunch(Launch):
-    layout: Layout = None  # of the last arguments
-    function: Any = None  # for that layout
-    scratch: Packed = NOTHING
     item_seconds: float = 0.0
 
 

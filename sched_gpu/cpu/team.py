@@ -15,6 +15,7 @@ from sched_gpu.cpu.machine import this_target
 from sched_gpu.engine import loops
 from sched_gpu.engine import primitives as shared
 from sched_gpu.engine.language.team import LANES, TILE
+from sched_gpu.engine.launch import rounded_up
 from sched_gpu.engine.primitives import allocate, emitting
 from sched_gpu.engine.types import I32, I64, Lanes, Pointer, install, load_as, read_item, resize, write_item
 
@@ -113,7 +114,7 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
         return emitting(types.none, (table, tile, types.int64, out), emit)
 
     def registers(context: Any, memory: Any) -> Any:
-        result, size = Pointer(memory.dtype, LANES, kind, "vector"), -(-machines // side) * side
+        result, size = Pointer(memory.dtype, LANES, kind, "vector"), rounded_up(machines, side)
         return emitting(result, (memory,), lambda builder, _: allocate(builder, kind.llvm, size))
 
     def pinned(context: Any, pointer: Any) -> Any:

@@ -7,8 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sched_gpu.engine.arguments import Layout, Packed, declared_layout
+from sched_gpu.engine.arguments import NOTHING, Layout, Packed, declared_layout
 from sched_gpu.engine.builds import Constants
+
+
+def rounded_up(count: int, multiple: int) -> int:
+    return -(-count // multiple) * multiple
 
 
 class Space(NamedTuple):
@@ -22,18 +26,24 @@ class Space(NamedTuple):
     def shape(self) -> tuple[int, ...]:
         if self.rows:
             return self.rows + 8, self.size  # the spare rows keep two threads off one cache line
-        return (-(-self.size // 32) * 32,)
+        return (rounded_up(self.size, 32),)
 
 
 @dataclass(eq=False)
 class Launch:
-    """Each back end adds the scratch memory itself, and what it learns of the kernel."""
+    """Its back end fills in the fields from `slots` on, and adds what else it learns of the kernel."""
 
     kernel: Any
     constants: Constants = ()
     spaces: Any = None  # the kernel's named tuple of scratch memory, holding a Space in each field
     tables: tuple[Packed, ...] = ()  # its first arguments
     slots: int = 0  # for which there is scratch memory
+    scratch: Packed = NOTHING
+    layout: Layout = None  # of the last arguments
+    function: Any = None  # for that layout
+
+    def __post_init__(self) -> None:
+        self.solo, self.resumable = hasattr(self.kernel, "solo"), hasattr(self.kernel, "resumable")
 
     @cached_property
     def slot_bytes(self) -> int:
@@ -48,7 +58,7 @@ class Launch:
     @cached_property
     def declared_layout(self) -> Layout:
         """Of the arguments, as the kernel's signature has them. So it can be compiled before there are any."""
-        skipped = 2 + hasattr(self.kernel, "resumable") + len(self.tables)  # the item, the work, the stint
+        skipped = 2 + self.resumable + len(self.tables)  # the item, the work, the stint
         declared = [kind for name, kind in self.kernel.__annotations__.items() if name != "return"][skipped:]
         rest = (declared_layout(each, dict(self.constants).get("BITS", 32)) for each in declared)
         return tuple, (*(table.layout for table in self.tables), *rest)

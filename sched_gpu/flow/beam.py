@@ -4,13 +4,13 @@ import numpy as np
 
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.language.team import LANES
-from sched_gpu.engine.launch import Space
+from sched_gpu.engine.launch import Space, rounded_up
 from sched_gpu.engine.operations import Operations
 from sched_gpu.flow.data import FlowData
 from sched_gpu.flow.kernels.beam import OFFERS, expand
 from sched_gpu.flow.kernels.guides import SHARE, TYPICAL, Jobs, Round, Work
 from sched_gpu.flow.kernels.nodes import EXHAUSTIVE, NODES, Level, trace
-from sched_gpu.flow.tables import FlowTables, rounded_up
+from sched_gpu.flow.tables import FlowTables
 
 LOOKS = (4, 16, 64, 256, 1024, 4096)  # the levels at which the host waits to see whether any node is left
 BYTES = 300 << 20  # the same on every back end, so that a width means the same

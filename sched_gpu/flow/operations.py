@@ -9,13 +9,13 @@ from sched_gpu.engine.backend import Array, Backend
 from sched_gpu.engine.language.population import Chains
 from sched_gpu.engine.language.random import ONE
 from sched_gpu.engine.language.team import LANES
-from sched_gpu.engine.launch import Launch, Space
+from sched_gpu.engine.launch import Launch, Space, rounded_up
 from sched_gpu.engine.operations import Operations
 from sched_gpu.flow.beam import Beam
 from sched_gpu.flow.data import FlowData
 from sched_gpu.flow.kernels import evaluate, greedy, neighbourhoods, permutations
 from sched_gpu.flow.kernels.neighbourhoods import TURNS_LEFT
-from sched_gpu.flow.tables import FlowTables, rounded_up
+from sched_gpu.flow.tables import FlowTables
 
 FUEL = 30_000_000  # the cells of 32 lanes that one item may scan at a time: about a tenth of a second on a CPU
 WINDOW_FUEL = 1_200_000  # for one window of `iterate`, inside which a GPU cannot pause

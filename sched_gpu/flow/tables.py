@@ -1,14 +1,16 @@
 """A flow shop as its kernels want it: constants, tables and scratch memory."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from sched_gpu.engine.arguments import Packed
 from sched_gpu.engine.backend import Backend
 from sched_gpu.engine.builds import Constants
 from sched_gpu.engine.language.team import LANES, TILE
-from sched_gpu.engine.launch import Space
+from sched_gpu.engine.launch import Space, rounded_up
 from sched_gpu.flow.bounds import upper_bound
 from sched_gpu.flow.data import FlowData
 from sched_gpu.flow.kernels import evaluate
@@ -18,15 +20,12 @@ LARGE_BATCH, MOST_UNROLLED = 1_000_000, 32  # cells, and machines
 TOPS = {16: 2**16 - 1, 32: 2**31 - 1, 64: 2**62}
 
 
-def rounded_up(count: int, multiple: int) -> int:
-    return -(-count // multiple) * multiple
-
-
 class FlowTables:
     """kernels/data.py says what the constants and the tables mean."""
 
     def __init__(self, backend: Backend, shop: FlowData, objective: str, headroom: int = 1) -> None:
         """The lanes are the narrowest that hold any value. With `headroom`, that multiple of it, in 32 bits or more."""
+        self._backend, self._ticks = backend, shop.ticks
         n, m = shop.jobs, shop.machines
         most, may_be_narrow = upper_bound(shop, objective) * headroom, objective == "makespan" and headroom == 1
         bits = 16 if backend.narrow_lanes and may_be_narrow and most < TOPS[16] else 32 if most < TOPS[32] else 64
@@ -63,15 +62,21 @@ class FlowTables:
             **dict.fromkeys(("order", "spare", "where"), Space(n)),
         )
 
-        side = 128 // bits
-        by_job = np.r_[times[:n], times[:1]].reshape(n + 1, -1, side)  # with a spare job
-        self.chunks = backend.fixed(backend.to_device(by_job.transpose(1, 0, 2).reshape(-1, (n + 1) * side), self.lane))
         self.batch_work = evaluate.Work(
             front=self.per_machine,
             times=self.per_machine,
             tile=Space(LANES * TILE, np.uint32),
             seen=Space(LANES * (n + 1), np.uint8),
         )
+
+    @cached_property
+    def chunks(self) -> Packed:
+        """For kernels/evaluate.py alone."""
+        (n, m), side = self._ticks.shape, 16 // np.dtype(self.lane).itemsize  # the times in 128 bits
+        by_job = np.zeros((n + 1, self.stride), self.lane)
+        by_job[:n, :m], by_job[n, :m] = self._ticks, self._ticks[0]  # with a spare job
+        chunks = by_job.reshape(n + 1, -1, side).transpose(1, 0, 2).reshape(-1, (n + 1) * side)
+        return self._backend.fixed(self._backend.to_device(chunks, self.lane))
 
     def _shop(self, backend: Backend, shop: FlowData, times: np.ndarray, unit: int) -> Shop:
         m = shop.machines

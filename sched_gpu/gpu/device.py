@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.engine.arguments import NOTHING, Layout, Packed, Packer, declared_layout
+from sched_gpu.engine.arguments import NOTHING, Layout, Packer, declared_layout
 from sched_gpu.engine.backend import Array, Backend
 from sched_gpu.engine.builds import Build
 from sched_gpu.engine.language.team import LANES, WORDS
-from sched_gpu.engine.launch import Launch
+from sched_gpu.engine.launch import Launch, rounded_up
 from sched_gpu.gpu.cuda import cupy
 from sched_gpu.gpu.cupy_compilation import reported_to
 from sched_gpu.gpu.driver import DriverError, Function, Launcher, on_device
@@ -25,15 +25,9 @@ SPREAD = 8  # a solo kernel takes so many warps on each multiprocessor before an
 
 @dataclass(eq=False)
 class GpuLaunch(Launch):
-    layout: Layout = None  # of the last arguments
-    function: Any = None  # for that layout
-    resident: int = 0  # the items of that function that the device holds at once
-    scratch: Packed = NOTHING
+    resident: int = 0  # the items of its function that the device holds at once
     saved: Array = None  # what a resumable kernel's threads keep while they pause
     pace: Pace = field(default_factory=Pace)  # of a wave, which has an item for each slot
-
-    def __post_init__(self) -> None:
-        self.solo, self.resumable = hasattr(self.kernel, "solo"), hasattr(self.kernel, "resumable")
 
 
 class GpuBackend(Backend):
@@ -151,7 +145,7 @@ class GpuBackend(Backend):
         slots = self._fitting(launch, wanted)
         if slots > launch.slots and launch.spaces:
             launch.slots, launch.scratch = 0, NOTHING  # so that the old memory can serve
-            launch.scratch = self.scratch_for(launch, -(-slots // LANES) * LANES if launch.solo else slots)
+            launch.scratch = self.scratch_for(launch, rounded_up(slots, LANES) if launch.solo else slots)
         launch.slots = slots
         return slots
 
