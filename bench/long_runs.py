@@ -12,7 +12,7 @@ from sched_gpu.batch.store import records_in
 from sched_gpu.instances.catalogue import DATA, table
 
 rows = {(row["problem"], row["objective"]): row for row in table("long_runs")}
-for run in records_in(map(Path, sys.argv[1:])).values():
+for run in records_in(map(Path, sys.argv[1:])):
     key = run.problem, run.objective
     if not run.best_known and (key not in rows or run.value < float(rows[key]["best"])):
         found = run.instance, run.variant, *key, f"{run.seconds:.1f}", f"{run.value:.15g}"

@@ -4,7 +4,7 @@ import logging
 
 from sched_gpu.engine.backend import Backend
 from sched_gpu.gpu.extras import install_command
-from sched_gpu.gpu.probe import current_device, gpu_obstacle, missing_packages
+from sched_gpu.gpu.probe import current_device, gpu_count, gpu_obstacle, missing_packages
 from sched_gpu.model.errors import BackendError
 from sched_gpu.model.options import one_of, whole
 
@@ -20,25 +20,42 @@ def open_backend(name: str = "auto", device: int | None = None, threads: int | N
 
             return GpuBackend(device)
         if name == "gpu":
-            other = "cuda12 for a driver older than 580 or a card below compute capability 7.5"
-            install = f"Run {install_command('cuda13')}, with {other}"
-            advice = install if missing_packages() else "Run `sched-gpu doctor` for details"
-            raise BackendError(f"the GPU cannot be used: {obstacle}. {advice}. Or use --backend cpu.")
+            raise without_gpu(obstacle)
         log.info("Using the CPU: %s.", obstacle)
     from sched_gpu.cpu.device import CpuBackend
 
     return CpuBackend(threads)
 
 
+def without_gpu(obstacle: str) -> BackendError:
+    other = "cuda12 for a driver older than 580 or a card below compute capability 7.5"
+    install = f"Run {install_command('cuda13')}, with {other}"
+    advice = install if missing_packages() else "Run `sched-gpu doctor` for details"
+    return BackendError(f"the GPU cannot be used: {obstacle}. {advice}. Or use --backend cpu.")
+
+
 def examine(name: str, device: int | None) -> tuple[int, str]:
-    """The device, which is the current one unless given, and why it cannot be used, if it is wanted and cannot."""
+    """The device, and why it cannot be used, if it is wanted and cannot.
+
+    Unless it is given, it is the current one, or failing that the first that works.
+    """
     check_name(name)
-    if device is not None:
-        device = whole("device", device, 0, 1023)
+    device = checked_device(device)
     if name == "cpu":
         return 0, ""
-    device = current_device() if device is None else device
-    return device, gpu_obstacle(device)
+    if device is not None:
+        return device, gpu_obstacle(device)
+    current = current_device()
+    if obstacle := gpu_obstacle(current):
+        for other in range(gpu_count()):
+            if other != current and not gpu_obstacle(other):
+                log.warning("Using GPU %d, as GPU %d cannot be used: %s.", other, current, obstacle)
+                return other, ""
+    return current, obstacle
+
+
+def checked_device(device: int | None) -> int | None:
+    return None if device is None else whole("device", device, 0, 1023)
 
 
 def check_name(name: str) -> None:

@@ -12,6 +12,7 @@ from sched_gpu.model.shop import Shop, core, one_for
 from sched_gpu.search.algorithm import Algorithm
 from sched_gpu.search.problem import Problem
 from sched_gpu.search.run import Budget
+from sched_gpu.sheets.files import Location
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Request:
     threads: int | None = None
     cross_check: bool = False
     progress: bool = False
+    checkpoint: Location | None = None
 
     def __post_init__(self) -> None:
         whole("the seed", self.seed, 0, 2**63 - 1)

@@ -5,21 +5,20 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
+from sched_gpu.account import Account
 from sched_gpu.backends import open_backend
+from sched_gpu.checkpoint import Checkpoint, Spent
 from sched_gpu.engine.backend import Backend
-from sched_gpu.instances.known import known
-from sched_gpu.model.errors import CheckError, InputError, blamed_on
-from sched_gpu.model.schedule import Schedule
+from sched_gpu.model.errors import BackendError, InputError, blamed_on
 from sched_gpu.model.shop import Shop, core, ready_for
-from sched_gpu.model.units import in_units
-from sched_gpu.model.version import VERSION
 from sched_gpu.request import Request
-from sched_gpu.results.result import Result, checked_result
+from sched_gpu.results.result import Result
 from sched_gpu.results.solution import Insertion, schedule_of
 from sched_gpu.rows import as_array, device_of
 from sched_gpu.search.algorithm import Algorithm
@@ -27,11 +26,10 @@ from sched_gpu.search.cross_check import cross_check
 from sched_gpu.search.problem import Problem
 from sched_gpu.search.progress import showing_progress
 from sched_gpu.search.run import Run, Stop
-from sched_gpu.search.signals import interruptible
+from sched_gpu.search.signals import Guard, guarded, interruptible
+from sched_gpu.sheets.files import Location
 
 log = logging.getLogger("sched_gpu")
-
-HISTORY = 200  # the most points that a result keeps
 
 
 def solve(
@@ -51,57 +49,49 @@ def solve(
     threads: int | None = None,
     cross_check: bool = False,
     progress: bool = False,
+    checkpoint: Location | None = None,
 ) -> Result:
     """Search for the best schedule.
 
     The search ends at `time_limit` seconds, after `iterations`, at a value of `target` or less, at a lower bound, or
     on Ctrl-C. Without a time limit and iterations it takes from 1 to 60 s, by the shop's size. `start` is a warm
     start: a Result, its file, or an encoding as `evaluate` takes them. `cross_check` evaluates each generation again
-    with the plain reference. `device` is by default that of `start`, or else the current one.
+    with the plain reference. `device` is by default that of `start`, or else the current one, or the first that
+    works. The file `checkpoint` keeps the best so far, and a search goes on from it if it is there.
     Raises InputError for an option that does not fit.
     """
     shop = ready_for(shop, objective)
     request = Request(
         algorithm, time_limit, iterations, target, seed, population, parameters,
-        start, backend, device, threads, cross_check, progress,
+        start, backend, device, threads, cross_check, progress, checkpoint,
     )  # fmt: skip
     return carry_out(shop, core(shop).problem_for(objective), request)
 
 
 def carry_out(shop: Shop, problem: Problem, request: Request, insertion: Insertion | None = None) -> Result:
-    budget, unit = request.budget(shop, problem), core(shop).divisor(problem.objective)
-    algorithm, given = request.search(shop)
-    start = _warm_start(shop, problem, request.start)
-    best_known = None if insertion else known(shop, problem.objective).best
+    budget, (algorithm, given) = request.budget(shop, problem), request.search(shop)
+    start, checkpoint, spent = _warm_start(shop, problem, request.start), None, Spent()
+    if request.checkpoint is not None:
+        checkpoint = Checkpoint(request.checkpoint, shop, problem.objective, insertion)
+        starts = [each for each in (_warm_start(shop, problem, checkpoint.found), start) if each is not None]
+        start = min(starts, key=partial(_value_of, shop, problem), default=None)
+        spent = checkpoint.spent_of(budget, request.algorithm, int(request.seed))
+    seed = (int(request.seed) + spent.iterations) % 2**63  # a search that goes on does not repeat its first steps
     backend = _backend_for(request)
     checker = _cross_checker(shop, problem) if request.cross_check else None
+    account = Account(shop, problem, request, insertion, spent, backend)
 
-    run = Run(backend, budget)
+    run = Run(backend, spent.taken_from(budget))
     run.cross_check = checker
-    watched = showing_progress(run, unit, best_known) if request.progress else nullcontext()
-    with backend.active(), interruptible(run), watched:
-        reason = _until_stopped(run, partial(_search, shop, problem, run, algorithm, given, int(request.seed), start))
-    seconds = run.seconds
-    schedule, value = _best_schedule(shop, problem, run)
-    return checked_result(
-        schedule,
-        run.lower_bound,
-        insertion,
-        shop=shop,
-        objective=problem.objective,
-        algorithm=request.algorithm,
-        parameters=run.parameters,
-        seed=int(request.seed),
-        backend=backend.name,
-        threads=backend.threads,
-        hardware=backend.hardware,
-        version=VERSION,
-        stop_reason=reason,
-        seconds=round(seconds, 4),
-        iterations=run.iterations,
-        history=_thinned(run.history or [(seconds, 0, value)], unit),
-        best_known=best_known,
-    )
+    if checkpoint:
+        run.watchers.append(partial(checkpoint.watch, partial(account.result, run, "checkpoint")))
+    with guarded() as guard:
+        with showing_progress(run, account.unit, account.best_known) if request.progress else nullcontext():
+            reason = _until_stopped(run, guard, partial(_search, shop, problem, run, algorithm, given, seed, start))
+        result = account.result(run, reason)
+        if checkpoint and run.best is not None:
+            checkpoint.keep(result)
+    return replace(result, stop_reason="interrupted") if guard.received and reason != "interrupted" else result
 
 
 def _warm_start(shop: Shop, problem: Problem, start: Any) -> np.ndarray | None:
@@ -137,11 +127,11 @@ def _cross_checker(shop: Shop, problem: Problem) -> Callable[[np.ndarray, np.nda
 def _search(
     shop: Shop, problem: Problem, run: Run, algorithm: Algorithm, given: dict[str, float], seed: int, start: Any
 ) -> None:
+    value: Any = math.inf if start is None else _value_of(shop, problem, start)
+    if start is not None:
+        run.start, run.draft = run.backend.to_device(start, np.int32), start
     ops = problem.operations(run.backend, seed)
     run.prove(problem.lower_bound())
-    value: Any = math.inf
-    if start is not None:
-        run.start, value = run.backend.to_device(start, np.int32), _value_of(shop, problem, start)
     if run.seconds_left > 0 and value > max(run.lower_bound, run.budget.target):  # or else nothing will be launched
         algorithm.prepare(given, ops, run)
     run.parameters = algorithm.in_force(given, ops, run)
@@ -150,10 +140,11 @@ def _search(
     algorithm.search(ops, run, **run.parameters)
 
 
-def _until_stopped(run: Run, search: Callable[[], None]) -> str:
+def _until_stopped(run: Run, guard: Guard, search: Callable[[], None]) -> str:
     """Returns why the search ended."""
     try:
-        search()
+        with run.backend.active(), interruptible(run, guard):
+            search()
     except Stop as stop:
         return str(stop)
     except KeyboardInterrupt:
@@ -162,27 +153,13 @@ def _until_stopped(run: Run, search: Callable[[], None]) -> str:
         if run.best is None:
             raise InputError(f"the {run.backend.name.upper()} ran out of memory; use a smaller population") from None
         return "out of memory"
+    except run.backend.faults as error:
+        if run.best is None:
+            raise BackendError(f"the GPU failed: {error}. Run `sched-gpu doctor`, or use --backend cpu.") from None
+        log.warning("The GPU failed: %s. The result is the best so far.", error)
+        return "device failed"
     return "finished"
-
-
-def _best_schedule(shop: Shop, problem: Problem, run: Run) -> tuple[Schedule, int]:
-    """The host builds it again, and its value must be the kernels'."""
-    best = run.best
-    if best is None:
-        log.warning("The search ended before its first construction did: the schedule is feasible, but rough.")
-        best = problem.plain_individual() if run.draft is None else as_array(run.draft)
-    schedule = problem.timetable(best)
-    value = core(shop).value(schedule, problem.objective)
-    if run.best is not None and value != run.value:
-        raise CheckError(f"the kernels gave {run.value} for a schedule whose {problem.objective} is {value}")
-    return schedule, value
 
 
 def _value_of(shop: Shop, problem: Problem, individual: np.ndarray) -> int:
     return core(shop).value(problem.timetable(individual), problem.objective)
-
-
-def _thinned(history: list[tuple[float, int, int]], unit: int) -> list[tuple[float, int, float]]:
-    kept = sorted({round(index * (len(history) - 1) / (HISTORY - 1)) for index in range(HISTORY)})
-    points = (history[index] for index in kept)
-    return [(round(seconds, 4), iteration, in_units(value, unit)) for seconds, iteration, value in points]

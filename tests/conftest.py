@@ -19,6 +19,7 @@ from hypothesis import HealthCheck, settings
 from sched_gpu.backends import open_backend
 from sched_gpu.cli import main
 from sched_gpu.instances import catalogue
+from sched_gpu.search.signals import fatal_signals
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -64,6 +65,7 @@ def device(backend):
 def _own_folders(tmp_path, monkeypatch):
     """No test touches the user's files, and none downloads unless it brings a server."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     monkeypatch.setenv("SCHED_GPU_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("SCHED_GPU_MIRROR", "offline://")
 
@@ -83,7 +85,7 @@ def cli(monkeypatch, capsys):
         if words[0] in ("solve", "reschedule", "evaluate", "bench") and "--backend" not in words:
             words += ["--backend", "cpu"]
         monkeypatch.setattr(sys, "argv", ["sched-gpu", *words])
-        log, handler = logging.getLogger("sched_gpu"), signal.getsignal(signal.SIGTERM)
+        log, handlers = logging.getLogger("sched_gpu"), {number: signal.getsignal(number) for number in fatal_signals()}
         try:
             main()
             status = 0
@@ -92,7 +94,8 @@ def cli(monkeypatch, capsys):
         finally:
             log.handlers, log.propagate = [], True
             log.setLevel(logging.NOTSET)
-            signal.signal(signal.SIGTERM, handler)
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
         return Finished(status, *capsys.readouterr())
 
     return run

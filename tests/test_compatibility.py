@@ -13,7 +13,9 @@ from sched_gpu import Result, read
 STORED = ROOT / "tests" / "format-1"
 # A `device` that is not given is now the current one. That is device 0 unless the program itself has chosen another.
 DEVICE = '["device", "KEYWORD_ONLY", "{}"]'
-RELEASED = json.loads((STORED / "interface.json").read_text().replace(DEVICE.format(0), DEVICE.format(None)))
+FLAG = '["--device", "{}", false, false]'  # and on the command line it is the first that works
+TEXT = (STORED / "interface.json").read_text()
+RELEASED = json.loads(TEXT.replace(DEVICE.format(0), DEVICE.format(None)).replace(FLAG.format(0), FLAG.format(None)))
 BATCHES = {
     "example-flow --family 4 --algorithm neh": 1,
     "example-flow --no-idle --no-wait 2-3 --objective flowtime": 2,

@@ -12,7 +12,7 @@ pytestmark = on_flexible_kernels
 @pytest.mark.parametrize("algorithm", FLEXIBLE)
 def test_rescheduling_keeps_the_past(backend, algorithm, objective):
     result = quickly(flexible_shop(), objective=objective)
-    for turn, at in enumerate((0, 25, 40.5, 30, 500)):
+    for turn, at in enumerate((0, 25, 40.5, 40.5, 500)):
         result.save("plan.json")
         new, old = flexible_shop(2, seed=turn + 2, delays=False), result.operations
         steps = {"steps": 20} if "steps" in FLEXIBLE[algorithm].parameters else {}

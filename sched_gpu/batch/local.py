@@ -1,57 +1,150 @@
-"""Runs a batch on this machine: in this process, or in a process for each GPU."""
+"""Workers on this machine: this process for the CPU, or a process for each GPU.
 
+The parent never loads CUDA, since clusters often allow only one process to a device.
+"""
+
+import logging
 import multiprocessing
+import os
 import signal
-from collections import deque
-from collections.abc import Iterator
-from multiprocessing.connection import Connection, wait
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
-from sched_gpu.batch.plan import Task
-from sched_gpu.batch.work import Outcome, perform
+from sched_gpu.batch.pool import SILENCE, Answer, Pool, Worker
+from sched_gpu.gpu.probe import gpu_count
+
+log = logging.getLogger("sched_gpu")
+
+MOMENT = 0.05  # seconds
 
 
-def on_this_machine(tasks: list[Task], devices: list[int]) -> Iterator[tuple[Task, Outcome]]:
-    if len(devices) == 1:
-        yield from ((task, perform(task, devices[0])) for task in tasks)
-        return
-    context, waiting = multiprocessing.get_context("spawn"), deque(tasks)  # CUDA does not survive a fork
-    processes: list[Any] = []
-    running: dict[Any, tuple[Task, int]] = {}
+class ThisProcess(Worker, Pool):
+    name = "this process"
+    _answer: Answer | None = None
 
-    def give(device: int, pipe: Any = None) -> None:
-        if waiting and pipe is None:
-            pipe, far_end = context.Pipe()
-            processes.append(context.Process(target=_serve, args=(far_end, device), daemon=True))
-            processes[-1].start()
-            far_end.close()
-        if waiting:
-            running[pipe] = waiting.popleft(), device
-            pipe.send(running[pipe][0])
+    def workers(self) -> list[Worker]:
+        return [self]
 
-    try:
-        for device in devices:
-            give(device)
-        while running:
-            pipe: Any = wait(list(running))[0]
-            task, device = running.pop(pipe)
-            try:
-                outcome = pipe.recv()
-            except (EOFError, OSError):
-                outcome, pipe = Outcome(fault=f"the worker of GPU {device} died"), None
-            yield task, outcome
-            give(device, pipe)
-    finally:
-        for process in processes:
-            process.kill()
-            process.join()
+    def start(self, function: Callable[..., Any], *arguments: Any) -> None:
+        self._answer = Answer(function(*arguments))
+
+    def answer(self) -> Answer | None:
+        found, self._answer = self._answer, None
+        return found
+
+    def wait(self) -> None:
+        if not self._answer:
+            time.sleep(MOMENT)
 
 
-def _serve(pipe: Connection, device: int) -> None:
-    """Until the pipe closes, as it does even when the parent is killed."""
+class Gpus(Pool):
+    """Without a `device`, a worker of its own first counts them."""
+
+    def __init__(self, device: int | None) -> None:
+        self._news = threading.Event()
+        self._workers = [_Process(device or 0, self._news)]
+        self.settled = device is not None
+        if not self.settled:
+            self._workers[0].start(gpu_count)
+
+    def workers(self) -> list[Worker]:
+        if not self.settled and (count := self._workers[0].answer()):
+            self._workers += [_Process(device, self._news) for device in range(1, count.value or 0)]
+            self.settled = True
+        return list(self._workers)
+
+    def wait(self) -> None:
+        self._news.wait(MOMENT)
+        self._news.clear()
+
+
+class _Process(Worker):
+    """A thread does the talking, as a pipe to a process that has stopped blocks."""
+
+    def __init__(self, device: int, news: threading.Event) -> None:
+        self.name, self.device, self._news = f"GPU {device}", device, news
+        self._process: Any = None
+        self._answers: list[Answer] = []
+        self._heard = time.monotonic()
+
+    def start(self, function: Callable[..., Any], *arguments: Any) -> None:
+        self._answers, self._heard = [], time.monotonic()
+        try:
+            if self._process is None:
+                context = multiprocessing.get_context("spawn")  # CUDA does not survive a fork
+                self._pipe, far_end = context.Pipe()
+                with far_end:
+                    (process := context.Process(target=_serve, args=(far_end,), daemon=True)).start()
+                self._process = process
+            call = self._pipe, (function, arguments), self._answers
+            threading.Thread(target=self._converse, args=call, daemon=True).start()
+        except (OSError, RuntimeError) as error:
+            self._answers.append(Answer(error=f"its worker cannot be started: {error}"))
+
+    def _converse(self, pipe: Any, call: Any, answers: list[Answer]) -> None:
+        try:
+            pipe.send(call)
+            while not isinstance(message := pipe.recv(), Answer):
+                self._heard = time.monotonic()
+                if message:
+                    log.log(*message)
+        except (EOFError, OSError):
+            message = Answer(error="its process died", died=True)
+        answers.append(message)
+        self._news.set()
+
+    def answer(self) -> Answer | None:
+        if self._answers and self._answers[0].died:
+            self.renew()
+        return self._answers.pop() if self._answers else None
+
+    @property
+    def stalled(self) -> bool:
+        return time.monotonic() > self._heard + SILENCE
+
+    def renew(self) -> None:
+        if self._process is not None:
+            self._process.kill()
+            self._process.join(5)  # one that hangs in the driver may not die
+            self._process = None
+
+
+class _Parent(logging.Handler):
+    """A worker's end of the pipe. During a call it carries notes, and a sign of life each second."""
+
+    def __init__(self, pipe: Any) -> None:
+        super().__init__()
+        self._pipe, self._turn, self.waiting = pipe, threading.Lock(), False
+
+    def send(self, message: Any) -> None:
+        with self._turn:
+            if self.waiting:
+                self._pipe.send(message)
+                self.waiting = not isinstance(message, Answer)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.send((record.levelno, "%s", record.getMessage()))
+
+    def beat(self) -> None:
+        with suppress(OSError):
+            while True:
+                time.sleep(1)
+                self.send(None)
+        os._exit(1)  # the parent was killed, and the GPU should be free for the next
+
+
+def _serve(pipe: Any) -> None:
+    """Until the pipe closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
+    log.handlers, log.propagate = [parent := _Parent(pipe)], False
+    log.setLevel(logging.INFO)
+    with suppress(EOFError, OSError, KeyboardInterrupt):
+        with suppress(RuntimeError):
+            threading.Thread(target=parent.beat, daemon=True).start()
         while True:
-            pipe.send(perform(pipe.recv(), device))
-    except (EOFError, OSError, KeyboardInterrupt):
-        pass
+            function, arguments = pipe.recv()
+            parent.waiting = True
+            parent.send(Answer(function(*arguments)))

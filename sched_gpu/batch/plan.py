@@ -1,62 +1,71 @@
-"""From instances x variants x algorithms x runs to tasks, each named by all that decides its result."""
+"""From instances x variants x settings x runs to tasks, each named by all that decides its result."""
 
 import hashlib
 import json
 import re
 import zlib
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
+from math import prod
 from typing import Any
 
 from sched_gpu.flexible.algorithms.catalogue import ALGORITHMS as FLEXIBLE
 from sched_gpu.flow.algorithms.catalogue import ALGORITHMS as FLOW
-from sched_gpu.instances.known import fingerprint
+from sched_gpu.instances.known import identity
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.options import one_of, real, whole
 from sched_gpu.model.shop import Shop, core, one_for
 from sched_gpu.request import Request, algorithm_for
 
+COMBINATIONS = 100_000  # of the levels in one plan
+
 
 @dataclass(frozen=True)
 class Plan:
-    """`variants` are changes, as for `replace`, to the shops that take them. The first budget reached stops a run."""
+    """`variants` are changes, as for `replace`, to the shops that take them.
+
+    Each parameter and budget has a list of levels, and every combination is run. The first budget reached stops a run.
+    """
 
     variants: list[dict[str, Any]]
     algorithms: list[str]
     runs: int
     seed: int = 1
     objective: str = "makespan"
-    parameters: Mapping[str, Any] = field(default_factory=dict)
-    time_factor: float | None = None
-    time_limit: float | None = None
-    iterations: int | None = None
+    parameters: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    time_factors: Sequence[float | None] = (None,)
+    time_limits: Sequence[float | None] = (None,)
+    iterations: Sequence[int | None] = (None,)
     backend: str = "auto"
     threads: int | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Task:
     """`about` is stored with the run: what was solved, and the settings that a report must keep apart."""
 
     shop: Shop
-    options: dict[str, Any]  # of `solve`
+    options: dict[str, Any]  # of `solve`, but for where it runs
     about: dict[str, Any]
     file_name: str
 
     def __str__(self) -> str:
-        return f"{self.shop.name}, {self.about['variant']}, {self.options['algorithm']}, seed {self.options['seed']}"
+        given = "".join(f" {name}={value:g}" for name, value in self.options["parameters"].items())
+        search = f"{self.options['algorithm']}{given}, seed {self.options['seed']}"
+        return f"{self.shop.name}, {self.about['variant']}, {search}"
 
 
-def tasks_of(plan: Plan, shops: Iterable[Shop], failed: Callable[[str], None]) -> list[Task]:
-    """All first runs come before any second, so that a batch that is cut short covers every instance."""
+def tasks_of(plan: Plan, shops: Iterable[tuple[str, Shop]], failed: Callable[[str], None]) -> list[Task]:
+    """Each shop comes with its source. All first runs come before any second, so that a batch cut short covers all."""
     _check(plan)
     tasks: dict[str, Task] = {}
-    for shop in shops:
+    for source, shop in shops:
         variants = [changes for changes in plan.variants if all(map(core(shop).takes, changes))]
         try:
             for changes in variants or [{}]:
-                tasks |= {task.file_name: task for task in _runs(plan, shop, changes, failed)}
+                tasks |= {task.file_name: task for task in _runs(plan, source, shop, changes, failed)}
         except InputError as error:
             failed(f"{shop.name}: {error}")
     return sorted(tasks.values(), key=lambda task: task.options["seed"])
@@ -77,10 +86,13 @@ def shard(tasks: list[Task], part: int, parts: int) -> list[Task]:
 
 def _check(plan: Plan) -> None:
     whole("runs", plan.runs, 1, 100_000)
-    real("the time factor", plan.time_factor or 0, 0, 1e9)
-    common: dict[str, Any] = {key: getattr(plan, key) for key in ("time_limit", "iterations", "backend", "threads")}
-    for seed in (plan.seed, plan.seed + plan.runs - 1):
-        Request(seed=seed, **common)
+    lists = [*plan.parameters.values(), plan.time_factors, plan.time_limits, plan.iterations]
+    if prod(map(len, lists)) > COMBINATIONS:
+        raise InputError(f"the lists make {prod(map(len, lists)):,} combinations, and the limit is {COMBINATIONS:,}")
+    for factor in plan.time_factors:
+        real("the time factor", factor or 0, 0, 1e9)
+    for seed, limit, iterations in product((plan.seed, plan.seed + plan.runs - 1), plan.time_limits, plan.iterations):
+        Request(seed=seed, time_limit=limit, iterations=iterations, backend=plan.backend, threads=plan.threads)
     chosen = [one_of("algorithm", name, FLOW | FLEXIBLE) for name in plan.algorithms]
     offered = {
         key: None for known in (FLOW, FLEXIBLE) for name in chosen if name in known for key in known[name].parameters
@@ -89,7 +101,36 @@ def _check(plan: Plan) -> None:
         one_of("parameter", name, offered, " in these algorithms")
 
 
-def _runs(plan: Plan, base: Shop, changes: dict[str, Any], failed: Callable[[str], None]) -> Iterable[Task]:
+def _settings(plan: Plan, shop: Shop, failed: Callable[[str], None]) -> Iterator[dict[str, Any]]:
+    """As they are stored, and hashed into the names of runs."""
+    for name in plan.algorithms:
+        try:
+            algorithm = algorithm_for(shop, name)
+            own = {key: levels for key, levels in plan.parameters.items() if key in algorithm.parameters}
+            grid = [algorithm.checked(dict(zip(own, levels))) for levels in product(*own.values())]
+        except InputError as error:
+            failed(f"{shop.name}: {error}")
+            continue
+        for parameters, factor, limit, iterations in product(
+            grid, plan.time_factors, plan.time_limits, plan.iterations
+        ):
+            search = {
+                "objective": plan.objective,
+                "algorithm": name,
+                "parameters": parameters,
+                "iterations": iterations,
+            }
+            yield search | {
+                "backend": plan.backend,
+                "threads": plan.threads,
+                "time_factor": factor,
+                "time_limit": limit,
+            }
+
+
+def _runs(
+    plan: Plan, source: str, base: Shop, changes: dict[str, Any], failed: Callable[[str], None]
+) -> Iterator[Task]:
     shop = base.replace(**changes) if changes else base
     one_for(shop, "objective", plan.objective, shop.objectives)
     variant = f"family {changes['family']}" if "family" in changes else shop.problem.partition(", ")[2] or "plain"
@@ -101,32 +142,15 @@ def _runs(plan: Plan, base: Shop, changes: dict[str, Any], failed: Callable[[str
         "variant": variant,
         "problem": identity(shop),
     }
-    limits = [plan.time_limit, plan.time_factor and shop.jobs * shop.machines / 2 * plan.time_factor / 1000]
-    seconds = min((limit for limit in limits if limit is not None), default=None)
-    for name in plan.algorithms:
-        try:
-            algorithm = algorithm_for(shop, name)
-            parameters = algorithm.checked(
-                {key: value for key, value in plan.parameters.items() if key in algorithm.parameters}
-            )
-        except InputError as error:
-            failed(f"{shop.name}: {error}")
-            continue
-        common = {
-            "objective": plan.objective,
-            "algorithm": name,
-            "parameters": parameters,
-            "iterations": plan.iterations,
-        }
-        common |= {"backend": plan.backend, "threads": plan.threads}
-        about = instance | {"settings": common | {"time_factor": plan.time_factor, "time_limit": plan.time_limit}}
+    for settings in _settings(plan, shop, failed):
+        factor, about = settings["time_factor"], instance | {"settings": settings}
+        limits = [settings["time_limit"], factor and shop.jobs * shop.machines / 2 * factor / 1000]
+        options = {key: settings[key] for key in ("objective", "algorithm", "parameters", "iterations")}
+        options["time_limit"] = min((limit for limit in limits if limit is not None), default=None)
         digest = hashlib.sha256(json.dumps(about, sort_keys=True).encode()).hexdigest()[:12]
-        stem = re.sub(r"[^a-z0-9-]+", "_", f"{shop.name[:40]}-{variant[:20]}-{name}".lower()).lstrip("-")
+        stem = re.sub(r"[^a-z0-9-]+", "_", f"{shop.name[:40]}-{variant[:20]}-{options['algorithm']}".lower()).lstrip(
+            "-"
+        )
+        about["source"] = source  # after the digest, so that a file may move
         for seed in range(plan.seed, plan.seed + plan.runs):
-            yield Task(shop, common | {"seed": seed, "time_limit": seconds}, about, f"{stem}-{digest}-{seed}.json")
-
-
-def identity(shop: Shop) -> str:
-    """The same for shops with the same schedules. Stored runs hold it, so it may never change."""
-    rest = [part for constraint in core(shop).constraints for part in constraint.identity]
-    return hashlib.sha256(json.dumps([fingerprint(shop), rest]).encode()).hexdigest()[:12]
+            yield Task(shop, options | {"seed": seed}, about, f"{stem}-{digest}-{seed}.json")

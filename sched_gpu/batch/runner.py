@@ -2,16 +2,23 @@
 
 import logging
 import time
-from collections.abc import Callable, Container
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from datetime import timedelta
 from pathlib import Path
+from typing import NamedTuple
 
-from sched_gpu.backends import open_backend
-from sched_gpu.batch.cluster import connect, on_cluster
-from sched_gpu.batch.local import on_this_machine
+from sched_gpu.backends import without_gpu
+from sched_gpu.batch.backlog import Backlog
+from sched_gpu.batch.cluster import Cluster
+from sched_gpu.batch.crew import Crew
+from sched_gpu.batch.dispatch import Dispatcher
+from sched_gpu.batch.local import Gpus, ThisProcess
 from sched_gpu.batch.plan import Task
-from sched_gpu.gpu.probe import gpu_count
+from sched_gpu.batch.pool import Pool
+from sched_gpu.batch.setup import Wish, usual_setup
+from sched_gpu.batch.store import Record
+from sched_gpu.gpu.probe import gpu_obstacle, missing_packages
 from sched_gpu.model.names import counted
 from sched_gpu.search.progress import Progress
 from sched_gpu.sheets.files import write_text
@@ -19,44 +26,91 @@ from sched_gpu.sheets.files import write_text
 log = logging.getLogger("sched_gpu")
 
 
+class Where(NamedTuple):
+    """As the user gave them."""
+
+    backend: str
+    threads: int | None
+    device: int | None
+    scheduler: str | None
+
+
 def complete(
-    tasks: list[Task],
-    folder: Path,
-    finished: Container[Path],
-    scheduler: str | None,
-    device: int | None,
-    failed: Callable[[str], None],
+    tasks: list[Task], folder: Path, finished: Mapping[Path, Record], where: Where, failed: Callable[[str], None]
 ) -> None:
-    """Raises OSError if a run cannot be stored: going on would only lose more."""
+    """Raises OSError if a run cannot be stored, or no worker is left: going on would only lose more."""
     left = [task for task in tasks if folder / task.file_name not in finished]
     count = f"{counted(len(tasks), 'run')}, {len(tasks) - len(left):,} of them in {folder} already."
     if not left:
         log.info("%s", count)
         return
     with ExitStack() as stack:
-        if scheduler:
-            client = stack.enter_context(connect(scheduler))
-            workers, outcomes = max(1, len(client.nthreads())), on_cluster(left, client)
-        else:
-            on_gpu = open_backend(left[0].options["backend"], device or 0).name == "gpu"
-            devices = list(range(gpu_count())) if on_gpu and device is None else [device or 0]
-            workers, outcomes = len(devices), on_this_machine(left, devices)
-        weights = {task.file_name: task.options["time_limit"] or 0 for task in left}
-        total = sum(weights.values())
-        expected = f"{_clock(total / workers)} of search" if total else "set by the iterations"
-        log.info("%s Expected duration: %s, on %s.", count, expected, counted(workers, "worker"))
+        crew = _crew(where, Wish(where.backend, where.threads, usual_setup(finished.values())), stack)
+        crew.announce()
+        meter, backlog = _Meter(left, len(crew.fit)), stack.enter_context(closing(Backlog(left, folder)))
+        log.info("%s Expected duration: %s, on %s.", count, meter.expected, counted(len(crew.fit), "worker"))
 
-        progress, began, spent = stack.enter_context(closing(Progress())), time.monotonic(), 0.0
-        for done, (task, outcome) in enumerate(stack.enter_context(closing(outcomes)), 1):  # type: ignore[type-var]
-            if outcome.text:
-                write_text(folder / task.file_name, outcome.text)
-            else:
-                failed(f"{task}: {outcome.fault}")
-            spent += weights[task.file_name]
-            if progress.due:
-                share = spent / total if total else done / len(left)
-                rest = (total - spent) / workers if total else (time.monotonic() - began) * (1 / share - 1)
-                progress.show(share, f"{done:,} of {len(left):,} runs, {_clock(rest)} left")
+        dispatcher, progress, elsewhere = Dispatcher(crew, backlog), stack.enter_context(closing(Progress())), 0
+        while backlog.left:
+            for task, outcome in dispatcher.step():
+                if outcome.text:
+                    write_text(folder / task.file_name, outcome.text)
+                else:
+                    failed(f"{task}: {outcome.fault}")
+                backlog.finish(task)
+                meter.count(task)
+                if progress.due:
+                    progress.show(*meter.reading(len(crew.fit)))
+            for task in backlog.made_elsewhere[elsewhere:]:
+                elsewhere += 1
+                meter.count(task)
+            if backlog.left:
+                crew.pool.wait()
+    if elsewhere:
+        log.info("Another command made %s of them meanwhile.", f"{elsewhere:,}")
+
+
+def _crew(where: Where, wish: Wish, stack: ExitStack) -> Crew:
+    def mustered(pool: Pool, wish: Wish) -> Crew:
+        crew = Crew(stack.enter_context(closing(pool)), wish)
+        crew.muster()
+        return crew
+
+    if where.scheduler:
+        return mustered(Cluster(where.scheduler, where.device), wish)
+    if wish.wants_gpu:
+        if missing_packages():
+            obstacle = gpu_obstacle(0)
+        elif (crew := mustered(Gpus(where.device), wish._replace(backend="gpu"))).fit:
+            return crew
+        else:
+            crew.pool.close()
+            obstacle = "; ".join(dict.fromkeys(seat.retired or "a device does not answer" for seat in crew.seats))
+        if wish.backend == "gpu":
+            raise without_gpu(obstacle)
+        log.info("Using the CPU: %s.", obstacle)
+        wish = wish._replace(backend="cpu")
+    return mustered(ThisProcess(), wish)
+
+
+class _Meter:
+    """How far a batch is: by the time limits of its runs, or without those by their number."""
+
+    def __init__(self, tasks: list[Task], workers: int) -> None:
+        self._tasks, self._seconds = len(tasks), sum(task.options["time_limit"] or 0 for task in tasks)
+        self._done, self._spent, self._began = 0, 0.0, time.monotonic()
+        self.expected = f"{_clock(self._seconds / workers)} of search" if self._seconds else "set by the iterations"
+
+    def count(self, task: Task) -> None:
+        self._done, self._spent = self._done + 1, self._spent + (task.options["time_limit"] or 0)
+
+    def reading(self, workers: int) -> tuple[float, str]:
+        if self._seconds:
+            share, rest = self._spent / self._seconds, (self._seconds - self._spent) / max(1, workers)
+        else:
+            share = self._done / self._tasks
+            rest = (time.monotonic() - self._began) * (1 / share - 1)
+        return share, f"{self._done:,} of {self._tasks:,} runs, {_clock(rest)} left"
 
 
 def _clock(seconds: float) -> str:

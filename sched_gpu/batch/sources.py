@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+from sched_gpu.batch.store import record_of
 from sched_gpu.instances import catalogue
 from sched_gpu.instances.reader import Entry, Hints, entries
 from sched_gpu.instances.transport import with_transport
@@ -14,9 +15,9 @@ ONE_OF_EACH_SIZE = [f"ta{number:03}" for number in range(1, 121, 10)]
 
 
 def shops_in(
-    names: Sequence[str], hints: Hints, transport: Path | None, failed: Callable[[str], None]
-) -> Iterator[Shop]:
-    """Every instance of every source. What cannot be read goes to `failed`, and the rest go on."""
+    names: Sequence[str], hints: Hints, transport: Path | None, results: Path, failed: Callable[[str], None]
+) -> Iterator[tuple[str, Shop]]:
+    """Every instance of every source, beside it. What cannot be read goes to `failed`, and the rest go on."""
 
     def attempt(action: Callable[..., Sequence], *arguments: object) -> Sequence:
         try:
@@ -30,15 +31,21 @@ def shops_in(
         return [with_transport(shop, transport, hints.encoding, hints.decimal) if transport else shop]
 
     for name in names:
-        for source in attempt(_sources, name):
+        for source in attempt(_sources, name, results):
             for entry in attempt(entries, source, hints):
-                yield from attempt(load, entry)
+                yield from ((source, shop) for shop in attempt(load, entry))
 
 
-def _sources(name: str) -> list[str]:
+def _sources(name: str, results: Path) -> list[str]:
+    """A folder of instances may hold the folder of `results`, whose files are none."""
+    name = os.path.expanduser(name)
     if os.path.isdir(name):
-        root = Path(name)
+        root, own = Path(name), results.resolve()
         files = [path for path in sorted(root.rglob("*")) if path.is_file()]
+        if own == root.resolve():
+            files = [path for path in files if path.parent != root / "report" and not record_of(path)]
+        elif root.resolve() in own.parents:
+            files = [path for path in files if own not in path.resolve().parents]
         visible = [
             str(path) for path in files if not any(p.startswith((".", "~$")) for p in path.relative_to(root).parts)
         ]

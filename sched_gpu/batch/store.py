@@ -2,10 +2,12 @@
 
 import json
 import logging
+import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from sched_gpu.batch.settings import Settings, settings_of
 from sched_gpu.model.errors import InputError
 from sched_gpu.results.reading import FORMAT
 from sched_gpu.sheets.files import writable
@@ -17,17 +19,27 @@ class Record(NamedTuple):
     """What a report needs of a stored run."""
 
     instance: str
+    source: str  # the file or name that it was read from
     size: tuple[int, ...]
     flow: bool
     variant: str
     problem: str
-    objective: str
-    settings: str  # runs are averaged only where this is the same
+    settings: Settings
+    hardware: str
     seed: int
     value: float
     best_known: float | None
     seconds: float
-    history: list[tuple[float, float]]  # seconds and value
+    history: tuple[tuple[float, float], ...]  # seconds and value
+
+    @property
+    def objective(self) -> str:
+        return self.settings.objective
+
+    @property
+    def unit(self) -> tuple[str, str]:
+        """The instance, as statistics count them: by its content and variant, whatever its name."""
+        return self.problem, self.variant
 
 
 def open_folder(folder: Path) -> None:
@@ -47,7 +59,7 @@ def record_of(path: Path) -> Record | None:
             if first.endswith(b"},") and b'"batch"' in first and file.read() == b"\n}\n":
                 return _record(json.loads(first[:-1] + b"}"))
         return _record(json.loads(path.read_bytes()))
-    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError):
         return None
 
 
@@ -55,32 +67,44 @@ def finished_among(folder: Path, names: Iterable[str]) -> dict[Path, Record]:
     return {folder / name: record for name in names if (record := record_of(folder / name))}
 
 
-def records_in(folders: Iterable[Path], parsed: Mapping[Path, Record] | None = None) -> dict[str, Record]:
-    """By file name, so that a run that two shards or copies hold counts once. Those in `parsed` are not read again."""
-    records: dict[str, Record] = {}
+def records_in(folders: Iterable[Path], parsed: Mapping[Path, Record] | None = None) -> list[Record]:
+    """A run that several folders hold counts once. Those in `parsed` are not read again."""
+    records: dict[object, Record] = {}
     for folder in folders:
         if not folder.is_dir():
             raise InputError(f"{folder}: there is no such folder")
-        for path in sorted(folder.rglob("*.json")):
+        for path in sorted(folder.rglob("*.json"), key=str):
             if record := (parsed or {}).get(path) or record_of(path):
-                records.setdefault(path.name, record)
+                records.setdefault(_sameness(record), record)
             else:
                 log.warning("%s is skipped: it is not a whole run of `bench` in format %d.", path, FORMAT)
-    return records
+    return list(records.values())
+
+
+def _sameness(run: Record) -> object:
+    """A run by the clock that is made again is another run. One by iterations alone is the same."""
+    timed = run.settings.time_factor is not None or run.settings.time_limit is not None
+    return run.instance, run.unit, run.settings, run.seed, run.value, timed and (run.hardware, run.seconds, run.history)
 
 
 def _record(run: dict[str, Any]) -> Record | None:
     if run["format"] > FORMAT:
         return None
-    about, settings = run["batch"], run["batch"]["settings"]
-    given = "".join(f" {name}={value:g}" for name, value in sorted(settings["parameters"].items()))
-    budgets = {"time_factor": "T {:g}", "time_limit": "{:g} s", "iterations": "{} iterations"}
-    parts = [run["algorithm"] + given, run["objective"]]
-    parts += [form.format(settings[key]) for key, form in budgets.items() if settings[key] is not None]
-    parts += [f"CPU x{run['threads']}" if run["backend"] == "cpu" else "GPU", f"v{run['version']}"]
-    history = [(float(point["seconds"]), float(point["value"])) for point in run["history"]]
-    size = tuple(map(int, about["size"].split("x")))
-    return Record(
-        str(about["name"]), size, about["flow"], about["variant"], about["problem"], run["objective"], ", ".join(parts),
-        run["seed"], float(run["value"]), run["best_known"], float(run["seconds"]), history,
-    )  # fmt: skip
+    about, best = run["batch"], run["best_known"]
+    jobs, machines = map(int, about["size"].split("x"))
+    record = Record(
+        instance=str(about["name"]),
+        source=str(about.get("source", "")),
+        size=(jobs, machines),
+        flow=bool(about["flow"]),
+        variant=str(about["variant"]),
+        problem=str(about["problem"]),
+        settings=settings_of(run),
+        hardware=str(run["hardware"]),
+        seed=int(run["seed"]),
+        value=float(run["value"]),
+        best_known=None if best is None else float(best),
+        seconds=float(run["seconds"]),
+        history=tuple([(float(point["seconds"]), float(point["value"])) for point in run["history"]]),
+    )
+    return record if 0 <= record.value < math.inf and 0 <= (record.best_known or 0) < math.inf else None

@@ -10,7 +10,8 @@ from typing import Annotated, NoReturn
 import typer
 
 from sched_gpu import CheckError, InputError, __version__
-from sched_gpu.cli import batches, doctor, results, shops, solving
+from sched_gpu.cli import batches, doctor, reporting, results, shops, solving
+from sched_gpu.model.terminal import drop_unwritten, fill_closed_descriptors, say
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -20,7 +21,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _command in (
-    solving.solve, solving.reschedule, shops.evaluate, results.verify, results.plot, batches.bench, batches.report,
+    solving.solve, solving.reschedule, shops.evaluate, results.verify, results.plot, batches.bench, reporting.report,
     shops.info, shops.generate, shops.fetch, doctor.doctor,
 ):  # fmt: skip
     app.command()(_command)
@@ -52,10 +53,12 @@ class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if (text := record.getMessage()) not in self._seen:
             self._seen.add(text)
-            print(("Note: " if record.levelno > logging.INFO else "") + text, file=sys.stderr, flush=True)
+            say(("Note: " if record.levelno > logging.INFO else "") + text)
 
 
 def main() -> None:
+    fill_closed_descriptors()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # we have no use for its threads, and it dies if it gets none
     gc.set_threshold(50_000)  # importing, compiling and reading make many objects and little garbage
     atexit.register(gc.freeze)  # freeing them one by one would take a tenth of a first run
     log = logging.getLogger("sched_gpu")
@@ -64,19 +67,35 @@ def main() -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a console's code page may lack a name's letters
     try:
-        app(prog_name="sched-gpu")
+        _run()
     except InputError as error:
         _fail(str(error), 2)
     except CheckError as error:
         _fail(f"check failed: {error}", 1)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        pass
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 1)
     except MemoryError:
         _fail("out of memory", 1)
+    except RuntimeError as error:
+        if "new thread" not in str(error):
+            raise
+        _fail("no more threads can be started; raise the limit on processes or on memory (ulimit -u, -v)", 1)
+    finally:
+        drop_unwritten()
+
+
+def _run() -> None:
+    """Output that cannot be written is an error, unless its reader has only had enough."""
+    try:
+        app(prog_name="sched-gpu")
+    except SystemExit as end:
+        if not end.code and sys.stdout:
+            sys.stdout.flush()
+        raise
 
 
 def _fail(message: str, status: int) -> NoReturn:
-    print(f"Error: {message}", file=sys.stderr)
+    say(f"Error: {message}")
     sys.exit(status)

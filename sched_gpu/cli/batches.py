@@ -1,9 +1,11 @@
-"""`bench` and `report`."""
+"""`bench`."""
 
 import logging
+import os
 import re
 import signal
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +13,7 @@ from typer import Argument, Exit, Option
 
 from sched_gpu import InputError
 from sched_gpu.cli import options as o
+from sched_gpu.model.terminal import say
 
 log = logging.getLogger("sched_gpu")
 
@@ -30,11 +33,11 @@ def bench(
     constraints: Any = None,
     algorithm: Annotated[list[str] | None, o.text("NAME,...", "One or more; may be repeated. Default: auto.")] = None,
     objective: o.Objective = "makespan",
-    param: Annotated[list[str] | None, o.text("NAME=VALUE", "For those of the algorithms that have it.")] = None,
-    population: o.Population = None,
-    time_factor: Annotated[float | None, o.text("T", "n x (m/2) x T ms a run. Default: 1.")] = None,
-    time_limit: Annotated[float | None, o.text("SECONDS", "The same time for every run instead.")] = None,
-    iterations: o.Iterations = None,
+    param: Annotated[list[str] | None, o.text("NAME=VALUE,...", "For those of the algorithms that have it.")] = None,
+    population: Annotated[str | None, o.text("N,...", "The number of individuals or chains.")] = None,
+    time_factor: Annotated[str | None, o.text("T,...", "n x (m/2) x T ms a run. Default: 1.")] = None,
+    time_limit: Annotated[str | None, o.text("SECONDS,...", "The same time for every run instead.")] = None,
+    iterations: Annotated[str | None, o.text("N,...", "Stop after this many, whatever the clock says.")] = None,
     runs: Annotated[int | None, o.text("N", "With consecutive seeds. Default: 1.")] = None,
     seed: o.Seed = 1,
     full: Annotated[bool, Option("--full", help="Wang et al.'s protocol: 120 x 7 instances, T 30, five runs.")] = False,
@@ -52,86 +55,81 @@ def bench(
 ) -> None:
     """Run instances x families x algorithms x runs, and print the ARPD.
 
-    Each run is stored as it ends, and the same command resumes.
+    Each run is stored as it ends, and the same command resumes, or shares the work while another runs. Lists of
+    parameters and budgets are run in every combination, for a calibration.
     """
     hints = o.hints_of(dict(locals()))
-    from sched_gpu.batch import arpd_tables, gaps, plan, runner, sources, store
+    from sched_gpu.backends import checked_device
+    from sched_gpu.batch import plan, runner, sources, store
+    from sched_gpu.search.signals import fatal_signals
 
-    faults: list[str] = []
+    faults: set[str] = set()
 
     def failed(message: str) -> None:
         if message not in faults:
-            print(f"Error: {message}", file=sys.stderr, flush=True)
-        faults.append(message)
+            say(f"Error: {message}")
+        faults.add(message)
 
     if time_factor is None and time_limit is None and iterations is None:
-        time_factor = 30.0 if full else 1.0
+        time_factor = "30" if full else "1"
     changes = [{name: flag} for name, flag in constraints.items() if flag]  # each is a variant of its own
     variants = _families("1-7" if full and not (family or changes) else family) + changes
     algorithms = [name.strip() for names in algorithm or ["auto"] for name in names.split(",")]
+    given = o.parameters_of(param, population)
     settings = plan.Plan(
         variants, algorithms, (5 if full else 1) if runs is None else runs, seed, objective,
-        o.parameters_of(param, population), time_factor, time_limit, iterations, backend, threads,
+        {name: _levels(f"parameter {name}", text, float) for name, text in given.items()},
+        _levels("--time-factor", time_factor, float), _levels("--time-limit", time_limit, float),
+        _levels("--iterations", iterations, int), backend, threads,
     )  # fmt: skip
-    part, parts = _shard(shard or "1/1")
-    shops = sources.shops_in(
-        instances or (["taillard"] if full else sources.ONE_OF_EACH_SIZE), hints, transport, failed
-    )
-    if not (tasks := plan.tasks_of(settings, shops, failed)):
+    (part, parts), results = _shard(shard or "1/1"), Path(os.path.expanduser(results))
+    where = runner.Where(backend, threads, checked_device(device), scheduler)
+    names = instances or (["taillard"] if full else sources.ONE_OF_EACH_SIZE)
+    if not (tasks := plan.tasks_of(settings, sources.shops_in(names, hints, transport, results, failed), failed)):
         raise InputError("there is nothing to run")
     tasks = plan.shard(tasks, part, parts)
     store.open_folder(results)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    handlers = {number: signal.signal(number, signal.default_int_handler) for number in fatal_signals()}
     try:
         finished = store.finished_among(results, (task.file_name for task in tasks))
-        runner.complete(tasks, results, finished, scheduler, device, failed)
-    except KeyboardInterrupt:
-        failed("interrupted; the finished runs are stored, and the same command resumes")
+        runner.complete(tasks, results, finished, where, failed)
+    except (KeyboardInterrupt, OSError) as error:
+        failed(f"{str(error) or 'interrupted'}; the finished runs are stored, and the same command resumes")
         raise Exit(1) from None
-    except OSError as error:
-        failed(f"{error}; the finished runs are stored, and the same command resumes")
-        raise Exit(1) from None
-    stored = store.records_in([results], finished)
-    if own := [stored[task.file_name] for task in tasks if task.file_name in stored]:
-        sys.stdout.write(arpd_tables.as_text(arpd_tables.sheets(gaps.rated(own, stored.values()))))
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    new = (task.file_name for task in tasks if results / task.file_name not in finished)
+    _print_tables(finished | store.finished_among(results, new), results)
     if faults:
-        print("Error: not every instance or run succeeded; see above.", file=sys.stderr)
+        say("Error: not every instance or run succeeded; see above.")
         raise Exit(1)
 
 
-def report(
-    folders: Annotated[list[Path], Argument(metavar="DIR...", help="Results folders of `bench`; they are merged.")],
-    format: Annotated[str, Option(metavar="text|csv|markdown", help="Of standard output.")] = "text",
-    output: Annotated[
-        Path | None, o.text("DIR", "For all three and the plots. Default: DIR/report.", "--output", "-o")
-    ] = None,
-) -> None:
-    """Give the ARPD tables of stored runs, and plots."""
-    from sched_gpu.batch import arpd_tables, gaps, store
-    from sched_gpu.model.options import one_of
-    from sched_gpu.sheets.files import write_text
-    from sched_gpu.sheets.writing import write_csv, write_rows
+def _print_tables(own: dict[Path, Any], results: Path) -> None:
+    from sched_gpu.batch.report import arpd, gaps, layouts, studies
+    from sched_gpu.batch.store import records_in
 
-    one_of("format", format, ("text", "csv", "markdown"))
-    if not (stored := list(store.records_in(folders).values())):
-        raise InputError(f"{folders[0]}: no runs of `bench` are stored here")
-    runs = gaps.rated(stored, stored)
-    sheets, rows = arpd_tables.sheets(runs), list(arpd_tables.csv_rows(runs))
-    texts = {"text": arpd_tables.as_text(sheets), "markdown": arpd_tables.as_markdown(sheets)}
-    if format == "csv":
-        write_rows(sys.stdout, rows)
-    else:
-        sys.stdout.write(texts[format])
-    sys.stdout.flush()
+    if scores := gaps.scores_of(own.values(), records_in([results], own)):
+        sys.stdout.write(layouts.as_text(arpd.sheets(scores, studies.studies_of(scores))))
 
-    from sched_gpu.batch.arpd_charts import write_charts
 
-    store.open_folder(folder := output or folders[0] / "report")
-    write_text(folder / "arpd.txt", texts["text"])
-    write_text(folder / "arpd.md", texts["markdown"])
-    write_csv(folder / "arpd.csv", rows)
-    write_charts(runs, folder)
-    log.info("Wrote arpd.txt, arpd.md, arpd.csv, arpd.png and convergence.png in %s.", folder)
+def _levels(what: str, text: str | None, kind: Callable[[str], Any]) -> list[Any]:
+    """A list is named in a note, as it may have been meant as one number with a comma in it."""
+    if text is None:
+        return [None]
+    try:
+        levels = list(dict.fromkeys(map(kind, text.split(","))))
+    except ValueError:
+        numbers = "whole numbers" if kind is int else "numbers"
+        raise InputError(f"{what} takes one or more {numbers}, such as 2 or 2,4,6, not {text!r}") from None
+    if re.search(r",0\d", text):
+        raise InputError(
+            f"{what} takes a list, so {text!r} is unclear; write numbers with a decimal point, and ungrouped"
+        )
+    if "," in text:
+        log.info("The levels of %s: %s.", what, " and ".join(f"{level:.15g}" for level in levels))
+    return levels
 
 
 def _families(families: str | None) -> list[dict[str, Any]]:

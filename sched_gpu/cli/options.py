@@ -20,7 +20,9 @@ def text(metavar: str, about: str, *names: str) -> Any:
 
 
 OBJECTIVES = "makespan or flowtime; in a flexible shop makespan, max-workload, total-workload or earliness-tardiness."
-ALGORITHMS = "auto, beam, vig-de, ig-ris, vig, mig, neh, mneh or ga; in a flexible shop auto, mig, hga, ga or ensemble."
+ALGORITHMS = (
+    "auto, beam, ig, vig-de, ig-ris, vig, mig, neh, mneh or ga; in a flexible shop auto, mig, hga, ga or ensemble."
+)
 LAYOUTS = "matrix, operations, machine-rows, job-rows, pairs, jsp or fjs"
 
 Instance = Annotated[str, Argument(metavar="INSTANCE", help="A file, or a name such as ta051, mk01 or example-flow.")]
@@ -37,8 +39,9 @@ Algorithm = Annotated[str, Option(metavar="NAME", help=ALGORITHMS)]
 Param = Annotated[list[str] | None, text("NAME=VALUE", "A parameter of the algorithm; may be repeated.")]
 Population = Annotated[int | None, text("N", "The number of individuals or chains.")]
 Start = Annotated[Path | None, text("RESULT", "Start from this result's schedule.")]
+Checkpoint = Annotated[Path | None, text("FILE", "Keep the best so far here, and go on from it if it exists.")]
 Backend = Annotated[str, Option(metavar="auto|cpu|gpu", help="auto takes a GPU once a kernel has run on it.")]
-Device = Annotated[int, Option(metavar="N", help="The number of the CUDA device, from 0.")]
+Device = Annotated[int | None, text("N", "The number of the CUDA device, from 0. Default: the first that works.")]
 Threads = Annotated[int | None, text("N", "CPU threads. Default: all cores.")]
 CrossCheck = Annotated[bool, Option("--cross-check", help="Evaluate each generation again with the plain reference.")]
 TimeLimit = Annotated[float | None, text("SECONDS", "Default: from 1 to 60, by size; none with --iterations.")]
@@ -97,7 +100,7 @@ def with_variant(shop: "Shop", given: dict[str, Any]) -> "Shop":
     return shop.replace(**changes) if changes else shop
 
 
-def parameters_of(pairs: list[str] | None, population: int | None) -> dict[str, Any]:
+def parameters_of(pairs: list[str] | None, population: int | str | None) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for pair in pairs or ():
         name, equals, value = pair.partition("=")

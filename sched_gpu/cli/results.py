@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 import sched_gpu
 from sched_gpu.cli import options as o
+from sched_gpu.model.terminal import escaped
 
 log = logging.getLogger("sched_gpu")
 
@@ -17,7 +18,8 @@ def verify(result: o.ResultFile) -> None:
     from sched_gpu.model.units import show
 
     checked = sched_gpu.Result.load(result)
-    print(f"{result}: feasible, {checked.shop.operations:,} operations, {checked.objective} {show(checked.value)}")
+    verdict = f"feasible, {checked.shop.operations:,} operations, {checked.objective} {show(checked.value)}"
+    print(escaped(f"{result}: {verdict}"))
 
 
 def plot(
@@ -31,8 +33,10 @@ def plot(
 ) -> None:
     """Draw a result's Gantt chart or its convergence."""
     from sched_gpu.results.charts import draw_to
+    from sched_gpu.sheets.files import refuse_overwriting
 
     loaded, named = sched_gpu.Result.load(result), [path for path in (file, *(output or ())) if path]
+    refuse_overwriting(named, [result])
     for path in named or [result.with_name(f"{result.stem}-{'convergence' if convergence else 'gantt'}.png")]:
         draw_to(loaded, path, convergence)
         log.info("Wrote %s.", path)

@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 import sched_gpu
 from sched_gpu.cli import options as o
+from sched_gpu.model.terminal import escaped
 
 log = logging.getLogger("sched_gpu")
 
@@ -41,7 +42,7 @@ def info(
         sys.stdout.write(facts_text(facts[0]))
     else:
         line = "{name}: {problem}, {jobs} jobs x {machines} machines"
-        print(f"{instance} holds {len(facts)} instances; choose one with --pick, by number or name.")
+        print(f"{escaped(instance)} holds {len(facts)} instances; choose one with --pick, by number or name.")
         sys.stdout.write(aligned([(str(number), line.format(**each)) for number, each in enumerate(facts, 1)]))
 
 
@@ -55,7 +56,7 @@ def evaluate(
     objective: o.Objective = "makespan",
     fill_gaps: Annotated[bool, Option("--fill-gaps", help="Put each operation in the first gap that it fits.")] = False,
     backend: o.Backend = "auto",
-    device: o.Device = 0,
+    device: o.Device = None,
     threads: o.Threads = None,
     json: o.Json = False,
     format: o.Format = None,
@@ -102,7 +103,7 @@ def generate(
     given = dict(locals())
     from sched_gpu.instances.generators import random_shop
     from sched_gpu.instances.writers import as_text, layout_for, write_shop
-    from sched_gpu.sheets.files import writable
+    from sched_gpu.sheets.files import refuse_overwriting, writable
 
     path = writable(output) if output else None
     sizes = {
@@ -117,6 +118,7 @@ def generate(
             f"--{next(iter(sizes))} is for a random shop: `generate flow` or `generate flexible`"
         )
     else:
+        refuse_overwriting([path], [instance])
         shop = o.shop_of(instance, given | {"format": None, "transpose": False, "encoding": None, "decimal": None})
     layout = layout_for(shop, format, path)
     if path:

@@ -1,10 +1,11 @@
 """The CPU back end: kernels release the GIL, and a pool of threads shares out the items."""
 
+import logging
 import math
 import os
 import time
 from array import array
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -17,6 +18,8 @@ from sched_gpu.engine.arguments import Layout, Packed, Packer
 from sched_gpu.engine.backend import Backend
 from sched_gpu.engine.hardware import cores, processor
 from sched_gpu.engine.launch import Launch
+
+log = logging.getLogger("sched_gpu")
 
 SLICE_SECONDS = 0.05
 WORTH_THREADS = 200e-6  # seconds of work below which waking a thread costs more than it saves
@@ -54,6 +57,7 @@ class CpuBackend(Backend):
     def __init__(self, threads: int | None = None) -> None:
         super().__init__()
         self.threads: int = threads or cores()
+        self._pool_size = self.threads - 1
 
     @property
     def hardware(self) -> str:
@@ -103,14 +107,20 @@ class CpuBackend(Backend):
     def _launch(self, launch: CpuLaunch, first: int, stop: int, given: Packed) -> int:
         """Run items [first, stop) to their end, and return how many ran at once."""
         count = stop - first
-        threads = 1 if 0 < launch.item_seconds * count < WORTH_THREADS else min(count, launch.slots)
+        threads = 1 if 0 < launch.item_seconds * count < WORTH_THREADS else min(count, launch.slots, self.threads)
         share = Share(bell=_share.words[0], stop=stop, grain=max(1, count // (64 * threads)))
         words = array("q", [*[0] * SHARE, *share, *launch.scratch.words, *given.words])
         words[NEXT], words[UNDONE] = first, count
-        helpers = [
-            _pool(self.threads - 1, os.getpid()).submit(_help, launch.function, words, slot, launch.scratch, given)
-            for slot in range(1, threads)
-        ]
+        helpers: list[Future[None]] = []
+        try:
+            for slot in range(1, threads):
+                pool = _pool(self._pool_size, os.getpid())
+                helpers.append(pool.submit(_help, launch.function, words, slot, launch.scratch, given))
+        except RuntimeError:  # the system has no thread to spare
+            log.warning("No more threads can be started; going on with %d of %d.", len(helpers) + 1, self.threads)
+            self.threads = threads = len(helpers) + 1
         if not launch.function(words.buffer_info()[0], 0):
             wait([helper for helper in helpers if not helper.cancel()])
+            while words[UNDONE]:  # the call that got no thread of its own was queued all the same
+                time.sleep(0.001)
         return threads

@@ -81,8 +81,8 @@ class FlexibleCore(FlexibleData, Core):
     def problem_for(self, objective: str) -> Any:
         return _problem(Backlog(self), objective)
 
-    def with_jobs(self, shop: Any, new: Any, at: Any) -> Any:
-        return merging.with_jobs(shop, new, at)
+    def with_jobs(self, shop: Any, new: Any, at: Any, machines_from: int | None) -> Any:
+        return merging.with_jobs(shop, new, at, machines_from)
 
     def problem_after(self, objective: str, past: Schedule, now: int) -> tuple[Any, np.ndarray]:
         backlog = Backlog(self, past, now)

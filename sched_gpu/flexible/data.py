@@ -16,16 +16,21 @@ class FlexibleData(ShopData):
     def __init__(self, options: Options, machines: int, constraints: Sequence[FlexibleConstraint]) -> None:
         self.first_operation, self.first_option = options.first_operation, options.first_option
         self.jobs, self.operations = len(self.first_operation) - 1, len(self.first_option) - 1
-        self.machines, self.option_machine, self.constraints = machines, options.machine, constraints
+        self.machines, self.option_machine = machines, options.machine
+        self.constraints: Sequence[FlexibleConstraint] = constraints
         self.in_force: Sequence[FlexibleConstraint] = [each for each in constraints if each]
 
-        self.scale = max(options.scale, *(each.scale for each in constraints))
-        self.ticks = self._rescaled(options.ticks, options.scale)
-        for each in constraints:
+        self.ticks, self.scale = options.ticks, options.scale
+        self.refine(max(each.scale for each in constraints))
+
+    def refine(self, scale: int) -> None:
+        before, self.scale = self.scale, max(self.scale, scale)
+        self.ticks = self._rescaled(self.ticks, before)
+        for each in self.constraints:
             each.ticks, each.scale = self._rescaled(each.ticks, each.scale), self.scale
 
         longest = np.maximum.reduceat(self.ticks, self.first_option[:-1]).sum(dtype=float)
-        latest = max(each.latest_date for each in constraints)
+        latest = max(each.latest_date for each in self.constraints)
         self.horizon = int(longest + latest + float(self.lags().max()) * self.operations)
         units.check_total(self.horizon * self.jobs)
 

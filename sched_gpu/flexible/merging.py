@@ -8,10 +8,8 @@ import numpy as np
 
 from sched_gpu.flexible.backlog import Backlog
 from sched_gpu.flexible.data import FlexibleData
+from sched_gpu.flexible.matching import matched_machines
 from sched_gpu.flexible.objectives import DEFAULT_DUE, default_due_dates
-from sched_gpu.model.core import Routes
-from sched_gpu.model.errors import InputError
-from sched_gpu.model.names import machine_number
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.units import exact
@@ -19,7 +17,7 @@ from sched_gpu.model.units import exact
 log = logging.getLogger("sched_gpu")
 
 
-def with_jobs(shop: Shop, new: Shop, at: int | Decimal) -> Shop:
+def with_jobs(shop: Shop, new: Shop, at: int | Decimal, machines_from: int | None) -> Shop:
     """The new jobs, of any kind of shop, follow the old, and are released at `at` or later."""
     routes, ours, theirs = core(new).routes, core(shop).arguments, core(new).arguments
     if theirs.keys() & {"ready", "transport"}:
@@ -27,7 +25,7 @@ def with_jobs(shop: Shop, new: Shop, at: int | Decimal) -> Shop:
     for each in core(new).in_force:
         if not core(shop).takes(each.name):
             log.warning("The new jobs' file has %s, which the plan ignores: this shop has no such rule.", each.title)
-    numbers = _machine_numbers(shop, new, routes)
+    numbers = matched_machines(shop, new, routes, machines_from)
     releases = theirs["release"].tolist() if "release" in theirs else [0] * new.jobs
     merged = shop.replace(
         routes=core(shop).routes + [[{numbers[k]: t for k, t in step.items()} for step in route] for route in routes],
@@ -51,22 +49,6 @@ def old_then_new(backlog: Backlog, past: Schedule) -> np.ndarray:
     jobs, old = backlog.shop.jobs_and_steps()[0], past.start.size
     fastest = backlog.machine[backlog.plain_genes()[old - jobs.size :]]
     return np.r_[jobs[np.argsort(past.ranks)], jobs[old:], past.machine, fastest]
-
-
-def _machine_numbers(shop: Shop, new: Shop, routes: Routes) -> dict[int, int]:
-    """By name where the new jobs name their machines, and otherwise by number."""
-    numbers: dict[int, int] = {}
-    for job, route in enumerate(routes, 1):
-        for step, choices in enumerate(route, 1):
-            for k in choices.keys() - numbers.keys():
-                label = new.machine_names[k] if new.machine_names else str(k + 1)
-                number = machine_number(label, shop.machine_names if new.machine_names else None, shop.machines)
-                if number is None or number in numbers.values():
-                    known = ", ".join(shop.machine_names[:20]) if shop.machine_names else f"1 to {shop.machines}"
-                    cause = "is not one of the shop's" if number is None else "is a second name for one of"
-                    raise InputError(f"new job {job}, operation {step}: machine {label!r} {cause}: {known}")
-                numbers[k] = number
-    return numbers
 
 
 def _job_names(shop: Shop, new: Shop) -> list[str] | None:

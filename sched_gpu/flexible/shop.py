@@ -80,7 +80,9 @@ class FlexibleShop(Shop):
         kept: dict[str, Any] = kept_arguments(self) | {"machines": self.machines}
         if "routes" not in changes:
             kept["routes"] = self.routes
-        return FlexibleShop(**kept | changes)
+        copy = FlexibleShop(**kept | changes)
+        core(copy).machines_from = core(self).machines_from
+        return copy
 
     def __repr__(self) -> str:
         size = f"{self.jobs} jobs x {self.machines} machines, {self.operations} operations"

@@ -82,5 +82,5 @@ class FlowCore(FlowData, Core):
 
         return FlowProblem(self, objective)
 
-    def with_jobs(self, shop: Any, new: Any, at: Any) -> Any:
+    def with_jobs(self, shop: Any, new: Any, at: Any, machines_from: int | None) -> Any:
         raise InputError("only a flexible job shop can be rescheduled, and this result is a flow shop's")

@@ -35,6 +35,7 @@ class GpuBackend(Backend):
     xp = cupy
     packer = Packer(cupy.ndarray, lambda array: array.data.ptr)
     launch_class = GpuLaunch
+    faults = (DriverError, cupy.cuda.driver.CUDADriverError, cupy.cuda.runtime.CUDARuntimeError)
     register_machines = 32
     stint = 4_000_000  # about SLICE_SECONDS
 

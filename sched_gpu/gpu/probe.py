@@ -51,6 +51,10 @@ def _ask_runtime(call: str) -> int:
     return 0
 
 
+def forget_verdicts() -> None:
+    _verdicts.clear()
+
+
 def gpu_obstacle(device: int) -> str:
     """Why the device cannot be used, in a line; or nothing, once a small kernel has really run on it."""
     if device not in _verdicts:

@@ -9,9 +9,9 @@ import numpy as np
 from sched_gpu.flexible.shop import FlexibleShop
 from sched_gpu.flow.shop import FlowShop
 from sched_gpu.instances.blocks import Block, size_of
-from sched_gpu.instances.routes import Body, fjs_routes, is_precedence_graph, pair_routes, sectioned_routes
+from sched_gpu.instances.routes import Body, Numbered, fjs_routes, is_precedence_graph, pair_routes, sectioned_routes
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.shop import Shop
+from sched_gpu.model.shop import Shop, core
 from sched_gpu.sheets.table import Row, Table
 
 log = logging.getLogger("sched_gpu")
@@ -26,23 +26,32 @@ def read_block(table: Table, block: Block, name: str, layout: str | None, transp
     if "reldue" in block.sections:
         log.warning("The Reldue section (release dates, due dates and weights) is not used.")
     if "machines" in block.sections:
-        return FlexibleShop(sectioned_routes(body, block.sections["machines"]), body.machines, name=name), "jsp"
+        return _flexible(sectioned_routes(body, block.sections["machines"]), body, name), "jsp"
     named, layout = layout is not None, layout or _layout(body, len(block.counts))
     if layout == "fjs":
-        return FlexibleShop(fjs_routes(body), body.machines, name=name), layout
+        return _flexible(fjs_routes(body), body, name), layout
+    first: int | None
     if layout in ("pairs", "jsp"):
-        routes = pair_routes(body, ragged=named)
+        routes, first = numbered = pair_routes(body, ragged=named)
         in_line = all([k for step in route for k in step] == list(range(body.machines)) for route in routes)
         if layout == "pairs" and named and not in_line:
             raise InputError("the jobs do not all visit the machines in order; --format jsp reads a job shop")
         if not in_line or layout == "jsp" and named:
-            return FlexibleShop(routes, body.machines, name=name), "jsp"
+            return _flexible(numbered, body, name), "jsp"
         times, layout = np.array([[time for step in route for time in step.values()] for route in routes]), "pairs"
     else:
-        times = _matrix(body, layout, rewrap=named)
+        times, first = _matrix(body, layout, rewrap=named), None
         if not named and not transpose and body.machines > body.jobs:
             log.warning("Read %d jobs on %d machines. If it is the reverse, give --transpose.", *times.shape)
-    return FlowShop(times.T if transpose else times, name=name), layout
+    shop = FlowShop(times.T if transpose else times, name=name)
+    core(shop).machines_from = None if transpose else first
+    return shop, layout
+
+
+def _flexible(numbered: Numbered, body: Body, name: str) -> Shop:
+    shop = FlexibleShop(numbered.routes, body.machines, name=name)
+    core(shop).machines_from = numbered.first
+    return shop
 
 
 def _layout(body: Body, counts: int) -> str:

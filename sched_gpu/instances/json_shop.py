@@ -19,10 +19,12 @@ from sched_gpu.sheets.fields import ShopFields
 
 log = logging.getLogger("sched_gpu")
 
-SCHEMA = """this JSON is not in sched-gpu's schema. A flow shop is
-  {"machines": ["Saw", "Drill"], "jobs": [{"name": "A", "times": [3, 5]}, {"name": "B", "times": [4, 1]}]}
-and a flexible job shop is
-  {"machines": 2, "jobs": [{"operations": [[{"machine": 1, "time": 3}, {"machine": 2, "time": 4}]]}]}"""
+SCHEMA = (
+    "this JSON is not in sched-gpu's schema. A flow shop is "
+    '{"machines": ["Saw", "Drill"], "jobs": [{"name": "A", "times": [3, 5]}, {"name": "B", "times": [4, 1]}]} '
+    "and a flexible job shop is "
+    '{"machines": 2, "jobs": [{"operations": [[{"machine": 1, "time": 3}, {"machine": 2, "time": 4}]]}]}'
+)
 COMMON = {"problem", "name", "machines", "jobs"}
 
 
@@ -41,7 +43,9 @@ def to_json(shop: Shop) -> dict[str, Any]:
 def from_json(node: Node, name: str = "") -> Shop:
     top = node.fields() if isinstance(node.value, dict) else {}
     if "instance" in top and "format" in top:
-        return from_json(top["instance"], name)
+        if "insertion" in top:
+            log.warning("This result was rescheduled. Read as an instance, it leaves free what had started by then.")
+        return embedded_in(top, name)
     listed = top["jobs"].value if "jobs" in top else None
     if not isinstance(listed, list) or not listed or not isinstance(listed[0], dict):
         raise node.fault(SCHEMA)
@@ -61,6 +65,14 @@ def from_json(node: Node, name: str = "") -> Shop:
     fields, work = kind.read_work(fields)
     constraints = {each.name: each.read(fields) for each in kind.constraints}
     return kind.make(*work, machine_names=fields.machine_names, **names, **constraints)
+
+
+def embedded_in(result: dict[str, Node], name: str = "") -> Shop:
+    """The shop of a result file."""
+    shop = from_json(result["instance"], name)
+    if "machines_from" in result:
+        core(shop).machines_from = result["machines_from"].whole(0, 1)
+    return shop
 
 
 def _machines(top: dict[str, Node]) -> tuple[int, list[str] | None]:

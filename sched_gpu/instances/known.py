@@ -1,6 +1,7 @@
 """Published best values. An instance is recognised by its times, never by its name."""
 
 import hashlib
+import json
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -20,6 +21,12 @@ class Known(NamedTuple):
 def fingerprint(shop: Shop) -> str:
     """Of the processing times and routes alone. The tables in data/ hold these, so they may never change."""
     return hashlib.sha256(np.concatenate(core(shop).fingerprinted()).astype("<i8").tobytes()).hexdigest()[:12]
+
+
+def identity(shop: Shop) -> str:
+    """The same for shops with the same schedules. Stored runs hold it, so it may never change."""
+    rest = [part for constraint in core(shop).constraints for part in constraint.identity]
+    return hashlib.sha256(json.dumps([fingerprint(shop), rest]).encode()).hexdigest()[:12]
 
 
 def remember_source(shop: Shop, sha256: str) -> None:

@@ -93,7 +93,7 @@ def entries(source: Location, hints: Hints) -> list[Entry]:
     if hints.format is not None:
         one_of("format", hints.format, FORMATS + CONTAINERS)
     path = Path(os.path.expanduser(source))
-    name = path.stem
+    name, item = path.stem, None
     if not os.path.exists(path) or os.path.isdir(path) and catalogue.matches(str(source)):
         item = catalogue.find(str(source))
         if item.set == "taillard":
@@ -108,6 +108,8 @@ def entries(source: Location, hints: Hints) -> list[Entry]:
             shop, layout = entry.load()
             if hints.transpose and core(shop).sheet_layout != "matrix":
                 raise InputError(f"only a flow shop can be transposed, and this is a {shop.problem}")
+        if item and core(shop).machines_from == 0:  # the user has seen only our plans, and not the file
+            core(shop).machines_from = 1
         remember_source(shop, hashlib.sha256(data).hexdigest())
         return shop, layout
 

@@ -16,6 +16,11 @@ class Option(NamedTuple):
     time: str
 
 
+class Numbered(NamedTuple):
+    routes: Routes
+    first: int  # the number that the file gives the first machine
+
+
 class Body(NamedTuple):
     table: Table
     rows: list[Row]
@@ -46,7 +51,7 @@ class Body(NamedTuple):
         return read_times(cells, where, self.table.delimiter, self.table.decimal)
 
 
-def fjs_routes(body: Body) -> Routes:
+def fjs_routes(body: Body) -> Numbered:
     """A job is its number of operations; an operation is its number of machines, and as many machines and times."""
     rows, jobs = iter(body.rows), []
     limits.at_most(sum(len(row.cells) for row in body.rows) // 4, limits.OPTIONS, "or more machine options")
@@ -90,7 +95,7 @@ def fjs_routes(body: Body) -> Routes:
     return _numbered(body, jobs)
 
 
-def pair_routes(body: Body, ragged: bool) -> Routes:
+def pair_routes(body: Body, ragged: bool) -> Numbered:
     """A row of machines and times for each job. Unless `ragged`, one short row among full ones counts as damage."""
     odd = [(job, row) for job, row in enumerate(body.rows) if len(row.cells) != 2 * body.machines]
     for job, row in odd:
@@ -104,7 +109,7 @@ def pair_routes(body: Body, ragged: bool) -> Routes:
     return _numbered(body, [[[Option(line, *pair)] for pair in zip(c[::2], c[1::2])] for line, c in body.rows])
 
 
-def sectioned_routes(body: Body, machines: list[Row]) -> Routes:
+def sectioned_routes(body: Body, machines: list[Row]) -> Numbered:
     for rows in (body.rows, machines):
         body.require_shape(rows, body.jobs, body.machines, "job")
     body.times(body.rows, lambda row: range(body.machines))
@@ -118,7 +123,7 @@ def is_precedence_graph(body: Body) -> bool:
     return len(body.rows) == body.jobs + body.machines and all(len(row.cells) in (2, 3) for row in arcs)
 
 
-def _numbered(body: Body, jobs: list[list[list[Option]]]) -> Routes:
+def _numbered(body: Body, jobs: list[list[list[Option]]]) -> Numbered:
     """Machines count from 0 if there is a machine 0, and otherwise from 1."""
 
     def fault_at(wrong: Callable[[list[Option], Option], bool]) -> tuple[str, Option]:
@@ -150,4 +155,4 @@ def _numbered(body: Body, jobs: list[list[list[Option]]]) -> Routes:
     if sum(len(step) for route in routes for step in route) < len(options):
         place, _ = fault_at(lambda step, _: len({index[option.machine] for option in step}) < len(step))
         raise InputError(f"{place} lists a machine twice")
-    return routes
+    return Numbered(routes, base)

@@ -6,7 +6,7 @@ from typing import Any
 from sched_gpu.instances.columns import times_in
 from sched_gpu.model import limits
 from sched_gpu.model.errors import InputError, blamed_on
-from sched_gpu.model.names import machine_number
+from sched_gpu.model.machines import Machines, number_in
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.sheets.document import Node
 from sched_gpu.sheets.files import Location, read_bytes
@@ -61,12 +61,13 @@ def _matrix(table: Table, shop: Shop) -> list[list[Any]]:
 
 
 def _order(table: Table, shop: Shop, places: list[tuple[Row, int]]) -> list[int]:
-    """For each machine, which of the labels is its own."""
-    found: dict[int, int] = {}
+    """For each machine, which of the labels is its own. As all are there, they show whether they count from 0."""
+    labels, found = [text_of(row.cells[column]) for row, column in places], {}
+    machines = Machines(shop.machine_names, shop.machines, 0 if 0 in map(number_in, labels) else 1)
     for index, (row, column) in enumerate(places):
-        machine = machine_number(text_of(row.cells[column]), shop.machine_names, shop.machines)
+        machine = machines.find(labels[index])
         if machine is None or machine in found:
-            cause = "is not one of the shop's machines" if machine is None else "is a duplicate"
+            cause = f"is not one of the shop's machines: {machines}" if machine is None else "is a duplicate"
             raise table.fault(row.line, column, f"{row.cells[column][:40]!r} {cause}")
         found[machine] = index
     return [found[machine] for machine in range(shop.machines)]

@@ -60,6 +60,7 @@ class Core(ShopData, ABC):
     sheet_layout: ClassVar[str]
     json_names: ClassVar[tuple[str, str]]  # of the problem, and of the field with a job's work
     published_in: ClassVar[tuple[str, ...]]  # the tables of best known values
+    machines_from: int | None = None  # the number of the first machine in the shop's file, where that numbers them
 
     # Descriptions.
 
@@ -139,8 +140,12 @@ class Core(ShopData, ABC):
         """Its `Problem`."""
 
     @abstractmethod
-    def with_jobs(self, shop: Any, new: Any, at: Any) -> Any:
+    def with_jobs(self, shop: Any, new: Any, at: Any, machines_from: int | None) -> Any:
         """The `Shop` whose core this is, with the jobs of the shop `new` arriving at a time."""
+
+    def refine(self, scale: int) -> None:
+        """For a shop from `with_jobs` that is not yet in use: make the user's unit at least so many ticks."""
+        raise NotImplementedError
 
     def problem_after(self, objective: str, past: Schedule, now: int) -> tuple[Any, np.ndarray]:
         """For a shop from `with_jobs`: the `Problem` of what has not started by `now`, and a first encoding."""

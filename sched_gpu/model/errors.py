@@ -3,9 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from sched_gpu.model.terminal import escaped
+
 
 class InputError(ValueError):
     """A file, shop, option or encoding cannot be used. The message says where and why."""
+
+    def __str__(self) -> str:
+        return escaped(super().__str__())
 
 
 class BackendError(InputError):
@@ -14,6 +19,9 @@ class BackendError(InputError):
 
 class CheckError(RuntimeError):
     """A schedule failed the checker, or a kernel disagreed with the reference."""
+
+    def __str__(self) -> str:
+        return escaped(super().__str__())
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """The user's names for jobs and machines."""
 
-import re
 from collections.abc import Iterable
 
 from sched_gpu.model.errors import InputError
@@ -27,15 +26,6 @@ def checked_names(names: Iterable[object] | None, count: int, what: str) -> Name
 def labels(names: Names, count: int, prefix: str) -> list[str]:
     """The names, or numbers from 1 behind a prefix."""
     return list(names) if names else [f"{prefix}{index + 1}" for index in range(count)]
-
-
-def machine_number(text: str, names: Names, machines: int) -> int | None:
-    """The machine that a user means by a name, or failing that by 3, M3 or Machine 3."""
-    for spelling in (str, str.casefold):
-        if spelling(text) in (known := list(map(spelling, names or ()))):
-            return known.index(spelling(text))
-    numbered = re.fullmatch(r"(?:m|machine)?[ _]?([0-9]{1,6})", text, re.IGNORECASE)
-    return int(numbered[1]) - 1 if numbered and 1 <= int(numbered[1]) <= machines else None
 
 
 def counted(count: int, noun: str) -> str:

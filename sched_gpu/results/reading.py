@@ -6,14 +6,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from sched_gpu.instances.json_shop import from_json
+from sched_gpu.instances.json_shop import embedded_in
 from sched_gpu.instances.known import known
 from sched_gpu.model import limits
 from sched_gpu.model.errors import CheckError, InputError, blamed_on
 from sched_gpu.model.options import one_of
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
-from sched_gpu.model.units import show
+from sched_gpu.model.units import scale_of, show
 from sched_gpu.results.solution import Insertion, Solution
 from sched_gpu.sheets.decoding import decode
 from sched_gpu.sheets.document import Node, is_json, parse
@@ -42,12 +42,15 @@ def _result(node: Node, make: Callable[..., Made]) -> Made:
     if (version := node.fields()["format"]).whole(1, 10**9) > FORMAT:
         raise version.fault(f"format {version.value} comes from a later release of sched-gpu; upgrade to read it")
     top = node.require("instance", "objective", "value")
-    shop = from_json(top["instance"])
+    shop = embedded_in(top)
     objective = one_of("objective", top["objective"].name(), shop.objectives)
-    unit, insertion = core(shop).divisor(objective), None
+    insertion = None
     if "insertion" in top:
         parts = top["insertion"].require("at", "old_jobs")
+        if not core(shop).sequenced:
+            core(shop).refine(_finest(parts["at"], node.require("operations")["operations"]))
         insertion = Insertion(_ticks(parts["at"], shop), parts["old_jobs"].whole(1, shop.jobs))
+    unit = core(shop).divisor(objective)
     points = (
         [point.require("seconds", "iteration", "value") for point in top["history"].items()] if "history" in top else []
     )
@@ -82,6 +85,14 @@ def _result(node: Node, make: Callable[..., Made]) -> Made:
     if "optimal" in top and top["optimal"].value and not result.optimal:
         raise CheckError('"optimal" is true, but the value is above the lower bound')
     return result
+
+
+def _finest(at: Node, operations: Node) -> int:
+    """A plan's scale. The times of its reschedules, and so its starts, may be finer than the shop's own."""
+    rows = operations.value if isinstance(operations.value, list) else []
+    starts = {start for row in rows if isinstance(row, dict) and type(start := row.get("start")) is Decimal}
+    usable = [start for start in starts if 0 < start < limits.TOTAL_TICKS and start == round(start, limits.DECIMALS)]
+    return max(map(scale_of, [at.time(), *usable]))
 
 
 def _schedule(node: Node, shop: Shop) -> Schedule:

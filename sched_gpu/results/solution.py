@@ -12,6 +12,7 @@ from sched_gpu.model.errors import CheckError
 from sched_gpu.model.names import counted
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.terminal import escaped
 from sched_gpu.model.units import in_units, show
 
 
@@ -118,7 +119,7 @@ class Solution:
 
     def __repr__(self) -> str:
         width = max(len(key) for key, _ in self._summary())
-        return "\n".join(f"{key:{width}}  {text}" for key, text in self._summary())
+        return "\n".join(f"{key:{width}}  {escaped(text)}" for key, text in self._summary())
 
     def _repr_html_(self) -> str:
         cell = '<{0} style="text-align:left">{1}</{0}>'.format
@@ -129,3 +130,7 @@ class Solution:
 def schedule_of(solution: Solution) -> Schedule:
     """For the other rooms. As a function, it adds no name to the public class."""
     return solution._schedule
+
+
+def insertion_of(solution: Solution) -> Insertion | None:
+    return solution._insertion

@@ -19,22 +19,24 @@ def aligned(rows: Sequence[tuple[str, object]]) -> str:
     return "".join(f"{printable(key):{width}}  {printable(str(text))}\n" for key, text in rows)
 
 
-def listing(result: Solution, saved: bool) -> Iterator[str]:
-    """The summary, and a flow shop's order or each machine's jobs with their times."""
+def is_short(result: Solution) -> bool:
+    return result._schedule.permutation is not None or result.shop.operations <= LISTED
+
+
+def listing(result: Solution, whole: bool) -> Iterator[str]:
+    """The summary, and a flow shop's order or each machine's jobs with their times, if those are few or `whole`."""
     shop, schedule, jobs = result.shop, result._schedule, labels(result.shop.job_names, result.shop.jobs, "")
     if schedule.permutation is not None:
         order = (", " if shop.job_names else " ").join(jobs[job] for job in schedule.permutation)
         yield aligned([*result._summary(), ("order", order)])
         return
     yield aligned(result._summary())
-    if shop.operations <= LISTED:
+    if whole or is_short(result):
         operations, machines = result.operations, labels(shop.machine_names, shop.machines, "M")
         lines: dict[str, list[str]] = {machine: [] for machine in machines}
         for job, _, machine, start, end in (operations[index] for index in np.argsort(schedule.ranks)):
             lines[machines[machine]].append(f"{jobs[job]} ({show(start)}-{show(end)})")
         yield "\n" + aligned([(machine, ", ".join(line)) for machine, line in lines.items() if line])
-    elif not saved:
-        yield "\nThe schedule is too long to print; --output or --json gives it.\n"
 
 
 def facts_of(shop: Shop, layout: str) -> dict[str, object]:

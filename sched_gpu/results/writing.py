@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -31,18 +32,24 @@ def save(result: Solution, location: Location) -> None:
     elif path.suffix.lower() == ".xlsx":
         write_workbook(path, {"Schedule": _table(result), "Summary": [("field", "value"), *result._summary()]})
     else:
-        with replacing(path) as temporary, temporary.open("w", encoding="ascii") as file:
-            file.writelines(json_pieces(result))
+        write_json(result, path)
 
 
-def json_pieces(result: Solution, batch: dict[str, Any] | None = None) -> Iterator[str]:
-    """A run of a batch has all that a report needs on its first line, and a flow shop's leaves out the operations."""
+def write_json(result: Solution, path: Path, brief: bool = False) -> None:
+    with replacing(path) as temporary, temporary.open("w", encoding="ascii") as file:
+        file.writelines(json_pieces(result, brief=brief))
+
+
+def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bool = False) -> Iterator[str]:
+    """A run of a batch has all that a report needs on its first line. A `brief` flow shop leaves out the operations."""
     head = {"format": FORMAT} | {key: getattr(result, key) for key in FIELDS}
     if result._insertion:
         head["insertion"] = {
             "at": in_units(result._insertion.at, core(result.shop).scale),
             "old_jobs": result._insertion.jobs,
         }
+    if (first := core(result.shop).machines_from) is not None and result.permutation is None:
+        head["machines_from"] = first
     head["history"] = [dict(zip(("seconds", "iteration", "value"), point)) for point in result.history]
     if batch:
         yield json.dumps(head | {"batch": batch})[:-1] + ",\n"
@@ -51,7 +58,7 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None) -> Iterat
     if (order := result.permutation) is not None:
         yield f' "permutation": {(order + 1).tolist()},\n'
     yield f' "instance": {json_text(to_json(result.shop), " ")}'
-    if order is None or not batch:
+    if order is None or not brief:
         header = _header(result)
         line = "  {" + ", ".join(f'"{key}": %s' for key in header) + "}"
         for index, rows in enumerate(_chunks(result, np.arange(result.shop.operations), json.dumps)):

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from sched_gpu.model.terminal import STDERR, say
 from sched_gpu.model.units import in_units, show
 from sched_gpu.search.run import Run
 
@@ -16,7 +17,7 @@ BAR_SECONDS, LINE_SECONDS = 0.1, 5
 class Progress:
     def __init__(self) -> None:
         self._bar: Any = None
-        self._live = sys.stderr.isatty() or "ipykernel" in sys.modules
+        self._live = STDERR.isatty() or "ipykernel" in sys.modules
         self._next = time.monotonic() + (0 if self._live else LINE_SECONDS)
 
     @property
@@ -26,13 +27,13 @@ class Progress:
     def show(self, share: float, text: str) -> None:
         self._next, share = time.monotonic() + (BAR_SECONDS if self._live else LINE_SECONDS), min(share, 1)
         if not self._live:
-            print(f"{share:4.0%} {text}", file=sys.stderr, flush=True)
+            say(f"{share:4.0%} {text}")
             return
         if self._bar is None:
             from tqdm import tqdm
 
             layout = "{percentage:3.0f}%|{bar:24}| {elapsed} {desc}"
-            self._bar = tqdm(total=1, bar_format=layout, leave=False, dynamic_ncols=True)
+            self._bar = tqdm(total=1, bar_format=layout, leave=False, dynamic_ncols=True, file=STDERR)
         self._bar.n = share
         self._bar.set_description_str(text)
 
@@ -52,7 +53,7 @@ def showing_progress(run: Run, unit: int, best_known: int | None) -> Iterator[No
             gap = f", gap {run.value / reference - 1:.2%} to the {name}" if reference else ""
             progress.show(share, f"best {show(in_units(run.value, unit))}{gap}")
 
-    run.watch = watch
+    run.watchers.append(watch)
     try:
         yield
     finally:

@@ -29,6 +29,7 @@ class Run:
     def __init__(self, backend: Backend, budget: Budget) -> None:
         self.backend, self.budget = backend, budget
         self.lower_bound, self.iterations, self.interrupted = 0, 0, False
+        self.abandoned = False  # in the middle of a launch, so that what is offered since may be half written
         self.parameters: dict[str, Any] = {}
         self.start: Array = None  # a warm start
         self.draft: Array = None  # a valid individual under construction, for when the search is stopped that early
@@ -36,7 +37,7 @@ class Run:
         self.value: float = math.inf
         self.history: list[tuple[float, int, int]] = []  # seconds, iteration, value
         self.cross_check: Callable[[np.ndarray, np.ndarray], None] | None = None
-        self.watch: Callable[[Run], None] = lambda run: None
+        self.watchers: list[Callable[[Run], None]] = []  # called whenever the search could stop
         self._began = time.perf_counter() - backend.compile_seconds
         backend.checkpoint = self.checkpoint
 
@@ -53,7 +54,8 @@ class Run:
         return self.budget.iterations is None or iteration <= self.budget.iterations
 
     def checkpoint(self) -> None:
-        self.watch(self)
+        for watch in self.watchers:
+            watch(self)
         if self.interrupted:
             raise Stop("interrupted")
         if self.seconds_left <= 0:
@@ -61,6 +63,8 @@ class Run:
 
     def offer(self, population: Array, values: Array, ties: Array = None) -> None:
         """Keep a generation's best if it is the best so far. Among equals the least `ties` wins, then the first."""
+        if self.abandoned:
+            return
         host, xp = self.backend.to_host, self.backend.xp
         if self.cross_check:
             self.cross_check(host(population), host(values))

@@ -2,8 +2,9 @@
 
 import os
 import secrets
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import product
 from pathlib import Path
 
 from sched_gpu.model.errors import InputError
@@ -13,7 +14,7 @@ Location = str | os.PathLike[str]
 
 def read_bytes(path: Location, limit: int) -> bytes:
     try:
-        with open(path, "rb") as file:
+        with open(os.path.expanduser(path), "rb") as file:
             size = os.fstat(file.fileno()).st_size
             data = b"" if size > limit else file.read(size + 1 if size else limit + 1)
     except (OSError, ValueError) as error:
@@ -25,7 +26,7 @@ def read_bytes(path: Location, limit: int) -> bytes:
 
 def writable(location: Location, suffixes: Collection[str] = ()) -> Path:
     """The path, once a file has really been made beside it. With `suffixes`, it must end in one of them."""
-    path = Path(location).expanduser()
+    path = Path(os.path.expanduser(location))
     if suffixes and path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}")
     try:
@@ -39,6 +40,20 @@ def writable(location: Location, suffixes: Collection[str] = ()) -> Path:
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     return path
+
+
+def refuse_overwriting(outputs: Iterable[Location | None], inputs: Iterable[Location | None]) -> None:
+    """Whatever way leads to the file: a tilde, a link, or another spelling of its name."""
+    for output, source in product(filter(None, outputs), filter(None, inputs)):
+        if same_file(output, source):
+            raise InputError(f"{output}: this is the input file {source}, which would be overwritten")
+
+
+def same_file(one: Location, other: Location) -> bool:
+    try:
+        return os.path.samefile(os.path.realpath(os.path.expanduser(one)), os.path.realpath(os.path.expanduser(other)))
+    except (OSError, ValueError):
+        return False
 
 
 @contextmanager

@@ -16,7 +16,7 @@ SHEET_ROWS = 2**20
 
 def printable(text: str) -> str:
     """Without the control characters that XML forbids and terminals obey."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]", " ", text)
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]", " ", text)
 
 
 def write_rows(file: TextIO, rows: Rows, delimiter: str = ",") -> None:

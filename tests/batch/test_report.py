@@ -7,7 +7,7 @@ import pytest
 from helpers import stored
 
 from sched_gpu import Result
-from sched_gpu.batch.gaps import student
+from sched_gpu.batch.report.gaps import student
 
 
 def test_table_and_report(cli):

@@ -1,0 +1,109 @@
+"""How far stored runs are from the best. In a mean the instance is the unit: its runs are averaged first."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sched_gpu.batch.store import Record
+from sched_gpu.instances.catalogue import table
+
+PUBLISHED, LONG_RUNS, FOLDER = "the published best", "the best of our own long runs", "the best in the results folder"
+DIGITS = 10  # of a deviation, so that equal means tie whatever the order of their sums
+
+
+class Reference(NamedTuple):
+    """Of one instance under one objective. `least` and `worst` are over all its runs in the folder, and `best`."""
+
+    best: float | None  # none where the runs could only be compared with themselves
+    source: str
+    least: float
+    worst: float
+
+    @property
+    def needs_index(self) -> bool:
+        return self.best == 0
+
+    def deviation(self, value: Any, indexed: bool) -> Any:
+        """The relative percentage deviation; or the relative deviation index, from 0 for the best to 100."""
+        if indexed:
+            return 100 * (value - self.least) / (self.worst - self.least or math.inf)
+        return 100 * (value / self.best - 1)
+
+
+class Score(NamedTuple):
+    """The runs of one setting on one instance."""
+
+    runs: list[Record]
+    reference: Reference
+    value: float  # their mean
+
+    @property
+    def run(self) -> Record:
+        return self.runs[0]
+
+    def deviation(self, indexed: bool) -> float:
+        return round(self.reference.deviation(self.value, indexed), DIGITS)
+
+
+class Mean(NamedTuple):
+    arpd: float | None
+    margin: float | None  # half the 95% confidence interval
+    indexed: bool  # whether it is of the index. The two measures are never mixed.
+
+
+def scores_of(runs: Iterable[Record], everything: Iterable[Record]) -> list[Score]:
+    """`everything` is the whole folder, whose best serves where there is no other reference."""
+    ours = {(row["problem"], row["objective"]): float(row["best"]) for row in table("long_runs")}
+    problems = grouped(everything, lambda run: (run.problem, run.objective))
+    references = {key: _reference(group, ours.get(key)) for key, group in problems.items()}
+    found = []
+    for group in grouped(runs, lambda run: (run.settings, run.unit)).values():
+        mean = math.fsum(run.value for run in group) / len(group)
+        found.append(Score(group, references[group[0].problem, group[0].objective], mean))
+    return found
+
+
+def _reference(runs: list[Record], long_run: float | None) -> Reference:
+    values = [run.value for run in runs]
+    published = [run.best_known for run in runs if run.best_known is not None]
+    if published or long_run is not None:
+        best, source = (min(published), PUBLISHED) if published else (long_run or 0.0, LONG_RUNS)
+    elif len({(run.settings, run.value) for run in runs}) > 1:
+        best, source = min(values), FOLDER
+    else:
+        return Reference(None, "", values[0], values[0])
+    return Reference(best, source, min(best, *values), max(best, *values))
+
+
+def grouped(items: Iterable[Any], key: Callable[[Any], Hashable]) -> dict[Any, list[Any]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(sorted(groups.items()))  # type: ignore[type-var]
+
+
+def needs_index(scores: Iterable[Score]) -> bool:
+    return any(score.reference.needs_index for score in scores)
+
+
+def mean_of(scores: list[Score], indexed: bool = False) -> Mean:
+    """Over the instances that have a reference."""
+    indexed = indexed or needs_index(scores)
+    gaps = [score.deviation(indexed) for score in scores if score.reference.best is not None]
+    if len(gaps) < 2:
+        return Mean(gaps[0] if gaps else None, None, indexed)
+    mean = math.fsum(gaps) / len(gaps)
+    variance = math.fsum((gap - mean) ** 2 for gap in gaps) / (len(gaps) - 1)
+    return Mean(mean, student(len(gaps) - 1) * math.sqrt(variance / len(gaps)), indexed)
+
+
+@cache
+def student(freedom: int) -> float:
+    """The 97.5% point of Student's t. With t = sqrt(freedom) tan(a), the density of a is cos(a)^(freedom - 1)."""
+    edges = np.linspace(0, min(math.pi / 2, 10 / freedom**0.5), 4001)
+    mass = np.r_[0, (np.cos((edges[1:] + edges[:-1]) / 2) ** (freedom - 1)).cumsum()]
+    return freedom**0.5 * math.tan(np.interp(0.95 * mass[-1], mass, edges))

@@ -1,0 +1,68 @@
+"""Settings that can be compared, paired by the instances that all of them have run."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from sched_gpu.batch.report.gaps import Score, grouped, needs_index
+from sched_gpu.batch.settings import Settings, short_names
+from sched_gpu.model.names import counted
+
+Unit = tuple[str, str]
+
+
+class Study:
+    """`scores[setting][instance]`. The arrays have a row for each instance and a column for each setting."""
+
+    def __init__(self, members: list[dict[Unit, Score]]) -> None:
+        units = sorted(set(members[0]).intersection(*members))
+        self.scores = sorted(([own[unit] for unit in units] for own in members), key=lambda own: own[0].run.settings)
+        self.settings: list[Settings] = [own[0].run.settings for own in self.scores]
+        self.names = list(short_names(self.settings).values())
+        self.instances = [score.run for score in self.scores[0]]
+        self.left_out = len(set().union(*members)) - len(units)
+        self.indexed = needs_index(self.scores[0])
+        self.measure = "RDI" if self.indexed else "ARPD"
+
+    @cached_property
+    def deviations(self) -> np.ndarray:
+        return np.array([[score.deviation(self.indexed) for score in own] for own in self.scores]).T
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        return np.array([[score.value for score in own] for own in self.scores]).T
+
+    @property
+    def subject(self) -> str:
+        kind = "flow" if self.instances[0].flow else "flexible"
+        return f"{self.settings[0].objective}, {counted(len(self.instances), f'{kind} shop')}"
+
+
+def studies_of(scores: list[Score]) -> list[Study]:
+    """Objectives are never compared, nor are the kinds of shop."""
+    found = []
+    for group in grouped(scores, lambda score: (not score.run.flow, score.run.objective)).values():
+        by_settings = grouped(group, lambda score: score.run.settings).values()
+        members = [{score.run.unit: score for score in own} for own in by_settings]
+        found += [Study(circle) for circle in _circles(members) if len(circle) > 1]
+    return found
+
+
+def _circles(members: list[dict[Unit, Score]]) -> Iterator[list[dict[Unit, Score]]]:
+    """All together if they have run much the same instances.
+
+    A setting joins the one that has run the most only if half of that one's stay in common. So a trial on one instance
+    gets a study of its own, and does not cut a large one down.
+    """
+    members = sorted(members, key=len, reverse=True)
+    waiting = list(range(len(members)))
+    while waiting:
+        leader, circle = members[waiting[0]], set()
+        shared = set(leader)
+        for index in dict.fromkeys([*waiting, *range(len(members))]):
+            if 2 * len(common := shared & members[index].keys()) >= len(leader):
+                shared = common
+                circle.add(index)
+        yield [members[index] for index in circle]
+        waiting = [index for index in waiting if index not in circle]

@@ -1,0 +1,118 @@
+"""Gets a search's result to the user. Whatever fails, the schedule ends in a file or is printed."""
+
+import logging
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from sched_gpu.model.terminal import STDERR, discard, say
+from sched_gpu.results.charts import draw_to
+from sched_gpu.results.result import Result
+from sched_gpu.results.summary import is_short, listing
+from sched_gpu.results.writing import PAGES, PICTURES, SUFFIXES, json_pieces
+from sched_gpu.search.signals import Guard, guarded
+from sched_gpu.sheets.files import refuse_overwriting, writable
+
+log = logging.getLogger("sched_gpu")
+
+PATIENCE = 5.0  # seconds that a chart or the printing may take before a signal gives it up
+MOMENT = 0.1  # seconds of search, in which nobody means to stop it: they were waiting for the compiler
+
+
+def check_outputs(given: dict[str, Any], inputs: list[Any], plans: list[Any]) -> None:
+    """Only a new plan in JSON may take the place of one of the `plans` that it comes from."""
+    results = [writable(path, SUFFIXES) for path in given["output"] or ()]
+    charts = [writable(path, PICTURES + PAGES) for path in given["gantt"] or ()]
+    refuse_overwriting([*results, *charts, given["checkpoint"]], inputs)
+    others = [path for path in results + charts if path.suffix.lower() != ".json"]
+    refuse_overwriting(others, [*plans, given["checkpoint"]])
+
+
+def search_and_deliver(search: Callable[[], Result], given: dict[str, Any]) -> None:
+    """Until the search begins a signal ends the command, and from then on it waits for the result to be safe."""
+    with guarded(to_the_end=True) as guard:
+        with guard.aborting(lambda: True):
+            result = search()
+        if not _Delivery(result, guard).complete(given) or result.stop_reason == "device failed":
+            raise typer.Exit(1)
+
+
+class _Delivery:
+    def __init__(self, result: Result, guard: Guard) -> None:
+        self._result, self._guard = result, guard
+        barely = result.seconds < MOMENT or len(result.history) == 1 and result.iterations <= 1
+        self._unsearched = result.stop_reason == "interrupted" and barely
+
+    def complete(self, given: dict[str, Any]) -> bool:
+        """Whether all went as asked. The files come first, as standard output may be a pipe that has closed."""
+        result, outputs = self._result, given["output"] or ()
+        saved = [self._write(result.save, path) for path in outputs]
+        whole_in_print, safe = given["json"] or is_short(result), any(saved)
+        if not all(saved) and not self._unsearched or not safe and not whole_in_print:
+            safe = self._save_a_spare() or safe
+        drawn = [self._write(self._draw, path) for path in given["gantt"] or ()]
+        if not all(drawn) and not safe and not self._unsearched:
+            safe = self._save_a_spare()
+        printed = self._print(json_pieces(result) if given["json"] else listing(result, whole=not safe))
+        if not printed and not safe and not self._save_a_spare():
+            STDERR.write("".join(listing(result, whole=True)))
+        return all(saved) and all(drawn) and (printed or any(saved))
+
+    def _write(self, action: Callable[[Path], None], path: Path) -> bool:
+        if self._unsearched and os.path.exists(os.path.expanduser(path)):
+            say(f"Error: {path} is left as it was, since the search was interrupted before it had begun")
+            return False
+        if written := self._attempt(partial(action, path), f"{path} was not written"):
+            log.info("Wrote %s.", path)
+        return written
+
+    def _draw(self, path: Path) -> None:
+        with self._for_a_while():
+            draw_to(self._result, path)
+
+    def _print(self, pieces: Iterable[str]) -> bool:
+        def write() -> None:
+            if sys.stdout is None:
+                raise BrokenPipeError
+            with self._for_a_while():
+                sys.stdout.writelines(pieces)
+                sys.stdout.flush()
+
+        if not (printed := self._attempt(write, "the schedule was not printed")):
+            discard(sys.stdout)
+        return printed
+
+    def _save_a_spare(self) -> bool:
+        """In the temporary folder, or else in the current one, or else at home."""
+
+        def save(parent: str | None) -> None:
+            path = Path(tempfile.mkdtemp(prefix="sched-gpu-", dir=parent), "result.json").absolute()
+            try:
+                self._result.save(path)
+            except Exception:
+                path.parent.rmdir()
+                raise
+            log.info("Wrote %s, so that the schedule is not lost.", path)
+
+        return any(self._attempt(partial(save, parent), "") for parent in (None, ".", os.path.expanduser("~")))
+
+    def _for_a_while(self) -> Any:
+        began = time.monotonic()
+        return self._guard.aborting(lambda: time.monotonic() > began + PATIENCE)
+
+    @staticmethod
+    def _attempt(action: Callable[[], None], failure: str) -> bool:
+        try:
+            action()
+        except (Exception, KeyboardInterrupt) as error:  # even a library's bug must cost only its own file
+            if failure and not isinstance(error, BrokenPipeError):
+                say(f"Error: {failure}: {getattr(error, 'strerror', None) or str(error) or type(error).__name__}")
+            return False
+        return True

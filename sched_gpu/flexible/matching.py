@@ -1,0 +1,70 @@
+"""Finds the machines of new jobs among a shop's."""
+
+import logging
+
+from sched_gpu.model.core import Routes
+from sched_gpu.model.errors import InputError
+from sched_gpu.model.machines import Machines, number_in
+from sched_gpu.model.names import labels
+from sched_gpu.model.shop import Shop, core
+
+log = logging.getLogger("sched_gpu")
+
+SETTLE = "if the new jobs count the shop's machines in order, say from which number, with --machines-from 0 or 1"
+
+
+def matched_machines(shop: Shop, new: Shop, routes: Routes, machines_from: int | None) -> dict[int, int]:
+    """The shop's machine for each that the new jobs' routes use.
+
+    They go by name, or by the numbers that the two files give them. Where the new jobs have neither, as in Python and
+    in JSON, they go by their places. `machines_from` is the user's word that numbers are places, counted from it.
+    """
+    uses: dict[int, str] = {}
+    for job, route in enumerate(routes, 1):
+        for step, choices in enumerate(route, 1):
+            uses |= {k: f"new job {job}, operation {step}" for k in choices.keys() - uses.keys()}
+    theirs = core(new).machines_from
+    given = {k: new.machine_names[k] if new.machine_names else str(k + (theirs != 0)) for k in uses}
+    by_place = not new.machine_names and theirs is None
+    if machines_from is not None and all(number_in(label) is not None for label in given.values()):
+        machines = Machines(None, shop.machines, machines_from)
+    elif by_place:
+        machines = Machines(None, shop.machines)
+    else:
+        machines = Machines(shop.machine_names, shop.machines, _first_number(shop, list(given.values())))
+
+    found: dict[int, int] = {}
+    for k, label in given.items():
+        machine = machines.find(label)
+        if machine is None or machine in found.values():
+            cause = "is not one of the shop's" if machine is None else "is a second name for one of"
+            settled = by_place or machines_from is not None or not label.isdigit() or int(label[:9]) > shop.machines
+            raise InputError(f"{uses[k]}: machine {label!r} {cause}: {machines}" + f"; {SETTLE}" * (not settled))
+        found[k] = machine
+    if machines_from is None:
+        _say_what_is_not_obvious(shop, {given[k]: found[k] for k in sorted(found)}, machines, by_place)
+    return found
+
+
+def _first_number(shop: Shop, given: list[str]) -> int:
+    """The one in the shop's own file, where that is known."""
+    ours, has_zero = core(shop).machines_from, 0 in map(number_in, given)
+    if ours == 0 and not has_zero and not shop.machine_names:
+        if label := next((label for label in given if number_in(label) and not label.isdigit()), None):
+            raise InputError(
+                f"machine {label!r} is unclear: the shop's file counts from 0, its plans from M1; {SETTLE}"
+            )
+    return int(not has_zero) if ours is None else ours
+
+
+def _say_what_is_not_obvious(shop: Shop, found: dict[str, int], machines: Machines, by_place: bool) -> None:
+    """Which is all but a machine's own name or number, in a shop that counts from 1 as its plans do."""
+    names, ours = labels(shop.machine_names, shop.machines, "M"), core(shop).machines_from
+    if by_place:
+        doubtful = [label for label, k in found.items() if ours == 0 or number_in(names[k]) not in (None, k + 1)]
+    else:
+        doubtful = [label for label in found if machines.counted and machines.named(label) is None and ours != 1]
+    if doubtful:
+        pairs = ", ".join(f"{label} is {names[found[label]]}" for label in doubtful[:5]) + ", ..." * (len(doubtful) > 5)
+        why = " (the shop's file counts from 0, its plans from 1)" * (ours == 0)
+        log.warning("Of the new jobs' machines, %s%s. --machines-from 0 or 1 counts them otherwise.", pairs, why)

@@ -1,0 +1,78 @@
+"""Messages for a terminal or a log. A user's text cannot steer the terminal, and a dead log cannot stop the work."""
+
+import os
+import re
+import select
+import sys
+from contextlib import suppress
+from typing import Any
+
+# Control characters, line separators, overrides of the writing direction, and bytes that were no text.
+OBEYED = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+PATIENCE = 2.0  # seconds, for a reader that has stopped reading
+
+
+def escaped(text: str) -> str:
+    """One line, in which a control character shows as its code."""
+    return OBEYED.sub(lambda found: repr(found[0])[1:-1], text)
+
+
+class _StandardError:
+    """Whatever `sys.stderr` is at the time. What it does not take, being closed, full or unread, is dropped."""
+
+    def __init__(self) -> None:
+        self._blocked = False
+
+    def write(self, text: str) -> None:
+        if sys.stderr is not None and self._has_room():
+            with suppress(OSError, ValueError):
+                sys.stderr.write(text)
+                sys.stderr.flush()
+
+    def flush(self) -> None:
+        """Each write has done so."""
+
+    def isatty(self) -> bool:
+        with suppress(AttributeError, ValueError):
+            return sys.stderr.isatty()
+        return False
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(sys.stderr, name)
+
+    def _has_room(self) -> bool:
+        """A reader is waited for once, and then not again until it has caught up."""
+        try:
+            self._blocked = not select.select([], [sys.stderr], [], 0 if self._blocked else PATIENCE)[1]
+        except (OSError, ValueError, TypeError):  # it is no file, or this is Windows
+            return True
+        return not self._blocked
+
+
+STDERR = _StandardError()
+
+
+def say(message: str) -> None:
+    STDERR.write(escaped(message) + "\n")
+
+
+def fill_closed_descriptors() -> None:
+    """Or else the next file that is opened would take the place of a closed stream, and get what is meant for it."""
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+        os.set_inheritable(descriptor, True)
+    os.close(descriptor)
+
+
+def drop_unwritten() -> None:
+    """Python tries to write it once more as it exits, and would then fail with a status of its own."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except (OSError, ValueError):
+            discard(stream)
+
+
+def discard(stream: Any) -> None:
+    """From now on, what is written to it goes nowhere."""
+    with suppress(OSError, ValueError, AttributeError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
