@@ -49,22 +49,25 @@ def generated(search: str, jobs: int, machines: int = 20, operations: int = 10) 
     return random_flow_shop(jobs, machines, 1).replace(**changes), objective
 
 
-def use_of_the_device(name: str) -> list[Any]:
+def use_of_the_device(name: str, options: dict[str, Any]) -> list[Any]:
     shop = read(name)
-    solve(shop, backend="gpu", time_limit=SECONDS / 10)
+    solve(shop, backend="gpu", time_limit=SECONDS / (1 if options else 10), **options)
     with modelled_launches() as launches:
-        result = solve(shop, backend="gpu", time_limit=SECONDS)
+        result = solve(shop, backend="gpu", time_limit=SECONDS, **options)
     unused = 1 - sum(instructions for instructions, _ in launches) / (peak() * result.seconds)
     return [unused, max(seconds for _, seconds in launches), result.value, result.parameters]
 
 
 def busy() -> None:
-    """A warm default search of 0.5 s on one modelled multiprocessor, beside one CPU core in that time."""
+    """A warm search of 0.5 s on one modelled multiprocessor, beside one CPU core in that time."""
     header("Shop", "Peak unused, modelled", "Longest launch, modelled", "Value", "One core", "Above it", "Parameters")
-    for name in ("ta081", "09a"):
-        unused, longest, value, parameters = emulated(use_of_the_device, source(name))
-        on_cpu = solve(read(source(name)), backend="cpu", threads=1, time_limit=SECONDS).value
-        row(name, f"{unused:.0%}", f"{1000 * longest:.0f} ms", value, on_cpu, f"{value / on_cpu - 1:.2%}", parameters)
+    baseline = [("ta081", {"algorithm": "ig", "population": size}) for size in (1, 64)]
+    for name, options in [("ta081", {}), ("09a", {}), *baseline]:
+        unused, longest, value, parameters = emulated(use_of_the_device, source(name), options)
+        algorithm = options.get("algorithm", "auto")
+        on_cpu = solve(read(source(name)), algorithm=algorithm, backend="cpu", threads=1, time_limit=SECONDS).value
+        figures = f"{unused:.0%}", f"{1000 * longest:.0f} ms", value, on_cpu, f"{value / on_cpu - 1:.2%}"
+        row(f"{name}, `{algorithm}`", *figures, parameters)
 
 
 def launch_seconds(count: int = 2000) -> dict[str, float]:

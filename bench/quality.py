@@ -74,6 +74,13 @@ def papers() -> None:
     for name in ("ta081", "ta085", "ta101", "ta105"):
         shop = read(name).replace(no_idle=True)
         row(name, run(shop, budget(shop), algorithm="vig-de").value, yardstick(shop, "ig", budget(shop)))
+    print()
+    header("Gap %, T 3, seeds 1 to 3", "`ig`", "Yardstick")
+    for name in ("ta051", "ta081", "ta101", "ta111"):
+        shop = read(name)
+        ours = [run(shop, budget(shop), algorithm="ig", seed=seed).value for seed in (1, 2, 3)]
+        theirs = [yardstick(shop, "ig", budget(shop), seed) for seed in (1, 2, 3)]
+        row(name, *(f"{100 * (np.mean(each) / known(shop, 'makespan').best - 1):.2f}" for each in (ours, theirs)))
     shop = read("ta111").replace(family=5)
     start, ten = (run(shop, None, algorithm="mig", iterations=count).seconds for count in (0, 10))
     print(f"\n`mig` at 500x20, family 5: the start {start:.2f} s, then {(ten - start) / 10:.2f} s an iteration")

@@ -125,13 +125,23 @@ def insertion() -> None:
 
 
 def stored_runs() -> None:
-    batch = "bench ta001-010 --algorithm neh --backend cpu --runs 1000 --results runs"
-    first, resume, report = (command(words) for words in (batch, batch, "report runs"))
+    """Each report is the median of five."""
     print(
-        f"\n10,000 runs take {first[0]:.0f} s; resuming {resume[0]:.1f} s; `report` prints after {report[1]:.1f} s",
-        end="",
+        "\n| 10,000 runs | `bench` resumes | `report` prints | and has its plots | Over one setting |\n|---|--:|--:|--:|--:|"
     )
-    print(f" and has its plots after {report[0]:.1f} s")
+    batches = {
+        "one setting, 10 instances": "ta001-010 --algorithm neh --runs 1000",
+        "4 algorithms x 2 budgets, 250 instances": "ta011-060 --family 1-5 --algorithm ig,ig-ris,vig,neh --iterations 2,8 --runs 5",
+        "a calibration of 200 settings, 50 instances": "ta011-060 --algorithm mig --param r0=2,3,4,5,6 --param k=0,2,4,8 "
+        "--param delta_r=0,1,2,3,4 --iterations 1,3",
+    }
+    wholes = []
+    for number, (title, options) in enumerate(batches.items()):
+        _, resume = (command(f"bench {options} --backend cpu --results runs{number}")[0] for _ in range(2))
+        assert len(list(Path(f"runs{number}").glob("*.json"))) == 10_000
+        whole, first = sorted(command(f"report runs{number}")[:2] for _ in range(5))[2]
+        wholes.append(whole)
+        print(f"| {title} | {resume:.1f} s | {first:.1f} s | {whole:.1f} s | {whole / wholes[0]:.1f}x |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,12 @@
 """New jobs arrive while a schedule is under way."""
 
-import pytest
-from helpers import FLEXIBLE, flexible_shop, on_flexible_kernels, quickly
+import json
+from pathlib import Path
 
-from sched_gpu import FlexibleShop, FlowShop, InputError, Result, reschedule, solve
+import pytest
+from helpers import FLEXIBLE, flexible_shop, on_flexible_kernels, planned, quickly
+
+from sched_gpu import FlexibleShop, FlowShop, InputError, Result, read, reschedule, solve
 
 pytestmark = on_flexible_kernels
 
@@ -47,3 +50,25 @@ def test_a_rule_of_the_new_jobs_that_the_plan_ignores_is_named(rule, title, capl
     reschedule(old, FlowShop([[1, 2]], **rule), 1, iterations=2, backend="cpu")
     notes = [note.partition(",")[0] for note in caplog.messages if "ignores" in note]
     assert notes == [f"The new jobs' file has {title}"] * bool(rule)
+
+
+def test_the_time_is_kept_exactly_though_the_shop_has_whole_numbers():
+    """The second job is due to start at 4, and moves to the machine that is free at 2.25."""
+    old = planned(FlexibleShop([[{0: 4}], [{0: 8, 1: 9}]]))
+    late = FlexibleShop([[{0: 3}]], release=[5])
+    options = {"iterations": 3, "backend": "cpu", "parameters": {"steps": 60}}
+    reschedule(old, late, 2.25, **options).save("plan.json")
+    result = Result.load("plan.json")
+    assert json.loads(Path("plan.json").read_text())["insertion"]["at"] == 2.25 and "at 2.25" in repr(result)
+    assert result.operations[1] == (1, 0, 1, 2.25, 11.25)
+    reschedule(result, late, 3, **options).save("plan.json")
+    assert Result.load("plan.json").operations[1] == (1, 0, 1, 2.25, 11.25)
+
+
+def test_time_does_not_run_backwards(caplog):
+    new = FlexibleShop([[{0: 1}]])
+    reschedule(planned(flexible_shop()), new, 60, time_limit=0, backend="cpu").save("plan.json")
+    for at in (6, 59.5):
+        with pytest.raises(InputError, match=f"was rescheduled at 60, .* cannot be undone at {at};"):
+            reschedule("plan.json", new, at)
+    assert "leaves free" not in caplog.text and read("plan.json").jobs == 7 and "leaves free" in caplog.text

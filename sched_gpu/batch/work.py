@@ -5,9 +5,10 @@ import threading
 from collections.abc import Collection
 from typing import NamedTuple
 
+from sched_gpu.backends import examine
 from sched_gpu.batch.plan import Task
 from sched_gpu.engine.hardware import cores
-from sched_gpu.gpu.probe import forget_verdicts, gpu_count, gpu_obstacle
+from sched_gpu.gpu.probe import forget_verdicts, gpu_count
 from sched_gpu.model.errors import BackendError, CheckError, InputError
 from sched_gpu.model.version import VERSION
 from sched_gpu.results.writing import json_pieces
@@ -48,7 +49,7 @@ def probe(wants_gpu: bool, device: int | None, place: Place) -> Fitness:
     with _one_at_a_time:
         forget_verdicts()
         for number in _devices_of(place) if device is None else [device]:
-            obstacles.append(gpu_obstacle(number))
+            obstacles.append(examine("gpu", number)[1])
             if not obstacles[-1]:
                 return Fitness(*facts, number, "")
     return Fitness(*facts, None, obstacles[0] if obstacles else "the other workers of its host have all the GPUs")

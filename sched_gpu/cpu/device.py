@@ -3,6 +3,7 @@
 import logging
 import math
 import os
+import threading
 import time
 from array import array
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -33,7 +34,7 @@ _loaded: dict[builds.Build, Any] = {}
 @cache
 def _pool(workers: int, process: int) -> ThreadPoolExecutor:
     """Keyed by process, because threads do not survive a fork."""
-    return ThreadPoolExecutor(workers, "sched-gpu")
+    return ThreadPoolExecutor(workers, f"sched-gpu-{workers}")
 
 
 def _help(function: Any, words: "array[int]", slot: int, *memory: Packed) -> None:
@@ -111,16 +112,20 @@ class CpuBackend(Backend):
         share = Share(bell=_share.words[0], stop=stop, grain=max(1, count // (64 * threads)))
         words = array("q", [*[0] * SHARE, *share, *launch.scratch.words, *given.words])
         words[NEXT], words[UNDONE] = first, count
-        helpers: list[Future[None]] = []
-        try:
-            for slot in range(1, threads):
-                pool = _pool(self._pool_size, os.getpid())
-                helpers.append(pool.submit(_help, launch.function, words, slot, launch.scratch, given))
-        except RuntimeError:  # the system has no thread to spare
-            log.warning("No more threads can be started; going on with %d of %d.", len(helpers) + 1, self.threads)
-            self.threads = threads = len(helpers) + 1
+        helpers = [self._helper(launch.function, words, slot, launch.scratch, given) for slot in range(1, threads)]
         if not launch.function(words.buffer_info()[0], 0):
-            wait([helper for helper in helpers if not helper.cancel()])
-            while words[UNDONE]:  # the call that got no thread of its own was queued all the same
+            wait([helper for helper in helpers if helper and not helper.cancel()])
+            while words[UNDONE]:  # a call without a future is still at work
                 time.sleep(0.001)
-        return threads
+        return min(threads, self.threads)
+
+    def _helper(self, *arguments: Any) -> Future[None] | None:
+        """Where the system has no thread to spare, the call is queued all the same, but there is no future for it."""
+        try:
+            return _pool(self._pool_size, os.getpid()).submit(_help, *arguments)
+        except RuntimeError:
+            threads = 1 + sum(each.name.startswith(f"sched-gpu-{self._pool_size}_") for each in threading.enumerate())
+            if threads < self.threads:
+                log.warning("No more threads can be started; going on with %d of %d.", threads, self.threads)
+                self.threads = threads
+            return None

@@ -25,7 +25,23 @@ def test_a_bad_instance_stops_no_other(cli):
 
 
 @pytest.mark.parametrize(
-    "options", ["--family 0-3", "--shard 0/2", "--algorithm x", "--param q=1", "--runs 0", "ta999", "--time-factor -1"]
+    "options",
+    [
+        "--family 0-3",
+        "--shard 0/2",
+        "--algorithm x",
+        "--param q=1",
+        "--runs 0",
+        "ta999",
+        "--time-factor -1",
+        "--time-factor 1,x",
+        "--time-factor 1,",
+        "--iterations 1,2.5",
+        "--time-limit 1,nan",
+        "--param removals=2,0",
+        "--iterations 1,000",
+        "--device -1",
+    ],
 )
 def test_bad_options(cli, options):
     assert cli(f"bench {options} --results runs").status == 2 and not Path("runs").exists()
@@ -68,3 +84,15 @@ def test_a_resumed_batch_parses_each_stored_run_once(cli, monkeypatch):
 def test_options_are_refused_as_solve_refuses_them(cli, options):
     batch, single = cli(f"bench ta001 {options}"), cli(f"solve ta001 {options}")
     assert (batch.status, batch.err) == (2, single.err)
+
+
+def test_lists_make_a_grid_of_the_runs_that_single_values_would(cli):
+    done = cli("bench ta001 --algorithm mig,neh --param r0=2,4,6 --param k=4,8 --time-factor 0,0.001 --results runs")
+    assert done.status == 0 and "The levels of parameter r0: 2 and 4 and 6." in done.err
+    settings = [run["batch"]["settings"] for run in stored().values()]
+    found = sorted((each["algorithm"], *each["parameters"].values(), each["time_factor"]) for each in settings)
+    grid = [("mig", r0, k, factor) for r0 in (2, 4, 6) for k in (4, 8) for factor in (0, 0.001)]
+    assert found == [*grid, ("neh", 0), ("neh", 0.001)]
+    single = "bench ta001 --algorithm mig --param r0=6 --param k=4 --time-factor 0.001 --results runs"
+    assert "1 run, 1 of them in runs already" in cli(single).err
+    assert "8 runs" in cli("bench ta001 --population 1,2 --iterations 1,2 --time-limit 0,0.001 --results more").err

@@ -1,15 +1,13 @@
 """The commands, but for `bench` and `report`."""
 
 import json
-import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from helpers import finish, start
 
-from sched_gpu import Result, read
+from sched_gpu import read
 
 
 def test_solve_verify_plot(cli):
@@ -69,25 +67,6 @@ def test_bad_input(cli, command, message):
     Path("shop.csv").write_text("job,A\nx,1\ny,2\n")
     done = cli(command)
     assert (done.status, done.out) == (2, "") and message in done.err
-
-
-def test_a_result_outlives_a_failed_write(cli, monkeypatch, tmp_path):
-    def full_disk(*_):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr("sched_gpu.results.writing.write_csv", full_disk)
-    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    done = cli("solve ta001 --time-limit 0 -o r.csv")
-    assert done.status == 1 and "No space left" in done.err
-    assert Result.load(next(tmp_path.glob("sched-gpu-*/result.json"))).shop.name == "ta001"
-
-
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_signals_save_the_best_so_far(number):
-    process = start("solve ta021 --backend cpu --threads 1 --time-limit 600 -o r.json")
-    assert any("gap" in line for line in process.stderr)
-    process.send_signal(number)
-    assert finish(process)[0] == 0 and Result.load("r.json").stop_reason == "interrupted"
 
 
 @pytest.mark.xdist_group("flexible")

@@ -4,7 +4,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from helpers import FLOW, each_flow_problem, flow_shop, hard_shop, on_plain_kernels, reference
+from helpers import FLOW, by_enumeration, each_flow_problem, flow_shop, hard_shop, on_plain_kernels, reference
 
 from sched_gpu import FlowShop, read, solve
 
@@ -73,6 +73,16 @@ def test_each_descent_of_mig_improves_on_its_start(vnd):
     shop = hard_shop(30, "no-wait")
     result = solve(shop, algorithm="mig", parameters={"vnd": vnd}, iterations=20, backend="cpu", cross_check=True)
     assert result.value < solve(shop, algorithm="mneh", backend="cpu").value
+
+
+@on_plain_kernels
+def test_ig_descends_from_neh_to_a_local_optimum_and_leaves_it():
+    shop = read("ta021")
+    first, later = (solve(shop, algorithm="ig", iterations=count, backend="cpu") for count in (0, 200))
+    assert first.history[0][2] == 2410 > first.value > later.value
+    for result in (first, later):
+        moves = [by_enumeration(shop, result.permutation.tolist(), origin, "makespan")[0] for origin in range(20)]
+        assert min(moves) >= result.value
 
 
 @on_plain_kernels
