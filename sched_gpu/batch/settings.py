@@ -1,6 +1,7 @@
 """All that a run was given, but its instance and seed. Runs are averaged only where it is the same."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 BUDGETS = {"time factor": "T {}", "time limit": "{} s", "iterations": "{} iterations"}
@@ -37,7 +38,12 @@ class Settings(NamedTuple):
         return [search, self.objective, *budgets, self.device, f"v{self.version}"]
 
     def __str__(self) -> str:
-        return ", ".join(self.parts())
+        return _title(self)
+
+
+@lru_cache(maxsize=64)
+def _title(settings: Settings) -> str:
+    return ", ".join(settings.parts())
 
 
 def shown(level: float | str) -> str:

@@ -5,12 +5,15 @@ import os
 import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from sched_gpu import InputError
 from sched_gpu.cli import options as o
+
+if TYPE_CHECKING:
+    from sched_gpu.batch.report.whole import Report
 
 log = logging.getLogger("sched_gpu")
 
@@ -24,26 +27,32 @@ def report(
     plots: Annotated[str, Option(metavar="png|pdf|svg", help="The format of the plots.")] = "png",
 ) -> None:
     """Give the ARPD tables of stored runs, statistics that compare their settings, and plots."""
-    from sched_gpu.batch import store
-    from sched_gpu.batch.report.whole import Report, remove_outdated
+    from sched_gpu.batch.report.studio import Studio
     from sched_gpu.model.options import one_of
-    from sched_gpu.sheets.writing import write_rows
 
     one_of("format", format, ("text", "csv", "markdown", "latex"))
     one_of("format of plots", plots, ("png", "pdf", "svg"))
     folders = [Path(os.path.expanduser(folder)) for folder in folders]
-    if not (stored := store.records_in(folders)):
-        raise InputError(f"{folders[0]}: no runs of `bench` are stored here")
-    found = Report(stored)
-    with suppress(BrokenPipeError):  # the files are wanted all the same
-        if format == "csv":
-            write_rows(sys.stdout, found.rows)
-        else:
-            sys.stdout.write(found.text(format))
-        sys.stdout.flush()
+    with Studio() as studio:
+        from sched_gpu.batch import store
+        from sched_gpu.batch.report.whole import Report, remove_outdated
 
-    store.open_folder(folder := Path(os.path.expanduser(output)) if output else folders[0] / "report")
-    written = found.write(folder, plots)
+        if not (stored := store.records_in(folders)):
+            raise InputError(f"{folders[0]}: no runs of `bench` are stored here")
+        _print(found := Report(stored), format)
+        store.open_folder(folder := Path(os.path.expanduser(output)) if output else folders[0] / "report")
+        written = found.write(folder, plots, studio)
     if not output:  # the folder is ours
         remove_outdated(folder, written)
     log.info("Wrote in %s: %s.", folder, ", ".join(written))
+
+
+def _print(found: "Report", format: str) -> None:
+    from sched_gpu.sheets.writing import write_rows
+
+    with suppress(BrokenPipeError):  # the files are wanted all the same
+        if format == "csv":
+            write_rows(sys.stdout, found.rows())
+        else:
+            sys.stdout.write(found.text(format))
+        sys.stdout.flush()

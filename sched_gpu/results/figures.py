@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from matplotlib import font_manager, rc_context
 from matplotlib.figure import Figure
@@ -43,9 +44,9 @@ def short(text: str, most: int) -> str:
     return printable(text if len(text) <= most else f"{text[: most - 6]}…{text[-5:]}")
 
 
-def save_chart(chart: Chart, path: Path) -> None:
+def save_chart(chart: Chart, path: Path, **options: Any) -> None:
     with styled(), replacing(path) as temporary, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        chart.savefig(temporary, format=path.suffix[1:].lower(), dpi=150)
+        chart.savefig(temporary, format=path.suffix[1:].lower(), dpi=150, **options)
     if path.suffix.lower() != ".svg" and any("Glyph" in str(warning.message) for warning in caught):
         log.warning("No installed font has all the letters of the names. SVG and HTML charts use the browser's fonts.")

@@ -148,13 +148,10 @@ def test_a_calibration(cli):
 
 
 def test_the_performance_profile():
-    from sched_gpu.batch.report.plots import of_comparison
-
     for instance, values in {"a": (100, 110), "b": (200, 200), "c": (105, 100), "d": (50, 51)}.items():
         for algorithm, value in zip(("ig", "mig"), values):
             store_run(instance, algorithm, value, 40)
-    (comparison,) = Report(records_in([Path("runs")]))._comparisons
-    ig, mig = next(plot for plot in of_comparison(comparison) if plot.name == "profile").series
+    ig, mig = Report(records_in([Path("runs")])).plots()["profile"].series
     assert (ig.x[:-1].tolist(), ig.y.tolist()) == (close([0, 5]), [75, 100, 100])
     assert (mig.x[:-1].tolist(), mig.y.tolist()) == (close([0, 2, 10]), [50, 75, 100, 100])
 

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.batch.report.plots import Plot
+from sched_gpu.batch.report.plot import Plot
 from sched_gpu.results.figures import Chart, save_chart, short, styled
 
 WIDTH, HEIGHT = 7.0, 3.2  # inches, of the figure and of its axes
 LETTER, LINE = 0.078, 0.19  # inches
 COLOURS = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #000000".split()  # Okabe and Ito's, for any eye
 MARKERS, DASHES = "os^Dvp<>", ("-", "--", "-.", ":", (0, (5, 1)))  # for print in grey
+QUICK_PNG = {"pil_kwargs": {"compress_level": 2}}
 
 
 def draw(plot: Plot, path: Path) -> None:
@@ -39,7 +40,7 @@ def draw(plot: Plot, path: Path) -> None:
         axes.grid(axis="y", alpha=0.3)
         if legend:
             chart.legend(handles, legend, loc="lower left", ncols=columns, frameon=False, labelspacing=0.4)
-    save_chart(chart, path)
+    save_chart(chart, path, **QUICK_PNG if path.suffix == ".png" else {})
 
 
 def _series(axes: Any, plot: Plot) -> list[Any]:

@@ -61,9 +61,10 @@ def scores_of(runs: Iterable[Record], everything: Iterable[Record]) -> list[Scor
     problems = grouped(everything, lambda run: (run.problem, run.objective))
     references = {key: _reference(group, ours.get(key)) for key, group in problems.items()}
     found = []
-    for group in grouped(runs, lambda run: (run.settings, run.unit)).values():
-        mean = math.fsum(run.value for run in group) / len(group)
-        found.append(Score(group, references[group[0].problem, group[0].objective], mean))
+    for own in grouped(runs, lambda run: run.settings).values():
+        for group in grouped(own, lambda run: run.unit).values():
+            mean = math.fsum(run.value for run in group) / len(group)
+            found.append(Score(group, references[group[0].problem, group[0].objective], mean))
     return found
 
 

@@ -2,37 +2,20 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from sched_gpu.batch.report.arpd import Rows
 from sched_gpu.batch.report.comparison import Comparison
 from sched_gpu.batch.report.gaps import Score, grouped, mean_of, needs_index
+from sched_gpu.batch.report.plot import Plot, Series
 from sched_gpu.batch.settings import short_names
 
 SHARES = np.geomspace(0.01, 1, 60)  # of a run's time
 LINES, POINTS = 12, 40  # the most settings in one plot, which then shows the best
 INTERVALS = "with 95% Tukey HSD intervals"
-
-
-class Series(NamedTuple):
-    name: str
-    x: Any
-    y: Any
-    margins: Any = 0
-
-
-class Plot(NamedTuple):
-    name: str  # of its file
-    title: str
-    across: str
-    up: str
-    series: list[Series]
-    kind: str = "points"  # or curves, or steps
-    ticks: Sequence[str] = ()
-    joined: bool = True
 
 
 def overview(scores: list[Score]) -> list[Plot]:

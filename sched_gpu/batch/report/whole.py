@@ -2,13 +2,17 @@
 
 import logging
 import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from sched_gpu.batch.report import arpd, findings, plots
 from sched_gpu.batch.report.comparison import Comparison
 from sched_gpu.batch.report.gaps import scores_of
 from sched_gpu.batch.report.layouts import LAYOUTS
+from sched_gpu.batch.report.plot import Plot
 from sched_gpu.batch.report.studies import studies_of
+from sched_gpu.batch.report.studio import Studio
 from sched_gpu.batch.store import Record
 from sched_gpu.sheets.files import write_text
 from sched_gpu.sheets.writing import write_csv
@@ -29,7 +33,6 @@ class Report:
             "arpd": arpd.sheets(self._scores, studies, by_size=True),
             "statistics": [sheet for each in self._comparisons for sheet in findings.sheets(each)],
         }
-        self.rows = list(arpd.csv_rows(self._scores))
         compared = {settings for each in self._comparisons for settings in each.study.settings}
         every = dict.fromkeys(score.run.settings for score in self._scores)
         if len(every) > 1 and (alone := [settings for settings in every if settings not in compared]):
@@ -38,29 +41,35 @@ class Report:
                 "Tests need two settings of one objective that share two instances. There are none for: %s.", listed
             )
 
+    def rows(self) -> Iterator[list[Any]]:
+        return arpd.csv_rows(self._scores)
+
     def text(self, layout: str) -> str:
         return LAYOUTS[layout][1]([sheet for sheets in self._tables.values() for sheet in sheets])
 
-    def write(self, folder: Path, pictures: str) -> list[str]:
-        """Returns the names of the files. The plots of a second comparison end in -2."""
-        from sched_gpu.batch.report.drawing import draw
+    def plots(self) -> dict[str, Plot]:
+        """By the stems of their files. Those of a second comparison end in -2."""
+        found = {plot.name: plot for plot in plots.overview(self._scores)}
+        for number, each in enumerate(self._comparisons, 1):
+            found |= {plot.name + f"-{number}" * (number > 1): plot for plot in plots.of_comparison(each)}
+        return found
 
+    def write(self, folder: Path, pictures: str, studio: Studio) -> list[str]:
+        """Returns the names of the files."""
+        drawn = {f"{stem}.{pictures}": plot for stem, plot in self.plots().items()}
+        for name, plot in drawn.items():
+            studio.order(plot, folder / name)
         names = []
         for stem, sheets in self._tables.items():
             for suffix, laid_out in LAYOUTS.values() if sheets else ():
                 names.append(f"{stem}.{suffix}")
                 write_text(folder / names[-1], laid_out(sheets))
-        tables = {"arpd.csv": self.rows, "instances.csv": arpd.instance_rows(self._scores)}
+        tables = {"arpd.csv": self.rows(), "instances.csv": arpd.instance_rows(self._scores)}
         for name, rows in (tables | {"statistics.csv": findings.csv_rows(self._comparisons)}).items():
             write_csv(folder / name, rows)
             names.append(name)
-        drawn = {plot.name: plot for plot in plots.overview(self._scores)}
-        for number, each in enumerate(self._comparisons, 1):
-            drawn |= {plot.name + f"-{number}" * (number > 1): plot for plot in plots.of_comparison(each)}
-        for stem, plot in drawn.items():
-            names.append(f"{stem}.{pictures}")
-            draw(plot, folder / names[-1])
-        return names
+        studio.finish()
+        return [*names, *drawn]
 
 
 def remove_outdated(folder: Path, written: list[str]) -> None:
