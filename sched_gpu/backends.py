@@ -1,6 +1,7 @@
 """Opens the back end that was asked for."""
 
 import logging
+from functools import cache
 
 from sched_gpu.engine.backend import Backend
 from sched_gpu.gpu.extras import install_command
@@ -49,9 +50,15 @@ def examine(name: str, device: int | None) -> tuple[int, str]:
     if obstacle := gpu_obstacle(current):
         for other in range(gpu_count()):
             if other != current and not gpu_obstacle(other):
-                log.warning("Using GPU %d, as GPU %d cannot be used: %s.", other, current, obstacle)
+                _say_once(f"Using GPU {other}, as GPU {current} cannot be used: {obstacle}.")
                 return other, ""
     return current, obstacle
+
+
+@cache
+def _say_once(note: str) -> None:
+    """`evaluate` may be called in a loop."""
+    log.warning("%s", note)
 
 
 def checked_device(device: int | None) -> int | None:

@@ -64,7 +64,8 @@ class Crew:
             if any(seat.fitness and not seat.fitness.obstacle for seat in self.fit):
                 first_fit = min(first_fit, now)
             able = first_fit <= now or bool(self.fit) and self._wish.backend == "auto"
-            answered = not pending and (able or now >= first_answer + GRACE * self.pool.grows)
+            awaited = any(seat.worker.ready for seat in pending)
+            answered = not awaited and (able or now >= first_answer + GRACE * self.pool.grows)
             if answered or now > min(first_fit + STRAGGLING, first_answer + PROBING):
                 break
             if pending and now > began + PROBING / 2:

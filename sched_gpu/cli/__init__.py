@@ -91,7 +91,7 @@ def _run() -> None:
     try:
         app(prog_name="sched-gpu")
     except SystemExit as end:
-        if not end.code and sys.stdout:
+        if not end.code:
             sys.stdout.flush()
         raise
 

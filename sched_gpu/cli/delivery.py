@@ -79,8 +79,6 @@ class _Delivery:
 
     def _print(self, pieces: Iterable[str]) -> bool:
         def write() -> None:
-            if sys.stdout is None:
-                raise BrokenPipeError
             with self._for_a_while():
                 sys.stdout.writelines(pieces)
                 sys.stdout.flush()

@@ -61,11 +61,13 @@ def fill_closed_descriptors() -> None:
     while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
         os.set_inheritable(descriptor, True)
     os.close(descriptor)
+    sys.stdout = sys.stdout or open(os.devnull)  # not for writing, so that lost output is an error
+    sys.stderr = sys.stderr or open(os.devnull, "w")
 
 
 def drop_unwritten() -> None:
     """Python tries to write it once more as it exits, and would then fail with a status of its own."""
-    for stream in filter(None, (sys.stdout, sys.stderr)):
+    for stream in (sys.stdout, sys.stderr):
         try:
             stream.flush()
         except (OSError, ValueError):

@@ -177,3 +177,9 @@ def test_a_run_that_another_command_holds_is_waited_for_but_not_for_ever(batch):
     other.take(bool, fresh=True)
     stored, _ = batch(actor := Actor("ours"), runs=3)
     assert [seed for seed, *_ in actor.given] == [2, 3, 1] and len(stored) == 3 and Clock.now > backlog.PATIENCE
+
+
+def test_a_worker_that_is_paused_from_the_start_is_not_waited_for(batch):
+    paused, other = Actor("paused"), Actor("other", fitness=CPU._replace(obstacle="no CUDA device was found"))
+    paused.ready = False
+    assert len(batch(paused, other, runs=2, backend="auto")[0]) == 2 and Clock.now < 20

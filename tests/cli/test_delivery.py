@@ -203,3 +203,9 @@ def test_a_gpu_that_fails_in_the_search(cli, gpu, monkeypatch):
     assert (done.status, result.value, result.stop_reason) == (1, 1286, "device failed") and "ECC" in done.err
     with pytest.raises(BackendError, match="the GPU failed: CUDA_ERROR_ECC"):
         solve(result.shop, backend="gpu", algorithm="neh")
+
+
+@pytest.mark.parametrize(("command", "spare"), [("solve ta001 --time-limit 0 --backend cpu", 1), ("info ta001", 0)])
+def test_standard_output_that_is_closed(command, spare):
+    status, _, err = finish(start(command, preexec_fn=lambda: os.close(1)))
+    assert status == 1 and "Error:" in err and len(spares()) == spare
