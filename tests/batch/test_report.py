@@ -154,6 +154,7 @@ def test_latex_keeps_names_as_text(cli):
         and text.isascii()
         and Path("runs/report/means.pdf").exists()
     )
+    assert b"/Type3" not in Path("runs/report/means.pdf").read_bytes()
     if not shutil.which("pdflatex"):
         pytest.skip("the rest needs pdflatex")
     body = r"\input{runs/report/arpd.tex}\input{runs/report/statistics.tex}"
@@ -169,3 +170,12 @@ def test_only_report_loads_scipy():
     code += "import sched_gpu.cli; sched_gpu.cli.main()"
     commands = ["bench ta001-002 --algorithm neh,ig --time-limit 0 --backend cpu --results runs", "report runs"]
     assert [finish(start_python(["-c", code, *each.split()]))[1].split()[-1] for each in commands] == ["False", "True"]
+
+
+def test_long_names_stand_side_by_side_as_letters(cli):
+    for size in ("20x5", "50x5"):
+        for removals in range(1, 7):
+            store_run(size, "auto", 100 + removals, 100, size=size, parameters={"removals": removals})
+    out = cli("report runs --format markdown").out
+    assert "| size | A | B | C | D | E | F |" in out and "| 50x5 | **1.00** | 2.00 |" in out
+    assert "A is auto removals=1; B is auto removals=2" in out

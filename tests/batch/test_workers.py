@@ -72,15 +72,12 @@ def test_a_gpu_worker_that_dies_or_stops(softdriver, number, note):
     assert status == 0 and err.count(note) == 1 and len(stored()) == 20 and not victim.is_running()
 
 
-def test_two_commands_share_a_folder(cli):
+def test_two_commands_share_a_folder():
     command = "bench ta021-024 --time-limit 0.15 --runs 10 --backend cpu --threads 1 --results runs"
-    first = start(command)
-    stored_some(1)
-    (status, out, err), (other_status, other_out, other_err) = map(finish, [start(command), first])
-    found = [int(re.search(r"Another command made (\d+)", each)[1]) for each in (err, other_err)]
-    before = int(re.search(r"(\d+) of them in runs already", err)[1])
+    (status, out, err), (other_status, other_out, other_err) = map(finish, [start(command), start(command)])
+    theirs = [sum(map(int, re.findall(r"(\d+) of them (?:in runs|meanwhile)", each))) for each in (err, other_err)]
     assert (status, other_status, out) == (0, 0, other_out) and "(40 runs)" in out
-    assert sum(found) + before == 40 == len(list(Path("runs").iterdir()))  # so none was made twice
+    assert min(theirs) > 0 and sum(theirs) == 40 == len(list(Path("runs").iterdir()))  # so none was made twice
 
 
 class Cluster:

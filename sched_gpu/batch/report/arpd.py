@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Iterable, Iterator
+from string import ascii_uppercase
 from typing import Any
 
 from sched_gpu.batch.report.gaps import Score, grouped, mean_of, needs_index
@@ -11,6 +12,7 @@ from sched_gpu.model.names import counted
 from sched_gpu.model.units import show
 
 SIDE_BY_SIDE = 12  # the most settings in one table
+HEADER = 64  # letters, beyond which the settings' names would not fit across a page
 INTERVAL = "± is the 95% confidence interval of the mean over instances; the runs of each are averaged first."
 INDEX = (
     "* is the relative deviation index (RDI), as the best value of an instance there is 0: "
@@ -68,15 +70,17 @@ def _overview(study: Study) -> Sheet:
 
 def _side_by_side(study: Study, rows: Rows) -> Sheet:
     columns = [rows.of(own) for own in study.scores]
-    cells, best = [[_corner(study.scores[0]), *study.names]], []
+    heads, notes = study.names, [INDEX] * study.indexed
+    if sum(map(len, heads)) > HEADER:
+        heads = list(ascii_uppercase[: len(heads)])
+        notes.append("; ".join(f"{letter} is {name}" for letter, name in zip(heads, study.names)) + ".")
+    cells, best = [[_corner(study.scores[0]), *heads]], []
     for number, line in enumerate(zip(*columns), 1):
         means = [mean_of(group) for _, group in line]
         cells.append([line[0][0], *(f"{mean.arpd:z.2f}" + "*" * mean.indexed for mean in means)])
         least = min(round(mean.arpd or 0, 2) for mean in means)
         best += [(number, column) for column, mean in enumerate(means, 1) if round(mean.arpd or 0, 2) == least]
-    return Sheet(
-        f"{_measure(study.scores[0])} in % side by side: {study.subject}", cells, [INDEX] * study.indexed, best
-    )
+    return Sheet(f"{_measure(study.scores[0])} in % side by side: {study.subject}", cells, notes, best)
 
 
 def _by_variant(corner: str, rows: list[tuple[str, list[Score]]]) -> list[list[str]]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 
 from sched_gpu.batch.report.plot import Plot
 from sched_gpu.results.figures import Chart, save_chart, short, styled
@@ -40,7 +41,8 @@ def draw(plot: Plot, path: Path) -> None:
         axes.grid(axis="y", alpha=0.3)
         if legend:
             chart.legend(handles, legend, loc="lower left", ncols=columns, frameon=False, labelspacing=0.4)
-    save_chart(chart, path, **QUICK_PNG if path.suffix == ".png" else {})
+    with rc_context({"pdf.fonttype": 42}):  # publishers refuse the default, Type 3
+        save_chart(chart, path, **QUICK_PNG if path.suffix == ".png" else {})
 
 
 def _series(axes: Any, plot: Plot) -> list[Any]:
