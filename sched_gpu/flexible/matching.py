@@ -38,7 +38,8 @@ def matched_machines(shop: Shop, new: Shop, routes: Routes, machines_from: int |
         machine = machines.find(label)
         if machine is None or machine in found.values():
             cause = "is not one of the shop's" if machine is None else "is a second name for one of"
-            settled = by_place or machines_from is not None or not label.isdigit() or int(label[:9]) > shop.machines
+            number = number_in(label) if label.isdigit() else None
+            settled = by_place or machines_from is not None or number is None or number > shop.machines
             raise InputError(f"{uses[k]}: machine {label!r} {cause}: {machines}" + f"; {SETTLE}" * (not settled))
         found[k] = machine
     if machines_from is None:

@@ -72,6 +72,11 @@ def test_machines_that_are_asked_about(cli, shop, new, message, settled):
     assert add(cli, shop, new, f"--machines-from {int(shop != FROM_1)}")[0] == settled
 
 
+def test_a_name_that_only_looks_like_a_number_is_unknown(cli):
+    found, error = add(cli, FROM_1, sheet("\N{CIRCLED DIGIT TWO}"))
+    assert found is None and "is not one of the shop's: 1 to 3" in error and "--machines-from" not in error
+
+
 def test_the_numbering_outlives_changes_and_files():
     Path("shop").write_text(FROM_0)
     Path("new").write_text(fjs(1))
