@@ -53,6 +53,12 @@ def test_a_signal_saves_the_best_so_far(name):
     assert finish(process)[0] == 0 and Result.load("r.json").stop_reason == "interrupted"
 
 
+def test_progress_shows_the_gap():
+    process = chatty("", stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    status, _, err = finish(process)
+    assert status == 0 and any("gap" in line for line in err.splitlines())
+
+
 def test_nohup_is_obeyed():
     command = "solve ta021 --backend cpu --threads 1 --time-limit 2 --checkpoint begun.json -o r.json"
     process = start(command, preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN))
