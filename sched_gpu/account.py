@@ -30,13 +30,8 @@ class Account:
     def __init__(
         self, shop: Shop, problem: Problem, request: Request, insertion: Insertion | None, spent: Spent, on: Backend
     ) -> None:
-        self._shop, self._problem, self._request, self._insertion, self._spent = (
-            shop,
-            problem,
-            request,
-            insertion,
-            spent,
-        )
+        self._shop, self._problem, self._request = shop, problem, request
+        self._insertion, self._spent = insertion, spent
         self._hardware, self.unit = on.hardware, core(shop).divisor(problem.objective)
         self.best_known = None if insertion else known(shop, problem.objective).best
 
@@ -80,8 +75,7 @@ class Account:
         """After that of the search that this one goes on with, and thinned."""
         spent, points = self._spent, list(self._spent.history)
         for seconds, iteration, ticks in found:
-            if not points or in_units(ticks, self.unit) < points[-1][2]:
-                points.append(
-                    (round(spent.seconds + seconds, 4), spent.iterations + iteration, in_units(ticks, self.unit))
-                )
+            value = in_units(ticks, self.unit)
+            if not points or value < points[-1][2]:
+                points.append((round(spent.seconds + seconds, 4), spent.iterations + iteration, value))
         return [points[k] for k in sorted({round(k * (len(points) - 1) / (HISTORY - 1)) for k in range(HISTORY)})]

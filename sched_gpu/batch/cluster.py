@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from sched_gpu.batch.pool import SILENCE, Answer, Pool, Worker
+from sched_gpu.batch.pool import DEATH, Answer, Pool, Worker
 from sched_gpu.model.errors import InputError
 
 PATIENCE = 15  # seconds, for the scheduler to answer and for a finished run to arrive
@@ -84,19 +84,15 @@ class _Member(Worker):
         self.name, self.host, self.device = f"the worker at {address}", address.rpartition(":")[0], device
         self._client, self._address, self._called_at = client, address, ""
         self._future: Any = None
-        self._last_seen, self._heard = None, time.monotonic()
+        self._last_seen, self.heard = None, time.monotonic()
 
     def learn(self, address: str, facts: dict[str, Any]) -> None:
         """Dask pauses a worker that is short of memory. One that has hung sends no heartbeat."""
         self._address, self.present = address, bool(address)
         running = facts.get("status", "running") == "running"
         if running and facts.get("last_seen") != self._last_seen:
-            self._last_seen, self._heard = facts.get("last_seen"), time.monotonic()
+            self._last_seen, self.heard = facts.get("last_seen"), time.monotonic()
         self.ready = self.present and running and not self.stalled
-
-    @property
-    def stalled(self) -> bool:
-        return time.monotonic() > self._heard + SILENCE
 
     @property
     def done(self) -> bool:
@@ -128,4 +124,4 @@ class _Member(Worker):
             pass
         finally:
             future.release()
-        return Answer(error="its process died", died=True)
+        return DEATH

@@ -60,8 +60,10 @@ class Dispatcher:
     def _hand_out(self) -> None:
         """A worker that keeps failing gets no fresh run until others have tried those."""
         for seat in self._crew.fit:
+            if seat in self._jobs:
+                continue
             busy = [other for other, job in self._jobs.items() if not job.given_up]
-            if seat in self._jobs or not seat.fitness or not self._crew.has_room(seat, busy):
+            if not seat.fitness or not self._crew.has_room(seat, busy):
                 continue
             open_cases = sum(each.seat is seat for failures in self._failures.values() for each in failures)
             if task := self._backlog.take(partial(self._suits, seat), fresh=min(seat.failures, open_cases) < 2):

@@ -13,7 +13,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from sched_gpu.batch.pool import SILENCE, Answer, Pool, Worker
+from sched_gpu.batch.pool import DEATH, Answer, Pool, Worker
 from sched_gpu.gpu.probe import gpu_count
 
 log = logging.getLogger("sched_gpu")
@@ -68,10 +68,10 @@ class _Process(Worker):
         self.name, self.device, self._news = f"GPU {device}", device, news
         self._process: Any = None
         self._answers: list[Answer] = []
-        self._heard = time.monotonic()
+        self.heard = time.monotonic()
 
     def start(self, function: Callable[..., Any], *arguments: Any) -> None:
-        self._answers, self._heard = [], time.monotonic()
+        self._answers, self.heard = [], time.monotonic()
         try:
             if self._process is None:
                 context = multiprocessing.get_context("spawn")  # CUDA does not survive a fork
@@ -88,11 +88,11 @@ class _Process(Worker):
         try:
             pipe.send(call)
             while not isinstance(message := pipe.recv(), Answer):
-                self._heard = time.monotonic()
+                self.heard = time.monotonic()
                 if message:
                     log.log(*message)
         except (EOFError, OSError):
-            message = Answer(error="its process died", died=True)
+            message = DEATH
         answers.append(message)
         self._news.set()
 
@@ -100,10 +100,6 @@ class _Process(Worker):
         if self._answers and self._answers[0].died:
             self.renew()
         return self._answers.pop() if self._answers else None
-
-    @property
-    def stalled(self) -> bool:
-        return time.monotonic() > self._heard + SILENCE
 
     def renew(self) -> None:
         if self._process is not None:

@@ -114,13 +114,11 @@ def _settings(plan: Plan, shop: Shop, failed: Callable[[str], None]) -> Iterator
         for parameters, factor, limit, iterations in product(
             grid, plan.time_factors, plan.time_limits, plan.iterations
         ):
-            search = {
+            yield {
                 "objective": plan.objective,
                 "algorithm": name,
                 "parameters": parameters,
                 "iterations": iterations,
-            }
-            yield search | {
                 "backend": plan.backend,
                 "threads": plan.threads,
                 "time_factor": factor,

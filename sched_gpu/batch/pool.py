@@ -1,5 +1,7 @@
 """What a batch asks of its workers, whether they are on this machine or in a cluster."""
 
+import math
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -13,6 +15,9 @@ class Answer(NamedTuple):
     died: bool = False
 
 
+DEATH = Answer(error="its process died", died=True)
+
+
 class Worker(ABC):
     """It makes one call at a time. It stays the same worker when its process is replaced."""
 
@@ -21,6 +26,7 @@ class Worker(ABC):
     device: int | None = None  # the one that it must use
     present = True
     ready = True  # whether it would begin a call now
+    heard = math.inf  # the time of its last sign of life, if it gives any
 
     @abstractmethod
     def start(self, function: Callable[..., Any], *arguments: Any) -> None: ...
@@ -31,7 +37,7 @@ class Worker(ABC):
 
     @property
     def stalled(self) -> bool:
-        return False
+        return time.monotonic() > self.heard + SILENCE
 
     def renew(self) -> None:  # noqa: B027 (not every worker can be renewed)
         """Give up its process, and so its GPU. The next call gets a new one."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from sched_gpu.batch.store import Record
 from sched_gpu.batch.work import Fitness
+from sched_gpu.model.names import counted
 
 log = logging.getLogger("sched_gpu")
 
@@ -16,7 +17,7 @@ class Setup(NamedTuple):
     threads: int | None
 
     def __str__(self) -> str:
-        return "the GPU" if self.backend == "gpu" else f"the CPU with {self.threads} thread{'s' * (self.threads != 1)}"
+        return "the GPU" if self.backend == "gpu" else f"the CPU with {counted(self.threads or 0, 'thread')}"
 
 
 class Wish(NamedTuple):

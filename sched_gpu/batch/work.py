@@ -28,9 +28,9 @@ class Fitness(NamedTuple):
 class Place(NamedTuple):
     """Of a worker among those of its host, which share out the GPUs."""
 
-    number: int = 0
-    among: int = 1
-    taken: Collection[int] = ()  # the devices of the others
+    number: int
+    among: int
+    taken: Collection[int]  # the devices of the others
 
 
 class Outcome(NamedTuple):

@@ -111,7 +111,7 @@ def _print_tables(own: dict[Path, Any], results: Path) -> None:
     from sched_gpu.batch.store import records_in
 
     if scores := gaps.scores_of(own.values(), records_in([results], own)):
-        sys.stdout.write(layouts.as_text(arpd.sheets(scores, studies.studies_of(scores))))
+        sys.stdout.write(layouts.as_text(arpd.sheets(scores, arpd.Rows(scores), studies.studies_of(scores))))
 
 
 def _levels(what: str, text: str | None, kind: Callable[[str], Any]) -> list[Any]:

@@ -7,14 +7,14 @@ import sys
 from contextlib import suppress
 from typing import Any
 
-# Control characters, line separators, overrides of the writing direction, and bytes that were no text.
-OBEYED = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+# Control characters, line separators, and overrides of the writing direction.
+OBEYED = r"\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069"
 PATIENCE = 2.0  # seconds, for a reader that has stopped reading
 
 
 def escaped(text: str) -> str:
-    """One line, in which a control character shows as its code."""
-    return OBEYED.sub(lambda found: repr(found[0])[1:-1], text)
+    """One line, in which such a character, or a byte that was no text, shows as its code."""
+    return re.sub(rf"[{OBEYED}\ud800-\udfff]", lambda found: repr(found[0])[1:-1], text)
 
 
 class _StandardError:

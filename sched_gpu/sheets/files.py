@@ -45,11 +45,11 @@ def writable(location: Location, suffixes: Collection[str] = ()) -> Path:
 def refuse_overwriting(outputs: Iterable[Location | None], inputs: Iterable[Location | None]) -> None:
     """Whatever way leads to the file: a tilde, a link, or another spelling of its name."""
     for output, source in product(filter(None, outputs), filter(None, inputs)):
-        if same_file(output, source):
+        if _same_file(output, source):
             raise InputError(f"{output}: this is the input file {source}, which would be overwritten")
 
 
-def same_file(one: Location, other: Location) -> bool:
+def _same_file(one: Location, other: Location) -> bool:
     try:
         return os.path.samefile(os.path.realpath(os.path.expanduser(one)), os.path.realpath(os.path.expanduser(other)))
     except (OSError, ValueError):

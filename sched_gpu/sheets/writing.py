@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
+from sched_gpu.model.terminal import OBEYED
 from sched_gpu.model.units import show
 from sched_gpu.sheets.files import replacing
 from sched_gpu.sheets.table import FORMULA
@@ -16,7 +17,7 @@ SHEET_ROWS = 2**20
 
 def printable(text: str) -> str:
     """Without the control characters that XML forbids and terminals obey."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]", " ", text)
+    return re.sub(rf"[{OBEYED}\ufffe\uffff]", " ", text)
 
 
 def write_rows(file: TextIO, rows: Rows, delimiter: str = ",") -> None:

@@ -25,7 +25,7 @@ class Rows:
 
     def __init__(self, scores: Iterable[Score]) -> None:
         runs = sorted((run.instance, run.source, run.problem, run.variant) for each in scores for run in each.runs)
-        firsts = {(problem, variant): (name, source, problem) for name, source, problem, variant in reversed(runs)}
+        firsts = {(problem, variant): (name, source) for name, source, problem, variant in reversed(runs)}
         self._names: dict[tuple[str, str], str] = {}
         for (name, _), namesakes in grouped(firsts, lambda unit: (firsts[unit][0], unit[1])).items():
             sources = [firsts[unit][1] for unit in namesakes]
@@ -47,9 +47,9 @@ class Rows:
         return rows + [("mean", scores)] * (len(rows) > 1)
 
 
-def sheets(scores: list[Score], studies: list[Study], by_size: bool = False) -> list[Sheet]:
+def sheets(scores: list[Score], rows: Rows, studies: list[Study], by_size: bool = False) -> list[Sheet]:
     """One for each setting, and one that compares those of each study. With `by_size`, they stand side by side too."""
-    rows, found = Rows(scores), []
+    found = []
     for own in grouped(scores, lambda score: score.run.settings).values():
         title = f"{_measure(own)} in %: {own[0].run.settings} ({_runs(own)})"
         found.append(Sheet(title, _by_variant(_corner(own), rows.of(own)), _notes(own)))
@@ -128,9 +128,8 @@ def _notes(scores: list[Score]) -> list[str]:
     return notes + [INTERVAL] * (rated > 1) + [INDEX] * needs_index(scores)
 
 
-def csv_rows(scores: list[Score]) -> Iterator[list[Any]]:
+def csv_rows(scores: list[Score], rows: Rows) -> Iterator[list[Any]]:
     yield "settings size variant runs mean_value arpd ci95_low ci95_high reference instances measure".split()
-    rows = Rows(scores)
     for group in grouped(scores, lambda each: (each.run.settings, rows.key(each), each.run.variant)).values():
         (arpd, margin, indexed), run = mean_of(group), group[0].run
         interval = ["", ""] if arpd is None or margin is None else [arpd - margin, arpd + margin]
@@ -140,10 +139,9 @@ def csv_rows(scores: list[Score]) -> Iterator[list[Any]]:
         yield [*start, "" if arpd is None else arpd, *interval, sources, len(group), "RDI" if indexed else "RPD"]
 
 
-def instance_rows(scores: list[Score]) -> Iterator[list[Any]]:
+def instance_rows(scores: list[Score], rows: Rows) -> Iterator[list[Any]]:
     """What all the statistics are computed from."""
     yield "settings instance variant jobs machines runs best_value mean_value worst_value reference rpd rdi".split()
-    rows = Rows(scores)
     for score in scores:
         run, values, best = score.run, [run.value for run in score.runs], score.reference.best
         gaps = ["", "", ""] if best is None else [best, score.deviation(False) if best else "", score.deviation(True)]

@@ -71,8 +71,8 @@ def interactions_of(study: Study) -> list[Interaction]:
             found.append(_with_budget(study, grid))
             if grid.columns.size == len(study.settings) == len(names):
                 names, table = found[-1].names, study.deviations[:, grid.columns].mean(axis=2)
-    kinds = (_with_instances(study, factor, names, table) for factor in OF_INSTANCES)
-    return [each for each in kinds if len(each.levels) > 1] + found
+    varied = [factor for factor, level_of in OF_INSTANCES.items() if len(set(map(level_of, study.instances))) > 1]
+    return [_with_instances(study, factor, names, table) for factor in varied] + found
 
 
 def _with_budget(study: Study, grid: Grid) -> Interaction:

@@ -112,10 +112,12 @@ def csv_rows(comparisons: list[Comparison]) -> Iterator[list[Any]]:
 
 
 def _figures(found: Comparison) -> Iterator[tuple[str, str, str, dict[str, float]]]:
+    def squares(term: Term) -> dict[str, float]:
+        return {"sum_of_squares": term.squares, "df": term.freedom}
+
     def test(term: Term, residual: Term) -> dict[str, float]:
-        return dict(
-            zip(("sum_of_squares", "df", "F", "p", "residual_df"), (*term, *f_test(term, residual), residual[1]))
-        )
+        ratio, p = f_test(term, residual)
+        return squares(term) | {"F": ratio, "p": p, "residual_df": residual.freedom}
 
     def interval(mean: float, margin: float) -> dict[str, float]:
         return {"mean": mean, "hsd_low": mean - margin, "hsd_high": mean + margin}
@@ -123,8 +125,7 @@ def _figures(found: Comparison) -> Iterator[tuple[str, str, str, dict[str, float
     for name, mean, rank in zip(found.study.names, found.means, found.mean_ranks):
         yield "means", name, "", interval(mean, found.hsd / 2) | {"mean_rank": rank}
     for source, term in _terms(found).items():
-        figures = test(term, found.anova.residual)
-        yield "anova", source, "", dict(list(figures.items())[: 2 if source == "residual" else None])
+        yield "anova", source, "", squares(term) if source == "residual" else test(term, found.anova.residual)
     yield "friedman", "settings", "", {"chi_squared": found.chi_squared, "p": found.friedman_p}
     for pair in found.pairs:
         yield "pairs", pair.first, pair.second, dict(list(pair._asdict().items())[2:]) | {"hsd": found.hsd}

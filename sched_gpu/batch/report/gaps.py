@@ -71,8 +71,10 @@ def scores_of(runs: Iterable[Record], everything: Iterable[Record]) -> list[Scor
 def _reference(runs: list[Record], long_run: float | None) -> Reference:
     values = [run.value for run in runs]
     published = [run.best_known for run in runs if run.best_known is not None]
-    if published or long_run is not None:
-        best, source = (min(published), PUBLISHED) if published else (long_run or 0.0, LONG_RUNS)
+    if published:
+        best, source = min(published), PUBLISHED
+    elif long_run is not None:
+        best, source = long_run, LONG_RUNS
     elif len({(run.settings, run.value) for run in runs}) > 1:
         best, source = min(values), FOLDER
     else:

@@ -74,7 +74,7 @@ def range_tail(q: float, means: int, freedom: int) -> float:
     """The chance of a studentised range above q.
 
     That is the range of normal values over an estimate s of their deviation. The sums run over their greatest, and over
-    log s; on such smooth bells the trapezoidal rule is exact to ten digits.
+    log s; on such smooth bells the trapezoidal rule is right to 1e-8.
     """
     low, high = np.log(special.chdtri(freedom, [1 - 1e-15, 1e-15]) / freedom) / 2
     log_s = np.arange(low, high, min(0.04, 0.25 / math.sqrt(freedom)))

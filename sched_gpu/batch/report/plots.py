@@ -18,9 +18,9 @@ LINES, POINTS = 12, 40  # the most settings in one plot, which then shows the be
 INTERVALS = "with 95% Tukey HSD intervals"
 
 
-def overview(scores: list[Score]) -> list[Plot]:
+def overview(scores: list[Score], rows: Rows) -> list[Plot]:
     """Of the runs that have a reference."""
-    rated, rows = [score for score in scores if score.reference.best is not None], Rows(scores)
+    rated = [score for score in scores if score.reference.best is not None]
     indexed, groups = needs_index(rated), list(grouped(rated, lambda score: score.run.settings).values())
     means = [np.mean([score.deviation(indexed) for score in own]) for own in groups]
     names, among = short_names(own[0].run.settings for own in groups) if groups else {}, _among(len(groups), LINES)

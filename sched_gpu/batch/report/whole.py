@@ -27,10 +27,11 @@ OURS = re.compile(
 class Report:
     def __init__(self, runs: list[Record]) -> None:
         self._scores = scores_of(runs, runs)
+        self._rows = arpd.Rows(self._scores)
         studies = studies_of(self._scores)
         self._comparisons = [Comparison(study) for study in studies if len(study.instances) > 1]
         self._tables = {
-            "arpd": arpd.sheets(self._scores, studies, by_size=True),
+            "arpd": arpd.sheets(self._scores, self._rows, studies, by_size=True),
             "statistics": [sheet for each in self._comparisons for sheet in findings.sheets(each)],
         }
         compared = {settings for each in self._comparisons for settings in each.study.settings}
@@ -42,14 +43,14 @@ class Report:
             )
 
     def rows(self) -> Iterator[list[Any]]:
-        return arpd.csv_rows(self._scores)
+        return arpd.csv_rows(self._scores, self._rows)
 
     def text(self, layout: str) -> str:
         return LAYOUTS[layout][1]([sheet for sheets in self._tables.values() for sheet in sheets])
 
     def plots(self) -> dict[str, Plot]:
         """By the stems of their files. Those of a second comparison end in -2."""
-        found = {plot.name: plot for plot in plots.overview(self._scores)}
+        found = {plot.name: plot for plot in plots.overview(self._scores, self._rows)}
         for number, each in enumerate(self._comparisons, 1):
             found |= {plot.name + f"-{number}" * (number > 1): plot for plot in plots.of_comparison(each)}
         return found
@@ -64,8 +65,12 @@ class Report:
             for suffix, laid_out in LAYOUTS.values() if sheets else ():
                 names.append(f"{stem}.{suffix}")
                 write_text(folder / names[-1], laid_out(sheets))
-        tables = {"arpd.csv": self.rows(), "instances.csv": arpd.instance_rows(self._scores)}
-        for name, rows in (tables | {"statistics.csv": findings.csv_rows(self._comparisons)}).items():
+        tables = {
+            "arpd.csv": self.rows(),
+            "instances.csv": arpd.instance_rows(self._scores, self._rows),
+            "statistics.csv": findings.csv_rows(self._comparisons),
+        }
+        for name, rows in tables.items():
             write_csv(folder / name, rows)
             names.append(name)
         studio.finish()

@@ -1,6 +1,6 @@
-"""Ruiz and Stützle (2007): iterated greedy with insertion local search, the usual baseline."""
+"""Ruiz and Stützle (2007): iterated greedy with insertion local search, the usual baseline. Its loop serves others."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.launch import Launch
@@ -10,26 +10,44 @@ from sched_gpu.search.algorithm import Parameter, algorithm, fraction, individua
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import replace
 
-
-def _kernels(ops: FlowOperations, run: Run, given: Mapping[str, float]) -> list[Launch]:
-    iterations = [ops.rebuilding, ops.destroying, ops.drawing] * run.reaches(1)
-    return [ops.inserting_in_turn, *constructing(ops, run, given["population"]), ops.randomising, *iterations]
+# It takes the orders, their values, and which of them are active.
+Descent = Callable[[FlowOperations, Run, Array, Array, Array], None]
 
 
-@algorithm(_kernels, population=individuals(1), d=Parameter(4, 1), temperature=fraction(0.4, 100))
-def ig(ops: FlowOperations, run: Run, population: int, d: int, temperature: float) -> None:
+def iterated_greedy(
+    ops: FlowOperations, run: Run, descend: Descent, population: int, least: int, most: int, temperature: float
+) -> None:
+    """The destruction size grows from `least` to `most` with each failure, and starts again on a success."""
+    xp = ops.xp
+    everyone, removals = xp.ones(population, dtype=bool), xp.full(population, least)
     orders, values = construct(ops, run, population)
-    _improve(ops, run, orders, values)
+    descend(ops, run, orders, values, everyone)
     for _ in run.generations():
-        trials, trial_values = ops.destroy_and_rebuild(orders, ops.xp.full(population, d))
-        _improve(ops, run, trials, trial_values)
+        trials, trial_values = ops.destroy_and_rebuild(orders, removals)
+        descend(ops, run, trials, trial_values, everyone)
+        if least < most:
+            removals = xp.where((trial_values < values) | (removals >= most), least, removals + 1)
         allowed = temperature * ops.mean_time / 10 * ops.exponential(population)
         replace(ops, trial_values - values <= allowed, orders, values, trials, trial_values)
 
 
-def _improve(ops: FlowOperations, run: Run, orders: Array, values: Array) -> None:
+def greedy_kernels(ops: FlowOperations, run: Run, given: Mapping[str, float]) -> list[Launch]:
+    """Of `iterated_greedy`, with a descent that inserts the jobs in turn."""
+    iterations = [ops.rebuilding, ops.destroying, ops.drawing] * run.reaches(1)
+    return [ops.inserting_in_turn, *constructing(ops, run, given["population"]), *iterations]
+
+
+def _kernels(ops: FlowOperations, run: Run, given: Mapping[str, float]) -> list[Launch]:
+    return [*greedy_kernels(ops, run, given), ops.randomising]
+
+
+@algorithm(_kernels, population=individuals(1), d=Parameter(4, 1), temperature=fraction(0.4, 100))
+def ig(ops: FlowOperations, run: Run, population: int, d: int, temperature: float) -> None:
+    iterated_greedy(ops, run, _random_insertion, population, d, d, temperature)
+
+
+def _random_insertion(ops: FlowOperations, run: Run, orders: Array, values: Array, active: Array) -> None:
     """Passes over all jobs in a random order, each moved to its best place, until a pass gains nothing."""
-    active = ops.xp.ones(len(orders), dtype=bool)
     try:
         while active.any():
             before = values.copy()
