@@ -10,6 +10,7 @@ from sched_gpu.flexible.backlog import Backlog
 from sched_gpu.flexible.data import FlexibleData
 from sched_gpu.flexible.matching import matched_machines
 from sched_gpu.flexible.objectives import DEFAULT_DUE, default_due_dates
+from sched_gpu.model.errors import blamed_on
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.units import exact
@@ -25,7 +26,8 @@ def with_jobs(shop: Shop, new: Shop, at: int | Decimal, machines_from: int | Non
     for each in core(new).in_force:
         if not core(shop).takes(each.name):
             log.warning("The new jobs' file has %s, which the plan ignores: this shop has no such rule.", each.title)
-    numbers = matched_machines(shop, new, routes, machines_from)
+    with blamed_on(core(new).source or new.name):
+        numbers = matched_machines(shop, new, routes, machines_from)
     releases = theirs["release"].tolist() if "release" in theirs else [0] * new.jobs
     merged = shop.replace(
         routes=core(shop).routes + [[{numbers[k]: t for k, t in step.items()} for step in route] for route in routes],

@@ -7,7 +7,7 @@ import numpy as np
 
 from sched_gpu.model import limits
 from sched_gpu.model.errors import InputError, blamed_on
-from sched_gpu.model.names import Names
+from sched_gpu.model.names import finder
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.sheets.document import Node
 from sched_gpu.sheets.files import Location, read_bytes
@@ -33,8 +33,8 @@ def read_encodings(path: Location, shop: Shop, encoding: str | None) -> np.ndarr
             rows_and_faults = [_row(found[0], row) for row in found[0].rows()]
         if not rows_and_faults:
             raise InputError("the file holds no rows")
-        jobs, machines, encodings = _index(shop.job_names), _index(shop.machine_names), []
-        split = core(shop).encoding_parts[0]
+        jobs, machines = (finder(names) if names else None for names in (shop.job_names, shop.machine_names))
+        split, encodings = core(shop).encoding_parts[0], []
         for cells, fault in rows_and_faults:
             numbers = _numbers(cells[:split], jobs) + _numbers(cells[split:], machines)
             if None in numbers:
@@ -52,15 +52,8 @@ def _row(table: Table, row: Row) -> tuple[list[str], Fault]:
     return cells, partial(table.fault, row.line, None)
 
 
-def _index(names: Names) -> dict[str, int]:
-    listed = list(enumerate(names or ()))
-    return {name.casefold(): k for k, name in listed} | {name: k for k, name in listed}
-
-
-def _numbers(cells: list[str], names: dict[str, int]) -> list[int | None]:
+def _numbers(cells: list[str], find: Callable[[str], int | None] | None) -> list[int | None]:
     """Names count only where the row is not all numbers, or all its numbers are names such as order numbers."""
-    named: list[int | None] = (
-        [names.get(text_of(cell), names.get(cell.casefold())) for cell in cells] if names else [None]
-    )
+    named: list[int | None] = [find(text_of(cell)) for cell in cells] if find else [None]
     numbers = [None if number is None else number - 1 for number in map(whole_number, cells)]
-    return named if None not in named or (names and None in numbers) else numbers
+    return named if None not in named or (find and None in numbers) else numbers

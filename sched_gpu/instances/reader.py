@@ -104,12 +104,14 @@ def entries(source: Location, hints: Hints) -> list[Entry]:
         found = entries_in(data, name, hints)
 
     def load(entry: Entry) -> tuple[Shop, str]:
-        with blamed_on(source if len(found) == 1 else f"{source}, {entry.name}"):
+        where = str(source) if len(found) == 1 else f"{source}, {entry.name}"
+        with blamed_on(where):
             shop, layout = entry.load()
             if hints.transpose and core(shop).sheet_layout != "matrix":
                 raise InputError(f"only a flow shop can be transposed, and this is a {shop.problem}")
         if item and core(shop).machines_from == 0:  # the user has seen only our plans, and not the file
             core(shop).machines_from = 1
+        core(shop).source = where
         remember_source(shop, hashlib.sha256(data).hexdigest())
         return shop, layout
 

@@ -60,6 +60,7 @@ class Core(ShopData, ABC):
     sheet_layout: ClassVar[str]
     json_names: ClassVar[tuple[str, str]]  # of the problem, and of the field with a job's work
     published_in: ClassVar[tuple[str, ...]]  # the tables of best known values
+    source: str | None = None  # the file that it was read from, for messages
     machines_from: int | None = None  # the number of the first machine in the shop's file, where that numbers them
 
     # Descriptions.

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from sched_gpu.model.names import Names
+from sched_gpu.model.names import Names, finder
 
 NUMBERED = re.compile(r"(?:m|machine)?[ _]?([0-9]{1,6})", re.IGNORECASE)
 ENDS_IN_NUMBER = re.compile(r"(\D*)([0-9]{1,6})")
@@ -23,15 +23,12 @@ class Machines:
 
     def __init__(self, names: Names, count: int, first: int = 1) -> None:
         self._names, self._count, self._first = names or (), count, first
-        self._by_name = {name.casefold(): k for k, name in reversed(list(enumerate(self._names)))}
+        self.named = finder(names)
         own = _own_numbers(self._names)
         self.counted = all(number is None for number in own)
         numbers = range(first, first + count) if self.counted else own
         uses = Counter(numbers)
         self._by_number = {number: k for k, number in enumerate(numbers) if number is not None and uses[number] == 1}
-
-    def named(self, label: str) -> int | None:
-        return self._names.index(label) if label in self._names else self._by_name.get(label.casefold())
 
     def find(self, label: str) -> int | None:
         if (machine := self.named(label)) is not None:

@@ -1,6 +1,7 @@
 """The user's names for jobs and machines."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable
 
 from sched_gpu.model.errors import InputError
 
@@ -21,6 +22,14 @@ def checked_names(names: Iterable[object] | None, count: int, what: str) -> Name
             raise InputError(f"two {what}s are named {text!r}")
         seen.add(text)
     return texts
+
+
+def finder(names: Iterable[str] | None) -> Callable[[str], int | None]:
+    """It gives the place of a name. Case counts only where it tells two names apart."""
+    exact = {name: k for k, name in enumerate(names or ())}
+    uses = Counter(name.casefold() for name in exact)
+    folded = {name.casefold(): k for name, k in exact.items() if uses[name.casefold()] == 1}
+    return lambda name: exact.get(name, folded.get(name.casefold()))
 
 
 def labels(names: Names, count: int, prefix: str) -> list[str]:

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from sched_gpu.model.names import finder
 from sched_gpu.sheets.document import Node
 
 
@@ -15,9 +16,10 @@ class ShopFields(NamedTuple):
     def machine(self, node: Node) -> int:
         """By its name, or by its number from 1."""
         if isinstance(node.value, str) and self.machine_names:
-            for spelling in (str, str.casefold):
-                if spelling(node.name()) in (known := list(map(spelling, self.machine_names))):
-                    return known.index(spelling(node.name()))
+            if node.name() in self.machine_names:  # the usual case, which needs no table
+                return self.machine_names.index(node.name())
+            if (machine := finder(self.machine_names)(node.name())) is not None:
+                return machine
             if not node.name().isdigit():
                 raise node.fault(f'{node.name()[:40]!r} is not among the "machines"')
         return node.whole(1, self.machines) - 1

@@ -68,13 +68,21 @@ def test_machines_that_are_found(cli, shop, new, expected):
 )
 def test_machines_that_are_asked_about(cli, shop, new, message, settled):
     found, error = add(cli, shop, new)
-    assert found is None and message in error
+    assert found is None and message in error and "Error: new: " in error
     assert add(cli, shop, new, f"--machines-from {int(shop != FROM_1)}")[0] == settled
 
 
 def test_a_name_that_only_looks_like_a_number_is_unknown(cli):
     found, error = add(cli, FROM_1, sheet("\N{CIRCLED DIGIT TWO}"))
     assert found is None and "is not one of the shop's: 1 to 3" in error and "--machines-from" not in error
+
+
+def test_case_counts_where_it_tells_two_machines_apart():
+    old = planned(FlexibleShop([[{0: 1}, {1: 1}, {2: 1}]], machine_names=["Saw", "SAW", "Drill"]))
+    later = reschedule(old, FlexibleShop([[{0: 1}, {1: 1}]], machine_names=["SAW", "drill"]), 1, time_limit=0)
+    assert later.shop.routes[-1] == [{1: 1}, {2: 1}]
+    with pytest.raises(InputError, match="machine 'saw' is not one of the shop's"):
+        reschedule(old, FlexibleShop([[{0: 1}]], machine_names=["saw"]), 1)
 
 
 def test_the_numbering_outlives_changes_and_files():
