@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -86,7 +87,7 @@ def _machines(top: dict[str, Node]) -> tuple[int, list[str] | None]:
 
 
 def _times(fields: ShopFields) -> tuple[ShopFields, tuple[Any, ...]]:
-    fields = fields._replace(machines=fields.machines or len(fields.jobs[0]["times"].times()))
+    fields = replace(fields, machines=fields.machines or len(fields.jobs[0]["times"].times()))
     limits.check_flow_size(len(fields.jobs), fields.machines)
     return fields, (np.array([fields.time_for_each_machine(job["times"]) for job in fields.jobs]),)
 
@@ -95,13 +96,13 @@ def _routes(fields: ShopFields) -> tuple[ShopFields, tuple[Any, ...]]:
     listed = [job["operations"] for job in fields.jobs]
     sizes = [len(each.value) for each in listed if isinstance(each.value, list)]
     limits.at_most(sum(sizes), limits.OPERATIONS, "operations")
-    any_machines, routes = fields._replace(machines=fields.machines or limits.MACHINES), []
+    any_machines, routes = replace(fields, machines=fields.machines or limits.MACHINES), []
     for operations in listed:
         if not (route := [_choices(step, any_machines) for step in operations.items("operation")]):
             raise operations.fault("the job has no operation")
         routes.append(route)
     machines = fields.machines or max(k for route in routes for step in route for k in step) + 1
-    return fields._replace(machines=machines), (routes, machines)
+    return replace(fields, machines=machines), (routes, machines)
 
 
 def _choices(step: Node, fields: ShopFields) -> dict[int, Any]:

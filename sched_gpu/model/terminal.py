@@ -9,12 +9,13 @@ from typing import Any
 
 # Control characters, line separators, and overrides of the writing direction.
 OBEYED = r"\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069"
+ESCAPED = re.compile(rf"[{OBEYED}\ud800-\udfff]")
 PATIENCE = 2.0  # seconds, for a reader that has stopped reading
 
 
 def escaped(text: str) -> str:
     """One line, in which such a character, or a byte that was no text, shows as its code."""
-    return re.sub(rf"[{OBEYED}\ud800-\udfff]", lambda found: repr(found[0])[1:-1], text)
+    return ESCAPED.sub(lambda found: repr(found[0])[1:-1], text)
 
 
 class _StandardError:

@@ -13,11 +13,12 @@ from sched_gpu.sheets.table import FORMULA
 
 Rows = Iterable[Sequence[Any]]
 SHEET_ROWS = 2**20
+UNPRINTABLE = re.compile(rf"[{OBEYED}\ufffe\uffff]")
 
 
 def printable(text: str) -> str:
     """Without the control characters that XML forbids and terminals obey."""
-    return re.sub(rf"[{OBEYED}\ufffe\uffff]", " ", text)
+    return UNPRINTABLE.sub(" ", text)
 
 
 def write_rows(file: TextIO, rows: Rows, delimiter: str = ",") -> None:

@@ -8,12 +8,11 @@ import pytest
 
 from sched_gpu import FlowShop
 from sched_gpu.batch import backlog, crew, dispatch, plan, runner, store
-from sched_gpu.batch.pool import Answer, Pool, Worker
+from sched_gpu.batch.pool import DEATH, Answer, Pool, Worker
 from sched_gpu.batch.work import Fitness, Outcome, perform, probe
 from sched_gpu.model.version import VERSION
 
 CPU = Fitness(VERSION, 8, 8, None, "")
-DEATH = Answer(error="its process died", died=True)
 
 
 class Clock:
