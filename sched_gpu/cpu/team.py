@@ -17,7 +17,19 @@ from sched_gpu.engine import primitives as shared
 from sched_gpu.engine.language.team import LANES, TILE
 from sched_gpu.engine.launch import rounded_up
 from sched_gpu.engine.primitives import allocate, emitting
-from sched_gpu.engine.types import I32, I64, Lanes, Pointer, install, load_as, read_item, resize, write_item
+from sched_gpu.engine.types import (
+    I32,
+    I64,
+    Lanes,
+    Pointer,
+    Reals,
+    install,
+    load_as,
+    read_item,
+    repeat,
+    resize,
+    write_item,
+)
 
 install(extending)
 loops.install(extending)
@@ -49,8 +61,14 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
         return emitting(types.int64, (mask,), lambda builder, mask: builder.zext(builder.bitcast(mask, I32), I64))
 
     def mask_of(context: Any, word: Any) -> Any:
-        mask = Lanes(1, LANES)
-        return emitting(mask, (types.int32,), lambda builder, word: builder.bitcast(word, mask.llvm))
+        def emit(builder: Any, flags: Any) -> Any:
+            if "+avx512f" in this_target().features:
+                return builder.bitcast(flags, Lanes(1, LANES).llvm)
+            each = ir.VectorType(I32, LANES)  # without mask registers, LLVM would take the word apart bit by bit
+            own = builder.and_(repeat(builder, flags, LANES), each([1 << lane for lane in range(LANES)]))
+            return builder.icmp_unsigned("!=", own, each(None))
+
+        return emitting(Lanes(1, LANES), (types.int32,), emit)
 
     def blend(context: Any, mask: Any, yes: Any, no: Any) -> Any:
         def emit(builder: Any, flags: Any, new: Any, old: Any) -> Any:
@@ -64,6 +82,9 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
     def load(context: Any, source: Any) -> Any:
         stored = Lanes(source.dtype.bitwidth, LANES).llvm
         return emitting(kind, (source,), lambda b, address: resize(b, load_as(b, address, stored, 1), kind.llvm))
+
+    def reals_at(context: Any, source: Any) -> Any:
+        return emitting(Reals(LANES), (source,), lambda b, address: load_as(b, address, Reals(LANES).llvm, 4))
 
     def store(context: Any, target: Any, value: Any) -> Any:
         def emit(builder: Any, address: Any, vector: Any) -> None:
@@ -142,7 +163,7 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
     lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, blend, load, store, vectors, spread, gather)
     found = {
         function.__name__: intrinsic(function)
-        for function in (member, sync, add, peek, pinned, prefetch, gather_tile, *lanewise)
+        for function in (member, sync, add, peek, pinned, prefetch, gather_tile, reals_at, *lanewise)
     }
     found |= dict.fromkeys(("team_min", "team_sum", "running_max", "from_last", "vote", "afresh"), intrinsic(alone))
     found |= {"own_min": _extreme(min, "<"), "own_max": _extreme(max, ">")}

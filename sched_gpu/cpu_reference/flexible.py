@@ -36,3 +36,36 @@ def decode(
                 latest = min(latest, end[next_on_machine[i]] - time[next_on_machine[i]])
             end[i] = max(end[i], latest)
     return end
+
+
+def least_deviation(
+    order: np.ndarray,
+    job: np.ndarray,
+    machine: np.ndarray,
+    time: np.ndarray,
+    earliest: np.ndarray,
+    transport: np.ndarray,
+    due: np.ndarray,
+) -> int:
+    """The least sum of earliness and tardiness in this order: a linear programme in the ends and the deviations."""
+    from scipy.optimize import linprog
+    from scipy.sparse import lil_array
+
+    n, last_on = len(order), {}
+    rows: list[tuple[dict[int, int], int]] = []  # the sum of the terms is at most the number
+    for i in order:
+        if i > 0 and job[i - 1] == job[i]:
+            rows.append(({i - 1: 1, i: -1}, -time[i] - transport[machine[i - 1], machine[i]]))
+        if machine[i] in last_on:
+            rows.append(({last_on[machine[i]]: 1, i: -1}, -time[i]))
+        last_on[machine[i]] = i
+    last = np.flatnonzero(np.diff(job, append=-1))
+    for j, i in enumerate(last):
+        rows += [({i: 1, n + j: -1}, due[j]), ({i: -1, n + j: -1}, -due[j])]
+    matrix = lil_array((len(rows), n + len(due)))
+    for row, (terms, _) in enumerate(rows):
+        for column, factor in terms.items():
+            matrix[row, column] = factor
+    bounds = [(least, None) for least in [*earliest + time, *[0] * len(due)]]
+    best = linprog([0] * n + [1] * len(due), matrix, [most for _, most in rows], bounds=bounds, method="highs-ds")
+    return int(np.abs(np.rint(best.x[last]).astype(np.int64) - due).sum())

@@ -8,7 +8,7 @@ from numba import types
 
 from sched_gpu.engine.language.team import WORDS
 from sched_gpu.engine.loops import span
-from sched_gpu.engine.types import I64, Lanes, Pairs, Pointer, as_lanes, greater
+from sched_gpu.engine.types import F32, I64, Lanes, Pairs, Pointer, Reals, as_lanes, greater, repeat
 
 Emit = Callable[..., Any]
 
@@ -53,13 +53,29 @@ def common(intrinsic: Any, kind: Lanes) -> dict[str, Any]:
 
     def scaled(context: Any, value: Any, times: Any, over: Any) -> Any:
         def emit(builder: Any, *values: Any) -> Any:
-            a, b, c = (builder.sitofp(each, kind.of(ir.FloatType())) for each in values)
+            a, b, c = (builder.sitofp(each, kind.of(F32)) for each in values)
             return builder.fptosi(builder.fdiv(builder.fmul(a, b), c), kind.llvm)
 
         return lanewise(emit, value, times, over)
 
+    real = Reals(kind.width)
+
+    def reals(context: Any, value: Any) -> Any:
+        def emit(builder: Any, number: Any) -> Any:
+            if isinstance(value, Lanes):
+                return builder.sitofp(number, real.llvm)
+            return repeat(builder, builder.sitofp(number, F32), kind.width)
+
+        return emitting(real, (value if isinstance(value, Lanes) else types.int64,), emit)
+
+    def reals_in(context: Any, word: Any) -> Any:
+        return emitting(real, (types.int32,), lambda b, bits: repeat(b, b.bitcast(bits, F32), kind.width))
+
+    def truncated(context: Any, value: Any) -> Any:
+        return emitting(kind, (value,), lambda builder, number: builder.fptosi(number, kind.llvm))
+
     def zeros_like(context: Any, array: Any) -> Any:
         return emitting(array.item, (array,), lambda builder, _: array.item.llvm(None))
 
-    found = (private, lanes, select, monus, scaled, zeros_like)
+    found = (private, lanes, select, monus, scaled, reals, reals_in, truncated, zeros_like)
     return {function.__name__: intrinsic(function) for function in found} | {"own_range": span}

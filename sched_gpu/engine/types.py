@@ -13,7 +13,7 @@ from numba import types
 
 from sched_gpu.engine.language.team import WIDE_WORDS
 
-I32, I64 = ir.IntType(32), ir.IntType(64)
+I32, I64, F32 = ir.IntType(32), ir.IntType(64), ir.FloatType()
 
 
 class Lanes(types.Type):
@@ -37,6 +37,18 @@ class Pairs(Lanes):
     def __init__(self) -> None:
         super().__init__(32, 1)
         self.name = "Pairs"
+
+
+class Reals(Lanes):
+    """A number in IEEE single precision in each lane. They take + - * / min and max, among themselves only."""
+
+    def __init__(self, width: int) -> None:
+        super().__init__(32, width)
+        self.name = f"Reals{width}"
+
+    @property
+    def llvm(self) -> ir.Type:
+        return self.of(F32)
 
 
 class Pointer(types.Type):
@@ -127,6 +139,24 @@ ARITHMETIC: dict[Any, Callable[..., Any]] = {max: _pick(">"), min: _pick("<")}
 for _name in ("add", "sub", "mul", "xor", "and_", "or_"):
     ARITHMETIC[getattr(operator, _name)] = getattr(ir.IRBuilder, _name)
     ARITHMETIC[getattr(operator, "i" + _name.rstrip("_"))] = getattr(ir.IRBuilder, _name)
+
+
+def _product(builder: Any, a: Any, b: Any) -> Any:
+    """A GPU's compiler would fuse a plain product with the next sum, and round otherwise than the CPU."""
+    if a.type == F32:
+        return builder.asm(ir.FunctionType(F32, [F32, F32]), "mul.rn.f32 $0, $1, $2;", "=f,f,f", [a, b], False)
+    return builder.fmul(a, b)
+
+
+REAL_ARITHMETIC: dict[Any, Callable[..., Any]] = {
+    max: lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b),
+    min: lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b),
+    operator.add: ir.IRBuilder.fadd,
+    operator.iadd: ir.IRBuilder.fadd,
+    operator.sub: ir.IRBuilder.fsub,
+    operator.mul: _product,
+    operator.truediv: ir.IRBuilder.fdiv,
+}
 COMPARISONS = {operator.lt: "<", operator.le: "<=", operator.eq: "==", operator.ne: "!="}
 
 
@@ -142,9 +172,9 @@ def install(extending: Any) -> None:
         def __init__(self, manager: Any, kind: Table) -> None:
             super().__init__(manager, kind, [("first", kind.row), ("stride", types.int64)])
 
-    for kind, model in ((Lanes, Plain), (Pairs, Plain), (Pointer, Plain), (Table, Rows)):
+    for kind, model in ((Lanes, Plain), (Pairs, Plain), (Reals, Plain), (Pointer, Plain), (Table, Rows)):
         extending.register_model(kind)(model)
-    for function in ARITHMETIC | COMPARISONS:
+    for function in ARITHMETIC | REAL_ARITHMETIC | COMPARISONS:
         _install_lane_operator(extending, function)
     _install_indexing(extending)
 
@@ -152,6 +182,8 @@ def install(extending: Any) -> None:
 def _install_lane_operator(extending: Any, function: Any) -> None:
     def typer(a: Any, b: Any) -> Lanes | None:
         kind = a if isinstance(a, Lanes) else b
+        if isinstance(kind, Reals) or function is operator.truediv:
+            return kind if isinstance(kind, Reals) and a == b and function in REAL_ARITHMETIC else None
         if isinstance(kind, Lanes) and all(each == kind or isinstance(each, types.Integer) for each in (a, b)):
             return Lanes(1, kind.width) if function in COMPARISONS else kind
         return None
@@ -159,6 +191,8 @@ def _install_lane_operator(extending: Any, function: Any) -> None:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = next(each for each in signature.args if isinstance(each, Lanes))
         a, b = (as_lanes(builder, value, have, kind) for value, have in zip(values, signature.args))
+        if isinstance(kind, Reals):
+            return REAL_ARITHMETIC[function](builder, a, b)
         if function in COMPARISONS:
             return builder.icmp_unsigned(COMPARISONS[function], a, b)
         return greater(builder, kind, a, b) if function is max else ARITHMETIC[function](builder, a, b)

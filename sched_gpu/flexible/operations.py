@@ -12,13 +12,16 @@ from sched_gpu.engine.language.team import NEVER
 from sched_gpu.engine.launch import Launch
 from sched_gpu.engine.operations import Operations
 from sched_gpu.flexible.backlog import Backlog
-from sched_gpu.flexible.kernels import anneal, breed, construct, decode, encodings, redispatch, tabu
+from sched_gpu.flexible.kernels import anneal, breed, construct, decode, encodings, passes, redispatch, tabu
 from sched_gpu.flexible.kernels.data import LOOKBACK
+from sched_gpu.flexible.kernels.neighbours import REACH
 from sched_gpu.flexible.objectives import OBJECTIVES
 from sched_gpu.flexible.tables import FlexibleTables
+from sched_gpu.flexible.windows import Windows
 
 FUEL = 8_000_000  # steps times operations for one local search: about a tenth of a second on a CPU
-OPTION_TENURE, ARC_TENURE, THRIFT = 10, 4, 6
+TABU_FUEL = 60_000_000  # the same for tabu search, whose steps cost less
+OPTION_TENURE, ARC_TENURE, THRIFT = 10, 6, 6
 ANNEALING_HEAT = 0.2  # at the start, in mean operation times
 
 
@@ -26,7 +29,8 @@ class FlexibleOperations(Operations):
     def __init__(self, backend: Backend, backlog: Backlog, objective: str, seed: int = 0) -> None:
         super().__init__(backend, objective, seed)
         self.backlog, self.operations = backlog, backlog.operations
-        n, tables = backlog.operations, FlexibleTables(backend, backlog)
+        n = backlog.operations
+        self.tables = tables = FlexibleTables(backend, backlog, objective)
         self.individual_bytes = 8 * n
         self.mean_time = float(np.minimum.reduceat(backlog.time, backlog.first_option[:-1]).mean())
         self.most_steps = max(1, FUEL // (n + backlog.time.size // 4))
@@ -39,6 +43,7 @@ class FlexibleOperations(Operations):
         self.translating = self.launch(encodings.translate, tables.work, tables.shop)
         self.breeding = self.launch(breed.breed, tables.work, tables.shop)
         self.constructing = timing(construct.construct)
+        self.dispatching = timing(passes.dispatch, tables.passes)
         self.redispatching = timing(redispatch.iterate)
         self.evaluating = timing(decode.evaluate)
         outlasts_a_launch = n * decode.placing_effort(n, backlog.machines) > backend.stint
@@ -50,6 +55,12 @@ class FlexibleOperations(Operations):
             "total-workload": self.filling_gaps,
             "earliness-tardiness": timing(anneal.punctuate),
         }[objective]
+        self._windows: Windows | None = None
+
+    def windows(self, size: int) -> Windows:
+        """A run has windows of one size."""
+        self._windows = self._windows or Windows(self, self.backlog, self.tables, size)
+        return self._windows
 
     def _values(self, count: int) -> Array:
         return self.backend.empty((count,), np.int64)
@@ -100,16 +111,42 @@ class FlexibleOperations(Operations):
             genes[:, self.operations :] = self.backend.to_device(fastest, np.int32)
             values[...] = self.evaluate(genes, fill_gaps=True)
             return
-        steps, (seed, step) = min(steps, self.most_steps), self.fresh_stream()
-        settings: Any
-        if self.objective == "makespan":
-            settings = tabu.Settings(
-                steps=steps, option_tenure=OPTION_TENURE, arc_tenure=ARC_TENURE, thrift=THRIFT, seed=seed, step=step
-            )
-        else:
-            temperature = int(256 * ANNEALING_HEAT * self.mean_time)
-            settings = anneal.Settings(steps=steps, temperature=temperature, seed=seed, step=step)
+        settings = self.tabu_settings(steps) if self.objective == "makespan" else self._annealing_settings(steps)
         self.run(self.improving, len(genes), genes, values, settings)
+
+    def tabu_settings(self, steps: int) -> tabu.Settings:
+        b, (seed, step) = self.backlog, self.fresh_stream()
+        places = min(REACH, 2 + b.jobs // b.machines)  # that an operation tries on another machine
+        rating = 16 + 4 * places * (b.time.size - b.operations) // b.operations
+        return tabu.Settings(
+            steps=steps,
+            fuel=TABU_FUEL,
+            rating=rating,
+            option_tenure=OPTION_TENURE,
+            arc_tenure=ARC_TENURE,
+            thrift=THRIFT,
+            seed=seed,
+            step=step,
+        )
+
+    def _annealing_settings(self, steps: int) -> anneal.Settings:
+        temperature, (seed, step) = int(256 * ANNEALING_HEAT * self.mean_time), self.fresh_stream()
+        return anneal.Settings(steps=min(steps, self.most_steps), temperature=temperature, seed=seed, step=step)
+
+    def work_done(self, genes: Array) -> Array:
+        """For each individual and operation, its job's work up to its end: where `dispatch` begins."""
+        b, done = self.backlog, self.backend.to_device(self.backlog.time, np.int64)[genes[:, self.operations :]]
+        done = self.xp.concatenate([self.xp.zeros_like(done[:, :1]), done.cumsum(axis=1)], axis=1)
+        return self.xp.ascontiguousarray(
+            done[:, 1:] - done[:, self.backend.to_device(b.first_operation[b.job_of], np.int64)]
+        )
+
+    def dispatch(self, genes: Array, values: Array, ends: Array, trips: range) -> None:
+        """Passes backwards and forwards, in place. `ends` are those of the last one."""
+        settings = passes.Settings(
+            noise=int(self.mean_time / 3) + 1, seed=self.seed, first=2 * trips.start, stop=2 * trips.stop
+        )
+        self.run(self.dispatching, len(genes), genes, values, ends, settings)
 
     def memories(self, count: int) -> Array:
         """What each chain of `redispatch` learns as it goes."""

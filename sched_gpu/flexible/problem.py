@@ -6,7 +6,7 @@ from sched_gpu.engine.backend import Backend
 from sched_gpu.flexible.backlog import Backlog
 from sched_gpu.flexible.bounds import lower_bound
 from sched_gpu.flexible.operations import FlexibleOperations
-from sched_gpu.flexible.timetable import timetable
+from sched_gpu.flexible.timetable import is_timed_exactly, timetable
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
@@ -42,7 +42,7 @@ class FlexibleProblem(Problem):
         return timetable(self.backlog, individual, self.objective)
 
     def reference_value(self, individual: np.ndarray) -> int | None:
-        from sched_gpu.cpu_reference.flexible import decode
+        from sched_gpu.cpu_reference.flexible import decode, least_deviation
 
         b, (order, option) = self.backlog, np.split(individual, 2)
         each = np.arange(b.operations)
@@ -52,6 +52,8 @@ class FlexibleProblem(Problem):
             return None
         machine, time = b.machine[option], b.time[option]
         holds_back = self.objective == "earliness-tardiness"
+        if is_timed_exactly(b, self.objective):
+            return b.past_deviation + least_deviation(order, b.job_of, machine, time, b.earliest[option], b.lags, b.due)
         end = decode(order, b.job_of, machine, time, b.earliest[option], b.lags, b.due, holds_back)
         if holds_back:
             return b.past_deviation + int(np.abs(end[b.first_operation[1:] - 1] - b.due).sum())

@@ -6,17 +6,19 @@ from sched_gpu.engine.backend import Array, Backend
 from sched_gpu.engine.builds import Constants
 from sched_gpu.engine.launch import Space
 from sched_gpu.flexible.backlog import Backlog
-from sched_gpu.flexible.kernels import data, graph
+from sched_gpu.flexible.kernels import data, graph, passes, waiting
 from sched_gpu.flexible.kernels.neighbours import ARCS
+from sched_gpu.flexible.timetable import is_timed_exactly
 
 
 class FlexibleTables:
     """kernels/data.py and kernels/graph.py say what they mean."""
 
-    def __init__(self, backend: Backend, backlog: Backlog) -> None:
+    def __init__(self, backend: Backend, backlog: Backlog, objective: str) -> None:
         n, m = backlog.operations, backlog.machines
-        tick = np.int32 if backlog.horizon < 2**31 else np.int64
-        self.constants: Constants = (("RECURRENCES", backlog.recurrences),)
+        self.tick = tick = np.int32 if backlog.horizon < 2**31 else np.int64
+        exactly = is_timed_exactly(backlog, objective)
+        self.constants: Constants = (("RECURRENCES", backlog.recurrences + (waiting.__name__,) * exactly),)
 
         def indices(array: np.ndarray) -> Array:
             return backend.to_device(array, np.int32)
@@ -41,6 +43,7 @@ class FlexibleTables:
             machine=indices(backlog.machine),
             time=ticks(backlog.time),
             earliest=ticks(backlog.earliest),
+            rest=ticks(np.zeros(1)),
             loads=ticks(backlog.loads),
             first_slot=indices(first_slot),
             lags=ticks(backlog.lags),
@@ -62,13 +65,26 @@ class FlexibleTables:
             limit=Space(m, tick),
             trial=Space(2 * n),
             current=Space(2 * n),
+            timing=Space(waiting.TIMING_ROWS * n if exactly else 1, np.int64),
         )
-        self.graph = graph.Work(
+        self.graph = self.graph_for(n, backlog.time.size, m)
+        self.passes = passes.Work(
+            order=index,
+            **dict.fromkeys(("ready", "key"), wide),
+            **dict.fromkeys(("here", "coming"), Space(int(first_slot[-1]))),
+            **dict.fromkeys(("here_count", "coming_count"), Space(m)),
+            **dict.fromkeys(("free", "soonest"), Space(m, np.int64)),
+            winner=Space(2 * m),
+        )
+
+    def graph_for(self, operations: int, options: int, machines: int) -> graph.Work:
+        index, time = Space(operations + 1), Space(operations + 1, self.tick)
+        return graph.Work(
             **dict.fromkeys(("order", "rank", "choice", "before", "after", "slot", "marked", "spare"), index),
-            **dict.fromkeys(("time", "end", "tail", "earliest", "zeros", "lag"), time),
-            lineup=Space(int(first_slot[-1])),
-            stop=Space(m),
-            path=wide,
-            option_tabu=Space(backlog.time.size),
+            **dict.fromkeys(("time", "end", "tail", "earliest", "rest", "lag"), time),
+            lineup=Space(options + 2 * machines),
+            stop=Space(machines),
+            path=Space(operations + 1, np.int64),
+            option_tabu=Space(options),
             arc_tabu=Space(ARCS),
         )

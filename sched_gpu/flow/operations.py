@@ -13,11 +13,12 @@ from sched_gpu.engine.launch import Launch, Space, rounded_up
 from sched_gpu.engine.operations import Operations
 from sched_gpu.flow.beam import Beam
 from sched_gpu.flow.data import FlowData
-from sched_gpu.flow.kernels import evaluate, greedy, neighbourhoods, permutations
+from sched_gpu.flow.kernels import evaluate, greedy, nearest, neighbourhoods, permutations
 from sched_gpu.flow.kernels.neighbourhoods import TURNS_LEFT
 from sched_gpu.flow.tables import FlowTables
 
 FUEL = 30_000_000  # the cells of 32 lanes that one item may scan at a time: about a tenth of a second on a CPU
+ARRANGING = 2_500_000_000  # operations x the jobs of a slice, in `arrange`: about half a second of one core
 WINDOW_FUEL = 1_200_000  # for one window of `iterate`, inside which a GPU cannot pause
 
 
@@ -32,6 +33,8 @@ class FlowOperations(Operations):
         self.reach = max(4, FUEL // (4 * shop.operations))
         self._window_reach = max(4, WINDOW_FUEL // (2 * shop.operations))
         self._fuel = min(FUEL, backend.stint // self._tables.cell_effort)  # of a launch that can go on in the next
+        slices = -(-shop.jobs * shop.operations // ARRANGING)
+        self._slice = -(-shop.jobs // slices)
 
         self.evaluating = self.evaluating_many(0)
         self.rebuilding = self._scanning(neighbourhoods.rebuild)
@@ -56,6 +59,17 @@ class FlowOperations(Operations):
     @cached_property
     def beam(self) -> Beam:
         return Beam(self, self.shop)
+
+    @cached_property
+    def arranging(self) -> Launch:
+        tables = self.beam.tables  # whose lanes are wide enough for a sum over the machines
+        columns = Space(rounded_up(self._slice, LANES) * self.shop.machines, tables.lane)
+        work = nearest.Work(front=tables.per_machine, placed=Space(tables.stride, tables.lane), columns=columns)
+        return self.launch(nearest.arrange, work, tables.shop, constants=tables.constants)
+
+    def arrange(self, order: Array) -> None:
+        """A quick order of a very large shop, in place."""
+        self.run(self.arranging, -(-self.jobs // self._slice), order, self._slice)
 
     def evaluate(self, orders: Array, launch: Launch | None = None) -> Array:
         return self.evaluate_checked(orders, launch)[0]

@@ -39,6 +39,7 @@ class FlowTables:
         pairable = backend.paired_lanes and unrolled and may_be_narrow
         self.constants: Constants = (
             ("RECURRENCES", tuple(each.recurrence for each in shop.in_force)),
+            ("PLAIN", not shop.in_force),
             ("FLOWTIME", objective == "flowtime"),
             ("TAILS", objective == "makespan" or any(objective in each.tails_for for each in shop.in_force)),
             ("MACHINES", m if unrolled else 0),

@@ -8,6 +8,7 @@ from sched_gpu.flow.kernels import tour
 from sched_gpu.flow.operations import FlowOperations
 
 MOST_JOBS = 2_500  # the costs take n^2 memory, and their assignment problem n^3 time
+SORTED_ROWS = 256  # between two looks at the clock
 
 
 def is_tour(ops: FlowOperations) -> bool:
@@ -46,7 +47,11 @@ class Tours:
         costs -= state.row_price[:cities, None] + state.column_price[None, :cities]
         costs[each, each] = int(costs.max()) + 1
         width = min(neighbours, cities - 1)
-        nearest = xp.ascontiguousarray(xp.argsort(costs, axis=1, kind="stable")[:, :width].astype(np.int32))
+        nearest = backend.empty((cities, width), np.int32)
+        for first in range(0, cities, SORTED_ROWS):
+            backend.checkpoint()
+            part = slice(first, first + SORTED_ROWS)
+            nearest[part] = xp.argsort(costs[part], axis=1, kind="stable")[:, :width]
         self.typical_cost = int(costs[each, nearest[:, min(2, width - 1)]].sum()) / cities
         narrow = costs.astype(np.int32 if costs.max() < 2**31 else np.int64)
         self._graph = backend.fixed(tour.Graph(cities=cities, costs=narrow, width=width, neighbours=nearest))

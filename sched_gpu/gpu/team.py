@@ -8,7 +8,7 @@ from numpy import int32, int64
 
 from sched_gpu.engine import loops
 from sched_gpu.engine import primitives as shared
-from sched_gpu.engine.language.team import LANES, Table, inline, lanes, member, scalar, spread
+from sched_gpu.engine.language.team import LANES, Table, inline, lanes, member, reals_in, scalar, spread
 from sched_gpu.engine.primitives import allocate, emitting
 from sched_gpu.engine.types import I32, I64, Lanes, Pairs, Pointer, greater, install, resize
 from sched_gpu.gpu.cuda import cupy  # noqa: F401 (it must be imported before numba-cuda)
@@ -98,6 +98,11 @@ def mask_of(bits: int) -> Any:
 @inline
 def load(source: Any) -> Any:
     return lanes(source[member()])
+
+
+@inline
+def reals_at(source: Any) -> Any:
+    return reals_in(source[member()])
 
 
 @inline
@@ -193,11 +198,24 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
 
     found = {
         function.__name__: extending.intrinsic(function)
-        for function in (member, scalar, vectors, spread, pinned, afresh, prefetch, add, paired, unpaired, add_max)
+        for function in (
+            member,
+            reals_in,
+            scalar,
+            vectors,
+            spread,
+            pinned,
+            afresh,
+            prefetch,
+            add,
+            paired,
+            unpaired,
+            add_max,
+        )
     }
     found["registers"] = extending.intrinsic(registers) if machines else found["vectors"]
     found["signed"] = int32 if bits == 32 else int64
     warp = (sync, team_min, team_sum, running_max, from_last, from_member, vote)
-    lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, load, store, gather, gather_tile)
+    lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, load, reals_at, store, gather, gather_tile)
     found |= {function.__name__: function for function in warp + lanewise}
     return found | shared.common(extending.intrinsic, kind)

@@ -11,6 +11,7 @@ from sched_gpu.model.options import one_of, real, whole
 from sched_gpu.search.run import Run
 
 POPULATION_BYTES = 2 << 30
+BY_TIME = -1  # a parameter that the search sets from the time that it has, and then records
 
 # From `ops`, `run`, and the parameters that are given or have a number as their default. The largest kernel is first.
 Kernels = Callable[[Any, Run, Mapping[str, Any]], list[Launch]]

@@ -49,6 +49,13 @@ class Run:
     def seconds_left(self) -> float:
         return math.inf if self.budget.seconds is None else self.budget.seconds - self.seconds
 
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent: of the iterations if there are any, so that it depends on no clock."""
+        if self.budget.iterations is not None:
+            return self.iterations / max(1, self.budget.iterations)
+        return self.seconds / self.budget.seconds if self.budget.seconds else 0
+
     def reaches(self, iteration: int) -> bool:
         """Whether the budget has room for this iteration, counted from 1."""
         return self.budget.iterations is None or iteration <= self.budget.iterations

@@ -55,6 +55,17 @@ def cull(ops: Operations, share: int, keys: Sequence[Array], *arrays: Array) -> 
         array[...] = array[chosen]
 
 
+def polish_chains(
+    run: Run, chains: Chains, iterate: Callable[[Chains, range], None], count: int, first: int = 0
+) -> None:
+    """So many iterations, which are not those of the budget, and are numbered from `first`."""
+    for iterations in run.paced(count):
+        try:
+            iterate(chains, range(first + iterations.start, first + iterations.stop))
+        finally:
+            run.offer(chains.best, chains.best_values, chains.found_at)
+
+
 def run_chains(ops: Operations, run: Run, chains: Chains, epoch: int, iterate: Callable[[Chains, range], None]) -> None:
     """Iterate to the end of the budget. Chains that stall for an epoch behind the best go on from the best.
 

@@ -11,7 +11,8 @@ and call `sync()` between a write and another member's access, in either order. 
 item on both back ends, and uses none of this.
 
 `Lanes` are 32 unsigned integers that move in step: a vector on the CPU, and one value in each thread on the GPU.
-They take + - * ^ & | < <= == != min and max, wrap around, and broadcast a scalar operand.
+They take + - * ^ & | < <= == != min and max, wrap around, and broadcast a scalar operand. `Reals` are the same
+in single precision. They take + - * / min and max among themselves, and round alike on both back ends.
 """
 
 from collections.abc import Callable
@@ -22,6 +23,7 @@ import numpy as np
 Pointer = Any
 Table = Any
 Lanes = Any
+Reals = Any
 # A kernel's own parameters also give the bits of their items, so that it can be compiled ahead of its first launch.
 Pointer32 = Annotated[Pointer, 32, 1]
 Pointer64 = Annotated[Pointer, 64, 1]
@@ -124,6 +126,22 @@ def monus(a: Lanes, b: Lanes) -> Lanes:
 
 def scaled(value: Lanes, times: Lanes, over: Lanes) -> Lanes:
     """value * times / over in IEEE single precision, rounded down: the same bits on both back ends."""
+
+
+def reals(value: Lanes) -> Reals:
+    """Lanes read as signed, or a scalar in every lane."""
+
+
+def reals_in(word: int) -> Reals:
+    """The number with these 32 bits, in every lane."""
+
+
+def reals_at(source: Pointer) -> Reals:
+    """The numbers with the bits of source[0:32], which are items of 32 bits."""
+
+
+def truncated(value: Reals) -> Lanes:
+    """Towards zero. It must fit a lane, signed."""
 
 
 def lowest(value: Lanes) -> Any:

@@ -1,70 +1,112 @@
-"""The default for flexible shops: islands of local optima, recombined along the paths between them."""
+"""The default for flexible shops: a population of local optima, or on a large shop one schedule and its windows."""
 
+import math
 from collections.abc import Mapping
 
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.launch import Launch
-from sched_gpu.flexible.algorithms.ensemble import AT_RANDOM, ENSEMBLES, construct
+from sched_gpu.flexible import exact
+from sched_gpu.flexible.algorithms.ensemble import ENSEMBLES, SLOW, construct
+from sched_gpu.flexible.algorithms.islands import ISLAND, Islands
+from sched_gpu.flexible.algorithms.relinking import Relinking
 from sched_gpu.flexible.operations import FlexibleOperations
-from sched_gpu.search.algorithm import Parameter, algorithm, filling, individuals
+from sched_gpu.search.algorithm import BY_TIME, Parameter, algorithm, filling, individuals
+from sched_gpu.search.proof import Proof, default_rounds
 from sched_gpu.search.run import Run
-from sched_gpu.search.selection import cull, is_crowd, replace
+from sched_gpu.search.selection import is_crowd
 
-ISLAND = 8
-PATIENCE = 10  # generations in which no individual improves, before all start again
+LARGE, WINDOW = 2_000, 1_500  # operations: of a shop that is searched by windows, and of one of those
+PASSING = 0.2  # the most of the time that passes take
+
+
+def _window(ops: FlexibleOperations, run: Run) -> int:
+    return WINDOW if ops.objective == "makespan" and ops.operations > LARGE else 0
 
 
 def _size(ops: FlexibleOperations, run: Run) -> int:
     """An island, or as many as fill the device. A large shop has no time to recombine, and gets fewer."""
+    if ops.objective == "makespan" and run.parameters["window"]:
+        return filling(ops, run, ops.windows(run.parameters["window"]).searching)
     direct = ops.objective == "total-workload" and not ops.backend.threads  # there is no local search to fill it with
     return max(1 if direct else filling(ops, run, ops.improving), 2 * min(ISLAND // 2, 2500 // ops.operations))
 
 
 def _steps(ops: FlexibleOperations, run: Run) -> int:
-    if is_crowd(run.parameters["population"]):  # short searches, so that there are generations to select in
+    if is_crowd(run.parameters["population"]) or run.parameters["window"]:  # so that there are generations to select in
         return 2_000
-    return 20_000 if ops.objective == "earliness-tardiness" else 8_000
+    return {"makespan": 16_000, "earliness-tardiness": 20_000}.get(ops.objective, 8_000)
+
+
+def _passes(ops: FlexibleOperations, run: Run) -> int:
+    if ops.objective != "makespan" or exact.has_a_chance(ops):
+        return 0
+    return BY_TIME if run.budget.iterations is None else min(10 * run.budget.iterations, ops.operations)
+
+
+def _proof(ops: FlexibleOperations, run: Run) -> int:
+    return default_rounds(run, 10, 100) if exact.has_a_chance(ops) else 0
 
 
 def _kernels(ops: FlexibleOperations, run: Run, given: Mapping[str, float]) -> list[Launch]:
+    timed, window = ops.objective == "makespan", int(given.get("window", _window(ops, run)))
+    start = [
+        ops.constructing,
+        ops.evaluating,
+        *[ops.dispatching] * bool(timed and given.get("passes", _passes(ops, run))),
+    ]
+    if timed and window:
+        return ops.windows(window).kernels * run.reaches(1) + start
+    proving = exact.Exact(ops).kernels if given.get("proof", _proof(ops, run)) and exact.is_possible(ops) else []
     breeding = [ops.evaluating_children, ops.breeding, ops.drawing] * (run.reaches(2) and given.get("population") != 1)
-    return [*[ops.improving] * run.reaches(1), ops.constructing, ops.evaluating, *breeding]
+    return [ops.improving, *proving] * run.reaches(1) + start + breeding
 
 
-@algorithm(_kernels, population=individuals(_size), steps=Parameter(_steps, 1))
-def auto(ops: FlexibleOperations, run: Run, population: int, steps: int) -> None:
-    """Each individual has a child by a mate from its island. Local search improves it, and it stays if no worse.
-
-    A crowd is one island, whose best quarter replaces its worst in each generation.
-    """
-    genes, values = construct(ops, run, ENSEMBLES[ops.objective], population)
-    work, stalled, fresh = ops.evaluate(genes, objective="total-workload"), 0, True
+@algorithm(
+    _kernels,
+    window=Parameter(_window),
+    population=individuals(_size),
+    steps=Parameter(_steps, 1),
+    passes=Parameter(_passes, BY_TIME),
+    proof=Parameter(_proof, BY_TIME),
+)
+def auto(ops: FlexibleOperations, run: Run, window: int, population: int, steps: int, passes: int, proof: int) -> None:
+    timed = ops.objective == "makespan"
+    starts = min(population, max(1, SLOW // ops.operations)) if timed and window else population
+    genes, values = construct(ops, run, ENSEMBLES[ops.objective], starts)
+    if timed and passes:
+        _dispatch(ops, run, genes, values, passes)
+    if timed and window:
+        return _by_windows(ops, run, genes[int(values.argmin())], window, population, steps)
+    relinks = timed and 1 < population and not is_crowd(population)
+    pool = Relinking(ops, run, genes, values) if relinks else Islands(ops, genes, values)
+    proving = Proof(run, proof, exact.Exact(ops).rounds(run, population)) if proof and exact.is_possible(ops) else None
     for _ in run.generations():
-        if stalled == PATIENCE:
-            (genes, values), fresh = ops.construct(AT_RANDOM, population), True
-            work = ops.evaluate(genes, objective="total-workload")
-        children, child_values = genes.copy(), values.copy()
-        if not fresh and population > 1:
-            parents = ops.xp.stack([ops.xp.arange(population), _mates(ops, values)], axis=1)
-            children, child_values = ops.breed(genes, parents, crossover=1, mutation=0, pox=False)
+        began, (children, child_values) = run.seconds, pool.children()
         try:
             ops.improve(children, child_values, steps)
         finally:
             run.offer(children, child_values)
-        child_work = ops.evaluate(children, objective="total-workload")  # breaks ties
-        better = (child_values < values) | ((child_values == values) & (child_work < work))
-        kept = better | ((child_values == values) & (child_work == work))
-        replace(ops, kept, genes, values, children, child_values)
-        work, stalled, fresh = ops.xp.where(kept, child_work, work), 0 if fresh or better.any() else stalled + 1, False
-        if is_crowd(population):
-            cull(ops, 4, [values, work], genes, values, work)
+        pool.admit(children, child_values)
+        if proving:
+            proving.pursue(run.seconds - began)
 
 
-def _mates(ops: FlexibleOperations, values: Array) -> Array:
-    """For each individual, the better of two others on its island."""
-    xp, count = ops.xp, len(values)
-    islands, everyone = 1 if is_crowd(count) else max(1, count // ISLAND), xp.arange(count)[:, None]
-    size = (count - everyone % islands + islands - 1) // islands
-    place = (everyone // islands + 1 + ops.draw(count, 2, 2**31) % (size - 1)) % size
-    others = place * islands + everyone % islands
-    return xp.take_along_axis(others, values[others].argmin(axis=1)[:, None], axis=1)[:, 0]
+def _dispatch(ops: FlexibleOperations, run: Run, genes: Array, values: Array, passes: int) -> None:
+    """BY_TIME makes as many pairs of passes as the shop has operations, if they fit their share of the time."""
+    ends, until = ops.work_done(genes), run.seconds + PASSING * run.seconds_left if passes == BY_TIME else math.inf
+    for trips in run.paced(ops.operations if passes == BY_TIME else passes):
+        try:
+            ops.dispatch(genes, values, ends, trips)
+        finally:
+            run.offer(genes, values)
+        run.parameters["passes"] = max(passes, trips.stop)
+        if run.seconds > until:
+            return
+
+
+def _by_windows(ops: FlexibleOperations, run: Run, genes: Array, size: int, teams: int, steps: int) -> None:
+    windows = ops.windows(size)
+    windows.genes[0] = genes
+    for _ in run.generations():
+        windows.improve(teams, ops.tabu_settings(steps))
+        run.offer(windows.genes, ops.evaluate(windows.genes))

@@ -14,10 +14,20 @@ from sched_gpu.engine.language.team import (
     solo,
 )
 from sched_gpu.flexible.kernels.breed import random_option
-from sched_gpu.flexible.kernels.data import DEVIATION, MAX_WORKLOAD, Shop, Work
-from sched_gpu.flexible.kernels.decode import FILLED, copy_genes, decode, fill_gaps
+from sched_gpu.flexible.kernels.data import MAX_WORKLOAD, Shop, Work
+from sched_gpu.flexible.kernels.decode import (
+    FILLED,
+    clear,
+    copy_genes,
+    decode,
+    deviation_at_best,
+    fill_gaps,
+    hold_back,
+    place,
+)
 
 MOVES_PER_STEP = 20  # a move of `balance` takes constant time, and a step elsewhere a pass over the operations
+SMALL = 60  # operations, up to which every trial is timed exactly. Beyond, only those are that are the best so far.
 EXCESS_COST = 3  # of a tick above the wanted load, against a tick of total work
 
 
@@ -104,16 +114,16 @@ def punctuate(
     stream, saved = private(), stint.saved
     n, trial = shop.operations, work.trial
     if stint.resumed:
-        steps, value, stream[0] = saved[0], saved[1], saved[2]
+        steps, value, stream[0], record = saved[0], saved[1], saved[2], saved[3]
     else:
         start_stream(stream, settings.seed, item, settings.step)
         copy_genes(shop, genes[item], trial)
-        steps, value = settings.steps, decode(shop, work, trial, DEVIATION, 0)
-        values[item] = value
-    pause_at = steps - 1 - stint.effort // (500 + 170 * n + 20 * shop.machines)
+        steps, value = settings.steps, deviation_of(shop, work, trial)
+        values[item], record = deviation_at_best(shop, work, trial, value), value
+    pause_at = steps - 1 - stint.effort // (500 + (600 if n <= SMALL else 250) * n + 20 * shop.machines)
     for left in range(steps, 0, -1):
         if left == pause_at:
-            saved[0], saved[1], saved[2] = left, value, stream[0]
+            saved[0], saved[1], saved[2], saved[3] = left, value, stream[0], record
             return True
         origin = low = high = below(stream, n)
         operation = trial[origin]
@@ -126,13 +136,22 @@ def punctuate(
         shift(trial, origin, target)
         if below(stream, 2):
             trial[n + operation] = random_option(shop, stream, operation)
-        found = decode(shop, work, trial, DEVIATION, 0)
+        found = deviation_of(shop, work, trial)
         if found <= value + allowance(stream, settings.temperature // 64 * (64 * left // settings.steps)):
             value = found
-            if value < values[item]:
-                values[item] = value
-                copy_genes(shop, trial, genes[item])
+            if value < record:
+                record, found = value, deviation_at_best(shop, work, trial, value)
+                if found < values[item]:
+                    values[item] = found
+                    copy_genes(shop, trial, genes[item])
         else:
             shift(trial, target, origin)
             trial[n + operation] = option
     return False
+
+
+def deviation_of(shop: Shop, work: Work, genes: Pointer) -> int:
+    clear(shop, work)
+    place(shop, work, genes, 0, shop.operations, 0)
+    held_back = hold_back(shop, work, genes)
+    return deviation_at_best(shop, work, genes, held_back) if shop.operations <= SMALL else held_back

@@ -25,6 +25,7 @@ class Shop(NamedTuple):
     machine: Pointer
     time: Pointer
     earliest: Pointer
+    rest: Pointer  # the least time from its end to the makespan, which only a window of time has
     loads: Pointer  # by machine: the work that has started already
     first_slot: Pointer  # where a machine's sequence lies in an array with room for all its options and two ends
     lags: Table  # [from][to], between the machines of a job's neighbouring operations
@@ -46,6 +47,7 @@ class Work(NamedTuple):
     limit: Pointer
     trial: Pointer  # genes
     current: Pointer
+    timing: Pointer  # for waiting.py alone
 
 
 @inline

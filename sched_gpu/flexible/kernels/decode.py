@@ -122,7 +122,7 @@ def fill_gaps(shop: Shop, work: Work, genes: Pointer, stage: int, effort: int) -
 
 def value_of(shop: Shop, work: Work, genes: Pointer, objective: int) -> int:
     if objective == DEVIATION:
-        return hold_back(shop, work, genes)
+        return deviation_at_best(shop, work, genes, hold_back(shop, work, genes))
     makespan, most, total = shop.past_makespan, 0, 0
     for k in range(shop.machines):
         makespan = max(makespan, work.end[work.last_on[k]])
@@ -148,6 +148,12 @@ def hold_back(shop: Shop, work: Work, genes: Pointer) -> int:
             end = min(work.limit[k], work.key[operation + 1] - lag)
         work.key[operation] = work.limit[k] = end - shop.time[choice[operation]]
     return total
+
+
+@inline
+def deviation_at_best(shop: Shop, work: Work, genes: Pointer, held_back: int) -> int:
+    """After `hold_back`, whose starts are in `work.key`. waiting.py replaces this where a shop is timed exactly."""
+    return held_back
 
 
 def decode(shop: Shop, work: Work, genes: Pointer, objective: int, lookback: int) -> int:

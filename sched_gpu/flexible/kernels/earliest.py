@@ -14,5 +14,5 @@ def not_before_earliest(earliest: Pointer, index: int, time: int) -> int:
 
 
 @replaces(note_earliest)
-def copy_earliest(shop: Shop, earliest: Pointer, zeros: Pointer, operation: int, option: int) -> None:
-    earliest[operation], zeros[operation] = shop.earliest[option], 0
+def copy_earliest(shop: Shop, earliest: Pointer, rest: Pointer, operation: int, option: int) -> None:
+    earliest[operation], rest[operation] = shop.earliest[option], 0

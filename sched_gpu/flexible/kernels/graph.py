@@ -20,7 +20,7 @@ class Work(NamedTuple):
     end: Pointer
     tail: Pointer
     earliest: Pointer
-    zeros: Pointer
+    rest: Pointer
     lag: Pointer  # before the operation
     lineup: Pointer  # by slot: the machines' sequences, each between two `operations`
     stop: Pointer  # by machine: the slot behind its last operation
@@ -46,7 +46,7 @@ def sides(shop: Shop, work: Work) -> tuple[Side, Side]:
         direction=1, job=shop.job_before, machine=work.before, length=work.end, least=work.earliest, lag=work.lag
     )
     tails = Side(
-        direction=-1, job=shop.job_after, machine=work.after, length=work.tail, least=work.zeros, lag=work.lag + 1
+        direction=-1, job=shop.job_after, machine=work.after, length=work.tail, least=work.rest, lag=work.lag + 1
     )
     return heads, tails
 
@@ -114,7 +114,7 @@ def measure(shop: Shop, work: Work, first: int, last: int) -> None:
 @inline
 def assign(shop: Shop, work: Work, operation: int, option: int) -> None:
     work.choice[operation], work.time[operation] = option, shop.time[option]
-    note_earliest(shop, work.earliest, work.zeros, operation, option)
+    note_earliest(shop, work.earliest, work.rest, operation, option)
 
 
 def build(shop: Shop, work: Work, genes: Pointer) -> None:

@@ -9,7 +9,7 @@ from sched_gpu.engine.language.random import mix
 from sched_gpu.engine.language.team import NEVER, Pointer, inline
 from sched_gpu.flexible.kernels.data import Shop, option_on
 from sched_gpu.flexible.kernels.graph import Side, Work, entry, may_reach, sides
-from sched_gpu.flexible.kernels.recurrence import lag_between, not_before
+from sched_gpu.flexible.kernels.recurrence import lag_between, not_before, rest_after
 
 SCORE, MOVE = range(2)  # the items of the private memory
 FORBIDDEN = NEVER - 1  # the score of a tabu move, which is made only when all are
@@ -18,7 +18,7 @@ TICK = 16  # of an estimate, in a score
 EXCHANGE, SLOT_SHIFT, OPTION_SHIFT, HASH_SHIFT = 1, 1, 23, 44
 SLOT_MASK, OPTION_MASK, HASH_MASK = (1 << 22) - 1, (1 << 21) - 1, (1 << 17) - 1
 ARCS = 1 << 12  # the size of the hash table of tabu arcs
-REACH = 64  # the most operations that one passes on its machine
+REACH = 64  # the most operations that one passes on its machine, and the most places that it tries on another
 
 
 class Turn(NamedTuple):
@@ -43,6 +43,12 @@ def consider(turn: Turn, score: int, option: int, slot: int, exchange: int) -> N
         move |= (mix(turn.salt, move) & HASH_MASK) << HASH_SHIFT
         if score < turn.best[SCORE] or move < turn.best[MOVE]:
             turn.best[SCORE], turn.best[MOVE] = score, move
+
+
+@inline
+def may_pay(work: Work, turn: Turn, near: Side, far: Side, operation: int, last: int) -> bool:
+    """False if sliding up to `last` in the same block cannot be the best move: the operation would end no sooner than it."""
+    return TICK * (near.length[last] + entry(far, operation)) <= turn.best[SCORE]
 
 
 @inline
@@ -81,7 +87,7 @@ def slack(shop: Shop, work: Work, operation: int, option: int) -> tuple[int, int
         ready += lag_between(shop, work.choice[previous], option)
     if following != shop.operations:
         rest += lag_between(shop, option, work.choice[following])
-    return not_before(shop.earliest, option, ready), rest
+    return not_before(shop.earliest, option, ready), rest_after(shop, option, rest)
 
 
 @inline
@@ -108,8 +114,8 @@ def reassign(shop: Shop, work: Work, turn: Turn, operation: int, option: int) ->
         return
     tabu = work.option_tabu[option] > turn.step
     bridge = work.end[work.before[operation]] + work.tail[work.after[operation]]
-    slot = first_to_end_after(shop, work, shop.machine[option], ready)
-    while True:
+    first = first_to_end_after(shop, work, shop.machine[option], ready)
+    for slot in range(first, first + REACH):
         other = work.lineup[slot]
         end = max(ready, work.end[work.lineup[slot - 1]]) + time
         estimate = end + max(rest, work.tail[other])
@@ -120,7 +126,6 @@ def reassign(shop: Shop, work: Work, turn: Turn, operation: int, option: int) ->
             exchange(shop, work, turn, operation, option, slot, end + max(rest, work.tail[work.after[other]]))
         if work.tail[other] <= rest:
             return
-        slot += 1
 
 
 @inline

@@ -15,7 +15,13 @@ def not_before(earliest: Pointer, index: int, time: int) -> int:
 
 
 @inline
-def note_earliest(shop: Shop, earliest: Pointer, zeros: Pointer, operation: int, option: int) -> None:
+def rest_after(shop: Shop, option: int, time: int) -> int:
+    """The time, or the least that must follow the option's end if that is more."""
+    return time
+
+
+@inline
+def note_earliest(shop: Shop, earliest: Pointer, rest: Pointer, operation: int, option: int) -> None:
     """Copy the option's earliest start for its operation. Seen from the end, there is none."""
 
 

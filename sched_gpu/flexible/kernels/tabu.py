@@ -35,6 +35,7 @@ from sched_gpu.flexible.kernels.neighbours import (
     Turn,
     arc,
     fits,
+    may_pay,
     reassign,
     slide,
 )
@@ -43,10 +44,13 @@ from sched_gpu.flexible.kernels.recurrence import noted_lag
 # An item of the critical path is an operation above its *block*: the index at which its run on one machine begins.
 BLOCK_BITS = 20
 BLOCK_MASK = (1 << BLOCK_BITS) - 1
+RATED = 2048  # the most operations of a path whose moves one step rates
 
 
 class Settings(NamedTuple):
     steps: int
+    fuel: int  # the steps end early once they have used this: 1 for each operation, and `rating` for each one rated
+    rating: int
     option_tenure: int  # a move back is tabu for up to twice as many steps
     arc_tenure: int
     thrift: int
@@ -58,35 +62,44 @@ class Settings(NamedTuple):
 def search(
     item: int, work: Work, stint: Stint, shop: Shop, genes: Table32, values: Pointer64, settings: Settings
 ) -> bool:
-    """Replace an individual by the best that the steps meet."""
+    return improve(item, work, stint, shop, genes[item], values, settings)
+
+
+@inline
+def improve(
+    item: int, work: Work, stint: Stint, shop: Shop, genes: Pointer, values: Pointer, settings: Settings
+) -> bool:
+    """Replace an individual by the best that the steps meet. Returns whether it has paused."""
     stream, best_move = private(), private()
     n, saved = shop.operations, stint.saved
     if stint.resumed:
-        first, best, stream[0] = saved[0], saved[1], saved[2]
+        first, best, stream[0], fuel = saved[0], saved[1], saved[2], saved[3]
     else:
-        first, best = 0, NEVER
+        first, best, fuel = 0, NEVER, settings.fuel
         start_stream(stream, settings.seed, item, settings.step)
-        build(shop, work, genes[item])
+        build(shop, work, genes)
         fill(work.option_tabu, shop.first_option[n], 0)
         fill(work.arc_tabu, ARCS, 0)
     pause_at = first + 1 + stint.effort // (2500 + 25 * n + shop.first_option[n])
     for step in range(first, settings.steps + 1):
         if step == pause_at:
-            saved[0], saved[1], saved[2] = step, best, stream[0]
+            saved[0], saved[1], saved[2], saved[3] = step, best, stream[0], fuel
             put(values, item, max(best, shop.past_makespan))
             return True
         makespan, count = critical_path(shop, work, stream)
         if makespan < best:
             best = makespan
-            copy(work.order, genes[item], n)
-            copy(work.choice, genes[item] + n, n)
+            copy(work.order, genes, n)
+            copy(work.choice, genes + n, n)
         best_move[SCORE] = best_move[MOVE] = NEVER
         turn = Turn(best=best_move, step=step, salt=below(stream, 1 << 30), aspiration=best, thrift=settings.thrift)
-        for index in range(member(), count, TEAM):
+        skipped = below(stream, count - RATED) if count > RATED else 0
+        for index in range(skipped + member(), min(count, skipped + RATED), TEAM):
             rate_moves(shop, work, turn, index, count)
         score = team_min(best_move[SCORE])
-        if score == NEVER:
+        if score == NEVER or fuel <= 0:
             break
+        fuel -= n + settings.rating * min(count, RATED)
         chosen = team_min(best_move[MOVE] if best_move[SCORE] == score else NEVER)
         make(shop, work, stream, settings, step, chosen)
     put(values, item, max(best, shop.past_makespan))
@@ -94,18 +107,31 @@ def search(
 
 
 @inline
+def endings(shop: Shop) -> int:
+    """How many operations a longest path may end at."""
+    return shop.jobs
+
+
+@inline
+def ending(shop: Shop, work: Work, index: int) -> tuple[int, int]:
+    """One of them, and the longest path that ends there."""
+    operation = shop.first_operation[index + 1] - 1
+    return operation, work.end[operation]
+
+
+@inline
 def last_operation(shop: Shop, work: Work, stream: Pointer) -> tuple[int, int]:
-    """The makespan, and an operation that ends then: of the first such job from a random one on."""
-    least, offset = NEVER, below(stream, shop.jobs)
-    for job in range(member(), shop.jobs, TEAM):
-        least = min(least, -work.end[shop.first_operation[job + 1] - 1])
-    makespan, least = -team_min(least), NEVER
-    for job in range(member(), shop.jobs, TEAM):
-        if work.end[shop.first_operation[job + 1] - 1] == makespan:
-            least = min(least, job if job >= offset else job + shop.jobs)
-    job = team_min(least)
-    job -= shop.jobs if job >= shop.jobs else 0
-    return makespan, shop.first_operation[job + 1] - 1
+    """The makespan, and an operation that ends then: the first such from a random one on."""
+    count = endings(shop)
+    longest, least, offset = -1, NEVER, below(stream, count)
+    for index in range(member(), count, TEAM):
+        length = ending(shop, work, index)[1]
+        if length >= longest:
+            turn = index if index >= offset else index + count
+            longest, least = length, turn if length > longest else min(least, turn)
+    makespan = -team_min(-longest)
+    index = team_min(least if longest == makespan else NEVER)
+    return makespan, ending(shop, work, index - count if index >= count else index)[0]
 
 
 @inline
@@ -141,9 +167,11 @@ def rate_moves(shop: Shop, work: Work, turn: Turn, index: int, count: int) -> No
         if index + earlier + step < count and work.path[index + earlier + step] & BLOCK_MASK == block:
             earlier += step
     if 0 < later and (later <= REACH or not earlier):
-        slide(shop, work, turn, heads, tails, operation, later if earlier else 1, min(later, REACH))
+        if not earlier or may_pay(work, turn, heads, tails, operation, work.path[block] >> BLOCK_BITS):
+            slide(shop, work, turn, heads, tails, operation, later if earlier else 1, min(later, REACH))
     if earlier:
-        slide(shop, work, turn, tails, heads, operation, earlier if later else 1, earlier)
+        if not later or may_pay(work, turn, tails, heads, operation, work.path[index + earlier] >> BLOCK_BITS):
+            slide(shop, work, turn, tails, heads, operation, earlier if later else 1, earlier)
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
         if option != work.choice[operation]:
             reassign(shop, work, turn, operation, option)

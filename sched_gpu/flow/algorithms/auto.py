@@ -4,15 +4,18 @@ from collections.abc import Mapping
 from functools import partial
 
 from sched_gpu.engine.launch import Launch
-from sched_gpu.flow.algorithms.beam_start import BY_TIME, beam_start
+from sched_gpu.flow import exact
+from sched_gpu.flow.algorithms.beam_start import beam_start, has_windows
 from sched_gpu.flow.algorithms.neh import construct, constructing
 from sched_gpu.flow.operations import FlowOperations
 from sched_gpu.flow.tours import Tours, assigning, is_tour, touring
-from sched_gpu.search.algorithm import Parameter, algorithm, filling, fraction, individuals
+from sched_gpu.search.algorithm import BY_TIME, Parameter, algorithm, filling, fraction, individuals
+from sched_gpu.search.proof import Proof, default_rounds
 from sched_gpu.search.run import Run
-from sched_gpu.search.selection import chains_from, is_crowd, run_chains
+from sched_gpu.search.selection import chains_from, is_crowd, polish_chains, run_chains
 
 SLOW_NEH = 100_000_000  # jobs x jobs x machines
+WARM_UP = 200  # iterations before a proof, which give it its cutoff
 
 
 def _chains(ops: FlowOperations, run: Run) -> int:
@@ -23,6 +26,16 @@ def _width(ops: FlowOperations, run: Run) -> int:
     if is_tour(ops) or ops.jobs < 30:
         return 0
     return BY_TIME if run.budget.iterations is None else 16
+
+
+def _rounds(ops: FlowOperations, run: Run) -> int:
+    if not has_windows(ops) or not run.parameters["width"]:
+        return 1
+    return BY_TIME if run.budget.iterations is None else 2
+
+
+def _proof(ops: FlowOperations, run: Run) -> int:
+    return default_rounds(run, WARM_UP, 10) if exact.has_a_chance(ops) else 0
 
 
 def _removals(ops: FlowOperations, run: Run) -> int:
@@ -42,30 +55,40 @@ def _skips_neh(ops: FlowOperations, width: float) -> bool:
 def _kernels(ops: FlowOperations, run: Run, given: Mapping[str, float]) -> list[Launch]:
     width = given.get("width", _width(ops, run))
     start = constructing(ops, run, 1, _skips_neh(ops, width))
+    if given.get("proof", _proof(ops, run)) and exact.is_possible(ops):
+        start += exact.Exact(ops).kernels
     if is_tour(ops):
         return [*start, *[touring(ops)] * run.reaches(1), assigning(ops)]
     if not width:
         return [ops.iterating] * run.reaches(1) + start
+    windows = [ops.beam.opening] * has_windows(ops)
     iterates = run.reaches(1) or ops.objective == "makespan"  # which is polished after each beam
-    return [*[ops.iterating] * iterates, ops.beam.expanding, *start, ops.evaluating, ops.beam.tracing]
+    return [*[ops.iterating] * iterates, ops.beam.expanding, *start, ops.evaluating, ops.beam.tracing, *windows]
 
 
 @algorithm(
     _kernels,
     population=individuals(_chains),
     width=Parameter(_width, BY_TIME),
+    rounds=Parameter(_rounds, BY_TIME),
     removals=Parameter(_removals, 1, 1000),
     temperature=fraction(_temperature, 100),
+    proof=Parameter(_proof, BY_TIME),
 )
-def auto(ops: FlowOperations, run: Run, population: int, width: int, removals: int, temperature: float) -> None:
+def auto(
+    ops: FlowOperations, run: Run, population: int, width: int, rounds: int, removals: int, temperature: float, proof: int
+) -> None:
     chains = chains_from(ops, population, *construct(ops, run, 1, skip=_skips_neh(ops, width)))
     if is_tour(ops):
         tours = Tours(ops, neighbours=10)
         run.prove(tours.lower_bound)
         iterate = partial(tours.iterate, strength=removals, temperature=temperature * tours.typical_cost / 2)
-        return run_chains(ops, run, chains, 50_000, iterate)
-    heat = temperature * ops.mean_time / 10 * (ops.jobs / 5 if ops.objective == "flowtime" else 1)
-    iterate = partial(ops.iterate, removals=removals, temperature=heat)
-    if width:
-        chains = beam_start(ops, run, chains, iterate, width)
-    run_chains(ops, run, chains, 500, iterate)
+    else:
+        heat = temperature * ops.mean_time / 10 * (ops.jobs / 5 if ops.objective == "flowtime" else 1)
+        iterate = partial(ops.iterate, removals=removals, temperature=heat)
+    if proof and exact.is_possible(ops):
+        polish_chains(run, ops.chains(chains.current, chains.values), iterate, WARM_UP)
+        Proof(run, proof, exact.Exact(ops).rounds(run, population)).pursue()
+    if width and not is_tour(ops):
+        chains = beam_start(ops, run, chains, iterate, width, rounds)
+    run_chains(ops, run, chains, 50_000 if is_tour(ops) else 500, iterate)

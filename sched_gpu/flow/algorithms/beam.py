@@ -6,21 +6,25 @@ from sched_gpu.engine.backend import Array
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flow.algorithms.neh import construct, constructing
 from sched_gpu.flow.operations import FlowOperations
+from sched_gpu.flow.weights import Guide
 from sched_gpu.search.algorithm import algorithm, fraction, individuals
 from sched_gpu.search.run import Run
 
 FINALISTS = 1024
 
 
-def beam_round(ops: FlowOperations, run: Run, width: int, idle_weight: float) -> tuple[Array, Array]:
-    """One search from the root, with the best so far as its cutoff: the permutations, best first, and their values."""
-    settings = ops.beam.settings(run.lower_bound, cutoff=int(run.value), idle_weight=idle_weight)
-    orders, exhaustive = ops.beam.search(width, settings, FINALISTS)
-    if len(orders):
-        values = ops.evaluate(orders, ops.evaluating)  # too few to repay a kernel of their own
-        run.offer(orders, values)
+def beam_round(ops: FlowOperations, run: Run, width: int, guide: Guide) -> tuple[Array, Array]:
+    """One search from the root, whose cutoff is the best so far: the permutations, best first, and their values."""
+    orders, exhaustive = ops.beam.search(width, guide, FINALISTS)
+    found = ranked(ops, run, orders) if len(orders) else (orders, orders)
     if exhaustive:
         run.prove(int(run.value))
+    return found
+
+
+def ranked(ops: FlowOperations, run: Run, orders: Array) -> tuple[Array, Array]:
+    values = ops.evaluate(orders, ops.evaluating)  # too few to repay a kernel of their own
+    run.offer(orders, values)
     ranks = ops.xp.argsort(values, kind="stable")
     return orders[ranks], values[ranks]
 
@@ -36,6 +40,6 @@ def beam(ops: FlowOperations, run: Run, population: int, idle_weight: float) -> 
     construct(ops, run, 1)
     for generation in run.generations():
         width = min(population << generation, ops.beam.widest)
-        beam_round(ops, run, width, idle_weight)
+        beam_round(ops, run, width, Guide(int(run.value), run.lower_bound, idle_weight))
         if width == ops.beam.widest:
             return

@@ -1,18 +1,27 @@
 """How `auto` begins on a flow shop: rounds of beam search, as wide as the time allows."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Callable
 from typing import NamedTuple
 
-from sched_gpu.engine.language.population import Chains
-from sched_gpu.flow.algorithms.beam import beam_round
-from sched_gpu.flow.operations import FlowOperations
-from sched_gpu.search.run import Run
-from sched_gpu.search.selection import chains_from
+import numpy as np
 
-BY_TIME = -1
+from sched_gpu.engine.backend import Array
+from sched_gpu.engine.language.population import Chains
+from sched_gpu.flow.algorithms.beam import FINALISTS, beam_round, ranked
+from sched_gpu.flow.operations import FlowOperations
+from sched_gpu.flow.weights import Guide
+from sched_gpu.search.algorithm import BY_TIME
+from sched_gpu.search.run import Run
+from sched_gpu.search.selection import chains_from, polish_chains
+
 GROWTH = 8  # of the width from one pilot to the next
 FEW = 8  # chains, up to which the first pilot is a single node wide
+WINDOWS = 4  # after each wide round on a plain shop. Together they cost about as much as it.
+UNFITTED = 4  # one in so many rounds and windows has the plain guide, as the fitted one does not suit every shop
+ROUND_SHARE, ALL_ROUNDS = 0.075, 0.85  # of the time, on a plain shop
+SHORTEST, LONGEST = 0.35, 0.85  # a window's share of the jobs
 
 
 class Timing(NamedTuple):
@@ -24,56 +33,87 @@ class Timing(NamedTuple):
     iteration: float  # one of the polish, in all chains
 
 
+def has_windows(ops: FlowOperations) -> bool:
+    """The beam's bounds know nothing of constraints, and flow time has no tails."""
+    return ops.objective == "makespan" and not ops.shop.in_force
+
+
+class Rounds:
+    """Iterated greedy polishes what each finds, as a tight cutoff helps the next most of all."""
+
+    def __init__(self, ops: FlowOperations, run: Run, chains: Chains, iterate: Callable[[Chains, range], None]) -> None:
+        self._ops, self._run, self._iterate, self.best = ops, run, iterate, chains
+        self._population, self._polished = len(chains.values), 0
+        self._random = np.random.default_rng(ops.seed)
+
+    def polish_for(self, width: int) -> int:
+        """The iterations after a round. Under flow time, one costs as much as a round."""
+        return 0 if self._ops.objective == "flowtime" else max(4, width // (4 * self._population))
+
+    def whole(self, width: int, fitted: bool) -> Timing:
+        backend, run = self._ops.backend, self._run
+        busy, began = backend.busy_seconds, run.seconds
+        found = beam_round(self._ops, run, width, self._guide(fitted))
+        busy, searched = backend.busy_seconds - busy, run.seconds
+        self._polish(*found, self.polish_for(width))
+        return Timing(width, searched - began, busy, (run.seconds - searched) / max(1, self.polish_for(width)))
+
+    def window(self, width: int, fitted: bool) -> None:
+        """Solve a part of the best order again, at a part of the cost of a round of this width."""
+        ops, n, best = self._ops, self._ops.jobs, self.best
+        length = max(1, round(n * self._random.uniform(SHORTEST, LONGEST)))
+        first = min(max(0, int(self._random.integers(n)) - length // 2), n - length)
+        wider = min(width * n * (n + 40) // (WINDOWS * length * (length + 40)), ops.beam.widest)  # a node costs n + 40
+        order, window = best.best[int(best.best_values.argmin())], range(first, first + length)
+        orders = ops.beam.search_window(order, window, max(1, wider), self._guide(fitted), FINALISTS)
+        found = ranked(ops, self._run, orders) if len(orders) else (best.best, best.best_values)
+        self._polish(*found, self.polish_for(width // WINDOWS))
+
+    def _guide(self, fitted: bool) -> Guide:
+        guide = Guide(cutoff=int(self._run.value), lower_bound=self._run.lower_bound)
+        if not has_windows(self._ops):
+            timed = self._ops.shop.in_force if self._ops.objective == "makespan" else ()
+            return guide._replace(idle_weight=max((each.idle_weight for each in timed), default=1))
+        idle_weight = self._random.uniform(0.6, 1.2) if fitted else self._random.uniform(0.8, 1.5)
+        return guide._replace(idle_weight=idle_weight, fitted=fitted, variation=int(self._random.integers(1, 2**31)))
+
+    def _polish(self, orders: Array, values: Array, iterations: int) -> None:
+        fresh = chains_from(self._ops, self._population, orders, values)
+        polish_chains(self._run, fresh, self._iterate, iterations, self._polished)
+        self._polished += iterations
+        self.best = fresh if fresh.best_values.min() <= self.best.best_values.min() else self.best
+
+
 def beam_start(
-    ops: FlowOperations, run: Run, chains: Chains, iterate: Callable[[Chains, range], None], width: int
+    ops: FlowOperations, run: Run, chains: Chains, iterate: Callable[[Chains, range], None], width: int, count: int
 ) -> Chains:
-    """Pilot rounds, then wide ones. Iterated greedy polishes each, as a tight cutoff helps the next most of all.
+    """Pilot rounds, then `count` wide ones.
 
     The first pilot has a node for each chain, so it fills the device as they do. BY_TIME takes the width that the
-    pilots show time for. The rounds depend on that width and the population alone, and both are recorded, so that
-    giving them back repeats the run.
+    pilots show time for, and as many rounds as fit. Both are recorded, and nothing else depends on the clock, so
+    that giving them back repeats the run.
     """
-    tree, population, best = ops.beam, len(chains.values), chains
-
-    def polish(size: int) -> int:
-        return 0 if ops.objective == "flowtime" else max(4, size // (3 * population))  # there, one costs a round
-
-    def one_round(size: int, idle_weight: float) -> Timing:
-        nonlocal best
-        busy, began = ops.backend.busy_seconds, run.seconds
-        fresh = chains_from(ops, population, *beam_round(ops, run, size, idle_weight))
-        busy, searched = ops.backend.busy_seconds - busy, run.seconds
-        for iterations in run.paced(polish(size)):
-            try:
-                iterate(fresh, iterations)
-            finally:
-                run.offer(fresh.best, fresh.best_values, fresh.found_at)
-        best = fresh if fresh.best_values.min() <= best.best_values.min() else best
-        return Timing(size, searched - began, busy, (run.seconds - searched) / max(1, polish(size)))
-
-    share, weights = _wide_rounds(ops)
+    tree, population, rounds = ops.beam, len(chains.values), Rounds(ops, run, chains, iterate)
+    share = ROUND_SHARE if has_windows(ops) else 0.7 if ops.objective == "flowtime" else 0.3  # of a round
     pilot, pilots = 1 if population <= FEW else max(1, min(population, tree.widest // 4)), []
     last = max(tree.fitting, 4 * pilot) if width == BY_TIME else width
     most = last = min(last, tree.widest)
     while 4 * pilot <= last:
-        pilots.append(one_round(pilot, weights[0]))
+        pilots.append(rounds.whole(pilot, fitted=True))
         if width == BY_TIME:
-            allowed = share * min(run.seconds_left, 3600) / len(weights)
-            last = max(4 * pilot, affordable_width(pilots, polish, allowed, most))
+            allowed = share * min(run.seconds_left, 3600)
+            last = max(4 * pilot, affordable_width(pilots, rounds.polish_for, allowed, most))
         pilot *= GROWTH
     run.parameters["width"] = last
-    for idle_weight in weights:
-        one_round(last, idle_weight)
-    return ops.chains(best.best, best.best_values)
-
-
-def _wide_rounds(ops: FlowOperations) -> tuple[float, tuple[float, ...]]:
-    """The beam's share of the time, and the idle weight of each round. The best weight varies from shop to shop."""
-    if ops.objective == "flowtime":
-        return 0.7, (1,)
-    if constraints := ops.shop.in_force:  # the beam's bounds know nothing of them
-        return 0.3, (max(each.idle_weight for each in constraints),)
-    return 0.75, (1.3, 0.75, 1.1, 0.9)
+    until = run.seconds + ALL_ROUNDS * min(run.seconds_left, 3600) if count == BY_TIME else math.inf
+    made = 0
+    while made != count and run.seconds < until:
+        made += 1
+        run.parameters["rounds"] = max(count, made)
+        rounds.whole(last, fitted=made % UNFITTED != 3)
+        for turn in range(WINDOWS * has_windows(ops)):
+            rounds.window(last, fitted=turn % UNFITTED != 0)
+    return ops.chains(rounds.best.best, rounds.best.best_values)
 
 
 def affordable_width(pilots: list[Timing], polish: Callable[[int], int], allowed: float, most: int) -> int:

@@ -17,7 +17,7 @@ def construct(
     """Insert the jobs by decreasing total time, or increasing under flow time, and return permutations and values.
 
     Individuals after the first see the totals with up to a quarter of noise. A warm start replaces the first.
-    With `skip`, so do the jobs in the order of their numbers, for a search that has a quicker way to a good start.
+    With `skip`, so does the order of kernels/nearest.py, for a shop on which inserting takes too long.
     """
     xp, backend = ops.xp, ops.backend
     totals = ops.shop.ticks.sum(axis=1)[None, :] * (1 if ops.objective == "flowtime" else -1)
@@ -27,7 +27,10 @@ def construct(
         orders = xp.concatenate([orders, xp.argsort(noisy, axis=1, kind="stable").astype(np.int32)])
     lengths = xp.zeros(population, dtype=np.int64)
     run.draft = orders[0]
-    first = backend.to_device(np.arange(ops.jobs), np.int32) if skip and run.start is None else run.start
+    first = run.start
+    if skip and first is None:
+        first = run.draft = orders[0].copy() if ops.objective == "flowtime" else xp.arange(ops.jobs, dtype=np.int32)
+        ops.arrange(first)
     if first is not None:
         orders[0], lengths[0] = first, ops.jobs
     values = ops.rebuild(orders, lengths, radius)
@@ -40,6 +43,7 @@ def construct(
 def constructing(ops: FlowOperations, run: Run, population: float, skip: bool = False) -> list[Launch]:
     """The kernels of `construct`."""
     first = [ops.evaluating] if skip or run.start is not None else [ops.rebuilding]
+    first += [ops.arranging] if skip and run.start is None else []
     return [ops.rebuilding, *first, ops.drawing] if population > 1 else first
 
 

@@ -6,6 +6,7 @@ from sched_gpu.engine.language.team import (
     TEAM,
     Pointer,
     add,
+    blend,
     fill,
     inline,
     int32,
@@ -17,8 +18,9 @@ from sched_gpu.engine.language.team import (
     select,
     vectors,
 )
+from sched_gpu.flow.kernels.bounding import Work, choose_side, measure
 from sched_gpu.flow.kernels.data import FLOWTIME, TOP, Shop
-from sched_gpu.flow.kernels.guides import HOPELESS, Jobs, Round, Work, choose_side, measure, rate_children
+from sched_gpu.flow.kernels.guides import HOPELESS, Round, rate_children
 from sched_gpu.flow.kernels.nodes import (
     CHILDREN,
     EXHAUSTIVE,
@@ -26,6 +28,7 @@ from sched_gpu.flow.kernels.nodes import (
     INDEX_BITS,
     NODES,
     SIDE_BITS,
+    Jobs,
     Level,
     Node,
     blocks_of,
@@ -42,24 +45,24 @@ def expand(
 
     The level may have fewer nodes than `items`, and fewer children than `keys`: the keys left over become NEVER.
     """
-    count, children, exhaustive = take_census(item, shop, level, depth)
+    count, children, exhaustive = take_census(item, jobs.count, level, depth)
     for index in range(count * children + item * TEAM + member(), keys, items * TEAM):
         level.keys[index] = NEVER
     if item >= count:
         return
     node = Node(level.nodes[item], level.stride)
     if depth:
-        grow(item, shop, level, depth)
+        grow(item, shop, jobs, level, depth)
     measure(work, shop, jobs, node)
     side = 0 if FLOWTIME else choose_side(work, shop, jobs, settings.cutoff, node)
     rate_children(work, shop, jobs, settings, node, side, depth)
-    hopeful = keep_best(item * children, children, vectors(work.guides), blocks_of(shop), side, level)
+    hopeful = keep_best(item * children, children, vectors(work.guides), blocks_of(jobs.count), side, level)
     if exhaustive and hopeful and leader():
         add(level.census[depth] + HOPEFUL, hopeful if hopeful <= children else level.width + 1)
 
 
 @inline
-def take_census(item: int, shop: Shop, level: Level, depth: int) -> tuple[int, int, bool]:
+def take_census(item: int, jobs: int, level: Level, depth: int) -> tuple[int, int, bool]:
     """This level's nodes, the children that each may offer, and whether no hopeful node has been dropped yet."""
     count, exhaustive = 1, True
     if depth:
@@ -67,7 +70,7 @@ def take_census(item: int, shop: Shop, level: Level, depth: int) -> tuple[int, i
         exhaustive = above[EXHAUSTIVE] != 0 and above[HOPEFUL] <= level.width
         count = above[HOPEFUL] if exhaustive else min(above[NODES] * above[CHILDREN], level.width)
     children = OFFERS if OFFERS * count >= 4 * level.width else 4 * level.width // max(count, 1)
-    children = max(1, min(shop.jobs - depth, children))
+    children = max(1, min(jobs - depth, children))
     if item == 0 and leader():
         row = level.census[depth]
         row[NODES], row[CHILDREN], row[EXHAUSTIVE] = count, children, exhaustive
@@ -89,7 +92,8 @@ def keep_best(first: int, children: int, guides: Pointer, blocks: int, side: int
         if guide == TOP or child == children:
             break
         job = lowest(select(best == guide, jobs, TOP))
-        guides[job // LANES] = select(lane_numbers() == job % LANES, TOP, guides[job // LANES])
+        taken, left = lane_numbers() == job % LANES, guides[job // LANES]
+        guides[job // LANES] = blend(taken, lanes(TOP), left) if TEAM == 1 else select(taken, TOP, left)
         if leader():
             index = first + child
             level.keys[index] = guide << INDEX_BITS | index

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from sched_gpu.engine.language.team import Pointer, Table, inline
 
 FLOWTIME = False
+PLAIN = True  # whether no constraint replaces a step
 TAILS = True  # whether a sequence's objective follows from the fronts of its two parts: see recurrence.py
 RUNS = False  # whether a move may take two neighbouring jobs
 MACHINES = 0  # the number of machines, where it is compiled in

@@ -1,135 +1,148 @@
-"""How beam search rates a node's children, 32 at a time: a bound, and a *guide* that adds idle time to it."""
+"""The *guides* by which beam search ranks a node's children, 32 at a time. ../weights.py says what goes into them."""
 
-from typing import Any, NamedTuple
-
-from numpy import int64
+from typing import NamedTuple
 
 from sched_gpu.engine.language.team import (
-    TEAM,
+    LANES,
+    Lanes,
     Pointer,
-    Table,
+    Reals,
+    Table32,
     inline,
+    lane_numbers,
     lanes,
+    load,
     mask_of,
-    member,
     monus,
+    reals,
+    reals_at,
+    reals_in,
     registers,
     scaled,
     select,
     signed_total,
     spread,
-    sync,
-    team_sum,
+    truncated,
     vectors,
 )
-from sched_gpu.flow.kernels.data import FLOWTIME, TOP, Shop, machines_of
-from sched_gpu.flow.kernels.nodes import Node, blocks_of, flow_in, front_in, waiting_in, work_in
-from sched_gpu.flow.kernels.recurrence import append, end_on, next_end, settled_end, shared_delay
+from sched_gpu.flow.kernels.bounding import END, REST, WORKED, Work, begin_ends, start_on
+from sched_gpu.flow.kernels.data import FLOWTIME, PLAIN, TOP, Shop, machines_of
+from sched_gpu.flow.kernels.nodes import Jobs, Node, blocks_of, flow_in, front_in, waiting_in
+from sched_gpu.flow.kernels.recurrence import append, next_end, settled_end, shared_delay
 
-SHARE = 1 << 16  # the whole, in a share of idle time
+SHARE = 1 << 16  # the whole, in a share of the jobs
 TYPICAL = 1 << 24  # the guide of a bound that equals the scale
-OVERSHOOT = 1 << 27  # what a bound adds to its guide by passing the cutoff by the scale
 HOPELESS = 1 << 29  # added to the guide of a child that cannot beat the cutoff, and above every other guide
-
-
-class Work(NamedTuple):
-    front: Pointer
-    bounds: Pointer  # for each side and job, the child's bound
-    guides: Pointer
-    ends: Table  # [side][k]: when machine k finishes that side's jobs; [2 + side][k]: the least time from then on
-
-
-class Jobs(NamedTuple):
-    columns: Table  # [side * blocks + block][k * 32 + lane]: the times of job 32 * block + lane
-    loads: Pointer  # each machine's total work
+# A level's row of the weights, which are the bits of reals. Those of the end and of the work follow, for each machine.
+BOUND, OVERSHOOT, IDLE_SHARE, CROWDING, MARGIN, HASTE, BUFFER, BY_MACHINE = range(8)
 
 
 class Round(NamedTuple):
     scale: int  # a typical value of the objective
     cutoff: int  # children whose bound is not below this rank last
-    idle_weight: int  # flow time: in SHAREs; makespan: what a machine that only idles adds to the guide
-
-
-@inline
-def measure(work: Work, shop: Shop, jobs: Jobs, node: Node) -> None:
-    """Fill `work.ends`."""
-    m = machines_of(shop)
-    for side in range(2):
-        for k in range(member(), m, TEAM):
-            end = end_on(front_in(node, side), m, k)
-            machine = m - 1 - k if side else k
-            left = jobs.loads[machine] - work_in(node, 0)[machine] - work_in(node, 1)[m - 1 - machine]
-            work.ends[side][k] = end
-            work.ends[3 - side][m - 1 - k] = end + left
-    sync()
-
-
-@inline
-def choose_side(work: Work, shop: Shop, jobs: Jobs, cutoff: int, node: Node) -> int:
-    """Bound every child on both sides: on each machine, its start + the work left + the other side's front.
-
-    Fewer children below the cutoff win, and then the greater sum of their bounds.
-    """
-    m, blocks, waiting = machines_of(shop), blocks_of(shop), waiting_in(node)
-    bounds, front = vectors(work.bounds), registers(work.front)
-    counts, slack = lanes(0), lanes(0)
-    for side in range(2):
-        near, rest = spread(front_in(node, side)), spread(work.ends[2 + side])
-        for block in range(blocks):
-            if not waiting[block]:
-                continue
-            times = vectors(jobs.columns[side * blocks + block])
-            append(shop, side, near, times, front)
-            bound, end = lanes(0), lanes(0)
-            for k in range(m):
-                end = next_end(front, m, k, end)
-                bound = max(bound, end - times[k] + rest[k])
-            bounds[side * blocks + block] = bound
-            child, sign = mask_of(waiting[block]), 1 - 2 * side
-            counts += select(child & (bound < cutoff), sign, 0)
-            slack += select(child, (cutoff - bound) * sign, 0)
-    more, looser = signed_total(counts), signed_total(slack)
-    return 1 if more > 0 or (more == 0 and looser > 0) else 0
+    idle_weight: int  # under flow time, in SHAREs
+    weights: Table32  # under the makespan, for each level
 
 
 @inline
 def rate_children(work: Work, shop: Shop, jobs: Jobs, settings: Round, node: Node, side: int, depth: int) -> None:
     """Fill `work.guides` for one side. A job that has been placed gets TOP."""
-    m, blocks, waiting = machines_of(shop), blocks_of(shop), waiting_in(node)
-    guides, bounds, front = vectors(work.guides), vectors(work.bounds), registers(work.front)
-    far_idle = idle_shares(work, shop, node, 1 - side)  # which the children do not change
-    progress = (depth + 1) * SHARE // shop.jobs
-    weight = (SHARE - progress) * settings.idle_weight // SHARE
+    blocks, waiting, guides = blocks_of(jobs.count), waiting_in(node), vectors(work.guides)
+    far = reals(0) if FLOWTIME else rate_far_side(work, shop, settings.weights[depth], 1 - side)
     for block in range(blocks):
         guides[block] = TOP
         if not waiting[block]:
             continue
-        times, worked = vectors(jobs.columns[side * blocks + block]), spread(work_in(node, side))
-        append(shop, side, spread(front_in(node, side)), times, front)
-        idle, end = lanes(0), lanes(0)
-        for k in range(m):
-            end = next_end(front, m, k, end)
-            gap = end - worked[k] - times[k]
-            idle += gap if FLOWTIME else scaled(gap, SHARE, max(end, 1))
+        times = vectors(jobs.columns[side * blocks + block])
         if FLOWTIME:
-            last_work = worked[m - 1] + times[m - 1]
-            flow = flow_in(node)[0] + settled_end(end, last_work) + shared_delay(end, last_work) * (depth + 1)
-            mixed = scaled(flow, progress, SHARE) + scaled(scaled(idle, weight, SHARE), depth + 1, m)
-            guide = scaled(min(mixed, 2 * settings.scale), TYPICAL, settings.scale)
-            bound = flow + end * (shop.jobs - 1 - depth)
+            guide, bound = rate_flow_time(work, shop, settings, node, times, depth)
         else:
-            bound = bounds[side * blocks + block]
-            guide = scaled(min(bound, 2 * settings.scale), TYPICAL, settings.scale)
-            guide += scaled(idle + far_idle, settings.idle_weight, SHARE)
-            guide += scaled(min(monus(bound, settings.cutoff), settings.scale), OVERSHOOT, settings.scale)
+            bound = vectors(work.bounds)[side * blocks + block]
+            weights = settings.weights[depth]
+            rating = far + rate_near_side(work, shop, weights, settings.cutoff, node, side, times)
+            rating += reals(bound) * reals_in(weights[BOUND])
+            rating += reals(monus(bound, settings.cutoff)) * reals_in(weights[OVERSHOOT])
+            guide = truncated(within(rating, 12 * TYPICAL)) + 12 * TYPICAL
         guide = select(bound < settings.cutoff, guide, guide + HOPELESS)
         guides[block] = select(mask_of(waiting[block]), guide, TOP)
 
 
 @inline
-def idle_shares(work: Work, shop: Shop, node: Node, side: int) -> int:
-    """The sum over the machines of the share of their time so far in which they stood idle."""
-    total: Any = 0
-    for k in range(member(), machines_of(shop), TEAM):
-        total += SHARE - int64(work_in(node, side)[k] / max(work.ends[side][k], 1) * SHARE)
-    return team_sum(total)
+def within(rating: Reals, most: int) -> Reals:
+    return min(max(rating, reals(-most)), reals(most))
+
+
+@inline
+def rate_machine(weights: Pointer, end: Lanes, worked: Lanes, end_weight: Reals, work_weight: Reals) -> Reals:
+    """Idle time is end - worked, and its share 1 - worked / end. The 1 is the same for all nodes, and left out."""
+    time = reals(max(end, 1))
+    busy_weight = work_weight - reals_in(weights[IDLE_SHARE]) / time
+    return time * end_weight + reals(worked) * busy_weight if PLAIN else reals(worked) * busy_weight
+
+
+@inline
+def rate_near_side(
+    work: Work, shop: Shop, weights: Pointer, cutoff: int, node: Node, side: int, times: Pointer
+) -> Reals:
+    """The lanes take the children. One loop for all terms would need more registers than AVX2 has."""
+    m, near, front = machines_of(shop), spread(front_in(node, side)), registers(work.front)
+    if PLAIN:
+        rating = rate_tightness(shop, weights, cutoff, near, times, spread(work.ends[REST + side]), front)
+    else:
+        rating = reals(0)
+        append(shop, side, near, times, front)
+    worked, end = spread(work.ends[WORKED + side]), lanes(0)
+    for k in range(m):
+        end = next_end(front, m, k, end)
+        end_weight, work_weight = reals_in(weights[BY_MACHINE + k]), reals_in(weights[BY_MACHINE + m + k])
+        rating += rate_machine(weights, end, worked[k] + times[k], end_weight, work_weight)
+    return rating
+
+
+@inline
+def rate_tightness(
+    shop: Shop, weights: Pointer, cutoff: int, near: Pointer, times: Pointer, rest: Pointer, front: Pointer
+) -> Reals:
+    """Crowding and haste. It leaves the children's fronts in `front`."""
+    tight, buffer = monus(lanes(cutoff), truncated(reals_in(weights[MARGIN]))), truncated(reals_in(weights[BUFFER]))
+    crowding, haste, end = reals(0), 0 - monus(buffer, near[0] + times[0]), lanes(0)  # the first machine has no haste
+    for k in range(machines_of(shop)):
+        start, unhurried = max(end, near[k]), end + buffer
+        front[k] = end = start + times[k]
+        excess = reals(monus(start + rest[k], tight))
+        crowding += excess * excess
+        haste += monus(unhurried, end)
+    return crowding * reals_in(weights[CROWDING]) + reals(haste) * reals_in(weights[HASTE])
+
+
+@inline
+def rate_far_side(work: Work, shop: Shop, weights: Pointer, side: int) -> Reals:
+    """Which the children do not change. The lanes take the machines."""
+    m, total, buffer = machines_of(shop), 0, truncated(reals_in(weights[BUFFER]))
+    for first in range(0, m, LANES):
+        k, ends = lane_numbers() + first, work.ends[END + side] + first
+        end, worked = select(k < m, load(ends), 0), select(k < m, load(work.ends[WORKED + side] + first), 0)
+        end_weight, work_weight = reals_at(weights + BY_MACHINE + first), reals_at(weights + BY_MACHINE + m + first)
+        rating = rate_machine(weights, end, worked, end_weight, work_weight)
+        if PLAIN:
+            rating += reals(select(k < m - 1, monus(end + buffer, load(ends + 1)), 0)) * reals_in(weights[HASTE])
+        total += signed_total(select(k < m, truncated(within(rating, HOPELESS)), 0))
+    return reals(total)
+
+
+@inline
+def rate_flow_time(
+    work: Work, shop: Shop, settings: Round, node: Node, times: Pointer, depth: int
+) -> tuple[Lanes, Lanes]:
+    """The guide and the bound. Flow time counts for more as the sequence grows, and idle time for less."""
+    m, near, front = machines_of(shop), spread(front_in(node, 0)), registers(work.front)
+    worked, progress = spread(work.ends[WORKED]), (depth + 1) * SHARE // shop.jobs
+    begin_ends(shop, 0, near, times, front)
+    idle, end = lanes(0), lanes(0)
+    for k in range(m):
+        start = start_on(shop, k, near, times, front, end)
+        idle, end = idle + start - worked[k], start + times[k]
+    last_work, weight = worked[m - 1] + times[m - 1], (SHARE - progress) * settings.idle_weight // SHARE
+    flow = flow_in(node)[0] + settled_end(end, last_work) + shared_delay(end, last_work) * (depth + 1)
+    mixed = scaled(flow, progress, SHARE) + scaled(scaled(idle, weight, SHARE), depth + 1, m)
+    return scaled(min(mixed, 2 * settings.scale), TYPICAL, settings.scale), flow + end * (shop.jobs - 1 - depth)

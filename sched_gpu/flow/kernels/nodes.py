@@ -37,6 +37,15 @@ MOVE_MASK = (1 << MOVE_BITS) - 1
 NODES, CHILDREN, EXHAUSTIVE, HOPEFUL = range(4)
 
 
+class Jobs(NamedTuple):
+    """Those that a search places: all, or those of a window. Nodes know them by their places in `numbers`."""
+
+    count: int
+    numbers: Pointer32
+    columns: LaneTable  # [side * blocks + block][k * 32 + lane]: the times of job 32 * block + lane
+    loads: Pointer64  # each machine's work in the whole shop
+
+
 class Level(NamedTuple):
     """The memory that a level works in. Even and odd levels exchange the parts for nodes and for their parents."""
 
@@ -79,19 +88,26 @@ def waiting_in(node: Node) -> Pointer:
 
 
 @inline
-def blocks_of(shop: Shop) -> int:
-    return (shop.jobs + LANES - 1) // LANES
+def blocks_of(jobs: int) -> int:
+    return (jobs + LANES - 1) // LANES
 
 
 @inline
-def grow(item: int, shop: Shop, level: Level, depth: int) -> None:
+def grow(item: int, shop: Shop, jobs: Jobs, level: Level, depth: int) -> None:
     """Make node `item` from the child that the last level's key number `item` names."""
     index = level.chosen[item] & INDEX_MASK
     number, move = index // level.census[depth - 1][CHILDREN], level.parent_moves[index]
-    job, side = move >> SIDE_BITS, move & SIDE_MASK
-    node, parent = Node(level.nodes[item], level.stride), Node(level.parents[number], level.stride)
-    copy(parent.row, node.row, 4 * level.stride + 1 + blocks_of(shop))
-    m, row = machines_of(shop), job + side * shop.jobs
+    parent, node = Node(level.parents[number], level.stride), Node(level.nodes[item], level.stride)
+    place(shop, jobs, parent, node, move >> SIDE_BITS, move & SIDE_MASK)
+    if leader():
+        level.trail[depth][item] = number << MOVE_BITS | move
+
+
+@inline
+def place(shop: Shop, jobs: Jobs, parent: Node, node: Node, job: int, side: int) -> None:
+    """Make a node from its parent and one more job."""
+    copy(parent.row, node.row, 4 * node.stride + 1 + blocks_of(jobs.count))
+    m, row = machines_of(shop), jobs.numbers[job] + side * shop.jobs
     extend_front(shop, side, front_in(parent, side), row, front_in(node, side))
     for k in range(member(), m, TEAM):
         work_in(node, side)[k] += shop.times[row][k]
@@ -100,7 +116,6 @@ def grow(item: int, shop: Shop, level: Level, depth: int) -> None:
         if FLOWTIME:
             flow_in(node)[0] += settled_end(front_in(node, 0)[m - 1], work_in(node, 0)[m - 1])
         waiting_in(node)[job // LANES] ^= 1 << job % LANES
-        level.trail[depth][item] = number << MOVE_BITS | move
     sync()
 
 

@@ -1,0 +1,83 @@
+"""Branch and bound for small flow shops."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sched_gpu.engine.backend import Array
+from sched_gpu.engine.language.subtrees import Subtrees
+from sched_gpu.engine.language.team import LANES
+from sched_gpu.engine.launch import Launch, Space
+from sched_gpu.flow.kernels import branch, completions
+from sched_gpu.flow.kernels.bounding import ROWS
+from sched_gpu.flow.operations import FlowOperations
+from sched_gpu.search.proof import Tree
+from sched_gpu.search.run import Run
+
+MOST_JOBS = LANES - 1
+TABLE_ITEMS = 1 << 25  # the largest table of completions
+EFFORT = 4_000_000  # a GPU's instructions for one subtree in one round
+
+
+def _is_tabled(ops: FlowOperations) -> bool:
+    return ops.objective != "makespan" or bool(ops.shop.in_force)
+
+
+def _row_length(ops: FlowOperations) -> int:
+    """With room to load 32 lanes from behind the last machine."""
+    return ops.shop.operations + LANES
+
+
+def is_possible(ops: FlowOperations) -> bool:
+    return ops.jobs <= MOST_JOBS and (not _is_tabled(ops) or _row_length(ops) << ops.jobs <= TABLE_ITEMS)
+
+
+def has_a_chance(ops: FlowOperations) -> bool:
+    """Within seconds, as far as the size tells."""
+    return is_possible(ops) and (ops.jobs <= 18 or ops.shop.machines <= 12)
+
+
+class Exact:
+    def __init__(self, ops: FlowOperations) -> None:
+        self._ops, self._tables = ops, ops.beam.tables
+        tables, n = self._tables, ops.jobs
+        work = completions.Work(
+            **dict.fromkeys(("front", "times", "alone"), tables.per_machine),
+            bounds=Space(2 * LANES, tables.lane),
+            ends=Space(tables.stride, tables.lane, ROWS),
+            nodes=Space(4 * tables.stride + 4, tables.lane, n),
+            children=Space(LANES, tables.lane, n),
+        )
+        given, constants = (work, tables.shop, ops.beam.jobs), tables.constants
+        self._searching = ops.launch(branch.search, *given, constants=constants)
+        self._tabulating = ops.launch(completions.tabulate, *given, constants=constants)
+        self.kernels: list[Launch] = [self._searching, *[self._tabulating] * _is_tabled(ops)]
+
+    def rounds(self, run: Run, teams: int) -> Iterator[float]:
+        """For a Proof."""
+        ops, table = self._ops, self._table()
+        tree, nodes = Tree(ops.backend, teams, ops.jobs, ops.jobs), max(50, EFFORT // (300 + 30 * ops.shop.machines))
+
+        def search(subtrees: Subtrees) -> None:
+            ops.run(self._searching, len(subtrees.depths), table, subtrees, int(run.value), nodes)
+
+        while True:
+            found = tree.advance(search)
+            best = int(found.values.argmin())
+            if found.values[best] < run.value:
+                run.offer(found.best[best : best + 1], found.values[best : best + 1])
+            if not tree.open:
+                return
+            yield tree.closed_share
+
+    def _table(self) -> Array:
+        ops = self._ops
+        if not _is_tabled(ops):
+            return ops.xp.zeros((1, 1), dtype=self._tables.lane)
+        table, sizes = ops.xp.zeros((1 << ops.jobs, _row_length(ops)), dtype=self._tables.lane), np.zeros(1, np.int8)
+        for _ in range(ops.jobs):
+            sizes = np.r_[sizes, sizes + 1]
+        for size in range(1, ops.jobs + 1):
+            sets = ops.backend.to_device(np.flatnonzero(sizes == size), np.int32)
+            ops.run(self._tabulating, len(sets), table, sets)
+        return table
