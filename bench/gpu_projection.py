@@ -10,6 +10,7 @@ The model knows nothing of memory, caches or uneven warps, so a real device may 
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 from unittest.mock import patch
 
@@ -61,7 +62,7 @@ def calibrate(name: str) -> tuple[int, dict[str, tuple[int, float]]]:
 
 
 def rehearse(shop: Any, population: int, costs: dict[str, tuple[int, float]], multiprocessors: int) -> Result:
-    run, search = CpuBackend.run, Beam.search
+    run, search, search_window = CpuBackend.run, Beam.search, Beam.search_window
 
     def cost(kernel: Any, count: int, units: int = 1) -> float:
         resident, seconds = costs[name_of(kernel)]
@@ -73,15 +74,22 @@ def rehearse(shop: Any, population: int, costs: dict[str, tuple[int, float]], mu
                 run(backend, launch, count, *arguments)
         backend.compile_seconds -= cost(launch.kernel, count, units_of(launch.kernel, arguments))
 
-    def charged_search(tree: Beam, width: int, *settings: Any) -> Any:
+    def charged(tree: Beam, width: int, levels: int, narrowest: Callable[[], Any]) -> Any:
         backend, level = tree.backend, cost(beam.expand, width) + HOST_SECONDS + KEY_SECONDS * beam.OFFERS * width
         backend.checkpoint()
         with backend.clock_stopped(), patch.object(backend, "checkpoint", lambda: None):
-            found = search(tree, 1, *settings)
-        backend.compile_seconds -= (shop.jobs + 1) * level
+            found = narrowest()
+        backend.compile_seconds -= (levels + 1) * level
         return found
 
-    with patch.object(CpuBackend, "run", charged_run), patch.object(Beam, "search", charged_search):
+    def charged_search(tree: Beam, width: int, *settings: Any) -> Any:
+        return charged(tree, width, shop.jobs, lambda: search(tree, 1, *settings))
+
+    def charged_window(tree: Beam, order: Any, window: range, width: int, *settings: Any) -> Any:
+        return charged(tree, width, len(window), lambda: search_window(tree, order, window, 1, *settings))
+
+    beams = patch.multiple(Beam, search=charged_search, search_window=charged_window)
+    with patch.object(CpuBackend, "run", charged_run), beams:
         return solve(shop, backend="cpu", population=population)
 
 

@@ -112,7 +112,7 @@ def waiting() -> None:
     header("Search", "40 jobs", "120 jobs", "Further waits")
     for name, options in {
         "`beam`, one round": {"algorithm": "beam", "population": 16, "iterations": 1},
-        "`auto`, with its four rounds": {"parameters": {"width": 16}, "population": 8, "iterations": 1},
+        "`auto`, with its rounds and windows": {"parameters": {"width": 16}, "population": 8, "iterations": 1},
     }.items():
         few, many = emulated(waits_of, options)
         row(name, few, many, many - few)

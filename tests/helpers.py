@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +15,14 @@ import pytest
 from devices import RUN
 
 from sched_gpu import FlowShop, solve
+from sched_gpu.backends import open_backend
 from sched_gpu.cpu_reference import flow
 from sched_gpu.flexible.algorithms import catalogue as flexible_catalogue
 from sched_gpu.flow.algorithms import catalogue as flow_catalogue
 from sched_gpu.instances.generators import random_flexible_shop
 from sched_gpu.model.shop import core
+from sched_gpu.search.cross_check import cross_check
+from sched_gpu.search.run import Budget, Run
 
 ROOT = Path(__file__).parents[1]
 FLOW, FLEXIBLE = flow_catalogue.ALGORITHMS, flexible_catalogue.ALGORITHMS
@@ -117,6 +121,16 @@ def optimum(shop, backend, objective="makespan"):
         found = quickly(shop, backend=backend)
     assert found.value == best
     return found
+
+
+def exact_search(exact, shop, objective, cutoff, backend="cpu", problem=None):
+    """The run of a room's `exact` module alone, to its end. It holds the best below the cutoff, if there is any."""
+    problem, device = problem or core(shop).problem_for(objective), open_backend(backend, None, 2)
+    run = Run(device, Budget())
+    run.value, run.cross_check = cutoff, partial(cross_check, problem)
+    with device.active():
+        run.iterations = 1 + sum(1 for _ in exact.Exact(problem.operations(device, 0)).rounds(run, 1))
+    return run
 
 
 def planned(shop, **options):

@@ -51,7 +51,8 @@ def least_deviation(
     from scipy.optimize import linprog
     from scipy.sparse import lil_array
 
-    n, last_on = len(order), {}
+    n = len(order)
+    last_on: dict[int, int] = {}
     rows: list[tuple[dict[int, int], int]] = []  # the sum of the terms is at most the number
     for i in order:
         if i > 0 and job[i - 1] == job[i]:
@@ -59,7 +60,7 @@ def least_deviation(
         if machine[i] in last_on:
             rows.append(({last_on[machine[i]]: 1, i: -1}, -time[i]))
         last_on[machine[i]] = i
-    last = np.flatnonzero(np.diff(job, append=-1))
+    last = np.flatnonzero(np.diff(job, append=-1)).tolist()
     for j, i in enumerate(last):
         rows += [({i: 1, n + j: -1}, due[j]), ({i: -1, n + j: -1}, -due[j])]
     matrix = lil_array((len(rows), n + len(due)))

@@ -23,7 +23,7 @@ class FlexibleCore(FlexibleData, Core):
     layouts = ("fjs", "jsp")
     sheet_layout = "operations"
     json_names = ("flexible-job-shop", "operations")
-    published_in = ("flexible",)
+    published_in = ("flexible", "job_shop")
 
     @property
     def problem(self) -> str:

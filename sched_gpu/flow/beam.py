@@ -30,7 +30,7 @@ class Beam:
         times[0, :n], times[1, :n] = shop.ticks, shop.ticks[:, ::-1]
         columns = times.reshape(-1, LANES, m).transpose(0, 2, 1).reshape(-1, m * LANES)
         self._all = Jobs(
-            count=n,
+            size=n,
             numbers=ops.backend.to_device(np.arange(n), np.int32),
             columns=ops.backend.to_device(columns, tables.lane),
             loads=ops.backend.to_device(shop.ticks.sum(axis=0), np.int64),
@@ -59,7 +59,7 @@ class Beam:
         """The same with only the jobs at these positions of the order free, under the makespan. There may be none."""
         backend, levels = self.backend, self._levels(width, len(window))
         columns = backend.empty((2 * -(-len(window) // LANES), self._all.columns.shape[1]), self.tables.lane)
-        jobs = self._all._replace(count=len(window), numbers=order[window.start : window.stop], columns=columns)
+        jobs = self._all._replace(size=len(window), numbers=order[window.start : window.stop], columns=columns)
         backend.run(self.opening, 2, jobs, levels[0].nodes, order, window.start)
         places, _ = self._search(backend.fixed(jobs), levels, guide, finalists)
         orders = backend.xp.tile(order, (len(places), 1))
@@ -67,7 +67,7 @@ class Beam:
         return orders
 
     def _search(self, jobs: Packed, levels: list[Level], guide: Guide, finalists: int) -> tuple[Array, bool]:
-        backend, n, width = self.backend, jobs.value.count, levels[0].width
+        backend, n, width = self.backend, jobs.value.size, levels[0].width
         census, trail = levels[0].census, levels[0].trail
         fixed_settings, fixed_levels = (
             backend.fixed(self._settings(guide, n)),

@@ -56,7 +56,7 @@ class Exact:
     def rounds(self, run: Run, teams: int) -> Iterator[float]:
         """For a Proof."""
         ops, table = self._ops, self._table()
-        tree, nodes = Tree(ops.backend, teams, ops.jobs, ops.jobs), max(50, EFFORT // (300 + 30 * ops.shop.machines))
+        tree, nodes = Tree(ops.backend, teams, ops.jobs, ops.jobs), max(2, EFFORT // (300 + 30 * ops.shop.machines))
 
         def search(subtrees: Subtrees) -> None:
             ops.run(self._searching, len(subtrees.depths), table, subtrees, int(run.value), nodes)

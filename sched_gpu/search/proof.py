@@ -77,7 +77,7 @@ class Proof:
         BY_TIME rounds become, in the parameter `proof`, those that were made.
         """
         self._run, self._rounds, self._progress = run, rounds, progress
-        self._made, self._closed, self._spent, self._allowed = 0, 0.0, 0.0, min(run.seconds_left, 3600)
+        self._made, self._closed, self._spent, self._allowed = 0, 0.0, 0.0, run.plannable_seconds
 
     def pursue(self, seconds: float = math.inf) -> None:
         """Make the rounds that are due. By time, those end after about so many seconds, unless the end is in sight."""

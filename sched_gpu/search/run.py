@@ -50,6 +50,11 @@ class Run:
         return math.inf if self.budget.seconds is None else self.budget.seconds - self.seconds
 
     @property
+    def plannable_seconds(self) -> float:
+        """Those that are left, for a stage that takes a share of them. Without a time limit, an hour."""
+        return 3600 if self.budget.seconds is None else self.seconds_left
+
+    @property
     def progress(self) -> float:
         """The share of the budget that is spent: of the iterations if there are any, so that it depends on no clock."""
         if self.budget.iterations is not None:

@@ -1,12 +1,17 @@
-"""How `auto` chooses the width of its beam."""
+"""How `auto` begins: its first order, the width of its beam, its guides and its windows."""
+
+import itertools
 
 import pytest
-from helpers import (
-    on_plain_kernels,
-)
+from helpers import each_flow_problem, flow_shop, on_plain_kernels, permutations, reference
 
 from sched_gpu import read, solve
+from sched_gpu.backends import open_backend
+from sched_gpu.cpu.device import CpuBackend
+from sched_gpu.flow import operations
 from sched_gpu.flow.algorithms.beam_start import Timing, affordable_width
+from sched_gpu.flow.weights import Guide
+from sched_gpu.model.shop import core
 
 
 def no_polish(width):
@@ -33,3 +38,47 @@ def test_a_width_chosen_by_time_repeats_the_beam(population, width, monkeypatch)
     first = solve(shop, parameters={"width": -1, "population": population}, **options)
     again = solve(shop, parameters=first.parameters, **options)
     assert (first.parameters["width"], first.operations) == (width, again.operations)
+
+
+@on_plain_kernels
+def test_a_wide_beam_solves_a_window_exactly_between_its_heads_and_tails(backend):
+    shop, device = flow_shop(40), open_backend(backend, None, 2)
+    for first, order in zip((0, 17, 35), permutations(3, 40)):
+        inside = itertools.permutations(order[first : first + 5])
+        best = reference(shop, [[*order[:first], *each, *order[first + 5 :]] for each in inside]).min()
+        with device.active():
+            beam, given = (
+                core(shop).problem_for("makespan").operations(device, 0).beam,
+                device.to_device(order, "int32"),
+            )
+            found, none = (
+                device.to_host(
+                    beam.search_window(given, range(first, first + 5), 200, Guide(cutoff, 0, fitted=True), 9)
+                )
+                for cutoff in (int(best) + 1, int(best))
+            )
+        assert set(reference(shop, found)) == {best} and not len(none)
+
+
+@on_plain_kernels
+def test_the_fitted_guide_beats_the_plain_one_on_shops_that_it_has_not_seen():
+    totals = {False: 0, True: 0}
+    for seed, fitted in itertools.product(range(6), totals):
+        shop = flow_shop(60, machines=15, seed=seed)
+        problem = core(shop).problem_for("makespan")
+        guide = Guide(solve(shop, algorithm="neh", backend="cpu").value, problem.lower_bound(), fitted=fitted)
+        totals[fitted] += reference(shop, problem.operations(CpuBackend(1), 0).beam.search(30, guide, 30)[0]).min()
+    assert totals[True] < totals[False]
+
+
+@each_flow_problem
+def test_a_very_large_shop_begins_with_the_nearest_jobs_on_both_back_ends(gpu, variant, objective, monkeypatch):
+    monkeypatch.setattr(operations, "ARRANGING", 40_000)  # two slices
+    shop, found = flow_shop(101, variant), []
+    for device in (open_backend(name, None, 2) for name in ("cpu", gpu)):
+        with device.active():
+            order = device.to_device(range(101), "int32")
+            core(shop).problem_for(objective).operations(device, 0).arrange(order)
+            found.append(device.to_host(order).tolist())
+    assert found[0] == found[1] and sorted(found[0][:51]) + sorted(found[0][51:]) == list(range(101))
+    assert reference(shop, found[:1], objective) < reference(shop, permutations(20, 101), objective).mean()

@@ -54,6 +54,21 @@ def test_pauses_change_no_flexible_schedule(pauses, objective, kernel):
 
 
 @on_flexible_kernels
+def test_pauses_change_no_passes_and_no_windows(pauses):
+    options = {"iterations": 2, "population": 5, "parameters": {"window": 25, "passes": 2, "steps": 10}}
+    cpu, gpu = (solve(flexible_shop(12, 4, 6), backend=backend, **options) for backend in ("cpu", "gpu"))
+    assert cpu.operations == gpu.operations and {"dispatch", "survey", "search", "splice"} <= set(pauses)
+
+
+@on_plain_kernels
+def test_pauses_change_no_first_order(pauses, monkeypatch):
+    monkeypatch.setattr("sched_gpu.flow.algorithms.auto.SLOW_NEH", 0)
+    options = {"iterations": 0, "population": 2, "parameters": {"width": 1, "rounds": 0}}
+    cpu, gpu = (solve(hard_shop(70, "plain"), backend=backend, **options) for backend in ("cpu", "gpu"))
+    assert cpu.operations == gpu.operations and "arrange" in pauses
+
+
+@on_flexible_kernels
 @pytest.mark.parametrize("stint", [1, 500, 10_000])
 @pytest.mark.parametrize("size", [(1, 1, 1), (2, 2, 1), (8, 3, 4), (11, 3, 3)])
 def test_gaps_are_filled_alike_wherever_the_pauses_fall(gpu, monkeypatch, stint, size):

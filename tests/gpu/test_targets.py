@@ -49,11 +49,16 @@ def launched(gpu, monkeypatch):
 
 
 @on_plain_kernels
-def test_flow_kernels(launched):
+def test_flow_kernels(launched, monkeypatch):
     shop = flow_shop(9, seed=3)
     best_insertions(shop, permutations(1, 9), "gpu")
     for algorithm in FLOW:
         solve(shop, algorithm=algorithm, iterations=1, population=4, backend="gpu")
+    monkeypatch.setattr("sched_gpu.flow.algorithms.auto.SLOW_NEH", 0)
+    for objective in shop.objectives:
+        options = {"objective": objective, "iterations": 1, "population": 2, "backend": "gpu"}
+        for parameters in ({"width": 1}, {"proof": 1}):
+            solve(hard_shop(12, "plain"), parameters=parameters, **options)
     assert launched == (kernels_in("flow") | kernels_in("engine")) - TOURS
 
 
@@ -72,6 +77,14 @@ def test_flexible_kernels(launched, monkeypatch):
         options = {"algorithm": algorithm, "iterations": 3, "population": 4, "parameters": steps}
         for objective in shop.objectives:
             solve(shop, objective=objective, backend="gpu", **options)
+    for parameters in ({"window": 9, "passes": 1}, {"proof": 30}):
+        solve(
+            flexible_shop(5, 4, 3, seed=3),
+            backend="gpu",
+            iterations=1,
+            population=1,
+            parameters=parameters | {"steps": 1},
+        )
     monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.stint", 3000)
     evaluate(shop.replace(), encodings(shop, 1), "gpu", fill_gaps=True)
     assert launched == kernels_in("flexible") | kernels_in("engine")
@@ -85,6 +98,7 @@ def same_schedules(shop, **options):
 def default_searches_agree():
     same_schedules(hard_shop(36, "plain"))
     same_schedules(flexible_shop(12, 4, 6), parameters={"steps": 30})
+    same_schedules(flexible_shop(12, 4, 6), parameters={"steps": 30, "window": 30, "passes": 2})
 
 
 @over_softdriver(CC="7.5")

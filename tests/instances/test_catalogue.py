@@ -1,5 +1,7 @@
 """The catalogue and its best known values."""
 
+import csv
+
 from sched_gpu import FlowShop, read
 from sched_gpu.flow.bounds import lower_bound
 from sched_gpu.instances import catalogue
@@ -16,3 +18,14 @@ def test_taillard():
         assert lower_bound(core(shop), "makespan") <= int(item.facts["makespan_best"])
     assert known(FlowShop(read("ta001").times + 1, name="ta001"), "makespan").best is None
     assert [known(read("ta001").replace(family=f), "makespan").best for f in (3, 7)] == [None, 1486]
+
+
+def test_job_shops_are_recognised_by_their_routes(shared):
+    with (shared / "data/tables/job_shop.csv").open() as file:
+        published = {row["name"]: int(row["best"]) for row in csv.DictReader(file)}
+    assert {row["name"]: int(row["best"]) for row in catalogue.table("job_shop")} == published
+    for path in (shared / "data/job_shop").glob("*.txt"):
+        shop = read(path).replace(name="other")
+        assert known(shop, "makespan") == (path.stem, published[path.stem])
+        assert core(shop).lower_bound("makespan") <= published[path.stem]
+    assert known(shop.replace(release=[1] * shop.jobs), "makespan").best is None

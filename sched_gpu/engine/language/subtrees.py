@@ -15,7 +15,7 @@ CLOSED = -1  # the depth that a subtree is left at when none of it remains
 class Subtrees(NamedTuple):
     """An item is given the node that `path[:depth]` leads to, with the branches `pending[depth]` of `path[depth]`.
 
-    The root comes with none pending, and chooses its own. An item that stops early leaves the depth that it has reached,
+    The root comes with none pending, and chooses its own. An item that stops early leaves the depth that it reached,
     and what is still pending at each depth on the way there.
     """
 

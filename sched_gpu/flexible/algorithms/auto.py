@@ -15,7 +15,7 @@ from sched_gpu.search.proof import Proof, default_rounds
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import is_crowd
 
-LARGE, WINDOW = 2_000, 1_500  # operations: of a shop that is searched by windows, and of one of those
+LARGE, WINDOW = 2_500, 2_000  # operations: of a shop that is searched by windows, and of one of those
 PASSING = 0.2  # the most of the time that passes take
 
 
@@ -93,7 +93,7 @@ def auto(ops: FlexibleOperations, run: Run, window: int, population: int, steps:
 
 def _dispatch(ops: FlexibleOperations, run: Run, genes: Array, values: Array, passes: int) -> None:
     """BY_TIME makes as many pairs of passes as the shop has operations, if they fit their share of the time."""
-    ends, until = ops.work_done(genes), run.seconds + PASSING * run.seconds_left if passes == BY_TIME else math.inf
+    ends, until = ops.work_done(genes), run.seconds + PASSING * run.plannable_seconds if passes == BY_TIME else math.inf
     for trips in run.paced(ops.operations if passes == BY_TIME else passes):
         try:
             ops.dispatch(genes, values, ends, trips)
@@ -105,8 +105,11 @@ def _dispatch(ops: FlexibleOperations, run: Run, genes: Array, values: Array, pa
 
 
 def _by_windows(ops: FlexibleOperations, run: Run, genes: Array, size: int, teams: int, steps: int) -> None:
-    windows = ops.windows(size)
+    """After a round that gains nothing the searches grow longer, and after one that does they shrink to `steps`."""
+    windows, length = ops.windows(size), steps
     windows.genes[0] = genes
     for _ in run.generations():
-        windows.improve(teams, ops.tabu_settings(steps))
+        before = run.value
+        windows.improve(teams, ops.tabu_settings(length))
         run.offer(windows.genes, ops.evaluate(windows.genes))
+        length = max(steps, length * 3 // 4) if run.value < before else min(length * 5 // 4 + 1, 16 * steps)

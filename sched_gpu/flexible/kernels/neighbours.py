@@ -47,7 +47,7 @@ def consider(turn: Turn, score: int, option: int, slot: int, exchange: int) -> N
 
 @inline
 def may_pay(work: Work, turn: Turn, near: Side, far: Side, operation: int, last: int) -> bool:
-    """False if sliding up to `last` in the same block cannot be the best move: the operation would end no sooner than it."""
+    """False if sliding past `last` in its block cannot be the best move, as the operation would end no sooner."""
     return TICK * (near.length[last] + entry(far, operation)) <= turn.best[SCORE]
 
 
@@ -135,9 +135,9 @@ def first_to_end_after(shop: Shop, work: Work, machine: int, time: int) -> int:
     count = work.stop[machine] - slot
     while count:
         half = count >> 1
-        early = work.end[work.lineup[slot + half]] <= time
-        slot += (half + 1) * early
-        count = count - half - 1 if early else half
+        early = (work.end[work.lineup[slot + half]] - time - 1) >> 63  # -1 or 0
+        slot += (half + 1) & early  # without a branch, which the processor could not foresee
+        count = (count + early) >> 1
     return slot
 
 

@@ -136,13 +136,16 @@ def last_operation(shop: Shop, work: Work, stream: Pointer) -> tuple[int, int]:
 
 @inline
 def critical_path(shop: Shop, work: Work, stream: Pointer) -> tuple[int, int]:
-    """Trace a random longest path back from its end, into `work.path`. Returns its length and its operations."""
+    """Trace a random longest path back from its end, into `work.path`. Returns its length and its operations.
+
+    `work.spare[block]` is the index at which a block ends.
+    """
     makespan, operation = last_operation(shop, work, stream)
     coins, none = below(stream, 1 << 31), shop.operations  # a bit for each choice between two tight arcs
     count = block = 0
     while operation != none:
         if leader():
-            work.path[count] = operation << BLOCK_BITS | block
+            work.path[count], work.spare[block] = operation << BLOCK_BITS | block, count
         count += 1
         start = work.end[operation] - work.time[operation]
         by_job, by_machine = shop.job_before[operation], work.before[operation]
@@ -162,10 +165,7 @@ def rate_moves(shop: Shop, work: Work, turn: Turn, index: int, count: int) -> No
     """To another machine; from an end of the block to any place in it; from inside it to an end."""
     heads, tails = sides(shop, work)
     operation, block = work.path[index] >> BLOCK_BITS, work.path[index] & BLOCK_MASK
-    later, earlier = index - block, 0  # the operations of its block on either side of it
-    for step in (32, 16, 8, 4, 2, 1):  # bisection, up to REACH
-        if index + earlier + step < count and work.path[index + earlier + step] & BLOCK_MASK == block:
-            earlier += step
+    later, earlier = index - block, min(work.spare[block] - index, REACH)  # the operations of its block on either side
     if 0 < later and (later <= REACH or not earlier):
         if not earlier or may_pay(work, turn, heads, tails, operation, work.path[block] >> BLOCK_BITS):
             slide(shop, work, turn, heads, tails, operation, later if earlier else 1, min(later, REACH))

@@ -76,7 +76,14 @@ def _kernels(ops: FlowOperations, run: Run, given: Mapping[str, float]) -> list[
     proof=Parameter(_proof, BY_TIME),
 )
 def auto(
-    ops: FlowOperations, run: Run, population: int, width: int, rounds: int, removals: int, temperature: float, proof: int
+    ops: FlowOperations,
+    run: Run,
+    population: int,
+    width: int,
+    rounds: int,
+    removals: int,
+    temperature: float,
+    proof: int,
 ) -> None:
     chains = chains_from(ops, population, *construct(ops, run, 1, skip=_skips_neh(ops, width)))
     if is_tour(ops):

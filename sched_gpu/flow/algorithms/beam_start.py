@@ -1,6 +1,5 @@
 """How `auto` begins on a flow shop: rounds of beam search, as wide as the time allows."""
 
-import math
 from bisect import bisect_right
 from collections.abc import Callable
 from typing import NamedTuple
@@ -20,7 +19,7 @@ GROWTH = 8  # of the width from one pilot to the next
 FEW = 8  # chains, up to which the first pilot is a single node wide
 WINDOWS = 4  # after each wide round on a plain shop. Together they cost about as much as it.
 UNFITTED = 4  # one in so many rounds and windows has the plain guide, as the fitted one does not suit every shop
-ROUND_SHARE, ALL_ROUNDS = 0.075, 0.85  # of the time, on a plain shop
+ROUND_SHARE = 0.07  # of the time, for one wide round on a plain shop
 SHORTEST, LONGEST = 0.35, 0.85  # a window's share of the jobs
 
 
@@ -101,18 +100,19 @@ def beam_start(
     while 4 * pilot <= last:
         pilots.append(rounds.whole(pilot, fitted=True))
         if width == BY_TIME:
-            allowed = share * min(run.seconds_left, 3600)
+            allowed = share * run.plannable_seconds
             last = max(4 * pilot, affordable_width(pilots, rounds.polish_for, allowed, most))
         pilot *= GROWTH
     run.parameters["width"] = last
-    until = run.seconds + ALL_ROUNDS * min(run.seconds_left, 3600) if count == BY_TIME else math.inf
-    made = 0
-    while made != count and run.seconds < until:
-        made += 1
+    until = run.seconds + run.plannable_seconds
+    made, longest = 0, 0.0  # the rounds so far, and the seconds of the slowest
+    while made != count and (count != BY_TIME or run.seconds + 1.1 * longest < until):
+        made, began = made + 1, run.seconds
         run.parameters["rounds"] = max(count, made)
         rounds.whole(last, fitted=made % UNFITTED != 3)
         for turn in range(WINDOWS * has_windows(ops)):
             rounds.window(last, fitted=turn % UNFITTED != 0)
+        longest = max(longest, run.seconds - began)
     return ops.chains(rounds.best.best, rounds.best.best_values)
 
 

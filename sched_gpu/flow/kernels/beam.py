@@ -45,7 +45,7 @@ def expand(
 
     The level may have fewer nodes than `items`, and fewer children than `keys`: the keys left over become NEVER.
     """
-    count, children, exhaustive = take_census(item, jobs.count, level, depth)
+    count, children, exhaustive = take_census(item, jobs.size, level, depth)
     for index in range(count * children + item * TEAM + member(), keys, items * TEAM):
         level.keys[index] = NEVER
     if item >= count:
@@ -56,7 +56,7 @@ def expand(
     measure(work, shop, jobs, node)
     side = 0 if FLOWTIME else choose_side(work, shop, jobs, settings.cutoff, node)
     rate_children(work, shop, jobs, settings, node, side, depth)
-    hopeful = keep_best(item * children, children, vectors(work.guides), blocks_of(jobs.count), side, level)
+    hopeful = keep_best(item * children, children, vectors(work.guides), blocks_of(jobs.size), side, level)
     if exhaustive and hopeful and leader():
         add(level.census[depth] + HOPEFUL, hopeful if hopeful <= children else level.width + 1)
 

@@ -54,7 +54,7 @@ def choose_side(work: Work, shop: Shop, jobs: Jobs, cutoff: int, node: Node) -> 
 
     Fewer children below the cutoff win, and then the greater sum of their bounds.
     """
-    blocks, waiting = blocks_of(jobs.count), waiting_in(node)
+    blocks, waiting = blocks_of(jobs.size), waiting_in(node)
     bounds, front = vectors(work.bounds), registers(work.front)
     counts, slack = lanes(0), lanes(0)
     for side in range(2):

@@ -26,6 +26,7 @@ from sched_gpu.engine.language.team import (
     vectors,
 )
 from sched_gpu.flow.kernels.bounding import REST, choose_side, measure
+from sched_gpu.flow.kernels.bounding import Work as BeamWork
 from sched_gpu.flow.kernels.completions import Work, bound_children, note_ways_out
 from sched_gpu.flow.kernels.data import FLOWTIME, PLAIN, TAILS, TOP, Shop, machines_of
 from sched_gpu.flow.kernels.nodes import Jobs, Node, front_in, place, waiting_in
@@ -88,8 +89,9 @@ def open_node(
     if FLOWTIME or not PLAIN:
         bounds = bound_children(work, shop, jobs, table, node, depth)
     else:
-        measure(work, shop, jobs, node)
-        side = choose_side(work, shop, jobs, cutoff, node)
+        shared = BeamWork(front=work.front, bounds=work.bounds, guides=work.bounds, ends=work.ends)
+        measure(shared, shop, jobs, node)
+        side = choose_side(shared, shop, jobs, cutoff, node)
         side = subtrees.paths[item][depth] >> BRANCH_BITS if given else side
         bounds = bound_between(work, shop, jobs, node, side, cutoff)
     store(work.children[depth], bounds)

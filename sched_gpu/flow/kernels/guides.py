@@ -47,7 +47,7 @@ class Round(NamedTuple):
 @inline
 def rate_children(work: Work, shop: Shop, jobs: Jobs, settings: Round, node: Node, side: int, depth: int) -> None:
     """Fill `work.guides` for one side. A job that has been placed gets TOP."""
-    blocks, waiting, guides = blocks_of(jobs.count), waiting_in(node), vectors(work.guides)
+    blocks, waiting, guides = blocks_of(jobs.size), waiting_in(node), vectors(work.guides)
     far = reals(0) if FLOWTIME else rate_far_side(work, shop, settings.weights[depth], 1 - side)
     for block in range(blocks):
         guides[block] = TOP

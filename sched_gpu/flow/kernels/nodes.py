@@ -40,7 +40,7 @@ NODES, CHILDREN, EXHAUSTIVE, HOPEFUL = range(4)
 class Jobs(NamedTuple):
     """Those that a search places: all, or those of a window. Nodes know them by their places in `numbers`."""
 
-    count: int
+    size: int
     numbers: Pointer32
     columns: LaneTable  # [side * blocks + block][k * 32 + lane]: the times of job 32 * block + lane
     loads: Pointer64  # each machine's work in the whole shop
@@ -106,7 +106,7 @@ def grow(item: int, shop: Shop, jobs: Jobs, level: Level, depth: int) -> None:
 @inline
 def place(shop: Shop, jobs: Jobs, parent: Node, node: Node, job: int, side: int) -> None:
     """Make a node from its parent and one more job."""
-    copy(parent.row, node.row, 4 * node.stride + 1 + blocks_of(jobs.count))
+    copy(parent.row, node.row, 4 * node.stride + 1 + blocks_of(jobs.size))
     m, row = machines_of(shop), jobs.numbers[job] + side * shop.jobs
     extend_front(shop, side, front_in(parent, side), row, front_in(node, side))
     for k in range(member(), m, TEAM):

@@ -7,21 +7,21 @@ from sched_gpu.flow.kernels.recurrence import extend_front
 
 
 def open_window(item: int, work: None, shop: Shop, jobs: Jobs, root: LaneTable, order: Pointer32, first: int) -> None:
-    """The window has `jobs.count` jobs from position `first`. Each item does one side."""
-    side, m, blocks = item, machines_of(shop), blocks_of(jobs.count)
+    """The window has `jobs.size` jobs from position `first`. Each item does one side."""
+    side, m, blocks = item, machines_of(shop), blocks_of(jobs.size)
     node = Node(root[0], (m + 7) & -8)
     front, worked = front_in(node, side), work_in(node, side)
     fill(front, node.stride, 0)
     fill(worked, node.stride, 0)
-    for index in range(shop.jobs - first - jobs.count if side else first):
+    for index in range(shop.jobs - first - jobs.size if side else first):
         row = order[shop.jobs - 1 - index] + shop.jobs if side else order[index]
         extend_front(shop, side, front, row, front)
         for k in range(member(), m, TEAM):
             worked[k] += shop.times[row][k]
         sync()
     for place in range(member(), blocks * LANES, TEAM):
-        row = order[first + min(place, jobs.count - 1)] + side * shop.jobs
+        row = order[first + min(place, jobs.size - 1)] + side * shop.jobs
         for k in range(m):
             jobs.columns[side * blocks + place // LANES][k * LANES + place % LANES] = shop.times[row][k]
     for block in range(member(), blocks if side else 0, TEAM):
-        waiting_in(node)[block] = (1 << min(LANES, jobs.count - block * LANES)) - 1
+        waiting_in(node)[block] = (1 << min(LANES, jobs.size - block * LANES)) - 1
