@@ -15,7 +15,6 @@ from sched_gpu.cpu.machine import this_target
 from sched_gpu.engine import loops
 from sched_gpu.engine import primitives as shared
 from sched_gpu.engine.language.team import LANES, TILE
-from sched_gpu.engine.launch import rounded_up
 from sched_gpu.engine.primitives import allocate, emitting
 from sched_gpu.engine.types import (
     I32,
@@ -37,7 +36,7 @@ loops.install(extending)
 
 def primitives(bits: int, machines: int) -> dict[str, Any]:
     """`machines` is the length of arrays in registers, or 0 to keep them in scratch memory."""
-    kind, side = Lanes(bits, LANES), 128 // bits
+    kind = Lanes(bits, LANES)
 
     def member(context: Any) -> Any:
         return emitting(types.int64, (), lambda builder: I64(0))
@@ -99,43 +98,50 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
     def spread(context: Any, row: Any) -> Any:
         return emitting(Pointer(row.dtype, 1, kind, "spread"), (row,), lambda builder, address: address)
 
-    def transpose_into(builder: Any, out: Any, target: Any, columns: Any, rows_at: Any) -> None:
+    def transpose_into(builder: Any, out: Any, target: Any, columns: Any, table: Any, rows_at: Any) -> None:
         """`rows_at(column)(lane)` is the address of a lane's 128 bits from that column on."""
+        width = table.row.dtype.bitwidth
+        side = 128 // width
 
-        def chunk(column: Any) -> None:
-            for offset, vector in enumerate(_transposed(builder, rows_at(column), bits)):
+        def chunk(column: Any, count: int) -> None:
+            """Narrow items are transposed several to a lane, and then taken apart."""
+            packed = _transposed(builder, rows_at(column), bits)
+            for offset in range(min(side, count)):
+                index, shift = divmod(offset * width, bits)
+                vector = builder.and_(builder.lshr(packed[index], kind.llvm(shift)), kind.llvm((1 << width) - 1))
                 write_item(builder, out, target, builder.add(column, I64(offset)), vector, kind)
 
         for column in range(0, machines, side):
-            chunk(I64(column))
+            chunk(I64(column), machines - column)
         if not machines:
             with cgutils.for_range_slice(builder, I64(0), columns, I64(side)) as (column, _):
-                chunk(column)
+                chunk(column, side)
 
     def gather(context: Any, table: Any, jobs: Any, places: Any, count: Any, out: Any) -> Any:
         def emit(b: Any, rows: Any, order: Any, chosen: Any, columns: Any, target: Any) -> None:
             first, stride = b.extract_value(rows, 0), b.extract_value(rows, 1)
             picked = [read_item(b, jobs, order, read_item(b, places, chosen, I64(i))) for i in range(LANES)]
             starts = [b.gep(first, [b.mul(job, stride)]) for job in picked]
-            transpose_into(b, out, target, columns, lambda column: lambda lane: b.gep(starts[lane], [column]))
+            transpose_into(b, out, target, columns, table, lambda column: lambda lane: b.gep(starts[lane], [column]))
 
         return emitting(types.none, (table, jobs, places, types.int64, out), emit)
 
     def gather_tile(context: Any, table: Any, tile: Any, count: Any, out: Any) -> Any:
         def emit(b: Any, rows: Any, offsets: Any, columns: Any, target: Any) -> None:
             def rows_at(column: Any) -> Any:
-                row = b.gep(b.extract_value(rows, 0), [b.mul(b.udiv(column, I64(side)), b.extract_value(rows, 1))])
+                chunk = b.udiv(column, I64(128 // table.row.dtype.bitwidth))
+                row = b.gep(b.extract_value(rows, 0), [b.mul(chunk, b.extract_value(rows, 1))])
                 # Loading an offset again is cheaper than the spill that keeping 32 of them would cause.
                 return lambda lane: b.gep(
                     row, [b.zext(b.load_atomic(b.gep(offsets, [I64(lane * TILE)]), "monotonic", 4), I64)]
                 )
 
-            transpose_into(b, out, target, columns, rows_at)
+            transpose_into(b, out, target, columns, table, rows_at)
 
         return emitting(types.none, (table, tile, types.int64, out), emit)
 
     def registers(context: Any, memory: Any) -> Any:
-        result, size = Pointer(memory.dtype, LANES, kind, "vector"), rounded_up(machines, side)
+        result, size = Pointer(memory.dtype, LANES, kind, "vector"), machines
         return emitting(result, (memory,), lambda builder, _: allocate(builder, kind.llvm, size))
 
     def pinned(context: Any, pointer: Any) -> Any:
@@ -209,7 +215,7 @@ def _transposed(builder: Any, row_of: Any, bits: int) -> list[Any]:
 
     vectors = []
     for first in range(side):
-        parts = [load_as(builder, row_of(lane), chunk, bits // 8) for lane in range(first, LANES, side)]
+        parts = [load_as(builder, row_of(lane), chunk, 1) for lane in range(first, LANES, side)]
         while len(parts) > 1:
             parts = [shuffle(a, b, list(range(2 * a.type.count))) for a, b in zip(parts[::2], parts[1::2])]
         vectors.append(parts[0])

@@ -13,12 +13,13 @@ from sched_gpu.engine.launch import Launch, Space, rounded_up
 from sched_gpu.engine.operations import Operations
 from sched_gpu.flow.beam import Beam
 from sched_gpu.flow.data import FlowData
-from sched_gpu.flow.kernels import evaluate, greedy, nearest, neighbourhoods, permutations
+from sched_gpu.flow.kernels import abreast, evaluate, greedy, nearest, neighbourhoods, permutations
 from sched_gpu.flow.kernels.neighbourhoods import TURNS_LEFT
 from sched_gpu.flow.tables import FlowTables
 
 FUEL = 30_000_000  # the cells of 32 lanes that one item may scan at a time: about a tenth of a second on a CPU
 ARRANGING = 2_500_000_000  # operations x the jobs of a slice, in `arrange`: about half a second of one core
+ABREAST_BYTES, ABREAST_WARPS = 1 << 21, 2048  # of one team of kernels/abreast.py; and the teams that fill a GPU
 WINDOW_FUEL = 1_200_000  # for one window of `iterate`, inside which a GPU cannot pause
 
 
@@ -53,7 +54,7 @@ class FlowOperations(Operations):
     def evaluating_many(self, count: int) -> Launch:
         """The kernel that is quickest on so many rows."""
         tables = self._tables
-        constants = tables.constants_for(count * self.shop.operations)
+        constants = (*tables.constants_for(count * self.shop.operations), ("CHUNK_BITS", tables.chunk_bits))
         return self.launch(evaluate.evaluate, tables.batch_work, tables.shop, tables.chunks, constants=constants)
 
     @cached_property
@@ -93,10 +94,25 @@ class FlowOperations(Operations):
     def best_insertions(self, orders: Array) -> tuple[Array, Array]:
         count, width = len(orders), rounded_up(self.jobs, LANES)
         values, targets = self.backend.empty((count, width), np.int64), self.backend.empty((count, width), np.int64)
-        rating = self._scanning(neighbourhoods.rate_insertions, count * self.jobs * self.shop.operations // LANES)
+        cells = count * self.jobs * self.shop.operations // LANES
+        if self._suits_abreast(count):
+            tables = self._tables
+            rating = self.launch(
+                abreast.rate_insertions, tables.abreast, tables.shop, constants=tables.constants_for(cells)
+            )
+            self.run(rating, -(-count // LANES), self.xp.ascontiguousarray(orders), count, values, targets)
+            return values[:, : self.jobs], targets[:, : self.jobs]
+        rating = self._scanning(neighbourhoods.rate_insertions, cells)
         parts = min(width // LANES, -(-self.backend.at_once(rating) // count))
         self.run(rating, count * parts, orders, parts, values, targets)
         return values[:, : self.jobs], targets[:, : self.jobs]
+
+    def _suits_abreast(self, count: int) -> bool:
+        """Whether a permutation to a lane keeps more lanes at work than a job to a lane does."""
+        tables, n, teams = self._tables, self.jobs, self.backend.threads or ABREAST_WARPS
+        if self.objective != "makespan" or dict(tables.constants)["PAIRED"] or tables.abreast_bytes > ABREAST_BYTES:
+            return False
+        return count / rounded_up(count, LANES * teams) > n / rounded_up(n, LANES) * n / (n + LANES)
 
     def random(self, count: int) -> Array:
         orders = self.backend.empty((count, self.jobs), np.int32)

@@ -13,7 +13,7 @@ from sched_gpu.engine.language.team import LANES, TILE
 from sched_gpu.engine.launch import Space, rounded_up
 from sched_gpu.flow.bounds import upper_bound
 from sched_gpu.flow.data import FlowData
-from sched_gpu.flow.kernels import evaluate
+from sched_gpu.flow.kernels import abreast, evaluate
 from sched_gpu.flow.kernels.data import Shop, Work
 
 LARGE_BATCH, MOST_UNROLLED = 1_000_000, 32  # cells, and machines
@@ -48,6 +48,8 @@ class FlowTables:
             ("UNIT", unit),
             ("TOP", TOPS[bits]),
         )
+        narrow = [each for each in (8, 16) if backend.narrow_lanes and shop.ticks.max() < 1 << each]
+        self.chunk_bits = min(bits, *narrow) if narrow else bits
         self._unrollable = m if not backend.register_machines and m <= MOST_UNROLLED else 0
         # A GPU's instructions for one cell of a scan, with its share of the loop and of the shared fronts.
         self.cell_effort = (7 if unrolled else 18) * math.prod(each.cell_effort for each in shop.in_force) + 80 // m
@@ -63,9 +65,18 @@ class FlowTables:
             **dict.fromkeys(("order", "spare", "where"), Space(n)),
         )
 
+        by_position = Space(2 * n * self.stride * LANES, self.lane)
+        self.abreast_bytes = 2 * by_position.size * np.dtype(self.lane).itemsize
+        self.abreast = abreast.Work(
+            times=by_position,
+            fronts=by_position,
+            front=self.per_machine,
+            places=Space(LANES),
+            found=Space(2 * LANES, self.lane),
+        )
         self.batch_work = evaluate.Work(
             front=self.per_machine,
-            times=self.per_machine,
+            times=Space(rounded_up(m, 16) * LANES, self.lane),
             tile=Space(LANES * TILE, np.uint32),
             seen=Space(LANES * (n + 1), np.uint8),
         )
@@ -73,11 +84,12 @@ class FlowTables:
     @cached_property
     def chunks(self) -> Packed:
         """For kernels/evaluate.py alone."""
-        (n, m), side = self._ticks.shape, 16 // np.dtype(self.lane).itemsize  # the times in 128 bits
-        by_job = np.zeros((n + 1, self.stride), self.lane)
+        (n, m), side = self._ticks.shape, 128 // self.chunk_bits  # the times in 128 bits
+        kind = self.lane if self.chunk_bits == 8 * np.dtype(self.lane).itemsize else np.dtype(f"uint{self.chunk_bits}")
+        by_job = np.zeros((n + 1, rounded_up(self.stride, side)), kind)
         by_job[:n, :m], by_job[n, :m] = self._ticks, self._ticks[0]  # with a spare job
         chunks = by_job.reshape(n + 1, -1, side).transpose(1, 0, 2).reshape(-1, (n + 1) * side)
-        return self._backend.fixed(self._backend.to_device(chunks, self.lane))
+        return self._backend.fixed(self._backend.to_device(chunks, kind))
 
     def _shop(self, backend: Backend, shop: FlowData, times: np.ndarray, unit: int) -> Shop:
         m = shop.machines

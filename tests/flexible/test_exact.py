@@ -92,9 +92,8 @@ def test_subtrees_that_pause_lose_no_branch_on_either_back_end(gpu, objective, m
 
 
 def test_a_tree_deeper_than_one_launch_goes():
-    shop = FlexibleShop([[{0: 2 + job % 3, 1: 3}] for job in range(branch.DEEPER + 20)])
-    proved = solve(shop, iterations=1, population=1, parameters={"steps": 1, "proof": 30}, backend="cpu")
-    assert proved.value < solve(shop, iterations=1, population=1, parameters={"steps": 1}, backend="cpu").value
+    shop = FlexibleShop([[{2 * job: 1, 2 * job + 1: 1}] for job in range(branch.DEEPER + 20)])
+    assert exact_search(exact, shop, "makespan", 2).value == 1
 
 
 def test_one_machine_with_heads_and_tails_bounds_the_makespan():

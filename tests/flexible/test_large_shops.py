@@ -19,8 +19,8 @@ def test_no_round_of_windows_lengthens_a_schedule(monkeypatch):
     for seed in range(1, 80):
         shop = flexible_shop(2 + seed % 9, 1 + seed % 6, 1 + seed % 7, seed, delays=seed % 3 > 0)
         plan = schedule_of(planned(shop))
-        problem, genes = core(shop).problem_after("makespan", plan, int(plan.start.mean()) * (seed % 2) // 2)
-        ops = problem.operations(CpuBackend(2), seed)
+        problem, _ = core(shop).problem_after("makespan", plan, int(plan.start.mean()) * (seed % 2) // 2)
+        ops, genes = problem.operations(CpuBackend(2), seed), problem.plain_individual()
         parts = ops.windows(1 + seed * 7 % 25)
         parts.genes[0], values = genes, [problem.reference_value(genes)]
         for _ in range(6):

@@ -120,3 +120,22 @@ def test_descent_ends_in_a_local_optimum(device, variant, objective):
     for order, value in zip(device.to_host(chains.best), device.to_host(chains.best_values)):
         assert value == reference(shop, [order], objective)[0]
         assert value <= min(by_enumeration(shop, order, origin, objective)[0] for origin in range(shop.jobs))
+
+
+@pytest.mark.parametrize("variant", [pytest.param(v, marks=pytest.mark.xdist_group(f"{v}-makespan")) for v in VARIANTS])
+def test_a_permutation_to_a_lane_rates_insertions_as_a_job_to_a_lane_does(backend, variant, monkeypatch):
+    for jobs, rows, longest in ((2, 1, 3), (9, 33, 3), (35, 70, 99)):
+        shop, orders, found = flow_shop(jobs, variant, longest=longest), permutations(rows, jobs), []
+        for abreast in (True, False):
+            monkeypatch.setattr(FlowOperations, "_suits_abreast", lambda *_, abreast=abreast: abreast)
+            found.append(np.array(best_insertions(shop, orders, backend)).tolist())
+        assert found[0] == found[1]
+
+
+@pytest.mark.parametrize("longest", [255, 256, 2**16 - 1, 2**16])
+def test_times_around_each_width_that_is_transposed(longest):
+    for jobs, machines, other in ((3, 17, 0), (300, 33, 0), (3, 17, 2**31)):
+        times = flow_shop(jobs, machines=machines, longest=longest).times
+        times[0, -1], times[1, 0] = longest, other * (longest == 2**16)
+        shop, orders = FlowShop(times), permutations(33, jobs)
+        assert np.array_equal(evaluate(shop, orders, "cpu"), reference(shop, orders))

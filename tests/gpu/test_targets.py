@@ -51,7 +51,9 @@ def launched(gpu, monkeypatch):
 @on_plain_kernels
 def test_flow_kernels(launched, monkeypatch):
     shop = flow_shop(9, seed=3)
-    best_insertions(shop, permutations(1, 9), "gpu")
+    monkeypatch.setattr("sched_gpu.flow.operations.ABREAST_WARPS", 1)
+    for count in (1, 32):
+        best_insertions(shop, permutations(count, 9), "gpu")
     for algorithm in FLOW:
         solve(shop, algorithm=algorithm, iterations=1, population=4, backend="gpu")
     monkeypatch.setattr("sched_gpu.flow.algorithms.auto.SLOW_NEH", 0)

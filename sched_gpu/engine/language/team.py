@@ -199,7 +199,8 @@ def gather(table: Table, jobs: Pointer, places: Pointer, count: int, out: Pointe
 def gather_tile(chunks: Table, tile: Pointer, count: int, out: Pointer) -> None:
     """Like `gather`, from a table with a row for each 128 bits of columns, at offsets that lie TILE apart.
 
-    `tile` points at the offset of this member's first lane.
+    `tile` points at the offset of this member's first lane. On the CPU the table's items may be narrower than a lane,
+    and `out` is padded to a multiple of 16.
     """
 
 

@@ -31,14 +31,18 @@ def least_deviation(shop: Shop, work: Work, genes: Pointer) -> int:
     )
     for arc in range(2 * n):
         timing.head[arc], timing.into[arc] = n, -1
-    for operation in range(n):
-        time = shop.time[choice[operation]]
+    for k in range(shop.machines):
+        work.last_on[k] = n
+    for position in range(n):  # after filling gaps, `work.before` may order operations that take no time otherwise
+        operation = genes[position]
+        time, k = shop.time[choice[operation]], shop.machine[choice[operation]]
         timing.end[operation], timing.due[operation] = work.key[operation] + time, shop.due[shop.job_of[operation]]
-        for kind, previous in ((JOB, shop.job_before[operation]), (MACHINE, work.before[operation])):
+        for kind, previous in ((JOB, shop.job_before[operation]), (MACHINE, work.last_on[k])):
             if previous != n:
                 lag = lag_between(shop, choice[previous], choice[operation]) if kind == JOB else 0
                 arc = timing.into[2 * operation + kind] = 2 * previous + kind
                 timing.head[arc], timing.length[arc] = operation, lag + time
+        work.last_on[k] = operation
     time_exactly(timing)
     total = shop.past_deviation
     for job in range(shop.jobs):

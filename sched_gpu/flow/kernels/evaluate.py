@@ -22,8 +22,10 @@ from sched_gpu.engine.language.team import (
     registers,
     store,
 )
-from sched_gpu.flow.kernels.data import BITS, FLOWTIME, Shop, machines_of
+from sched_gpu.flow.kernels.data import FLOWTIME, Shop, machines_of
 from sched_gpu.flow.kernels.recurrence import append, end_on, settled_end, shared_delay
+
+CHUNK_BITS = 32  # of a time in `chunks`. The CPU transposes the narrowest that hold it, and widens them afterwards.
 
 
 class Work(NamedTuple):
@@ -77,13 +79,14 @@ def evaluate(item: int, work: Work, shop: Shop, chunks: Table, batch: Batch) -> 
 @inline
 def read_jobs(work: Work, lane: int, row: Pointer, count: int, jobs: int) -> None:
     """What is no job becomes the spare one. A job's offset in `tile`, times `to_seen`, is its offset in `seen`."""
-    side = 128 // BITS
+    side = 128 // CHUNK_BITS
     to_seen = LANES // side
     tile, seen = work.tile + lane * TILE, work.seen + lane
     for index in range(count):
         tile[index] = min(uint64(row[index]), uint64(jobs)) * uint64(side)
-    for first in range(0, count - 7, 8):  # unrolled
-        for index in range(8):
-            seen[tile[first + index] * to_seen] = 1
+    for first in range(0, count - 7, 8):  # loads first, as one may wait for an earlier store's address
+        at = tile + first
+        for offset in (at[0], at[1], at[2], at[3], at[4], at[5], at[6], at[7]):
+            seen[offset * to_seen] = 1
     for index in range(count & -8, count):
         seen[tile[index] * to_seen] = 1

@@ -6,7 +6,7 @@ random salt breaks ties at random.
 
 from typing import NamedTuple
 
-from sched_gpu.engine.language.team import Lanes, inline, lowest, select
+from sched_gpu.engine.language.team import TEAM, Lanes, inline, lowest, select
 from sched_gpu.flow.kernels.data import TOP
 
 SALTS = 1 << 15
@@ -19,6 +19,11 @@ class Best(NamedTuple):
 
 @inline
 def keep_better(best: Best, valid: Lanes, value: Lanes, rank: Lanes) -> Best:
+    if TEAM == 1:  # without mask registers, each operation on masks costs as much as a select
+        value = select(valid, value, TOP)
+        tied = select(value == best.value, min(rank, best.rank), best.rank)
+        least = min(value, best.value)
+        return Best(value=least, rank=select(least == best.value, tied, rank))
     better = valid & ((value < best.value) | ((value == best.value) & (rank < best.rank)))
     return Best(value=select(better, value, best.value), rank=select(better, rank, best.rank))
 
