@@ -6,6 +6,7 @@ import os
 import threading
 import time
 from array import array
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import cache
@@ -13,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.cpu.machine import NEXT, SHARE, UNDONE, Share, entry_of, this_target
+from sched_gpu.cpu.machine import HALT, HELD_WORDS, NEXT, SHARE, UNDONE, Share, entry_of, this_target
 from sched_gpu.engine import builds
 from sched_gpu.engine.arguments import Layout, Packed, Packer
 from sched_gpu.engine.backend import Backend
@@ -27,7 +28,7 @@ WORTH_THREADS = 200e-6  # seconds of work below which waking a thread costs more
 
 PACKER = Packer(np.ndarray, lambda array: array.ctypes.data)
 
-_share = PACKER.packed(Share(bell=np.zeros(1, np.int64), stop=0, grain=0))
+_share = PACKER.packed(Share(bell=np.zeros(1, np.int64), held=np.zeros(1, np.int64), stop=0, grain=0, effort=0))
 _loaded: dict[builds.Build, Any] = {}
 
 
@@ -37,7 +38,7 @@ def _pool(workers: int, process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(workers, f"sched-gpu-{workers}")
 
 
-def _help(function: Any, words: "array[int]", slot: int, *memory: Packed) -> None:
+def _help(function: Any, words: "array[int]", slot: int, *memory: Any) -> None:
     """A thread that starts late still reads the words, so it holds on to them, and to the memory that they name."""
     function(words.buffer_info()[0], slot)
 
@@ -54,6 +55,7 @@ class CpuBackend(Backend):
     launch_class = CpuLaunch
     narrow_lanes = True
     memory = 400 << 20
+    stint = 100_000_000  # about SLICE_SECONDS
 
     def __init__(self, threads: int | None = None) -> None:
         super().__init__()
@@ -109,15 +111,34 @@ class CpuBackend(Backend):
         """Run items [first, stop) to their end, and return how many ran at once."""
         count = stop - first
         threads = 1 if 0 < launch.item_seconds * count < WORTH_THREADS else min(count, launch.slots, self.threads)
-        share = Share(bell=_share.words[0], stop=stop, grain=max(1, count // (64 * threads)))
+        held = array("q", bytes(8 * HELD_WORDS * threads))
+        grain = max(1, count // (64 * threads))
+        share = Share(bell=_share.words[0], held=held.buffer_info()[0], stop=stop, grain=grain, effort=self.stint)
         words = array("q", [*[0] * SHARE, *share, *launch.scratch.words, *given.words])
         words[NEXT], words[UNDONE] = first, count
-        helpers = [self._helper(launch.function, words, slot, launch.scratch, given) for slot in range(1, threads)]
+        memory = held, launch.scratch, given
+        helpers = [self._helper(launch.function, words, slot, *memory) for slot in range(1, threads)]
         if not launch.function(words.buffer_info()[0], 0):
-            wait([helper for helper in helpers if helper and not helper.cancel()])
-            while words[UNDONE]:  # a call without a future is still at work
-                time.sleep(0.001)
+            try:
+                self._finish(launch, words, held, helpers, self.checkpoint)
+            finally:  # if the search has ended, every item does at its next pause
+                words[HALT] = 1
+                self._finish(launch, words, held, helpers, lambda: None)
         return min(threads, self.threads)
+
+    @staticmethod
+    def _finish(
+        launch: CpuLaunch, words: "array[int]", held: "array[int]", helpers: list[Any], checkpoint: Callable[[], None]
+    ) -> None:
+        while words[UNDONE]:
+            if held[0]:
+                checkpoint()
+                launch.function(words.buffer_info()[0], 0)
+            elif running := [helper for helper in helpers if helper and not helper.cancel() and not helper.done()]:
+                if wait(running, SLICE_SECONDS).not_done:
+                    checkpoint()
+            else:  # a call without a future is still at work
+                time.sleep(0.001)
 
     def _helper(self, *arguments: Any) -> Future[None] | None:
         """Where the system has no thread to spare, the call is queued all the same, but there is no future for it."""

@@ -9,13 +9,13 @@ from numba import types
 from numba.core.compiler_lock import global_compiler_lock
 
 from sched_gpu.cpu.context import intrinsic
-from sched_gpu.cpu.machine import ENTRY, NEXT, SHARE, UNDONE, target_machine
+from sched_gpu.cpu.machine import ENTRY, HALT, HELD_WORDS, NEXT, SHARE, UNDONE, target_machine
 from sched_gpu.cpu.team import primitives
 from sched_gpu.cpu.translation import translate
 from sched_gpu.engine.arguments import length_of
 from sched_gpu.engine.builds import Build, Constants
 from sched_gpu.engine.language.stints import Stint
-from sched_gpu.engine.language.team import NEVER, add, private
+from sched_gpu.engine.language.team import add
 from sched_gpu.engine.linker import Linker
 from sched_gpu.engine.types import I64, Pointer
 from sched_gpu.engine.unpacking import Unpacker
@@ -41,20 +41,32 @@ def _launch(words: Any, slot: int) -> bool:
 
     Waking a thread takes longer than many a launch. So the caller spins a while for its helpers, and they spin for
     the next launch, whose bell rings once the caller has let go of the GIL.
+
+    Where the caller's item pauses, it returns to look at the clock, and is called again. A helper goes straight on.
     """
     share, work, given = share_in(words), scratch_in(words, slot), arguments_in(words)
     rung = add(share.bell, slot == 0)
+    held = share.held + slot * HELD_WORDS
     while True:
-        first = add(words + NEXT, share.grain)
-        if first >= share.stop:
-            break
-        stop = min(first + share.grain, share.stop)
-        for item in range(first, stop):
-            if RESUMABLE:
-                kernel(item, work, Stint(0, NEVER, private()), *given)
+        if RESUMABLE:
+            item = held[0] - 1 if held[0] else add(words + NEXT, 1)
+            if item >= share.stop:
+                break
+            if peek(words + HALT) or not kernel(item, work, Stint(held[0], share.effort, held + 1), *given):
+                held[0] = 0
+                add(words + UNDONE, -1)
             else:
+                held[0] = item + 1
+                if slot == 0:
+                    return False
+        else:
+            first = add(words + NEXT, share.grain)
+            if first >= share.stop:
+                break
+            stop = min(first + share.grain, share.stop)
+            for item in range(first, stop):
                 kernel(item, work, *given)
-        add(words + UNDONE, first - stop)
+            add(words + UNDONE, first - stop)
     for _ in range(SPINS):
         if peek(share.bell) != rung if slot else not peek(words + UNDONE):
             return True

@@ -11,14 +11,17 @@ from llvmlite import binding
 
 ENTRY = "launch"
 # A launch's words begin with two counters, a cache line apart: the next item to take, and the items that are not done.
-# Its Share follows, then its scratch memory, then the kernel's arguments.
-NEXT, UNDONE, SHARE = 0, 8, 16
+# HALT is set to give up the rest. The launch's Share follows, then its scratch memory, then the kernel's arguments.
+NEXT, HALT, UNDONE, SHARE = 0, 1, 8, 16
+HELD_WORDS = 16  # for each thread: 1 + the item that has paused or else 0, and then what that has saved
 
 
 class Share(NamedTuple):
     bell: Any  # [0] counts the launches
+    held: Any
     stop: int
     grain: int  # the items that a thread takes at a time
+    effort: int  # of a stint
 
 
 class Target(NamedTuple):

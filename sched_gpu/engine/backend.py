@@ -11,7 +11,6 @@ import numpy as np
 from sched_gpu.engine import builds
 from sched_gpu.engine.arguments import NOTHING, Layout, Packed, Packer
 from sched_gpu.engine.hardware import cores
-from sched_gpu.engine.language.team import NEVER
 from sched_gpu.engine.launch import Launch
 
 Array = Any  # of the back end's `xp`: NumPy's or CuPy's
@@ -27,7 +26,7 @@ class Backend(ABC):
     memory: int  # the bytes that one buffer of a search or a batch should stay within
     threads: int | None = None  # of the CPU
     faults: tuple[type[Exception], ...] = ()  # what it raises when the device fails
-    stint = NEVER  # the instructions that a team may spend on one item in one launch
+    stint: int  # the instructions that a team may spend on one item in one launch
     narrow_lanes = False  # whether 16-bit lanes are faster
     paired_lanes = False  # whether the insertion scan is faster with two 16-bit lanes in each of its 32-bit ones
     register_machines = 0  # up to this many machines, kernels are compiled for the exact number

@@ -66,7 +66,9 @@ def test_the_fitted_guide_beats_the_plain_one_on_shops_that_it_has_not_seen():
     for seed, fitted in itertools.product(range(6), totals):
         shop = flow_shop(60, machines=20, seed=seed)
         problem = core(shop).problem_for("makespan")
-        guide = Guide(solve(shop, algorithm="ig", iterations=300, backend="cpu").value, problem.lower_bound(), fitted=fitted)
+        guide = Guide(
+            solve(shop, algorithm="ig", iterations=300, backend="cpu").value, problem.lower_bound(), fitted=fitted
+        )
         totals[fitted] += reference(shop, problem.operations(CpuBackend(1), 0).beam.search(30, guide, 30)[0]).min()
     assert totals[True] < totals[False]
 

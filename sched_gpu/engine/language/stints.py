@@ -2,7 +2,7 @@
 
 A `@resumable` kernel is `kernel(item, work, stint, *arguments)`. Once it has spent the stint's effort, it saves what it
 holds in variables and returns True. It is then called again with the same scratch memory, until it returns False.
-Where it pauses never changes its result. The CPU's stints have no end.
+Where it pauses never changes its result.
 """
 
 from typing import NamedTuple

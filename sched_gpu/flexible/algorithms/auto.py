@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible import exact
-from sched_gpu.flexible.algorithms.ensemble import ENSEMBLES, SLOW, construct
+from sched_gpu.flexible.algorithms.ensemble import BY_MACHINE_RULE, ENSEMBLES, SLOW, construct
 from sched_gpu.flexible.algorithms.islands import ISLAND, Islands
 from sched_gpu.flexible.algorithms.relinking import Relinking
 from sched_gpu.flexible.operations import FlexibleOperations
@@ -71,8 +71,11 @@ def _kernels(ops: FlexibleOperations, run: Run, given: Mapping[str, float]) -> l
 )
 def auto(ops: FlexibleOperations, run: Run, window: int, population: int, steps: int, passes: int, proof: int) -> None:
     timed = ops.objective == "makespan"
-    starts = min(population, max(1, SLOW // ops.operations)) if timed and window else population
-    genes, values = construct(ops, run, ENSEMBLES[ops.objective], starts)
+    rules, starts = ENSEMBLES[ops.objective], population
+    if timed and window:  # only the best goes on, and passes will mend its order, but not its machines
+        rules = BY_MACHINE_RULE if ops.backlog.time.size > ops.operations else BY_MACHINE_RULE[:1]
+        starts = max(len(rules), min(population, SLOW // ops.operations))
+    genes, values = construct(ops, run, rules, starts)
     if timed and passes:
         _dispatch(ops, run, genes, values, passes)
     if timed and window:

@@ -25,6 +25,7 @@ Rules = Sequence[tuple[int, int]]
 SLOW = 200_000  # operations in a batch, beyond which a short time limit might end it, and one schedule comes first
 ORDERS = (MOST_WORK, MOST_OPERATIONS, SHORTEST)
 AT_RANDOM = [(RANDOM, RANDOM)]
+BY_MACHINE_RULE = [(rule, MOST_WORK) for rule in (EARLIEST_FINISH, FASTEST, GLOBAL_LOAD, LOCAL_LOAD)]
 ENSEMBLES: dict[str, Rules] = {
     "makespan": list(product((EARLIEST_FINISH, GLOBAL_LOAD, LOCAL_LOAD), ORDERS)),
     "max-workload": list(product((GLOBAL_LOAD, LOCAL_LOAD, FASTEST), ORDERS)),

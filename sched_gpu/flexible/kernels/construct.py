@@ -3,7 +3,7 @@
 from sched_gpu.engine.language.random import below, shuffle, start_stream
 from sched_gpu.engine.language.stints import Stint, resumable
 from sched_gpu.engine.language.team import NEVER, Pointer, Pointer64, Table32, inline, private, solo
-from sched_gpu.flexible.kernels.data import LOOKBACK, Shop, Work
+from sched_gpu.flexible.kernels.data import Shop, Work, lookback_in
 from sched_gpu.flexible.kernels.decode import (
     arrival,
     clear,
@@ -45,7 +45,8 @@ def construct(
     if stint.resumed:
         stage, width, stream[0] = saved[0], saved[1], saved[2]
     noise, options = 1 + NOISE * rules[item][NOISY], shop.first_option[n]
-    placing = (2 + options // n) * placing_effort(n, shop.machines)
+    lookback = lookback_in(shop)
+    placing = (2 + options // n) * placing_effort(min(n, lookback * shop.machines), shop.machines)
     while stage <= n:
         if effort <= 0:
             saved[0], saved[1], saved[2] = stage, width, stream[0]
@@ -66,8 +67,8 @@ def construct(
             width = 1
         else:
             if rules[item][MACHINE_RULE] == EARLIEST_FINISH:
-                finish_earliest(shop, work, stream, genes + n, genes[stage], noise)
-            place(shop, work, genes, stage, stage + 1, LOOKBACK)
+                finish_earliest(shop, work, stream, genes + n, genes[stage], noise, lookback)
+            place(shop, work, genes, stage, stage + 1, lookback)
             effort -= placing
         stage += 1
     values[item] = value_of(shop, work, genes, objective)
@@ -75,10 +76,12 @@ def construct(
 
 
 @inline
-def finish_earliest(shop: Shop, work: Work, stream: Pointer, choice: Pointer, operation: int, noise: int) -> None:
+def finish_earliest(
+    shop: Shop, work: Work, stream: Pointer, choice: Pointer, operation: int, noise: int, lookback: int
+) -> None:
     best = NEVER
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-        start, _ = window(shop, work, option, arrival(shop, work, choice, operation, option), LOOKBACK)
+        start, _ = window(shop, work, option, arrival(shop, work, choice, operation, option), lookback)
         end = 256 * start + shop.time[option] * (257 + 8 * below(stream, noise))
         if end < best:
             best, choice[operation] = end, option

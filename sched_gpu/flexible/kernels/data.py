@@ -9,6 +9,7 @@ from sched_gpu.engine.language.team import Pointer, Table, inline
 
 MAKESPAN, MAX_WORKLOAD, TOTAL_WORKLOAD, DEVIATION = range(4)  # in the order of FlexibleShop.objectives
 LOOKBACK = 512  # the gaps, from a machine's last one back, that an operation may fill
+LOOKS = 20_000_000  # at gaps, for one schedule that rules build
 
 
 class Shop(NamedTuple):
@@ -48,6 +49,12 @@ class Work(NamedTuple):
     trial: Pointer  # genes
     current: Pointer
     timing: Pointer  # for waiting.py alone
+
+
+@inline
+def lookback_in(shop: Shop) -> int:
+    """Rules look less far back in a very large shop, so that a schedule is soon there."""
+    return min(LOOKBACK, LOOKS // shop.first_option[shop.operations])
 
 
 @inline
