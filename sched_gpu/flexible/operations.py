@@ -1,6 +1,7 @@
 """Operations on populations of flexible shop genes."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,8 @@ from sched_gpu.flexible.windows import Windows
 
 FUEL = 8_000_000  # steps times operations for one local search: about a tenth of a second on a CPU
 TABU_FUEL = 60_000_000  # the same for tabu search, whose steps cost less
-OPTION_TENURE, ARC_TENURE, THRIFT = 10, 6, 6
+OPTION_TENURE, ARC_TENURE = 5, 6
+THRIFT, LEAST_THRIFT, MOST_THRIFT = 3, 8, 64
 ANNEALING_HEAT = 0.2  # at the start, in mean operation times
 
 
@@ -124,10 +126,18 @@ class FlexibleOperations(Operations):
             rating=rating,
             option_tenure=OPTION_TENURE,
             arc_tenure=ARC_TENURE,
-            thrift=THRIFT,
+            thrift=self._thrift,
             seed=seed,
             step=step,
         )
+
+    @cached_property
+    def _thrift(self) -> int:
+        """What a tick of added work counts in tabu search. The more alike the machines are, the more it tells."""
+        b = self.backlog
+        fastest = np.minimum.reduceat(b.time, b.first_option[:-1])[b.operation_of]
+        loss = float((b.time - fastest).sum()) / max(1, b.time.size - b.operations)  # on a machine but the fastest
+        return int(min(max(THRIFT * self.mean_time / loss, LEAST_THRIFT), MOST_THRIFT)) if loss else LEAST_THRIFT
 
     def _annealing_settings(self, steps: int) -> anneal.Settings:
         temperature, (seed, step) = int(256 * ANNEALING_HEAT * self.mean_time), self.fresh_stream()

@@ -28,12 +28,20 @@ def _size(ops: FlexibleOperations, run: Run) -> int:
     if ops.objective == "makespan" and run.parameters["window"]:
         return filling(ops, run, ops.windows(run.parameters["window"]).searching)
     direct = ops.objective == "total-workload" and not ops.backend.threads  # there is no local search to fill it with
-    return max(1 if direct else filling(ops, run, ops.improving), 2 * min(ISLAND // 2, 2500 // ops.operations))
+    least = 2 * min(ISLAND if _has_many_choices(ops) else ISLAND // 2, LARGE // ops.operations)
+    return max(1 if direct else filling(ops, run, ops.improving), least)
+
+
+def _has_many_choices(ops: FlexibleOperations) -> bool:
+    """Then tabu search soon settles on its machines, and more children with fewer steps do better."""
+    return ops.objective == "makespan" and 2 * ops.backlog.time.size >= 3 * ops.operations
 
 
 def _steps(ops: FlexibleOperations, run: Run) -> int:
     if is_crowd(run.parameters["population"]) or run.parameters["window"]:  # so that there are generations to select in
         return 2_000
+    if _has_many_choices(ops):
+        return 4_000
     return {"makespan": 16_000, "earliness-tardiness": 20_000}.get(ops.objective, 8_000)
 
 

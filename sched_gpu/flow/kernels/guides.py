@@ -33,7 +33,7 @@ from sched_gpu.flow.kernels.recurrence import append, next_end, settled_end, sha
 SHARE = 1 << 16  # the whole, in a share of the jobs
 TYPICAL = 1 << 24  # the guide of a bound that equals the scale
 HOPELESS = 1 << 29  # added to the guide of a child that cannot beat the cutoff, and above every other guide
-# A level's row of the weights, which are the bits of reals. Those of the end and of the work follow, for each machine.
+# A level's row of weights, as the bits of reals. From BY_MACHINE on: those of each machine's end, then of its work.
 BOUND, OVERSHOOT, IDLE_SHARE, CROWDING, MARGIN, HASTE, BUFFER, BY_MACHINE = range(8)
 
 
