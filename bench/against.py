@@ -121,7 +121,7 @@ def kernel_seconds() -> dict[str, float]:
     search("plain", flow, 3, algorithm="mig")
     search("plain", flow, 5, algorithm="vig-de")
     for variant in ("plain", "all"):
-        search(f"flexible {variant}", flexible[variant], 5, population=2, steps=5000)
+        search(f"flexible {variant}", flexible[variant], 5, algorithm="hga", population=10, steps=5000)
         search(f"flexible {variant}", flexible[variant], 20_000, algorithm="mig", population=1)
     search("flexible all", flexible["all"], 5, "earliness-tardiness", population=2)
     search("flexible all", flexible["all"], 2, "max-workload", population=2)

@@ -2,8 +2,8 @@
 
     python bench/gpu_targets.py [TABLE...] [--files DIR]
 
-The tables are busy, host, waits, longest, large, registers, scan, projection and agreement. Together they take about an
-hour, and need the extra `test`. DIR holds the flexible shops, as SET/NAME.fjs, where they cannot be downloaded.
+The tables are busy, stages, host, waits, longest, large, registers, scan, projection and agreement. Together they take
+about an hour, and need the extra `test`. DIR holds the flexible shops, as SET/NAME.fjs, where they cannot be downloaded.
 """
 
 import argparse
@@ -68,6 +68,30 @@ def busy() -> None:
         on_cpu = solve(read(source(name)), algorithm=algorithm, backend="cpu", threads=1, time_limit=SECONDS).value
         figures = f"{unused:.0%}", f"{1000 * longest:.0f} ms", value, on_cpu, f"{value / on_cpu - 1:.2%}"
         row(f"{name}, `{algorithm}`", *figures, parameters)
+
+
+def use_by_stage(stage: str, seconds: float) -> list[Any]:
+    job_shop = random_flexible_shop(60, 60, 60, 1, 1)
+    shop, parameters = {
+        "windows": (job_shop, {"passes": 0, "window": 600, "steps": 200}),
+        "passes": (random_flexible_shop(30, 20, 20, 1, 1), {"passes": 10**6}),
+        "flow shop proof": (read("ta017"), {"proof": 10**6}),
+        "flexible proof": (random_flexible_shop(14, 10, 10, 1, 2), {"proof": 10**6, "steps": 200}),
+    }[stage]
+    warm = parameters | {name: 1 for name in parameters if parameters[name] == 10**6}
+    solve(shop, parameters=warm, **BRIEFLY)
+    with modelled_launches() as launches:
+        result = solve(shop, backend="gpu", time_limit=seconds, parameters=parameters)
+    unused = 1 - sum(instructions for instructions, _ in launches) / (peak() * result.seconds)
+    return [unused, max(each for _, each in launches), max(kernel.needs.registers for kernel in kernels().values())]
+
+
+def stages() -> None:
+    """Searches of 0.3 s on one modelled multiprocessor, each with parameters that keep it in one stage of `auto`."""
+    header("Stage", "Peak unused, modelled", "Longest launch, modelled", "Most registers")
+    for stage in ("windows", "passes", "flow shop proof", "flexible proof"):
+        unused, longest, most = emulated(use_by_stage, stage, 0.3)
+        row(stage, f"{unused:.0%}", f"{1000 * longest:.0f} ms", most)
 
 
 def launch_seconds(count: int = 2000) -> dict[str, float]:
@@ -215,6 +239,7 @@ def agreement() -> None:
 
 TABLES = {
     "busy": busy,
+    "stages": stages,
     "host": host,
     "waits": waiting,
     "longest": longest,

@@ -1,21 +1,24 @@
-"""Gaps to the best known values, beside the rivals. Name the tables to make; together they take about half an hour.
+"""Gaps to the best known values, beside the rivals. Name the tables to make; together they take about 45 minutes.
 
     python bench/quality.py makespan taillard no-wait flowtime variants papers
-    python bench/quality.py brandimarte dauzere hurink_edata small flexible-papers [--files DIR]
+    python bench/quality.py brandimarte dauzere hurink_edata small flexible-papers proofs [--files DIR]
+    python bench/quality.py job-shops large-job-shops --job-shops DIR
 
 The rivals' first runs take another hour. They need a C compiler and `pip install pyjobshop`.
 """
 
 import argparse
 from collections import defaultdict
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 from rivals import cp_sat_makespan, yardstick, yardstick_makespan
 
-from sched_gpu import read, solve
+from sched_gpu import FlowShop, read, solve
 from sched_gpu.engine.hardware import processor
 from sched_gpu.instances.catalogue import expand
+from sched_gpu.instances.generators import random_flow_shop
 from sched_gpu.instances.known import known
 
 THREADS = 2
@@ -108,6 +111,38 @@ def flexible_gaps(names: str, seeds: int) -> None:
     row("mean", "", f"behind on {round(behind * len(table))}", f"{ours:.3f}", "", theirs)
 
 
+def job_shops(names: str, seconds: float, rival: bool) -> None:
+    header("Instance", "Size", "Gap %", *["CP-SAT"] * rival)
+    gaps = []
+    for name in names.split():
+        shop = read(JOB_SHOPS / f"{name}.txt")
+        gaps.append([run(shop, seconds).gap])
+        if rival:
+            gaps[-1].append(100 * ((cp_sat_makespan(shop, seconds) or np.inf) / known(shop, "makespan").best - 1))
+        row(name, f"{shop.jobs}x{shop.machines}", *gaps[-1])
+    row("mean", "", *np.mean(gaps, axis=0))
+
+
+def proofs() -> None:
+    def line(title: str, shops: list, objective: str = "makespan") -> None:
+        results = [run(shop, 2, objective=objective) for shop in shops]
+        seconds = [result.seconds for result in results if result.optimal] or [np.nan]
+        row(title, f"{sum(result.optimal for result in results)} of {len(shops)}", np.median(seconds), max(seconds))
+
+    def generated(sizes: list[tuple[int, int]], count: int) -> list:
+        return [random_flow_shop(*size, 7919 * (1 + seed) + 2) for size in sizes for seed in range(count)]
+
+    header("Shops", "Proved in 2 s", "Median seconds", "Most")
+    line("20x5", generated([(20, 5)], 40))
+    line("18x10", generated([(18, 10)], 40))
+    variants = {"plain": {}, "no-wait": {"no_wait": True}, "family 5": {"family": 5}, "no-idle": {"no_idle": True}}
+    for (name, changes), objective, jobs in product(variants.items(), FlowShop.objectives, (12, 14)):
+        shops = [shop.replace(**changes) for shop in generated([(jobs, 5), (jobs, 10), (jobs, 20)], 3)]
+        line(f"{name}, {objective}, {jobs} jobs", shops, objective)
+    for names in ("sfjs01-10", "mfjs01-10", "kacem"):
+        line(names, flexible_shops(names))
+
+
 def small() -> None:
     results = [run(shop, 2, target=proved(shop)) for shop in flexible_shops("kacem") + flexible_shops("fattahi")]
     missed = [f"{result.shop.name} {result.value}" for result in results if result.gap > 0]
@@ -133,6 +168,9 @@ TABLES = {
     "dauzere": lambda: flexible_gaps("dauzere", SEEDS),
     "hurink_edata": lambda: flexible_gaps("hurink_edata", SEEDS),
     "small": small,
+    "proofs": proofs,
+    "job-shops": lambda: job_shops("abz8 dmu16 dmu46 dmu76 swv06 swv11 ta21 ta41 ta61 yn1", 10, rival=True),
+    "large-job-shops": lambda: job_shops("tai_100_100_2 dct-long-100-10000-2", 60, rival=False),
     "flexible-papers": flexible_papers,
 }
 
@@ -140,9 +178,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("tables", nargs="+", choices=TABLES)
     parser.add_argument("--files", type=Path, help="a folder of SET/NAME.fjs, instead of fetching")
+    parser.add_argument("--job-shops", type=Path, default=Path(), help="a folder of NAME.txt, in the jsp layout")
     parser.add_argument("--seeds", type=int, default=1, help="for Dauzère and Hurink")
     arguments = parser.parse_args()
-    FILES, SEEDS = arguments.files, arguments.seeds
+    FILES, JOB_SHOPS, SEEDS = arguments.files, arguments.job_shops, arguments.seeds
     for table in arguments.tables:
         print(f"\n## {table} ({processor()}, {THREADS} threads)\n")
         TABLES[table]()

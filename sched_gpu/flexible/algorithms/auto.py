@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible import exact
-from sched_gpu.flexible.algorithms.ensemble import BY_MACHINE_RULE, ENSEMBLES, SLOW, construct
+from sched_gpu.flexible.algorithms.ensemble import BY_MACHINE_RULE, ENSEMBLES, SLOW, construct, constructing
 from sched_gpu.flexible.algorithms.islands import ISLAND, Islands
 from sched_gpu.flexible.algorithms.relinking import Relinking
 from sched_gpu.flexible.operations import FlexibleOperations
 from sched_gpu.search.algorithm import BY_TIME, Parameter, algorithm, filling, individuals
 from sched_gpu.search.proof import Proof, default_rounds
-from sched_gpu.search.run import Run
+from sched_gpu.search.run import Run, Stop
 from sched_gpu.search.selection import is_crowd
 
 LARGE, WINDOW = 2_500, 2_000  # operations: of a shop that is searched by windows, and of one of those
@@ -57,11 +57,8 @@ def _proof(ops: FlexibleOperations, run: Run) -> int:
 
 def _kernels(ops: FlexibleOperations, run: Run, given: Mapping[str, float]) -> list[Launch]:
     timed, window = ops.objective == "makespan", int(given.get("window", _window(ops, run)))
-    start = [
-        ops.constructing,
-        ops.evaluating,
-        *[ops.dispatching] * bool(timed and given.get("passes", _passes(ops, run))),
-    ]
+    start = constructing(ops, run, given) + [ops.evaluating] * run.reaches(1)
+    start += [ops.dispatching] * bool(timed and given.get("passes", _passes(ops, run)))
     if timed and window:
         return ops.windows(window).kernels * run.reaches(1) + start
     proving = exact.Exact(ops).kernels if given.get("proof", _proof(ops, run)) and exact.is_possible(ops) else []
@@ -88,6 +85,8 @@ def auto(ops: FlexibleOperations, run: Run, window: int, population: int, steps:
         _dispatch(ops, run, genes, values, passes)
     if timed and window:
         return _by_windows(ops, run, genes[int(values.argmin())], window, population, steps)
+    if not run.reaches(1):
+        raise Stop("iterations")
     relinks = timed and 1 < population and not is_crowd(population)
     pool = Relinking(ops, run, genes, values) if relinks else Islands(ops, genes, values)
     proving = Proof(run, proof, exact.Exact(ops).rounds(run, population)) if proof and exact.is_possible(ops) else None

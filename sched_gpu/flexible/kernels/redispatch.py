@@ -12,7 +12,7 @@ from sched_gpu.engine.language.team import (
     shift,
     solo,
 )
-from sched_gpu.flexible.kernels.data import DEVIATION, MAKESPAN, Shop, Work, lookback_in
+from sched_gpu.flexible.kernels.data import DEVIATION, LOOKBACK, MAKESPAN, Shop, Work, lookback_in
 from sched_gpu.flexible.kernels.decode import arrival, clear, copy_genes, place, sort_by_start, value_of, window
 
 # Machine rules: shortest time, earliest start, earliest finish, least used machine, least idle time, earliest machine
@@ -182,7 +182,7 @@ def priority(shop: Shop, work: Work, rule: int, operation: int) -> int:
     k, time = shop.machine[choice[operation]], shop.time[choice[operation]]
     if rule == MPJ or rule == MPJ_SHORTER:
         left = 0
-        for later in range(operation, min(operation + shop.first_operation[shop.job_of[operation] + 1])):
+        for later in range(operation, min(operation + LOOKBACK, shop.first_operation[shop.job_of[operation] + 1])):
             left += shop.time[choice[later]]
         return left if rule == MPJ else 256 * left - min(time, 255)
     return -time if rule == SHORTER else work.load[k] if rule == BUSIER else work.end[work.last_on[k]]
