@@ -3,7 +3,7 @@
     python bench/gpu_targets.py [TABLE...] [--files DIR]
 
 The tables are busy, stages, host, waits, longest, large, registers, scan, projection and agreement. Together they take
-about an hour, and need the extra `test`. DIR holds the flexible shops, as SET/NAME.fjs, where they cannot be downloaded.
+about an hour, and need the extra `test`. DIR holds the flexible shops, as SET/NAME.fjs, if they cannot be downloaded.
 """
 
 import argparse

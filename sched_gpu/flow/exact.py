@@ -1,6 +1,6 @@
 """Branch and bound for small flow shops."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from sched_gpu.search.run import Run
 
 MOST_JOBS = LANES - 1
 TABLE_ITEMS = 1 << 25  # the largest table of completions
+MANY_SETS, TABLE_SHARE = 5_000, 1 / 8  # a table with so many sets of one size counts as this share of the tree
 EFFORT = 4_000_000  # a GPU's instructions for one subtree in one round
 
 
@@ -51,11 +52,12 @@ class Exact:
         given, constants = (work, tables.shop, ops.beam.jobs), tables.constants
         self._searching = ops.launch(branch.search, *given, constants=constants)
         self._tabulating = ops.launch(completions.tabulate, *given, constants=constants)
+        self._begun = 0.0
         self.kernels: list[Launch] = [self._searching, *[self._tabulating] * _is_tabled(ops)]
 
     def rounds(self, run: Run, teams: int) -> Iterator[float]:
         """For a Proof."""
-        ops, table = self._ops, self._table()
+        ops, table = self._ops, (yield from self._table())
         tree, nodes = Tree(ops.backend, teams, ops.jobs, ops.jobs), max(2, EFFORT // (300 + 30 * ops.shop.machines))
 
         def search(subtrees: Subtrees) -> None:
@@ -68,9 +70,10 @@ class Exact:
                 run.offer(found.best[best : best + 1], found.values[best : best + 1])
             if not tree.open:
                 return
-            yield tree.closed_share
+            yield max(self._begun, tree.closed_share)
 
-    def _table(self) -> Array:
+    def _table(self) -> Generator[float, None, Array]:
+        """Each large size of sets is a round."""
         ops = self._ops
         if not _is_tabled(ops):
             return ops.xp.zeros((1, 1), dtype=self._tables.lane)
@@ -80,4 +83,7 @@ class Exact:
         for size in range(1, ops.jobs + 1):
             sets = ops.backend.to_device(np.flatnonzero(sizes == size), np.int32)
             ops.run(self._tabulating, len(sets), table, sets)
+            if len(sets) > MANY_SETS:
+                self._begun = TABLE_SHARE * float(np.mean(sizes <= size))
+                yield self._begun
         return table

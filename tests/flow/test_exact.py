@@ -72,3 +72,9 @@ def test_a_proof_that_gives_up_claims_nothing():
 def test_none_is_tried_without_a_chance():
     for shop in (read("ta021"), read("ta031"), FlowShop(np.ones((25, 5), int), no_wait="1-2")):
         assert solve(shop, iterations=200, target=10**6, backend="cpu").parameters["proof"] == 0
+
+
+def test_a_large_table_is_built_in_rounds_that_a_proof_may_give_up_between():
+    shop = hard_shop(16, "no-wait")
+    early, whole = (solve(shop, iterations=1, parameters={"proof": count}, backend="cpu") for count in (1, 1000))
+    assert whole.optimal and not early.optimal

@@ -20,7 +20,7 @@ class Relinking:
 
     def __init__(self, ops: FlexibleOperations, run: Run, genes: Array, values: Array) -> None:
         self._ops, self._run, self._genes, self._values = ops, run, genes, values
-        self._places, self._spread = Places(ops.backlog), 0.0
+        self._places, self._spread, self._work = Places(ops.backlog), 0.0, np.zeros(0, np.int64)
 
     def children(self) -> tuple[Array, Array]:
         if not self._spread:
@@ -35,15 +35,18 @@ class Relinking:
 
     def admit(self, children: Array, child_values: Array) -> None:
         ops, host = self._ops, self._ops.backend.to_host
+        work = host(ops.evaluate(children, objective="total-workload"))  # breaks ties
         if not self._spread:
-            first = self._places.of(host(children))
+            self._work, first = work, self._places.of(host(children))
             self._spread = max(1, SPREAD * self._places.distances(first[1:], first[0]).mean())
             return
         genes, values = ops.xp.concatenate([children, self._genes]), ops.xp.concatenate([child_values, self._values])
-        ranks = np.lexsort((host(ops.evaluate(genes, objective="total-workload")), host(values)))
+        work = np.r_[work, self._work]
+        ranks = np.lexsort((work, host(values)))
         spread = max(1, self._spread * (1 - self._run.progress / COOLING))
         kept = ranks[self._places.apart(self._places.of(host(genes))[ranks], len(children), spread)]
         self._genes, self._values = (each[ops.backend.to_device(kept, np.int64)] for each in (genes, values))
+        self._work = work[kept]
 
 
 class Places:
