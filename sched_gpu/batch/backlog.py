@@ -24,6 +24,7 @@ class Backlog:
         self._folder, self._fresh = folder, deque(tasks)
         self._elsewhere: dict[Task, float] = {}  # and since when each has been seen to be locked
         self._locks: dict[Task, int | None] = {}
+        self._in_hand: Task | None = None  # whose lock file may exist without being among the locks
         self._longest, self._taken_at = 0.0, dict[Task, float]()
 
     def take(self, suits: Callable[[Task], bool], fresh: bool) -> Task | None:
@@ -49,16 +50,19 @@ class Backlog:
         self._unlock(task)
 
     def close(self) -> None:
+        if self._in_hand:  # a signal came in between
+            self._remove_lock_file(self._in_hand)
         for task in list(self._locks):
             self._unlock(task)
 
     def _claim(self, task: Task, insist: bool) -> bool:
-        try:
+        self._in_hand = task
+        with suppress(BlockingIOError):
             self._locks[task] = _locked(self._lock_file(task))
-        except BlockingIOError:
-            if not insist:
-                self._elsewhere.setdefault(task, time.monotonic())
-                return False
+        self._in_hand = None
+        if task not in self._locks and not insist:
+            self._elsewhere.setdefault(task, time.monotonic())
+            return False
         self._elsewhere.pop(task, None)
         self._taken_at[task] = time.monotonic()
         if record_of(self._folder / task.file_name):
@@ -68,10 +72,14 @@ class Backlog:
         return True
 
     def _unlock(self, task: Task) -> None:
+        if self._locks.get(task) is not None:
+            self._remove_lock_file(task)
         if (descriptor := self._locks.pop(task, None)) is not None:
-            with suppress(OSError):
-                self._lock_file(task).unlink()
             os.close(descriptor)
+
+    def _remove_lock_file(self, task: Task) -> None:
+        with suppress(OSError):
+            self._lock_file(task).unlink()
 
     def _lock_file(self, task: Task) -> Path:
         return self._folder / f".{task.file_name}.lock"

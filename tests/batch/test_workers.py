@@ -165,6 +165,16 @@ def test_a_dask_worker_that_stands_still(cluster, how):
     assert (status, len(stored())) == (0, 20) and err.count("has stalled") <= 1
 
 
+def test_a_signal_while_a_lock_file_is_made_leaves_none(cli, monkeypatch):
+    def interrupted(path):
+        path.touch()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("sched_gpu.batch.backlog._locked", interrupted)
+    assert cli("bench example-flow --time-limit 0 --results runs").status == 1
+    assert not list(Path("runs").glob(".*.lock"))
+
+
 def test_a_hangup_ends_a_batch_cleanly():
     process = start(f"{STEADY} --results runs", preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL))
     stored_some(1)

@@ -135,7 +135,7 @@ def test_a_permutation_to_a_lane_rates_insertions_as_a_job_to_a_lane_does(backen
 @pytest.mark.parametrize("longest", [255, 256, 2**16 - 1, 2**16])
 def test_times_around_each_width_that_is_transposed(longest):
     for jobs, machines, other in ((3, 17, 0), (300, 33, 0), (3, 17, 2**31)):
-        times = flow_shop(jobs, machines=machines, longest=longest).times
+        times = flow_shop(jobs, machines=machines, longest=longest).times.copy()
         times[0, -1], times[1, 0] = longest, other * (longest == 2**16)
         shop, orders = FlowShop(times), permutations(33, jobs)
         assert np.array_equal(evaluate(shop, orders, "cpu"), reference(shop, orders))
