@@ -59,6 +59,14 @@ class Backlog:
         fastest = np.lexsort((self.time, self.operation_of))[self.first_option[:-1]]
         return np.r_[np.argsort(steps, kind="stable"), fastest]
 
+    def by_middles(self, genes: np.ndarray) -> np.ndarray:
+        """The same machines, with the operations in the order of their job's work before them less that after them."""
+        options = genes[self.operations :]
+        done = np.r_[0, self.time[options].cumsum()]
+        first, stop = self.first_operation[self.job_of], self.first_operation[self.job_of + 1]
+        before, after = self.earliest[options[first]] + done[:-1] - done[first], done[stop] - done[1:]
+        return np.r_[np.argsort(before - after, kind="stable"), options]
+
     def genes_of(self, ranks: np.ndarray, machines: np.ndarray) -> np.ndarray:
         """From each of the shop's operations' place in an order, and its machine."""
         return np.r_[

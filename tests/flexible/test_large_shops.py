@@ -66,3 +66,23 @@ def test_tabu_search_ends_when_its_fuel_does(monkeypatch):
     one_step = quickly(shop, parameters={"steps": 1})
     monkeypatch.setattr(operations, "TABU_FUEL", 1)
     assert quickly(shop, parameters={"steps": 10**9}).operations == one_step.operations
+
+
+def test_the_order_by_middles_keeps_each_job_in_order_and_centres_it():
+    shop = FlexibleShop([[{0: 2}, {1: 0}, {0: 0}, {1: 2}], [{0: 9}, {1: 9}]])
+    backlog = core(shop).problem_for("makespan").backlog
+    assert backlog.by_middles(backlog.plain_genes())[:6].tolist() == [4, 0, 1, 2, 3, 5]
+
+
+def test_of_two_starts_the_better_one_goes_on(monkeypatch):
+    shop, options = flexible_shop(8, 8, 12, delays=False), {"parameters": {"window": 30, "steps": 30}, "iterations": 12}
+    monkeypatch.setattr("sched_gpu.flexible.algorithms.auto.RIVAL", 10)
+    begun, improve = [], windows.Windows.improve
+
+    def noting(parts, *arguments):
+        begun.append(core(shop).problem_for("makespan").reference_value(parts.genes[0]))
+        improve(parts, *arguments)
+
+    monkeypatch.setattr(windows.Windows, "improve", noting)
+    quickly(shop, **options)
+    assert begun[0] != begun[1] and begun[8] <= min(begun[:8])

@@ -2,6 +2,9 @@
 
 import math
 from collections.abc import Mapping
+from operator import itemgetter
+
+import numpy as np
 
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.launch import Launch
@@ -16,6 +19,7 @@ from sched_gpu.search.run import Run, Stop
 from sched_gpu.search.selection import is_crowd
 
 LARGE, WINDOW = 2_500, 2_000  # operations: of a shop that is searched by windows, and of one of those
+RACE, RIVAL = 8, 1.15  # the rounds in which two starts take turns, unless the second is this much longer
 PASSING = 0.2  # the most of the time that passes take
 
 
@@ -60,7 +64,7 @@ def _kernels(ops: FlexibleOperations, run: Run, given: Mapping[str, float]) -> l
     start = constructing(ops, run, given) + [ops.evaluating] * run.reaches(1)
     start += [ops.dispatching] * bool(timed and given.get("passes", _passes(ops, run)))
     if timed and window:
-        return ops.windows(window).kernels * run.reaches(1) + start
+        return [*ops.windows(window).kernels, ops.filling_gaps] * run.reaches(1) + start
     proving = exact.Exact(ops).kernels if given.get("proof", _proof(ops, run)) and exact.is_possible(ops) else []
     breeding = [ops.evaluating_children, ops.breeding, ops.drawing] * (run.reaches(2) and given.get("population") != 1)
     return [ops.improving, *proving] * run.reaches(1) + start + breeding
@@ -117,9 +121,20 @@ def _dispatch(ops: FlexibleOperations, run: Run, genes: Array, values: Array, pa
 def _by_windows(ops: FlexibleOperations, run: Run, genes: Array, size: int, teams: int, steps: int) -> None:
     """After a round that gains nothing the searches grow longer, and after one that does they shrink to `steps`."""
     windows, length = ops.windows(size), steps
-    windows.genes[0] = genes
-    for _ in run.generations():
-        before = run.value
+    rivals = _starts(ops, genes) if run.reaches(1) else []
+    for generation in run.generations():
+        if generation == RACE:
+            rivals = [min(rivals, key=itemgetter(0))]
+        turn = generation % len(rivals)
+        before, windows.genes[0] = rivals[turn]
         windows.improve(teams, ops.tabu_settings(length))
-        run.offer(windows.genes, ops.evaluate(windows.genes))
-        length = max(steps, length * 3 // 4) if run.value < before else min(length * 5 // 4 + 1, 16 * steps)
+        run.offer(windows.genes, values := ops.evaluate(windows.genes))
+        rivals[turn] = int(values[0]), windows.genes[0].copy()
+        length = max(steps, length * 3 // 4) if rivals[turn][0] < before else min(length * 5 // 4 + 1, 16 * steps)
+
+
+def _starts(ops: FlexibleOperations, genes: Array) -> list[tuple[int, Array]]:
+    """Values and genes. Where jobs are as long as the schedule, the order by middles may look worse and end better."""
+    middles = ops.backend.to_device(ops.backlog.by_middles(ops.backend.to_host(genes))[None], np.int32)
+    own, other = int(ops.evaluate(genes[None])[0]), int(ops.evaluate(middles, fill_gaps=True)[0])
+    return [(own, genes), (other, middles[0])] if other < RIVAL * own else [(own, genes)]
