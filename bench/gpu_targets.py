@@ -75,19 +75,20 @@ def use_by_stage(stage: str, seconds: float) -> list[Any]:
     shop, parameters = {
         "windows": (job_shop, {"passes": 0, "window": 600, "steps": 200}),
         "passes": (random_flexible_shop(30, 20, 20, 1, 1), {"passes": 10**6}),
-        "flow shop proof": (read("ta017"), {"proof": 10**6}),
-        "flexible proof": (random_flexible_shop(14, 10, 10, 1, 2), {"proof": 10**6, "steps": 200}),
+        "flow shop proof": (random_flow_shop(16, 10, 5), {"proof": 5}),
+        "flexible proof": (random_flexible_shop(10, 5, 5, 3, 1), {"proof": 8, "steps": 200}),
     }[stage]
-    warm = parameters | {name: 1 for name in parameters if parameters[name] == 10**6}
+    warm = parameters | {name: 1 for name in ("passes", "proof") if parameters.get(name)}
+    budget = {"iterations": 1} if "proof" in parameters else {"time_limit": seconds}  # a tree is slow to emulate
     solve(shop, parameters=warm, **BRIEFLY)
     with modelled_launches() as launches:
-        result = solve(shop, backend="gpu", time_limit=seconds, parameters=parameters)
+        result = solve(shop, backend="gpu", parameters=parameters, **budget)
     unused = 1 - sum(instructions for instructions, _ in launches) / (peak() * result.seconds)
     return [unused, max(each for _, each in launches), max(kernel.needs.registers for kernel in kernels().values())]
 
 
 def stages() -> None:
-    """Searches of 0.3 s on one modelled multiprocessor, each with parameters that keep it in one stage of `auto`."""
+    """Brief searches on one modelled multiprocessor, each with parameters that keep it in one stage of `auto`."""
     header("Stage", "Peak unused, modelled", "Longest launch, modelled", "Most registers")
     for stage in ("windows", "passes", "flow shop proof", "flexible proof"):
         unused, longest, most = emulated(use_by_stage, stage, 0.3)
