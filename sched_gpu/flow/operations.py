@@ -101,10 +101,10 @@ class FlowOperations(Operations):
                 abreast.rate_insertions, tables.abreast, tables.shop, constants=tables.constants_for(cells)
             )
             self.run(rating, -(-count // LANES), self.xp.ascontiguousarray(orders), count, values, targets)
-            return values[:, : self.jobs], targets[:, : self.jobs]
-        rating = self._scanning(neighbourhoods.rate_insertions, cells)
-        parts = min(width // LANES, -(-self.backend.at_once(rating) // count))
-        self.run(rating, count * parts, orders, parts, values, targets)
+        else:
+            rating = self._scanning(neighbourhoods.rate_insertions, cells)
+            parts = min(width // LANES, -(-self.backend.at_once(rating) // count))
+            self.run(rating, count * parts, orders, parts, values, targets)
         return values[:, : self.jobs], targets[:, : self.jobs]
 
     def _suits_abreast(self, count: int) -> bool:

@@ -48,8 +48,6 @@ class FlowTables:
             ("UNIT", unit),
             ("TOP", TOPS[bits]),
         )
-        narrow = [each for each in (8, 16) if backend.narrow_lanes and shop.ticks.max() < 1 << each]
-        self.chunk_bits = min(bits, *narrow) if narrow else bits
         self._unrollable = m if not backend.register_machines and m <= MOST_UNROLLED else 0
         # A GPU's instructions for one cell of a scan, with its share of the loop and of the shared fronts.
         self.cell_effort = (7 if unrolled else 18) * math.prod(each.cell_effort for each in shop.in_force) + 80 // m
@@ -80,6 +78,12 @@ class FlowTables:
             tile=Space(LANES * TILE, np.uint32),
             seen=Space(LANES * (n + 1), np.uint8),
         )
+
+    @cached_property
+    def chunk_bits(self) -> int:
+        """Of a time in `chunks`."""
+        longest, widths = int(self._ticks.max()), (8, 16) if self._backend.narrow_lanes else ()
+        return next((bits for bits in widths if longest < 1 << bits), 8 * np.dtype(self.lane).itemsize)
 
     @cached_property
     def chunks(self) -> Packed:

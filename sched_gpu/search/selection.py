@@ -60,10 +60,15 @@ def polish_chains(
 ) -> None:
     """So many iterations, which are not those of the budget, and are numbered from `first`."""
     for iterations in run.paced(count):
-        try:
-            iterate(chains, range(first + iterations.start, first + iterations.stop))
-        finally:
-            run.offer(chains.best, chains.best_values, chains.found_at)
+        _advance(run, chains, iterate, range(first + iterations.start, first + iterations.stop))
+
+
+def _advance(run: Run, chains: Chains, iterate: Callable[[Chains, range], None], iterations: range) -> None:
+    """What the chains have found counts even if the search ends in these iterations."""
+    try:
+        iterate(chains, iterations)
+    finally:
+        run.offer(chains.best, chains.best_values, chains.found_at)
 
 
 def run_chains(ops: Operations, run: Run, chains: Chains, epoch: int, iterate: Callable[[Chains, range], None]) -> None:
@@ -74,10 +79,7 @@ def run_chains(ops: Operations, run: Run, chains: Chains, epoch: int, iterate: C
     crowd = is_crowd(len(chains.values))
     between_choices = epoch // 10 if crowd else epoch
     for iterations in run.batches(between_choices):
-        try:
-            iterate(chains, iterations)
-        finally:
-            run.offer(chains.best, chains.best_values, chains.found_at)
+        _advance(run, chains, iterate, iterations)
         if run.cross_check:
             run.offer(chains.current, chains.values)
         if crowd and iterations.stop % between_choices == 0:
