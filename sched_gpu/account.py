@@ -11,8 +11,8 @@ from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.units import in_units
 from sched_gpu.model.version import VERSION
 from sched_gpu.request import Request
+from sched_gpu.results.insertion import Insertion
 from sched_gpu.results.result import Result, checked_result
-from sched_gpu.results.solution import Insertion
 from sched_gpu.rows import as_array
 from sched_gpu.search.problem import Problem
 from sched_gpu.search.run import Run
@@ -40,7 +40,7 @@ class Account:
         schedule, value = self._best_schedule(run)
         return checked_result(
             schedule,
-            run.lower_bound,
+            run.lower_bound // self._problem.radix,
             self._insertion,
             shop=self._shop,
             objective=self._problem.objective,
@@ -66,16 +66,18 @@ class Account:
                 log.warning("The search ended before its first construction did: the schedule is feasible, but rough.")
             best = problem.plain_individual() if run.draft is None else as_array(run.draft)
         schedule = problem.timetable(best)
-        value = core(self._shop).value(schedule, problem.objective)
+        value = problem.score(self._shop, schedule)
         if run.best is not None and value != run.value:
-            raise CheckError(f"the kernels gave {run.value} for a schedule whose {problem.objective} is {value}")
+            raise CheckError(
+                f"the kernels gave {run.value} for a schedule whose score under {problem.objective} is {value}"
+            )
         return schedule, value
 
     def _history(self, found: list[tuple[float, int, int]]) -> list[Point]:
         """After that of the search that this one goes on with, and thinned."""
         spent, points = self._spent, list(self._spent.history)
         for seconds, iteration, ticks in found:
-            value = in_units(ticks, self.unit)
+            value = in_units(ticks // self._problem.radix, self.unit)
             if not points or value < points[-1][2]:
                 points.append((round(spent.seconds + seconds, 4), spent.iterations + iteration, value))
         return [points[k] for k in sorted({round(k * (len(points) - 1) / (HISTORY - 1)) for k in range(HISTORY)})]

@@ -12,8 +12,9 @@ from sched_gpu.instances.known import identity
 from sched_gpu.model.errors import CheckError, InputError
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.units import in_units, show
+from sched_gpu.results.insertion import Insertion
 from sched_gpu.results.result import Result
-from sched_gpu.results.solution import Insertion, insertion_of
+from sched_gpu.results.solution import insertion_of
 from sched_gpu.results.writing import SUFFIXES, write_json
 from sched_gpu.search.run import Budget, Run
 from sched_gpu.sheets.files import Location, writable

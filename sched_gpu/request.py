@@ -50,7 +50,8 @@ class Request:
         iterations = None if self.iterations is None else int(self.iterations)
         target = -1 if self.target is None else float(self.target)
         ticks = math.floor(round(target * core(shop).divisor(problem.objective), 6))
-        return Budget(problem.default_seconds if seconds is None and iterations is None else seconds, iterations, ticks)
+        score = -1 if self.target is None else (ticks + 1) * problem.radix - 1
+        return Budget(problem.default_seconds if seconds is None and iterations is None else seconds, iterations, score)
 
     def search(self, shop: Shop) -> tuple[Algorithm, dict[str, float]]:
         """The algorithm, and the parameters that were given."""

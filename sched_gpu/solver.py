@@ -18,8 +18,9 @@ from sched_gpu.engine.backend import Backend
 from sched_gpu.model.errors import BackendError, InputError, blamed_on
 from sched_gpu.model.shop import Shop, core, ready_for
 from sched_gpu.request import Request
+from sched_gpu.results.insertion import Insertion
 from sched_gpu.results.result import Result
-from sched_gpu.results.solution import Insertion, schedule_of
+from sched_gpu.results.solution import schedule_of
 from sched_gpu.rows import as_array, device_of
 from sched_gpu.search.algorithm import Algorithm
 from sched_gpu.search.cross_check import cross_check
@@ -68,9 +69,13 @@ def solve(
     return carry_out(shop, core(shop).problem_for(objective), request)
 
 
-def carry_out(shop: Shop, problem: Problem, request: Request, insertion: Insertion | None = None) -> Result:
+def carry_out(
+    shop: Shop, problem: Problem, request: Request, insertion: Insertion | None = None, start: Any = None
+) -> Result:
+    """`start` is an individual, for where the request has no warm start."""
     budget, (algorithm, given) = request.budget(shop, problem), request.search(shop)
-    start, checkpoint, spent = _warm_start(shop, problem, request.start), None, Spent()
+    start = start if request.start is None else _warm_start(shop, problem, request.start)
+    checkpoint, spent = None, Spent()
     if request.checkpoint is not None:
         checkpoint = Checkpoint(request.checkpoint, shop, problem.objective, insertion)
         starts = [each for each in (_warm_start(shop, problem, checkpoint.found), start) if each is not None]
@@ -86,7 +91,8 @@ def carry_out(shop: Shop, problem: Problem, request: Request, insertion: Inserti
     if checkpoint:
         run.watchers.append(partial(checkpoint.watch, partial(account.result, run, "checkpoint")))
     with guarded() as guard:
-        with showing_progress(run, account.unit, account.best_known) if request.progress else nullcontext():
+        progress = showing_progress(run, account.unit, problem.radix, account.best_known)
+        with progress if request.progress else nullcontext():
             reason = _until_stopped(run, guard, partial(_search, shop, problem, run, algorithm, given, seed, start))
         result = account.result(run, reason)
         if checkpoint and run.best is not None:
@@ -128,6 +134,9 @@ def _search(
     shop: Shop, problem: Problem, run: Run, algorithm: Algorithm, given: dict[str, float], seed: int, start: Any
 ) -> None:
     value: Any = math.inf if start is None else _value_of(shop, problem, start)
+    if start is not None and not start.size:  # everything has started
+        run.lower_bound = value
+        run.adopt(start, value)
     if start is not None:
         run.start, run.draft = run.backend.to_device(start, np.int32), start
     ops = problem.operations(run.backend, seed)
@@ -135,9 +144,10 @@ def _search(
     if run.seconds_left > 0 and value > max(run.lower_bound, run.budget.target):  # or else nothing will be launched
         algorithm.prepare(given, ops, run)
     run.parameters = algorithm.in_force(given, ops, run)
-    if start is not None:
-        run.adopt(start, value)
-    algorithm.search(ops, run, **run.parameters)
+    with problem.finishing(ops, run):
+        if start is not None:
+            run.adopt(start, value)
+        algorithm.search(ops, run, **run.parameters)
 
 
 def _until_stopped(run: Run, guard: Guard, search: Callable[[], None]) -> str:
@@ -162,4 +172,4 @@ def _until_stopped(run: Run, guard: Guard, search: Callable[[], None]) -> str:
 
 
 def _value_of(shop: Shop, problem: Problem, individual: np.ndarray) -> int:
-    return core(shop).value(problem.timetable(individual), problem.objective)
+    return problem.score(shop, problem.timetable(individual))

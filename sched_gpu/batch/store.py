@@ -77,7 +77,7 @@ def records_in(folders: Iterable[Path], parsed: Mapping[Path, Record] | None = N
             if record := (parsed or {}).get(path) or record_of(path):
                 records.setdefault(_sameness(record), record)
             else:
-                log.warning("%s is skipped: it is not a whole run of `bench` in format %d.", path, FORMAT)
+                log.warning("%s is skipped: it is not a whole run of `bench` in a format up to %d.", path, FORMAT)
     return list(records.values())
 
 

@@ -31,6 +31,7 @@ def bench(
     instances: Names = None,
     family: Annotated[str | None, o.text("1-7", "No-wait families, such as 1-3,7.")] = None,
     constraints: Any = None,
+    plant: Any = None,
     algorithm: Annotated[list[str] | None, o.text("NAME,...", "One or more; may be repeated. Default: auto.")] = None,
     objective: o.Objective = "makespan",
     param: Annotated[list[str] | None, o.text("NAME=VALUE,...", "For those of the algorithms that have it.")] = None,

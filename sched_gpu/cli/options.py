@@ -19,11 +19,14 @@ def text(metavar: str, about: str, *names: str) -> Any:
     return Option(*names, metavar=metavar, help=about, show_default=False)
 
 
-OBJECTIVES = "makespan or flowtime; in a flexible shop makespan, max-workload, total-workload or earliness-tardiness."
+OBJECTIVES = (
+    "makespan or flowtime; in a flexible shop also tardiness, late-jobs, max-tardiness, earliness-tardiness, "
+    "max-workload or total-workload."
+)
 ALGORITHMS = (
     "auto, beam, ig, vig-de, ig-ris, vig, mig, neh, mneh or ga; in a flexible shop auto, mig, hga, ga or ensemble."
 )
-LAYOUTS = "matrix, operations, machine-rows, job-rows, pairs, jsp or fjs"
+LAYOUTS = "matrix, operations, machine-rows, job-rows, pairs, jsp, fjs, hybrid or graph"
 
 Instance = Annotated[str, Argument(metavar="INSTANCE", help="A file, or a name such as ta051, mk01 or example-flow.")]
 ResultFile = Annotated[Path, Argument(metavar="RESULT", help="A JSON result file.")]
@@ -57,35 +60,63 @@ NoWait = Annotated[str | None, text("all|1-3,5-8", "Groups of machines, by numbe
 NoIdle = Annotated[bool, Option("--no-idle", help="A machine that has started runs without a break.")]
 CONSTRAINTS = {"no_wait": (NoWait, None), "no_idle": (NoIdle, False)}
 
+# The flags that describe a plant, by the names of `Additions`.
+PLANT = {
+    "setups": (
+        Annotated[Path | None, text("FILE", "A matrix, or a list of from, to, time and perhaps machine.")],
+        None,
+    ),
+    "counts": (Annotated[str | None, text("Bake=3,Pack=2", "How many identical machines there are.")], None),
+    "begin": (
+        Annotated[str | None, text("DATE", 'What time 0 is, such as "2027-01-11 06:00". Plans then show dates.')],
+        None,
+    ),
+    "unit": (Annotated[str | None, text("s|min|h|d", "What one unit of time is. Default: min.")], None),
+    "shifts": (
+        Annotated[str | None, text("HOURS", 'Such as "Mon-Fri 06:00-14:00,14:30-22:00; Sat 06:00-12:00".')],
+        None,
+    ),
+    "breaks": (Annotated[Path | None, text("FILE", "Rows of machine, from and to, in which it does not work.")], None),
+}
+GROUPS: dict[str, dict[str, Any]] = {"constraints": CONSTRAINTS, "plant": PLANT}
+
 
 def with_constraints(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command those flags in place of its parameter `constraints`, which gets the ones that are set."""
+    """Gives a command those flags in place of its parameters `constraints` and `plant`, which get the ones that are set."""
 
     @wraps(command)
     def with_flags(**given: Any) -> None:
-        flags = {name: given.pop(name) for name in CONSTRAINTS}
-        command(constraints={name: flag for name, flag in flags.items() if flag != CONSTRAINTS[name][1]}, **given)
+        for group, flags in GROUPS.items():
+            given[group] = {name: flag for name, (_, unset) in flags.items() if (flag := given.pop(name)) != unset}
+        command(**given)
 
     parameters = []
     for own in inspect.signature(command).parameters.values():
-        flags = [own.replace(name=name, annotation=kind, default=unset) for name, (kind, unset) in CONSTRAINTS.items()]
-        parameters += flags if own.name == "constraints" else [own]
+        flags = GROUPS.get(own.name, {}).items()
+        parameters += [own.replace(name=name, annotation=kind, default=unset) for name, (kind, unset) in flags] or [own]
     with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_flags.__annotations__ = {each.name: each.annotation for each in parameters}
     return with_flags
 
 
 def hints_of(given: dict[str, Any]) -> "Hints":
+    from sched_gpu.instances.additions import Additions
     from sched_gpu.instances.reader import Hints
 
-    return Hints(given["format"], given["transpose"], given["encoding"], given["decimal"])
+    additions = Additions(**given.get("plant", {}))
+    return Hints(given["format"], given["transpose"], given["encoding"], given["decimal"], additions)
+
+
+def files_of(given: dict[str, Any]) -> list[Any]:
+    """Those that go with the instance, and that no output may replace."""
+    return [given.get("transport"), *(given["plant"].get(name) for name in ("setups", "breaks"))]
 
 
 def shop_of(source: str, given: dict[str, Any]) -> "Shop":
     """`given` holds a command's arguments."""
-    from sched_gpu.instances.reader import entries, picked
+    from sched_gpu.instances.reader import shop_in
 
-    return with_variant(picked(source, entries(source, hints_of(given)), given["pick"]).load()[0], given)
+    return with_variant(shop_in(source, hints_of(given), given["pick"]), given)
 
 
 def with_variant(shop: "Shop", given: dict[str, Any]) -> "Shop":

@@ -19,6 +19,7 @@ log = logging.getLogger("sched_gpu")
 def info(
     instance: o.Instance,
     constraints: Any = None,
+    plant: Any = None,
     family: o.Family = None,
     transport: o.Transport = None,
     json: o.Json = False,
@@ -51,6 +52,7 @@ def evaluate(
     instance: o.Instance,
     file: Annotated[Path, Argument(metavar="FILE", help="A permutation on each line, by numbers from 1 or by names.")],
     constraints: Any = None,
+    plant: Any = None,
     family: o.Family = None,
     transport: o.Transport = None,
     objective: o.Objective = "makespan",
@@ -82,7 +84,7 @@ def evaluate(
 @o.with_constraints
 def generate(
     instance: Annotated[
-        str, Argument(metavar="[INSTANCE]", help="flow or flexible for a random shop; or a catalogue name or a file.")
+        str, Argument(metavar="[INSTANCE]", help="flow, flexible or plant for a random shop; or a name or a file.")
     ] = "flow",
     jobs: Annotated[int | None, o.text("N", "Default: 20.")] = None,
     machines: Annotated[int | None, o.text("N", "Default: 5.")] = None,
@@ -90,7 +92,12 @@ def generate(
     choices: Annotated[int | None, o.text("N", "The most machines that an operation may use. Default: 3.")] = None,
     longest: Annotated[int | None, o.text("TIME", "The longest processing time. Default: 99.")] = None,
     seed: Annotated[int | None, o.text("N", "A flow shop's is that of Taillard's generator. Default: 1.")] = None,
+    fields: Annotated[
+        str | None,
+        o.text("FIELD,...", "Those that a flexible shop gets, such as due,setups. A plant has all.", "--with"),
+    ] = None,
     constraints: Any = None,
+    plant: Any = None,
     family: o.Family = None,
     pick: o.Pick = None,
     format: Annotated[
@@ -100,8 +107,9 @@ def generate(
     output: Annotated[Path | None, o.text("FILE", "Default: standard output.", "--output", "-o")] = None,
 ) -> None:
     """Write a random or a catalogue instance, or convert a file."""
-    given = dict(locals())
+    given = dict(locals()) | {"format": None, "transpose": False, "encoding": None, "decimal": None}
     from sched_gpu.instances.generators import random_shop
+    from sched_gpu.instances.reader import completed
     from sched_gpu.instances.writers import as_text, layout_for, write_shop
     from sched_gpu.sheets.files import refuse_overwriting, writable
 
@@ -111,15 +119,17 @@ def generate(
         for key in ("jobs", "machines", "operations", "choices", "longest", "seed")
         if given[key] is not None
     }
-    if instance in ("flow", "flexible"):
-        shop = o.with_variant(random_shop(instance, **sizes), given)
-    elif sizes:
+    refuse_overwriting([path], o.files_of(given))
+    if instance in ("flow", "flexible") or instance == "plant" and not Path(instance).is_file():
+        made = random_shop(instance, [name.strip() for name in fields.split(",")] if fields else (), **sizes)
+        shop = o.with_variant(completed(made, o.hints_of(given)), given)
+    elif sizes or fields:
         raise sched_gpu.InputError(
-            f"--{next(iter(sizes))} is for a random shop: `generate flow` or `generate flexible`"
+            f"--{next(iter(sizes), 'with')} is for a random shop: `generate flow` or `generate flexible`"
         )
     else:
         refuse_overwriting([path], [instance])
-        shop = o.shop_of(instance, given | {"format": None, "transpose": False, "encoding": None, "decimal": None})
+        shop = o.shop_of(instance, given)
     layout = layout_for(shop, format, path)
     if path:
         write_shop(shop, path, layout)

@@ -1,5 +1,6 @@
 """`solve` and `reschedule`."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 import sched_gpu
@@ -14,6 +15,7 @@ PASSED_ON = (
 def solve(
     instance: o.Instance,
     constraints: Any = None,
+    plant: Any = None,
     family: o.Family = None,
     transport: o.Transport = None,
     objective: o.Objective = "makespan",
@@ -46,14 +48,17 @@ def solve(
     given = dict(locals())
     from sched_gpu.cli.delivery import check_outputs, search_and_deliver
 
-    check_outputs(given, [instance, transport], [start])
+    check_outputs(given, [instance, *o.files_of(given)], [start])
     search_and_deliver(lambda: sched_gpu.solve(o.shop_of(instance, given), **_search_options(given)), given)
 
 
 def reschedule(
     result: o.ResultFile,
-    add: Annotated[str, o.text("JOBS", "A file of the new jobs, in any layout.")],
-    at: Annotated[float, o.text("TIME", "When they arrive. What has started before then stays as it is.")],
+    at: Annotated[str, o.text("TIME", "Now, as a time or a date. What has started before then stays.")],
+    add: Annotated[str | None, o.text("JOBS", "A file of new jobs, in any layout.")] = None,
+    down: Annotated[list[str] | None, o.text("MACHINE=FROM..TO", "It does not work then; may be repeated.")] = None,
+    cancel: Annotated[list[str] | None, o.text("JOB", "Drop what has not started of it; may be repeated.")] = None,
+    takes: Annotated[list[str] | None, o.text("JOB:OPERATION=TIME", "Its true time; may be repeated.")] = None,
     machines_from: Annotated[
         int | None, o.text("0|1", "JOBS counts the shop's machines in order, from this. Default: by their own numbers.")
     ] = None,
@@ -81,9 +86,11 @@ def reschedule(
     encoding: o.Encoding = None,
     decimal: o.DecimalMark = None,
 ) -> None:
-    """Add new jobs to a flexible shop's schedule that is under way."""
+    """Plan a flexible shop's day again: after new or cancelled jobs, a breakdown, or a wrong time."""
     given = dict(locals())
     from sched_gpu.cli.delivery import check_outputs, search_and_deliver
+    from sched_gpu.instances.reader import shop_in
+    from sched_gpu.model.shop import core
     from sched_gpu.sheets.files import refuse_overwriting
 
     check_outputs(given, [add, transport], [start, result])
@@ -91,8 +98,9 @@ def reschedule(
     old = sched_gpu.Result.load(result)
     if transport and (o.with_variant(old.shop, given).transport != old.shop.transport).any():  # type: ignore[attr-defined]
         raise sched_gpu.InputError(f"{transport}: these are not the result's transport times, which cannot change")
-    new, options = o.shop_of(add, given | {"transport": None}), _search_options(given)
-    search_and_deliver(lambda: sched_gpu.reschedule(old, new, at, machines_from=machines_from, **options), given)
+    new = None if add is None else shop_in(add, replace(o.hints_of(given), of_new_jobs=core(old.shop).clock), pick)
+    options = _search_options(given) | {key: given[key] for key in ("machines_from", "down", "cancel", "takes")}
+    search_and_deliver(lambda: sched_gpu.reschedule(old, new, at, **options), given)
 
 
 def _search_options(given: dict[str, Any]) -> dict[str, Any]:

@@ -44,10 +44,14 @@ def least_deviation(
     machine: np.ndarray,
     time: np.ndarray,
     earliest: np.ndarray,
-    transport: np.ndarray,
+    lag: np.ndarray,
+    setup: np.ndarray,
     due: np.ndarray,
 ) -> int:
-    """The least sum of earliness and tardiness in this order: a linear programme in the ends and the deviations."""
+    """The least sum of earliness and tardiness in this order: a linear programme in the ends and the deviations.
+
+    `lag` lies before an operation in its job, and `setup` on its machine.
+    """
     from scipy.optimize import linprog
     from scipy.sparse import lil_array
 
@@ -56,9 +60,9 @@ def least_deviation(
     rows: list[tuple[dict[int, int], int]] = []  # the sum of the terms is at most the number
     for i in order:
         if i > 0 and job[i - 1] == job[i]:
-            rows.append(({i - 1: 1, i: -1}, -time[i] - transport[machine[i - 1], machine[i]]))
+            rows.append(({i - 1: 1, i: -1}, -time[i] - lag[i]))
         if machine[i] in last_on:
-            rows.append(({last_on[machine[i]]: 1, i: -1}, -time[i]))
+            rows.append(({last_on[machine[i]]: 1, i: -1}, -time[i] - setup[i]))
         last_on[machine[i]] = i
     last = np.flatnonzero(np.diff(job, append=-1)).tolist()
     for j, i in enumerate(last):

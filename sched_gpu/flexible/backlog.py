@@ -1,63 +1,113 @@
 """The operations of a flexible shop that are still to be scheduled: all of them, unless some have started."""
 
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import groupby
+
 import numpy as np
 
+from sched_gpu.flexible.changeovers import Changeovers
 from sched_gpu.flexible.constraints.base import EARLIEST
 from sched_gpu.flexible.data import FlexibleData
+from sched_gpu.flexible.objectives import Stakes
+from sched_gpu.model import units
 from sched_gpu.model.schedule import Schedule
 
 
 class Backlog:
     """Jobs, operations and options are numbered afresh. What has started survives as earliest starts and loads.
 
-    *Genes* encode a schedule in one row: the operations in an order that respects each job, then each one's option.
+    *Genes* encode a schedule in one row: the operations in an order that respects each job and its parts, then each
+    one's option. A shop is *intricate* if it has setups, breaks or assemblies.
     """
 
-    def __init__(self, shop: FlexibleData, past: Schedule | None = None, now: int = 0) -> None:
-        """`past` schedules the shop's first jobs, and is kept where it starts before `now`."""
-        self.shop, self.machines, self.lags = shop, shop.machines, shop.lags()
+    def __init__(self, shop: FlexibleData, past: Schedule | None = None, now: int = 0, until: int = 0) -> None:
+        """`past` schedules the shop's first jobs, and is kept where it starts before `now`. The horizon covers `until`."""
+        self.shop, self.machines, self.lags, self.past = shop, shop.machines, shop.lags(), past
         self._kept = np.zeros((3, shop.operations), np.int64)
         started = np.zeros(shop.operations, bool)
         if past is not None:
             started[: past.start.size] = past.start < now
             self._kept[:, : past.start.size] = past.machine, past.start, past.end
-        machine, start, end = self._kept * started
+        machine, _, end = self._kept * started
         job, step = shop.jobs_and_steps()
-        self._open = np.flatnonzero(~started)
-        self.operations = self._open.size
+        self.open = np.flatnonzero(~started)
+        self.operations = self.open.size
 
-        jobs, self.job_of, counts = np.unique(job[self._open], return_inverse=True, return_counts=True)
-        self.jobs, self.first_operation = jobs.size, np.r_[0, counts.cumsum()]
+        self._jobs, self.job_of, counts = np.unique(job[self.open], return_inverse=True, return_counts=True)
+        self.jobs, self.first_operation = self._jobs.size, np.r_[0, counts.cumsum()]
         choices = np.diff(shop.first_option)
         options = np.repeat(~started, choices)
         self.machine, self.time = shop.option_machine[options], shop.ticks[options]
-        self.first_option = np.r_[0, choices[self._open].cumsum()]
-        self.operation_of = np.repeat(np.arange(self.operations), choices[self._open])
+        self.first_option = np.r_[0, choices[self.open].cumsum()]
+        self.operation_of = np.repeat(np.arange(self.operations), choices[self.open])
+        waits = shop.constraint("waits").ticks
+        self.wait = waits[self.open]  # behind the operation
+
+        last = shop.first_operation[1:] - 1
+        after, self._done, self._completions = shop.constraint("after"), started[last], end[last]
+        arcs = np.c_[after.part, after.assembly][~self._done[after.part]]
+        self.part, self.assembly = np.searchsorted(self._jobs, arcs).T
+        parts_done = np.zeros(shop.jobs, np.int64)
+        np.maximum.at(parts_done, after.assembly, end[last[after.part]])
 
         free, self.loads = np.full(shop.machines, now, np.int64), np.zeros(shop.machines, np.int64)
         np.maximum.at(free, machine, end)
-        np.add.at(self.loads, machine, end - start)
-        own = self._open[self.operation_of]
+        done = shop.options_on(machine) & ~options
+        np.add.at(self.loads, shop.option_machine[done], shop.ticks[done])
+        own = self.open[self.operation_of]
         under_way = (step[own] > 0) & started[own - 1]
-        arrival = (end[own - 1] + self.lags[machine[own - 1], self.machine]) * under_way
-        self.earliest = np.maximum(free[self.machine], arrival)
+        arrival = (end[own - 1] + waits[own - 1] + self.lags[machine[own - 1], self.machine]) * under_way
+        self.earliest = np.maximum(np.maximum(free[self.machine], arrival), parts_done[job[own]])
         for constraint in shop.in_force:
             self.earliest = constraint.earliest_starts(self.earliest, job[own], self.machine)
         wanted = [each.recurrence for each in shop.in_force if each.recurrence] + [EARLIEST] * bool(self.earliest.any())
         self.recurrences = tuple(sorted(set(wanted)))
 
-        due = shop.constraint("due").ticks
-        last = shop.first_operation[1:] - 1
-        self.due = due[jobs]
         self.past_makespan = int(end.max())
-        self.past_deviation = int(np.abs(end[last] - due)[started[last]].sum())
-        self.horizon = shop.horizon + max(now, self.past_makespan)
+        self.horizon = shop.horizon + max(now, self.past_makespan, until)
+        units.check_total(self.horizon * shop.constraint("weight").whole.sum(dtype=float) / 4)
+        due = shop.constraint("due")
+        self.due = np.where(due.dated | (not due), due.ticks, self.horizon)[self._jobs]
+        self.past_deviation = int(np.abs(end[last] - due.ticks)[self._done].sum())
+
+        self.calendars = shop.calendars(self.horizon)
+        self.changeovers = Changeovers(shop, self.open, np.maximum(free, shop.constraint("ready").ticks))
+        if past is not None:
+            self.changeovers.carry_over(past, now, self.calendars)
+        self.intricate = bool(self.changeovers or self.calendars or self.part.size)
+
+    def stakes(self, objective: str) -> tuple[Stakes, int]:
+        """Of these jobs, and the cost of those whose last operation has started."""
+        stakes = Stakes.of(self.shop, objective)
+        return stakes.among(self._jobs), stakes.among(self._done).cost(self._completions[self._done], objective)
+
+    def assemblies(self) -> Iterator[tuple[int, np.ndarray]]:
+        """Each job that has parts, with them. None comes before one of its parts."""
+        for job, arcs in groupby(range(self.part.size), self.assembly.__getitem__):
+            yield job, self.part[list(arcs)]
+
+    def in_order(self, ranks: np.ndarray) -> np.ndarray:
+        """The operations by their ranks, from 0 up, but none before one that it needs. Each row is ordered by itself."""
+        apart = self.job_of * (int(ranks.max(initial=0)) + 1)
+        ranks, first = np.maximum.accumulate(ranks + apart, axis=-1) - apart, self.first_operation
+        for job, parts in self.assemblies():
+            own = ranks[..., first[job] : first[job + 1]]
+            np.maximum(own, ranks[..., first[parts + 1] - 1].max(axis=-1, keepdims=True), out=own)
+        return np.argsort(ranks * self.jobs + self._depths[self.job_of], axis=-1, kind="stable")
+
+    @cached_property
+    def _depths(self) -> np.ndarray:
+        depths = np.zeros(self.jobs, np.int64)
+        for job, parts in self.assemblies():
+            depths[job] = depths[parts].max() + 1
+        return depths
 
     def plain_genes(self) -> np.ndarray:
         """The jobs take turns, on their fastest machines."""
         steps = np.arange(self.operations) - self.first_operation[self.job_of]
         fastest = np.lexsort((self.time, self.operation_of))[self.first_option[:-1]]
-        return np.r_[np.argsort(steps, kind="stable"), fastest]
+        return np.r_[self.in_order(steps), fastest]
 
     def by_middles(self, genes: np.ndarray) -> np.ndarray:
         """The same machines, with the operations in the order of their job's work before them less that after them."""
@@ -69,12 +119,16 @@ class Backlog:
 
     def genes_of(self, ranks: np.ndarray, machines: np.ndarray) -> np.ndarray:
         """From each of the shop's operations' place in an order, and its machine."""
-        return np.r_[
-            np.argsort(ranks[self._open]), np.flatnonzero(self.machine == machines[self._open][self.operation_of])
-        ]
+        options = np.flatnonzero(self.machine == machines[self.open][self.operation_of])
+        return np.r_[self.in_order(ranks[self.open]), options]
 
-    def with_the_past(self, machine: list[int], start: list[int], time: list[int]) -> Schedule:
+    def with_the_past(self, order: list[int], machine: list[int], start: list[int], end: list[int]) -> Schedule:
         """The whole shop's schedule, from that of these operations."""
         whole = self._kept.copy()
-        whole[:, self._open] = machine, start, np.add(start, time)
-        return Schedule(*whole)
+        whole[:, self.open] = machine, start, end
+        if not self.changeovers:
+            return Schedule(*whole)
+        before = np.zeros(0, np.int64) if self.past is None else np.argsort(self.past.ranks)
+        turns = np.r_[before[~np.isin(before, self.open)], self.open[order]]
+        ties = turns[whole[1, turns] == whole[2, turns]]
+        return Schedule(whole[0], whole[1], whole[2], ties=ties if ties.size > 1 else None)

@@ -1,4 +1,4 @@
-"""Lower bounds on a flexible shop's objectives, in ticks."""
+"""Lower bounds on a flexible shop's objectives, in ticks. They leave out setups and transport, which only delay."""
 
 from heapq import heappop, heappush
 
@@ -21,22 +21,63 @@ def lower_bound(backlog: Backlog, objective: str) -> int:
         np.add.at(loads, only[only >= 0], least[only >= 0])
         return int(max(-(-total // b.machines), loads.max(), least.max()))
 
-    done = least.cumsum()
-    before = done - least - (done - least)[b.first_operation[b.job_of]]
-    tail = done[b.first_operation[b.job_of + 1] - 1] - done
-    head = before + np.minimum.reduceat(b.earliest, first)[b.first_operation[b.job_of]]
-    completion = (head + least)[b.first_operation[1:] - 1]
+    head, tail, completion = _heads_and_tails(b, least)
     if objective == "earliness-tardiness":
         return b.past_deviation + int(np.maximum(completion - b.due, 0).sum())
+    if objective != "makespan":
+        stakes, past = b.stakes(objective)
+        return stakes.cost(completion, objective, past)
 
     bound, thorough = max(b.past_makespan, completion.max()), b.operations <= THOROUGH
     for k in np.unique(only[only >= 0]):
         own = np.flatnonzero(only == k)
         bound = max(bound, _one_machine(np.maximum(head[own], b.earliest[first[own]]), least[own], tail[own], thorough))
-    # Each of the machines in use waits for its first operation, and is followed by the rest of its last one's job.
-    used = min(np.unique(b.machine).size, b.operations)
-    spent = least.sum() + np.sort(head)[:used].cumsum() + np.sort(tail)[:used].cumsum()
-    return int(max(bound, (-(-spent // np.arange(1, used + 1))).min()))
+    bound = max(bound, _shared(np.unique(b.machine).size, head, least, tail))
+    counts = b.shop.constraint("counts")
+    kind = counts.kind_of[b.machine]
+    kind = np.where(np.minimum.reduceat(kind, first) == np.maximum.reduceat(kind, first), kind[first], -1)
+    for each in np.unique(kind[kind >= 0]) if counts else ():
+        own = np.flatnonzero(kind == each)
+        bound = max(bound, _shared(counts.of_kind[each], head[own], least[own], tail[own]))
+    return int(bound)
+
+
+def _heads_and_tails(backlog: Backlog, least: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The least time before and behind each operation, and each job's least completion, as if it had the shop to itself."""
+    b, first = backlog, backlog.first_operation
+    done = np.r_[0, (least + b.wait).cumsum()]
+    length = np.diff(done[first])
+    begins, follows = np.minimum.reduceat(b.earliest, b.first_option[:-1])[first[:-1]], np.zeros(b.jobs, np.int64)
+    assemblies = list(b.assemblies())
+    for job, parts in assemblies:
+        begins[job] = max(begins[job], (begins[parts] + length[parts]).max())
+    for job, parts in reversed(assemblies):
+        follows[parts] = np.maximum(follows[parts], follows[job] + length[job])
+    head = begins[b.job_of] + done[:-1] - done[first[b.job_of]]
+    tail = follows[b.job_of] + done[first[b.job_of + 1]] - done[:-1] - least
+    if b.calendars and b.time.size <= 4 * THOROUGH:
+        return _over_breaks(b, head.tolist(), tail)
+    return head, tail, begins + length
+
+
+def _over_breaks(b: Backlog, head: list[int], tail: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A later start never gives an earlier end, so each operation takes the machine on which it ends first."""
+    options, first = list(zip(b.machine.tolist(), b.time.tolist(), b.earliest.tolist())), b.first_option.tolist()
+    parts, completion, wait = dict(b.assemblies()), np.zeros(b.jobs, np.int64), b.wait.tolist()
+    for job in [*(job for job in range(b.jobs) if job not in parts), *parts]:
+        ready = int(completion[parts[job]].max()) if job in parts else 0
+        for i in range(b.first_operation[job], b.first_operation[job + 1]):
+            spans = [b.calendars.earliest(k, max(ready, at), time) for k, time, at in options[first[i] : first[i + 1]]]
+            head[i], ready = max(head[i], min(spans)[0]), min(end for _, end in spans) + wait[i]
+        completion[job] = ready
+    return np.array(head), tail, completion
+
+
+def _shared(machines: int, heads: np.ndarray, times: np.ndarray, tails: np.ndarray) -> int:
+    """Each of the machines in use waits for its first operation, and is followed by the rest of its last one's job."""
+    used = min(machines, times.size)
+    spent = times.sum() + np.sort(heads)[:used].cumsum() + np.sort(tails)[:used].cumsum()
+    return int((-(-spent // np.arange(1, used + 1))).min())
 
 
 def _one_machine(heads: np.ndarray, times: np.ndarray, tails: np.ndarray, thorough: bool) -> int:

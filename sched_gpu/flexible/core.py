@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,12 @@ import numpy as np
 from sched_gpu.flexible import bounds, encodings, merging, objectives, rules
 from sched_gpu.flexible.backlog import Backlog
 from sched_gpu.flexible.data import FlexibleData
+from sched_gpu.flexible.stages import stages_of
 from sched_gpu.model.audit import Audit
-from sched_gpu.model.core import Core, Routes
+from sched_gpu.model.core import NO_DATE, Core, Routes
+from sched_gpu.model.dates import Clock
+from sched_gpu.model.names import Names
+from sched_gpu.model.news import News, Revision
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.units import in_units
 
@@ -25,9 +30,15 @@ class FlexibleCore(FlexibleData, Core):
     json_names = ("flexible-job-shop", "operations")
     published_in = ("flexible", "job_shop")
 
-    @property
+    @cached_property
     def problem(self) -> str:
+        if self.constraint("counts") and stages_of(self) is not None:
+            return "hybrid flow shop"
         return "flexible job shop" if self.ticks.size > self.operations else "job shop"
+
+    @property
+    def clock(self) -> Clock:
+        return self.constraint("begin").clock
 
     @property
     def routes(self) -> Routes:
@@ -37,7 +48,12 @@ class FlexibleCore(FlexibleData, Core):
         return [steps[first:last] for first, last in zip(operations, operations[1:])]
 
     def json_work(self) -> list[Any]:
-        return [[[{"machine": k + 1, "time": t} for k, t in step.items()] for step in route] for route in self.routes]
+        routes = self.constraint("counts").gathered(self.routes)
+        return [[[{"machine": k + 1, "time": t} for k, t in step.items()] for step in route] for route in routes]
+
+    def json_machines(self, names: Names) -> list[str] | int:
+        kinds = self.constraint("counts").kinds
+        return list(kinds.names or ()) or kinds.count
 
     def fingerprinted(self) -> list[Any]:
         return [[self.scale], self.first_operation, self.first_option, self.option_machine, self.ticks]
@@ -46,7 +62,24 @@ class FlexibleCore(FlexibleData, Core):
         return "best" if objective == "makespan" and not any(each.restricts for each in self.in_force) else ""
 
     def facts(self) -> dict[str, object]:
-        return {"also": [f"{each.name} times" for each in self.in_force] or None}
+        return {"also": [each.description for each in self.in_force if each.description] or None}
+
+    def needs_format_2(self, objective: str) -> bool:
+        return objective in objectives.OF_COMPLETIONS or any(each.needs_format_2 for each in self.in_force)
+
+    def operation_names(self) -> list[str] | None:
+        return names.of_operation if (names := self.constraint("operation_names")) else None
+
+    def due_dates(self) -> np.ndarray | None:
+        return np.where(due.dated, due.ticks, NO_DATE) if (due := self.constraint("due")) else None
+
+    def stops(self, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
+        calendars, setups = self.calendars(until := int(schedule.end.max())), self.setups_in(schedule)
+        lists = (calendars.of(k)[calendars.of(k)[:, 0] < until] for k in range(self.machines))
+        breaks = np.concatenate([np.c_[np.full(len(own), k), own] for k, own in enumerate(lists)])
+        busy = zip(*(each[setups > 0].tolist() for each in (schedule.machine, schedule.start, setups)))
+        spans = [(k, *calendars.latest(k, start, setup)) for k, start, setup in busy]
+        return np.array(spans, np.int64).reshape(-1, 3), breaks
 
     def check(self, audit: Audit) -> None:
         rules.check(self, audit)
@@ -55,13 +88,17 @@ class FlexibleCore(FlexibleData, Core):
         return objectives.value(self, schedule, objective)
 
     def divisor(self, objective: str) -> int:
-        return self.scale * (self.jobs if objective == "earliness-tardiness" else 1)
+        return objectives.divisor(self, objective)
 
     def defaults_for(self, objective: str) -> dict[str, Any]:
-        if objective != "earliness-tardiness" or self.constraint("due"):
+        due = self.constraint("due")
+        if objective in objectives.OF_LATENESS and not due:
+            log.warning("No due dates were given, so no job is late, and the shortest makespan wins.")
+        if objective != "earliness-tardiness" or due.dated.all():
             return {}
-        log.warning("No due dates were given; using %s.", objectives.DEFAULT_DUE)
-        return {"due": objectives.default_due_dates(self)}
+        lacking = "Some jobs have no due date" if due else "No due dates were given"
+        log.warning("%s; using %s.", lacking, objectives.DEFAULT_DUE)
+        return {"due": objectives.with_default_due_dates(self)}
 
     def lower_bound(self, objective: str) -> int:
         return bounds.lower_bound(Backlog(self), objective)
@@ -81,12 +118,14 @@ class FlexibleCore(FlexibleData, Core):
     def problem_for(self, objective: str) -> Any:
         return _problem(Backlog(self), objective)
 
-    def with_jobs(self, shop: Any, new: Any, at: Any, machines_from: int | None) -> Any:
-        return merging.with_jobs(shop, new, at, machines_from)
+    def revised(self, shop: Any, plan: Schedule, news: News, objective: str) -> Revision:
+        from sched_gpu.flexible.revision import revised
+
+        return revised(shop, plan, news, objective)
 
     def problem_after(self, objective: str, past: Schedule, now: int) -> tuple[Any, np.ndarray]:
         backlog = Backlog(self, past, now)
-        return _problem(backlog, objective), merging.old_then_new(backlog, past)
+        return _problem(backlog, objective), merging.old_then_new(backlog)
 
 
 def _problem(backlog: Backlog, objective: str) -> Any:

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sched_gpu.flexible.calendars import Calendars
 from sched_gpu.flexible.constraints.base import FlexibleConstraint
 from sched_gpu.flexible.routes import Options
 from sched_gpu.model import units
 from sched_gpu.model.core import ShopData
+from sched_gpu.model.schedule import Schedule
 
 
 class FlexibleData(ShopData):
@@ -25,18 +27,15 @@ class FlexibleData(ShopData):
 
     def refine(self, scale: int) -> None:
         before, self.scale = self.scale, max(self.scale, scale)
-        self.ticks = self._rescaled(self.ticks, before)
+        self.ticks = units.finer(self.ticks, self.scale // before)
         for each in self.constraints:
-            each.ticks, each.scale = self._rescaled(each.ticks, each.scale), self.scale
+            each.refine(self.scale)
 
         longest = np.maximum.reduceat(self.ticks, self.first_option[:-1]).sum(dtype=float)
+        delays = float(sum(each.longest_delay for each in self.in_force)) * self.operations
         latest = max(each.latest_date for each in self.constraints)
-        self.horizon = int(longest + latest + float(self.lags().max()) * self.operations)
-        units.check_total(self.horizon * self.jobs)
-
-    def _rescaled(self, ticks: np.ndarray, scale: int) -> np.ndarray:
-        units.check_total(float(ticks.max()) * (self.scale // scale))
-        return ticks * (self.scale // scale)
+        self.horizon = int(latest + self.constraint("shifts").time_for(longest + delays))
+        units.check_total(self.horizon * max(self.jobs, self.constraint("weight").whole.sum(dtype=float)))
 
     def lags(self) -> np.ndarray:
         """[a, b]: the least time from the end of an operation on machine a to its job's next start on machine b."""
@@ -44,3 +43,15 @@ class FlexibleData(ShopData):
         for constraint in self.in_force:
             lags = constraint.lags(lags)
         return lags
+
+    def calendars(self, until: int) -> Calendars:
+        return Calendars(self.constraint("breaks"), self.constraint("shifts"), until)
+
+    def options_on(self, machine: np.ndarray) -> np.ndarray:
+        """For each option, whether its operation is on its machine."""
+        return self.option_machine == np.repeat(machine, np.diff(self.first_option))
+
+    def setups_in(self, schedule: Schedule) -> np.ndarray:
+        """The setup before each operation."""
+        previous = schedule.previous
+        return sum(self.constraint(name).before(schedule.machine, previous) for name in ("setups", "initial_setups"))

@@ -18,7 +18,8 @@ WORTH_SHAVING = 0.01  # the share of the slack that a round must take off for an
 
 
 def is_possible(ops: FlexibleOperations) -> bool:
-    return ops.objective in ("makespan", "max-workload") and ops.backlog.time.size <= MOST_OPTIONS
+    """The rules know earliest starts and lags. Loads depend on nothing else that a plant has."""
+    return ops.objective in ("makespan", "max-workload") and not ops.anneals and ops.backlog.time.size <= MOST_OPTIONS
 
 
 def has_a_chance(ops: FlexibleOperations) -> bool:

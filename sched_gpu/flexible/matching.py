@@ -1,11 +1,12 @@
 """Finds the machines of new jobs among a shop's."""
 
 import logging
+from typing import NamedTuple
 
 from sched_gpu.model.core import Routes
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.machines import Machines, number_in
-from sched_gpu.model.names import labels
+from sched_gpu.model.names import Names, finder, labels
 from sched_gpu.model.shop import Shop, core
 
 log = logging.getLogger("sched_gpu")
@@ -13,7 +14,32 @@ log = logging.getLogger("sched_gpu")
 SETTLE = "if the new jobs count the shop's machines in order, say from which number, with --machines-from 0 or 1"
 
 
-def matched_machines(shop: Shop, new: Shop, routes: Routes, machines_from: int | None) -> dict[int, int]:
+class Side(NamedTuple):
+    """The machines of a shop, or their kinds."""
+
+    machine_names: Names
+    machines: int
+    first: int | None  # the number that its file gives the first
+
+
+def matched_routes(shop: Shop, new: Shop, machines_from: int | None) -> Routes:
+    """The new jobs' routes on the shop's machines. Where those have counts, a kind stands for all of it."""
+    ours, theirs = (Side(each.machine_names, each.machines, core(each).machines_from) for each in (shop, new))
+    counts, routes = core(shop).constraint("counts"), core(new).routes
+    singles: dict[int, list[int]] = {}
+    by_kind = counts and (theirs.machine_names or theirs.machines != ours.machines)
+    if by_kind:
+        if core(new).takes("counts") and (own := core(new).constraint("counts")):
+            routes, theirs = own.gathered(routes), Side(own.kinds.names, own.kinds.count, theirs.first)
+        single, ours = finder(ours.machine_names), Side(counts.kinds.names, counts.kinds.count, ours.first)
+        singles = {k: [at] for k, name in enumerate(theirs.machine_names or ()) if (at := single(name)) is not None}
+    rest = [[{k: time for k, time in step.items() if k not in singles} for step in route] for route in routes]
+    found = _matched(ours, theirs, rest, machines_from)
+    machines = singles | {k: list(counts.machines_of(at)) if by_kind else [at] for k, at in found.items()}
+    return [[{at: time for k, time in step.items() for at in machines[k]} for step in route] for route in routes]
+
+
+def _matched(shop: Side, new: Side, routes: Routes, machines_from: int | None) -> dict[int, int]:
     """The shop's machine for each that the new jobs' routes use.
 
     They go by name, or by the numbers that the two files give them. Where the new jobs have neither, as in Python and
@@ -23,7 +49,7 @@ def matched_machines(shop: Shop, new: Shop, routes: Routes, machines_from: int |
     for job, route in enumerate(routes, 1):
         for step, choices in enumerate(route, 1):
             uses |= {k: f"new job {job}, operation {step}" for k in choices.keys() - uses.keys()}
-    theirs = core(new).machines_from
+    theirs = new.first
     given = {k: new.machine_names[k] if new.machine_names else str(k + (theirs != 0)) for k in uses}
     by_place = not new.machine_names and theirs is None
     if machines_from is not None and all(number_in(label) is not None for label in given.values()):
@@ -47,9 +73,9 @@ def matched_machines(shop: Shop, new: Shop, routes: Routes, machines_from: int |
     return found
 
 
-def _first_number(shop: Shop, given: list[str]) -> int:
+def _first_number(shop: Side, given: list[str]) -> int:
     """The one in the shop's own file, where that is known."""
-    ours, has_zero = core(shop).machines_from, 0 in map(number_in, given)
+    ours, has_zero = shop.first, 0 in map(number_in, given)
     if ours == 0 and not has_zero and not shop.machine_names:
         if label := next((label for label in given if number_in(label) and not label.isdigit()), None):
             raise InputError(
@@ -58,9 +84,9 @@ def _first_number(shop: Shop, given: list[str]) -> int:
     return int(not has_zero) if ours is None else ours
 
 
-def _say_what_is_not_obvious(shop: Shop, found: dict[str, int], machines: Machines, by_place: bool) -> None:
+def _say_what_is_not_obvious(shop: Side, found: dict[str, int], machines: Machines, by_place: bool) -> None:
     """Which is all but a machine's own name or number, in a shop that counts from 1 as its plans do."""
-    names, ours = labels(shop.machine_names, shop.machines, "M"), core(shop).machines_from
+    names, ours = labels(shop.machine_names, shop.machines, "M"), shop.first
     if by_place:
         doubtful = [label for label, k in found.items() if ours == 0 or number_in(names[k]) not in (None, k + 1)]
     else:

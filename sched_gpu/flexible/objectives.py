@@ -1,5 +1,7 @@
 """A flexible shop's objectives, from a schedule, in ticks."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sched_gpu.flexible.data import FlexibleData
@@ -7,25 +9,63 @@ from sched_gpu.model.errors import CheckError
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.units import in_units
 
-OBJECTIVES = ("makespan", "max-workload", "total-workload", "earliness-tardiness")
+WORKLOADS = ("max-workload", "total-workload")
+OF_LATENESS = ("tardiness", "late-jobs", "max-tardiness")  # under these, a tie goes to the shorter makespan
+OF_COMPLETIONS = (*OF_LATENESS, "flowtime")
+OBJECTIVES = ("makespan", *WORKLOADS, "earliness-tardiness", *OF_COMPLETIONS)
 DEFAULT_DUE = "release + (1 + 0.3 n/m) x the job's sum of mean operation times"
+
+
+class Stakes(NamedTuple):
+    """By job: from when on its completion counts under an objective, and how much. Flow time counts from 0."""
+
+    due: np.ndarray
+    weight: np.ndarray
+
+    @classmethod
+    def of(cls, shop: FlexibleData, objective: str) -> "Stakes":
+        if objective not in OF_LATENESS:
+            return cls(np.zeros(shop.jobs, np.int64), np.full(shop.jobs, int(objective == "flowtime")))
+        due, weight = shop.constraint("due"), shop.constraint("weight").whole
+        return cls(due.ticks, due.dated * (1 if objective == "max-tardiness" else weight))
+
+    def among(self, jobs: np.ndarray) -> "Stakes":
+        return Stakes(self.due[jobs], self.weight[jobs])
+
+    def cost(self, completions: np.ndarray, objective: str, past: int = 0) -> int:
+        """`past` is that of other jobs."""
+        late = np.maximum(completions - self.due, 0)
+        costs = self.weight * (late > 0 if objective == "late-jobs" else late)
+        return int(costs.max(initial=past) if objective == "max-tardiness" else past + costs.sum())
 
 
 def value(shop: FlexibleData, schedule: Schedule, objective: str) -> int:
     """Earliness and tardiness as their sum."""
     if objective == "makespan":
         return int(shop.completions(schedule).max())
+    if objective in OF_COMPLETIONS:
+        return Stakes.of(shop, objective).cost(shop.completions(schedule), objective)
     if objective == "earliness-tardiness":
-        if not (due := shop.constraint("due")):
+        if not (due := shop.constraint("due")).dated.all():
             raise CheckError("earliness and tardiness need due dates")
         return int(np.abs(shop.completions(schedule) - due.ticks).sum())
     loads = np.zeros(shop.machines, np.int64)
-    np.add.at(loads, schedule.machine, schedule.end - schedule.start)
+    np.add.at(loads, schedule.machine, shop.ticks[shop.options_on(schedule.machine)])
     return int(loads.max() if objective == "max-workload" else loads.sum())
 
 
-def default_due_dates(shop: FlexibleData) -> np.ndarray:
-    """DEFAULT_DUE, to the nearest tick, in the user's unit."""
+def divisor(shop: FlexibleData, objective: str) -> int:
+    weights = shop.constraint("weight").divisor
+    special = {"earliness-tardiness": shop.scale * shop.jobs, "tardiness": shop.scale * weights, "late-jobs": weights}
+    return special.get(objective, shop.scale)
+
+
+def with_default_due_dates(shop: FlexibleData) -> np.ndarray:
+    """Each job's own, or else DEFAULT_DUE to the nearest tick, in the user's unit."""
     means = np.add.reduceat(shop.ticks, shop.first_option[:-1]) / np.diff(shop.first_option)
     allowance = (1 + 0.3 * shop.jobs / shop.machines) * np.add.reduceat(means, shop.first_operation[:-1])
-    return in_units(shop.constraint("release").ticks + np.floor(allowance + 0.5).astype(np.int64), shop.scale)
+    due, defaults = (
+        shop.constraint("due"),
+        shop.constraint("release").ticks + np.floor(allowance + 0.5).astype(np.int64),
+    )
+    return in_units(np.where(due.dated, due.ticks, defaults), shop.scale)

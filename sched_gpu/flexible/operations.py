@@ -12,14 +12,19 @@ from sched_gpu.engine.language.random import ONE
 from sched_gpu.engine.language.team import NEVER
 from sched_gpu.engine.launch import Launch
 from sched_gpu.engine.operations import Operations
+from sched_gpu.flexible.annealing import Annealing
 from sched_gpu.flexible.backlog import Backlog
+from sched_gpu.flexible.dispatching import Dispatching
+from sched_gpu.flexible.hybrid import Hybrid, plain_stages
 from sched_gpu.flexible.kernels import anneal, breed, construct, decode, encodings, passes, redispatch, tabu
 from sched_gpu.flexible.kernels.data import LOOKBACK
 from sched_gpu.flexible.kernels.neighbours import REACH
-from sched_gpu.flexible.objectives import OBJECTIVES
+from sched_gpu.flexible.objectives import OBJECTIVES, OF_COMPLETIONS
+from sched_gpu.flexible.plant import Scoring
 from sched_gpu.flexible.tables import FlexibleTables
 from sched_gpu.flexible.windows import Windows
 
+LARGE = 2_500  # operations, beyond which tabu search works by windows
 FUEL = 8_000_000  # steps times operations for one local search: about a tenth of a second on a CPU
 TABU_FUEL = 60_000_000  # the same for tabu search, whose steps cost less
 OPTION_TENURE, ARC_TENURE = 5, 6
@@ -37,12 +42,14 @@ class FlexibleOperations(Operations):
         self.mean_time = float(np.minimum.reduceat(backlog.time, backlog.first_option[:-1]).mean())
         self.most_steps = max(1, FUEL // (n + backlog.time.size // 4))
         self._objective = OBJECTIVES.index(objective)
+        self._radix = Scoring.of(backlog, objective).radix
         self._children_fill_gaps = objective != "earliness-tardiness"
 
         def timing(kernel: Any, spaces: Any = tables.work) -> Launch:
             return self.launch(kernel, spaces, tables.shop, constants=tables.constants)
 
-        self.translating = self.launch(encodings.translate, tables.work, tables.shop)
+        ordering = tables.constants if backlog.intricate else ()
+        self.translating = self.launch(encodings.translate, tables.work, tables.shop, constants=ordering)
         self.breeding = self.launch(breed.breed, tables.work, tables.shop)
         self.constructing = timing(construct.construct)
         self.dispatching = timing(passes.dispatch, tables.passes)
@@ -51,13 +58,32 @@ class FlexibleOperations(Operations):
         outlasts_a_launch = n * decode.placing_effort(n, backlog.machines) > backend.stint
         self.filling_gaps = timing(decode.evaluate_large) if outlasts_a_launch else self.evaluating
         self.evaluating_children = self.filling_gaps if self._children_fill_gaps else self.evaluating
-        self.improving = {
-            "makespan": timing(tabu.search, tables.graph),
-            "max-workload": timing(anneal.balance),
-            "total-workload": self.filling_gaps,
-            "earliness-tardiness": timing(anneal.punctuate),
-        }[objective]
+        lagging = bool(backlog.wait.any()) and n > LARGE  # windows know no waits
+        self.anneals = objective in OF_COMPLETIONS or objective == "makespan" and (backlog.intricate or lagging)
+        self.improving = (
+            self.annealing.kernel
+            if self.anneals
+            else {
+                "makespan": timing(tabu.search, tables.graph),
+                "max-workload": timing(anneal.balance),
+                "total-workload": self.filling_gaps,
+                "earliness-tardiness": timing(anneal.punctuate),
+            }[objective]
+        )
         self._windows: Windows | None = None
+
+    @cached_property
+    def annealing(self) -> Annealing:
+        return Annealing(self, self.backlog, self.tables)
+
+    @cached_property
+    def dispatching_rules(self) -> Dispatching:
+        return Dispatching(self, self.backlog, self.tables)
+
+    @cached_property
+    def hybrid(self) -> Hybrid | None:
+        stages = plain_stages(self.backlog) if self.objective == "makespan" else None
+        return stages and Hybrid(self, self.backlog, stages)
 
     def windows(self, size: int) -> Windows:
         """A run has windows of one size."""
@@ -75,7 +101,7 @@ class FlexibleOperations(Operations):
 
     def evaluate_checked(self, given: Array, fill_gaps: bool = False) -> tuple[Array, Array]:
         genes, faulty = self.checked(given)
-        return None if faulty.any() else self.evaluate(genes, fill_gaps), faulty
+        return None if faulty.any() else self.evaluate(genes, fill_gaps) // self._radix, faulty
 
     def evaluate(self, genes: Array, fill_gaps: bool = False, objective: str = "") -> Array:
         """Filling gaps rewrites each order, so that appending gives the same schedule from then on."""
@@ -107,7 +133,11 @@ class FlexibleOperations(Operations):
         return children, self.evaluate(children, fill_gaps=self._children_fill_gaps)
 
     def improve(self, genes: Array, values: Array, steps: int) -> None:
-        """Local search in place: tabu search for the makespan, and annealing or a direct choice for the rest."""
+        """Local search in place: tabu search for the makespan of a simple shop, and annealing or a direct choice for the rest."""
+        if self.anneals:
+            chains = Chains(genes.copy(), values.copy(), genes, values, found_at=values.copy())
+            self.annealing.advance(chains, steps, (0.5, 1), int(values.min()))
+            return
         if self.objective == "total-workload":
             fastest = self.backlog.plain_genes()[self.operations :]
             genes[:, self.operations :] = self.backend.to_device(fastest, np.int32)

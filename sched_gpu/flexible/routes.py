@@ -1,6 +1,7 @@
 """From a user's routes to arrays, or to the reason why not."""
 
 from collections.abc import Mapping
+from numbers import Number
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,18 @@ class Options(NamedTuple):
     machine: np.ndarray  # by option
     ticks: np.ndarray
     scale: int
+
+
+def from_times(routes: Any) -> Any:
+    """A job that is a row of times visits the machines in order. Any other stays as it is."""
+    routes = routes.tolist() if isinstance(routes, np.ndarray) else routes
+    if not isinstance(routes, list | tuple):
+        return routes
+    rows = [route.tolist() if isinstance(route, np.ndarray) else route for route in routes]
+    timed = [isinstance(row, list | tuple) and all(isinstance(each, Number) for each in row) for row in rows]
+    if len({len(row) for row, is_timed in zip(rows, timed) if is_timed}) > 1:
+        raise InputError("each job's row of times must have one for each machine")
+    return [[{k: time} for k, time in enumerate(row)] if is_timed else row for row, is_timed in zip(rows, timed)]
 
 
 def options_of(routes: Any, machines: int) -> Options:

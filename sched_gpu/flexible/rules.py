@@ -1,5 +1,8 @@
 """The checker's rules for a flexible shop."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from sched_gpu.flexible.data import FlexibleData
@@ -8,12 +11,29 @@ from sched_gpu.model.audit import Audit
 
 def check(shop: FlexibleData, audit: Audit) -> None:
     machine, start, end = audit.machine, audit.start, audit.end
-    used = shop.option_machine == np.repeat(machine, np.diff(shop.first_option))
+    used = shop.options_on(machine)
     audit.forbid(~np.logical_or.reduceat(used, shop.first_option[:-1]), "is on a machine that cannot do it")
-    audit.forbid(end - start != shop.ticks[used], "does not last its processing time")
+    audit, lasting = replace(audit, wait=shop.constraint("waits").ticks), "its processing time"
+    if calendars := shop.calendars(int(max(start.max(), end.max()))):
+        paused = partial(_paused, calendars.lists, calendars.list_of[machine])
+        for times, verb in ((start, "starts"), (end, "ends")):
+            audit.forbid(paused(times + 1) - paused(times - 1) == 2, f"{verb} during a break of its machine")
+        audit, lasting = replace(audit, paused=paused), f"{lasting} and the breaks inside it"
+    audit.forbid(
+        (audit.worked(end) - audit.worked(start) != shop.ticks[used]) | (end < start), f"does not last {lasting}"
+    )
+    previous = audit.previous
+    audit.forbid((previous >= 0) & (start < end[previous]), "overlaps another operation on its machine")
     for constraint in shop.in_force:
         constraint.check(audit)
-    order = np.lexsort((end, start, machine))
-    earlier, later = order[:-1], order[1:]
-    overlap = (machine[earlier] == machine[later]) & (start[later] < end[earlier])
-    audit.forbid(overlap, "overlaps another operation on its machine", later)
+
+
+def _paused(lists: list[np.ndarray], list_of: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """For each operation, how much of the time before its item of `times` lies in its machine's breaks."""
+    paused = np.zeros(times.size, np.int64)
+    for index, breaks in enumerate(lists):
+        own = np.flatnonzero(list_of == index)
+        begun = np.searchsorted(breaks[:, 0], times[own], "right")
+        still_to_come = np.maximum(np.r_[0, breaks[:, 1]][begun] - times[own], 0) * (begun > 0)
+        paused[own] = np.r_[0, (breaks[:, 1] - breaks[:, 0]).cumsum()][begun] - still_to_come
+    return paused

@@ -1,32 +1,52 @@
 """The public class of flexible job shops."""
 
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable, Mapping, Sized
+from datetime import datetime
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from sched_gpu.flexible.constraints.after import After
+from sched_gpu.flexible.constraints.base import Outline, is_list
+from sched_gpu.flexible.constraints.breaks import Breaks
+from sched_gpu.flexible.constraints.calendar import Begin, Unit
+from sched_gpu.flexible.constraints.counts import Counts
 from sched_gpu.flexible.constraints.due import Due
+from sched_gpu.flexible.constraints.families import Families, JobFamilies
+from sched_gpu.flexible.constraints.operation_names import OperationNames
 from sched_gpu.flexible.constraints.ready import Ready
 from sched_gpu.flexible.constraints.release import Release
+from sched_gpu.flexible.constraints.setups import InitialSetups, Setups
+from sched_gpu.flexible.constraints.shifts import Shifts
 from sched_gpu.flexible.constraints.transport import Transport
+from sched_gpu.flexible.constraints.waits import Waits
+from sched_gpu.flexible.constraints.weight import Weight
 from sched_gpu.flexible.core import FlexibleCore
-from sched_gpu.flexible.routes import options_of
+from sched_gpu.flexible.routes import from_times, options_of
 from sched_gpu.model import limits
 from sched_gpu.model.core import Routes
+from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.names import checked_names
 from sched_gpu.model.shop import Shop, core, kept_arguments
 
-CONSTRAINTS = (Release, Ready, Due, Transport)
+CONSTRAINTS = (
+    Release, Ready, Due, Transport, Counts, Begin, Unit, Shifts, Weight, Families, JobFamilies, Setups, InitialSetups,
+    Breaks, After, Waits, OperationNames,
+)  # fmt: skip
 
 
 class FlexibleShop(Shop):
     """Each job is a chain of operations, and each operation runs on one of its machines.
 
-    `routes[job][operation]` maps machines to processing times, as a dict or as pairs. `release` and `due` have a
-    time for each job, `ready` one for each machine, and `transport[a, b]` is the delay between an operation on
-    machine a and its job's next one on machine b.
+    `routes[job][operation]` maps machines to processing times, as a dict or as pairs. `release`, `due`, `weight`,
+    `job_families`, `after`, `waits` and `operation_names` have an item for each job, and `ready`, `breaks` and `counts`
+    one for each machine. `transport[a, b]` is the delay between an operation on machine a and its job's next one on
+    machine b, and `setups[a, b]` that between operations of the families a and b on a machine.
+
+    With `counts`, the arguments speak of kinds of machine, and the attributes of single ones. The routes may then be a
+    matrix of times, which makes a hybrid flow shop. docs/plants.md has the meaning of each field.
     """
 
     objectives = FlexibleCore.objectives
@@ -40,46 +60,79 @@ class FlexibleShop(Shop):
         ready: Any = None,
         due: Any = None,
         transport: Any = None,
+        weight: Any = None,
+        families: Any = None,
+        job_families: Any = None,
+        setups: Any = None,
+        initial_setups: Any = None,
+        breaks: Any = None,
+        after: Any = None,
+        waits: Any = None,
+        counts: Any = None,
+        shifts: str | None = None,
+        begin: datetime | str | None = None,
+        unit: str | None = None,
         name: str = "",
         job_names: Iterable[object] | None = None,
         machine_names: Iterable[object] | None = None,
+        operation_names: Any = None,
     ) -> None:
         if machines is not None and (not isinstance(machines, Integral) or machines < 1):
             raise InputError(f"the number of machines must be a whole number from 1 up, not {machines!r}")
         if machines is None and isinstance(machine_names, Sized):
             machines = len(machine_names)
         limits.at_most(machines or 0, limits.MACHINES, "machines")
-        options = options_of(routes, machines or limits.MACHINES)
-        n, m = len(options.first_operation) - 1, int(machines or options.machine.max() + 1)
-        names = checked_names(job_names, n, "job"), checked_names(machine_names, m, "machine")
-        constraints = Release(release, n, m), Ready(ready, n, m), Due(due, n, m), Transport(transport, n, m)
-        super().__init__(FlexibleCore(options, m, constraints), name, *names)
+        options = options_of(routes if counts is None else from_times(routes), machines or limits.MACHINES)
+        kinds = int(machines or max(options.machine.max() + 1, len(counts) if is_list(counts) else 0))
+        jobs = checked_names(job_names, len(options.first_operation) - 1, "job")
+        counted, clock = Counts(counts, kinds, checked_names(machine_names, kinds, "machine")), Clock.of(begin, unit)
+        outline = Outline(options.first_operation, counted.of_kind, jobs, clock)
+        listed = Families(families, job_families, [setups, initial_setups], outline)
+        members, opening = JobFamilies(job_families, listed, outline), Ready(ready, outline)
+        constraints = (
+            Release(release, outline), opening, Due(due, outline), Transport(transport, outline),
+            counted, Begin(clock), Unit(clock), Shifts(shifts, clock), Weight(weight, outline),
+            listed, members, Setups(setups, members, outline), InitialSetups(initial_setups, members, opening, outline),
+            Breaks(breaks, counted, outline), After(after, outline), Waits(waits, outline),
+            OperationNames(operation_names, outline),
+        )  # fmt: skip
+        made = FlexibleCore(counted.spread(options), counted.machines, constraints)
+        super().__init__(made, name, jobs, counted.machine_names)
 
     @property
     def routes(self) -> Routes:
         return core(self).routes
 
-    @property
-    def release(self) -> np.ndarray:
-        return core(self).constraint("release").argument
-
-    @property
-    def ready(self) -> np.ndarray:
-        return core(self).constraint("ready").argument
-
-    @property
-    def due(self) -> np.ndarray | None:
-        return core(self).constraint("due").argument
-
-    @property
-    def transport(self) -> np.ndarray:
-        return core(self).constraint("transport").argument
+    release: np.ndarray
+    ready: np.ndarray
+    due: np.ndarray | None
+    transport: np.ndarray
+    weight: np.ndarray
+    families: list[str] | int | None
+    job_families: list[int | list[int]] | None
+    setups: np.ndarray | None
+    initial_setups: np.ndarray | None
+    breaks: list[list[list[float]]] | None
+    after: list[list[int]] | None
+    waits: list[list[float]] | None
+    counts: list[int] | None
+    shifts: str | None
+    begin: datetime | None
+    unit: str | None
+    operation_names: list[list[str] | None] | None
 
     def replace(self, **changes: Any) -> "FlexibleShop":
-        """A copy with some of the constructor's arguments changed."""
-        kept: dict[str, Any] = kept_arguments(self) | {"machines": self.machines}
-        if "routes" not in changes:
-            kept["routes"] = self.routes
+        """A copy with some of the constructor's arguments changed.
+
+        New `routes`, `machines` and `machine_names` are of single machines, as the attributes are.
+        """
+        kept, counted = kept_arguments(self) | {"machines": self.machines}, core(self).constraint("counts")
+        kept["routes"] = changes["routes"] if "routes" in changes else self.routes
+        if counted and not changes.keys() & {"machines", "machine_names"} and (by_kind := _gathered(counted, kept)):
+            kept |= {"routes": by_kind, "machines": counted.kinds.count, "machine_names": counted.kinds.names}
+            changes.pop("routes", None)
+        elif counted:
+            kept |= {each.name: each.argument for each in core(self).constraints} | {"counts": None}
         copy = FlexibleShop(**kept | changes)
         core(copy).machines_from = core(self).machines_from
         return copy
@@ -87,3 +140,18 @@ class FlexibleShop(Shop):
     def __repr__(self) -> str:
         size = f"{self.jobs} jobs x {self.machines} machines, {self.operations} operations"
         return f"<{self.name or 'shop'}: {self.problem}, {size}>"
+
+
+def _gathered(counted: Counts, kept: Mapping[str, Any]) -> Routes | None:
+    try:
+        return counted.gathered(kept["routes"])
+    except (TypeError, AttributeError, LookupError):  # they are no routes, as the constructor will say
+        return None
+
+
+def _attribute(name: str) -> property:
+    return property(lambda shop: core(shop).constraint(name).argument)
+
+
+for _each in CONSTRAINTS:
+    setattr(FlexibleShop, _each.name, _attribute(_each.name))

@@ -8,6 +8,7 @@ from sched_gpu.engine.launch import Space
 from sched_gpu.flexible.backlog import Backlog
 from sched_gpu.flexible.kernels import data, graph, passes, waiting
 from sched_gpu.flexible.kernels.neighbours import ARCS
+from sched_gpu.flexible.plant import is_a_plant, plant_of, recurrences_of
 from sched_gpu.flexible.timetable import is_timed_exactly
 
 
@@ -18,7 +19,8 @@ class FlexibleTables:
         n, m = backlog.operations, backlog.machines
         self.tick = tick = np.int32 if backlog.horizon < 2**31 else np.int64
         exactly = is_timed_exactly(backlog, objective)
-        self.constants: Constants = (("RECURRENCES", backlog.recurrences + (waiting.__name__,) * exactly),)
+        recurrences = recurrences_of(backlog, objective)
+        self.constants: Constants = (("RECURRENCES", recurrences + (waiting.__name__,) * exactly),)
 
         def indices(array: np.ndarray) -> Array:
             return backend.to_device(array, np.int32)
@@ -50,6 +52,7 @@ class FlexibleTables:
             past_makespan=backlog.past_makespan,
             past_deviation=backlog.past_deviation,
             horizon=backlog.horizon,
+            plant=plant_of(backend, backlog, objective, tick) if is_a_plant(backlog, objective) else 0,  # type: ignore[arg-type]
         )
         self.shop = backend.fixed(shop)
 

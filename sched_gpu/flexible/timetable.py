@@ -1,55 +1,130 @@
 """From genes to a schedule."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from sched_gpu.flexible.backlog import Backlog
 from sched_gpu.flexible.kernels import timing
+from sched_gpu.flexible.objectives import WORKLOADS
 from sched_gpu.model.schedule import Schedule
 
 
 def is_timed_exactly(backlog: Backlog, objective: str) -> bool:
-    return objective == "earliness-tardiness" and backlog.operations <= timing.MOST_OPERATIONS
+    small = backlog.operations <= timing.MOST_OPERATIONS
+    return objective == "earliness-tardiness" and small and not backlog.calendars and not backlog.part.size
 
 
 def timetable(backlog: Backlog, genes: np.ndarray, objective: str) -> Schedule:
     """The whole shop's schedule, with each operation appended to its machine in turn."""
-    order, option = genes[: backlog.operations].tolist(), genes[backlog.operations :]
-    on, job = backlog.machine[option], backlog.job_of.tolist() + [-1]
-    lag = backlog.lags[np.roll(on, 1), on].tolist()
-    machine, time = on.tolist(), backlog.time[option].tolist()
-    start, free = backlog.earliest[option].tolist(), [0] * backlog.machines
-    for i in order:
-        arrival = start[i - 1] + time[i - 1] + lag[i] if job[i - 1] == job[i] else 0
-        start[i] = max(start[i], arrival, free[machine[i]])
-        free[machine[i]] = start[i] + time[i]
+    table = Timetable(backlog, genes)
+    table.forwards()
     if objective == "earliness-tardiness":  # hold early jobs back, as far as that makes no job later
-        due, taken = backlog.due.tolist(), [backlog.horizon] * backlog.machines
-        for i in reversed(order):
-            wanted = start[i + 1] - lag[i + 1] if job[i + 1] == job[i] else due[job[i]]
-            start[i] = taken[machine[i]] = max(start[i], min(wanted, taken[machine[i]]) - time[i])
+        table.start, table.end = table.backwards(backlog.due.tolist())
+    elif backlog.past is not None and backlog.operations:
+        _keep_planned_starts(backlog, table, objective)
     if is_timed_exactly(backlog, objective):
-        start = _best_starts(backlog, order, machine, start, time, lag)
-    return backlog.with_the_past(machine, start, time)
+        _time_exactly(backlog, table)
+    return backlog.with_the_past(table.order, table.machine, table.start, table.end)
 
 
-def _best_starts(
-    backlog: Backlog, order: list[int], machine: list[int], start: list[int], time: list[int], lag: list[int]
-) -> list[int]:
-    n, job, last_on = backlog.operations, backlog.job_of.tolist() + [-1], [-1] * backlog.machines
+class Timetable:
+    """Lists by operation. `previous` and `setup` are on its machine, and `lag` lies before it in its job."""
+
+    def __init__(self, backlog: Backlog, genes: np.ndarray) -> None:
+        b, n, changeovers = backlog, backlog.operations, backlog.changeovers
+        order, option = genes[:n], genes[n:]
+        on, previous = b.machine[option], np.full(n, -1)
+        lined_up = order[np.argsort(on[order], kind="stable")]
+        previous[lined_up[1:]] = np.where(np.diff(on[lined_up]) == 0, lined_up[:-1], -1)
+        row = np.where(previous < 0, changeovers.first_row[on], changeovers.rows(on, changeovers.family[previous]))
+        self.order, self.machine, self.previous = order.tolist(), on.tolist(), previous.tolist()
+        self.time, self.setup = b.time[option].tolist(), changeovers.times[row + changeovers.family].tolist()
+        self.lag, self.job = (b.lags[np.roll(on, 1), on] + np.roll(b.wait, 1)).tolist(), b.job_of.tolist() + [-1]
+        self.start, self.end = [0] * n, [0] * n
+        self._release, self._opens = b.earliest[option].tolist(), changeovers.opens.tolist()
+        first = b.first_operation
+        self._parts = {int(first[job]): (first[parts + 1] - 1).tolist() for job, parts in b.assemblies()}
+        self._earliest = b.calendars.earliest if b.calendars else lambda _, ready, work: (ready, ready + work)
+        self._latest = b.calendars.latest if b.calendars else lambda _, deadline, work: (deadline - work, deadline)
+
+    def needs(self, i: int) -> list[int]:
+        """The operations that it comes directly after."""
+        return [
+            *self._parts.get(i, ()),
+            *[i - 1] * (self.job[i - 1] == self.job[i]),
+            *[self.previous[i]] * (self.previous[i] >= 0),
+        ]
+
+    def ready(self, i: int) -> int:
+        """Given the ends of those, but for a break."""
+        k, end, ready = self.machine[i], self.end, self._release[i]
+        if self.job[i - 1] == self.job[i]:
+            ready = max(ready, end[i - 1] + self.lag[i])
+        elif i in self._parts:
+            ready = max(ready, *(end[last] for last in self._parts[i]))
+        free = end[self.previous[i]] if self.previous[i] >= 0 else self._opens[k]
+        return max(ready, self._earliest(k, free, self.setup[i])[1] if self.setup[i] else free)
+
+    def put(self, i: int, ready: int) -> None:
+        self.start[i], self.end[i] = self._earliest(self.machine[i], ready, self.time[i])
+
+    def forwards(self, wanted: Callable[[int], int] = lambda _: 0) -> None:
+        """Each starts as soon as it can, from when it is `wanted`."""
+        for i in self.order:
+            self.put(i, max(self.ready(i), wanted(i)))
+
+    def backwards(self, deadlines: list[int]) -> tuple[list[int], list[int]]:
+        """The latest starts and ends by which no job ends after both its deadline and its present end."""
+        start, end, limit = self.start.copy(), self.end.copy(), [2**62] * len(self.order)
+        for i in reversed(self.order):
+            k, job = self.machine[i], self.job[i]
+            wanted = start[i + 1] - self.lag[i + 1] if self.job[i + 1] == job else deadlines[job]
+            if (deadline := min(wanted, limit[i])) > end[i]:
+                start[i], end[i] = self._latest(k, deadline, self.time[i])
+            if (previous := self.previous[i]) >= 0:
+                free = self._latest(k, start[i], self.setup[i])[0] if self.setup[i] else start[i]
+                limit[previous] = min(limit[previous], free)
+            for last in self._parts.get(i, ()):
+                limit[last] = min(limit[last], start[i])
+        return start, end
+
+
+def _keep_planned_starts(backlog: Backlog, table: Timetable, objective: str) -> None:
+    """What is still on its machine starts when it was planned to, where it can and that makes the plan no worse."""
+    assert backlog.past is not None
+    past, (stakes, cost) = backlog.past, backlog.stakes(objective)
+    completions = np.array(table.end)[backlog.first_operation[1:] - 1]
+    makespan = max(
+        int(completions.max()), backlog.past_makespan, int(past.end.max(initial=0)) * (objective in WORKLOADS)
+    )
+    deadlines = stakes.due + stakes.cost(completions, objective, cost) * (objective == "max-tardiness")
+    indifferent = (stakes.weight == 0) | (completions > stakes.due) & (objective == "late-jobs")
+    latest, _ = table.backwards(np.where(indifferent, makespan, np.minimum(deadlines, makespan)).tolist())
+    old = backlog.open[backlog.open < past.start.size]
+    planned = np.zeros(backlog.operations, np.int64)
+    planned[: old.size] = past.start[old] * (past.machine[old] == np.array(table.machine)[: old.size])
+    table.forwards(np.where(planned <= latest, planned, 0).tolist().__getitem__)
+
+
+def _time_exactly(backlog: Backlog, table: Timetable) -> None:
+    n = backlog.operations
     graph = timing.Timing(
         operations=n,
-        end=np.add(start, time).tolist(),
+        end=table.end,
         due=backlog.due[backlog.job_of].tolist(),
         head=[n] * 2 * n,
         into=[-1] * 2 * n,
         **{name: [0] * 2 * n for name in ("length", "flow", "pull", "distance", "way", "reached")},
     )
-    for i in order:
-        by_job = i - 1 if job[i - 1] == job[i] else -1
-        for kind, previous, wait in ((timing.JOB, by_job, lag[i]), (timing.MACHINE, last_on[machine[i]], 0)):
+    for i in table.order:
+        by_job = i - 1 if table.job[i - 1] == table.job[i] else -1
+        for kind, previous, wait in (
+            (timing.JOB, by_job, table.lag[i]),
+            (timing.MACHINE, table.previous[i], table.setup[i]),
+        ):
             if previous >= 0:
                 arc = graph.into[2 * i + kind] = 2 * previous + kind
-                graph.head[arc], graph.length[arc] = i, wait + time[i]
-        last_on[machine[i]] = i
+                graph.head[arc], graph.length[arc] = i, wait + table.time[i]
     timing.time_exactly(graph)
-    return np.subtract(graph.end, time).tolist()
+    table.start = np.subtract(table.end, table.time).tolist()

@@ -11,6 +11,7 @@ from sched_gpu.flow.timetable import timetable
 from sched_gpu.model.audit import Audit
 from sched_gpu.model.core import Core, Routes
 from sched_gpu.model.errors import InputError
+from sched_gpu.model.news import News, Revision
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.units import in_units
 
@@ -82,5 +83,5 @@ class FlowCore(FlowData, Core):
 
         return FlowProblem(self, objective)
 
-    def with_jobs(self, shop: Any, new: Any, at: Any, machines_from: int | None) -> Any:
+    def revised(self, shop: Any, plan: Schedule, news: News, objective: str) -> Revision:
         raise InputError("only a flexible job shop can be rescheduled, and this result is a flow shop's")

@@ -15,6 +15,7 @@ SECTIONS = ("times", "machines", "reldue")
 class Block:
     name: str = ""
     line: int = 0
+    lines: int = 0  # that the counts take up
     counts: list[str] = field(default_factory=list)
     sections: dict[str, list[Row]] = field(default_factory=lambda: {"times": []})
 
@@ -36,6 +37,7 @@ def blocks_of(table: Table) -> list[Block]:
             continue
         if len(block.counts) < 2 and all(map(is_number, cells)):
             block.line, block.counts = block.line or row.line, block.counts + cells
+            block.lines += 1
         elif block.counts and (is_number(cells[0]) or 2 * sum(map(is_number, cells)) >= len(cells) > 2):
             if not block.rows:
                 _refuse_oversize(table, block, len(cells))
@@ -52,10 +54,16 @@ def blocks_of(table: Table) -> list[Block]:
 
 def size_of(table: Table, block: Block) -> tuple[int, int]:
     jobs, machines = (whole_number(cell) for cell in (block.counts + [""])[:2])
-    if jobs is None or machines is None or min(jobs, machines) < 1 or len(block.counts) > 6:
+    arcs = (
+        len(block.counts) == 3 and jobs is not None and len(block.rows) == jobs + (machines or 0)
+    )  # see plant_layouts.py
+    if jobs is None or machines is None or min(jobs, machines + arcs) < 1 or len(block.counts) > 6:
         shown = " ".join(block.counts[:8])
         raise table.fault(block.line, None, f"expected the numbers of jobs and machines, each 1 or more, not {shown!r}")
-    for count, limit, what in ((jobs, limits.OPERATIONS, "jobs"), (machines, limits.FLOW_JOBS, "machines")):
+    for count, limit, what in (
+        (jobs, limits.OPERATIONS, "jobs"),
+        (machines * (not arcs), limits.FLOW_JOBS, "machines"),
+    ):
         if count > limit:
             stated = limits.MACHINES if what == "machines" else limit
             raise table.fault(block.line, None, f"the header promises {count:,} {what}, past the limit of {stated:,}")
@@ -65,7 +73,7 @@ def size_of(table: Table, block: Block) -> tuple[int, int]:
 def _refuse_oversize(table: Table, block: Block, width: int) -> None:
     """Before the rows are read."""
     jobs, machines = (whole_number(cell) or 0 for cell in (block.counts + [""])[:2])
-    if jobs > limits.OPERATIONS or machines > limits.FLOW_JOBS:
+    if jobs > limits.OPERATIONS or machines > (limits.OPTIONS if len(block.counts) == 3 else limits.FLOW_JOBS):
         size_of(table, block)
     if width in (jobs, machines, 2 * machines) and len(block.counts) != 3 and jobs * machines > limits.FLOW_OPERATIONS:
         cause = f"the header promises {jobs * machines:,} operations, past the limit of {limits.FLOW_OPERATIONS:,}"

@@ -23,14 +23,18 @@ MEANINGS = {
     "due": f"(job)?(due|deadline){WHEN}|deliverydate|dd|dj|termin|liefertermin",
     "ready": f"(machine)?(ready|available|availablefrom){WHEN}",
     "total": TOTAL,
-    "other": "weight|wj|priority|prio|quantity|qty|amount|note|comment|remark|customer|client|description|status|date"
-    "|cost|price|notes|comments|remarks|weights|(start|end|finish|completion)(time|date)?|setup(time|cost)s?",
+    "weight": "(job|tardiness)?weights?|wj",
+    "family": "(job|product|setup)?family",
+    "other": "priority|prio|quantity|qty|amount|note|comment|remark|customer|client|description|status|date"
+    "|cost|price|notes|comments|remarks|(start|end|finish|completion)(time|date)?|setup(time|cost)s?",
 }
 
 
 @lru_cache(maxsize=4096)
 def meaning(header: str) -> str:
     """One of MEANINGS, or nothing. Case, punctuation and a unit in brackets do not count."""
+    if re.match(r"weights?\W+(k?g|t|lbs?|tons?|tonnes?)\b", header, re.IGNORECASE):
+        return "other"
     key = re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", header[:80].casefold())
     if header == "#":
         return "job"

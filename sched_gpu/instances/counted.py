@@ -6,17 +6,24 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sched_gpu.flexible.shop import FlexibleShop
 from sched_gpu.flow.shop import FlowShop
 from sched_gpu.instances.blocks import Block, size_of
-from sched_gpu.instances.routes import Body, Numbered, fjs_routes, is_precedence_graph, pair_routes, sectioned_routes
+from sched_gpu.instances.plant_layouts import (
+    flexible,
+    graph_shop,
+    hybrid_shop,
+    is_graph,
+    is_hybrid,
+    with_trailing_setups,
+)
+from sched_gpu.instances.routes import Body, fjs_routes, pair_routes, sectioned_routes
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.sheets.table import Row, Table
 
 log = logging.getLogger("sched_gpu")
 
-LAYOUTS = ("machine-rows", "job-rows", "pairs", "jsp", "fjs")
+LAYOUTS = ("machine-rows", "job-rows", "pairs", "jsp", "fjs", "hybrid", "graph")
 
 
 def read_block(table: Table, block: Block, name: str, layout: str | None, transpose: bool) -> tuple[Shop, str]:
@@ -26,18 +33,25 @@ def read_block(table: Table, block: Block, name: str, layout: str | None, transp
     if "reldue" in block.sections:
         log.warning("The Reldue section (release dates, due dates and weights) is not used.")
     if "machines" in block.sections:
-        return _flexible(sectioned_routes(body, block.sections["machines"]), body, name), "jsp"
-    named, layout = layout is not None, layout or _layout(body, len(block.counts))
+        return flexible(sectioned_routes(body, block.sections["machines"]), body.machines, name), "jsp"
+    named, layout = layout is not None, layout or _layout(body, block)
     if layout == "fjs":
-        return _flexible(fjs_routes(body), body, name), layout
+        found = fjs_routes(body)
+        return with_trailing_setups(body, found, name) if found.rest else flexible(found, body.machines, name), layout
+    if layout == "graph":
+        return graph_shop(body, block, name), layout
+    if layout == "hybrid":
+        if not named:
+            log.warning("Read as a hybrid flow shop: line %d has each stage's number of machines.", body.rows[0].line)
+        return hybrid_shop(body, name), layout
     first: int | None
     if layout in ("pairs", "jsp"):
-        routes, first = numbered = pair_routes(body, ragged=named)
+        routes, first, _ = numbered = pair_routes(body, ragged=named)
         in_line = all([k for step in route for k in step] == list(range(body.machines)) for route in routes)
         if layout == "pairs" and named and not in_line:
             raise InputError("the jobs do not all visit the machines in order; --format jsp reads a job shop")
         if not in_line or layout == "jsp" and named:
-            return _flexible(numbered, body, name), "jsp"
+            return flexible(numbered, body.machines, name), "jsp"
         times, layout = np.array([[time for step in route for time in step.values()] for route in routes]), "pairs"
     else:
         times, first = _matrix(body, layout, rewrap=named), None
@@ -48,15 +62,11 @@ def read_block(table: Table, block: Block, name: str, layout: str | None, transp
     return shop, layout
 
 
-def _flexible(numbered: Numbered, body: Body, name: str) -> Shop:
-    shop = FlexibleShop(numbered.routes, body.machines, name=name)
-    core(shop).machines_from = numbered.first
-    return shop
-
-
-def _layout(body: Body, counts: int) -> str:
+def _layout(body: Body, block: Block) -> str:
     """The layout that fits; failing that, the nearest, whose reader will say what is wrong."""
-    n, m, rows = body.jobs, body.machines, body.rows
+    n, m, rows, counts = body.jobs, body.machines, body.rows, len(block.counts)
+    if not m:
+        return "graph"
     width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
     even = all(len(row.cells) == width for row in rows)
     matrix = {(n, m): "job-rows", (m, n): "machine-rows"}.get((len(rows), width)) if even else None
@@ -64,15 +74,17 @@ def _layout(body: Body, counts: int) -> str:
         if n == m > 1:
             log.warning("A square matrix is read with a row for each machine. For job rows, give --format job-rows.")
         return matrix
-    flexible = _reads(fjs_routes, body)
-    if counts == 3 and not flexible and is_precedence_graph(body):
-        raise InputError("this looks like a shop with a precedence graph; only jobs that are chains are supported")
-    paired = (counts != 3 or not flexible) and _reads(lambda each: pair_routes(each, ragged=flexible), body)
-    if flexible and paired and not (even and width == 2 * m):
+    fjs = _reads(_whole_fjs, body)
+    if counts == 3 and not fjs and is_graph(body):
+        return "graph"
+    if not fjs and is_hybrid(body, block):
+        return "hybrid"
+    paired = (counts != 3 or not fjs) and _reads(lambda each: pair_routes(each, ragged=fjs), body)
+    if fjs and paired and not (even and width == 2 * m):
         raise InputError("the rows fit both a flexible and a classic job shop; give --format fjs or --format jsp")
-    if paired or flexible or matrix:
-        return "jsp" if paired else "fjs" if flexible or not matrix else matrix
-    if counts == 3 or sum(_reads(fjs_routes, body._replace(rows=[row], jobs=1)) for row in rows[:3]) >= min(2, n):
+    if paired or fjs or matrix:
+        return "jsp" if paired else "fjs" if fjs or not matrix else matrix
+    if counts == 3 or sum(_reads(_whole_fjs, body._replace(rows=[row], jobs=1)) for row in rows[:3]) >= min(2, n):
         return "fjs"
     if sum(len(row.cells) for row in rows) == n * m and not even:
         raise InputError("the times are wrapped over the lines; give --format machine-rows or --format job-rows")
@@ -81,6 +93,17 @@ def _layout(body: Body, counts: int) -> str:
             "machine-rows" if width == n and (width != 2 * m or len(rows) <= m) else "job-rows" if width == m else "jsp"
         )
     return "machine-rows" if len(rows) == m != n else "jsp" if width > m and width % 2 == 0 else "job-rows"
+
+
+def _whole_fjs(body: Body) -> None:
+    """With nothing behind its jobs but, perhaps, as many rows as its setups have."""
+    routes, _, rest = fjs_routes(body)
+    if (
+        len(rest) not in (0, body.machines * sum(map(len, routes)))
+        or rest
+        and len(rest[0].cells) * body.machines != len(rest)
+    ):
+        raise InputError("numbers are left over")
 
 
 def _reads(reader: Callable[[Body], object], body: Body) -> bool:

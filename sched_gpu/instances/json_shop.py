@@ -1,7 +1,7 @@
 """Our JSON schema for shops, which result files embed. It counts from 1."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,9 +13,10 @@ from sched_gpu.flow import shop as flow
 from sched_gpu.flow.core import FlowCore
 from sched_gpu.model import limits
 from sched_gpu.model.constraint import Constraint
+from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core
-from sched_gpu.sheets.document import Node
+from sched_gpu.sheets.document import Node, distinct_names
 from sched_gpu.sheets.fields import ShopFields
 
 log = logging.getLogger("sched_gpu")
@@ -27,12 +28,15 @@ SCHEMA = (
     '{"machines": 2, "jobs": [{"operations": [[{"machine": 1, "time": 3}, {"machine": 2, "time": 4}]]}]}'
 )
 COMMON = {"problem", "name", "machines", "jobs"}
+MAKE_FLEXIBLE = ("counts", "breaks", "shifts", "waits", "after")  # of jobs that are given by their times
+RULES = ("setups", "initial_setups", "blocking", *(each.name for each in flow.CONSTRAINTS))  # which are never dropped
+NO_CLOCK = Clock()
 
 
 def to_json(shop: Shop) -> dict[str, Any]:
     problem, work = core(shop).json_names
     jobs: list[dict[str, Any]] = [{"name": name} for name in shop.job_names or ()] or [{} for _ in range(shop.jobs)]
-    machines = list(shop.machine_names) if shop.machine_names else shop.machines
+    machines = core(shop).json_machines(shop.machine_names)
     top: dict[str, Any] = {"problem": problem, "name": shop.name, "machines": machines}
     for constraint in core(shop).constraints:
         constraint.write(top, jobs)
@@ -41,7 +45,8 @@ def to_json(shop: Shop) -> dict[str, Any]:
     return top | {"jobs": jobs}
 
 
-def from_json(node: Node, name: str = "") -> Shop:
+def from_json(node: Node, name: str = "", clock: Clock = NO_CLOCK, overtaking: Collection[str] = ()) -> Shop:
+    """`clock` serves where the file has none. Any of the fields in `overtaking` makes a flexible shop of `times` too."""
     top = node.fields() if isinstance(node.value, dict) else {}
     if "instance" in top and "format" in top:
         if "insertion" in top:
@@ -54,18 +59,67 @@ def from_json(node: Node, name: str = "") -> Shop:
     nodes = top["jobs"].items("job")
     if not (kind := next((kind for kind in KINDS if kind.work in nodes[0].fields()), None)):
         raise node.fault(SCHEMA)
-    if "problem" in top and top["problem"].name().lower().replace("_", "-").replace(" ", "-") != kind.problem:
-        raise top["problem"].fault(f'jobs with "{kind.work}" make a "{kind.problem}"')
     jobs = [job.require(kind.work) for job in nodes]
-    _report_unused(kind, top, jobs)
+    kind = _settled(kind, top, {key for job in jobs for key in job}, overtaking)
 
-    fields = ShopFields(top, jobs, nodes, *_machines(top))
-    names: dict[str, Any] = {"name": top["name"].name() if "name" in top else name}
-    if any("name" in job for job in jobs):
-        names["job_names"] = _distinct([job.require("name")["name"] for job in nodes])
+    job_names = (
+        distinct_names([job.require("name")["name"] for job in nodes]) if any("name" in job for job in jobs) else None
+    )
+    fields = ShopFields(top, jobs, nodes, *_machines(top), job_names, _clock(top, clock) if kind is not FLOW else clock)
     fields, work = kind.read_work(fields)
     constraints = {each.name: each.read(fields) for each in kind.constraints}
-    return kind.make(*work, machine_names=fields.machine_names, **names, **constraints)
+    name = top["name"].name() if "name" in top else name
+    return kind.make(*work, name=name, job_names=job_names, machine_names=fields.machine_names, **constraints)
+
+
+def _settled(kind: "Kind", top: dict[str, Node], of_jobs: set[str], overtaking: Collection[str]) -> "Kind":
+    """The kind that the fields make. A rule that it cannot keep is refused, and any other field is reported."""
+    stated = top["problem"].name().lower().replace("_", "-").replace(" ", "-") if "problem" in top else ""
+    flexible_fields = (top.keys() | of_jobs) & {*MAKE_FLEXIBLE, *overtaking}
+    if kind is FLOW and (stated in OVERTAKING.problem or flexible_fields and stated in ("", *FLOW.problem)):
+        kind = OVERTAKING
+    elif stated and stated not in kind.problem:
+        raise top["problem"].fault(f'jobs with "{kind.work}" make a "{kind.problem[0]}"')
+    title, known = kind.problem[0].replace("-", " "), {each.field(): each.of_jobs for each in kind.constraints}
+    for name in RULES:
+        if name in top and name not in known and top[name].value:
+            advice = '; with "problem": "flexible-job-shop" it is, and jobs may then overtake' * ("setups" in name)
+            raise top[name].fault(f"this is not supported for a {title}{advice}")
+    for name in (*RULES, *MAKE_FLEXIBLE):
+        if name in known and name in (top if known[name] else of_jobs):
+            raise top.get(name, top["jobs"]).fault(
+                f'"{name}" is a field of {"each job" if known[name] else "the shop"}'
+            )
+    unused = top.keys() - COMMON - known.keys() | of_jobs - {"name", kind.work} - {
+        name for name in known if known[name]
+    }
+    if unused:
+        log.warning("Not used by a %s: %s.", title, ", ".join(map(repr, sorted(unused))))
+    return kind
+
+
+def _clock(top: dict[str, Node], given: Clock) -> Clock:
+    for name in Clock._fields:
+        if node := top.get(name):
+            text = node.name()
+            try:
+                own = getattr(Clock.of(**{"begin": None, "unit": None, name: text}), name)
+            except InputError as error:
+                raise node.fault(str(error)) from None
+            if getattr(given, name) not in (None, own):
+                raise node.fault(f"this differs from the {name} in force, {getattr(given, name)}")
+            given = given._replace(**{name: own})
+    return given
+
+
+def fields_of(shop: Shop, node: Node, name: str) -> ShopFields:
+    """For a file with one field of a flexible shop: its value alone, or an object that has it."""
+    top = node.fields() if isinstance(node.value, dict) else {}
+    own, counts = {name: node} if name not in top else top, core(shop).constraint("counts")
+    roster, names = core(shop).constraint("families").roster, list(counts.kinds.names or ())
+    facts = {"families": list(roster.names or ()) or roster.count, "counts": counts.argument}
+    known = {key: Node(value, "") for key, value in facts.items() if value}
+    return ShopFields(known | own, [], [], counts.kinds.count, names or None, clock=core(shop).clock)
 
 
 def embedded_in(result: dict[str, Node], name: str = "") -> Shop:
@@ -82,7 +136,7 @@ def _machines(top: dict[str, Node]) -> tuple[int, list[str] | None]:
         return 0, None
     if not isinstance(top["machines"].value, list):
         return top["machines"].whole(1, limits.MACHINES), None
-    names = _distinct(top["machines"].items("machine"))
+    names = top["machines"].distinct_names("machine")
     return len(names), names
 
 
@@ -102,7 +156,15 @@ def _routes(fields: ShopFields) -> tuple[ShopFields, tuple[Any, ...]]:
             raise operations.fault("the job has no operation")
         routes.append(route)
     machines = fields.machines or max(k for route in routes for step in route for k in step) + 1
-    return replace(fields, machines=machines), (routes, machines)
+    if not fields.machines and (counts := fields.shop.get("counts")) and isinstance(counts.value, list):
+        machines = max(machines, len(counts.value))
+    return replace(fields, machines=machines, steps=tuple(map(len, routes))), (routes, machines)
+
+
+def _times_as_routes(fields: ShopFields) -> tuple[ShopFields, tuple[Any, ...]]:
+    fields, (times,) = _times(fields)
+    routes = [[{k: time} for k, time in enumerate(row)] for row in times.tolist()]
+    return replace(fields, steps=(fields.machines,) * len(routes)), (routes, fields.machines)
 
 
 def _choices(step: Node, fields: ShopFields) -> dict[int, Any]:
@@ -120,7 +182,7 @@ def _choices(step: Node, fields: ShopFields) -> dict[int, Any]:
 
 
 class Kind(NamedTuple):
-    problem: str
+    problem: tuple[str, ...]  # its names
     work: str  # the field of a job by which the kind is known
     # It gives the fields with their number of machines settled, and the constructor's first arguments.
     read_work: Callable[[ShopFields], tuple[ShopFields, tuple[Any, ...]]]
@@ -128,26 +190,13 @@ class Kind(NamedTuple):
     make: Callable[..., Shop]
 
 
-KINDS = (
-    Kind(*FlowCore.json_names, _times, flow.CONSTRAINTS, flow.FlowShop),
-    Kind(*FlexibleCore.json_names, _routes, flexible.CONSTRAINTS, flexible.FlexibleShop),
+FLOW = Kind(FlowCore.json_names[:1], FlowCore.json_names[1], _times, flow.CONSTRAINTS, flow.FlowShop)
+FLEXIBLE = Kind(
+    (FlexibleCore.json_names[0], "hybrid-flow-shop"),
+    FlexibleCore.json_names[1],
+    _routes,
+    flexible.CONSTRAINTS,
+    flexible.FlexibleShop,
 )
-
-
-def _report_unused(kind: Kind, top: dict[str, Node], jobs: list[dict[str, Node]]) -> None:
-    of_shop = COMMON | {each.name for each in kind.constraints if not each.of_jobs}
-    of_jobs = {"name", kind.work} | {each.name for each in kind.constraints if each.of_jobs}
-    if unused := sorted(top.keys() - of_shop | {key for job in jobs for key in job} - of_jobs):
-        log.warning("Not used by a %s: %s.", kind.problem.replace("-", " "), ", ".join(map(repr, unused)))
-
-
-def _distinct(nodes: list[Node]) -> list[str]:
-    names: dict[str, None] = {}
-    for node in nodes:
-        name = node.value if isinstance(node.value, str) else node.name()
-        if name in names:
-            raise node.fault(f"the duplicate name {name!r} was given before")
-        names[name] = None
-    if not names:
-        raise InputError('"machines" is empty')
-    return list(names)
+OVERTAKING = FLEXIBLE._replace(work=FLOW.work, read_work=_times_as_routes)
+KINDS = (FLOW, FLEXIBLE)

@@ -140,7 +140,7 @@ def _time_columns(
         if k == named or not (filled or title):
             continue
         words = not columns and len(rows) > 1 and all(row.at(k)[:1].isalpha() for row in rows)
-        if meaning(title) in ("job", "release", "due", "ready", "total", "other") or words:
+        if meaning(title) in ("job", "release", "due", "ready", "weight", "family", "total", "other") or words:
             unused.append(title)
         elif header and filled and not title:
             if named is None or k > named:

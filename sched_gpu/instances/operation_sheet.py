@@ -7,6 +7,7 @@ of times, empty where it cannot do the operation.
 import logging
 import re
 from collections.abc import Iterable
+from typing import Any
 
 from sched_gpu.flexible.shop import FlexibleShop
 from sched_gpu.instances.columns import meaning, refuse_totals, report_unused, times_in
@@ -16,7 +17,7 @@ from sched_gpu.sheets.table import Row, Table, text_of
 
 log = logging.getLogger("sched_gpu")
 
-DATES = {"release": "job", "due": "job", "ready": "machine"}  # and whom each belongs to
+DATES = {"release": "job", "due": "job", "weight": "job", "ready": "machine"}  # and whom each belongs to
 UNABLE = ("", "-", "–", "—", "x", "X")
 
 
@@ -58,6 +59,7 @@ def read_operations(table: Table, header: Row, name: str) -> FlexibleShop:
     dates: dict[str, dict[str, Exact]] = {key: {} for key in DATES}
     machines = dict.fromkeys(text_of(header.cells[k]) for k in wide)
     first_lines: dict[str, int] = {}
+    families: dict[tuple[str, str], str] = {}
     operations = 0
     for row in rows:
         job, step = label(row, "job"), label(row, "operation") if "operation" in column else str(row.line)
@@ -73,25 +75,48 @@ def read_operations(table: Table, header: Row, name: str) -> FlexibleShop:
             if machine in choices:
                 raise table.fault(row.line, k, f"job {job}, operation {step} has a duplicate time for {machine!r}")
             choices[machine], machines[machine] = values[row.cells[k]], None
+        if "family" in column and row.at(column["family"]):
+            if families.setdefault((job, step), family := label(row, "family")) != family:
+                raise table.fault(row.line, column["family"], f"job {job}, operation {step} has another family above")
         for key in DATES.keys() & column.keys():
             if cell := row.at(column[key]):
                 owner = label(row, DATES[key])
                 if dates[key].setdefault(owner, values[cell]) != values[cell]:
-                    raise table.fault(row.line, column[key], f"{owner!r} has another {key} time on an earlier row")
+                    raise table.fault(
+                        row.line,
+                        column[key],
+                        f"{owner!r} has another {key}{' time' * (key != 'weight')} on an earlier row",
+                    )
     if dates["due"] and (undated := next((job for job in jobs if job not in dates["due"]), None)):
-        raise table.fault(first_lines[undated], column["due"], f"job {undated!r} has no due date, while others have")
+        place = table.place(first_lines[undated], column["due"]).capitalize()
+        log.warning("%s: job %r has no due date. It is never late, nor is any other such job.", place, undated)
 
     names = list(machines) if wide else _machine_order(list(machines))
     index = {machine: k for k, machine in enumerate(names)}
     return FlexibleShop(
         [[{index[k]: t for k, t in route[step].items()} for step in _in_order(route)] for route in jobs.values()],
         release=[dates["release"].get(job, 0) for job in jobs],
-        due=[dates["due"][job] for job in jobs] if dates["due"] else None,
+        due=[dates["due"].get(job) for job in jobs],
+        weight=[dates["weight"].get(job, 1) for job in jobs],
+        job_families=_families(table, first_lines, jobs, families) if families else None,
         ready=[dates["ready"].get(machine, 0) for machine in names],
         name=name,
         job_names=None if all(job == str(i) for i, job in enumerate(jobs, 1)) else list(jobs),
         machine_names=names,
     )
+
+
+def _families(
+    table: Table, lines: dict[str, int], jobs: dict[str, Any], given: dict[tuple[str, str], str]
+) -> list[list[str]]:
+    """An operation without one has its job's, if that has just one."""
+    found = []
+    for job, route in jobs.items():
+        own = [given.get((job, step), "") for step in _in_order(route)]
+        if "" in own and len(set(own)) != 2:
+            raise table.fault(lines[job], None, f"job {job!r} lacks a family, while others have one")
+        found.append([family or max(own) for family in own])
+    return found
 
 
 def _columns(table: Table, header: Row) -> tuple[dict[str, int], list[int]]:
@@ -117,7 +142,7 @@ def _columns(table: Table, header: Row) -> tuple[dict[str, int], list[int]]:
             )
     if wide and "time" in column:
         raise table.fault(header.line, None, "the header has a time column but no 'machine' column")
-    used = ("job", "operation", "release", "due") + (() if wide else ("machine", "time", "ready"))
+    used = ("job", "operation", "release", "due", "weight", "family") + (() if wide else ("machine", "time", "ready"))
     column = {what: k for what, k in column.items() if what in used}
     taken = {*column.values(), *wide}
     report_unused([title for k, title in enumerate(header.cells) if title and k not in taken], "flexible job shop")

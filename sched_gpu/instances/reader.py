@@ -8,9 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sched_gpu.instances import catalogue, counted
+from sched_gpu.instances.additions import Additions
 from sched_gpu.instances.blocks import OPENING, blocks_of, values_of
 from sched_gpu.instances.columns import meaning
 from sched_gpu.instances.fetch import fetched
@@ -20,6 +21,7 @@ from sched_gpu.instances.matrix_sheet import read_matrix
 from sched_gpu.instances.operation_sheet import operation_header, read_operations
 from sched_gpu.instances.transport import with_transport
 from sched_gpu.model import limits
+from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.options import one_of
 from sched_gpu.model.shop import Shop, core
@@ -43,6 +45,8 @@ class Hints:
     transpose: bool = False
     encoding: str | None = None
     decimal: str | None = None
+    additions: Additions = Additions()
+    of_new_jobs: Clock | None = None  # the plan's, if the file holds jobs to add to it
 
 
 class Entry(NamedTuple):
@@ -61,16 +65,28 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     transport: Location | None = None,
+    setups: Location | None = None,
+    breaks: Location | None = None,
+    counts: Any = None,
+    shifts: str | None = None,
+    begin: Any = None,
+    unit: str | None = None,
 ) -> Shop:
     """Read a shop from a file in any layout, or by a catalogue name such as "ta051" or "mk01".
 
     `pick` chooses among a file's instances or sheets, by name or by an index from 0. `format`, `transpose`,
-    `encoding` and `decimal` ("point" or "comma") settle what the content cannot. `transport` is the file of a
-    flexible shop's transport times. Raises InputError, which names the file, the line and the cause.
+    `encoding` and `decimal` ("point" or "comma") settle what the content cannot. `transport`, `setups` and
+    `breaks` are further files, and the rest are as the constructor of a flexible shop or the command line takes them.
+    Raises InputError, which names the file, the line and the cause.
     """
     choice = str(pick + 1) if isinstance(pick, int) else pick
-    shop, _ = picked(source, entries(source, Hints(format, transpose, encoding, decimal)), choice).load()
+    hints = Hints(format, transpose, encoding, decimal, Additions(setups, breaks, counts, shifts, begin, unit))
+    shop = shop_in(source, hints, choice)
     return shop if transport is None else with_transport(shop, transport, encoding, decimal)
+
+
+def shop_in(source: Location, hints: Hints, pick: str | None = None) -> Shop:
+    return picked(source, entries(source, hints), pick).load()[0]
 
 
 def picked(source: Location, found: list[Entry], pick: str | None) -> Entry:
@@ -97,7 +113,7 @@ def entries(source: Location, hints: Hints) -> list[Entry]:
     if not os.path.exists(path) or os.path.isdir(path) and catalogue.matches(str(source)):
         item = catalogue.find(str(source))
         if item.set == "taillard":
-            return [Entry(item.name, lambda: (catalogue.taillard(item, hints.transpose), "built in"))]
+            return [Entry(item.name, lambda: (completed(catalogue.taillard(item, hints.transpose), hints), "built in"))]
         name, path = item.label, fetched(item)
     with blamed_on(source):
         data = read_bytes(path, limits.FILE_BYTES)
@@ -111,11 +127,16 @@ def entries(source: Location, hints: Hints) -> list[Entry]:
                 raise InputError(f"only a flow shop can be transposed, and this is a {shop.problem}")
         if item and core(shop).machines_from == 0:  # the user has seen only our plans, and not the file
             core(shop).machines_from = 1
+        shop = completed(shop, hints)
         core(shop).source = where
         remember_source(shop, hashlib.sha256(data).hexdigest())
         return shop, layout
 
     return [Entry(entry.name, partial(load, entry)) for entry in found]
+
+
+def completed(shop: Shop, hints: Hints) -> Shop:
+    return hints.additions.applied_to(shop, hints.encoding, hints.decimal)
 
 
 def entries_in(data: bytes, name: str, hints: Hints) -> list[Entry]:
@@ -146,7 +167,11 @@ def entries_in(data: bytes, name: str, hints: Hints) -> list[Entry]:
 def _from_json(node: Node, name: str, hints: Hints) -> tuple[Shop, str]:
     if hints.transpose:
         raise InputError("JSON names its jobs and machines, so it cannot be transposed")
-    return from_json(node, name), "json"
+    if hints.of_new_jobs is not None:
+        return from_json(
+            node, name, hints.of_new_jobs, ("release", "due", "weight", "family", "operation_names")
+        ), "json"
+    return from_json(node, name, hints.additions.clock, ["times"] * hints.additions.overtaking), "json"
 
 
 def _from_sheet(table: Table, name: str, layout: str | None, transpose: bool) -> tuple[Shop, str]:
@@ -157,7 +182,8 @@ def _from_sheet(table: Table, name: str, layout: str | None, transpose: bool) ->
 
 
 def _may_be_shop(table: Table) -> bool:
-    return "transport" not in table.sheet.lower() and sum(is_number(c) for row in table.head for c in row.cells[:9]) > 1
+    beside = any(word in table.sheet.lower() for word in ("transport", "setups", "breaks"))
+    return not beside and sum(is_number(c) for row in table.head for c in row.cells[:9]) > 1
 
 
 def _is_counted(table: Table) -> bool:

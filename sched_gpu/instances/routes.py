@@ -1,6 +1,6 @@
 """The rows of the job shop layouts: .fjs, machine and time pairs, and Taillard's two sections."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from sched_gpu.model import limits
@@ -19,6 +19,7 @@ class Option(NamedTuple):
 class Numbered(NamedTuple):
     routes: Routes
     first: int  # the number that the file gives the first machine
+    rest: Sequence[Row] = ()  # behind the jobs
 
 
 class Body(NamedTuple):
@@ -88,11 +89,7 @@ def fjs_routes(body: Body) -> Numbered:
         raise body.fault(
             body.rows[-1].line, f"the file is cut off after {len(jobs):,} of the header's {body.jobs:,} jobs"
         )
-    if rest := list(rows):
-        square = len(rest) > 1 and len({len(row.cells) for row in rest}) == 1 and len(rest) % len(rest[0].cells) == 0
-        guess = "; they look like sequence-dependent setup times, which are not supported" if square else ""
-        raise body.fault(rest[0].line, f"numbers are left over after the header's {body.jobs:,} jobs{guess}")
-    return _numbered(body, jobs)
+    return numbered(body, jobs)._replace(rest=list(rows))
 
 
 def pair_routes(body: Body, ragged: bool) -> Numbered:
@@ -106,7 +103,7 @@ def pair_routes(body: Body, ragged: bool) -> Numbered:
         job, row = odd[0]
         cause = f"job {job + 1} has {len(row.cells) // 2} operations, and every other job {body.machines}"
         raise body.fault(row.line, f"{cause}; if that is meant, give --format jsp")
-    return _numbered(body, [[[Option(line, *pair)] for pair in zip(c[::2], c[1::2])] for line, c in body.rows])
+    return numbered(body, [[[Option(line, *pair)] for pair in zip(c[::2], c[1::2])] for line, c in body.rows])
 
 
 def sectioned_routes(body: Body, machines: list[Row]) -> Numbered:
@@ -114,16 +111,10 @@ def sectioned_routes(body: Body, machines: list[Row]) -> Numbered:
         body.require_shape(rows, body.jobs, body.machines, "job")
     body.times(body.rows, lambda row: range(body.machines))
     jobs = [[[Option(on.line, *pair)] for pair in zip(on.cells, row.cells)] for on, row in zip(machines, body.rows)]
-    return _numbered(body, jobs)
+    return numbered(body, jobs)
 
 
-def is_precedence_graph(body: Body) -> bool:
-    """Counts of operations, arcs and machines; a short row for each arc; then a row for each operation."""
-    arcs = body.rows[: body.machines]
-    return len(body.rows) == body.jobs + body.machines and all(len(row.cells) in (2, 3) for row in arcs)
-
-
-def _numbered(body: Body, jobs: list[list[list[Option]]]) -> Numbered:
+def numbered(body: Body, jobs: list[list[list[Option]]]) -> Numbered:
     """Machines count from 0 if there is a machine 0, and otherwise from 1."""
 
     def fault_at(wrong: Callable[[list[Option], Option], bool]) -> tuple[str, Option]:

@@ -27,8 +27,9 @@ def layout_for(shop: Shop, layout: str | None, path: Path | None) -> str:
     """The layout that was named, or the one that the file's extension suggests, if it can hold the shop."""
     able = (*core(shop).layouts, "json", *SHEETS)
     suffix = path.suffix.lower()[1:] if path else ""
-    layout = one_of("format", layout or (suffix if suffix in LAYOUTS else able[0]), able, " for this shop")
-    constraints = reversed(core(shop).in_force)
+    usual = "json" if core(shop).needs_format_2("makespan") else able[0]
+    layout = one_of("format", layout or (suffix if suffix in LAYOUTS else usual), able, " for this shop")
+    constraints = [each for each in reversed(core(shop).in_force) if not each.in_routes]
     lost = [each.title for each in constraints if not (each.in_sheets and layout in SHEETS)]
     if layout == "jsp" and core(shop).ticks.size > shop.operations:
         lost.append("a choice of machines")
@@ -108,7 +109,7 @@ def _matrix_rows(shop: Shop, jobs: list[Any]) -> Iterator[list[Any]]:
 def _operation_rows(shop: Shop, jobs: list[Any]) -> Iterator[list[Any]]:
     machines = list(shop.machine_names or range(1, shop.machines + 1))
     columns = [each for each in core(shop).in_force if each.in_sheets]
-    of_job = {each.name: each.argument.tolist() for each in columns if each.of_jobs}
+    of_job = {each.name: np.asarray(each.kept).tolist() for each in columns if each.of_jobs}
     of_machine = {each.name: each.argument.tolist() for each in columns if not each.of_jobs}
     yield ["job", "operation", "machine", "time", *of_job, *of_machine]
     for job, route in enumerate(core(shop).routes):

@@ -30,8 +30,8 @@ def check_frozen(shop: Shop, schedule: Schedule, past: Schedule, now: int) -> No
     moved = schedule.machine[started] != past.machine[started]
     broken = schedule.start < now
     broken[started] = retimed | moved
-    _audit(shop, schedule).forbid(broken, "changes what happened before the new jobs arrived")
+    _audit(shop, schedule).forbid(broken, "changes what happened before the reschedule")
 
 
 def _audit(shop: Shop, schedule: Schedule) -> Audit:
-    return Audit(*core(shop).jobs_and_steps(), schedule.machine, schedule.start, schedule.end, schedule.permutation)
+    return Audit(*core(shop).jobs_and_steps(), schedule)

@@ -8,9 +8,13 @@ import numpy as np
 
 from sched_gpu.model.audit import Audit
 from sched_gpu.model.constraint import Constraint
+from sched_gpu.model.dates import Clock
+from sched_gpu.model.names import Names
+from sched_gpu.model.news import News, Revision
 from sched_gpu.model.schedule import Schedule
 
 Routes = list[list[dict[int, Any]]]
+NO_DATE = 2**62  # the due date of a job that has none
 
 
 class ShopData:
@@ -79,6 +83,24 @@ class Core(ShopData, ABC):
     def json_work(self) -> list[Any]:
         """For each job."""
 
+    def json_machines(self, names: Names) -> list[str] | int:
+        return list(names or ()) or self.machines
+
+    def needs_format_2(self, objective: str) -> bool:
+        """Whether the first release would misjudge a result."""
+        return False
+
+    @property
+    def clock(self) -> Clock:
+        return Clock()
+
+    def operation_names(self) -> list[str] | None:
+        """Job by job."""
+        return None
+
+    def due_dates(self) -> np.ndarray | None:
+        return None
+
     @abstractmethod
     def fingerprinted(self) -> list[Any]:
         """The arrays that make up its times and routes. Stored hashes of them may never change."""
@@ -94,6 +116,10 @@ class Core(ShopData, ABC):
     def bands(self) -> list[tuple[int, int, str]]:
         """The runs of machines that a chart marks: the first, the last, and a label."""
         return []
+
+    def stops(self, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
+        """The setups, each as late as it can be, and the breaks before the end: rows of machine, start and end."""
+        return np.zeros((0, 3), np.int64), np.zeros((0, 3), np.int64)
 
     # Schedules and their values.
 
@@ -141,13 +167,13 @@ class Core(ShopData, ABC):
         """Its `Problem`."""
 
     @abstractmethod
-    def with_jobs(self, shop: Any, new: Any, at: Any, machines_from: int | None) -> Any:
-        """The `Shop` whose core this is, with the jobs of the shop `new` arriving at a time."""
+    def revised(self, shop: Any, plan: Schedule, news: News, objective: str) -> Revision:
+        """The `Shop` whose core this is, and its plan, in the light of the news."""
 
     def refine(self, scale: int) -> None:
-        """For a shop from `with_jobs` that is not yet in use: make the user's unit at least so many ticks."""
+        """For a shop from `revised` that is not yet in use: make the user's unit at least so many ticks."""
         raise NotImplementedError
 
     def problem_after(self, objective: str, past: Schedule, now: int) -> tuple[Any, np.ndarray]:
-        """For a shop from `with_jobs`: the `Problem` of what has not started by `now`, and a first encoding."""
+        """For a shop from `revised`: the `Problem` of what has not started by `now`, and a first individual."""
         raise NotImplementedError

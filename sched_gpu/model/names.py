@@ -1,7 +1,9 @@
 """The user's names for jobs and machines."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from numbers import Integral
 
 from sched_gpu.model.errors import InputError
 
@@ -32,7 +34,46 @@ def finder(names: Iterable[str] | None) -> Callable[[str], int | None]:
     return lambda name: exact.get(name, folded.get(name.casefold()))
 
 
-def labels(names: Names, count: int, prefix: str) -> list[str]:
+class Roster:
+    """A shop's jobs, machines or families, as a user points at one."""
+
+    def __init__(self, noun: str, names: Sequence[str] | None, count: int) -> None:
+        self.noun, self.names, self.count = noun, names, count
+
+    @cached_property
+    def _named(self) -> Callable[[str], int | None]:
+        return finder(self.names)
+
+    def place_of(self, given: object, base: int = 0) -> int:
+        """A number counts from `base`. Text is a name; or a number from 1, unless names such as "7" make that unclear."""
+        if isinstance(given, Integral) and not isinstance(given, bool):
+            if base <= int(given) < self.count + base:
+                return int(given) - base
+            raise InputError(f"there is no {self.noun} {given}; they count from {base} to {self.count - 1 + base}")
+        if not isinstance(given, str):
+            raise InputError(f"expected the number or the name of a {self.noun}, not {str(given)[:40]}")
+        if (place := self.find(given)) is None:
+            raise InputError(f"there is no {self.noun} {given[:40]!r}; the shop has {self}")
+        return place
+
+    def find(self, text: str) -> int | None:
+        if (place := self._named(text)) is not None or (place := self._named(text := text.strip())) is not None:
+            return place
+        counts = text.isascii() and text.isdigit() and len(text) < 10 and not self.has_numbers_as_names
+        return int(text) - 1 if counts and 1 <= int(text) <= self.count else None
+
+    @cached_property
+    def has_numbers_as_names(self) -> bool:
+        return any(name.isdigit() and name != str(k) for k, name in enumerate(self.names or (), 1))
+
+    def label(self, place: int) -> str:
+        return f"{self.noun} {self.names[place]!r}" if self.names else f"{self.noun} {place + 1}"
+
+    def __str__(self) -> str:
+        return ", ".join(self.names[:20]) + ", ..." * (self.count > 20) if self.names else f"1 to {self.count}"
+
+
+def labels(names: Sequence[str] | None, count: int, prefix: str) -> list[str]:
     """The names, or numbers from 1 behind a prefix."""
     return list(names) if names else [f"{prefix}{index + 1}" for index in range(count)]
 

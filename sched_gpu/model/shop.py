@@ -38,7 +38,7 @@ def core(shop: Shop) -> Core:
 def kept_arguments(shop: Shop) -> dict[str, Any]:
     """For `replace`: the names and the constraints."""
     names = {"name": shop.name, "job_names": shop.job_names, "machine_names": shop.machine_names}
-    return names | {each.name: each.argument for each in core(shop).constraints}
+    return names | {each.name: each.kept for each in core(shop).constraints}
 
 
 def one_for(shop: Shop, what: str, value: str, choices: Any) -> str:

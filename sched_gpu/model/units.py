@@ -1,6 +1,7 @@
 """Times are held as whole ticks. A shop's `scale`, a power of ten, is the number of ticks in the user's unit."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -36,6 +37,9 @@ def exact(value: Any) -> int | Decimal:
 
 def to_ticks(values: np.ndarray, where: Callable[[int], str]) -> tuple[np.ndarray, int]:
     """Ticks and scale for an array of times. `where` names a flat index in an error."""
+    if values.dtype == object and set(map(type, values.flat)) <= {int}:
+        with suppress(OverflowError):
+            values = values.astype(np.int64)
     if values.dtype.kind in "iu" and (not values.size or 0 <= values.min() <= values.max() < limits.TOTAL_TICKS):
         return values.astype(np.int64), 1
     known: dict[Any, int | Decimal] = {}
@@ -61,6 +65,11 @@ def scale_of(number: int | Decimal) -> int:
 def check_total(ticks: float) -> None:
     if ticks >= limits.TOTAL_TICKS:
         raise InputError("the times are too large: their sums would overflow; use a coarser unit or fewer decimals")
+
+
+def finer(ticks: np.ndarray, factor: int) -> np.ndarray:
+    check_total(float(ticks.max(initial=0)) * factor)
+    return ticks * factor if factor > 1 else ticks
 
 
 def in_units(ticks: Any, scale: int) -> Any:

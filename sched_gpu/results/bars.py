@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sched_gpu.model.core import NO_DATE
 from sched_gpu.model.names import labels
 from sched_gpu.model.shop import core
 from sched_gpu.model.units import in_units, show
+from sched_gpu.results.lateness import lateness_of
 from sched_gpu.results.solution import Solution
 
 # Light enough for black labels, and in an order in which neighbours differ.
@@ -23,6 +25,12 @@ class Bars(NamedTuple):
     colours: list[str]  # by job
     bands: list[tuple[int, int, str]]  # the first and last of some machines, and their label
     insertion: float | None
+    setups: list[list[float]]  # machine, start and end
+    breaks: list[list[float]]
+    due: list[float | None]  # by job, or empty
+    late: list[float]
+    begin: str | None  # the date of time 0
+    seconds: int  # in a unit
     job: np.ndarray  # these by operation
     step: np.ndarray
     machine: np.ndarray
@@ -41,16 +49,34 @@ def title_of(result: Solution) -> str:
 
 def bars_of(result: Solution) -> Bars:
     shop, schedule = result.shop, result._schedule
-    places = range(shop.jobs) if schedule.permutation is None else np.argsort(schedule.permutation).tolist()
-    return Bars(
-        title_of(result),
-        labels(shop.job_names, shop.jobs, ""),
-        labels(shop.machine_names, shop.machines, "M"),
-        [PALETTE[place % len(PALETTE)] for place in places],
-        core(shop).bands(),
-        in_units(result._insertion.at, core(shop).scale) if result._insertion else None,
-        *core(shop).jobs_and_steps(),
-        schedule.machine,
-        in_units(schedule.start, core(shop).scale),
-        in_units(schedule.end, core(shop).scale),
+    scale, clock, due, lateness = (
+        core(shop).scale,
+        core(shop).clock,
+        core(shop).due_dates(),
+        lateness_of(shop, schedule),
     )
+    places = range(shop.jobs) if schedule.permutation is None else np.argsort(schedule.permutation).tolist()
+    (setups, breaks), (job, step) = core(shop).stops(schedule), core(shop).jobs_and_steps()
+    return Bars(
+        title=title_of(result),
+        jobs=labels(shop.job_names, shop.jobs, ""),
+        machines=labels(shop.machine_names, shop.machines, "M"),
+        colours=[PALETTE[place % len(PALETTE)] for place in places],
+        bands=core(shop).bands(),
+        insertion=in_units(result._insertion.at, scale) if result._insertion else None,
+        setups=_spans(setups, scale),
+        breaks=_spans(breaks, scale),
+        due=[] if due is None else [None if date == NO_DATE else in_units(date, scale) for date in due.tolist()],
+        late=[] if lateness is None else in_units(lateness, scale).tolist(),
+        begin=clock.begin.isoformat() if clock.begin else None,
+        seconds=clock.seconds,
+        job=job,
+        step=step,
+        machine=schedule.machine,
+        start=in_units(schedule.start, scale),
+        end=in_units(schedule.end, scale),
+    )
+
+
+def _spans(rows: np.ndarray, scale: int) -> list[list[float]]:
+    return [[k, *span] for k, span in zip(rows[:, 0].tolist(), in_units(rows[:, 1:], scale).tolist())]

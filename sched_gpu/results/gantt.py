@@ -7,11 +7,11 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Patch
 
-from sched_gpu.model.units import show
+from sched_gpu.results import marks
 from sched_gpu.results.bars import PALETTE, Bars
 from sched_gpu.results.figures import Chart, short
+from sched_gpu.results.marks import boxes
 
-HALF = 0.38  # of a bar's height, in rows
 LETTER = 0.066  # inches, at the size of the bars' labels
 MOST_SHAPES = 30_000  # beyond which the bars are thinner than a pixel, and are painted as an image
 
@@ -20,23 +20,22 @@ def gantt(bars: Bars) -> Chart:
     m, span = len(bars.machines), max(float(bars.end.max()), bars.insertion or 0) or 1
     width = float(np.clip(np.bincount(bars.machine).max() / 6, 11, 22))
     listed = len(bars.jobs) <= len(PALETTE)
-    chart = Chart((width, min(1.2 + 0.34 * m, 24) + 0.6 * listed), layout="constrained")
+    chart = Chart((width, min(1.2 + 0.34 * m, 24) + 0.6 * (listed or marks.has_any(bars))), layout="constrained")
     axes = chart.subplots()
     colours = to_rgba_array(bars.colours)[bars.job]
     frozen = bars.start < (bars.insertion or 0)
     if bars.job.size > MOST_SHAPES:
         _paint(axes, bars, colours, span)
     else:
-        across = np.c_[bars.start, bars.start, bars.end, bars.end]
-        corners = np.dstack([across, bars.machine[:, None] + HALF * np.array([-1, 1, 1, -1])])
         outline = 0.4 if np.median(bars.end - bars.start) * width / span > 0.05 else 0
-        shapes: Any = corners
+        shapes = boxes(np.c_[bars.machine, bars.start, bars.end])
         axes.add_collection(PolyCollection(shapes, facecolors=colours, edgecolors="#333333", linewidths=outline))
         axes.add_collection(
             PolyCollection(shapes[frozen], facecolors="#ffffff88", edgecolors="#999999", hatch="///", linewidths=0)
         )
         _label(axes, bars, (width - 1.5) / span)
 
+    keys = marks.draw(axes, bars, span)
     for first, last, label in bars.bands:
         axes.axhspan(first - 0.45, last + 0.45, color="#e3e9f2", zorder=0, linewidth=0)
         axes.plot(
@@ -58,7 +57,7 @@ def gantt(bars: Bars) -> Chart:
         )
     if bars.insertion is not None:
         axes.axvline(bars.insertion, color="#bb2222", linestyle="--")
-        note = f"rescheduled at {show(bars.insertion)}; the pale operations are frozen"
+        note = f"rescheduled at {marks.moment(bars, bars.insertion)}; the pale operations are frozen"
         side = "left" if bars.insertion < span / 2 else "right"
         axes.text(
             bars.insertion, 1.005, note, color="#bb2222", ha=side, va="bottom", transform=axes.get_xaxis_transform()
@@ -66,9 +65,10 @@ def gantt(bars: Bars) -> Chart:
     shown = range(0, m, -(-m // 100))
     axes.set_yticks(shown, [short(bars.machines[k], 30) for k in shown], parse_math=False)
     axes.set(xlim=(0, span * 1.005), ylim=(m - 0.4, -0.6), xlabel="time")
+    marks.date_the_axis(axes, bars, span, width)
     axes.set_title(short(bars.title, 140), loc="left", pad=6 if bars.insertion is None else 18)
-    if listed:
-        _legend(chart, bars, width)
+    if listed or keys:
+        _legend(chart, bars, width, keys, listed)
     return chart
 
 
@@ -81,13 +81,18 @@ def _label(axes: Any, bars: Bars, inches_per_time: float) -> None:
         axes.text(middle, bars.machine[i], text, ha="center", va="center", size=7, in_layout=False)
 
 
-def _legend(chart: Chart, bars: Bars, width: float) -> None:
-    jobs = sorted(range(len(bars.jobs)), key=lambda job: PALETTE.index(bars.colours[job]))
-    names = [short(bars.jobs[job], 30) for job in jobs]
-    columns = max(1, min(len(jobs), int(width / (0.65 + 0.075 * max(map(len, names))))))
+def _legend(chart: Chart, bars: Bars, width: float, keys: dict[str, Any], listed: bool) -> None:
+    jobs = sorted(range(len(bars.jobs) * listed), key=lambda job: PALETTE.index(bars.colours[job]))
+    names = [short(bars.jobs[job], 30) for job in jobs] + list(keys)
+    columns = max(1, min(len(names), int(width / (0.65 + 0.075 * max(map(len, names))))))
     handles = [Patch(facecolor=bars.colours[job], edgecolor="#333333", linewidth=0.4) for job in jobs]
     legend = chart.legend(
-        handles, ["job"] * len(jobs), loc="outside lower center", ncols=columns, frameon=False, fontsize=8
+        [*handles, *keys.values()],
+        ["job"] * len(names),
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+        fontsize=8,
     )
     for text, name in zip(legend.get_texts(), names):  # afterwards, as a legend drops names that begin with _
         text.set_text(name)

@@ -14,12 +14,14 @@ from sched_gpu.model.options import one_of
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.units import scale_of, show
-from sched_gpu.results.solution import Insertion, Solution
+from sched_gpu.results.insertion import Before, Insertion
+from sched_gpu.results.lateness import lateness_of
+from sched_gpu.results.solution import Solution
 from sched_gpu.sheets.decoding import decode
 from sched_gpu.sheets.document import Node, is_json, parse
 from sched_gpu.sheets.files import Location, read_bytes
 
-FORMAT = 1
+FORMAT = 2  # the latest
 COLUMNS = ("job", "operation", "machine", "start", "end")
 
 Made = TypeVar("Made", bound=Solution)
@@ -44,12 +46,10 @@ def _result(node: Node, make: Callable[..., Made]) -> Made:
     top = node.require("instance", "objective", "value")
     shop = embedded_in(top)
     objective = one_of("objective", top["objective"].name(), shop.objectives)
-    insertion = None
-    if "insertion" in top:
-        parts = top["insertion"].require("at", "old_jobs")
-        if not core(shop).sequenced:
-            core(shop).refine(_finest(parts["at"], node.require("operations")["operations"]))
-        insertion = Insertion(_ticks(parts["at"], shop), parts["old_jobs"].whole(1, shop.jobs))
+    if "insertion" in top and not core(shop).sequenced:
+        core(shop).refine(_finest(top["insertion"], node.require("operations")["operations"]))
+    schedule = _schedule(node, shop)
+    insertion = _insertion(top["insertion"], shop, schedule) if "insertion" in top else None
     unit = core(shop).divisor(objective)
     points = (
         [point.require("seconds", "iteration", "value") for point in top["history"].items()] if "history" in top else []
@@ -74,7 +74,7 @@ def _result(node: Node, make: Callable[..., Made]) -> Made:
         iterations=count("iterations"),
         history=[(_number(p["seconds"]), p["iteration"].whole(0, 2**63), _number(p["value"])) for p in points],
         best_known=None if insertion else known(shop, objective).best,
-        schedule=_schedule(node, shop),
+        schedule=schedule,
         bound=round(_number(top["lower_bound"]) * unit) if "lower_bound" in top else 0,
         insertion=insertion,
         **texts,
@@ -87,12 +87,43 @@ def _result(node: Node, make: Callable[..., Made]) -> Made:
     return result
 
 
-def _finest(at: Node, operations: Node) -> int:
+def _insertion(node: Node, shop: Shop, schedule: Schedule) -> Insertion:
+    parts = node.require("at", "old_jobs")
+    at, jobs = _ticks(parts["at"], shop), parts["old_jobs"].whole(1, shop.jobs)
+    if "moved" not in parts:
+        return Insertion(at, jobs)
+    count, lateness = core(shop).first_operation[jobs], lateness_of(shop, schedule)
+    late = np.zeros(jobs, bool) if lateness is None else lateness[:jobs] > 0
+    late[[job.whole(1, jobs) - 1 for job in node.require("became_late")["became_late"].items()]] = False
+    before = Before(schedule.machine[:count].copy(), schedule.start[:count].copy(), late)
+    for move in parts["moved"].items():
+        own = move.require("job", "operation", "from_machine", "from_start")
+        index = _operation(own["job"], own["operation"], shop, jobs)
+        before.machine[index] = own["from_machine"].whole(1, shop.machines) - 1
+        before.start[index] = _ticks(own["from_start"], shop)
+    return Insertion(at, jobs, before)
+
+
+def _operation(job: Node, step: Node, shop: Shop, jobs: int) -> int:
+    first, stop = core(shop).first_operation[job.whole(1, jobs) - 1 :][:2].tolist()
+    return first + step.whole(1, stop - first) - 1
+
+
+def _ties(node: Node, shop: Shop) -> np.ndarray:
+    pairs = [pair.items() for pair in node.items()]
+    if any(len(pair) != 2 for pair in pairs):
+        raise node.fault("expected pairs of a job and an operation")
+    return np.array([_operation(job, step, shop, shop.jobs) for job, step in pairs], np.int64)
+
+
+def _finest(insertion: Node, operations: Node) -> int:
     """A plan's scale. The times of its reschedules, and so its starts, may be finer than the shop's own."""
-    rows = operations.value if isinstance(operations.value, list) else []
-    starts = {start for row in rows if isinstance(row, dict) and type(start := row.get("start")) is Decimal}
+    parts = insertion.require("at")
+    lists = [each.value for each in (operations, parts.get("moved")) if each and isinstance(each.value, list)]
+    found = (row.get("start", row.get("from_start")) for rows in lists for row in rows if isinstance(row, dict))
+    starts = {start for start in found if type(start) is Decimal}
     usable = [start for start in starts if 0 < start < limits.TOTAL_TICKS and start == round(start, limits.DECIMALS)]
-    return max(map(scale_of, [at.time(), *usable]))
+    return max(map(scale_of, [parts["at"].time(), *usable]))
 
 
 def _schedule(node: Node, shop: Shop) -> Schedule:
@@ -114,8 +145,8 @@ def _schedule(node: Node, shop: Shop) -> Schedule:
         owner = np.searchsorted(first, wrong[0], "right")
         cause = "is listed twice" if wrong[0] in index else "is missing"
         raise CheckError(f"job {owner}, operation {wrong[0] - first[owner - 1] + 1} {cause}")
-    back = np.argsort(index)
-    return Schedule(machine[back] - 1, start[back], end[back], order)
+    back, ties = np.argsort(index), node.fields().get("ties")
+    return Schedule(machine[back] - 1, start[back], end[back], order, _ties(ties, shop) if ties else None)
 
 
 def _columns(listed: Node, shop: Shop) -> np.ndarray:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from sched_gpu.model.schedule import Schedule
-from sched_gpu.results.solution import Insertion, Solution
+from sched_gpu.results.insertion import Insertion
+from sched_gpu.results.solution import Solution
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

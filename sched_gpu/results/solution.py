@@ -14,6 +14,8 @@ from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.terminal import escaped
 from sched_gpu.model.units import in_units, show
+from sched_gpu.results import lateness
+from sched_gpu.results.insertion import Insertion
 
 
 class Operation(NamedTuple):
@@ -22,13 +24,6 @@ class Operation(NamedTuple):
     machine: int
     start: float
     end: float
-
-
-class Insertion(NamedTuple):
-    """The last reschedule: its time in ticks, and the number of jobs before it."""
-
-    at: int
-    jobs: int
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -108,10 +103,12 @@ class Solution:
             rows.append(("lower bound", show(self.lower_bound)))
         if self.gap is not None:
             rows.append(("best known", f"{self.best_known} (gap {self.gap:.2f}%)"))
-        if self._insertion:
-            at, frozen = self._insertion.at, int((self._schedule.start < self._insertion.at).sum())
-            added = f"{counted(shop.jobs - self._insertion.jobs, 'new job')}, {counted(frozen, 'operation')} frozen"
-            rows.append(("rescheduled", f"at {show(in_units(at, core(shop).scale))}: {added}"))
+        if core(shop).clock.begin:
+            rows.append(
+                ("dates", " to ".join(lateness.moments(shop, [self._schedule.start.min(), self._schedule.end.max()])))
+            )
+        rows += lateness.summary(shop, self._schedule, self.objective)
+        rows += self._insertion.summary(shop, self._schedule) if self._insertion else []
         search = (
             f"{self.algorithm} on the {self.backend.upper()}, seed {self.seed}, {counted(self.iterations, 'iteration')}"
         )

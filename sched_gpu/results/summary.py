@@ -8,10 +8,11 @@ from sched_gpu.instances.known import known
 from sched_gpu.model.names import labels
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.units import in_units, show
+from sched_gpu.results.lateness import moments
 from sched_gpu.results.solution import Solution
 from sched_gpu.sheets.writing import printable
 
-LISTED = 300  # the most operations that are printed
+LISTED, MOVES = 300, 20  # the most operations that are printed, and the most moves
 
 
 def aligned(rows: Sequence[tuple[str, object]]) -> str:
@@ -32,11 +33,19 @@ def listing(result: Solution, whole: bool) -> Iterator[str]:
         return
     yield aligned(result._summary())
     if whole or is_short(result):
-        operations, machines = result.operations, labels(shop.machine_names, shop.machines, "M")
-        lines: dict[str, list[str]] = {machine: [] for machine in machines}
-        for job, _, machine, start, end in (operations[index] for index in np.argsort(schedule.ranks)):
-            lines[machines[machine]].append(f"{jobs[job]} ({show(start)}-{show(end)})")
-        yield "\n" + aligned([(machine, ", ".join(line)) for machine, line in lines.items() if line])
+        machines, job = labels(shop.machine_names, shop.machines, "M"), core(shop).jobs_and_steps()[0]
+        lines: list[list[str]] = [[] for _ in machines]
+        starts, ends = (moments(shop, times) for times in (schedule.start, schedule.end))
+        for i in np.argsort(schedule.ranks):
+            span = (
+                f"{starts[i]} to {ends[i].removeprefix(starts[i][:11])}"
+                if core(shop).clock.begin
+                else f"{starts[i]}-{ends[i]}"
+            )
+            lines[schedule.machine[i]].append(f"{jobs[job[i]]} ({span})")
+        yield "\n" + aligned([(machine, ", ".join(line)) for machine, line in zip(machines, lines) if line])
+    if result._insertion and (moves := result._insertion.moves(shop, schedule, MOVES)):
+        yield "\nMoved:\n" + aligned(moves)
 
 
 def facts_of(shop: Shop, layout: str) -> dict[str, object]:

@@ -1,13 +1,14 @@
 """A shop and an objective as a run needs them: operations, a bound, and the way between individuals and schedules."""
 
 from abc import ABC, abstractmethod
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
 
 from sched_gpu.engine.backend import Backend
 from sched_gpu.model.schedule import Schedule
-from sched_gpu.model.shop import Shop
+from sched_gpu.model.shop import Shop, core
 
 
 class Problem(ABC):
@@ -15,12 +16,21 @@ class Problem(ABC):
 
     objective: str
     default_seconds: float
+    radix = 1  # a search compares *scores*: the value times this, and below it what breaks a tie
+
+    def score(self, shop: Shop, schedule: Schedule) -> int:
+        return core(shop).value(schedule, self.objective)
+
+    def finishing(self, ops: Any, run: Any) -> AbstractContextManager[None]:
+        """What surrounds any search."""
+        return nullcontext()
 
     @abstractmethod
     def operations(self, backend: Backend, seed: int) -> Any: ...
 
     @abstractmethod
-    def lower_bound(self) -> int: ...
+    def lower_bound(self) -> int:
+        """Of the score."""
 
     @abstractmethod
     def plain_individual(self) -> np.ndarray:

@@ -43,15 +43,17 @@ class Progress:
 
 
 @contextmanager
-def showing_progress(run: Run, unit: int, best_known: int | None) -> Iterator[None]:
+def showing_progress(run: Run, unit: int, radix: int, best_known: int | None) -> Iterator[None]:
     progress, budget = Progress(), run.budget
 
     def watch(run: Run) -> None:
         if progress.due and run.best is not None and run.seconds > BAR_SECONDS:
             share = max(run.seconds / (budget.seconds or math.inf), run.iterations / (budget.iterations or math.inf))
-            reference, name = (best_known * unit, "best known") if best_known else (run.lower_bound, "lower bound")
-            gap = f", gap {run.value / reference - 1:.2%} to the {name}" if reference else ""
-            progress.show(share, f"best {show(in_units(run.value, unit))}{gap}")
+            bound = run.lower_bound // radix
+            reference, name = (best_known * unit, "best known") if best_known else (bound, "lower bound")
+            value = run.value // radix
+            gap = f", gap {value / reference - 1:.2%} to the {name}" if reference else ""
+            progress.show(share, f"best {show(in_units(value, unit))}{gap}")
 
     run.watchers.append(watch)
     try:

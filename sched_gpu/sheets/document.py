@@ -1,12 +1,16 @@
 """JSON, read so that a complaint about any value names its line."""
 
 import json
+import logging
 import re
 from decimal import Decimal
 from typing import Any
 
 from sched_gpu.model.errors import InputError
+from sched_gpu.model.names import Roster
 from sched_gpu.model.units import exact
+
+log = logging.getLogger("sched_gpu")
 
 
 def is_json(text: str) -> bool:
@@ -49,6 +53,14 @@ class Node:
             raise self.fault("expected a list, [...]")
         return [self.item(index, each) for index in range(len(self.value))]
 
+    def one_or_more(self) -> list["Node"]:
+        return self.items() if isinstance(self.value, list) else [self]
+
+    def pairs(self) -> list[tuple["Node", "Node"]]:
+        """The keys and values of an object whose keys are the user's names."""
+        values = self.fields().values()
+        return [(Node(value._path[-1], self._text, value._path, self.label), value) for value in values]
+
     def item(self, index: int, each: str) -> "Node":
         """A name other than "item" stands in for the list's own: job 3, not "jobs", job 3."""
         inside = self.label.rpartition(", ")[0] if each != "item" and self.label.endswith('"') else self.label
@@ -78,6 +90,22 @@ class Node:
             raise self.fault("expected text")
         return str(self.value).strip()
 
+    def distinct_names(self, each: str) -> list[str]:
+        if not (names := distinct_names(self.items(each))):
+            raise self.fault("the list is empty")
+        return names
+
+    def among(self, roster: Roster) -> int:
+        """Text is a name. A number counts from 1, or is a name if there are not so many."""
+        try:
+            beyond = type(self.value) is int and self.value > roster.count and roster.has_numbers_as_names
+            place = roster.place_of(str(self.value) if beyond else self.value, base=1)
+            if roster.find(str(self.value)) not in (place, None):
+                log.warning("A %s that is given as a number is counted from 1. For a name, use quotes.", roster.noun)
+            return place
+        except InputError as error:
+            raise self.fault(str(error)) from None
+
     def _line(self) -> int:
         skip, gap, text = json.JSONDecoder(strict=False).raw_decode, re.compile(r"[\s,:]*"), self._text
 
@@ -95,6 +123,16 @@ class Node:
                 at = after(skip(text, after(key[1]))[1])
             at = after(key[1])
         return text.count("\n", 0, at) + 1
+
+
+def distinct_names(nodes: list[Node]) -> list[str]:
+    names: dict[str, None] = {}
+    for node in nodes:
+        name = node.value if isinstance(node.value, str) else node.name()
+        if name in names:
+            raise node.fault(f"the duplicate name {name!r} was given before")
+        names[name] = None
+    return list(names)
 
 
 def parse(text: str) -> Node:

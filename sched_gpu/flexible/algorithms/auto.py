@@ -1,7 +1,7 @@
 """The default for flexible shops: a population of local optima, or on a large shop one schedule and its windows."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from operator import itemgetter
 
 import numpy as np
@@ -9,27 +9,39 @@ import numpy as np
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible import exact
+from sched_gpu.flexible.algorithms import cooling
 from sched_gpu.flexible.algorithms.ensemble import BY_MACHINE_RULE, ENSEMBLES, SLOW, construct, constructing
 from sched_gpu.flexible.algorithms.islands import ISLAND, Islands
 from sched_gpu.flexible.algorithms.relinking import Relinking
-from sched_gpu.flexible.operations import FlexibleOperations
+from sched_gpu.flexible.algorithms.streaming import stream
+from sched_gpu.flexible.operations import LARGE, FlexibleOperations
 from sched_gpu.search.algorithm import BY_TIME, Parameter, algorithm, filling, individuals
 from sched_gpu.search.proof import Proof, default_rounds
 from sched_gpu.search.run import Run, Stop
 from sched_gpu.search.selection import is_crowd
 
-LARGE, WINDOW = 2_500, 2_000  # operations: of a shop that is searched by windows, and of one of those
+WINDOW = 2_000  # operations
 RACE, RIVAL = 8, 1.15  # the rounds in which two starts take turns, unless the second is this much longer
 PASSING = 0.2  # the most of the time that passes take
 
 
 def _window(ops: FlexibleOperations, run: Run) -> int:
-    return WINDOW if ops.objective == "makespan" and ops.operations > LARGE else 0
+    return WINDOW if _has_windows(ops) and ops.operations > LARGE else 0
+
+
+def _has_windows(ops: FlexibleOperations) -> bool:
+    return ops.objective == "makespan" and not ops.anneals and not ops.backlog.wait.any()
+
+
+def _streams(ops: FlexibleOperations) -> bool:
+    return not exact.has_a_chance(ops) and ops.hybrid is not None
 
 
 def _size(ops: FlexibleOperations, run: Run) -> int:
     """An island, or as many as fill the device. A large shop has no time to recombine, and gets fewer."""
-    if ops.objective == "makespan" and run.parameters["window"]:
+    if ops.anneals:
+        return cooling.population(ops, run)
+    if _has_windows(ops) and run.parameters["window"]:
         return filling(ops, run, ops.windows(run.parameters["window"]).searching)
     direct = ops.objective == "total-workload" and not ops.backend.threads  # there is no local search to fill it with
     least = 2 * min(ISLAND if _has_many_choices(ops) else ISLAND // 2, LARGE // ops.operations)
@@ -42,15 +54,19 @@ def _has_many_choices(ops: FlexibleOperations) -> bool:
 
 
 def _steps(ops: FlexibleOperations, run: Run) -> int:
-    if is_crowd(run.parameters["population"]) or run.parameters["window"]:  # so that there are generations to select in
-        return 2_000
+    if is_crowd(run.parameters["population"]) or _has_windows(ops) and run.parameters["window"]:
+        return 2_000  # so that there are generations to select in
+    if ops.anneals:
+        return cooling.steps(ops)
     if _has_many_choices(ops):
         return 4_000
     return {"makespan": 16_000, "earliness-tardiness": 20_000}.get(ops.objective, 8_000)
 
 
 def _passes(ops: FlexibleOperations, run: Run) -> int:
-    if ops.objective != "makespan" or exact.has_a_chance(ops):
+    if ops.anneals:
+        return BY_TIME if run.budget.iterations is None else min(1 + run.budget.iterations // 10, cooling.ROUNDS)
+    if ops.objective != "makespan" or exact.has_a_chance(ops) or _streams(ops):
         return 0
     return BY_TIME if run.budget.iterations is None else min(10 * run.budget.iterations, ops.operations)
 
@@ -60,10 +76,14 @@ def _proof(ops: FlexibleOperations, run: Run) -> int:
 
 
 def _kernels(ops: FlexibleOperations, run: Run, given: Mapping[str, float]) -> list[Launch]:
-    timed, window = ops.objective == "makespan", int(given.get("window", _window(ops, run)))
+    if ops.anneals:
+        return cooling.kernels(ops, run, given)
+    timed, window = ops.objective == "makespan", int(given.get("window", _window(ops, run))) * _has_windows(ops)
     start = constructing(ops, run, given) + [ops.evaluating] * run.reaches(1)
+    if ops.hybrid and _streams(ops) and run.reaches(1):
+        start += [ops.hybrid.kernel, ops.filling_gaps]
     start += [ops.dispatching] * bool(timed and given.get("passes", _passes(ops, run)))
-    if timed and window:
+    if window:
         return [*ops.windows(window).kernels, ops.filling_gaps] * run.reaches(1) + start
     proving = exact.Exact(ops).kernels if given.get("proof", _proof(ops, run)) and exact.is_possible(ops) else []
     breeding = [ops.evaluating_children, ops.breeding, ops.drawing] * (run.reaches(2) and given.get("population") != 1)
@@ -79,22 +99,26 @@ def _kernels(ops: FlexibleOperations, run: Run, given: Mapping[str, float]) -> l
     proof=Parameter(_proof, BY_TIME),
 )
 def auto(ops: FlexibleOperations, run: Run, window: int, population: int, steps: int, passes: int, proof: int) -> None:
-    timed = ops.objective == "makespan"
+    if ops.anneals:
+        return cooling.cool(ops, run, population, steps, passes)
+    timed, window, generations = ops.objective == "makespan", window * _has_windows(ops), run.generations()
     rules, starts = ENSEMBLES[ops.objective], population
-    if timed and window:  # only the best goes on, and passes will mend its order, but not its machines
+    if window:  # only the best goes on, and passes will mend its order, but not its machines
         rules = BY_MACHINE_RULE if ops.backlog.time.size > ops.operations else BY_MACHINE_RULE[:1]
         starts = max(len(rules), min(population, SLOW // ops.operations))
     genes, values = construct(ops, run, rules, starts)
     if timed and passes:
         _dispatch(ops, run, genes, values, passes)
-    if timed and window:
-        return _by_windows(ops, run, genes[int(values.argmin())], window, population, steps)
     if not run.reaches(1):
         raise Stop("iterations")
+    if _streams(ops):
+        genes, values = stream(ops, run, generations, population, genes, values)
+    if window:
+        return _by_windows(ops, run, generations, genes[int(values.argmin())], window, population, steps)
     relinks = timed and 1 < population and not is_crowd(population)
     pool = Relinking(ops, run, genes, values) if relinks else Islands(ops, genes, values)
     proving = Proof(run, proof, exact.Exact(ops).rounds(run, population)) if proof and exact.is_possible(ops) else None
-    for _ in run.generations():
+    for _ in generations:
         began, (children, child_values) = run.seconds, pool.children()
         try:
             ops.improve(children, child_values, steps)
@@ -118,11 +142,13 @@ def _dispatch(ops: FlexibleOperations, run: Run, genes: Array, values: Array, pa
             return
 
 
-def _by_windows(ops: FlexibleOperations, run: Run, genes: Array, size: int, teams: int, steps: int) -> None:
+def _by_windows(
+    ops: FlexibleOperations, run: Run, generations: Iterator[int], genes: Array, size: int, teams: int, steps: int
+) -> None:
     """After a round that gains nothing the searches grow longer, and after one that does they shrink to `steps`."""
     windows, length = ops.windows(size), steps
-    rivals = _starts(ops, genes) if run.reaches(1) else []
-    for generation in run.generations():
+    rivals = _starts(ops, genes)
+    for generation, _ in enumerate(generations):
         if generation == RACE:
             rivals = [min(rivals, key=itemgetter(0))]
         turn = generation % len(rivals)

@@ -16,6 +16,7 @@ from sched_gpu.flexible.kernels.construct import (
     RANDOM,
     SHORTEST,
 )
+from sched_gpu.flexible.objectives import OF_LATENESS
 from sched_gpu.flexible.operations import FlexibleOperations
 from sched_gpu.search.algorithm import algorithm, individuals
 from sched_gpu.search.run import Run
@@ -32,6 +33,7 @@ ENSEMBLES: dict[str, Rules] = {
     "total-workload": list(product((FASTEST,), ORDERS)),
     "earliness-tardiness": list(product((EARLIEST_FINISH, GLOBAL_LOAD), (LEAST_SLACK, *ORDERS))),
 }
+ENSEMBLES |= dict.fromkeys(OF_LATENESS, ENSEMBLES["earliness-tardiness"]) | {"flowtime": ENSEMBLES["makespan"]}
 
 
 def construct(ops: FlexibleOperations, run: Run, rules: Rules, population: int) -> tuple[Array, Array]:

@@ -1,40 +1,100 @@
-"""A flexible shop's constraint is an array of times. By default it bears on a schedule as the plain shop does."""
+"""What the constraints of a flexible shop have in common. By default one bears on nothing, and holds no times."""
 
 from abc import abstractmethod
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
 from sched_gpu.model import units
-from sched_gpu.model.constraint import Constraint
-from sched_gpu.model.errors import InputError
+from sched_gpu.model.audit import Audit
+from sched_gpu.model.constraint import Constraint, Json
+from sched_gpu.model.dates import Clock
+from sched_gpu.model.errors import InputError, blamed_on
+from sched_gpu.model.names import Names
 
 EARLIEST = "sched_gpu.flexible.kernels.earliest"
 
 
-class FlexibleConstraint(Constraint):
-    restricts: ClassVar[bool] = True  # whether it rules out schedules, so that published values do not hold
-    ticks: np.ndarray
+@dataclass(frozen=True)
+class Outline:
+    """What a constraint is told of its shop. A *kind* is a machine as the user gives it, of which there are `counts`."""
 
-    def __init__(self, given: Any, jobs: int, machines: int) -> None:
-        shape = self.shape(jobs, machines)
-        self.ticks, self.scale = (np.zeros(shape, np.int64), 1) if given is None else self._ticks_of(given, shape)
-
-    def _ticks_of(self, given: Any, shape: tuple[int, ...]) -> tuple[np.ndarray, int]:
-        array = given if isinstance(given, np.ndarray) else np.array(given, object)
-        if array.shape != shape:
-            raise InputError(f"{self.name} must have the shape {shape}, not {array.shape}")
-        return units.to_ticks(array, lambda index: f"{self.name}{[int(i) for i in np.unravel_index(index, shape)]}")
-
-    @abstractmethod
-    def shape(self, jobs: int, machines: int) -> tuple[int, ...]: ...
-
-    def __bool__(self) -> bool:
-        return bool(self.ticks.any())
+    first_operation: np.ndarray
+    counts: np.ndarray
+    job_names: Names = None
+    clock: Clock = Clock()
 
     @property
-    def argument(self) -> Any:
-        return units.in_units(self.ticks.copy(), self.scale)
+    def jobs(self) -> int:
+        return len(self.first_operation) - 1
+
+    @property
+    def machines(self) -> int:
+        return int(self.counts.sum())
+
+    def spread(self, length: int) -> np.ndarray:
+        """For each machine, its item of a list that has one for each kind, or else for each machine."""
+        return np.repeat(np.arange(length), self.counts) if length == self.counts.size else np.arange(length)
+
+    def gathered(self, array: np.ndarray, axes: tuple[int, ...]) -> np.ndarray:
+        """With an item for each kind along these axes, if the machines of a kind are alike there."""
+        few = every = array
+        for axis in axes:
+            few = few.take(self.counts.cumsum() - 1, axis)
+            every = every.take(np.repeat(self.counts.cumsum() - 1, self.counts), axis)
+        return few if np.array_equal(every, array) else array
+
+    def for_each_job(self, given: Any, name: str) -> list[Any]:
+        if not is_list(given) or len(given) != self.jobs:
+            raise InputError(f"{name} must be a list with an item for each of the {self.jobs} jobs")
+        return list(given)
+
+
+def is_list(given: Any) -> bool:
+    return isinstance(given, list | tuple | range) or isinstance(given, np.ndarray) and given.ndim > 0
+
+
+def ticks_of(array: np.ndarray, name: str) -> tuple[np.ndarray, int]:
+    return units.to_ticks(array, lambda index: f"{name}{[int(i) for i in np.unravel_index(index, array.shape)]}")
+
+
+def array_of(given: Any) -> np.ndarray:
+    try:
+        return given if isinstance(given, np.ndarray) else np.array(given, object)
+    except ValueError:  # arrays of different shapes
+        return np.empty(0, object)
+
+
+class FlexibleConstraint(Constraint):
+    restricts: ClassVar[bool] = True  # whether it rules out schedules, so that published values do not hold
+    scale = 1  # of its times
+
+    def refine(self, scale: int) -> None:
+        """Hold its times in these finer ticks."""
+
+    @property
+    def description(self) -> str:
+        """For `info`."""
+        return self.title
+
+    @property
+    def needs_format_2(self) -> bool:
+        """Whether a reader that lacks it would misjudge a result."""
+        return self.restricts
+
+    def check(self, audit: Audit) -> None:
+        """Only what restricts has a rule."""
+
+    def write(self, shop: Json, jobs: list[Json]) -> None:
+        if not self:
+            return
+        value = self.kept.tolist() if isinstance(self.kept, np.ndarray) else self.kept
+        if not self.of_jobs:
+            shop[self.field()] = value
+        for job, own in zip(jobs, value if self.of_jobs else ()):
+            if own not in (None, []):
+                job[self.field()] = own
 
     def earliest_starts(self, starts: np.ndarray, job: np.ndarray, machine: np.ndarray) -> np.ndarray:
         """Of operations of these jobs on these machines, whatever else is scheduled."""
@@ -49,23 +109,81 @@ class FlexibleConstraint(Constraint):
         """The last time that it names, which the shop's horizon must cover."""
         return 0
 
+    @property
+    def longest_delay(self) -> int:
+        """That it can put before one operation."""
+        return 0
 
-class Dates(FlexibleConstraint):
+
+class Timed(FlexibleConstraint):
+    ticks: np.ndarray
+
+    def __bool__(self) -> bool:
+        return bool(self.ticks.any())
+
+    def refine(self, scale: int) -> None:
+        self.ticks, self.scale = units.finer(self.ticks, scale // self.scale), scale
+
+
+class Times(Timed):
+    """An array of times."""
+
+    machine_axes: tuple[int, ...] = ()
+
+    def __init__(self, given: Any, outline: Outline) -> None:
+        self._outline, shape = outline, self.shape(outline)
+        self.ticks, self.scale = (np.zeros(shape, np.int64), 1) if given is None else self._ticks_of(given, shape)
+
+    def _ticks_of(self, given: Any, shape: tuple[int, ...]) -> tuple[np.ndarray, int]:
+        array = array_of(given)
+        by_kind = tuple(self._outline.counts.size if i in self.machine_axes else size for i, size in enumerate(shape))
+        if array.shape not in (shape, by_kind):
+            raise InputError(f"{self.name} must have the shape {by_kind}, not {array.shape}")
+        ticks, scale = ticks_of(self._numbers(array), self.name)
+        for axis in self.machine_axes:
+            ticks = ticks.take(self._outline.spread(ticks.shape[axis]), axis)
+        return ticks, scale
+
+    def _numbers(self, array: np.ndarray) -> np.ndarray:
+        return array
+
+    @abstractmethod
+    def shape(self, outline: Outline) -> tuple[int, ...]: ...
+
+    @property
+    def argument(self) -> Any:
+        return units.in_units(self.ticks.copy(), self.scale)
+
+    @property
+    def kept(self) -> Any:
+        return self._outline.gathered(self.argument, self.machine_axes)
+
+
+class Dates(Times):
     """A point in time for each job, or for each machine."""
 
     title = "release, ready or due dates"
     in_sheets = True
+    needs_format_2 = False
 
-    def shape(self, jobs: int, machines: int) -> tuple[int, ...]:
-        return (jobs if self.of_jobs else machines,)
+    def shape(self, outline: Outline) -> tuple[int, ...]:
+        return (outline.jobs if self.of_jobs else outline.machines,)
+
+    def _numbers(self, array: np.ndarray) -> np.ndarray:
+        if array.dtype.kind in "iuf":
+            return array
+        with blamed_on(self.name):
+            values = array.astype("datetime64[s]").tolist() if array.dtype.kind == "M" else array.tolist()
+            return np.fromiter((self._outline.clock.time_of(each, self.restricts) for each in values), object)
+
+    @property
+    def description(self) -> str:
+        return f"{self.name} times"
+
+    @property
+    def identity(self) -> list[Any]:
+        return [self.ticks.tolist()]
 
     @property
     def latest_date(self) -> int:
         return int(self.ticks.max())
-
-    def write(self, shop: dict[str, Any], jobs: list[dict[str, Any]]) -> None:
-        if self and self.of_jobs:
-            for job, date in zip(jobs, self.argument.tolist()):
-                job[self.name] = date
-        elif self:
-            shop[self.name] = self.argument.tolist()

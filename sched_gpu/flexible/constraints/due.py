@@ -1,39 +1,53 @@
-"""Due dates, for all jobs or for none. They rule nothing out: an objective measures against them."""
+"""Due dates. They rule nothing out: an objective measures against them. A job without one is never late."""
 
+import math
 from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.base import Dates
-from sched_gpu.model.audit import Audit
+from sched_gpu.flexible.constraints.base import Dates, Outline
 from sched_gpu.sheets.fields import ShopFields
 
 
 class Due(Dates):
+    """The argument has None or infinity for a job without a date, and the attribute infinity."""
+
     name = "due"
     of_jobs = True
     restricts = False
 
-    def __init__(self, given: Any, jobs: int, machines: int) -> None:
-        super().__init__(given, jobs, machines)
-        self._given = given is not None
+    def __init__(self, given: Any, outline: Outline) -> None:
+        self.dated = np.zeros(outline.jobs, bool)
+        super().__init__(given, outline)
+
+    def _numbers(self, array: np.ndarray) -> np.ndarray:
+        array = super()._numbers(array)
+        self.dated = np.array([not (each is None or isinstance(each, float) and each == math.inf) for each in array])
+        return array if self.dated.all() else np.where(self.dated, array, 0)
 
     def __bool__(self) -> bool:
-        return self._given
+        return bool(self.dated.any())
+
+    @property
+    def needs_format_2(self) -> bool:  # type: ignore[override]
+        return not self.dated.all()
 
     @property
     def argument(self) -> np.ndarray | None:
-        return super().argument if self else None
+        dates = super().argument
+        return dates if self.dated.all() else np.where(self.dated, dates, math.inf) if self else None
+
+    @property
+    def kept(self) -> list[Any] | None:
+        return self._listed(super().argument) if self else None
 
     @property
     def identity(self) -> list[Any]:
-        return [self.ticks.tolist() if self else None]
+        return [self._listed(self.ticks) if self else None]
+
+    def _listed(self, dates: np.ndarray) -> list[Any]:
+        return [date if dated else None for date, dated in zip(dates.tolist(), self.dated)]
 
     @classmethod
-    def read(cls, fields: ShopFields) -> list[Any] | None:
-        if not any(cls.name in job for job in fields.jobs):
-            return None
-        return [job.require(cls.name)[cls.name].time() for job in fields.job_nodes]
-
-    def check(self, audit: Audit) -> None:
-        """A late job is feasible."""
+    def read(cls, fields: ShopFields) -> list[Any]:
+        return [fields.moment(job[cls.name]) if cls.name in job else None for job in fields.jobs]

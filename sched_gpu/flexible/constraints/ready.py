@@ -12,14 +12,13 @@ from sched_gpu.sheets.fields import ShopFields
 class Ready(Dates):
     name = "ready"
     recurrence = EARLIEST
-
-    @property
-    def identity(self) -> list[Any]:
-        return [self.ticks.tolist()]
+    machine_axes = (0,)
 
     @classmethod
     def read(cls, fields: ShopFields) -> list[Any] | None:
-        return fields.time_for_each_machine(fields.shop[cls.name]) if cls.name in fields.shop else None
+        if not (node := fields.shop.get(cls.name)):
+            return None
+        return [fields.moment(each, from_begin=True) for each in fields.for_each_machine(node, "time")]
 
     def check(self, audit: Audit) -> None:
         audit.forbid(audit.start < self.ticks[audit.machine], "starts before its machine is ready")

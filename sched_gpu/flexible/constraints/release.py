@@ -14,13 +14,9 @@ class Release(Dates):
     recurrence = EARLIEST
     of_jobs = True
 
-    @property
-    def identity(self) -> list[Any]:
-        return [self.ticks.tolist()]
-
     @classmethod
     def read(cls, fields: ShopFields) -> list[Any]:
-        return [job[cls.name].time() if cls.name in job else 0 for job in fields.jobs]
+        return [fields.moment(job[cls.name], from_begin=True) if cls.name in job else 0 for job in fields.jobs]
 
     def check(self, audit: Audit) -> None:
         audit.forbid(audit.start < self.ticks[audit.job], "starts before the job's release")

@@ -4,19 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.base import FlexibleConstraint
+from sched_gpu.flexible.constraints.base import Outline, Times
 from sched_gpu.model.audit import Audit
-from sched_gpu.model.constraint import Json
 from sched_gpu.sheets.fields import ShopFields
 
 
-class Transport(FlexibleConstraint):
+class Transport(Times):
     name = "transport"
     title = "transport times"
     recurrence = "sched_gpu.flexible.kernels.transport"
+    machine_axes = (0, 1)
+    needs_format_2 = False
 
-    def shape(self, jobs: int, machines: int) -> tuple[int, ...]:
-        return machines, machines
+    def shape(self, outline: Outline) -> tuple[int, ...]:
+        return outline.machines, outline.machines
 
     @property
     def identity(self) -> list[Any]:
@@ -26,17 +27,19 @@ class Transport(FlexibleConstraint):
     def read(cls, fields: ShopFields) -> list[Any] | None:
         if not (node := fields.shop.get(cls.name)):
             return None
-        if len(rows := node.items()) != fields.machines:
-            raise node.fault(f"expected {fields.machines} rows, one for each machine, not {len(rows)}")
-        return [fields.time_for_each_machine(row) for row in rows]
-
-    def write(self, shop: Json, jobs: list[Json]) -> None:
-        if self:
-            shop[self.name] = self.argument.tolist()
+        rows = fields.for_each_machine(node, "row")
+        for row in rows:
+            if len(times := row.times()) != len(rows):
+                raise row.fault(f"expected {len(rows)} times, one for each machine, not {len(times)}")
+        return [row.times() for row in rows]
 
     def check(self, audit: Audit) -> None:
-        arrival = np.roll(audit.end, 1) + self.ticks[np.roll(audit.machine, 1), audit.machine]
+        arrival = np.roll(audit.leaves, 1) + self.ticks[np.roll(audit.machine, 1), audit.machine]
         audit.forbid((audit.step > 0) & (audit.start < arrival), "starts before the job can have been transported")
 
     def lags(self, lags: np.ndarray) -> np.ndarray:
         return lags + self.ticks
+
+    @property
+    def longest_delay(self) -> int:
+        return int(self.ticks.max())

@@ -25,6 +25,7 @@ from sched_gpu.flexible.kernels.decode import (
     hold_back,
     place,
 )
+from sched_gpu.flexible.kernels.recurrence import follows, precedes
 
 MOVES_PER_STEP = 20  # a move of `balance` takes constant time, and a step elsewhere a pass over the operations
 SMALL = 60  # operations, up to which every trial is timed exactly. Beyond, only those are that are the best so far.
@@ -127,9 +128,9 @@ def punctuate(
             return True
         origin = low = high = below(stream, n)
         operation = trial[origin]
-        while low > 0 and trial[low - 1] != shop.job_before[operation]:
+        while low > 0 and not follows(shop, operation, trial[low - 1]):
             low -= 1
-        while high < n - 1 and trial[high + 1] != shop.job_after[operation]:
+        while high < n - 1 and not precedes(shop, operation, trial[high + 1]):
             high += 1
         target = low + below(stream, high - low + 1)
         option = trial[n + operation]

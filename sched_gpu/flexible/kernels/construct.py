@@ -14,6 +14,7 @@ from sched_gpu.flexible.kernels.decode import (
     value_of,
     window,
 )
+from sched_gpu.flexible.kernels.recurrence import mend
 
 RANDOM = 0
 FASTEST, GLOBAL_LOAD, LOCAL_LOAD, EARLIEST_FINISH = range(1, 5)
@@ -65,6 +66,8 @@ def construct(
             if width < n:
                 continue
             width = 1
+            if stage == SORT:
+                mend(shop, work, genes)
         else:
             if rules[item][MACHINE_RULE] == EARLIEST_FINISH:
                 finish_earliest(shop, work, stream, genes + n, genes[stage], noise, lookback)
@@ -81,7 +84,7 @@ def finish_earliest(
 ) -> None:
     best = NEVER
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-        start, _ = window(shop, work, option, arrival(shop, work, choice, operation, option), lookback)
+        start, _ = window(shop, work, choice, option, arrival(shop, work, choice, operation, option), lookback)
         end = 256 * start + shop.time[option] * (257 + 8 * below(stream, noise))
         if end < best:
             best, choice[operation] = end, option

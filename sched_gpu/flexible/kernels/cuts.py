@@ -57,6 +57,7 @@ def shop_in(shop: Shop, cuts: Cuts, window: int) -> Shop:
         past_makespan=0,
         past_deviation=0,
         horizon=shop.horizon,
+        plant=shop.plant,
     )
 
 

@@ -7,9 +7,36 @@ from typing import NamedTuple
 
 from sched_gpu.engine.language.team import Pointer, Table, inline
 
-MAKESPAN, MAX_WORKLOAD, TOTAL_WORKLOAD, DEVIATION = range(4)  # in the order of FlexibleShop.objectives
+# In the order of FlexibleShop.objectives.
+MAKESPAN, MAX_WORKLOAD, TOTAL_WORKLOAD, DEVIATION, TARDINESS, LATE_JOBS, MAX_TARDINESS, FLOWTIME = range(8)
 LOOKBACK = 512  # the gaps, from a machine's last one back, that an operation may fill
 LOOKS = 20_000_000  # at gaps, for one schedule that rules build
+
+
+class Plant(NamedTuple):
+    """What only a plant's recurrences and objectives read. ../changeovers.py explains the setups."""
+
+    due: Pointer  # by job, as the objective has them
+    weight: Pointer
+    first_part: Pointer  # where a job's lie in `parts`
+    parts: Pointer
+    first_assembly: Pointer  # the same of the jobs that wait for it
+    assemblies: Pointer
+    wait: Pointer  # by operation: behind it
+    family: Pointer
+    row: Pointer  # by option
+    first_row: Pointer  # by machine
+    opens: Pointer
+    setups: Pointer
+    first_break: Pointer  # by machine
+    last_break: Pointer
+    break_start: Pointer
+    break_end: Pointer
+    paused: Pointer  # how long the machine's earlier breaks are
+    past_cost: int
+    radix: int  # these three are for lateness.py
+    grain: int
+    worth: int  # of a unit of cost, in 16ths of a tick
 
 
 class Shop(NamedTuple):
@@ -33,6 +60,7 @@ class Shop(NamedTuple):
     past_makespan: int
     past_deviation: int
     horizon: int
+    plant: Plant  # or 0, so that other shops' kernels are not given its words
 
 
 class Work(NamedTuple):

@@ -1,12 +1,21 @@
 """From genes to a schedule and its value, by one thread."""
 
+from typing import NamedTuple
+
 from sched_gpu.engine.language.stints import Stint, resumable
 from sched_gpu.engine.language.team import NEVER, Pointer, Pointer64, Table32, inline, solo
 from sched_gpu.flexible.kernels.data import DEVIATION, LOOKBACK, MAKESPAN, MAX_WORKLOAD, Shop, Work
-from sched_gpu.flexible.kernels.recurrence import lag_between, not_before
+from sched_gpu.flexible.kernels.recurrence import end_of, lag_between, mend, not_before, parts_done
 
 MERGING = 40  # a GPU's instructions for an item in one pass of the sort
 FILLED = -1  # the stage after the last of `fill_gaps`
+
+
+class Sorting(NamedTuple):
+    """All that the sort needs of its scratch memory."""
+
+    key: Pointer
+    spare: Pointer
 
 
 def clear(shop: Shop, work: Work) -> None:
@@ -18,14 +27,15 @@ def clear(shop: Shop, work: Work) -> None:
 @inline
 def arrival(shop: Shop, work: Work, choice: Pointer, operation: int, option: int) -> int:
     """The earliest start, if the machine were free."""
-    ready = 0
     if shop.job_before[operation] != shop.operations:
         ready = work.end[operation - 1] + lag_between(shop, choice[operation - 1], option)
+    else:
+        ready = parts_done(shop, work.end, operation)
     return not_before(shop.earliest, option, ready)
 
 
 @inline
-def window(shop: Shop, work: Work, option: int, ready: int, lookback: int) -> tuple[int, int]:
+def window(shop: Shop, work: Work, choice: Pointer, option: int, ready: int, lookback: int) -> tuple[int, int]:
     """The earliest start on the option's machine among its last gaps, and the operation that would follow."""
     time, previous = shop.time[option], work.last_on[shop.machine[option]]
     start, following = max(ready, work.end[previous]), shop.operations
@@ -44,17 +54,18 @@ def place(shop: Shop, work: Work, genes: Pointer, first: int, stop: int, lookbac
     for position in range(first, stop):
         operation = genes[position]
         option = choice[operation]
-        start, following = window(shop, work, option, arrival(shop, work, choice, operation, option), lookback)
+        ready = arrival(shop, work, choice, operation, option)
+        start, following = window(shop, work, choice, option, ready, lookback)
         k = shop.machine[option]
         if following == shop.operations:
             work.before[operation], work.last_on[k] = work.last_on[k], operation
         else:
             work.before[operation], work.before[following] = work.before[following], operation
-        work.start[operation], work.end[operation] = start, start + shop.time[option]
+        work.start[operation], work.end[operation] = start, end_of(shop, option, start)
         work.load[k] += shop.time[option]
 
 
-def merge_runs(work: Work, items: Pointer, count: int, width: int) -> None:
+def merge_runs(work: Work | Sorting, items: Pointer, count: int, width: int) -> None:
     """One pass of a stable merge sort by `work.key`, which takes linear time on items that are nearly in order."""
     for first in range(0, count - width, 2 * width):
         right, stop = first + width, min(first + 2 * width, count)
@@ -107,6 +118,7 @@ def fill_gaps(shop: Shop, work: Work, genes: Pointer, stage: int, effort: int) -
     """
     n, each = shop.operations, placing_effort(shop.operations, shop.machines)
     if stage == 0:
+        mend(shop, work, genes)
         clear(shop, work)
     if stage < n:
         stop = min(n, stage + 1 + effort // each)
@@ -157,6 +169,7 @@ def deviation_at_best(shop: Shop, work: Work, genes: Pointer, held_back: int) ->
 
 
 def decode(shop: Shop, work: Work, genes: Pointer, objective: int, lookback: int) -> int:
+    mend(shop, work, genes)
     clear(shop, work)
     place(shop, work, genes, 0, shop.operations, lookback)
     if lookback:

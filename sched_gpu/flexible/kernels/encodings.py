@@ -2,6 +2,7 @@
 
 from sched_gpu.engine.language.team import Pointer32, Table32, solo
 from sched_gpu.flexible.kernels.data import Shop, Work, option_on
+from sched_gpu.flexible.kernels.recurrence import in_order
 
 
 @solo
@@ -17,4 +18,4 @@ def translate(item: int, work: Work, shop: Shop, given: Table32, genes: Table32,
         genes[item][index] = work.spare[job]
         genes[item][n + index] = option
         work.spare[job] += 1
-    faulty[item] = 0
+    faulty[item] = not in_order(shop, work, genes[item])

@@ -5,7 +5,7 @@ by operation, in `earliest` and `lag`, which the plain shop neither writes nor r
 """
 
 from sched_gpu.engine.language.team import Pointer, inline
-from sched_gpu.flexible.kernels.data import Shop
+from sched_gpu.flexible.kernels.data import Shop, Work
 
 
 @inline
@@ -39,3 +39,53 @@ def note_lag(shop: Shop, lags: Pointer, choice: Pointer, operation: int) -> None
 @inline
 def noted_lag(lags: Pointer, operation: int) -> int:
     return 0
+
+
+@inline
+def parts_done(shop: Shop, ends: Pointer, operation: int) -> int:
+    """For a job's first operation: when the jobs that it comes after are complete."""
+    return 0
+
+
+@inline
+def follows(shop: Shop, operation: int, other: int) -> bool:
+    """Whether it comes directly after the other, on whatever machines."""
+    return shop.job_before[operation] == other
+
+
+@inline
+def precedes(shop: Shop, operation: int, other: int) -> bool:
+    return shop.job_after[operation] == other
+
+
+@inline
+def in_order(shop: Shop, work: Work, order: Pointer) -> bool:
+    """Of an order that respects each job: whether it is valid."""
+    return True
+
+
+@inline
+def mend(shop: Shop, work: Work, order: Pointer) -> None:
+    """Make such an order valid, before any of it is placed."""
+
+
+@inline
+def setup_between(shop: Shop, row: int, operation: int) -> int:
+    return 0
+
+
+@inline
+def setup_behind(shop: Shop, option: int, operation: int) -> int:
+    """The same from an option, for kernels that also serve shops without a plant."""
+    return 0
+
+
+@inline
+def start_of(shop: Shop, k: int, ready: int) -> int:
+    """When a machine next works."""
+    return ready
+
+
+@inline
+def end_of(shop: Shop, option: int, start: int) -> int:
+    return start + shop.time[option]

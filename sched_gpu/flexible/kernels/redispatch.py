@@ -14,6 +14,7 @@ from sched_gpu.engine.language.team import (
 )
 from sched_gpu.flexible.kernels.data import DEVIATION, LOOKBACK, MAKESPAN, Shop, Work, lookback_in
 from sched_gpu.flexible.kernels.decode import arrival, clear, copy_genes, place, sort_by_start, value_of, window
+from sched_gpu.flexible.kernels.recurrence import follows
 
 # Machine rules: shortest time, earliest start, earliest finish, least used machine, least idle time, earliest machine
 # interval, least wait of the job; then three combined ones, in which a second rule breaks ties.
@@ -148,8 +149,8 @@ def sequence(shop: Shop, work: Work, rule: int, position: int, other: int, focus
     genes = work.trial
     if focus >= 0 and genes[other] != focus:  # it has had its turn
         return 0
-    for earlier in range(other - 1, position - 1, -1):  # the first of its job that is still to be placed
-        other = earlier if genes[earlier] == shop.job_before[genes[other]] else other
+    for earlier in range(other - 1, position - 1, -1):  # the first that it needs and is still to be placed
+        other = earlier if follows(shop, genes[other], genes[earlier]) else other
     if priority(shop, work, rule, genes[other]) < priority(shop, work, rule, genes[position]):
         return 0
     shift(genes, other, position)
@@ -169,7 +170,7 @@ def assign(shop: Shop, work: Work, stream: Pointer, rule: int, operation: int, b
 def rate(shop: Shop, work: Work, stream: Pointer, rule: int, option: int, ready: int, lookback: int) -> tuple[int, int]:
     """A machine's cost under a rule, and what breaks a tie."""
     k, time = shop.machine[option], shop.time[option]
-    start, following = window(shop, work, option, ready, lookback)
+    start, following = window(shop, work, work.trial + shop.operations, option, ready, lookback)
     if rule >= SPT_EF:
         return (time, start) if rule == SPT_EF else (start + time, time) if rule == EF_SPT else (start, work.load[k])
     idle = start - work.end[work.last_on[k] if following == shop.operations else work.before[following]]

@@ -3,7 +3,7 @@
 from sched_gpu.engine.language.team import Pointer, replaces
 from sched_gpu.flexible.kernels.data import Shop, Work
 from sched_gpu.flexible.kernels.decode import deviation_at_best
-from sched_gpu.flexible.kernels.recurrence import lag_between
+from sched_gpu.flexible.kernels.recurrence import lag_between, setup_behind
 from sched_gpu.flexible.kernels.timing import JOB, MACHINE, Timing, time_exactly
 
 TIMING_ROWS = 14  # the items of `work.timing` for each operation
@@ -39,7 +39,12 @@ def least_deviation(shop: Shop, work: Work, genes: Pointer) -> int:
         timing.end[operation], timing.due[operation] = work.key[operation] + time, shop.due[shop.job_of[operation]]
         for kind, previous in ((JOB, shop.job_before[operation]), (MACHINE, work.last_on[k])):
             if previous != n:
-                lag = lag_between(shop, choice[previous], choice[operation]) if kind == JOB else 0
+                option = choice[previous]
+                lag = (
+                    lag_between(shop, option, choice[operation])
+                    if kind == JOB
+                    else setup_behind(shop, option, operation)
+                )
                 arc = timing.into[2 * operation + kind] = 2 * previous + kind
                 timing.head[arc], timing.length[arc] = operation, lag + time
         work.last_on[k] = operation

@@ -1,0 +1,86 @@
+"""Counts: how many identical machines there are of each kind. The shop holds them one by one."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from sched_gpu.flexible.constraints.base import FlexibleConstraint, is_list
+from sched_gpu.flexible.routes import Options
+from sched_gpu.model import limits
+from sched_gpu.model.core import Routes
+from sched_gpu.model.errors import InputError, blamed_on
+from sched_gpu.model.names import Names, Roster, checked_names, finder
+from sched_gpu.model.options import whole
+from sched_gpu.sheets.fields import ShopFields
+
+
+class Counts(FlexibleConstraint):
+    name = "counts"
+    title = "machine counts"
+    in_routes = True
+
+    def __init__(self, given: Any, kinds: int, names: Names) -> None:
+        self.kinds, self.of_kind = Roster("machine", names, kinds), np.ones(kinds, np.int64)
+        if not isinstance(given, Mapping | None) and (not is_list(given) or len(given) != kinds):
+            raise InputError(f"counts must have a number for each of the {kinds} machines")
+        for key, count in given.items() if isinstance(given, Mapping) else enumerate(() if given is None else given):
+            with blamed_on("counts"):
+                self.of_kind[self.kinds.place_of(key)] = whole(f"that of machine {key}", count, 1, limits.MACHINES)
+        self.first, self.machines = np.r_[0, self.of_kind.cumsum()], int(self.of_kind.sum())
+        limits.at_most(self.machines, limits.MACHINES, "machines")
+        self.kind_of = np.repeat(np.arange(kinds), self.of_kind)
+        own = [
+            f"{name} {number + 1}" if count > 1 else name
+            for name, count in zip(names or (), self.of_kind)
+            for number in range(count)
+        ]
+        self.machine_names = checked_names(own or None, self.machines, "machine")
+
+    def __bool__(self) -> bool:
+        return self.machines > self.kinds.count
+
+    @property
+    def argument(self) -> list[int] | None:
+        return self.of_kind.tolist() if self else None
+
+    @property
+    def description(self) -> str:
+        return "machine counts " + " ".join(map(str, self.of_kind[:40]))
+
+    def machines_of(self, kind: int) -> range:
+        return range(self.first[kind], self.first[kind + 1])
+
+    def machines_called(self, key: Any) -> range:
+        """A machine's name stands for it, and a kind's name or place for all of that kind."""
+        if isinstance(key, str) and (k := finder(self.machine_names)(key)) is not None:
+            return range(k, k + 1)
+        return self.machines_of(self.kinds.place_of(key))
+
+    def spread(self, options: Options) -> Options:
+        """From options by kind to options by machine."""
+        if not self:
+            return options
+        copies = self.of_kind[options.machine]
+        first = np.r_[0, copies.cumsum()]
+        limits.at_most(int(first[-1]), limits.OPTIONS, "machine options")
+        machine = np.repeat(self.first[options.machine] - first[:-1], copies) + np.arange(first[-1])
+        ticks = np.repeat(options.ticks, copies)
+        return options._replace(first_option=first[options.first_option], machine=machine, ticks=ticks)
+
+    def gathered(self, routes: Routes) -> Routes | None:
+        """The routes by kind, unless they tell two machines of one kind apart."""
+        if not self:
+            return routes
+        kind_of, of_kind, gathered = self.kind_of.tolist(), self.of_kind.tolist(), []
+        for route in routes:
+            steps = [{kind_of[k]: time for k, time in step.items()} for step in route]
+            for step, few in zip(route, steps):
+                if len(step) != sum(of_kind[kind] for kind in few) or any(few[kind_of[k]] != step[k] for k in step):
+                    return None
+            gathered.append(steps)
+        return gathered
+
+    @classmethod
+    def read(cls, fields: ShopFields) -> list[int] | None:
+        return fields.counts

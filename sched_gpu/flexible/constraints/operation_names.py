@@ -1,0 +1,51 @@
+"""The user's names for operations. They rule nothing out, and need not differ."""
+
+from typing import Any
+
+import numpy as np
+
+from sched_gpu.flexible.constraints.base import FlexibleConstraint, Outline, is_list
+from sched_gpu.model.errors import InputError
+from sched_gpu.sheets.fields import ShopFields
+
+
+class OperationNames(FlexibleConstraint):
+    name = "operation_names"
+    title = "names of operations"
+    of_jobs = True
+    restricts = False
+
+    def __init__(self, given: Any, outline: Outline) -> None:
+        self._steps, self._names = np.diff(outline.first_operation).tolist(), []
+        for job, own in enumerate(() if given is None else outline.for_each_job(given, self.name)):
+            if own is not None and (not is_list(own) or len(own) != self._steps[job]):
+                raise InputError(f"{self.name}[{job}]: {_expected(self._steps[job])}")
+            self._names.append(None if own is None else [str(name).encode(errors="replace").decode() for name in own])
+
+    def __bool__(self) -> bool:
+        return any(self._names)
+
+    @property
+    def argument(self) -> list[list[str] | None] | None:
+        return [own and list(own) for own in self._names] if self else None
+
+    @property
+    def of_operation(self) -> list[str]:
+        """Job by job. Those of a job without names are its numbers from 1."""
+        return [str(each) for own, steps in zip(self._names, self._steps) for each in own or range(1, steps + 1)]
+
+    @property
+    def identity(self) -> list[Any]:
+        return []
+
+    @classmethod
+    def read(cls, fields: ShopFields) -> list[Any] | None:
+        names = [[each.name() for each in job[cls.name].items()] if cls.name in job else None for job in fields.jobs]
+        for job, own, steps in zip(fields.jobs, names, fields.steps):
+            if own is not None and len(own) != steps:
+                raise job[cls.name].fault(_expected(steps))
+        return names if any(names) else None
+
+
+def _expected(steps: int) -> str:
+    return f"expected a list of {steps} names, one for each operation"
