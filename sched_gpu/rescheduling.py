@@ -57,8 +57,8 @@ def reschedule(
         when = old.clock.read(at)
     if (last := insertion_of(result)) and when * old.scale < last.at:
         raise InputError(
-            f"this plan was rescheduled at {show(in_units(last.at, old.scale))}, and what had started by then cannot be "
-            f"undone at {when}; give a time from then on, or reschedule the plan from before"
+            f"this plan was rescheduled at {show(in_units(last.at, old.scale))}, and what had started by then "
+            f"cannot be undone at {when}; give a time from then on, or reschedule the plan from before"
         )
     first = None if machines_from is None else whole("machines_from", machines_from, 0, 1)
     news = News(when, new, first, _items(down), _items(cancel), _items(takes))

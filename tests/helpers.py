@@ -14,18 +14,22 @@ import numpy as np
 import pytest
 from devices import RUN
 
-from sched_gpu import FlowShop, solve
+from sched_gpu import CheckError, FlexibleShop, FlowShop, solve
 from sched_gpu.backends import open_backend
 from sched_gpu.cpu_reference import flow
 from sched_gpu.flexible.algorithms import catalogue as flexible_catalogue
 from sched_gpu.flow.algorithms import catalogue as flow_catalogue
 from sched_gpu.instances.generators import random_flexible_shop
+from sched_gpu.instances.random_fields import FIELDS, with_random_fields
+from sched_gpu.model.checker import check
+from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import core
 from sched_gpu.search.cross_check import cross_check
 from sched_gpu.search.run import Budget, Run
 
 ROOT = Path(__file__).parents[1]
 FLOW, FLEXIBLE = flow_catalogue.ALGORITHMS, flexible_catalogue.ALGORITHMS
+CLASSIC = FlexibleShop.objectives[:4]  # the objectives that need no plant's kernels
 MACHINES = 5  # GPU kernels are compiled for each number of machines, so most tests keep to one
 TOY = [[5, 3, 3, 4, 1], [5, 1, 1, 5, 3], [6, 5, 6, 2, 4]]  # each variant has another best order than the plain shop
 VARIANTS = {"plain": {}, "no-wait": {"no_wait": [[0, 1], [2, 3, 4]]}, "no-idle": {"no_idle": True}}
@@ -33,6 +37,7 @@ VARIANTS = {"plain": {}, "no-wait": {"no_wait": [[0, 1], [2, 3, 4]]}, "no-idle":
 # Tests that need the same kernels go to the same xdist worker.
 on_plain_kernels = pytest.mark.xdist_group("plain-makespan")
 on_flexible_kernels = pytest.mark.xdist_group("flexible")
+on_plant_kernels = pytest.mark.xdist_group("plant")
 each_flow_problem = pytest.mark.parametrize(
     ("variant", "objective"),
     [pytest.param(v, o, marks=pytest.mark.xdist_group(f"{v}-{o}")) for v in VARIANTS for o in FlowShop.objectives],
@@ -57,6 +62,19 @@ def flexible_shop(jobs=6, machines=4, operations=3, seed=1, delays=True):
         return shop.replace(routes=routes)
     dates = {"release": (20, jobs), "ready": (15, machines), "due": (90, jobs), "transport": (7, (machines, machines))}
     return shop.replace(routes=routes, **{key: random.integers(most, size=size) for key, (most, size) in dates.items()})
+
+
+def plant(jobs, machines, fields=FIELDS, seed=1):
+    return with_random_fields(random_flexible_shop(jobs, machines, machines, 2, seed), fields, seed)
+
+
+def verdict(shop, rows):
+    """What the checker says of a row of machine, start and end for each operation."""
+    try:
+        check(shop, Schedule(*np.array(rows).T))
+    except CheckError as error:
+        return str(error)
+    return ""
 
 
 def permutations(count, jobs, seed=0):

@@ -15,7 +15,16 @@ STORED = ROOT / "tests" / "format-1"
 DEVICE = '["device", "KEYWORD_ONLY", "{}"]'
 FLAG = '["--device", "{}", false, false]'  # and on the command line it is the first that works
 TEXT = (STORED / "interface.json").read_text()
-RELEASED = json.loads(TEXT.replace(DEVICE.format(0), DEVICE.format(None)).replace(FLAG.format(0), FLAG.format(None)))
+TEXT = TEXT.replace(DEVICE.format(0), DEVICE.format(None)).replace(FLAG.format(0), FLAG.format(None))
+for required in ("add", "at"):  # `reschedule` needs no new jobs, so what stands behind them has a default too
+    TEXT = TEXT.replace(
+        f'["{required}", "POSITIONAL_OR_KEYWORD", null]', f'["{required}", "POSITIONAL_OR_KEYWORD", "None"]'
+    )
+RELEASED = json.loads(TEXT.replace('["--add", "None", true', '["--add", "None", false'))
+SINCE = {
+    "FlexibleShop has": "after begin breaks counts families initial_setups job_families operation_names "
+    "setups shifts unit waits weight"
+}
 BATCHES = {
     "example-flow --family 4 --algorithm neh": 1,
     "example-flow --no-idle --no-wait 2-3 --objective flowtime": 2,
@@ -40,8 +49,8 @@ def test_arguments_keep_their_places_and_new_ones_are_optional(today):
 
 
 def test_nothing_has_become_public_by_accident(today):
-    assert {key: today[key] for key in today if key.endswith(" has")} == {
-        key: RELEASED[key] for key in RELEASED if key.endswith(" has")
+    assert {key: sorted(today[key]) for key in today if key.endswith(" has")} == {
+        key: sorted(RELEASED[key] + SINCE.get(key, "").split()) for key in RELEASED if key.endswith(" has")
     }
 
 

@@ -4,14 +4,14 @@ import json
 from pathlib import Path
 
 import pytest
-from helpers import FLEXIBLE, flexible_shop, on_flexible_kernels, planned, quickly
+from helpers import CLASSIC, FLEXIBLE, flexible_shop, on_flexible_kernels, planned, quickly
 
 from sched_gpu import FlexibleShop, FlowShop, InputError, Result, read, reschedule, solve
 
 pytestmark = on_flexible_kernels
 
 
-@pytest.mark.parametrize("objective", FlexibleShop.objectives)
+@pytest.mark.parametrize("objective", CLASSIC)
 @pytest.mark.parametrize("algorithm", FLEXIBLE)
 def test_rescheduling_keeps_the_past(backend, algorithm, objective):
     result = quickly(flexible_shop(), objective=objective)

@@ -82,7 +82,7 @@ GROUPS: dict[str, dict[str, Any]] = {"constraints": CONSTRAINTS, "plant": PLANT}
 
 
 def with_constraints(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command those flags in place of its parameters `constraints` and `plant`, which get the ones that are set."""
+    """Gives a command those flags in place of its parameters `constraints` and `plant`, which get those set."""
 
     @wraps(command)
     def with_flags(**given: Any) -> None:

@@ -107,7 +107,7 @@ def generate(
     output: Annotated[Path | None, o.text("FILE", "Default: standard output.", "--output", "-o")] = None,
 ) -> None:
     """Write a random or a catalogue instance, or convert a file."""
-    given = dict(locals()) | {"format": None, "transpose": False, "encoding": None, "decimal": None}
+    given: dict[str, Any] = dict(locals()) | {"format": None, "transpose": False, "encoding": None, "decimal": None}
     from sched_gpu.instances.generators import random_shop
     from sched_gpu.instances.reader import completed
     from sched_gpu.instances.writers import as_text, layout_for, write_shop

@@ -45,7 +45,7 @@ def worked_off(breaks: np.ndarray, ready: int, work: int) -> int:
 def decode(shop: Plant, order: np.ndarray, due: np.ndarray | None) -> np.ndarray:
     """When each operation ends if it is appended to its machine. With `due`, early jobs then move right."""
     n, job, machine = len(order), shop.job, shop.machine
-    end, free, completion = np.zeros(n, np.int64), shop.opens.copy(), {}
+    end, free, completion = np.zeros(n, np.int64), shop.opens.copy(), dict[int, int]()
     for i in order:
         breaks = shop.breaks[machine[i]]
         ready = [shop.earliest[i], worked_off(breaks, free[machine[i]], shop.setup[i])]
@@ -59,7 +59,7 @@ def decode(shop: Plant, order: np.ndarray, due: np.ndarray | None) -> np.ndarray
 
 
 def _hold_back(shop: Plant, order: np.ndarray, due: np.ndarray, end: np.ndarray) -> None:
-    job, machine, begins, needed = shop.job, shop.machine, {}, {}
+    job, machine, begins, needed = shop.job, shop.machine, dict[int, int](), dict[int, int]()
     for i in order[::-1]:
         mirrored, limits = -shop.breaks[machine[i]][::-1, ::-1], [needed.get(machine[i], 2**62)]
         if job[i] in begins:

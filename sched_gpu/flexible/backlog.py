@@ -22,7 +22,10 @@ class Backlog:
     """
 
     def __init__(self, shop: FlexibleData, past: Schedule | None = None, now: int = 0, until: int = 0) -> None:
-        """`past` schedules the shop's first jobs, and is kept where it starts before `now`. The horizon covers `until`."""
+        """`past` schedules the shop's first jobs, and is kept where it starts before `now`.
+
+        The horizon lies beyond `until`.
+        """
         self.shop, self.machines, self.lags, self.past = shop, shop.machines, shop.lags(), past
         self._kept = np.zeros((3, shop.operations), np.int64)
         started = np.zeros(shop.operations, bool)
@@ -88,7 +91,7 @@ class Backlog:
             yield job, self.part[list(arcs)]
 
     def in_order(self, ranks: np.ndarray) -> np.ndarray:
-        """The operations by their ranks, from 0 up, but none before one that it needs. Each row is ordered by itself."""
+        """For each row of ranks from 0 up: the operations by rank, but none before one that it needs."""
         apart = self.job_of * (int(ranks.max(initial=0)) + 1)
         ranks, first = np.maximum.accumulate(ranks + apart, axis=-1) - apart, self.first_operation
         for job, parts in self.assemblies():

@@ -43,7 +43,7 @@ def lower_bound(backlog: Backlog, objective: str) -> int:
 
 
 def _heads_and_tails(backlog: Backlog, least: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The least time before and behind each operation, and each job's least completion, as if it had the shop to itself."""
+    """The least time before and behind each operation, and each job's least completion."""
     b, first = backlog, backlog.first_operation
     done = np.r_[0, (least + b.wait).cumsum()]
     length = np.diff(done[first])

@@ -54,4 +54,5 @@ class FlexibleData(ShopData):
     def setups_in(self, schedule: Schedule) -> np.ndarray:
         """The setup before each operation."""
         previous = schedule.previous
-        return sum(self.constraint(name).before(schedule.machine, previous) for name in ("setups", "initial_setups"))
+        between, first = (self.constraint(name).before for name in ("setups", "initial_setups"))
+        return between(schedule.machine, previous) + first(schedule.machine, previous)

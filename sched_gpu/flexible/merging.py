@@ -80,7 +80,7 @@ def without(shop: Shop, left: np.ndarray, due: dict[int, Any]) -> Shop:
 
     Those that go altogether leave their numbers to the rest as names.
     """
-    columns = _columns(shop) | _families(shop) | {"routes": core(shop).routes}
+    columns: dict[str, Any] = _columns(shop) | _families(shop) | {"routes": core(shop).routes}
     families, jobs = columns.pop("families", None), np.flatnonzero(left).tolist()
     for job, date in due.items():
         columns["due"][job] = date

@@ -133,7 +133,7 @@ class FlexibleOperations(Operations):
         return children, self.evaluate(children, fill_gaps=self._children_fill_gaps)
 
     def improve(self, genes: Array, values: Array, steps: int) -> None:
-        """Local search in place: tabu search for the makespan of a simple shop, and annealing or a direct choice for the rest."""
+        """Local search in place: tabu search for a simple shop's makespan, and else annealing or a direct choice."""
         if self.anneals:
             chains = Chains(genes.copy(), values.copy(), genes, values, found_at=values.copy())
             self.annealing.advance(chains, steps, (0.5, 1), int(values.min()))

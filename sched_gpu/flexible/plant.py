@@ -1,4 +1,4 @@
-"""The tables and recurrences of a *plant*: a shop with waits, setups, breaks or assemblies, or an objective of completion.
+"""The tables of a *plant*: a shop with waits, setups, breaks or assemblies, or under an objective of completion.
 
 A plant's recurrences come in just two sets, so that a new combination of fields seldom waits for the compiler.
 """

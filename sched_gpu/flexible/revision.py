@@ -78,7 +78,7 @@ def _without(shop: Shop, cancelled: list[int], left: np.ndarray, plan: Schedule,
     for job in cancelled:
         if left[job]:
             log.warning(
-                "Job %s is cancelled, but keeps the %s that started.", names[job], counted(left[job], "operation")
+                "Job %s is cancelled, but keeps the %s that started.", names[job], counted(int(left[job]), "operation")
             )
         for other in set(after.assembly[after.part == job].tolist()) - set(cancelled):
             log.warning("Job %s no longer waits for job %s, which is cancelled.", names[other], names[job])

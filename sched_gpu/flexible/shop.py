@@ -126,7 +126,8 @@ class FlexibleShop(Shop):
 
         New `routes`, `machines` and `machine_names` are of single machines, as the attributes are.
         """
-        kept, counted = kept_arguments(self) | {"machines": self.machines}, core(self).constraint("counts")
+        kept: dict[str, Any] = kept_arguments(self) | {"machines": self.machines}
+        counted = core(self).constraint("counts")
         kept["routes"] = changes["routes"] if "routes" in changes else self.routes
         if counted and not changes.keys() & {"machines", "machine_names"} and (by_kind := _gathered(counted, kept)):
             kept |= {"routes": by_kind, "machines": counted.kinds.count, "machine_names": counted.kinds.names}

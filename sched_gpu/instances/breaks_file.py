@@ -1,4 +1,4 @@
-"""A file of breaks: rows of machine, from and to, as times or as dates. Without a machine, a break is every machine's."""
+"""A file of breaks: rows of machine, from and to, as times or as dates. Without a machine, it is of all."""
 
 from typing import Any
 

@@ -46,7 +46,7 @@ def to_json(shop: Shop) -> dict[str, Any]:
 
 
 def from_json(node: Node, name: str = "", clock: Clock = NO_CLOCK, overtaking: Collection[str] = ()) -> Shop:
-    """`clock` serves where the file has none. Any of the fields in `overtaking` makes a flexible shop of `times` too."""
+    """`clock` serves where the file has none. The fields in `overtaking` make a flexible shop of `times` too."""
     top = node.fields() if isinstance(node.value, dict) else {}
     if "instance" in top and "format" in top:
         if "insertion" in top:

@@ -61,7 +61,7 @@ def hybrid_shop(body: Body, name: str) -> FlexibleShop:
 
 def with_trailing_setups(body: Body, found: Numbered, name: str) -> FlexibleShop:
     """Behind the jobs of a .fjs file, each machine has a matrix from each operation to each."""
-    steps, rows = np.array([len(route) for route in found.routes]), found.rest
+    steps, rows = np.array([len(route) for route in found.routes]), list(found.rest)
     count = int(steps.sum())
     if (
         len(rows) < 2
@@ -69,7 +69,7 @@ def with_trailing_setups(body: Body, found: Numbered, name: str) -> FlexibleShop
         and len(rows[0].cells) != count
     ):
         raise body.fault(rows[0].line, f"numbers are left over after the header's {body.jobs:,} jobs")
-    wanted = f"setup times need a matrix of {count} x {count}, a row for each operation, for each of {body.machines} machines"
+    wanted = f"setup times need {count} x {count} values, by operation, for each of {body.machines} machines"
     for row in rows:
         if len(row.cells) != count:
             raise body.fault(
@@ -116,7 +116,7 @@ def graph_shop(body: Body, block: Block, name: str) -> FlexibleShop:
         cycle = " -> ".join(str(operation + base) for operation in error.args[1][:20])
         raise body.fault(lines[tuple(error.args[1][:2])], f"the arcs form a cycle: {cycle}") from None
 
-    successors, head_of, chains = Counter(first for first, _ in lines), {}, dict[int, list[int]]()
+    successors, head_of, chains = Counter(first for first, _ in lines), dict[int, int](), dict[int, list[int]]()
     for operation in order:
         goes_on = len(before[operation]) == 1 and successors[before[operation][0]] == 1
         head_of[operation] = head = head_of[before[operation][0]] if goes_on else operation

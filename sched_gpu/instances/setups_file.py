@@ -63,7 +63,8 @@ def _listed(table: Table, rows: list[Row], column: dict[str, int], shop: Shop) -
     times, ends = times_in(table, rows, [column["time"]]), (column["from"], column["to"])
     return [
         Entry(
-            *(text_of(row.at(k)) for k in ends),
+            text_of(row.at(ends[0])),
+            text_of(row.at(ends[1])),
             times[row.at(column["time"])],
             machines,
             tuple((row.line, k) for k in ends),
@@ -78,7 +79,9 @@ def _unheaded(table: Table, rows: list[Row], roster: Roster, shop: Shop) -> list
     if all(len(row.cells) in (3, 4) and is_number(row.cells[2]) and _is_name(row.cells[1]) for row in rows):
         return _listed(table, rows, {"from": 0, "to": 1, "time": 2, "machine": 3}, shop)
     has_names = all(map(_is_name, first.cells[1:] or first.cells))
-    has_header = has_names or len(rows) == len(first.cells) == count + 1 or len(rows) > count and not first.cells[0]
+    corner = first.cells[0]
+    has_corner = len(rows) == len(first.cells) and (_is_name(corner) or not corner and len(rows) != count)
+    has_header = has_names or has_corner
     header = rows.pop(0) if has_header else None
     labelled = bool(rows) and (
         _is_name(rows[0].cells[0]) or header is not None and not has_names or len(rows[0].cells) > len(first.cells)
@@ -100,14 +103,14 @@ def _unheaded(table: Table, rows: list[Row], roster: Roster, shop: Shop) -> list
         )
     down = [(text_of(row.cells[0]), (row.line, 0)) for row in rows] if labelled else across
     for row, (label, _) in zip(rows, down):
-        lacks_its_own = len(row.cells) - labelled == size - 1 and across[-1][0] == label
+        lacks_its_own = len(row.cells) - labelled == size - 1 and across[-1][0].casefold() == label.casefold()
         if len(row.cells) - labelled != size and not lacks_its_own:
             raise table.fault(
                 row.line, None, f"expected {size} times, one for each {roster.noun}, not {len(row.cells) - labelled}"
             )
         row.cells.extend([""] * lacks_its_own)
         for k, (other, _) in enumerate(across, labelled):
-            row.cells[k] = "0" if other == label and row.cells[k] in DASHES else row.cells[k]
+            row.cells[k] = "0" if other.casefold() == label.casefold() and row.cells[k] in DASHES else row.cells[k]
     times, everywhere = times_in(table, rows, list(range(labelled, labelled + size))), range(shop.machines)
     entries = [
         Entry(source, target, times[row.cells[k]], everywhere, (at, other))
@@ -150,7 +153,7 @@ def _tables(table: Table, entries: list[Entry], roster: Roster, shop: Shop) -> d
                 entry.places[0][0], None, f"the setup from {entry.source!r} to {entry.target!r} has another time above"
             )
         times[at], reach[at] = entry.time, len(entry.machines)
-    given = reach.any(axis=0)
+    given = reach.max(axis=0) > 0
     _require_all(roster, set(np.flatnonzero(given[:count].any(axis=1) | given.any(axis=0)).tolist()), shop, "row")
     if strangers:
         log.warning(

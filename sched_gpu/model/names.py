@@ -45,7 +45,7 @@ class Roster:
         return finder(self.names)
 
     def place_of(self, given: object, base: int = 0) -> int:
-        """A number counts from `base`. Text is a name; or a number from 1, unless names such as "7" make that unclear."""
+        """A number counts from `base`. Text is a name; or a number from 1, unless some names are numbers."""
         if isinstance(given, Integral) and not isinstance(given, bool):
             if base <= int(given) < self.count + base:
                 return int(given) - base

@@ -22,15 +22,16 @@ def lateness_of(shop: Shop, schedule: Schedule) -> np.ndarray | None:
 def summary(shop: Shop, schedule: Schedule, objective: str) -> list[tuple[str, str]]:
     if (lateness := lateness_of(shop, schedule)) is None:
         return []
-    dated, late = int((core(shop).due_dates() != NO_DATE).sum()), np.flatnonzero(lateness)
+    dated, late = int(np.sum(core(shop).due_dates() != NO_DATE)), np.flatnonzero(lateness)
     among = f"{dated:,} job{'s' * (dated != 1)}" + " with a due date" * (dated < shop.jobs)
     if not late.size:
         return [("late", f"none of {among}")]
+    worst = listed(shop, lateness, np.array([lateness.argmax()]))
     advice = "; --objective tardiness minimises lateness" * (objective != "tardiness")
     return [
         (
             "late",
-            f"{late.size:,} of {among}; the worst is job {listed(shop, lateness, lateness.argmax()[None])}{advice}",
+            f"{late.size:,} of {among}; the worst is job {worst}{advice}",
         )
     ]
 

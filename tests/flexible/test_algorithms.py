@@ -3,14 +3,14 @@
 from itertools import permutations, product
 
 import pytest
-from helpers import FLEXIBLE, flexible_shop, on_flexible_kernels, quickly
+from helpers import CLASSIC, FLEXIBLE, flexible_shop, on_flexible_kernels, quickly
 
 from sched_gpu import FlexibleShop, InputError, evaluate, read, solve
 
 pytestmark = on_flexible_kernels
 
 
-@pytest.mark.parametrize("objective", FlexibleShop.objectives)
+@pytest.mark.parametrize("objective", CLASSIC)
 @pytest.mark.parametrize("algorithm", FLEXIBLE)
 def test_same_schedule_on_both_back_ends_and_any_threads(gpu, algorithm, objective):
     shop = flexible_shop(12, 4, 6)
@@ -38,7 +38,7 @@ def test_auto_finds_the_optimum_of_small_shops():
         shop = flexible_shop(3, 3, 2, seed, delays=seed % 2)
         choices = product(*(step for route in shop.routes for step in route))
         rows = [[*order, *machines] for order, machines in product(set(permutations([0, 0, 1, 1, 2, 2])), choices)]
-        for objective in shop.objectives:
+        for objective in CLASSIC:
             result = quickly(shop, objective=objective, iterations=20)
             assert result.lower_bound <= result.value == evaluate(shop, rows, "cpu", objective=objective).min()
 

@@ -4,6 +4,7 @@ import ast
 
 import pytest
 from helpers import (
+    CLASSIC,
     FLEXIBLE,
     FLOW,
     ROOT,
@@ -13,12 +14,15 @@ from helpers import (
     hard_shop,
     on_flexible_kernels,
     on_plain_kernels,
+    on_plant_kernels,
     over_softdriver,
     permutations,
+    plant,
 )
 
-from sched_gpu import FlowShop, best_insertions, evaluate, solve
+from sched_gpu import FlexibleShop, FlowShop, best_insertions, evaluate, solve
 
+PLANTS = {"flexible.temper.temper", "flexible.urgency.dispatch"}
 TOURS = {"flow.tour.assign", "flow.tour.iterate"}
 
 
@@ -77,7 +81,7 @@ def test_flexible_kernels(launched, monkeypatch):
     for algorithm in FLEXIBLE:
         steps = {"steps": 5} if "steps" in FLEXIBLE[algorithm].parameters else {}
         options = {"algorithm": algorithm, "iterations": 3, "population": 4, "parameters": steps}
-        for objective in shop.objectives:
+        for objective in CLASSIC:
             solve(shop, objective=objective, backend="gpu", **options)
     for parameters in ({"window": 9, "passes": 1}, {"proof": 30}):
         solve(
@@ -89,7 +93,16 @@ def test_flexible_kernels(launched, monkeypatch):
         )
     monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.stint", 3000)
     evaluate(shop.replace(), encodings(shop, 1), "gpu", fill_gaps=True)
-    assert launched == kernels_in("flexible") | kernels_in("engine")
+    monkeypatch.setattr("sched_gpu.flexible.hybrid.CELLS", 100)
+    hybrid = FlexibleShop(flow_shop(30).times, counts=[2] * 5)
+    solve(hybrid, iterations=1, population=2, parameters={"steps": 1}, backend="gpu")
+    assert launched == (kernels_in("flexible") | kernels_in("engine")) - PLANTS
+
+
+@on_plant_kernels
+def test_plant_kernels(launched):
+    solve(plant(6, 3), objective="tardiness", iterations=1, population=1, parameters={"steps": 5}, backend="gpu")
+    assert launched >= PLANTS
 
 
 def same_schedules(shop, **options):

@@ -38,7 +38,7 @@ def test_public_layouts_of_one_instance_agree(shared):
 
 @pytest.mark.parametrize(
     ("pattern", "message"),
-    [("*CORRUPT*", "line 11"), ("*sdst*", "setup times"), ("fajsp*", "precedence graph"), ("*.json", '"times": ')],
+    [("*CORRUPT*", "line 11"), ("*.json", '"times": ')],
 )
 def test_public_files_that_are_refused(shared, pattern, message):
     with pytest.raises(InputError, match=message):

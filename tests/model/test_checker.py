@@ -51,5 +51,5 @@ def test_checker_on_flexible_shops(spoil, message):
         check(shop, spoil(schedule))
     check_frozen(shop, shifted(schedule, 1, 4), schedule, 3)
     for operation, by in ((2, 5), (1, -3)):
-        with pytest.raises(CheckError, match="before the new jobs arrived"):
+        with pytest.raises(CheckError, match="before the reschedule"):
             check_frozen(shop, shifted(schedule, operation, by), schedule, 3)

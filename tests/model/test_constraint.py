@@ -1,6 +1,9 @@
 """What a constraint has by default."""
 
+import numpy as np
+
 from sched_gpu import FlexibleShop
+from sched_gpu.flexible.constraints.base import Outline
 from sched_gpu.flexible.constraints.ready import Ready
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.shop import core
@@ -10,7 +13,8 @@ def test_a_new_constraint_renames_no_stored_run():
     class Closing(Ready):
         name, identity = "closing", Constraint.identity
 
-    assert Closing(None, 1, 2).identity == [] and Closing([0, 7], 1, 2).identity == [["closing", [0, 7]]]
+    outline = Outline(first_operation=np.arange(2), counts=np.ones(2, int))
+    assert Closing(None, outline).identity == [] and Closing([0, 7], outline).identity == [["closing", [0, 7]]]
 
 
 def test_published_values_hold_under_due_dates_alone():

@@ -1,45 +1,46 @@
-"""`auto` for a plant: dispatching rules, and then rounds of annealing whose results are recombined."""
+"""`auto` for a plant: dispatching rules, and then annealing of a population whose best chains replace its worst."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from sched_gpu.engine.backend import Array
+from sched_gpu.engine.language.population import Chains
 from sched_gpu.engine.language.team import LANES
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible.algorithms.ensemble import SLOW
-from sched_gpu.flexible.algorithms.relinking import Relinking
 from sched_gpu.flexible.dispatching import LEAST
 from sched_gpu.flexible.operations import FlexibleOperations
 from sched_gpu.search.algorithm import BY_TIME, filling
 from sched_gpu.search.run import Run
-from sched_gpu.search.selection import cull, is_crowd
+from sched_gpu.search.selection import chains_from, cull, is_crowd
 
 BATCH, ROUNDS, DISPATCHING = 16, 40, 0.12  # rules in a round; by time, the most rounds and their share of it
-LENGTH = 4  # moves in a round of annealing, for each pair of operations
-WARM = 0.3  # the phase at which a round begins that starts from annealed schedules
-TYING = 0.95  # the share of the budget from which only the makespan is sought
-CHOICES = 8  # how often a crowd, or a last round, drops its worst chains
-
-
-SMALL = 1_200  # operations in all chains together
+MOVES = 500_000  # that a thread makes in a second, roughly
+LEAST_MOVES, MOST_CHAINS = 1_500, 32  # a chain is to have so many moves for each operation, and more in a large shop
+LENGTH = 40  # the most moves in a round of annealing, for each pair of operations
+WARM = 0.4  # the phase at which a warm start begins that no rule has beaten
+TYING = 0.96  # the share of the budget from which only the makespan is sought
+CHOICES, CULLED = 8, 2  # so often in a round, the best chains replace one in so many
 
 
 def population(ops: FlexibleOperations, run: Run) -> int:
-    """A chain for each thread, or for a GPU's every other warp; and more on a small shop, to recombine."""
-    filled = filling(ops, run, ops.improving)
+    """On a GPU, a chain for every other warp. On a CPU, as many as the time allows, for all threads alike."""
+    filled, n = filling(ops, run, ops.improving), ops.operations
     if not ops.backend.threads:
         return max(1, filled // (2 * LANES))
-    return filled * max(1, min(8, SMALL // ops.operations) // filled)
+    if run.budget.iterations is not None:
+        return filled
+    each = run.plannable_seconds * MOVES / (LEAST_MOVES * n * max(1, n / 300) ** 2)
+    return filled * max(1, min(int(each), MOST_CHAINS // 2))
 
 
 def steps(ops: FlexibleOperations) -> int:
-    return min(max(LENGTH * ops.operations**2 // 8, 200), 10_000 + 2 * ops.operations)
+    return min(200 + LENGTH * ops.operations**2 // 16, 4_000 + 2 * ops.operations)
 
 
 def kernels(ops: FlexibleOperations, run: Run, given: Mapping[str, float]) -> list[Launch]:
-    """Whether a second round comes, and with it recombination, shows only in the run."""
     return [ops.improving] * run.reaches(1) + [ops.dispatching_rules.kernel, ops.evaluating]
 
 
@@ -71,47 +72,46 @@ def dispatched(ops: FlexibleOperations, run: Run, count: int, rounds: int) -> tu
 
 
 def cool(ops: FlexibleOperations, run: Run, count: int, steps: int, rounds: int) -> None:
-    """A round ends after its moves, or with the budget. A warm start that no rule has beaten is not heated in full."""
-    (genes, values), generations = dispatched(ops, run, count, rounds), run.generations()
-    pool = Relinking(ops, run, genes, values) if 1 < count and not is_crowd(count) else None
-    first = WARM if run.start is not None and len(run.history) == 1 else 0.0
-    while True:
-        genes, values = pool.children() if pool else (genes, values)
-        genes, values = _anneal(ops, run, generations, genes, values, steps, first)
-        if pool:
-            pool.admit(genes, values)
-        first = WARM
+    """A round cools all chains from the rules' schedules. It ends with the budget, or sooner on a small shop."""
+    annealing, starts, generations = ops.annealing, dispatched(ops, run, count, rounds), run.generations()
+    first = WARM if run.start is not None and len(run.history) == 1 else 0
+    end, length = TYING if annealing.breaks_ties else 1, max(2, LENGTH * ops.operations**2 // steps)
+    while run.progress < end or not annealing.breaks_ties:
+        chains, phase = ops.chains(*starts), first
+        for done in _shares(run, generations, end, length):
+            before, phase = phase, first + (1 - first) * done
+            _advance(ops, run, chains, steps, (before, phase), annealing.is_settled(int(run.value), run.lower_bound))
+            if count >= 2 * CULLED and (is_crowd(count) or int(CHOICES * phase) > int(CHOICES * before)):
+                cull(ops, CULLED, [chains.values], chains.current, chains.values)
+        first = 0
+    best = ops.backend.to_device(np.asarray(run.best)[None], np.int32)
+    chains = chains_from(ops, count, best, ops.backend.to_device([run.value], np.int64))
+    for _ in generations:
+        _advance(ops, run, chains, steps, (WARM, 1), tying=True, strict=True)
 
 
-def _anneal(ops, run, generations, genes, values, steps, first):
-    annealing, chains = ops.annealing, ops.chains(genes, values)
-    length, began = max(2, LENGTH * ops.operations**2 // steps), run.progress
-    end, phase = TYING if annealing.breaks_ties and began < TYING else 1.0, first
+def _shares(run: Run, generations: Iterator[int], end: float, length: int) -> Iterator[float]:
+    """How much of a round is done with each generation: of its length, or of the budget up to its end."""
+    began = run.progress
     for turn, _ in enumerate(generations, 1):
-        done = max(turn / length, (run.progress - began) / max(end - began, 1e-9))
-        before, phase = phase, first + (1 - first) * min(done, 1)
-        tying = annealing.breaks_ties and (began >= TYING or annealing.is_settled(int(run.value), run.lower_bound))
-        if turn == 1 and began >= TYING:
-            chains = ops.chains(
-                *(
-                    ops.xp.repeat(each, len(values), axis=0)
-                    for each in (
-                        ops.backend.to_device(run.best[None], np.int32),
-                        ops.backend.to_device([run.value], np.int64),
-                    )
-                )
-            )
-        try:
-            annealing.advance(chains, steps, (before, phase), int(run.value), tying, tying and began >= TYING)
-        finally:
-            run.offer(chains.best, chains.best_values)
-        if run.cross_check:
-            run.offer(chains.current, chains.values)
-        if done >= 1:
-            break
-        if is_crowd(len(values)) or CULL and int(CHOICES * phase) > int(CHOICES * before) and len(values) >= CULL:
-            cull(ops, CULL or 4, [chains.values], chains.current, chains.values)
-    return chains.best, chains.best_values
+        done = min(1, max(turn / length, (run.progress - began) / max(end - began, 1e-9)))
+        yield done
+        if done == 1:
+            return
 
 
-CULL = 0
+def _advance(
+    ops: FlexibleOperations,
+    run: Run,
+    chains: Chains,
+    steps: int,
+    phases: tuple[float, float],
+    tying: bool,
+    strict: bool = False,
+) -> None:
+    try:
+        ops.annealing.advance(chains, steps, phases, int(run.value), tying, strict)
+    finally:
+        run.offer(chains.best, chains.best_values)
+    if run.cross_check:
+        run.offer(chains.current, chains.values)

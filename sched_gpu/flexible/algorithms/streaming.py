@@ -42,7 +42,7 @@ def stream(
             break
         if bests.min() <= least - 16:  # a tick, so that the host does not decode each small gain
             least = int(bests.min())
-            schedules(bests.argmin()[None])
+            schedules(np.array([bests.argmin()]))
         if count > 1 and (crowd or phase > FROM) and int(CHOICES * phase) > int(CHOICES * before):
             cull(ops, 2, [chains.best_values], *chains, mirrored)
     found, scores = schedules(np.argsort(bests, kind="stable")[:KEPT])

@@ -18,7 +18,7 @@ EARLIEST = "sched_gpu.flexible.kernels.earliest"
 
 @dataclass(frozen=True)
 class Outline:
-    """What a constraint is told of its shop. A *kind* is a machine as the user gives it, of which there are `counts`."""
+    """What a constraint is told of its shop. A *kind* is a machine as given, of which there are `counts`."""
 
     first_operation: np.ndarray
     counts: np.ndarray

@@ -69,7 +69,7 @@ class Families(FlexibleConstraint):
 
 def _width(tables: list[Any]) -> int:
     """The length of the innermost lists of the first table that is given."""
-    table = next((table for table in tables if is_list(table) and len(table)), [])
+    table: Any = next((table for table in tables if is_list(table) and len(table)), [])
     while len(table) and is_list(table[0]):
         table = table[0]
     return len(table)

@@ -64,7 +64,7 @@ class Shifts(Timed):
         weeks = time // week + 2 if self else 0
         if weeks * len(own) > limits.CALENDARS:
             raise InputError(
-                f"the shifts may be needed for {weeks:,} weeks, which is past the limit of {limits.CALENDARS:,} breaks; "
+                f"the shifts may be needed for {weeks:,} weeks, past the limit of {limits.CALENDARS:,} breaks; "
                 "is the unit right?"
             )
         return (own + week * np.arange(weeks)[:, None, None]).reshape(-1, 2)

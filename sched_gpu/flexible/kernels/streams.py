@@ -58,7 +58,7 @@ class Settings(NamedTuple):
 def anneal(
     item: int, work: Work, stint: Stint, line: Line, chains: Chains, mirrored: Pointer64, settings: Settings
 ) -> bool:
-    """Each step takes the best of its lanes' moves, or none. A value is 16 x the makespan + the mean of the last ends."""
+    """A step takes the best of its lanes' moves, or none. A value is 8 x (the makespan + the machines' mean end)."""
     stream, order = private(), chains.current[item]
     first = stint.saved[0] if stint.resumed else 0
     pause_at = first + 1 + stint.effort // (line.jobs * (30 * line.stages + 20) + 1000)

@@ -8,7 +8,7 @@ where slack = due - LEAD x the work left - now. Past GRACE, a job's lateness low
 then takes the machine on which it does best, which mostly is that one.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sched_gpu.engine.language.stints import Stint, resumable
 from sched_gpu.engine.language.team import NEVER, Pointer, Table32, Table64, inline, solo
@@ -30,7 +30,9 @@ class Urgency(NamedTuple):
 
 
 class Work(NamedTuple):
-    start: Pointer  # by operation; these five are those of decode.py
+    """It also serves as decode.py's, so the steps take it as any."""
+
+    start: Pointer  # by operation
     end: Pointer
     before: Pointer
     last_on: Pointer
@@ -46,7 +48,7 @@ class Work(NamedTuple):
 
 @solo
 @resumable
-def dispatch(item: int, work: Work, stint: Stint, shop: Shop, urgency: Urgency, genes: Table32, rules: Table64) -> bool:
+def dispatch(item: int, work: Any, stint: Stint, shop: Shop, urgency: Urgency, genes: Table32, rules: Table64) -> bool:
     plant, own, rule = shop.plant, genes[item], rules[item]
     n, placed, effort = shop.operations, stint.saved[0] if stint.resumed else 0, stint.effort
     if not stint.resumed:
@@ -82,7 +84,7 @@ def dispatch(item: int, work: Work, stint: Stint, shop: Shop, urgency: Urgency, 
     return False
 
 
-def enqueue(shop: Shop, work: Work, urgency: Urgency, rule: Pointer, choice: Pointer, operation: int) -> None:
+def enqueue(shop: Shop, work: Any, urgency: Urgency, rule: Pointer, choice: Pointer, operation: int) -> None:
     job, left, fastest = shop.job_of[operation], urgency.left[operation], NEVER
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
         k, fastest = shop.machine[option], min(fastest, shop.time[option])
@@ -105,7 +107,7 @@ def log2_of(number: int) -> int:
 
 
 @inline
-def most_urgent(shop: Shop, work: Work, rule: Pointer, choice: Pointer, k: int) -> int:
+def most_urgent(shop: Shop, work: Any, rule: Pointer, choice: Pointer, k: int) -> int:
     """Of the machine's queue; or none, if it turns out that the machine cannot start as soon as was thought."""
     plant, queue, last = shop.plant, work.queue + shop.first_slot[k], work.last_on[k]
     row, free = (
@@ -135,7 +137,7 @@ def most_urgent(shop: Shop, work: Work, rule: Pointer, choice: Pointer, k: int) 
 
 
 @inline
-def choose_machine(shop: Shop, work: Work, choice: Pointer, operation: int) -> None:
+def choose_machine(shop: Shop, work: Any, choice: Pointer, operation: int) -> None:
     """The one on which it ends first, where the time that it takes up counts once more."""
     least = NEVER
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
