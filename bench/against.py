@@ -78,7 +78,7 @@ def all_schedules() -> dict[str, str]:
                     results[f"{name}, {variant}, {objective}, {algorithm}"] = result
     shops = flexible_shops()
     for variant, shop in shops.items():
-        for objective in shop.objectives:
+        for objective in shop.objectives[:4]:  # those of the first release
             for algorithm in FLEXIBLE:
                 settings = options | {"algorithm": algorithm, "iterations": 300 if algorithm == "mig" else 3}
                 settings["parameters"] = {"steps": 300} if algorithm in ("auto", "hga") else {}

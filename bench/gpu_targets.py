@@ -16,10 +16,10 @@ from emulation import emulated, innermost_loops, kernels, modelled_launches, pea
 from gpu_projection import project
 from quality import header, row
 
-from sched_gpu import read, solve
+from sched_gpu import FlexibleShop, read, solve
 from sched_gpu.backends import open_backend
 from sched_gpu.flow.operations import FlowOperations
-from sched_gpu.instances.generators import random_flexible_shop, random_flow_shop
+from sched_gpu.instances.generators import random_flexible_shop, random_flow_shop, random_shop
 from sched_gpu.model.shop import core
 
 SECONDS = 0.5
@@ -77,12 +77,16 @@ def use_by_stage(stage: str, seconds: float) -> list[Any]:
         "passes": (random_flexible_shop(30, 20, 20, 1, 1), {"passes": 10**6}),
         "flow shop proof": (random_flow_shop(16, 10, 5), {"proof": 5}),
         "flexible proof": (random_flexible_shop(10, 5, 5, 3, 1), {"proof": 8, "steps": 200}),
+        "plant rules": (random_shop("plant", (), 40, 6), {"passes": 10**6}),
+        "plant annealing": (random_shop("plant", (), 40, 6), {"passes": 1}),
+        "hybrid orders": (FlexibleShop(random_flow_shop(50, 10, 1).times, counts=[3] * 10), {}),
     }[stage]
     warm = parameters | {name: 1 for name in ("passes", "proof") if parameters.get(name)}
     budget = {"iterations": 1} if "proof" in parameters else {"time_limit": seconds}  # a tree is slow to emulate
-    solve(shop, parameters=warm, **BRIEFLY)
+    objective = "tardiness" if stage.startswith("plant") else "makespan"
+    solve(shop, objective=objective, parameters=warm, **BRIEFLY)
     with modelled_launches() as launches:
-        result = solve(shop, backend="gpu", parameters=parameters, **budget)
+        result = solve(shop, objective=objective, backend="gpu", parameters=parameters, **budget)
     unused = 1 - sum(instructions for instructions, _ in launches) / (peak() * result.seconds)
     return [unused, max(each for _, each in launches), max(kernel.needs.registers for kernel in kernels().values())]
 
@@ -90,7 +94,15 @@ def use_by_stage(stage: str, seconds: float) -> list[Any]:
 def stages() -> None:
     """Brief searches on one modelled multiprocessor, each with parameters that keep it in one stage of `auto`."""
     header("Stage", "Peak unused, modelled", "Longest launch, modelled", "Most registers")
-    for stage in ("windows", "passes", "flow shop proof", "flexible proof"):
+    for stage in (
+        "windows",
+        "passes",
+        "flow shop proof",
+        "flexible proof",
+        "plant rules",
+        "plant annealing",
+        "hybrid orders",
+    ):
         unused, longest, most = emulated(use_by_stage, stage, 0.3)
         row(stage, f"{unused:.0%}", f"{1000 * longest:.0f} ms", most)
 

@@ -1,4 +1,4 @@
-"""The rivals: the C yardstick and PyJobShop's CP-SAT.
+"""The rivals: the C yardsticks and PyJobShop's CP-SAT.
 
 Their long runs are remembered in bench/.rivals, by instance, settings and processor. Delete it to repeat them.
 """
@@ -7,19 +7,20 @@ import hashlib
 import json
 import subprocess
 from functools import cache
+from itertools import pairwise, permutations
 from pathlib import Path
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).resolve().parent
 STORE = HERE / ".rivals"
 
 
 @cache
-def yardstick_program(processor: str = "native") -> Path:
+def yardstick_program(processor: str = "native", source: str = "textbook") -> Path:
     STORE.mkdir(exist_ok=True)
-    program = STORE / f"textbook-{processor}"
+    program = STORE / f"{source}-{processor}"
     if not program.exists():
         subprocess.run(
-            ["cc", "-O3", f"-march={processor}", HERE / "yardstick/textbook.c", "-o", program, "-lm"], check=True
+            ["cc", "-O3", f"-march={processor}", HERE / f"yardstick/{source}.c", "-o", program, "-lm"], check=True
         )
     return program
 
@@ -67,3 +68,43 @@ def cp_sat_makespan(shop, seconds: float, workers: int = 2) -> int | None:
         return None if found == float("inf") else round(found)
 
     return remembered(["cp-sat", shop.routes, float(seconds), workers], run)
+
+
+def annealer_tardiness(flat: str, seconds: float) -> int:
+    def run():
+        command = [yardstick_program(source="annealer"), str(seconds)]
+        return int(subprocess.run(command, input=flat, text=True, capture_output=True, check=True).stdout)
+
+    return remembered(["annealer", flat, float(seconds)], run)
+
+
+def cp_sat_tardiness(made: dict, seconds: float, workers: int = 2) -> int | None:
+    """Of a shop from yardstick/factory.py. PyJobShop's setups run on through breaks, so its shop is a little easier."""
+
+    def run():
+        from pyjobshop import Model
+
+        model, chains, horizon = Model(), [], 150 * len(made["jobs"]) + 5_000
+        machines = [model.add_machine([(a, b) for a, b in own if a < horizon]) for own in made["breaks"]]
+        queues = [[] for _ in machines]
+        for own in made["jobs"]:
+            job = model.add_job(own["weight"], own["release"], horizon, own["due"])
+            chains.append(tasks := [model.add_task(job, allow_breaks=True) for _ in own["operations"]])
+            for task, choices in zip(tasks, own["operations"]):
+                for choice in choices:
+                    model.add_mode(task, machines[choice["machine"] - 1], choice["time"])
+                    queues[choice["machine"] - 1].append((task, own["family"] - 1))
+            for before, after in [
+                *pairwise(tasks),
+                *((chains[part - 1][-1], tasks[0]) for part in own.get("after", ())),
+            ]:
+                model.add_end_before_start(before, after)
+        for machine, table, queue in zip(machines, made["setups"], queues):
+            for (first, row), (second, column) in permutations(queue, 2):
+                if table[row][column]:
+                    model.add_setup_time(machine, first, second, table[row][column])
+        model.set_objective(weight_total_tardiness=1)
+        found = model.solve(time_limit=seconds, num_workers=workers, display=False).objective
+        return None if found == float("inf") else round(found)
+
+    return remembered(["cp-sat", made, float(seconds), workers], run)

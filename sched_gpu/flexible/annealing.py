@@ -14,11 +14,11 @@ from sched_gpu.flexible.plant import Scoring, mean_weight
 from sched_gpu.flexible.tables import FlexibleTables
 
 FUEL = 4_000  # a GPU's instructions that a launch may use for each of its steps, on average
-HOT, COLD = 0.4, 0.04  # for a sum, in mean operation times of a job of the mean weight, times the jobs to the power:
-CROWDING = 0.3
-HOT_FOR_THE_LAST, COLD_FOR_THE_LAST = 0.4, 0.04  # the same for the makespan and the greatest tardiness
+HOT, COLD = 1.6, 0.125  # for a sum, in mean operation times of a job of the mean weight
+SETTLED = 400  # operations, beyond which a chain has no time to settle unless it ends colder
+HOT_FOR_THE_LAST, COLD_FOR_THE_LAST = 0.35, 0.025  # for the makespan and the greatest tardiness
 MARGIN = 3.0  # for those, the jobs count that end within so many times the temperature of the best value
-HOPE, STEP = 6, 3  # under `late-jobs`, in mean operation times: how far lateness counts, and what being late adds
+HOPE, STEP = 14, 8  # under `late-jobs`, in mean operation times: how far lateness counts, and what being late adds
 
 
 class Annealing:
@@ -26,7 +26,8 @@ class Annealing:
 
     def __init__(self, ops: Operations, backlog: Backlog, tables: FlexibleTables) -> None:
         self._ops, b, n, m = ops, backlog, backlog.operations, backlog.machines
-        self._scoring, self._jobs, bits = Scoring.of(b, ops.objective), b.jobs, lineup.mark_bits(m)
+        self._scoring, bits = Scoring.of(b, ops.objective), lineup.mark_bits(m)
+        self._cold = COLD * min(1, SETTLED / n) ** 0.5
         self._time = max(1.0, float(np.minimum.reduceat(b.time, b.first_option[:-1]).mean()) + typical_setup(b) / 2)
         self._weight = mean_weight(b.stakes(ops.objective)[0].weight)
         self._reach = moves.Reach(
@@ -68,9 +69,8 @@ class Annealing:
         """
         ops, (value, tie), (seed, step) = self._ops, divmod(best, self._scoring.radix), self._ops.fresh_stream()
         for_the_last = ops.objective in ("makespan", "max-tardiness") or tying
-        hot, cold = (HOT_FOR_THE_LAST, COLD_FOR_THE_LAST) if for_the_last else (HOT, COLD)
-        scale = self._time * (1 if for_the_last else self._jobs**CROWDING)
-        heats = [scale * hot * (cold / hot) ** phase for phase in phases]
+        hot, cold = (HOT_FOR_THE_LAST, COLD_FOR_THE_LAST) if for_the_last else (HOT, self._cold)
+        heats = [self._time * hot * (cold / hot) ** phase for phase in phases]
         margin = 1 + int(MARGIN * heats[1])
         costs = Costs(shift=0, cap=NEVER, step=0, tie=0, line=0)
         if ops.objective == "makespan":

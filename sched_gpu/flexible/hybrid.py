@@ -13,7 +13,7 @@ from sched_gpu.flexible.backlog import Backlog
 from sched_gpu.flexible.kernels import streams
 from sched_gpu.flexible.stages import Stages, stages_of
 
-HOT, COLD = 0.04, 0.004  # in mean operation times
+HOT, COLD = 0.08, 0.006  # in mean operation times
 CELLS = 400_000  # operations that a launch decodes in each lane
 
 

@@ -22,7 +22,7 @@ LEAST_MOVES, MOST_CHAINS = 1_500, 32  # a chain is to have so many moves for eac
 LENGTH = 40  # the most moves in a round of annealing, for each pair of operations
 WARM = 0.4  # the phase at which a warm start begins that no rule has beaten
 TYING = 0.96  # the share of the budget from which only the makespan is sought
-CHOICES, CULLED = 8, 2  # so often in a round, the best chains replace one in so many
+CHOICES, CULLED = 16, 4  # so often in a round, the best chains replace one in so many
 
 
 def population(ops: FlexibleOperations, run: Run) -> int:
@@ -81,7 +81,7 @@ def cool(ops: FlexibleOperations, run: Run, count: int, steps: int, rounds: int)
         for done in _shares(run, generations, end, length):
             before, phase = phase, first + (1 - first) * done
             _advance(ops, run, chains, steps, (before, phase), annealing.is_settled(int(run.value), run.lower_bound))
-            if count >= 2 * CULLED and (is_crowd(count) or int(CHOICES * phase) > int(CHOICES * before)):
+            if count >= CULLED and (is_crowd(count) or int(CHOICES * phase) > int(CHOICES * before)):
                 cull(ops, CULLED, [chains.values], chains.current, chains.values)
         first = 0
     best = ops.backend.to_device(np.asarray(run.best)[None], np.int32)

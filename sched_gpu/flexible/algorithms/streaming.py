@@ -11,7 +11,7 @@ from sched_gpu.search.algorithm import filling
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import cull, is_crowd
 
-SHARE = 0.7  # of the budget
+SHARE = 0.88  # of the budget
 CHOICES = 10  # how often in that share the worse half of the chains goes on from the better half
 CHAINS = 2  # at least: one from each end
 KEPT = 32  # orders that become schedules
@@ -43,13 +43,10 @@ def stream(
         if bests.min() <= least - 16:  # a tick, so that the host does not decode each small gain
             least = int(bests.min())
             schedules(np.array([bests.argmin()]))
-        if count > 1 and (crowd or phase > FROM) and int(CHOICES * phase) > int(CHOICES * before):
+        if count > 1 and (crowd or phase > 0.4) and int(CHOICES * phase) > int(CHOICES * before):
             cull(ops, 2, [chains.best_values], *chains, mirrored)
     found, scores = schedules(np.argsort(bests, kind="stable")[:KEPT])
     if int(values.min()) < int(scores.min()):
         return genes, values
     turns = backend.to_device(np.arange(population) % len(scores), np.int64)
     return found[turns], scores[turns]
-
-
-FROM = 0.4

@@ -80,7 +80,6 @@ def node_of(work: Lineup, operation: int) -> Pointer:
     return work.nodes + FIELDS * operation
 
 
-@inline
 def mark_bits(machines: int) -> int:
     """Marks lie 2 to this power apart."""
     bits = 3
