@@ -7,12 +7,11 @@ of times, empty where it cannot do the operation.
 import logging
 import re
 from collections.abc import Iterable
-from typing import Any
 
 from sched_gpu.flexible.shop import FlexibleShop
 from sched_gpu.instances.columns import meaning, refuse_totals, report_unused, times_in
 from sched_gpu.model import limits
-from sched_gpu.sheets.numbers import Exact, whole_number
+from sched_gpu.sheets.numbers import Exact, is_number, whole_number
 from sched_gpu.sheets.table import Row, Table, text_of
 
 log = logging.getLogger("sched_gpu")
@@ -42,6 +41,8 @@ def read_operations(table: Table, header: Row, name: str) -> FlexibleShop:
         for k in wide:
             if row.at(k) in UNABLE[1:]:
                 row.cells[k] = ""
+    for key in _doubtful(rows, column):
+        log.warning("Column %r is not used: it does not give each job its %s.", header.cells[column.pop(key)], key)
     dated = [column[key] for key in DATES if key in column]
     values = times_in(table, rows, [] if wide else [column["time"]], wide + dated)
 
@@ -98,7 +99,7 @@ def read_operations(table: Table, header: Row, name: str) -> FlexibleShop:
         release=[dates["release"].get(job, 0) for job in jobs],
         due=[dates["due"].get(job) for job in jobs],
         weight=[dates["weight"].get(job, 1) for job in jobs],
-        job_families=_families(table, first_lines, jobs, families) if families else None,
+        job_families=[_families(job, _in_order(route), families) for job, route in jobs.items()] if families else None,
         ready=[dates["ready"].get(machine, 0) for machine in names],
         name=name,
         job_names=None if all(job == str(i) for i, job in enumerate(jobs, 1)) else list(jobs),
@@ -106,17 +107,23 @@ def read_operations(table: Table, header: Row, name: str) -> FlexibleShop:
     )
 
 
-def _families(
-    table: Table, lines: dict[str, int], jobs: dict[str, Any], given: dict[tuple[str, str], str]
-) -> list[list[str]]:
-    """An operation without one has its job's, if that has just one."""
-    found = []
-    for job, route in jobs.items():
-        own = [given.get((job, step), "") for step in _in_order(route)]
-        if "" in own and len(set(own)) != 2:
-            raise table.fault(lines[job], None, f"job {job!r} lacks a family, while others have one")
-        found.append([family or max(own) for family in own])
-    return found
+def _doubtful(rows: list[Row], column: dict[str, int]) -> list[str]:
+    """Weights that are not one number for each job may be the pieces'; and families that some job lacks are of no use."""
+    cells: dict[str, dict[str, set[str]]] = {key: {} for key in ("weight", "family") if key in column}
+    for key, by_job in cells.items():
+        for row in rows:
+            by_job.setdefault(row.at(column["job"]).casefold(), set()).add(row.at(column[key]).casefold())
+    fits = {
+        "weight": lambda own: len(own - {""}) < 2 and all(is_number(cell) and cell[0] != "-" for cell in own - {""}),
+        "family": lambda own: "" not in own or len(own) == 2,
+    }
+    return [key for key, by_job in cells.items() if not all(map(fits[key], by_job.values()))]
+
+
+def _families(job: str, steps: list[str], given: dict[tuple[str, str], str]) -> list[str]:
+    """An operation without one has its job's."""
+    own = [given.get((job, step), "") for step in steps]
+    return [family or max(own) for family in own]
 
 
 def _columns(table: Table, header: Row) -> tuple[dict[str, int], list[int]]:
@@ -124,7 +131,7 @@ def _columns(table: Table, header: Row) -> tuple[dict[str, int], list[int]]:
     column: dict[str, int] = {}
     for k, title in enumerate(header.cells):
         what = meaning(title)
-        if what in column and (what not in ("job", "operation", "machine", "other", "total", "")):
+        if what in column and (what not in ("job", "operation", "machine", "family", "other", "total", "")):
             raise table.fault(header.line, k, f"{title!r} and {header.cells[column[what]]!r} both give the {what}")
         if (
             what not in column

@@ -182,7 +182,7 @@ def _from_sheet(table: Table, name: str, layout: str | None, transpose: bool) ->
 
 
 def _may_be_shop(table: Table) -> bool:
-    beside = any(word in table.sheet.lower() for word in ("transport", "setups", "breaks"))
+    beside = "transport" in table.sheet.lower() or table.sheet.lower() in ("setups", "breaks")
     return not beside and sum(is_number(c) for row in table.head for c in row.cells[:9]) > 1
 
 

@@ -13,6 +13,7 @@ from sched_gpu.model.options import one_of
 from sched_gpu.model.units import exact
 
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
+SPELLED = {"second": "s", "sec": "s", "minute": "min", "min": "min", "hour": "h", "day": "d"}
 DAYS = (r"(?P<y>\d{4})[-/](?P<m>\d\d?)[-/](?P<d>\d\d?)", r"(?P<d>\d\d?)\.(?P<m>\d\d?)\.(?P<y>\d{4})")
 DATES = [re.compile(day + r"(?:(?:T|\s+)(?P<h>\d\d?):(?P<n>\d\d)(?::(?P<s>\d\d)(?:\.\d+)?)?)?") for day in DAYS]
 EXAMPLE = "2027-01-11 06:00"
@@ -48,6 +49,7 @@ class Clock(NamedTuple):
 
     @classmethod
     def of(cls, begin: Any, unit: Any) -> "Clock":
+        unit = SPELLED.get(unit.strip().lower().removesuffix("s"), unit) if isinstance(unit, str) else unit
         return cls(None if begin is None else date_in(begin), None if unit is None else one_of("unit", unit, SECONDS))
 
     @property

@@ -12,8 +12,10 @@ from helpers import (
     flow_shop,
     hard_shop,
     on_flexible_kernels,
+    on_plant_kernels,
     over_softdriver,
     planned,
+    plant,
 )
 
 from sched_gpu import FlexibleShop, solve
@@ -147,3 +149,11 @@ def test_a_helper_compiles_for_the_gpu_without_a_device():
             builds.Build.compiled, builds.Build("sched_gpu.gpu.kernels", target_of("86"), random.draw, (), layouts)
         )
     assert code.partition(b"\n")[2].startswith(b"\x7fELF")
+
+
+@on_plant_kernels
+@pytest.mark.parametrize("algorithm", ["auto", "hga"])
+def test_a_plants_search_compiles_just_what_it_launches(unforeseen, algorithm):
+    for iterations in (0, 2):
+        options = {"algorithm": algorithm, "iterations": iterations, "parameters": {"steps": 9}}
+        assert unforeseen(plant(10, 4), objective="tardiness", **options) == [], options

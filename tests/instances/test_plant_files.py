@@ -227,3 +227,16 @@ def test_the_public_files(shared):
     setups, graph = read(folder / "fjs_sdst_trailing_matrix.fjs"), read(folder / "fajsp_precedence_graph.txt")
     assert (setups.job_families, setups.setups[1, 3].tolist()) == ([[0, 1], [2, 3]], [3, 4, 3, 6])
     assert graph.routes == setups.routes == read(folder / "fjs_1based_int_header.fjs").routes
+
+
+def test_columns_that_do_not_fit_the_jobs_are_named_and_not_used(caplog):
+    shop = read(written("job,machine,time,weight,family\nA,Saw,2,40,x\nA,Mill,2,35,x\nB,Saw,3,9,\n", "shop.csv"))
+    assert (shop.weight.tolist(), shop.families) == ([1, 1], None)
+    assert "'weight' is not used" in caplog.text and "'family' is not used" in caplog.text
+    assert read(written("job,machine,time,Weight (kg)\nA,Saw,2,40\n", "shop.csv")).weight[0] == 1
+
+
+def test_a_sheet_keeps_weights_and_missing_due_dates(cli, caplog):
+    text = "job,operation,machine,time,due,weight\nA,1,Saw,2,,3\nB,1,Saw,3,7,1\n"
+    assert read(written(text, "shop.csv")).due.tolist() == [float("inf"), 7] and "'A' has no due date" in caplog.text
+    assert cli("generate shop.csv --format csv").out.splitlines() == text.splitlines()
