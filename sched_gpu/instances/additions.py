@@ -45,6 +45,9 @@ class Additions(NamedTuple):
                 )
             shop = _flexible(shop)
         changes = {name: value for name, value in zip(("begin", "unit"), self.clock) if value is not None}
+        for name, own in zip(("begin", "unit"), core(shop).clock):
+            if own is not None and changes.get(name, own) != own:
+                raise InputError(f"--{name} differs from the shop's own, {own}")
         if self.begin is not None and not (self.unit or core(shop).clock.unit):
             log.warning("The times are taken as minutes. If they are not, give --unit.")
         changes |= {} if self.shifts is None else {"shifts": self.shifts}
@@ -56,8 +59,8 @@ class Additions(NamedTuple):
 
 
 def _flexible(shop: Shop) -> Shop:
-    for rule in core(shop).in_force:
-        raise InputError(f"{rule.title} cannot be combined with --counts, --breaks or --shifts")
+    if rules := core(shop).in_force:
+        raise InputError(f"{rules[0].title} cannot be combined with --counts, --breaks or --shifts")
     names = {"name": shop.name, "job_names": shop.job_names, "machine_names": shop.machine_names}
     made = FlexibleShop(core(shop).routes, shop.machines, **names)  # type: ignore[arg-type]
     core(made).machines_from = core(shop).machines_from

@@ -1,5 +1,7 @@
 """A file of breaks: rows of machine, from and to, as times or as dates. Without a machine, it is of all."""
 
+import logging
+from datetime import datetime
 from typing import Any
 
 from sched_gpu.flexible.constraints.breaks import Breaks
@@ -13,6 +15,9 @@ from sched_gpu.sheets.files import Location
 from sched_gpu.sheets.numbers import is_number, read_times
 from sched_gpu.sheets.table import Row, Table
 
+log = logging.getLogger("sched_gpu")
+
+SERIAL_ZERO = datetime(1899, 12, 30)  # from which spreadsheets count the days
 WHEN = "(date|time|at)?"
 COLUMNS = {
     "machine": MACHINE,
@@ -58,6 +63,11 @@ def _from_table(table: Table, shop: Shop) -> list[list[Any]]:
     numbers = read_times(
         (row.at(k) for row, k in cells if not is_date(row.at(k))), where, table.delimiter, table.decimal
     )
+
+    if begin := core(shop).clock.begin:
+        today = (begin - SERIAL_ZERO).days
+        if numbers and all(today - 400 < number < today + 2000 for number in numbers.values()):
+            log.warning("The breaks' numbers were read as times. If they are a spreadsheet's dates, format them so.")
 
     def time(row: Row, k: int) -> Any:
         try:

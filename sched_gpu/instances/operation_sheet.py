@@ -108,7 +108,7 @@ def read_operations(table: Table, header: Row, name: str) -> FlexibleShop:
 
 
 def _doubtful(rows: list[Row], column: dict[str, int]) -> list[str]:
-    """Weights that are not one number for each job may be the pieces'; and families that some job lacks are of no use."""
+    """Weights that are not one number for each job may be the pieces'. Families are of no use if a job lacks one."""
     cells: dict[str, dict[str, set[str]]] = {key: {} for key in ("weight", "family") if key in column}
     for key, by_job in cells.items():
         for row in rows:

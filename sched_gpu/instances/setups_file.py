@@ -94,12 +94,13 @@ def _unheaded(table: Table, rows: list[Row], roster: Roster, shop: Shop) -> list
         across = [(text_of(row.cells[0]), (row.line, 0)) for row in rows]
     else:
         across = [(name, (first.line, k)) for k, name in enumerate(roster.names or map(str, range(1, count + 1)))]
-        if roster.names:
-            log.warning("The matrix of setups has no names; its order is taken as %s.", roster)
+        if roster.names or count in (3, 4):  # a list without a header has so many columns
+            log.warning("The setups have no names, and are read as a matrix in the order %s.", roster)
     size = len(across)
     if not labelled and len(rows) != size:
         raise InputError(
-            f"the matrix needs {size} rows of {size} times, one for each {roster.noun}, not {len(rows)} rows"
+            f"the matrix needs {size} rows of {size} times, one for each {roster.noun}, not {len(rows)} rows; "
+            "a list needs the header from, to, time"
         )
     down = [(text_of(row.cells[0]), (row.line, 0)) for row in rows] if labelled else across
     for row, (label, _) in zip(rows, down):

@@ -177,6 +177,9 @@ def test_bad_flags(cli, flags, message):
 def test_a_flag_does_not_move_a_files_dates():
     with pytest.raises(InputError, match='"begin": this differs from the begin in force'):
         read(written(PLANT), begin="2027-01-12")
+    planned(read("shop.json")).save("plan.json")
+    with pytest.raises(InputError, match="--begin differs from the shop's own"):
+        read("plan.json", begin="2027-01-12")
 
 
 def test_generate(cli):
@@ -240,3 +243,8 @@ def test_a_sheet_keeps_weights_and_missing_due_dates(cli, caplog):
     text = "job,operation,machine,time,due,weight\nA,1,Saw,2,,3\nB,1,Saw,3,7,1\n"
     assert read(written(text, "shop.csv")).due.tolist() == [float("inf"), 7] and "'A' has no due date" in caplog.text
     assert cli("generate shop.csv --format csv").out.splitlines() == text.splitlines()
+
+
+def test_numbers_that_may_be_a_spreadsheets_dates_are_named(caplog):
+    read(written(PLANT), breaks=written("from,to\n46398.25,46398.5\n", "breaks.csv"))
+    assert "If they are a spreadsheet's dates" in caplog.text

@@ -9,6 +9,7 @@ from sched_gpu.flexible.constraints.base import Outline, Timed, array_of, is_lis
 from sched_gpu.flexible.constraints.counts import Counts
 from sched_gpu.model import limits, units
 from sched_gpu.model.errors import InputError, blamed_on
+from sched_gpu.model.names import counted
 from sched_gpu.sheets.document import Node
 from sched_gpu.sheets.fields import ShopFields
 
@@ -69,7 +70,7 @@ class Breaks(Timed):
 
     @property
     def description(self) -> str:
-        return f"{np.diff(self._first)[self.list_of].sum():,} breaks"
+        return counted(int(np.diff(self._first)[self.list_of].sum()), "break")
 
     @property
     def latest_date(self) -> int:
