@@ -10,6 +10,7 @@ from quality import header, row, run
 
 from sched_gpu import FlexibleShop
 from sched_gpu.instances.generators import random_flexible_shop, random_flow_shop
+from sched_gpu.instances.random_fields import with_random_fields
 
 FLOW_SIZES = (20_000, 125), (2_500, 1_000), (2_500, 15)
 VARIANTS = {"plain": {}, "no-wait groups": {"family": 5}, "no-wait": {"no_wait": True}, "no-idle": {"no_idle": True}}
@@ -28,13 +29,14 @@ def overrun() -> None:
         for objective in shops[0].objectives:
             row(f"{name}, {objective}", *(over(shop.replace(**changes), objective=objective) for shop in shops))
     print()
-    header("Jobs x operations, machines, choices", *FlexibleShop.objectives, "makespan, with all delays")
+    header("Jobs x operations, machines, choices", *FlexibleShop.objectives, "makespan, with all delays", "a plant")
     for jobs, machines, operations, choices in FLEXIBLE_SIZES:
         shop, random = random_flexible_shop(jobs, machines, operations, choices, 1), np.random.default_rng(1)
         dated = shop.replace(due=random.integers(100 * shop.operations // machines, size=jobs))
         delayed = shop.replace(release=dated.due // 4, transport=random.integers(20, size=(machines, machines)))
         seconds = [over(dated, objective=objective) for objective in shop.objectives] + [over(delayed)]
-        row(f"{jobs:,}x{operations:,}, {machines:,}, {choices}", *seconds)
+        plant = with_random_fields(shop, ("due", "setups", "breaks", "after", "waits"), 1)
+        row(f"{jobs:,}x{operations:,}, {machines:,}, {choices}", *seconds, over(plant, objective="tardiness"))
 
 
 def first() -> None:

@@ -12,7 +12,7 @@ from sched_gpu.flexible.tables import FlexibleTables
 
 # The rule's constants lie between these, in the order of kernels/urgency.py. The first is in a machine's load and the
 # last in operation times. The third is how many times the first outweighs the loss of a mean operation's time.
-LEAST, MOST = np.array([0.004, 0.05, 0.5, 0.7, 0.3]), np.array([1.5, 8, 30, 5, 30])
+LEAST, MOST = np.array([0.003, 0.02, 1.5, 0.4, 0.1]), np.array([0.7, 5, 100, 6, 20])
 
 
 class Dispatching:

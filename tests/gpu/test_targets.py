@@ -94,7 +94,7 @@ def test_flexible_kernels(launched, monkeypatch):
     monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.stint", 3000)
     evaluate(shop.replace(), encodings(shop, 1), "gpu", fill_gaps=True)
     monkeypatch.setattr("sched_gpu.flexible.hybrid.CELLS", 100)
-    hybrid = FlexibleShop(flow_shop(30).times, counts=[2] * 5)
+    hybrid = FlexibleShop(hard_shop(40, "plain").times, counts=[2] * 5)
     solve(hybrid, iterations=1, population=2, parameters={"steps": 1}, backend="gpu")
     assert launched == (kernels_in("flexible") | kernels_in("engine")) - PLANTS
 

@@ -16,7 +16,8 @@ from sched_gpu.search.algorithm import BY_TIME, filling
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import chains_from, cull, is_crowd
 
-BATCH, ROUNDS, DISPATCHING = 16, 40, 0.12  # rules in a round; by time, the most rounds and their share of it
+BATCH, ROUNDS = 16, 40  # rules in a round; and by time, the most rounds
+SHARES, HUGE = (0.12, 0.8), 15_000  # their share of the time is the operations over this, as annealing gains ever less
 MOVES = 500_000  # that a thread makes in a second, roughly
 LEAST_MOVES, MOST_CHAINS = 1_500, 32  # a chain is to have so many moves for each operation, and more in a large shop
 LENGTH = 40  # the most moves in a round of annealing, for each pair of operations
@@ -50,13 +51,16 @@ def dispatched(ops: FlexibleOperations, run: Run, count: int, rounds: int) -> tu
     BY_TIME rounds become, in the parameter `passes`, those that were made.
     """
     xp, host, random = ops.xp, ops.backend.to_host, np.random.default_rng(ops.seed)
-    until = run.seconds + DISPATCHING * run.plannable_seconds if rounds == BY_TIME else math.inf
+    share = np.clip(ops.operations / HUGE, *SHARES)
+    until = run.seconds + share * run.plannable_seconds if rounds == BY_TIME else math.inf
     genes = ops.backend.empty((0, 2 * ops.operations), np.int32) if run.start is None else run.start[None].copy()
     values = ops.evaluate(genes) if len(genes) else ops.backend.empty((0,), np.int64)
     size = max(count * is_crowd(count), min(BATCH, 2 + SLOW // (2 * ops.operations)))
-    settings, centre, least = random.random((size, LEAST.size)), np.full(LEAST.size, 0.5), math.inf
-    settings[0] = centre
+    centre, least = np.full(LEAST.size, 0.5), math.inf
     for turn in range(ROUNDS if rounds == BY_TIME else max(1, rounds)):
+        settings = (centre + random.normal(0, 0.04 + 0.22 * 0.85**turn, (size, centre.size))).clip(0, 1)
+        if not turn:
+            settings[0] = centre
         found = ops.dispatching_rules.genes_for(settings)
         run.offer(found, scores := ops.evaluate(found))
         if int(scores.min()) < least:
@@ -66,7 +70,6 @@ def dispatched(ops: FlexibleOperations, run: Run, count: int, rounds: int) -> tu
         genes, values, run.parameters["passes"] = genes[kept], values[kept], max(rounds, turn + 1)
         if run.seconds > until:
             break
-        settings = (centre + random.normal(0, 0.05 + 0.25 * 0.85**turn, settings.shape)).clip(0, 1)
     turns = ops.backend.to_device(np.arange(count) % len(values), np.int64)
     return genes[turns], values[turns]
 
