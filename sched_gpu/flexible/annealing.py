@@ -77,6 +77,8 @@ class Annealing:
             costs = costs._replace(tie=FINE, line=best - margin)
         elif ops.objective == "max-tardiness":
             costs = costs._replace(shift=value if tying else max(0, value - margin))
+        elif ops.objective == "late-jobs" and tying:  # how late a job is must not stand in the makespan's way
+            costs = costs._replace(cap=0, step=round(self._time))
         elif ops.objective == "late-jobs":
             costs = costs._replace(cap=round(HOPE * self._time), step=round(STEP * self._time))
         if tying:

@@ -21,7 +21,8 @@ class Changeovers:
         self.family = self._families[operations]
         self._width = width = shop.constraint("families").roster.count if self else 1
         tables = self._setups.ticks.ravel() if self._setups else np.zeros(width, np.int64)
-        self.times = np.r_[tables, np.broadcast_to(initial.ticks[initial.table_of], (shop.machines, width)).ravel()]
+        first = initial.ticks[initial.table_of] if initial else np.zeros((shop.machines, width), np.int64)
+        self.times = np.r_[tables, first.ravel()]
         self.first_row = tables.size + width * np.arange(shop.machines)
 
     def __bool__(self) -> bool:

@@ -16,14 +16,13 @@ pytestmark = on_plant_kernels
 STRIDE = int(os.environ.get("PLANT_STRIDE", 29))  # 1 tries all 2,048 combinations
 
 
-@pytest.mark.parametrize("objective", REGULAR)
-def test_auto_finds_the_optimum_and_the_shortest_makespan_among_its_equals(objective):
+def test_auto_finds_the_optimum_and_the_shortest_makespan_among_its_equals():
     for number in range(2 ** len(FIELDS) - 1, -1, -STRIDE):
         given = tiny_plant(combination(number), number)
-        result = solve(FlexibleShop(**given), objective=objective, iterations=12, backend="cpu", threads=1)
-        best = Simulation(given).optima()[objective]
-        assert result.lower_bound <= best[0], given
-        assert (result.value, result.makespan)[: len(best)] == best, given
+        for objective, best in Simulation(given).optima().items():
+            result = solve(FlexibleShop(**given), objective=objective, iterations=12, backend="cpu", threads=1)
+            assert result.lower_bound <= best[0], (objective, given)
+            assert (result.value, result.makespan)[: len(best)] == best, (objective, given)
 
 
 def test_every_encoding_has_the_value_of_the_simulation(backend):

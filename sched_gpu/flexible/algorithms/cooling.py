@@ -61,6 +61,7 @@ def dispatched(ops: FlexibleOperations, run: Run, count: int, rounds: int) -> tu
         settings = (centre + random.normal(0, 0.04 + 0.22 * 0.85**turn, (size, centre.size))).clip(0, 1)
         if not turn:
             settings[0] = centre
+            settings = settings[: 2 if size < BATCH else size]  # so that a large shop soon has a schedule
         found = ops.dispatching_rules.genes_for(settings)
         run.offer(found, scores := ops.evaluate(found))
         if int(scores.min()) < least:
@@ -75,22 +76,33 @@ def dispatched(ops: FlexibleOperations, run: Run, count: int, rounds: int) -> tu
 
 
 def cool(ops: FlexibleOperations, run: Run, count: int, steps: int, rounds: int) -> None:
-    """A round cools all chains from the rules' schedules. It ends with the budget, or sooner on a small shop."""
+    """A round cools all chains from the rules' schedules. It ends with the budget, or sooner on a small shop.
+
+    Once the value has met its bound, the rounds seek the makespan, and every other one goes on from the best plan.
+    """
     annealing, starts, generations = ops.annealing, dispatched(ops, run, count, rounds), run.generations()
-    first = WARM if run.start is not None and len(run.history) == 1 else 0
+    first, strict = WARM if run.start is not None and len(run.history) == 1 else 0, False
     end, length = TYING if annealing.breaks_ties else 1, max(2, LENGTH * ops.operations**2 // steps)
     while run.progress < end or not annealing.breaks_ties:
-        chains, phase = ops.chains(*starts), first
+        tying = annealing.is_settled(int(run.value), run.lower_bound)
+        strict = tying and not strict
+        chains, phase = _from_the_best(ops, run, count) if strict else ops.chains(*starts), first
         for done in _shares(run, generations, end, length):
             before, phase = phase, first + (1 - first) * done
-            _advance(ops, run, chains, steps, (before, phase), annealing.is_settled(int(run.value), run.lower_bound))
+            _advance(ops, run, chains, steps, (before, phase), tying, strict)
+            if tying != annealing.is_settled(int(run.value), run.lower_bound):
+                break
             if count >= CULLED and (is_crowd(count) or int(CHOICES * phase) > int(CHOICES * before)):
                 cull(ops, CULLED, [chains.values], chains.current, chains.values)
         first = 0
-    best = ops.backend.to_device(np.asarray(run.best)[None], np.int32)
-    chains = chains_from(ops, count, best, ops.backend.to_device([run.value], np.int64))
+    chains = _from_the_best(ops, run, count)
     for _ in generations:
         _advance(ops, run, chains, steps, (WARM, 1), tying=True, strict=True)
+
+
+def _from_the_best(ops: FlexibleOperations, run: Run, count: int) -> Chains:
+    best = ops.backend.to_device(np.asarray(run.best)[None], np.int32)
+    return chains_from(ops, count, best, ops.backend.to_device([run.value], np.int64))
 
 
 def _shares(run: Run, generations: Iterator[int], end: float, length: int) -> Iterator[float]:
@@ -110,7 +122,7 @@ def _advance(
     steps: int,
     phases: tuple[float, float],
     tying: bool,
-    strict: bool = False,
+    strict: bool,
 ) -> None:
     try:
         ops.annealing.advance(chains, steps, phases, int(run.value), tying, strict)

@@ -76,3 +76,8 @@ def test_a_copy_keeps_them():
 def test_bad_input(given, message):
     with pytest.raises(InputError, match=message):
         FlexibleShop(THREE, **given)
+
+
+def test_tables_of_zeros_are_no_setups():
+    for zeros in ({"initial_setups": [0, 0, 0]}, {"setups": np.zeros((3, 3))}):
+        assert planned(FlexibleShop(THREE, **zeros)).value == 6
