@@ -94,6 +94,8 @@ class FlexibleCore(FlexibleData, Core):
         due = self.constraint("due")
         if objective in objectives.OF_LATENESS and not due:
             log.warning("No due dates were given, so no job is late, and the shortest makespan wins.")
+        if objective == "earliness-tardiness" and self.constraint("weight"):
+            log.warning("The weights are not used: earliness-tardiness counts all jobs alike.")
         if objective != "earliness-tardiness" or due.dated.all():
             return {}
         lacking = "Some jobs have no due date" if due else "No due dates were given"

@@ -118,6 +118,9 @@ def fields_of(shop: Shop, node: Node, name: str) -> ShopFields:
     own, counts = {name: node} if name not in top else top, core(shop).constraint("counts")
     roster, names = core(shop).constraint("families").roster, list(counts.kinds.names or ())
     facts = {"families": list(roster.names or ()) or roster.count, "counts": counts.argument}
+    for key, ours in (("families", facts["families"]), ("machines", names or counts.kinds.count)):
+        if key in own and own[key].value != ours:
+            raise own[key].fault("these must be the shop's, in its order")
     known = {key: Node(value, "") for key, value in facts.items() if value}
     return ShopFields(known | own, [], [], counts.kinds.count, names or None, clock=core(shop).clock)
 

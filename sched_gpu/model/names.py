@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Integral
 
 from sched_gpu.model.errors import InputError
@@ -31,7 +31,11 @@ def finder(names: Iterable[str] | None) -> Callable[[str], int | None]:
     exact = {name: k for k, name in enumerate(names or ())}
     uses = Counter(name.casefold() for name in exact)
     folded = {name.casefold(): k for name, k in exact.items() if uses[name.casefold()] == 1}
-    return lambda name: exact.get(name, folded.get(name.casefold()))
+    return partial(_place_in, exact, folded)  # no lambda, as a shop that holds it must pickle
+
+
+def _place_in(exact: dict[str, int], folded: dict[str, int], name: str) -> int | None:
+    return exact.get(name, folded.get(name.casefold()))
 
 
 class Roster:

@@ -1,6 +1,7 @@
 """A plant's fields in JSON, in the public layouts, and in flags and further files."""
 
 import json
+import pickle
 from datetime import datetime
 from pathlib import Path
 
@@ -37,8 +38,8 @@ def written(content, name="shop.json"):
     return name
 
 
-def test_every_field():
-    shop = read(written(PLANT))
+def test_every_field_is_read_and_survives_the_way_to_a_worker():
+    shop = pickle.loads(pickle.dumps(read(written(PLANT))))
     assert (shop.machine_names, shop.counts, shop.begin) == (
         ("Lathe 1", "Lathe 2", "Pack"),
         [2, 1],
@@ -134,6 +135,7 @@ def test_setups_by_machine_and_before_the_first_job(caplog):
         ("setups", ",red,blue\nred,0,\nblue,1,0\n", "line 2: expected 2 times"),
         ("setups", "from,to,time\nred,blue,4\nred,blue,5\n", "line 3: .* has another time above"),
         ("setups", "from,to,time,machine\nred,blue,4,Drill\n", "cell D2: 'Drill' is not one of"),
+        ("setups", '{"families": ["blue", "red"], "setups": [[0, 1], [2, 0]]}', "must be the shop's, in its order"),
         ("breaks", "machine,from,to\nSaw,9,2\n", "cell C2: the break ends before it starts"),
         ("breaks", "machine,from,to\nSaw,,2\n", "cell B2: the cell is empty"),
         ("breaks", "Saw,2027-01-11,2027-01-12\n", "cell B1: .* needs a `begin`"),

@@ -27,8 +27,8 @@ def test_without_due_dates_nothing_is_late(caplog):
 
 
 def test_a_job_without_a_date_gets_one_under_earliness(caplog):
-    assert quickly(SHOP, objective="earliness-tardiness").shop.due.tolist() == [2, 3, 2]
-    assert "Some jobs have no due date" in caplog.text
+    assert quickly(SHOP.replace(weight=[1, 2, 3]), objective="earliness-tardiness").shop.due.tolist() == [2, 3, 2]
+    assert "Some jobs have no due date" in caplog.text and "The weights are not used" in caplog.text
 
 
 def test_a_negative_weight():
