@@ -29,12 +29,11 @@ class Annealing:
         self._scoring, bits = Scoring.of(b, ops.objective), lineup.mark_bits(m)
         self._cold = COLD * min(1, SETTLED / n) ** 0.5
         self._time = max(1.0, float(np.minimum.reduceat(b.time, b.first_option[:-1]).mean()) + typical_setup(b) / 2)
-        self._weight = mean_weight(b.stakes(ops.objective)[0].weight)
         self._reach = moves.Reach(
             mark_bits=bits,
             time=round(self._time),
             doublings=max(2, b.jobs.bit_length()),
-            price=round(FINE * self._weight),
+            price=round(FINE * mean_weight(b.stakes(ops.objective)[0].weight)),
             choices=int(b.time.size > n),
             families=int(bool(b.changeovers)),
         )

@@ -60,16 +60,13 @@ class FlexibleOperations(Operations):
         self.evaluating_children = self.filling_gaps if self._children_fill_gaps else self.evaluating
         lagging = bool(backlog.wait.any()) and n > LARGE  # windows know no waits
         self.anneals = objective in OF_COMPLETIONS or objective == "makespan" and (backlog.intricate or lagging)
-        self.improving = (
-            self.annealing.kernel
-            if self.anneals
-            else {
-                "makespan": timing(tabu.search, tables.graph),
-                "max-workload": timing(anneal.balance),
-                "total-workload": self.filling_gaps,
-                "earliness-tardiness": timing(anneal.punctuate),
-            }[objective]
-        )
+        searches = {
+            "makespan": timing(tabu.search, tables.graph),
+            "max-workload": timing(anneal.balance),
+            "total-workload": self.filling_gaps,
+            "earliness-tardiness": timing(anneal.punctuate),
+        }
+        self.improving = self.annealing.kernel if self.anneals else searches[objective]
         self._windows: Windows | None = None
 
     @cached_property

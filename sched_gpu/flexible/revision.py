@@ -70,11 +70,7 @@ def _without(shop: Shop, cancelled: list[int], left: np.ndarray, plan: Schedule,
     """What has started of a cancelled job stays, and is neither late nor early."""
     if not left.any():
         raise InputError("nothing would be left of the plan" + "; solve the new jobs by themselves" * (add is not None))
-    names, first, after = (
-        labels(shop.job_names, shop.jobs, ""),
-        core(shop).first_operation,
-        core(shop).constraint("after"),
-    )
+    names, after = labels(shop.job_names, shop.jobs, ""), core(shop).constraint("after")
     for job in cancelled:
         if left[job]:
             log.warning(
@@ -82,7 +78,7 @@ def _without(shop: Shop, cancelled: list[int], left: np.ndarray, plan: Schedule,
             )
         for other in set(after.assembly[after.part == job].tolist()) - set(cancelled):
             log.warning("Job %s no longer waits for job %s, which is cancelled.", names[other], names[job])
-    ends = in_units(plan.end[first[:-1] + left - 1], core(shop).scale).tolist()
+    ends = in_units(plan.end[core(shop).first_operation[:-1] + left - 1], core(shop).scale).tolist()
     return merging.without(
         shop, left, {job: ends[job] if objective == "earliness-tardiness" else None for job in cancelled}
     )

@@ -50,11 +50,8 @@ class Timetable:
 
     def needs(self, i: int) -> list[int]:
         """The operations that it comes directly after."""
-        return [
-            *self._parts.get(i, ()),
-            *[i - 1] * (self.job[i - 1] == self.job[i]),
-            *[self.previous[i]] * (self.previous[i] >= 0),
-        ]
+        by_job = i - 1 if self.job[i - 1] == self.job[i] else -1
+        return [other for other in (*self._parts.get(i, ()), by_job, self.previous[i]) if other >= 0]
 
     def ready(self, i: int) -> int:
         """Given the ends of those, but for a break."""

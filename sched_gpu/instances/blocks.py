@@ -54,9 +54,8 @@ def blocks_of(table: Table) -> list[Block]:
 
 def size_of(table: Table, block: Block) -> tuple[int, int]:
     jobs, machines = (whole_number(cell) for cell in (block.counts + [""])[:2])
-    arcs = (
-        len(block.counts) == 3 and jobs is not None and len(block.rows) == jobs + (machines or 0)
-    )  # see plant_layouts.py
+    # In a precedence graph the second number counts the arcs, of which there may be none, or very many.
+    arcs = len(block.counts) == 3 and len(block.rows) == (jobs or 0) + (machines or 0)
     if jobs is None or machines is None or min(jobs, machines + arcs) < 1 or len(block.counts) > 6:
         shown = " ".join(block.counts[:8])
         raise table.fault(block.line, None, f"expected the numbers of jobs and machines, each 1 or more, not {shown!r}")

@@ -98,11 +98,8 @@ def _layout(body: Body, block: Block) -> str:
 def _whole_fjs(body: Body) -> None:
     """With nothing behind its jobs but, perhaps, as many rows as its setups have."""
     routes, _, rest = fjs_routes(body)
-    if (
-        len(rest) not in (0, body.machines * sum(map(len, routes)))
-        or rest
-        and len(rest[0].cells) * body.machines != len(rest)
-    ):
+    operations = sum(map(len, routes))
+    if rest and (len(rest), len(rest[0].cells)) != (body.machines * operations, operations):
         raise InputError("numbers are left over")
 
 

@@ -90,9 +90,9 @@ def _settled(kind: "Kind", top: dict[str, Node], of_jobs: set[str], overtaking: 
             raise top.get(name, top["jobs"]).fault(
                 f'"{name}" is a field of {"each job" if known[name] else "the shop"}'
             )
-    unused = top.keys() - COMMON - known.keys() | of_jobs - {"name", kind.work} - {
-        name for name in known if known[name]
-    }
+    used_in_jobs = {"name", kind.work, *(name for name, in_jobs in known.items() if in_jobs)}
+    used_in_shop = COMMON | known.keys() - used_in_jobs
+    unused = top.keys() - used_in_shop | of_jobs - used_in_jobs
     if unused:
         log.warning("Not used by a %s: %s.", title, ", ".join(map(repr, sorted(unused))))
     return kind
