@@ -98,7 +98,10 @@ class FlexibleOperations(Operations):
 
     def evaluate_checked(self, given: Array, fill_gaps: bool = False) -> tuple[Array, Array]:
         genes, faulty = self.checked(given)
-        return None if faulty.any() else self.evaluate(genes, fill_gaps) // self._radix, faulty
+        if faulty.any():
+            return None, faulty
+        scores = self.evaluate(genes, fill_gaps)
+        return scores if self._radix == 1 else scores // self._radix, faulty
 
     def evaluate(self, genes: Array, fill_gaps: bool = False, objective: str = "") -> Array:
         """Filling gaps rewrites each order, so that appending gives the same schedule from then on."""

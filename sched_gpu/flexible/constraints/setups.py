@@ -21,7 +21,7 @@ class SetupTables(Timed):
     axes: ClassVar[int]  # of one table
 
     def __init__(self, given: Any, families: JobFamilies, outline: Outline) -> None:
-        self._outline, self._families = outline, families
+        self._families = families
         self.ticks, self.table_of = np.zeros((1,) * (self.axes + 1), np.int64), np.zeros(outline.machines, np.int64)
         if given is None:
             return
