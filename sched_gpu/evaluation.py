@@ -61,7 +61,7 @@ def best_insertions(
     ops = _operations(shop, objective, backend, device_of(permutations) if device is None else device, threads)
     with ops.backend.active():
         values, positions = _in_batches(shop, ops, permutations, ops.best_insertions_checked, [(shop.jobs,)] * 2)
-        return in_units(values, core(shop).scale), positions
+        return in_units(values, core(shop).divisor(objective)), positions
 
 
 def _operations(shop: Shop, objective: str, name: str, device: int | None, threads: int | None) -> Any:

@@ -76,7 +76,9 @@ def _launch(words: Any, slot: int) -> bool:
 @cache
 def _linker(constants: Constants) -> Linker:
     named = dict(constants)
-    return Linker(translate, intrinsic, named, primitives(named.get("BITS", 32), named.get("MACHINES", 0)))
+    return Linker(
+        translate, intrinsic, named, primitives(named.get("BITS", 32), named.get("HELD", 0), named.get("ROOM", 1))
+    )
 
 
 @global_compiler_lock

@@ -3,7 +3,7 @@
 LLVM splits the generic vectors into whatever the processor has: AVX-512, AVX2, SSE or NEON.
 """
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from llvmlite import ir
@@ -34,8 +34,8 @@ install(extending)
 loops.install(extending)
 
 
-def primitives(bits: int, machines: int) -> dict[str, Any]:
-    """`machines` is the length of arrays in registers, or 0 to keep them in scratch memory."""
+def primitives(bits: int, machines: int, spare: int = 1) -> dict[str, Any]:
+    """`machines` is the length of arrays in registers, or 0 to keep them in scratch memory. `spare` is ROOM."""
     kind = Lanes(bits, LANES)
 
     def member(context: Any) -> Any:
@@ -104,11 +104,9 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
         side = 128 // width
 
         def chunk(column: Any, count: int) -> None:
-            """Narrow items are transposed several to a lane, and then taken apart."""
             packed = _transposed(builder, rows_at(column), bits)
             for offset in range(min(side, count)):
-                index, shift = divmod(offset * width, bits)
-                vector = builder.and_(builder.lshr(packed[index], kind.llvm(shift)), kind.llvm((1 << width) - 1))
+                vector = _part(builder, packed, offset, width)
                 write_item(builder, out, target, builder.add(column, I64(offset)), vector, kind)
 
         for column in range(0, machines, side):
@@ -131,14 +129,38 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
             def rows_at(column: Any) -> Any:
                 chunk = b.udiv(column, I64(128 // table.row.dtype.bitwidth))
                 row = b.gep(b.extract_value(rows, 0), [b.mul(chunk, b.extract_value(rows, 1))])
-                # Loading an offset again is cheaper than the spill that keeping 32 of them would cause.
-                return lambda lane: b.gep(
-                    row, [b.zext(b.load_atomic(b.gep(offsets, [I64(lane * TILE)]), "monotonic", 4), I64)]
-                )
+                return partial(_at_offset, b, row, offsets, TILE)
 
             transpose_into(b, out, target, columns, table, rows_at)
 
         return emitting(types.none, (table, tile, types.int64, out), emit)
+
+    def room(context: Any) -> Any:
+        result = Pointer(types.Integer.from_bitwidth(bits), LANES, kind, "vector")
+        return emitting(result, (), lambda builder: allocate(builder, kind.llvm, spare))
+
+    def picked_rows(context: Any, table: Any, major: Any, length: Any, minor: Any, count: Any, out: Any) -> Any:
+        width, words = table.row.dtype.bitwidth, ir.VectorType(I32, LANES)
+
+        def emit(b: Any, rows: Any, high: Any, factor: Any, low: Any, columns: Any, target: Any) -> Any:
+            first, stride = b.extract_value(rows, 0), repeat(b, b.trunc(b.extract_value(rows, 1), I32), LANES)
+            row = b.add(b.mul(resize(b, high, words), repeat(b, factor, LANES)), resize(b, low, words))
+            offsets = allocate(b, words, 1)
+            b.store(b.mul(row, stride), b.bitcast(offsets, words.as_pointer()))
+            with cgutils.for_range_slice(b, I64(0), columns, I64(128 // width)) as (column, _):
+                packed, done = _transposed(b, partial(_at_offset, b, b.gep(first, [column]), offsets, 1), bits), None
+                for offset in range(128 // width):
+                    if offset and offset % 4 == 0:  # the rest may be padding
+                        more, done = b.append_basic_block(), done or b.append_basic_block()
+                        b.cbranch(b.icmp_signed("<", b.add(column, I64(offset)), columns), more, done)
+                        b.position_at_end(more)
+                    write_item(b, out, target, b.add(column, I64(offset)), _part(b, packed, offset, width), kind)
+                if done:
+                    b.branch(done)
+                    b.position_at_end(done)
+            return target
+
+        return emitting(out, (table, major, types.int32, minor, types.int64, out), emit)
 
     def registers(context: Any, memory: Any) -> Any:
         result, size = Pointer(memory.dtype, LANES, kind, "vector"), machines
@@ -169,7 +191,7 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
     lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, blend, load, store, vectors, spread, gather)
     found = {
         function.__name__: intrinsic(function)
-        for function in (member, sync, add, peek, pinned, prefetch, gather_tile, reals_at, *lanewise)
+        for function in (member, sync, add, peek, pinned, prefetch, gather_tile, room, picked_rows, reals_at, *lanewise)
     }
     found |= dict.fromkeys(("team_min", "team_sum", "running_max", "from_last", "vote", "afresh"), intrinsic(alone))
     found |= {"own_min": _extreme(min, "<"), "own_max": _extreme(max, ">")}
@@ -203,6 +225,19 @@ def _reduce(builder: Any, operation: str, vector: Any) -> Any:
     signature = ir.FunctionType(vector.type.element, [vector.type])
     name = f"llvm.vector.reduce.{operation}.v{LANES}{vector.type.element}"
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [vector])
+
+
+def _at_offset(builder: Any, row: Any, offsets: Any, apart: int, lane: int) -> Any:
+    """Loading an offset again is cheaper than the spill that keeping 32 of them would cause."""
+    offset = builder.load_atomic(builder.gep(offsets, [I64(lane * apart)]), "monotonic", 4)
+    return builder.gep(row, [builder.zext(offset, I64)])
+
+
+def _part(builder: Any, packed: list[Any], column: int, width: int) -> Any:
+    """Narrow items are transposed several to a lane, and then taken apart."""
+    kind = packed[0].type
+    index, shift = divmod(column * width, kind.element.width)
+    return builder.and_(builder.lshr(packed[index], kind(shift)), kind((1 << width) - 1))
 
 
 def _transposed(builder: Any, row_of: Any, bits: int) -> list[Any]:

@@ -23,8 +23,9 @@ class Operations:
         self.drawing = self.launch(random.draw)
 
     def launch(self, kernel: Any, spaces: Any = None, *tables: Packed, constants: Constants = ()) -> Launch:
-        if not (launch := self._launches.get((kernel, constants))):
-            launch = self._launches[kernel, constants] = self.backend.launch_class(kernel, constants, spaces, tables)
+        key = kernel, constants, *map(id, tables)
+        if not (launch := self._launches.get(key)):
+            launch = self._launches[key] = self.backend.launch_class(kernel, constants, spaces, tables)
         return launch
 
     def run(self, launch: Launch, items: int, *arguments: Any) -> None:

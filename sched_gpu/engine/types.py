@@ -139,6 +139,7 @@ ARITHMETIC: dict[Any, Callable[..., Any]] = {max: _pick(">"), min: _pick("<")}
 for _name in ("add", "sub", "mul", "xor", "and_", "or_"):
     ARITHMETIC[getattr(operator, _name)] = getattr(ir.IRBuilder, _name)
     ARITHMETIC[getattr(operator, "i" + _name.rstrip("_"))] = getattr(ir.IRBuilder, _name)
+ARITHMETIC[operator.rshift] = ir.IRBuilder.lshr
 
 
 def _product(builder: Any, a: Any, b: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sched_gpu.common.stakes import OF_LATENESS
 from sched_gpu.engine.language.population import Chains
 from sched_gpu.engine.language.team import NEVER
 from sched_gpu.engine.launch import Space
@@ -9,8 +10,7 @@ from sched_gpu.engine.operations import Operations
 from sched_gpu.flexible.backlog import Backlog
 from sched_gpu.flexible.kernels import lineup, moves, shifting, temper
 from sched_gpu.flexible.kernels.costs import FINE, Costs
-from sched_gpu.flexible.objectives import OBJECTIVES, OF_LATENESS
-from sched_gpu.flexible.plant import Scoring, mean_weight
+from sched_gpu.flexible.objectives import OBJECTIVES
 from sched_gpu.flexible.tables import FlexibleTables
 
 FUEL = 4_000  # a GPU's instructions that a launch may use for each of its steps, on average
@@ -26,14 +26,14 @@ class Annealing:
 
     def __init__(self, ops: Operations, backlog: Backlog, tables: FlexibleTables) -> None:
         self._ops, b, n, m = ops, backlog, backlog.operations, backlog.machines
-        self._scoring, bits = Scoring.of(b, ops.objective), lineup.mark_bits(m)
+        self._scoring, bits = b.scoring(ops.objective), lineup.mark_bits(m)
         self._cold = COLD * min(1, SETTLED / n) ** 0.5
         self._time = max(1.0, float(np.minimum.reduceat(b.time, b.first_option[:-1]).mean()) + typical_setup(b) / 2)
         self._reach = moves.Reach(
             mark_bits=bits,
             time=round(self._time),
             doublings=max(2, b.jobs.bit_length()),
-            price=round(FINE * mean_weight(b.stakes(ops.objective)[0].weight)),
+            price=round(FINE * b.stakes(ops.objective)[0].mean_weight),
             choices=int(b.time.size > n),
             families=int(bool(b.changeovers)),
         )

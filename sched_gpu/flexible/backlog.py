@@ -6,10 +6,10 @@ from itertools import groupby
 
 import numpy as np
 
+from sched_gpu.common.stakes import OF_LATENESS, Scoring, Stakes
 from sched_gpu.flexible.changeovers import Changeovers
 from sched_gpu.flexible.constraints.base import EARLIEST
 from sched_gpu.flexible.data import FlexibleData
-from sched_gpu.flexible.objectives import Stakes
 from sched_gpu.model import units
 from sched_gpu.model.schedule import Schedule
 
@@ -62,7 +62,7 @@ class Backlog:
         under_way = (step[own] > 0) & started[own - 1]
         arrival = (end[own - 1] + waits[own - 1] + self.lags[machine[own - 1], self.machine]) * under_way
         self.earliest = np.maximum(np.maximum(free[self.machine], arrival), parts_done[job[own]])
-        for constraint in shop.in_force:
+        for constraint in shop.delaying:
             self.earliest = constraint.earliest_starts(self.earliest, job[own], self.machine)
         wanted = [each.recurrence for each in shop.in_force if each.recurrence] + [EARLIEST] * bool(self.earliest.any())
         self.recurrences = tuple(sorted(set(wanted)))
@@ -79,6 +79,19 @@ class Backlog:
         if past is not None:
             self.changeovers.carry_over(past, now, self.calendars)
         self.intricate = bool(self.changeovers or self.calendars or self.part.size)
+
+    def scoring(self, objective: str) -> Scoring:
+        if objective not in OF_LATENESS:
+            return Scoring()
+        stakes, past = self.stakes(objective)
+        return Scoring.fitting(stakes.cost(np.full(self.jobs, self.horizon), objective, past), self.horizon)
+
+    def old_then_new(self) -> np.ndarray:
+        """The genes of the old plan with the new jobs behind it, so that the search ends no worse than that."""
+        assert self.past is not None
+        old, total = self.past.start.size, self.shop.operations
+        fastest = self.machine[self.plain_genes()[2 * self.operations - (total - old) :]]
+        return self.genes_of(np.r_[self.past.ranks, old:total], np.r_[self.past.machine, fastest])
 
     def stakes(self, objective: str) -> tuple[Stakes, int]:
         """Of these jobs, and the cost of those whose last operation has started."""

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible import bounds, encodings, merging, objectives, rules
+from sched_gpu.common import stakes
+from sched_gpu.common.core import CommonCore
+from sched_gpu.flexible import bounds, encodings, objectives, rules
 from sched_gpu.flexible.backlog import Backlog
 from sched_gpu.flexible.data import FlexibleData
 from sched_gpu.flexible.stages import stages_of
 from sched_gpu.model.audit import Audit
-from sched_gpu.model.core import NO_DATE, Core, Routes
-from sched_gpu.model.dates import Clock
+from sched_gpu.model.core import Routes
 from sched_gpu.model.names import Names
 from sched_gpu.model.news import News, Revision
 from sched_gpu.model.schedule import Schedule
@@ -22,7 +23,7 @@ from sched_gpu.model.units import in_units
 log = logging.getLogger("sched_gpu")
 
 
-class FlexibleCore(FlexibleData, Core):
+class FlexibleCore(FlexibleData, CommonCore):
     objectives = objectives.OBJECTIVES
     sequenced = False
     layouts = ("fjs", "jsp")
@@ -35,10 +36,6 @@ class FlexibleCore(FlexibleData, Core):
         if self.constraint("counts") and stages_of(self) is not None:
             return "hybrid flow shop"
         return "flexible job shop" if self.ticks.size > self.operations else "job shop"
-
-    @property
-    def clock(self) -> Clock:
-        return self.constraint("begin").clock
 
     @property
     def routes(self) -> Routes:
@@ -65,13 +62,7 @@ class FlexibleCore(FlexibleData, Core):
         return {"also": [each.description for each in self.in_force if each.description] or None}
 
     def needs_format_2(self, objective: str) -> bool:
-        return objective in objectives.OF_COMPLETIONS or any(each.needs_format_2 for each in self.in_force)
-
-    def operation_names(self) -> list[str] | None:
-        return names.of_operation if (names := self.constraint("operation_names")) else None
-
-    def due_dates(self) -> np.ndarray | None:
-        return np.where(due.dated, due.ticks, NO_DATE) if (due := self.constraint("due")) else None
+        return objective in stakes.OF_COMPLETIONS or any(each.needs_format_2 for each in self.in_force)
 
     def stops(self, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
         calendars, setups = self.calendars(until := int(schedule.end.max())), self.setups_in(schedule)
@@ -92,8 +83,7 @@ class FlexibleCore(FlexibleData, Core):
 
     def defaults_for(self, objective: str) -> dict[str, Any]:
         due = self.constraint("due")
-        if objective in objectives.OF_LATENESS and not due:
-            log.warning("No due dates were given, so no job is late, and the shortest makespan wins.")
+        stakes.note_lack_of_dates(self, objective)
         if objective == "earliness-tardiness" and self.constraint("weight"):
             log.warning("The weights are not used: earliness-tardiness counts all jobs alike.")
         if objective != "earliness-tardiness" or due.dated.all():
@@ -126,8 +116,8 @@ class FlexibleCore(FlexibleData, Core):
         return revised(shop, plan, news, objective)
 
     def problem_after(self, objective: str, past: Schedule, now: int) -> tuple[Any, np.ndarray]:
-        backlog = Backlog(self, past, now)
-        return _problem(backlog, objective), merging.old_then_new(backlog)
+        problem = _problem(Backlog(self, past, now), objective)
+        return problem, problem.old_then_new
 
 
 def _problem(backlog: Backlog, objective: str) -> Any:

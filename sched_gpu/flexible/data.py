@@ -8,19 +8,19 @@ from sched_gpu.flexible.calendars import Calendars
 from sched_gpu.flexible.constraints.base import FlexibleConstraint
 from sched_gpu.flexible.routes import Options
 from sched_gpu.model import units
+from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.core import ShopData
-from sched_gpu.model.schedule import Schedule
 
 
 class FlexibleData(ShopData):
     """`ticks` and `option_machine` go by option. No schedule that a search builds ends after `horizon`."""
 
-    def __init__(self, options: Options, machines: int, constraints: Sequence[FlexibleConstraint]) -> None:
+    def __init__(self, options: Options, machines: int, constraints: Sequence[Constraint]) -> None:
         self.first_operation, self.first_option = options.first_operation, options.first_option
         self.jobs, self.operations = len(self.first_operation) - 1, len(self.first_option) - 1
         self.machines, self.option_machine = machines, options.machine
-        self.constraints: Sequence[FlexibleConstraint] = constraints
-        self.in_force: Sequence[FlexibleConstraint] = [each for each in constraints if each]
+        self.constraints, self.in_force = constraints, [each for each in constraints if each]
+        self.delaying = [each for each in self.in_force if isinstance(each, FlexibleConstraint)]
 
         self.ticks, self.scale = options.ticks, options.scale
         self.refine(max(each.scale for each in constraints))
@@ -40,7 +40,7 @@ class FlexibleData(ShopData):
     def lags(self) -> np.ndarray:
         """[a, b]: the least time from the end of an operation on machine a to its job's next start on machine b."""
         lags = np.zeros((self.machines, self.machines), np.int64)
-        for constraint in self.in_force:
+        for constraint in self.delaying:
             lags = constraint.lags(lags)
         return lags
 
@@ -50,9 +50,3 @@ class FlexibleData(ShopData):
     def options_on(self, machine: np.ndarray) -> np.ndarray:
         """For each option, whether its operation is on its machine."""
         return self.option_machine == np.repeat(machine, np.diff(self.first_option))
-
-    def setups_in(self, schedule: Schedule) -> np.ndarray:
-        """The setup before each operation."""
-        previous = schedule.previous
-        between, first = (self.constraint(name).before for name in ("setups", "initial_setups"))
-        return between(schedule.machine, previous) + first(schedule.machine, previous)

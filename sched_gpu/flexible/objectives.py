@@ -1,42 +1,17 @@
 """A flexible shop's objectives, from a schedule, in ticks."""
 
-from typing import NamedTuple
-
 import numpy as np
 
+from sched_gpu.common import stakes
+from sched_gpu.common.stakes import OF_COMPLETIONS, Stakes
 from sched_gpu.flexible.data import FlexibleData
 from sched_gpu.model.errors import CheckError
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.units import in_units
 
 WORKLOADS = ("max-workload", "total-workload")
-OF_LATENESS = ("tardiness", "late-jobs", "max-tardiness")  # under these, a tie goes to the shorter makespan
-OF_COMPLETIONS = (*OF_LATENESS, "flowtime")
 OBJECTIVES = ("makespan", *WORKLOADS, "earliness-tardiness", *OF_COMPLETIONS)
 DEFAULT_DUE = "release + (1 + 0.3 n/m) x the job's sum of mean operation times"
-
-
-class Stakes(NamedTuple):
-    """By job: from when on its completion counts under an objective, and how much. Flow time counts from 0."""
-
-    due: np.ndarray
-    weight: np.ndarray
-
-    @classmethod
-    def of(cls, shop: FlexibleData, objective: str) -> "Stakes":
-        if objective not in OF_LATENESS:
-            return cls(np.zeros(shop.jobs, np.int64), np.full(shop.jobs, int(objective == "flowtime")))
-        due, weight = shop.constraint("due"), shop.constraint("weight").whole
-        return cls(due.ticks, due.dated * (1 if objective == "max-tardiness" else weight))
-
-    def among(self, jobs: np.ndarray) -> "Stakes":
-        return Stakes(self.due[jobs], self.weight[jobs])
-
-    def cost(self, completions: np.ndarray, objective: str, past: int = 0) -> int:
-        """`past` is that of other jobs."""
-        late = np.maximum(completions - self.due, 0)
-        costs = self.weight * (late > 0 if objective == "late-jobs" else late)
-        return int(costs.max(initial=past) if objective == "max-tardiness" else past + costs.sum())
 
 
 def value(shop: FlexibleData, schedule: Schedule, objective: str) -> int:
@@ -55,9 +30,7 @@ def value(shop: FlexibleData, schedule: Schedule, objective: str) -> int:
 
 
 def divisor(shop: FlexibleData, objective: str) -> int:
-    weights = shop.constraint("weight").divisor
-    special = {"earliness-tardiness": shop.scale * shop.jobs, "tardiness": shop.scale * weights, "late-jobs": weights}
-    return special.get(objective, shop.scale)
+    return shop.scale * shop.jobs if objective == "earliness-tardiness" else stakes.divisor(shop, objective)
 
 
 def with_default_due_dates(shop: FlexibleData) -> np.ndarray:

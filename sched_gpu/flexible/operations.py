@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sched_gpu.common.stakes import OF_COMPLETIONS
 from sched_gpu.engine.backend import Array, Backend
 from sched_gpu.engine.language.population import Chains
 from sched_gpu.engine.language.random import ONE
@@ -19,8 +20,7 @@ from sched_gpu.flexible.hybrid import Hybrid, plain_stages
 from sched_gpu.flexible.kernels import anneal, breed, construct, decode, encodings, passes, redispatch, tabu
 from sched_gpu.flexible.kernels.data import LOOKBACK
 from sched_gpu.flexible.kernels.neighbours import REACH
-from sched_gpu.flexible.objectives import OBJECTIVES, OF_COMPLETIONS
-from sched_gpu.flexible.plant import Scoring
+from sched_gpu.flexible.objectives import OBJECTIVES
 from sched_gpu.flexible.tables import FlexibleTables
 from sched_gpu.flexible.windows import Windows
 
@@ -42,7 +42,7 @@ class FlexibleOperations(Operations):
         self.mean_time = float(np.minimum.reduceat(backlog.time, backlog.first_option[:-1]).mean())
         self.most_steps = max(1, FUEL // (n + backlog.time.size // 4))
         self._objective = OBJECTIVES.index(objective)
-        self._radix = Scoring.of(backlog, objective).radix
+        self._radix = backlog.scoring(objective).radix
         self._children_fill_gaps = objective != "earliness-tardiness"
 
         def timing(kernel: Any, spaces: Any = tables.work) -> Launch:

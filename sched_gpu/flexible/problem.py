@@ -1,16 +1,16 @@
 """A flexible shop as a run needs it. An individual is a row of genes: see backlog.py."""
 
 from contextlib import AbstractContextManager, nullcontext
+from functools import cached_property
 
 import numpy as np
 
+from sched_gpu.common.stakes import OF_LATENESS
 from sched_gpu.engine.backend import Backend
-from sched_gpu.flexible import merging, objectives
 from sched_gpu.flexible.backlog import Backlog
 from sched_gpu.flexible.bounds import lower_bound
 from sched_gpu.flexible.encodings import unable
 from sched_gpu.flexible.operations import FlexibleOperations
-from sched_gpu.flexible.plant import Scoring
 from sched_gpu.flexible.reference import reference_value
 from sched_gpu.flexible.settling import settling
 from sched_gpu.flexible.timetable import timetable
@@ -23,7 +23,7 @@ from sched_gpu.search.run import Run
 
 class FlexibleProblem(Problem):
     def __init__(self, backlog: Backlog, objective: str) -> None:
-        self.backlog, self.objective, self._scoring = backlog, objective, Scoring.of(backlog, objective)
+        self.backlog, self.objective, self._scoring = backlog, objective, backlog.scoring(objective)
         self.default_seconds, self.radix = min(max(0.04 * backlog.operations, 1), 60), self._scoring.radix
 
     def operations(self, backend: Backend, seed: int) -> FlexibleOperations:
@@ -33,7 +33,7 @@ class FlexibleProblem(Problem):
         return self._scoring.score(core(shop).value(schedule, self.objective), int(schedule.end.max()))
 
     def lower_bound(self) -> int:
-        makespan = lower_bound(self.backlog, "makespan") if self.objective in objectives.OF_LATENESS else 0
+        makespan = lower_bound(self.backlog, "makespan") if self.objective in OF_LATENESS else 0
         return self._scoring.score(lower_bound(self.backlog, self.objective), makespan)
 
     def plain_individual(self) -> np.ndarray:
@@ -50,8 +50,12 @@ class FlexibleProblem(Problem):
             raise InputError(f"the warm start does not fit the shop: {fault}")
         return self.backlog.genes_of(schedule.ranks, schedule.machine)
 
+    @cached_property
+    def old_then_new(self) -> np.ndarray:
+        return self.backlog.old_then_new()
+
     def finishing(self, ops: FlexibleOperations, run: Run) -> AbstractContextManager[None]:
-        return nullcontext() if self.backlog.past is None else settling(ops, run, merging.old_then_new(self.backlog))
+        return nullcontext() if self.backlog.past is None else settling(ops, run, self.old_then_new)
 
     def timetable(self, individual: np.ndarray) -> Schedule:
         return timetable(self.backlog, individual, self.objective)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from sched_gpu.common.stakes import OF_COMPLETIONS
 from sched_gpu.flexible.backlog import Backlog
-from sched_gpu.flexible.objectives import OF_COMPLETIONS
 from sched_gpu.flexible.timetable import is_timed_exactly
 
 

@@ -6,7 +6,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from sched_gpu.flexible import merging, mishaps
+from sched_gpu.common import merging
+from sched_gpu.flexible import mishaps
 from sched_gpu.flexible.backlog import Backlog
 from sched_gpu.flexible.data import FlexibleData
 from sched_gpu.flexible.timetable import Timetable

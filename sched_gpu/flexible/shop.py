@@ -7,21 +7,21 @@ from typing import Any
 
 import numpy as np
 
+from sched_gpu.common.constraints.base import Outline, is_list
+from sched_gpu.common.constraints.calendar import Begin, Unit
+from sched_gpu.common.constraints.due import Due
+from sched_gpu.common.constraints.families import Families, JobFamilies
+from sched_gpu.common.constraints.operation_names import OperationNames
+from sched_gpu.common.constraints.setups import InitialSetups, Setups
+from sched_gpu.common.constraints.weight import Weight
 from sched_gpu.flexible.constraints.after import After
-from sched_gpu.flexible.constraints.base import Outline, is_list
 from sched_gpu.flexible.constraints.breaks import Breaks
-from sched_gpu.flexible.constraints.calendar import Begin, Unit
 from sched_gpu.flexible.constraints.counts import Counts
-from sched_gpu.flexible.constraints.due import Due
-from sched_gpu.flexible.constraints.families import Families, JobFamilies
-from sched_gpu.flexible.constraints.operation_names import OperationNames
 from sched_gpu.flexible.constraints.ready import Ready
 from sched_gpu.flexible.constraints.release import Release
-from sched_gpu.flexible.constraints.setups import InitialSetups, Setups
 from sched_gpu.flexible.constraints.shifts import Shifts
 from sched_gpu.flexible.constraints.transport import Transport
 from sched_gpu.flexible.constraints.waits import Waits
-from sched_gpu.flexible.constraints.weight import Weight
 from sched_gpu.flexible.core import FlexibleCore
 from sched_gpu.flexible.routes import from_times, options_of
 from sched_gpu.model import limits
@@ -29,7 +29,7 @@ from sched_gpu.model.core import Routes
 from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.names import checked_names
-from sched_gpu.model.shop import Shop, core, kept_arguments
+from sched_gpu.model.shop import Shop, add_attributes, core, kept_arguments
 
 CONSTRAINTS = (
     Release, Ready, Due, Transport, Counts, Begin, Unit, Shifts, Weight, Families, JobFamilies, Setups, InitialSetups,
@@ -92,7 +92,7 @@ class FlexibleShop(Shop):
         constraints = (
             Release(release, outline), opening, Due(due, outline), Transport(transport, outline),
             counted, Begin(clock), Unit(clock), Shifts(shifts, clock), Weight(weight, outline),
-            listed, members, Setups(setups, members, outline), InitialSetups(initial_setups, members, opening, outline),
+            listed, members, Setups(setups, members, outline), InitialSetups(initial_setups, members, outline, opening),
             Breaks(breaks, counted, outline), After(after, outline), Waits(waits, outline),
             OperationNames(operation_names, outline),
         )  # fmt: skip
@@ -150,9 +150,4 @@ def _gathered(counted: Counts, kept: Mapping[str, Any]) -> Routes | None:
         return None
 
 
-def _attribute(name: str) -> property:
-    return property(lambda shop: core(shop).constraint(name).argument)
-
-
-for _each in CONSTRAINTS:
-    setattr(FlexibleShop, _each.name, _attribute(_each.name))
+add_attributes(FlexibleShop, CONSTRAINTS)

@@ -24,11 +24,11 @@ class Beam:
     def __init__(self, ops: Operations, shop: FlowData) -> None:
         self.backend, self._shop, self._objective = ops.backend, shop, ops.objective
         self._mean_time = float(shop.ticks.mean())
-        n, m, padded = shop.jobs, shop.machines, rounded_up(shop.jobs, LANES)
+        n, padded = shop.jobs, rounded_up(shop.jobs, LANES)
         self.tables = tables = FlowTables(ops.backend, shop, ops.objective, headroom=2)
-        times = np.zeros((2, padded, m), np.int64)
-        times[0, :n], times[1, :n] = shop.ticks, shop.ticks[:, ::-1]
-        columns = times.reshape(-1, LANES, m).transpose(0, 2, 1).reshape(-1, m * LANES)
+        times = np.zeros((2, padded, tables.width), np.int64)
+        times[:, :n] = tables.times[..., : tables.width]
+        columns = times.reshape(-1, LANES, tables.width).transpose(0, 2, 1).reshape(-1, tables.width * LANES)
         self._all = Jobs(
             size=n,
             numbers=ops.backend.to_device(np.arange(n), np.int32),
@@ -51,11 +51,11 @@ class Beam:
         self.widest = BYTES // node_bytes
         self.fitting = max(1, min(BYTES, 2 * ops.backend.memory) // node_bytes)  # in the memory that is free now
 
-    def search(self, width: int, guide: Guide, finalists: int) -> tuple[Array, bool]:
+    def search(self, width: int, guide: Guide | Round, finalists: int) -> tuple[Array, bool]:
         """The best permutations of one round, and whether it was exhaustive: then none other is below the cutoff."""
         return self._search(self.jobs, self._levels(width, self._shop.jobs), guide, finalists)
 
-    def search_window(self, order: Array, window: range, width: int, guide: Guide, finalists: int) -> Array:
+    def search_window(self, order: Array, window: range, width: int, guide: Guide | Round, finalists: int) -> Array:
         """The same with only the jobs at these positions of the order free, under the makespan. There may be none."""
         backend, levels = self.backend, self._levels(width, len(window))
         columns = backend.empty((2 * -(-len(window) // LANES), self._all.columns.shape[1]), self.tables.lane)
@@ -66,11 +66,11 @@ class Beam:
         orders[:, window.start : window.stop] = jobs.numbers[places]
         return orders
 
-    def _search(self, jobs: Packed, levels: list[Level], guide: Guide, finalists: int) -> tuple[Array, bool]:
+    def _search(self, jobs: Packed, levels: list[Level], guide: Guide | Round, finalists: int) -> tuple[Array, bool]:
         backend, n, width = self.backend, jobs.value.size, levels[0].width
         census, trail = levels[0].census, levels[0].trail
         fixed_settings, fixed_levels = (
-            backend.fixed(self._settings(guide, n)),
+            backend.fixed(guide if isinstance(guide, Round) else self._settings(guide, n)),
             [backend.fixed(level) for level in levels],
         )
         most, exhaustive = 1, True  # the device alone knows how many nodes a level has: no more than `most`

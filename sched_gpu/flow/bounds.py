@@ -1,15 +1,16 @@
-"""Bounds on a flow shop's objective, in ticks."""
+"""Lower bounds on a flow shop's objective, in ticks."""
 
 import numpy as np
 
+from sched_gpu.common.stakes import Stakes
 from sched_gpu.flow.data import FlowData
 
 PAIR_BUDGET = 300_000  # jobs times pairs of machines, beyond which only the busiest machines are paired
 
 
 def lower_bound(shop: FlowData, objective: str) -> int:
-    times, n = shop.ticks, shop.jobs
-    elapsed = times.cumsum(axis=1)
+    times, n, release = shop.ticks, shop.jobs, shop.constraint("release")
+    elapsed = times.cumsum(axis=1) + release.ticks[:, None]
     heads, tails = elapsed - times, elapsed[:, -1:] - elapsed
     loads = times.sum(axis=0)
 
@@ -20,22 +21,30 @@ def lower_bound(shop: FlowData, objective: str) -> int:
         return int((first[order].cumsum() + lag[order] + second[order][::-1].cumsum()[::-1]).max())
 
     earliest = heads.min(axis=0)
-    for constraint in shop.in_force:
-        earliest = constraint.earliest_starts(earliest, loads, both_machines)
-    if objective == "flowtime":
-        shortest_first = np.sort(times, axis=0).cumsum(axis=0).sum(axis=0)
-        return int(max(times.sum(), (n * earliest + shortest_first + tails.sum(axis=0)).max()))
+    for rule in shop.rules:
+        earliest = rule.earliest_starts(earliest, loads, both_machines)
+    if objective != "makespan":
+        alone = (np.maximum(heads, earliest) + times + tails).max(axis=1)
+        return _of_completions(shop, objective, earliest, tails, alone)
     after = tails.min(axis=0)
     busiest = np.sort(np.argsort(-loads, kind="stable")[: min(20, int((2 * PAIR_BUDGET / n) ** 0.5))])
-    pairs = [earliest[a] + both_machines(a, b) + after[b] for a in busiest for b in busiest if a < b]
-    return int(max(elapsed[:, -1].max(), (earliest + loads + after).max(), *pairs))
+    bounds = [earliest[a] + both_machines(a, b) + after[b] for a in busiest for b in busiest if a < b]
+    if release:  # a job's head, and the work of all whose heads are no shorter
+        latest_first = np.argsort(-heads, axis=0)
+        work = np.take_along_axis(times, latest_first, 0).cumsum(axis=0)
+        bounds.append((np.take_along_axis(heads, latest_first, 0) + work + after).max())
+    gaps = sum(rule.least_gaps() for rule in shop.rules)
+    return int(max(elapsed[:, -1].max(), (earliest + loads + gaps + after).max(), *bounds))
 
 
-def upper_bound(shop: FlowData, objective: str) -> int:
-    """No sequence of any of the jobs has a greater value, which tells how narrow a lane may be."""
-    # As if a job held a whole stage. A longest path turns once at each job and each stage.
-    staged = np.add.reduceat(shop.ticks, shop.stages, axis=1)
-    makespan = int(staged.max(axis=1).sum() + staged.max(axis=0).sum())
-    for constraint in shop.in_force:
-        makespan = constraint.longest_makespan(makespan, shop.ticks)
-    return min(makespan, int(shop.ticks.sum())) * (shop.jobs if objective == "flowtime" else 1)
+def _of_completions(shop: FlowData, objective: str, earliest: np.ndarray, tails: np.ndarray, alone: np.ndarray) -> int:
+    """Each job ends no sooner than it would `alone`, nor than a machine that takes the shortest first lets it."""
+    stakes, past = Stakes.of(shop, objective), shop.past_cost(objective)
+    bound, counted = stakes.cost(alone, objective, past), stakes.weight > 0
+    ends = earliest + np.sort(shop.ticks[counted], axis=0).cumsum(axis=0)
+    if objective == "flowtime":
+        return max(bound, past + int((ends.sum(axis=0) + tails.sum(axis=0)).max()))
+    if objective == "late-jobs" or not counted.any():
+        return bound
+    in_turn = Stakes(np.sort(stakes.due[counted]), np.full(len(ends), stakes.weight[counted].min()))
+    return max(bound, in_turn.cost((ends + tails[counted].min(axis=0)).max(axis=1), objective, past))

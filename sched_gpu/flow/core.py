@@ -1,32 +1,43 @@
 """A flow shop as the rest of the library sees it. The search's modules are loaded when they are asked for."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from sched_gpu.common import stakes
+from sched_gpu.common.constraints.base import Dates
+from sched_gpu.common.core import CommonCore
 from sched_gpu.flow import bounds, objectives, rules
 from sched_gpu.flow.data import FlowData
 from sched_gpu.flow.timetable import timetable
 from sched_gpu.model.audit import Audit
-from sched_gpu.model.core import Core, Routes
+from sched_gpu.model.constraint import Constraint
+from sched_gpu.model.core import Routes
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.news import News, Revision
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.units import in_units
 
 
-class FlowCore(FlowData, Core):
+class FlowCore(FlowData, CommonCore):
     objectives = objectives.OBJECTIVES
     sequenced = True
     layouts = ("machine-rows", "job-rows", "pairs")
     sheet_layout = "matrix"
     json_names = ("flow-shop", "times")
-    published_in = ("taillard", "orlib")
+    published_in = ("setups", "tardiness", "taillard", "orlib", "vrf")
+
+    def __init__(self, ticks: np.ndarray, scale: int, constraints: Sequence[Constraint]) -> None:
+        self._as_given = [[*ticks.shape, scale], ticks.ravel()]  # finer dates do not make it another instance
+        super().__init__(ticks, scale, constraints)
+        for rule in self.rules:
+            if other := next((each for each in self.rules if each.name in rule.excludes), None):
+                raise InputError(f"{rule.title} machines cannot be combined with {other.title} in a flow shop")
 
     @property
     def problem(self) -> str:
-        return ", ".join(["flow shop", *(each.description for each in self.in_force)])
+        return ", ".join(["flow shop", *(each.description for each in self.rules)])
 
     @property
     def routes(self) -> Routes:
@@ -36,21 +47,47 @@ class FlowCore(FlowData, Core):
         return in_units(self.ticks, self.scale).tolist()
 
     def fingerprinted(self) -> list[Any]:
-        return [[self.jobs, self.machines, self.scale], self.ticks.ravel()]
+        return self._as_given
+
+    def identity(self) -> list[Any]:
+        """Dates count only where there are any, as the first release had none."""
+        dates = [[each.name, self.scale, *each.identity] for each in self.in_force if isinstance(each, Dates)]
+        return [part for each in self.constraints if not isinstance(each, Dates) for part in each.identity] + dates
+
+    def needs_format_2(self, objective: str) -> bool:
+        return objective in stakes.OF_LATENESS or any(rule.needs_format_2 for rule in self.rules)
+
+    def facts(self) -> dict[str, object]:
+        more = [each.description for each in self.in_force if each not in self.rules and each.description]
+        return {"also": more} if more else {}
 
     def published_column(self, objective: str) -> str:
-        if not self.in_force:
-            return f"{objective}_best"
-        return self.in_force[0].published_column(objective) if len(self.in_force) == 1 else ""
+        if not self.rules:
+            return "" if objective == "tardiness" and self.constraint("weight") else f"{objective}_best"
+        return self.rules[0].published_column(objective) if len(self.rules) == 1 else ""
 
     def bands(self) -> list[tuple[int, int, str]]:
-        return [band for each in self.in_force for band in each.bands()]
+        return [band for each in self.rules for band in each.bands()]
+
+    def stops(self, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
+        none, breaks = super().stops(schedule)
+        if not (self.constraint("setups") or self.constraint("initial_setups")):
+            return none, breaks
+        setups = self.setups_in(schedule)
+        return np.c_[schedule.machine, schedule.start - setups, schedule.start][setups > 0], breaks
 
     def check(self, audit: Audit) -> None:
         rules.check(self, audit)
 
     def value(self, schedule: Schedule, objective: str) -> int:
         return objectives.value(self, schedule, objective)
+
+    def divisor(self, objective: str) -> int:
+        return stakes.divisor(self, objective)
+
+    def defaults_for(self, objective: str) -> dict[str, Any]:
+        stakes.note_lack_of_dates(self, objective)
+        return {}
 
     def lower_bound(self, objective: str) -> int:
         return bounds.lower_bound(self, objective)
@@ -84,4 +121,12 @@ class FlowCore(FlowData, Core):
         return FlowProblem(self, objective)
 
     def revised(self, shop: Any, plan: Schedule, news: News, objective: str) -> Revision:
-        raise InputError("only a flexible job shop can be rescheduled, and this result is a flow shop's")
+        from sched_gpu.flow.revision import revised
+
+        return revised(shop, plan, news)
+
+    def problem_after(self, objective: str, past: Schedule, now: int) -> tuple[Any, np.ndarray]:
+        from sched_gpu.flow.rest import Rest
+
+        problem = Rest(self, objective, past, now)
+        return problem, problem.plain_individual()

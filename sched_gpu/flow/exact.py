@@ -21,7 +21,7 @@ EFFORT = 4_000_000  # a GPU's instructions for one subtree in one round
 
 
 def _is_tabled(ops: FlowOperations) -> bool:
-    return ops.objective != "makespan" or bool(ops.shop.in_force)
+    return ops.objective != "makespan" or bool(ops.shop.rules)
 
 
 def _row_length(ops: FlowOperations) -> int:
@@ -30,6 +30,8 @@ def _row_length(ops: FlowOperations) -> int:
 
 
 def is_possible(ops: FlowOperations) -> bool:
+    if not ops.basic and (ops.counts_costs or not all(rule.monotone for rule in ops.shop.rules)):
+        return False
     return ops.jobs <= MOST_JOBS and (not _is_tabled(ops) or _row_length(ops) << ops.jobs <= TABLE_ITEMS)
 
 

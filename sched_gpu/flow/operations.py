@@ -15,8 +15,9 @@ from sched_gpu.flow.beam import Beam
 from sched_gpu.flow.data import FlowData
 from sched_gpu.flow.kernels import abreast, evaluate, greedy, nearest, neighbourhoods, permutations
 from sched_gpu.flow.kernels.neighbourhoods import TURNS_LEFT
-from sched_gpu.flow.tables import FlowTables
+from sched_gpu.flow.tables import TOPS, FlowTables
 
+X = [3, 0]
 FUEL = 30_000_000  # the cells of 32 lanes that one item may scan at a time: about a tenth of a second on a CPU
 ARRANGING = 2_500_000_000  # operations x the jobs of a slice, in `arrange`: about half a second of one core
 ABREAST_BYTES, ABREAST_WARPS = 1 << 21, 2048  # of one team of kernels/abreast.py; and the teams that fill a GPU
@@ -27,9 +28,12 @@ class FlowOperations(Operations):
     def __init__(self, backend: Backend, shop: FlowData, objective: str, seed: int = 0) -> None:
         super().__init__(backend, objective, seed)
         self.shop, self.jobs = shop, shop.jobs
+        self._radix = shop.scoring(objective).radix
         self.mean_time = float(shop.ticks.mean())
         self.individual_bytes = 4 * shop.jobs
-        self._tables = FlowTables(backend, shop, objective)
+        self._tables = FlowTables(backend, shop, objective, ties=True)
+        self.basic, self.counts_costs = shop.is_basic(objective), shop.counts_costs(objective)
+        self.moves_runs = any(rule.moves_runs for rule in shop.rules)
         # Where rating a move takes O(nm), how far a job may move so that a window stays within the fuel.
         self.reach = max(4, FUEL // (4 * shop.operations))
         self._window_reach = max(4, WINDOW_FUEL // (2 * shop.operations))
@@ -41,19 +45,27 @@ class FlowOperations(Operations):
         self.rebuilding = self._scanning(neighbourhoods.rebuild)
         self.inserting_in_turn = self._scanning(neighbourhoods.insert_in_turn, runs=True)
         self.making_best_move = self._scanning(neighbourhoods.make_best_move, runs=True)
-        self.iterating = self._scanning(greedy.iterate)
+        self.iterating = self._scanning(greedy.iterate, runs=self.moves_runs)
         self.randomising = self.launch(permutations.randomise)
         self.destroying = self.launch(permutations.destroy)
         self.breeding = self.launch(permutations.breed, permutations.Marks(seen=Space(shop.jobs)))
 
-    def _scanning(self, kernel: Any, cells: int = 0, runs: bool = False) -> Launch:
+    def _scanning(self, kernel: Any, runs: bool = False) -> Launch:
         tables = self._tables
-        constants = tables.constants_for(cells) + (("RUNS", True),) * runs
-        return self.launch(kernel, tables.work, tables.shop, constants=constants)
+        return self.launch(kernel, tables.work, tables.shop, constants=tables.constants + (("RUNS", True),) * runs)
 
-    def evaluating_many(self, count: int) -> Launch:
+    @cached_property
+    def unscored(self) -> FlowTables:
+        """For values without a tie-break, which may fit narrower lanes."""
+        return self._tables if self._radix == 1 else FlowTables(self.backend, self.shop, self.objective)
+
+    @cached_property
+    def _narrow(self) -> FlowTables:
+        return FlowTables(self.backend, self.shop, self.objective, horizon=TOPS[16] - 1)
+
+    def evaluating_many(self, count: int, tables: FlowTables | None = None) -> Launch:
         """The kernel that is quickest on so many rows."""
-        tables = self._tables
+        tables = tables or self._tables
         constants = (*tables.constants_for(count * self.shop.operations), ("CHUNK_BITS", tables.chunk_bits))
         return self.launch(evaluate.evaluate, tables.batch_work, tables.shop, tables.chunks, constants=constants)
 
@@ -64,7 +76,7 @@ class FlowOperations(Operations):
     @cached_property
     def arranging(self) -> Launch:
         tables = self.beam.tables  # whose lanes are wide enough for a sum over the machines
-        columns = Space(rounded_up(self._slice, LANES) * self.shop.machines, tables.lane)
+        columns = Space(rounded_up(self._slice, LANES) * tables.width, tables.lane)
         work = nearest.Work(front=tables.per_machine, placed=Space(tables.stride, tables.lane), columns=columns)
         return self.launch(nearest.arrange, work, tables.shop, constants=tables.constants)
 
@@ -73,36 +85,44 @@ class FlowOperations(Operations):
         self.run(self.arranging, -(-self.jobs // self._slice), order, self._slice)
 
     def evaluate(self, orders: Array, launch: Launch | None = None) -> Array:
-        return self.evaluate_checked(orders, launch)[0]
+        """Their scores."""
+        return self.evaluate_checked(orders, launch or self.evaluating_many(len(orders)))[0]
 
     def evaluate_checked(self, given: Array, launch: Launch | None = None) -> tuple[Array, Array]:
         """The values of the user's rows, and which of them are no permutations."""
         count, padded = len(given), rounded_up(len(given), LANES)
         values, faulty = self.backend.empty((padded,), np.int64), self.backend.empty((padded,), np.int32)
         batch = evaluate.Batch(orders=given, size=count, values=values, faulty=faulty)
-        self.run(launch or self.evaluating_many(count), padded // LANES, batch)
+        self.run(launch or self.evaluating_many(count, self.unscored), padded // LANES, batch)
         return values[:count], faulty[:count]
 
     def best_insertions_checked(self, given: Array) -> tuple[Array, Array, Array]:
         """`best_insertions` of the user's rows, and which of them are no permutations."""
         orders = given.astype(np.int32, copy=False)
-        values, faulty = self.evaluate_checked(given, self.evaluating)
+        values, faulty = self.evaluate_checked(given, self.evaluating_many(0, self.unscored))
         if self.jobs == 1 or faulty.any():
             return values[:, None], given.astype(np.int64), faulty
-        return *self.best_insertions(orders), faulty
+        return *self.best_insertions(orders, self._for_neighbours_of(values)), faulty
 
-    def best_insertions(self, orders: Array) -> tuple[Array, Array]:
+    def _for_neighbours_of(self, makespans: Array) -> FlowTables:
+        """The longest setups seldom meet in one order. So its neighbours often fit lanes that the horizon does not."""
+        shop, setups = self.shop, self.shop.constraint("setups")
+        if not setups or self.counts_costs or not self.backend.narrow_lanes or self.unscored.bits == 16:
+            return self.unscored
+        waits = sum(rule.latest_date + 3 * rule.longest_delay for rule in shop.rules)
+        longest = int(makespans.max()) + int(shop.ticks.sum(axis=1).max()) + waits
+        return self._narrow if longest < TOPS[16] else self.unscored
+
+    def best_insertions(self, orders: Array, tables: FlowTables) -> tuple[Array, Array]:
         count, width = len(orders), rounded_up(self.jobs, LANES)
         values, targets = self.backend.empty((count, width), np.int64), self.backend.empty((count, width), np.int64)
         cells = count * self.jobs * self.shop.operations // LANES
+        constants = tables.constants_for(cells)
         if self._suits_abreast(count):
-            tables = self._tables
-            rating = self.launch(
-                abreast.rate_insertions, tables.abreast, tables.shop, constants=tables.constants_for(cells)
-            )
+            rating = self.launch(abreast.rate_insertions, tables.abreast, tables.shop, constants=constants)
             self.run(rating, -(-count // LANES), self.xp.ascontiguousarray(orders), count, values, targets)
         else:
-            rating = self._scanning(neighbourhoods.rate_insertions, cells)
+            rating = self.launch(neighbourhoods.rate_insertions, tables.work, tables.shop, constants=constants)
             parts = min(width // LANES, -(-self.backend.at_once(rating) // count))
             self.run(rating, count * parts, orders, parts, values, targets)
         return values[:, : self.jobs], targets[:, : self.jobs]
@@ -161,6 +181,8 @@ class FlowOperations(Operations):
             fuel=FUEL,
             cell_effort=self._tables.cell_effort,
             seed=self.seed,
+            longest_run=X[0],
+            x=X[1],
         )
         self.run(self.iterating, len(chains.values), chains, settings, iterations.start, iterations.stop)
 

@@ -6,23 +6,30 @@ from sched_gpu.engine.backend import Backend
 from sched_gpu.flow.bounds import lower_bound
 from sched_gpu.flow.data import FlowData
 from sched_gpu.flow.operations import FlowOperations
+from sched_gpu.flow.reference import reference_score
 from sched_gpu.flow.timetable import timetable
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.schedule import Schedule
-from sched_gpu.model.shop import Shop
+from sched_gpu.model.shop import Shop, core
 from sched_gpu.search.problem import Problem
 
 
 class FlowProblem(Problem):
     def __init__(self, shop: FlowData, objective: str) -> None:
-        self.shop, self.objective = shop, objective
+        self.shop, self.objective, self.scoring = shop, objective, shop.scoring(objective)
         self.default_seconds = min(max(0.0015 * shop.operations, 1), 60)
+        self.radix = self.scoring.radix
 
     def operations(self, backend: Backend, seed: int) -> FlowOperations:
         return FlowOperations(backend, self.shop, self.objective, seed)
 
+    def score(self, shop: Shop, schedule: Schedule) -> int:
+        value = core(shop).value(schedule, self.objective)
+        return value if self.objective == "makespan" else self.scoring.score(value, int(schedule.end.max()))
+
     def lower_bound(self) -> int:
-        return lower_bound(self.shop, self.objective)
+        bound = lower_bound(self.shop, self.objective)
+        return bound if self.radix == 1 else self.scoring.score(bound, lower_bound(self.shop, "makespan"))
 
     def plain_individual(self) -> np.ndarray:
         return np.arange(self.shop.jobs)
@@ -36,18 +43,16 @@ class FlowProblem(Problem):
         old, new = other.job_names, shop.job_names
         if old and new and set(old) == set(new):  # the rows may have been sorted since
             numbers = {name: job for job, name in enumerate(new)}
-            return np.array([numbers[old[job]] for job in schedule.permutation])
-        return schedule.permutation.copy()
+            return self.individual_of(np.array([numbers[old[job]] for job in schedule.permutation]))
+        return self.individual_of(schedule.permutation.copy())
 
     def timetable(self, individual: np.ndarray) -> Schedule:
         return timetable(self.shop, individual)
 
     def reference_value(self, individual: np.ndarray) -> int | None:
-        from sched_gpu.cpu_reference.flow import values_of
-
         if not np.array_equal(np.sort(individual), np.arange(self.shop.jobs)):
             return None
-        return int(values_of(self.shop.ticks, self.shop.arguments, self.objective, individual[None])[0])
+        return reference_score(self.shop, individual, self.objective)
 
     def shown(self, individual: np.ndarray) -> str:
         return f"permutation {(individual + 1).tolist()}"

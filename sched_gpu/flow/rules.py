@@ -17,5 +17,5 @@ def check(shop: FlowData, audit: Audit) -> None:
     earlier, later = operations[:-1], operations[1:]
     too_soon = audit.start[later] < audit.end[earlier]
     audit.forbid(too_soon, "starts before the permutation's previous job leaves the machine", later)
-    for constraint in shop.in_force:
+    for constraint in shop.rules:
         constraint.check(audit)

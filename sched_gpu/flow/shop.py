@@ -1,19 +1,34 @@
 """The public class of flow shops."""
 
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 
+from sched_gpu.common.constraints.base import Outline
+from sched_gpu.common.constraints.calendar import Begin, Unit
+from sched_gpu.common.constraints.due import Due
+from sched_gpu.common.constraints.families import Families, JobFamilies
+from sched_gpu.common.constraints.operation_names import OperationNames
+from sched_gpu.common.constraints.weight import Weight
+from sched_gpu.flow.constraints.blocking import Blocking
 from sched_gpu.flow.constraints.no_idle import NoIdle
 from sched_gpu.flow.constraints.no_wait import NoWait
+from sched_gpu.flow.constraints.release import Release
+from sched_gpu.flow.constraints.setups import InitialSetups, Setups
 from sched_gpu.flow.core import FlowCore
 from sched_gpu.model import limits, units
+from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.names import checked_names
-from sched_gpu.model.shop import Shop, core, kept_arguments
+from sched_gpu.model.shop import Shop, add_attributes, core, kept_arguments
 
-CONSTRAINTS = (NoWait, NoIdle)
+# A later one's recurrence is built on those before it.
+CONSTRAINTS = (
+    Blocking, NoWait, NoIdle, Families, JobFamilies, Setups, InitialSetups, Release, Due, Weight, Begin, Unit,
+    OperationNames,
+)  # fmt: skip
 
 
 class FlowShop(Shop):
@@ -21,8 +36,11 @@ class FlowShop(Shop):
 
     `times[job, machine]` are the processing times. `no_wait` is True or "all", or groups of consecutive machines
     inside which a job may not wait, such as `[range(3, 8)]`; the command line's text, "4-8", says the same.
-    `family` picks one of the seven standard no-wait patterns instead. With `no_idle`, a machine that has started
-    runs without a break.
+    `family` picks one of the seven standard no-wait patterns instead. `no_idle` is True, or the machines that run
+    without a break once they have started. With `blocking`, a job holds its machine until the next one takes it.
+
+    `release`, `due`, `weight`, `job_families` and `operation_names` have an item for each job. `setups[a, b]`, or
+    `setups[machine, a, b]`, is the time between jobs of the families a and b. docs/lines.md has each field's meaning.
     """
 
     objectives = FlowCore.objectives
@@ -32,33 +50,64 @@ class FlowShop(Shop):
         times: Any,
         *,
         no_wait: Any = None,
-        no_idle: bool = False,
+        no_idle: Any = False,
         family: int | None = None,
+        blocking: bool = False,
+        release: Any = None,
+        due: Any = None,
+        weight: Any = None,
+        families: Any = None,
+        job_families: Any = None,
+        setups: Any = None,
+        initial_setups: Any = None,
+        begin: datetime | str | None = None,
+        unit: str | None = None,
         name: str = "",
         job_names: Iterable[object] | None = None,
         machine_names: Iterable[object] | None = None,
+        operation_names: Any = None,
     ) -> None:
         ticks, scale = _matrix(times)
-        jobs = checked_names(job_names, ticks.shape[0], "job")
-        machines = checked_names(machine_names, ticks.shape[1], "machine")
-        constraints = NoWait(no_wait, family, ticks, machines), NoIdle(no_idle)
+        (n, m), clock = ticks.shape, Clock.of(begin, unit)
+        jobs, machines = checked_names(job_names, n, "job"), checked_names(machine_names, m, "machine")
+        outline = Outline(np.arange(n + 1) * m, np.ones(m, np.int64), jobs, clock)
+        listed = Families(families, job_families, [setups, initial_setups], outline)
+        members = JobFamilies(job_families, listed, outline)
+        if members and np.diff(members.of_operation.reshape(n, m)).any():
+            raise InputError("in a flow shop a job has one family; a family for each operation needs a flexible shop")
+        between = Setups(setups, members, outline)
+        constraints = (
+            Blocking(blocking, m, between), NoWait(no_wait, family, ticks, machines), NoIdle(no_idle, m, machines),
+            listed, members, between, InitialSetups(initial_setups, members, outline),
+            Release(release, outline), Due(due, outline), Weight(weight, outline), Begin(clock), Unit(clock),
+            OperationNames(operation_names, outline),
+        )  # fmt: skip
         super().__init__(FlowCore(ticks, scale, constraints), name, jobs, machines)
 
     @property
     def times(self) -> np.ndarray:
         return units.in_units(core(self).ticks, core(self).scale)
 
-    @property
-    def no_wait(self) -> list[range]:
-        """The groups of machines inside which a job may not wait."""
-        return core(self).constraint("no_wait").argument
+    no_wait: list[range]
+    blocking: bool
+    release: np.ndarray
+    due: np.ndarray | None
+    weight: np.ndarray
+    families: list[str] | int | None
+    job_families: list[int] | None
+    setups: np.ndarray | None
+    initial_setups: np.ndarray | None
+    begin: datetime | None
+    unit: str | None
+    operation_names: list[list[str] | None] | None
 
     @property
-    def no_idle(self) -> bool:
+    def no_idle(self) -> bool | list[int]:
+        """A list where only some machines may not idle."""
         return core(self).constraint("no_idle").argument
 
     @no_idle.setter
-    def no_idle(self, value: bool) -> None:
+    def no_idle(self, value: Any) -> None:
         """Programs written for the first release may assign it."""
         vars(self).update(vars(self.replace(no_idle=value)))
 
@@ -67,10 +116,17 @@ class FlowShop(Shop):
         kept: dict[str, Any] = kept_arguments(self) | {"times": self.times}
         if changes.get("family"):
             del kept["no_wait"]
-        return FlowShop(**kept | changes)
+        if "times" in changes:  # they may be those of other jobs, for which no dates were given either
+            kept = {name: each for name, each in kept.items() if name != "release" or self.release.any()}
+        copy = FlowShop(**kept | changes)
+        core(copy).machines_from = core(self).machines_from
+        return copy
 
     def __repr__(self) -> str:
         return f"<{self.name or 'shop'}: {self.problem}, {self.jobs} jobs x {self.machines} machines>"
+
+
+add_attributes(FlowShop, CONSTRAINTS)
 
 
 def _matrix(times: Any) -> tuple[np.ndarray, int]:
@@ -85,6 +141,4 @@ def _matrix(times: Any) -> tuple[np.ndarray, int]:
     limits.check_flow_size(jobs, machines)
     ticks, scale = units.to_ticks(matrix, lambda index: f"times[{index // machines}, {index % machines}]")
     units.check_total(ticks.sum(dtype=float) * jobs)
-    ticks = np.ascontiguousarray(ticks)
-    ticks.flags.writeable = False
-    return ticks, scale
+    return np.ascontiguousarray(ticks), scale

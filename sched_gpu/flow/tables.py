@@ -1,70 +1,106 @@
 """A flow shop as its kernels want it: constants, tables and scratch memory."""
 
 import math
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 
+from sched_gpu.common.stakes import Scoring, Stakes
 from sched_gpu.engine.arguments import Packed
 from sched_gpu.engine.backend import Backend
 from sched_gpu.engine.builds import Constants
 from sched_gpu.engine.language.team import LANES, TILE
 from sched_gpu.engine.launch import Space, rounded_up
-from sched_gpu.flow.bounds import upper_bound
+from sched_gpu.flow.changeovers import Changeovers
+from sched_gpu.flow.constraints import release
 from sched_gpu.flow.data import FlowData
 from sched_gpu.flow.kernels import abreast, evaluate
-from sched_gpu.flow.kernels.data import Shop, Work
+from sched_gpu.flow.kernels.data import (
+    CHOSEN,
+    DELIVERY,
+    DUE,
+    FROM,
+    LONGEST_RUN,
+    RELEASE,
+    RUNNING,
+    TO,
+    WEIGHT,
+    More,
+    Shop,
+    Work,
+)
 
 LARGE_BATCH, MOST_UNROLLED = 1_000_000, 32  # cells, and machines
+ROOMS = (1, 64, 256, 1024)  # few, so that a kernel serves many shops
+LATENESS = "sched_gpu.flow.kernels.lateness"
 TOPS = {16: 2**16 - 1, 32: 2**31 - 1, 64: 2**62}
 
 
 class FlowTables:
     """kernels/data.py says what the constants and the tables mean."""
 
-    def __init__(self, backend: Backend, shop: FlowData, objective: str, headroom: int = 1) -> None:
-        """The lanes are the narrowest that hold any value. With `headroom`, that multiple of it, in 32 bits or more."""
-        self._backend, self._ticks = backend, shop.ticks
-        n, m = shop.jobs, shop.machines
-        most, may_be_narrow = upper_bound(shop, objective) * headroom, objective == "makespan" and headroom == 1
+    def __init__(
+        self, backend: Backend, shop: FlowData, objective: str, headroom: int = 1, ties: bool = False, horizon: int = 0
+    ) -> None:
+        """The lanes are the narrowest that hold any value. With `headroom`, that multiple of it, in 32 bits or more.
+
+        With `ties` they hold scores. A `horizon` promises that no sequence of the kernels will end later.
+        """
+        self._backend, self._shop, self._objective = backend, shop, objective
+        n, m, rules = shop.jobs, shop.machines, shop.rules
+        basic, costs, self._changeovers = shop.is_basic(objective), shop.counts_costs(objective), Changeovers(shop)
+        self._scoring = shop.scoring(objective) if ties else Scoring()
+        most = (horizon or highest_value(shop, objective, self._scoring)) * headroom
+        may_be_narrow = objective == "makespan" and headroom == 1 and not costs
         bits = 16 if backend.narrow_lanes and may_be_narrow and most < TOPS[16] else 32 if most < TOPS[32] else 64
-        unit = 0x10001 if bits == 16 else 1
+        self.bits, unit = bits, 0x10001 if bits == 16 else 1
         self.lane: Any = {16: np.uint16, 32: np.int32, 64: np.int64}[bits]
         self.word: Any = np.uint32 if bits == 16 else self.lane
-        self.stride = rounded_up(m, 8)
+        extra = WEIGHT + 1 if costs else max((rule.extra for rule in rules), default=0)
+        self.width, self.stride = m + extra, rounded_up(m + extra, 8)
         # Two rows of 64-bit lanes take twice the registers.
-        unrolled = m <= backend.register_machines * 32 // max(bits, 32)
+        unrolled = self.width <= backend.register_machines * 32 // max(bits, 32)
+        fused = costs or all(other.name in rule.fuses_with for rule in rules for other in rules)
         # A paired lane that has not started counts its own job twice, and must not carry into its neighbour.
-        pairable = backend.paired_lanes and unrolled and may_be_narrow
+        pairable = backend.paired_lanes and unrolled and may_be_narrow and fused and all(r.monotone for r in rules)
+        recurrences = [rule.recurrence_for(basic) for rule in rules] + [release.RECURRENCE, LATENESS] * costs
         self.constants: Constants = (
-            ("RECURRENCES", tuple(each.recurrence for each in shop.in_force)),
-            ("PLAIN", not shop.in_force),
-            ("FLOWTIME", objective == "flowtime"),
-            ("TAILS", objective == "makespan" or any(objective in each.tails_for for each in shop.in_force)),
-            ("MACHINES", m if unrolled else 0),
+            ("RECURRENCES", tuple(dict.fromkeys(filter(None, recurrences)))),
+            ("BASIC", basic),
+            ("PLAIN", basic and not rules),
+            ("FLOWTIME", basic and objective == "flowtime"),
+            ("TAILS", not costs and (objective == "makespan" or any(objective in rule.tails_for for rule in rules))),
+            ("COSTS", costs),
+            ("SETTLES", costs and bool(shop.unbroken.any())),
+            ("FUSED", fused),
+            ("EXTRA", extra),
+            ("ROOM", next(size for size in ROOMS if size >= m * bool(self._changeovers))),
+            ("MACHINES", m * unrolled),
+            ("HELD", self.width * unrolled),
             ("PAIRED", pairable and most + int(shop.ticks.sum(axis=1).max()) < TOPS[16]),
             ("BITS", bits),
             ("UNIT", unit),
             ("TOP", TOPS[bits]),
         )
-        self._unrollable = m if not backend.register_machines and m <= MOST_UNROLLED else 0
+        self._unrollable = not backend.register_machines and m <= MOST_UNROLLED
         # A GPU's instructions for one cell of a scan, with its share of the loop and of the shared fronts.
-        self.cell_effort = (7 if unrolled else 18) * math.prod(each.cell_effort for each in shop.in_force) + 80 // m
+        self.cell_effort = (7 if unrolled else 18) * math.prod(rule.cell_effort for rule in rules) + 80 // m
 
-        times = np.zeros((2 * n, self.stride), np.int64)
-        times[:n, :m], times[n:, :m] = shop.ticks, shop.ticks[:, ::-1]
-        self.shop = backend.fixed(self._shop(backend, shop, times, unit))
+        self.times = self._times(costs)
+        self.shop = backend.fixed(self._on_device(unit, 0 if basic else self._more()))
         self.per_machine = Space(self.stride * LANES, self.lane)
+        self.longest_run = LONGEST_RUN if any(rule.moves_runs for rule in rules) else 2
         self.work = Work(
             fronts=Space(self.stride, self.word, rows=2 * (n + 1)),
             **dict.fromkeys(("origins", "places"), Space(LANES)),
-            **dict.fromkeys(("front", "own", "second", "trial"), self.per_machine),
+            **dict.fromkeys(("front", "own", "trial"), self.per_machine),
+            run=Space(2 * self.longest_run * self.stride * LANES * (not costs) + 1, self.lane),
             **dict.fromkeys(("order", "spare", "where"), Space(n)),
         )
 
         by_position = Space(2 * n * self.stride * LANES, self.lane)
-        self.abreast_bytes = 2 * by_position.size * np.dtype(self.lane).itemsize
+        self.abreast_bytes = 2 * by_position.size * np.dtype(self.lane).itemsize if fused and not extra else math.inf
         self.abreast = abreast.Work(
             times=by_position,
             fronts=by_position,
@@ -74,7 +110,7 @@ class FlowTables:
         )
         self.batch_work = evaluate.Work(
             front=self.per_machine,
-            times=Space(rounded_up(m, 16) * LANES, self.lane),
+            times=Space(rounded_up(self.width, 16) * LANES, self.lane),
             tile=Space(LANES * TILE, np.uint32),
             seen=Space(LANES * (n + 1), np.uint8),
         )
@@ -82,23 +118,48 @@ class FlowTables:
     @cached_property
     def chunk_bits(self) -> int:
         """Of a time in `chunks`."""
-        longest, widths = int(self._ticks.max()), (8, 16) if self._backend.narrow_lanes else ()
-        return next((bits for bits in widths if longest < 1 << bits), 8 * np.dtype(self.lane).itemsize)
+        return 8 * self._narrowest(int(self.times[0].max())).itemsize
 
     @cached_property
     def chunks(self) -> Packed:
         """For kernels/evaluate.py alone."""
-        (n, m), side = self._ticks.shape, 128 // self.chunk_bits  # the times in 128 bits
-        kind = self.lane if self.chunk_bits == 8 * np.dtype(self.lane).itemsize else np.dtype(f"uint{self.chunk_bits}")
+        n, side, kind = self._shop.jobs, 128 // self.chunk_bits, self._narrowest(int(self.times[0].max()))
         by_job = np.zeros((n + 1, rounded_up(self.stride, side)), kind)
-        by_job[:n, :m], by_job[n, :m] = self._ticks, self._ticks[0]  # with a spare job
+        by_job[:n, : self.stride], by_job[n, : self.stride] = self.times[0], self.times[0, 0]  # with a spare job
         chunks = by_job.reshape(n + 1, -1, side).transpose(1, 0, 2).reshape(-1, (n + 1) * side)
         return self._backend.fixed(self._backend.to_device(chunks, kind))
 
-    def _shop(self, backend: Backend, shop: FlowData, times: np.ndarray, unit: int) -> Shop:
-        m = shop.machines
+    def constants_for(self, cells: int) -> Constants:
+        """A large batch repays a kernel for the exact number of machines on the CPU too."""
+        if not self._unrollable or cells < LARGE_BATCH:
+            return self.constants
+        return tuple((dict(self.constants) | {"MACHINES": self._shop.machines, "HELD": self.width}).items())
+
+    def _times(self, costs: bool) -> np.ndarray:
+        """By side and job, with the extra items."""
+        shop, m, changeovers = self._shop, self._shop.machines, self._changeovers
+        times, released = np.zeros((2, shop.jobs, self.stride), np.int64), shop.constraint("release").ticks
+        times[0, :, :m], times[1, :, :m] = shop.ticks, shop.ticks[:, ::-1]
+        extras = {
+            FROM: (changeovers.row, changeovers.column),
+            TO: (changeovers.column, changeovers.row),
+            RELEASE: (released, 0),
+            DELIVERY: (0, released),
+        }
+        if costs:
+            due, weight = _within(Stakes.of(shop, self._objective), shop.horizon)
+            extras |= {DUE: (due, 0), WEIGHT: (weight, 0)}
+        for column in range(self.width - m):
+            times[0, :, m + column], times[1, :, m + column] = extras[column]
+        return times
+
+    def _on_device(self, unit: int, more: More | int) -> Shop:
+        backend, shop, m = self._backend, self._shop, self._shop.machines
+        times = self.times.reshape(-1, self.stride)
         elapsed = np.c_[np.zeros(len(times), np.int64), times[:, :m].cumsum(axis=1)]
-        last_machines = np.r_[shop.stages[1:], m] - 1, m - 1 - shop.stages[::-1]
+        links = ~np.isin(np.arange(1, m), shop.stages)
+        pulls = reduce(lambda found, rule: rule.pulls(found), shop.rules, links)
+        last_machines = (np.flatnonzero(np.r_[~own, True]) for own in (pulls, links[::-1]))
         stage_end = [last[np.searchsorted(last, np.arange(m))] for last in last_machines]
         in_registers = range(min(m, backend.register_machines))
         link_bits = [sum(1 << k for k in in_registers if ends[k] != k) for ends in stage_end]
@@ -111,10 +172,44 @@ class FlowTables:
             packed=in_units if unit == 1 else backend.to_device(times, self.lane),
             stage_end=backend.to_device(stage_end, np.int32),
             link_bits=backend.to_device(link_bits, np.int64),
+            more=more,
         )
 
-    def constants_for(self, cells: int) -> Constants:
-        """A large batch repays a kernel for the exact number of machines on the CPU too."""
-        if not self._unrollable or cells < LARGE_BATCH:
-            return self.constants
-        return tuple((dict(self.constants) | {"MACHINES": self._unrollable}).items())
+    def _more(self) -> More:
+        backend, shop, objective, changeovers = self._backend, self._shop, self._objective, self._changeovers
+        marks = np.where(shop.past is not None and shop.past.running, RUNNING, CHOSEN * shop.unbroken)
+        shifted = shop.past if shop.unbroken.any() else None
+        past = np.c_[shifted.ends, *_within(shifted.stakes, shop.horizon)] if shifted else np.zeros((0, 3))
+        kind = self._narrowest(changeovers.longest, least=16 if self.bits == 16 and shop.machines <= 8 else 8)
+        setups = changeovers.table(kind, shop.machines if backend.narrow_lanes else rounded_up(shop.machines, 4))
+        return More(
+            marks=backend.to_device([marks, marks[::-1]], np.int32),
+            setups=backend.xp.asarray(setups),
+            rows=math.prod(changeovers.shape),
+            columns=backend.to_device(changeovers.shape[::-1], np.int32),
+            cap=1 if objective == "late-jobs" else TOPS[self.bits],
+            greatest=int(objective == "max-tardiness"),
+            radix=self._scoring.radix,
+            grain_bits=min(self._scoring.grain.bit_length(), self.bits) - 1,
+            past_cost=0 if shifted else shop.past_cost(objective),
+            past=backend.to_device(np.r_[past, np.zeros((1, 3), np.int64)], np.int64),
+            past_jobs=len(past),
+            highest_cost=shop.highest_cost(objective),
+        )
+
+    def _narrowest(self, longest: int, least: int = 8) -> Any:
+        """The CPU transposes the narrowest items that hold a time, and widens them afterwards."""
+        widths = [bits for bits in (8, 16) if self._backend.narrow_lanes and least <= bits < self.bits]
+        return next((np.dtype(f"uint{bits}") for bits in widths if longest < 1 << bits), np.dtype(self.lane))
+
+
+def highest_value(shop: FlowData, objective: str, scoring: Scoring) -> int:
+    """Of any sequence of any of the jobs, and of any time in it."""
+    if shop.counts_costs(objective):
+        return shop.cost_limit(objective) * scoring.radix + shop.horizon
+    return shop.horizon * (shop.jobs if objective == "flowtime" else 1)
+
+
+def _within(stakes: Stakes, horizon: int) -> Stakes:
+    """So that they fit a lane."""
+    return Stakes(np.minimum(stakes.due, horizon), stakes.weight * (stakes.due < horizon))

@@ -1,9 +1,13 @@
 """Where a job goes through all machines in one piece, the makespan is the length of a travelling salesman's tour."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from sched_gpu.engine.backend import Array
 from sched_gpu.engine.language.population import Chains
 from sched_gpu.engine.launch import Launch, Space
+from sched_gpu.flow.changeovers import Changeovers
 from sched_gpu.flow.kernels import tour
 from sched_gpu.flow.operations import FlowOperations
 
@@ -13,7 +17,11 @@ SORTED_ROWS = 256  # between two looks at the clock
 
 def is_tour(ops: FlowOperations) -> bool:
     shop = ops.shop
-    return ops.objective == "makespan" and len(shop.stages) == 1 < shop.machines and 3 < shop.jobs <= MOST_JOBS
+    if ops.objective != "makespan" or shop.constraint("release") or ops.counts_costs:
+        return False
+    return (
+        len(shop.stages) == 1 and (shop.machines > 1 or bool(shop.constraint("setups"))) and 3 < shop.jobs <= MOST_JOBS
+    )
 
 
 def assigning(ops: FlowOperations) -> Launch:
@@ -24,18 +32,28 @@ def touring(ops: FlowOperations) -> Launch:
     return ops.launch(tour.iterate, tour.Work._make([Space(ops.jobs + 1)] * len(tour.Work._fields)))
 
 
+def _setups_between_cities(ops: FlowOperations) -> Callable[[int], Array]:
+    """On a machine. The last city is the empty shop."""
+    if not (changeovers := Changeovers(ops.shop)):
+        return lambda k: 0
+    table = changeovers.table(np.min_scalar_type(changeovers.longest), ops.shop.machines)
+    rows = np.r_[changeovers.row, 0][:, None] * changeovers.shape[1] + np.r_[changeovers.column, 0]
+    return lambda k: ops.backend.to_device(table[:, k][rows], np.int64)
+
+
 class Tours:
     def __init__(self, ops: FlowOperations, neighbours: int) -> None:
         self._ops, backend, xp = ops, ops.backend, ops.xp
         cities = ops.jobs + 1
-        forbidden = int(ops.shop.ticks.sum()) + 1
+        forbidden = int(ops.shop.ticks.sum()) + ops.shop.horizon * (not ops.basic) + 1
         elapsed = np.zeros((ops.shop.machines + 1, cities), np.int64)
         elapsed[1:, :-1] = ops.shop.ticks.cumsum(axis=1).T
         ends, each = backend.to_device(elapsed, np.int64), xp.arange(cities)
         costs = xp.zeros((cities, cities), dtype=np.int64)  # how long after one job the next may start
+        setups_on = _setups_between_cities(ops)
         for k in range(ops.shop.machines):
             backend.checkpoint()
-            costs = xp.maximum(costs, ends[k + 1][:, None] - ends[k][None, :])
+            costs = xp.maximum(costs, ends[k + 1][:, None] - ends[k][None, :] + setups_on(k))
         costs[each, each] = forbidden
 
         state = tour.Assignment(*(xp.zeros(cities + 1, dtype=np.int64) for _ in tour.Assignment._fields))

@@ -68,7 +68,7 @@ def _translate(capability: tuple[int, int], step: FunctionType, kinds: Any, resu
 def _linker(constants: Constants, capability: tuple[int, int]) -> Linker:
     """Every step is inlined: a call would pass its private state through memory."""
     named = dict(constants) | {"TEAM": LANES, "TILE": 1}
-    own = primitives(named.get("BITS", 32), named.get("MACHINES", 0))
+    own = primitives(named.get("BITS", 32), named.get("HELD", 0))
     return Linker(partial(_translate, capability, forceinline=True), extending.intrinsic, named, own)
 
 

@@ -124,6 +124,16 @@ def gather_tile(chunks: Table, tile: Any, count: int, out: Any) -> None:
         out[column] = spread(chunks[column // side] + offset)[column % side]
 
 
+@inline
+def room() -> int:
+    return 0
+
+
+@inline
+def picked_rows(table: Table, major: Any, length: int, minor: Any, count: int, room: int) -> Any:
+    return spread(table[scalar(major) * length + scalar(minor)])
+
+
 def _lane(builder: Any) -> Any:
     """Read afresh each time. Otherwise every address that depends on it is computed once, and holds registers."""
     return builder.zext(builder.asm(ir.FunctionType(I32, []), "mov.u32 $0, %laneid;", "=r", [], True), I64)
@@ -216,6 +226,6 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
     found["registers"] = extending.intrinsic(registers) if machines else found["vectors"]
     found["signed"] = int32 if bits == 32 else int64
     warp = (sync, team_min, team_sum, running_max, from_last, from_member, vote)
-    lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, load, reals_at, store, gather, gather_tile)
-    found |= {function.__name__: function for function in warp + lanewise}
+    lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, load, reals_at, store)
+    found |= {function.__name__: function for function in (*warp, *lanewise, gather, gather_tile, room, picked_rows)}
     return found | shared.common(extending.intrinsic, kind)

@@ -1,7 +1,12 @@
-"""Published best values. An instance is recognised by its times, never by its name."""
+"""Published best values. An instance is recognised by its numbers.
+
+Only where a table lacks their fingerprint, as its files are not to be had, do the name and the size have to do.
+"""
 
 import hashlib
 import json
+import re
+from functools import cache, partial
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -10,23 +15,37 @@ import numpy as np
 from sched_gpu.instances import catalogue
 from sched_gpu.model.shop import Shop, core
 
+NAMED = ("setups", "tardiness", "vrf")  # the tables that lack most fingerprints
+FIELDS = ("setups", "due")  # of which a table may have fingerprints too
+
 _sources: WeakKeyDictionary[Shop, str] = WeakKeyDictionary()
 
 
 class Known(NamedTuple):
     name: str = ""
     best: int | None = None
+    by_name: bool = False
 
 
 def fingerprint(shop: Shop) -> str:
     """Of the processing times and routes alone. The tables in data/ hold these, so they may never change."""
-    return hashlib.sha256(np.concatenate(core(shop).fingerprinted()).astype("<i8").tobytes()).hexdigest()[:12]
+    return _digest(np.concatenate(core(shop).fingerprinted()))
+
+
+def field_fingerprint(shop: Shop, name: str) -> str:
+    """Of one of FIELDS, or nothing where the shop lacks it or has it otherwise than the public sets do."""
+    field = core(shop).constraint(name)
+    usual = field.dated.all() if name == "due" else not core(shop).constraint("job_families")
+    return _digest(np.r_[field.scale, field.ticks.ravel()]) if field and usual else ""
+
+
+def _digest(numbers: np.ndarray) -> str:
+    return hashlib.sha256(numbers.astype("<i8").tobytes()).hexdigest()[:12]
 
 
 def identity(shop: Shop) -> str:
     """The same for shops with the same schedules. Stored runs hold it, so it may never change."""
-    rest = [part for constraint in core(shop).constraints for part in constraint.identity]
-    return hashlib.sha256(json.dumps([fingerprint(shop), rest]).encode()).hexdigest()[:12]
+    return hashlib.sha256(json.dumps([fingerprint(shop), core(shop).identity()]).encode()).hexdigest()[:12]
 
 
 def remember_source(shop: Shop, sha256: str) -> None:
@@ -35,10 +54,22 @@ def remember_source(shop: Shop, sha256: str) -> None:
 
 
 def known(shop: Shop, objective: str) -> Known:
-    mark, source = fingerprint(shop), _sources.get(shop)
-    rows = [row for name in core(shop).published_in for row in catalogue.table(name)]
-    column = core(shop).published_column(objective)
-    for row in rows:
-        if row["fingerprint"] == mark or row.get("sha256", "") == source:
-            return Known(catalogue.Item(row.get("set", ""), row["name"], row).label, int(row.get(column) or 0) or None)
+    mark, source, column = fingerprint(shop), _sources.get(shop), core(shop).published_column(objective)
+    name, size, of_field = _key(shop.name), (str(shop.jobs), str(shop.machines)), cache(partial(field_fingerprint, shop))
+    for table in core(shop).published_in:
+        for row in catalogue.table(table):
+            same = row["fingerprint"] == mark or row.get("sha256", "") == source
+            named = table in NAMED and (row["jobs"], row["machines"]) == size and _key(row["name"]) == name
+            if not same and (row["fingerprint"] or not named):
+                continue
+            fields = {key: row[key] for key in FIELDS if key in row}
+            if all(of_field(key) == own if own else named and of_field(key) for key, own in fields.items()):
+                label, best = catalogue.Item(row.get("set", ""), row["name"], row).label, row.get(column)
+                if best or not fields:  # or else the times alone may have a value
+                    return Known(label, int(best) if best else None, not (same and all(fields.values())))
     return Known()
+
+
+def _key(name: str) -> str:
+    """The sets' own files have a decimal comma in their names, or _Gap behind them."""
+    return re.sub("_gap$", "", name.lower().replace(",", "."))

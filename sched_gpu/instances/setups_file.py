@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.setups import InitialSetups, Setups
+from sched_gpu.common.constraints.setups import InitialSetups, Setups
 from sched_gpu.instances.columns import times_in
 from sched_gpu.instances.json_shop import fields_of
 from sched_gpu.instances.side_files import MACHINE, header_in, machines_in, opened, rows_below

@@ -20,6 +20,8 @@ class Constraint(ABC):
     of_jobs: ClassVar[bool] = False  # whether its JSON field is in each job, rather than in the shop
     in_sheets: ClassVar[bool] = False  # whether a spreadsheet of the shop has a column for it
     in_routes: ClassVar[bool] = False  # whether the routes show all of it, so that any layout can hold it
+    restricts: ClassVar[bool] = True  # whether it rules out schedules, so that published values do not hold
+    scale = 1  # of its times
 
     @classmethod
     def field(cls) -> str:
@@ -39,8 +41,30 @@ class Constraint(ABC):
         """The argument for a copy of the shop."""
         return self.argument
 
-    @abstractmethod
-    def check(self, audit: Audit) -> None:
+    @property
+    def description(self) -> str:
+        """For `info`, and for the `problem` of a flow shop."""
+        return self.title
+
+    @property
+    def needs_format_2(self) -> bool:
+        """Whether a reader that lacks it would misjudge a result."""
+        return self.restricts
+
+    def refine(self, scale: int) -> None:  # noqa: B027 (not all hold times)
+        """Hold its times in these finer ticks."""
+
+    @property
+    def latest_date(self) -> int:
+        """The last time that it names, which the shop's horizon must cover."""
+        return 0
+
+    @property
+    def longest_delay(self) -> int:
+        """That it can put before one operation."""
+        return 0
+
+    def check(self, audit: Audit) -> None:  # noqa: B027 (only what restricts has one)
         """Its rule for the checker."""
 
     @classmethod
@@ -48,9 +72,16 @@ class Constraint(ABC):
     def read(cls, fields: Any) -> Any:
         """The argument, from the `ShopFields` of sheets/fields.py."""
 
-    @abstractmethod
     def write(self, shop: Json, jobs: list[Json]) -> None:
         """Add its JSON field."""
+        if not self:
+            return
+        value = kept.tolist() if isinstance(kept := self.kept, np.ndarray) else kept
+        if not self.of_jobs:
+            shop[self.field()] = value
+        for job, own in zip(jobs, value if self.of_jobs else ()):
+            if own not in (None, []):
+                job[self.field()] = own
 
     @property
     def identity(self) -> list[Any]:

@@ -105,6 +105,10 @@ class Core(ShopData, ABC):
     def fingerprinted(self) -> list[Any]:
         """The arrays that make up its times and routes. Stored hashes of them may never change."""
 
+    def identity(self) -> list[Any]:
+        """Its constraints' part in the hash that names a batch's runs."""
+        return [part for constraint in self.constraints for part in constraint.identity]
+
     @abstractmethod
     def published_column(self, objective: str) -> str:
         """Of the tables of best known values, or nothing where they do not apply."""

@@ -8,6 +8,7 @@ FLOW_OPERATIONS = 2_500_000
 OPERATIONS = 200_000
 OPTIONS = 2_000_000
 SETUPS = 16_000_000  # in all tables
+FLOW_SETUPS = 128_000_000  # families x families x machines, even where the machines share a table
 BREAKS = 2_000_000  # that are listed
 CALENDARS = 10_000_000  # breaks with those of the shifts, where machines with the same breaks count once
 DECIMALS = 6

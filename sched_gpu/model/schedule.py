@@ -18,6 +18,8 @@ class Schedule:
     @property
     def turns(self) -> np.ndarray:
         """They order operations with the same start and end."""
+        if self.permutation is not None:
+            return np.repeat(np.argsort(self.permutation), self.start.size // self.permutation.size)
         turns = np.zeros(self.start.size, np.int64)
         if self.ties is not None:
             turns[self.ties] = np.arange(-self.ties.size, 0)

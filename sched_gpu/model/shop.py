@@ -1,8 +1,10 @@
 """What the public classes of shops have in common."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any
 
+from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.core import Core
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.names import Names
@@ -33,6 +35,17 @@ class Shop(ABC):
 def core(shop: Shop) -> Core:
     """The library's way into a shop. As a function, it adds no name to the public classes."""
     return shop._core
+
+
+def add_attributes(kind: type[Shop], constraints: Iterable[type[Constraint]]) -> None:
+    """For each constraint that has none yet, one that gives its argument."""
+
+    def attribute(name: str) -> property:
+        return property(lambda shop: core(shop).constraint(name).argument)
+
+    for each in constraints:
+        if not hasattr(kind, each.name):
+            setattr(kind, each.name, attribute(each.name))
 
 
 def kept_arguments(shop: Shop) -> dict[str, Any]:

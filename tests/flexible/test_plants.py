@@ -8,7 +8,6 @@ from helpers import FLEXIBLE, on_plant_kernels, plant, quickly
 from plants import FIELDS, REGULAR, Simulation, combination, tiny_plant
 
 from sched_gpu import FlexibleShop, InputError, Result, evaluate, solve
-from sched_gpu.flexible.plant import Scoring
 from sched_gpu.model.shop import core
 
 pytestmark = on_plant_kernels
@@ -116,7 +115,7 @@ def test_scores_too_large_for_both_parts_keep_the_value_exact():
     large = shop.replace(
         routes=[[{k: t * 10**9 + 0.5 for k, t in step.items()} for step in route] for route in shop.routes]
     )
-    assert Scoring.of(core(large).problem_for("tardiness").backlog, "tardiness").grain > 1
+    assert core(large).problem_for("tardiness").backlog.scoring("tardiness").grain > 1
     assert quickly(large, objective="tardiness").value > 10**9
 
 

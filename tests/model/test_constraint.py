@@ -3,7 +3,7 @@
 import numpy as np
 
 from sched_gpu import FlexibleShop
-from sched_gpu.flexible.constraints.base import Outline
+from sched_gpu.common.constraints.base import Outline
 from sched_gpu.flexible.constraints.ready import Ready
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.shop import core

@@ -11,7 +11,7 @@ and call `sync()` between a write and another member's access, in either order. 
 item on both back ends, and uses none of this.
 
 `Lanes` are 32 unsigned integers that move in step: a vector on the CPU, and one value in each thread on the GPU.
-They take + - * ^ & | < <= == != min and max, wrap around, and broadcast a scalar operand. `Reals` are the same
+They take + - * ^ & | >> < <= == != min and max, wrap around, and broadcast a scalar operand. `Reals` are the same
 in single precision. They take + - * / min and max among themselves, and round alike on both back ends.
 """
 
@@ -201,6 +201,17 @@ def gather_tile(chunks: Table, tile: Pointer, count: int, out: Pointer) -> None:
 
     `tile` points at the offset of this member's first lane. On the CPU the table's items may be narrower than a lane,
     and `out` is padded to a multiple of 16.
+    """
+
+
+def room() -> Pointer:
+    """Memory for `picked_rows`, which lasts until the calling function returns. The constant ROOM is its length."""
+
+
+def picked_rows(table: Table, major: Lanes, length: int, minor: Lanes, count: int, room: Pointer) -> Pointer:
+    """The first `count` items of table[major * length + minor], as an array of Lanes. It is only to be read.
+
+    On the CPU the table's items may be narrower than a lane, and 128 bits must be readable from each.
     """
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import product
 
+from sched_gpu.common.stakes import OF_LATENESS
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible.kernels.construct import (
@@ -16,7 +17,6 @@ from sched_gpu.flexible.kernels.construct import (
     RANDOM,
     SHORTEST,
 )
-from sched_gpu.flexible.objectives import OF_LATENESS
 from sched_gpu.flexible.operations import FlexibleOperations
 from sched_gpu.search.algorithm import algorithm, individuals
 from sched_gpu.search.run import Run

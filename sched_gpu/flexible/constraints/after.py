@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.base import FlexibleConstraint, Outline, is_list
+from sched_gpu.common.constraints.base import Outline, is_list
 from sched_gpu.model import limits
 from sched_gpu.model.audit import Audit
+from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.names import Roster, labels
 from sched_gpu.sheets.fields import ShopFields
 
 
-class After(FlexibleConstraint):
+class After(Constraint):
     """Each arc leads from a `part` to an `assembly`. They are sorted so that all into a job precede any out of it."""
 
     name = "after"

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.base import Outline, Timed, array_of, is_list
+from sched_gpu.common.constraints.base import Outline, Timed, array_of, is_list
 from sched_gpu.flexible.constraints.counts import Counts
 from sched_gpu.model import limits, units
 from sched_gpu.model.errors import InputError, blamed_on

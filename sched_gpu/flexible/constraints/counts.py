@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.base import FlexibleConstraint, is_list
+from sched_gpu.common.constraints.base import is_list
 from sched_gpu.flexible.routes import Options
 from sched_gpu.model import limits
+from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.core import Routes
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.names import Names, Roster, checked_names, finder
@@ -15,7 +16,7 @@ from sched_gpu.model.options import whole
 from sched_gpu.sheets.fields import ShopFields
 
 
-class Counts(FlexibleConstraint):
+class Counts(Constraint):
     name = "counts"
     title = "machine counts"
     in_routes = True

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.base import EARLIEST, Dates
+from sched_gpu.common.constraints.base import Dates
+from sched_gpu.flexible.constraints.base import EARLIEST, FlexibleConstraint
 from sched_gpu.model.audit import Audit
 from sched_gpu.sheets.fields import ShopFields
 
 
-class Ready(Dates):
+class Ready(Dates, FlexibleConstraint):
     name = "ready"
     recurrence = EARLIEST
     machine_axes = (0,)

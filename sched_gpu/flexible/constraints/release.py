@@ -1,25 +1,13 @@
-"""Release times: a job starts no sooner than its own."""
-
-from typing import Any
+"""Release times in a flexible shop."""
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.base import EARLIEST, Dates
-from sched_gpu.model.audit import Audit
-from sched_gpu.sheets.fields import ShopFields
+from sched_gpu.common.constraints import release
+from sched_gpu.flexible.constraints.base import EARLIEST, FlexibleConstraint
 
 
-class Release(Dates):
-    name = "release"
+class Release(release.Release, FlexibleConstraint):
     recurrence = EARLIEST
-    of_jobs = True
-
-    @classmethod
-    def read(cls, fields: ShopFields) -> list[Any]:
-        return [fields.moment(job[cls.name], from_begin=True) if cls.name in job else 0 for job in fields.jobs]
-
-    def check(self, audit: Audit) -> None:
-        audit.forbid(audit.start < self.ticks[audit.job], "starts before the job's release")
 
     def earliest_starts(self, starts: np.ndarray, job: np.ndarray, machine: np.ndarray) -> np.ndarray:
         return np.maximum(starts, self.ticks[job])

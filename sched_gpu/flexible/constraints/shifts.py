@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.base import Timed
+from sched_gpu.common.constraints.base import Timed
 from sched_gpu.flexible.constraints.breaks import merged
 from sched_gpu.model import limits, units
 from sched_gpu.model.dates import EXAMPLE, Clock

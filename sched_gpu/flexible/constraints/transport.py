@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.base import Outline, Times
+from sched_gpu.common.constraints.base import Outline, Times
+from sched_gpu.flexible.constraints.base import FlexibleConstraint
 from sched_gpu.model.audit import Audit
 from sched_gpu.sheets.fields import ShopFields
 
 
-class Transport(Times):
+class Transport(Times, FlexibleConstraint):
     name = "transport"
     title = "transport times"
     recurrence = "sched_gpu.flexible.kernels.transport"

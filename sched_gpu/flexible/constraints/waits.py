@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.base import Outline, Timed, is_list
+from sched_gpu.common.constraints.base import Outline, Timed, is_list
 from sched_gpu.model import units
 from sched_gpu.model.audit import Audit
 from sched_gpu.model.errors import InputError

@@ -23,7 +23,7 @@ def _chains(ops: FlowOperations, run: Run) -> int:
 
 
 def _width(ops: FlowOperations, run: Run) -> int:
-    if is_tour(ops) or ops.jobs < 30:
+    if is_tour(ops) or ops.jobs < 30 or not ops.basic:
         return 0
     return BY_TIME if run.budget.iterations is None else 16
 

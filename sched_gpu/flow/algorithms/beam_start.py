@@ -34,7 +34,7 @@ class Timing(NamedTuple):
 
 def has_windows(ops: FlowOperations) -> bool:
     """The beam's bounds know nothing of constraints, and flow time has no tails."""
-    return ops.objective == "makespan" and not ops.shop.in_force
+    return ops.objective == "makespan" and not ops.shop.rules
 
 
 class Rounds:
@@ -71,7 +71,7 @@ class Rounds:
     def _guide(self, fitted: bool) -> Guide:
         guide = Guide(cutoff=int(self._run.value), lower_bound=self._run.lower_bound)
         if not has_windows(self._ops):
-            timed = self._ops.shop.in_force if self._ops.objective == "makespan" else ()
+            timed = self._ops.shop.rules if self._ops.objective == "makespan" else ()
             return guide._replace(idle_weight=max((each.idle_weight for each in timed), default=1))
         idle_weight = self._random.uniform(0.6, 1.2) if fitted else self._random.uniform(0.8, 1.5)
         return guide._replace(idle_weight=idle_weight, fitted=fitted, variation=int(self._random.integers(1, 2**31)))

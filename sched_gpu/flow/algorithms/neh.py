@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from sched_gpu.common.stakes import OF_LATENESS, Stakes
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flow.operations import FlowOperations
@@ -14,13 +15,13 @@ from sched_gpu.search.run import Run
 def construct(
     ops: FlowOperations, run: Run, population: int, radius: int = 0, skip: bool = False
 ) -> tuple[Array, Array]:
-    """Insert the jobs by decreasing total time, or increasing under flow time, and return permutations and values.
+    """Insert the jobs one by one, and return permutations and values.
 
-    Individuals after the first see the totals with up to a quarter of noise. A warm start replaces the first.
+    Individuals after the first see their ranking with up to a quarter of noise. A warm start replaces the first.
     With `skip`, so does the order of kernels/nearest.py, for a shop on which inserting takes too long.
     """
     xp, backend = ops.xp, ops.backend
-    totals = ops.shop.ticks.sum(axis=1)[None, :] * (1 if ops.objective == "flowtime" else -1)
+    totals = _ranking(ops)[None, :]
     orders = backend.to_device(np.argsort(totals, kind="stable"), np.int32)
     if population > 1:
         noisy = backend.to_device(totals, np.int64) * (256 + ops.draw(population - 1, ops.jobs, 64))
@@ -38,6 +39,15 @@ def construct(
         values[:1] = ops.evaluate(orders[:1], ops.evaluating)
     run.offer(orders, values)
     return orders, values
+
+
+def _ranking(ops: FlowOperations) -> np.ndarray:
+    """The longest jobs first; under flow time the shortest, and under lateness the first that are due."""
+    shop, totals = ops.shop, ops.shop.ticks.sum(axis=1)
+    if ops.objective in OF_LATENESS:
+        due, weight = Stakes.of(shop, ops.objective)
+        return np.where(weight > 0, np.minimum(due, shop.horizon), 2 * shop.horizon - totals)
+    return totals + shop.constraint("release").ticks if ops.objective == "flowtime" else -totals
 
 
 def constructing(ops: FlowOperations, run: Run, population: float, skip: bool = False) -> list[Launch]:

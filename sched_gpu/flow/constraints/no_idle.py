@@ -1,64 +1,105 @@
-"""No-idle: a machine that has started runs without a break until its last job ends."""
+"""No-idle: a chosen machine that has started runs without a break until its last job ends."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from numbers import Number
 from typing import Any
 
 import numpy as np
 
+from sched_gpu.common.constraints.base import is_list
 from sched_gpu.flow.constraints.base import FlowConstraint, by_position
+from sched_gpu.flow.constraints.spans import spans_in, spans_of, text_of_spans
 from sched_gpu.model.audit import Audit
-from sched_gpu.model.constraint import Constraint, Json
-from sched_gpu.model.errors import InputError
+from sched_gpu.model.constraint import Json
+from sched_gpu.model.errors import InputError, blamed_on
+from sched_gpu.model.names import Names, Roster
 from sched_gpu.sheets.fields import ShopFields
 
 
 class NoIdle(FlowConstraint):
+    """With every machine `chosen`, it is the no-idle shop; otherwise the *mixed* one."""
+
     name = "no_idle"
     title = "no-idle"
-    recurrence = "sched_gpu.flow.kernels.no_idle"
+    excludes = ("no_wait", "blocking", "setups", "initial_setups")
+    fuses_with = (name,)
     tails_for = ("flowtime",)
 
-    def __init__(self, given: Any) -> None:
-        self._in_force = bool(given)
+    def __init__(self, given: Any, machines: int, names: Names) -> None:
+        self.chosen = np.zeros(machines, bool)
+        given = sorted(given, key=str) if isinstance(given, set | frozenset) else given
+        if isinstance(given, str):
+            for span in spans_in(given, machines, names, "no-idle machine", least=1) if given else ():
+                self.chosen[span] = True
+        elif not is_list(given):
+            if not isinstance(given, Number | np.bool_ | np.ndarray | None):
+                raise InputError("no_idle takes True, or the machines that may not idle, such as [1, 3, 4]")
+            self.chosen |= bool(given)
+        elif len(given) and all(isinstance(flag, bool | np.bool_) for flag in given):
+            if len(given) != machines:
+                raise InputError(f"no_idle has {len(given)} flags, but there are {machines} machines")
+            self.chosen |= np.array(given, bool)
+        else:
+            with blamed_on(self.name):
+                self.chosen[list(map(Roster("machine", names, machines).place_of, given))] = True
 
     def __bool__(self) -> bool:
-        return self._in_force
+        return bool(self.chosen.any())
 
     @property
-    def argument(self) -> bool:
-        return self._in_force
+    def basic(self) -> bool:
+        return bool(self.chosen.all())
+
+    @property
+    def argument(self) -> bool | list[int]:
+        return self.basic or np.flatnonzero(self.chosen).tolist() or False
 
     @property
     def identity(self) -> list[Any]:
-        return [self._in_force]
+        return [self.argument]
 
-    def refuse_with(self, others: Sequence[Constraint]) -> None:
-        if any(other.name == "no_wait" for other in others):
-            raise InputError("a flow shop is no-wait or no-idle, not both")
+    @property
+    def description(self) -> str:
+        return self.title if self.basic else f"{self.title} {text_of_spans(spans_of(self.chosen))}"
+
+    @property
+    def needs_format_2(self) -> bool:
+        return not self.basic
+
+    def recurrence_for(self, basic: bool) -> str:
+        return "sched_gpu.flow.kernels." + ("no_idle" if basic else "mixed_no_idle")
+
+    def bands(self) -> list[tuple[int, int, str]]:
+        return [] if self.basic else [(span[0], span[-1], self.title) for span in spans_of(self.chosen)]
 
     @classmethod
-    def read(cls, fields: ShopFields) -> bool:
+    def read(cls, fields: ShopFields) -> Any:
         node = fields.shop.get(cls.name)
-        if node and not isinstance(node.value, bool):
-            raise node.fault("expected true or false")
-        return bool(node and node.value)
+        if not node or isinstance(node.value, bool):
+            return bool(node and node.value)
+        if not isinstance(node.value, list):
+            raise node.fault("expected true or false, or a list of machines")
+        return [fields.machine(each) for each in node.items()]
 
     def write(self, shop: Json, jobs: list[Json]) -> None:
-        shop[self.name] = self._in_force
+        shop[self.name] = [k + 1 for k in given] if isinstance(given := self.argument, list) else given
 
     def check(self, audit: Audit) -> None:
         operations = by_position(audit)
         earlier, later = operations[:-1], operations[1:]
-        audit.forbid(audit.start[later] != audit.end[earlier], "follows idle time on its machine", later)
+        idle = (audit.start[later] != audit.end[earlier]) & self.chosen
+        audit.forbid(idle, "follows idle time on its machine", later)
 
-    def delays(self, delays: np.ndarray) -> np.ndarray:
-        """Every job waits as long as the last must."""
-        return np.full_like(delays, delays[-1])
+    def unbroken(self, marks: np.ndarray) -> np.ndarray:
+        return marks | self.chosen
 
     def earliest_starts(self, starts: np.ndarray, loads: np.ndarray, pair: Callable[[int, int], int]) -> np.ndarray:
-        """A machine starts just its load before it ends."""
-        return np.cumsum([0] + [pair(k, k + 1) - loads[k + 1] for k in range(loads.size - 1)])
+        """Such a machine starts just its load before it ends."""
+        starts = starts.copy()
+        for k in np.flatnonzero(self.chosen[1:]).tolist():
+            starts[k + 1] = max(starts[k + 1], starts[k] + pair(k, k + 1) - loads[k + 1])
+        return starts
 
-    def longest_makespan(self, makespan: int, ticks: np.ndarray) -> int:
+    def longest_makespan(self, makespan: int, ticks: np.ndarray, staged: np.ndarray) -> int:
         lags = np.maximum(np.diff(ticks, axis=1), 0).sum() + ticks[:, :-1].max(axis=0).sum()
         return int(ticks[:, 0].sum() + lags)

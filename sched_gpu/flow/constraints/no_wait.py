@@ -1,7 +1,6 @@
 """No-wait: inside a group of consecutive machines, a job goes from one to the next at once."""
 
 import hashlib
-import re
 from collections.abc import Iterable
 from numbers import Integral
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.flow.constraints.base import FlowConstraint, by_position
+from sched_gpu.flow.constraints.spans import spans_in, spans_of, text_of_spans
 from sched_gpu.model.audit import Audit
 from sched_gpu.model.constraint import Json
 from sched_gpu.model.errors import InputError
@@ -25,6 +25,7 @@ class NoWait(FlowConstraint):
     title = "no-wait groups"
     synonyms = ("family",)
     recurrence = "sched_gpu.flow.kernels.no_wait"
+    fuses_with = (name,)
     cell_effort = 2
     idle_weight = 3
 
@@ -40,8 +41,15 @@ class NoWait(FlowConstraint):
 
     @property
     def argument(self) -> list[range]:
-        edges = np.flatnonzero(np.diff(np.r_[0, self.links, 0])).tolist()
-        return [range(first, last + 1) for first, last in zip(edges[::2], edges[1::2])]
+        return [range(span.start, span.stop + 1) for span in spans_of(self.links)]
+
+    @property
+    def basic(self) -> bool:
+        return True
+
+    @property
+    def needs_format_2(self) -> bool:
+        return False
 
     @property
     def identity(self) -> list[Any]:
@@ -49,7 +57,7 @@ class NoWait(FlowConstraint):
 
     @property
     def description(self) -> str:
-        return "no-wait " + ",".join(f"{group[0] + 1}-{group[-1] + 1}" for group in self.argument)
+        return f"no-wait {text_of_spans(self.argument)}"
 
     def bands(self) -> list[tuple[int, int, str]]:
         return [(group[0], group[-1], "no-wait") for group in self.argument]
@@ -88,7 +96,7 @@ def links_from(no_wait: Any, machines: int, names: Names) -> np.ndarray:
     if no_wait is None or isinstance(no_wait, bool | np.bool_):
         return links | bool(no_wait)
     if isinstance(no_wait, str):
-        no_wait = parse_groups(no_wait, machines, names)
+        no_wait = spans_in(no_wait, machines, names, "no-wait group", least=2)
     if not isinstance(no_wait, Iterable):
         raise InputError("no_wait takes True, 'all' or groups of machines, such as [[0, 1, 2], [4, 5]]")
     groups = list(no_wait)
@@ -104,32 +112,6 @@ def links_from(no_wait: Any, machines: int, names: Names) -> np.ndarray:
             raise InputError(f"no_wait group {group!r} must list consecutive machines, such as range(3, 8)")
         links[members[0] : members[-1]] = True
     return links
-
-
-def parse_groups(text: str, machines: int, names: Names) -> list[range]:
-    """Groups from `all` or `1-3,5-8`, where a name may stand for a number and may itself hold dashes and commas."""
-    if text.strip().lower() == "all":
-        return [range(machines)] if machines > 1 else []
-    known = {str(k + 1): k for k in range(machines)}
-    known |= {name.casefold(): k for k, name in enumerate(names or ())}
-    known |= {name: k for k, name in enumerate(names or ())}
-    groups, pending = [], ""
-    for piece in text.split(","):
-        part = pending + piece
-        cuts = [(part[: dash.start()].strip(), part[dash.end() :].strip()) for dash in re.finditer("[-–]", part)]
-        ends = [[known.get(end, known.get(end.casefold(), -1)) for end in cut] for cut in cuts]
-        found = {(first, last) for first, last in ends if 0 <= first < last}
-        if len(found) > 1:
-            raise InputError(f"no-wait group {part!r} can be read in several ways; use machine numbers")
-        groups += [range(first, last + 1) for first, last in found]
-        pending = "" if found else part + ","
-    if pending:
-        named = f" or by name ({', '.join(names[:12])})" if names else ""
-        raise InputError(
-            f"no-wait group {pending[:-1]!r} is not FIRST-LAST with FIRST before LAST; "
-            f"give machines from 1 to {machines}{named}, or 'all'"
-        )
-    return groups
 
 
 def family_links(family: int, ticks: np.ndarray) -> np.ndarray:

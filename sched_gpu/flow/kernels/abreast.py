@@ -23,7 +23,7 @@ from sched_gpu.engine.language.team import (
     vectors,
 )
 from sched_gpu.flow.kernels.data import TOP, Shop, machines_of, row_in
-from sched_gpu.flow.kernels.recurrence import Rows, append, pass_and_place
+from sched_gpu.flow.kernels.recurrence import append, pass_and_place, without_gaps
 
 
 class Work(NamedTuple):
@@ -51,7 +51,7 @@ def rate_insertions(
                 front[k] = near[k]
             for index in range(first + 1, n):
                 passed, far = row_in(shop, times, side * n + index), row_in(shop, fronts, (2 - side) * n - 1 - index)
-                value = pass_and_place(shop, side, Rows(front=front, passed=passed, own=own, far=far))
+                value = pass_and_place(shop, side, without_gaps(front, passed, own, far))
                 if side:
                     target = select(value <= best, n - 1 - index, target)
                 else:

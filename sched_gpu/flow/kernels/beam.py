@@ -19,7 +19,7 @@ from sched_gpu.engine.language.team import (
     vectors,
 )
 from sched_gpu.flow.kernels.bounding import Work, choose_side, measure
-from sched_gpu.flow.kernels.data import FLOWTIME, TOP, Shop
+from sched_gpu.flow.kernels.data import BASIC, FLOWTIME, TOP, Shop
 from sched_gpu.flow.kernels.guides import HOPELESS, Round, rate_children
 from sched_gpu.flow.kernels.nodes import (
     CHILDREN,
@@ -34,6 +34,7 @@ from sched_gpu.flow.kernels.nodes import (
     blocks_of,
     grow,
 )
+from sched_gpu.flow.kernels.priced import rate_by_prices
 
 OFFERS = 6  # the least number of children that a node may offer to the next level
 
@@ -53,9 +54,13 @@ def expand(
     node = Node(level.nodes[item], level.stride)
     if depth:
         grow(item, shop, jobs, level, depth)
-    measure(work, shop, jobs, node)
-    side = 0 if FLOWTIME else choose_side(work, shop, jobs, settings.cutoff, node)
-    rate_children(work, shop, jobs, settings, node, side, depth)
+    side = settings.side
+    if BASIC:
+        measure(work, shop, jobs, node)
+        side = 0 if FLOWTIME else choose_side(work, shop, jobs, settings.cutoff, node)
+        rate_children(work, shop, jobs, settings, node, side, depth)
+    else:
+        rate_by_prices(work, shop, jobs, settings, node, depth, exhaustive and not side and jobs.size == shop.jobs <= LANES)
     hopeful = keep_best(item * children, children, vectors(work.guides), blocks_of(jobs.size), side, level)
     if exhaustive and hopeful and leader():
         add(level.census[depth] + HOPEFUL, hopeful if hopeful <= children else level.width + 1)

@@ -28,7 +28,7 @@ from sched_gpu.engine.language.team import (
 from sched_gpu.flow.kernels.bounding import REST, choose_side, measure
 from sched_gpu.flow.kernels.bounding import Work as BeamWork
 from sched_gpu.flow.kernels.completions import Work, bound_children, note_ways_out
-from sched_gpu.flow.kernels.data import FLOWTIME, PLAIN, TAILS, TOP, Shop, machines_of
+from sched_gpu.flow.kernels.data import FLOWTIME, PLAIN, TAILS, TOP, Shop, machines_of, stride_of
 from sched_gpu.flow.kernels.nodes import Jobs, Node, front_in, place, waiting_in
 from sched_gpu.flow.kernels.recurrence import append
 
@@ -69,7 +69,7 @@ def search(
 
 @inline
 def node_at(work: Work, shop: Shop, depth: int) -> Node:
-    return Node(work.nodes[depth], (machines_of(shop) + 7) & -8)
+    return Node(work.nodes[depth], stride_of(shop))
 
 
 @inline

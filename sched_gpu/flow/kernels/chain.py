@@ -7,13 +7,15 @@ from sched_gpu.engine.language.team import (
     Pointer,
     fill,
     inline,
+    leader,
     member,
+    put,
     rotate,
     sync,
     team_sum,
 )
-from sched_gpu.flow.kernels.data import FLOWTIME, UNIT, Shop, Work, machines_of
-from sched_gpu.flow.kernels.recurrence import end_on, extend_front, flow_term
+from sched_gpu.flow.kernels.data import DELAY, FLOWTIME, SETTLES, SHIFTS, UNIT, Shop, Work, machines_of, width_of
+from sched_gpu.flow.kernels.recurrence import extend_front, flow_term, score_of
 
 # The items of a chain's state. Item 0 is its random stream.
 VALUE = 1  # the objective, as of the last `refresh`
@@ -49,7 +51,7 @@ def begin(chain: Chain, length: int, fuel: int) -> None:
     chain.state[LENGTH], chain.state[FUEL] = length, fuel
     chain.state[HEADS_KNOWN] = chain.state[TAILS_KNOWN] = 0
     for side in range(2):
-        fill(front_of(chain, side, 0), chain.shop.machines, 0)
+        fill(front_of(chain, side, 0), width_of(chain.shop), 0)
 
 
 @inline
@@ -65,6 +67,17 @@ def move(chain: Chain, origin: int, target: int, size: int) -> None:
     first, stop = min(origin, target), max(origin, target) + size
     rotate(chain.order, chain.work.spare, first, origin + size if origin < target else origin, stop)
     changed(chain, first, stop)
+
+
+@inline
+def exchange(chain: Chain, origin: int, target: int, size: int) -> None:
+    """Swap the `size` jobs at `origin` with those at the later `target`."""
+    sync()
+    if leader():
+        for offset in range(size):
+            a, b = origin + offset, target + offset
+            chain.order[a], chain.order[b] = chain.order[b], chain.order[a]
+    changed(chain, origin, target + size)
 
 
 @inline
@@ -87,12 +100,25 @@ def need_fronts(chain: Chain, heads: int, tails: int) -> None:
     sync()
 
 
+@inline
+def settle(chain: Chain) -> None:
+    """Where the jobs shift one another: make the heads again, if their costs reckoned with another total."""
+    m, length = machines_of(chain.shop), chain.state[LENGTH]
+    whole = front_of(chain, 0, length)
+    if whole[m + SHIFTS] != whole[m + DELAY]:
+        put(front_of(chain, 0, 0), m + DELAY, whole[m + SHIFTS])
+        chain.state[HEADS_KNOWN] = 0
+        need_fronts(chain, length, 0)
+
+
 def refresh(chain: Chain) -> int:
     """Bring the heads up to date, and return the objective."""
     shop, state = chain.shop, chain.state
     length, m = state[LENGTH], machines_of(shop)
     need_fronts(chain, length, 0)
-    value = end_on(front_of(chain, 0, length), m, m - 1)
+    if SETTLES:
+        settle(chain)
+    value = score_of(shop, front_of(chain, 0, length))
     if FLOWTIME:
         part = 0
         for index in range(member(), length, TEAM):

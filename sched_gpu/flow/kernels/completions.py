@@ -89,10 +89,10 @@ def bound_children(work: Work, shop: Shop, jobs: Jobs, table: Table, node: Node,
     for k in range(m):
         front[k] = near[k] * (n - 1 - depth) if FLOWTIME and not TAILS else near[k]
         far[k] = load(row + k * n)
-    bound = join(shop, front, far)
+    bound = join(shop, 0, front, far)
     if not FLOWTIME:
         return bound
     if not TAILS:
-        return bound + join(shop, near, vectors(work.alone)) + flow_in(node)[0]
+        return bound + join(shop, 0, near, vectors(work.alone)) + flow_in(node)[0]
     taken_off = depth * work_in(node, 0)[m - 1] - flow_in(node)[0]  # by the jobs that are placed
     return bound * n - load(row + m * n) - taken_off

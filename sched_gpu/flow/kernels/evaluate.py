@@ -8,6 +8,7 @@ from sched_gpu.engine.language.team import (
     LANES,
     TEAM,
     TILE,
+    Lanes,
     Pointer,
     Pointer32,
     Pointer64,
@@ -22,8 +23,8 @@ from sched_gpu.engine.language.team import (
     registers,
     store,
 )
-from sched_gpu.flow.kernels.data import FLOWTIME, Shop, machines_of
-from sched_gpu.flow.kernels.recurrence import append, end_on, settled_end, shared_delay
+from sched_gpu.flow.kernels.data import DELAY, FLOWTIME, SETTLES, SHIFTS, Shop, machines_of, width_of
+from sched_gpu.flow.kernels.recurrence import append, score_of, settled_end, shared_delay
 
 CHUNK_BITS = 32  # of a time in `chunks`. The CPU transposes the narrowest that hold it, and widens them afterwards.
 
@@ -43,17 +44,33 @@ class Batch(NamedTuple):
 
 
 def evaluate(item: int, work: Work, shop: Shop, chunks: Table, batch: Batch) -> None:
-    """The objective of the 32 rows from 32 * item on, and which of them are no permutations.
+    """The score of the 32 rows from 32 * item on, and which of them are no permutations.
 
     Checking here saves a pass over the batch. `chunks[c]` has 128 bits of each job's times, and of a spare job.
     """
-    n, m = shop.jobs, machines_of(shop)
-    first, me = item * LANES, member()
+    n, m, first = shop.jobs, machines_of(shop), item * LANES
     front, times = registers(work.front), registers(work.times)
-    for k in range(m):
-        front[k] = 0
     for job in range(n):
         store(work.seen + job * LANES, lanes(0))
+    value, whole = lanes(0), lanes(1)
+    for turn in range(2 if SETTLES else 1):
+        delay = front[m + SHIFTS] if SETTLES and turn else lanes(0)
+        for k in range(width_of(shop)):
+            front[k] = 0
+        if SETTLES:
+            front[m + DELAY] = delay
+        value = append_all(work, shop, chunks, batch, first, front, times)
+    for job in range(n):
+        whole &= load(work.seen + job * LANES)
+    store(batch.values + first, value)
+    store(batch.faulty + first, whole ^ 1)
+
+
+@inline
+def append_all(
+    work: Work, shop: Shop, chunks: Table, batch: Batch, first: int, front: Pointer, times: Pointer
+) -> Lanes:
+    n, m, me = shop.jobs, machines_of(shop), member()
     total, last_work = lanes(0), lanes(0)
     for position in range(0, n, TILE):
         count = min(TILE, n - position) if TILE > 1 else 1
@@ -62,18 +79,13 @@ def evaluate(item: int, work: Work, shop: Shop, chunks: Table, batch: Batch) -> 
             read_jobs(work, lane, batch.orders[min(first + lane, batch.size - 1)] + position, count, n)
         for index in range(count):
             prefetch(batch.orders[first + LANES] + (position + index) * LANES)
-            gather_tile(chunks, work.tile + (me * TILE + index), m, times)
+            gather_tile(chunks, work.tile + (me * TILE + index), width_of(shop), times)
             append(shop, 0, front, times, front)
             if FLOWTIME:
                 last_work += times[m - 1]
                 total += settled_end(front[m - 1], last_work)
-    value, whole = end_on(front, m, m - 1), lanes(1)
-    if FLOWTIME:
-        value = total + shared_delay(value, last_work) * n
-    for job in range(n):
-        whole &= load(work.seen + job * LANES)
-    store(batch.values + first, value)
-    store(batch.faulty + first, whole ^ 1)
+    value = score_of(shop, front)
+    return total + shared_delay(value, last_work) * n if FLOWTIME else value
 
 
 @inline

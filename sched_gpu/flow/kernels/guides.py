@@ -42,6 +42,8 @@ class Round(NamedTuple):
     cutoff: int  # children whose bound is not below this rank last
     idle_weight: int  # under flow time, in SHAREs
     weights: Table32  # under the makespan, for each level
+    side: int = 0  # these two are priced.py's
+    cost_cutoff: int = 0
 
 
 @inline

@@ -3,7 +3,7 @@
 from sched_gpu.engine.language.random import below
 from sched_gpu.engine.language.team import LANES, Lanes, fill, inline, lane_numbers, load, lowest, select
 from sched_gpu.flow.kernels.chain import FAILURES, FUEL, LENGTH, TAILS_KNOWN, VALUE, WINDOW, Chain, move, refresh
-from sched_gpu.flow.kernels.data import FLOWTIME, TOP
+from sched_gpu.flow.kernels.data import COSTS, FLOWTIME, RUNS, TOP
 from sched_gpu.flow.kernels.ranking import SALTS
 from sched_gpu.flow.kernels.scan import best_insertions, open_window
 
@@ -49,27 +49,30 @@ def windows_of(chain: Chain) -> int:
 
 @inline
 def begin_descent(chain: Chain) -> None:
-    """A descent makes the best improving insertion of one window after another, until none has any."""
+    """A descent makes the best improving insertion of one window after another, until none has any.
+
+    It goes through the windows once for each of so many `sizes` of run.
+    """
     chain.state[WINDOW], chain.state[FAILURES] = below(chain.state, windows_of(chain)), 0
     refresh(chain)
 
 
 @inline
-def descending(chain: Chain) -> bool:
-    return chain.state[FAILURES] < windows_of(chain) and chain.state[FUEL] > 0
+def descending(chain: Chain, sizes: int) -> bool:
+    return chain.state[FAILURES] < windows_of(chain) * sizes and chain.state[FUEL] > 0
 
 
 def descend(chain: Chain, reach: int) -> None:
     """One window of the descent. It keeps the chain's value up to date."""
     state = chain.state
-    salt = below(state, SALTS)
-    open_window(chain, state[WINDOW] * LANES, 1)
-    values, positions = best_insertions(chain, 1, salt, reach)
+    salt, size = below(state, SALTS), 1 + state[FAILURES] // windows_of(chain) if RUNS else 1
+    open_window(chain, state[WINDOW] * LANES, size)
+    values, positions = best_insertions(chain, size, salt, reach)
     state[FAILURES] += 1
     if lowest(values) < state[VALUE]:
         value, origin, target = best_move(chain, values, positions, salt)
-        move(chain, origin, target, 1)
+        move(chain, origin, target, size)
         state[VALUE], state[FAILURES] = value, 0
-        if FLOWTIME:  # its scans read all the heads
+        if FLOWTIME or COSTS:  # their scans read all the heads
             refresh(chain)
     state[WINDOW] = state[WINDOW] + 1 if state[WINDOW] + 1 < windows_of(chain) else 0

@@ -25,20 +25,20 @@ from sched_gpu.engine.language.team import (
     sync,
     vectors,
 )
-from sched_gpu.flow.kernels.data import FLOWTIME, TOP, Shop, machines_of
+from sched_gpu.flow.kernels.data import FLOWTIME, TOP, Shop, machines_of, width_of
 from sched_gpu.flow.kernels.recurrence import append, extend_front, next_end
 
 
 class Work(NamedTuple):
     front: Pointer  # an item of Lanes for each machine
     placed: Pointer  # the front of the jobs so far
-    columns: Pointer  # [(block * m + k) * 32 + lane]: the times of the job at position 32 * block + lane
+    columns: Pointer  # [(block * width + k) * 32 + lane]: the times of the job at position 32 * block + lane
 
 
 @resumable
 def arrange(item: int, work: Work, stint: Stint, shop: Shop, order: Pointer32, size: int) -> bool:
     """In place: the slice stays a permutation throughout, with the jobs that wait behind those that are placed."""
-    jobs, count, m = order + item * size, min(size, shop.jobs - item * size), machines_of(shop)
+    jobs, count, m = order + item * size, min(size, shop.jobs - item * size), width_of(shop)
     first, effort = stint.saved[0] if stint.resumed else 0, stint.effort
     if not stint.resumed:
         fill(work.placed, m, 0)
@@ -63,7 +63,7 @@ def arrange(item: int, work: Work, stint: Stint, shop: Shop, order: Pointer32, s
 
 @inline
 def note_times(work: Work, shop: Shop, position: int, job: int) -> None:
-    m = machines_of(shop)
+    m = width_of(shop)
     for k in range(m):
         work.columns[(position // LANES * m + k) * LANES + position % LANES] = shop.times[job][k]
 
@@ -78,7 +78,7 @@ def best_waiting(work: Work, shop: Shop, first: int, stop: int) -> int:
         before += end
     least, best = lanes(TOP), lanes(TOP)
     for block in range(first // LANES, (stop + LANES - 1) // LANES):
-        times, position = vectors(work.columns + block * m * LANES), lane_numbers() + block * LANES
+        times, position = vectors(work.columns + block * width_of(shop) * LANES), lane_numbers() + block * LANES
         append(shop, 0, placed, times, front)
         cost, end = 0 - before, lanes(0)
         for k in range(m):

@@ -10,11 +10,9 @@ from sched_gpu.engine.language.team import (
     Pointer64,
     Table32,
     Table64,
-    inline,
     int32,
     invert,
     lane_numbers,
-    leader,
     lowest,
     member,
     private,
@@ -23,7 +21,7 @@ from sched_gpu.engine.language.team import (
     store,
     sync,
 )
-from sched_gpu.flow.kernels.chain import FUEL, LENGTH, Chain, begin, move, refresh
+from sched_gpu.flow.kernels.chain import FUEL, LENGTH, Chain, begin, exchange, move, refresh
 from sched_gpu.flow.kernels.data import Shop, Work
 from sched_gpu.flow.kernels.moves import best_move, move_of, reinsert, take_next
 from sched_gpu.flow.kernels.scan import best_insertions, open_window
@@ -177,13 +175,3 @@ def make_best_move(
         move(chain, origin, target, size)
     put(values, item, best)
     return False
-
-
-@inline
-def exchange(chain: Chain, origin: int, target: int, size: int) -> None:
-    """It leaves the fronts behind, so it must be the chain's last move."""
-    sync()
-    if leader():
-        for offset in range(size):
-            a, b = origin + offset, target + offset
-            chain.order[a], chain.order[b] = chain.order[b], chain.order[a]

@@ -1,4 +1,4 @@
-"""The recurrence with machines that do not idle.
+"""The recurrence where no machine idles, for the makespan and flow time.
 
 Item k of a front is the *lag* by which machine k + 1 finishes after machine k. The last is the first machine's work.
 
@@ -10,29 +10,30 @@ time is then n x the makespan, less each job's last time once for every job befo
 
 from typing import Any, NamedTuple
 
-from sched_gpu.engine.language.team import TEAM, Lanes, Pointer, lanes, member, monus, replaces, select
+from sched_gpu.engine.language.team import TEAM, Lanes, Pointer, lanes, member, monus, replaces, select, zeros_like
 from sched_gpu.flow.kernels.chain import LENGTH, VALUE, Chain, front_of
 from sched_gpu.flow.kernels.data import FLOWTIME, RUNS, Shop, machines_of
 from sched_gpu.flow.kernels.recurrence import (
+    Gaps,
     Paths,
     Rows,
     along_machines,
-    append,
     cell,
     end_on,
     extend_front,
     flow_term,
-    join,
+    join_across,
     next_end,
     pass_and_place,
+    process,
     settled_end,
     shared_delay,
 )
-from sched_gpu.flow.kernels.slide import Load, Pass, objective_after, open_tally
+from sched_gpu.flow.kernels.slide import Load, Pass, objective_after, open_tally, times_in
 
 
-@replaces(append)
-def append_lags(shop: Shop, side: int, before: Pointer, times: Pointer, after: Pointer) -> None:
+@replaces(process)
+def process_lags(shop: Shop, side: int, before: Pointer, gaps: Gaps, times: Pointer, after: Pointer) -> None:
     m = machines_of(shop)
     for k in range(m - 1):
         after[k] = monus(before[k], times[k]) + times[k + 1]
@@ -40,10 +41,11 @@ def append_lags(shop: Shop, side: int, before: Pointer, times: Pointer, after: P
 
 
 @replaces(extend_front)
-def extend_lags(shop: Shop, side: int, before: Pointer, row: int, after: Pointer) -> None:
+def extend_lags(shop: Shop, side: int, before: Pointer, row: int, after: Pointer) -> int:
     m, times = machines_of(shop), shop.times[row]
     for k in range(member(), m, TEAM):
         after[k] = max(before[k] - times[k], 0) + times[k + 1] if k < m - 1 else before[k] + times[0]
+    return 0
 
 
 @replaces(end_on)
@@ -59,8 +61,8 @@ def one_lag_later(front: Pointer, m: int, k: int, previous: Lanes) -> Lanes:
     return previous + front[k - 1 if k else m - 1]
 
 
-@replaces(join)
-def join_lags(shop: Shop, front: Pointer, far: Pointer) -> Lanes:
+@replaces(join_across)
+def join_lags(shop: Shop, side: int, front: Pointer, gaps: Gaps, far: Pointer) -> Lanes:
     """Both outer machines' work, plus the greater of the two parts' lags for each pair of machines."""
     m, lags = machines_of(shop), lanes(0)
     for k in range(m - 1):
@@ -73,7 +75,8 @@ def pass_and_place_lags(shop: Shop, side: int, rows: Rows) -> Lanes:
     """The outer machines come first, which frees a GPU's registers."""
     m = machines_of(shop)
     rows.front[m - 1] += rows.passed[0]
-    return along_machines(rows, m - 1, rows.front[m - 1] + rows.own[0] + rows.far[m - 1])
+    outer, zero = rows.front[m - 1] + rows.own[0] + rows.far[m - 1], zeros_like(rows.front)
+    return along_machines(rows, m - 1, Paths(makespan=outer, passed_end=zero, own_end=zero)).makespan
 
 
 @replaces(cell)
@@ -115,7 +118,7 @@ def open_flow_tally(chain: Chain, carried: Load, side: int) -> Any:
     base = chain.state[VALUE] - length * end_on(front_of(chain, 0, length), m, m - 1)
     own_last = carried.own[0] if side else carried.own[m - 1]
     if RUNS and carried.size == 2:
-        own_last += carried.second[0 if side else m - 1]
+        own_last += times_in(chain.shop, carried, 1)[0 if side else m - 1]
     return Tally(base=lanes(base), own_last=own_last, shift=lanes(0))
 
 

@@ -1,6 +1,6 @@
 """The recurrence with groups of machines inside which no job waits.
 
-A job is appended as in the plain shop. Then, from the end of each group back, after[k] = after[k + 1] - times[k + 1].
+A job is appended as without them. Then, from the end of each group back, after[k] = after[k + 1] - times[k + 1].
 """
 
 from typing import Any
@@ -18,7 +18,7 @@ from sched_gpu.engine.language.team import (
     zeros_like,
 )
 from sched_gpu.flow.kernels.data import MACHINES, Shop, machines_of
-from sched_gpu.flow.kernels.recurrence import Rows, append, extend_front, pass_and_place
+from sched_gpu.flow.kernels.recurrence import Gaps, Rows, extend_front, pass_and_place, process
 
 
 @inline
@@ -37,9 +37,9 @@ def linked(links: Any, k: int) -> bool:
     return links[k] != k
 
 
-@replaces(append)
-def append_and_pull_right(shop: Shop, side: int, before: Pointer, times: Pointer, after: Pointer) -> None:
-    append(shop, side, before, times, after)
+@replaces(process)
+def process_and_pull_right(shop: Shop, side: int, before: Pointer, gaps: Gaps, times: Pointer, after: Pointer) -> None:
+    process(shop, side, before, gaps, times, after)
     m, links = machines_of(shop), links_of(shop, side)
     end = after[m - 1]
     for back in range(m - 1):
@@ -49,7 +49,7 @@ def append_and_pull_right(shop: Shop, side: int, before: Pointer, times: Pointer
 
 
 @replaces(extend_front)
-def extend_and_pull_right(shop: Shop, side: int, before: Pointer, row: int, after: Pointer) -> None:
+def extend_and_pull_right(shop: Shop, side: int, before: Pointer, row: int, after: Pointer) -> int:
     """An operation takes the delay that its job has at the end of the group."""
     extend_front(shop, side, before, row, after)
     elapsed = shop.elapsed[row]
@@ -59,6 +59,7 @@ def extend_and_pull_right(shop: Shop, side: int, before: Pointer, row: int, afte
         if last != k:
             delay = after[last] - elapsed[last + 1]
             after[k] = delay + elapsed[k + 1]
+    return 0
 
 
 @replaces(pass_and_place)

@@ -25,7 +25,7 @@ from sched_gpu.engine.language.team import (
 from sched_gpu.flow.kernels.chain import FUEL, LENGTH, Chain, front_of, need_fronts
 from sched_gpu.flow.kernels.data import TOP, machines_of, row_in
 from sched_gpu.flow.kernels.ranking import highest
-from sched_gpu.flow.kernels.recurrence import Rows, pass_and_place
+from sched_gpu.flow.kernels.recurrence import pass_and_place, without_gaps
 
 HALF = LANES // 2
 HALF_BITS = 16
@@ -67,7 +67,7 @@ def slide_in_pairs(chain: Chain, salt: int) -> tuple[Lanes, Lanes]:
             left = int32(left - 1)
             times = paired(spread(row_in(shop, times_of, order[scalar(position)])))
             far = paired(spread(row_in(shop, far_fronts, left)))
-            rows = Rows(front=paired(front), passed=times, own=paired(own), far=far)
+            rows = without_gaps(paired(front), times, paired(own), far)
             values, rank = unpaired(pass_and_place(shop, side, rows)), position ^ salt
             low_key = min(low_key, values * SHIFT + rank)
             high_key = min(high_key, values & HIGH | rank)

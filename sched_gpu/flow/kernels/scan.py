@@ -24,7 +24,7 @@ def open_window(chain: Chain, first: int, size: int) -> None:
 
 @inline
 def best_insertions(chain: Chain, size: int, salt: int, reach: int) -> tuple[Lanes, Lanes]:
-    """For `size` jobs, 1 or 2. `reach` limits the distance where a move costs more than O(m) to rate."""
+    """For `size` neighbouring jobs. `reach` limits the distance where a move costs more than O(m) to rate."""
     if not TAILS:
         return walk(chain, size, salt, reach, swap=False)
     if PAIRED and (not RUNS or size == 1):

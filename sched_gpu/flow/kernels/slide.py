@@ -20,25 +20,37 @@ from sched_gpu.engine.language.team import (
     lowest,
     pinned,
     registers,
+    room,
     scalar,
     select,
     spread,
     vectors,
 )
 from sched_gpu.flow.kernels.chain import FUEL, LENGTH, Chain, front_of, need_fronts
-from sched_gpu.flow.kernels.data import RUNS, TOP, Shop, machines_of, row_in
+from sched_gpu.flow.kernels.data import EXTRA, FUSED, RUNS, TOP, Shop, machines_of, row_in, width_of
 from sched_gpu.flow.kernels.ranking import Best, highest, keep_better
-from sched_gpu.flow.kernels.recurrence import Rows, append, join, pass_and_place
+from sched_gpu.flow.kernels.recurrence import (
+    Gaps,
+    Rows,
+    for_lanes,
+    gap,
+    gaps_between,
+    gaps_beyond,
+    join_across,
+    pass_and_place,
+    process,
+    shared_gaps,
+)
 
 
 class Load(NamedTuple):
-    """What each lane carries: `size` jobs, 1 or 2, and rows with an item for each machine."""
+    """What each lane carries: `size` neighbouring jobs, and rows of Lanes."""
 
     size: int
     front: Pointer
     own: Pointer  # the times of its first job from the near side
-    second: Pointer
     trial: Pointer
+    run: Pointer  # see `times_in` and `gaps_in`
 
 
 class Pass(NamedTuple):
@@ -47,6 +59,7 @@ class Pass(NamedTuple):
     side: int
     length: int
     times: Pointer
+    gaps: Gaps  # before it
     far: Pointer  # the front of the jobs beyond it
     starting: Lanes  # the lanes for which it is the first
 
@@ -57,8 +70,8 @@ def slide(chain: Chain, size: int, salt: int) -> tuple[Lanes, Lanes]:
         size=size,
         front=registers(work.front),
         own=registers(work.own),
-        second=vectors(work.second),
         trial=vectors(work.trial),
+        run=vectors(work.run),
     )
     best = Best(value=lanes(TOP), rank=lanes(TOP))
     need_fronts(chain, highest(load(work.origins)), last - lowest(load(work.origins)))
@@ -72,18 +85,35 @@ def slide(chain: Chain, size: int, salt: int) -> tuple[Lanes, Lanes]:
 
 
 @inline
+def times_in(shop: Shop, carried: Load, job: int) -> Pointer:
+    """Of job number `job` of the run, from the near side. A single job of a fused scan is only in `own`."""
+    return row_in(shop, carried.run, 2 * job)
+
+
+@inline
+def gaps_in(shop: Shop, carried: Load, job: int) -> Pointer:
+    return row_in(shop, carried.run, 2 * job + 1)
+
+
+@inline
 def pick_up(chain: Chain, carried: Load, side: int, first: int) -> None:
     """Give each lane its jobs' times, and a front to begin with.
 
     A GPU's lanes all begin at the first origin, and reach their own by passing jobs. That spares them `take_front`.
     """
-    shop, origins, m = chain.shop, chain.work.origins, machines_of(chain.shop)
+    shop, origins, width = chain.shop, chain.work.origins, width_of(chain.shop)
     rows = shop.packed + side * shop.jobs
-    gather(rows, chain.order + side * (carried.size - 1), origins, m, carried.own)
-    if RUNS and carried.size == 2:
-        gather(rows, chain.order + (1 - side), origins, m, carried.second)
+    gather(rows, chain.order + side * (carried.size - 1), origins, width, carried.own)
+    if not FUSED or RUNS and carried.size > 1:
+        for job in range(carried.size):
+            place = carried.size - 1 - job if side else job
+            gather(rows, chain.order + place, origins, width, times_in(shop, carried, job))
+            if EXTRA and job:
+                gaps = gaps_between(shop, side, times_in(shop, carried, job - 1), times_in(shop, carried, job), room())
+                for k in range(machines_of(shop)):
+                    gaps_in(shop, carried, job)[k] = gap(gaps, k)
     near = spread(front_of(chain, side, first))
-    for k in range(m):
+    for k in range(width):
         carried.front[k] = near[k] if TEAM > 1 else lanes(0)
 
 
@@ -100,6 +130,7 @@ def slide_away(chain: Chain, carried: Load, side: int, origin: Lanes, first: int
     direction = int32(1 - 2 * side)
     place = length - 1 - first - size if side else first + size  # of the job that is passed
     position = lanes(length - size - 1 - first if side else first + 1)  # of the lane's jobs once it is
+    previous = front_of(chain, side, first)  # or the times of the job that was passed last
     while index < stop:
         starting, started = origin == index, origin <= index
         if TEAM > 1:
@@ -107,11 +138,13 @@ def slide_away(chain: Chain, carried: Load, side: int, origin: Lanes, first: int
             job = order[scalar(position + offset)]
         else:
             job = order[place]
+        passed = row_in(shop, times_of, job)
+        times, gaps, previous = spread(passed), shared_gaps(shop, side, previous, passed), passed
+        if TEAM == 1:
             if bits_of(starting):
-                take_front(chain, carried, side, index, starting)
-        times = spread(row_in(shop, times_of, job))
+                take_front(chain, carried, side, index, starting, passed, gaps)
         far = spread(row_in(shop, far_fronts, int32(stop - 1 - index)))
-        step = Pass(side=side, length=length, times=times, far=far, starting=starting)
+        step = Pass(side=side, length=length, times=times, gaps=for_lanes(gaps), far=far, starting=starting)
         value, tally = objective_after(shop, carried, step, makespan_after(shop, carried, step), tally)
         best = keep_better(best, started, value, position ^ salt)
         index = int32(index + 1)
@@ -121,23 +154,45 @@ def slide_away(chain: Chain, carried: Load, side: int, origin: Lanes, first: int
 
 
 @inline
-def take_front(chain: Chain, carried: Load, side: int, index: int, starting: Lanes) -> None:
-    """The lanes that start at `index` take the shared front of the jobs before it."""
-    near = spread(front_of(chain, side, index))
-    for k in range(machines_of(chain.shop)):
-        carried.front[k] = blend(starting, near[k], carried.front[k])
+def take_front(
+    chain: Chain, carried: Load, side: int, index: int, starting: Lanes, passed: Pointer, gaps: Gaps
+) -> None:
+    """The lanes that start at `index` take the shared front of the jobs before it.
+
+    All lanes are about to add the same `gaps`, but these come from another job. Their front makes up for that.
+    """
+    shop, near = chain.shop, front_of(chain, side, index)
+    m, own_gaps = machines_of(shop), shared_gaps(shop, side, near, passed)
+    for k in range(m):
+        carried.front[k] = blend(starting, spread(near)[k] + (gap(own_gaps, k) - gap(gaps, k)), carried.front[k])
+    for k in range(m, m + EXTRA):
+        carried.front[k] = blend(starting, spread(near)[k], carried.front[k])
 
 
 @inline
 def makespan_after(shop: Shop, carried: Load, step: Pass) -> Lanes:
     """Append the passed job to each lane's front, and try the lane's own jobs behind it."""
-    front, side = carried.front, step.side
-    if not RUNS or carried.size == 1:
-        return pass_and_place(shop, side, Rows(front=front, passed=step.times, own=carried.own, far=step.far))
-    append(shop, side, front, step.times, front)
-    append(shop, side, front, carried.own, carried.trial)
-    append(shop, side, carried.trial, carried.second, carried.trial)
-    return join(shop, carried.trial, step.far)
+    front, own, trial, side = carried.front, carried.own, carried.trial, step.side
+    before_own = gaps_between(shop, side, step.times, own, room())
+    if FUSED:
+        if not RUNS or carried.size == 1:
+            behind_own = gaps_beyond(shop, side, own, step.far, room())
+            rows = Rows(
+                front=front,
+                passed=step.times,
+                own=own,
+                far=step.far,
+                before_passed=step.gaps,
+                before_own=before_own,
+                behind_own=behind_own,
+            )
+            return pass_and_place(shop, side, rows)
+    process(shop, side, front, step.gaps, step.times, front)
+    process(shop, side, front, before_own, own, trial)
+    for job in range(1, carried.size):
+        process(shop, side, trial, gaps_in(shop, carried, job), times_in(shop, carried, job), trial)
+    last = times_in(shop, carried, carried.size - 1)
+    return join_across(shop, side, trial, gaps_beyond(shop, side, last, step.far, room()), step.far)
 
 
 @inline

@@ -10,6 +10,7 @@ from sched_gpu.engine.language.team import (
     LANES,
     Lanes,
     Pointer,
+    bits_of,
     gather,
     inline,
     lane_numbers,
@@ -22,9 +23,9 @@ from sched_gpu.engine.language.team import (
     store,
 )
 from sched_gpu.flow.kernels.chain import FUEL, LENGTH, VALUE, Chain, front_of, need_fronts
-from sched_gpu.flow.kernels.data import FLOWTIME, TAILS, TOP, machines_of
+from sched_gpu.flow.kernels.data import COSTS, DELAY, FLOWTIME, SETTLES, SHIFTS, TAILS, TOP, machines_of, width_of
 from sched_gpu.flow.kernels.ranking import Best, highest, keep_better
-from sched_gpu.flow.kernels.recurrence import append, flow_term, join
+from sched_gpu.flow.kernels.recurrence import append, flow_term, join, score_of
 
 
 class Positions(NamedTuple):
@@ -69,12 +70,13 @@ def walk(chain: Chain, size: int, salt: int, reach: int, swap: bool) -> tuple[La
 @inline
 def value_after(chain: Chain, moves: Moves, front: Pointer, own: Pointer) -> Lanes:
     """The chain's value, changed by the positions [first, stop) that the moves touch."""
+    if COSTS:
+        append_to_the_end(chain, moves, front, own)
+        return score_of(chain.shop, front)
     shop, m, length = chain.shop, machines_of(chain.shop), chain.state[LENGTH]
     first = min(moves.origins.low, moves.targets.low)
     stop = max(moves.origins.high, moves.targets.high) + moves.size if TAILS else length
-    near = spread(front_of(chain, 0, first))
-    for k in range(m):
-        front[k] = near[k]
+    take_head(chain, first, front)
     change = lanes(0)
     for index in range(first, stop):
         last_time = append_moved(chain, moves, index, front, own)
@@ -83,11 +85,34 @@ def value_after(chain: Chain, moves: Moves, front: Pointer, own: Pointer) -> Lan
             change += flow_term(0, front[m - 1], last_time, index) - flow_term(0, old_end, old_time, index)
     value = change + chain.state[VALUE]
     if TAILS:
-        makespan = join(shop, front, spread(front_of(chain, 1, length - stop)))
-        old_makespan = join(shop, spread(front_of(chain, 0, length)), spread(front_of(chain, 1, 0)))
+        makespan = join(shop, 0, front, spread(front_of(chain, 1, length - stop)))
+        old_makespan = join(shop, 0, spread(front_of(chain, 0, length)), spread(front_of(chain, 1, 0)))
         value += (makespan - old_makespan) * (length if FLOWTIME else 1)
     chain.state[FUEL] -= (stop - first) * m
     return value
+
+
+@inline
+def take_head(chain: Chain, count: int, front: Pointer) -> None:
+    near = spread(front_of(chain, 0, count))
+    for k in range(width_of(chain.shop)):
+        front[k] = near[k]
+
+
+@inline
+def append_to_the_end(chain: Chain, moves: Moves, front: Pointer, own: Pointer) -> None:
+    """Where the moves shift the jobs by another total than before, a second pass charges all of them anew."""
+    m, length, first = machines_of(chain.shop), chain.state[LENGTH], min(moves.origins.low, moves.targets.low)
+    take_head(chain, first, front)
+    while True:
+        for index in range(first, length):
+            append_moved(chain, moves, index, front, own)
+        chain.state[FUEL] -= (length - first) * m
+        if not SETTLES or not bits_of(front[m + SHIFTS] != front[m + DELAY]):
+            return
+        first, delay = 0, front[m + SHIFTS]
+        take_head(chain, 0, front)
+        front[m + DELAY] = delay
 
 
 @inline
@@ -97,11 +122,11 @@ def append_moved(chain: Chain, moves: Moves, index: int, front: Pointer, own: Po
     origins, targets, size = moves.origins, moves.targets, moves.size
     if origins.low <= index < origins.high + size or targets.low <= index < targets.high + size:  # their jobs differ
         store(chain.work.places, select(moves.valid, source_of(moves, index), index))
-        gather(shop.packed, chain.order, chain.work.places, m, own)
+        gather(shop.packed, chain.order, chain.work.places, width_of(shop), own)
         append(shop, 0, front, own, front)
         return own[m - 1]
     place = index
-    if not moves.swap and index < max(origins.low, targets.low):
+    if not moves.swap and min(origins.low, targets.low) <= index < max(origins.low, targets.low):
         place = index + size if index < targets.low else index - size
     times = spread(shop.times[chain.order[place]])
     append(shop, 0, front, times, front)

@@ -3,12 +3,12 @@
 from datetime import datetime
 from typing import Any
 
-from sched_gpu.flexible.constraints.base import FlexibleConstraint
+from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.dates import Clock, text_of_date
 from sched_gpu.sheets.fields import ShopFields
 
 
-class OfTheClock(FlexibleConstraint):
+class OfTheClock(Constraint):
     title = "calendar dates"
     restricts = False
 

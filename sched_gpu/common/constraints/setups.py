@@ -4,9 +4,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.base import Outline, Timed, array_of, ticks_of
-from sched_gpu.flexible.constraints.families import Families, JobFamilies
-from sched_gpu.flexible.constraints.ready import Ready
+from sched_gpu.common.constraints.base import Outline, Timed, array_of, ticks_of
+from sched_gpu.common.constraints.families import Families, JobFamilies
 from sched_gpu.model import limits, units
 from sched_gpu.model.audit import Audit
 from sched_gpu.model.errors import InputError
@@ -103,7 +102,8 @@ class InitialSetups(SetupTables):
     title = "initial setups"
     axes = 1
 
-    def __init__(self, given: Any, families: JobFamilies, ready: Ready, outline: Outline) -> None:
+    def __init__(self, given: Any, families: JobFamilies, outline: Outline, ready: Timed | None = None) -> None:
+        """A machine is not set up before it is `ready`."""
         super().__init__(given, families, outline)
         self._ready = ready
 
@@ -111,7 +111,8 @@ class InitialSetups(SetupTables):
         return self.ticks[self.table_of[machine], self._families.of_operation * bool(self)] * (previous < 0)
 
     def check(self, audit: Audit) -> None:
-        room = audit.worked(audit.start) - audit.worked(self._ready.ticks[audit.machine])
+        ready = self._ready.ticks[audit.machine] if self._ready else np.zeros_like(audit.start)
+        room = audit.worked(audit.start) - audit.worked(ready)
         audit.forbid(
             room < self.before(audit.machine, audit.previous), "starts before its machine's first setup is done"
         )

@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.base import FlexibleConstraint, Outline, ticks_of
+from sched_gpu.common.constraints.base import Outline, ticks_of
+from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.units import in_units
 from sched_gpu.sheets.fields import ShopFields
 
 
-class Weight(FlexibleConstraint):
+class Weight(Constraint):
     name = "weight"
     title = "weights"
     of_jobs = True

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.base import FlexibleConstraint, Outline, is_list
+from sched_gpu.common.constraints.base import Outline, is_list
 from sched_gpu.model import limits
+from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.names import Roster, checked_names
 from sched_gpu.model.options import whole
@@ -14,7 +15,7 @@ from sched_gpu.sheets.document import Node
 from sched_gpu.sheets.fields import ShopFields
 
 
-class Families(FlexibleConstraint):
+class Families(Constraint):
     """Where only the jobs' families are given, numbers count the rows of the tables, and names stand for themselves."""
 
     name = "families"
@@ -84,7 +85,7 @@ def _implied(used: list[Any], width: int, base: int) -> list[str] | int:
     return list(dict.fromkeys(str(each).strip() for each in used if each is not None))
 
 
-class JobFamilies(FlexibleConstraint):
+class JobFamilies(Constraint):
     name = "job_families"
     title = "families"
     of_jobs = True

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.base import Dates, Outline
+from sched_gpu.common.constraints.base import Dates, Outline
 from sched_gpu.sheets.fields import ShopFields
 
 

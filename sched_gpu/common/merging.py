@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.backlog import Backlog
-from sched_gpu.flexible.matching import matched_routes
+from sched_gpu.common.matching import matched_routes
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.units import exact
@@ -93,14 +92,6 @@ def without(shop: Shop, left: np.ndarray, due: dict[int, Any]) -> Shop:
         columns["job_names"] = list(shop.job_names or range(1, shop.jobs + 1))
     changes = {name: [column[job] for job in jobs] for name, column in columns.items()}
     return shop.replace(**changes, families=families)
-
-
-def old_then_new(backlog: Backlog) -> np.ndarray:
-    """The genes of the old plan with the new jobs behind it, so that the search ends no worse than that."""
-    assert backlog.past is not None
-    old, total = backlog.past.start.size, backlog.shop.operations
-    fastest = backlog.machine[backlog.plain_genes()[2 * backlog.operations - (total - old) :]]
-    return backlog.genes_of(np.r_[backlog.past.ranks, old:total], np.r_[backlog.past.machine, fastest])
 
 
 def _job_names(shop: Shop, new: Shop) -> list[str] | None:

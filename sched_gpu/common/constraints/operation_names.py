@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.base import FlexibleConstraint, Outline, is_list
+from sched_gpu.common.constraints.base import Outline, is_list
+from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.errors import InputError
 from sched_gpu.sheets.fields import ShopFields
 
 
-class OperationNames(FlexibleConstraint):
+class OperationNames(Constraint):
     name = "operation_names"
     title = "names of operations"
     of_jobs = True

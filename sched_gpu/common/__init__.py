@@ -1,0 +1,1 @@
+"""What both kinds of shop have: constraints, objectives of lateness, and new or cancelled jobs."""

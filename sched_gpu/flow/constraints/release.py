@@ -1,0 +1,19 @@
+"""Release times in a flow shop."""
+
+import numpy as np
+
+from sched_gpu.common.constraints import release
+from sched_gpu.flow.constraints.base import FlowConstraint
+
+RECURRENCE = "sched_gpu.flow.kernels.release"
+
+
+class Release(release.Release, FlowConstraint):
+    title = "release times"
+    recurrence = RECURRENCE
+    needs_format_2 = True
+    extra = 4
+    cell_effort = 2
+
+    def hold_back(self, floor: np.ndarray, order: np.ndarray) -> None:
+        floor[:, 0] = np.maximum(floor[:, 0], self.ticks[order])

@@ -1,0 +1,81 @@
+"""How beam search ranks the children of a node that branches one way only. ../prices.py says what goes into that.
+
+A child's guide is its cost so far, a weighted sum of its front, and the prices of the jobs that still wait.
+"""
+
+from sched_gpu.engine.language.team import (
+    LANES,
+    Lanes,
+    Pointer,
+    inline,
+    lane_numbers,
+    lanes,
+    load,
+    mask_of,
+    reals,
+    reals_in,
+    registers,
+    select,
+    signed_total,
+    spread,
+    truncated,
+    vectors,
+)
+from sched_gpu.flow.kernels.bounding import Work
+from sched_gpu.flow.kernels.data import COST, COSTS, DUE, TOP, WEIGHT, Shop, machines_of
+from sched_gpu.flow.kernels.guides import HOPELESS, TYPICAL, Round, within
+from sched_gpu.flow.kernels.lateness import charged, cost_of
+from sched_gpu.flow.kernels.nodes import Jobs, Node, blocks_of, front_in, waiting_in, work_in
+from sched_gpu.flow.kernels.recurrence import append
+
+# A level's row of weights. It has the bits of reals for these and for each machine. Then come two whole numbers for
+# each job: its price while it waits, and what is added when it is placed.
+COST_WEIGHT, BASE, BY_MACHINE = range(3)
+RANGE = 8 * TYPICAL  # of the real part on either side of 0, and of the sum of the prices
+
+
+@inline
+def rate_by_prices(work: Work, shop: Shop, jobs: Jobs, settings: Round, node: Node, depth: int, proving: bool) -> None:
+    """Fill `work.guides`. A job that has been placed gets TOP."""
+    m, blocks, side, weights = machines_of(shop), blocks_of(jobs.size), settings.side, settings.weights[depth]
+    waiting, guides, front = waiting_in(node), vectors(work.guides), registers(work.front)
+    prices, owed = weights + (BY_MACHINE + m), lanes(0)
+    for block in range(blocks):
+        owed += select(mask_of(waiting[block]), load(prices + block * LANES), 0)
+    total = signed_total(owed) + RANGE
+    for block in range(blocks):
+        guides[block] = TOP
+        if not waiting[block]:
+            continue
+        times = vectors(jobs.columns[side * blocks + block])
+        append(shop, side, spread(front_in(node, side)), times, front)
+        rating = reals_in(weights[BASE])
+        if COSTS:
+            rating += reals(cost_of(shop, front)) * reals_in(weights[COST_WEIGHT])
+        for k in range(m):
+            rating += reals(front[k]) * reals_in(weights[BY_MACHINE + k])
+        guide = truncated(within(rating, RANGE)) + total + load(prices + (blocks + block) * LANES)
+        guide -= load(prices + block * LANES)
+        if proving:
+            guide = select(is_hopeful(shop, jobs, settings, node, times, front), guide, guide + HOPELESS)
+        guides[block] = select(mask_of(waiting[block]), guide, TOP)
+
+
+@inline
+def is_hopeful(shop: Shop, jobs: Jobs, settings: Round, node: Node, times: Pointer, front: Pointer) -> Lanes:
+    """Whether a child may beat the cutoff: a lower cost, or the same and a shorter makespan. For a single block.
+
+    Each machine has its work to do, and each job that waits ends at least its last time after the child.
+    """
+    m, makespan = machines_of(shop), lanes(0)
+    for k in range(m):
+        makespan = max(makespan, front[k] - times[k] + (jobs.loads[k] - work_in(node, 0)[k]))
+    if not COSTS:
+        return makespan < settings.cutoff
+    for job in range(jobs.size):
+        if waiting_in(node)[0] >> job & 1:
+            own = spread(shop.times[job])
+            cost = charged(shop, front[m + COST], front[m - 1] + own[m - 1], own[m + DUE], own[m + WEIGHT])
+            front[m + COST] = select(lane_numbers() == job, front[m + COST], cost)
+    cost = cost_of(shop, front)
+    return (cost < settings.cost_cutoff) | ((cost == settings.cost_cutoff) & (makespan < settings.cutoff))
