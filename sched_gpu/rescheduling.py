@@ -35,10 +35,11 @@ def reschedule(
     machines_from: int | None = None,
     **options: Any,
 ) -> Result:
-    """Plan a flexible shop's result again from the time or date `at`, with the options of `solve`.
+    """Plan a result again from the time or date `at`, with the options of `solve`.
 
     `add` is a shop of new jobs, `down` has items `(machine, from, to)`, `cancel` jobs, and `takes` items
-    `(job, operation, time)`. The command line's text, which counts from 1, serves as an item too.
+    `(job, operation, time)`. The command line's text, which counts from 1, serves as an item too. A flow shop takes
+    only `add` and `cancel`, and its jobs that have started keep their places.
 
     Operations that started before `at` stay. The rest start at `at` or later, and among equal plans where they were.
     The new jobs are numbered after the old, and the objective is the result's unless another is given. They find
@@ -68,6 +69,7 @@ def reschedule(
     problem, old_then_new = core(shop).problem_after(objective, revision.past, now)
     insertion = Insertion(now, revision.jobs.size, _before(result, revision))
     found = carry_out(shop, problem, Request(**options), insertion, old_then_new)
+    problem.admit(shop, schedule_of(found))
     check_frozen(shop, schedule_of(found), revision.past, now)
     return found
 

@@ -73,7 +73,7 @@ def bench(
 
     if time_factor is None and time_limit is None and iterations is None:
         time_factor = "30" if full else "1"
-    changes = [{name: flag} for name, flag in constraints.items() if flag]  # each is a variant of its own
+    changes = [{o.ARGUMENTS.get(name, name): flag} for name, flag in constraints.items() if flag]  # a variant each
     variants = _families("1-7" if full and not (family or changes) else family) + changes
     algorithms = [name.strip() for names in algorithm or ["auto"] for name in names.split(",")]
     given = o.parameters_of(param, population)

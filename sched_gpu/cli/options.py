@@ -20,13 +20,13 @@ def text(metavar: str, about: str, *names: str) -> Any:
 
 
 OBJECTIVES = (
-    "makespan or flowtime; in a flexible shop also tardiness, late-jobs, max-tardiness, earliness-tardiness, "
+    "makespan, flowtime, tardiness, late-jobs or max-tardiness; in a flexible shop also earliness-tardiness, "
     "max-workload or total-workload."
 )
 ALGORITHMS = (
     "auto, beam, ig, vig-de, ig-ris, vig, mig, neh, mneh or ga; in a flexible shop auto, mig, hga, ga or ensemble."
 )
-LAYOUTS = "matrix, operations, machine-rows, job-rows, pairs, jsp, fjs, hybrid or graph"
+LAYOUTS = "matrix, operations, machine-rows, job-rows, pairs, jsp, fjs, hybrid, graph, setups or due-dates"
 
 Instance = Annotated[str, Argument(metavar="INSTANCE", help="A file, or a name such as ta051, mk01 or example-flow.")]
 ResultFile = Annotated[Path, Argument(metavar="RESULT", help="A JSON result file.")]
@@ -55,10 +55,18 @@ Json = Annotated[bool, Option("--json", help="Print JSON, and only it, on standa
 Output = Annotated[list[Path] | None, text("FILE", "Write .json, .csv or .xlsx; may be repeated.", "--output", "-o")]
 Gantt = Annotated[list[Path] | None, text("FILE", "Draw .png, .svg, .pdf or .html; may be repeated.")]
 
-# The flags that set a flow shop's constraints, by the constructor's names, each with its default.
+# The flags that set a flow shop's constraints, each with its default.
 NoWait = Annotated[str | None, text("all|1-3,5-8", "Groups of machines, by number or name, inside which no job waits.")]
 NoIdle = Annotated[bool, Option("--no-idle", help="A machine that has started runs without a break.")]
-CONSTRAINTS = {"no_wait": (NoWait, None), "no_idle": (NoIdle, False)}
+NoIdleMachines = Annotated[str | None, text("2,4-5", "The same for these machines alone, by number or name.")]
+Blocking = Annotated[bool, Option("--blocking", help="No buffers: a job holds its machine until the next takes it.")]
+CONSTRAINTS = {
+    "no_wait": (NoWait, None),
+    "no_idle": (NoIdle, False),
+    "no_idle_machines": (NoIdleMachines, None),
+    "blocking": (Blocking, False),
+}
+ARGUMENTS = {"no_idle_machines": "no_idle"}  # where a flag has another name
 
 # The flags that describe a plant, by the names of `Additions`.
 PLANT = {
@@ -125,9 +133,15 @@ def with_variant(shop: "Shop", given: dict[str, Any]) -> "Shop":
 
     if given.get("transport"):
         shop = with_transport(shop, given["transport"], given["encoding"], given["decimal"])
-    changes = given.get("constraints", {}) | ({} if given.get("family") is None else {"family": given["family"]})
-    if unfit := [name for name in changes if not core(shop).takes(name)]:
-        raise InputError(f"--{unfit[0].replace('_', '-')} is for flow shops, and this is a {shop.problem}")
+    changes = {}
+    for name, flag in (given.get("constraints", {}) | {"family": given.get("family")}).items():
+        if flag is None:
+            continue
+        if not core(shop).takes(argument := ARGUMENTS.get(name, name)):
+            raise InputError(f"--{name.replace('_', '-')} is for flow shops, and this is a {shop.problem}")
+        if argument in changes:
+            raise InputError("give --no-idle for all machines or --no-idle-machines for some, not both")
+        changes[argument] = flag
     return shop.replace(**changes) if changes else shop
 
 

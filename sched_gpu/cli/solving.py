@@ -86,7 +86,7 @@ def reschedule(
     encoding: o.Encoding = None,
     decimal: o.DecimalMark = None,
 ) -> None:
-    """Plan a flexible shop's day again: after new or cancelled jobs, a breakdown, or a wrong time."""
+    """Plan the day again: after new or cancelled jobs; in a flexible shop also a breakdown or a wrong time."""
     given = dict(locals())
     from sched_gpu.cli.delivery import check_outputs, search_and_deliver
     from sched_gpu.instances.reader import shop_in

@@ -1,7 +1,7 @@
 """Finds the machines of new jobs among a shop's."""
 
 import logging
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sched_gpu.model.core import Routes
 from sched_gpu.model.errors import InputError
@@ -25,7 +25,8 @@ class Side(NamedTuple):
 def matched_routes(shop: Shop, new: Shop, machines_from: int | None) -> Routes:
     """The new jobs' routes on the shop's machines. Where those have counts, a kind stands for all of it."""
     ours, theirs = (Side(each.machine_names, each.machines, core(each).machines_from) for each in (shop, new))
-    counts, routes = core(shop).constraint("counts"), core(new).routes
+    counts: Any = core(shop).takes("counts") and core(shop).constraint("counts")
+    routes = core(new).routes
     singles: dict[int, list[int]] = {}
     by_kind = counts and (theirs.machine_names or theirs.machines != ours.machines)
     if by_kind:

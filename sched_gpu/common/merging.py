@@ -1,4 +1,4 @@
-"""Adds new jobs to a flexible shop, and takes cancelled ones out."""
+"""Adds new jobs to a shop, and takes cancelled ones out."""
 
 import logging
 from decimal import Decimal
@@ -8,14 +8,13 @@ import numpy as np
 
 from sched_gpu.common.matching import matched_routes
 from sched_gpu.model.errors import InputError, blamed_on
+from sched_gpu.model.names import Roster
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.units import exact
 
 log = logging.getLogger("sched_gpu")
 
 OF_JOBS = {"release": 0, "due": None, "weight": 1, "after": (), "waits": None, "operation_names": None}
-OF_THE_SHOP = {name: f"{name} times" for name in ("ready", "transport")}
-OF_THE_SHOP |= {name: name.replace("_", " ") for name in ("setups", "initial_setups", "breaks", "shifts")}
 
 
 def _columns(shop: Shop) -> dict[str, list[Any]]:
@@ -39,8 +38,9 @@ def _has_setups(shop: Shop) -> bool:
 
 def with_jobs(shop: Shop, new: Shop, at: int | Decimal, machines_from: int | None) -> Shop:
     """The new jobs, of any kind of shop, follow the old, and are released at `at` or later."""
-    if unused := [OF_THE_SHOP[each.name] for each in core(new).in_force if each.name in OF_THE_SHOP]:
-        log.warning("The %s of the new jobs' file are not used: the shop keeps its own.", " and ".join(unused))
+    shop_wide = [each for each in core(new).in_force if each.restricts and not each.of_jobs and not each.in_routes]
+    if unused := [each.title for each in shop_wide if core(shop).takes(each.name)]:
+        log.warning("The new jobs' file has %s, but the shop keeps its own.", " and ".join(unused))
     for each in core(new).in_force:
         if not core(shop).takes(each.name):
             log.warning("The new jobs' file has %s, which the plan ignores: this shop has no such rule.", each.title)
@@ -48,25 +48,31 @@ def with_jobs(shop: Shop, new: Shop, at: int | Decimal, machines_from: int | Non
     with blamed_on(core(new).source or new.name or "the new jobs"):
         if theirs.begin not in (None, ours.begin) or theirs.unit and theirs.seconds != ours.seconds:
             raise InputError("its begin or its unit is not that of the plan")
-        routes, families = matched_routes(shop, new, machines_from), _with_families(shop, new)
+        work = core(shop).work_of(core(shop).routes + matched_routes(shop, new, machines_from))
+        families = _with_families(shop, new)
     columns, more = _columns(shop), _columns(new)
     more["release"] = [max(exact(each), at) for each in more["release"]]
     more["after"] = [[shop.jobs + part for part in parts] for parts in more["after"]]
     if core(shop).constraint("due") and not any(each is not None for each in more["due"]):
         log.warning("The new jobs have no due dates.")
-    merged = {name: columns[name] + more[name] for name in OF_JOBS}
-    return shop.replace(routes=core(shop).routes + routes, job_names=_job_names(shop, new), **merged, **families)
+    merged = {name: columns[name] + more[name] for name in OF_JOBS if core(shop).takes(name)}
+    return shop.replace(**work, job_names=_job_names(shop, new), **merged, **families)
 
 
 def _with_families(shop: Shop, new: Shop) -> dict[str, Any]:
     """The new jobs' go by name, or else by number. Where no setups depend on them, they may be left out."""
     ours, roster = _families(shop), core(shop).constraint("families").roster
-    theirs = core(new).constraint("job_families") if core(new).takes("job_families") else None
+    theirs = core(new).constraint("job_families")
+    labels = theirs.listed(theirs.roster.names or range(1, theirs.roster.count + 1))
     if not _has_setups(shop):
+        if ours and theirs and roster.names and theirs.roster.names:
+            names = dict.fromkeys([*roster.names, *(name for name in theirs.roster.names if roster.find(name) is None)])
+            return {"families": list(names), "job_families": ours["job_families"] + labels}
+        if ours:
+            log.warning("The jobs' families are left out, as the old jobs and the new do not both have named ones.")
         return {"families": None, "job_families": None}
     if not theirs:
         raise InputError(f"the shop has setups, so each new job needs a family, from {roster}")
-    labels = theirs.listed(theirs.roster.names or range(1, theirs.roster.count + 1))
     places = [
         [roster.place_of(each, 1) for each in own] if isinstance(own, list) else roster.place_of(own, 1)
         for own in labels
@@ -90,8 +96,19 @@ def without(shop: Shop, left: np.ndarray, due: dict[int, Any]) -> Shop:
     columns["after"] = [[numbers[part] for part in parts if part not in due] for parts in columns["after"]]
     if shop.job_names or len(jobs) < shop.jobs:
         columns["job_names"] = list(shop.job_names or range(1, shop.jobs + 1))
-    changes = {name: [column[job] for job in jobs] for name, column in columns.items()}
-    return shop.replace(**changes, families=families)
+    wanted = [name for name in columns if name not in OF_JOBS or core(shop).takes(name)]
+    changes = {name: [columns[name][job] for job in jobs] for name in wanted}
+    return shop.replace(**core(shop).work_of(changes.pop("routes")), **changes, families=families)
+
+
+def cancelled(shop: Shop, cancel: list[Any]) -> list[int]:
+    with blamed_on("cancel"):
+        return sorted(set(map(Roster("job", shop.job_names, shop.jobs).place_of, cancel)))
+
+
+def require_some(left: np.ndarray, add: Shop | None) -> None:
+    if not left.any():
+        raise InputError("nothing would be left of the plan" + "; solve the new jobs by themselves" * (add is not None))
 
 
 def _job_names(shop: Shop, new: Shop) -> list[str] | None:

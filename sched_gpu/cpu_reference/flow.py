@@ -24,7 +24,7 @@ def ends_of(times: np.ndarray, fields: Mapping[str, Any], order: np.ndarray) -> 
 
 
 def pushed_by(times: np.ndarray, fields: Mapping[str, Any], order: np.ndarray) -> np.ndarray:
-    """Where initial setups stand for earlier jobs: how much each no-idle machine delays those, beyond the ones before."""
+    """Where initial setups stand for earlier jobs: by how much each no-idle machine adds to their delay."""
     *_, no_idle, _, _, family, _, initial = _rules(times, fields)
     starts, pushes = ends_of(times, fields, order)[0] - times[order[0]], np.zeros(times.shape[1], np.int64)
     for k in np.flatnonzero(no_idle):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
+from sched_gpu.flexible.constraints.counts import counts_of
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.machines import Machines
 from sched_gpu.model.names import Roster
@@ -26,7 +27,7 @@ def downtime(shop: Shop, down: list[Any], at: int | Decimal) -> dict[str, Any]:
 
 def machines_called(shop: Shop, label: Any) -> range:
     """One machine, by its name or its number; or all of a kind, by that one's name."""
-    counts = core(shop).constraint("counts")
+    counts = counts_of(shop)
     if not isinstance(label, str):
         k = Roster("machine", None, shop.machines).place_of(label)
         return range(k, k + 1)
@@ -53,11 +54,6 @@ def corrected_times(shop: Shop, takes: list[Any]) -> dict[str, Any]:
             step = Roster("operation", own, len(route)).place_of(step)
             route[step] = dict.fromkeys(route[step], core(shop).clock._replace(begin=None).read(time))
     return {"routes": routes}
-
-
-def cancelled(shop: Shop, cancel: list[Any]) -> list[int]:
-    with blamed_on("cancel"):
-        return sorted(set(map(Roster("job", shop.job_names, shop.jobs).place_of, cancel)))
 
 
 def _parts(item: Any, split: Callable[[str], list[str]], text: str, items: str) -> list[Any]:

@@ -11,7 +11,6 @@ from sched_gpu.flexible import mishaps
 from sched_gpu.flexible.backlog import Backlog
 from sched_gpu.flexible.data import FlexibleData
 from sched_gpu.flexible.timetable import Timetable
-from sched_gpu.model.errors import InputError
 from sched_gpu.model.names import counted, labels
 from sched_gpu.model.news import News, Revision
 from sched_gpu.model.schedule import Schedule
@@ -23,7 +22,7 @@ log = logging.getLogger("sched_gpu")
 
 def revised(original: Shop, plan: Schedule, news: News, objective: str) -> Revision:
     shop, scale = original, core(original).scale
-    cancelled = mishaps.cancelled(shop, news.cancel)
+    cancelled = merging.cancelled(shop, news.cancel)
     if changes := mishaps.downtime(shop, news.down, news.at) | mishaps.corrected_times(shop, news.takes):
         shop = shop.replace(**changes)
         core(shop).refine(scale)
@@ -69,8 +68,7 @@ def _as_it_went(shop: Shop, plan: Schedule, due_to_start: np.ndarray) -> tuple[S
 
 def _without(shop: Shop, cancelled: list[int], left: np.ndarray, plan: Schedule, objective: str, add: Any) -> Shop:
     """What has started of a cancelled job stays, and is neither late nor early."""
-    if not left.any():
-        raise InputError("nothing would be left of the plan" + "; solve the new jobs by themselves" * (add is not None))
+    merging.require_some(left, add)
     names, after = labels(shop.job_names, shop.jobs, ""), core(shop).constraint("after")
     for job in cancelled:
         if left[job]:

@@ -2,7 +2,6 @@
 
 import math
 
-from sched_gpu.common.stakes import Stakes
 from sched_gpu.engine.language.population import Chains
 from sched_gpu.engine.language.random import ONE
 from sched_gpu.engine.launch import Space

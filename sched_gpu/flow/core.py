@@ -46,6 +46,13 @@ class FlowCore(FlowData, CommonCore):
     def json_work(self) -> list[Any]:
         return in_units(self.ticks, self.scale).tolist()
 
+    def work_of(self, routes: Routes) -> dict[str, Any]:
+        m, pairs = self.machines, [sorted(pair for step in route for pair in step.items()) for route in routes]
+        for job, (route, own) in enumerate(zip(routes[self.jobs :], pairs[self.jobs :]), 1):
+            if len(route) != m or [k for k, _ in own] != list(range(m)):
+                raise InputError(f"new job {job} must have one time on each of the flow shop's {m} machines")
+        return {"times": [[time for _, time in own] for own in pairs]}
+
     def fingerprinted(self) -> list[Any]:
         return self._as_given
 
@@ -123,7 +130,7 @@ class FlowCore(FlowData, CommonCore):
     def revised(self, shop: Any, plan: Schedule, news: News, objective: str) -> Revision:
         from sched_gpu.flow.revision import revised
 
-        return revised(shop, plan, news)
+        return revised(shop, plan, news, objective)
 
     def problem_after(self, objective: str, past: Schedule, now: int) -> tuple[Any, np.ndarray]:
         from sched_gpu.flow.rest import Rest

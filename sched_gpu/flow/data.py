@@ -86,7 +86,7 @@ class FlowData(ShopData):
         """Of any sequence that does not fail. The makespan is no cost, but a failure must outweigh it."""
         if objective == "makespan":
             return self.horizon
-        past = self.past_cost(objective, self.horizon * self.unbroken.any())
+        past = self.past_cost(objective, self.horizon * bool(self.unbroken.any()))
         return Stakes.of(self, objective).cost(np.full(self.jobs, self.horizon), objective, past)
 
     def cost_limit(self, objective: str) -> int:

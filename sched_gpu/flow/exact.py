@@ -21,7 +21,7 @@ EFFORT = 4_000_000  # a GPU's instructions for one subtree in one round
 
 
 def _is_tabled(ops: FlowOperations) -> bool:
-    return ops.objective != "makespan" or bool(ops.shop.rules)
+    return ops.objective != "makespan" or not ops.basic or bool(ops.shop.rules)
 
 
 def _row_length(ops: FlowOperations) -> int:

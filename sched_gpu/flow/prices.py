@@ -1,4 +1,9 @@
-"""What beam search ranks a node by where it branches one way only. It is all taken from the best order so far."""
+"""What beam search ranks a node by where it branches one way only. It is all learned from the best order so far.
+
+A tick of delay costs the weight of the late jobs that follow, or 1 under the makespan. So placing job j at position q
+of that order costs its own lateness there, and what it adds to the front. The duals of that assignment problem then
+tell what each job will cost if it is left for later, so that no node looks good for having put off the awkward ones.
+"""
 
 from typing import NamedTuple
 
@@ -9,23 +14,73 @@ from sched_gpu.engine.language.team import LANES
 from sched_gpu.engine.launch import rounded_up
 from sched_gpu.flow.data import FlowData
 from sched_gpu.flow.kernels import priced
+from sched_gpu.flow.timetable import starts_of
+
+Z = dict(blur=2, soft=0.04, mix=0.75, floor=0.02, noise=0.0)
+STAGES, STEPS = 6, 15  # of Sinkhorn's method
 
 
-class Prices(NamedTuple):
-    """Each has a row for each level. They are in ticks of the objective."""
+class Outlook(NamedTuple):
+    """Of the positions of a window, and the jobs that stand there."""
 
-    machines: np.ndarray  # what a tick of each item of the front costs
-    usual: np.ndarray  # the cost so far and the weighted front of a typical node
-    waiting: np.ndarray  # for each job, what it will cost if it still waits
-    placed: np.ndarray  # and what it adds as the last one placed
+    shares: np.ndarray  # [q][k]: of machine k in a delay of what follows
+    slopes: np.ndarray  # [q]: what a tick of that delay costs
+    lateness: np.ndarray  # [q][j]: the cost of job j, if it ends when the job at q does
 
 
-def weights_of(prices: Prices, scale: float) -> np.ndarray:
-    """For kernels/priced.py. Guides that differ by more than `scale` from the usual one are all alike."""
-    levels, jobs = prices.waiting.shape
-    waiting, placed = (each - each.min(axis=1, keepdims=True) for each in (prices.waiting, prices.placed))
-    unit = priced.RANGE / max(scale, (waiting.sum(axis=1) + placed.max(axis=1)).max(), 1e-9)
-    reals = (unit * np.c_[np.ones(levels), -prices.usual, prices.machines]).astype(np.float32).view(np.int32)
-    padding = np.zeros((levels, rounded_up(jobs, LANES) - jobs))
-    rows = np.c_[reals, unit * waiting, padding, unit * placed, padding].astype(np.int32)
-    return np.r_[rows, rows[-1:]]
+def outlook_of(shop: FlowData, objective: str, order: np.ndarray, window: range) -> Outlook:
+    """The fewer jobs follow, the more the last machines count. Dates are blurred, as ends will move."""
+    part, left, mean_time = slice(window.start, window.stop), np.arange(shop.jobs)[::-1], max(shop.ticks.mean(), 1e-3)
+    shares = np.exp(-np.arange(shop.machines)[::-1] / ((left + 0.3) * np.sqrt(left + 1))[part, None])
+    shares /= shares.sum(axis=1, keepdims=True)
+    if objective == "makespan":
+        return Outlook(shares, np.ones(len(window)), np.zeros((len(window),) * 2))
+    stakes, blur = Stakes.of(shop, objective), Z["blur"] * mean_time
+    ends, (due, weight) = (starts_of(shop, order) + shop.ticks[order])[:, -1], stakes.among(order)
+    if objective == "max-tardiness":  # the jobs that come near it count
+        due = due + Stakes(due, weight).cost(ends, objective)
+    late, all_late = (ends - due) / blur, (ends[part, None] - due[part]) / blur
+    if objective == "late-jobs":
+        costs, slopes = _step(all_late), weight * _step(late) * _step(-late) / blur
+    else:
+        costs, slopes = blur * np.logaddexp(0, all_late), weight * _step(late)
+    least = Z["floor"] * stakes.mean_weight * (left + 1) / (10 * blur if objective == "late-jobs" else 1)
+    return Outlook(shares, (slopes.sum() - slopes.cumsum() + least)[part], costs * weight[part])
+
+
+def _step(x: np.ndarray) -> np.ndarray:
+    return (1 + np.tanh(x / 2)) / 2
+
+
+def weights_of(outlook: Outlook, times: np.ndarray, added: np.ndarray, fronts: np.ndarray, cost: float) -> np.ndarray:
+    """For kernels/priced.py. `cost` is the order's, and `fronts` are those behind each position.
+
+    `added[q][j]` is what job j adds to the weighted front before q.
+    """
+    jobs, slopes, mean_time = len(times), outlook.slopes[:, None], max(times.mean(), 1e-3)
+    usual = (outlook.shares[:, None, :] * times).sum(axis=2)  # what it would add if it fitted
+    costs = outlook.lateness + slopes * (Z["mix"] * added + (1 - Z["mix"]) * usual)
+    prices = _prices(costs, Z["soft"] * mean_time * slopes.mean())
+    prices -= prices.min(axis=1, keepdims=True)
+    by_machine = slopes * outlook.shares
+    unit = priced.RANGE / max(2 * cost + 20 * jobs * mean_time * slopes.max(), prices.sum(axis=1).max())
+    reals = unit * np.c_[np.ones(jobs), -(by_machine * fronts).sum(axis=1), by_machine]
+    rows = np.c_[
+        reals.astype(np.float32).view(np.int32), unit * prices, np.zeros((jobs, rounded_up(jobs, LANES) - jobs))
+    ]
+    return np.r_[rows, rows[-1:]].astype(np.int32)
+
+
+def _prices(costs: np.ndarray, softness: float) -> np.ndarray:
+    """[q][j]: a soft minimum, over the positions behind q, of job j's cost there less that position's dual."""
+    of_position = np.zeros((len(costs), 1))
+    for heat in np.geomspace(max(costs.std(), softness), softness, STAGES):
+        reduced = costs - of_position
+        reduced -= reduced.min(axis=0)
+        least = reduced.min(axis=1, keepdims=True)
+        plan, scales = np.exp(np.maximum((least - reduced) / heat, -200)), np.ones(len(costs))
+        for _ in range(STEPS):
+            scales = 1 / np.einsum("qj,j->q", plan, 1 / np.einsum("qj,q->j", plan, scales))
+        of_position += least + heat * np.log(scales)[:, None]
+    from_on = -softness * np.logaddexp.accumulate(((of_position - costs) / softness)[::-1], axis=0)[::-1]
+    return np.r_[from_on[1:], from_on[-1:]]

@@ -40,6 +40,7 @@ class Guide(NamedTuple):
     idle_weight: float = 1  # a factor on the weights of idle time
     fitted: bool = False
     variation: int = 0  # a seed by which the fitted weights are varied, unless it is 0
+    side: int = 0  # from which a shop that is not basic is searched: see prices.py
 
 
 def weights_of(guide: Guide, placed: np.ndarray, machines: int, mean_time: float) -> np.ndarray:

@@ -4,13 +4,13 @@ import logging
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from sched_gpu.flexible.shop import FlexibleShop
+from sched_gpu.flexible import shop as flexible
 from sched_gpu.instances.breaks_file import read_breaks
 from sched_gpu.instances.setups_file import read_setups
 from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.machines import Machines
-from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.shop import Shop, core, kept_arguments
 from sched_gpu.sheets.files import Location
 from sched_gpu.sheets.numbers import whole_number
 
@@ -35,14 +35,9 @@ class Additions(NamedTuple):
         return any(each is not None for each in (self.breaks, self.counts, self.shifts))
 
     def applied_to(self, shop: Shop, encoding: str | None = None, decimal: str | None = None) -> Shop:
-        if not (given := [name for name, value in self._asdict().items() if value is not None]):
+        if all(each is None for each in self):
             return shop
-        if not core(shop).takes("counts"):
-            if not self.overtaking:
-                raise InputError(
-                    f"--{given[0]} is not supported for a flow shop. With --counts, --breaks or --shifts it becomes a "
-                    "flexible shop, in which jobs may overtake; --counts 1=1 changes nothing else"
-                )
+        if self.overtaking and not core(shop).takes("counts"):
             shop = _flexible(shop)
         changes = {name: value for name, value in zip(("begin", "unit"), self.clock) if value is not None}
         for name, own in zip(("begin", "unit"), core(shop).clock):
@@ -59,10 +54,11 @@ class Additions(NamedTuple):
 
 
 def _flexible(shop: Shop) -> Shop:
-    if rules := core(shop).in_force:
+    taken = {each.name for each in flexible.CONSTRAINTS}
+    if rules := [each for each in core(shop).in_force if each.name not in taken]:
         raise InputError(f"{rules[0].title} cannot be combined with --counts, --breaks or --shifts")
-    names = {"name": shop.name, "job_names": shop.job_names, "machine_names": shop.machine_names}
-    made = FlexibleShop(core(shop).routes, shop.machines, **names)  # type: ignore[arg-type]
+    fields = {name: own for name, own in kept_arguments(shop).items() if name in taken or not core(shop).takes(name)}
+    made = flexible.FlexibleShop(core(shop).routes, shop.machines, **fields)
     core(made).machines_from = core(shop).machines_from
     return made
 

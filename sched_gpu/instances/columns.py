@@ -9,6 +9,7 @@ from sched_gpu.sheets.table import Row, Table
 
 log = logging.getLogger("sched_gpu")
 
+DASHES = ("", "-", "–", "—", "x", "X")  # what people write for nothing
 LABEL = "s?(id|name|no|nr|num|number|code|index)?"
 WHEN = "(date|time|day|at|by)?s?"
 TOTAL = "(grand|sub|row|job)?(total|sum|summe|gesamt|somme|suma|totale|average|avg|mean|σ)s?(processing)?(time)?"

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sched_gpu.flow.shop import FlowShop
+from sched_gpu.instances import line_layouts
 from sched_gpu.instances.blocks import Block, size_of
 from sched_gpu.instances.plant_layouts import (
     flexible,
@@ -19,19 +20,24 @@ from sched_gpu.instances.plant_layouts import (
 from sched_gpu.instances.routes import Body, fjs_routes, pair_routes, sectioned_routes
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core
-from sched_gpu.sheets.table import Row, Table
+from sched_gpu.sheets.table import Table
 
 log = logging.getLogger("sched_gpu")
 
-LAYOUTS = ("machine-rows", "job-rows", "pairs", "jsp", "fjs", "hybrid", "graph")
+LAYOUTS = ("machine-rows", "job-rows", "pairs", "jsp", "fjs", "hybrid", "graph", "setups", "due-dates")
 
 
 def read_block(table: Table, block: Block, name: str, layout: str | None, transpose: bool) -> tuple[Shop, str]:
     body = Body(table, block.rows, *size_of(table, block))
     if not block.rows:
         raise table.fault(block.line, None, "no times follow this header; the file may be cut off")
+    shop, layout = _shop_in(body, block, name, layout, transpose)
     if "reldue" in block.sections:
-        log.warning("The Reldue section (release dates, due dates and weights) is not used.")
+        shop = shop.replace(**line_layouts.reldue_of(body, block.sections["reldue"], shop.jobs))
+    return shop, layout
+
+
+def _shop_in(body: Body, block: Block, name: str, layout: str | None, transpose: bool) -> tuple[Shop, str]:
     if "machines" in block.sections:
         return flexible(sectioned_routes(body, block.sections["machines"]), body.machines, name), "jsp"
     named, layout = layout is not None, layout or _layout(body, block)
@@ -44,6 +50,12 @@ def read_block(table: Table, block: Block, name: str, layout: str | None, transp
         if not named:
             log.warning("Read as a hybrid flow shop: line %d has each stage's number of machines.", body.rows[0].line)
         return hybrid_shop(body, name), layout
+    if layout in ("setups", "due-dates"):
+        if transpose:
+            raise InputError(f"a file with {layout.replace('-', ' ')} cannot be transposed")
+        if layout == "due-dates" and not named and body.jobs == body.machines:
+            log.warning("Line %d was read as the jobs' due dates, and the rows below it as jobs.", body.rows[0].line)
+        return (line_layouts.with_setups if layout == "setups" else line_layouts.with_due_dates)(body, name), layout
     first: int | None
     if layout in ("pairs", "jsp"):
         routes, first, _ = numbered = pair_routes(body, ragged=named)
@@ -79,6 +91,10 @@ def _layout(body: Body, block: Block) -> str:
         return "graph"
     if not fjs and is_hybrid(body, block):
         return "hybrid"
+    if not fjs and counts != 3 and line_layouts.has_setups(body):
+        return "setups"
+    if not fjs and line_layouts.has_due_dates(body, block):
+        return "due-dates"
     paired = (counts != 3 or not fjs) and _reads(lambda each: pair_routes(each, ragged=fjs), body)
     if fjs and paired and not (even and width == 2 * m):
         raise InputError("the rows fit both a flexible and a classic job shop; give --format fjs or --format jsp")
@@ -116,8 +132,5 @@ def _matrix(body: Body, layout: str, rewrap: bool) -> np.ndarray:
     count, width = (body.machines, body.jobs) if by_machine else (body.jobs, body.machines)
     if not rewrap or sum(len(row.cells) for row in body.rows) != count * width:
         body.require_shape(body.rows, count, width, "machine" if by_machine else "job")
-    rows: list[Row] = body.rows
-    values = body.times(rows, lambda row: range(len(row.cells)))
-    kind = np.int64 if all(type(value) is int for value in values.values()) else object
-    times = np.array([values[cell] for row in rows for cell in row.cells], kind).reshape(count, width)
+    times = body.array(body.rows).reshape(count, width)
     return times.T if by_machine else times

@@ -10,22 +10,24 @@ from sched_gpu.instances.random_fields import FIELDS, with_random_fields
 from sched_gpu.model import limits
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.options import whole
+from sched_gpu.model.shop import Shop
 
 MODULUS = 2**31 - 1
 
 
 def random_shop(
     kind: str, fields: Collection[str] = (), jobs: int = 20, machines: int = 5, seed: int = 1, **more: int
-) -> FlowShop | FlexibleShop:
+) -> Shop:
     """A `plant` is a flexible shop that has all the fields, unless some are named."""
     for name, value in {"jobs": jobs, "machines": machines, "seed": seed, **more}.items():
         whole(name, value, 1, MODULUS - 1)
     if kind != "flow":
         shop = random_flexible_shop(jobs, machines, **{"operations": machines, "choices": 3} | more, seed=seed)
         return with_random_fields(shop, fields or FIELDS, seed) if fields or kind == "plant" else shop
-    if unfit := more.keys() - {"longest"} | ({"with"} if fields else set()):
+    if unfit := more.keys() - {"longest"}:
         raise InputError(f"--{min(unfit)} is for `generate flexible`")
-    return random_flow_shop(jobs, machines, seed, **more)
+    line = random_flow_shop(jobs, machines, seed, **more)
+    return with_random_fields(line, fields, seed) if fields else line
 
 
 def taillard_times(jobs: int, machines: int, seed: int, longest: int = 99) -> np.ndarray:

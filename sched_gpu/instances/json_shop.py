@@ -1,13 +1,14 @@
 """Our JSON schema for shops, which result files embed. It counts from 1."""
 
 import logging
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sched_gpu.flexible import shop as flexible
+from sched_gpu.flexible.constraints.counts import counts_of
 from sched_gpu.flexible.core import FlexibleCore
 from sched_gpu.flow import shop as flow
 from sched_gpu.flow.core import FlowCore
@@ -29,7 +30,7 @@ SCHEMA = (
 )
 COMMON = {"problem", "name", "machines", "jobs"}
 MAKE_FLEXIBLE = ("counts", "breaks", "shifts", "waits", "after")  # of jobs that are given by their times
-RULES = ("setups", "initial_setups", "blocking", *(each.name for each in flow.CONSTRAINTS))  # which are never dropped
+RULES = tuple(each.name for each in flow.CONSTRAINTS if each.restricts)  # which are never dropped
 NO_CLOCK = Clock()
 
 
@@ -45,8 +46,11 @@ def to_json(shop: Shop) -> dict[str, Any]:
     return top | {"jobs": jobs}
 
 
-def from_json(node: Node, name: str = "", clock: Clock = NO_CLOCK, overtaking: Collection[str] = ()) -> Shop:
-    """`clock` serves where the file has none. The fields in `overtaking` make a flexible shop of `times` too."""
+def from_json(node: Node, name: str = "", clock: Clock = NO_CLOCK, overtaking: bool = False, new: bool = False) -> Shop:
+    """`clock` serves where the file has none.
+
+    With `overtaking`, `times` make a flexible shop; of `new` jobs also where they have a family for each operation.
+    """
     top = node.fields() if isinstance(node.value, dict) else {}
     if "instance" in top and "format" in top:
         if "insertion" in top:
@@ -60,22 +64,23 @@ def from_json(node: Node, name: str = "", clock: Clock = NO_CLOCK, overtaking: C
     if not (kind := next((kind for kind in KINDS if kind.work in nodes[0].fields()), None)):
         raise node.fault(SCHEMA)
     jobs = [job.require(kind.work) for job in nodes]
+    overtaking |= new and any("family" in job and isinstance(job["family"].value, list) for job in jobs)
     kind = _settled(kind, top, {key for job in jobs for key in job}, overtaking)
 
     job_names = (
         distinct_names([job.require("name")["name"] for job in nodes]) if any("name" in job for job in jobs) else None
     )
-    fields = ShopFields(top, jobs, nodes, *_machines(top), job_names, _clock(top, clock) if kind is not FLOW else clock)
+    fields = ShopFields(top, jobs, nodes, *_machines(top), job_names, _clock(top, clock))
     fields, work = kind.read_work(fields)
     constraints = {each.name: each.read(fields) for each in kind.constraints}
     name = top["name"].name() if "name" in top else name
     return kind.make(*work, name=name, job_names=job_names, machine_names=fields.machine_names, **constraints)
 
 
-def _settled(kind: "Kind", top: dict[str, Node], of_jobs: set[str], overtaking: Collection[str]) -> "Kind":
+def _settled(kind: "Kind", top: dict[str, Node], of_jobs: set[str], overtaking: bool) -> "Kind":
     """The kind that the fields make. A rule that it cannot keep is refused, and any other field is reported."""
     stated = top["problem"].name().lower().replace("_", "-").replace(" ", "-") if "problem" in top else ""
-    flexible_fields = (top.keys() | of_jobs) & {*MAKE_FLEXIBLE, *overtaking}
+    flexible_fields = overtaking or (top.keys() | of_jobs) & {*MAKE_FLEXIBLE}
     if kind is FLOW and (stated in OVERTAKING.problem or flexible_fields and stated in ("", *FLOW.problem)):
         kind = OVERTAKING
     elif stated and stated not in kind.problem:
@@ -83,8 +88,7 @@ def _settled(kind: "Kind", top: dict[str, Node], of_jobs: set[str], overtaking: 
     title, known = kind.problem[0].replace("-", " "), {each.field(): each.of_jobs for each in kind.constraints}
     for name in RULES:
         if name in top and name not in known and top[name].value:
-            advice = '; with "problem": "flexible-job-shop" it is, and jobs may then overtake' * ("setups" in name)
-            raise top[name].fault(f"this is not supported for a {title}{advice}")
+            raise top[name].fault(f"this is not supported for a {title}")
     for name in (*RULES, *MAKE_FLEXIBLE):
         if name in known and name in (top if known[name] else of_jobs):
             raise top.get(name, top["jobs"]).fault(
@@ -113,9 +117,9 @@ def _clock(top: dict[str, Node], given: Clock) -> Clock:
 
 
 def fields_of(shop: Shop, node: Node, name: str) -> ShopFields:
-    """For a file with one field of a flexible shop: its value alone, or an object that has it."""
+    """For a file with one field of a shop: its value alone, or an object that has it."""
     top = node.fields() if isinstance(node.value, dict) else {}
-    own, counts = {name: node} if name not in top else top, core(shop).constraint("counts")
+    own, counts = {name: node} if name not in top else top, counts_of(shop)
     roster, names = core(shop).constraint("families").roster, list(counts.kinds.names or ())
     facts = {"families": list(roster.names or ()) or roster.count, "counts": counts.argument}
     for key, ours in (("families", facts["families"]), ("machines", names or counts.kinds.count)):
@@ -146,6 +150,7 @@ def _machines(top: dict[str, Node]) -> tuple[int, list[str] | None]:
 def _times(fields: ShopFields) -> tuple[ShopFields, tuple[Any, ...]]:
     fields = replace(fields, machines=fields.machines or len(fields.jobs[0]["times"].times()))
     limits.check_flow_size(len(fields.jobs), fields.machines)
+    fields = replace(fields, steps=(fields.machines,) * len(fields.jobs))
     return fields, (np.array([fields.time_for_each_machine(job["times"]) for job in fields.jobs]),)
 
 
@@ -167,7 +172,7 @@ def _routes(fields: ShopFields) -> tuple[ShopFields, tuple[Any, ...]]:
 def _times_as_routes(fields: ShopFields) -> tuple[ShopFields, tuple[Any, ...]]:
     fields, (times,) = _times(fields)
     routes = [[{k: time} for k, time in enumerate(row)] for row in times.tolist()]
-    return replace(fields, steps=(fields.machines,) * len(routes)), (routes, fields.machines)
+    return fields, (routes, fields.machines)
 
 
 def _choices(step: Node, fields: ShopFields) -> dict[int, Any]:

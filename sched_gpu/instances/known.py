@@ -55,7 +55,11 @@ def remember_source(shop: Shop, sha256: str) -> None:
 
 def known(shop: Shop, objective: str) -> Known:
     mark, source, column = fingerprint(shop), _sources.get(shop), core(shop).published_column(objective)
-    name, size, of_field = _key(shop.name), (str(shop.jobs), str(shop.machines)), cache(partial(field_fingerprint, shop))
+    name, size, of_field = (
+        _key(shop.name),
+        (str(shop.jobs), str(shop.machines)),
+        cache(partial(field_fingerprint, shop)),
+    )
     for table in core(shop).published_in:
         for row in catalogue.table(table):
             same = row["fingerprint"] == mark or row.get("sha256", "") == source

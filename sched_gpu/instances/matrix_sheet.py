@@ -7,8 +7,10 @@ from collections import Counter
 import numpy as np
 
 from sched_gpu.flow.shop import FlowShop
+from sched_gpu.instances import job_columns
 from sched_gpu.instances.columns import meaning, refuse_totals, report_unused, times_in
 from sched_gpu.model import limits
+from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import InputError
 from sched_gpu.sheets.numbers import is_number, whole_number
 from sched_gpu.sheets.table import HEAD, Row, Table, text_of
@@ -16,7 +18,7 @@ from sched_gpu.sheets.table import HEAD, Row, Table, text_of
 log = logging.getLogger("sched_gpu")
 
 
-def read_matrix(table: Table, name: str, transpose: bool, literal: bool) -> FlowShop:
+def read_matrix(table: Table, name: str, transpose: bool, clock: Clock, literal: bool) -> FlowShop:
     """With `literal`, a row or column that happens to be the sum of the others is taken as it is."""
     header, first = _header(table)
     headers = header.cells if header else []
@@ -31,7 +33,7 @@ def read_matrix(table: Table, name: str, transpose: bool, literal: bool) -> Flow
     width = max(len(headers), *(len(row.cells) for row in rows))
     headers = headers + [""] * (width - len(headers))
     named = _name_column(table, headers, rows, bool(header))
-    columns = _time_columns(table, header, headers, rows, named)
+    columns, others = _time_columns(table, header, headers, rows, named)
     if named is not None:
         for row in rows:
             refuse_totals(table, row, named)
@@ -48,7 +50,10 @@ def read_matrix(table: Table, name: str, transpose: bool, literal: bool) -> Flow
         transpose = True
     if transpose:
         times, down, across = times.T, across, down
-    return FlowShop(times, name=name, job_names=down, machine_names=across)
+    described = [] if transpose else [k for k in others if meaning(headers[k]) in job_columns.MEANINGS]
+    report_unused([headers[k] for k in others if k not in described], "flow shop")
+    fields = job_columns.job_fields(table, header, rows, described, columns, clock) if header else {}
+    return FlowShop(times, name=name, job_names=down, machine_names=across, **fields)
 
 
 def _header(table: Table) -> tuple[Row | None, int]:
@@ -132,16 +137,17 @@ def _name_column(table: Table, headers: list[str], rows: list[Row], has_header: 
 
 def _time_columns(
     table: Table, header: Row | None, headers: list[str], rows: list[Row], named: int | None
-) -> list[int]:
+) -> tuple[list[int], list[int]]:
+    """And the other columns that hold anything but the jobs' names."""
     columns: list[int] = []
-    unused = []
+    others = []
     for k, title in enumerate(headers):
         filled = next((row for row in rows if row.at(k)), None)
         if k == named or not (filled or title):
             continue
         words = not columns and len(rows) > 1 and all(row.at(k)[:1].isalpha() for row in rows)
         if meaning(title) in ("job", "release", "due", "ready", "weight", "family", "total", "other") or words:
-            unused.append(title)
+            others.append(k)
         elif header and filled and not title:
             if named is None or k > named:
                 raise table.fault(filled.line, k, f"{filled.at(k)[:40]!r} stands in a column that has no header")
@@ -149,8 +155,7 @@ def _time_columns(
             columns.append(k)
     if not columns:
         raise table.fault(rows[0].line, None, "there is no column of processing times")
-    report_unused(unused, "flow shop")
-    return columns
+    return columns, others
 
 
 def _refuse_sums(table: Table, times: np.ndarray, rows: list[Row], columns: list[int]) -> None:

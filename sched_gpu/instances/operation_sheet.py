@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable
 
 from sched_gpu.flexible.shop import FlexibleShop
-from sched_gpu.instances.columns import meaning, refuse_totals, report_unused, times_in
+from sched_gpu.instances.columns import DASHES, meaning, refuse_totals, report_unused, times_in
 from sched_gpu.model import limits
 from sched_gpu.sheets.numbers import Exact, is_number, whole_number
 from sched_gpu.sheets.table import Row, Table, text_of
@@ -17,7 +17,6 @@ from sched_gpu.sheets.table import Row, Table, text_of
 log = logging.getLogger("sched_gpu")
 
 DATES = {"release": "job", "due": "job", "weight": "job", "ready": "machine"}  # and whom each belongs to
-UNABLE = ("", "-", "–", "—", "x", "X")
 
 
 def operation_header(table: Table) -> Row | None:
@@ -39,7 +38,7 @@ def read_operations(table: Table, header: Row, name: str) -> FlexibleShop:
             raise table.fault(row.line, len(row.cells) - 1, f"{row.cells[-1][:40]!r} stands in a column with no header")
         refuse_totals(table, row, column["job"])
         for k in wide:
-            if row.at(k) in UNABLE[1:]:
+            if row.at(k) in DASHES[1:]:
                 row.cells[k] = ""
     for key in _doubtful(rows, column):
         log.warning("Column %r is not used: it does not give each job its %s.", header.cells[column.pop(key)], key)

@@ -77,9 +77,7 @@ def with_trailing_setups(body: Body, found: Numbered, name: str) -> FlexibleShop
             )
     if len(rows) != count * body.machines:
         raise body.fault(rows[-1].line, f"{wanted}, and there are {len(rows):,} rows")
-    values = body.times(rows, lambda row: range(count))
-    kind = np.int64 if all(type(value) is int for value in values.values()) else object
-    setups = np.array([values[cell] for row in rows for cell in row.cells], kind).reshape(-1, count, count)
+    setups = body.array(rows).reshape(-1, count, count)
     families = np.split(np.arange(count), steps.cumsum()[:-1])
     return flexible(found, body.machines, name, families=count, job_families=families, setups=setups)
 

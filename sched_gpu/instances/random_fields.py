@@ -1,14 +1,12 @@
-"""Gives a flexible shop the fields of a plant, at random and in proportion to its times."""
+"""Gives a shop the fields of a plant, at random and in proportion to its times."""
 
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.shop import FlexibleShop
 from sched_gpu.model import limits
-from sched_gpu.model.options import one_of
-from sched_gpu.model.shop import core
+from sched_gpu.model.shop import Shop, core, one_for
 
 FIELDS = (
     "release", "ready", "due", "weight", "transport", "setups", "initial_setups", "breaks", "after", "waits", "counts",
@@ -16,9 +14,10 @@ FIELDS = (
 FAMILIES = 6
 
 
-def with_random_fields(shop: FlexibleShop, fields: Collection[str], seed: int) -> FlexibleShop:
+def with_random_fields(shop: Shop, fields: Collection[str], seed: int) -> Shop:
     """Each field has a stream of its own, so that it is the same whatever others are wanted, but for `counts`."""
-    wanted = [one_of("field", name.replace("-", "_"), FIELDS) for name in fields]
+    known = list(filter(core(shop).takes, FIELDS))
+    wanted = [one_for(shop, "field", name.replace("-", "_"), known) for name in fields]
     n, m, steps = shop.jobs, shop.machines, np.diff(core(shop).first_operation).tolist()
     usual, families = max(2, round(core(shop).ticks.mean())), min(FAMILIES, n)
     counts = np.random.default_rng([seed, len(FIELDS)]).integers(1, min(3, limits.MACHINES // m) + 1, m)

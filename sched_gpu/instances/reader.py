@@ -48,6 +48,11 @@ class Hints:
     additions: Additions = Additions()
     of_new_jobs: Clock | None = None  # the plan's, if the file holds jobs to add to it
 
+    @property
+    def clock(self) -> Clock:
+        """For the dates of a file that names none itself."""
+        return self.additions.clock if self.of_new_jobs is None else self.of_new_jobs
+
 
 class Entry(NamedTuple):
     """One instance of a source. `load` gives the shop and the name of its layout."""
@@ -76,7 +81,7 @@ def read(
 
     `pick` chooses among a file's instances or sheets, by name or by an index from 0. `format`, `transpose`,
     `encoding` and `decimal` ("point" or "comma") settle what the content cannot. `transport`, `setups` and
-    `breaks` are further files, and the rest are as the constructor of a flexible shop or the command line takes them.
+    `breaks` are further files, and the rest are as the constructor of a shop or the command line takes them.
     Raises InputError, which names the file, the line and the cause.
     """
     choice = str(pick + 1) if isinstance(pick, int) else pick
@@ -160,25 +165,21 @@ def entries_in(data: bytes, name: str, hints: Hints) -> list[Entry]:
                 own = title if len(blocks) == 1 else block.name or f"{title}#{number}"
                 found.append(Entry(own, partial(counted.read_block, table, block, own, layout, hints.transpose)))
         else:
-            found.append(Entry(title, partial(_from_sheet, table, title, layout, hints.transpose)))
+            found.append(Entry(title, partial(_from_sheet, table, title, layout, hints)))
     return found
 
 
 def _from_json(node: Node, name: str, hints: Hints) -> tuple[Shop, str]:
     if hints.transpose:
         raise InputError("JSON names its jobs and machines, so it cannot be transposed")
-    if hints.of_new_jobs is not None:
-        return from_json(
-            node, name, hints.of_new_jobs, ("release", "due", "weight", "family", "operation_names")
-        ), "json"
-    return from_json(node, name, hints.additions.clock, ["times"] * hints.additions.overtaking), "json"
+    return from_json(node, name, hints.clock, hints.additions.overtaking, new=hints.of_new_jobs is not None), "json"
 
 
-def _from_sheet(table: Table, name: str, layout: str | None, transpose: bool) -> tuple[Shop, str]:
+def _from_sheet(table: Table, name: str, layout: str | None, hints: Hints) -> tuple[Shop, str]:
     header = None if layout == "matrix" else operation_header(table)
     if header or layout == "operations":
         return read_operations(table, header or table.head[0], name), "operations"
-    return read_matrix(table, name, transpose, literal=layout == "matrix"), "matrix"
+    return read_matrix(table, name, hints.transpose, hints.clock, literal=layout == "matrix"), "matrix"
 
 
 def _may_be_shop(table: Table) -> bool:

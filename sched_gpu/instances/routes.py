@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from sched_gpu.model import limits
 from sched_gpu.model.core import Routes
 from sched_gpu.model.errors import InputError
@@ -50,6 +52,12 @@ class Body(NamedTuple):
 
         cells = (row.cells[k] for row in rows for k in columns(row))
         return read_times(cells, where, self.table.delimiter, self.table.decimal)
+
+    def array(self, rows: list[Row]) -> np.ndarray:
+        """All their times, one after another."""
+        values = self.times(rows, lambda row: range(len(row.cells)))
+        kind = np.int64 if all(type(value) is int for value in values.values()) else object
+        return np.array([values[cell] for row in rows for cell in row.cells], kind)
 
 
 def fjs_routes(body: Body) -> Numbered:

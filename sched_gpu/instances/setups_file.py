@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sched_gpu.common.constraints.setups import InitialSetups, Setups
-from sched_gpu.instances.columns import times_in
+from sched_gpu.instances.columns import DASHES, times_in
 from sched_gpu.instances.json_shop import fields_of
 from sched_gpu.instances.side_files import MACHINE, header_in, machines_in, opened, rows_below
 from sched_gpu.model import limits
@@ -27,7 +27,6 @@ COLUMNS = {
     "time": "(setup|changeover)?(time|duration)s?(min|minutes|h|hours|s)?|setup|changeover|minutes|hours|zeit|dauer",
     "machine": MACHINE,
 }
-DASHES = ("", "-", "–", "—", "x", "X")
 NOTHING_YET = (*DASHES[:4], "start", "initial", "none")  # as `from`: before a machine's first operation
 
 

@@ -27,7 +27,8 @@ def layout_for(shop: Shop, layout: str | None, path: Path | None) -> str:
     """The layout that was named, or the one that the file's extension suggests, if it can hold the shop."""
     able = (*core(shop).layouts, "json", *SHEETS)
     suffix = path.suffix.lower()[1:] if path else ""
-    usual = "json" if core(shop).needs_format_2("makespan") else able[0]
+    dated_flow = core(shop).sequenced and any(not each.restricts for each in core(shop).in_force)
+    usual = "json" if dated_flow or core(shop).needs_format_2("makespan") else able[0]
     layout = one_of("format", layout or (suffix if suffix in LAYOUTS else usual), able, " for this shop")
     constraints = [each for each in reversed(core(shop).in_force) if not each.in_routes]
     lost = [each.title for each in constraints if not (each.in_sheets and layout in SHEETS)]
@@ -102,14 +103,20 @@ def _sheet(shop: Shop) -> Iterator[list[Any]]:
 
 
 def _matrix_rows(shop: Shop, jobs: list[Any]) -> Iterator[list[Any]]:
-    yield ["job", *labels(shop.machine_names, shop.machines, "M")]
-    yield from ([job, *times] for job, times in zip(jobs, _times(shop).tolist()))
+    of_job = _job_columns(shop)
+    yield ["job", *labels(shop.machine_names, shop.machines, "M"), *of_job]
+    yield from ([job, *times, *more] for job, times, *more in zip(jobs, _times(shop).tolist(), *of_job.values()))
+
+
+def _job_columns(shop: Shop) -> dict[str, list[Any]]:
+    return {
+        each.name: np.asarray(each.kept).tolist() for each in core(shop).in_force if each.in_sheets and each.of_jobs
+    }
 
 
 def _operation_rows(shop: Shop, jobs: list[Any]) -> Iterator[list[Any]]:
     machines = list(shop.machine_names or range(1, shop.machines + 1))
-    columns = [each for each in core(shop).in_force if each.in_sheets]
-    of_job = {each.name: np.asarray(each.kept).tolist() for each in columns if each.of_jobs}
+    of_job, columns = _job_columns(shop), [each for each in core(shop).in_force if each.in_sheets]
     of_machine = {each.name: each.argument.tolist() for each in columns if not each.of_jobs}
     yield ["job", "operation", "machine", "time", *of_job, *of_machine]
     for job, route in enumerate(core(shop).routes):

@@ -83,6 +83,10 @@ class Core(ShopData, ABC):
     def json_work(self) -> list[Any]:
         """For each job."""
 
+    def work_of(self, routes: Routes) -> dict[str, Any]:
+        """The constructor's argument for these routes. Those behind its own jobs' are new."""
+        return {"routes": routes}
+
     def json_machines(self, names: Names) -> list[str] | int:
         return list(names or ()) or self.machines
 

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 
-from sched_gpu.model.names import Names, finder
+from sched_gpu.model.names import finder
 
 NUMBERED = re.compile(r"(?:m|machine)?[ _]?([0-9]{1,6})", re.IGNORECASE)
 ENDS_IN_NUMBER = re.compile(r"(\D*)([0-9]{1,6})")
@@ -21,8 +22,8 @@ class Machines:
     Machines whose names hold no such numbers are counted from `first`.
     """
 
-    def __init__(self, names: Names, count: int, first: int = 1) -> None:
-        self._names, self._count, self._first = names or (), count, first
+    def __init__(self, names: Sequence[str] | None, count: int, first: int = 1) -> None:
+        self._names, self._count, self._first = tuple(names or ()), count, first
         self.named = finder(names)
         own = _own_numbers(self._names)
         self.counted = all(number is None for number in own)

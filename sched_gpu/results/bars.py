@@ -42,7 +42,8 @@ def title_of(result: Solution) -> str:
     shop, proved = result.shop, " (optimal)" if result.optimal else ""
     problem = shop.problem
     if len(problem) > 40:
-        problem = f"{problem.partition(',')[0]} with {', '.join(each.title for each in core(shop).in_force)}"
+        rules = [each.title for each in core(shop).in_force if each.restricts]
+        problem = f"{problem.partition(',')[0]} with {', '.join(rules)}"
     value = f"{result.objective} {show(result.value)}{proved}"
     return f"{shop.name[:60] or 'Shop'}: {problem}, {shop.jobs} x {shop.machines}; {value}"
 

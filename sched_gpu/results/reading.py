@@ -46,7 +46,7 @@ def _result(node: Node, make: Callable[..., Made]) -> Made:
     top = node.require("instance", "objective", "value")
     shop = embedded_in(top)
     objective = one_of("objective", top["objective"].name(), shop.objectives)
-    if "insertion" in top and not core(shop).sequenced:
+    if "insertion" in top:
         core(shop).refine(_finest(top["insertion"], node.require("operations")["operations"]))
     schedule = _schedule(node, shop)
     insertion = _insertion(top["insertion"], shop, schedule) if "insertion" in top else None

@@ -76,7 +76,7 @@ class Solution:
 
     @property
     def gap(self) -> float | None:
-        """Per cent above the best known value, for a public instance."""
+        """Per cent above the best known value, for a public instance. There is none above 0."""
         return 100 * (self.value / self.best_known - 1) if self.best_known else None
 
     @property
@@ -101,8 +101,10 @@ class Solution:
             rows.append(("makespan", show(self.makespan)))
         if not self.optimal:
             rows.append(("lower bound", show(self.lower_bound)))
-        if self.gap is not None:
-            rows.append(("best known", f"{self.best_known} (gap {self.gap:.2f}%)"))
+        if self.best_known is not None:
+            below = ": below the table's value" * (self.value < self.best_known)
+            gap = "" if self.gap is None else f" (gap {self.gap:.2f}%{below})"
+            rows.append(("best known", f"{self.best_known}{gap}"))
         if core(shop).clock.begin:
             rows.append(
                 ("dates", " to ".join(lateness.moments(shop, [self._schedule.start.min(), self._schedule.end.max()])))
@@ -115,8 +117,9 @@ class Solution:
         return [*rows, ("search", f"{search} in {self.seconds:.2f} s; stopped: {self.stop_reason}")]
 
     def __repr__(self) -> str:
-        width = max(len(key) for key, _ in self._summary())
-        return "\n".join(f"{key:{width}}  {escaped(text)}" for key, text in self._summary())
+        rows = self._summary()
+        width = max(len(key) for key, _ in rows)
+        return "\n".join(f"{key:{width}}  {escaped(text)}" for key, text in rows)
 
     def _repr_html_(self) -> str:
         cell = '<{0} style="text-align:left">{1}</{0}>'.format

@@ -59,7 +59,7 @@ def facts_of(shop: Shop, layout: str) -> dict[str, object]:
     facts |= core(shop).facts()
     return facts | {
         "lower_bound": in_units(core(shop).lower_bound("makespan"), core(shop).scale),
-        "recognised_as": public.name or None,
+        "recognised_as": public.name + " (by its name)" * public.by_name or None,
         "best_known": public.best,
     }
 

@@ -45,7 +45,8 @@ def write_json(result: Solution, path: Path, brief: bool = False) -> None:
 def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bool = False) -> Iterator[str]:
     """A run of a batch has all that a report needs on its first line. A `brief` flow shop leaves out the operations."""
     shop, schedule = result.shop, result._schedule
-    head: dict[str, Any] = {"format": 2 if core(shop).needs_format_2(result.objective) else 1}
+    flow_rescheduled = bool(result._insertion) and core(shop).sequenced  # its times do not follow from its order
+    head: dict[str, Any] = {"format": 2 if flow_rescheduled or core(shop).needs_format_2(result.objective) else 1}
     head |= {key: getattr(result, key) for key in FIELDS}
     if result._insertion:
         head["insertion"] = result._insertion.as_json(shop, schedule)
@@ -61,7 +62,7 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bo
     if (order := result.permutation) is not None:
         yield f' "permutation": {(order + 1).tolist()},\n'
     yield f' "instance": {json_text(to_json(result.shop), " ")}'
-    if order is None or not brief:
+    if order is None or flow_rescheduled or not brief:
         header = _header(result)
         line = "  {" + ", ".join(f'"{key}": %s' for key in header) + "}"
         for index, rows in enumerate(_chunks(result, np.arange(result.shop.operations), json.dumps, _quoted_dates)):

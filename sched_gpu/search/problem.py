@@ -21,6 +21,9 @@ class Problem(ABC):
     def score(self, shop: Shop, schedule: Schedule) -> int:
         return core(shop).value(schedule, self.objective)
 
+    def admit(self, shop: Shop, schedule: Schedule) -> None:  # noqa: B027 (most problems have no order that fails)
+        """Raise InputError if even this best schedule will not do."""
+
     def finishing(self, ops: Any, run: Any) -> AbstractContextManager[None]:
         """What surrounds any search."""
         return nullcontext()

@@ -74,7 +74,7 @@ class Proof:
     def __init__(self, run: Run, rounds: int, progress: Iterator[float]) -> None:
         """`progress` makes a round for each closed share that it yields. If it ends, nothing is below the run's value.
 
-        BY_TIME rounds become, in the parameter `proof`, those that were made.
+        A negative share gives up. BY_TIME rounds become, in the parameter `proof`, those that were made.
         """
         self._run, self._rounds, self._progress = run, rounds, progress
         self._made, self._closed, self._spent, self._allowed = 0, 0.0, 0.0, run.plannable_seconds
@@ -90,6 +90,8 @@ class Proof:
             self._closed, self._spent = closed, self._spent + run.seconds - began
 
     def _is_due(self, until: float) -> bool:
+        if self._closed < 0:
+            return False
         if self._rounds != BY_TIME:
             return self._made < self._rounds
         return self._spent <= max(min(until, SHARE * self._allowed), min(HOPE * self._closed, MOST) * self._allowed)

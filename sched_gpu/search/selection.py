@@ -60,10 +60,10 @@ def polish_chains(
 ) -> None:
     """So many iterations, which are not those of the budget, and are numbered from `first`."""
     for iterations in run.paced(count):
-        _advance(run, chains, iterate, range(first + iterations.start, first + iterations.stop))
+        advance(run, chains, iterate, range(first + iterations.start, first + iterations.stop))
 
 
-def _advance(run: Run, chains: Chains, iterate: Callable[[Chains, range], None], iterations: range) -> None:
+def advance(run: Run, chains: Chains, iterate: Callable[[Chains, range], None], iterations: range) -> None:
     """What the chains have found counts even if the search ends in these iterations."""
     try:
         iterate(chains, iterations)
@@ -79,7 +79,7 @@ def run_chains(ops: Operations, run: Run, chains: Chains, epoch: int, iterate: C
     crowd = is_crowd(len(chains.values))
     between_choices = epoch // 10 if crowd else epoch
     for iterations in run.batches(between_choices):
-        _advance(run, chains, iterate, iterations)
+        advance(run, chains, iterate, iterations)
         if run.cross_check:
             run.offer(chains.current, chains.values)
         if crowd and iterations.stop % between_choices == 0:

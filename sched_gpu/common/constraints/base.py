@@ -110,7 +110,6 @@ class Times(Timed):
 class Dates(Times):
     """A point in time for each job, or for each machine."""
 
-    title = "release, ready or due dates"
     in_sheets = True
     needs_format_2 = False
 
@@ -123,10 +122,6 @@ class Dates(Times):
         with blamed_on(self.name):
             values = array.astype("datetime64[s]").tolist() if array.dtype.kind == "M" else array.tolist()
             return np.fromiter((self._outline.clock.time_of(each, self.restricts) for each in values), object)
-
-    @property
-    def description(self) -> str:
-        return f"{self.name} times"
 
     @property
     def identity(self) -> list[Any]:

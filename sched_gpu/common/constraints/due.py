@@ -13,6 +13,7 @@ class Due(Dates):
     """The argument has None or infinity for a job without a date, and the attribute infinity."""
 
     name = "due"
+    title = "due dates"
     of_jobs = True
     restricts = False
 

@@ -9,6 +9,7 @@ from sched_gpu.sheets.fields import ShopFields
 
 class Release(Dates):
     name = "release"
+    title = "release times"
     of_jobs = True
 
     @classmethod

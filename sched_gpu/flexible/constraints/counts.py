@@ -13,6 +13,7 @@ from sched_gpu.model.core import Routes
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.names import Names, Roster, checked_names, finder
 from sched_gpu.model.options import whole
+from sched_gpu.model.shop import Shop, core
 from sched_gpu.sheets.fields import ShopFields
 
 
@@ -85,3 +86,12 @@ class Counts(Constraint):
     @classmethod
     def read(cls, fields: ShopFields) -> list[int] | None:
         return fields.counts
+
+
+def counts_of(shop: Shop) -> Counts:
+    """A shop of a kind that takes none has one of each machine."""
+    return (
+        core(shop).constraint("counts")
+        if core(shop).takes("counts")
+        else Counts(None, shop.machines, shop.machine_names)
+    )

@@ -12,6 +12,7 @@ from sched_gpu.sheets.fields import ShopFields
 
 class Ready(Dates, FlexibleConstraint):
     name = "ready"
+    title = "ready times"
     recurrence = EARLIEST
     machine_axes = (0,)
 

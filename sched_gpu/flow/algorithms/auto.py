@@ -1,12 +1,16 @@
 """The default for flow shops: beam search where it pays, then chains of iterated greedy or of segment moves."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 
+from sched_gpu.engine.language.population import Chains
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flow import exact
+from sched_gpu.flow.algorithms.beam import beam_kernels, is_enumerable, widening
 from sched_gpu.flow.algorithms.beam_start import beam_start, has_windows
+from sched_gpu.flow.algorithms.cooling import C, Cooling
 from sched_gpu.flow.algorithms.neh import construct, constructing
+from sched_gpu.flow.annealing import Annealing
 from sched_gpu.flow.operations import FlowOperations
 from sched_gpu.flow.tours import Tours, assigning, is_tour, touring
 from sched_gpu.search.algorithm import BY_TIME, Parameter, algorithm, filling, fraction, individuals
@@ -19,11 +23,15 @@ WARM_UP = 200  # iterations before a proof, which give it its cutoff
 
 
 def _chains(ops: FlowOperations, run: Run) -> int:
-    return filling(ops, run, touring(ops) if is_tour(ops) else ops.iterating)
+    return filling(ops, run, _chaining(ops))
+
+
+def _chaining(ops: FlowOperations) -> Launch:
+    return touring(ops) if is_tour(ops) else Annealing(ops).kernel if ops.counts_costs else ops.iterating
 
 
 def _width(ops: FlowOperations, run: Run) -> int:
-    if is_tour(ops) or ops.jobs < 30 or not ops.basic:
+    if is_tour(ops) or ops.jobs < 30:
         return 0
     return BY_TIME if run.budget.iterations is None else 16
 
@@ -35,7 +43,7 @@ def _rounds(ops: FlowOperations, run: Run) -> int:
 
 
 def _proof(ops: FlowOperations, run: Run) -> int:
-    return default_rounds(run, WARM_UP, 10) if exact.has_a_chance(ops) else 0
+    return default_rounds(run, WARM_UP, 10) if exact.has_a_chance(ops) or is_enumerable(ops) else 0
 
 
 def _removals(ops: FlowOperations, run: Run) -> int:
@@ -47,23 +55,33 @@ def _temperature(ops: FlowOperations, run: Run) -> float:
     return 1.1 if is_crowd(run.parameters["population"]) and not is_tour(ops) else 0.7
 
 
+def _beam_part(ops: FlowOperations) -> float:
+    """Of the time. The larger the shop, the less its chains achieve."""
+    if ops.basic:
+        return 1
+    return C["part"] if ops.counts_costs else min(max(ops.jobs / 150, 0.25), 0.9)
+
+
 def _skips_neh(ops: FlowOperations, width: float) -> bool:
     """On a very large shop, the first beam is quicker and better."""
-    return width != 0 and ops.jobs * ops.shop.operations > SLOW_NEH
+    return width != 0 and not ops.counts_costs and ops.jobs * ops.shop.operations > SLOW_NEH
 
 
 def _kernels(ops: FlowOperations, run: Run, given: Mapping[str, float]) -> list[Launch]:
     width = given.get("width", _width(ops, run))
     start = constructing(ops, run, 1, _skips_neh(ops, width))
-    if given.get("proof", _proof(ops, run)) and exact.is_possible(ops):
+    proves = given.get("proof", _proof(ops, run))
+    if proves and exact.is_possible(ops):
         start += exact.Exact(ops).kernels
     if is_tour(ops):
         return [*start, *[touring(ops)] * run.reaches(1), assigning(ops)]
     if not width:
-        return [ops.iterating] * run.reaches(1) + start
-    windows = [ops.beam.opening] * has_windows(ops)
-    iterates = run.reaches(1) or ops.objective == "makespan"  # which is polished after each beam
-    return [*[ops.iterating] * iterates, ops.beam.expanding, *start, ops.evaluating, ops.beam.tracing, *windows]
+        return (
+            [_chaining(ops)] * run.reaches(1) + start + beam_kernels(ops) * bool(proves and not exact.is_possible(ops))
+        )
+    iterates = run.reaches(1) or ops.objective == "makespan" or ops.counts_costs  # a beam's results are polished
+    largest, *small = beam_kernels(ops)
+    return [*[_chaining(ops)] * iterates, largest, *start, *small, *[ops.beam.opening] * has_windows(ops)]
 
 
 @algorithm(
@@ -86,16 +104,23 @@ def auto(
     proof: int,
 ) -> None:
     chains = chains_from(ops, population, *construct(ops, run, 1, skip=_skips_neh(ops, width)))
+    iterate: Callable[[Chains, range], None]
     if is_tour(ops):
         tours = Tours(ops, neighbours=10)
         run.prove(tours.lower_bound)
         iterate = partial(tours.iterate, strength=removals, temperature=temperature * tours.typical_cost / 2)
+    elif ops.counts_costs:
+        cooling = Cooling(ops, run, temperature / 0.7)
+        iterate = cooling.polish
     else:
         heat = temperature * ops.mean_time / 10 * (ops.jobs / 5 if ops.objective == "flowtime" else 1)
         iterate = partial(ops.iterate, removals=removals, temperature=heat)
-    if proof and exact.is_possible(ops):
+    if proof and (exact.is_possible(ops) or is_enumerable(ops)):
         polish_chains(run, ops.chains(chains.current, chains.values), iterate, WARM_UP)
-        Proof(run, proof, exact.Exact(ops).rounds(run, population)).pursue()
+        tree = exact.Exact(ops).rounds(run, population) if exact.is_possible(ops) else widening(ops, run)
+        Proof(run, proof, tree).pursue()
     if width and not is_tour(ops):
-        chains = beam_start(ops, run, chains, iterate, width, rounds)
+        chains = beam_start(ops, run, chains, iterate, width, rounds, _beam_part(ops))
+    if ops.counts_costs:
+        return cooling.cool(population)
     run_chains(ops, run, chains, 50_000 if is_tour(ops) else 500, iterate)

@@ -9,18 +9,21 @@ import numpy as np
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.language.population import Chains
 from sched_gpu.flow.algorithms.beam import FINALISTS, beam_round, ranked
+from sched_gpu.flow.beam import PRICED_JOBS
 from sched_gpu.flow.operations import FlowOperations
 from sched_gpu.flow.weights import Guide
 from sched_gpu.search.algorithm import BY_TIME
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import chains_from, polish_chains
 
+RS = [0.07]
 GROWTH = 8  # of the width from one pilot to the next
 FEW = 8  # chains, up to which the first pilot is a single node wide
 WINDOWS = 4  # after each wide round on a plain shop. Together they cost about as much as it.
 UNFITTED = 4  # one in so many rounds and windows has the plain guide, as the fitted one does not suit every shop
 ROUND_SHARE = 0.07  # of the time, for one wide round on a plain shop
-SHORTEST, LONGEST = 0.35, 0.85  # a window's share of the jobs
+LENGTHS, PRICED_LENGTHS = (0.35, 0.85), (0.2, 0.7)  # a window's share of the jobs
+COSTS_POLISH = 100_000  # the width x the operations of a round, for each iteration of annealing after it
 
 
 class Timing(NamedTuple):
@@ -33,8 +36,8 @@ class Timing(NamedTuple):
 
 
 def has_windows(ops: FlowOperations) -> bool:
-    """The beam's bounds know nothing of constraints, and flow time has no tails."""
-    return ops.objective == "makespan" and not ops.shop.rules
+    """In a basic shop, the beam's bounds know nothing of constraints, and flow time has no tails."""
+    return not ops.basic or ops.objective == "makespan" and not ops.shop.rules
 
 
 class Rounds:
@@ -47,6 +50,8 @@ class Rounds:
 
     def polish_for(self, width: int) -> int:
         """The iterations after a round. Under flow time, one costs as much as a round."""
+        if self._ops.counts_costs:
+            return 1 + width * self._ops.shop.operations // (COSTS_POLISH * self._population)
         return 0 if self._ops.objective == "flowtime" else max(4, width // (4 * self._population))
 
     def whole(self, width: int, fitted: bool) -> Timing:
@@ -60,16 +65,22 @@ class Rounds:
     def window(self, width: int, fitted: bool) -> None:
         """Solve a part of the best order again, at a part of the cost of a round of this width."""
         ops, n, best = self._ops, self._ops.jobs, self.best
-        length = max(1, round(n * self._random.uniform(SHORTEST, LONGEST)))
+        longest = n if ops.basic else min(n, PRICED_JOBS)
+        length = max(1, round(longest * self._random.uniform(*(LENGTHS if ops.basic else PRICED_LENGTHS))))
         first = min(max(0, int(self._random.integers(n)) - length // 2), n - length)
-        wider = min(width * n * (n + 40) // (WINDOWS * length * (length + 40)), ops.beam.widest)  # a node costs n + 40
+        wider = min(
+            width * n * (longest + 40) // (WINDOWS * length * (length + 40)), ops.beam.widest
+        )  # a node costs n + 40
         order, window = best.best[int(best.best_values.argmin())], range(first, first + length)
-        orders = ops.beam.search_window(order, window, max(1, wider), self._guide(fitted), FINALISTS)
+        orders, _ = ops.beam.search_window(order, window, max(1, wider), self._guide(fitted), FINALISTS)
         found = ranked(ops, self._run, orders) if len(orders) else (best.best, best.best_values)
         self._polish(*found, self.polish_for(width // WINDOWS))
 
     def _guide(self, fitted: bool) -> Guide:
         guide = Guide(cutoff=int(self._run.value), lower_bound=self._run.lower_bound)
+        if not self._ops.basic:
+            one_way = self._ops.counts_costs or bool(self._ops.shop.constraint("release"))
+            return guide._replace(side=0 if one_way else int(self._random.integers(2)))
         if not has_windows(self._ops):
             timed = self._ops.shop.rules if self._ops.objective == "makespan" else ()
             return guide._replace(idle_weight=max((each.idle_weight for each in timed), default=1))
@@ -84,16 +95,22 @@ class Rounds:
 
 
 def beam_start(
-    ops: FlowOperations, run: Run, chains: Chains, iterate: Callable[[Chains, range], None], width: int, count: int
+    ops: FlowOperations,
+    run: Run,
+    chains: Chains,
+    iterate: Callable[[Chains, range], None],
+    width: int,
+    count: int,
+    part: float = 1,
 ) -> Chains:
-    """Pilot rounds, then `count` wide ones.
+    """Pilot rounds, then `count` wide ones, which end after this `part` of the time.
 
     The first pilot has a node for each chain, so it fills the device as they do. BY_TIME takes the width that the
     pilots show time for, and as many rounds as fit. Both are recorded, and nothing else depends on the clock, so
     that giving them back repeats the run.
     """
     tree, population, rounds = ops.beam, len(chains.values), Rounds(ops, run, chains, iterate)
-    share = ROUND_SHARE if has_windows(ops) else 0.7 if ops.objective == "flowtime" else 0.3  # of a round
+    share = RS[0] if has_windows(ops) else 0.7 if ops.objective == "flowtime" else 0.3  # of a round
     pilot, pilots = 1 if population <= FEW else max(1, min(population, tree.widest // 4)), []
     last = max(tree.fitting, 4 * pilot) if width == BY_TIME else width
     most = last = min(last, tree.widest)
@@ -104,7 +121,7 @@ def beam_start(
             last = max(4 * pilot, affordable_width(pilots, rounds.polish_for, allowed, most))
         pilot *= GROWTH
     run.parameters["width"] = last
-    until = run.seconds + run.plannable_seconds
+    until = run.seconds + part * run.plannable_seconds
     made, longest = 0, 0.0  # the rounds so far, and the seconds of the slowest
     while made != count and (count != BY_TIME or run.seconds + 1.1 * longest < until):
         made, began = made + 1, run.seconds

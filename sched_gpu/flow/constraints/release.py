@@ -9,7 +9,6 @@ RECURRENCE = "sched_gpu.flow.kernels.release"
 
 
 class Release(release.Release, FlowConstraint):
-    title = "release times"
     recurrence = RECURRENCE
     needs_format_2 = True
     extra = 4

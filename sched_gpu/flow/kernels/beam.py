@@ -60,7 +60,8 @@ def expand(
         side = 0 if FLOWTIME else choose_side(work, shop, jobs, settings.cutoff, node)
         rate_children(work, shop, jobs, settings, node, side, depth)
     else:
-        rate_by_prices(work, shop, jobs, settings, node, depth, exhaustive and not side and jobs.size == shop.jobs <= LANES)
+        proving = exhaustive and side == 0 and jobs.size == shop.jobs and shop.jobs <= LANES
+        rate_by_prices(work, shop, jobs, settings, node, depth, proving)
     hopeful = keep_best(item * children, children, vectors(work.guides), blocks_of(jobs.size), side, level)
     if exhaustive and hopeful and leader():
         add(level.census[depth] + HOPEFUL, hopeful if hopeful <= children else level.width + 1)

@@ -1,6 +1,6 @@
 """A sequence under search, with its heads and tails. Only fronts that changed and are read are computed again."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sched_gpu.engine.language.team import (
     TEAM,
@@ -14,7 +14,7 @@ from sched_gpu.engine.language.team import (
     sync,
     team_sum,
 )
-from sched_gpu.flow.kernels.data import DELAY, FLOWTIME, SETTLES, SHIFTS, UNIT, Shop, Work, machines_of, width_of
+from sched_gpu.flow.kernels.data import DELAY, FLOWTIME, SETTLES, SHIFTS, UNIT, Shop, machines_of, width_of
 from sched_gpu.flow.kernels.recurrence import extend_front, flow_term, score_of
 
 # The items of a chain's state. Item 0 is its random stream.
@@ -31,7 +31,7 @@ STAGE = 9  # of the iteration
 
 class Chain(NamedTuple):
     shop: Shop
-    work: Work
+    work: Any  # data.py's Work, or another with the parts that its steps use
     order: Pointer
     state: Pointer
 

@@ -6,7 +6,10 @@ A child's guide is its cost so far, a weighted sum of its front, and the prices 
 from sched_gpu.engine.language.team import (
     LANES,
     Lanes,
+    LaneTable,
     Pointer,
+    Table32,
+    copy,
     inline,
     lane_numbers,
     lanes,
@@ -18,20 +21,43 @@ from sched_gpu.engine.language.team import (
     select,
     signed_total,
     spread,
+    store,
+    sync,
     truncated,
     vectors,
 )
 from sched_gpu.flow.kernels.bounding import Work
-from sched_gpu.flow.kernels.data import COST, COSTS, DUE, TOP, WEIGHT, Shop, machines_of
+from sched_gpu.flow.kernels.data import COST, COSTS, DUE, TOP, WEIGHT, Shop, machines_of, stride_of
 from sched_gpu.flow.kernels.guides import HOPELESS, TYPICAL, Round, within
 from sched_gpu.flow.kernels.lateness import charged, cost_of
 from sched_gpu.flow.kernels.nodes import Jobs, Node, blocks_of, front_in, waiting_in, work_in
-from sched_gpu.flow.kernels.recurrence import append
+from sched_gpu.flow.kernels.recurrence import append, extend_front
 
-# A level's row of weights. It has the bits of reals for these and for each machine. Then come two whole numbers for
-# each job: its price while it waits, and what is added when it is placed.
+# A level's row of weights. It has the bits of reals for these and for each machine. Then come the jobs' prices.
 COST_WEIGHT, BASE, BY_MACHINE = range(3)
 RANGE = 8 * TYPICAL  # of the real part on either side of 0, and of the sum of the prices
+
+
+def try_everywhere(
+    item: int, work: Work, shop: Shop, jobs: Jobs, side: int, shares: Table32, fronts: LaneTable, added: LaneTable
+) -> None:
+    """What each job of a window would add to the weighted front, at each of its positions from one side.
+
+    `shares` are the bits of reals. `fronts[0]` is the root of a search, and the other rows become the order's fronts.
+    """
+    m, blocks, front = machines_of(shop), blocks_of(jobs.size), registers(work.front)
+    copy(fronts[0] + side * stride_of(shop), fronts[1], stride_of(shop))
+    for position in range(jobs.size):
+        before = spread(fronts[position + 1])
+        for block in range(blocks):
+            append(shop, side, before, vectors(jobs.columns[side * blocks + block]), front)
+            total = reals(0)
+            for k in range(m):
+                total += reals(front[k] - before[k]) * reals_in(shares[position][k])
+            store(added[position] + block * LANES, truncated(total))
+        job = jobs.numbers[jobs.size - 1 - position if side else position]
+        extend_front(shop, side, fronts[position + 1], job + side * shop.jobs, fronts[position + 2])
+        sync()
 
 
 @inline
@@ -54,8 +80,7 @@ def rate_by_prices(work: Work, shop: Shop, jobs: Jobs, settings: Round, node: No
             rating += reals(cost_of(shop, front)) * reals_in(weights[COST_WEIGHT])
         for k in range(m):
             rating += reals(front[k]) * reals_in(weights[BY_MACHINE + k])
-        guide = truncated(within(rating, RANGE)) + total + load(prices + (blocks + block) * LANES)
-        guide -= load(prices + block * LANES)
+        guide = truncated(within(rating, RANGE)) + total - load(prices + block * LANES)
         if proving:
             guide = select(is_hopeful(shop, jobs, settings, node, times, front), guide, guide + HOPELESS)
         guides[block] = select(mask_of(waiting[block]), guide, TOP)
@@ -74,7 +99,7 @@ def is_hopeful(shop: Shop, jobs: Jobs, settings: Round, node: Node, times: Point
         return makespan < settings.cutoff
     for job in range(jobs.size):
         if waiting_in(node)[0] >> job & 1:
-            own = spread(shop.times[job])
+            own = spread(shop.times[jobs.numbers[job]])
             cost = charged(shop, front[m + COST], front[m - 1] + own[m - 1], own[m + DUE], own[m + WEIGHT])
             front[m + COST] = select(lane_numbers() == job, front[m + COST], cost)
     cost = cost_of(shop, front)

@@ -1,0 +1,66 @@
+"""`auto` where fronts carry a cost: chains of annealing, cooled once over the budget, or again and again."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from sched_gpu.common.stakes import Stakes
+from sched_gpu.engine.language.population import Chains
+from sched_gpu.flow.annealing import FUEL, Annealing
+from sched_gpu.flow.bounds import lower_bound
+from sched_gpu.flow.operations import FlowOperations
+from sched_gpu.flow.timetable import timetable
+from sched_gpu.search.run import Run
+from sched_gpu.search.selection import advance, chains_from, cull, is_crowd
+
+C = dict(hot=0.12, cold=0.012, length=4000, part=0.15)
+STEPS = 64  # of the temperature in a round that is counted in iterations
+CHOICES, CULLED = 16, 4  # so often in a round, the best chains replace one in so many
+
+
+class Cooling:
+    """A move's cost is that of delaying the late jobs by a part of a mean time. That is the temperature's unit."""
+
+    def __init__(self, ops: FlowOperations, run: Run, factor: float) -> None:
+        self._ops, self._run, self._factor, self._annealing = ops, run, factor, Annealing(ops)
+        self._radix, self._least = ops.shop.scoring(ops.objective).radix, lower_bound(ops.shop, ops.objective)
+
+    @property
+    def polish(self) -> Callable[[Chains, range], None]:
+        return self._at(1, self._unit())
+
+    def cool(self, population: int) -> None:
+        """A round ends with the budget, or sooner on a small shop. Each starts from the best order."""
+        ops, run = self._ops, self._run
+        length = max(STEPS, int(C["length"] * ops.jobs * ops.shop.operations * 32 // FUEL))
+        length = min(length, run.budget.iterations or length)
+        epoch, first, began, phase = -(-length // STEPS), 0, run.progress, 1.0
+        for iterations in run.batches(epoch):
+            before, done = phase, (iterations.start - first) // epoch * epoch / length
+            phase = done if run.budget.iterations else max(done, (run.progress - began) / max(1 - began, 1e-9))
+            if before >= 1 and not iterations.start or done >= 1:
+                best = ops.backend.to_device(np.asarray(run.best)[None], np.int32)
+                chains = chains_from(ops, population, best, ops.backend.to_device([run.value], np.int64))
+                first, began, phase, before, unit = iterations.start, run.progress, 0, 0, self._unit()
+            choices = STEPS if is_crowd(population) else CHOICES
+            if population >= CULLED and int(choices * phase) > int(choices * before):
+                cull(ops, CULLED, [chains.values], chains.current, chains.values)
+            advance(run, chains, self._at(phase, unit), iterations)
+            if run.cross_check:
+                run.offer(chains.current, chains.values)
+
+    def _at(self, phase: float, unit: float) -> Callable[[Chains, range], None]:
+        heat = self._factor * C["hot"] * (C["cold"] / C["hot"]) ** min(phase, 1)
+        return partial(self._annealing.advance, temperature=heat * unit, tie_temperature=heat * self._ops.mean_time)
+
+    def _unit(self) -> float:
+        """It is 0 once the value has met its bound, as only the makespan is left to gain."""
+        ops, shop = self._ops, self._ops.shop
+        stakes = Stakes.of(shop, ops.objective)
+        if ops.objective == "makespan" or self._run.value // self._radix <= self._least:
+            return 0
+        if ops.objective != "tardiness" and ops.objective != "flowtime":
+            return 4 * stakes.mean_weight if ops.objective == "late-jobs" else 2 * ops.mean_time
+        late = shop.completions(timetable(shop, np.asarray(self._run.best))) > stakes.due
+        return ops.mean_time * float(stakes.weight[late].sum() + stakes.mean_weight)
