@@ -72,7 +72,7 @@ def all_schedules() -> dict[str, str]:
     results, options = {}, {"backend": "cpu", "iterations": 3, "population": 4, "seed": 7}
     for name, times in (("50x10", read("ta041").times), ("wide times", read("ta051").times[:37, :7] * 997)):
         for variant, changes in VARIANTS.items():
-            for objective in FlowShop.objectives:
+            for objective in FlowShop.objectives[:2]:  # those of the first release
                 for algorithm in FLOW:
                     result = solve(FlowShop(times, **changes), objective=objective, algorithm=algorithm, **options)
                     results[f"{name}, {variant}, {objective}, {algorithm}"] = result

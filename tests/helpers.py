@@ -16,9 +16,10 @@ from devices import RUN
 
 from sched_gpu import CheckError, FlexibleShop, FlowShop, solve
 from sched_gpu.backends import open_backend
-from sched_gpu.cpu_reference import flow
 from sched_gpu.flexible.algorithms import catalogue as flexible_catalogue
 from sched_gpu.flow.algorithms import catalogue as flow_catalogue
+from sched_gpu.flow.data import BASIC_OBJECTIVES
+from sched_gpu.flow.reference import reference_values
 from sched_gpu.instances.generators import random_flexible_shop
 from sched_gpu.instances.random_fields import FIELDS, with_random_fields
 from sched_gpu.model.checker import check
@@ -40,7 +41,7 @@ on_flexible_kernels = pytest.mark.xdist_group("flexible")
 on_plant_kernels = pytest.mark.xdist_group("plant")
 each_flow_problem = pytest.mark.parametrize(
     ("variant", "objective"),
-    [pytest.param(v, o, marks=pytest.mark.xdist_group(f"{v}-{o}")) for v in VARIANTS for o in FlowShop.objectives],
+    [pytest.param(v, o, marks=pytest.mark.xdist_group(f"{v}-{o}")) for v in VARIANTS for o in BASIC_OBJECTIVES],
 )
 
 
@@ -82,7 +83,7 @@ def permutations(count, jobs, seed=0):
 
 
 def reference(shop, orders, objective="makespan"):
-    return flow.values_of(core(shop).ticks, core(shop).arguments, objective, np.array(orders, np.int64))
+    return reference_values(core(shop), np.array(orders, np.int64), objective)
 
 
 def moved(order, origin, target, size=1):

@@ -49,7 +49,7 @@ def test_few_files_know_of_no_idle():
     knowing = {
         path.as_posix() for path, text in SOURCES.items() if re.search("no.?idle", f"{path}{text}", re.IGNORECASE)
     }
-    own = {"flow/constraints/no_idle.py", "flow/kernels/no_idle.py"}
+    own = {"flow/constraints/no_idle.py", "flow/kernels/no_idle.py", "flow/kernels/mixed_no_idle.py"}
     assert knowing == own | {"flow/shop.py", "cli/options.py", "cpu_reference/flow.py"}
 
 

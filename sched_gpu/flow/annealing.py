@@ -6,10 +6,12 @@ from sched_gpu.engine.language.population import Chains
 from sched_gpu.engine.language.random import ONE
 from sched_gpu.engine.launch import Space
 from sched_gpu.flow.kernels import anneal
+from sched_gpu.flow.kernels.data import LONGEST_RUN
 from sched_gpu.flow.operations import FlowOperations
 
 FUEL = 200_000  # cells in an iteration: about half a millisecond of a CPU
-Y = dict(swaps=0.4, octaves=0, x=0)
+SWAPS = 0.4  # their share of the moves
+FARTHEST = 512  # places that a job moves
 
 
 class Annealing:
@@ -30,14 +32,13 @@ class Annealing:
         settings = anneal.Settings(
             temperature=int(256 * temperature),
             tie_temperature=int(256 * tie_temperature),
-            swaps=int(Y["swaps"] * ONE),
-            longest_run=4 if ops.moves_runs else 1,
-            octaves=Y["octaves"] or max(1, math.ceil(math.log2(min(shop.jobs, 512) / 4))),
+            swaps=int(SWAPS * ONE),
+            longest_run=LONGEST_RUN if ops.moves_runs else 1,
+            octaves=max(1, math.ceil(math.log2(min(shop.jobs, FARTHEST) / 4))),
             rigid=int(not shop.constraint("release") and ops.objective != "late-jobs"),
             radix=self._scoring.radix,
             grain_bits=self._grain_bits,
             fuel=FUEL,
             seed=ops.seed,
-            x=Y["x"],
         )
         ops.run(self.kernel, len(chains.values), chains, settings, iterations.start, iterations.stop)

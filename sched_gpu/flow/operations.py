@@ -17,7 +17,6 @@ from sched_gpu.flow.kernels import abreast, evaluate, greedy, nearest, neighbour
 from sched_gpu.flow.kernels.neighbourhoods import TURNS_LEFT
 from sched_gpu.flow.tables import TOPS, FlowTables
 
-X = [3, 0]
 FUEL = 30_000_000  # the cells of 32 lanes that one item may scan at a time: about a tenth of a second on a CPU
 ARRANGING = 2_500_000_000  # operations x the jobs of a slice, in `arrange`: about half a second of one core
 ABREAST_BYTES, ABREAST_WARPS = 1 << 21, 2048  # of one team of kernels/abreast.py; and the teams that fill a GPU
@@ -181,8 +180,6 @@ class FlowOperations(Operations):
             fuel=FUEL,
             cell_effort=self._tables.cell_effort,
             seed=self.seed,
-            longest_run=X[0],
-            x=X[1],
         )
         self.run(self.iterating, len(chains.values), chains, settings, iterations.start, iterations.stop)
 

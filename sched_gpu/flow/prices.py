@@ -16,7 +16,9 @@ from sched_gpu.flow.data import FlowData
 from sched_gpu.flow.kernels import priced
 from sched_gpu.flow.timetable import starts_of
 
-Z = dict(blur=2, soft=0.04, mix=0.75, floor=0.02, noise=0.0)
+BLUR, SOFTNESS = 2, 0.04  # of due dates, and of the assignment: in mean times
+FIT = 0.75  # how far a job's cost at a position depends on its fit behind the job that stands before it now
+LEAST_SLOPE = 0.02  # the share of the jobs that count as late in any case
 STAGES, STEPS = 6, 15  # of Sinkhorn's method
 
 
@@ -35,7 +37,7 @@ def outlook_of(shop: FlowData, objective: str, order: np.ndarray, window: range)
     shares /= shares.sum(axis=1, keepdims=True)
     if objective == "makespan":
         return Outlook(shares, np.ones(len(window)), np.zeros((len(window),) * 2))
-    stakes, blur = Stakes.of(shop, objective), Z["blur"] * mean_time
+    stakes, blur = Stakes.of(shop, objective), BLUR * mean_time
     ends, (due, weight) = (starts_of(shop, order) + shop.ticks[order])[:, -1], stakes.among(order)
     if objective == "max-tardiness":  # the jobs that come near it count
         due = due + Stakes(due, weight).cost(ends, objective)
@@ -44,7 +46,7 @@ def outlook_of(shop: FlowData, objective: str, order: np.ndarray, window: range)
         costs, slopes = _step(all_late), weight * _step(late) * _step(-late) / blur
     else:
         costs, slopes = blur * np.logaddexp(0, all_late), weight * _step(late)
-    least = Z["floor"] * stakes.mean_weight * (left + 1) / (10 * blur if objective == "late-jobs" else 1)
+    least = LEAST_SLOPE * stakes.mean_weight * (left + 1) / (10 * blur if objective == "late-jobs" else 1)
     return Outlook(shares, (slopes.sum() - slopes.cumsum() + least)[part], costs * weight[part])
 
 
@@ -59,8 +61,8 @@ def weights_of(outlook: Outlook, times: np.ndarray, added: np.ndarray, fronts: n
     """
     jobs, slopes, mean_time = len(times), outlook.slopes[:, None], max(times.mean(), 1e-3)
     usual = (outlook.shares[:, None, :] * times).sum(axis=2)  # what it would add if it fitted
-    costs = outlook.lateness + slopes * (Z["mix"] * added + (1 - Z["mix"]) * usual)
-    prices = _prices(costs, Z["soft"] * mean_time * slopes.mean())
+    costs = outlook.lateness + slopes * (FIT * added + (1 - FIT) * usual)
+    prices = _prices(costs, SOFTNESS * mean_time * slopes.mean())
     prices -= prices.min(axis=1, keepdims=True)
     by_machine = slopes * outlook.shares
     unit = priced.RANGE / max(2 * cost + 20 * jobs * mean_time * slopes.max(), prices.sum(axis=1).max())

@@ -17,6 +17,7 @@ from helpers import (
     planned,
     plant,
 )
+from lines import each_sample, line
 
 from sched_gpu import FlexibleShop, solve
 from sched_gpu.cpu.device import CpuBackend
@@ -56,6 +57,12 @@ def test_a_flow_search_compiles_just_what_it_launches(unforeseen, variant, objec
         for iterations in (0, 1):
             options = {"objective": objective, "algorithm": algorithm, "iterations": iterations, **more}
             assert unforeseen(flow_shop(jobs, variant, machines=20), **options) == [], options
+
+
+@each_sample("setups", "all-costs")
+def test_a_lines_search_compiles_just_what_it_launches(unforeseen, fields, objective):
+    for algorithm, jobs in (("auto", 33), ("auto", 20), ("beam", 20)):
+        assert unforeseen(line(jobs, fields), objective=objective, algorithm=algorithm, iterations=1) == []
 
 
 @pytest.mark.xdist_group("no-wait-makespan")

@@ -7,7 +7,9 @@ from helpers import (
     reference,
 )
 
-from sched_gpu.flow.bounds import lower_bound, upper_bound
+from sched_gpu.common.stakes import Scoring
+from sched_gpu.flow.bounds import lower_bound
+from sched_gpu.flow.tables import highest_value
 from sched_gpu.model.checker import check
 from sched_gpu.model.shop import core
 
@@ -20,4 +22,5 @@ def test_timetable_checker_and_bounds_agree_with_the_reference(variant, objectiv
         values, schedule = reference(shop, orders, objective), core(shop).timetable(orders[0])
         check(shop, schedule)
         assert core(shop).value(schedule, objective) == values[0]
-        assert lower_bound(core(shop), objective) <= values.min() <= values.max() <= upper_bound(core(shop), objective)
+        assert lower_bound(core(shop), objective) <= values.min()
+        assert values.max() <= highest_value(core(shop), objective, Scoring())

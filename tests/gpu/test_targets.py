@@ -19,10 +19,12 @@ from helpers import (
     permutations,
     plant,
 )
+from lines import FREE, line, on_kernels
 
 from sched_gpu import FlexibleShop, FlowShop, best_insertions, evaluate, solve
 
 PLANTS = {"flexible.temper.temper", "flexible.urgency.dispatch"}
+LINES = {"flow.anneal.anneal", "flow.priced.try_everywhere"}
 TOURS = {"flow.tour.assign", "flow.tour.iterate"}
 
 
@@ -61,11 +63,18 @@ def test_flow_kernels(launched, monkeypatch):
     for algorithm in FLOW:
         solve(shop, algorithm=algorithm, iterations=1, population=4, backend="gpu")
     monkeypatch.setattr("sched_gpu.flow.algorithms.auto.SLOW_NEH", 0)
-    for objective in shop.objectives:
+    for objective in shop.objectives[:2]:
         options = {"objective": objective, "iterations": 1, "population": 2, "backend": "gpu"}
         for parameters in ({"width": 1}, {"proof": 1}):
             solve(hard_shop(12, "plain"), parameters=parameters, **options)
-    assert launched == (kernels_in("flow") | kernels_in("engine")) - TOURS
+    assert launched == (kernels_in("flow") | kernels_in("engine")) - TOURS - LINES
+
+
+@on_kernels("all-costs")
+def test_line_kernels(launched):
+    options = {"iterations": 1, "population": 1, "parameters": {"width": 1, "rounds": 1}}
+    solve(line(9, FREE), objective="tardiness", backend="gpu", **options)
+    assert launched >= LINES
 
 
 @pytest.mark.xdist_group("no-wait-makespan")
@@ -137,6 +146,7 @@ def test_the_scan_in_pairs_of_lanes():
     for variant in ("plain", "no-wait", "no-idle"):
         for jobs in (2, 3, 16, 17, 31, 32, 33, 34, 65, 70):
             rated(flow_shop(jobs, variant, seed=jobs))
+    rated(flow_shop(35).replace(blocking=True))
     assert pairings() == {True}
     for longest in (2**14 - 1, 2**14, 2**15 - 4, 2**15, 2**16 - 8):  # around the most that half a lane can take
         rated(FlowShop([[0, longest, 0, 0, 0], [1, 1, 0, 1, 0], [0, 0, 2, 0, 1], [1, 1, 1, 0, 0]]))

@@ -8,7 +8,7 @@ from sched_gpu.engine.launch import Launch
 from sched_gpu.flow import exact
 from sched_gpu.flow.algorithms.beam import beam_kernels, is_enumerable, widening
 from sched_gpu.flow.algorithms.beam_start import beam_start, has_windows
-from sched_gpu.flow.algorithms.cooling import C, Cooling
+from sched_gpu.flow.algorithms.cooling import Cooling
 from sched_gpu.flow.algorithms.neh import construct, constructing
 from sched_gpu.flow.annealing import Annealing
 from sched_gpu.flow.operations import FlowOperations
@@ -47,7 +47,7 @@ def _proof(ops: FlowOperations, run: Run) -> int:
 
 
 def _removals(ops: FlowOperations, run: Run) -> int:
-    return 3 if len(ops.shop.stages) < ops.shop.machines and not is_tour(ops) else 2
+    return 3 if (ops.moves_runs or len(ops.shop.stages) < ops.shop.machines) and not is_tour(ops) else 2
 
 
 def _temperature(ops: FlowOperations, run: Run) -> float:
@@ -59,7 +59,7 @@ def _beam_part(ops: FlowOperations) -> float:
     """Of the time. The larger the shop, the less its chains achieve."""
     if ops.basic:
         return 1
-    return C["part"] if ops.counts_costs else min(max(ops.jobs / 150, 0.25), 0.9)
+    return 0.15 if ops.counts_costs else min(max(ops.jobs / 150, 0.25), 0.9)
 
 
 def _skips_neh(ops: FlowOperations, width: float) -> bool:

@@ -16,7 +16,6 @@ from sched_gpu.search.algorithm import BY_TIME
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import chains_from, polish_chains
 
-RS = [0.07]
 GROWTH = 8  # of the width from one pilot to the next
 FEW = 8  # chains, up to which the first pilot is a single node wide
 WINDOWS = 4  # after each wide round on a plain shop. Together they cost about as much as it.
@@ -110,7 +109,7 @@ def beam_start(
     that giving them back repeats the run.
     """
     tree, population, rounds = ops.beam, len(chains.values), Rounds(ops, run, chains, iterate)
-    share = RS[0] if has_windows(ops) else 0.7 if ops.objective == "flowtime" else 0.3  # of a round
+    share = ROUND_SHARE if has_windows(ops) else 0.7 if ops.objective == "flowtime" else 0.3  # of a round
     pilot, pilots = 1 if population <= FEW else max(1, min(population, tree.widest // 4)), []
     last = max(tree.fitting, 4 * pilot) if width == BY_TIME else width
     most = last = min(last, tree.widest)

@@ -14,7 +14,8 @@ from sched_gpu.flow.timetable import timetable
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import advance, chains_from, cull, is_crowd
 
-C = dict(hot=0.12, cold=0.012, length=4000, part=0.15)
+HOT, COLD = 0.12, 0.012
+SWEEPS = 4000  # the longest round, in evaluations of 32 moves for each job
 STEPS = 64  # of the temperature in a round that is counted in iterations
 CHOICES, CULLED = 16, 4  # so often in a round, the best chains replace one in so many
 
@@ -33,7 +34,7 @@ class Cooling:
     def cool(self, population: int) -> None:
         """A round ends with the budget, or sooner on a small shop. Each starts from the best order."""
         ops, run = self._ops, self._run
-        length = max(STEPS, int(C["length"] * ops.jobs * ops.shop.operations * 32 // FUEL))
+        length = max(STEPS, int(SWEEPS * ops.jobs * ops.shop.operations * 32 // FUEL))
         length = min(length, run.budget.iterations or length)
         epoch, first, began, phase = -(-length // STEPS), 0, run.progress, 1.0
         for iterations in run.batches(epoch):
@@ -51,7 +52,7 @@ class Cooling:
                 run.offer(chains.current, chains.values)
 
     def _at(self, phase: float, unit: float) -> Callable[[Chains, range], None]:
-        heat = self._factor * C["hot"] * (C["cold"] / C["hot"]) ** min(phase, 1)
+        heat = self._factor * HOT * (COLD / HOT) ** min(phase, 1)
         return partial(self._annealing.advance, temperature=heat * unit, tie_temperature=heat * self._ops.mean_time)
 
     def _unit(self) -> float:

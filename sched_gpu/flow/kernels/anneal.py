@@ -57,7 +57,6 @@ class Settings(NamedTuple):
     grain_bits: int
     fuel: int  # of an iteration
     seed: int
-    x: int
 
 
 class Limits(NamedTuple):
@@ -85,15 +84,7 @@ def anneal(item: int, work: Work, shop: Shop, chains: Chains, settings: Settings
             costs, longer = cost_of(shop, front), monus(front[m - 1], whole[m - 1])
             costs = select(moves.valid & (costs <= dearest) & ((costs != cost) | (longer <= limits.longer)), costs, TOP)
             if lowest(costs) < TOP:
-                make(
-                    chain,
-                    moves,
-                    select(
-                        costs <= (dearest if settings.x & 1 else lowest(costs)),
-                        front[m - 1] * (1 - (settings.x & 1)),
-                        TOP,
-                    ),
-                )
+                make(chain, moves, select(costs == lowest(costs), front[m - 1], TOP))
                 survey(chain)
                 put(chains.values, item, cost_of(shop, whole) * settings.radix + (whole[m - 1] >> settings.grain_bits))
                 record(chains, item, n, iteration)

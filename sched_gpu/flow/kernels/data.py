@@ -13,7 +13,7 @@ BASIC = True  # whether the shop is: see ../data.py
 PLAIN = True  # whether no constraint replaces a step
 TAILS = True  # whether a sequence's objective follows from the fronts of its two parts: see recurrence.py
 COSTS = False  # whether a front carries the cost of its jobs: see lateness.py
-SETTLES = False  # whether that takes two passes: see mixed_no_idle.py
+SETTLES = False  # whether that takes two passes: a job can delay those before it
 FUSED = True  # whether `pass_and_place` holds for this set of recurrences
 RUNS = False  # whether a move may take several neighbouring jobs
 MACHINES = 0  # the number of machines, where it is compiled in
@@ -29,7 +29,7 @@ COST, SHIFTS, DELAY, PAUSES = range(1, 5)  # of a front, which begins with the F
 DELIVERY, DELIVERED = DUE, DELAY  # where there are tails, and so no costs
 
 CHOSEN, RUNNING = 1, 2  # the marks of a machine that works in one piece, and of one that has also started
-LONGEST_RUN = 8
+LONGEST_RUN = 4
 
 
 class More(NamedTuple):

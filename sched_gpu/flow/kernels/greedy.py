@@ -7,7 +7,7 @@ from sched_gpu.engine.language.random import allowance, below, start_stream
 from sched_gpu.engine.language.stints import Stint, resumable
 from sched_gpu.engine.language.team import TEAM, afresh, copy, inline, int32, private, put
 from sched_gpu.flow.kernels.chain import FUEL, ITERATION, LENGTH, STAGE, VALUE, Chain, begin, remove
-from sched_gpu.flow.kernels.data import RUNS, Shop, Work
+from sched_gpu.flow.kernels.data import LONGEST_RUN, RUNS, Shop, Work
 from sched_gpu.flow.kernels.moves import begin_descent, descend, descending, reinsert, take_next
 from sched_gpu.flow.kernels.ranking import SALTS
 
@@ -22,8 +22,6 @@ class Settings(NamedTuple):
     fuel: int  # of an iteration
     cell_effort: int
     seed: int
-    longest_run: int
-    x: int
 
 
 @resumable
@@ -53,7 +51,7 @@ def iterate(
             begin_descent(chain)
             state[STAGE] = DESCEND
         if state[STAGE] == DESCEND:
-            if descending(chain, sizes_for(chain, settings)):
+            if descending(chain, sizes_for(chain)):
                 descend(chain, settings.window_reach)
             elif state[LENGTH] < shop.jobs:
                 state[STAGE] = REINSERT
@@ -65,11 +63,10 @@ def iterate(
 
 
 @inline
-def sizes_for(chain: Chain, settings: Settings) -> int:
-    if not RUNS:
-        return 1
-    length = chain.state[LENGTH]
-    return max(1, min(settings.longest_run, length // 2)) if length == chain.shop.jobs else settings.x & 3
+def sizes_for(chain: Chain) -> int:
+    """Runs are moved only once the sequence is whole again."""
+    n = chain.shop.jobs
+    return max(1, min(LONGEST_RUN, n // 2)) if RUNS and chain.state[LENGTH] == n else 1
 
 
 @inline
@@ -78,7 +75,7 @@ def ruin(item: int, chain: Chain, chains: Chains, settings: Settings) -> None:
     start_stream(chain.state, afresh(settings.seed), item, chain.state[ITERATION])
     copy(chains.current[item], chain.order, n)
     begin(chain, n, settings.fuel)
-    if RUNS and settings.x & 4:
+    if RUNS:  # where neighbours matter, they go together
         count = min(1 + below(chain.state, 2 * settings.removals), n - 1)
         at = below(chain.state, n - count + 1)
         for _ in range(count):

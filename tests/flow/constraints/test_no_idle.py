@@ -1,10 +1,15 @@
 """Machines that may not idle."""
 
+import numpy as np
 import pytest
-from helpers import TOY, optimum, reference
+from helpers import TOY, flow_shop, optimum, permutations, reference
+from lines import by_enumeration, on_kernels
 
-from sched_gpu import FlowShop, InputError, evaluate, read
+from sched_gpu import CheckError, FlowShop, InputError, best_insertions, evaluate, read
+from sched_gpu.flow.constraints.no_idle import NoIdle
 from sched_gpu.instances.writers import layout_for, write_shop
+from sched_gpu.model.checker import check
+from sched_gpu.model.shop import core
 
 
 @pytest.mark.xdist_group("no-idle-makespan")
@@ -37,3 +42,34 @@ def test_a_program_may_assign_it():
     shop.no_idle = True
     assert evaluate(shop, rows, "cpu") == reference(FlowShop(TOY, no_idle=True), rows) != before
     assert (shop.problem, shop.name) == ("flow shop, no-idle", "toy")
+
+
+@on_kernels("mixed")
+def test_chosen_machines_lie_between_none_and_all():
+    values = [optimum(FlowShop(TOY, no_idle=chosen), "cpu").value for chosen in ([0], [1, 2], [2, 3], [0, 1, 2, 3])]
+    assert values == [by_enumeration(FlowShop(TOY, no_idle=each), "makespan")[0] for each in ([], "2-3", "3,4", "1-4")]
+    assert 29 == min(values) < max(values) <= 31
+
+
+@on_kernels("mixed")
+def test_the_mixed_recurrence_on_all_machines_is_the_no_idle_one(monkeypatch):
+    shop, orders = flow_shop(40, "no-idle"), permutations(3, 40)
+    assert FlowShop(TOY, no_idle=range(5)).no_idle is True
+    expected = np.array(best_insertions(shop, orders, "cpu"))
+    monkeypatch.setattr(NoIdle, "basic", False)
+    assert not core(shop).is_basic("makespan")
+    assert np.array_equal(best_insertions(shop.replace(), orders, "cpu"), expected)
+
+
+def test_the_checker_lets_only_other_machines_idle():
+    times, order = [[1, 1, 1], [5, 1, 1]], np.arange(2)
+    check(FlowShop(times, no_idle=[0]), schedule := core(FlowShop(times)).timetable(order))
+    with pytest.raises(CheckError, match="job 2, operation 3 follows idle time"):
+        check(FlowShop(times, no_idle=[0, 2]), schedule)
+
+
+def test_machines_are_chosen_by_number_or_name(cli):
+    assert cli("generate example-flow --no-idle-machines 1,Prove-bake -o shop.json").status == 0
+    assert read("shop.json").no_idle == [0, 2, 3] and read("shop.json").problem == "flow shop, no-idle 1,3-4"
+    assert "no-idle machine '9' is not a machine or FIRST-LAST" in cli("info example-flow --no-idle-machines 9").err
+    assert "not both" in cli("info example-flow --no-idle-machines 2 --no-idle").err
