@@ -173,12 +173,18 @@ def primitives(bits: int, machines: int, spare: int = 1) -> dict[str, Any]:
         return emitting(pointer, (pointer,), emit)
 
     def prefetch(context: Any, source: Any) -> Any:
+        return fetching(source, 2)
+
+    def prefetch_near(context: Any, source: Any) -> Any:
+        return fetching(source, 3)
+
+    def fetching(source: Any, locality: int) -> Any:
         def emit(builder: Any, address: Any) -> None:
             signature = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, I32, I32, I32])
             hint = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
             for offset in range(0, LANES * source.dtype.bitwidth // 8, 64):
                 line = builder.gep(builder.bitcast(address, cgutils.voidptr_t), [I64(offset)])
-                builder.call(hint, [line, I32(0), I32(2), I32(1)])
+                builder.call(hint, [line, I32(0), I32(locality), I32(1)])
 
         return emitting(types.none, (source,), emit)
 
@@ -189,10 +195,8 @@ def primitives(bits: int, machines: int, spare: int = 1) -> dict[str, Any]:
         return emitting(types.int64, (counter,), lambda builder, at: builder.load_atomic(at, "acquire", 8))
 
     lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, blend, load, store, vectors, spread, gather)
-    found = {
-        function.__name__: intrinsic(function)
-        for function in (member, sync, add, peek, pinned, prefetch, gather_tile, room, picked_rows, reals_at, *lanewise)
-    }
+    others = (member, sync, add, peek, pinned, prefetch, prefetch_near, gather_tile, room, picked_rows, reals_at)
+    found = {function.__name__: intrinsic(function) for function in (*others, *lanewise)}
     found |= dict.fromkeys(("team_min", "team_sum", "running_max", "from_last", "vote", "afresh"), intrinsic(alone))
     found |= {"own_min": _extreme(min, "<"), "own_max": _extreme(max, ">")}
     found |= {"int32": types.int32, "int64": types.int64, "uint64": types.uint64}  # in place of NumPy's

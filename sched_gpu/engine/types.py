@@ -105,6 +105,9 @@ def read_item(builder: Any, pointer: Pointer, base: Any, index: Any) -> Any:
         return builder.mul(value, I32(0x10001)) if isinstance(pointer.item, Pairs) else value
     address = builder.gep(base, [builder.mul(index, I64(pointer.stride))], inbounds=True)
     if pointer.read == "vector":
+        if pointer.dtype.bitwidth < pointer.item.bits:
+            narrow = load_as(builder, address, pointer.item.of(ir.IntType(pointer.dtype.bitwidth)), size)
+            return resize(builder, narrow, pointer.item.llvm)
         return load_as(builder, address, pointer.item.llvm, size)
     value = builder.load(address)
     if pointer.read == "private":  # the index is a constant in the end, and an upper half that nothing reads is dropped

@@ -28,11 +28,17 @@ class Changeovers:
         (rows, columns), m, jobs = self.shape, self._machines, self._samples
         limits.at_most((rows - 1) * (columns - 1) * m, limits.FLOW_SETUPS, "setup times, counted on every machine,")
         table = np.zeros((2 * rows * columns + PADDING, stride), kind)
-        forwards = table[: rows * columns].reshape(rows, columns, stride)[..., :m]
+        forwards, backwards = self.sides_of(table)
         if self._first:
             forwards[0, 1:] = self._first.of_jobs_first(jobs)
         for first in range(0, jobs.size * bool(self._between), ROWS_AT_ONCE):
             earlier = jobs[first : first + ROWS_AT_ONCE, None]
             forwards[1 + first :][:ROWS_AT_ONCE, 1:] = self._between.gaps(earlier, jobs)
-        table[rows * columns : -PADDING].reshape(columns, rows, stride)[..., :m] = forwards.swapaxes(0, 1)[..., ::-1]
+        backwards[:] = forwards.swapaxes(0, 1)[..., ::-1]
         return table
+
+    def sides_of(self, table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Views, as [FROM][TO][k]."""
+        (rows, columns), m = self.shape, self._machines
+        forwards, backwards = np.split(table[:-PADDING], 2)
+        return forwards.reshape(rows, columns, -1)[..., :m], backwards.reshape(columns, rows, -1)[..., :m]

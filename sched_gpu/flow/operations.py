@@ -12,6 +12,7 @@ from sched_gpu.engine.language.team import LANES
 from sched_gpu.engine.launch import Launch, Space, rounded_up
 from sched_gpu.engine.operations import Operations
 from sched_gpu.flow.beam import Beam
+from sched_gpu.flow.blockwise import Blockwise
 from sched_gpu.flow.data import FlowData
 from sched_gpu.flow.kernels import abreast, evaluate, greedy, nearest, neighbourhoods, permutations
 from sched_gpu.flow.kernels.neighbourhoods import TURNS_LEFT
@@ -31,6 +32,7 @@ class FlowOperations(Operations):
         self.mean_time = float(shop.ticks.mean())
         self.individual_bytes = 4 * shop.jobs
         self._tables = FlowTables(backend, shop, objective, ties=True)
+        self._blockwise: dict[FlowTables, Blockwise] = {}
         self.basic, self.counts_costs = shop.is_basic(objective), shop.counts_costs(objective)
         self.moves_runs = any(rule.moves_runs for rule in shop.rules)
         # Where rating a move takes O(nm), how far a job may move so that a window stays within the fuel.
@@ -105,12 +107,16 @@ class FlowOperations(Operations):
 
     def _for_neighbours_of(self, makespans: Array) -> FlowTables:
         """The longest setups seldom meet in one order. So its neighbours often fit lanes that the horizon does not."""
-        shop, setups = self.shop, self.shop.constraint("setups")
+        setups = self.shop.constraint("setups")
         if not setups or self.counts_costs or not self.backend.narrow_lanes or self.unscored.bits == 16:
             return self.unscored
-        waits = sum(rule.latest_date + 3 * rule.longest_delay for rule in shop.rules)
-        longest = int(makespans.max()) + int(shop.ticks.sum(axis=1).max()) + waits
-        return self._narrow if longest < TOPS[16] else self.unscored
+        return self._narrow if int(makespans.max()) + self._dearest_move < TOPS[16] else self.unscored
+
+    @cached_property
+    def _dearest_move(self) -> int:
+        """The most that moving one job adds to a makespan."""
+        waits = sum(rule.latest_date + 3 * rule.longest_delay for rule in self.shop.rules)
+        return int(self.shop.ticks.sum(axis=1).max()) + waits
 
     def best_insertions(self, orders: Array, tables: FlowTables) -> tuple[Array, Array]:
         count, width = len(orders), rounded_up(self.jobs, LANES)
@@ -120,6 +126,10 @@ class FlowOperations(Operations):
         if self._suits_abreast(count):
             rating = self.launch(abreast.rate_insertions, tables.abreast, tables.shop, constants=constants)
             self.run(rating, -(-count // LANES), self.xp.ascontiguousarray(orders), count, values, targets)
+        elif Blockwise.suits(self, self.shop, tables):
+            if tables not in self._blockwise:
+                self._blockwise[tables] = Blockwise(self, self.shop, tables)
+            self._blockwise[tables].rate(orders, constants, values, targets)
         else:
             rating = self.launch(neighbourhoods.rate_insertions, tables.work, tables.shop, constants=constants)
             parts = min(width // LANES, -(-self.backend.at_once(rating) // count))

@@ -49,7 +49,7 @@ class FlowTables:
         """
         self._backend, self._shop, self._objective = backend, shop, objective
         n, m, rules = shop.jobs, shop.machines, shop.rules
-        basic, costs, self._changeovers = shop.is_basic(objective), shop.counts_costs(objective), Changeovers(shop)
+        basic, costs, self.changeovers = shop.is_basic(objective), shop.counts_costs(objective), Changeovers(shop)
         self._scoring = shop.scoring(objective) if ties else Scoring()
         most = (horizon or highest_value(shop, objective, self._scoring)) * headroom
         may_be_narrow = objective == "makespan" and headroom == 1 and not costs
@@ -75,7 +75,7 @@ class FlowTables:
             ("SETTLES", costs and bool(shop.unbroken.any())),
             ("FUSED", fused),
             ("EXTRA", extra),
-            ("ROOM", next(size for size in ROOMS if size >= m * bool(self._changeovers))),
+            ("ROOM", next(size for size in ROOMS if size >= m * bool(self.changeovers))),
             ("MACHINES", m * unrolled),
             ("HELD", self.width * unrolled),
             ("PAIRED", pairable and most + int(shop.ticks.sum(axis=1).max()) < TOPS[16]),
@@ -137,7 +137,7 @@ class FlowTables:
 
     def _times(self, costs: bool) -> np.ndarray:
         """By side and job, with the extra items."""
-        shop, m, changeovers = self._shop, self._shop.machines, self._changeovers
+        shop, m, changeovers = self._shop, self._shop.machines, self.changeovers
         times, released = np.zeros((2, shop.jobs, self.stride), np.int64), shop.constraint("release").ticks
         times[0, :, :m], times[1, :, :m] = shop.ticks, shop.ticks[:, ::-1]
         extras = {
@@ -176,15 +176,16 @@ class FlowTables:
         )
 
     def _more(self) -> More:
-        backend, shop, objective, changeovers = self._backend, self._shop, self._objective, self._changeovers
+        backend, shop, objective, changeovers = self._backend, self._shop, self._objective, self.changeovers
         marks = np.where(shop.past is not None and shop.past.running, RUNNING, CHOSEN * shop.unbroken)
         shifted = shop.past if shop.unbroken.any() else None
         past = np.c_[shifted.ends, *_within(shifted.stakes, shop.horizon)] if shifted else np.zeros((0, 3))
         kind = self._narrowest(changeovers.longest, least=16 if self.bits == 16 and shop.machines <= 8 else 8)
-        setups = changeovers.table(kind, shop.machines if backend.narrow_lanes else rounded_up(shop.machines, 4))
+        stride = shop.machines if backend.narrow_lanes else rounded_up(shop.machines, 4)
+        self.setups = backend.xp.asarray(changeovers.table(kind, stride))
         return More(
             marks=backend.to_device([marks, marks[::-1]], np.int32),
-            setups=backend.xp.asarray(setups),
+            setups=self.setups,
             rows=math.prod(changeovers.shape),
             columns=backend.to_device(changeovers.shape[::-1], np.int32),
             cap=1 if objective == "late-jobs" else TOPS[self.bits],

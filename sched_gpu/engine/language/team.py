@@ -169,7 +169,7 @@ def store(target: Pointer, value: Lanes) -> None:
 
 
 def vectors(memory: Pointer) -> Pointer:
-    """Memory of the lanes' type, as an array of Lanes."""
+    """Memory of the lanes' type, as an array of Lanes. Narrower items may be read too."""
 
 
 def registers(memory: Pointer) -> Pointer:
@@ -213,6 +213,10 @@ def picked_rows(table: Table, major: Lanes, length: int, minor: Lanes, count: in
 
     On the CPU the table's items may be narrower than a lane, and 128 bits must be readable from each.
     """
+
+
+def prefetch_near(source: Pointer) -> None:
+    """`prefetch`, into the innermost cache. For the CPU alone."""
 
 
 def blend(mask: Lanes, yes: Lanes, no: Lanes) -> Lanes:
