@@ -38,6 +38,7 @@ class Account:
     def result(self, run: Run, reason: str) -> Result:
         seconds = run.seconds
         schedule, value = self._best_schedule(run)
+        self._problem.admit(self._shop, schedule)
         return checked_result(
             schedule,
             run.lower_bound // self._problem.radix,

@@ -5,6 +5,7 @@ import math
 import os
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -85,7 +86,8 @@ class Checkpoint:
         waited = time.monotonic() - self._written
         if run.best is not None and waited >= (self._pause if run.value < self._value else max(self._pause, STALE)):
             began = time.monotonic()
-            self.keep(result_so_far())
+            with suppress(InputError):  # the best so far may not do yet: see Problem.admit
+                self.keep(result_so_far())
             self._written, self._value = time.monotonic(), run.value
             self._pause = max(PAUSE, (self._written - began) / SHARE)
 

@@ -69,7 +69,6 @@ def reschedule(
     problem, old_then_new = core(shop).problem_after(objective, revision.past, now)
     insertion = Insertion(now, revision.jobs.size, _before(result, revision))
     found = carry_out(shop, problem, Request(**options), insertion, old_then_new)
-    problem.admit(shop, schedule_of(found))
     check_frozen(shop, schedule_of(found), revision.past, now)
     return found
 

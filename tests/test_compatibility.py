@@ -24,7 +24,8 @@ RELEASED = json.loads(TEXT.replace('["--add", "None", true', '["--add", "None", 
 SINCE = {
     "FlexibleShop has": "after begin breaks counts families initial_setups job_families operation_names "
     "setups shifts unit waits weight",
-    "FlowShop has": "begin blocking due families initial_setups job_families operation_names release setups unit weight",
+    "FlowShop has": "begin blocking due families initial_setups job_families operation_names release setups unit "
+    "weight",
 }
 BATCHES = {
     "example-flow --family 4 --algorithm neh": 1,

@@ -41,7 +41,7 @@ def test_no_room_reaches_into_anothers_underscore_names():
 
 
 def test_nothing_asks_which_class_a_shop_is():
-    question = re.compile(r"(isinstance|issubclass)\(.*(Flow|Flexible)|type\(.*\) (is|==) (Flow|Flexible)")
+    question = re.compile(r"((isinstance|issubclass)\(.*|type\(.*\) (is|==) )(Flow|Flexible)(?!Constraint)")
     assert [str(path) for path, text in SOURCES.items() if question.search(text)] == []
 
 

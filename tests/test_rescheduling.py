@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from helpers import CLASSIC, FLEXIBLE, flexible_shop, on_flexible_kernels, planned, quickly
 
-from sched_gpu import FlexibleShop, FlowShop, InputError, Result, read, reschedule, solve
+from sched_gpu import FlexibleShop, FlowShop, InputError, Result, read, reschedule
 
 pytestmark = on_flexible_kernels
 
@@ -38,8 +38,6 @@ def test_new_jobs_find_machines_by_name():
         reschedule(old, new.replace(machine_names=["Lathe"]), 1)
     with pytest.raises(InputError, match="insertion: the time -1 is negative"):
         reschedule(old, new, -1)
-    with pytest.raises(InputError, match="only a flexible job shop"):
-        reschedule(solve(FlowShop([[1]]), time_limit=0, backend="cpu"), new, 1)
 
 
 @pytest.mark.parametrize(

@@ -1,15 +1,25 @@
 """The flow shop, one operation at a time."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 
 
+class Rules(NamedTuple):
+    links: np.ndarray  # for each machine but the last, whether a job goes on without waiting
+    no_idle: np.ndarray
+    blocking: bool
+    release: np.ndarray
+    family: np.ndarray
+    setups: np.ndarray
+    initial: np.ndarray
+
+
 def values_of(times: np.ndarray, fields: Mapping[str, Any], objective: str, orders: np.ndarray) -> np.ndarray:
     """`fields` are arguments of the shop's constructor, in ticks. `family` and `dated` have an item for each job."""
-    ends = _completions(times, *_rules(times, fields), orders)
+    ends = _completions(times, _rules(times, fields), orders)
     if objective in ("makespan", "flowtime"):
         return ends[:, -1] if objective == "makespan" else ends.sum(axis=1)
     late = np.maximum(ends - fields["due"][orders], 0) * fields["dated"][orders]
@@ -20,19 +30,19 @@ def values_of(times: np.ndarray, fields: Mapping[str, Any], objective: str, orde
 
 def ends_of(times: np.ndarray, fields: Mapping[str, Any], order: np.ndarray) -> np.ndarray:
     """By position and machine."""
-    return _ends(times, *_rules(times, fields), order)
+    return _ends(times, _rules(times, fields), order)
 
 
 def pushed_by(times: np.ndarray, fields: Mapping[str, Any], order: np.ndarray) -> np.ndarray:
     """Where initial setups stand for earlier jobs: by how much each no-idle machine adds to their delay."""
-    *_, no_idle, _, _, family, _, initial = _rules(times, fields)
+    _, no_idle, _, _, family, _, initial = _rules(times, fields)
     starts, pushes = ends_of(times, fields, order)[0] - times[order[0]], np.zeros(times.shape[1], np.int64)
     for k in np.flatnonzero(no_idle):
         pushes[k] = starts[k] - initial[k % len(initial), family[order[0]] % initial.shape[1]] - pushes.sum()
     return pushes
 
 
-def _rules(times: np.ndarray, fields: Mapping[str, Any]) -> tuple[Any, ...]:
+def _rules(times: np.ndarray, fields: Mapping[str, Any]) -> Rules:
     n, m = times.shape
     links, no_idle = np.zeros(m - 1, bool), np.zeros(m, bool)
     for group in fields.get("no_wait", ()):
@@ -40,55 +50,29 @@ def _rules(times: np.ndarray, fields: Mapping[str, Any]) -> tuple[Any, ...]:
     no_idle[fields.get("no_idle", False)] = True
     release, family = (np.array(fields.get(name, np.zeros(n)), np.int64) for name in ("release", "family"))
     setups, initial = fields.get("setups", np.zeros((1, 1, 1))), fields.get("initial_setups", np.zeros((1, 1)))
-    return (
-        links,
-        no_idle,
-        bool(fields.get("blocking")),
-        release,
-        family,
-        setups.astype(np.int64),
-        initial.astype(np.int64),
-    )
+    blocking = bool(fields.get("blocking"))
+    return Rules(links, no_idle, blocking, release, family, setups.astype(np.int64), initial.astype(np.int64))
 
 
 @numba.njit
-def _completions(
-    times: Any,
-    links: Any,
-    no_idle: Any,
-    blocking: bool,
-    release: Any,
-    family: Any,
-    setups: Any,
-    initial: Any,
-    orders: Any,
-) -> Any:
+def _completions(times: Any, rules: Rules, orders: Any) -> Any:
     found = np.zeros(orders.shape, np.int64)
     for row, order in enumerate(orders):
-        ends = _ends(times, links, no_idle, blocking, release, family, setups, initial, order)
+        ends = _ends(times, rules, order)
         for i in range(len(order)):
             found[row, i] = ends[i, -1]
     return found
 
 
 @numba.njit
-def _ends(
-    times: Any,
-    links: Any,
-    no_idle: Any,
-    blocking: bool,
-    release: Any,
-    family: Any,
-    setups: Any,
-    initial: Any,
-    order: Any,
-) -> Any:
+def _ends(times: Any, rules: Rules, order: Any) -> Any:
     """Start every operation as soon as each rule lets it, again and again, until none has to move.
 
     A table with one item along an axis holds for all. Earlier jobs, for which initial setups may stand, end as much
     later on a machine as the first job starts later on the last no-idle machine before it.
     """
     n, m = len(order), times.shape[1]
+    links, no_idle, blocking, release, family, setups, initial = rules
     end, moved = np.zeros((n, m), np.int64), True
     while moved:
         moved = False

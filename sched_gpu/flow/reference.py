@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from sched_gpu.common.constraints.base import Timed
 from sched_gpu.common.stakes import Stakes
 from sched_gpu.flow.data import FlowData
 
@@ -12,7 +13,7 @@ def reference_values(shop: FlowData, orders: np.ndarray, objective: str) -> np.n
     """In ticks."""
     from sched_gpu.cpu_reference.flow import values_of
 
-    return values_of(shop.ticks, _fields(shop), objective, orders)
+    return values_of(shop.ticks, _arguments(shop), objective, orders)
 
 
 def reference_score(shop: FlowData, order: np.ndarray, objective: str) -> int:
@@ -20,7 +21,7 @@ def reference_score(shop: FlowData, order: np.ndarray, objective: str) -> int:
         return int(reference_values(shop, order[None], objective)[0])
     from sched_gpu.cpu_reference.flow import ends_of, pushed_by
 
-    fields = _fields(shop)
+    fields = _arguments(shop)
     ends, scoring = ends_of(shop.ticks, fields, order), shop.scoring(objective)
     pushes = pushed_by(shop.ticks, fields, order) * shop.unbroken
     cost = Stakes.of(shop, objective).among(order).cost(ends[:, -1], objective, shop.past_cost(objective, pushes.sum()))
@@ -29,10 +30,8 @@ def reference_score(shop: FlowData, order: np.ndarray, objective: str) -> int:
     return scoring.score(cost, int(ends[-1, -1])) if shop.counts_costs(objective) else int(ends[-1, -1])
 
 
-def _fields(shop: FlowData) -> dict[str, Any]:
+def _arguments(shop: FlowData) -> dict[str, Any]:
     """The constructor's arguments, with times in ticks and families spelled out."""
-    fields = {
-        rule.name: getattr(rule, "ticks", None) if hasattr(rule, "ticks") else rule.argument for rule in shop.rules
-    }
+    fields = {rule.name: rule.ticks if isinstance(rule, Timed) else rule.argument for rule in shop.rules}
     due, family = shop.constraint("due"), shop.constraint("setups").family
     return fields | {"due": due.ticks, "weight": shop.constraint("weight").whole, "dated": due.dated, "family": family}

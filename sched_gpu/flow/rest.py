@@ -13,7 +13,7 @@ from sched_gpu.common.constraints.families import Families, JobFamilies
 from sched_gpu.common.constraints.weight import Weight
 from sched_gpu.common.stakes import Stakes
 from sched_gpu.flow.constraints.release import Release
-from sched_gpu.flow.constraints.setups import FlowSetups, InitialSetups, Setups
+from sched_gpu.flow.constraints.setups import InitialSetups, Setups
 from sched_gpu.flow.data import FlowData, Past
 from sched_gpu.flow.problem import FlowProblem
 from sched_gpu.flow.timetable import starts_of, timetable
@@ -61,7 +61,7 @@ class Rest(FlowProblem):
     def _as_a_shop(self, objective: str) -> FlowData:
         whole, free, m = self._whole, self._free, self._whole.machines
         outline, between = Outline(np.arange(free.size + 1) * m, np.ones(m, np.int64)), whole.constraint("setups")
-        has_families = any(isinstance(rule, FlowSetups) for rule in whole.rules)
+        has_families = bool(between or whole.constraint("initial_setups"))
         used, first, family = np.unique(between.family[free] * has_families, return_index=True, return_inverse=True)
         listed = Families(used.size, None, [], outline)
         members, due = JobFamilies(family, listed, outline), whole.constraint("due")

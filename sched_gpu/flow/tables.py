@@ -75,7 +75,7 @@ class FlowTables:
             ("SETTLES", costs and bool(shop.unbroken.any())),
             ("FUSED", fused),
             ("EXTRA", extra),
-            ("ROOM", next(size for size in ROOMS if size >= m * bool(self.changeovers))),
+            ("ROOM", next(size for size in ROOMS if size >= rounded_up(m, 4) * bool(self.changeovers))),
             ("MACHINES", m * unrolled),
             ("HELD", self.width * unrolled),
             ("PAIRED", pairable and most + int(shop.ticks.sum(axis=1).max()) < TOPS[16]),

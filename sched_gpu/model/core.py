@@ -42,11 +42,6 @@ class ShopData:
         outside = order[(order < 0) | (order >= self.jobs)]
         return f"job {int(outside[0]) + base} is not between {base} and {self.jobs - 1 + base}" if outside.size else ""
 
-    @property
-    def arguments(self) -> dict[str, Any]:
-        """Of the constraints that are in force."""
-        return {each.name: each.argument for each in self.in_force}
-
     def constraint(self, name: str) -> Any:
         return next(each for each in self.constraints if each.name == name)
 

@@ -48,7 +48,8 @@ class Insertion(NamedTuple):
             return rows
         moved = self.moved(schedule)
         elsewhere = int((schedule.machine[moved] != self.before.machine[moved]).sum())
-        text = f"{counted(moved.size, 'operation')}, {elsewhere:,} of them to another machine"
+        text = counted(moved.size, "operation")
+        text += f", {elsewhere:,} of them to another machine" * (schedule.permutation is None)
         rows.append(("moved", text if moved.size else "nothing"))
         if (lateness := lateness_of(shop, schedule)) is not None:
             rows.append(("became late", listed(shop, lateness, self.became_late(shop, schedule)) or "no job"))

@@ -48,7 +48,7 @@ def test_generate_and_info(cli):
     [
         ("solve missing.csv", "no such file"),
         ("solve ta001 --no-wait 4-9", "from 1 to 5"),
-        ("solve ta001 --family 2 --no-idle", "not both"),
+        ("solve ta001 --family 2 --no-idle", "cannot be combined"),
         ("solve example-flexible --no-idle", "--no-idle is for flow shops"),
         ("solve ta001 --transport shop.csv", "for flexible job shops"),
         ("solve ta001 --param removals", "NAME=VALUE"),

@@ -53,7 +53,7 @@ def test_a_wide_beam_solves_a_window_exactly_between_its_heads_and_tails(backend
             )
             found, none = (
                 device.to_host(
-                    beam.search_window(given, range(first, first + 5), 200, Guide(cutoff, 0, fitted=True), 9)
+                    beam.search_window(given, range(first, first + 5), 200, Guide(cutoff, 0, fitted=True), 9)[0]
                 )
                 for cutoff in (int(best) + 1, int(best))
             )

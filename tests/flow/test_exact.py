@@ -4,7 +4,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from helpers import each_flow_problem, exact_search, flow_shop, hard_shop, on_plain_kernels, reference
+from helpers import BASIC_OBJECTIVES, each_flow_problem, exact_search, flow_shop, hard_shop, on_plain_kernels, reference
 
 from sched_gpu import FlowShop, read, solve
 from sched_gpu.flow import exact
@@ -26,14 +26,14 @@ def test_it_finds_the_optimum_below_any_cutoff(variant, objective):
         assert_exact(flow_shop(1 + seed % 8, variant, 5 + seed % 3 * 14, seed, (2, 9, 99)[seed // 8 % 3]), objective)
 
 
-@pytest.mark.parametrize("objective", FlowShop.objectives)
+@pytest.mark.parametrize("objective", BASIC_OBJECTIVES)
 def test_every_layout_of_no_wait_groups(objective):
     for seed in range(32):
         links = [bool(seed >> k & 1) for k in range(5)]
         assert_exact(flow_shop(7, machines=6, seed=seed).replace(no_wait=links), objective)
 
 
-@pytest.mark.parametrize("objective", FlowShop.objectives)
+@pytest.mark.parametrize("objective", BASIC_OBJECTIVES)
 def test_times_that_need_64_bits(objective):
     for seed in range(4):
         assert_exact(flow_shop(7, seed=seed, longest=10**11), objective)

@@ -59,6 +59,17 @@ def test_setups_of_each_width(machines, longest):
 
 
 @on_kernels("setups")
+@pytest.mark.parametrize("fields", [["setups", "initial_setups"], ["initial_setups"], ["setups", "blocking"]])
+def test_blocks_of_jobs_give_what_the_scan_of_neighbours_does(fields, monkeypatch):
+    for seed, (jobs, count, threads) in enumerate([(70, 131, 2), (5, 7, 3), (33, 1, 3), (64, 65, 1), (2, 1, 2)]):
+        shop, orders = line(jobs, fields, seed=seed), permutations(count, jobs)
+        found = best_insertions(shop, orders, "cpu", threads)
+        with monkeypatch.context() as patch:
+            patch.setattr("sched_gpu.flow.blockwise.MOST_BYTES", 0)
+            assert np.array_equal(found, best_insertions(shop, orders, "cpu", threads))
+
+
+@on_kernels("setups")
 def test_one_long_setup_widens_the_lanes_only_of_an_order_that_has_it():
     shop = line(40, ["setups"])
     for longest in (3_000, 20_000, 70_000):
@@ -113,7 +124,7 @@ def test_same_schedule_on_both_back_ends(gpu, fields, objective, monkeypatch):
 
 @on_kernels("all-costs")
 def test_a_large_shop_is_searched_in_parts(monkeypatch):
-    shop, options = line(50, FREE), {"objective": "tardiness", "backend": "cpu", "cross_check": True}
+    shop, options = line(50, FREE), {"objective": "flowtime", "backend": "cpu", "cross_check": True}
     for module in ("beam", "algorithms.beam", "algorithms.beam_start"):
         monkeypatch.setattr(f"sched_gpu.flow.{module}.PRICED_JOBS", 20)
     found = solve(shop, algorithm="beam", iterations=8, **options)

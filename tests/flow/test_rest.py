@@ -64,7 +64,7 @@ def test_a_machine_that_would_have_to_idle_is_named():
 
 
 def test_cancelled_jobs_go_unless_they_have_started(caplog):
-    plan = planned(FlowShop([[2, 2], [3, 3], [4, 4], [5, 5]], blocking=True))
+    plan = planned(FlowShop([[2, 2], [3, 3], [4, 4], [5, 5]], blocking=True), start=range(4))
     found = reschedule(plan, at=2.5, cancel=[0, 2], time_limit=0, backend="cpu")
     assert "Job 1 is not cancelled: it has started" in caplog.text
     assert found.shop.job_names == ("1", "2", "4") and found.value == 15

@@ -14,7 +14,7 @@ def test_taillard():
     assert len(catalogue.expand("taillard")) == 120
     for item in catalogue.expand("taillard")[::7]:
         shop = read(item.name)
-        assert known(shop.replace(name="other"), "makespan") == (item.name, int(item.facts["makespan_best"]))
+        assert known(shop.replace(name="other"), "makespan")[:2] == (item.name, int(item.facts["makespan_best"]))
         assert lower_bound(core(shop), "makespan") <= int(item.facts["makespan_best"])
     assert known(FlowShop(read("ta001").times + 1, name="ta001"), "makespan").best is None
     assert [known(read("ta001").replace(family=f), "makespan").best for f in (3, 7)] == [None, 1486]
@@ -26,6 +26,6 @@ def test_job_shops_are_recognised_by_their_routes(shared):
     assert {row["name"]: int(row["best"]) for row in catalogue.table("job_shop")} == published
     for path in (shared / "data/job_shop").glob("*.txt"):
         shop = read(path).replace(name="other")
-        assert known(shop, "makespan") == (path.stem, published[path.stem])
+        assert known(shop, "makespan")[:2] == (path.stem, published[path.stem])
         assert core(shop).lower_bound("makespan") <= published[path.stem]
     assert known(shop.replace(release=[1] * shop.jobs), "makespan").best is None

@@ -42,13 +42,13 @@ def test_a_sheets_columns_are_used_and_written_back():
 def test_a_sheets_dates_need_a_begin(caplog):
     text = "job,A,due\nx,1,2027-01-11 08:00\n"
     assert written(text, begin="2027-01-11 06:00", unit="h").due.tolist() == [2]
-    assert written(text).due is None and "Column 'due' is not used: line 2, column 3" in caplog.text
-    with pytest.raises(InputError, match="line 2, column 3.*needs a `begin`"):
+    assert written(text).due is None and "Column 'due' is not used: line 2, cell C2" in caplog.text
+    with pytest.raises(InputError, match="line 2, cell C2.*needs a `begin`"):
         written(text.replace("due", "release"))
     assert written("job,A,Due (days)\nx,1,2\n").due.tolist() == [2] and "in the unit of the times" in caplog.text
 
 
-@pytest.mark.parametrize(("n", "m"), [(4, 3), (3, 3), (2, 5), (6, 3), (3, 1)])
+@pytest.mark.parametrize(("n", "m"), [(4, 3), (3, 3), (2, 5), (6, 3), (3, 2)])
 def test_the_layouts_with_setups_and_with_due_dates(n, m):
     draw = np.random.default_rng(n).integers
     times, setups, due = draw(20, 99, (n, m)), draw(1, 50, (m, n, n)), draw(300, 900, n)

@@ -96,9 +96,9 @@ def test_times_make_a_flexible_shop_only_with_what_needs_one():
     assert (
         read(written(LINE), counts="2=3").problem == "hybrid flow shop" and read("shop.json", counts=[1, 3]).due[0] == 9
     )
-    for more, name in (({"setups": [[0, 1], [1, 0]]}, "setups"), ({"counts": [2, 1], "no_wait": [[1, 2]]}, "no_wait")):
+    for more, name in (({"blocking": True}, "blocking"), ({"no_wait": [[1, 2]]}, "no_wait")):
         with pytest.raises(InputError, match=f'"{name}": this is not supported'):
-            read(written(LINE | more))
+            read(written(LINE | {"counts": [2, 1]} | more))
 
 
 @pytest.mark.parametrize(
@@ -167,7 +167,7 @@ def test_a_file_of_breaks_adds_to_the_shops_own(caplog):
         ("--counts 1=0", "a count is a whole number from 1 up"),
         ("--counts 1,2", "counts, one for each machine"),
         ("--counts 1=2 --no-idle", "--no-idle is for flow shops"),
-        ("--setups example.csv", "--setups is not supported for a flow shop"),
+        ("--counts 1=2 --blocking", "--blocking is for flow shops"),
         ("--shifts 6-14", "shifts need a `begin`"),
     ],
 )

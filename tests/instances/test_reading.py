@@ -28,8 +28,8 @@ def test_the_samples():
 
 
 def test_a_column_that_is_not_used_is_reported(caplog):
-    shop = load("job,release,A,B,Due date\nx,0,1,2,9\ny,1,3,4,9\n")
-    assert shop.machine_names == ("A", "B") and "'release', 'Due date': not used" in caplog.text
+    shop = load("job,ready,A,B\nx,0,1,2\ny,1,3,4\n")
+    assert shop.machine_names == ("A", "B") and "'ready': not used" in caplog.text
 
 
 @pytest.mark.parametrize(

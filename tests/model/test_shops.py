@@ -15,7 +15,7 @@ from sched_gpu import FlexibleShop, FlowShop, InputError, read
         (lambda: FlowShop([[2**52, 2**52]]), "overflow"),
         (lambda: FlowShop([[1 / 3]]), "decimal places"),
         (lambda: FlowShop([[1, 2]], no_wait="1-3"), "from 1 to 2"),
-        (lambda: FlowShop([[1, 2]], no_wait=True, no_idle=True), "not both"),
+        (lambda: FlowShop([[1, 2]], no_wait=True, no_idle=True), "cannot be combined"),
         (lambda: FlowShop([[1, 2]], family=8), "no family 8"),
         (lambda: FlowShop([[1], [2]], job_names=["A", "A"]), "two jobs are named 'A'"),
         (lambda: FlexibleShop([[{0: 1}, {}]]), "job 0, operation 1 has no machine"),

@@ -20,7 +20,7 @@ class SetupTables(Timed):
     axes: ClassVar[int]  # of one table
 
     def __init__(self, given: Any, families: JobFamilies, outline: Outline) -> None:
-        self._families = families
+        self.of_operation = families.of_operation
         self.ticks, self.table_of = np.zeros((1,) * (self.axes + 1), np.int64), np.zeros(outline.machines, np.int64)
         if given is None:
             return
@@ -49,7 +49,7 @@ class SetupTables(Timed):
 
     @property
     def identity(self) -> list[Any]:
-        return [[self.name, np.asarray(self.kept).tolist(), self._families.of_operation.tolist()]] if self else []
+        return [[self.name, np.asarray(self.kept).tolist(), self.of_operation.tolist()]] if self else []
 
     @property
     def longest_delay(self) -> int:
@@ -87,7 +87,7 @@ class Setups(SetupTables):
 
     def before(self, machine: np.ndarray, previous: np.ndarray) -> np.ndarray:
         """Each operation's setup, given the one before it on its machine, or -1."""
-        family = self._families.of_operation * bool(self)
+        family = self.of_operation * bool(self)
         return self.ticks[self.table_of[machine], family[previous], family] * (previous >= 0)
 
     def check(self, audit: Audit) -> None:
@@ -108,7 +108,7 @@ class InitialSetups(SetupTables):
         self._ready = ready
 
     def before(self, machine: np.ndarray, previous: np.ndarray) -> np.ndarray:
-        return self.ticks[self.table_of[machine], self._families.of_operation * bool(self)] * (previous < 0)
+        return self.ticks[self.table_of[machine], self.of_operation * bool(self)] * (previous < 0)
 
     def check(self, audit: Audit) -> None:
         ready = self._ready.ticks[audit.machine] if self._ready else np.zeros_like(audit.start)

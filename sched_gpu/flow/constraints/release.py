@@ -4,6 +4,7 @@ import numpy as np
 
 from sched_gpu.common.constraints import release
 from sched_gpu.flow.constraints.base import FlowConstraint
+from sched_gpu.flow.kernels.data import DELIVERY
 
 RECURRENCE = "sched_gpu.flow.kernels.release"
 
@@ -11,7 +12,7 @@ RECURRENCE = "sched_gpu.flow.kernels.release"
 class Release(release.Release, FlowConstraint):
     recurrence = RECURRENCE
     needs_format_2 = True
-    extra = 4
+    extra = DELIVERY + 1
     cell_effort = 2
 
     def hold_back(self, floor: np.ndarray, order: np.ndarray) -> None:

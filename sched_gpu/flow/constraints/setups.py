@@ -7,17 +7,18 @@ import numpy as np
 
 from sched_gpu.common.constraints import setups
 from sched_gpu.flow.constraints.base import FlowConstraint
+from sched_gpu.flow.kernels.data import TO
 
 
 class FlowSetups(setups.SetupTables, FlowConstraint):
     recurrence = "sched_gpu.flow.kernels.setups"
     fuses_with = ("setups", "initial_setups", "blocking")
-    extra = 2
+    extra = TO + 1
 
     @cached_property
     def family(self) -> np.ndarray:
         """Of each job."""
-        return self._families.of_operation[:: self.table_of.size]
+        return self.of_operation[:: self.table_of.size]
 
 
 class Setups(setups.Setups, FlowSetups):
@@ -28,7 +29,8 @@ class Setups(setups.Setups, FlowSetups):
         return "setups_best" if objective == "makespan" else ""
 
     def gaps(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
-        return self.ticks[self.table_of, self.family[earlier][..., None], self.family[later][..., None]]
+        family = self.family * bool(self)
+        return self.ticks[self.table_of, family[earlier][..., None], family[later][..., None]]
 
     def least_gaps(self) -> np.ndarray:
         """Every job but the first has another before it, and one of each family has another family."""

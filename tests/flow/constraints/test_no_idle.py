@@ -69,7 +69,7 @@ def test_the_checker_lets_only_other_machines_idle():
 
 
 def test_machines_are_chosen_by_number_or_name(cli):
-    assert cli("generate example-flow --no-idle-machines 1,Prove-bake -o shop.json").status == 0
-    assert read("shop.json").no_idle == [0, 2, 3] and read("shop.json").problem == "flow shop, no-idle 1,3-4"
+    assert cli("generate example-flow --no-idle-machines Prove-bake,5 -o shop.json").status == 0
+    assert read("shop.json").no_idle == [1, 2, 4] and read("shop.json").problem == "flow shop, no-idle 2-3,5"
     assert "no-idle machine '9' is not a machine or FIRST-LAST" in cli("info example-flow --no-idle-machines 9").err
     assert "not both" in cli("info example-flow --no-idle-machines 2 --no-idle").err
