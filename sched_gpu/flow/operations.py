@@ -118,8 +118,8 @@ class FlowOperations(Operations):
         waits = sum(rule.latest_date + 3 * rule.longest_delay for rule in self.shop.rules)
         return int(self.shop.ticks.sum(axis=1).max()) + waits
 
-    def best_insertions(self, orders: Array, tables: FlowTables) -> tuple[Array, Array]:
-        count, width = len(orders), rounded_up(self.jobs, LANES)
+    def best_insertions(self, orders: Array, tables: FlowTables | None = None) -> tuple[Array, Array]:
+        count, width, tables = len(orders), rounded_up(self.jobs, LANES), tables or self.unscored
         values, targets = self.backend.empty((count, width), np.int64), self.backend.empty((count, width), np.int64)
         cells = count * self.jobs * self.shop.operations // LANES
         constants = tables.constants_for(cells)

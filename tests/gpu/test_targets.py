@@ -25,6 +25,7 @@ from sched_gpu import FlexibleShop, FlowShop, best_insertions, evaluate, solve
 
 PLANTS = {"flexible.temper.temper", "flexible.urgency.dispatch"}
 LINES = {"flow.anneal.anneal", "flow.priced.try_everywhere"}
+CPU_ONLY = {"flow.blockwise.rate_insertions"}
 TOURS = {"flow.tour.assign", "flow.tour.iterate"}
 
 
@@ -67,7 +68,7 @@ def test_flow_kernels(launched, monkeypatch):
         options = {"objective": objective, "iterations": 1, "population": 2, "backend": "gpu"}
         for parameters in ({"width": 1}, {"proof": 1}):
             solve(hard_shop(12, "plain"), parameters=parameters, **options)
-    assert launched == (kernels_in("flow") | kernels_in("engine")) - TOURS - LINES
+    assert launched == (kernels_in("flow") | kernels_in("engine")) - TOURS - LINES - CPU_ONLY
 
 
 @on_kernels("all-costs")
