@@ -1,5 +1,6 @@
 """Setups take up a machine between two neighbouring operations, or before its first. They need no job."""
 
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -36,6 +37,14 @@ class SetupTables(Timed):
         self.ticks = ticks.reshape(-1, *one)
         if array.shape != one:
             self.table_of = outline.spread(len(array))
+
+    def __bool__(self) -> bool:
+        return self._any
+
+    @cached_property
+    def _any(self) -> bool:
+        """Searches ask often, and there may be millions."""
+        return bool(self.ticks.any())
 
     @property
     def argument(self) -> np.ndarray | None:
