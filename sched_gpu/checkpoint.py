@@ -63,7 +63,7 @@ class Checkpoint:
             raise InputError(f"{error}; {advice}") from None
         if found.objective != objective:
             raise InputError(f"{self._path}: it holds a result for {found.objective}, not {objective}; {advice}")
-        if _problem(found.shop, insertion_of(found)) != _problem(shop, insertion):
+        if _problem(found.shop, objective, insertion_of(found)) != _problem(shop, objective, insertion):
             raise InputError(f"{self._path}: it holds a result for another shop, {found.shop!r}; {advice}")
         return found
 
@@ -103,8 +103,8 @@ class Checkpoint:
             self._failed = True
 
 
-def _problem(shop: Shop, insertion: Insertion | None) -> object:
+def _problem(shop: Shop, objective: str, insertion: Insertion | None) -> object:
     """A reschedule's ticks depend on its history, so it is compared in the user's unit."""
     if insertion is None:
-        return identity(shop)
-    return identity(shop.replace()), in_units(insertion.at, core(shop).scale), insertion.jobs
+        return identity(shop, objective)
+    return identity(shop.replace(), objective), in_units(insertion.at, core(shop).scale), insertion.jobs

@@ -31,6 +31,7 @@ BATCHES = {
     "example-flow --family 4 --algorithm neh": 1,
     "example-flow --no-idle --no-wait 2-3 --objective flowtime": 2,
     "example-flow example-flexible plant.json": 3,
+    "orders.csv": 1,  # whose due dates the release left aside
 }
 
 
@@ -76,9 +77,16 @@ def test_the_released_plant_has_every_field():
 
 def test_a_released_folder_resumes_and_reports(cli):
     shutil.copytree(STORED / "runs", "runs")
-    shutil.copy(STORED / "plant.json", ".")
+    for name in ("plant.json", "orders.csv"):
+        shutil.copy(STORED / name, ".")
     for options, count in BATCHES.items():
         assert f", {count} of them in runs already." in cli(f"bench {options} --time-limit 0 --results runs").err
     assert len(list(Path("runs").iterdir())) == sum(BATCHES.values())
     assert all(Result.load(path).value for path in Path("runs").iterdir())
     assert "family 4" in cli("report runs").out
+
+
+def test_a_result_without_its_sheets_due_dates_is_still_its_checkpoint(cli):
+    shutil.copy(next((STORED / "runs").glob("orders-*")), "saved.json")
+    done = cli(f"solve {STORED / 'orders.csv'} --checkpoint saved.json --iterations 1")
+    assert done.status == 0 and "Going on from saved.json" in done.err

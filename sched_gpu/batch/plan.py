@@ -126,19 +126,28 @@ def _settings(plan: Plan, shop: Shop, failed: Callable[[str], None]) -> Iterator
             }
 
 
+def _variant(shop: Shop, changes: dict[str, Any]) -> str:
+    """A family goes by its number, since its groups differ with the number of machines."""
+    rules = shop.problem.partition(", ")[2]
+    if "family" not in changes:
+        return rules or "plain"
+    others = [each.description for each in core(shop).in_force if each.restricts and each.name != "no_wait"]
+    return ", ".join([f"family {changes['family']}", *filter(None, others)])
+
+
 def _runs(
     plan: Plan, source: str, base: Shop, changes: dict[str, Any], failed: Callable[[str], None]
 ) -> Iterator[Task]:
     shop = base.replace(**changes) if changes else base
     one_for(shop, "objective", plan.objective, shop.objectives)
-    variant = f"family {changes['family']}" if "family" in changes else shop.problem.partition(", ")[2] or "plain"
+    variant = _variant(shop, changes)
     size = f"{shop.jobs}x{shop.machines}"
     instance = {
         "name": shop.name,
         "size": size,
         "flow": core(shop).sequenced,
         "variant": variant,
-        "problem": identity(shop),
+        "problem": identity(shop, plan.objective),
     }
     for settings in _settings(plan, shop, failed):
         factor, about = settings["time_factor"], instance | {"settings": settings}

@@ -73,8 +73,7 @@ def bench(
 
     if time_factor is None and time_limit is None and iterations is None:
         time_factor = "30" if full else "1"
-    changes = [{o.ARGUMENTS.get(name, name): flag} for name, flag in constraints.items() if flag]  # a variant each
-    variants = _families("1-7" if full and not (family or changes) else family) + changes
+    variants = _variants("1-7" if full and not (family or any(constraints.values())) else family, constraints)
     algorithms = [name.strip() for names in algorithm or ["auto"] for name in names.split(",")]
     given = o.parameters_of(param, population)
     settings = plan.Plan(
@@ -131,6 +130,13 @@ def _levels(what: str, text: str | None, kind: Callable[[str], Any]) -> list[Any
     if "," in text:
         log.info("The levels of %s: %s.", what, " and ".join(f"{level:.15g}" for level in levels))
     return levels
+
+
+def _variants(families: str | None, constraints: dict[str, Any]) -> list[dict[str, Any]]:
+    """Each family and flag is a variant, but blocking goes with every one."""
+    shared = {"blocking": True} if constraints.get("blocking") else {}
+    alone = [{o.ARGUMENTS.get(name, name): flag} for name, flag in constraints.items() if flag and name not in shared]
+    return [variant | shared for variant in _families(families) + alone or [{}]]
 
 
 def _families(families: str | None) -> list[dict[str, Any]]:

@@ -9,7 +9,7 @@ from sched_gpu.common import stakes
 from sched_gpu.common.constraints.base import Dates
 from sched_gpu.common.core import CommonCore
 from sched_gpu.flow import bounds, objectives, rules
-from sched_gpu.flow.data import FlowData
+from sched_gpu.flow.data import BASIC_OBJECTIVES, FlowData
 from sched_gpu.flow.timetable import timetable
 from sched_gpu.model.audit import Audit
 from sched_gpu.model.constraint import Constraint
@@ -56,10 +56,11 @@ class FlowCore(FlowData, CommonCore):
     def fingerprinted(self) -> list[Any]:
         return self._as_given
 
-    def identity(self) -> list[Any]:
-        """Dates count only where there are any, as the first release had none."""
-        dates = [[each.name, self.scale, *each.identity] for each in self.in_force if isinstance(each, Dates)]
-        return [part for each in self.constraints if not isinstance(each, Dates) for part in each.identity] + dates
+    def identity(self, objective: str | None) -> list[Any]:
+        """A field counts only where it bears on the value, so runs stored without a sheet's due dates still match."""
+        counted = [each for each in self.constraints if each.restricts or objective not in BASIC_OBJECTIVES]
+        dates = [[each.name, self.scale, *each.identity] for each in counted if isinstance(each, Dates) and each]
+        return [part for each in counted if not isinstance(each, Dates) for part in each.identity] + dates
 
     def needs_format_2(self, objective: str) -> bool:
         return objective in stakes.OF_LATENESS or any(rule.needs_format_2 for rule in self.rules)

@@ -43,9 +43,9 @@ def _digest(numbers: np.ndarray) -> str:
     return hashlib.sha256(numbers.astype("<i8").tobytes()).hexdigest()[:12]
 
 
-def identity(shop: Shop) -> str:
-    """The same for shops with the same schedules. Stored runs hold it, so it may never change."""
-    return hashlib.sha256(json.dumps([fingerprint(shop), core(shop).identity()]).encode()).hexdigest()[:12]
+def identity(shop: Shop, objective: str | None = None) -> str:
+    """The same for shops with the same schedules and values. Stored runs hold it, so it may never change."""
+    return hashlib.sha256(json.dumps([fingerprint(shop), core(shop).identity(objective)]).encode()).hexdigest()[:12]
 
 
 def remember_source(shop: Shop, sha256: str) -> None:

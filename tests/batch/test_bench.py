@@ -15,6 +15,24 @@ def test_families_and_the_time_factor(cli):
     assert sorted(run["instance"]["no_wait"] for run in stored().values()) == [[[1, 2], [3, 4]], [[1, 5]]]
 
 
+def test_blocking_goes_with_every_variant(cli):
+    assert (
+        "family 3, blocking" in cli("bench ta002 --family 3 --no-wait 4-5 --blocking --time-limit 0 --results runs").out
+    )
+    rules = sorted((run["instance"]["no_wait"], run["instance"]["blocking"]) for run in stored().values())
+    assert rules == [([[1, 2], [3, 4]], True), ([[4, 5]], True)]
+    refused = cli("bench ta002 --no-idle --blocking --results runs")
+    assert refused.status == 2 and "no-idle machines cannot be combined with blocking" in refused.err
+
+
+@pytest.mark.parametrize("objective, runs", [("makespan", 1), ("tardiness", 2)])
+def test_other_due_dates_make_new_runs_where_they_count(cli, objective, runs):
+    for due in (5, 6):
+        Path("orders.csv").write_text(f"job,Saw,Drill,due\nDoor,3,4,{due}\nLid,2,5,9\n")
+        cli(f"bench orders.csv --objective {objective} --time-limit 0 --results runs")
+    assert len(stored()) == runs
+
+
 def test_a_bad_instance_stops_no_other(cli):
     Path("shops").mkdir()
     Path("shops/bad.txt").write_text("3 2\n1 2 3\n4 x 6\n")
