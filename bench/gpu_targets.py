@@ -2,7 +2,7 @@
 
     python bench/gpu_targets.py [TABLE...] [--files DIR]
 
-The tables are busy, stages, host, waits, longest, large, registers, scan, projection and agreement. Together they take
+The tables are busy, stages, lines, host, waits, longest, large, registers, scan, projection and agreement. They take
 about an hour, and need the extra `test`. DIR holds the flexible shops, as SET/NAME.fjs, if they cannot be downloaded.
 """
 
@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 from emulation import emulated, innermost_loops, kernels, modelled_launches, peak, waits
+from flow_lines import LINES, generated_line
 from gpu_projection import project
 from quality import header, row
 
@@ -105,6 +106,24 @@ def stages() -> None:
     ):
         unused, longest, most = emulated(use_by_stage, stage, 0.3)
         row(stage, f"{unused:.0%}", f"{1000 * longest:.0f} ms", most)
+
+
+def use_by_line(name: str, jobs: int, parameters: dict[str, int]) -> list[Any]:
+    shop, objective = generated_line(name, jobs, 20)
+    solve(shop, objective=objective, backend="gpu", time_limit=0.02, parameters=parameters)
+    with modelled_launches() as launches:
+        result = solve(shop, objective=objective, backend="gpu", time_limit=0.3, parameters=parameters)
+    unused = 1 - sum(instructions for instructions, _ in launches) / (peak() * result.seconds)
+    return [unused, max(each for _, each in launches), max(kernel.needs.registers for kernel in kernels().values())]
+
+
+def lines() -> None:
+    """0.3 s on one modelled multiprocessor, on generated lines with 20 machines: `auto`, and its chains alone."""
+    header("Line", "Jobs", "Search", "Peak unused, modelled", "Longest launch, modelled", "Most registers")
+    for name in LINES:
+        for jobs, search, parameters in (100, "`auto`", {}), (100, "chains", {"width": 0}), (500, "`auto`", {}):
+            unused, longest, most = emulated(use_by_line, name, jobs, parameters)
+            row(name, jobs, search, f"{unused:.0%}", f"{1000 * longest:.0f} ms", most)
 
 
 def launch_seconds(count: int = 2000) -> dict[str, float]:
@@ -253,6 +272,7 @@ def agreement() -> None:
 TABLES = {
     "busy": busy,
     "stages": stages,
+    "lines": lines,
     "host": host,
     "waits": waiting,
     "longest": longest,

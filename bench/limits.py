@@ -1,4 +1,4 @@
-"""Whether the time limit holds at the largest sizes, and how good the first schedules are. About four minutes.
+"""Whether the time limit holds at the largest sizes, and how good the first schedules are. About six minutes.
 
 python bench/limits.py overrun first
 """
@@ -6,6 +6,7 @@ python bench/limits.py overrun first
 import sys
 
 import numpy as np
+from flow_lines import LINES, generated_line
 from quality import header, row, run
 
 from sched_gpu import FlexibleShop
@@ -26,8 +27,11 @@ def overrun() -> None:
     header("Seconds over the limit", *(f"{jobs:,}x{machines:,}" for jobs, machines in FLOW_SIZES))
     shops = [random_flow_shop(jobs, machines, 1) for jobs, machines in FLOW_SIZES]
     for name, changes in VARIANTS.items():
-        for objective in shops[0].objectives:
+        for objective in ("makespan", "flowtime"):
             row(f"{name}, {objective}", *(over(shop.replace(**changes), objective=objective) for shop in shops))
+    for name in LINES:
+        lines = (generated_line(name, *size) for size in FLOW_SIZES)
+        row(name, *(over(shop, objective=objective) for shop, objective in lines))
     print()
     header("Jobs x operations, machines, choices", *FlexibleShop.objectives, "makespan, with all delays", "a plant")
     for jobs, machines, operations, choices in FLEXIBLE_SIZES:

@@ -60,7 +60,7 @@ def weights_of(outlook: Outlook, times: np.ndarray, added: np.ndarray, fronts: n
     `added[q][j]` is what job j adds to the weighted front before q.
     """
     jobs, slopes, mean_time = len(times), outlook.slopes[:, None], max(times.mean(), 1e-3)
-    usual = (outlook.shares[:, None, :] * times).sum(axis=2)  # what it would add if it fitted
+    usual = np.einsum("qk,jk->qj", outlook.shares, times.astype(float))  # what it would add if it fitted
     costs = outlook.lateness + slopes * (FIT * added + (1 - FIT) * usual)
     prices = _prices(costs, SOFTNESS * mean_time * slopes.mean())
     prices -= prices.min(axis=1, keepdims=True)
