@@ -71,6 +71,14 @@ def busy() -> None:
         row(f"{name}, `{algorithm}`", *figures, parameters)
 
 
+def use_in(shop: Any, **options: Any) -> list[Any]:
+    """Of one search: the share of the peak that is unused, the longest launch, and the most registers."""
+    with modelled_launches() as launches:
+        result = solve(shop, backend="gpu", **options)
+    unused = 1 - sum(instructions for instructions, _ in launches) / (peak() * result.seconds)
+    return [unused, max(each for _, each in launches), max(kernel.needs.registers for kernel in kernels().values())]
+
+
 def use_by_stage(stage: str, seconds: float) -> list[Any]:
     job_shop = random_flexible_shop(60, 60, 60, 1, 1)
     shop, parameters = {
@@ -86,10 +94,7 @@ def use_by_stage(stage: str, seconds: float) -> list[Any]:
     budget = {"iterations": 1} if "proof" in parameters else {"time_limit": seconds}  # a tree is slow to emulate
     objective = "tardiness" if stage.startswith("plant") else "makespan"
     solve(shop, objective=objective, parameters=warm, **BRIEFLY)
-    with modelled_launches() as launches:
-        result = solve(shop, objective=objective, backend="gpu", parameters=parameters, **budget)
-    unused = 1 - sum(instructions for instructions, _ in launches) / (peak() * result.seconds)
-    return [unused, max(each for _, each in launches), max(kernel.needs.registers for kernel in kernels().values())]
+    return use_in(shop, objective=objective, parameters=parameters, **budget)
 
 
 def stages() -> None:
@@ -111,10 +116,7 @@ def stages() -> None:
 def use_by_line(name: str, jobs: int, parameters: dict[str, int]) -> list[Any]:
     shop, objective = generated_line(name, jobs, 20)
     solve(shop, objective=objective, backend="gpu", time_limit=0.02, parameters=parameters)
-    with modelled_launches() as launches:
-        result = solve(shop, objective=objective, backend="gpu", time_limit=0.3, parameters=parameters)
-    unused = 1 - sum(instructions for instructions, _ in launches) / (peak() * result.seconds)
-    return [unused, max(each for _, each in launches), max(kernel.needs.registers for kernel in kernels().values())]
+    return use_in(shop, objective=objective, time_limit=0.3, parameters=parameters)
 
 
 def lines() -> None:

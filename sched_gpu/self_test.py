@@ -22,8 +22,7 @@ def self_test(backend: Backend, flow_shop: FlowShop, flexible_shop: FlexibleShop
     ops = flow.operations(backend, seed=0)
     orders = ops.random(40)
     cross_check(flow, host(orders), host(ops.evaluate(orders)))
-    order, best = host(orders[0]), ops.best_insertions(orders[:1], ops.unscored)
-    values, targets = (host(part[0]) for part in best)
+    order, (values, targets) = host(orders[0]), (host(part[0]) for part in ops.best_insertions(orders[:1]))
     moved = [np.insert(np.delete(order, origin), target, order[origin]) for origin, target in enumerate(targets)]
     cross_check(flow, np.array(moved), values)
     genes, values = flexible.operations(backend, seed=0).construct([(0, 0)], 40)

@@ -20,6 +20,7 @@ from sched_gpu.flexible.algorithms import catalogue as flexible_catalogue
 from sched_gpu.flow.algorithms import catalogue as flow_catalogue
 from sched_gpu.flow.data import BASIC_OBJECTIVES
 from sched_gpu.flow.reference import reference_values
+from sched_gpu.instances import known
 from sched_gpu.instances.generators import random_flexible_shop
 from sched_gpu.instances.random_fields import FIELDS, with_random_fields
 from sched_gpu.model.checker import check
@@ -84,6 +85,11 @@ def permutations(count, jobs, seed=0):
 
 def reference(shop, orders, objective="makespan"):
     return reference_values(core(shop), np.array(orders, np.int64), objective)
+
+
+def identity(shop):
+    """Under an objective for which every field counts."""
+    return known.identity(shop, "tardiness")
 
 
 def moved(order, origin, target, size=1):

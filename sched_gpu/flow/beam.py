@@ -30,7 +30,7 @@ class Beam:
         n, padded = shop.jobs, rounded_up(shop.jobs, LANES)
         self.tables = tables = FlowTables(ops.backend, shop, ops.objective, headroom=2)
         times = np.zeros((2, padded, tables.width), np.int64)
-        times[:, :n] = tables.times[..., : tables.width]
+        times[:, :n] = tables.times()[..., : tables.width]
         columns = times.reshape(-1, LANES, tables.width).transpose(0, 2, 1).reshape(-1, tables.width * LANES)
         self._all = Jobs(
             size=n,

@@ -56,7 +56,7 @@ class FlowCore(FlowData, CommonCore):
     def fingerprinted(self) -> list[Any]:
         return self._as_given
 
-    def identity(self, objective: str | None) -> list[Any]:
+    def identity(self, objective: str) -> list[Any]:
         """A field counts only where it bears on the value, so runs stored without a sheet's due dates still match."""
         counted = [each for each in self.constraints if each.restricts or objective not in BASIC_OBJECTIVES]
         dates = [[each.name, self.scale, *each.identity] for each in counted if isinstance(each, Dates) and each]

@@ -116,8 +116,8 @@ class FlowShop(Shop):
         kept: dict[str, Any] = kept_arguments(self) | {"times": self.times}
         if changes.get("family"):
             del kept["no_wait"]
-        if "times" in changes:  # they may be those of other jobs, for which no dates were given either
-            kept = {name: each for name, each in kept.items() if name != "release" or self.release.any()}
+        if "times" in changes and not self.release.any():  # they may be those of other jobs, who have none either
+            del kept["release"]
         copy = FlowShop(**kept | changes)
         core(copy).machines_from = core(self).machines_from
         return copy

@@ -87,15 +87,14 @@ class FlowTables:
         # A GPU's instructions for one cell of a scan, with its share of the loop and of the shared fronts.
         self.cell_effort = (7 if unrolled else 18) * math.prod(rule.cell_effort for rule in rules) + 80 // m
 
-        self.times = self._times(costs)
         self.shop = backend.fixed(self._on_device(unit, 0 if basic else self._more()))
         self.per_machine = Space(self.stride * LANES, self.lane)
-        self.longest_run = LONGEST_RUN if any(rule.moves_runs for rule in rules) else 2
+        longest_run = LONGEST_RUN if any(rule.moves_runs for rule in rules) else 2
         self.work = Work(
             fronts=Space(self.stride, self.word, rows=2 * (n + 1)),
             **dict.fromkeys(("origins", "places"), Space(LANES)),
             **dict.fromkeys(("front", "own", "trial"), self.per_machine),
-            run=Space(2 * self.longest_run * self.stride * LANES * (not costs) + 1, self.lane),
+            run=Space(2 * longest_run * self.stride * LANES * (not costs) + 1, self.lane),
             **dict.fromkeys(("order", "spare", "where"), Space(n)),
         )
 
@@ -115,17 +114,19 @@ class FlowTables:
             seen=Space(LANES * (n + 1), np.uint8),
         )
 
-    @cached_property
+    @property
     def chunk_bits(self) -> int:
         """Of a time in `chunks`."""
-        return 8 * self._narrowest(int(self.times[0].max())).itemsize
+        return 8 * self.chunks.value.itemsize
 
     @cached_property
     def chunks(self) -> Packed:
         """For kernels/evaluate.py alone."""
-        n, side, kind = self._shop.jobs, 128 // self.chunk_bits, self._narrowest(int(self.times[0].max()))
+        n, times = self._shop.jobs, self.times()[0]
+        kind = self._narrowest(int(times.max()))
+        side = 16 // kind.itemsize  # the times in 128 bits
         by_job = np.zeros((n + 1, rounded_up(self.stride, side)), kind)
-        by_job[:n, : self.stride], by_job[n, : self.stride] = self.times[0], self.times[0, 0]  # with a spare job
+        by_job[:n, : self.stride], by_job[n, : self.stride] = times, times[0]  # with a spare job
         chunks = by_job.reshape(n + 1, -1, side).transpose(1, 0, 2).reshape(-1, (n + 1) * side)
         return self._backend.fixed(self._backend.to_device(chunks, kind))
 
@@ -135,8 +136,8 @@ class FlowTables:
             return self.constants
         return tuple((dict(self.constants) | {"MACHINES": self._shop.machines, "HELD": self.width}).items())
 
-    def _times(self, costs: bool) -> np.ndarray:
-        """By side and job, with the extra items."""
+    def times(self) -> np.ndarray:
+        """By side and job, with the extra items. They are not kept, as a large shop's take tens of megabytes."""
         shop, m, changeovers = self._shop, self._shop.machines, self.changeovers
         times, released = np.zeros((2, shop.jobs, self.stride), np.int64), shop.constraint("release").ticks
         times[0, :, :m], times[1, :, :m] = shop.ticks, shop.ticks[:, ::-1]
@@ -146,7 +147,7 @@ class FlowTables:
             RELEASE: (released, 0),
             DELIVERY: (0, released),
         }
-        if costs:
+        if shop.counts_costs(self._objective):
             due, weight = _within(Stakes.of(shop, self._objective), shop.horizon)
             extras |= {DUE: (due, 0), WEIGHT: (weight, 0)}
         for column in range(self.width - m):
@@ -155,7 +156,7 @@ class FlowTables:
 
     def _on_device(self, unit: int, more: More | int) -> Shop:
         backend, shop, m = self._backend, self._shop, self._shop.machines
-        times = self.times.reshape(-1, self.stride)
+        times = self.times().reshape(-1, self.stride)
         elapsed = np.c_[np.zeros(len(times), np.int64), times[:, :m].cumsum(axis=1)]
         links = ~np.isin(np.arange(1, m), shop.stages)
         pulls = reduce(lambda found, rule: rule.pulls(found), shop.rules, links)

@@ -16,7 +16,7 @@ from sched_gpu.instances import catalogue
 from sched_gpu.model.shop import Shop, core
 
 NAMED = ("setups", "tardiness", "vrf")  # the tables that lack most fingerprints
-FIELDS = ("setups", "due")  # of which a table may have fingerprints too
+FIELDS = {"setups": "setups", "tardiness": "due"}  # by table: what its shops have besides times, with a fingerprint
 
 _sources: WeakKeyDictionary[Shop, str] = WeakKeyDictionary()
 
@@ -43,7 +43,7 @@ def _digest(numbers: np.ndarray) -> str:
     return hashlib.sha256(numbers.astype("<i8").tobytes()).hexdigest()[:12]
 
 
-def identity(shop: Shop, objective: str | None = None) -> str:
+def identity(shop: Shop, objective: str) -> str:
     """The same for shops with the same schedules and values. Stored runs hold it, so it may never change."""
     return hashlib.sha256(json.dumps([fingerprint(shop), core(shop).identity(objective)]).encode()).hexdigest()[:12]
 
@@ -55,22 +55,23 @@ def remember_source(shop: Shop, sha256: str) -> None:
 
 def known(shop: Shop, objective: str) -> Known:
     mark, source, column = fingerprint(shop), _sources.get(shop), core(shop).published_column(objective)
-    name, size, of_field = (
-        _key(shop.name),
-        (str(shop.jobs), str(shop.machines)),
-        cache(partial(field_fingerprint, shop)),
-    )
+    name, size = _key(shop.name), (str(shop.jobs), str(shop.machines))
+    of_field = cache(partial(field_fingerprint, shop))
     for table in core(shop).published_in:
+        field = FIELDS.get(table)
+        if field and not core(shop).constraint(field):
+            continue
         for row in catalogue.table(table):
             same = row["fingerprint"] == mark or row.get("sha256", "") == source
             named = table in NAMED and (row["jobs"], row["machines"]) == size and _key(row["name"]) == name
             if not same and (row["fingerprint"] or not named):
                 continue
-            fields = {key: row[key] for key in FIELDS if key in row}
-            if all(of_field(key) == own if own else named and of_field(key) for key, own in fields.items()):
-                label, best = catalogue.Item(row.get("set", ""), row["name"], row).label, row.get(column)
-                if best or not fields:  # or else the times alone may have a value
-                    return Known(label, int(best) if best else None, not (same and all(fields.values())))
+            label, best = catalogue.Item(row.get("set", ""), row["name"], row).label, row.get(column)
+            if not field:
+                return Known(label, int(best) if best else None, by_name=not same)
+            fits = of_field(field) == row[field] if row[field] else named and of_field(field)
+            if fits and best:  # or else the times alone may have a value
+                return Known(label, int(best), by_name=not (same and row[field]))
     return Known()
 
 

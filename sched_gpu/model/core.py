@@ -104,8 +104,8 @@ class Core(ShopData, ABC):
     def fingerprinted(self) -> list[Any]:
         """The arrays that make up its times and routes. Stored hashes of them may never change."""
 
-    def identity(self, objective: str | None) -> list[Any]:
-        """Its constraints' part in the hash that names a batch's runs, under one objective or under all."""
+    def identity(self, objective: str) -> list[Any]:
+        """Its constraints' part in the hash that names a batch's runs under this objective."""
         return [part for constraint in self.constraints for part in constraint.identity]
 
     @abstractmethod

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import planned
+from helpers import identity, planned
 from lines import FREE, line
 
 from sched_gpu import FlowShop, InputError, Result, read
-from sched_gpu.instances.known import identity, known
+from sched_gpu.instances.known import known
 from sched_gpu.instances.writers import write_shop
 
 

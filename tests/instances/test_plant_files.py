@@ -6,11 +6,10 @@ from datetime import datetime
 from pathlib import Path
 
 import pytest
-from helpers import planned, plant
+from helpers import identity, planned, plant
 from openpyxl import Workbook
 
 from sched_gpu import InputError, read
-from sched_gpu.instances.known import identity
 from sched_gpu.instances.random_fields import FIELDS
 from sched_gpu.instances.writers import write_shop
 

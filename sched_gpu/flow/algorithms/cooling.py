@@ -8,7 +8,6 @@ import numpy as np
 from sched_gpu.common.stakes import Stakes
 from sched_gpu.engine.language.population import Chains
 from sched_gpu.flow.annealing import FUEL, Annealing
-from sched_gpu.flow.bounds import lower_bound
 from sched_gpu.flow.operations import FlowOperations
 from sched_gpu.flow.timetable import timetable
 from sched_gpu.search.run import Run
@@ -25,7 +24,7 @@ class Cooling:
 
     def __init__(self, ops: FlowOperations, run: Run, factor: float) -> None:
         self._ops, self._run, self._factor, self._annealing = ops, run, factor, Annealing(ops)
-        self._radix, self._least = ops.shop.scoring(ops.objective).radix, lower_bound(ops.shop, ops.objective)
+        self._radix = ops.shop.scoring(ops.objective).radix
 
     @property
     def polish(self) -> Callable[[Chains, range], None]:
@@ -59,7 +58,7 @@ class Cooling:
         """It is 0 once the value has met its bound, as only the makespan is left to gain."""
         ops, shop = self._ops, self._ops.shop
         stakes = Stakes.of(shop, ops.objective)
-        if ops.objective == "makespan" or self._run.value // self._radix <= self._least:
+        if ops.objective == "makespan" or self._run.value // self._radix <= self._run.lower_bound // self._radix:
             return 0
         if ops.objective != "tardiness" and ops.objective != "flowtime":
             return 4 * stakes.mean_weight if ops.objective == "late-jobs" else 2 * ops.mean_time

@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
-from helpers import TOY
+from helpers import TOY, identity
 from lines import by_enumeration
 
 from sched_gpu import CheckError, FlowShop
-from sched_gpu.instances.known import identity
 from sched_gpu.model.checker import check
 from sched_gpu.model.shop import core
 
