@@ -1,9 +1,9 @@
-"""Plants: shops with setups, breaks, assemblies and due dates. Name the tables to make; together about ten minutes.
+"""Plants: shops with setups, breaks, assemblies and due dates. Name the tables to make; together about 20 minutes.
 
     python bench/plants.py factories reschedule large
     python bench/plants.py hybrid job-shops --data DIR
 
-The rivals' first runs take another half hour. DIR has hybrid/NAME.txt and job_shop/NAME.txt.
+The rivals need a C compiler and the extra `bench`. DIR has hybrid/NAME.txt and job_shop/NAME.txt.
 """
 
 import argparse
@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 from quality import THREADS, header, row, run
-from rivals import annealer_tardiness, cp_sat_tardiness
+from rivals import annealer_tardiness, cp_sat_tardiness, in_pairs
 from scale import command
 from yardstick.factory import factory, flat
 
@@ -39,13 +39,12 @@ def shop_of(made: dict):
 
 def factories() -> None:
     header("Orders", "Seed", "`auto`, 10 s", "Annealer, 100 s", "% above it", "CP-SAT, 10 s")
-    gaps = []
-    for orders in (25, 60, 150, 500):
-        for seed in SEEDS:
-            made = factory(orders, seed)
-            ours, theirs = run(shop_of(made), 10, objective="tardiness").value, annealer_tardiness(flat(made), 100)
-            gaps.append(100 * (ours / theirs - 1))
-            row(orders, seed, ours, theirs, gaps[-1], cp_sat_tardiness(made, 10) or "none" if seed == 1 else "")
+    gaps, cases = [], [(orders, seed, factory(orders, seed)) for orders in (25, 60, 150, 500) for seed in SEEDS]
+    annealed = in_pairs(annealer_tardiness, [(flat(made), 100) for *_, made in cases], "annealer")
+    for (orders, seed, made), theirs in zip(cases, annealed):
+        ours = run(shop_of(made), 10, objective="tardiness").value
+        gaps.append(100 * (ours / theirs - 1))
+        row(orders, seed, ours, theirs, gaps[-1], cp_sat_tardiness(made, 10) or "none" if seed == 1 else "")
     row("mean; worst", "", "", "", f"{np.mean(gaps):.2f}; {max(gaps):.2f}", "")
 
 

@@ -1,10 +1,10 @@
-"""Gaps to the best known values, beside the rivals. Name the tables to make; together they take about 45 minutes.
+"""Gaps to the best known values, beside the rivals. Name the tables to make; together they take about 70 minutes.
 
     python bench/quality.py makespan taillard no-wait flowtime variants papers
     python bench/quality.py brandimarte dauzere hurink_edata small flexible-papers proofs [--files DIR]
     python bench/quality.py job-shops large-job-shops --job-shops DIR
 
-The rivals' first runs take another hour. They need a C compiler and `pip install pyjobshop`.
+The rivals need a C compiler and the extra `bench`.
 """
 
 import argparse
@@ -13,9 +13,9 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-from rivals import cp_sat_makespan, yardstick, yardstick_makespan
+from rivals import cp_sat_makespan, in_pairs, yardstick
 
-from sched_gpu import FlowShop, read, solve
+from sched_gpu import read, solve
 from sched_gpu.engine.hardware import processor
 from sched_gpu.instances.catalogue import expand
 from sched_gpu.instances.generators import random_flow_shop
@@ -47,12 +47,12 @@ def run(shop, seconds, seed=1, **options):
 
 def flow_gaps(numbers, changes=None, objective="makespan", rival=False) -> None:
     header("Instance", "Size", "Gap %, seeds 1 to 3", *["Yardstick, 20 times as long"] * rival)
-    gaps = []
-    for number in numbers:
-        shop = read(f"ta{number}").replace(**changes or {})
+    gaps, shops = [], [read(f"ta{number}").replace(**changes or {}) for number in numbers]
+    theirs = in_pairs(yardstick, [(shop, "ig", 20 * budget(shop)) for shop in shops]) if rival else []
+    for index, shop in enumerate(shops):
         gaps.append([np.mean([run(shop, budget(shop), seed, objective=objective).gap for seed in (1, 2, 3)])])
         if rival:
-            gaps[-1].append(100 * (yardstick_makespan(shop, 20 * budget(shop)) / known(shop, objective).best - 1))
+            gaps[-1].append(100 * (theirs[index] / known(shop, objective).best - 1))
         row(shop.name, f"{shop.jobs}x{shop.machines}", *gaps[-1])
     row("mean", "", *(f"{mean:.3f}" for mean in np.mean(gaps, axis=0)))
 
@@ -66,10 +66,11 @@ def taillard() -> None:
 
 
 def variants() -> None:
-    header("% above the yardstick given 10 times as long", *VARIANTS)
+    header("% above the yardstick given 5 times as long", *VARIANTS)
     for name in ("ta071", "ta081", "ta101", "ta111"):
         shops = [read(name).replace(**changes) for changes in VARIANTS.values()]
-        row(name, *(100 * (run(s, budget(s)).value / yardstick_makespan(s, 10 * budget(s)) - 1) for s in shops))
+        theirs = in_pairs(yardstick, [(shop, "ig", 5 * budget(shop)) for shop in shops])
+        row(name, *(100 * (run(shop, budget(shop)).value / value - 1) for shop, value in zip(shops, theirs)))
 
 
 def papers() -> None:
@@ -136,7 +137,7 @@ def proofs() -> None:
     line("20x5", generated([(20, 5)], 40))
     line("18x10", generated([(18, 10)], 40))
     variants = {"plain": {}, "no-wait": {"no_wait": True}, "family 5": {"family": 5}, "no-idle": {"no_idle": True}}
-    for (name, changes), objective, jobs in product(variants.items(), FlowShop.objectives, (12, 14)):
+    for (name, changes), objective, jobs in product(variants.items(), ("makespan", "flowtime"), (12, 14)):
         shops = [shop.replace(**changes) for shop in generated([(jobs, 5), (jobs, 10), (jobs, 20)], 3)]
         line(f"{name}, {objective}, {jobs} jobs", shops, objective)
     for names in ("sfjs01-10", "mfjs01-10", "kacem"):

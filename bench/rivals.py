@@ -1,17 +1,16 @@
 """The rivals: the C yardsticks and PyJobShop's CP-SAT.
 
-Their long runs are remembered in bench/.rivals, by instance, settings and processor. Delete it to repeat them.
+They run in the same call as our solver, on the same machine, and never at the same time as it.
 """
 
-import hashlib
-import json
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import pairwise, permutations
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-STORE = HERE / ".rivals"
+STORE = HERE / ".rivals"  # the compiled programs
 
 
 @cache
@@ -33,78 +32,59 @@ def yardstick(shop, mode: str, seconds: float, seed: int = 1, processor: str = "
     return int(subprocess.run(command, input=text, text=True, capture_output=True, check=True).stdout)
 
 
-def remembered(key: list, run) -> int | None:
-    from llvmlite.binding import get_host_cpu_name
-
-    STORE.mkdir(exist_ok=True)
-    path = STORE / hashlib.sha256(json.dumps([get_host_cpu_name(), key]).encode()).hexdigest()[:20]
-    if not path.exists():
-        path.write_text(json.dumps(run()))
-    return json.loads(path.read_text())
-
-
-def yardstick_makespan(shop, seconds: float, seed: int = 1) -> int:
-    key = ["yardstick", shop.times.tolist(), shop.problem, round(seconds, 3), seed]
-    return remembered(key, lambda: yardstick(shop, "ig", seconds, seed))
+def in_pairs(rival, cases: list[tuple], source: str = "textbook") -> list[int]:
+    """The C programs have one thread, so two of their runs share the two cores that ours has alone."""
+    yardstick_program("native", source)
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(lambda case: rival(*case), cases))
 
 
 def cp_sat_makespan(shop, seconds: float, workers: int = 2) -> int | None:
     """None where CP-SAT finds no schedule in the time."""
+    from pyjobshop import Model
 
-    def run():
-        from pyjobshop import Model
-
-        model = Model()
-        machines = [model.add_machine() for _ in range(shop.machines)]
-        for route in shop.routes:
-            job = model.add_job()
-            tasks = [model.add_task(job=job) for _ in route]
-            for task, choices in zip(tasks, route):
-                for machine, time in choices.items():
-                    model.add_mode(task, machines[machine], time)
-            for before, after in zip(tasks, tasks[1:]):
-                model.add_end_before_start(before, after)
-        found = model.solve(time_limit=seconds, num_workers=workers, display=False).objective
-        return None if found == float("inf") else round(found)
-
-    return remembered(["cp-sat", shop.routes, float(seconds), workers], run)
+    model = Model()
+    machines = [model.add_machine() for _ in range(shop.machines)]
+    for route in shop.routes:
+        job = model.add_job()
+        tasks = [model.add_task(job=job) for _ in route]
+        for task, choices in zip(tasks, route):
+            for machine, time in choices.items():
+                model.add_mode(task, machines[machine], time)
+        for before, after in zip(tasks, tasks[1:]):
+            model.add_end_before_start(before, after)
+    found = model.solve(time_limit=seconds, num_workers=workers, display=False).objective
+    return None if found == float("inf") else round(found)
 
 
 def annealer_tardiness(flat: str, seconds: float) -> int:
-    def run():
-        command = [yardstick_program(source="annealer"), str(seconds)]
-        return int(subprocess.run(command, input=flat, text=True, capture_output=True, check=True).stdout)
-
-    return remembered(["annealer", flat, float(seconds)], run)
+    command = [yardstick_program(source="annealer"), str(seconds)]
+    return int(subprocess.run(command, input=flat, text=True, capture_output=True, check=True).stdout)
 
 
 def cp_sat_tardiness(made: dict, seconds: float, workers: int = 2) -> int | None:
     """Of a shop from yardstick/factory.py. PyJobShop's setups run on through breaks, so its shop is a little easier."""
+    from pyjobshop import Model
 
-    def run():
-        from pyjobshop import Model
-
-        model, chains, horizon = Model(), [], 150 * len(made["jobs"]) + 5_000
-        machines = [model.add_machine([(a, b) for a, b in own if a < horizon]) for own in made["breaks"]]
-        queues = [[] for _ in machines]
-        for own in made["jobs"]:
-            job = model.add_job(own["weight"], own["release"], horizon, own["due"])
-            chains.append(tasks := [model.add_task(job, allow_breaks=True) for _ in own["operations"]])
-            for task, choices in zip(tasks, own["operations"]):
-                for choice in choices:
-                    model.add_mode(task, machines[choice["machine"] - 1], choice["time"])
-                    queues[choice["machine"] - 1].append((task, own["family"] - 1))
-            for before, after in [
-                *pairwise(tasks),
-                *((chains[part - 1][-1], tasks[0]) for part in own.get("after", ())),
-            ]:
-                model.add_end_before_start(before, after)
-        for machine, table, queue in zip(machines, made["setups"], queues):
-            for (first, row), (second, column) in permutations(queue, 2):
-                if table[row][column]:
-                    model.add_setup_time(machine, first, second, table[row][column])
-        model.set_objective(weight_total_tardiness=1)
-        found = model.solve(time_limit=seconds, num_workers=workers, display=False).objective
-        return None if found == float("inf") else round(found)
-
-    return remembered(["cp-sat", made, float(seconds), workers], run)
+    model, chains, horizon = Model(), [], 150 * len(made["jobs"]) + 5_000
+    machines = [model.add_machine([(a, b) for a, b in own if a < horizon]) for own in made["breaks"]]
+    queues = [[] for _ in machines]
+    for own in made["jobs"]:
+        job = model.add_job(own["weight"], own["release"], horizon, own["due"])
+        chains.append(tasks := [model.add_task(job, allow_breaks=True) for _ in own["operations"]])
+        for task, choices in zip(tasks, own["operations"]):
+            for choice in choices:
+                model.add_mode(task, machines[choice["machine"] - 1], choice["time"])
+                queues[choice["machine"] - 1].append((task, own["family"] - 1))
+        for before, after in [
+            *pairwise(tasks),
+            *((chains[part - 1][-1], tasks[0]) for part in own.get("after", ())),
+        ]:
+            model.add_end_before_start(before, after)
+    for machine, table, queue in zip(machines, made["setups"], queues):
+        for (first, row), (second, column) in permutations(queue, 2):
+            if table[row][column]:
+                model.add_setup_time(machine, first, second, table[row][column])
+    model.set_objective(weight_total_tardiness=1)
+    found = model.solve(time_limit=seconds, num_workers=workers, display=False).objective
+    return None if found == float("inf") else round(found)
