@@ -15,12 +15,16 @@ from sched_gpu.account import Account
 from sched_gpu.backends import open_backend
 from sched_gpu.checkpoint import Checkpoint, Spent
 from sched_gpu.engine.backend import Backend
-from sched_gpu.model.errors import BackendError, InputError, blamed_on
+from sched_gpu.instances.plans import Plan, PlanFile, is_result, read_plan
+from sched_gpu.model.errors import BackendError, CheckError, InputError, blamed_on
+from sched_gpu.model.names import counted
 from sched_gpu.model.shop import Shop, core, ready_for
+from sched_gpu.model.units import show
 from sched_gpu.request import Request
 from sched_gpu.results.insertion import Insertion
 from sched_gpu.results.result import Result
 from sched_gpu.results.solution import schedule_of
+from sched_gpu.results.verdict import faults_of, value_of
 from sched_gpu.rows import as_array, device_of
 from sched_gpu.search.algorithm import Algorithm
 from sched_gpu.search.cross_check import cross_check
@@ -56,10 +60,10 @@ def solve(
 
     The search ends at `time_limit` seconds, after `iterations`, at a value of `target` or less, at a lower bound, or
     on Ctrl-C. Without a time limit and iterations it takes from 1 to 60 s, by the shop's size. `start` is a warm
-    start: a Result, its file, or an encoding as `evaluate` takes them. `cross_check` evaluates each generation again
-    with the plain reference. `device` is by default that of `start`, or else the current one, or the first that
-    works. The file `checkpoint` keeps the best so far, and a search goes on from it if it is there.
-    Raises InputError for an option that does not fit.
+    start: a Result, its file, a sheet with starts and ends, or an encoding as `evaluate` takes them. `cross_check`
+    evaluates each generation again with the plain reference. `device` is by default that of `start`, or else the
+    current one, or the first that works. The file `checkpoint` keeps the best so far, and a search goes on from it if
+    it is there. Raises InputError for an option that does not fit.
     """
     shop = ready_for(shop, objective)
     request = Request(
@@ -74,7 +78,8 @@ def carry_out(
 ) -> Result:
     """`start` is an individual, for where the request has no warm start."""
     budget, (algorithm, given) = request.budget(shop, problem), request.search(shop)
-    start = start if request.start is None else _warm_start(shop, problem, request.start)
+    plan = _plan_in(request.start, shop)
+    start = start if request.start is None else _warm_start(shop, problem, plan or request.start)
     checkpoint, spent = None, Spent()
     if request.checkpoint is not None:
         checkpoint = Checkpoint(request.checkpoint, shop, problem.objective, insertion)
@@ -97,14 +102,47 @@ def carry_out(
         result = account.result(run, reason)
         if checkpoint and run.best is not None:
             checkpoint.keep(result)
+    if plan:
+        _report_gain(plan, result)
     return replace(result, stop_reason="interrupted") if guard.received and reason != "interrupted" else result
+
+
+def _plan_in(start: Any, shop: Shop) -> Plan | None:
+    """If it is a sheet. One that breaks rules still gives the order of its operations, and their machines."""
+    file = PlanFile(start) if isinstance(start, str | os.PathLike) else start
+    if not isinstance(file, PlanFile) or is_result(file.path):
+        return None
+    try:
+        return read_plan(file, shop)
+    except CheckError as error:
+        raise InputError(f"the warm start does not fit the shop: {error}") from None
+
+
+def _report_gain(plan: Plan, result: Result) -> None:
+    before, (count, shown) = value_of(plan, result.objective), faults_of(plan, 1)
+    change = f"{show(abs(before - result.value))} {'less' if result.value <= before else 'more'}"
+    share = f" ({abs(1 - result.value / before):.0%})" if before else ""
+    log.info(
+        "The sheet's plan has %s %s, and this one %s: %s%s.",
+        result.objective,
+        show(before),
+        show(result.value),
+        change,
+        share,
+    )
+    if count:
+        log.warning(
+            "The sheet's plan has %s, which `verify` lists. The first is at %s.", counted(count, "fault"), shown[0]
+        )
 
 
 def _warm_start(shop: Shop, problem: Problem, start: Any) -> np.ndarray | None:
     if start is None:
         return None
-    if isinstance(start, str | os.PathLike):
-        start = Result.load(start)
+    if isinstance(start, Plan):
+        return problem.individual_like(shop, start.shop, start.schedule)
+    if isinstance(start, str | os.PathLike | PlanFile):
+        start = Result.load(start.path if isinstance(start, PlanFile) else start)
     if isinstance(start, Result):
         return problem.individual_like(shop, start.shop, schedule_of(start))
     with blamed_on("the warm start"):

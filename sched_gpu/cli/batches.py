@@ -53,6 +53,7 @@ def bench(
     transpose: o.Transpose = False,
     encoding: o.Encoding = None,
     decimal: o.DecimalMark = None,
+    columns: o.Columns = None,
 ) -> None:
     """Run instances x families x algorithms x runs, and print the ARPD.
 

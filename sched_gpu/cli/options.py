@@ -1,6 +1,7 @@
 """The options that several commands take."""
 
 import inspect
+import logging
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -11,6 +12,7 @@ from typer import Argument, Option
 from sched_gpu import InputError
 
 if TYPE_CHECKING:
+    from sched_gpu.instances.plans import PlanFile
     from sched_gpu.instances.reader import Hints
     from sched_gpu.model.shop import Shop
 
@@ -26,11 +28,17 @@ OBJECTIVES = (
 ALGORITHMS = (
     "auto, beam, ig, vig-de, ig-ris, vig, mig, neh, mneh or ga; in a flexible shop auto, mig, hga, ga or ensemble."
 )
-LAYOUTS = "matrix, operations, machine-rows, job-rows, pairs, jsp, fjs, hybrid, graph, setups or due-dates"
+LAYOUTS = (
+    "matrix, operations, alternatives, steps or routes for a sheet; machine-rows, job-rows, pairs, jsp, fjs, hybrid, "
+    "graph, setups or due-dates"
+)
 
 Instance = Annotated[str, Argument(metavar="INSTANCE", help="A file, or a name such as ta051, mk01 or example-flow.")]
 ResultFile = Annotated[Path, Argument(metavar="RESULT", help="A JSON result file.")]
 Format = Annotated[str | None, text("LAYOUT", f"Where the content is ambiguous: {LAYOUTS}.")]
+Columns = Annotated[
+    str | None, text("HEADER=ROLE,...", "What a sheet's columns hold, such as Pieces=quantity,Ref=ignore. See `info`.")
+]
 Pick = Annotated[str | None, text("NAME|N", "One of the file's instances or sheets.")]
 Transpose = Annotated[bool, Option("--transpose", help="Exchange a flow shop's jobs and machines.")]
 Encoding = Annotated[str | None, text("NAME", "The file's code page, such as cp1250.")]
@@ -41,7 +49,8 @@ Objective = Annotated[str, Option(metavar="NAME", help=OBJECTIVES)]
 Algorithm = Annotated[str, Option(metavar="NAME", help=ALGORITHMS)]
 Param = Annotated[list[str] | None, text("NAME=VALUE", "A parameter of the algorithm; may be repeated.")]
 Population = Annotated[int | None, text("N", "The number of individuals or chains.")]
-Start = Annotated[Path | None, text("RESULT", "Start from this result's schedule.")]
+Start = Annotated[Path | None, text("PLAN", "Start from this result, or this sheet with starts and ends.")]
+PlanColumns = Annotated[str | None, text("HEADER=ROLE,...", "As --columns, for a plan in another file than the shop.")]
 Checkpoint = Annotated[Path | None, text("FILE", "Keep the best so far here, and go on from it if it exists.")]
 Backend = Annotated[str, Option(metavar="auto|cpu|gpu", help="auto takes a GPU once a kernel has run on it.")]
 Device = Annotated[int | None, text("N", "The number of the CUDA device, from 0. Default: the first that works.")]
@@ -112,7 +121,19 @@ def hints_of(given: dict[str, Any]) -> "Hints":
     from sched_gpu.instances.reader import Hints
 
     additions = Additions(**given.get("plant", {}))
-    return Hints(given["format"], given["transpose"], given["encoding"], given["decimal"], additions)
+    return Hints(
+        given["format"], given["transpose"], given["encoding"], given["decimal"], additions, columns=given["columns"]
+    )
+
+
+def plan_file(path: Path, instance: str | None, given: dict[str, Any]) -> "PlanFile":
+    """A plan in the shop's own file is read as that is."""
+    from sched_gpu.instances.plans import PlanFile
+    from sched_gpu.instances.reader import Hints
+
+    if instance is None or Path(instance) == path:
+        return PlanFile(path, hints_of(given | {"columns": given["plan_columns"] or given["columns"]}))
+    return PlanFile(path, Hints(columns=given["plan_columns"]), "--plan-columns")
 
 
 def files_of(given: dict[str, Any]) -> list[Any]:
@@ -125,6 +146,14 @@ def shop_of(source: str, given: dict[str, Any]) -> "Shop":
     from sched_gpu.instances.reader import shop_in
 
     return with_variant(shop_in(source, hints_of(given), given["pick"]), given)
+
+
+def announced(shop: "Shop") -> "Shop":
+    from sched_gpu.model.shop import core
+
+    if reading := core(shop).origin.reading:
+        logging.getLogger("sched_gpu").info("Read as %s.", reading)
+    return shop
 
 
 def with_variant(shop: "Shop", given: dict[str, Any]) -> "Shop":

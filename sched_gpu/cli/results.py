@@ -2,9 +2,9 @@
 
 import logging
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 import sched_gpu
 from sched_gpu.cli import options as o
@@ -13,13 +13,69 @@ from sched_gpu.model.terminal import escaped
 log = logging.getLogger("sched_gpu")
 
 
-def verify(result: o.ResultFile) -> None:
-    """Check a result's schedule against every constraint, and its value."""
+FAULTS = 40  # that are listed
+
+
+@o.with_constraints
+def verify(
+    result: Annotated[Path, Argument(metavar="PLAN", help="A JSON result, or a sheet with starts and ends.")],
+    instance: Annotated[
+        str | None, o.text("FILE", "The shop that a sheet is a plan for. Default: the sheet's own.")
+    ] = None,
+    constraints: Any = None,
+    plant: Any = None,
+    family: o.Family = None,
+    transport: o.Transport = None,
+    objective: Annotated[str | None, o.text("NAME", "Of a sheet. Default: makespan.")] = None,
+    format: o.Format = None,
+    pick: o.Pick = None,
+    transpose: o.Transpose = False,
+    encoding: o.Encoding = None,
+    decimal: o.DecimalMark = None,
+    columns: o.Columns = None,
+    plan_columns: o.PlanColumns = None,
+) -> None:
+    """Check a plan against every constraint, and give its value. Of a sheet, all faults are listed."""
+    given = dict(locals())
+    from sched_gpu.instances.plans import is_result
+    from sched_gpu.model.shop import core
     from sched_gpu.model.units import show
 
+    if not is_result(result):
+        _verify_sheet(given)
+        return
     checked = sched_gpu.Result.load(result)
+    if any(value for name, value in given.items() if name != "result"):
+        raise sched_gpu.InputError(f"{result}: a JSON result holds its own shop and objective, so it takes no options")
     verdict = f"feasible, {checked.shop.operations:,} operations, {checked.objective} {show(checked.value)}"
-    print(escaped(f"{result}: {verdict}"))
+    ignored = core(checked.shop).origin.ignored
+    print(escaped(f"{result}: {verdict}" + f"; it ignores {'; '.join(ignored)}" * bool(ignored)))
+
+
+def _verify_sheet(given: dict[str, Any]) -> None:
+    from sched_gpu.instances.plans import own_shop, read_plan
+    from sched_gpu.model.names import counted
+    from sched_gpu.model.shop import core, ready_for
+    from sched_gpu.model.units import show
+    from sched_gpu.results import lateness
+    from sched_gpu.results.summary import aligned
+    from sched_gpu.results.verdict import faults_of, value_of
+
+    path, instance, objective = given["result"], given["instance"], given["objective"] or "makespan"
+    file = o.plan_file(path, instance, given)
+    shop = o.shop_of(instance, given) if instance else o.with_variant(o.announced(own_shop(file)), given)
+    plan = read_plan(file, ready_for(shop, objective))
+    count, listed = faults_of(plan, FAULTS)
+    verdict = f"not feasible, {counted(count, 'fault')}" if count else "feasible"
+    print(escaped(f"{path}: {verdict}, {shop.operations:,} operations, {objective} {show(value_of(plan, objective))}"))
+    rows = [("fault", each) for each in listed] + [("", f"and {count - FAULTS:,} more")] * (count > FAULTS)
+    rows += lateness.summary(plan.shop, plan.schedule, "tardiness")
+    rows += [("ignores", each) for each in core(shop).origin.ignored]
+    print(aligned(rows) if rows else "", end="")
+    if not instance:
+        log.info("It was checked against what it says itself. --instance checks it against a shop's file.")
+    if count:
+        raise Exit(1)
 
 
 def plot(

@@ -28,6 +28,7 @@ def info(
     transpose: o.Transpose = False,
     encoding: o.Encoding = None,
     decimal: o.DecimalMark = None,
+    columns: o.Columns = None,
 ) -> None:
     """Show what was read from a file, or list the instances that it holds."""
     given = dict(locals())
@@ -66,6 +67,7 @@ def evaluate(
     transpose: o.Transpose = False,
     encoding: o.Encoding = None,
     decimal: o.DecimalMark = None,
+    columns: o.Columns = None,
 ) -> None:
     """Print the objective of each permutation in a file.
 
@@ -105,6 +107,7 @@ def generate(
         o.text("LAYOUT", "machine-rows, job-rows, pairs, fjs, jsp, json, csv, tsv or xlsx. Default: by extension."),
     ] = None,
     output: Annotated[Path | None, o.text("FILE", "Default: standard output.", "--output", "-o")] = None,
+    columns: o.Columns = None,
 ) -> None:
     """Write a random or a catalogue instance, or convert a file."""
     given: dict[str, Any] = dict(locals()) | {"format": None, "transpose": False, "encoding": None, "decimal": None}

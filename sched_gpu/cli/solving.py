@@ -7,7 +7,7 @@ import sched_gpu
 from sched_gpu.cli import options as o
 
 PASSED_ON = (
-    "objective algorithm start checkpoint backend device threads cross_check time_limit iterations target seed".split()
+    "objective algorithm checkpoint backend device threads cross_check time_limit iterations target seed".split()
 )
 
 
@@ -40,6 +40,8 @@ def solve(
     transpose: o.Transpose = False,
     encoding: o.Encoding = None,
     decimal: o.DecimalMark = None,
+    columns: o.Columns = None,
+    plan_columns: o.PlanColumns = None,
 ) -> None:
     """Find the best schedule for a shop.
 
@@ -49,7 +51,9 @@ def solve(
     from sched_gpu.cli.delivery import check_outputs, search_and_deliver
 
     check_outputs(given, [instance, *o.files_of(given)], [start])
-    search_and_deliver(lambda: sched_gpu.solve(o.shop_of(instance, given), **_search_options(given)), given)
+    search_and_deliver(
+        lambda: sched_gpu.solve(o.announced(o.shop_of(instance, given)), **_search_options(given)), given
+    )
 
 
 def reschedule(
@@ -85,6 +89,8 @@ def reschedule(
     transpose: o.Transpose = False,
     encoding: o.Encoding = None,
     decimal: o.DecimalMark = None,
+    columns: o.Columns = None,
+    plan_columns: o.PlanColumns = None,
 ) -> None:
     """Plan the day again: after new or cancelled jobs; in a flexible shop also a breakdown or a wrong time."""
     given = dict(locals())
@@ -98,11 +104,16 @@ def reschedule(
     old = sched_gpu.Result.load(result)
     if transport and (o.with_variant(old.shop, given).transport != old.shop.transport).any():  # type: ignore[attr-defined]
         raise sched_gpu.InputError(f"{transport}: these are not the result's transport times, which cannot change")
-    new = None if add is None else shop_in(add, replace(o.hints_of(given), of_new_jobs=core(old.shop).clock), pick)
+    new = (
+        None
+        if add is None
+        else o.announced(shop_in(add, replace(o.hints_of(given), of_new_jobs=core(old.shop).clock), pick))
+    )
     options = _search_options(given) | {key: given[key] for key in ("machines_from", "down", "cancel", "takes")}
     search_and_deliver(lambda: sched_gpu.reschedule(old, new, at, **options), given)
 
 
 def _search_options(given: dict[str, Any]) -> dict[str, Any]:
     parameters = o.parameters_of(given["param"], given["population"])
-    return {key: given[key] for key in PASSED_ON} | {"parameters": parameters, "progress": True}
+    start = given["start"] and o.plan_file(given["start"], given.get("instance", ""), given)
+    return {key: given[key] for key in PASSED_ON} | {"parameters": parameters, "progress": True, "start": start}

@@ -9,7 +9,7 @@ import numpy as np
 from sched_gpu.common.matching import matched_routes
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.names import Roster
-from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.shop import Shop, core, note_ignored
 from sched_gpu.model.units import exact
 
 log = logging.getLogger("sched_gpu")
@@ -44,6 +44,7 @@ def with_jobs(shop: Shop, new: Shop, at: int | Decimal, machines_from: int | Non
     for each in core(new).in_force:
         if not core(shop).takes(each.name):
             log.warning("The new jobs' file has %s, which the plan ignores: this shop has no such rule.", each.title)
+            unused.append(each.title)
     ours, theirs = core(shop).clock, core(new).clock
     with blamed_on(core(new).source or new.name or "the new jobs"):
         if theirs.begin not in (None, ours.begin) or theirs.unit and theirs.seconds != ours.seconds:
@@ -56,7 +57,9 @@ def with_jobs(shop: Shop, new: Shop, at: int | Decimal, machines_from: int | Non
     if core(shop).constraint("due") and not any(each is not None for each in more["due"]):
         log.warning("The new jobs have no due dates.")
     merged = {name: columns[name] + more[name] for name in OF_JOBS if core(shop).takes(name)}
-    return shop.replace(**work, job_names=_job_names(shop, new), **merged, **families)
+    made = shop.replace(**work, job_names=_job_names(shop, new), **merged, **families)
+    note_ignored(made, [*core(new).origin.ignored, *(f"the new jobs' {title}" for title in unused)])
+    return made
 
 
 def _with_families(shop: Shop, new: Shop) -> dict[str, Any]:

@@ -49,11 +49,27 @@ def corrected_times(shop: Shop, takes: list[Any]) -> dict[str, Any]:
         with blamed_on(f"takes {item}"[:100]):
             job, step, time = _parts(item, _takes_in, "JOB:OPERATION=TIME", "a job, an operation and a time")
             route, own = routes[job := jobs.place_of(job)], names[job]
-            if own and own.count(step) > 1:
-                raise InputError(f"the job has several operations named {step!r}; give its number")
-            step = Roster("operation", own, len(route)).place_of(step)
+            step = _operation_called(step, own, len(route))
             route[step] = dict.fromkeys(route[step], core(shop).clock._replace(begin=None).read(time))
     return {"routes": routes}
+
+
+def _operation_called(given: Any, names: list[str] | None, count: int) -> int:
+    """A name such as "10 Saw" answers to either part. A number that is in no name is a place."""
+    if not isinstance(given, str) or not names:
+        return Roster("operation", None, count).place_of(given)
+    parts = [name.casefold().split(" ", 1) if name[:1].isdigit() else [] for name in names]
+    for matches in (
+        [name == given for name in names],
+        [name.casefold() == given.casefold() for name in names],
+        [given.casefold() in own for own in parts],
+    ):
+        if sum(matches) > 1:
+            raise InputError(f"the job has several operations named {given!r}; give its number")
+        if any(matches):
+            return matches.index(True)
+    numbered = given.isdigit() and all(int(own[0]) > count for own in parts if own and own[0].isdecimal())
+    return Roster("operation", None if numbered else names, count).place_of(given)
 
 
 def _parts(item: Any, split: Callable[[str], list[str]], text: str, items: str) -> list[Any]:

@@ -12,7 +12,7 @@ from sched_gpu.model.audit import Audit
 def check(shop: FlexibleData, audit: Audit) -> None:
     machine, start, end = audit.machine, audit.start, audit.end
     used = shop.options_on(machine)
-    audit.forbid(~np.logical_or.reduceat(used, shop.first_option[:-1]), "is on a machine that cannot do it")
+    audit.forbid(~np.logical_or.reduceat(used, shop.first_option[:-1]), "is on a machine that cannot do it", fatal=True)
     audit, lasting = replace(audit, wait=shop.constraint("waits").ticks), "its processing time"
     if calendars := shop.calendars(int(max(start.max(), end.max()))):
         paused = partial(_paused, calendars.lists, calendars.list_of[machine])

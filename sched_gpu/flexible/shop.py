@@ -29,7 +29,7 @@ from sched_gpu.model.core import Routes
 from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.names import checked_names
-from sched_gpu.model.shop import Shop, add_attributes, core, kept_arguments
+from sched_gpu.model.shop import Shop, add_attributes, core, inherit, kept_arguments
 
 CONSTRAINTS = (
     Release, Ready, Due, Transport, Counts, Begin, Unit, Shifts, Weight, Families, JobFamilies, Setups, InitialSetups,
@@ -135,7 +135,7 @@ class FlexibleShop(Shop):
         elif counted:
             kept |= {each.name: each.argument for each in core(self).constraints} | {"counts": None}
         copy = FlexibleShop(**kept | changes)
-        core(copy).machines_from = core(self).machines_from
+        inherit(copy, self)
         return copy
 
     def __repr__(self) -> str:

@@ -11,7 +11,7 @@ from sched_gpu.model.errors import CheckError
 def check(shop: FlowData, audit: Audit) -> None:
     if audit.permutation is None or not np.array_equal(np.sort(audit.permutation), np.arange(shop.jobs)):
         raise CheckError("the permutation does not list each job once")
-    audit.forbid(audit.machine != audit.step, "is on the wrong machine")
+    audit.forbid(audit.machine != audit.step, "is on the wrong machine", fatal=True)
     audit.forbid(audit.end - audit.start != shop.ticks.ravel(), "does not last its processing time")
     operations = by_position(audit)
     earlier, later = operations[:-1], operations[1:]

@@ -22,7 +22,7 @@ from sched_gpu.model import limits, units
 from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.names import checked_names
-from sched_gpu.model.shop import Shop, add_attributes, core, kept_arguments
+from sched_gpu.model.shop import Shop, add_attributes, core, inherit, kept_arguments
 
 # A later one's recurrence is built on those before it.
 CONSTRAINTS = (
@@ -119,7 +119,7 @@ class FlowShop(Shop):
         if "times" in changes and not self.release.any():  # they may be those of other jobs, who have none either
             del kept["release"]
         copy = FlowShop(**kept | changes)
-        core(copy).machines_from = core(self).machines_from
+        inherit(copy, self)
         return copy
 
     def __repr__(self) -> str:

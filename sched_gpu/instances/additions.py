@@ -10,7 +10,7 @@ from sched_gpu.instances.setups_file import read_setups
 from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.machines import Machines
-from sched_gpu.model.shop import Shop, core, kept_arguments
+from sched_gpu.model.shop import Shop, core, inherit, kept_arguments
 from sched_gpu.sheets.files import Location
 from sched_gpu.sheets.numbers import whole_number
 
@@ -37,8 +37,8 @@ class Additions(NamedTuple):
     def applied_to(self, shop: Shop, encoding: str | None = None, decimal: str | None = None) -> Shop:
         if all(each is None for each in self):
             return shop
-        if self.overtaking and not core(shop).takes("counts"):
-            shop = _flexible(shop)
+        if self.overtaking:
+            shop = as_flexible(shop)
         changes = {name: value for name, value in zip(("begin", "unit"), self.clock) if value is not None}
         for name, own in zip(("begin", "unit"), core(shop).clock):
             if own is not None and changes.get(name, own) != own:
@@ -53,13 +53,15 @@ class Additions(NamedTuple):
         return shop.replace(**files) if files else shop
 
 
-def _flexible(shop: Shop) -> Shop:
+def as_flexible(shop: Shop) -> Shop:
+    if core(shop).takes("counts"):
+        return shop
     taken = {each.name for each in flexible.CONSTRAINTS}
     if rules := [each for each in core(shop).in_force if each.name not in taken]:
         raise InputError(f"{rules[0].title} cannot be combined with --counts, --breaks or --shifts")
     fields = {name: own for name, own in kept_arguments(shop).items() if name in taken or not core(shop).takes(name)}
     made = flexible.FlexibleShop(core(shop).routes, shop.machines, **fields)
-    core(made).machines_from = core(shop).machines_from
+    inherit(made, shop)
     return made
 
 

@@ -3,12 +3,20 @@
 import re
 from dataclasses import dataclass, field
 
+from sched_gpu.instances.tables.headings import heading
 from sched_gpu.model import limits
 from sched_gpu.sheets.numbers import is_number, whole_number
 from sched_gpu.sheets.table import Row, Table
 
 OPENING = re.compile(r"(number|nb)[ _](of )?jobs\b.*|instance (?P<name>\S+)", re.IGNORECASE)
-SECTIONS = ("times", "machines", "reldue")
+SECTIONS = {
+    "time": "times",
+    "machine": "machines",
+    "route": "machines",
+    "release": "release",
+    "due": "due",
+    "weight": "weight",
+}
 
 
 @dataclass
@@ -46,10 +54,14 @@ def blocks_of(table: Table) -> list[Block]:
             if block.counts:
                 blocks.append(Block())
             blocks[-1].name, section = opening["name"] or blocks[-1].name, "times"
-        elif block.counts and (title := "".join(cells).lower().rstrip(":")) in SECTIONS:
+        elif block.counts and (title := _section(" ".join(cells))):
             section = title
             block.sections.setdefault(section, [])
     return [block for block in blocks if block.counts]
+
+
+def _section(caption: str) -> str | None:
+    return "reldue" if caption.lower().strip(": ") == "reldue" else SECTIONS.get(heading(caption).plain)
 
 
 def size_of(table: Table, block: Block) -> tuple[int, int]:

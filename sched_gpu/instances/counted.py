@@ -20,27 +20,35 @@ from sched_gpu.instances.plant_layouts import (
 from sched_gpu.instances.routes import Body, fjs_routes, pair_routes, sectioned_routes
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core
-from sched_gpu.sheets.table import Table
+from sched_gpu.sheets.table import Row, Table
 
 log = logging.getLogger("sched_gpu")
 
 LAYOUTS = ("machine-rows", "job-rows", "pairs", "jsp", "fjs", "hybrid", "graph", "setups", "due-dates")
 
 
-def read_block(table: Table, block: Block, name: str, layout: str | None, transpose: bool) -> tuple[Shop, str]:
+def read_block(
+    table: Table, block: Block, name: str, layout: str | None, transpose: bool, suffix: str
+) -> tuple[Shop, str]:
+    """The file's `suffix` only breaks a tie."""
     body = Body(table, block.rows, *size_of(table, block))
     if not block.rows:
         raise table.fault(block.line, None, "no times follow this header; the file may be cut off")
-    shop, layout = _shop_in(body, block, name, layout, transpose)
+    shop, layout = _shop_in(body, block, name, layout, transpose, suffix)
+    for field in ("release", "due", "weight"):
+        if field in block.sections:
+            shop = shop.replace(**{field: line_layouts.of_each_job(body, block.sections[field], shop.jobs, field)})
     if "reldue" in block.sections:
         shop = shop.replace(**line_layouts.reldue_of(body, block.sections["reldue"], shop.jobs))
     return shop, layout
 
 
-def _shop_in(body: Body, block: Block, name: str, layout: str | None, transpose: bool) -> tuple[Shop, str]:
+def _shop_in(body: Body, block: Block, name: str, layout: str | None, transpose: bool, suffix: str) -> tuple[Shop, str]:
     if "machines" in block.sections:
         return flexible(sectioned_routes(body, block.sections["machines"]), body.machines, name), "jsp"
-    named, layout = layout is not None, layout or _layout(body, block)
+    if layout in (None, "jsp") and (halves := _times_and_machines(body)):
+        return flexible(sectioned_routes(body._replace(rows=halves[0]), halves[1]), body.machines, name), "jsp"
+    named, layout = layout is not None, layout or _layout(body, block, suffix)
     if layout == "fjs":
         found = fjs_routes(body)
         return with_trailing_setups(body, found, name) if found.rest else flexible(found, body.machines, name), layout
@@ -74,7 +82,18 @@ def _shop_in(body: Body, block: Block, name: str, layout: str | None, transpose:
     return shop, layout
 
 
-def _layout(body: Body, block: Block) -> str:
+def _times_and_machines(body: Body) -> list[list[Row]] | None:
+    """Taillard's two sections without their captions: in one, each row is an order of the machines."""
+    n, m = body.jobs, body.machines
+    if len(body.rows) != 2 * n or m < 2 or n == 1 and m == 2 or any(len(row.cells) != m for row in body.rows):
+        return None
+    orders = [{str(k + first) for k in range(m)} for first in (0, 1)]
+    halves = [body.rows[:n], body.rows[n:]]
+    able = [at for at in (0, 1) if any(all(set(row.cells) == order for row in halves[at]) for order in orders)]
+    return [halves[1 - able[0]], halves[able[0]]] if len(able) == 1 else None
+
+
+def _layout(body: Body, block: Block, suffix: str) -> str:
     """The layout that fits; failing that, the nearest, whose reader will say what is wrong."""
     n, m, rows, counts = body.jobs, body.machines, body.rows, len(block.counts)
     if not m:
@@ -96,6 +115,8 @@ def _layout(body: Body, block: Block) -> str:
     if not fjs and line_layouts.has_due_dates(body, block):
         return "due-dates"
     paired = (counts != 3 or not fjs) and _reads(lambda each: pair_routes(each, ragged=fjs), body)
+    if fjs and paired and suffix in (".fjs", ".jsp"):
+        return suffix[1:]
     if fjs and paired and not (even and width == 2 * m):
         raise InputError("the rows fit both a flexible and a classic job shop; give --format fjs or --format jsp")
     if paired or fjs or matrix:

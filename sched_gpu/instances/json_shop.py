@@ -12,11 +12,13 @@ from sched_gpu.flexible.constraints.counts import counts_of
 from sched_gpu.flexible.core import FlexibleCore
 from sched_gpu.flow import shop as flow
 from sched_gpu.flow.core import FlowCore
+from sched_gpu.instances.tables.headings import heading
+from sched_gpu.instances.tables.roles import HARMLESS
 from sched_gpu.model import limits
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.shop import Shop, core, note_ignored
 from sched_gpu.sheets.document import Node, distinct_names
 from sched_gpu.sheets.fields import ShopFields
 
@@ -65,7 +67,7 @@ def from_json(node: Node, name: str = "", clock: Clock = NO_CLOCK, overtaking: b
         raise node.fault(SCHEMA)
     jobs = [job.require(kind.work) for job in nodes]
     overtaking |= new and any("family" in job and isinstance(job["family"].value, list) for job in jobs)
-    kind = _settled(kind, top, {key for job in jobs for key in job}, overtaking)
+    kind, unused = _settled(kind, top, {key for job in jobs for key in job}, overtaking)
 
     job_names = (
         distinct_names([job.require("name")["name"] for job in nodes]) if any("name" in job for job in jobs) else None
@@ -74,11 +76,16 @@ def from_json(node: Node, name: str = "", clock: Clock = NO_CLOCK, overtaking: b
     fields, work = kind.read_work(fields)
     constraints = {each.name: each.read(fields) for each in kind.constraints}
     name = top["name"].name() if "name" in top else name
-    return kind.make(*work, name=name, job_names=job_names, machine_names=fields.machine_names, **constraints)
+    shop = kind.make(*work, name=name, job_names=job_names, machine_names=fields.machine_names, **constraints)
+    note_ignored(shop, (f"the field {key[:60]!r}" for key in unused if heading(key).role not in HARMLESS))
+    return shop
 
 
-def _settled(kind: "Kind", top: dict[str, Node], of_jobs: set[str], overtaking: bool) -> "Kind":
-    """The kind that the fields make. A rule that it cannot keep is refused, and any other field is reported."""
+def _settled(kind: "Kind", top: dict[str, Node], of_jobs: set[str], overtaking: bool) -> tuple["Kind", list[str]]:
+    """The kind that the fields make, and those that it does not use.
+
+    A rule that it cannot keep is refused.
+    """
     stated = top["problem"].name().lower().replace("_", "-").replace(" ", "-") if "problem" in top else ""
     flexible_fields = overtaking or (top.keys() | of_jobs) & {*MAKE_FLEXIBLE}
     if kind is FLOW and (stated in OVERTAKING.problem or flexible_fields and stated in ("", *FLOW.problem)):
@@ -99,7 +106,7 @@ def _settled(kind: "Kind", top: dict[str, Node], of_jobs: set[str], overtaking: 
     unused = top.keys() - used_in_shop | of_jobs - used_in_jobs
     if unused:
         log.warning("Not used by a %s: %s.", title, ", ".join(map(repr, sorted(unused))))
-    return kind
+    return kind, sorted(unused)
 
 
 def _clock(top: dict[str, Node], given: Clock) -> Clock:
@@ -134,6 +141,8 @@ def embedded_in(result: dict[str, Node], name: str = "") -> Shop:
     shop = from_json(result["instance"], name)
     if "machines_from" in result:
         core(shop).machines_from = result["machines_from"].whole(0, 1)
+    if "ignored" in result:
+        note_ignored(shop, (each.name() for each in result["ignored"].items()))
     return shop
 
 

@@ -69,6 +69,15 @@ def with_due_dates(body: Body, name: str) -> FlowShop:
     return FlowShop(times.reshape(body.jobs, body.machines), due=due, name=name)
 
 
+def of_each_job(body: Body, rows: list[Row], jobs: int, what: str) -> np.ndarray:
+    """A section with a number for each job, on one line or on several."""
+    if (count := sum(len(row.cells) for row in rows)) != jobs:
+        raise body.fault(
+            (rows or body.rows)[-1].line, f"the section {what!r} needs {jobs:,} values, one for each job, not {count:,}"
+        )
+    return body.array(rows)
+
+
 def reldue_of(body: Body, rows: list[Row], jobs: int) -> dict[str, Any]:
     """A row for each job: its release time, its due date, a third number and its weight. -1 stands for none."""
     if len(rows) != jobs:

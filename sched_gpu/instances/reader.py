@@ -1,10 +1,9 @@
 """Finds out from its content what a file holds, and reads it."""
 
 import hashlib
-import logging
 import os
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -13,27 +12,32 @@ from typing import Any, NamedTuple
 from sched_gpu.instances import catalogue, counted
 from sched_gpu.instances.additions import Additions
 from sched_gpu.instances.blocks import OPENING, blocks_of, values_of
-from sched_gpu.instances.columns import meaning
 from sched_gpu.instances.fetch import fetched
 from sched_gpu.instances.json_shop import from_json
 from sched_gpu.instances.known import remember_source
-from sched_gpu.instances.matrix_sheet import read_matrix
-from sched_gpu.instances.operation_sheet import operation_header, read_operations
+from sched_gpu.instances.lekin import is_lekin, read_lekin
+from sched_gpu.instances.listed_shops import read_lists
+from sched_gpu.instances.literals import has_literals
+from sched_gpu.instances.sheet_shops import sheet_shops
+from sched_gpu.instances.tables.by_job import KEYS
+from sched_gpu.instances.tables.choice import LAYOUTS
+from sched_gpu.instances.tables.code_pages import code_page_of
+from sched_gpu.instances.tables.headings import heading
 from sched_gpu.instances.transport import with_transport
 from sched_gpu.model import limits
 from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.options import one_of
 from sched_gpu.model.shop import Shop, core
+from sched_gpu.sheets.decoding import decode
 from sched_gpu.sheets.document import Node
 from sched_gpu.sheets.files import Location, read_bytes
-from sched_gpu.sheets.numbers import is_number, whole_number
-from sched_gpu.sheets.source import open_bytes
+from sched_gpu.sheets.numbers import MARKS, is_number, whole_number
+from sched_gpu.sheets.source import open_bytes, open_text
 from sched_gpu.sheets.table import SPACES, Table
+from sched_gpu.sheets.workbook import is_workbook
 
-log = logging.getLogger("sched_gpu")
-
-FORMATS = ("matrix", "operations", *counted.LAYOUTS)
+FORMATS = (*LAYOUTS, *counted.LAYOUTS)
 CONTAINERS = ("auto", "csv", "tsv", "xlsx", "json")  # accepted as formats, though the content always tells
 
 
@@ -47,6 +51,7 @@ class Hints:
     decimal: str | None = None
     additions: Additions = Additions()
     of_new_jobs: Clock | None = None  # the plan's, if the file holds jobs to add to it
+    columns: Any = None
 
     @property
     def clock(self) -> Clock:
@@ -76,16 +81,20 @@ def read(
     shifts: str | None = None,
     begin: Any = None,
     unit: str | None = None,
+    columns: str | Mapping[str, str] | None = None,
 ) -> Shop:
     """Read a shop from a file in any layout, or by a catalogue name such as "ta051" or "mk01".
 
     `pick` chooses among a file's instances or sheets, by name or by an index from 0. `format`, `transpose`,
-    `encoding` and `decimal` ("point" or "comma") settle what the content cannot. `transport`, `setups` and
-    `breaks` are further files, and the rest are as the constructor of a shop or the command line takes them.
+    `encoding` and `decimal` ("point" or "comma") settle what the content cannot, and so does `columns`, which maps a
+    sheet's headers to their roles. `transport`, `setups` and `breaks` are further files, and the rest are as the
+    constructor of a shop or the command line takes them.
     Raises InputError, which names the file, the line and the cause.
     """
     choice = str(pick + 1) if isinstance(pick, int) else pick
-    hints = Hints(format, transpose, encoding, decimal, Additions(setups, breaks, counts, shifts, begin, unit))
+    hints = Hints(
+        format, transpose, encoding, decimal, Additions(setups, breaks, counts, shifts, begin, unit), columns=columns
+    )
     shop = shop_in(source, hints, choice)
     return shop if transport is None else with_transport(shop, transport, encoding, decimal)
 
@@ -113,6 +122,8 @@ def entries(source: Location, hints: Hints) -> list[Entry]:
         raise InputError(f"expected a path or a catalogue name, not a {type(source).__name__}")
     if hints.format is not None:
         one_of("format", hints.format, FORMATS + CONTAINERS)
+    if hints.decimal is not None:
+        one_of("decimal mark", hints.decimal, MARKS)
     path = Path(os.path.expanduser(source))
     name, item = path.stem, None
     if not os.path.exists(path) or os.path.isdir(path) and catalogue.matches(str(source)):
@@ -122,7 +133,7 @@ def entries(source: Location, hints: Hints) -> list[Entry]:
         name, path = item.label, fetched(item)
     with blamed_on(source):
         data = read_bytes(path, limits.FILE_BYTES)
-        found = entries_in(data, name, hints)
+        found = entries_in(data, name, hints, path)
 
     def load(entry: Entry) -> tuple[Shop, str]:
         where = str(source) if len(found) == 1 else f"{source}, {entry.name}"
@@ -144,29 +155,63 @@ def completed(shop: Shop, hints: Hints) -> Shop:
     return hints.additions.applied_to(shop, hints.encoding, hints.decimal)
 
 
-def entries_in(data: bytes, name: str, hints: Hints) -> list[Entry]:
-    content = open_bytes(data, hints.encoding, hints.decimal)
+def entries_in(data: bytes, name: str, hints: Hints, path: Path | None = None) -> list[Entry]:
+    content = opened(data, hints)
     if isinstance(content, Node):
         return [Entry(name, partial(_from_json, content, name, hints))]
+    if isinstance(content, str):
+        if is_lekin(content):
+            return [Entry(name, lambda: (read_lekin(content, name, path, hints.encoding), "LEKIN"))]
+        return [Entry(name, lambda: (read_lists(content, name, hints.columns, hints.transpose), "lists"))]
+    if not all(table.head for table in content):
+        raise InputError("the file holds nothing but comments and separators")
     layout = hints.format if hints.format in FORMATS else None
-    tables = [table for table in content if _may_be_shop(table)] or content[:1]
-    if len(tables) < len(content):
-        log.warning("Sheets not read: %s.", ", ".join(repr(table.sheet) for table in content if table not in tables))
+    numeric = [table for table in content if len(content) == 1 or _may_be_counted(table)]
+    blocked = [
+        table
+        for table in numeric
+        if layout in counted.LAYOUTS or not layout and not hints.columns and _is_counted(table)
+    ]
+    rest = [table for table in content if table not in blocked]
+    shops = (
+        sheet_shops(rest, layout if layout in LAYOUTS else None, hints.transpose, hints.columns, not blocked)
+        if rest
+        else []
+    )
     found = []
-    for table in tables:
-        if not table.head:
-            raise InputError("the file holds nothing but comments and separators")
-        title = table.sheet if len(tables) > 1 else name
-        if layout in counted.LAYOUTS or layout is None and _is_counted(table):
-            blocks = blocks_of(table)
-            if not blocks:
-                raise table.fault(table.head[0].line, None, "expected the numbers of jobs and machines")
-            for number, block in enumerate(blocks, 1):
-                own = title if len(blocks) == 1 else block.name or f"{title}#{number}"
-                found.append(Entry(own, partial(counted.read_block, table, block, own, layout, hints.transpose)))
-        else:
-            found.append(Entry(title, partial(_from_sheet, table, title, layout, hints)))
+    for table in content:
+        title = table.sheet if len(blocked) + len(shops) > 1 and table.sheet else name
+        own = [shop for shop in shops if shop.grid.table is table]
+        for number, shop in enumerate(own, 1):
+            label = (
+                title
+                if len(own) == 1
+                else shop.grid.caption
+                if shop.grid.caption != table.sheet
+                else f"{title}#{number}"
+            )
+            found.append(Entry(label, partial(shop.load, label, hints.clock)))
+        if table in blocked:
+            found += _counted_entries(table, title, layout, hints, path.suffix.lower() if path else "")
     return found
+
+
+def opened(data: bytes, hints: Hints) -> Node | list[Table] | str:
+    """It is text only in the layouts that are neither JSON nor tables."""
+    if is_workbook(data):
+        return open_bytes(data, decimal=hints.decimal)
+    text = decode(data, hints.encoding or code_page_of(data))
+    return text if is_lekin(text) or has_literals(text) else open_text(text, hints.decimal)
+
+
+def _counted_entries(table: Table, title: str, layout: str | None, hints: Hints, suffix: str) -> list[Entry]:
+    if not (blocks := blocks_of(table)):
+        raise table.fault(table.head[0].line, None, "expected the numbers of jobs and machines")
+    names = [title if len(blocks) == 1 else block.name or f"{title}#{number}" for number, block in enumerate(blocks, 1)]
+    return [
+        Entry(name, partial(counted.read_block, table, block, name, layout, hints.transpose, suffix))
+        for name, block in zip(names, blocks)
+    ]
 
 
 def _from_json(node: Node, name: str, hints: Hints) -> tuple[Shop, str]:
@@ -175,15 +220,9 @@ def _from_json(node: Node, name: str, hints: Hints) -> tuple[Shop, str]:
     return from_json(node, name, hints.clock, hints.additions.overtaking, new=hints.of_new_jobs is not None), "json"
 
 
-def _from_sheet(table: Table, name: str, layout: str | None, hints: Hints) -> tuple[Shop, str]:
-    header = None if layout == "matrix" else operation_header(table)
-    if header or layout == "operations":
-        return read_operations(table, header or table.head[0], name), "operations"
-    return read_matrix(table, name, hints.transpose, hints.clock, literal=layout == "matrix"), "matrix"
-
-
-def _may_be_shop(table: Table) -> bool:
-    beside = "transport" in table.sheet.lower() or table.sheet.lower() in ("setups", "breaks")
+def _may_be_counted(table: Table) -> bool:
+    """Of a workbook's sheets."""
+    beside = heading(table.sheet).role in ("wait", "setup", "downtime", "note")
     return not beside and sum(is_number(c) for row in table.head for c in row.cells[:9]) > 1
 
 
@@ -198,7 +237,11 @@ def _is_counted(table: Table) -> bool:
     first, width = numeric[0], len(numeric[0].cells)
     titles = rows if table.delimiter == SPACES else table.head  # in a spreadsheet, "#" may head the jobs
     above = [row for row in titles if row.line < first.line]
-    if width > 6 or above and (meaning(above[-1].cells[0]) == "job" and "machines" not in above[-1].cells[-1].lower()):
+    if (
+        width > 6
+        or above
+        and (heading(above[-1].cells[0]).plain in KEYS and "machines" not in above[-1].cells[-1].lower())
+    ):
         return False
     usual = Counter(len(row.cells) for row in numeric[1:]).most_common(1)
     if table.delimiter != SPACES and any(len(row.cells) >= max(2, width) and is_number(row.cells[-1]) for row in above):

@@ -6,9 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sched_gpu.common.constraints.setups import InitialSetups, Setups
-from sched_gpu.instances.columns import DASHES, times_in
 from sched_gpu.instances.json_shop import fields_of
-from sched_gpu.instances.side_files import MACHINE, header_in, machines_in, opened, rows_below
+from sched_gpu.instances.side_files import (
+    DASHES,
+    MACHINE,
+    header_in,
+    in_unit_of,
+    machines_in,
+    opened,
+    rows_below,
+    times_in,
+)
 from sched_gpu.model import limits
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.names import Roster
@@ -51,15 +59,20 @@ def read_setups(path: Location, shop: Shop, encoding: str | None, decimal: str |
             fields = fields_of(shop, found, "setups")
             return {each.name: table for each in (Setups, InitialSetups) if (table := each.read(fields)) is not None}
         if headed := header_in(found, COLUMNS, {"from", "to", "time"}, "list of setups"):
-            return _tables(found, _listed(found, rows_below(found, headed[0]), headed[1], shop), roster, shop)
+            return setup_tables(
+                found,
+                _listed(found, rows_below(found, headed[0]), headed[1], shop, headed[0].cells[headed[1]["time"]]),
+                roster,
+                shop,
+            )
         rows = list(found.rows())
         while len(rows) > 1 and len(rows[0].cells) == 1 < len(rows[1].cells) and not is_number(rows[0].cells[0]):
             rows.pop(0)  # a title
-        return _tables(found, _unheaded(found, rows, roster, shop), roster, shop)
+        return setup_tables(found, _unheaded(found, rows, roster, shop), roster, shop)
 
 
-def _listed(table: Table, rows: list[Row], column: dict[str, int], shop: Shop) -> list[Entry]:
-    times, ends = times_in(table, rows, [column["time"]]), (column["from"], column["to"])
+def _listed(table: Table, rows: list[Row], column: dict[str, int], shop: Shop, title: str = "") -> list[Entry]:
+    times, ends = in_unit_of(shop, times_in(table, rows, [column["time"]]), title), (column["from"], column["to"])
     return [
         Entry(
             text_of(row.at(ends[0])),
@@ -133,7 +146,7 @@ def _require_all(roster: Roster, present: set[int | None], shop: Shop, what: str
             raise InputError(f"{roster.label(family)} has no {what}{alone}")
 
 
-def _tables(table: Table, entries: list[Entry], roster: Roster, shop: Shop) -> dict[str, Any]:
+def setup_tables(table: Table, entries: list[Entry], roster: Roster, shop: Shop) -> dict[str, Any]:
     """What is said of one machine goes before what is said of all. Row `roster.count` is that of the initial setups."""
     count, strangers = roster.count, dict[str, None]()
     tables = shop.machines if any(len(entry.machines) < shop.machines for entry in entries) else 1

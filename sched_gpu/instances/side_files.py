@@ -1,18 +1,27 @@
-"""What the files that go with a shop have in common: those of setups and of breaks."""
+"""What the files that go with a shop have in common: those of setups, transport times and breaks."""
 
+import logging
 import re
 from collections.abc import Mapping
+from decimal import Decimal
 
 from sched_gpu.flexible.mishaps import machines_called
-from sched_gpu.instances.columns import report_unused
+from sched_gpu.instances.tables.headings import heading
 from sched_gpu.model import limits
+from sched_gpu.model.dates import SECONDS
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.shop import Shop
+from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.units import exact
 from sched_gpu.sheets.document import Node
 from sched_gpu.sheets.files import Location, read_bytes
+from sched_gpu.sheets.numbers import Exact, read_times
 from sched_gpu.sheets.source import open_bytes
 from sched_gpu.sheets.table import Row, Table, text_of
 
+log = logging.getLogger("sched_gpu")
+
+DASHES = ("", "-", "–", "—", "x", "X")  # what people write for nothing
+ROLES = {"start": "from", "after": "from", "end": "to", "before": "to", "setup": "time"}  # as they count here
 MACHINE = "(machine|resource|workcent(er|re)|station|maschine)s?(id|name|no|number)?"
 EVERY_MACHINE = ("", "*", "all", "any")
 
@@ -39,11 +48,15 @@ def header_in(
         meanings = [
             next((name for name, pattern in patterns.items() if re.fullmatch(pattern, key)), "") for key in keys
         ]
+        if not needed <= set(meanings):
+            roles = [ROLES.get(role := heading(cell).plain, role) for cell in row.cells[:50]]
+            meanings = [own or role * (role in patterns and role not in meanings) for own, role in zip(meanings, roles)]
         if needed <= set(meanings):
             for k, meaning in enumerate(meanings):
                 if meaning and meanings.index(meaning) != k:
                     raise table.fault(row.line, k, f"two columns give the {meaning!r}")
-            report_unused([cell for cell, meaning in zip(row.cells, meanings) if cell and not meaning], what)
+            if unused := [repr(cell) for cell, meaning in zip(row.cells, meanings) if cell and not meaning]:
+                log.warning("Column%s %s: not used by a %s.", "s" * (len(unused) > 1), ", ".join(unused), what)
             return row, {meaning: k for k, meaning in enumerate(meanings) if meaning}
     return None
 
@@ -54,6 +67,26 @@ def rows_below(table: Table, header: Row) -> list[Row]:
         if len(row.cells) > len(header.cells):
             raise table.fault(row.line, len(row.cells) - 1, f"{row.cells[-1][:40]!r} stands in a column with no header")
     return rows
+
+
+def times_in(table: Table, rows: list[Row], columns: list[int]) -> dict[str, Exact]:
+    """The value of each distinct cell in these columns."""
+
+    def where(text: str) -> str:
+        return next(table.place(row.line, k) for row in rows for k in columns if row.at(k) == text)
+
+    return read_times((row.at(k) for row in rows for k in columns), where, table.delimiter, table.decimal)
+
+
+def in_unit_of(shop: Shop, times: dict[str, Exact], header: str) -> dict[str, Exact]:
+    """Where both the header and the shop name theirs."""
+    own, unit = heading(header).unit, core(shop).clock.unit or core(shop).origin.unit
+    if not own or not unit:
+        return times
+    return {
+        cell: exact(round(Decimal(time) * SECONDS[own] / SECONDS[unit], limits.DECIMALS))
+        for cell, time in times.items()
+    }
 
 
 def machines_in(table: Table, rows: list[Row], column: int | None, shop: Shop) -> list[range]:

@@ -3,7 +3,7 @@
 import logging
 from typing import Any
 
-from sched_gpu.instances.columns import times_in
+from sched_gpu.instances.side_files import times_in
 from sched_gpu.model import limits
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.machines import Machines, number_in

@@ -16,7 +16,8 @@ from sched_gpu.model.options import one_of
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.units import in_units, show
 from sched_gpu.sheets.files import write_text
-from sched_gpu.sheets.writing import write_csv, write_rows, write_workbook
+from sched_gpu.sheets.workbook_writing import sheet_of, write_workbook
+from sched_gpu.sheets.writing import write_csv, write_rows
 
 log = logging.getLogger("sched_gpu")
 
@@ -31,6 +32,10 @@ def layout_for(shop: Shop, layout: str | None, path: Path | None) -> str:
     usual = "json" if dated_flow or core(shop).needs_format_2("makespan") else able[0]
     layout = one_of("format", layout or (suffix if suffix in LAYOUTS else usual), able, " for this shop")
     constraints = [each for each in reversed(core(shop).in_force) if not each.in_routes]
+    if (names := core(shop).constraint("operation_names")) in constraints:
+        constraints.remove(names)
+        if layout != "json" and (layout not in SHEETS or core(shop).sheet_layout == "matrix"):
+            log.warning("The %s layout has no room for the names of the operations.", layout)
     lost = [each.title for each in constraints if not (each.in_sheets and layout in SHEETS)]
     if layout == "jsp" and core(shop).ticks.size > shop.operations:
         lost.append("a choice of machines")
@@ -43,7 +48,7 @@ def layout_for(shop: Shop, layout: str | None, path: Path | None) -> str:
 
 def write_shop(shop: Shop, path: Path, layout: str) -> None:
     if layout == "xlsx":
-        write_workbook(path, {"Shop": _sheet(shop)})
+        write_workbook(path, [sheet_of("Shop", _sheet(shop))])
     elif layout in SHEETS:
         write_csv(path, _sheet(shop), "," if layout == "csv" else "\t")
     else:
@@ -118,9 +123,12 @@ def _operation_rows(shop: Shop, jobs: list[Any]) -> Iterator[list[Any]]:
     machines = list(shop.machine_names or range(1, shop.machines + 1))
     of_job, columns = _job_columns(shop), [each for each in core(shop).in_force if each.in_sheets]
     of_machine = {each.name: each.argument.tolist() for each in columns if not each.of_jobs}
-    yield ["job", "operation", "machine", "time", *of_job, *of_machine]
+    names = iter(core(shop).operation_names() or ())
+    named = ["operation_name"] * bool(core(shop).constraint("operation_names"))
+    yield ["job", "operation", "machine", "time", *of_job, *of_machine, *named]
     for job, route in enumerate(core(shop).routes):
         for number, step in enumerate(route, 1):
+            name = [next(names) for _ in named]
             for k, time in step.items():
                 extra = [values[job] for values in of_job.values()] + [values[k] for values in of_machine.values()]
-                yield [jobs[job], number, machines[k], time, *extra]
+                yield [jobs[job], number, machines[k], time, *extra, *name]

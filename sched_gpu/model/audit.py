@@ -20,6 +20,7 @@ class Audit:
     schedule: Schedule
     wait: Any = 0  # behind the operation
     paused: Callable[[np.ndarray], Any] = np.zeros_like  # how long its machine's breaks before a time are
+    found: list[tuple[int, str]] | None = None  # where the faults are collected, each with its operation
 
     machine = property(lambda self: self.schedule.machine)
     start = property(lambda self: self.schedule.start)
@@ -39,8 +40,15 @@ class Audit:
         """The working time of the operation's machine before each."""
         return times - self.paused(times)
 
-    def forbid(self, broken: np.ndarray, fault: str, operations: np.ndarray | None = None) -> None:
-        """Raise CheckError at the first flag. The flags are for all operations in turn, or for those given."""
-        if broken.any():
-            index = broken.argmax() if operations is None else operations.flat[broken.argmax()]
-            raise CheckError(f"job {self.job[index] + 1}, operation {self.step[index] + 1} {fault}")
+    def forbid(self, broken: np.ndarray, fault: str, operations: np.ndarray | None = None, fatal: bool = False) -> None:
+        """Raise CheckError at the first flag. The flags are for all operations in turn, or for those given.
+
+        Where faults are collected, it goes on, unless the later rules depend on this `fatal` one.
+        """
+        if not broken.any():
+            return
+        flagged = np.flatnonzero(broken) if operations is None else operations.ravel()[broken.ravel()]
+        if self.found is not None:
+            self.found.extend((index, fault) for index in flagged.tolist())
+        if self.found is None or fatal:
+            raise CheckError(f"job {self.job[flagged[0]] + 1}, operation {self.step[flagged[0]] + 1} {fault}")

@@ -13,11 +13,26 @@ from sched_gpu.model.shop import Shop, core
 
 def check(shop: Shop, schedule: Schedule) -> None:
     """Raise CheckError at the first broken constraint."""
+    _check(shop, schedule, None)
+
+
+def faults(shop: Shop, schedule: Schedule) -> list[tuple[int, str]]:
+    """Each broken constraint, with its operation. The search for more ends at an operation on a wrong machine."""
+    found: list[tuple[int, str]] = []
+    try:
+        _check(shop, schedule, found)
+    except CheckError:
+        if not found:
+            raise
+    return list(dict.fromkeys(found))
+
+
+def _check(shop: Shop, schedule: Schedule, found: list[tuple[int, str]] | None) -> None:
     machine, start, end = schedule.machine, schedule.start, schedule.end
     if not machine.shape == start.shape == end.shape == (shop.operations,):
         raise CheckError(f"the schedule has {start.size} operations, and the shop {shop.operations}")
-    audit = _audit(shop, schedule)
-    audit.forbid((machine < 0) | (machine >= shop.machines), "is on a machine that does not exist")
+    audit = Audit(*core(shop).jobs_and_steps(), schedule, found=found)
+    audit.forbid((machine < 0) | (machine >= shop.machines), "is on a machine that does not exist", fatal=True)
     audit.forbid(start < 0, "starts before time 0")
     audit.forbid((audit.step > 0) & (start < np.roll(end, 1)), "starts before the job's previous operation ends")
     core(shop).check(audit)
@@ -30,8 +45,4 @@ def check_frozen(shop: Shop, schedule: Schedule, past: Schedule, now: int) -> No
     moved = schedule.machine[started] != past.machine[started]
     broken = schedule.start < now
     broken[started] = retimed | moved
-    _audit(shop, schedule).forbid(broken, "changes what happened before the reschedule")
-
-
-def _audit(shop: Shop, schedule: Schedule) -> Audit:
-    return Audit(*core(shop).jobs_and_steps(), schedule)
+    Audit(*core(shop).jobs_and_steps(), schedule).forbid(broken, "changes what happened before the reschedule")

@@ -11,6 +11,7 @@ from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.dates import Clock
 from sched_gpu.model.names import Names
 from sched_gpu.model.news import News, Revision
+from sched_gpu.model.origin import Origin
 from sched_gpu.model.schedule import Schedule
 
 Routes = list[list[dict[int, Any]]]
@@ -61,6 +62,7 @@ class Core(ShopData, ABC):
     published_in: ClassVar[tuple[str, ...]]  # the tables of best known values
     source: str | None = None  # the file that it was read from, for messages
     machines_from: int | None = None  # the number of the first machine in the shop's file, where that numbers them
+    origin: Origin = Origin()
 
     # Descriptions.
 

@@ -41,6 +41,10 @@ def text_of_date(moment: datetime) -> str:
     return moment.isoformat(" ", "seconds" if moment.second else "minutes")
 
 
+def texts_of_dates(moments: np.ndarray) -> list[str]:
+    return [text.replace("T", " ").removesuffix(":00") for text in np.datetime_as_string(moments)]
+
+
 class Clock(NamedTuple):
     """What time 0 and one unit are, as far as the user has said."""
 
@@ -86,4 +90,4 @@ class Clock(NamedTuple):
         return np.datetime64(self.begin, "s") + seconds.astype("timedelta64[s]")
 
     def texts_of(self, times: Any) -> list[str]:
-        return [text.replace("T", " ").removesuffix(":00") for text in np.datetime_as_string(self.dates_of(times))]
+        return texts_of_dates(self.dates_of(times))

@@ -37,6 +37,16 @@ def core(shop: Shop) -> Core:
     return shop._core
 
 
+def inherit(copy: Shop, shop: Shop) -> None:
+    """What is known of its file."""
+    core(copy).machines_from, core(copy).origin = core(shop).machines_from, core(shop).origin
+
+
+def note_ignored(shop: Shop, items: Iterable[str]) -> None:
+    origin = core(shop).origin
+    core(shop).origin = origin._replace(ignored=tuple(dict.fromkeys([*origin.ignored, *items])))
+
+
 def add_attributes(kind: type[Shop], constraints: Iterable[type[Constraint]]) -> None:
     """For each constraint that has none yet, one that gives its argument."""
 

@@ -31,7 +31,10 @@ class Bars(NamedTuple):
     late: list[float]
     begin: str | None  # the date of time 0
     seconds: int  # in a unit
-    job: np.ndarray  # these by operation
+    unit: str | None
+    ignored: tuple[str, ...]
+    name: np.ndarray  # these by operation; this one is empty where they have none
+    job: np.ndarray
     step: np.ndarray
     machine: np.ndarray
     start: np.ndarray
@@ -40,6 +43,8 @@ class Bars(NamedTuple):
 
 def title_of(result: Solution) -> str:
     shop, proved = result.shop, " (optimal)" if result.optimal else ""
+    if core(shop).origin.ignored:
+        proved = f" ({'optimal, but it ' * result.optimal}ignores part of the file)"
     problem = shop.problem
     if len(problem) > 40:
         rules = [each.title for each in core(shop).in_force if each.restricts]
@@ -71,6 +76,9 @@ def bars_of(result: Solution) -> Bars:
         late=[] if lateness is None else in_units(lateness, scale).tolist(),
         begin=clock.begin.isoformat() if clock.begin else None,
         seconds=clock.seconds,
+        unit=clock.unit or core(shop).origin.unit,
+        ignored=core(shop).origin.ignored,
+        name=np.array(core(shop).operation_names() or [], object),
         job=job,
         step=step,
         machine=schedule.machine,

@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from sched_gpu.results.bars import bars_of
+from sched_gpu.model.shop import core
+from sched_gpu.results.bars import bars_of, title_of
 from sched_gpu.results.page import write_page
 from sched_gpu.results.solution import Solution
 from sched_gpu.results.writing import PAGES, PICTURES
@@ -17,8 +18,17 @@ def chart_of(result: Solution, convergence: bool) -> "Chart":
     from sched_gpu.results.figures import styled
     from sched_gpu.results.gantt import gantt
 
-    with styled():
-        return convergence_chart(result) if convergence else gantt(bars_of(result))
+    shop = result.shop
+    texts = [
+        title_of(result),
+        *(shop.job_names or ()),
+        *(shop.machine_names or ()),
+        *(core(shop).operation_names() or ()),
+    ]
+    with styled(names := "".join(texts)):
+        chart = convergence_chart(result) if convergence else gantt(bars_of(result))
+    chart.names = names
+    return chart
 
 
 def draw_to(result: Solution, location: Location, convergence: bool = False) -> None:

@@ -5,38 +5,33 @@ import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from matplotlib import font_manager, rc_context
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from sched_gpu.results.fonts import fonts_for
 from sched_gpu.sheets.files import replacing
 from sched_gpu.sheets.writing import printable
 
 log = logging.getLogger("sched_gpu")
 
-WIDE_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "PingFang SC", "Arial Unicode MS")
-
 
 class Chart(Figure):
+    names = ""  # the user's, for the choice of fonts
+
     def _repr_png_(self) -> bytes:
         """For a notebook in which pyplot has not set up the display of figures."""
         self.savefig(image := io.BytesIO(), format="png", dpi=100)
         return image.getvalue()
 
 
-@cache
-def _fonts() -> list[str]:
-    return ["DejaVu Sans", *sorted(set(WIDE_FONTS) & set(font_manager.get_font_names()))]
-
-
 @contextmanager
-def styled() -> Iterator[None]:
-    """Text stays text: no formulas, and selectable in an SVG."""
+def styled(names: str = "") -> Iterator[None]:
+    """Text stays text: no formulas, and selectable in an SVG. The fonts have the letters of `names`, if any do."""
     text = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 9}
-    with rc_context(text | {"font.family": _fonts(), "axes.spines.top": False, "axes.spines.right": False}):  # type: ignore[arg-type]
+    with rc_context(text | {"font.family": fonts_for(names), "axes.spines.top": False, "axes.spines.right": False}):  # type: ignore[arg-type]
         yield
 
 
@@ -45,7 +40,7 @@ def short(text: str, most: int) -> str:
 
 
 def save_chart(chart: Chart, path: Path, **options: Any) -> None:
-    with styled(), replacing(path) as temporary, warnings.catch_warnings(record=True) as caught:
+    with styled(chart.names), replacing(path) as temporary, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         chart.savefig(temporary, format=path.suffix[1:].lower(), dpi=150, **options)
     if path.suffix.lower() != ".svg" and any("Glyph" in str(warning.message) for warning in caught):

@@ -20,7 +20,14 @@ def gantt(bars: Bars) -> Chart:
     m, span = len(bars.machines), max(float(bars.end.max()), bars.insertion or 0) or 1
     width = float(np.clip(np.bincount(bars.machine).max() / 6, 11, 22))
     listed = len(bars.jobs) <= len(PALETTE)
-    chart = Chart((width, min(1.2 + 0.34 * m, 24) + 0.6 * (listed or marks.has_any(bars))), layout="constrained")
+    chart = Chart(
+        (
+            width,
+            min(1.2 + (0.4 if bars.name.size else 0.34) * m + 0.2 * bool(bars.ignored), 24)
+            + 0.6 * (listed or marks.has_any(bars)),
+        ),
+        layout="constrained",
+    )
     axes = chart.subplots()
     colours = to_rgba_array(bars.colours)[bars.job]
     frozen = bars.start < (bars.insertion or 0)
@@ -64,21 +71,27 @@ def gantt(bars: Bars) -> Chart:
         )
     shown = range(0, m, -(-m // 100))
     axes.set_yticks(shown, [short(bars.machines[k], 30) for k in shown], parse_math=False)
-    axes.set(xlim=(0, span * 1.005), ylim=(m - 0.4, -0.6), xlabel="time")
+    axes.set(xlim=(0, span * 1.005), ylim=(m - 0.4, -0.6), xlabel=f"time ({bars.unit})" if bars.unit else "time")
+    axes.grid(axis="x", color="#d0d0d0", linewidth=0.6)
+    axes.set_axisbelow(True)
     marks.date_the_axis(axes, bars, span, width)
     axes.set_title(short(bars.title, 140), loc="left", pad=6 if bars.insertion is None else 18)
+    if bars.ignored:
+        axes.set_xlabel(f"{axes.get_xlabel()}\n{short('The plan ignores ' + '; '.join(bars.ignored), 160)}".strip())
     if listed or keys:
         _legend(chart, bars, width, keys, listed)
     return chart
 
 
 def _label(axes: Any, bars: Bars, inches_per_time: float) -> None:
-    """A job's name goes on each of its bars that has room for it, shortened if need be."""
+    """A job's name goes on each of its bars that has room for it, shortened if need be; below it, the operation's."""
     room = ((bars.end - bars.start) * inches_per_time / LETTER).astype(int)
     needed = np.array([min(len(name), 10) for name in bars.jobs])[bars.job]
     for i in np.flatnonzero(room >= needed)[: 3000 * (len(bars.machines) <= 100)]:
         middle, text = (bars.start[i] + bars.end[i]) / 2, short(bars.jobs[bars.job[i]], room[i])
-        axes.text(middle, bars.machine[i], text, ha="center", va="center", size=7, in_layout=False)
+        if bars.name.size and len(bars.machines) <= 60 and room[i] >= min(len(bars.name[i]), 10):
+            text += "\n" + short(bars.name[i], room[i])
+        axes.text(middle, bars.machine[i], text, ha="center", va="center", size=7, linespacing=1, in_layout=False)
 
 
 def _legend(chart: Chart, bars: Bars, width: float, keys: dict[str, Any], listed: bool) -> None:

@@ -96,7 +96,10 @@ class Solution:
     def _summary(self) -> list[tuple[str, str]]:
         shop, value = self.shop, show(self.value)
         rows = [("instance", f"{shop.name or 'shop'}: {shop.problem}, {shop.jobs} jobs x {shop.machines} machines")]
-        rows.append((self.objective, f"{value} (optimal: it meets the lower bound)" if self.optimal else value))
+        proof = " but for what it ignores" * bool(core(shop).origin.ignored)
+        rows.append((self.objective, f"{value} (optimal{proof}: it meets the lower bound)" if self.optimal else value))
+        if ignored := core(shop).origin.ignored:
+            rows.append(("ignores", "; ".join(ignored)))
         if self.objective != "makespan":
             rows.append(("makespan", show(self.makespan)))
         if not self.optimal:

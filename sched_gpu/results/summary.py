@@ -1,6 +1,7 @@
 """Results and shops as text for a terminal."""
 
 from collections.abc import Iterator, Sequence
+from typing import cast
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from sched_gpu.results.solution import Solution
 from sched_gpu.sheets.writing import printable
 
 LISTED, MOVES = 300, 20  # the most operations that are printed, and the most moves
+COLUMNS = 60  # of a sheet, whose roles are printed
+LISTS = ("columns", "ignored")
 
 
 def aligned(rows: Sequence[tuple[str, object]]) -> str:
@@ -36,13 +39,14 @@ def listing(result: Solution, whole: bool) -> Iterator[str]:
         machines, job = labels(shop.machine_names, shop.machines, "M"), core(shop).jobs_and_steps()[0]
         lines: list[list[str]] = [[] for _ in machines]
         starts, ends = (moments(shop, times) for times in (schedule.start, schedule.end))
+        steps = [f": {name}" for name in core(shop).operation_names() or ()] or [""] * shop.operations
         for i in np.argsort(schedule.ranks):
             span = (
                 f"{starts[i]} to {ends[i].removeprefix(starts[i][:11])}"
                 if core(shop).clock.begin
                 else f"{starts[i]}-{ends[i]}"
             )
-            lines[schedule.machine[i]].append(f"{jobs[job[i]]} ({span})")
+            lines[schedule.machine[i]].append(f"{jobs[job[i]]}{steps[i]} ({span})")
         yield "\n" + aligned([(machine, ", ".join(line)) for machine, line in zip(machines, lines) if line])
     if result._insertion and (moves := result._insertion.moves(shop, schedule, MOVES)):
         yield "\nMoved:\n" + aligned(moves)
@@ -57,6 +61,10 @@ def facts_of(shop: Shop, layout: str) -> dict[str, object]:
     times = in_units(np.array([ticks.min(), ticks.max(), ticks.sum()]), core(shop).scale).tolist()
     facts["times"] = "{} to {}, {} in all".format(*map(show, times))
     facts |= core(shop).facts()
+    if (origin := core(shop).origin).columns:
+        facts["columns"] = [{"header": header, "role": role} for header, role in origin.columns]
+    if origin.ignored:
+        facts["ignored"] = list(origin.ignored)
     return facts | {
         "lower_bound": in_units(core(shop).lower_bound("makespan"), core(shop).scale),
         "recognised_as": public.name + " (by its name)" * public.by_name or None,
@@ -70,4 +78,10 @@ def facts_text(facts: dict[str, object]) -> str:
             return ", ".join(value[:30]) + f", and {len(value) - 30:,} more" * (len(value) > 30)
         return show(value) if isinstance(value, float) else value
 
-    return aligned([(key.replace("_", " "), text(value)) for key, value in facts.items() if value is not None])
+    rows = [
+        (key.replace("_", " "), text(value)) for key, value in facts.items() if value is not None and key not in LISTS
+    ]
+    rows += [("ignored", each) for each in cast(list[str], facts.get("ignored", []))]
+    columns = [(each["header"][:60], each["role"]) for each in cast(list[dict[str, str]], facts.get("columns", []))]
+    more = [("...", f"and {len(columns) - COLUMNS:,} more")] * (len(columns) > COLUMNS)
+    return aligned(rows) + ("\n" + aligned([("Column", "Role"), *columns[:COLUMNS], *more]) if columns else "")

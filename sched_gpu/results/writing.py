@@ -1,7 +1,7 @@
 """Writes a result as JSON, or its schedule as CSV or a workbook. Files count from 1."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +9,13 @@ import numpy as np
 
 from sched_gpu.instances.json_shop import to_json
 from sched_gpu.instances.writers import json_text
-from sched_gpu.model.dates import Clock
+from sched_gpu.model.dates import texts_of_dates
 from sched_gpu.model.shop import core
-from sched_gpu.model.units import in_units
 from sched_gpu.results.solution import Solution
+from sched_gpu.results.tables import names_of, schedule_columns, sheets_of
 from sched_gpu.sheets.files import Location, replacing, writable
-from sched_gpu.sheets.writing import write_csv, write_workbook
+from sched_gpu.sheets.workbook_writing import write_workbook
+from sched_gpu.sheets.writing import write_csv
 
 SUFFIXES = (".json", ".csv", ".xlsx")
 PICTURES, PAGES = (".png", ".svg", ".pdf"), (".html", ".htm")
@@ -28,11 +29,9 @@ CHUNK = 20_000  # operations that are Python objects at one time
 def save(result: Solution, location: Location) -> None:
     path = writable(location, SUFFIXES)
     if path.suffix.lower() == ".csv":
-        write_csv(path, _table(result, lambda clock, times: np.array(clock.texts_of(times))))
+        write_csv(path, _table(result))
     elif path.suffix.lower() == ".xlsx":
-        write_workbook(
-            path, {"Schedule": _table(result, Clock.dates_of), "Summary": [("field", "value"), *result._summary()]}
-        )
+        write_workbook(path, sheets_of(result))
     else:
         write_json(result, path)
 
@@ -48,6 +47,8 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bo
     flow_rescheduled = bool(result._insertion) and core(shop).sequenced  # its times do not follow from its order
     head: dict[str, Any] = {"format": 2 if flow_rescheduled or core(shop).needs_format_2(result.objective) else 1}
     head |= {key: getattr(result, key) for key in FIELDS}
+    if ignored := core(shop).origin.ignored:
+        head["ignored"] = ignored
     if result._insertion:
         head["insertion"] = result._insertion.as_json(shop, schedule)
     if schedule.ties is not None:
@@ -65,40 +66,26 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bo
     if order is None or flow_rescheduled or not brief:
         header = _header(result)
         line = "  {" + ", ".join(f'"{key}": %s' for key in header) + "}"
-        for index, rows in enumerate(_chunks(result, np.arange(result.shop.operations), json.dumps, _quoted_dates)):
+        for index, rows in enumerate(_chunks(result, np.arange(result.shop.operations), json.dumps)):
             yield (",\n" if index else ',\n "operations": [\n') + ",\n".join(line % row for row in rows)
         yield "\n ]"
     yield "\n}\n"
 
 
-def _quoted_dates(clock: Clock, times: np.ndarray) -> np.ndarray:
-    return np.array(list(map(json.dumps, clock.texts_of(times))))
-
-
 def _header(result: Solution) -> list[str]:
-    job, machine = ["job_name"] * bool(result.shop.job_names), ["machine_name"] * bool(result.shop.machine_names)
-    step = ["operation_name"] * bool(core(result.shop).operation_names())
-    dates = ["start_date", "end_date"] * bool(core(result.shop).clock.begin)
-    return ["job", *job, "operation", *step, "machine", *machine, "start", "end", *dates]
+    return list(schedule_columns(result, np.arange(0), names_of(result), core(result.shop).jobs_and_steps()))
 
 
-def _table(result: Solution, dated: Any) -> Iterator[Any]:
+def _table(result: Solution) -> Iterator[Any]:
     """In the order of time."""
     yield _header(result)
-    for rows in _chunks(result, np.argsort(result._schedule.ranks), str, dated):
+    for rows in _chunks(result, np.argsort(result._schedule.ranks), str):
         yield from rows
 
 
-def _chunks(result: Solution, order: np.ndarray, quote: Any, dated: Any) -> Iterator[Iterator[tuple[Any, ...]]]:
-    shop, schedule, (job, step) = result.shop, result._schedule, core(result.shop).jobs_and_steps()
-    names = shop.job_names, core(shop).operation_names(), shop.machine_names
-    jobs, steps, machines = (np.array(list(map(quote, each or ())), object) for each in names)
+def _chunks(result: Solution, order: np.ndarray, quote: Callable[[str], str]) -> Iterator[Iterator[tuple[Any, ...]]]:
+    names = {key: np.array(list(map(quote, own)), object) for key, own in names_of(result).items()}
+    numbers = core(result.shop).jobs_and_steps()
     for first in range(0, order.size, CHUNK):
-        at = order[first : first + CHUNK]
-        columns = [job[at] + 1, *([jobs[job[at]]] if jobs.size else []), step[at] + 1]
-        columns += [*([steps[at]] if steps.size else []), schedule.machine[at] + 1]
-        columns += [machines[schedule.machine[at]]] if machines.size else []
-        columns += [in_units(times[at], core(shop).scale) for times in (schedule.start, schedule.end)]
-        if (clock := core(shop).clock).begin:
-            columns += [dated(clock, times) for times in columns[-2:]]
-        yield zip(*(column.tolist() for column in columns))
+        columns = schedule_columns(result, order[first : first + CHUNK], names, numbers).values()
+        yield zip(*(map(quote, texts_of_dates(each)) if each.dtype.kind == "M" else each.tolist() for each in columns))

@@ -46,13 +46,17 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         raise InputError(f"line {text.count(chr(10), 0, nul) + 1}: this is binary data, not text")
     if guessed and (word := re.search(r"\w{0,20}[^\x00-\x7f\xa0]\w{0,20}", text[:100_000])):
         log.warning("The file is not UTF-8 and was read as Windows-1252. If %r is wrong, give --encoding.", word[0])
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", ""))
+    text = normalised(text)
     if fenced := re.fullmatch(r"(\s*)```\w*( *\n.*)```\s*", text, re.DOTALL):  # pasted from a chat or a wiki
         text = fenced[1] + fenced[2]
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text
+
+
+def normalised(text: str) -> str:
+    """Names that look the same are the same."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", ""))
 
 
 def _wide(head: bytes) -> str | None:

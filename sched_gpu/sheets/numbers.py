@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 
+from sched_gpu.model import limits
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.units import exact
 
@@ -12,6 +13,8 @@ log = logging.getLogger("sched_gpu")
 
 Exact = int | Decimal
 MARKS = {"point": ".", "comma": ","}
+UNSAVED = "=(no saved value)"  # stands for such a formula's cell
+WIDE_DIGITS = str.maketrans("０１２３４５６７８９．", "0123456789.")
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -44,29 +47,38 @@ def read_times(
     """The value of each distinct cell. `where` names the first place that holds a text."""
     values: dict[str, Exact] = {}
     distinct = list(dict.fromkeys(cells))
-    marked = [cell for cell in distinct if ("." in cell or "," in cell) and type(cell) is str and is_number(cell)]
-    mark = MARKS[decimal] if decimal else _decimal_mark(marked, where, delimiter)
+    mark = decimal_mark(distinct, where, delimiter, decimal)
     for cell in distinct:
         try:
-            values[cell] = _time(cell, "." if isinstance(cell, Typed) else mark)
+            values[cell] = exact(number_in(cell, mark))
         except InputError as error:
             raise InputError(f"{where(cell)}: {error}") from None
     return values
 
 
-def _time(cell: str, mark: str) -> Exact:
+def number_in(cell: str, mark: str) -> Exact:
+    """It may have more decimal places than a time."""
+    if cell.isascii() and cell.isdigit() and len(cell) < 16:
+        return int(cell)
+    mark = "." if isinstance(cell, Typed) else mark
     if not cell:
-        raise InputError("the cell is empty; write 0 if no time is needed")
+        raise InputError("the cell is empty")
+    if cell == UNSAVED:
+        raise InputError("the formula has no saved value; open the workbook in a spreadsheet program, and save it")
     if not is_number(cell):
         clock = re.search(r"\d[:/-]\d", cell)
         advice = "; give dates and clock times as plain numbers in one unit, such as minutes" if clock else ""
         raise InputError(f"{cell[:40]!r} is not a number{advice}")
     if not READINGS[mark].fullmatch(_bare(cell)):
         raise InputError(f"{cell!r} does not have the file's decimal mark, {mark!r}")
-    return exact(Decimal(re.sub(rf"[^\d{mark}eE+-]", "", cell.replace("−", "-")).replace(",", ".")))
+    value = Decimal(re.sub(rf"[^\d{mark}eE+-]", "", _bare(cell).replace("−", "-")).replace(",", "."))
+    return value if 0 < value < limits.TOTAL_TICKS and value != int(value) else exact(value)
 
 
-def _decimal_mark(marked: list[str], where: Callable[[str], str], delimiter: str) -> str:
+def decimal_mark(cells: Iterable[str], where: Callable[[str], str], delimiter: str, decimal: str | None) -> str:
+    if decimal:
+        return MARKS[decimal]
+    marked = [cell for cell in cells if ("." in cell or "," in cell) and type(cell) is str and is_number(cell)]
     for cell in marked:
         fitting = [mark for mark, pattern in READINGS.items() if pattern.fullmatch(_bare(cell))]
         if len(fitting) == 1:
@@ -85,4 +97,5 @@ def _decimal_mark(marked: list[str], where: Callable[[str], str], delimiter: str
 
 def _bare(cell: str) -> str:
     """Without the marks by which a spreadsheet keeps digits as text."""
+    cell = cell if cell.isascii() else cell.translate(WIDE_DIGITS)
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")

@@ -12,5 +12,8 @@ def open_bytes(data: bytes, encoding: str | None = None, decimal: str | None = N
         one_of("decimal mark", decimal, MARKS)
     if workbook.is_workbook(data):
         return workbook.worksheets(data, decimal)
-    text = decode(data, encoding)
+    return open_text(decode(data, encoding), decimal)
+
+
+def open_text(text: str, decimal: str | None) -> document.Node | list[Table]:
     return document.parse(text) if document.is_json(text) else [from_text(text, decimal)]

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -34,12 +34,15 @@ class Table:
     decimal: str | None = None  # the mark, where the user has named it
     sheet: str = ""
     least_rows: int = 0  # known without reading them
+    among_others: bool = False  # whether a message must name the sheet
+    padded: set[int] = field(default_factory=set)  # the lines of a text that have been seen to end in a delimiter
 
     def rows(self) -> Iterator[Row]:
         total = 0
         for line, cells in self.source():
             while cells and not cells[-1]:
                 cells.pop()
+                self.padded.add(line)
             if cells and not _is_comment(cells):
                 total += len(cells)
                 limits.at_most(total, limits.CELLS, "cells")
@@ -51,17 +54,18 @@ class Table:
 
     def place(self, line: int, column: int | None = None) -> str:
         if column is None:
-            return f"line {line}" if self.delimiter else f"row {line}"
+            return f"line {line}" if self.delimiter else f"sheet {self.sheet!r}, " * self.among_others + f"row {line}"
         if self.delimiter == SPACES:
             return f"line {line}, value {column + 1}"
-        letters, left = "", column + 1
-        while left:
-            left, letter = divmod(left - 1, 26)
-            letters = chr(65 + letter) + letters
-        return f"{self.place(line)}, cell {letters}{line}"
+        return f"{self.place(line)}, cell {letters(column)}{line}"
 
     def fault(self, line: int, column: int | None, cause: str) -> InputError:
         return InputError(f"{self.place(line, column)}: {cause}")
+
+
+def letters(column: int) -> str:
+    """As a spreadsheet names it."""
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
 
 def text_of(cell: str) -> str:
@@ -107,6 +111,8 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 def _delimiter(text: str) -> str:
     """The one that cuts out the most numbers, if it serves half of the lines. Otherwise spaces."""
+    if even := _even_delimiter(text):
+        return even
     lines = (line[:2000] for line in islice(_lines(text), 20 * HEAD) if re.search(r"\d", line))
     sample = list(islice((line for line in lines if not line.startswith("# ")), HEAD))
     best, most = SPACES, 0
@@ -123,6 +129,19 @@ def _delimiter(text: str) -> str:
         sample = list(lines)
         return next((mark for mark in "\t;,|" if 2 * sum(mark in line for line in sample) > len(sample)), SPACES)
     return best
+
+
+def _even_delimiter(text: str) -> str:
+    """The only one that cuts a header and the rows below it into equally many cells, whatever lists those hold."""
+    sample = [line for line in islice(_lines(text[:100_000]), HEAD) if line.strip()][: HEAD - 1]
+    if len(sample) < 2 or sample[0].startswith("# ") or sample[0].lstrip()[:1].isdigit():
+        return ""
+    try:
+        widths = {mark: set(map(len, csv.reader(sample, delimiter=mark, skipinitialspace=True))) for mark in "\t;,|"}
+    except csv.Error:
+        return ""
+    even = [mark for mark, own in widths.items() if len(own) == 1 and min(own) > 1]
+    return even[0] if len(even) == 1 else ""
 
 
 def _is_comment(cells: list[str]) -> bool:

@@ -1,19 +1,28 @@
 """The worksheets of an .xlsx file, as tables."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime, time, timedelta
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from sched_gpu.model import limits
 from sched_gpu.model.errors import InputError
-from sched_gpu.sheets.numbers import Typed
+from sched_gpu.sheets.decoding import normalised
+from sched_gpu.sheets.numbers import UNSAVED, Typed
 from sched_gpu.sheets.table import Table
 
-ROWS, COLUMNS = 2**20, 2 * limits.FLOW_JOBS
+Rows = dict[int, list[str]]  # by their numbers
+ROWS = 2**20
+DAY_ZERO = datetime(1899, 12, 31)
+STALE = re.compile(rb'fullCalcOnLoad="(1|true)"')
+FORMULA = re.compile(rb"<(\w+:)?f[ />]")
+WITHOUT_VALUE = re.compile(rb"(</(\w+:)?f>|<(\w+:)?f( [^<>]{0,200})?/>)(?!<(\w+:)?v>[^<])")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -34,33 +43,74 @@ def worksheets(data: bytes, decimal: str | None = None) -> list[Table]:
             )
         if not any(part.filename.startswith("xl/") for part in parts):
             raise InputError("this is a zip archive but no .xlsx workbook; unpack it, or save it as .xlsx or CSV")
-        from openpyxl import load_workbook
-
-        book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-        shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    tables = [Table(partial(_rows, sheet), decimal=decimal, sheet=sheet.title) for sheet in shown]
-    if not (tables := [table for table in tables if table.head]):
+        found = _sheets(data)
+    if not found:
         raise InputError("the workbook is empty")
-    return tables
+    return [
+        Table(partial(_copied, rows), "", decimal, title, among_others=len(found) > 1) for title, rows in found.items()
+    ]
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
-    sheet.reset_dimensions()  # some programs record them wrongly
-    rows, scanned = sheet.iter_rows(values_only=True), 0
-    for line in range(1, ROWS + 1):
-        with _damage_reported():
-            values = next(rows, None)
-        if values is None:
-            return
-        scanned += len(values)
-        limits.at_most(scanned, 2 * limits.CELLS, "cells")
-        yield line, [_cell(value) for value in values]
+def _copied(rows: Rows) -> Iterator[tuple[int, list[str]]]:
+    return ((line, list(cells)) for line, cells in rows.items())
+
+
+def _sheets(data: bytes) -> dict[str, Rows]:
+    found, scanned = dict[str, Rows](), 0
+    for sheet in _shown(data, data_only=True):
+        for line, values in enumerate(islice(sheet.iter_rows(values_only=True), ROWS), 1):
+            if values:
+                limits.at_most(scanned := scanned + len(values), 2 * limits.CELLS, "cells")
+                if values.count(None) < len(values):
+                    found.setdefault(sheet.title, {})[line] = list(map(_cell, values))
+    for title, line, column in _unsaved_formulas(data):
+        cells = found.setdefault(title, {}).setdefault(line, [])
+        cells += [""] * (column - len(cells))
+        cells[column - 1] = UNSAVED
+    return {_cell(title): dict(sorted(rows.items())) for title, rows in found.items() if any(map(any, rows.values()))}
+
+
+def _shown(data: bytes, data_only: bool) -> Iterator[Any]:
+    from openpyxl import load_workbook
+
+    for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False).worksheets:
+        if sheet.sheet_state == "visible":
+            sheet.reset_dimensions()  # some programs record them wrongly
+            yield sheet
+
+
+def _unsaved_formulas(data: bytes) -> list[tuple[str, int, int]]:
+    """Libraries that write formulas save no value, or a 0 for each, and ask for them to be computed on loading."""
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    stale = "xl/workbook.xml" in archive.namelist() and STALE.search(archive.read("xl/workbook.xml"))
+    sign = FORMULA if stale else WITHOUT_VALUE
+    if not any(sign.search(archive.read(name)) for name in archive.namelist() if "worksheets/" in name):
+        return []
+    formulas = [
+        (sheet.title, cell.row, cell.column, saved)
+        for sheet, computed in zip(_shown(data, data_only=False), _shown(data, data_only=True))
+        for rows in islice(zip(sheet.iter_rows(), computed.iter_rows()), ROWS)
+        for cell, saved in zip(*rows)
+        if cell.data_type == "f"
+    ]
+    if stale and not any(saved.value for *_, saved in formulas):
+        return [each[:3] for each in formulas]
+    return [each[:3] for each in formulas if each[3].value is None and each[3].data_type != "str"]
 
 
 def _cell(value: Any) -> str:
     if type(value) in (int, float):
         return Typed(value if type(value) is int else f"{value:.15g}")
-    return "" if value is None else str(value).strip()
+    if isinstance(value, time):
+        value = datetime.combine(DAY_ZERO, value)
+    if isinstance(value, datetime):
+        if value >= datetime(1900, 3, 1):
+            return str((value + timedelta(seconds=0.5)).replace(microsecond=0))
+        value -= DAY_ZERO  # a duration, shown as a time of day
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return "" if value is None else normalised(str(value)).strip()
 
 
 @contextmanager

@@ -1,8 +1,8 @@
-"""Writes rows as CSV, TSV or a workbook, such that a spreadsheet shows text as text."""
+"""Writes rows as CSV or TSV, such that a spreadsheet shows text as text."""
 
 import csv
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -12,7 +12,6 @@ from sched_gpu.sheets.files import replacing
 from sched_gpu.sheets.table import FORMULA
 
 Rows = Iterable[Sequence[Any]]
-SHEET_ROWS = 2**20
 UNPRINTABLE = re.compile(rf"[{OBEYED}\ufffe\uffff]")
 
 
@@ -38,29 +37,3 @@ def write_csv(path: Path, rows: Rows, delimiter: str = ",") -> None:
             write_rows(file, rows, delimiter)
         if not (data := temporary.read_bytes()).isascii():
             temporary.write_bytes(b"\xef\xbb\xbf" + data)
-
-
-def write_workbook(path: Path, sheets: Mapping[str, Rows]) -> None:
-    """The first row of each sheet is its header, which is repeated where the rows run over into another sheet."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-
-    def cell(value: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        typed = WriteOnlyCell(sheet, printable(value))
-        typed.data_type = "s"
-        return typed
-
-    with replacing(path) as temporary:
-        book = Workbook(write_only=True)
-        for title, rows in sheets.items():
-            rows = iter(rows)
-            header = next(rows)
-            for index, row in enumerate(rows):
-                if index % (SHEET_ROWS - 1) == 0:
-                    sheet = book.create_sheet(title)
-                    sheet.freeze_panes = "A2"
-                    sheet.append([cell(value) for value in header])
-                sheet.append([cell(value) for value in row])
-        book.save(temporary)

@@ -56,7 +56,7 @@ def test_generate_and_info(cli):
         ("solve ta001 --time-limit 9999 -o r.doc", "must end in one of"),
         ("solve ta001 --time-limit 9999 --gantt r.json", "must end in one of"),
         ("solve shop.csv -o shop.csv", "would be overwritten"),
-        ("solve ta001 --start shop.csv", "not a JSON result"),
+        ("solve ta001 --start shop.csv", "a plan is a JSON result"),
         ("solve ta001 --seed x", "--seed"),
         ("generate flow --jobs 0", "jobs must be"),
         ("generate ta001 --format fjs", "no format 'fjs'"),

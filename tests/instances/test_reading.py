@@ -28,17 +28,17 @@ def test_the_samples():
 
 
 def test_a_column_that_is_not_used_is_reported(caplog):
-    shop = load("job,ready,A,B\nx,0,1,2\ny,1,3,4\n")
-    assert shop.machine_names == ("A", "B") and "'ready': not used" in caplog.text
+    shop = load("job,cost,A,B\nx,0,1,2\ny,1,3,4\n")
+    assert shop.machine_names == ("A", "B") and "'cost': not used" in caplog.text
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (MATRIX.replace(",0,", ",,"), "line 3, cell C3: the cell is empty"),
+        (MATRIX.replace(",0,6.25", ""), "line 3, cell C3: the row ends here, too soon"),
         (MATRIX.replace(",0,", ",-1,"), "line 3, cell C3: the time -1 is negative"),
         (MATRIX.replace(",0,", ",n/a,"), "cell C3: 'n/a' is not a number"),
-        (MATRIX + "Total,13.5,19,15.25\n", "cell A6: 'Total' looks like a totals row"),
+        (MATRIX + "Total,1,2,3\n", "cell A6: 'Total' looks like a totals row"),
         (MATRIX + "All,13.5,19,15.25\n", "cell A6: this row is the sum"),
         (MATRIX.replace("Box", "Lid"), "cell A4: the duplicate name 'Lid' is also at line 3"),
         ("job;A;B\nx;1.250;2\ny;3;4\n", "cell B2: '1.250' may have a decimal mark or a thousands separator"),

@@ -1,0 +1,67 @@
+"""Tells the user how a sheet was read, and what a plan of it ignores."""
+
+import logging
+from itertools import groupby
+
+from sched_gpu.instances.tables.builder import Builder
+from sched_gpu.instances.tables.choice import LAYOUTS
+from sched_gpu.instances.tables.grid import Column
+from sched_gpu.instances.tables.roles import UNMODELLED
+from sched_gpu.model.origin import Origin
+
+log = logging.getLogger("sched_gpu")
+
+UNUSED = ("ignore", "unknown", *UNMODELLED)
+SHOWN = 4  # headers of one role, and notes of one kind
+
+
+def described(built: Builder, problem: str) -> Origin:
+    """It also logs the notes."""
+    reading = built.reading
+    roles = {each: reading.roles[each] for each in reading.grid.columns} | reading.left_out
+    roles = {each: role for each, role in roles.items() if each.distinct or role not in UNUSED}
+    for role in ("priority", "rate"):  # beside a weight, or a time
+        if role == "priority" or reading.one("time", "times"):
+            roles |= {each: "unknown" for each in reading.having(role)}
+    _log(list(dict.fromkeys(reading.grid.notes + reading.notes)))
+    if unused := [repr(each.label) for each, role in roles.items() if role in UNUSED and not each.given]:
+        log.warning(
+            "Column%s %s: not used by a %s.", "s" * (len(unused) > 1), ", ".join(unused), problem.partition(",")[0]
+        )
+    ignored = [f"{UNMODELLED[role]} (column {each.label!r})" for each, role in roles.items() if role in UNMODELLED]
+    ignored += [
+        f"column {each.label!r}, whose meaning is not known" for each, role in roles.items() if role == "unknown"
+    ]
+    columns = tuple((each.label, _role(built, each, role)) for each, role in roles.items())
+    layout = "a row for each machine and a column for each job" if reading.turned else LAYOUTS[reading.layout]
+    parts = [
+        f"{role}: {_listed([label for label, _ in own])}"
+        for role, own in groupby(columns, key=lambda pair: pair[1])
+        if not role.startswith(("not used", "ignored"))
+    ]
+    unit = [f"times in {built.amounts.unit}"] if built.amounts.unit else []
+    line = f"{layout} ({'; '.join(parts[:16] + unit)})"
+    return Origin(
+        line, columns, tuple(dict.fromkeys(ignored + reading.ignored + reading.grid.ignored)), built.amounts.unit
+    )
+
+
+def _log(notes: list[str]) -> None:
+    for _, alike in groupby(notes, key=lambda note: note[-20:]):
+        for note in list(alike)[:SHOWN]:
+            log.warning("%s%s.", note[0].upper(), note[1:])
+
+
+def _listed(labels: list[str]) -> str:
+    return ", ".join(labels) if len(labels) <= SHOWN else f"{labels[0]} to {labels[-1]}"
+
+
+def _role(built: Builder, column: Column, role: str) -> str:
+    if role in ("unknown", "unused", *UNMODELLED):
+        return f"ignored: {UNMODELLED.get(role, 'its meaning is not known' if role == 'unknown' else 'see the note')}"
+    if role == "ignore" or role in ("quantity", "multiplier") and column is not built.timer.quantity:
+        return "not used"
+    if role in ("start", "end"):
+        return f"planned {role}" if built.spans else "ignored: no whole plan"
+    each = " per piece" if role in ("time", "times", "setup") and built.timer.is_per_piece(column) else ""
+    return {"times": "machine's times", "setup": "setup, added to the time"}.get(role, role) + each

@@ -1,0 +1,115 @@
+"""The rows of a table that are no jobs: totals, and what a matrix says of its machines."""
+
+import re
+from math import isclose
+
+from sched_gpu.instances.tables import traits
+from sched_gpu.instances.tables.cells import BROKEN, form_of
+from sched_gpu.instances.tables.grid import Column, Grid
+from sched_gpu.instances.tables.headings import heading
+from sched_gpu.instances.tables.roles import UNMODELLED, Reading
+from sched_gpu.instances.tables.words import meanings_of, tokens, words_in
+
+FEW = 12  # machines or operators at one stage
+COUNT = re.compile(r"\s*(?:[(\[]\s*(?:[x×]\s*(\d{1,4})|(\d{1,4})\s*([^\W\d][^()\[\]]*|×))\s*[)\]]|\s[x×]\s?(\d{1,4}))$")
+
+
+def without_totals(grid: Grid) -> Grid:
+    """A row goes if its label says so and its numbers agree. If only the label does, it is refused."""
+    labels = [each for each in grid.columns[:3] if each.form == "text" or each is grid.columns[0]]
+    found = {
+        row: column
+        for column in reversed(labels)
+        if (said := {cell for cell in column.distinct if _says_total(cell)})
+        for row, cell in enumerate(column.cells)
+        if cell in said
+        and not any(
+            each.cells[row]
+            for each in grid.columns[: grid.columns.index(column)]
+            if each.form == "text" and each.unique
+        )
+    }
+    kept, since = list[int](), 0
+    for row in range(grid.size) if found else ():
+        if row in found and _is_total(grid, found[row], row, kept, since):
+            grid.notes.append(f"{found[row].place(row)}: {found[row].cells[row]!r} was skipped as a totals row")
+            since = len(kept)
+        else:
+            kept.append(row)
+    return grid.taken(kept) if found else grid
+
+
+def _says_total(cell: str) -> bool:
+    words = cell.split(maxsplit=4) if not cell.isdigit() else []
+    return any("total" in meanings_of("".join(tokens(word)), stems=False) for word in {*words[:1], *words[-1:]})
+
+
+def _is_total(grid: Grid, label: Column, row: int, above: list[int], since: int) -> bool:
+    own = [each for each in grid.columns if each is not label and form_of(each.cells[row]) != "nothing"]
+    plain = heading(label.cells[row]).plain == "total"
+    if any(form_of(each.cells[row]) == "text" for each in own) or not above:
+        return False
+
+    def agrees(column: Column, rows: list[int]) -> bool:
+        cell, total = column.cells[row], sum(traits.rough(column.cells[each]) for each in rows)
+        if form_of(cell) != "number" or BROKEN.fullmatch(cell):
+            return plain
+        return any(isclose(traits.rough(cell), each, abs_tol=0.051) for each in (total, total / max(1, len(rows))))
+
+    if any(2 * sum(agrees(each, rows) for each in own) > len(own) for rows in (above[since:], above)):
+        return True
+    if plain and own:
+        raise label.fault(row, f"{label.cells[row]!r} looks like a totals row; delete it, or rename the job")
+    return plain
+
+
+def machine_rows(reading: Reading) -> tuple[Reading, dict[str, dict[Column, Column]]]:
+    """A matrix without its rows of counts and of ready times, and those rows' cells by column."""
+    job, found, kept = reading.one("job"), dict[str, int](), list[int]()
+    if reading.layout != "matrix" or not job:
+        return reading, {}
+    outer = {*range(3), *range(len(job.cells) - 3, len(job.cells))}
+    for row, cell in enumerate(job.cells):
+        role = _of_machines(reading, cell, row) if row in outer else ""
+        if role in ("count", "ready") and role not in found:
+            found[role] = row
+            what = "numbers of machines" if role == "count" else "machines' ready times"
+            reading.notes.append(f"{cell!r} was read as the {what}, and not as a job")
+        elif role in ("capacity", "efficiency", "operator", "setup"):
+            reading.ignored.append(f"{UNMODELLED.get(role, 'the setups')} in {cell!r}")
+        else:
+            kept.append(row)
+    if len(kept) == reading.grid.size:
+        return reading, {}
+    rest = reading.taken(kept)
+    pairs = list(zip(rest.having("times"), reading.having("times")))
+    return rest, {role: {new: old.taken([row]) for new, old in pairs} for role, row in found.items()}
+
+
+def _of_machines(reading: Reading, label: str, row: int) -> str:
+    """A single word may as well be a job's name, so its numbers must be as small as counts are."""
+    said = heading(label)
+    role = "count" if said.plain == "machine" else said.plain
+    if not role or "stage" in said.meanings:
+        return ""
+    if (
+        len(words_in(label)) > 1
+        or len(tokens(label)) > 1
+        or role in ("ready", "capacity")
+        or tokens(label) == ["setup"]
+    ):
+        return role
+    columns = reading.having("times")
+    few = max(traits.rough(each.cells[row]) for each in columns) <= min(FEW, max(map(traits.scale_of, columns)))
+    return role if few else ""
+
+
+def counted_name(title: str) -> tuple[str, int]:
+    """Of a header such as "Oven (2 machines)" or "Oven x2"."""
+    found = COUNT.search(title)
+    if not found or not found.start():
+        return title, 1
+    if found[3] and found[3] not in "x×" and heading(found[3]).role not in ("machine", "count"):
+        if "stage" not in heading(found[3]).meanings:
+            return title, 1
+    return title[: found.start()], max(1, int(found[1] or found[2] or found[4]))

@@ -1,0 +1,110 @@
+"""A schedule as columns: the table that programs read, and the sheets that a planner prints. They count from 1."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from sched_gpu.model.core import NO_DATE
+from sched_gpu.model.names import labels
+from sched_gpu.model.shop import core
+from sched_gpu.model.units import in_units
+from sched_gpu.results.bars import title_of
+from sched_gpu.results.lateness import lateness_of
+from sched_gpu.results.solution import Solution
+from sched_gpu.sheets.workbook_writing import Sheet, sheet_of
+
+Columns = dict[str, np.ndarray]
+OWN_SHEETS = 50  # the most machines that get one each
+NUMBER = re.compile(r"(\d+(?:\.\d+)?)(?: \((.*)\))?")
+
+
+def names_of(result: Solution) -> Columns:
+    """Of the jobs, the machines and the operations, where the shop has them."""
+    shop = result.shop
+    given = {"job": shop.job_names, "machine": shop.machine_names, "operation": core(shop).operation_names()}
+    return {key: np.array(own, object) for key, own in given.items() if own}
+
+
+def schedule_columns(
+    result: Solution, at: np.ndarray, names: Columns, jobs_and_steps: tuple[np.ndarray, ...]
+) -> Columns:
+    """For these operations. Newer columns stand behind those of the first release."""
+    schedule, clock, (job, step) = result._schedule, core(result.shop).clock, jobs_and_steps
+    found: Columns = {}
+    for key, numbers in (("job", job[at]), ("operation", step[at]), ("machine", schedule.machine[at])):
+        found[key] = numbers + 1
+        if key in names and key != "operation":
+            found[f"{key}_name"] = names[key][numbers]
+    found |= {key: in_units(getattr(schedule, key)[at], core(result.shop).scale) for key in ("start", "end")}
+    found |= {f"{key}_date": clock.dates_of(found[key]) for key in ("start", "end") if clock.begin}
+    return found | ({"operation_name": names["operation"][at]} if "operation" in names else {})
+
+
+def sheets_of(result: Solution) -> Iterator[Sheet]:
+    order, title = np.argsort(result._schedule.ranks), title_of(result)
+    table = schedule_columns(result, order, names_of(result), core(result.shop).jobs_and_steps())
+    yield Sheet("Schedule", list(table.items()), title)
+    yield sheet_of("Summary", [("field", "value", "remark"), *_summary(result)])
+    jobs = _jobs(result)
+    yield Sheet("Jobs", list(jobs.items()), title, alarm=_headed(result, "late by"))
+    yield from (Sheet(name, list(own.items()), title) for name, own in _work_lists(result, table, jobs))
+
+
+def _summary(result: Solution) -> Iterator[tuple[str, Any, str | None]]:
+    """Its figures are numbers and its dates are dates."""
+    for field, text in result._summary():
+        if field == "dates":
+            first, last = _moments(result, np.array([result._schedule.start.min(), result._schedule.end.max()]))
+            yield from (("start", first, None), ("end", last, None))
+        elif field == "late" and (late := lateness_of(result.shop, result._schedule)) is not None:
+            yield field, int(np.count_nonzero(late)), text
+        elif figure := NUMBER.fullmatch(text):
+            yield field, float(figure[1]) if "." in figure[1] else int(figure[1]), figure[2]
+        else:
+            yield field, text, None
+
+
+def _headed(result: Solution, title: str) -> str:
+    """Of a column of durations."""
+    clock = core(result.shop).clock
+    unit = clock.unit or core(result.shop).origin.unit or clock.begin and "min"
+    return f"{title} ({unit})" if unit else title
+
+
+def _moments(result: Solution, ticks: np.ndarray) -> np.ndarray:
+    times, clock = in_units(ticks, core(result.shop).scale), core(result.shop).clock
+    return clock.dates_of(times) if clock.begin else times
+
+
+def _jobs(result: Solution) -> Columns:
+    shop, schedule = core(result.shop), result._schedule
+    found = {"job": names_of(result).get("job", np.arange(1, shop.jobs + 1))}
+    if schedule.permutation is not None:
+        found["position"] = np.argsort(schedule.permutation) + 1
+    found["start"] = _moments(result, schedule.start[shop.first_operation[:-1]])
+    found["end"] = _moments(result, shop.completions(schedule))
+    if (due := shop.due_dates()) is not None:
+        dates = _moments(result, due * (due != NO_DATE))
+        found["due"] = np.where(due != NO_DATE, dates, np.datetime64("NaT") if shop.clock.begin else None)  # type: ignore[arg-type]
+        found[_headed(result, "late by")] = in_units(lateness_of(result.shop, schedule), shop.scale)
+    return found | ({"weight": weight.argument} if (weight := shop.constraint("weight")) else {})
+
+
+def _work_lists(result: Solution, table: Columns, jobs: Columns) -> Iterator[tuple[str, Columns]]:
+    """From the schedule's table, which is in the order of time."""
+    shop, job, dated = result.shop, table["job"] - 1, "_date" * ("start_date" in table)
+    every = {"job": jobs["job"][job], "operation": table.get("operation_name", table["operation"])}
+    every |= {"start": table[f"start{dated}"], "end": table[f"end{dated}"]}
+    every[_headed(result, "elapsed" if dated else "time")] = np.round(table["end"] - table["start"], 6)
+    every |= {"job due": jobs["due"][job]} if "due" in jobs else {}
+    machines, order = labels(shop.machine_names, shop.machines, "M"), np.argsort(table["machine"], kind="stable")
+    lists = np.split(order, np.flatnonzero(np.diff(table["machine"][order])) + 1)
+    if len(lists) > OWN_SHEETS:
+        every = {"machine": np.array(machines, object)[table["machine"] - 1]} | every
+        yield "Work lists", {title: cells[order] for title, cells in every.items()}
+        return
+    for rows in lists:
+        own = {"no.": np.arange(1, rows.size + 1)} | {title: cells[rows] for title, cells in every.items()}
+        yield machines[table["machine"][rows[0]] - 1], own
