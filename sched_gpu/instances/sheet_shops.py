@@ -16,6 +16,7 @@ from sched_gpu.instances.tables.joining import with_twins_joined, without_page_b
 from sched_gpu.instances.tables.linking import link_between, linked
 from sched_gpu.instances.tables.margins import without_totals
 from sched_gpu.instances.tables.moments import dates_in
+from sched_gpu.instances.tables.reshaping import reshaped
 from sched_gpu.instances.tables.roles import Reading, apply_columns
 from sched_gpu.model import limits
 from sched_gpu.model.dates import Clock
@@ -46,7 +47,11 @@ class SheetShop:
         known = self.readings if grid is self.grid else None
         reading = chosen(grid, known or readings_of(grid, self.layout, self.transpose))
         reading = replace(reading, roles=dict(reading.roles), notes=list(reading.notes), ignored=list(reading.ignored))
-        reading.ignored += [each.name for each in unlinked if each.headed and _has_values(each)]
+        reading.ignored += [
+            each.name
+            for each in unlinked
+            if each.headed and _has_values(each) and (each.size > 1 or each.having("job", "machine", "product"))
+        ]
         if unread := [each for each in unlinked + self.sides.get("notes", []) if each.table is not grid.table]:
             log.warning("Sheets not read: %s.", ", ".join(dict.fromkeys(repr(each.table.sheet) for each in unread)))
         for each in unlinked + self.sides.get("notes", []):
@@ -103,7 +108,9 @@ def sheet_shops(
         _refuse_oversize(table, layout)
     grids = without_page_breaks([grid for table in tables for grid in grids_in(table, table.rows()) if grid.columns])
     limits.at_most(len(grids), MOST_TABLES, "tables")
-    grids = with_twins_joined([without_totals(grid) for grid in apply_columns(columns, grids)], layout)
+    grids = with_twins_joined(
+        [each for grid in apply_columns(columns, grids) for each in reshaped(without_totals(grid))], layout
+    )
     sides: dict[str, list[Grid]] = {}
     for grid in grids:
         kind = kinds.kind_of(grid, alone=len(grids) == 1) if not (layout and len(grids) == 1) else ""
@@ -133,6 +140,7 @@ def _strength(shop: SheetShop) -> int:
     reading = shop.readings[0]
     times = reading.having("times")
     vague = len(times) == 1 and not times[0].heading.role or not grid.headed and reading.one("unknown")
+    vague = vague or times and all("id" in each.heading.meanings or each.heading.plain == "sequence" for each in times)
     guessed = reading.one("time") and not grid.having("time") and not reading.one("route") and reading.cost > 1
     return 1 if vague or guessed or said.plain in ("setup", "wait", "due", "quantity", "measure") else 2
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from sched_gpu.flexible.constraints.counts import counts_of
 from sched_gpu.flexible.mishaps import machines_called
 from sched_gpu.instances.additions import as_flexible
 from sched_gpu.instances.setups_file import NOTHING_YET, Entry, setup_tables
@@ -13,7 +14,7 @@ from sched_gpu.instances.tables.cells import CLOCK, form_of
 from sched_gpu.instances.tables.grid import HEADER, Column, Grid, key_of
 from sched_gpu.instances.tables.headings import heading
 from sched_gpu.instances.tables.kinds import ends_of, is_square
-from sched_gpu.instances.tables.machine_park import Park
+from sched_gpu.instances.tables.machine_park import Park, machine_key
 from sched_gpu.instances.tables.moments import Moments
 from sched_gpu.instances.tables.roles import UNMODELLED, Reading, aside
 from sched_gpu.model.dates import Clock
@@ -25,7 +26,7 @@ from sched_gpu.sheets.table import text_of
 def park_of(grids: list[Grid], reading: Reading) -> Park:
     """From tables with a row for each machine, or for each work centre."""
     park = Park()
-    used = {key_of(each.title) for each in reading.having("times")}
+    used = {machine_key(each.title) for each in reading.having("times")}
     used |= {key for each in reading.having("machine", "machines") for key in each.keys}
     for grid in grids:
         labels = [
@@ -87,8 +88,9 @@ def with_changes(shop: Shop, grids: list[Grid]) -> Shop:
 
 
 def _machines_or_none(shop: Shop, label: str) -> range | None:
+    names = {machine_key(name): name for name in counts_of(shop).kinds.names or ()}
     try:
-        return machines_called(shop, label)
+        return machines_called(shop, names.get(key_of(label), label))
     except InputError:
         return None
 

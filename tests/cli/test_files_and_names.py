@@ -77,7 +77,7 @@ def test_a_tilde_is_the_home_folder_for_batches_too(cli, home):
     [
         (f"job,operation,machine,time\n{NASTY},1,A,1\n{NASTY},1,A,2\n", "solve shop"),
         (f"job,{NASTY},B\nx,1,1\ny,1,1\n", "solve shop --no-wait 7-9"),
-        (f"job,operation,machine,time\nx,1,{NASTY},1\n", "solve shop --transport moves.csv --time-limit 0"),
+        (f"job,operation,machine,time\nx,1,{NASTY},1\n", "solve shop --transport moves.csv --columns machine=machine"),
         (json.dumps({"name": f"{NASTY}\nError: forged", "jobs": [{"times": [1]}]}), "bench shop --algorithm hga"),
         (json.dumps({NASTY: 1, NASTY.upper(): 2}), "info shop"),
     ],

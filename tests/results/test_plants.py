@@ -66,7 +66,7 @@ def test_a_stored_plan_that_skips_a_setup_is_refused():
 def test_sheets_have_dates_and_the_operations_names():
     for name in ("plan.csv", "plan.xlsx"):
         planned(PLANT).save(name)
-    assert Path("plan.csv").read_text().splitlines()[2] == "1,Axle,2,'=mill,2,30,60,2027-01-11 06:30,2027-01-11 07:00"
+    assert Path("plan.csv").read_text().splitlines()[2] == "1,Axle,2,2,30,60,2027-01-11 06:30,2027-01-11 07:00,'=mill"
     header, *_, last = load_workbook("plan.xlsx")["Schedule"].values
     assert dict(zip(header, last))["end_date"] == datetime(2027, 1, 11, 7, 40)
 

@@ -13,8 +13,8 @@ from sched_gpu.instances.tables.by_job import refuse_unheaded
 from sched_gpu.instances.tables.cells import DASHES
 from sched_gpu.instances.tables.grid import HEADER, Column, key_of
 from sched_gpu.instances.tables.job_facts import JobFacts
-from sched_gpu.instances.tables.machine_park import Park, in_order
-from sched_gpu.instances.tables.offers import Offer, Timer, offers_in
+from sched_gpu.instances.tables.machine_park import Park, in_order, machine_key
+from sched_gpu.instances.tables.offers import Offer, Timer, offers_in, stages_of
 from sched_gpu.instances.tables.precedence import predecessors
 from sched_gpu.instances.tables.roles import Reading
 from sched_gpu.instances.tables.spans import spans_in
@@ -39,7 +39,7 @@ class Builder:
         self._park, self._literal, reading = park, literal, self.reading
         self._titles = {column: margins.counted_name(column.label) for column in reading.having("times")}
         for role, cells in rows.items():
-            own = {key_of(self._titles[column][0]): cell for column, cell in cells.items()}
+            own = {machine_key(self._titles[column][0]): cell for column, cell in cells.items()}
             (park.counts if role == "count" else park.ready).update(own)
         if not reading.grid.size:
             raise reading.grid.columns[0].fault(HEADER, "there are no jobs below this header")
@@ -77,7 +77,7 @@ class Builder:
         reading, park = self.reading, self._park
         for column in self.timer.unplaced:
             self._facts.leave(column, "it is not clear which machines it is for", "setups")
-        plain = self._full and not (reading.one(*LOOSENING) or park.ready or park.members)
+        plain = self._full and not (reading.one(*LOOSENING) or park.ready or park.members or stages_of(reading))
         kinds = (
             distinct_names([own for own, _ in self._titles.values()], lambda k: list(self._titles)[k].place(HEADER))
             if self._titles
@@ -118,7 +118,7 @@ class Builder:
         named: dict[str, list[str]] = {kind: [kind] for kind in kinds}
         for machine in dict.fromkeys(offer.machine for own in self._offers for offer in own):
             own = margins.counted_name(machine)[0] if kinds else machine
-            members = park.members.get(key_of(own)) or [own]
+            members = park.members.get(machine_key(own)) or [own]
             named[machine] = [each if each in kinds else spelled.setdefault(key_of(each), each) for each in members]
         used = dict.fromkeys(each for machine, own in named.items() for each in own)
         machines = list(used) if kinds else in_order(used)

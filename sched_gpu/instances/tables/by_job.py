@@ -10,11 +10,12 @@ from sched_gpu.instances.tables import traits
 from sched_gpu.instances.tables.finding import counts_up
 from sched_gpu.instances.tables.grid import HEADER, Column, Grid
 from sched_gpu.instances.tables.headings import Heading, heading
-from sched_gpu.instances.tables.roles import Reading, aside
+from sched_gpu.instances.tables.roles import OF_JOBS, Reading, aside
 
 KEYS = ("job", "task", "product", "id", "name")
 STEPS = ("operation", "step")
 NAMELESS, REPEATED = 5, 9  # the costs of a table without names, and of one in which they repeat
+PLURAL = re.compile(r"[A-Za-z]{2,}[^\W\dsui]s")  # things that are counted, among stages
 FAR = 8  # times the other columns' numbers, which is hardly a stage
 
 
@@ -112,7 +113,14 @@ def _leaning(grid: Grid, names: Column) -> float:
     corner = _corner(names)
     said = 1.5 if corner.role == "machine" else 1 if corner.plain in STEPS else -2 * (corner.role in KEYS[:3])
     across = [each.title for each in grid.columns if each is not names and each.timed]
-    return said + towards_machines(names.distinct) - towards_machines(across)
+    roles = [heading(text).plain for text in names.distinct[: traits.SAMPLE] if "stage" not in heading(text).meanings]
+    if "time" in roles and 2 * sum(role in OF_JOBS for role in roles) >= grid.size - 1:  # its rows are a job's fields
+        return 2
+    bare = all(len(title) == 1 or title.isdigit() for title in across)
+    if said < 0 and bare:  # "Job" may head the row of their names
+        said = 0
+    leaning = said + towards_machines(names.distinct) - towards_machines(across)
+    return max(leaning, 1 if bare else 0.5) if {"due", "release", "weight"} & {*roles} else leaning
 
 
 def series_among(columns: list[Column]) -> set[Column]:
@@ -196,6 +204,7 @@ def machine_columns(columns: list[Column], grid: Grid) -> tuple[list[Column], li
             verdicts[each] = "no" if far or not rest or counts_up(each.cells) and grid.size > 1 else "maybe"
         else:
             odd = len(styled) > 1 and len(styled) == len(rest)
+            odd |= PLURAL.fullmatch(each.title) is not None and not any(PLURAL.fullmatch(other.title) for other in rest)
             outer = each in (columns[0], columns[-1]) or verdicts[columns[columns.index(each) - 1]] == "no"
             clocked = any(other.form == "duration" for other in rest) and each.form == "number"
             verdicts[each] = "maybe" if far or odd or clocked or outer and _is_a_grade(each, usual) else "yes"

@@ -18,7 +18,7 @@ STEPS = ("sequence", "step", "operation")
 
 
 def readings(grid: Grid, forced: bool) -> Iterator[Reading]:
-    grid, notes = _with_jobs_filled_in(grid)
+    grid, notes = _with_jobs_filled_in(_with_stages(grid))
     roles = {column: _role(column) for column in grid.columns}
     grid = _settle_job(grid, roles)
     _settle_machines(roles)
@@ -27,6 +27,16 @@ def readings(grid: Grid, forced: bool) -> Iterator[Reading]:
             _settle_steps(found)
             found.roles = {column: role or aside(column) for column, role in found.roles.items()}
             yield from _with_doubts(found, forced)
+
+
+def _with_stages(grid: Grid) -> Grid:
+    """Where the user says that each stage has its own machine 1."""
+    stage, machine = (next(iter(grid.having(role)), None) for role in ("stage", "machine"))
+    if not stage or not machine:
+        return grid
+    cells = [f"{own} at stage {at}" if own else "" for own, at in zip(machine.names, stage.names)]
+    changed = {stage: replace(stage, given="sequence"), machine: replace(machine, cells=cells)}
+    return replace(grid, columns=[changed.get(each, each) for each in grid.columns])
 
 
 def _with_jobs_filled_in(grid: Grid) -> tuple[Grid, list[str]]:
@@ -90,7 +100,7 @@ def _settle_job(grid: Grid, roles: dict[Column, str]) -> Grid:
 
     def claim(column: Column) -> tuple[bool, ...]:
         own, rank = column.given == "job", KEYS.index(roles[column])
-        counts = any(other is not column and traits.counts_steps(column, other) for other in able)
+        counts = any(traits.counts_steps(column, other) for other in able[: able.index(column)])
         return not own, not all(column.cells), counts, rank > 2, column.unique, not column.heading.sure, rank > 0
 
     job = min(able, key=claim)
@@ -106,12 +116,16 @@ def _settle_job(grid: Grid, roles: dict[Column, str]) -> Grid:
         elif roles[column] in ("task", "name") and not (steps and _repeats(steps, job, column)):
             roles[column] = "operation"
         elif roles[column] in KEYS[:3] and all(column.cells) and _repeats(steps, job, column) >= bool(steps):
-            joined, roles[column] = traits.combined(joined, column), "ignore"
+            before = grid.columns.index(column) < grid.columns.index(job)
+            joined = traits.combined(column, joined) if before else traits.combined(joined, column)
+            del roles[column]
         else:
             roles[column] = "ignore" if column.unique or steps else ""
     del roles[job]
     roles[joined] = "job"
-    return replace(grid, columns=[joined if each is job else each for each in grid.columns])
+    return replace(
+        grid, columns=[joined if each is job else each for each in grid.columns if each in roles or each is job]
+    )
 
 
 def _best_name(roles: dict[Column, str], alike: list[Column]) -> Column:
@@ -270,7 +284,10 @@ def _settle_steps(reading: Reading) -> None:
     steps = sorted(reading.having(*STEPS), key=lambda each: (not each.given, STEPS.index(roles[each])))
     numbers = [each for each in steps if each.given == "sequence" or traits.is_series(each.distinct)]
     numbers.sort(key=lambda each: each.unique and not job.unique and not each.given and len(steps) > 1)
-    number = numbers[0] if numbers else None
+    number, machine = numbers[0] if numbers else None, reading.one("machine")
+    if number and machine and _is_of_machines(number, job, machine):
+        steps.remove(number)
+        roles[number], number = "unknown", None
     rest = [each for each in steps if each is not number]
     rest.sort(key=lambda each: (not each.given, each in numbers, "name" not in each.heading.meanings, each.unique))
     told = [each for each in reading.grid.columns if each.heading.role == "description" and not each.given]
@@ -282,10 +299,24 @@ def _settle_steps(reading: Reading) -> None:
     roles.update({each: role for each, role in ((number, "sequence"), (name, "operation")) if each})
 
 
+def _is_of_machines(number: Column, job: Column, machine: Column) -> bool:
+    """Whether it is a place in each machine's queue, and not in each job's route."""
+    if number.given or number.heading.plain != "sequence" or job.unique or traits.orders_steps(number, job):
+        return False
+    return traits.orders_steps(number, machine) and len(set(zip(machine.keys, number.keys))) == len(job.keys)
+
+
 def _splits(job: Column, number: Column, name: Column) -> bool:
     """Whether rows with one number have different names."""
     pairs = list(zip(job.keys, number.keys))
     return len(set(zip(pairs, name.keys))) > len(set(pairs))
+
+
+def _restart(job: Column, stage: Column, machine: Column) -> bool:
+    """Whether each job has the same choice of machines at a stage, and the stages have names in common."""
+    pairs = set(zip(stage.keys, machine.keys))
+    shared = len(pairs) > max(len(set(machine.keys)), len(set(stage.keys)))
+    return shared and len(pairs) * len(set(job.keys)) == len(job.keys)
 
 
 def _with_doubts(reading: Reading, forced: bool) -> Iterator[Reading]:
@@ -299,6 +330,14 @@ def _with_doubts(reading: Reading, forced: bool) -> Iterator[Reading]:
                 others = {number: "ignore" if name else "operation"} if number else {}
                 yield replace(reading, roles=reading.roles | others | {column: "sequence"})
     machine = reading.one("machine")
+    if (
+        machine
+        and number
+        and "level" in number.heading.meanings
+        and not number.given
+        and _restart(job, number, machine)
+    ):
+        yield replace(reading, roles=reading.roles | {number: "stage"})
     if machine and not (number or name or forced or reading.one("start") or traits.is_grouped(job)):
         first = reading.grid.columns.index(machine) < reading.grid.columns.index(job)
         if first and traits.is_grouped(machine) and reading.grid.size < len(set(job.keys)) * len(set(machine.keys)):

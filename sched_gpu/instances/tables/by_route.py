@@ -80,9 +80,9 @@ def holds_machines(columns: list[Column], whole: bool) -> bool:
 def _in_cells(grid: Grid) -> Iterator[tuple[str, dict[Column, str], bool]]:
     """M2(26) M3(19); or M2 > M3, beside a list of times or a column for each machine."""
     packed = [each for each in grid.columns[grid.headed and len(grid.columns) > 1 :] if _is_packed(each)]
+    numbers = [each for each in grid.columns[1:] if each.timed and each.heading.plain not in STEPS]
     timed = any(each.timed for each in grid.having("time", "machine") if each not in packed)
-    if packed and not timed and (len(packed) > 1 or packed[0].heading.role or not machine_columns(
-        [each for each in grid.columns[1:] if each.timed], grid)[0]):  # fmt: skip
+    if packed and not timed and (len(packed) > 1 or packed[0].heading.role or not machine_columns(numbers, grid)[0]):
         yield "routes", dict.fromkeys(packed, "route"), False
         return
     routes = [each for each in grid.having("route", "sequence", "machine", "operation", "step") if _is_a_list(each)]

@@ -26,6 +26,7 @@ PAIRS = [  # (M1, 5), M1(5) and M1:5
     re.compile(rf"['\"]?({NAME})['\"]?\s*[:=]\s*(\d{{1,20}}(?:\.\d{{1,20}})?(?: ?min| ?h)?)(?![\w.])"),
 ]
 LONE_PAIR = re.compile(rf"([^\W\d_][^,/]{{0,60}}?)\s*[,/]\s*({NUMBER})")
+TURNED_PAIR = re.compile(rf"\(?({NUMBER})\s*[(,]\s*([^\W\d_]{{1,20}}[ _-]?\d{{1,6}})\)?")  # 5 (M2)
 BETWEEN = re.compile(r"[\s,;>→\-–\[\]{}]*(?:([/|])|([^\W\d_]{1,6})\s)?[\s\[{]*")
 STEPS = re.compile(r"\s*(?:-+>|=>|[>→;,|]|\s[-–]\s)\s*")
 
@@ -90,6 +91,8 @@ def pairs_in(cell: str) -> list[Pair]:
             at = pair.end()
         if found and at == len(cell):
             return found
+    if turned := TURNED_PAIR.fullmatch(cell):
+        return [Pair(turned[2], turned[1])]
     return [Pair(lone[1], lone[2])] if (lone := LONE_PAIR.fullmatch(cell)) else []
 
 

@@ -20,9 +20,11 @@ def described(built: Builder, problem: str) -> Origin:
     reading = built.reading
     roles = {each: reading.roles[each] for each in reading.grid.columns} | reading.left_out
     roles = {each: role for each, role in roles.items() if each.distinct or role not in UNUSED}
-    for role in ("priority", "rate"):  # beside a weight, or a time
-        if role == "priority" or reading.one("time", "times"):
-            roles |= {each: "unknown" for each in reading.having(role)}
+    spare = reading.having("priority", "rate" if reading.one("time", "times") else "")  # beside a weight, or a time
+    roles |= dict.fromkeys(spare, "unused")
+    for each in spare:
+        reading.notes.append(f"column {each.label!r} is not used, as another gives the same")
+        reading.ignored.append(f"column {each.label!r}")
     _log(list(dict.fromkeys(reading.grid.notes + reading.notes)))
     if unused := [repr(each.label) for each, role in roles.items() if role in UNUSED and not each.given]:
         log.warning(

@@ -85,6 +85,8 @@ def _runs(rows: Iterable[Row]) -> list[Run]:
             runs.append(run := Run(captions))
         if run.body:
             run.body.append(row)
+        elif run.top and row.cells == run.top[-1].cells:
+            continue
         elif _is_text(row) or _is_lone(row) and form_of(row.cells[-1]) != "number":
             run.top.append(row)
         elif not _has_header(run, row) and _heads_with_values(row, listed[at + 1 : at + 4]):
@@ -126,6 +128,7 @@ def _opens_another(run: Run, row: Row, last: Row, below: list[Row]) -> bool:
 def _grid(table: Table, run: Run) -> Grid:
     top, body = run.top, run.body
     wide = [at for at, row in enumerate(top[:12]) if not _is_lone(row)]
+    wide = [at for at in wide if at == wide[0] or not (body and _is_units(top[at]))]
     width = Counter(len(row.cells) for row in body[:HEAD]).most_common(1)[0][0] if body else 0
     if (
         not wide

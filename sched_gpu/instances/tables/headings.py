@@ -11,10 +11,25 @@ from sched_gpu.model.dates import SECONDS
 ROLES = (
     "transfer_lot", "longest_wait", "efficiency", "measure", "capacity", "count", "operator", "tool", "setup", "queue",
     "wait", "due", "release", "ready", "priority", "weight", "start", "end", "rate", "downtime", "shift", "total",
-    "time", "quantity", "after", "before", "route", "note", "date", "sequence", "step", "operation", "machine",
+    "time", "quantity", "after", "before", "route", "status", "note", "date", "sequence", "step", "operation", "machine",
     "family", "description", "task", "job", "product", "from", "to", "id", "name",
 )  # fmt: skip
-WEAK = {"from", "to", "per", "filler", "either", "most", "high", "medium", "low", "highest", "alternative"}
+WEAK = {
+    "yes",
+    "no",
+    "level",
+    "from",
+    "to",
+    "per",
+    "filler",
+    "either",
+    "most",
+    "high",
+    "medium",
+    "low",
+    "highest",
+    "alternative",
+}
 INITIALS = {"m": "machine", "o": "operation", "t": "time"}  # before a number
 BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|（[^（）]*）")
 CLOCK = re.compile(r"\b(?:(h+|std):m+(?:in)?(?::s+)?|(m+|min):s+(?:ec)?)\b", re.IGNORECASE)

@@ -28,7 +28,12 @@ def machines_by_cell(columns: list[Column]) -> dict[str, list[str]]:
         listed = column.given == "machines" or "alternative" in column.heading.meanings
         alike = len({stem_of(part) for part in parts} - {""}) == 1 and all(map(stem_of, parts))
         known = any(uses[key_of(part)] > 1 for part in parts) or alike
-        if len(parts) > 1 and not sure and (column.given == "machine" or not (listed or known)):
+        if len(parts) > 1 and (
+            column.given == "machine"
+            and column.heading.role == "machine"
+            and len(columns) == 1
+            or not (sure or listed or known)
+        ):
             if not column.given:
                 flag = f'--columns "{column.label}=machines"'
                 log.warning("%r was read as one machine. If it lists alternatives, give %s.", cell[:60], flag)

@@ -7,12 +7,19 @@ from typing import Any
 
 from sched_gpu.instances.tables import traits
 from sched_gpu.instances.tables.grid import Column, key_of
+from sched_gpu.instances.tables.headings import heading
 from sched_gpu.instances.tables.job_facts import agreed
 from sched_gpu.instances.tables.moments import Moments
 from sched_gpu.instances.tables.offers import Offer
 from sched_gpu.instances.tables.roles import Reading
 from sched_gpu.model import limits
 from sched_gpu.sheets.numbers import whole_number
+
+
+def machine_key(name: str) -> str:
+    """Other tables speak of "Cut (min)" as Cut."""
+    bare = re.sub(r"\s*[(\[][^()\[\]]*[)\]]$", "", name)
+    return key_of(bare if bare != name and heading(name[len(bare) :]).unit else name)
 
 
 @dataclass
@@ -26,7 +33,7 @@ class Park:
     def learn(self, reading: Reading, offers: list[list[Offer]], jobs: list[int]) -> None:
         """From the columns beside the operations. A ready time that is not the machine's is the job's."""
         owners = (
-            [key_of(own[0].machine) if len(own) == 1 else None for own in offers]
+            [machine_key(own[0].machine) if len(own) == 1 else None for own in offers]
             if reading.one("count", "ready")
             else []
         )
@@ -49,7 +56,7 @@ class Park:
     def counts_of(self, names: list[str], stated: list[int]) -> list[int] | None:
         counts = []
         for name, count in zip(names, stated):
-            if (column := self.counts.get(key_of(name))) and column.distinct:
+            if (column := self.counts.get(machine_key(name))) and column.distinct:
                 if not 1 <= (count := whole_number(column.cells[0]) or 0) <= limits.MACHINES:
                     raise column.fault(
                         0, f"a number of machines is a whole number from 1 up, not {column.cells[0][:40]!r}"
@@ -58,7 +65,7 @@ class Park:
         return counts if max(counts) > 1 else None
 
     def ready_times(self, names: list[str], moments: Moments) -> list[Any]:
-        columns = [self.ready.get(key_of(name)) for name in names]
+        columns = [self.ready.get(machine_key(name)) for name in names]
         return [max(moments.of(column).values(), default=0) if column else 0 for column in columns]
 
 

@@ -7,15 +7,20 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from sched_gpu.instances.tables.amounts import Amounts
-from sched_gpu.instances.tables.cells import DASHES, form_of, items_in, pairs_in
+from sched_gpu.instances.tables.cells import DASHES, form_of, items_in
 from sched_gpu.instances.tables.grid import HEADER, Column
+from sched_gpu.instances.tables.headings import heading
 from sched_gpu.instances.tables.machine_lists import machines_by_cell
+from sched_gpu.instances.tables.packed_routes import pairs_by_row
 from sched_gpu.instances.tables.roles import Reading
 from sched_gpu.model.machines import Machines
 from sched_gpu.sheets.numbers import Exact
 from sched_gpu.sheets.table import text_of
 
 log = logging.getLogger("sched_gpu")
+
+
+STAGED = re.compile(r"([^\W\d]+?)[ _]?(\d+)[\W_]*(\D+\d+)")
 
 
 class Offer(NamedTuple):
@@ -27,11 +32,14 @@ class Offer(NamedTuple):
 
 def offers_in(reading: Reading) -> list[list[Offer]]:
     if routes := reading.having("route"):
+        if not reading.one("time", "times"):
+            rows = pairs_by_row(reading, routes)
+            return [[Offer(pair.machine, pair.time, column, pair.instead) for column, pair in own] for own in rows]
         return [list(_of_route(reading, routes, row)) for row in range(reading.grid.size)]
     if columns := reading.having("times"):
         absent = DASHES if reading.layout == "matrix" else None
         names = [text_of(column.title) or column.label for column in columns]
-        return [
+        found = [
             [
                 Offer(name, cell, column)
                 for name, column, cell in zip(names, columns, cells)
@@ -39,22 +47,49 @@ def offers_in(reading: Reading) -> list[list[Offer]]:
             ]
             for cells in zip(*(column.cells for column in columns))
         ]
+        if not (stages := stages_of(reading)):
+            return found
+        reading.notes.append("the columns of one stage were read as alternatives")
+        return [
+            [
+                offer._replace(instead=at > 0 and stages[own[at - 1].column] == stages[offer.column])
+                for at, offer in enumerate(own)
+            ]
+            for own in found
+        ]
     machines = reading.having("machine", "machines")
     times = reading.having("time", "rate")[: len(machines)] or reading.having("end")[:1]
-    lists, found = machines_by_cell(machines), list[list[Offer]]()
+    commas = reading.grid.table.delimiter == ","  # which then are no decimal marks
+    lists, found = machines_by_cell(machines), []
     for row in range(reading.grid.size):
         found.append([])
         for at, column in enumerate(machines):
             time = times[at] if len(times) == len(machines) else times[0]
-            offers = _of_pair(lists.get(column.cells[row]), column, time, row, len(machines) > 1, at < len(times))
+            offers = _of_pair(
+                lists.get(column.cells[row]), column, time, row, len(machines) > 1, at < len(times), commas
+            )
             spare = "alternative" in column.heading.meanings and bool(found[-1]) and at > 0
             spare = spare and "alternative" not in machines[0].heading.meanings
             found[-1] += [offer._replace(instead=True) for offer in offers] if spare else offers
     return found
 
 
+def stages_of(reading: Reading) -> dict[Column, str]:
+    """Of a matrix whose headers, or those above them, put several machines into one stage: S1M2, or Stage 1."""
+    found = {}
+    for column in reading.having("times") if reading.layout == "matrix" else ():
+        above, own = heading(column.context), STAGED.fullmatch(column.title)
+        if own and (own[1].lower() == "s" or "level" in heading(own[1]).meanings) and heading(own[3]).role == "machine":
+            found[column] = own[2]
+        elif "level" in above.meanings and above.numbered and column.heading.role != "time":
+            found[column] = column.context
+        else:
+            return {}
+    return found if 1 < len(set(found.values())) < len(found) else {}
+
+
 def _of_pair(
-    names: list[str] | None, machine: Column, time: Column, row: int, optional: bool, own: bool
+    names: list[str] | None, machine: Column, time: Column, row: int, optional: bool, own: bool, commas: bool
 ) -> list[Offer]:
     cell = time.cells[row]
     if not names:
@@ -71,7 +106,7 @@ def _of_pair(
     cells = (
         re.split(r"\s*[;/|]\s*" if re.search("[;/|]", cell) else r"[,\s]+", cell.strip("[](){} ")) if listed else [cell]
     )
-    if listed and form_of(cell) == "number":
+    if listed and form_of(cell) == "number" and not commas:
         raise time.fault(row, f"{cell!r} may be one time or one for each machine; part a list with semicolons")
     if len(cells) not in (1, len(names)):
         raise time.fault(row, f"{len(names)} machines need one time or {len(names)}, not {len(cells)}")
@@ -80,16 +115,6 @@ def _of_pair(
 
 def _of_route(reading: Reading, routes: list[Column], row: int) -> Iterator[Offer]:
     time, columns = reading.one("time"), reading.having("times")
-    if not time and not columns:
-        for column in routes:
-            if form_of(cell := column.cells[row]) != "nothing":
-                if not (pairs := pairs_in(cell)):
-                    raise column.fault(
-                        row, f"expected machines with their times, such as M1(20) M2(5), not {cell[:60]!r}"
-                    )
-                yield from (Offer(pair.machine, pair.time, column, pair.instead or len(routes) > 1 and at > 0)
-                            for at, pair in enumerate(pairs))  # fmt: skip
-        return
     names = items_in(routes[0].cells[row])
     if time:
         if len(times := items_in(time.cells[row])) != len(names):
@@ -146,9 +171,10 @@ class Timer:
             raise silent[0].fault(HEADER, f"{each.label!r} is for one piece; say whether this one is too, with {flag}")
         if not each:
             if found and silent and not any(column.given for column in silent):
-                self._doubt(found[0], silent[0])
+                self._doubt(max(found, key=lambda column: column.heading.sure), silent[0])
             return None
         if len({tuple(column.keys) for column in found}) == 1:
+            reading.roles |= {other: "unknown" for other in reading.having("quantity") if other not in found}
             return found[0]
         able = found or [column for column in reading.having("unknown") if column.timed]
         if able or reading.roles[each] == "rate":

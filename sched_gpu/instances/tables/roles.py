@@ -10,7 +10,7 @@ from sched_gpu.model.dates import SECONDS
 from sched_gpu.model.errors import InputError
 
 USED = (
-    "job", "operation", "sequence", "machine", "machines", "route", "time", "rate", "unit", "quantity", "multiplier",
+    "job", "operation", "sequence", "stage", "machine", "machines", "route", "time", "rate", "unit", "quantity", "multiplier",
     "setup", "wait", "queue", "release", "due", "weight", "rank", "family", "after", "before", "ready", "count",
     "start", "end",
 )  # fmt: skip
@@ -21,6 +21,7 @@ UNMODELLED = {  # and what the summary calls each
     "capacity": "capacities",
     "transfer_lot": "transfer lots",
     "efficiency": "efficiencies and yields",
+    "status": "the state of the work",
 }
 GIVEN = (*USED, "time-per-piece", *(role.replace("_", "-") for role in UNMODELLED), "ignore")
 OPTIONS = (*SECONDS, "piece", "dmy", "mdy")
@@ -60,6 +61,10 @@ def aside(column: Column) -> str:
     if column.given or not column.distinct:
         return column.given or "ignore"
     if said.role == "quantity" and ("note" in said.meanings or not column.timed):
+        return "ignore"
+    if said.plain in ("job", "product") and column.timed and "id" not in said.meanings and column.title.endswith("s"):
+        return "quantity"
+    if said.role == "status" and len(set(column.keys)) == 1:
         return "ignore"
     if said.role == "setup" and column.form == "text":
         return "family"

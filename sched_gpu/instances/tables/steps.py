@@ -37,17 +37,19 @@ def jobs_in(reading: Reading) -> tuple[list[str], list[int]]:
             job.cells.index(""), "the name is missing" if one_row else "the job is missing; fill it in on every row"
         )
     if one_row:
-        return distinct_names(job.cells, job.place), list(range(size))
+        return distinct_names(
+            job.cells, job.place, '; if a row is an operation, give --columns "HEADER=machine,HEADER=time"'
+        ), list(range(size))
     numbers: dict[str, int] = {}
     of_row = [numbers.setdefault(name, len(numbers)) for name in job.names]
     return list(numbers), of_row
 
 
-def distinct_names(cells: Sequence[str], place: Callable[[int], str]) -> list[str]:
+def distinct_names(cells: Sequence[str], place: Callable[[int], str], advice: str = "") -> list[str]:
     seen: dict[str, int] = {}
     for at, name in enumerate(map(text_of, cells)):
         if seen.setdefault(name, at) != at:
-            raise InputError(f"{place(at)}: the duplicate name {name!r} is also at {place(seen[name])}")
+            raise InputError(f"{place(at)}: the duplicate name {name!r} is also at {place(seen[name])}{advice}")
     return list(seen)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 WIDE = "\u3040-\u30ff\u3400-\u9fff"  # the scripts that have no spaces
 TOKEN = re.compile(rf"\d+|[{WIDE}]+|[^\W\d_{WIDE}]+|[#€$£¥%°/]")
-HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+HUMP = re.compile(r"(?<=[A-Za-z][a-z])(?=[A-Z])")
 PLAIN = str.maketrans({"ł": "l", "ı": "i", "đ": "d", "ø": "o"})
 PHRASE, PART = 4, 4  # the most words in a phrase, and the fewest letters in a part of a compound
 ENDINGS = ("id", "nr", "no", "qty", "min")  # that a compound may have nonetheless

@@ -1,0 +1,66 @@
+"""Brings a few shapes of table into those that the readings know."""
+
+import re
+from dataclasses import replace
+
+from sched_gpu.instances.tables import traits
+from sched_gpu.instances.tables.finding import counts_up
+from sched_gpu.instances.tables.grid import Column, Grid
+from sched_gpu.instances.tables.headings import heading
+from sched_gpu.instances.tables.words import meanings_of, tokens
+
+SYMBOLS = {"r": "release", "d": "due", "w": "weight"}  # as in textbooks, beside p for the times
+TICKS, CROSSES = ("x", "×", "1", "✓", "✔", "●", "•", "*", "+"), ("", "0", "-", "–", "—")
+
+
+def reshaped(grid: Grid) -> list[Grid]:
+    if not grid.size or not grid.headed:
+        return [grid]
+    if any(re.fullmatch(r"p_?(j|i?j?\d*)", each.title) for each in grid.columns):
+        for each in grid.columns:
+            each.given = each.given or SYMBOLS.get(re.sub(r"_?[ij]$", "", each.title), "")
+    first = grid.columns[0]
+    if not first.title and not first.given and grid.having("job") and counts_up(first.cells):  # a program's row numbers
+        first.given = "ignore"
+    return _by_kind_of_row(_with_ticks_listed(grid))
+
+
+def _with_ticks_listed(grid: Grid) -> Grid:
+    """One time in each row, and a column for each machine that says whether it can do it."""
+    times = [each for each in grid.having("time") if each.timed]
+    marked = [
+        each for each in grid.columns if not each.heading.plain and each.title and not each.given and _is_marks(each)
+    ]
+    marked = [each for each in marked if each.heading.role in ("", "machine") or "stage" in each.heading.meanings]
+    if len(times) != 1 or len(marked) < 2 or any(each.heading.plain == "machine" for each in grid.columns):
+        return grid
+    cells = ["; ".join(each.title for each in marked if _tick(each.cells[row])) for row in range(grid.size)]
+    listed = replace(marked[0], title=f"{marked[0].title} to {marked[-1].title}", cells=cells, given="machines")
+    note = "a tick or a 1 under a machine was read as one that can do the operation"
+    columns = [listed if each is marked[0] else each for each in grid.columns if each not in marked[1:]]
+    return replace(grid, columns=columns, notes=[*grid.notes, note])
+
+
+def _is_marks(column: Column) -> bool:
+    return all(_tick(cell) is not None for cell in set(column.cells))
+
+
+def _tick(cell: str) -> bool | None:
+    if cell.casefold() in TICKS + CROSSES:
+        return cell.casefold() in TICKS
+    meanings = meanings_of("".join(tokens(cell)), stems=False) if len(cell) < 8 else frozenset()
+    return "yes" in meanings if meanings & {"yes", "no"} else None
+
+
+def _by_kind_of_row(grid: Grid) -> list[Grid]:
+    """A job may have one row of machines and one of times. They make two tables."""
+    if len(grid.columns) < 4 or len((kind := grid.columns[1]).distinct) != 2 or not all(kind.cells):
+        return [grid]
+    if {heading(cell).plain for cell in kind.distinct} not in ({"machine", "time"}, {"route", "time"}):
+        return [grid]
+    rest = replace(grid, columns=[traits.filled_down(grid.columns[0]), *grid.columns[2:]])
+    parts = [(cell, rest.taken([row for row, own in enumerate(kind.cells) if own == cell])) for cell in kind.distinct]
+    return [
+        replace(part, caption=cell, columns=[replace(each, context=cell) for each in part.columns])
+        for cell, part in parts
+    ]
