@@ -37,6 +37,8 @@ def whole_number(cell: str) -> int | None:
     """A count or an index, which a spreadsheet may have saved as 3.0."""
     if cell.isascii() and cell.isdigit() and len(cell) < 60:
         return int(cell)
+    if re.fullmatch(r"\d(\.\d{1,15})?E\+0\d", cell, re.ASCII):
+        return int(Decimal(cell)) if Decimal(cell) % 1 == 0 else None
     found = re.fullmatch(r"\+?(-?\d{1,50})(?:[.,]0{1,2}|[.,]0{4,})?", _bare(cell), re.ASCII)
     return int(found[1]) if found else None
 

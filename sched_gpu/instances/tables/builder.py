@@ -10,7 +10,7 @@ from sched_gpu.flow.shop import FlowShop
 from sched_gpu.instances.tables import margins, matrices
 from sched_gpu.instances.tables.amounts import Amounts
 from sched_gpu.instances.tables.by_job import refuse_unheaded
-from sched_gpu.instances.tables.cells import DASHES
+from sched_gpu.instances.tables.cells import BROKEN, DASHES
 from sched_gpu.instances.tables.grid import HEADER, Column, key_of
 from sched_gpu.instances.tables.job_facts import JobFacts
 from sched_gpu.instances.tables.machine_park import Park, in_order, machine_key
@@ -21,6 +21,7 @@ from sched_gpu.instances.tables.spans import spans_in
 from sched_gpu.instances.tables.steps import Step, distinct_names, jobs_in, note_skips, steps_in
 from sched_gpu.model import limits
 from sched_gpu.model.dates import Clock
+from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop
 from sched_gpu.sheets.numbers import Exact
 
@@ -35,6 +36,7 @@ class Builder:
 
     def __init__(self, reading: Reading, clock: Clock, park: Park, literal: bool, planned: bool) -> None:
         refuse_unheaded(reading)
+        _refuse_broken_names(reading)
         self.reading, rows = margins.machine_rows(reading)
         self._park, self._literal, reading = park, literal, self.reading
         self._titles = {column: margins.counted_name(column.label) for column in reading.having("times")}
@@ -157,6 +159,15 @@ class Builder:
                 step.rows[0], f"{whose()} has no machine"
             )
         return choices
+
+
+def _refuse_broken_names(reading: Reading) -> None:
+    for column in reading.having("job", "operation", "sequence", "machine", "machines", "family"):
+        for cell in filter(BROKEN.fullmatch, column.distinct):
+            raise InputError(f"{column.where(cell)}: {cell!r} is a formula that failed, and no name")
+    for column in reading.having("times"):
+        if BROKEN.fullmatch(column.title):
+            raise column.fault(HEADER, f"{column.title!r} is a formula that failed, and no name")
 
 
 def _counts_from_one(names: list[str]) -> bool:

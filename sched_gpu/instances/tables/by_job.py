@@ -9,7 +9,7 @@ from statistics import median
 from sched_gpu.instances.tables import traits
 from sched_gpu.instances.tables.finding import counts_up
 from sched_gpu.instances.tables.grid import HEADER, Column, Grid
-from sched_gpu.instances.tables.headings import Heading, heading
+from sched_gpu.instances.tables.headings import Heading, heading, unit_named
 from sched_gpu.instances.tables.roles import OF_JOBS, Reading, aside
 
 KEYS = ("job", "task", "product", "id", "name")
@@ -62,6 +62,7 @@ def _names(grid: Grid) -> tuple[Column | None, list[str]]:
         each
         for each in columns
         if not each.given and each not in series and _corner(each).role in KEYS and each.distinct
+        if each is first or each.unique or not each.timed
         if not each.timed or each is first and "stage" not in each.heading.meanings or _corner(each).plain in KEYS
     ]
     if labelled and not (first.form == "text" and first.unique and not first.heading.role and labelled[0].timed):
@@ -114,7 +115,11 @@ def _leaning(grid: Grid, names: Column) -> float:
     said = 1.5 if corner.role == "machine" else 1 if corner.plain in STEPS else -2 * (corner.role in KEYS[:3])
     across = [each.title for each in grid.columns if each is not names and each.timed]
     roles = [heading(text).plain for text in names.distinct[: traits.SAMPLE] if "stage" not in heading(text).meanings]
-    if "time" in roles and 2 * sum(role in OF_JOBS for role in roles) >= grid.size - 1:  # its rows are a job's fields
+    if (
+        "time" in roles
+        and not any(map(unit_named, names.distinct[:9]))
+        and 2 * sum(role in OF_JOBS for role in roles) >= grid.size - 1
+    ):  # its rows are a job's fields
         return 2
     bare = all(len(title) == 1 or title.isdigit() for title in across)
     if said < 0 and bare:  # "Job" may head the row of their names
@@ -148,10 +153,15 @@ def _upright(grid: Grid, names: Column | None, forced: bool, by_name: bool = Tru
         cost = 0
     notes = [] if grid.headed or not by_name else ["the table has no header: each row was read as a job"]
     for each in sure:
-        if each.heading.role in ("setup", "wait", "due", "release") and not each.given:
+        if (
+            each.heading.role in ("setup", "wait", "due", "release")
+            and not each.given
+            or _may_be_a_stage(each)
+            and "stage" not in each.heading.meanings
+        ):
             notes.append(f'{each.label!r} was read as a machine. If it is none, give --columns "{each.label}=ROLE"')
     for columns in [sure + doubtful, sure][: 1 + bool(doubtful)]:
-        roles = {each: _other_role(each) for each in others} | dict.fromkeys(columns, "times")
+        roles = {each: _other_role(each, sure) for each in others} | dict.fromkeys(columns, "times")
         yield Reading("matrix", grid, roles | ({names: "job"} if names else {}), cost, notes=notes)
 
 
@@ -178,8 +188,10 @@ def _is_a_machine(column: Column, grid: Grid) -> bool:
     return bool(known) or not grid.having("quantity")
 
 
-def _other_role(column: Column) -> str:
+def _other_role(column: Column, machines: list[Column]) -> str:
     role = aside(column)
+    if role == "ignore" and column.timed and _may_be_a_stage(column):  # it is named as ignored if it looks like times
+        return "unknown" if traits.scale_of(column) <= 2 * max(map(traits.scale_of, machines)) else role
     return "release" if role == "ready" and not column.given else "ignore" if role == "job" else role
 
 
@@ -188,6 +200,9 @@ def machine_columns(columns: list[Column], grid: Grid) -> tuple[list[Column], li
     series = series_among(columns)
     verdicts = {each: _by_header(each, each in series) for each in columns}
     core = [each for each in columns if verdicts[each] == "yes"] or [e for e in columns if verdicts[e] == "unknown"]
+    for before, each, behind in zip(columns, columns[1:], columns[2:]):
+        if verdicts[each] == "no" and before in core and behind in core and not series and _may_be_a_stage(each, "id"):
+            verdicts[each] = "either"
     scales = {each: traits.scale_of(each) for each in columns}
     styled = [each for each in core if verdicts[each] == "yes" and (each in series or each.heading.role == "time")]
     for each in columns:
@@ -235,6 +250,28 @@ def _by_header(column: Column, in_series: bool) -> str:
     if said.role in (*KEYS, "sequence") or not said.sure and said.role in ("note", "tool", "family", "after", "before"):
         return "hardly" if "id" not in said.meanings or said.numbered else "no"
     return "no"
+
+
+def _may_be_a_stage(column: Column, *more: str) -> bool:
+    """Between two stages, Colour or Buffer is another."""
+    other = (
+        "note",
+        "tool",
+        "capacity",
+        "status",
+        "operator",
+        "efficiency",
+        "description",
+        "shift",
+        "downtime",
+        "route",
+    )
+    return (
+        not column.given
+        and column.heading.role in other + more
+        and bool(column.distinct)
+        and _bare(column.title).strip().isalpha()
+    )
 
 
 def _bare(title: str) -> str:

@@ -65,8 +65,14 @@ def _role(column: Column) -> str:
     said = column.heading
     if column.given:
         return column.given
-    if column.form == "text" and len(column.distinct) < 20 and all(map(unit_named, column.distinct)):
+    if (
+        column.form == "text"
+        and said.role not in (*KEYS[:3], *STEPS, "machine")
+        and all(map(unit_named, column.distinct))
+    ):
         return "unit" if any(len(cell) > 1 for cell in column.distinct) or "piece" in said.meanings else ""
+    if said.numbered and not column.distinct:
+        return ""
     if said.role == "machine" and not (said.numbered and column.form != "text"):
         return "machine"
     if said.role in (*KEYS, *STEPS) and not (
@@ -109,7 +115,9 @@ def _settle_job(grid: Grid, roles: dict[Column, str]) -> Grid:
         job = _best_name(roles, [each for each in alike if all(each.cells)] or [job])
     joined = job
     for column in keys:
-        if column in alike or traits.determines(job, column):
+        if roles[column] == "task" and column is not job and not steps and traits.determines(job, column):
+            roles[column] = "operation"
+        elif column in alike or traits.determines(job, column):
             roles[column] = "ignore"
         elif traits.orders_steps(column, job) and not _repeats(steps, job, column) and "sequence" not in roles.values():
             roles[column] = "sequence" if roles[column] != "task" else "operation"
@@ -247,6 +255,8 @@ def _guessed(
                 return
         if not said.one("job") and not (traits.is_grouped(job) or said.one(*STEPS)):
             return
+        if not said.one("job") and job.wholes and machine.wholes and not _is_orderly(job, machine, steps):
+            return
         hints = bool(said.one("job")) + (not time)
         rival = not forced and not named and (job.unique or bool(machine.wholes) and not stepped and not hints)
         cost += 0.5 if named else 1
@@ -254,6 +264,15 @@ def _guessed(
     cost += bool(time) + sum(1 + (each in counted) for each in left) / 10
     cost += 0.5 * (bool(time) and time in counted) + 0.5 * (guess and machine in counted)
     yield replace(said, roles=roles, cost=cost - (not guess), rival=rival)
+
+
+def _is_orderly(job: Column, machine: Column, steps: list[Column]) -> bool:
+    """More so than a matrix of short times is by chance."""
+    numbers = [job.wholes.get(cell, 0) for cell in job.cells]
+    once = len(set(zip(job.keys, *(each.keys for each in steps), machine.keys))) == len(numbers)
+    return (
+        once and numbers == sorted(numbers) and traits.is_dense(numbers) and len(numbers) >= 2 * len(set(numbers)) > 2
+    )
 
 
 def _wide(reading: Reading, job: Column, forced: bool) -> Iterator[Reading]:
@@ -264,7 +283,12 @@ def _wide(reading: Reading, job: Column, forced: bool) -> Iterator[Reading]:
     if any(each.heading.role == "time" and not each.heading.subject for each in offered):
         return
     sure, doubtful = machine_columns(offered, reading.grid)
-    step = reading.having(*STEPS)[0]
+    step, order = reading.having(*STEPS)[0], reading.grid.columns
+    amid = order[0] is step and step.unique or any(order.index(each) < order.index(job) for each in sure[1:2])
+    if job.timed and not job.given and amid and not traits.is_grouped(job):
+        return
+    idle = [each for each in offered if not each.distinct and each.heading.role in ("", *STEPS)]
+    sure = [each for each in offered if each in sure + idle] if sure else []
     gaps = any(len(each.distinct) < len(set(each.cells)) for each in sure)
     if job.unique and not forced and not gaps and (step.form == "text" or len(step.distinct) > 1):
         return
@@ -316,6 +340,7 @@ def _restart(job: Column, stage: Column, machine: Column) -> bool:
     """Whether each job has the same choice of machines at a stage, and the stages have names in common."""
     pairs = set(zip(stage.keys, machine.keys))
     shared = len(pairs) > max(len(set(machine.keys)), len(set(stage.keys)))
+    shared = shared and len(set(job.keys)) > 1 and traits.is_series(machine.distinct)
     return shared and len(pairs) * len(set(job.keys)) == len(job.keys)
 
 

@@ -47,7 +47,13 @@ def _paired(grid: Grid, forced: bool) -> Iterator[tuple[str, dict[Column, str], 
     if not grid.headed and len(columns) % 2:
         columns = columns[1:]
     half = len(columns) // 2
-    if half < 2 or len(columns) % 2 or any(each.given for each in columns):
+    if (
+        half < 2
+        or len(columns) % 2
+        or not (grid.headed or forced)
+        and grid.size * half < 6
+        or any(each.given for each in columns)
+    ):
         return
     for one, other in ((columns[::2], columns[1::2]), (columns[:half], columns[half:])):
         stems = [{traits.stem_of(each.title) for each in own} for own in (one, other)]

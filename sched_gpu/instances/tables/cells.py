@@ -10,7 +10,7 @@ from sched_gpu.sheets.numbers import UNSAVED, is_number
 
 DASHES = ("", "-", "–", "—", "--", "−")  # what people write for nothing
 NOTHING = {*DASHES, "x", "×", "/", "n/a", "na", "nan", "none", "null", "inf", "∞"}
-BROKEN = re.compile(rf"#(REF!|N/A|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|#+)|{re.escape(UNSAVED)}")
+BROKEN = re.compile(rf"#(REF!|N/A|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|##+)|{re.escape(UNSAVED)}")
 CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,6})?))?(?:\s*([ap])\.?m\.?|\s*(?:h|uhr))?", re.IGNORECASE)
 AMOUNT = re.compile(r"(\d[\d.,]{0,20})\s*([^\W\d_]{1,10})?\.?\s*")
 DATE = re.compile(

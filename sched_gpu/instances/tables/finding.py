@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise, zip_longest
 
-from sched_gpu.instances.tables.cells import form_of, is_value
+from sched_gpu.instances.tables.cells import DASHES, form_of, is_value
 from sched_gpu.instances.tables.grid import HEADER, Column, Grid
 from sched_gpu.instances.tables.headings import heading, unit_named
 from sched_gpu.sheets.numbers import whole_number
@@ -25,10 +25,22 @@ class Run:
 
 
 def grids_in(table: Table, rows: Iterable[Row]) -> list[Grid]:
-    found = []
-    for run in _runs(row for row in rows if not (len(row.cells[-1]) > 2 and all(map(RULE.fullmatch, _filled(row))))):
-        found += _side_by_side(_grid(table, run))
-    return found
+    runs = _runs(row for row in rows if not _is_drawn(row))
+    return [_with_key_first(each) for run in runs for each in _side_by_side(_grid(table, run))]
+
+
+def _is_drawn(row: Row) -> bool:
+    return row.cells[-1][0] in "-–—=_+:" and all(cell in DASHES or RULE.fullmatch(cell) for cell in row.cells)
+
+
+def _with_key_first(grid: Grid) -> Grid:
+    """As in a sheet that is written from right to left."""
+    if len(grid.columns) > 1 and grid.size:
+        first, last = grid.columns[0], grid.columns[-1]
+        if last.heading.plain in KEYS[:4] and last.form == "text" and last.unique and first.form != "text":
+            if first.heading.plain not in KEYS or first.form == "pairs":
+                grid.columns.insert(0, grid.columns.pop())
+    return grid
 
 
 def _filled(row: Row) -> list[str]:
@@ -58,8 +70,10 @@ def _heads_with_values(row: Row, below: list[Row]) -> bool:
     corner, *rest = row.cells[indent:]
     if not (rest := [cell for cell in rest if cell]):
         return False
-    if heading(corner).plain in KEYS and not any(
-        each.at(indent) == corner for each in below if each.cells != row.cells
+    if (
+        form_of(corner) == "text"
+        and heading(corner).plain in KEYS
+        and not any(each.at(indent) == corner for each in below if each.cells != row.cells)
     ):
         return True
     if counts_up(rest) and not corner or len(rest) > 1 and corner in "01" and counts_up([corner, *rest]):
@@ -128,7 +142,13 @@ def _opens_another(run: Run, row: Row, last: Row, below: list[Row]) -> bool:
 def _grid(table: Table, run: Run) -> Grid:
     top, body = run.top, run.body
     wide = [at for at, row in enumerate(top[:12]) if not _is_lone(row)]
-    wide = [at for at in wide if at == wide[0] or not (body and _is_units(top[at]))]
+    if (
+        len(wide) > 1
+        and body
+        and _is_units(top[wide[-1]])
+        and len(_filled(top[wide[-1]])) <= len(_filled(top[wide[-2]]))
+    ):
+        wide.pop()
     width = Counter(len(row.cells) for row in body[:HEAD]).most_common(1)[0][0] if body else 0
     if (
         not wide

@@ -1,5 +1,6 @@
 """A table as columns, each of which knows what its header says, what its cells look like, and where they stand."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -16,9 +17,10 @@ LIKE_NAMES = frozenset(("x", "X", "NA", "Na", "Nan", "INF"))
 
 
 def key_of(cell: str) -> str:
-    """Spellings that differ in case or spacing alone are one name, and so are 3 and 3.0."""
-    number = whole_number(cell) if "." in cell else None
-    return " ".join(text_of(cell).casefold().split()) if number is None else str(number)
+    """Spellings that differ in case, spacing, width or a full stop alone are one name, and so are 3 and 3.0."""
+    number = whole_number(cell) if "." in cell or "E+" in cell else None
+    text = text_of(cell) if cell.isascii() else unicodedata.normalize("NFKC", text_of(cell))
+    return " ".join(text.casefold().split()).rstrip(".") or text if number is None else str(number)
 
 
 @dataclass(eq=False)

@@ -15,6 +15,7 @@ ROLES = (
     "family", "description", "task", "job", "product", "from", "to", "id", "name",
 )  # fmt: skip
 WEAK = {
+    "several",
     "yes",
     "no",
     "level",

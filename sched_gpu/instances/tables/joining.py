@@ -74,7 +74,7 @@ def _body(grid: Grid, named: bool) -> list[Column]:
         each
         for each in rest
         if not each.given
-        and each.heading.plain not in ("release", "due", "weight", "priority", "quantity", "total", "family")
+        and each.heading.plain not in ("release", "due", "weight", "priority", "quantity", "total", "family", "note")
     ]
 
 

@@ -40,12 +40,8 @@ def kind_of(grid: Grid, alone: bool) -> str:
     lengths = [each for each in grid.having("time", "setup", "wait") if each.timed]
     if not alone and settings_in(grid) and not jobs:
         return "settings"
-    if (
-        not grid.size
-        or caption.plain == "note"
-        or not any(each.timed or each.form != "text" for each in grid.columns)
-        and not grid.headed
-    ):
+    wordy = not grid.headed and all(each.form == "text" for each in grid.columns)
+    if not grid.size or wordy or caption.plain == "note" and not grid.headed:
         return "" if alone else "notes"
     if not jobs and (caption.role == "shift" or ends and grid.having("shift") and not grid.having("machine")):
         return "shifts"

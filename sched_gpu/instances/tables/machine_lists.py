@@ -13,8 +13,8 @@ from sched_gpu.sheets.table import text_of
 
 log = logging.getLogger("sched_gpu")
 
-SURE = re.compile(r"\s*[;|\n]\s*")
-LIKELY = re.compile(r"\s*[,/，、；]\s*")
+SURE = re.compile(r"\s*[;|]\s*")
+LIKELY = re.compile(r"\s*[,/，、；\n]\s*")
 TOGETHER = re.compile(r"\s*[+&]\s*")
 
 
@@ -27,7 +27,7 @@ def machines_by_cell(columns: list[Column]) -> dict[str, list[str]]:
         parts, sure = split[cell]
         listed = column.given == "machines" or "alternative" in column.heading.meanings
         alike = len({stem_of(part) for part in parts} - {""}) == 1 and all(map(stem_of, parts))
-        known = any(uses[key_of(part)] > 1 for part in parts) or alike
+        known = (all if "\n" in cell else any)(uses[key_of(part)] > 1 for part in parts) or alike
         if len(parts) > 1 and (
             column.given == "machine"
             and column.heading.role == "machine"
@@ -39,7 +39,12 @@ def machines_by_cell(columns: list[Column]) -> dict[str, list[str]]:
                 log.warning("%r was read as one machine. If it lists alternatives, give %s.", cell[:60], flag)
             parts = [text_of(cell)]
         together = TOGETHER.split(cell)
-        if len(together) > 1 and not column.given and all(uses[key_of(each)] or stem_of(each) for each in together):
+        if (
+            len(together) > 1
+            and form_of(cell) != "number"
+            and not column.given
+            and all(uses[key_of(each)] or stem_of(each) for each in together)
+        ):
             if any(uses[key_of(each)] or re.search(r"\d", each) for each in together):
                 raise InputError(
                     f"{column.where(cell)}: {cell[:60]!r} may need two machines at once, which is not supported; part "
@@ -64,7 +69,7 @@ def _parts(text: str) -> tuple[list[str], bool]:
     spaced = bare.split()
     if len(parts) == 1 < len(spaced) and len({stem_of(each) for each in spaced}) == 1 and re.search(r"\d", spaced[0]):
         return spaced, True
-    if not parts:
+    if len(parts) < 2 - bracketed:
         return [text], False
     if lead := re.fullmatch(r"(.*?[^\W\d]{2}.*?[ _-]?)(\d+|(?<=[ _-])[A-Z])", parts[0]):  # Lathe 1/2
         if all(re.fullmatch(r"\d+|[A-Z]", part) and part.isdigit() == lead[2].isdigit() for part in parts[1:]):

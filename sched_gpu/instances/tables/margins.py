@@ -101,7 +101,7 @@ def _of_machines(reading: Reading, label: str, row: int) -> str:
         return role
     columns = reading.having("times")
     few = max(traits.rough(each.cells[row]) for each in columns) <= min(FEW, max(map(traits.scale_of, columns)))
-    return role if few else ""
+    return role if few and said.meanings & {"several", "count", "efficiency"} else ""
 
 
 def counted_name(title: str) -> tuple[str, int]:

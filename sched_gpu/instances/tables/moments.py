@@ -74,14 +74,15 @@ class Moments:
         """By cell. What lies before the begin is time 0."""
         amounts, dates, found = self._amounts, dates_in(column, self._columns), dict[str, Exact]()
         numbers = column.wholes.values()
-        if (
-            "date" in column.heading.meanings
-            and numbers
-            and all(each in SERIALS for each in numbers)
-            and self.clock.begin
-        ):
-            log.warning("The numbers in column %r were read as a spreadsheet's dates.", column.label)
-            dates = {cell: SERIAL_ZERO + timedelta(number) for cell, number in column.wholes.items()}
+        if "date" in column.heading.meanings and numbers and all(each in SERIALS for each in numbers):
+            if self.clock.begin:
+                log.warning("The numbers in column %r were read as a spreadsheet's dates.", column.label)
+                dates = {cell: SERIAL_ZERO + timedelta(number) for cell, number in column.wholes.items()}
+            else:
+                log.warning(
+                    "The numbers in column %r were read as times. If they are dates, give --begin.", column.label
+                )
+                amounts.reading.ignored.append(f"that {column.label!r} may hold a spreadsheet's dates")
         for cell in column.distinct:
             if cell in dates:
                 value = self._since_begin(dates[cell], column, cell)

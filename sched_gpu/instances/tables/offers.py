@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
+from sched_gpu.instances.tables import traits
 from sched_gpu.instances.tables.amounts import Amounts
 from sched_gpu.instances.tables.cells import DASHES, form_of, items_in
 from sched_gpu.instances.tables.grid import HEADER, Column
@@ -59,6 +60,8 @@ def offers_in(reading: Reading) -> list[list[Offer]]:
         ]
     machines = reading.having("machine", "machines")
     times = reading.having("time", "rate")[: len(machines)] or reading.having("end")[:1]
+    if reading.layout == "steps" and all(traits.is_series(each.title for each in own) for own in (machines, times)):
+        machines, times = (sorted(own, key=lambda each: traits.rank_of(each.title)) for own in (machines, times))
     commas = reading.grid.table.delimiter == ","  # which then are no decimal marks
     lists, found = machines_by_cell(machines), []
     for row in range(reading.grid.size):

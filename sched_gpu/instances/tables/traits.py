@@ -12,6 +12,7 @@ from statistics import median
 from sched_gpu.instances.tables.cells import form_of
 from sched_gpu.instances.tables.grid import Column
 from sched_gpu.instances.tables.headings import heading
+from sched_gpu.sheets.numbers import WIDE_DIGITS
 
 SAMPLE = 200  # the cells by which a column's scale and wording are judged
 
@@ -64,6 +65,7 @@ def stem_of(text: str) -> str:
 
 def rank_of(cell: str) -> tuple[Decimal, ...]:
     """For sorting steps: 2.5 lies between 2 and 3, and Op 9 before Op 10."""
+    cell = cell.translate(WIDE_DIGITS)
     if re.fullmatch(r"\d{1,30}[.,]\d{1,30}", cell, re.ASCII):
         return (Decimal(cell.replace(",", ".")),)
     return tuple(map(Decimal, re.findall(r"[0-9]{1,30}", cell)))
