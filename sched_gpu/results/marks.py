@@ -76,13 +76,14 @@ def date_the_axis(axes: Any, bars: Bars, span: float, inches: float) -> None:
     begin, end = _date_at(bars, 0), _date_at(bars, 1.005 * span)
     if not begin or not end or end.year > 9000 or end - begin < timedelta(seconds=10):
         return
-    locator = dates.AutoDateLocator(minticks=3, maxticks=int(inches))
+    locator = dates.AutoDateLocator(minticks=3, maxticks=int(inches / 1.2))
     ticks = [each.replace(tzinfo=None) for each in dates.num2date(locator.tick_values(begin, end))]
     ticks = [each for each in ticks if begin <= each <= end]
     clock = any(each.time() != datetime.min.time() for each in ticks)
-    texts = [
-        f"{each:%a} {text_of_date(each)[: None if clock else 10]}".replace(" ", "\n", 2).replace("\n", " ", 1)
-        for each in ticks
+    texts = [  # beside times of day, a date stands only where it changes
+        (f"{text_of_date(each)[11:]}\n" if clock else "")
+        + (f"{each:%a} {each.date()}" if not at or each.date() != ticks[at - 1].date() else "")
+        for at, each in enumerate(ticks)
     ]
     axes.set_xticks([(each - begin).total_seconds() / bars.seconds for each in ticks], texts)
     axes.set_xlabel("")

@@ -92,12 +92,25 @@ def _jobs(result: Solution) -> Columns:
     return found | ({"weight": weight.argument} if (weight := shop.constraint("weight")) else {})
 
 
+def _setups(result: Solution) -> np.ndarray | None:
+    """Before each operation, job by job."""
+    shop, schedule = core(result.shop), result._schedule
+    tables = [each for name in ("setups", "initial_setups") if (each := shop.constraint(name))]
+    return (
+        in_units(sum(each.before(schedule.machine, schedule.previous) for each in tables), shop.scale)
+        if tables
+        else None
+    )
+
+
 def _work_lists(result: Solution, table: Columns, jobs: Columns) -> Iterator[tuple[str, Columns]]:
     """From the schedule's table, which is in the order of time."""
     shop, job, dated = result.shop, table["job"] - 1, "_date" * ("start_date" in table)
     every = {"job": jobs["job"][job], "operation": table.get("operation_name", table["operation"])}
     every |= {"start": table[f"start{dated}"], "end": table[f"end{dated}"]}
     every[_headed(result, "elapsed" if dated else "time")] = np.round(table["end"] - table["start"], 6)
+    if (setups := _setups(result)) is not None:
+        every[_headed(result, "setup before")] = setups[core(shop).first_operation[job] + table["operation"] - 1]
     every |= {"job due": jobs["due"][job]} if "due" in jobs else {}
     machines, order = labels(shop.machine_names, shop.machines, "M"), np.argsort(table["machine"], kind="stable")
     lists = np.split(order, np.flatnonzero(np.diff(table["machine"][order])) + 1)

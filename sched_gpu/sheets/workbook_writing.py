@@ -66,10 +66,10 @@ def _frame(sheets: list[Sheet]) -> tuple[zipfile.ZipFile, dict[str, int]]:
     from xlsxwriter import Workbook
 
     book = Workbook(data := io.BytesIO(), {"in_memory": True})
-    head = book.add_format({"bold": True, "bg_color": "#E3E9F2", "bottom": 1})
+    head = book.add_format({"bold": True, "bg_color": "#E3E9F2", "bottom": 1, "align": "center"})
     formats = {
-        "date": book.add_format({"num_format": "yyyy-mm-dd hh:mm"}),
-        "second": book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"}),
+        "date": book.add_format({"num_format": "yyyy-mm-dd hh:mm", "indent": 1}),
+        "second": book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss", "indent": 1}),
         "text": book.add_format({"indent": 1}),
         "long": book.add_format({"indent": 1, "text_wrap": True}),
     }
@@ -151,6 +151,6 @@ def _cell(value: Any, styles: dict[str, int]) -> str:
     if isinstance(value, np.datetime64):
         return _cells(np.array([value]), styles)[0]
     if not isinstance(value, str):
-        return "/>" if value is None else f"><v>{value}</v></c>"
+        return "/>" if value is None else f' s="{styles["text"]}"><v>{value}</v></c>'
     style, text = styles["long" if len(value) > WIDEST - 3 else "text"], escape(printable(value[:TEXT]))
     return f' s="{style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'

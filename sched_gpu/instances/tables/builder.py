@@ -35,6 +35,8 @@ class Builder:
     """
 
     def __init__(self, reading: Reading, clock: Clock, park: Park, literal: bool, planned: bool) -> None:
+        if reading.grid.row_roles and not reading.turned:
+            raise InputError(f"--columns: there is no column {next(iter(reading.grid.row_roles))!r}, but a row")
         refuse_unheaded(reading)
         _refuse_broken_names(reading)
         self.reading, rows = margins.machine_rows(reading)

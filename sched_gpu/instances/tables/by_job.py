@@ -25,9 +25,14 @@ def readings(grid: Grid, transpose: bool, forced: bool) -> Iterator[Reading]:
     if transpose or leaning > 0 and not (forced and leaning < 1):
         yield from _turned(grid, names, transpose)
     if not transpose and leaning < 1:
-        flag = "--format matrix" * (leaning > 0 or not names)
         for reading in _upright(grid, names, forced):
-            yield replace(reading, notes=notes + reading.notes, flag=flag)
+            yield replace(reading, notes=notes + reading.notes)
+
+
+def turned_readings(grid: Grid, transpose: bool) -> Iterator[Reading]:
+    names, _ = _names(grid)
+    if transpose or names and grid.headed and _leaning(grid, names) > 0:
+        yield from _turned(grid, names, transpose)
 
 
 def _turned(grid: Grid, names: Column | None, asked: bool) -> Iterator[Reading]:
@@ -39,9 +44,9 @@ def _turned(grid: Grid, names: Column | None, asked: bool) -> Iterator[Reading]:
     turned = grid.transposed(names, jobs)
     notes = [] if asked else ["the rows were read as machines and the columns as jobs, as their names suggest"]
     for reading in _upright(turned, turned.columns[0] if grid.headed else None, asked, by_name=False):
-        left = [each for each in others if each not in jobs]
+        left = [each for each in others if not _may_be_job(each) and each not in of_machines]
         reading.left_out = {each: "ignore" if aside(each) == "ignore" else "unknown" for each in left}
-        yield replace(reading, turned=True, flag="--transpose", notes=notes + reading.notes)
+        yield replace(reading, turned=True, notes=notes + reading.notes)
 
 
 def _may_be_job(column: Column) -> bool:

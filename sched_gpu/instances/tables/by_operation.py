@@ -366,5 +366,4 @@ def _with_doubts(reading: Reading, forced: bool) -> Iterator[Reading]:
     if machine and not (number or name or forced or reading.one("start") or traits.is_grouped(job)):
         first = reading.grid.columns.index(machine) < reading.grid.columns.index(job)
         if first and traits.is_grouped(machine) and reading.grid.size < len(set(job.keys)) * len(set(machine.keys)):
-            reading.flag = "--format operations"
-            yield replace(reading, layout="alternatives", flag="--format alternatives")
+            yield replace(reading, layout="alternatives")

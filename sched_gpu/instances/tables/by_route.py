@@ -28,7 +28,7 @@ def readings(grid: Grid, forced: bool) -> Iterator[Reading]:
                 "operations", replace(grid, columns=[filled if e is job else e for e in grid.columns]), own, -2
             )
         elif job is None or job.unique or layout == "steps":
-            yield Reading(layout, grid, own | ({job: "job"} if job else {}), -2, rival, flag=f"--format {layout}")
+            yield Reading(layout, grid, own | ({job: "job"} if job else {}), -2, rival)
 
 
 def _paired(grid: Grid, forced: bool) -> Iterator[tuple[str, dict[Column, str], bool]]:

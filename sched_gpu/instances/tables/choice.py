@@ -3,6 +3,7 @@
 from sched_gpu.instances.tables import by_job, by_operation, by_route, traits
 from sched_gpu.instances.tables.grid import Column, Grid
 from sched_gpu.instances.tables.roles import GIVEN, Reading
+from sched_gpu.model import limits
 from sched_gpu.model.errors import InputError
 
 LAYOUTS = {
@@ -12,6 +13,7 @@ LAYOUTS = {
     "steps": "a row for each job, with a machine and a time for each step",
     "routes": "a row for each job, with its route",
 }
+WIDEST = 2 * limits.MACHINES + 60  # columns, with a machine and a time for each step
 SHOWN = 4  # candidates
 
 
@@ -19,6 +21,12 @@ def readings_of(grid: Grid, layout: str | None, transpose: bool = False) -> list
     """The best ones, but only one of those that come to the same."""
     if not grid.size:
         return []
+    if len(grid.columns) > WIDEST:  # its columns can only be jobs
+        if not (turned := list(by_job.turned_readings(grid, transpose))):
+            limits.at_most(len(grid.columns) - grid.headed, limits.MACHINES, "machines")
+        return turned
+    if transpose and not any(each.heading.plain in ("machine", "operation", "sequence") for each in grid.columns[1:]):
+        return list(by_job.turned_readings(grid, transpose))
     found: list[Reading] = []
     if layout != "matrix":
         found += [each for each in by_route.readings(grid, bool(layout)) if layout in (None, each.layout)]
@@ -60,15 +68,20 @@ def chosen(grid: Grid, readings: list[Reading]) -> Reading:
 
 
 def _candidate(reading: Reading, among: list[Reading]) -> str:
+    """With all the flags that it takes: the roles in which it differs, and those that no header gives."""
     alike = [each for each in among if (each.layout, each.turned) == (reading.layout, reading.turned)]
-    roles = {each.label: reading.roles[each] for each in reading.grid.columns}
-    theirs = [{each.label: other.roles[each] for each in other.grid.columns} for other in alike]
-    own = [label for label, role in roles.items() if any(other.get(label) != role for other in theirs)]
-    if len(alike) < len(among) and reading.layout in ("operations", "alternatives") and not reading.flag:
-        own = [label for label, role in roles.items() if role in ("job", "sequence", "machine", "time") or label in own]
-    said = {label: {"times": "machine"}.get(roles[label], roles[label]) for label in own}
-    said = {label: role if role in GIVEN else "ignore" for label, role in said.items()}
-    flags = [reading.flag or f"--format {reading.layout}"] * (len(alike) < len(among) or not said)
+    theirs = [{each.label: role for each, role in other.roles.items()} for other in alike]
+    said = {}
+    for column in reading.grid.columns:
+        role = reading.roles[column]
+        guessed = role in ("job", "sequence", "operation", "machine", "time") and reading.layout == "operations"
+        if (
+            any(other.get(column.label) != role for other in theirs)
+            or guessed
+            and not (column.heading.role or column.given)
+        ):
+            said[column.label] = "machine" if role == "times" else role if role in GIVEN else "ignore"
+    flags = ["--transpose" if reading.turned else f"--format {reading.layout}"]
     flags += [f'--columns "{",".join(f"{label}={role}" for label, role in said.items())}"'] * bool(said)
     what = "a row for each machine and a column for each job" if reading.turned else LAYOUTS[reading.layout]
     return f"{what}: give {' '.join(flags)}"

@@ -9,6 +9,7 @@ from itertools import pairwise, zip_longest
 from sched_gpu.instances.tables.cells import DASHES, form_of, is_value
 from sched_gpu.instances.tables.grid import HEADER, Column, Grid
 from sched_gpu.instances.tables.headings import heading, unit_named
+from sched_gpu.model import limits
 from sched_gpu.sheets.numbers import whole_number
 from sched_gpu.sheets.table import HEAD, Row, Table, letters
 
@@ -25,6 +26,7 @@ class Run:
 
 
 def grids_in(table: Table, rows: Iterable[Row]) -> list[Grid]:
+    limits.at_most(max(len(row.cells) for row in table.head), limits.FLOW_JOBS + HEAD, "columns")
     runs = _runs(row for row in rows if not _is_drawn(row))
     return [_with_key_first(each) for run in runs for each in _side_by_side(_grid(table, run))]
 
@@ -129,8 +131,8 @@ def _opens_another(run: Run, row: Row, last: Row, below: list[Row]) -> bool:
     if any(row.cells == each.cells for each in run.top[-3:]):
         return True
     if not _is_text(row):
-        numbered = len(row.cells) > 2 and counts_up(row.cells[1:]) and whole_number(row.cells[1]) in (0, 1)
-        return numbered and apart and heading(row.cells[0]).plain in KEYS
+        numbered = apart and len(row.cells) > 2 and counts_up(row.cells[1:]) and whole_number(row.cells[1]) in (0, 1)
+        return numbered and heading(row.cells[0]).plain in KEYS
     if not below or any(form_of(cell) == "nothing" for cell in row.cells[1:] if cell):
         return False
     if not run.body:
@@ -241,11 +243,11 @@ def _side_by_side(grid: Grid) -> list[Grid]:
         if not column.title and not any(column.cells):
             gap = True
             continue
-        before = [grid.columns[each] for each in parts[-1]]
+        before = [grid.columns[each] for each in parts[-1]] if gap else []
         if gap and len(before) > 1 and column.title:
             role = column.heading.plain
             again = role in KEYS and any(each.heading.plain == role for each in before)
-            if again or column.title == before[0].title or role == "machine" and not column.cells[-1]:
+            if again or column.title == before[0].title or role == "machine" and not any(column.cells[-1:]):
                 parts.append([])
         parts[-1].append(k)
         gap = False

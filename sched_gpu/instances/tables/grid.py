@@ -118,6 +118,7 @@ class Grid:
     rows: list[Row] = field(default_factory=list)  # as they stand in the file, from the header on
     notes: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
+    row_roles: dict[str, tuple[str, tuple[str, ...]]] = field(default_factory=dict)  # the user's, if it is turned
     routed: bool = False  # whether orders were joined to the routings of their products
 
     @property
@@ -147,7 +148,7 @@ class Grid:
 
             title, cells = names.cells[row] if names else "", [column.cells[row] for column in columns]
             context = names.title if names and names.heading.unit else columns[0].context
-            return Column(title, cells, place, str(row + 1), context)
+            return Column(title, cells, place, str(row + 1), context, *self.row_roles.get(key_of(title), ("", ())))
 
         titles = Column("", [each.title for each in columns], lambda at: columns[max(at, 0)].place(HEADER), "header")
         titles.given = "job"

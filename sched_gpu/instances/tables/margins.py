@@ -1,7 +1,8 @@
 """The rows of a table that are no jobs: totals, and what a matrix says of its machines."""
 
 import re
-from math import isclose
+
+import numpy as np
 
 from sched_gpu.instances.tables import traits
 from sched_gpu.instances.tables.cells import BROKEN, form_of
@@ -16,27 +17,23 @@ COUNT = re.compile(r"\s*(?:[(\[]\s*(?:[x×]\s*(\d{1,4})|(\d{1,4})\s*([^\W\d][^()
 
 def without_totals(grid: Grid) -> Grid:
     """A row goes if its label says so and its numbers agree. If only the label does, it is refused."""
-    labels = [each for each in grid.columns[:3] if each.form == "text" or each is grid.columns[0]]
-    found = {
-        row: column
-        for column in reversed(labels)
-        if (said := {cell for cell in column.distinct if _says_total(cell)})
-        for row, cell in enumerate(column.cells)
-        if cell in said
-        and not any(
-            each.cells[row]
-            for each in grid.columns[: grid.columns.index(column)]
-            if each.form == "text" and each.unique
-        )
-    }
-    kept, since = list[int](), 0
-    for row in range(grid.size) if found else ():
-        if row in found and _is_total(grid, found[row], row, kept, since):
+    found: dict[int, Column] = {}
+    for column in (each for each in grid.columns[:3] if each is grid.columns[0] or each.form == "text"):
+        if said := {cell for cell in set(column.cells) if _says_total(cell)}:
+            found = {row: column for row, cell in enumerate(column.cells) if cell in said} | found
+    if not found:
+        return grid
+    numbers = np.array([list(map(traits.rough, each.cells)) for each in grid.columns]).T
+    kept, since, sums = list[int](), 0, np.zeros((2, len(grid.columns)))  # of all rows, and of those since a total
+    for row in range(grid.size):
+        totals = [*sums, sums[0] / max(1, len(kept)), sums[1] / max(1, since)] if row in found else []
+        if totals and kept and _is_total(grid, found[row], row, np.abs(np.array(totals) - numbers[row]) < 0.051):
             grid.notes.append(f"{found[row].place(row)}: {found[row].cells[row]!r} was skipped as a totals row")
-            since = len(kept)
+            sums[1] = since = 0
         else:
             kept.append(row)
-    return grid.taken(kept) if found else grid
+            sums, since = sums + numbers[row], since + 1
+    return grid.taken(kept)
 
 
 def _says_total(cell: str) -> bool:
@@ -44,19 +41,15 @@ def _says_total(cell: str) -> bool:
     return any("total" in meanings_of("".join(tokens(word)), stems=False) for word in {*words[:1], *words[-1:]})
 
 
-def _is_total(grid: Grid, label: Column, row: int, above: list[int], since: int) -> bool:
-    own = [each for each in grid.columns if each is not label and form_of(each.cells[row]) != "nothing"]
+def _is_total(grid: Grid, label: Column, row: int, equal: np.ndarray) -> bool:
+    """`equal` says, for each kind of total, which of the row's cells are that."""
+    cells = {k: each.cells[row] for k, each in enumerate(grid.columns) if each is not label}
+    own = {k: cell for k, cell in cells.items() if form_of(cell) != "nothing"}
     plain = heading(label.cells[row]).plain == "total"
-    if any(form_of(each.cells[row]) == "text" for each in own) or not above:
+    if any(form_of(cell) == "text" for cell in own.values()):
         return False
-
-    def agrees(column: Column, rows: list[int]) -> bool:
-        cell, total = column.cells[row], sum(traits.rough(column.cells[each]) for each in rows)
-        if form_of(cell) != "number" or BROKEN.fullmatch(cell):
-            return plain
-        return any(isclose(traits.rough(cell), each, abs_tol=0.051) for each in (total, total / max(1, len(rows))))
-
-    if any(2 * sum(agrees(each, rows) for each in own) > len(own) for rows in (above[since:], above)):
+    known = [k for k, cell in own.items() if form_of(cell) == "number" and not BROKEN.fullmatch(cell)]
+    if 2 * (equal[:, known].sum(axis=1).max() + plain * (len(own) - len(known))) > len(own):
         return True
     if plain and own:
         raise label.fault(row, f"{label.cells[row]!r} looks like a totals row; delete it, or rename the job")

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import cached_property
 from heapq import heapify, heappop, heappush
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,6 +12,8 @@ from sched_gpu.instances.tables.cells import form_of
 from sched_gpu.instances.tables.grid import Column, key_of
 from sched_gpu.instances.tables.roles import Reading
 from sched_gpu.instances.tables.steps import Step
+
+IDS = ("id", "job", "operation", "task", "step", "name", "product")
 
 
 class End(NamedTuple):
@@ -26,31 +29,36 @@ class Directory:
     def __init__(self, reading: Reading, names: list[str], jobs: list[list[Step]]) -> None:
         self.at = {row: End(job, step) for job, own in enumerate(jobs) for step in own for row in step.rows}
         self._jobs = {key_of(name): End(job) for job, name in enumerate(names)}
-        self._within: dict[tuple[int, str], End] = {}
-        anywhere: dict[str, set[End]] = {}
-        others = [
-            each
-            for each in reading.having("ignore")
-            if each.heading.role in ("id", "job", "operation", "task", "step", "name", "product")
-        ]
-        for row, end in self.at.items():
-            labels = [each.keys[row] for each in reading.having("sequence", "operation")]
-            self._within |= {(end.job, label): end for label in labels}
-            joined = [f"{key_of(names[end.job])}{mark}{label}" for label in labels for mark in "-./:_ "]
-            for key in (*labels, *joined, *(each.keys[row] for each in others)):
-                anywhere.setdefault(key, set()).add(end)
-        for key, ends in anywhere.items():
-            if (
-                len({end.job for end in ends}) == 1
-                and len(ends) == len(jobs[min(ends, key=lambda end: end.job).job]) > 1
-            ):
-                self._jobs.setdefault(key, End(next(iter(ends)).job))
-        self._anywhere = {key: next(iter(ends)) for key, ends in anywhere.items() if len(ends) == 1}
+        self._reading, self._names, self._steps = reading, names, jobs
+
+    @cached_property
+    def _within(self) -> dict[tuple[int, str], End]:
+        columns = self._reading.having("sequence", "operation")
+        return {(end.job, each.keys[row]): end for row, end in self.at.items() for each in columns}
+
+    @cached_property
+    def _anywhere(self) -> dict[str, set[End]]:
+        """By a step's label, alone or behind its job's, or by a column of ids."""
+        found: dict[str, set[End]] = {}
+        for (job, label), end in self._within.items():
+            for key in (label, *(f"{self._names[job].casefold()}{mark}{label}" for mark in "-./:_ ")):
+                found.setdefault(key, set()).add(end)
+        for column in (each for each in self._reading.having("ignore") if each.heading.role in IDS):
+            for row, end in self.at.items():
+                found.setdefault(column.keys[row], set()).add(end)
+        return found
 
     def find(self, text: str, row: int, steps_first: bool) -> End | None:
-        key = key_of(text)
-        job, step = self._jobs.get(key), self._within.get((self.at[row].job, key)) or self._anywhere.get(key)
-        return step or job if steps_first else job or step
+        job = self._jobs.get(key := key_of(text))
+        if job and not steps_first:
+            return job
+        if step := self._within.get((self.at[row].job, key)):
+            return step
+        if not (ends := self._anywhere.get(key)):
+            return job
+        one = next(iter(ends))
+        whole = len(ends) == len(self._steps[one.job]) and all(end.job == one.job for end in ends)
+        return one if len(ends) == 1 else job or (End(one.job) if whole else None)
 
 
 def predecessors(reading: Reading, names: list[str], jobs: list[list[Step]]) -> list[list[int]] | None:

@@ -39,7 +39,6 @@ class Reading:
     cost: float = 0  # of its guesses
     rival: bool = False  # whether it is too good to be passed over, though not good enough to be taken
     turned: bool = False  # whether the file has a column for each job
-    flag: str = ""  # that asks for it, where its roles do not
     notes: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)  # by the plan, beside the columns whose roles say so
     left_out: dict[Column, str] = field(default_factory=dict)  # of a table that was turned, with their roles
@@ -89,7 +88,10 @@ def apply_columns(given: Any, grids: list[Grid]) -> list[Grid]:
             role, options = "time", [*options, "piece"]
         columns = _called(label, grids)
         tables = [grid for grid in grids if key_of(grid.caption) == key_of(label) and role == "ignore" and not columns]
-        if not columns and not tables:
+        turned = [grid for grid in grids if not columns and key_of(label) in grid.columns[0].keys]
+        for grid in turned:
+            grid.row_roles[key_of(label)] = role.replace("-", "_"), tuple(options)
+        if not columns and not tables and not turned:
             known = ", ".join(dict.fromkeys(column.label for grid in grids for column in grid.columns[:40]))
             raise InputError(f"--columns: there is no column {label[:40]!r}; the file has {known}")
         for column in columns:

@@ -88,7 +88,7 @@ def counts_steps(column: Column, job: Column) -> bool:
     gaps = Counter(b[0] - a[0] for run in runs for a, b in pairwise(run) if a != b)
     firsts = Counter(run[0][0] for run in runs)
     (first, usual), step = firsts.most_common(1)[0], min(gaps, default=Decimal(0))
-    regular = step in (1, 5, 10, 100) and first in (0, 1, 10, step) and all(gap % step == 0 for gap in gaps)
+    regular = step in (1, 5, 10, 100) and first in (0, 1, 10, step) and all(int(gap) % int(step) == 0 for gap in gaps)
     return regular and 4 * usual >= 3 * len(runs) and (step > 1 or 4 * gaps[step] >= 3 * gaps.total())
 
 

@@ -1,0 +1,117 @@
+"""How the time to read a sheet grows with its rows, and the time to write a workbook. About two minutes.
+
+python bench/reading.py
+"""
+
+import logging
+import os
+import random
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from openpyxl import Workbook
+
+from sched_gpu import read, solve
+from sched_gpu.instances.generators import random_flow_shop
+from sched_gpu.sheets.workbook_writing import sheet_of, write_workbook
+from sched_gpu.sheets.writing import write_csv
+
+Rows = Iterator[list[Any]]
+FEW, MANY, STEPS = 5_000, 50_000, 10
+pick = random.Random(1).randint
+
+
+def operations(size: int, header: str = "job,operation,machine,time") -> Rows:
+    yield header.split(",")
+    yield from ([f"J{row // STEPS}", row % STEPS + 1, f"M{pick(1, 30)}", pick(1, 99)] for row in range(size))
+
+
+def export(size: int) -> Rows:
+    yield "Row id,Order,Op,Description,Work centre,Setup (h),Min per piece,Qty,Due date,After job,Operator".split(",")
+    for row in range(size):
+        job, step = divmod(row, STEPS)
+        route = [f"R{row}", f"SO-{job}", 10 * step + 10, f"Task {step}", f"WC{pick(1, 9)};WC{pick(10, 30)}"]
+        after = f"SO-{job - 1}" if job % 5 and not step else ""
+        yield [*route, pick(0, 8) / 4, pick(1, 999) / 100, job % 90 + 1, f"2027-02-{job % 28 + 1:02}", after, "Ana"]
+
+
+def plan(size: int) -> Rows:
+    yield ["Job", "Machine", "Start", "End"]
+    yield from ([f"J{row // STEPS}", f"M{pick(1, 30)}", 10 * row, 10 * row + pick(1, 9)] for row in range(size))
+
+
+def routes(size: int) -> Rows:
+    yield ["Job", "Route"]
+    yield from ([f"J{row}", " ".join(f"M{pick(1, 30)}({pick(1, 99)})" for _ in range(3))] for row in range(size))
+
+
+def with_subtotals(size: int) -> Rows:
+    header, *rows = operations(size)
+    yield header
+    for first in range(0, size, STEPS):
+        yield from (own := rows[first : first + STEPS])
+        yield [f"{own[0][0]} Total", "", "", sum(row[3] for row in own)]
+
+
+def orders(size: int) -> dict[str, Rows]:
+    asked = ([f"SO-{row}", f"J{pick(0, 99)}", pick(1, 50)] for row in range(size))
+    routings = operations(100 * STEPS, "Product,Step,Machine,Minutes per piece")
+    three_steps = (row for row in routings if row[1] in ("Step", 1, 2, 3))
+    return {"Orders": iter([["Order", "Product", "Quantity"], *asked]), "Routings": three_steps}
+
+
+SHEETS: dict[str, Callable[[int], Rows | dict[str, Rows]]] = {
+    "job, operation, machine, time": operations,
+    "the same under unknown headers": lambda size: operations(size, "kazi,hatua,mashine,muda"),
+    "the same with subtotals": with_subtotals,
+    "the same as a workbook": lambda size: {"Shop": operations(size)},
+    "an export of 11 columns": export,
+    "a plan": plan,
+    "a route in each cell": routes,
+    "orders and routings, as a workbook": orders,
+}
+
+
+def seconds(action: Callable[[], object]) -> float:
+    """The best of two."""
+    times = []
+    for _ in range(2):
+        began = time.perf_counter()
+        action()
+        times.append(time.perf_counter() - began)
+    return min(times)
+
+
+def reading(rows: Rows | dict[str, Rows]) -> float:
+    if isinstance(rows, dict):
+        write_workbook(Path("shop"), [sheet_of(name, own) for name, own in rows.items()])
+    else:
+        write_csv(Path("shop"), rows)
+    return seconds(lambda: read("shop", begin="2027-01-11"))
+
+
+def writing() -> None:
+    result = solve(random_flow_shop(5000, 20, 1), time_limit=0, backend="cpu")
+
+    def one_sheet() -> None:
+        sheet = (book := Workbook(write_only=True)).create_sheet()
+        for operation in result.operations:
+            sheet.append(operation)
+        book.save("plain.xlsx")
+
+    ours, plain = seconds(lambda: result.save("plan.xlsx")), seconds(one_sheet)
+    print(f"\nThe workbook of 5,000x20: {ours:.2f} s, {ours / plain:.2f} times openpyxl's for its first sheet alone.")
+
+
+if __name__ == "__main__":
+    logging.disable(logging.WARNING)
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        print(f"| Sheet | {MANY:,} rows | Over {FEW:,} rows |\n|---|--:|--:|")
+        for title, make in SHEETS.items():
+            few, many = reading(make(FEW)), reading(make(MANY))
+            print(f"| {title} | {many:.2f} s | {many / few:.1f}x |", flush=True)
+        writing()
