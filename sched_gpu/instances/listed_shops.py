@@ -40,6 +40,12 @@ def read_lists(text: str, name: str, columns: Any, transpose: bool) -> Shop:
         shop = _of_matrices(times, taken("machine", "route", "sequence"), sizes, name, transpose)
     else:
         raise InputError(f'line {literals[0].line}: no list is named for the times; give --columns "NAME=time"')
+    if keys := next((each.keys for each in literals if each.keys and each.name not in lists), ()):
+        if len(keys) != shop.jobs or transpose or any(each.keys not in ((), keys) for each in literals):
+            raise InputError(f"line {literals[0].line}: the keys of each mapping must be the jobs, in one order")
+        if all(heading(key).role == "machine" for key in keys):
+            raise InputError(f"line {literals[0].line}: the keys are machines, where jobs are expected")
+        shop = shop.replace(job_names=keys)
     if sizes.get("job", shop.jobs) != shop.jobs and not transpose:
         raise InputError(f"line {literals[0].line}: the file promises {sizes['job']:,} jobs, and has {shop.jobs:,}")
     for role in ("release", "due", "weight"):
@@ -58,7 +64,7 @@ def _counted(name: str) -> list[str]:
 
 
 def _depth(value: Any) -> int:
-    return 1 + max(map(_depth, value), default=0) if isinstance(value, list) else 0
+    return 1 + max(map(_depth, value), default=0) if isinstance(value, list | tuple) else 0
 
 
 def _paired(found: Literal, comments: list[str], given: dict[str, str]) -> Routes:

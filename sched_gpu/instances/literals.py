@@ -29,13 +29,14 @@ class Token(NamedTuple):
 
 class Literal(NamedTuple):
     name: str
-    value: Any  # a number, a text, or lists of those
+    value: Any  # a number, a text, or lists of those; an item of a mapping within it is a pair
     line: int
+    keys: tuple[str, ...] = ()  # of its items, where it was a mapping
 
 
 def has_literals(text: str) -> bool:
     head = re.sub(r"(?:[#%]|//)[^\n]*|/\*.*?\*/", "", text[:20_000], flags=re.DOTALL)
-    return bool(OPENING.match(head)) and "[" in head
+    return bool(OPENING.match(head)) and ("[" in head or "{" in head)
 
 
 class Parser:
@@ -70,7 +71,11 @@ class Parser:
                 name = self._take().text
             if name and not self._skip("="):
                 raise self._fault(self._next, "=")
-            found.append(Literal(name, self._value(0), line))
+            keyed, value = self._next.text == "{", self._value(0)
+            if keyed and value and all(type(each) is tuple for each in value):
+                found.append(Literal(name, [each[1] for each in value], line, tuple(str(each[0]) for each in value)))
+            else:
+                found.append(Literal(name, value, line))
             self._skip(";")
         return found
 
@@ -106,7 +111,8 @@ class Parser:
     def _items(self, closing: str, depth: int) -> list[Any]:
         items = []
         while not self._skip(closing):
-            items.append(self._value(depth + 1))
+            item = self._value(depth + 1)
+            items.append((item, self._value(depth + 1)) if closing == "}" and self._skip(":") else item)
             if not self._skip(",") and self._next.text != closing:
                 raise self._fault(self._next, f"a comma or {closing}")
         return items

@@ -39,6 +39,8 @@ class Builder:
             raise InputError(f"--columns: there is no column {next(iter(reading.grid.row_roles))!r}, but a row")
         refuse_unheaded(reading)
         _refuse_broken_names(reading)
+        if not literal:
+            matrices.refuse_calendars(reading.having("times"))
         self.reading, rows = margins.machine_rows(reading)
         self._park, self._literal, reading = park, literal, self.reading
         self._titles = {column: margins.counted_name(column.label) for column in reading.having("times")}

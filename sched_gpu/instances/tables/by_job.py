@@ -113,6 +113,8 @@ def _leaning(grid: Grid, names: Column) -> float:
         for roles, weight in ((("machine", *STEPS), 2), (KEYS[:3], -2)):
             if series and all(each.role in roles for each in said):
                 return weight
+        if len(said) > 1 and all(each.role == "time" and each.subject for each in said):
+            return 2
         stages = sum(bool(each.meanings & {"stage", "rest"}) for each in said)
         return 1 if stages == len(said) > 2 else 0.9 if 3 * stages > 2 * len(said) > 2 else 0
 
@@ -165,9 +167,14 @@ def _upright(grid: Grid, names: Column | None, forced: bool, by_name: bool = Tru
             and "stage" not in each.heading.meanings
         ):
             notes.append(f'{each.label!r} was read as a machine. If it is none, give --columns "{each.label}=ROLE"')
+    counted = dict[Column, str]()
+    if len(doubtful) == 1 and all(each.heading.pieces for each in sure) and not grid.having("quantity", "multiplier"):
+        counted[doubtful.pop()] = "quantity"
     for columns in [sure + doubtful, sure][: 1 + bool(doubtful)]:
-        roles = {each: _other_role(each, sure) for each in others} | dict.fromkeys(columns, "times")
-        yield Reading("matrix", grid, roles | ({names: "job"} if names else {}), cost, notes=notes)
+        roles = {each: _other_role(each, sure) for each in others} | counted | dict.fromkeys(columns, "times")
+        yield (reading := Reading("matrix", grid, roles | ({names: "job"} if names else {}), cost, notes=notes))
+        if not forced and len(columns) > 1 and all(each.heading.meanings & {"line", "alternative"} for each in columns):
+            yield replace(reading, layout="alternatives")
 
 
 def _is_of_operations(column: Column) -> bool:
@@ -205,6 +212,14 @@ def machine_columns(columns: list[Column], grid: Grid) -> tuple[list[Column], li
     series = series_among(columns)
     verdicts = {each: _by_header(each, each in series) for each in columns}
     core = [each for each in columns if verdicts[each] == "yes"] or [e for e in columns if verdicts[e] == "unknown"]
+    general = [
+        each
+        for each in core
+        if each.heading.role == "time" and each.heading.sure and not each.heading.subject and not each.given
+    ]
+    if len(general) == 1 and len(core) > 2 and general[0] not in series:  # "Duration" beside stages is no other stage
+        core.remove(general[0])
+        verdicts[general[0]] = "hardly"
     for before, each, behind in zip(columns, columns[1:], columns[2:]):
         if verdicts[each] == "no" and before in core and behind in core and not series and _may_be_a_stage(each, "id"):
             verdicts[each] = "either"
@@ -227,6 +242,7 @@ def machine_columns(columns: list[Column], grid: Grid) -> tuple[list[Column], li
             odd |= PLURAL.fullmatch(each.title) is not None and not any(PLURAL.fullmatch(other.title) for other in rest)
             outer = each in (columns[0], columns[-1]) or verdicts[columns[columns.index(each) - 1]] == "no"
             clocked = any(other.form == "duration" for other in rest) and each.form == "number"
+            odd |= bool(rest) and all(other.heading.pieces for other in rest)
             verdicts[each] = "maybe" if far or odd or clocked or outer and _is_a_grade(each, usual) else "yes"
     sure, doubtful = ([each for each in columns if verdicts[each] == verdict] for verdict in ("yes", "maybe"))
     return sure, doubtful

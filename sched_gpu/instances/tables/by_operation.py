@@ -7,6 +7,7 @@ from itertools import product
 
 from sched_gpu.instances.tables import traits
 from sched_gpu.instances.tables.by_job import machine_columns, series_among
+from sched_gpu.instances.tables.finding import counts_up
 from sched_gpu.instances.tables.grid import Column, Grid
 from sched_gpu.instances.tables.headings import unit_named
 from sched_gpu.instances.tables.roles import Reading, aside
@@ -79,7 +80,7 @@ def _role(column: Column) -> str:
         column.timed and (said.numbered or "stage" in said.meanings and said.role != "id")
     ):
         return said.role if column.distinct or said.sure else "ignore"
-    if said.role == "time" and (column.timed or said.sure and column.form != "date"):
+    if said.role == "time" and (column.timed or column.form == "numbers" or said.sure and column.form != "date"):
         return "time"
     if said.role in ("", "machine", "from", "to", *KEYS, *STEPS) or "stage" in said.meanings and column.timed:
         return "" if said.role not in ("setup", "wait", "due", "release", "start", "end", "quantity") else aside(column)
@@ -166,6 +167,7 @@ def _settle_machines(roles: dict[Column, str]) -> None:
             main,
             key=lambda each: (
                 not all(each.cells),
+                counts_up(each.cells) or each.timed and {"line", "id"} <= each.heading.meanings,
                 not each.heading.sure,
                 -len(set(each.keys)),
                 planned and "name" not in each.heading.meanings,
@@ -212,6 +214,7 @@ def _completed(said: Reading, forced: bool) -> Iterator[Reading]:
         steps = said.having(*STEPS) or counted
         base = said.roles | {job: "job"}
         cost = (not known) * (1 + any(not traits.counts_steps(each, job) for each in numbered[:1]))
+        cost += 0.3 * (not known and not traits.is_grouped(job))
         if not machine and steps:
             yield from _wide(replace(said, roles=base | dict.fromkeys(counted, "operation"), cost=cost), job, forced)
         machines = [machine] if machine else [each for each in rest if _may_be_machine(each, job)]

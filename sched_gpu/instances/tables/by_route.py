@@ -88,6 +88,7 @@ def _in_cells(grid: Grid) -> Iterator[tuple[str, dict[Column, str], bool]]:
     packed = [each for each in grid.columns[grid.headed and len(grid.columns) > 1 :] if _is_packed(each)]
     numbers = [each for each in grid.columns[1:] if each.timed and each.heading.plain not in STEPS]
     timed = any(each.timed for each in grid.having("time", "machine") if each not in packed)
+    timed |= any(each.form in ("numbers", "pairs") for each in grid.having("time")) and bool(grid.having("machine"))
     if packed and not timed and (len(packed) > 1 or packed[0].heading.role or not machine_columns(numbers, grid)[0]):
         yield "routes", dict.fromkeys(packed, "route"), False
         return

@@ -32,13 +32,19 @@ def readings_of(grid: Grid, layout: str | None, transpose: bool = False) -> list
         found += [each for each in by_route.readings(grid, bool(layout)) if layout in (None, each.layout)]
     if layout in (None, "operations", "alternatives") and not any(each.layout == "operations" for each in found):
         found += by_operation.readings(grid, bool(layout))
-    if layout in (None, "matrix"):
+    if layout in (None, "matrix") or layout == "alternatives" and not any(each.cost < 0 for each in found):
         found += by_job.readings(grid, transpose, bool(layout))
     for reading in found if layout else ():
         reading.layout = layout or reading.layout
     least = min((each.cost for each in found if not each.rival), default=0)
     if any(each.cost == least < by_job.NAMELESS and each.layout != "matrix" for each in found if not each.rival):
         found = [each for each in found if not each.rival]
+    if any(each.cost == least == 0 and each.layout == "matrix" and len(each.having("times")) > 1 for each in found):
+        found = [
+            each
+            for each in found
+            if not (each.rival and (job := each.one("job")) and job.unique and each.layout == "operations")
+        ]
     best = [each for each in found if each.rival or each.cost < least + 0.01]
     return list({_outcome(each): each for each in reversed(best)}.values())[::-1]
 

@@ -11,7 +11,7 @@ from sched_gpu.instances.tables.grid import HEADER, Column, Grid
 from sched_gpu.instances.tables.headings import heading, unit_named
 from sched_gpu.model import limits
 from sched_gpu.sheets.numbers import whole_number
-from sched_gpu.sheets.table import HEAD, Row, Table, letters
+from sched_gpu.sheets.table import HEAD, SPACES, Row, Table, letters
 
 KEYS = ("job", "task", "product", "machine", "id", "name", "operation", "step")  # what may head a first column
 RULE = re.compile(r":?[-=_+]{3,}[-=_+: ]*")  # a line that is drawn
@@ -158,7 +158,9 @@ def _grid(table: Table, run: Run) -> Grid:
         and 0 < width <= len(top[-1].cells) + bool(top[-1].cells[0] and not heading(top[-1].cells[0]).role)
     ):
         wide = [len(top) - 1] if width == 1 or not top[-1].cells[0] else []
+    spaced = table.delimiter == SPACES  # where a title falls into as many cells as it has words
     at = max(wide, key=lambda at: (len(_filled(top[at])) + (not top[at].cells[0]), _roles(top[at])), default=len(top))
+    at = wide[-1] if spaced and wide and len(top[wide[-1]].cells) == width else at
     caption = next((row.cells[-1] for row in reversed(top[:at]) if _is_lone(row)), table.sheet)
     if not wide:
         return _of_rows(table, caption, None, [caption] * width, body or top)

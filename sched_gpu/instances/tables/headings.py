@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from sched_gpu.instances.tables.words import Word, words_in
@@ -9,12 +10,15 @@ from sched_gpu.model.dates import SECONDS
 
 # Of the meanings in one header, the first here is its role: "job due time" is a due date, and "machine time" a time.
 ROLES = (
-    "transfer_lot", "longest_wait", "efficiency", "measure", "capacity", "count", "operator", "tool", "setup", "queue",
+    "transfer_lot", "longest_wait", "efficiency", "capacity", "measure", "count", "operator", "tool", "setup", "queue",
     "wait", "due", "release", "ready", "priority", "weight", "start", "end", "rate", "downtime", "shift", "total",
     "time", "quantity", "after", "before", "route", "status", "note", "date", "sequence", "step", "operation", "machine",
     "family", "description", "task", "job", "product", "from", "to", "id", "name",
 )  # fmt: skip
 WEAK = {
+    "line",
+    "weekday",
+    "nothing",
     "several",
     "yes",
     "no",
@@ -32,6 +36,7 @@ WEAK = {
     "alternative",
 }
 INITIALS = {"m": "machine", "o": "operation", "t": "time"}  # before a number
+ABBREVIATIONS = ("min", "mn", "sec", "std", "seg", "sek", "day", "tag", "dia")
 BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|（[^（）]*）")
 CLOCK = re.compile(r"\b(?:(h+|std):m+(?:in)?(?::s+)?|(m+|min):s+(?:ec)?)\b", re.IGNORECASE)
 MASS = re.compile(r"[(\[]\s*(t|m|l)\s*[)\]]", re.IGNORECASE)
@@ -87,8 +92,13 @@ def unit_named(text: str) -> str | None:
 def _unit(outer: list[Word], inner: list[Word]) -> str | None:
     """A letter or an abbreviation that stands first is no unit: machine H, "Min wait", "Std time"."""
     late = [word for word in outer[1:] if len(word.text) > 1 or word is outer[-1] and _is_timely(outer[:-1])]
-    first = [word for word in outer[:1] if len(word.text) > 3 or not word.text.isascii() or _stands_alone(outer)]
-    for word in inner + late + first:
+    first = [
+        word
+        for word in outer[:1]
+        if len(word.text) > 2 and word.text not in ABBREVIATIONS or not word.text.isascii() or _stands_alone(outer)
+    ]
+    before_ratio = [word for word, following in pairwise(outer) if following.text == "/" and word is not outer[0]]
+    for word in inner + late + first + before_ratio:
         if units := word.meanings & SECONDS.keys():
             if "time" not in word.meanings or word in inner or word is not outer[0]:
                 return min(units)
@@ -117,6 +127,8 @@ def _pieces(words: list[Word]) -> tuple[int | None, bool]:
         meanings = following[0].meanings if following else {"piece"}
         others = frozenset().union(*(word.meanings for word in words[:at] + following[1:]))
         timed = bool(others & {"time", "setup", "piece_time", *SECONDS})
+        if not meanings and others & SECONDS.keys():  # as in s/panel
+            return count or 1, False
         if "piece" in meanings and (timed or words[at].text != "/"):
             return count or 1, False
         if meanings & {"job", "operation"} and timed:

@@ -24,6 +24,9 @@ def ends_of(grid: Grid) -> tuple[Column, Column] | None:
         for second in found[1]:
             if first is not second:
                 return first, second
+        following = grid.columns[grid.columns.index(first) + 1 :][:1]
+        if first.heading.plain == "from" and following and following[0].title.lower() in ("a", "à"):
+            return first, following[0]
     return None
 
 

@@ -102,7 +102,7 @@ def _of_pair(
     if optional and names == ["0"] and cell == "0":
         return []
     if len(names) == 1:
-        return [Offer(names[0], cell, time)]
+        return [Offer(names[0], cell.strip("[]{}"), time)]
     listed = (
         form_of(cell) not in ("number", "duration") or "," in machine.cells[row] and cell.count(",") == len(names) - 1
     )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from sched_gpu.instances.tables.cells import form_of
 from sched_gpu.instances.tables.grid import Column, key_of
+from sched_gpu.instances.tables.headings import heading
 from sched_gpu.instances.tables.roles import Reading
 from sched_gpu.instances.tables.steps import Step
 
@@ -123,7 +124,7 @@ def _arcs(
             for word in words:
                 if other := directory.find(word, row, steps_first):
                     yield (row, own, other) if forward else (row, other, own)
-                elif word not in ("0", "-1"):
+                elif word not in ("0", "-1") and "nothing" not in heading(part).meanings:
                     flag = f'--columns "{column.label}=ignore"'
                     raise column.fault(row, f"{part[:40]!r} is no job or operation here; correct it, or give {flag}")
 

@@ -71,6 +71,8 @@ def aside(column: Column) -> str:
         return "unknown"
     if said.role in (*OF_JOBS, *UNMODELLED, "queue", "wait", "setup", "rate", "ready", "count"):
         return said.role
+    if said.role in ("job", "task", "product") and column.timed and not said.sure:
+        return "unknown"
     return "ignore" if said.role in HARMLESS else "unknown"
 
 
