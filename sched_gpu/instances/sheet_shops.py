@@ -82,9 +82,8 @@ class SheetShop:
             shop = sheet_sides.with_downtime(shop, grid, clock)
         for grid in self.sides.get("shifts", ()):
             shop = sheet_sides.with_shifts(shop, grid, clock)
-        used = [
-            f"{title} from {grid.name}" for kind, title in kinds.TITLES.items() for grid in self.sides.get(kind, ())
-        ]
+        kept = ["changes", "downtime", "machines"] + ["shifts"] * bool(getattr(shop, "shifts", None))
+        used = [f"{kinds.TITLES[kind]} from {grid.name}" for kind in kept for grid in self.sides.get(kind, ())]
         core(shop).origin = core(shop).origin._replace(reading="; ".join([core(shop).origin.reading, *used]))
         return shop, built.reading.layout
 
@@ -141,8 +140,13 @@ def _strength(shop: SheetShop) -> int:
     times = reading.having("times")
     vague = len(times) == 1 and not times[0].heading.role or not grid.headed and reading.one("unknown")
     vague = vague or times and all("id" in each.heading.meanings or each.heading.plain == "sequence" for each in times)
+    vague = vague or times and all(set(each.distinct) <= {"0", "1"} for each in times)
     guessed = reading.one("time") and not grid.having("time") and not reading.one("route") and reading.cost > 1
-    return 1 if vague or guessed or said.plain in ("setup", "wait", "due", "quantity", "measure") else 2
+    return (
+        1
+        if vague or guessed or said.plain in ("setup", "wait", "due", "quantity", "measure", "operator", "tool")
+        else 2
+    )
 
 
 def _refuse_oversize(table: Table, layout: str | None) -> None:

@@ -53,6 +53,8 @@ def _may_be_job(column: Column) -> bool:
     """Jobs have all sorts of names, so only a plain word for something else rules a column out."""
     if column.given:
         return column.given in ("job", "machine", "time")
+    if column.heading.role in KEYS[:3] and traits.stem_of(column.title):
+        return column.timed
     return column.timed and (column.heading.plain in ("", "time") or "stage" in column.heading.meanings)
 
 
@@ -158,6 +160,8 @@ def _upright(grid: Grid, names: Column | None, forced: bool, by_name: bool = Tru
     cost = REPEATED if names and not names.unique else 0 if names or not grid.having("") else NAMELESS
     if not names and (series_among(sure) or traits.names_machines([each.title for each in sure])):
         cost = 0
+    if cost == NAMELESS and not forced and grid.columns[0].form == "date":  # a log
+        return
     notes = [] if grid.headed or not by_name else ["the table has no header: each row was read as a job"]
     for each in sure:
         if (
@@ -220,13 +224,15 @@ def machine_columns(columns: list[Column], grid: Grid) -> tuple[list[Column], li
     if len(general) == 1 and len(core) > 2 and general[0] not in series:  # "Duration" beside stages is no other stage
         core.remove(general[0])
         verdicts[general[0]] = "hardly"
+    if len(core) > 2 and core[-1] not in series and _is_like_a_due_date(core[-1], core[:-1]):
+        verdicts[core.pop()] = "maybe"
     for before, each, behind in zip(columns, columns[1:], columns[2:]):
         if verdicts[each] == "no" and before in core and behind in core and not series and _may_be_a_stage(each, "id"):
             verdicts[each] = "either"
     scales = {each: traits.scale_of(each) for each in columns}
     styled = [each for each in core if verdicts[each] == "yes" and (each in series or each.heading.role == "time")]
     for each in columns:
-        if verdicts[each] in ("yes", "no"):
+        if verdicts[each] in ("yes", "no", "maybe"):
             continue
         rest = [other for other in core if other is not each and other.distinct]
         if verdicts[each] == "unknown":
@@ -315,6 +321,15 @@ def _fits_its_word(column: Column, machines: list[Column], far: bool, grid: Grid
 
 def _work(machines: list[Column]) -> list[float]:
     return [sum(map(traits.rough, row)) for row in zip(*(each.cells[: traits.SAMPLE] for each in machines))]
+
+
+def _is_like_a_due_date(column: Column, machines: list[Column]) -> bool:
+    """It is no known stage, and in each row it is beyond the sum of the times."""
+    said = column.heading
+    if column.given or said.meanings & {"stage", "rest", "machine", *STEPS} or len(column.cells) < 3:
+        return False
+    alike = all(each.heading.unit == said.unit or not each.heading.unit for each in machines)
+    return alike and all(traits.rough(cell) > work for cell, work in zip(column.cells, _work(machines)))
 
 
 def _is_a_grade(column: Column, usual: float) -> bool:

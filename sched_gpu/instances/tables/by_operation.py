@@ -120,7 +120,12 @@ def _settle_job(grid: Grid, roles: dict[Column, str]) -> Grid:
             roles[column] = "operation"
         elif column in alike or traits.determines(job, column):
             roles[column] = "ignore"
-        elif traits.orders_steps(column, job) and not _repeats(steps, job, column) and "sequence" not in roles.values():
+        elif (
+            not column.given
+            and traits.orders_steps(column, job)
+            and not _repeats(steps, job, column)
+            and "sequence" not in roles.values()
+        ):
             roles[column] = "sequence" if roles[column] != "task" else "operation"
         elif roles[column] in ("task", "name") and not (steps and _repeats(steps, job, column)):
             roles[column] = "operation"
@@ -339,6 +344,16 @@ def _splits(job: Column, number: Column, name: Column) -> bool:
     return len(set(zip(pairs, name.keys))) > len(set(pairs))
 
 
+def _parts_the_jobs(column: Column, job: Column, reading: Reading) -> bool:
+    """Whether the same jobs begin again under each of its values, as under a week or an instance."""
+    order = reading.grid.columns
+    if order.index(column) > order.index(job) or not traits.is_label(column) or not traits.is_grouped(column):
+        return False
+    steps = [each.keys for each in reading.having("sequence", "operation", "machine")]
+    rows = list(zip(job.keys, *steps))
+    return len(set(zip(column.keys, rows))) >= 1.5 * len(set(rows))
+
+
 def _restart(job: Column, stage: Column, machine: Column) -> bool:
     """Whether each job has the same choice of machines at a stage, and the stages have names in common."""
     pairs = set(zip(stage.keys, machine.keys))
@@ -353,6 +368,8 @@ def _with_doubts(reading: Reading, forced: bool) -> Iterator[Reading]:
     if number and name and name.heading.role == "description" and not name.given and _splits(job, number, name):
         yield replace(reading, roles=reading.roles | {name: "ignore"})
     for column in reading.having("unknown"):
+        if _parts_the_jobs(column, job, reading):
+            yield replace(reading, roles=reading.roles | {column: "job"})
         if column.wholes and traits.orders_steps(column, job) and not traits.counts_steps(column, job):
             if len(set(job.keys)) > 1 and not (number and number.given) and not column.heading.role:
                 others = {number: "ignore" if name else "operation"} if number else {}

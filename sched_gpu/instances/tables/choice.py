@@ -82,7 +82,9 @@ def _candidate(reading: Reading, among: list[Reading]) -> str:
         role = reading.roles[column]
         guessed = role in ("job", "sequence", "operation", "machine", "time") and reading.layout == "operations"
         if (
-            any(other.get(column.label) != role for other in theirs)
+            role == "job"
+            and len(reading.having("job")) > 1
+            or any(other.get(column.label) != role for other in theirs)
             or guessed
             and not (column.heading.role or column.given)
         ):

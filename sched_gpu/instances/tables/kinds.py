@@ -10,6 +10,7 @@ TITLES = {
     "downtime": "downtimes",
     "shifts": "shifts",
     "machines": "machines",
+    "results": "results of runs",
 }
 
 
@@ -46,6 +47,10 @@ def kind_of(grid: Grid, alone: bool) -> str:
     wordy = not grid.headed and all(each.form == "text" for each in grid.columns)
     if not grid.size or wordy or caption.plain == "note" and not grid.headed:
         return "" if alone else "notes"
+    if sum("result" in each.heading.meanings for each in grid.columns) > 1 and not grid.having(
+        "operation", "sequence", "step"
+    ):
+        return "results"
     if not jobs and (caption.role == "shift" or ends and grid.having("shift") and not grid.having("machine")):
         return "shifts"
     if not jobs and (caption.role == "downtime" or "downtime" in caption.meanings or ends and grid.having("downtime")):

@@ -51,6 +51,8 @@ def linked(main: Grid, other: Grid, link: Link) -> Grid | None:
     key, kinds = link[0][1], {_kind(each) for pair in link for each in pair}
     job = _job_among(added, other) if "job" not in kinds else None
     demanded = "product" in kinds and bool(other.having("quantity", "multiplier")) and not main.having("job")
+    if other.having("after", "before") and not job:  # a bill of materials
+        demanded = False
     if not job and not demanded and len(set(theirs)) < len(theirs):
         return None
     rows: dict[tuple[str, ...], list[int]] = {}

@@ -22,7 +22,19 @@ def reshaped(grid: Grid) -> list[Grid]:
     first = grid.columns[0]
     if not first.title and not first.given and grid.having("job") and counts_up(first.cells):  # a program's row numbers
         first.given = "ignore"
+    if len(grid.columns) == 2 and {each.given or each.heading.plain for each in grid.columns} == {"after", "before"}:
+        return [_by_successor(grid)]
     return _by_kind_of_row(_with_ticks_listed(grid))
+
+
+def _by_successor(grid: Grid) -> Grid:
+    """From pairs of a predecessor and a successor, a row for each successor, which can be linked by its name."""
+    first, second = (grid.having(role)[0] for role in ("after", "before"))
+    groups = traits.groups_of(second)
+    one_each = grid.taken([rows[0] for rows in groups])
+    names, lists = (one_each.having(role)[0] for role in ("before", "after"))
+    cells = ["; ".join(first.cells[row] for row in rows) for rows in groups]
+    return replace(one_each, columns=[replace(names, title="name", letter="A"), replace(lists, cells=cells)])
 
 
 def _with_ticks_listed(grid: Grid) -> Grid:
