@@ -4,7 +4,7 @@ import logging
 import math
 import os
 from collections.abc import Callable, Mapping
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -22,6 +22,7 @@ from sched_gpu.model.shop import Shop, core, ready_for
 from sched_gpu.model.units import show
 from sched_gpu.request import Request
 from sched_gpu.results.insertion import Insertion
+from sched_gpu.results.lateness import lateness_of
 from sched_gpu.results.result import Result
 from sched_gpu.results.solution import schedule_of
 from sched_gpu.results.verdict import faults_of, value_of
@@ -30,11 +31,13 @@ from sched_gpu.search.algorithm import Algorithm
 from sched_gpu.search.cross_check import cross_check
 from sched_gpu.search.problem import Problem
 from sched_gpu.search.progress import showing_progress
-from sched_gpu.search.run import Run, Stop
+from sched_gpu.search.run import Budget, Run, Stop
 from sched_gpu.search.signals import Guard, guarded, interruptible
 from sched_gpu.sheets.files import Location
 
 log = logging.getLogger("sched_gpu")
+
+SPARE_SECONDS, SPARE_ITERATIONS = 0.5, 20  # for `_less_late`
 
 
 def solve(
@@ -70,7 +73,31 @@ def solve(
         algorithm, time_limit, iterations, target, seed, population, parameters,
         start, backend, device, threads, cross_check, progress, checkpoint,
     )  # fmt: skip
-    return carry_out(shop, core(shop).problem_for(objective), request)
+    problem = core(shop).problem_for(objective)
+    result = carry_out(shop, problem, request)
+    if (objective, algorithm, result.stop_reason) == ("makespan", "auto", "lower bound"):
+        with suppress(KeyboardInterrupt, InputError):  # what has been found must not be lost
+            return _less_late(result, request, request.budget(shop, problem))
+    return result
+
+
+def _less_late(result: Result, request: Request, budget: Budget) -> Result:
+    """A makespan that is proved early leaves time to seek, among plans as short, one that meets the due dates."""
+    shop, late = result.shop, lateness_of(result.shop, schedule_of(result))
+    if late is None or not late.any():
+        return result
+    seconds = budget.seconds and min(budget.seconds - result.seconds, max(SPARE_SECONDS, budget.seconds / 10))
+    iterations = budget.iterations and min(budget.iterations - result.iterations, SPARE_ITERATIONS)
+    if any(left is not None and left <= 0 for left in (seconds, iterations)):
+        return result
+    tight = shop.replace(due=[min(date, result.makespan) for date in core(shop).constraint("due").argument.tolist()])
+    spare = Request("auto", seconds, iterations, 0, request.seed, start=result, backend=result.backend)
+    spare = replace(spare, device=request.device, threads=request.threads, cross_check=request.cross_check)
+    other = carry_out(tight, core(tight).problem_for("tardiness"), spare)
+    schedule = schedule_of(other).finer(core(shop).scale // core(tight).scale)
+    before, after = (core(shop).value(each, "tardiness") for each in (schedule_of(result), schedule))
+    best = schedule if other.makespan <= result.makespan and after < before else schedule_of(result)
+    return replace(result, _schedule=best, seconds=round(result.seconds + other.seconds, 4))
 
 
 def carry_out(

@@ -202,7 +202,9 @@ def with_shifts(shop: Shop, grid: Grid, clock: Clock) -> Shop:
             for each in grid.columns
             if each not in ends and each.heading.plain not in ("shift", "name", "id", "note")
         ]
-        hours = ["-".join(":".join(each.cells[row].split(":")[:2]) for each in ends) for row in range(grid.size)]
+        hours = [
+            "-".join(":".join(each.cells[row].split(":")[:2]).zfill(5) for each in ends) for row in range(grid.size)
+        ]
         days = rest[0].cells if rest else [""] * grid.size
         try:
             if len(rest) < 2:

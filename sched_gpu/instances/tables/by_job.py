@@ -39,7 +39,13 @@ def _turned(grid: Grid, names: Column | None, asked: bool) -> Iterator[Reading]:
     others = [each for each in grid.columns if each is not names]
     of_machines = [each for each in others if each.heading.plain in ("count", "ready", "capacity", "setup")]
     jobs = [each for each in others if each in of_machines or _may_be_job(each)]
-    if len(jobs) == len(of_machines):
+    named = [each for each in jobs if each not in of_machines]
+    if (
+        not named
+        or not asked
+        and len(named) < 3
+        and all(each.heading.role not in ("", *KEYS) and not each.given for each in named)
+    ):
         return
     turned = grid.transposed(names, jobs)
     notes = [] if asked else ["the rows were read as machines and the columns as jobs, as their names suggest"]
@@ -206,7 +212,9 @@ def _is_a_machine(column: Column, grid: Grid) -> bool:
 
 def _other_role(column: Column, machines: list[Column]) -> str:
     role = aside(column)
-    if role == "ignore" and column.timed and _may_be_a_stage(column):  # it is named as ignored if it looks like times
+    if (
+        role == "ignore" and column.timed and _may_be_a_stage(column, *["id"] * (not column.unique))
+    ):  # it is named as ignored if it looks like times
         return "unknown" if traits.scale_of(column) <= 2 * max(map(traits.scale_of, machines)) else role
     return "release" if role == "ready" and not column.given else "ignore" if role == "job" else role
 
@@ -235,6 +243,9 @@ def machine_columns(columns: list[Column], grid: Grid) -> tuple[list[Column], li
         if verdicts[each] in ("yes", "no", "maybe"):
             continue
         rest = [other for other in core if other is not each and other.distinct]
+        if verdicts[each] == "either" and each.heading.role in ("end", "due"):
+            rest = [other for other in columns if other is not each and verdicts[other] in ("yes", "unknown", "either")]
+            rest = [other for other in rest if other.heading.role not in ("end", "due", "release")]
         if verdicts[each] == "unknown":
             rest = [other for other in columns if other is not each and verdicts[other] in ("yes", "unknown")]
         usual = median([scales[other] for other in rest] or [scales[each]])
@@ -313,6 +324,8 @@ def _fits_its_word(column: Column, machines: list[Column], far: bool, grid: Grid
         spans = [traits.rough(end) - traits.rough(start) for start, end in pair]
         machines = [each for each in machines if each.heading.role not in ("start", "end")]
         return all(span >= work for span, work in zip(spans, _work(machines)))
+    if role == "end" and any(grid.columns.index(each) > grid.columns.index(column) for each in machines):
+        return far
     if role in ("end", "due") and machines:
         beyond = [traits.rough(cell) >= work for cell, work in zip(column.cells, _work(machines))]
         return all(beyond) if role == "end" else 2 * sum(beyond) >= len(beyond)

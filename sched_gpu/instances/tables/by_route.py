@@ -56,7 +56,9 @@ def _paired(grid: Grid, forced: bool) -> Iterator[tuple[str, dict[Column, str], 
     ):
         return
     for one, other in ((columns[::2], columns[1::2]), (columns[:half], columns[half:])):
-        stems = [{traits.stem_of(each.title) for each in own} for own in (one, other)]
+        stems = [
+            {each.title if len(each.title) == 1 else traits.stem_of(each.title) for each in own} for own in (one, other)
+        ]
         if grid.headed and not (len(stems[0]) == len(stems[1]) == 1 and stems[0] != stems[1]):
             continue
         if any("stage" in each.heading.meanings or each.heading.role == "setup" for each in (one[0], other[0])):

@@ -114,7 +114,7 @@ def _runs(rows: Iterable[Row]) -> list[Run]:
 
 def _has_header(run: Run, row: Row) -> bool:
     """One that is wide enough for this row, and is not the upper half of it."""
-    if run.top and heading(row.cells[0]).plain in KEYS and not run.top[-1].cells[0]:
+    if run.top and heading(row.cells[0]).plain in KEYS and not run.top[-1].cells[0] and counts_up(row.cells[1:]):
         return False
     if run.top and not row.cells[0] and counts_up(_filled(row)) and len(_filled(run.top[-1])) < len(row.cells) - 1:
         return False

@@ -10,9 +10,9 @@ from sched_gpu.model.dates import SECONDS
 
 # Of the meanings in one header, the first here is its role: "job due time" is a due date, and "machine time" a time.
 ROLES = (
-    "transfer_lot", "longest_wait", "efficiency", "capacity", "status", "measure", "count", "operator", "tool", "setup", "queue",
-    "wait", "due", "release", "ready", "priority", "weight", "start", "end", "rate", "downtime", "shift", "total",
-    "time", "quantity", "after", "before", "route", "note", "date", "sequence", "step", "operation", "machine",
+    "transfer_lot", "longest_wait", "efficiency", "capacity", "status", "measure", "count", "operator", "tool", "setup",
+    "queue", "wait", "due", "release", "ready", "priority", "weight", "start", "end", "rate", "downtime", "shift",
+    "total", "time", "quantity", "after", "before", "route", "note", "date", "sequence", "step", "operation", "machine",
     "family", "description", "task", "job", "product", "from", "to", "id", "name",
 )  # fmt: skip
 WEAK = {

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import accumulate, pairwise
 
 from sched_gpu.instances.tables import traits
 from sched_gpu.instances.tables.finding import counts_up
@@ -24,7 +25,30 @@ def reshaped(grid: Grid) -> list[Grid]:
         first.given = "ignore"
     if len(grid.columns) == 2 and {each.given or each.heading.plain for each in grid.columns} == {"after", "before"}:
         return [_by_successor(grid)]
-    return _by_kind_of_row(_with_ticks_listed(grid))
+    return _by_kind_of_row(_with_ticks_listed(_outlined(grid)))
+
+
+def _outlined(grid: Grid) -> Grid:
+    """Under a header such as "Job / step", a row without a machine and a time opens a job, and its steps follow."""
+    first, work = grid.columns[0], grid.having("machine", "time")
+    if (
+        "job" not in first.heading.meanings
+        or first.heading.role not in ("step", "operation")
+        or first.given
+        or len(work) < 2
+    ):
+        return grid
+    opens = [not any(each.cells[row] for each in work) for row in range(grid.size)]
+    if not opens[0] or opens[-1] or any(a and b for a, b in pairwise(opens)):
+        return grid
+    heads = list(accumulate((row * own for row, own in enumerate(opens)), max))
+    rows = [row for row, own in enumerate(opens) if not own]
+    columns = [
+        replace(each, cells=[cell or each.cells[head] for cell, head in zip(each.cells, heads)])
+        for each in grid.columns
+    ]
+    job = replace(first, cells=[first.cells[head] for head in heads], given="job")
+    return replace(grid, columns=[job, replace(first, given="operation"), *columns[1:]]).taken(rows)
 
 
 def _by_successor(grid: Grid) -> Grid:

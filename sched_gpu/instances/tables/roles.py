@@ -10,9 +10,9 @@ from sched_gpu.model.dates import SECONDS
 from sched_gpu.model.errors import InputError
 
 USED = (
-    "job", "operation", "sequence", "stage", "machine", "machines", "route", "time", "rate", "unit", "quantity", "multiplier",
-    "setup", "wait", "queue", "release", "due", "weight", "rank", "family", "after", "before", "ready", "count",
-    "start", "end",
+    "job", "operation", "sequence", "stage", "machine", "machines", "route", "time", "rate", "unit", "quantity",
+    "multiplier", "setup", "wait", "queue", "release", "due", "weight", "rank", "family", "after", "before", "ready",
+    "count", "start", "end",
 )  # fmt: skip
 UNMODELLED = {  # and what the summary calls each
     "operator": "operators",
