@@ -2,7 +2,6 @@
 
 import logging
 import math
-import os
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext, suppress
 from dataclasses import replace
@@ -15,18 +14,14 @@ from sched_gpu.account import Account
 from sched_gpu.backends import open_backend
 from sched_gpu.checkpoint import Checkpoint, Spent
 from sched_gpu.engine.backend import Backend
-from sched_gpu.instances.plans import Plan, PlanFile, is_result, read_plan
-from sched_gpu.model.errors import BackendError, CheckError, InputError, blamed_on
-from sched_gpu.model.names import counted
+from sched_gpu.model.errors import BackendError, InputError
 from sched_gpu.model.shop import Shop, core, ready_for
-from sched_gpu.model.units import show
 from sched_gpu.request import Request
 from sched_gpu.results.insertion import Insertion
 from sched_gpu.results.lateness import lateness_of
 from sched_gpu.results.result import Result
-from sched_gpu.results.solution import schedule_of
-from sched_gpu.results.verdict import faults_of, value_of
-from sched_gpu.rows import as_array, device_of
+from sched_gpu.results.solution import schedule_of, with_schedule
+from sched_gpu.rows import device_of
 from sched_gpu.search.algorithm import Algorithm
 from sched_gpu.search.cross_check import cross_check
 from sched_gpu.search.problem import Problem
@@ -34,6 +29,7 @@ from sched_gpu.search.progress import showing_progress
 from sched_gpu.search.run import Budget, Run, Stop
 from sched_gpu.search.signals import Guard, guarded, interruptible
 from sched_gpu.sheets.files import Location
+from sched_gpu.warm_start import plan_in, report_gain, warm_start
 
 log = logging.getLogger("sched_gpu")
 
@@ -76,8 +72,11 @@ def solve(
     problem = core(shop).problem_for(objective)
     result = carry_out(shop, problem, request)
     if (objective, algorithm, result.stop_reason) == ("makespan", "auto", "lower bound"):
-        with suppress(KeyboardInterrupt, InputError):  # what has been found must not be lost
-            return _less_late(result, request, request.budget(shop, problem))
+        try:
+            with suppress(InputError):  # as where the sums of lateness would overflow
+                return _less_late(result, request, request.budget(shop, problem))
+        except KeyboardInterrupt:
+            return replace(result, stop_reason="interrupted")
     return result
 
 
@@ -97,7 +96,8 @@ def _less_late(result: Result, request: Request, budget: Budget) -> Result:
     schedule = schedule_of(other).finer(core(shop).scale // core(tight).scale)
     before, after = (core(shop).value(each, "tardiness") for each in (schedule_of(result), schedule))
     best = schedule if other.makespan <= result.makespan and after < before else schedule_of(result)
-    return replace(result, _schedule=best, seconds=round(result.seconds + other.seconds, 4))
+    reason = "interrupted" if other.stop_reason == "interrupted" else result.stop_reason
+    return with_schedule(result, best, stop_reason=reason, seconds=round(result.seconds + other.seconds, 4))
 
 
 def carry_out(
@@ -105,12 +105,12 @@ def carry_out(
 ) -> Result:
     """`start` is an individual, for where the request has no warm start."""
     budget, (algorithm, given) = request.budget(shop, problem), request.search(shop)
-    plan = _plan_in(request.start, shop)
-    start = start if request.start is None else _warm_start(shop, problem, plan or request.start)
+    plan = plan_in(request.start, shop)
+    start = start if request.start is None else warm_start(shop, problem, plan or request.start)
     checkpoint, spent = None, Spent()
     if request.checkpoint is not None:
         checkpoint = Checkpoint(request.checkpoint, shop, problem.objective, insertion)
-        starts = [each for each in (_warm_start(shop, problem, checkpoint.found), start) if each is not None]
+        starts = [each for each in (warm_start(shop, problem, checkpoint.found), start) if each is not None]
         start = min(starts, key=partial(_value_of, shop, problem), default=None)
         spent = checkpoint.spent_of(budget, request.algorithm, int(request.seed))
     seed = (int(request.seed) + spent.iterations) % 2**63  # a search that goes on does not repeat its first steps
@@ -130,55 +130,8 @@ def carry_out(
         if checkpoint and run.best is not None:
             checkpoint.keep(result)
     if plan:
-        _report_gain(plan, result)
+        report_gain(plan, result)
     return replace(result, stop_reason="interrupted") if guard.received and reason != "interrupted" else result
-
-
-def _plan_in(start: Any, shop: Shop) -> Plan | None:
-    """If it is a sheet. One that breaks rules still gives the order of its operations, and their machines."""
-    file = PlanFile(start) if isinstance(start, str | os.PathLike) else start
-    if not isinstance(file, PlanFile) or is_result(file.path):
-        return None
-    try:
-        return read_plan(file, shop)
-    except CheckError as error:
-        raise InputError(f"the warm start does not fit the shop: {error}") from None
-
-
-def _report_gain(plan: Plan, result: Result) -> None:
-    before, (count, shown) = value_of(plan, result.objective), faults_of(plan, 1)
-    change = f"{show(abs(before - result.value))} {'less' if result.value <= before else 'more'}"
-    share = f" ({abs(1 - result.value / before):.0%})" if before else ""
-    log.info(
-        "The sheet's plan has %s %s, and this one %s: %s%s.",
-        result.objective,
-        show(before),
-        show(result.value),
-        change,
-        share,
-    )
-    if count:
-        log.warning(
-            "The sheet's plan has %s, which `verify` lists. The first is at %s.", counted(count, "fault"), shown[0]
-        )
-
-
-def _warm_start(shop: Shop, problem: Problem, start: Any) -> np.ndarray | None:
-    if start is None:
-        return None
-    if isinstance(start, Plan):
-        return problem.individual_like(shop, start.shop, start.schedule)
-    if isinstance(start, str | os.PathLike | PlanFile):
-        start = Result.load(start.path if isinstance(start, PlanFile) else start)
-    if isinstance(start, Result):
-        return problem.individual_like(shop, start.shop, schedule_of(start))
-    with blamed_on("the warm start"):
-        row = as_array(start).ravel()
-        if row.dtype.kind not in "iu":
-            raise InputError("expected a result, its file, or an encoding")
-        if fault := core(shop).fault_in(row):
-            raise InputError(fault)
-    return problem.individual_of(row)
 
 
 def _backend_for(request: Request) -> Backend:

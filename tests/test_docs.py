@@ -8,6 +8,7 @@ import pytest
 from helpers import FLEXIBLE, FLOW, ROOT
 
 from sched_gpu import read, solve
+from sched_gpu.instances.reader import FORMATS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
@@ -36,6 +37,8 @@ def test_examples(page, cli, mirror, request, monkeypatch):
                 line += " --time-limit 0" * line.startswith(("solve", "reschedule", "bench"))
                 done = cli(line.replace("$SLURM_ARRAY_TASK_ID", "1") + " --shard 1/500" * ("--full" in line))
                 assert done.status == 0, (line, done.err)
+                if page.name == "files.md" and (layout := Path(line.split()[-1]).stem) in FORMATS and "info" in line:
+                    assert re.search(f"^layout +{layout}$", done.out, re.MULTILINE)
     if new := scope.get("ruin_and_recreate"):
         monkeypatch.setitem(FLOW, "new", new)
         assert solve(read("ta001"), algorithm="new", iterations=3, cross_check=True).value <= 1286
@@ -47,6 +50,15 @@ def test_links_and_scripts_exist(page):
     targets = [page.parent / link for link in re.findall(r"\]\((?!https:)([^)#]+)", text)]
     targets += [ROOT / script for script in re.findall(r"bench/\w+\.py", text)]
     assert [target for target in targets if not target.exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_linked_headings_exist(page):
+    for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#([^)]+)\)", page.read_text(encoding="utf-8")):
+        headings = re.findall(
+            r"^#+ (.*)", (page.parent / (name or page.name)).read_text(encoding="utf-8"), re.MULTILINE
+        )
+        assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
 
 
 def test_every_algorithm_and_parameter_is_documented():

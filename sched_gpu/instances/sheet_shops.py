@@ -138,13 +138,16 @@ def _strength(shop: SheetShop) -> int:
         return 2 * (grid.size > 0 and any(each.timed for each in grid.having("time")) and bool(grid.having("machine")))
     reading = shop.readings[0]
     times = reading.having("times")
-    vague = len(times) == 1 and not times[0].heading.role or not grid.headed and reading.one("unknown")
-    vague = vague or times and all("id" in each.heading.meanings or each.heading.plain == "sequence" for each in times)
-    vague = vague or times and all(set(each.distinct) <= {"0", "1"} for each in times)
+    vague = (
+        len(times) == 1 and not times[0].heading.role,
+        not grid.headed and reading.one("unknown"),
+        times and all("id" in each.heading.meanings or each.heading.plain == "sequence" for each in times),
+        times and all(set(each.distinct) <= {"0", "1"} for each in times),
+    )
     guessed = reading.one("time") and not grid.having("time") and not reading.one("route") and reading.cost > 1
     return (
         1
-        if vague or guessed or said.plain in ("setup", "wait", "due", "quantity", "measure", "operator", "tool")
+        if any(vague) or guessed or said.plain in ("setup", "wait", "due", "quantity", "measure", "operator", "tool")
         else 2
     )
 

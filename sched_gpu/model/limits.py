@@ -1,4 +1,4 @@
-"""The largest inputs that are accepted. docs/problems.md lists them for users."""
+"""The largest inputs that are accepted. docs/files.md lists them for users."""
 
 from sched_gpu.model.errors import InputError
 

@@ -1,9 +1,9 @@
 """A checked schedule, and how it was found. Making one runs the checker, so none exists with an infeasible schedule."""
 
 import html
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from sched_gpu.model.terminal import escaped
 from sched_gpu.model.units import in_units, show
 from sched_gpu.results import lateness
 from sched_gpu.results.insertion import Insertion
+
+Kind = TypeVar("Kind", bound="Solution")
 
 
 class Operation(NamedTuple):
@@ -133,6 +135,11 @@ class Solution:
 def schedule_of(solution: Solution) -> Schedule:
     """For the other rooms. As a function, it adds no name to the public class."""
     return solution._schedule
+
+
+def with_schedule(solution: Kind, schedule: Schedule, **changes: Any) -> Kind:
+    """A copy, which is checked again."""
+    return replace(solution, _schedule=schedule, **changes)
 
 
 def insertion_of(solution: Solution) -> Insertion | None:

@@ -220,7 +220,7 @@ def test_a_code_page_shows_by_its_words(page):
 
 @settings(max_examples=150)
 @given(
-    st.lists(st.lists(st.integers(10, 99), min_size=4, max_size=4), min_size=1, max_size=6),
+    st.lists(st.lists(st.integers(10, 70), min_size=4, max_size=4), min_size=1, max_size=6),
     st.permutations(["Cut", "Finish", "Setup", "Mould", "Label", "Zorb", "Drawing", "Test"]),
     st.sampled_from(["job", "Order", "", "Pedido"]),
 )

@@ -14,11 +14,12 @@ from sched_gpu.instances.tables.cells import BROKEN, DASHES
 from sched_gpu.instances.tables.grid import HEADER, Column, key_of
 from sched_gpu.instances.tables.job_facts import JobFacts
 from sched_gpu.instances.tables.machine_park import Park, in_order, machine_key
-from sched_gpu.instances.tables.offers import Offer, Timer, offers_in, stages_of
+from sched_gpu.instances.tables.offers import Offer, offers_in, stages_of
 from sched_gpu.instances.tables.precedence import predecessors
 from sched_gpu.instances.tables.roles import Reading
 from sched_gpu.instances.tables.spans import spans_in
 from sched_gpu.instances.tables.steps import Step, distinct_names, jobs_in, note_skips, steps_in
+from sched_gpu.instances.tables.timer import Timer
 from sched_gpu.model import limits
 from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import InputError

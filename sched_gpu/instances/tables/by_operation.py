@@ -6,26 +6,24 @@ from dataclasses import replace
 from itertools import product
 
 from sched_gpu.instances.tables import traits
-from sched_gpu.instances.tables.by_job import machine_columns, series_among
-from sched_gpu.instances.tables.finding import counts_up
 from sched_gpu.instances.tables.grid import Column, Grid
 from sched_gpu.instances.tables.headings import unit_named
-from sched_gpu.instances.tables.roles import Reading, aside
+from sched_gpu.instances.tables.rivalry import settle_job, settle_machines, settle_steps, settled_times, splits
+from sched_gpu.instances.tables.roles import KEYS, STEPS, Reading, aside
+from sched_gpu.instances.tables.time_columns import machine_columns, series_among
 
 GUESSED = 8  # the most columns whose roles are sought by their cells alone
 CODE = re.compile(r"[Oo][Pp]?[ _]?\(?(?:(\d+)[,._-] ?\d+\)?|(\d+)\d)")  # O23 is the third operation of job 2
-KEYS = ("job", "task", "product", "id", "name")  # by their claim to name the jobs
-STEPS = ("sequence", "step", "operation")
 
 
 def readings(grid: Grid, forced: bool) -> Iterator[Reading]:
     grid, notes = _with_jobs_filled_in(_with_stages(grid))
     roles = {column: _role(column) for column in grid.columns}
-    grid = _settle_job(grid, roles)
-    _settle_machines(roles)
-    for own in _settled_times(roles):
+    grid = settle_job(grid, roles)
+    settle_machines(roles)
+    for own in settled_times(roles):
         for found in _completed(Reading("operations", grid, own, notes=notes), forced):
-            _settle_steps(found)
+            settle_steps(found)
             found.roles = {column: role or aside(column) for column, role in found.roles.items()}
             yield from _with_doubts(found, forced)
 
@@ -87,120 +85,6 @@ def _role(column: Column) -> str:
     return "" if "piece" in said.meanings and column.form == "text" else aside(column)
 
 
-def _having(roles: dict[Column, str], *wanted: str) -> list[Column]:
-    return [column for column, role in roles.items() if role in wanted]
-
-
-def _settle_job(grid: Grid, roles: dict[Column, str]) -> Grid:
-    """One column becomes the job. Its rivals are other names for it, its steps, or the parts of an order."""
-    keys = _having(roles, *KEYS)
-    for column in keys:  # "Oven id" is a machine, and "Line no" may count steps
-        if roles[column] in ("id", "name") and "stage" in column.heading.meanings:
-            roles[column] = "machine"
-    keys = _having(roles, *KEYS)
-    unknown = any(traits.is_label(each) and not each.unique for each in _having(roles, ""))
-    able = [each for each in keys if each.given or roles[each] in KEYS[:3] or not (each.unique and unknown)]
-    if not able:
-        roles.update(dict.fromkeys(keys, "ignore"))
-        return grid
-    steps = _having(roles, *STEPS)
-
-    def claim(column: Column) -> tuple[bool, ...]:
-        own, rank = column.given == "job", KEYS.index(roles[column])
-        counts = any(traits.counts_steps(column, other) for other in able[: able.index(column)])
-        return not own, not all(column.cells), counts, rank > 2, column.unique, not column.heading.sure, rank > 0
-
-    job = min(able, key=claim)
-    alike = [each for each in able if traits.determines(each, job) and traits.determines(job, each)]
-    if not job.given:
-        job = _best_name(roles, [each for each in alike if all(each.cells)] or [job])
-    joined = job
-    for column in keys:
-        if roles[column] == "task" and column is not job and not steps and traits.determines(job, column):
-            roles[column] = "operation"
-        elif column in alike or traits.determines(job, column):
-            roles[column] = "ignore"
-        elif (
-            not column.given
-            and traits.orders_steps(column, job)
-            and not _repeats(steps, job, column)
-            and "sequence" not in roles.values()
-        ):
-            roles[column] = "sequence" if roles[column] != "task" else "operation"
-        elif roles[column] in ("task", "name") and not (steps and _repeats(steps, job, column)):
-            roles[column] = "operation"
-        elif roles[column] in KEYS[:3] and all(column.cells) and _repeats(steps, job, column) >= bool(steps):
-            before = grid.columns.index(column) < grid.columns.index(job)
-            joined = traits.combined(column, joined) if before else traits.combined(joined, column)
-            del roles[column]
-        else:
-            roles[column] = "ignore" if column.unique or steps else ""
-    del roles[job]
-    roles[joined] = "job"
-    return replace(
-        grid, columns=[joined if each is job else each for each in grid.columns if each in roles or each is job]
-    )
-
-
-def _best_name(roles: dict[Column, str], alike: list[Column]) -> Column:
-    """In a plan, as in ours, names go before numbers."""
-    if "time" not in roles.values() and (named := [each for each in alike if "name" in each.heading.meanings]):
-        return named[0]
-    return min(alike, key=lambda each: not each.title.lower().startswith("job"))
-
-
-def _repeats(steps: list[Column], job: Column, part: Column) -> bool:
-    """Whether a step comes again in the same job, for another part of it."""
-    pairs = list(zip(job.keys, *(each.keys for each in steps)))
-    return bool(steps) and len(set(pairs)) < len(set(zip(pairs, part.keys))) and not part.unique
-
-
-def _settle_machines(roles: dict[Column, str]) -> None:
-    """Of several columns, the finest counts: the machine, and not its department."""
-    for column in _having(roles, ""):
-        if column.heading.meanings & {"alternative", "stage"} and column.form == "text":
-            known = {key for each in _having(roles, "machine") for key in each.keys}
-            if not known or "alternative" in column.heading.meanings and known & set(column.keys):
-                roles[column] = "machine"
-    machines = _having(roles, "machine")
-    main = [each for each in machines if not (each.heading.numbered or "alternative" in each.heading.meanings)]
-    given = [each for each in machines if each.given] + _having(roles, "machines")
-    planned = "time" not in roles.values()
-    best = (
-        given
-        or sorted(
-            main,
-            key=lambda each: (
-                not all(each.cells),
-                counts_up(each.cells) or each.timed and {"line", "id"} <= each.heading.meanings,
-                not each.heading.sure,
-                -len(set(each.keys)),
-                planned and "name" not in each.heading.meanings,
-            ),
-        )[:1]
-    )
-    for column in main:
-        if column not in best:
-            roles[column] = "ignore" if traits.determines(best[0], column) else "unknown"
-
-
-def _settled_times(roles: dict[Column, str]) -> list[dict[Column, str]]:
-    """Beside a machine column, one column has the times. If it is not plain which, each is a candidate."""
-    times = _having(roles, "time")
-    if not times and "rate" not in roles.values():
-        totals = [each for each in roles if each.heading.role == "total" and each.timed and not each.given]
-        return [roles | dict.fromkeys(totals[:1] if _having(roles, "machine", "machines") else (), "time")]
-    if len(times) < 2 or all(each.heading.subject for each in times) and not _having(roles, "machine", "machines"):
-        return [roles]
-    given = [each for each in times if each.given]
-    roles = roles | {each: "wait" for each in times if "rest" in each.heading.meanings and not each.given}
-    if any(each.heading.pieces for each in times):
-        roles |= {each: "setup" for each in times if each.heading.pieces == 0 and "job" in each.heading.meanings}
-    times = _having(roles, "time") or times
-    best = given or [each for each in times if each.heading.sure and not each.heading.subject] or times
-    return [roles | {each: "time" if each is own else "unknown" for each in times} for own in best]
-
-
 def _completed(said: Reading, forced: bool) -> Iterator[Reading]:
     """Each way to fill the roles that the headers leave open."""
     grid, machine = said.grid, said.one("machine", "machines")
@@ -218,7 +102,7 @@ def _completed(said: Reading, forced: bool) -> Iterator[Reading]:
         counted = [] if numbered else [each for each in rest if traits.counts_steps(each, job)][:1]
         steps = said.having(*STEPS) or counted
         base = said.roles | {job: "job"}
-        cost = (not known) * (1 + any(not traits.counts_steps(each, job) for each in numbered[:1]))
+        cost: float = (not known) * (1 + any(not traits.counts_steps(each, job) for each in numbered[:1]))
         cost += 0.3 * (not known and not traits.is_grouped(job))
         if not machine and steps:
             yield from _wide(replace(said, roles=base | dict.fromkeys(counted, "operation"), cost=cost), job, forced)
@@ -310,40 +194,6 @@ def _wide(reading: Reading, job: Column, forced: bool) -> Iterator[Reading]:
         yield replace(reading, roles=roles, cost=reading.cost + 0.5 * guessed + (-1 if plain and not text else 2.5))
 
 
-def _settle_steps(reading: Reading) -> None:
-    """One column may number the steps, and another may name them."""
-    roles, job = reading.roles, reading.having("job")[0]
-    steps = sorted(reading.having(*STEPS), key=lambda each: (not each.given, STEPS.index(roles[each])))
-    numbers = [each for each in steps if each.given == "sequence" or traits.is_series(each.distinct)]
-    numbers.sort(key=lambda each: each.unique and not job.unique and not each.given and len(steps) > 1)
-    number, machine = numbers[0] if numbers else None, reading.one("machine")
-    if number and machine and _is_of_machines(number, job, machine):
-        steps.remove(number)
-        roles[number], number = "unknown", None
-    rest = [each for each in steps if each is not number]
-    rest.sort(key=lambda each: (not each.given, each in numbers, "name" not in each.heading.meanings, each.unique))
-    told = [each for each in reading.grid.columns if each.heading.role == "description" and not each.given]
-    told = [each for each in told if not traits.determines(job, each) and all(each.cells) and number]
-    name = next(iter(rest + told), None)
-    roles.update(dict.fromkeys(steps, "ignore"))
-    if name and name.unique and name.form == "text" and name in numbers and number and not number.unique:
-        name = None if not _splits(job, number, name) or not name.given else name  # the id of a row
-    roles.update({each: role for each, role in ((number, "sequence"), (name, "operation")) if each})
-
-
-def _is_of_machines(number: Column, job: Column, machine: Column) -> bool:
-    """Whether it is a place in each machine's queue, and not in each job's route."""
-    if number.given or number.heading.plain != "sequence" or job.unique or traits.orders_steps(number, job):
-        return False
-    return traits.orders_steps(number, machine) and len(set(zip(machine.keys, number.keys))) == len(job.keys)
-
-
-def _splits(job: Column, number: Column, name: Column) -> bool:
-    """Whether rows with one number have different names."""
-    pairs = list(zip(job.keys, number.keys))
-    return len(set(zip(pairs, name.keys))) > len(set(pairs))
-
-
 def _parts_the_jobs(column: Column, job: Column, reading: Reading) -> bool:
     """Whether the same jobs begin again under each of its values, as under a week or an instance."""
     order = reading.grid.columns
@@ -365,7 +215,7 @@ def _restart(job: Column, stage: Column, machine: Column) -> bool:
 def _with_doubts(reading: Reading, forced: bool) -> Iterator[Reading]:
     yield reading
     job, number, name = reading.having("job")[0], reading.one("sequence"), reading.one("operation")
-    if number and name and name.heading.role == "description" and not name.given and _splits(job, number, name):
+    if number and name and name.heading.role == "description" and not name.given and splits(job, number, name):
         yield replace(reading, roles=reading.roles | {name: "ignore"})
     for column in reading.having("unknown"):
         if _parts_the_jobs(column, job, reading):

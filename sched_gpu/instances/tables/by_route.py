@@ -4,12 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from sched_gpu.instances.tables import traits
-from sched_gpu.instances.tables.by_job import KEYS, machine_columns
 from sched_gpu.instances.tables.cells import form_of, items_in, pairs_in
 from sched_gpu.instances.tables.grid import Column, Grid
-from sched_gpu.instances.tables.roles import Reading, aside
-
-STEPS = ("sequence", "step", "operation")
+from sched_gpu.instances.tables.roles import KEYS, STEPS, Reading, aside
+from sched_gpu.instances.tables.time_columns import machine_columns
 
 
 def readings(grid: Grid, forced: bool) -> Iterator[Reading]:

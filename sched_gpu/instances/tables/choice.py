@@ -2,7 +2,7 @@
 
 from sched_gpu.instances.tables import by_job, by_operation, by_route, traits
 from sched_gpu.instances.tables.grid import Column, Grid
-from sched_gpu.instances.tables.roles import GIVEN, Reading
+from sched_gpu.instances.tables.roles import GIVEN, KEYS, Reading
 from sched_gpu.model import limits
 from sched_gpu.model.errors import InputError
 
@@ -101,7 +101,7 @@ def _lack(grid: Grid) -> str:
     seen = [f"{each.label!r} ({each.heading.role or each.form})" for each in grid.columns[:12]]
     lacking = [
         what
-        for what, roles in (("job", by_job.KEYS), ("machine", ("machine",)), ("time", ("time", "rate")))
+        for what, roles in (("job", KEYS), ("machine", ("machine",)), ("time", ("time", "rate")))
         if not grid.having(*roles)
     ]
     if grid.having("route") and "machine" in lacking:

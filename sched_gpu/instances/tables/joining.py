@@ -9,9 +9,8 @@ from sched_gpu.instances.tables.by_route import holds_machines
 from sched_gpu.instances.tables.cells import form_of
 from sched_gpu.instances.tables.grid import HEADER, Column, Grid, key_of
 from sched_gpu.instances.tables.headings import heading
+from sched_gpu.instances.tables.roles import KEYS
 from sched_gpu.model.errors import InputError
-
-JOBS = ("job", "task", "product", "id", "name")
 
 
 def without_page_breaks(grids: list[Grid]) -> list[Grid]:
@@ -25,7 +24,7 @@ def without_page_breaks(grids: list[Grid]) -> list[Grid]:
         captions = [grid.caption for grid in parts]
         by_operation = first.having("machine", "operation", "step", "sequence") and not first.having("job", "product")
         if len(parts) > 1 and by_operation and len(set(captions) - {"", first.table.sheet}) == len(parts):
-            if not first.having(*JOBS) or all(heading(each).role in JOBS for each in captions):
+            if not first.having(*KEYS) or all(heading(each).role in KEYS for each in captions):
                 found.append(_stacked([_with_job(grid) for grid in parts]))
                 continue
         filled = [grid for grid in parts if grid.size] or parts[:1]
@@ -37,7 +36,7 @@ def without_page_breaks(grids: list[Grid]) -> list[Grid]:
 
 def _with_job(grid: Grid) -> Grid:
     label, colon, name = grid.caption.partition(":")
-    name = name.strip() if colon and heading(label).plain in JOBS else grid.caption
+    name = name.strip() if colon and heading(label).plain in KEYS else grid.caption
     job = Column("caption", [name] * grid.size, grid.columns[0].place, "", given="job")
     return replace(grid, columns=[job, *grid.columns])
 
@@ -84,7 +83,7 @@ def _twins(times: Grid, other: Grid, layout: str | None) -> Grid | None:
         key.unique and set(key.keys) == set(twin.keys) and (times.headed or key.form == "text" or key.keys == twin.keys)
     )
     own, theirs = _body(times, named), _body(other, named)
-    if times.size != other.size or not named and (key.form == "text" or key.heading.plain in JOBS) or len(own) < 2:
+    if times.size != other.size or not named and (key.form == "text" or key.heading.plain in KEYS) or len(own) < 2:
         return None
     if not all(each.timed for each in own) or heading(times.caption).role in ("setup", "wait", "route", "sequence"):
         return None

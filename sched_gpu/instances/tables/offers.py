@@ -1,25 +1,18 @@
-"""What each row offers, in any layout: machines with their times, for all the pieces and with the setup."""
+"""What each row offers, in any layout: machines, and the texts of their times."""
 
-import logging
 import re
 from collections.abc import Iterator
-from decimal import Decimal
 from typing import NamedTuple
 
 from sched_gpu.instances.tables import traits
-from sched_gpu.instances.tables.amounts import Amounts
 from sched_gpu.instances.tables.cells import DASHES, form_of, items_in
-from sched_gpu.instances.tables.grid import HEADER, Column
+from sched_gpu.instances.tables.grid import Column
 from sched_gpu.instances.tables.headings import heading
 from sched_gpu.instances.tables.machine_lists import machines_by_cell
 from sched_gpu.instances.tables.packed_routes import pairs_by_row
 from sched_gpu.instances.tables.roles import Reading
 from sched_gpu.model.machines import Machines
-from sched_gpu.sheets.numbers import Exact
 from sched_gpu.sheets.table import text_of
-
-log = logging.getLogger("sched_gpu")
-
 
 STAGED = re.compile(r"([^\W\d]+?)[ _]?(\d+)[\W_]*(\D+\d+)")
 
@@ -136,116 +129,3 @@ def _of_route(reading: Reading, routes: list[Column], row: int) -> Iterator[Offe
     for k, column in enumerate(columns):
         if k not in visited and column.cells[row] not in (*DASHES, "0"):
             raise column.fault(row, f"the route leaves out {column.label!r}, which has a time")
-
-
-class Timer:
-    """The whole time of an offer: its pieces times the time for each, and the setup."""
-
-    def __init__(self, reading: Reading, amounts: Amounts, columns: list[Column], jobs: list[int]) -> None:
-        self._amounts, self._reading = amounts, reading
-        every = bool(reading.one("multiplier"))
-        self._pieces = {column: _pieces_of(column, reading, every) for column in columns}
-        self._pieces |= {column: _pieces_of(column, reading, False) for column in reading.having("setup")}
-        self._setups = {column: _setups_of(column, reading, columns) for column in columns}
-        self.unplaced = [
-            each for each in reading.having("setup") if not any(each in own for own in self._setups.values())
-        ]
-        self.quantity = self._quantity_column(columns)
-        self._quantities = _quantities(self.quantity, amounts, jobs) if self.quantity else None
-        self.plain = not self.quantity and not any(self._setups.values())
-
-    def is_per_piece(self, column: Column) -> bool:
-        return bool(self.quantity and self._pieces.get(column))
-
-    def _quantity_column(self, columns: list[Column]) -> Column | None:
-        reading, each = self._reading, next((column for column in columns if self._pieces[column]), None)
-        found = reading.having("multiplier") or reading.having("quantity")
-        found = [column for column in found if column.given] or found
-        silent = [
-            column for column in columns if column.heading.pieces is None and "total" not in column.heading.meanings
-        ]
-        if (
-            each
-            and silent
-            and len(silent) < len(columns)
-            and not all(self._pieces[column] or column.given for column in silent)
-        ):
-            flag = f'--columns "{silent[0].label}=time-per-piece" or =time'
-            raise silent[0].fault(HEADER, f"{each.label!r} is for one piece; say whether this one is too, with {flag}")
-        if not each:
-            if found and silent and not any(column.given for column in silent):
-                self._doubt(max(found, key=lambda column: column.heading.sure), silent[0])
-            return None
-        if len({tuple(column.keys) for column in found}) == 1:
-            reading.roles |= {other: "unknown" for other in reading.having("quantity") if other not in found}
-            return found[0]
-        able = found or [column for column in reading.having("unknown") if column.timed]
-        if able or reading.roles[each] == "rate":
-            flags = " or ".join(f'"{label}=quantity"' for label in [column.label for column in able[:4]] or ["HEADER"])
-            raise each.fault(
-                HEADER, f"{each.label!r} is for one piece; say which column has the quantity: --columns {flags}"
-            )
-        log.warning("%r is for one piece, but there is no quantity: each job is one piece.", each.label)
-        return None
-
-    def _doubt(self, quantity: Column, time: Column) -> None:
-        """A routing that serves several orders, or that has setups apart, may well be for one piece."""
-        flag = f'--columns "{quantity.label}=multiplier"'
-        if self._reading.grid.routed or self._reading.one("setup") and self._reading.layout != "matrix":
-            cause = f"{time.label!r} may be for one piece or for all; give {flag} to multiply, or =ignore"
-            raise time.fault(HEADER, cause)
-        self._reading.ignored.append(
-            f"the quantities in {quantity.label!r} (if the times are for one piece, give {flag})"
-        )
-
-    def __call__(self, offer: Offer, row: int) -> Exact:
-        time = self._of(offer.column, offer.time, row)
-        for column in self._setups[offer.column]:
-            if form_of(cell := column.cells[row]) != "nothing":
-                time += self._of(column, cell, row)
-        return self._amounts.rounded(time, offer.column, offer.time)
-
-    def _of(self, column: Column, text: str, row: int) -> Exact:
-        if not text:
-            raise column.fault(row, "the cell is empty; the time is missing")
-        time = self._amounts.time(column, text, row)
-        if self._quantities and (pieces := self._pieces[column]):
-            time *= self._quantities[row]
-            return time if pieces == 1 else Decimal(time) / pieces
-        return time
-
-
-def _pieces_of(column: Column, reading: Reading, every: bool) -> int:
-    """That its times are for, or 0 for the whole job."""
-    own = column.heading.pieces
-    if (
-        "piece" in column.options
-        or reading.roles[column] == "rate"
-        or column.heading.role == "rate"
-        and not column.given
-    ):
-        return own or 1
-    return own if own is not None else int(every)
-
-
-def _setups_of(column: Column, reading: Reading, among: list[Column]) -> list[Column]:
-    setups = reading.having("setup")
-    if reading.layout in ("operations", "alternatives") and len(among) == 1 or len(among) == 1 and reading.one("times"):
-        return setups
-    if reading.layout == "steps" and len(setups) == len(among):
-        return [setups[among.index(column)]]
-    named = [each for each in setups if each.heading.subject and each.heading.subject == column.heading.subject]
-    return named or [each for each in setups if reading.layout == "operations" and not each.heading.subject]
-
-
-def _quantities(column: Column, amounts: Amounts, jobs: list[int]) -> list[Exact]:
-    """A row without one has that of its job's row before it."""
-    values = {cell: amounts.number(column, re.sub(r"\s*[^\W\d_]+\.?$", "", cell)) for cell in column.distinct}
-    last: dict[int, Exact] = {}
-    found = []
-    for row, (job, cell) in enumerate(zip(jobs, column.cells)):
-        if cell not in values and job not in last:
-            raise column.fault(row, "the quantity is missing")
-        last[job] = values[cell] if cell in values else last[job]
-        found.append(last[job])
-    return found

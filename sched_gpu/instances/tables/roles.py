@@ -25,6 +25,8 @@ UNMODELLED = {  # and what the summary calls each
 }
 GIVEN = (*USED, "time-per-piece", *(role.replace("_", "-") for role in UNMODELLED), "ignore")
 OPTIONS = (*SECONDS, "piece", "dmy", "mdy")
+KEYS = ("job", "task", "product", "id", "name")  # the roles of headers, by their claim to name the jobs
+STEPS = ("sequence", "step", "operation")
 HARMLESS = ("measure", "note", "description", "id", "name", "total", "job", "task", "product")
 OF_JOBS = ("release", "due", "weight", "priority", "family", "after", "before", "quantity", "start", "end")
 
