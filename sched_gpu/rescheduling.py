@@ -51,7 +51,7 @@ def reschedule(
     if not isinstance(result, Result) or not isinstance(add, Shop | str | os.PathLike | None):
         raise InputError("reschedule takes a Result or its file, and then a shop of new jobs or its file")
     old, objective = core(result.shop), objective or result.objective
-    new = shop_in(add, Hints(of_new_jobs=old.clock)) if isinstance(add, str | os.PathLike) else add
+    new = shop_in(add, Hints(of_new_jobs=old.known_clock)) if isinstance(add, str | os.PathLike) else add
     if at is None:
         raise InputError("reschedule needs the time `at`")
     with blamed_on("the time of the insertion"):

@@ -37,11 +37,11 @@ def shops_in(
 
 
 def _sources(name: str, results: Path) -> list[str]:
-    """A folder of instances may hold the folder of `results`, whose files are none."""
+    """A folder of instances may hold the folder of `results`, whose files are none; nor is LEKIN's .mch."""
     name = os.path.expanduser(name)
     if os.path.isdir(name):
         root, own = Path(name), results.resolve()
-        files = [path for path in sorted(root.rglob("*")) if path.is_file()]
+        files = [path for path in sorted(root.rglob("*")) if path.is_file() and path.suffix.lower() != ".mch"]
         if own == root.resolve():
             files = [path for path in files if path.parent != root / "report" and not record_of(path)]
         elif root.resolve() in own.parents:

@@ -107,7 +107,7 @@ def reschedule(
     new = (
         None
         if add is None
-        else o.announced(shop_in(add, replace(o.hints_of(given), of_new_jobs=core(old.shop).clock), pick))
+        else o.announced(shop_in(add, replace(o.hints_of(given), of_new_jobs=core(old.shop).known_clock), pick))
     )
     options = _search_options(given) | {key: given[key] for key in ("machines_from", "down", "cancel", "takes")}
     search_and_deliver(lambda: sched_gpu.reschedule(old, new, at, **options), given)

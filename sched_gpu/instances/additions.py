@@ -44,7 +44,9 @@ class Additions(NamedTuple):
             if own is not None and changes.get(name, own) != own:
                 raise InputError(f"--{name} differs from the shop's own, {own}")
         if self.begin is not None and not (self.unit or core(shop).clock.unit):
-            log.warning("The times are taken as minutes. If they are not, give --unit.")
+            if not (unit := core(shop).origin.unit):
+                log.warning("The times are taken as minutes. If they are not, give --unit.")
+            changes |= {"unit": unit} if unit else {}
         changes |= {} if self.shifts is None else {"shifts": self.shifts}
         changes |= {} if self.counts is None else {"counts": _counts(shop, self.counts)}
         shop = shop.replace(**changes) if changes else shop

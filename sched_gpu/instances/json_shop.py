@@ -16,8 +16,10 @@ from sched_gpu.instances.tables.headings import heading
 from sched_gpu.instances.tables.roles import HARMLESS
 from sched_gpu.model import limits
 from sched_gpu.model.constraint import Constraint
-from sched_gpu.model.dates import Clock
+from sched_gpu.model.dates import SECONDS, Clock
 from sched_gpu.model.errors import InputError
+from sched_gpu.model.options import one_of
+from sched_gpu.model.origin import Origin
 from sched_gpu.model.shop import Shop, core, note_ignored
 from sched_gpu.sheets.document import Node, distinct_names
 from sched_gpu.sheets.fields import ShopFields
@@ -141,6 +143,8 @@ def embedded_in(result: dict[str, Node], name: str = "") -> Shop:
     shop = from_json(result["instance"], name)
     if "machines_from" in result:
         core(shop).machines_from = result["machines_from"].whole(0, 1)
+    if "sheet_unit" in result:
+        core(shop).origin = Origin(unit=one_of("unit", result["sheet_unit"].name(), SECONDS))
     if "ignored" in result:
         note_ignored(shop, (each.name() for each in result["ignored"].items()))
     return shop

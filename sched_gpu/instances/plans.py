@@ -13,7 +13,6 @@ from sched_gpu.instances.tables.builder import Builder
 from sched_gpu.instances.tables.grid import key_of
 from sched_gpu.instances.tables.steps import Step
 from sched_gpu.model import limits
-from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import CheckError, InputError, blamed_on
 from sched_gpu.model.machines import Machines
 from sched_gpu.model.names import Roster, counted
@@ -67,7 +66,7 @@ def read_plan(file: PlanFile, shop: Shop) -> Plan:
     """Raises CheckError if its operations are not the shop's."""
     try:
         with blamed_on(file.path):
-            built = _sheet(file).builder(Clock(core(shop).clock.begin, core(shop).clock.unit or core(shop).origin.unit))
+            built = _sheet(file).builder(core(shop).known_clock)
             if not built.spans:
                 raise InputError(f"found no start for each operation; {WANTED}")
             return _plan(built, shop)

@@ -21,6 +21,7 @@ from sched_gpu.instances.literals import has_literals
 from sched_gpu.instances.sheet_shops import sheet_shops
 from sched_gpu.instances.tables.choice import LAYOUTS
 from sched_gpu.instances.tables.code_pages import code_page_of
+from sched_gpu.instances.tables.finding import counts_up
 from sched_gpu.instances.tables.headings import heading
 from sched_gpu.instances.tables.roles import KEYS
 from sched_gpu.instances.transport import with_transport
@@ -139,7 +140,7 @@ def entries(source: Location, hints: Hints) -> list[Entry]:
         where = str(source) if len(found) == 1 else f"{source}, {entry.name}"
         with blamed_on(where):
             shop, layout = entry.load()
-            if hints.transpose and core(shop).sheet_layout != "matrix":
+            if hints.transpose and "matrix" not in (layout, core(shop).sheet_layout):
                 raise InputError(f"only a flow shop can be transposed, and this is a {shop.problem}")
         if item and core(shop).machines_from == 0:  # the user has seen only our plans, and not the file
             core(shop).machines_from = 1
@@ -235,6 +236,9 @@ def _is_counted(table: Table) -> bool:
     if not numeric:
         return table.delimiter == SPACES and not any(is_number(row.cells[-1]) for row in rows[-3:])
     first, width = numeric[0], len(numeric[0].cells)
+    below = [row.cells for row in table.head if row.line >= first.line][:2]
+    if len(below) == 2 and not below[0][0] and below[1][0] and len(below[1]) == width + 1 and counts_up(below[0][1:]):
+        return False  # a header of numbers, with an empty corner
     titles = rows if table.delimiter == SPACES else table.head  # in a spreadsheet, "#" may head the jobs
     above = [row for row in titles if row.line < first.line]
     if (

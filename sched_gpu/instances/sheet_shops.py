@@ -101,7 +101,10 @@ def sheet_shops(
     tables: list[Table], layout: str | None, transpose: bool, columns: Any, alone: bool = True
 ) -> list[SheetShop]:
     """If no table is a shop and they are `alone` in their file, the likeliest is, so that its refusal says why."""
-    if [table.sheet for table in tables[:2]] == ["Schedule", "Summary"]:  # ours, whose other sheets repeat the first
+    if [table.sheet for table in tables[:2]] == ["Schedule", "Summary"] and tables[1].head[0].cells[:2] == [
+        "field",
+        "value",
+    ]:  # ours, whose other sheets repeat the first
         tables = tables[:1]
     for table in tables:
         _refuse_oversize(table, layout)

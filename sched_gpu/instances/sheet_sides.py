@@ -106,7 +106,7 @@ def _machines_at(shop: Shop, column: Column | None, row: int) -> range:
 
 def _amounts(shop: Shop, grid: Grid, times: list[Column], moments: tuple[Column, ...] = ()) -> Amounts:
     roles = dict.fromkeys(grid.columns, "ignore") | dict.fromkeys(times, "time") | dict.fromkeys(moments, "start")
-    unit = core(shop).clock.unit or core(shop).origin.unit
+    unit = core(shop).known_clock.unit
     return Amounts(Reading("operations", grid, roles), {column: column.distinct for column in times}, unit)
 
 

@@ -80,7 +80,7 @@ def times_in(table: Table, rows: list[Row], columns: list[int]) -> dict[str, Exa
 
 def in_unit_of(shop: Shop, times: dict[str, Exact], header: str) -> dict[str, Exact]:
     """Where both the header and the shop name theirs."""
-    own, unit = heading(header).unit, core(shop).clock.unit or core(shop).origin.unit
+    own, unit = heading(header).unit, core(shop).known_clock.unit
     if not own or not unit:
         return times
     return {

@@ -95,6 +95,11 @@ class Core(ShopData, ABC):
     def clock(self) -> Clock:
         return Clock()
 
+    @property
+    def known_clock(self) -> Clock:
+        """For other files that speak of this shop: with its sheet's unit, if it has no other."""
+        return Clock(self.clock.begin, self.clock.unit or self.origin.unit or ("min" if self.clock.begin else None))
+
     def operation_names(self) -> list[str] | None:
         """Job by job."""
         return None

@@ -76,7 +76,7 @@ def bars_of(result: Solution) -> Bars:
         late=[] if lateness is None else in_units(lateness, scale).tolist(),
         begin=clock.begin.isoformat() if clock.begin else None,
         seconds=clock.seconds,
-        unit=clock.unit or core(shop).origin.unit,
+        unit=core(shop).known_clock.unit,
         ignored=core(shop).origin.ignored,
         name=np.array(core(shop).operation_names() or [], object),
         job=job,

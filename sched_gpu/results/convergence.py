@@ -17,5 +17,6 @@ def convergence_chart(result: Solution) -> Chart:
     axes.set(xlabel="seconds", ylabel=result.objective, xlim=(0, None))
     axes.ticklabel_format(axis="y", useOffset=False, style="plain")
     axes.set_title(short(title_of(result), 100), loc="left")
+    axes.grid(color="#d0d0d0", linewidth=0.6)
     axes.legend(frameon=False)
     return chart

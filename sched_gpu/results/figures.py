@@ -28,7 +28,7 @@ class Chart(Figure):
 
 
 @contextmanager
-def styled(names: str = "") -> Iterator[None]:
+def styled(names: str) -> Iterator[None]:
     """Text stays text: no formulas, and selectable in an SVG. The fonts have the letters of `names`, if any do."""
     text = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 9}
     with rc_context(text | {"font.family": fonts_for(names), "axes.spines.top": False, "axes.spines.right": False}):  # type: ignore[arg-type]

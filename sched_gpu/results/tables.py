@@ -68,8 +68,7 @@ def _summary(result: Solution) -> Iterator[tuple[str, Any, str | None]]:
 
 def _headed(result: Solution, title: str) -> str:
     """Of a column of durations."""
-    clock = core(result.shop).clock
-    unit = clock.unit or core(result.shop).origin.unit or clock.begin and "min"
+    unit = core(result.shop).known_clock.unit
     return f"{title} ({unit})" if unit else title
 
 

@@ -49,6 +49,8 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bo
     head |= {key: getattr(result, key) for key in FIELDS}
     if ignored := core(shop).origin.ignored:
         head["ignored"] = ignored
+    if core(shop).origin.unit and not core(shop).clock.unit:
+        head["sheet_unit"] = core(shop).origin.unit
     if result._insertion:
         head["insertion"] = result._insertion.as_json(shop, schedule)
     if schedule.ties is not None:

@@ -159,3 +159,11 @@ def test_a_font_is_found_by_its_letters(monkeypatch):
     monkeypatch.setattr(fonts, "_installed", lambda: bundled)
     assert fonts.fonts_for("Säge") == ["DejaVu Sans"]
     assert fonts.fonts_for("\u23b6 Säge") == ["DejaVu Sans", "STIXGeneral"]
+
+
+def test_new_jobs_are_converted_to_the_plans_unit():
+    Path("shop.csv").write_text("Job,Op,Machine,Hours\nA,1,Saw,2\n")
+    Path("rush.csv").write_text("Job,Op,Machine,Minutes\nB,1,Saw,30\n")
+    solve(read("shop.csv"), time_limit=0, backend="cpu").save("plan.json")
+    assert reschedule("plan.json", "rush.csv", at=1, time_limit=0, backend="cpu").value == 2.5
+    assert read("plan.json", begin="2027-01-11").unit == "h"

@@ -25,8 +25,9 @@ def draw(plot: Plot, path: Path) -> None:
     longest = LETTER * max(map(len, ticks), default=0)
     upright = longest * len(ticks) > WIDTH - 1.2
     below = 0.3 + (longest if upright else LINE) + LINE * -(-len(legend) // columns) + 0.15 * bool(legend)
-    with styled():
+    with styled(names := "".join([plot.title, *legend, *ticks])):
         chart = Chart((WIDTH, height := HEIGHT + below + 0.35))
+        chart.names = names
         axes = chart.add_axes((0.75 / WIDTH, below / height, 1 - 0.95 / WIDTH, HEIGHT / height))
         handles = _series(axes, plot)
         if plot.kind == "points":

@@ -16,6 +16,8 @@ ROLES = (
     "family", "description", "task", "job", "product", "from", "to", "id", "name",
 )  # fmt: skip
 WEAK = {
+    "sort",
+    "any",
     "result",
     "line",
     "weekday",
@@ -75,6 +77,12 @@ def heading(text: str) -> Heading:
         meanings.add("time")
     elif not meanings - WEAK and any("piece" in word.meanings for word in inner):
         meanings.add("quantity")
+    if len(outer) == 1 and "sort" in meanings:
+        meanings.add("family")
+    if (
+        len(outer) > 1 and outer[-1].text == "by" and not meanings & {"operator", "after"}
+    ):  # as in "Customer wants it by"
+        meanings.add("due")
     numbered = any(word.text.isdigit() for word in outer)
     sure = all(word.meanings or not word.text.isalpha() or numbered and word.text in INITIALS for word in outer)
     named = [word.text for word in outer if not word.meanings or word.meanings & {"stage", "rest"}]

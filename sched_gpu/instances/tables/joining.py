@@ -101,19 +101,13 @@ def _twins(times: Grid, other: Grid, layout: str | None) -> Grid | None:
     captioned = captioned and not said.numbered and (caption.role == "time" or not caption.sure)
     if said.role == "time" and not captioned or len(theirs) < 2 or any(each.heading.role == "time" for each in theirs):
         return None
-    if not (
-        captioned
-        and holds_machines(theirs, whole=False)
-        or holds_machines(theirs, whole=True)
-        and not holds_machines(own, whole=True)
-    ):
+    ordered = holds_machines(theirs, whole=True) and not holds_machines(own, whole=True)
+    if not (ordered or captioned and holds_machines(theirs, whole=False)):
         return None
-    columns = _routed(times, other, own, theirs, layout)
-    return columns and replace(
-        times,
-        columns=[each for each in times.columns if each not in own] + columns + extra,
-        notes=times.notes + other.notes,
-    )  # type: ignore[return-value]
+    if not (columns := _routed(times, other, own, theirs, layout)):
+        return None
+    kept = [each for each in times.columns if each not in own]
+    return replace(times, columns=kept + columns + extra, notes=times.notes + other.notes)
 
 
 def _routed(

@@ -6,6 +6,7 @@ from collections import Counter
 
 from sched_gpu.instances.tables.cells import form_of, is_either
 from sched_gpu.instances.tables.grid import Column, key_of
+from sched_gpu.instances.tables.headings import heading
 from sched_gpu.instances.tables.traits import stem_of
 from sched_gpu.model.errors import InputError
 from sched_gpu.sheets.numbers import Typed
@@ -24,6 +25,8 @@ def machines_by_cell(columns: list[Column]) -> dict[str, list[str]]:
     uses = Counter(key for parts, _ in split.values() for key in set(map(key_of, parts)))
     found: dict[str, list[str]] = {}
     for cell, column in cells.items():
+        if not column.given and (cell == "*" or heading(cell).meanings == {"any"} and cell.isalpha()):
+            raise InputError(f"{column.where(cell)}: {cell!r} does not say which machines; list them, as in M1;M2")
         parts, sure = split[cell]
         listed = column.given == "machines" or "alternative" in column.heading.meanings
         alike = len({stem_of(part) for part in parts} - {""}) == 1 and all(map(stem_of, parts))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 
 from sched_gpu.instances.tables import traits
+from sched_gpu.instances.tables.by_route import holds_machines
 from sched_gpu.instances.tables.finding import counts_up
 from sched_gpu.instances.tables.grid import Column, Grid
 from sched_gpu.instances.tables.headings import heading
@@ -16,7 +17,7 @@ TICKS, CROSSES = ("x", "×", "1", "✓", "✔", "●", "•", "*", "+"), ("", "0
 
 def reshaped(grid: Grid) -> list[Grid]:
     if not grid.size or not grid.headed:
-        return [grid]
+        return _halves(grid)
     if any(re.fullmatch(r"p_?(j|i?j?\d*)", each.title) for each in grid.columns):
         for each in grid.columns:
             each.given = each.given or SYMBOLS.get(re.sub(r"_?[ij]$", "", each.title), "")
@@ -26,6 +27,15 @@ def reshaped(grid: Grid) -> list[Grid]:
     if len(grid.columns) == 2 and {each.given or each.heading.plain for each in grid.columns} == {"after", "before"}:
         return [_by_successor(grid)]
     return _by_kind_of_row(_with_ticks_listed(_outlined(grid)))
+
+
+def _halves(grid: Grid) -> list[Grid]:
+    """Bare rows of times, and then as many that are orders of the machines, or the reverse."""
+    half = grid.size // 2
+    if half < 2 or grid.size % 2 or half * len(grid.columns) < 9:
+        return [grid]
+    parts = [grid.taken(range(half)), grid.taken(range(half, grid.size))]
+    return parts if sum(holds_machines(part.columns, whole=True) for part in parts) == 1 else [grid]
 
 
 def _outlined(grid: Grid) -> Grid:

@@ -73,7 +73,9 @@ def aside(column: Column) -> str:
         return "unknown"
     if said.role in (*OF_JOBS, *UNMODELLED, "queue", "wait", "setup", "rate", "ready", "count"):
         return said.role
-    if said.role in ("job", "task", "product") and column.timed and not said.sure:
+    if said.role == "due" and column.form == "text" and re.search(r"(ed|made)[ _]?by$", column.title, re.IGNORECASE):
+        return "ignore"
+    if said.role in ("job", "task", "product", "note") and column.timed and not said.sure and "id" not in said.meanings:
         return "unknown"
     return "ignore" if said.role in HARMLESS else "unknown"
 

@@ -153,9 +153,9 @@ def _without_zeros(reading: Reading, offers: list[list[Offer]]) -> list[list[Off
     width = len(reading.having("times"))
     if width < 2 or any(len(own) < width for own in offers):
         return offers
-    able = [[offer for offer in own if offer.time.strip("0.,:")] or own for own in offers]
+    able = [[offer for offer in own if offer.time.strip("0.,:") and offer.time != "-1"] or own for own in offers]
     if any(len(own) < width for own in able):
-        reading.notes.append("a time of 0 was read as a machine that cannot do the operation")
+        reading.notes.append("a time of 0 or -1 was read as a machine that cannot do the operation")
     return able
 
 
