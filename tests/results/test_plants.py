@@ -80,7 +80,7 @@ def test_the_picture_shows_setups_breaks_due_dates_and_late_jobs():
     }
     assert spans == {"setup": [(30, 55)], "break": [(35, 45)], "late": [(55, 100)]}
     assert shown["due"].get_offsets()[:, 0].tolist() == [100, 40]
-    assert "2027-01-11\n06:30" in "".join(label.get_text() for label in chart.axes[0].get_xticklabels())
+    assert "06:00\nMon 2027-01-11" in "".join(label.get_text() for label in chart.axes[0].get_xticklabels())
 
 
 def test_the_page_has_them_too():
