@@ -44,6 +44,11 @@ class SheetShop:
         while found := next(filter(None, (_linked(grid, other) for other in unlinked)), None):
             grid = found[0]
             unlinked.remove(found[1])
+        for other in (each for each in unlinked if each.size and each.having("job") and each.having("quantity")):
+            cause = f"{other.name} has orders, but no key in common with {grid.name}; give them one, or --columns"
+            raise other.table.fault(
+                other.rows[0].line, None, f'{cause} "{other.caption or other.columns[0].label}=ignore"'
+            )
         known = self.readings if grid is self.grid else None
         reading = chosen(grid, known or readings_of(grid, self.layout, self.transpose))
         reading = replace(reading, roles=dict(reading.roles), notes=list(reading.notes), ignored=list(reading.ignored))

@@ -1,6 +1,7 @@
 """The readings of a table with a row for each job and a column of times for each machine, or the reverse."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ from sched_gpu.instances.tables.finding import counts_up
 from sched_gpu.instances.tables.grid import HEADER, Column, Grid
 from sched_gpu.instances.tables.headings import Heading, heading, unit_named
 from sched_gpu.instances.tables.roles import KEYS, OF_JOBS, Reading, aside
-from sched_gpu.instances.tables.time_columns import STAGES, machine_columns, may_be_a_stage, series_among
+from sched_gpu.instances.tables.time_columns import STAGES, is_a_counter, machine_columns, may_be_a_stage, series_among
 
 NAMELESS, REPEATED = 5, 9  # the costs of a table without names, and of one in which they repeat
 
@@ -41,6 +42,8 @@ def _turned(grid: Grid, names: Column | None, asked: bool) -> Iterator[Reading]:
         and len(named) < 3
         and all(each.heading.role not in ("", *KEYS) and not each.given for each in named)
     ):
+        return
+    if not asked and len(named) == 1 < len(others) - len(of_machines) and named[0].heading.role not in KEYS:
         return
     turned = grid.transposed(names, jobs)
     notes = [] if asked else ["the rows were read as machines and the columns as jobs, as their names suggest"]
@@ -84,6 +87,8 @@ def _names(grid: Grid) -> tuple[Column | None, list[str]]:
     if first.form in ("text", "pairs", "numbers") and len(columns) > 1:
         texts = [each for each in columns if each.form == "text" and each.unique and aside(each) == "unknown"]
         return (first if first.unique or not texts else texts[0]), []
+    if len(columns) > 1 and first not in series and is_a_counter(first):
+        return first, ["the first column holds numbers, and was read as job names"]
     if len(columns) == 1 or first in series or first.heading.role or "stage" in first.heading.meanings:
         return None, []
     ids = [first.wholes[cell] for cell in first.cells if cell in first.wholes]
@@ -112,11 +117,12 @@ def _leaning(grid: Grid, names: Column) -> float:
         said = [each for each in said if not each.plain or "stage" in each.meanings]
         if not said:
             return 0
-        series = len({traits.stem_of(text) for text in texts[: traits.SAMPLE] if not heading(text).plain}) == 1
-        for roles, weight in ((("machine", *STAGES), 2), (KEYS[:3], -2)):
-            if series and all(each.role in roles for each in said):
+        stem, _ = Counter(traits.stem_of(text) for text in texts[: traits.SAMPLE]).most_common(1)[0]
+        series = [heading(text).role for text in texts[: traits.SAMPLE] if traits.stem_of(text) == stem]
+        for roles, weight in ((("machine",), 2), (STAGES, 0.8), (KEYS[:3], -2)):  # O1 may also be an order
+            if 2 * len(series) > len(said) and all(role in roles for role in series):
                 return weight
-        if len(said) > 1 and all(each.role == "time" and each.subject for each in said):
+        if len(said) > 1 and all(each.role == "time" and each.subject and not each.numbered for each in said):
             return 2
         stages = sum(bool(each.meanings & {"stage", "rest"}) for each in said)
         return 1 if stages == len(said) > 2 else 0.9 if 3 * stages > 2 * len(said) > 2 else 0
@@ -134,6 +140,9 @@ def _leaning(grid: Grid, names: Column) -> float:
     bare = all(len(title) == 1 or title.isdigit() for title in across)
     if said < 0 and bare:  # "Job" may head the row of their names
         said = 0
+    fields = [each for each in grid.columns if each is not names and "stage" not in each.heading.meanings]
+    if any(each.heading.plain in ("release", "due", "weight", "priority", "quantity") for each in fields):
+        said -= 2  # which jobs have, and machines do not
     leaning = said + towards_machines(names.distinct) - towards_machines(across)
     return max(leaning, 1 if bare else 0.5) if {"due", "release", "weight"} & {*roles} else leaning
 
@@ -193,7 +202,8 @@ def _is_a_machine(column: Column, grid: Grid) -> bool:
     """A single column of numbers is a shop only by its header, or if nothing else is there."""
     said = column.heading
     known = said.role in ("time", "machine", "rate") or "stage" in said.meanings or traits.stem_of(column.title)
-    return bool(known) or not grid.having("quantity")
+    others = [each for each in grid.columns[1:] if each.timed and each is not column]
+    return bool(known) or all(aside(each) in OF_JOBS and aside(each) != "quantity" for each in others)
 
 
 def _other_role(column: Column, machines: list[Column]) -> str:

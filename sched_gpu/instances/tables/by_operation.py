@@ -13,7 +13,9 @@ from sched_gpu.instances.tables.roles import KEYS, STEPS, Reading, aside
 from sched_gpu.instances.tables.time_columns import machine_columns, series_among
 
 GUESSED = 8  # the most columns whose roles are sought by their cells alone
-CODE = re.compile(r"[Oo][Pp]?[ _]?\(?(?:(\d+)[,._-] ?\d+\)?|(\d+)\d)")  # O23 is the third operation of job 2
+CODE = re.compile(
+    r"[Oo][Pp]?[ _]?\(?(?:(\d+)[,._-] ?\d+\)?|(\d+)\d)|([Jj]\d+)[ _.-]?[Oo][Pp]?\d+"
+)  # O23 is the third operation of job 2
 
 
 def readings(grid: Grid, forced: bool) -> Iterator[Reading]:
@@ -41,7 +43,7 @@ def _with_stages(grid: Grid) -> Grid:
 def _with_jobs_filled_in(grid: Grid) -> tuple[Grid, list[str]]:
     first = grid.columns[0]
     if first.form == "text" and not grid.having(*KEYS) and all(codes := [CODE.fullmatch(c) for c in first.cells]):
-        jobs = replace(first, cells=[code[1] or code[2] for code in codes if code], given="job")
+        jobs = replace(first, cells=[code[1] or code[2] or code[3] for code in codes if code], given="job")
         if not jobs.unique:
             return replace(grid, columns=[jobs, replace(first, given="operation"), *grid.columns[1:]]), []
     keyed = [each for each in grid.columns[:4] if each is first or each in grid.having(*KEYS)]
@@ -218,6 +220,9 @@ def _with_doubts(reading: Reading, forced: bool) -> Iterator[Reading]:
     if number and name and name.heading.role == "description" and not name.given and splits(job, number, name):
         yield replace(reading, roles=reading.roles | {name: "ignore"})
     for column in reading.having("unknown"):
+        if (coarse := reading.one("machine")) and "coarse" in coarse.heading.meanings and not coarse.given:
+            if traits.is_label(column) and traits.determines(column, coarse) and not traits.determines(coarse, column):
+                yield replace(reading, roles=reading.roles | {column: "machine", coarse: "ignore"})
         if _parts_the_jobs(column, job, reading):
             yield replace(reading, roles=reading.roles | {column: "job"})
         if column.wholes and traits.orders_steps(column, job) and not traits.counts_steps(column, job):

@@ -15,29 +15,10 @@ ROLES = (
     "total", "time", "quantity", "after", "before", "route", "note", "date", "sequence", "step", "operation", "machine",
     "family", "description", "task", "job", "product", "from", "to", "id", "name",
 )  # fmt: skip
-WEAK = {
-    "sort",
-    "any",
-    "result",
-    "line",
-    "weekday",
-    "nothing",
-    "several",
-    "yes",
-    "no",
-    "level",
-    "from",
-    "to",
-    "per",
-    "filler",
-    "either",
-    "most",
-    "high",
-    "medium",
-    "low",
-    "highest",
-    "alternative",
-}
+WEAK = {  # the meanings that give no role
+    "alternative", "any", "coarse", "either", "filler", "from", "high", "highest", "level", "line", "low", "medium",
+    "most", "no", "nothing", "per", "result", "several", "sort", "to", "weekday", "yes",
+}  # fmt: skip
 INITIALS = {"m": "machine", "o": "operation", "t": "time"}  # before a number
 ABBREVIATIONS = ("min", "mn", "sec", "std", "seg", "sek", "day", "tag", "dia")
 BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|（[^（）]*）")
@@ -71,12 +52,16 @@ def heading(text: str) -> Heading:
     meanings = _meanings(outer) | {each for word in inner for each in word.meanings & {"measure", "rate"}}
     if MASS.search(text) and meanings & {"weight", "quantity"}:
         meanings.add("measure")
+    if len(outer) == 1 and "stage" in meanings and not inner:
+        meanings.discard("rate")
     if is_rate or "rate" in meanings:
         meanings = meanings - {"time", "quantity", "capacity", "product"} | {"rate"}
     elif (unit or clock or pieces and "quantity" not in meanings) and "date" not in meanings:
         meanings.add("time")
     elif not meanings - WEAK and any("piece" in word.meanings for word in inner):
         meanings.add("quantity")
+    if "release" in meanings:
+        meanings.discard("stage")
     if len(outer) == 1 and "sort" in meanings:
         meanings.add("family")
     if (

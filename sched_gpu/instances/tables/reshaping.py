@@ -24,6 +24,15 @@ def reshaped(grid: Grid) -> list[Grid]:
     first = grid.columns[0]
     if not first.title and not first.given and grid.having("job") and counts_up(first.cells):  # a program's row numbers
         first.given = "ignore"
+    ends = [each for each in grid.columns if each.heading.plain in ("from", "to") and not each.given]
+    if (
+        len(ends) == 2
+        and grid.having("job", "task")
+        and grid.having("machine")
+        and "text" not in (each.form for each in ends)
+    ):
+        for each in ends:
+            each.given = "start" if each.heading.plain == "from" else "end"
     if len(grid.columns) == 2 and {each.given or each.heading.plain for each in grid.columns} == {"after", "before"}:
         return [_by_successor(grid)]
     return _by_kind_of_row(_with_ticks_listed(_outlined(grid)))

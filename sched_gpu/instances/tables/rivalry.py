@@ -18,6 +18,10 @@ def settle_job(grid: Grid, roles: dict[Column, str]) -> Grid:
     for column in keys:  # "Oven id" is a machine, and "Line no" may count steps
         if roles[column] in ("id", "name") and "stage" in column.heading.meanings:
             roles[column] = "machine"
+    for task in _having(roles, "task"):  # it may count the steps of jobs that stand under an unknown header
+        left = [each for each in grid.columns[: grid.columns.index(task)] if not roles[each] and traits.is_label(each)]
+        if any(traits.counts_steps(task, each) for each in left):
+            roles[task] = "operation"
     keys = _having(roles, *KEYS)
     unknown = any(traits.is_label(each) and not each.unique for each in _having(roles, ""))
     able = [each for each in keys if each.given or roles[each] in KEYS[:3] or not (each.unique and unknown)]
@@ -83,6 +87,8 @@ def settle_machines(roles: dict[Column, str]) -> None:
             known = {key for each in _having(roles, "machine") for key in each.keys}
             if not known or "alternative" in column.heading.meanings and known & set(column.keys):
                 roles[column] = "machine"
+    if not _having(roles, "machine", "machines", "") and len(_having(roles, "time")) == 1:  # a tool, as in a wafer fab
+        roles.update({each: "machine" for each in _having(roles, "tool")[:1] if not each.given and all(each.cells)})
     machines = _having(roles, "machine")
     main = [each for each in machines if not (each.heading.numbered or "alternative" in each.heading.meanings)]
     given = [each for each in machines if each.given] + _having(roles, "machines")

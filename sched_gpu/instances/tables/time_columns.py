@@ -28,6 +28,11 @@ def machine_columns(columns: list[Column], grid: Grid) -> tuple[list[Column], li
     series = series_among(columns)
     verdicts = {each: _by_header(each, each in series) for each in columns}
     core = [each for each in columns if verdicts[each] == "yes"] or [e for e in columns if verdicts[e] == "unknown"]
+    endings = {each.title.split()[-1] for each in core if " " in each.title and each.heading.subject}
+    for each in columns:  # "Finish time" beside "Cut time"
+        alike = "stage" in each.heading.meanings and each.title.count(" ") == 1 and each.title.split()[-1] in endings
+        if verdicts[each] == "no" and alike and each.heading.role == "end" and not each.given:
+            verdicts[each] = "either"
     general = [
         each
         for each in core
@@ -55,7 +60,8 @@ def machine_columns(columns: list[Column], grid: Grid) -> tuple[list[Column], li
         usual = median([scales[other] for other in rest] or [scales[each]])
         far = scales[each] > FAR * usual > 0 and scales[each] > 2 * max(scales[other] for other in rest)
         if verdicts[each] == "either":
-            verdicts[each] = "no" if _fits_its_word(each, rest, far, grid) else "yes"
+            thin = each.heading.role == "end" and not far and len(rest) * grid.size < 8 and not grid.having("start")
+            verdicts[each] = "yes" if not _fits_its_word(each, rest, far, grid) else "maybe" if thin else "no"
         elif verdicts[each] == "hardly":
             verdicts[each] = "no" if far or not rest or counts_up(each.cells) and grid.size > 1 else "maybe"
         else:
@@ -69,11 +75,20 @@ def machine_columns(columns: list[Column], grid: Grid) -> tuple[list[Column], li
     return sure, doubtful
 
 
+def is_a_counter(column: Column) -> bool:
+    """A first column of 1, 2, 3 or 101, 102, 103, whatever its header."""
+    if column.letter != "A" or not column.title or len(column.cells) < 3 or column.heading.role in ("time", "machine"):
+        return False
+    return not 1 < traits.rough(column.cells[0]) < 100 and counts_up(column.cells)
+
+
 def _by_header(column: Column, in_series: bool) -> str:
     said = column.heading
     staged = bool(said.meanings & {"stage", "rest"})
     if column.given:
         return "yes" if column.given in ("machine", "time") else "no"
+    if is_a_counter(column) and not in_series:
+        return "no"
     if not column.title:
         return "yes" if column.distinct else "no"
     if not column.distinct and not (in_series or staged) or said.role == "total":
