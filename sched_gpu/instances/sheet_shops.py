@@ -25,6 +25,7 @@ from sched_gpu.sheets.table import HEAD, Table
 
 log = logging.getLogger("sched_gpu")
 
+CALENDARS = {"downtime": "breaks", "shifts": "shifts"}  # the kinds of table, and the fields that they give
 MOST_TABLES = 200  # that are compared with each other
 
 
@@ -87,7 +88,7 @@ class SheetShop:
             shop = sheet_sides.with_downtime(shop, grid, clock)
         for grid in self.sides.get("shifts", ()):
             shop = sheet_sides.with_shifts(shop, grid, clock)
-        kept = ["changes", "downtime", "machines"] + ["shifts"] * bool(getattr(shop, "shifts", None))
+        kept = ["changes", "machines"] + [kind for kind, field in CALENDARS.items() if getattr(shop, field, None)]
         used = [f"{kinds.TITLES[kind]} from {grid.name}" for kind in kept for grid in self.sides.get(kind, ())]
         core(shop).origin = core(shop).origin._replace(reading="; ".join([core(shop).origin.reading, *used]))
         return shop, built.reading.layout

@@ -154,13 +154,13 @@ def _with_transport(shop: Shop, grid: Grid) -> Shop:
 
 
 def with_downtime(shop: Shop, grid: Grid, clock: Clock) -> Shop:
-    shop, ends = as_flexible(shop), ends_of(grid)
+    ends = ends_of(grid)
     start = ends[0] if ends else next(iter(grid.having("from", "start")), None)
     lengths = [] if ends else [each for each in grid.having("time", "downtime") if each.timed]
     if not start or not (ends or lengths) or grid.having("date") and start.form != "date":
-        raise grid.columns[0].fault(
-            HEADER, f"{grid.name} needs the columns machine, from and to, each moment in one cell"
-        )
+        note_ignored(shop, [f"{grid.name} (downtime needs the columns machine, from and to, each moment in one cell)"])
+        return shop
+    shop = as_flexible(shop)
     used = [*(ends or [start]), *lengths[:1]]
     machine = next(
         iter(

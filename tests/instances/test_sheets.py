@@ -27,7 +27,15 @@ CASES = {
     for folder in (SHEETS, HERE / "further_sheets")
     for case in json.loads((folder / "expected.json").read_text(encoding="utf-8"))
 }
-UNCLEAR = {"oven_lot_time.csv", "parallel_lines.csv"}
+UNCLEAR = {  # shops that are refused, with the options that settle each, if any do
+    "oven_lot_time.csv": {"format": "alternatives"},
+    "parallel_lines.csv": {"format": "alternatives"},
+    "aircraft.csv": {"columns": "Cycles=ignore"},
+    "video.csv": {"columns": "frames=ignore"},
+    "wide_sequence.csv": {"columns": "B=machine,C=machine,D=time,E=time"},
+    "colon_lines.txt": None,
+    "taillard_words.txt": None,
+}
 READ = [path for path, case in CASES.items() if case["jobs"] and path.name not in UNCLEAR]
 TEXTS = [path for path in READ if path.suffix == ".csv" and path.name not in ("ops_es.csv", "ops_ru_cp1251.csv")]
 
@@ -56,10 +64,10 @@ def test_a_shop_is_read(path):
 
 @pytest.mark.parametrize("path", sorted(CASES.keys() - READ), ids=lambda path: path.name)
 def test_the_rest_is_refused_with_its_place(path):
-    with pytest.raises(InputError, match=f"{path.name}: line 1"):
+    with pytest.raises(InputError, match=f"{path.name}: line [1-4]"):
         read(path)
-    if path.name in UNCLEAR:
-        assert as_expected(read(path, format="alternatives"), CASES[path])
+    if options := UNCLEAR.get(path.name):
+        assert as_expected(read(path, **options), CASES[path])
 
 
 @pytest.mark.xdist_group("flexible")

@@ -17,10 +17,10 @@ ROLES = (
 )  # fmt: skip
 WEAK = {  # the meanings that give no role
     "alternative", "any", "coarse", "either", "filler", "from", "high", "highest", "level", "line", "low", "medium",
-    "most", "no", "nothing", "per", "result", "several", "sort", "to", "weekday", "yes",
+    "most", "no", "nothing", "period", "per", "result", "several", "sort", "to", "weekday", "yes",
 }  # fmt: skip
 INITIALS = {"m": "machine", "o": "operation", "t": "time"}  # before a number
-ABBREVIATIONS = ("min", "mn", "sec", "std", "seg", "sek", "day", "tag", "dia")
+NO_UNIT_FIRST = ("min", "mn", "sec", "second", "std", "seg", "sek", "day", "tag", "dia")
 BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|（[^（）]*）")
 CLOCK = re.compile(r"\b(?:(h+|std):m+(?:in)?(?::s+)?|(m+|min):s+(?:ec)?)\b", re.IGNORECASE)
 MASS = re.compile(r"[(\[]\s*(t|m|l)\s*[)\]]", re.IGNORECASE)
@@ -89,7 +89,7 @@ def _unit(outer: list[Word], inner: list[Word]) -> str | None:
     first = [
         word
         for word in outer[:1]
-        if len(word.text) > 2 and word.text not in ABBREVIATIONS or not word.text.isascii() or _stands_alone(outer)
+        if len(word.text) > 2 and word.text not in NO_UNIT_FIRST or not word.text.isascii() or _stands_alone(outer)
     ]
     before_ratio = [word for word, following in pairwise(outer) if following.text == "/" and word is not outer[0]]
     for word in inner + late + first + before_ratio:

@@ -53,7 +53,9 @@ def offers_in(reading: Reading) -> list[list[Offer]]:
         ]
     machines = reading.having("machine", "machines")
     times = reading.having("time", "rate")[: len(machines)] or reading.having("end")[:1]
-    if reading.layout == "steps" and all(traits.is_series(each.title for each in own) for own in (machines, times)):
+    if reading.layout == "steps" and all(
+        len({traits.stem_of(each.title) for each in own}) == 1 for own in (machines, times)
+    ):
         machines, times = (sorted(own, key=lambda each: traits.rank_of(each.title)) for own in (machines, times))
     commas = reading.grid.table.delimiter == ","  # which then are no decimal marks
     lists, found = machines_by_cell(machines), []

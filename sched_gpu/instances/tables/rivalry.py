@@ -27,6 +27,8 @@ def settle_job(grid: Grid, roles: dict[Column, str]) -> Grid:
     able = [each for each in keys if each.given or roles[each] in KEYS[:3] or not (each.unique and unknown)]
     if not able:
         roles.update(dict.fromkeys(keys, "ignore"))
+        if (first := grid.columns[0]).heading.role == "note" and not first.given and "" not in roles.values():
+            roles[first] = ""  # a serial number or a customer may stand for the job
         return grid
     steps = _having(roles, *STEPS)
 
