@@ -9,9 +9,14 @@ import pytest
 from matplotlib import font_manager
 from openpyxl import load_workbook
 
-from sched_gpu import FlexibleShop, read, reschedule, solve
+from sched_gpu import FlexibleShop, FlowShop, read, reschedule, solve
+from sched_gpu.instances.generators import random_shop
+from sched_gpu.instances.plans import PlanFile, read_plan
+from sched_gpu.model.checker import faults
 from sched_gpu.results import fonts
+from sched_gpu.results.solution import schedule_of
 from sched_gpu.sheets import workbook_writing
+from sched_gpu.sheets.writing import write_csv
 
 pytestmark = pytest.mark.xdist_group("flexible")
 
@@ -167,3 +172,37 @@ def test_new_jobs_are_converted_to_the_plans_unit():
     solve(read("shop.csv"), time_limit=0, backend="cpu").save("plan.json")
     assert reschedule("plan.json", "rush.csv", at=1, time_limit=0, backend="cpu").value == 2.5
     assert read("plan.json", begin="2027-01-11").unit == "h"
+
+
+NAMES = [
+    None,
+    ["Total", "x", "NA", "Due"],
+    ["3", "1", "07", "2.50"],
+    ["M1;M2", "a/b", "=1", "any"],
+    ["a", "A", "a.", "Job"],
+]
+
+
+@pytest.mark.parametrize("names", NAMES)
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_any_plan_of_ours_comes_back_as_it_was(names, suffix):
+    plant = random_shop("plant", (), jobs=6, machines=3, seed=2)
+    times = [[0, 1.5, 2, 0], [3, 0, 0.25, 1], [0, 0, 0, 2], [5, 1, 1, 1]]
+    line = FlowShop(times, job_names=names, machine_names=names, begin="2027-01-11", unit="h")
+    loose = FlexibleShop(times, counts=[1] * 4, job_names=names, machine_names=names, operation_names=[names] * 4)
+    for shop in (plant, line, loose):
+        (result := solve(shop, time_limit=0, backend="cpu")).save(f"plan.{suffix}")
+        plan = read_plan(PlanFile(f"plan.{suffix}"), shop)
+        assert faults(shop, plan.schedule) == []
+        assert plan.schedule.start.tolist() == schedule_of(result).start.tolist()
+
+
+def test_a_plan_that_breaks_every_rule_is_still_a_start():
+    plant = random_shop("plant", (), jobs=8, machines=3, seed=3)
+    rows = [
+        (job + 1, step + 1, k + 1, 9000 - end, 9000 - start)
+        for job, step, k, start, end in solve(plant, time_limit=0, backend="cpu").operations
+    ]
+    write_csv(Path("plan.csv"), [("job", "operation", "machine", "start", "end"), *rows])
+    assert len(faults(plant, read_plan(PlanFile("plan.csv"), plant).schedule)) > 8
+    assert solve(plant, start="plan.csv", time_limit=0, backend="cpu").value < 9000

@@ -20,7 +20,9 @@ def without_totals(grid: Grid) -> Grid:
     found: dict[int, Column] = {}
     for column in (each for each in grid.columns[:3] if each is grid.columns[0] or each.form == "text"):
         if said := {cell for cell in set(column.cells) if _says_total(cell)}:
-            found = {row: column for row, cell in enumerate(column.cells) if cell in said} | found
+            left = grid.columns[: grid.columns.index(column)]
+            rows = (row for row, cell in enumerate(column.cells) if cell in said)
+            found |= {row: column for row in rows if not any(each.cells[row] for each in left)}
     if not found:
         return grid
     numbers = np.array([list(map(traits.rough, each.cells)) for each in grid.columns]).T

@@ -24,6 +24,9 @@ def reshaped(grid: Grid) -> list[Grid]:
     first = grid.columns[0]
     if not first.title and not first.given and grid.having("job") and counts_up(first.cells):  # a program's row numbers
         first.given = "ignore"
+    titles = {each.title: each for each in grid.columns}
+    if {"job", "operation", "machine", "machine_name", "start", "end"} <= titles.keys():  # ours, whose names are whole
+        titles["machine_name"].given = titles["machine_name"].given or "machine" * (not titles["machine"].given)
     ends = [each for each in grid.columns if each.heading.plain in ("from", "to") and not each.given]
     if (
         len(ends) == 2

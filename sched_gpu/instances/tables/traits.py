@@ -55,7 +55,7 @@ def groups_of(column: Column) -> list[list[int]]:
 def stem_of(text: str) -> str:
     """What the names of a series have in common: M1 and M2, 1st and 2nd, A and B, or Lathe A and Lathe B."""
     if re.search(r"\d", text):
-        return re.sub(r"\d+(st|nd|rd|th)?", "0", "".join(text.casefold().split()))
+        return re.sub(r"\d+(\.\d+|st|nd|rd|th)?", "0", "".join(text.casefold().split()))
     return (
         re.sub(r"(^|[ _-])([A-Z]|[IVX]+)$|^[a-z]$", "A", text)
         if re.search(r"(^|[ _-])([A-Z]|[IVX]+)$|^[a-z]$", text)
