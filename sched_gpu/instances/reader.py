@@ -1,9 +1,11 @@
 """Finds out from its content what a file holds, and reads it."""
 
+import gc
 import hashlib
 import os
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -132,13 +134,13 @@ def entries(source: Location, hints: Hints) -> list[Entry]:
         if item.set == "taillard":
             return [Entry(item.name, lambda: (completed(catalogue.taillard(item, hints.transpose), hints), "built in"))]
         name, path = item.label, fetched(item)
-    with blamed_on(source):
+    with blamed_on(source), _uncollected():
         data = read_bytes(path, limits.FILE_BYTES)
         found = entries_in(data, name, hints, path)
 
     def load(entry: Entry) -> tuple[Shop, str]:
         where = str(source) if len(found) == 1 else f"{source}, {entry.name}"
-        with blamed_on(where):
+        with blamed_on(where), _uncollected():
             shop, layout = entry.load()
             if hints.transpose and "matrix" not in (layout, core(shop).sheet_layout):
                 raise InputError(f"only a flow shop can be transposed, and this is a {shop.problem}")
@@ -150,6 +152,18 @@ def entries(source: Location, hints: Hints) -> list[Entry]:
         return shop, layout
 
     return [Entry(entry.name, partial(load, entry)) for entry in found]
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Reading makes millions of objects that live on. Searching them for cycles would make it slower than linear."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def completed(shop: Shop, hints: Hints) -> Shop:
