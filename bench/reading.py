@@ -16,6 +16,7 @@ from openpyxl import Workbook
 
 from sched_gpu import read, solve
 from sched_gpu.instances.generators import random_flow_shop
+from sched_gpu.instances.tables.cells import form_of
 from sched_gpu.sheets.workbook_writing import sheet_of, write_workbook
 from sched_gpu.sheets.writing import write_csv
 
@@ -76,9 +77,10 @@ SHEETS: dict[str, Callable[[int], Rows | dict[str, Rows]]] = {
 
 
 def seconds(action: Callable[[], object]) -> float:
-    """The best of two."""
+    """The best of three."""
     times = []
-    for _ in range(2):
+    for _ in range(3):
+        form_of.cache_clear()  # which would hold all of a small sheet, and only part of a large one
         began = time.perf_counter()
         action()
         times.append(time.perf_counter() - began)
