@@ -1,13 +1,12 @@
 """A file of breaks: rows of machine, from and to, as times or as dates. Without a machine, it is of all."""
 
 import logging
-from datetime import datetime
 from typing import Any
 
 from sched_gpu.flexible.constraints.breaks import Breaks
 from sched_gpu.instances.json_shop import fields_of
 from sched_gpu.instances.side_files import MACHINE, header_in, machines_in, opened, rows_below
-from sched_gpu.model.dates import is_date
+from sched_gpu.model.dates import SERIAL_ZERO, is_date
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.sheets.document import Node
@@ -17,7 +16,6 @@ from sched_gpu.sheets.table import Row, Table
 
 log = logging.getLogger("sched_gpu")
 
-SERIAL_ZERO = datetime(1899, 12, 30)  # from which spreadsheets count the days
 WHEN = "(date|time|at)?"
 COLUMNS = {
     "machine": MACHINE,

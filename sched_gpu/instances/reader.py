@@ -21,11 +21,10 @@ from sched_gpu.instances.lekin import is_lekin, read_lekin
 from sched_gpu.instances.listed_shops import read_lists
 from sched_gpu.instances.literals import has_literals
 from sched_gpu.instances.sheet_shops import sheet_shops
-from sched_gpu.instances.tables.choice import LAYOUTS
 from sched_gpu.instances.tables.code_pages import code_page_of
 from sched_gpu.instances.tables.finding import counts_up
 from sched_gpu.instances.tables.headings import heading
-from sched_gpu.instances.tables.roles import KEYS
+from sched_gpu.instances.tables.roles import KEYS, LAYOUTS
 from sched_gpu.instances.transport import with_transport
 from sched_gpu.model import limits
 from sched_gpu.model.dates import Clock

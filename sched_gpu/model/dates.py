@@ -16,6 +16,7 @@ SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 SPELLED = {"second": "s", "sec": "s", "minute": "min", "min": "min", "hour": "h", "day": "d"}
 DAYS = (r"(?P<y>\d{4})[-/](?P<m>\d\d?)[-/](?P<d>\d\d?)", r"(?P<d>\d\d?)\.(?P<m>\d\d?)\.(?P<y>\d{4})")
 DATES = [re.compile(day + r"(?:(?:T|\s+)(?P<h>\d\d?):(?P<n>\d\d)(?::(?P<s>\d\d)(?:\.\d+)?)?)?") for day in DAYS]
+SERIAL_ZERO = datetime(1899, 12, 30)  # from which spreadsheets count the days
 EXAMPLE = "2027-01-11 06:00"
 
 

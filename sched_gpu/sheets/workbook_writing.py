@@ -15,6 +15,7 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
+from sched_gpu.model.dates import SERIAL_ZERO
 from sched_gpu.model.units import show
 from sched_gpu.sheets.files import replacing
 from sched_gpu.sheets.table import letters
@@ -22,7 +23,6 @@ from sched_gpu.sheets.writing import printable
 
 ROWS, CHUNK = 2**20 - 1, 20_000  # below one header, and as text at one time
 NAME, TEXT, WIDEST = 31, 32_767, 70  # the most characters of a sheet's name, in a cell, and of a column's width
-DAY_ZERO = np.datetime64("1899-12-30")
 
 
 class Sheet(NamedTuple):
@@ -140,7 +140,7 @@ def _cells(values: np.ndarray, styles: dict[str, int]) -> list[str]:
     """What follows each cell's place in its element."""
     if values.dtype.kind == "M":
         style = styles["date" if (values == values.astype("datetime64[m]")).all() else "second"]
-        days = (values - DAY_ZERO) / np.timedelta64(1, "D")
+        days = (values - np.datetime64(SERIAL_ZERO.date())) / np.timedelta64(1, "D")
         return ["/>" if day != day else f' s="{style}"><v>{day!r}</v></c>' for day in days.tolist()]
     listed = values.tolist()
     known = {value: _cell(value, styles) for value in set(listed)}

@@ -34,12 +34,11 @@ class Amounts:
         written = {unit for texts in self._texts.values() for text in texts for unit in _units_in(text)}
         stated = set(filter(None, map(stated_unit, self._texts))) | written
         stated |= set(map(unit_named, self._units.distinct)) - {None} if self._units else set()  # type: ignore[arg-type]
-        rated = any(self._is_rate(column) for column in times)
+        rated = any(reading.is_rate(column) for column in times)
         self.unit = unit or ("min" if len(stated) > 1 or "clock" in stated or rated else min(stated, default=None))
-        main = {stated_unit(column) for column in times if not self._is_rate(column)}
+        main = {stated_unit(column) for column in times if not reading.is_rate(column)}
         self._default = main.copy().pop() if len(main) == 1 and None not in main else unit
         self._sure = bool(self._default) or stated <= {"min"}
-        self.converted = bool(stated - {self.unit})
 
     def _decimal_mark(self) -> str:
         numeric = ("quantity", "multiplier", "release", "due", "ready", "weight", "start", "end")
@@ -53,9 +52,6 @@ class Amounts:
         }
         table = self.reading.grid.table
         return decimal_mark(reversed(places), lambda text: _where(*places[text]), table.delimiter, table.decimal)
-
-    def _is_rate(self, column: Column) -> bool:
-        return self.reading.roles[column] == "rate" or not column.given and column.heading.role == "rate"
 
     def number(self, column: Column, text: str) -> Exact:
         try:
@@ -77,7 +73,7 @@ class Amounts:
         if form_of(text) == "duration":
             return Decimal(self.seconds(column, text)) / SECONDS[self.unit or "min"]
         value = self.number(column, text)
-        if self._is_rate(column):
+        if self.reading.is_rate(column):
             if not unit or not value:
                 cause = (
                     "a rate of 0 never ends" if unit else f'a rate needs its unit: --columns "{column.label}=rate:h"'

@@ -53,8 +53,9 @@ class Builder:
         self.names, self._jobs = jobs_in(reading)
         self._full = reading.layout == "matrix" and all(set(DASHES).isdisjoint(each.cells) for each in self._titles)
         self._timed = bool(reading.one("time", "times", "rate", "route"))
-        self.amounts = Amounts(reading, self._texts(), clock.unit)
-        self.timer = Timer(reading, self.amounts, list(self._texts()), self._jobs)
+        texts = self._texts()
+        self.amounts = Amounts(reading, texts, clock.unit)
+        self.timer = Timer(reading, self.amounts, list(texts), self._jobs)
         self.spans, self.moments = spans_in(reading, self.amounts, clock, needed=planned or not self._timed)
         self._facts = JobFacts(reading, self.names, self._jobs, self.amounts, self.moments)
 

@@ -47,8 +47,8 @@ def _turned(grid: Grid, names: Column | None, asked: bool) -> Iterator[Reading]:
         return
     turned = grid.transposed(names, jobs)
     notes = [] if asked else ["the rows were read as machines and the columns as jobs, as their names suggest"]
+    left = [each for each in others if each not in jobs]
     for reading in _upright(turned, turned.columns[0] if grid.headed else None, asked, by_name=False):
-        left = [each for each in others if not _may_be_job(each) and each not in of_machines]
         reading.left_out = {each: "ignore" if aside(each) == "ignore" else "unknown" for each in left}
         yield replace(reading, turned=True, notes=notes + reading.notes)
 

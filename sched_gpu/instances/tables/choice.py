@@ -6,13 +6,6 @@ from sched_gpu.instances.tables.roles import GIVEN, KEYS, Reading
 from sched_gpu.model import limits
 from sched_gpu.model.errors import InputError
 
-LAYOUTS = {
-    "matrix": "a row for each job and a column for each machine",
-    "operations": "a row for each operation",
-    "alternatives": "a row for each machine that a job may take",
-    "steps": "a row for each job, with a machine and a time for each step",
-    "routes": "a row for each job, with its route",
-}
 WIDEST = 2 * limits.MACHINES + 60  # columns, with a machine and a time for each step
 SHOWN = 4  # candidates
 
@@ -91,7 +84,7 @@ def _candidate(reading: Reading, among: list[Reading]) -> str:
             said[column.label] = "machine" if role == "times" else role if role in GIVEN else "ignore"
     flags = ["--transpose" if reading.turned else f"--format {reading.layout}"]
     flags += [f'--columns "{",".join(f"{label}={role}" for label, role in said.items())}"'] * bool(said)
-    what = "a row for each machine and a column for each job" if reading.turned else LAYOUTS[reading.layout]
+    what = reading.in_words
     return f"{what}: give {' '.join(flags)}"
 
 

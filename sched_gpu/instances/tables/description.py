@@ -4,7 +4,6 @@ import logging
 from itertools import groupby
 
 from sched_gpu.instances.tables.builder import Builder
-from sched_gpu.instances.tables.choice import LAYOUTS
 from sched_gpu.instances.tables.grid import Column
 from sched_gpu.instances.tables.roles import UNMODELLED
 from sched_gpu.model.origin import Origin
@@ -35,7 +34,7 @@ def described(built: Builder, problem: str) -> Origin:
         f"column {each.label!r}, whose meaning is not known" for each, role in roles.items() if role == "unknown"
     ]
     columns = tuple((each.label, _role(built, each, role)) for each, role in roles.items())
-    layout = "a row for each machine and a column for each job" if reading.turned else LAYOUTS[reading.layout]
+    layout = reading.in_words
     parts = [
         f"{role}: {_listed([label for label, _ in own])}"
         for role, own in groupby(columns, key=lambda pair: pair[1])

@@ -126,7 +126,7 @@ class JobFacts:
         waits: list[list[Any]] = [[0] * (len(own) + 1) for own in jobs]
         for column in (columns := self._reading.having("wait", "queue")):
             behind, beside = self._reading.roles[column] == "wait", self._beside(column)
-            if beside is None and self._reading.layout not in ("operations", "alternatives"):
+            if beside is None and not self._reading.by_operation:
                 self.leave(column, "it is not clear which step it belongs to", "waits")
                 continue
             for own, steps in zip(waits, jobs):

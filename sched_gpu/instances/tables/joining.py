@@ -19,7 +19,7 @@ def without_page_breaks(grids: list[Grid]) -> list[Grid]:
     for _, alike in groupby(
         grids, key=lambda grid: (id(grid.table), [each.title for each in grid.columns]) if grid.headed else id(grid)
     ):
-        parts = [grid for grid in alike]
+        parts = list(alike)
         first = parts[0]
         captions = [grid.caption for grid in parts]
         by_operation = first.having("machine", "operation", "step", "sequence") and not first.having("job", "product")

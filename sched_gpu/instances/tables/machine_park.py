@@ -39,7 +39,7 @@ class Park:
         )
         for column in reading.having("count", "ready"):
             role, values = reading.roles[column], dict(zip(column.distinct, map(key_of, column.distinct)))
-            fits = None not in owners and reading.layout in ("operations", "alternatives")
+            fits = None not in owners and reading.by_operation
             if role == "ready" and not column.given and "machine" not in column.heading.meanings:
                 if not (fits and _agrees(column, owners)) and _agrees(column, jobs) or "job" in column.heading.meanings:
                     reading.roles[column] = "release"

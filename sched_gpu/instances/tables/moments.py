@@ -9,14 +9,13 @@ from sched_gpu.instances.tables.amounts import Amounts, stated_unit
 from sched_gpu.instances.tables.cells import CLOCK, form_of
 from sched_gpu.instances.tables.grid import Column
 from sched_gpu.instances.tables.words import lexicon, tokens
-from sched_gpu.model.dates import SECONDS, Clock, text_of_date
+from sched_gpu.model.dates import SECONDS, SERIAL_ZERO, Clock, text_of_date
 from sched_gpu.model.errors import InputError
 from sched_gpu.sheets.numbers import Exact
 
 log = logging.getLogger("sched_gpu")
 
 HOUR = re.compile(r"[T,\s]+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*(?:([ap])\.?m\.?|h|uhr)?$", re.IGNORECASE)
-SERIAL_ZERO = datetime(1899, 12, 30)  # from which spreadsheets count the days
 SERIALS = range(43_000, 55_000)  # the years 2017 to 2050
 
 

@@ -103,7 +103,7 @@ def _arcs(
     reading: Reading, column: Column, directory: Directory, jobs: list[list[Step]]
 ) -> Iterator[tuple[int, End, End]]:
     filled = [row for row, cell in enumerate(column.cells) if form_of(cell) != "nothing"]
-    said, one_row = column.heading.meanings, reading.layout not in ("operations", "alternatives")
+    said, one_row = column.heading.meanings, not reading.by_operation
     forward = reading.roles[column] == "before"
     covers = Counter((directory.at[row].job, column.keys[row]) for row in filled)
     sizes = [sum(len(step.rows) for step in own) for own in jobs]

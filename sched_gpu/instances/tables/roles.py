@@ -9,6 +9,13 @@ from sched_gpu.instances.tables.grid import Column, Grid, key_of
 from sched_gpu.model.dates import SECONDS
 from sched_gpu.model.errors import InputError
 
+LAYOUTS = {
+    "matrix": "a row for each job and a column for each machine",
+    "operations": "a row for each operation",
+    "alternatives": "a row for each machine that a job may take",
+    "steps": "a row for each job, with a machine and a time for each step",
+    "routes": "a row for each job, with its route",
+}
 USED = (
     "job", "operation", "sequence", "stage", "machine", "machines", "route", "time", "rate", "unit", "quantity",
     "multiplier", "setup", "wait", "queue", "release", "due", "weight", "rank", "family", "after", "before", "ready",
@@ -44,6 +51,18 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)  # by the plan, beside the columns whose roles say so
     left_out: dict[Column, str] = field(default_factory=dict)  # of a table that was turned, with their roles
+
+    @property
+    def by_operation(self) -> bool:
+        """Whether a job has a row for each operation, and not one row in all."""
+        return self.layout in ("operations", "alternatives")
+
+    @property
+    def in_words(self) -> str:
+        return "a row for each machine and a column for each job" if self.turned else LAYOUTS[self.layout]
+
+    def is_rate(self, column: Column) -> bool:
+        return self.roles[column] == "rate" or not column.given and column.heading.role == "rate"
 
     def having(self, *roles: str) -> list[Column]:
         return [column for column in self.grid.columns if self.roles[column] in roles]

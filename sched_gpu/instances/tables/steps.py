@@ -31,7 +31,7 @@ def jobs_in(reading: Reading) -> tuple[list[str], list[int]]:
     job, size = reading.one("job"), reading.grid.size
     if not job:
         return [str(row + 1) for row in range(size)], list(range(size))
-    one_row = reading.layout not in ("operations", "alternatives")
+    one_row = not reading.by_operation
     if "" in job.cells:
         raise job.fault(
             job.cells.index(""), "the name is missing" if one_row else "the job is missing; fill it in on every row"
@@ -57,7 +57,7 @@ def steps_in(
     reading: Reading, offers: list[list[Offer]], jobs: list[int], starts: list[Exact] | None
 ) -> list[list[Step]]:
     """For each job, in their order. `starts` are those of a plan."""
-    if reading.layout not in ("operations", "alternatives"):
+    if not reading.by_operation:
         return [_of_one_row(reading, row, own) for row, own in enumerate(offers)]
     rows: list[list[int]] = [[] for _ in range(max(jobs) + 1)]
     for row, job in enumerate(jobs):

@@ -92,19 +92,14 @@ class Timer:
 def _pieces_of(column: Column, reading: Reading, every: bool) -> int:
     """That its times are for, or 0 for the whole job."""
     own = column.heading.pieces
-    if (
-        "piece" in column.options
-        or reading.roles[column] == "rate"
-        or column.heading.role == "rate"
-        and not column.given
-    ):
+    if "piece" in column.options or reading.is_rate(column):
         return own or 1
     return own if own is not None else int(every)
 
 
 def _setups_of(column: Column, reading: Reading, among: list[Column]) -> list[Column]:
     setups = reading.having("setup")
-    if reading.layout in ("operations", "alternatives") and len(among) == 1 or len(among) == 1 and reading.one("times"):
+    if len(among) == 1 and (reading.by_operation or reading.one("times")):
         return setups
     if reading.layout == "steps" and len(setups) == len(among):
         return [setups[among.index(column)]]
