@@ -75,6 +75,17 @@ def test_readings(text, expected):
     assert work(load(lines(text))) == expected
 
 
+@pytest.mark.parametrize("title", ["Checked by", "Sign-off by", "created_by", "Made by", "Approved by"])
+def test_who_did_it_is_no_due_date(title):
+    assert work(load(lines(f"Job,Op,Machine,Time,{title}|A,1,Saw,5,Ana"))) == "Saw=5"
+
+
+@pytest.mark.parametrize("title", ["Required by", "Needed by", "Requested by"])
+def test_a_due_date_in_words_is_not_dropped(title):
+    with pytest.raises(InputError, match="harvest"):
+        load(lines(f"Job,Op,Machine,Time,{title}|A,1,Saw,5,harvest"))
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -16,6 +16,11 @@ LAYOUTS = {
     "steps": "a row for each job, with a machine and a time for each step",
     "routes": "a row for each job, with its route",
 }
+BY_WHOM = re.compile(  # listed one by one, as "Required by" heads a due date even where its cells are words
+    r"(approved|authori[sz]ed|checked|created|entered|inspected|issued|made|modified|ordered|planned|prepared|raised"
+    r"|reviewed|sign(ed)?([ _-]?off)?|updated|verified)[ _]?by$",
+    re.IGNORECASE,
+)
 USED = (
     "job", "operation", "sequence", "stage", "machine", "machines", "route", "time", "rate", "unit", "quantity",
     "multiplier", "setup", "wait", "queue", "release", "due", "weight", "rank", "family", "after", "before", "ready",
@@ -90,10 +95,10 @@ def aside(column: Column) -> str:
         return "family"
     if said.role in ("queue", "wait", "setup", "rate") and not column.timed:
         return "unknown"
+    if said.role == "due" and column.form == "text" and BY_WHOM.search(column.title):
+        return "ignore"
     if said.role in (*OF_JOBS, *UNMODELLED, "queue", "wait", "setup", "rate", "ready", "count"):
         return said.role
-    if said.role == "due" and column.form == "text" and re.search(r"(ed|made)[ _]?by$", column.title, re.IGNORECASE):
-        return "ignore"
     if said.role in ("job", "task", "product", "note") and column.timed and not said.sure and "id" not in said.meanings:
         return "unknown"
     return "ignore" if said.role in HARMLESS else "unknown"
