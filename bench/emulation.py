@@ -18,9 +18,12 @@ HERE = Path(__file__).parent
 RUN = HERE.parent / "tests" / "softdriver" / "run"
 
 
-def emulated(function: Callable[..., Any], *arguments: Any, capability: str = "8.0") -> Any:
-    """The function's value from a process of its own, with one modelled multiprocessor. Both pass through JSON."""
-    settings = {"MODEL": "1", "CHECKS": "none", "MULTIPROCESSORS": "1", "MEMORY_MB": "8000", "CC": capability}
+def emulated(function: Callable[..., Any], *arguments: Any, capability: str = "9.0", model: int = 2) -> Any:
+    """The function's value from a process of its own, with one multiprocessor. Both pass through JSON.
+
+    Model 0 turns the modelled clock off, so that the emulation itself passes for a very slow GPU.
+    """
+    settings = {"MODEL": str(model), "CHECKS": "none", "MULTIPROCESSORS": "1", "MEMORY_MB": "8000", "CC": capability}
     module = Path(function.__code__.co_filename).stem
     call = f"{module}.{function.__name__}(*json.loads(sys.argv[1]))"
     code = f"import json, sys; sys.path.insert(0, {str(HERE)!r}); import cupy, {module}; print(json.dumps({call}))"
@@ -38,13 +41,13 @@ def modelled_launches() -> Iterator[list[tuple[int, float]]]:
     """The warp instructions and the modelled seconds of each launch, CuPy's too."""
     from softdriver import clock
 
-    launches, queue = [], clock.queue
+    launches, queue = [], clock.queue_in_detail
 
-    def noted(launched: float, instructions: int, *shape: int) -> float:
-        launches.append((instructions, queue(launched, instructions, *shape)))
+    def noted(launched: float, done: Any, resident: int) -> float:
+        launches.append((done.issued, queue(launched, done, resident)))
         return launches[-1][1]
 
-    with patch.object(clock, "queue", noted):
+    with patch.object(clock, "queue_in_detail", noted):
         yield launches
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from sched_gpu.account import Account
 from sched_gpu.backends import open_backend
 from sched_gpu.checkpoint import Checkpoint, Spent
-from sched_gpu.engine.backend import Backend
+from sched_gpu.engine.backend import Backend, DeviceFault
 from sched_gpu.model.errors import BackendError, InputError
 from sched_gpu.model.shop import Shop, core, ready_for
 from sched_gpu.request import Request
@@ -181,7 +181,7 @@ def _until_stopped(run: Run, guard: Guard, search: Callable[[], None]) -> str:
         if run.best is None:
             raise InputError(f"the {run.backend.name.upper()} ran out of memory; use a smaller population") from None
         return "out of memory"
-    except run.backend.faults as error:
+    except DeviceFault as error:
         if run.best is None:
             raise BackendError(f"the GPU failed: {error}. Run `sched-gpu doctor`, or use --backend cpu.") from None
         log.warning("The GPU failed: %s. The result is the best so far.", error)

@@ -1,7 +1,8 @@
 """A launch's arguments as 64-bit words. unpacking.py turns them back, inside the kernel.
 
 A number takes a word. An array takes its address, and then the stride in items of each axis but the last. The *layout*
-says which is which: None for a number, `(dtype, axes)` for an array, and `(class, layouts)` for a tuple.
+says which is which: None for a number, `(dtype, axes)` for an array, and `(class, layouts)` for a tuple. An array in a
+GPU's shared memory has the layout `(OnChip(dtype), 1)`, and its word is its offset there in bytes.
 """
 
 from collections.abc import Callable
@@ -12,6 +13,11 @@ from typing import Any
 import numpy as np
 
 Layout = Any
+
+
+@dataclass(frozen=True)
+class OnChip:
+    dtype: Any
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,6 @@
 """What a back end is: arrays, and a way to run a kernel over many items."""
 
+import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -16,6 +17,10 @@ from sched_gpu.engine.launch import Launch
 Array = Any  # of the back end's `xp`: NumPy's or CuPy's
 
 
+class DeviceFault(Exception):
+    """The device failed inside `Backend.active()`. The message is the cause."""
+
+
 class Backend(ABC):
     """Its arrays and launches are for use inside `active()`. A launch may return before its work is done."""
 
@@ -25,15 +30,16 @@ class Backend(ABC):
     launch_class: type[Launch]
     memory: int  # the bytes that one buffer of a search or a batch should stay within
     threads: int | None = None  # of the CPU
-    faults: tuple[type[Exception], ...] = ()  # what it raises when the device fails
-    stint: int  # the instructions that a team may spend on one item in one launch
+    stint: int  # the most instructions that a team may spend on one item in one launch
     narrow_lanes = False  # whether 16-bit lanes are faster
     paired_lanes = False  # whether the insertion scan is faster with two 16-bit lanes in each of its 32-bit ones
     register_machines = 0  # up to this many machines, kernels are compiled for the exact number
+    on_chip_bytes = 0  # how much of a team's scratch memory may lie in a GPU's shared memory
 
     def __init__(self) -> None:
         self.compile_seconds = 0.0
         self.checkpoint: Callable[[], None] = lambda: None  # called between slices; may raise to end the launch
+        self.seconds_left: Callable[[], float] = lambda: math.inf  # until `checkpoint` is expected to raise
         self.announce_compilation: Callable[[], None] = lambda: None
 
     def active(self) -> AbstractContextManager[None]:
@@ -71,7 +77,14 @@ class Backend(ABC):
     def scratch_for(self, launch: Launch, slots: int) -> Packed:
         if not launch.spaces:
             return NOTHING
-        return self.fixed(launch.spaces._make(self.empty((slots, *each.shape), each.dtype) for each in launch.spaces))
+        parts, offset = [], 0
+        for space in launch.spaces:
+            if space.on_chip:
+                parts.append(Packed(space.layout, [offset], None))
+                offset += space.bytes
+            else:
+                parts.append(self.empty((slots, *space.shape), space.dtype))
+        return self.fixed(launch.spaces._make(parts))
 
     def prepare(self, launches: Sequence[Launch]) -> None:
         """Compile these side by side, in this order, which should have the largest first. Others wait for their use."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sched_gpu.engine.arguments import NOTHING, Layout, Packed, declared_layout
+from sched_gpu.engine.arguments import NOTHING, Layout, OnChip, Packed, declared_layout
 from sched_gpu.engine.builds import Constants
 
 
@@ -21,12 +21,22 @@ class Space(NamedTuple):
     size: int
     dtype: Any = np.int32
     rows: int = 0
+    on_chip: bool = False  # whether it lies in a GPU's shared memory: see `Backend.on_chip_bytes`
 
     @property
     def shape(self) -> tuple[int, ...]:
         if self.rows:
             return self.rows + 8, self.size  # the spare rows keep two threads off one cache line
         return (rounded_up(self.size, 32),)
+
+    @property
+    def bytes(self) -> int:
+        return math.prod(self.shape) * np.dtype(self.dtype).itemsize
+
+    @property
+    def layout(self) -> Layout:
+        """In a launch's words. Off the chip, the array has a further axis for the slots."""
+        return (OnChip(np.dtype(self.dtype)), 1) if self.on_chip else (np.dtype(self.dtype), 1 + len(self.shape))
 
 
 @dataclass(eq=False)
@@ -47,13 +57,17 @@ class Launch:
 
     @cached_property
     def slot_bytes(self) -> int:
-        return sum(math.prod(space.shape) * np.dtype(space.dtype).itemsize for space in self.spaces or ())
+        return sum(space.bytes for space in self.spaces or ())
+
+    @cached_property
+    def on_chip_bytes(self) -> int:
+        return sum(space.bytes for space in self.spaces or () if space.on_chip)
 
     @cached_property
     def scratch_layout(self) -> Layout:
         if not self.spaces:
             return None
-        return type(self.spaces), tuple((np.dtype(space.dtype), 1 + len(space.shape)) for space in self.spaces)
+        return type(self.spaces), tuple(space.layout for space in self.spaces)
 
     @cached_property
     def declared_layout(self) -> Layout:

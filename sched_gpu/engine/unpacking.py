@@ -8,7 +8,7 @@ from typing import Any
 from llvmlite import ir
 from numba import from_dtype, types
 
-from sched_gpu.engine.arguments import Layout, length_of
+from sched_gpu.engine.arguments import Layout, OnChip, length_of
 from sched_gpu.engine.types import I64, Pointer, Table
 
 
@@ -19,6 +19,7 @@ class Unpacker:
     intrinsic: Callable[[Any], Any]
     word_at: Callable[[Any, Any, int], Any]  # from the builder, the words and an index
     pointer_to: Callable[[Any, Any, Any], Any]  # from the builder, a word and an LLVM type
+    on_chip_pointer_to: Any = None  # the same for an offset into a GPU's shared memory
 
     def reader(self, layout: Layout, first: int) -> Any:
         """`read(words)` gives the values that begin at word `first`, with pointers and tables in place of arrays."""
@@ -32,7 +33,7 @@ class Unpacker:
     def scratch_reader(self, layout: Layout, first: int, interleaved: int = 1) -> Any:
         """`read(words, slot)` gives one slot's part of arrays whose first axis is the slot.
 
-        Where a slot is a GPU's thread, a warp's worth of them are `interleaved`, so that its accesses coalesce.
+        Where a slot is a GPU's thread, those that share a warp are `interleaved`, so that its accesses coalesce.
         """
         kind = _type_of(layout, 1, interleaved)
 
@@ -56,6 +57,8 @@ class Unpacker:
             return context.make_tuple(builder, kind, parts)
         address, *strides = (next(words) for _ in range(length_of(layout)))
         row = kind if isinstance(kind, Pointer) else kind.row
+        if isinstance(layout[0], OnChip):
+            return self.on_chip_pointer_to(builder, address, row.llvm)
         first = self.pointer_to(builder, address, row.llvm)
         if slot is not None:
             lane = builder.and_(slot, I64(row.stride - 1))
@@ -70,6 +73,8 @@ def _type_of(layout: Layout, dropped: int, stride: int) -> Any:
     if layout is None:
         return types.int64
     kind, content = layout
+    if isinstance(kind, OnChip):
+        return Pointer(from_dtype(kind.dtype))
     if isinstance(content, tuple):
         parts = [_type_of(part, dropped, stride) for part in content]
         return types.BaseTuple.from_types(parts, None if kind is tuple else kind)

@@ -18,6 +18,7 @@ class FlexibleTables:
     def __init__(self, backend: Backend, backlog: Backlog, objective: str) -> None:
         n, m = backlog.operations, backlog.machines
         self.tick = tick = np.int32 if backlog.horizon < 2**31 else np.int64
+        self._on_chip_bytes, self._horizon = backend.on_chip_bytes, backlog.horizon
         exactly = is_timed_exactly(backlog, objective)
         recurrences = recurrences_of(backlog, objective)
         self.constants: Constants = (("RECURRENCES", recurrences + (waiting.__name__,) * exactly),)
@@ -70,7 +71,7 @@ class FlexibleTables:
             current=Space(2 * n),
             timing=Space(waiting.TIMING_ROWS * n if exactly else 1, np.int64),
         )
-        self.graph = self.graph_for(n, backlog.time.size, m)
+        self.graph = self.graph_for(n, backlog.time.size, m, limited=bool(recurrences))
         self.passes = passes.Work(
             order=index,
             **dict.fromkeys(("ready", "key"), wide),
@@ -80,14 +81,24 @@ class FlexibleTables:
             winner=Space(2 * m),
         )
 
-    def graph_for(self, operations: int, options: int, machines: int) -> graph.Work:
-        index, time = Space(operations + 1), Space(operations + 1, self.tick)
-        return graph.Work(
-            **dict.fromkeys(("order", "rank", "choice", "before", "after", "slot", "marked", "spare"), index),
-            **dict.fromkeys(("time", "end", "tail", "earliest", "rest", "lag"), time),
-            lineup=Space(options + 2 * machines),
-            stop=Space(machines),
-            path=Space(operations + 1, np.int64),
-            option_tabu=Space(options),
-            arc_tabu=Space(ARCS),
+    def graph_for(self, operations: int, options: int, machines: int, limited: bool) -> graph.Work:
+        """Tabu search's memory. Only with `limited` does it use the copies of earliest starts, rests and lags.
+
+        On a GPU the items are as narrow as they can be, and lie in shared memory if they fit.
+        """
+        room, slots = self._on_chip_bytes, options + 2 * machines
+        number = np.uint16 if room and slots < 2**16 else np.int32
+        tick = np.uint16 if number is np.uint16 and self._horizon < 2**16 else self.tick
+        index, time = Space(operations + 1, number), Space(operations + 1, tick)
+        work = graph.Work(
+            **dict.fromkeys(("order", "rank", "choice", "before", "after", "slot", "spare", "path", "block"), index),
+            **dict.fromkeys(("time", "end", "tail"), time),
+            **dict.fromkeys(("earliest", "rest", "lag"), time if limited else Space(1, tick)),
+            marked=Space(operations + 1, np.uint8),
+            lineup=Space(slots, number),
+            stop=Space(machines, number),
+            option_tabu=Space(options, np.uint8),
+            arc_tabu=Space(ARCS, np.uint8),
         )
+        fits = sum(space.bytes for space in work) <= room
+        return work._make(space._replace(on_chip=fits) for space in work)

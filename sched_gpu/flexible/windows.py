@@ -44,7 +44,7 @@ class Windows:
         )
         framed, cut, constants = backend.fixed(whole), backend.fixed(parts), tables.constants
         inside = (("RECURRENCES", (*sorted({*b.recurrences, EARLIEST}), RESTS)),)
-        graph = tables.graph_for(size, options, b.machines)
+        graph = tables.graph_for(size, options, b.machines, limited=True)
         self.searching = ops.launch(cuts.search, graph, tables.shop, cut, constants=inside)
         self.surveying = ops.launch(frame.survey, tables.work, tables.shop, framed, constants=constants)
         self.cutting = ops.launch(cuts.cut, None, tables.shop, framed, cut, constants=constants)

@@ -17,6 +17,7 @@ from sched_gpu.flow.data import FlowData
 from sched_gpu.flow.kernels import abreast, evaluate, greedy, nearest, neighbourhoods, permutations
 from sched_gpu.flow.kernels.neighbourhoods import TURNS_LEFT
 from sched_gpu.flow.tables import TOPS, FlowTables
+from sched_gpu.flow.wide_insertion import WideInsertion
 
 FUEL = 30_000_000  # the cells of 32 lanes that one item may scan at a time: about a tenth of a second on a CPU
 ARRANGING = 2_500_000_000  # operations x the jobs of a slice, in `arrange`: about half a second of one core
@@ -150,10 +151,20 @@ class FlowOperations(Operations):
 
     def rebuild(self, orders: Array, lengths: Array, radius: int = 0) -> Array:
         """Insert the jobs behind each length one by one, each at its best place, and return the values."""
+        if wide := self._wide_insertion(len(orders), radius):
+            return wide.rebuild(orders[0], int(lengths[0]), self.reach)
         values, lengths = self.xp.zeros(len(orders), dtype=np.int64), lengths.astype(np.int64)
         while (self.backend.to_host(lengths) < self.jobs).any():
             self.run(self.rebuilding, len(orders), orders, values, lengths, radius, self.reach, self._fuel)
         return values
+
+    def kernels_to_rebuild(self, count: float, radius: float = 0) -> list[Launch]:
+        wide = self._wide_insertion(count, radius)
+        return wide.kernels if wide else [self.rebuilding]
+
+    def _wide_insertion(self, count: float, radius: float) -> WideInsertion | None:
+        suits = count == 1 and not radius and WideInsertion.suits(self, self._tables, self.jobs)
+        return WideInsertion(self, self._tables) if suits else None
 
     def destroy_and_rebuild(self, orders: Array, removals: Array, radius: int = 0) -> tuple[Array, Array]:
         """New permutations, each with its number of random jobs inserted again, and their values."""

@@ -1,7 +1,7 @@
 """The GPU back end: a warp for each team, as many of them as the device holds, each taking items in turn."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
@@ -9,25 +9,36 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.engine.arguments import NOTHING, Layout, Packer, declared_layout
-from sched_gpu.engine.backend import Array, Backend
+from sched_gpu.engine.backend import Array, Backend, DeviceFault
 from sched_gpu.engine.builds import Build
 from sched_gpu.engine.language.team import LANES, WORDS
 from sched_gpu.engine.launch import Launch, rounded_up
 from sched_gpu.gpu.cuda import cupy
 from sched_gpu.gpu.cupy_compilation import reported_to
 from sched_gpu.gpu.driver import DriverError, Function, Launcher, on_device
+from sched_gpu.gpu.faults import fault_behind
 from sched_gpu.gpu.loading import Pausing, Share, loaded, target_of
 from sched_gpu.gpu.queue import SLICE_SECONDS, Pace, Queue
+from sched_gpu.gpu.stints import Stints
 
 SEARCH_WARPS = 16  # to a multiprocessor, for which `stint` is meant
-SPREAD = 8  # a solo kernel takes so many warps on each multiprocessor before any warp takes a second item
+ON_CHIP_WARPS = 8  # the fewest that a multiprocessor must hold, for scratch memory to go into its shared memory
+RESERVED_BYTES = 1024  # of shared memory, that the driver takes for each block
+SHARINGS = (1, 4, LANES)  # how many items of a solo kernel may share a warp. Each number is a kernel of its own.
+QUEUED_SLICES = 5  # more than the queue ever holds
+SORT_SIZES = (64, 1 << 15)  # Thrust has other kernels for long arrays than for short ones
+
+_sorted_on: set[int] = set()  # the devices that have loaded those kernels
 
 
 @dataclass(eq=False)
 class GpuLaunch(Launch):
-    resident: int = 0  # the items of its function that the device holds at once
+    sharing: int = 1  # the items in a warp, over which a solo kernel's scratch memory is interleaved
+    warps: int = 0  # of its function, that the device holds at once
     saved: Array = None  # what a resumable kernel's threads keep while they pause
+    parked: Array = None  # and what its teams had in shared memory
     pace: Pace = field(default_factory=Pace)  # of a wave, which has an item for each slot
+    stints: Stints = field(default_factory=Stints)  # in its place, for a resumable kernel
 
 
 class GpuBackend(Backend):
@@ -35,9 +46,8 @@ class GpuBackend(Backend):
     xp = cupy
     packer = Packer(cupy.ndarray, lambda array: array.data.ptr)
     launch_class = GpuLaunch
-    faults = (DriverError, cupy.cuda.driver.CUDADriverError, cupy.cuda.runtime.CUDARuntimeError)
     register_machines = 32
-    stint = 4_000_000  # about SLICE_SECONDS
+    stint = 4_000_000  # about SLICE_SECONDS, unless the instructions wait for memory
 
     def __init__(self, device: int = 0) -> None:
         super().__init__()
@@ -45,24 +55,34 @@ class GpuBackend(Backend):
         self._stints, self._last_paused = count(1), None
         with self.active():
             facts = cupy.cuda.Device(device)
+            self._name = cupy.cuda.runtime.getDeviceProperties(device)["name"].decode()
             self.multiprocessors = facts.attributes["MultiProcessorCount"]
+            self.on_chip_bytes = facts.attributes["MaxSharedMemoryPerMultiprocessor"] // ON_CHIP_WARPS - RESERVED_BYTES
             self._target = target_of(facts.compute_capability)
             self.paired_lanes = self._target.capability >= (9, 0)
 
     @contextmanager
     def active(self) -> Iterator[None]:
-        """The work goes to the caller's current stream on this device, and is done at the end."""
+        """The work goes to the caller's current stream on this device, and is done at the end.
+
+        Raises DeviceFault in place of any error that comes from a failure of the device.
+        """
         with on_device(self.device), reported_to(self):
-            self.memory = (cupy.cuda.runtime.memGetInfo()[0] + cupy.get_default_memory_pool().free_bytes()) // 4
-            self._launcher.use_stream(cupy.cuda.get_current_stream().ptr)
             try:
-                yield
-            finally:
-                self.wait()
+                self.memory = (cupy.cuda.runtime.memGetInfo()[0] + cupy.get_default_memory_pool().free_bytes()) // 4
+                self._launcher.use_stream(cupy.cuda.get_current_stream().ptr)
+                try:
+                    yield
+                finally:
+                    self.wait()
+            except Exception as error:
+                if cause := fault_behind(error, self.device):
+                    raise DeviceFault(cause) from None
+                raise
 
     @property
     def hardware(self) -> str:
-        return cupy.cuda.runtime.getDeviceProperties(self.device)["name"].decode()
+        return self._name
 
     @property
     def busy_seconds(self) -> float:
@@ -79,22 +99,42 @@ class GpuBackend(Backend):
         return array.get()
 
     def sort(self, array: Array) -> None:
+        if self.device not in _sorted_on:
+            self._load_sorts()
         self._queue.add(self._sorting, 1 + (array.size >> 16), array.sort)
 
-    def at_once(self, launch: GpuLaunch) -> int:
-        self._ready(launch, launch.declared_layout)
-        return self._fitting(launch, launch.resident)
+    def _load_sorts(self) -> None:
+        """The first sort loads Thrust's kernels, and a search would take that time for the cost of every sort."""
+        _sorted_on.add(self.device)
+        with self.clock_stopped(), suppress(MemoryError):
+            for size in SORT_SIZES:
+                keys = cupy.zeros(size, np.int64)
+                keys.sort()
+                cupy.argsort(keys, kind="stable").get()
+
+    def prepare(self, launches: Sequence[Launch]) -> None:
+        """They are loaded too, as the clock of a search among islands does not stop for one of them."""
+        super().prepare(launches)
+        for launch in launches:
+            self.at_once(launch)
+
+    def at_once(self, launch: Any) -> int:
+        self._ready(launch, launch.layout or launch.declared_layout)
+        return self._fitting(launch, launch.warps * (LANES if launch.solo else 1))
 
     def build_of(self, launch: GpuLaunch, arguments: Layout) -> Build:
         layouts = [declared_layout(Share), launch.scratch_layout, arguments]
         layouts += [declared_layout(Pausing)] * launch.resumable
-        return Build("sched_gpu.gpu.kernels", self._target, launch.kernel, launch.constants, tuple(layouts))
+        constants = launch.constants + (("SHARING", launch.sharing),) * (launch.sharing > 1)
+        return Build("sched_gpu.gpu.kernels", self._target, launch.kernel, constants, tuple(layouts))
 
     def run(self, launch: GpuLaunch, count: int, *arguments: Any) -> None:
         self.checkpoint()
         words: list[int] = []
+        if launch.solo:
+            self._share_warps(launch, count)
         self._ready(launch, self.packer.pack(launch.tables + arguments, words))
-        slots, first = min(count, launch.resident), 0
+        slots, first = min(count, launch.warps * launch.sharing), 0
         if slots > launch.slots:
             slots = self._reserve(launch, slots)
         while first < count:
@@ -105,38 +145,56 @@ class GpuBackend(Backend):
                 self._run_in_stints(launch, first, stop, words)
             else:
                 stop = count if count - first <= slots else min(count, first + launch.pace.slice_units * slots)
-                self._start(launch, first, stop, min(slots, stop - first), words)
+                waves = -(-(stop - first) // slots)
+                self._start(launch, launch.pace, waves, Share(first, stop, min(slots, stop - first)), words)
             first = stop
 
+    def _share_warps(self, launch: GpuLaunch, count: int) -> None:
+        """A solo kernel's threads go their own ways, so they share warps only once each multiprocessor has enough."""
+        warps = SEARCH_WARPS * self.multiprocessors
+        sharing = next((each for each in SHARINGS if count <= each * warps), LANES)
+        if sharing != launch.sharing:
+            launch.sharing, launch.layout = sharing, None
+
     def _run_in_stints(self, launch: GpuLaunch, first: int, stop: int, words: list[int]) -> None:
-        """Each item keeps its slot, and so its scratch memory, until all are done."""
-        warps = -(-(stop - first) // self._lanes(launch, stop - first))
+        """Each item keeps its slot, and so its scratch memory, until all are done.
+
+        A stint in which no item has work left costs less than a wait for the device. So the host first asks whether
+        they are done after as many stints as the last items took, and then ever more seldom. Near the time limit it
+        asks after each, so that no work is queued beyond that.
+        """
+        warps, stints = -(-(stop - first) // launch.sharing), launch.stints
         if launch.saved is None or len(launch.saved) < warps * LANES:
             launch.saved = self.empty((warps * LANES, 1 + WORDS), np.int64)
-        effort = self.stint / max(1, warps / (SEARCH_WARPS * self.multiprocessors))
+            launch.parked = self.empty((warps, 1 + launch.on_chip_bytes // 8), np.int64)
+        # Threads that share a warp and go their own ways take turns.
+        most = self.stint / max(1, warps / (SEARCH_WARPS * self.multiprocessors)) / min(launch.sharing, 4)
+        asking_after = stints.needed
         for resumed in count():
-            slowness = min(4, max(1, launch.pace.longest / (1.5 * SLICE_SECONDS)))  # of this device, or this shop
-            pausing = self._pausing(launch, resumed, max(1, int(effort / slowness)))
-            self._start(launch, first, stop, stop - first, words + self.fixed(pausing).words)
-            if self.to_host(pausing.last_paused)[0] != pausing.number:
-                return
-            self.wait()
+            slices_left = self.seconds_left() / SLICE_SECONDS
+            pausing = self._pausing(launch, resumed, stints.effort(most * min(max(slices_left, 1 / 8), 1)))
+            self._start(
+                launch, stints, pausing.effort, Share(first, stop, stop - first), words + self.fixed(pausing).words
+            )
+            if resumed + 1 >= asking_after or slices_left < QUEUED_SLICES:
+                since_a_pause = pausing.number - int(self.to_host(pausing.last_paused)[0])
+                self.wait()
+                if since_a_pause:
+                    stints.needed = max(1, resumed + 2 - since_a_pause)
+                    return
+                stints.note_pause()
+                asking_after = (resumed + 1) * 3 // 2
             self.checkpoint()
 
     def _pausing(self, launch: GpuLaunch, resumed: int, effort: int) -> Pausing:
         if self._last_paused is None:
             self._last_paused = cupy.zeros(1, np.int64)
-        return Pausing(resumed, effort, next(self._stints), self._last_paused, launch.saved)
+        words = launch.on_chip_bytes // 8
+        return Pausing(resumed, effort, next(self._stints), self._last_paused, words, launch.parked, launch.saved)
 
-    def _start(self, launch: GpuLaunch, first: int, stop: int, slots: int, words: list[int]) -> None:
-        lanes = self._lanes(launch, slots)
-        words = [first, stop, slots, lanes, *launch.scratch.words, *words]  # a Share comes first
-        waves, warps = -(-(stop - first) // slots), -(-slots // lanes)
-        self._queue.add(launch.pace, waves, self._launcher.launch, launch.function, warps, words)
-
-    def _lanes(self, launch: GpuLaunch, slots: int) -> int:
-        """The slots in a warp. A solo kernel's threads go their own ways, so the fewer share one, the better."""
-        return min(LANES, -(-slots // (SPREAD * self.multiprocessors))) if launch.solo else 1
+    def _start(self, launch: GpuLaunch, pace: Pace, units: int, share: Share, words: list[int]) -> None:
+        words, warps = [*share, *launch.scratch.words, *words], -(-share.slots // launch.sharing)
+        self._queue.add(pace, units, self._launcher.launch, launch.function, warps, words, launch.on_chip_bytes)
 
     def _fitting(self, launch: GpuLaunch, slots: int) -> int:
         return min(slots, max(1, launch.slots, self.memory // max(1, launch.slot_bytes)))
@@ -155,7 +213,7 @@ class GpuBackend(Backend):
         if layout != launch.layout:
             with self.clock_stopped():
                 launch.function, launch.layout = self._load(launch, layout), layout
-            launch.resident = self.multiprocessors * launch.function.resident_warps * (LANES if launch.solo else 1)
+            launch.warps = self.multiprocessors * launch.function.resident_warps(launch.on_chip_bytes)
 
     def _load(self, launch: GpuLaunch, layout: Layout) -> Function:
         function = loaded(self.build_of(launch, layout), self.device, self.announce_compilation)

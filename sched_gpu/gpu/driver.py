@@ -49,14 +49,17 @@ class Function:
     """A kernel in the current context, whose parameters are `words` 64-bit integers.
 
     A block is one warp. That spreads a small launch over many multiprocessors, and lets the assembler keep a team's
-    addresses in the warp's uniform registers. `resident_warps` is how many a multiprocessor holds.
+    addresses in the warp's uniform registers.
     """
 
     def __init__(self, cubin: bytes, symbol: str, words: int) -> None:
         self._module = checked(driver.cuModuleLoadData(cubin))
         self.handle = checked(driver.cuModuleGetFunction(self._module, symbol.encode()))
         self.words, self.parameters = words, struct.Struct(f"{words}q")
-        self.resident_warps = checked(driver.cuOccupancyMaxActiveBlocksPerMultiprocessor(self.handle, LANES, 0))
+
+    def resident_warps(self, on_chip_bytes: int) -> int:
+        """How many a multiprocessor holds, if each has so much shared memory."""
+        return checked(driver.cuOccupancyMaxActiveBlocksPerMultiprocessor(self.handle, LANES, on_chip_bytes))
 
 
 class Launcher:
@@ -71,8 +74,9 @@ class Launcher:
     def use_stream(self, stream: int) -> None:
         self._stream = driver.CUstream(stream)
 
-    def launch(self, function: Function, warps: int, words: list[int]) -> None:
+    def launch(self, function: Function, warps: int, words: list[int], on_chip_bytes: int = 0) -> None:
         function.parameters.pack_into(self._words, 0, *words)
-        answer = driver.cuLaunchKernel(function.handle, warps, 1, 1, LANES, 1, 1, 0, self._stream, self._address, 0)
+        shape = warps, 1, 1, LANES, 1, 1, on_chip_bytes
+        answer = driver.cuLaunchKernel(function.handle, *shape, self._stream, self._address, 0)
         if answer[0]:
             checked(answer)

@@ -1,4 +1,4 @@
-"""Imports CuPy, which fails if it cannot make its cache folder."""
+"""Imports CuPy, which fails if it cannot make its cache folder, and numba-cuda, which fails under NumPy 2.5."""
 
 import atexit
 import os
@@ -6,6 +6,8 @@ import shutil
 import sys
 import tempfile
 from typing import Any
+
+import numpy as np
 
 from sched_gpu.engine import cache
 
@@ -26,6 +28,15 @@ def import_cupy() -> Any:
         os.environ.pop(VARIABLE, None)
         os.environ.update({} if before is None else {VARIABLE: before})
     return cupy
+
+
+def restore_row_stack() -> None:
+    """numba-cuda 0.30 registers `np.row_stack` when it first compiles, and NumPy 2.5 has removed that name.
+
+    It was another name for `vstack`. It gets a function of its own, or numba-cuda would register `vstack` twice.
+    """
+    if not hasattr(np, "row_stack"):
+        vars(np)["row_stack"] = lambda tup, **options: np.vstack(tup, **options)
 
 
 def _writable(folder: str) -> bool:

@@ -9,13 +9,15 @@ from typing import Any
 from numba import types
 from numpy import int32, int64
 
-from sched_gpu.engine.arguments import length_of
+from sched_gpu.engine.arguments import OnChip, length_of
 from sched_gpu.engine.builds import Build, Constants
 from sched_gpu.engine.language.stints import Stint
-from sched_gpu.engine.language.team import LANES, sync
+from sched_gpu.engine.language.team import LANES, copy, sync
 from sched_gpu.engine.linker import Linker
+from sched_gpu.engine.primitives import emitting
+from sched_gpu.engine.types import I64, Pointer
 from sched_gpu.engine.unpacking import Unpacker
-from sched_gpu.gpu.team import cuda, extending, global_pointer, primitives
+from sched_gpu.gpu.team import cuda, extending, global_pointer, on_chip_pointer, primitives
 
 # isort: split
 from numba.cuda.compiler import compile_cuda, kernel_fixup
@@ -27,9 +29,11 @@ UNPACKER = Unpacker(
     intrinsic=extending.intrinsic,
     word_at=lambda builder, words, index: builder.extract_value(words, index),
     pointer_to=global_pointer,
+    on_chip_pointer_to=on_chip_pointer,
 )
 
-SOLO = RESUMABLE = False  # these are supplied by the linker
+SOLO = RESUMABLE = ON_CHIP = False  # these are supplied by the linker
+SHARING = 1  # the items of a solo kernel that share a warp
 kernel: Any = None
 share_in: Any = None
 scratch_in: Any = None
@@ -38,19 +42,29 @@ pausing_in: Any = None
 saved_in: Any = None
 
 
+@extending.intrinsic
+def _all_on_chip(context: Any) -> Any:
+    kind = Pointer(types.int64)
+    return emitting(kind, (), lambda builder: on_chip_pointer(builder, I64(0), kind.llvm))
+
+
 def _launch(words: Any) -> None:
     share, slot, lane = share_in(words), int64(cuda.blockIdx.x), cuda.threadIdx.x
     if SOLO:
-        slot = slot * share.lanes + lane if lane < share.lanes else share.slots
+        slot = slot * SHARING + lane if lane < SHARING else share.slots
     if slot >= share.slots:
         return
     work, given = scratch_in(words, slot), arguments_in(words)
     if RESUMABLE:
         pausing, saved = pausing_in(words), saved_in(words, cuda.blockIdx.x * LANES + lane)
         if not pausing.resumed or saved[0]:
+            if ON_CHIP and pausing.resumed:
+                copy(pausing.parked[slot], _all_on_chip(), pausing.on_chip_words)
             saved[0] = kernel(share.first + slot, work, Stint(pausing.resumed, pausing.effort, saved + 1), *given)
             if saved[0]:
                 pausing.last_paused[0] = pausing.number
+                if ON_CHIP:
+                    copy(_all_on_chip(), pausing.parked[slot], pausing.on_chip_words)
     else:
         item = int32(share.first + slot)  # a register less
         while item < share.stop:
@@ -67,7 +81,7 @@ def _translate(capability: tuple[int, int], step: FunctionType, kinds: Any, resu
 @cache
 def _linker(constants: Constants, capability: tuple[int, int]) -> Linker:
     """Every step is inlined: a call would pass its private state through memory."""
-    named = dict(constants) | {"TEAM": LANES, "TILE": 1}
+    named = dict(constants) | {"TEAM": LANES, "TILE": 1, "REDUX": capability >= (8, 0)}
     own = primitives(named.get("BITS", 32), named.get("HELD", 0))
     return Linker(partial(_translate, capability, forceinline=True), extending.intrinsic, named, own)
 
@@ -81,11 +95,13 @@ def compiled(build: Build) -> bytes:
     """
     layouts, solo, capability = build.layouts, hasattr(build.kernel, "solo"), build.target.capability
     starts = [0, *accumulate(map(length_of, layouts))]
+    sharing = dict(build.constants).get("SHARING", 1)
     names = {
         "SOLO": solo,
+        "ON_CHIP": bool(layouts[1]) and any(isinstance(kind, OnChip) for kind, _ in layouts[1][1]),
         "RESUMABLE": hasattr(build.kernel, "resumable"),
         "share_in": UNPACKER.reader(layouts[0], starts[0]),
-        "scratch_in": UNPACKER.scratch_reader(layouts[1], starts[1], interleaved=LANES if solo else 1),
+        "scratch_in": UNPACKER.scratch_reader(layouts[1], starts[1], interleaved=sharing),
         "arguments_in": UNPACKER.reader(layouts[2], starts[2]),
     }
     if names["RESUMABLE"]:

@@ -20,7 +20,6 @@ class Share(NamedTuple):
     first: int
     stop: int
     slots: int
-    lanes: int  # of a warp that a solo kernel uses
 
 
 class Pausing(NamedTuple):
@@ -30,6 +29,8 @@ class Pausing(NamedTuple):
     effort: int
     number: int  # of this launch
     last_paused: Pointer64  # [0]: the number of the last launch in which an item paused
+    on_chip_words: int  # the size of a team's shared memory, which does not outlast a launch
+    parked: Table64  # a row for each team, which holds that memory through a pause
     saved: Table64  # a row for each thread: whether it paused, and then the kernel's own words
 
 

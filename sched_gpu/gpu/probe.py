@@ -14,6 +14,7 @@ from sched_gpu.gpu.extras import MAJOR, MINOR, OLDEST_FOR_CUDA_13
 from sched_gpu.gpu.importing import import_cupy
 
 OLDEST_CUPY = (14, 1)  # before it, a sort that ran out of memory corrupted its data without a word: CuPy's issue 9894
+OLDEST_CARD = (7, 0)  # compute capability. Before it, the threads of a warp cannot wait for one another.
 PASSING = re.compile(r"out.of.memory|unavailable", re.IGNORECASE)  # another process may soon let go of the device
 
 _verdicts: dict[int, str] = {}
@@ -55,6 +56,11 @@ def forget_verdicts() -> None:
     _verdicts.clear()
 
 
+def condemn(device: int, cause: str) -> None:
+    """From now on the device counts as unusable, for this cause."""
+    _verdicts[device] = cause
+
+
 def gpu_obstacle(device: int) -> str:
     """Why the device cannot be used, in a line; or nothing, once a small kernel has really run on it."""
     if device not in _verdicts:
@@ -84,6 +90,9 @@ def _unfit(cupy: Any, device: int) -> str:
         return f"there is no CUDA device {device}: {count} found" if count else "no CUDA device was found"
     # CuPy's own property would switch devices, and leave a context on device 0.
     capability = tuple(cupy.cuda.runtime.deviceGetAttribute(number, device) for number in (MAJOR, MINOR))
+    if capability < OLDEST_CARD:
+        cause = "the kernels need 7.0 or later, whose threads within a warp are scheduled independently"
+        return "its compute capability is {}.{}, and {}".format(*capability, cause)
     if capability < OLDEST_FOR_CUDA_13 and cupy.cuda.nvrtc.getVersion()[0] >= 13:
         return "its compute capability is {}.{}, and CUDA 13 needs 7.5; the extra cuda12 serves it".format(*capability)
     return ""

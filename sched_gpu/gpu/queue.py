@@ -18,15 +18,18 @@ class Pace:
     unit_seconds: float = 0.0
     most_units: int = 1  # for one launch: a few times as many as have been timed, as a full device is slower
     untimed: int = 0  # launches since the last timed one
-    longest: float = 0.0
 
     @property
     def slice_units(self) -> int:
         return max(1, min(self.most_units, int(SLICE_SECONDS / self.unit_seconds))) if self.unit_seconds else 1
 
+    def expected(self, units: int) -> float:
+        """In seconds. Work that has never been timed is taken to fill the queue."""
+        return units * self.unit_seconds or 2 * BACKLOG
+
     def learn(self, units: int, seconds: float) -> None:
         self.unit_seconds = max(seconds / units, self.unit_seconds / 2)
-        self.most_units, self.longest = max(self.most_units, 3 * units), max(self.longest, seconds)
+        self.most_units = max(self.most_units, 3 * units)
 
 
 class _Timed(NamedTuple):
@@ -46,7 +49,7 @@ class Queue:
 
     def add(self, pace: Pace, units: int, start: Any, *arguments: Any) -> None:
         """Call `start`, which queues so many units of work on the current stream."""
-        expected = units * pace.unit_seconds or 2 * BACKLOG
+        expected = pace.expected(units)
         if expected < SHORT and units < pace.most_units and pace.untimed < SAMPLE:
             start(*arguments)
             pace.untimed += 1

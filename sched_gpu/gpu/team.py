@@ -22,8 +22,13 @@ loops.install(extending, gpu=True)
 
 WARP = 0xFFFFFFFF
 GLOBAL = 1  # NVVM's address space
-BITS = 32  # supplied by the linker
-signed: Any = None  # supplied below: int32 or int64, whichever a lane is
+ON_CHIP = 3  # the address space of shared memory
+BITS, REDUX = 32, False  # supplied by the linker. From sm_80, `redux.sync` reduces 32-bit values in one instruction.
+# These are supplied below.
+signed: Any = None  # int32 or int64, whichever a lane is
+redux_min: Any = None
+redux_min_unsigned: Any = None
+redux_sum: Any = None
 
 
 @inline
@@ -33,6 +38,9 @@ def sync() -> None:
 
 @inline
 def team_min(value: int) -> int:
+    if REDUX:
+        high = redux_min(value >> 32)
+        return high << 32 | redux_min_unsigned(value if value >> 32 == high else -1)
     for distance in (16, 8, 4, 2, 1):
         value = min(value, cuda.shfl_xor_sync(WARP, value, distance))
     return value
@@ -40,6 +48,8 @@ def team_min(value: int) -> int:
 
 @inline
 def team_sum(value: int) -> int:
+    if REDUX:  # in three parts, so that no sum overflows
+        return (redux_sum(value >> 48) << 48) + (redux_sum(value >> 24 & 0xFFFFFF) << 24) + redux_sum(value & 0xFFFFFF)
     for distance in (16, 8, 4, 2, 1):
         value += cuda.shfl_xor_sync(WARP, value, distance)
     return value
@@ -64,6 +74,11 @@ def from_member(value: Any, source: int) -> Any:
 
 
 @inline
+def value_from(value: int, source: int) -> Any:
+    return cuda.shfl_sync(WARP, value, int32(source))
+
+
+@inline
 def vote(flag: bool) -> Any:
     return int64(cuda.ballot_sync(WARP, flag)) & WARP
 
@@ -75,6 +90,8 @@ def lane_numbers() -> Any:
 
 @inline
 def lowest(value: Any) -> int:
+    if REDUX and BITS == 32:
+        return redux_min_unsigned(scalar(value))
     for distance in (16, 8, 4, 2, 1):
         value = min(value, lanes(cuda.shfl_xor_sync(WARP, signed(scalar(value)), distance)))
     return scalar(value)
@@ -82,7 +99,10 @@ def lowest(value: Any) -> int:
 
 @inline
 def signed_total(value: Any) -> int:
-    return team_sum(int64(signed(scalar(value))))  # type: ignore[arg-type]
+    own: Any = int64(signed(scalar(value)))
+    if REDUX and BITS == 32:
+        return (redux_sum(own >> 16) << 16) + redux_sum(own & 0xFFFF)
+    return team_sum(own)
 
 
 @inline
@@ -152,6 +172,27 @@ def global_pointer(builder: Any, word: Any, kind: Any) -> Any:
     return builder.addrspacecast(builder.inttoptr(word, kind.pointee.as_pointer(GLOBAL)), kind)
 
 
+def on_chip_pointer(builder: Any, offset: Any, kind: Any) -> Any:
+    """The address so many bytes into the block's dynamic shared memory."""
+    if not (memory := builder.module.globals.get("on_chip")):
+        memory = ir.GlobalVariable(builder.module, ir.ArrayType(ir.IntType(8), 0), "on_chip", ON_CHIP)
+        memory.linkage, memory.align = "external", 16
+    first = builder.addrspacecast(memory, ir.ArrayType(ir.IntType(8), 0).as_pointer())
+    return builder.bitcast(builder.gep(first, [I64(0), offset]), kind)
+
+
+def _instruction(text: str, signed: bool = True, collective: bool = False) -> Any:
+    """A primitive that is one instruction on the low 32 bits of an integer."""
+
+    def emit(builder: Any, value: Any) -> Any:
+        result = builder.asm(ir.FunctionType(I32, [I32]), text, "=r,r", [builder.trunc(value, I32)], collective)
+        if collective:
+            result.attributes.add("convergent")
+        return resize(builder, result, I64, signed)
+
+    return extending.intrinsic(lambda context, value: emitting(types.int64, (types.int64,), emit))
+
+
 def primitives(bits: int, machines: int) -> dict[str, Any]:
     """`machines` is the length of arrays in registers, or 0 to keep them in scratch memory."""
     kind = Lanes(bits, 1)
@@ -206,10 +247,15 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
 
         return emitting(a, (a, a, a), emit)
 
+    def as_item(context: Any, array: Any, value: Any) -> Any:
+        result = types.int64 if array.dtype.bitwidth > 32 else types.int32
+        return emitting(result, (array, result), lambda builder, _, value: value)
+
     found = {
         function.__name__: extending.intrinsic(function)
         for function in (
             member,
+            as_item,
             reals_in,
             scalar,
             vectors,
@@ -225,7 +271,14 @@ def primitives(bits: int, machines: int) -> dict[str, Any]:
     }
     found["registers"] = extending.intrinsic(registers) if machines else found["vectors"]
     found["signed"] = int32 if bits == 32 else int64
-    warp = (sync, team_min, team_sum, running_max, from_last, from_member, vote)
+    found |= {
+        "redux_min": _instruction("redux.sync.min.s32 $0, $1, -1;", collective=True),
+        "redux_min_unsigned": _instruction("redux.sync.min.u32 $0, $1, -1;", signed=False, collective=True),
+        "redux_sum": _instruction("redux.sync.add.s32 $0, $1, -1;", collective=True),
+        "bit_count": _instruction("popc.b32 $0, $1;"),
+        "first_bit": _instruction("{ .reg .b32 mirrored; brev.b32 mirrored, $1; clz.b32 $0, mirrored; }"),
+    }
+    warp = (sync, team_min, team_sum, running_max, from_last, from_member, value_from, vote)
     lanewise = (lane_numbers, lowest, signed_total, bits_of, mask_of, load, reals_at, store)
     found |= {function.__name__: function for function in (*warp, *lanewise, gather, gather_tile, room, picked_rows)}
     return found | shared.common(extending.intrinsic, kind)

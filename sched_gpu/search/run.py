@@ -39,7 +39,7 @@ class Run:
         self.cross_check: Callable[[np.ndarray, np.ndarray], None] | None = None
         self.watchers: list[Callable[[Run], None]] = []  # called whenever the search could stop
         self._began = time.perf_counter() - backend.compile_seconds
-        backend.checkpoint = self.checkpoint
+        backend.checkpoint, backend.seconds_left = self.checkpoint, lambda: self.seconds_left
 
     @property
     def seconds(self) -> float:
@@ -77,12 +77,13 @@ class Run:
         """Keep a generation's best if it is the best so far. Among equals the least `ties` wins, then the first."""
         if self.abandoned:
             return
-        host, xp = self.backend.to_host, self.backend.xp
+        host = self.backend.to_host
+        values = host(values)  # on a GPU each copy is a wait, so the host does the choosing
         if self.cross_check:
-            self.cross_check(host(population), host(values))
-        value = int(values.min())
-        if value < self.value:
-            index = values.argmin() if ties is None else xp.where(values == value, ties, 2**62).argmin()
+            self.cross_check(host(population), values)
+        if (value := int(values.min())) < self.value:
+            least = np.flatnonzero(values == value)
+            index = least[0] if ties is None or least.size == 1 else least[host(ties)[least].argmin()]
             self.adopt(host(population[int(index)]), value)
 
     def adopt(self, individual: np.ndarray, value: int) -> None:
@@ -111,9 +112,12 @@ class Run:
             yield iterations
         raise Stop("iterations")
 
-    def paced(self, count: float, epoch: int = 2**62) -> Iterator[range]:
-        """Iterations from 0, in ranges that take about BATCH_SECONDS and end at each multiple of `epoch`."""
-        first, size = 0, 1
+    def paced(self, count: float, epoch: int = 2**62, size: int = 1) -> Iterator[range]:
+        """Iterations from 0, in ranges that take about BATCH_SECONDS and end at each multiple of `epoch`.
+
+        The first range has `size` iterations.
+        """
+        first = 0
         while first < count:
             self.checkpoint()
             stop, began = int(min(first + size, count, first - first % epoch + epoch)), self.seconds

@@ -56,10 +56,13 @@ def cull(ops: Operations, share: int, keys: Sequence[Array], *arrays: Array) -> 
 
 
 def polish_chains(
-    run: Run, chains: Chains, iterate: Callable[[Chains, range], None], count: int, first: int = 0
+    run: Run, chains: Chains, iterate: Callable[[Chains, range], None], count: int, first: int = 0, size: int = 1
 ) -> None:
-    """So many iterations, which are not those of the budget, and are numbered from `first`."""
-    for iterations in run.paced(count):
+    """So many iterations, which are not those of the budget, and are numbered from `first`.
+
+    The first call of `iterate` makes `size` of them.
+    """
+    for iterations in run.paced(count, size=size):
         advance(run, chains, iterate, range(first + iterations.start, first + iterations.stop))
 
 

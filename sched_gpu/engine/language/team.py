@@ -234,6 +234,22 @@ def from_member(value: Lanes, source: int) -> Lanes:
     """The lane of the member `source`."""
 
 
+def as_item(array: Pointer, value: int) -> Any:
+    """A value that fits an item of the array, held in 32 bits unless the items have 64."""
+
+
+def value_from(value: int, source: int) -> Any:
+    """The value of the member `source`. One of 32 bits takes one exchange, and any other two."""
+
+
+def bit_count(bits: int) -> Any:
+    """How many of a vote's 32 bits are set."""
+
+
+def first_bit(bits: int) -> Any:
+    """The number of a vote's lowest bit that is set, or 32."""
+
+
 def paired(array: Pointer) -> Pointer:
     """`registers` whose items hold two lanes of 16 bits, or a `spread` row whose items read so, the same in both."""
 

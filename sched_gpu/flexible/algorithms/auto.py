@@ -22,6 +22,7 @@ from sched_gpu.search.selection import is_crowd
 
 WINDOW = 2_000  # operations
 RACE, RIVAL = 8, 1.15  # the rounds in which two starts take turns, unless the second is this much longer
+SELECTING_STEPS = 2_000  # in a crowd and in windows, so that there are generations to select in
 PASSING = 0.2  # the most of the time that passes take
 
 
@@ -54,10 +55,11 @@ def _has_many_choices(ops: FlexibleOperations) -> bool:
 
 
 def _steps(ops: FlexibleOperations, run: Run) -> int:
-    if is_crowd(run.parameters["population"]) or _has_windows(ops) and run.parameters["window"]:
-        return 2_000  # so that there are generations to select in
+    crowd = is_crowd(run.parameters["population"])
     if ops.anneals:
-        return cooling.steps(ops)
+        return min(SELECTING_STEPS if crowd else cooling.steps(ops), cooling.most_steps(ops, run))
+    if crowd or _has_windows(ops) and run.parameters["window"]:
+        return SELECTING_STEPS
     if _has_many_choices(ops):
         return 4_000
     return {"makespan": 16_000, "earliness-tardiness": 20_000}.get(ops.objective, 8_000)

@@ -18,7 +18,8 @@ from sched_gpu.search.selection import chains_from, cull, is_crowd
 
 BATCH, ROUNDS = 16, 40  # rules in a round; and by time, the most rounds
 SHARES, HUGE = (0.12, 0.8), 15_000  # their share of the time is the operations over this, as annealing gains ever less
-MOVES = 500_000  # that a thread makes in a second, roughly
+MOVES, GPU_MOVES = 500_000, 35_000  # that a thread makes in a second, roughly: on a CPU, and by the model of a GPU
+LEAST_ITERATIONS, LEAST_STEPS = 48, 100  # that a time limit should have room for on a GPU; and the moves of each
 LEAST_MOVES, MOST_CHAINS = 1_500, 32  # a chain is to have so many moves for each operation, and more in a large shop
 LENGTH = 40  # the most moves in a round of annealing, for each pair of operations
 WARM = 0.4  # the phase at which a warm start begins that no rule has beaten
@@ -39,6 +40,13 @@ def population(ops: FlexibleOperations, run: Run) -> int:
 
 def steps(ops: FlexibleOperations) -> int:
     return min(200 + LENGTH * ops.operations**2 // 16, 4_000 + 2 * ops.operations)
+
+
+def most_steps(ops: FlexibleOperations, run: Run) -> int:
+    """The chains cool and are chosen between iterations, so a GPU's slow chains need short ones in a short time."""
+    if ops.backend.threads or run.budget.iterations is not None:
+        return 2**31
+    return max(LEAST_STEPS, int(run.plannable_seconds * GPU_MOVES / LEAST_ITERATIONS))
 
 
 def kernels(ops: FlexibleOperations, run: Run, given: Mapping[str, float]) -> list[Launch]:

@@ -2,7 +2,21 @@
 
 from typing import NamedTuple
 
-from sched_gpu.engine.language.team import TEAM, Pointer, copy, fill, inline, invert, leader, member, sync, vote
+from sched_gpu.engine.language.team import (
+    TEAM,
+    Pointer,
+    as_item,
+    copy,
+    fill,
+    inline,
+    int32,
+    invert,
+    leader,
+    member,
+    sync,
+    value_from,
+    vote,
+)
 from sched_gpu.flexible.kernels.data import Shop
 from sched_gpu.flexible.kernels.recurrence import not_before, note_earliest, note_lag, noted_lag
 
@@ -24,8 +38,9 @@ class Work(NamedTuple):
     lag: Pointer  # before the operation
     lineup: Pointer  # by slot: the machines' sequences, each between two `operations`
     stop: Pointer  # by machine: the slot behind its last operation
-    path: Pointer
-    option_tabu: Pointer
+    path: Pointer  # these two are critical_path.py's
+    block: Pointer
+    option_tabu: Pointer  # the step until which each move is tabu
     arc_tabu: Pointer
 
 
@@ -71,36 +86,49 @@ def may_reach(work: Work, near: Side, far: Side, a: int, b: int, none: int) -> b
 
 
 @inline
-def relax(work: Work, side: Side, operation: int) -> None:
-    """length = max(entry, the machine neighbour's length) + time."""
-    start = max(entry(side, operation), side.length[side.machine[operation]])
-    side.length[operation] = start + work.time[operation]
+def sweep(work: Work, side: Side, first: int, count: int, none: int) -> None:
+    """For `count` operations of the order from `first`: length = max(entry, the machine neighbour's length) + time."""
+    for base in range(0, count, TEAM):
+        if TEAM == 1:
+            operation = work.order[first + base * side.direction]
+            start = max(entry(side, operation), side.length[side.machine[operation]])
+            side.length[operation] = start + work.time[operation]
+        else:
+            relax_together(work, side, int32(first + base * side.direction), int32(count - base), none)
 
 
 @inline
-def sweep(work: Work, side: Side, first: int, count: int, none: int) -> None:
-    """Relax `count` operations of the order from `first`.
+def relax_together(work: Work, side: Side, first: int, count: int, none: int) -> None:
+    """The members take an operation each from the position `first` on, as far as `count` goes.
 
-    A team takes as many operations as it has members, and goes over them in waves: those whose neighbours are done.
+    They begin with the lengths in memory, and exchange their own until none changes. That takes as many rounds as the
+    longest path of changes among them has operations.
     """
-    for base in range(0, count, TEAM):
-        index = base + member()
-        operation = work.order[first + index * side.direction] if TEAM == 1 or index < count else none
-        if TEAM == 1:
-            relax(work, side, operation)
-            continue
-        needed = 0  # a bit for each member whose operation this one waits for
-        for neighbour in (side.job[operation], side.machine[operation]):
-            other = (work.rank[neighbour] - first) * side.direction - base
-            if operation != none and neighbour != none and other >= 0:
-                needed |= 1 << other
-        waiting = vote(operation != none)
-        while waiting:
-            ready = (waiting >> member() & 1) != 0 and (needed & waiting) == 0
-            if ready:
-                relax(work, side, operation)
-            sync()
-            waiting ^= vote(ready)
+    operation = work.order[int32(first + min(int32(member()), int32(count - 1)) * side.direction)]
+    job, machine, lengths = side.job[operation], side.machine[operation], side.length
+    job_member, machine_member = holder(work, side, first, job, none), holder(work, side, first, machine, none)
+    by_job, by_machine = as_item(lengths, lengths[job]), as_item(lengths, lengths[machine])
+    time, lag, least = work.time[operation], noted_lag(side.lag, operation), not_before(side.least, operation, 0)
+    length = as_item(lengths, lengths[operation])
+    while True:
+        start = max(max(as_item(lengths, by_job + lag), as_item(lengths, least)), by_machine)
+        before, length = length, as_item(lengths, start + time)
+        if not vote(length != before):
+            break
+        from_job, from_machine = value_from(length, job_member), value_from(length, machine_member)
+        by_job = from_job if job_member >= 0 else by_job
+        by_machine = from_machine if machine_member >= 0 else by_machine
+    sync()
+    if member() < count:
+        lengths[operation] = length
+    sync()
+
+
+@inline
+def holder(work: Work, side: Side, first: int, neighbour: int, none: int) -> int:
+    """Where a team has the operations from the position `first` on: the member with this one, or a negative number."""
+    number = int32((work.rank[neighbour] - first) * side.direction)
+    return number if int32(neighbour) != int32(none) else int32(-1)
 
 
 def measure(shop: Shop, work: Work, first: int, last: int) -> None:
@@ -129,7 +157,7 @@ def build(shop: Shop, work: Work, genes: Pointer) -> None:
         work.stop[k] = shop.first_slot[k] + 1
     sync()
     if leader():
-        work.end[n] = work.tail[n] = work.time[n] = work.rank[n] = 0
+        work.end[n] = work.tail[n] = work.time[n] = work.rank[n] = work.slot[n] = 0
         work.before[n] = work.after[n] = n
         for position in range(n):
             operation = work.order[position]
@@ -143,79 +171,3 @@ def build(shop: Shop, work: Work, genes: Pointer) -> None:
             work.before[operation] = work.lineup[work.slot[operation] - 1]
             work.after[operation] = work.lineup[work.slot[operation] + 1]
     measure(shop, work, 0, n - 1)
-
-
-def move(shop: Shop, work: Work, option: int, slot: int) -> None:
-    """Put the option's operation before the one in `slot`, which must close no cycle."""
-    n, operation = shop.operations, shop.operation_of[option]
-    previous, following = work.lineup[slot - 1], work.lineup[slot]
-    first = last = work.rank[operation]
-    if previous != n:
-        last = max(last, work.rank[previous])
-    if following != n:
-        first = min(first, work.rank[following])
-    sync()
-    if leader():
-        line_up(shop, work, operation, shop.machine[option], slot)
-        link_between(work, operation, previous, following)
-        assign(shop, work, operation, option)
-        note_lag(shop, work.lag, work.choice, operation)
-        note_lag(shop, work.lag, work.choice, operation + 1)
-        heads, tails = sides(shop, work)
-        reorder(work, heads if work.rank[operation] == first else tails, operation, last - first)
-    measure(shop, work, first, last)
-
-
-@inline
-def line_up(shop: Shop, work: Work, operation: int, machine: int, slot: int) -> None:
-    """Take the operation out of its machine's sequence, and put it before the one in `slot`."""
-    old, origin = shop.machine[work.choice[operation]], work.slot[operation]
-    if old == machine:
-        slot -= origin < slot
-        slide_slots(work, origin, slot)
-    else:
-        work.stop[old] -= 1
-        slide_slots(work, origin, work.stop[old])
-        work.lineup[work.stop[old]] = shop.operations
-        slide_slots(work, work.stop[machine], slot)
-        work.stop[machine] += 1
-    work.lineup[slot], work.slot[operation] = operation, slot
-
-
-@inline
-def link_between(work: Work, operation: int, previous: int, following: int) -> None:
-    work.after[work.before[operation]] = work.after[operation]
-    work.before[work.after[operation]] = work.before[operation]
-    work.before[operation], work.after[operation] = previous, following
-    work.after[previous] = work.before[following] = operation
-
-
-@inline
-def slide_slots(work: Work, hole: int, target: int) -> None:
-    """Move a hole in the lineup to `target`."""
-    direction = 1 if hole < target else -1
-    for slot in range(hole, target, direction):
-        operation = work.lineup[slot + direction]
-        work.lineup[slot], work.slot[operation] = operation, slot
-
-
-@inline
-def reorder(work: Work, side: Side, operation: int, distance: int) -> None:
-    """Of the next `distance` operations of the order, those that do not depend on `operation` go before it."""
-    origin = place = work.rank[operation]
-    work.spare[0], count = operation, 1  # those that do depend on it
-    work.marked[operation] = 1
-    for step in range(1, distance + 1):
-        other = work.order[origin + step * side.direction]
-        depends = work.marked[side.job[other]] | work.marked[side.machine[other]]
-        work.marked[other] = depends
-        # It goes into both lists, and one of them moves on: that is quicker than a branch.
-        work.spare[count] = other
-        work.order[place], work.rank[other] = other, place
-        count += depends
-        place += (1 - depends) * side.direction
-    for index in range(count):
-        other = work.spare[index]
-        work.marked[other] = 0
-        work.order[place], work.rank[other] = other, place
-        place += side.direction

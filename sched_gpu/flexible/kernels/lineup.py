@@ -12,7 +12,6 @@ from typing import NamedTuple
 from sched_gpu.engine.language.team import Pointer, inline
 from sched_gpu.flexible.kernels.costs import Costs, cost_of, price_of
 from sched_gpu.flexible.kernels.data import Shop
-from sched_gpu.flexible.kernels.decode import Sorting, merge_runs
 from sched_gpu.flexible.kernels.recurrence import lag_between
 
 # A node. SOURCE is its job's previous operation, or ASSEMBLY where it waits for parts.
@@ -98,12 +97,12 @@ def assign(shop: Shop, work: Lineup, operation: int, option: int) -> None:
         node[FIELDS + LAG] = lag_between(shop, option, work.choice[operation + 1])
 
 
-def build(shop: Shop, work: Lineup, genes: Pointer) -> None:
-    """All but what `survey` finds."""
+def build(shop: Shop, work: Lineup, genes: Pointer, first: int, stop: int) -> None:
+    """All but what `survey` finds, for the operations [first, stop). Those before them are built already."""
     n, plant = shop.operations, shop.plant
-    for operation in range(n):
+    for operation in range(first, min(stop + 1, n)):  # `assign` reads the next one's choice
         work.order[operation], work.choice[operation] = genes[operation], genes[n + operation]
-    for operation in range(n):
+    for operation in range(first, stop):
         node, job = node_of(work, operation), shop.job_of[operation]
         node[SOURCE], node[FAMILY], node[LAG] = shop.job_before[operation], plant.family[operation], 0
         if node[SOURCE] == n and plant.first_part[job] < plant.first_part[job + 1]:
@@ -147,18 +146,15 @@ def decode(shop: Shop, work: Lineup, first: int, stop: int) -> None:
         work.last_on[k] = operation
 
 
-def survey(shop: Shop, work: Lineup, costs: Costs, first: int, bits: int) -> None:
-    """Accept the trial, which has changed nothing before the position `first`."""
+def survey(shop: Shop, work: Lineup, first: int, stop: int, bits: int) -> None:
+    """Accept the trial from the mark `first` to the mark `stop`. After the last one, `trace_flows` must follow."""
     n, m = shop.operations, shop.machines
-    go_to_mark(shop, work, first >> bits)
-    for mark in range(first >> bits, ((n - 1) >> bits) + 1):
+    go_to_mark(shop, work, first)
+    for mark in range(first, stop):
         for position in range(mark << bits, min(n, (mark + 1) << bits)):
             keep(shop, work, position)
         for k in range(m):
             work.marks[(mark + 1) * m + k] = work.last_on[k]
-    for k in range(m):
-        work.after[work.last_on[k]] = n
-    trace_flows(shop, work, costs)
 
 
 @inline
@@ -176,9 +172,10 @@ def keep(shop: Shop, work: Lineup, position: int) -> None:
     work.before[operation], work.after[last], work.last_on[k] = last, operation, operation
 
 
-@inline
 def trace_flows(shop: Shop, work: Lineup, costs: Costs) -> None:
     n, count = shop.operations, 0
+    for k in range(shop.machines):
+        work.after[work.last_on[k]] = n
     for operation in range(n + 1 + shop.machines):
         work.flow[operation] = 0
     for job in range(shop.jobs):
@@ -190,14 +187,6 @@ def trace_flows(shop: Shop, work: Lineup, costs: Costs) -> None:
         work.flow[work.parent[operation]] += flow
         count += (flow > 0) & (work.set_up[operation] > work.ready[operation])
     work.flow[n], work.tally[CRITICAL] = 0, count
-
-
-def sort_by_start(shop: Shop, work: Lineup) -> None:
-    """It changes no machine's sequence. A `survey` must follow."""
-    width = 1
-    while width < shop.operations:
-        merge_runs(Sorting(key=work.start, spare=work.spare), work.order, shop.operations, width)
-        width *= 2
 
 
 def energy_of(shop: Shop, work: Lineup, costs: Costs) -> int:

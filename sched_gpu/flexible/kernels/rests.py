@@ -1,10 +1,10 @@
 """The recurrence inside a window of time: the makespan is the greatest end + rest[option]."""
 
 from sched_gpu.engine.language.team import Pointer, replaces
+from sched_gpu.flexible.kernels.critical_path import ending, endings
 from sched_gpu.flexible.kernels.data import Shop
 from sched_gpu.flexible.kernels.graph import Work
 from sched_gpu.flexible.kernels.recurrence import note_earliest, rest_after
-from sched_gpu.flexible.kernels.tabu import ending, endings
 
 
 @replaces(rest_after)

@@ -20,8 +20,9 @@ from sched_gpu.engine.language.team import (
     sync,
     team_min,
 )
+from sched_gpu.flexible.kernels.critical_path import critical_path
 from sched_gpu.flexible.kernels.data import Shop, option_on
-from sched_gpu.flexible.kernels.graph import Work, build, move, sides
+from sched_gpu.flexible.kernels.graph import Work, build, sides
 from sched_gpu.flexible.kernels.neighbours import (
     ARCS,
     EXCHANGE,
@@ -39,11 +40,9 @@ from sched_gpu.flexible.kernels.neighbours import (
     reassign,
     slide,
 )
-from sched_gpu.flexible.kernels.recurrence import noted_lag
+from sched_gpu.flexible.kernels.rewiring import move
 
-# An item of the critical path is an operation above its *block*: the index at which its run on one machine begins.
-BLOCK_BITS = 20
-BLOCK_MASK = (1 << BLOCK_BITS) - 1
+ERA = 128  # the tabu lists count steps from the last multiple of this, so that their items take a byte each
 RATED = 2048  # the most operations of a path whose moves one step rates
 
 
@@ -51,7 +50,7 @@ class Settings(NamedTuple):
     steps: int
     fuel: int  # the steps end early once they have used this: 1 for each operation, and `rating` for each one rated
     rating: int
-    option_tenure: int  # a move back is tabu for up to twice as many steps
+    option_tenure: int  # a move back is tabu for up to twice as many steps, which must be fewer than ERA
     arc_tenure: int
     thrift: int
     seed: int
@@ -86,13 +85,17 @@ def improve(
             saved[0], saved[1], saved[2], saved[3] = step, best, stream[0], fuel
             put(values, item, max(best, shop.past_makespan))
             return True
+        now = step & ERA - 1
+        if step and not now:
+            age(work.option_tabu, shop.first_option[n])
+            age(work.arc_tabu, ARCS)
         makespan, count = critical_path(shop, work, stream)
         if makespan < best:
             best = makespan
             copy(work.order, genes, n)
             copy(work.choice, genes + n, n)
         best_move[SCORE] = best_move[MOVE] = NEVER
-        turn = Turn(best=best_move, step=step, salt=below(stream, 1 << 30), aspiration=best, thrift=settings.thrift)
+        turn = Turn(best=best_move, step=now, salt=below(stream, 1 << 30), aspiration=best, thrift=settings.thrift)
         skipped = below(stream, count - RATED) if count > RATED else 0
         for index in range(skipped + member(), min(count, skipped + RATED), TEAM):
             rate_moves(shop, work, turn, index, count)
@@ -101,76 +104,31 @@ def improve(
             break
         fuel -= n + settings.rating * min(count, RATED)
         chosen = team_min(best_move[MOVE] if best_move[SCORE] == score else NEVER)
-        make(shop, work, stream, settings, step, chosen)
+        make(shop, work, stream, settings, now, chosen)
     put(values, item, max(best, shop.past_makespan))
     return False
 
 
 @inline
-def endings(shop: Shop) -> int:
-    """How many operations a longest path may end at."""
-    return shop.jobs
-
-
-@inline
-def ending(shop: Shop, work: Work, index: int) -> tuple[int, int]:
-    """One of them, and the longest path that ends there."""
-    operation = shop.first_operation[index + 1] - 1
-    return operation, work.end[operation]
-
-
-@inline
-def last_operation(shop: Shop, work: Work, stream: Pointer) -> tuple[int, int]:
-    """The makespan, and an operation that ends then: the first such from a random one on."""
-    count = endings(shop)
-    longest, least, offset = -1, NEVER, below(stream, count)
-    for index in range(member(), count, TEAM):
-        length = ending(shop, work, index)[1]
-        if length >= longest:
-            turn = index if index >= offset else index + count
-            longest, least = length, turn if length > longest else min(least, turn)
-    makespan = -team_min(-longest)
-    index = team_min(least if longest == makespan else NEVER)
-    return makespan, ending(shop, work, index - count if index >= count else index)[0]
-
-
-@inline
-def critical_path(shop: Shop, work: Work, stream: Pointer) -> tuple[int, int]:
-    """Trace a random longest path back from its end, into `work.path`. Returns its length and its operations.
-
-    `work.spare[block]` is the index at which a block ends.
-    """
-    makespan, operation = last_operation(shop, work, stream)
-    coins, none = below(stream, 1 << 31), shop.operations  # a bit for each choice between two tight arcs
-    count = block = 0
-    while operation != none:
-        if leader():
-            work.path[count], work.spare[block] = operation << BLOCK_BITS | block, count
-        count += 1
-        start = work.end[operation] - work.time[operation]
-        by_job, by_machine = shop.job_before[operation], work.before[operation]
-        job_is_tight = by_job != none and work.end[by_job] + noted_lag(work.lag, operation) == start
-        machine_is_tight = by_machine != none and work.end[by_machine] == start
-        if machine_is_tight and not (job_is_tight and coins >> (count & 31) & 1):
-            operation = by_machine
-        else:
-            operation = by_job if job_is_tight else none
-            block = count
+def age(until: Pointer, count: int) -> None:
+    """Count a tabu list's steps from the present one."""
     sync()
-    return makespan, count
+    for index in range(member(), count, TEAM):
+        until[index] = max(0, until[index] - ERA)
+    sync()
 
 
 @inline
 def rate_moves(shop: Shop, work: Work, turn: Turn, index: int, count: int) -> None:
     """To another machine; from an end of the block to any place in it; from inside it to an end."""
     heads, tails = sides(shop, work)
-    operation, block = work.path[index] >> BLOCK_BITS, work.path[index] & BLOCK_MASK
+    operation, block = work.path[index], work.block[index]
     later, earlier = index - block, min(work.spare[block] - index, REACH)  # the operations of its block on either side
     if 0 < later and (later <= REACH or not earlier):
-        if not earlier or may_pay(work, turn, heads, tails, operation, work.path[block] >> BLOCK_BITS):
+        if not earlier or may_pay(work, turn, heads, tails, operation, work.path[block]):
             slide(shop, work, turn, heads, tails, operation, later if earlier else 1, min(later, REACH))
     if earlier:
-        if not later or may_pay(work, turn, tails, heads, operation, work.path[index + earlier] >> BLOCK_BITS):
+        if not later or may_pay(work, turn, tails, heads, operation, work.path[index + earlier]):
             slide(shop, work, turn, tails, heads, operation, earlier if later else 1, earlier)
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
         if option != work.choice[operation]:
@@ -189,14 +147,13 @@ def make(shop: Shop, work: Work, stream: Pointer, settings: Settings, step: int,
         tenure = settings.arc_tenure if old == option else settings.option_tenure
         until = step + 1 + tenure + below(stream, tenure + 1)
         sync()
-        if leader():
-            if old != option:
-                work.option_tabu[old] = until
-            else:
-                for passed in range(origin + 1, slot):
-                    work.arc_tabu[arc(operation, work.lineup[passed])] = until
-                for passed in range(slot, origin):
-                    work.arc_tabu[arc(work.lineup[passed], operation)] = until
+        if old == option:
+            for passed in range(origin + 1 + member(), slot, TEAM):
+                work.arc_tabu[arc(operation, work.lineup[passed])] = until
+            for passed in range(slot + member(), origin, TEAM):
+                work.arc_tabu[arc(work.lineup[passed], operation)] = until
+        elif leader():
+            work.option_tabu[old] = until
         move(shop, work, option, slot)
         if not exchanging or occupant == shop.operations or not fits(shop, work, occupant, origin):
             return

@@ -8,6 +8,7 @@ from sched_gpu.engine.language.stints import Stint, resumable
 from sched_gpu.engine.language.team import NEVER, Pointer, private, solo
 from sched_gpu.flexible.kernels.costs import Costs
 from sched_gpu.flexible.kernels.data import Shop
+from sched_gpu.flexible.kernels.decode import MERGING, Sorting, merge_runs
 from sched_gpu.flexible.kernels.lateness import score_of
 from sched_gpu.flexible.kernels.lineup import (
     CHANGES,
@@ -22,14 +23,17 @@ from sched_gpu.flexible.kernels.lineup import (
     estimate,
     go_to_mark,
     reject,
-    sort_by_start,
     survey,
+    trace_flows,
 )
 from sched_gpu.flexible.kernels.moves import Reach, propose
 
 MARGIN = 8  # positions behind a trial's last change that are decoded before it is estimated
 SORTING = 16  # accepted trials, after which the order is sorted by time again
 PROPOSING, DECODING, SURVEYING = 900, 45, 120  # a GPU's instructions: for a move, and for each operation
+BUILDING, TRACING = 100, 30  # for each operation too. Tracing the flows is a part of SURVEYING.
+PIECE = 4096  # the operations that are built or surveyed between two chances to pause
+BUILD, SURVEY, SORT, SURVEY_SORTED, TRACE, TRYING = range(6)  # the stages
 
 
 class Settings(NamedTuple):
@@ -50,48 +54,72 @@ class Settings(NamedTuple):
 def temper(item: int, work: Lineup, stint: Stint, shop: Shop, chains: Chains, settings: Settings) -> bool:
     stream, saved, costs, bits = private(), stint.saved, settings.costs, settings.reach.mark_bits
     if stint.resumed:
-        stream[0], fuel, first, accepted = saved[0], saved[1], saved[2], saved[3]
+        stream[0], fuel, step, accepted, stage, at = saved[0], saved[1], saved[2], saved[3], saved[4], saved[5]
     else:
         start_stream(stream, settings.seed, item, settings.step)
-        fuel, first, accepted = settings.fuel, 0, 0
-        build(shop, work, chains.current[item])
-        survey(shop, work, costs, 0, bits)
-        sort_by_start(shop, work)
-        survey(shop, work, costs, 0, bits)
-    energy, pause_at = energy_of(shop, work, costs), fuel - stint.effort
-    for step in range(first, settings.steps):
-        if fuel <= 0:
-            break
-        if fuel < pause_at:
-            saved[0], saved[1], saved[2], saved[3] = stream[0], fuel, step, accepted
+        fuel, step, accepted, stage, at = settings.fuel, 0, 0, BUILD, 0
+    effort, energy = stint.effort, energy_of(shop, work, costs) if stage == TRYING else 0
+    while stage != TRYING or (step < settings.steps and fuel > 0):
+        if effort <= 0:
+            saved[0], saved[1], saved[2], saved[3], saved[4], saved[5] = stream[0], fuel, step, accepted, stage, at
             return True
+        if stage != TRYING:
+            stage, at, spent = settle(shop, work, chains.current[item], settings, stage, at, not accepted % SORTING)
+            effort -= spent
+            if stage == TRYING:
+                energy = energy_of(shop, work, costs)
+                score = score_of(shop, work.nodes + END, FIELDS, settings.objective)
+                if accepted and score < chains.best_values[item]:
+                    chains.best_values[item] = score
+                    write_genes(shop, work, chains.best[item])
+            continue
         work.tally[LOW], work.tally[HIGH], work.tally[CHANGES] = shop.operations, -1, 0
         propose(shop, work, stream, settings.reach)
-        fuel -= PROPOSING
-        if work.tally[HIGH] < 0:
-            continue
-        spent = max(64 * step // settings.steps, 64 - 64 * fuel // settings.fuel)
-        heat = settings.first_heat + ((settings.last_heat - settings.first_heat) * spent >> 6)
-        found, decoded = attempt(shop, work, settings, energy, allowance(stream, heat))
-        fuel -= DECODING * decoded
-        if found != NEVER:
-            energy, accepted = found, accepted + 1
-            survey(shop, work, costs, work.tally[LOW], bits)
-            if not accepted % SORTING:
-                sort_by_start(shop, work)
-                survey(shop, work, costs, 0, bits)
-            fuel -= SURVEYING * shop.operations
-            score = score_of(shop, work.nodes + END, FIELDS, settings.objective)
-            if score < chains.best_values[item]:
-                chains.best_values[item] = score
-                write_genes(shop, work, chains.best[item])
+        fuel, effort = fuel - PROPOSING, effort - PROPOSING
+        if work.tally[HIGH] >= 0:
+            spent = max(64 * step // settings.steps, 64 - 64 * fuel // settings.fuel)
+            heat = settings.first_heat + ((settings.last_heat - settings.first_heat) * spent >> 6)
+            passed, decoded = attempt(shop, work, settings, energy, allowance(stream, heat))
+            fuel, effort = fuel - DECODING * decoded, effort - DECODING * decoded
+            if passed:
+                fuel -= SURVEYING * shop.operations
+                accepted, stage, at = accepted + 1, SURVEY, work.tally[LOW] >> bits
+        step += 1
     chains.values[item] = score_of(shop, work.nodes + END, FIELDS, settings.objective)
     write_genes(shop, work, chains.current[item])
     return False
 
 
-def attempt(shop: Shop, work: Lineup, settings: Settings, energy: int, allowed: int) -> tuple[int, int]:
-    """The trial's energy, or NEVER if it is rejected; and how many operations that took.
+def settle(
+    shop: Shop, work: Lineup, genes: Pointer, settings: Settings, stage: int, at: int, sorts: bool
+) -> tuple[int, int, int]:
+    """One piece of the work between a new schedule and its first trial. A kernel may pause after any piece.
+
+    `at` is where the stage goes on: an operation, a mark, or the width of the sorted runs. Returns the next stage, its
+    `at`, and the instructions that the piece took.
+    """
+    n, bits = shop.operations, settings.reach.mark_bits
+    if stage == BUILD:
+        stop = min(at + PIECE, n)
+        build(shop, work, genes, at, stop)
+        return (BUILD if stop < n else SURVEY), (stop if stop < n else 0), BUILDING * (stop - at)
+    if stage == SORT:  # by start, which changes no machine's sequence
+        merge_runs(Sorting(key=work.start, spare=work.spare), work.order, n, at)
+        return (SORT if 2 * at < n else SURVEY_SORTED), (2 * at if 2 * at < n else 0), MERGING * n
+    if stage == TRACE:
+        trace_flows(shop, work, settings.costs)
+        return TRYING, 0, TRACING * n
+    marks = ((n - 1) >> bits) + 1
+    stop = min(at + (PIECE >> bits), marks)
+    survey(shop, work, at, stop, bits)
+    spent = (SURVEYING - TRACING) * (stop - at) << bits
+    if stop < marks:
+        return stage, stop, spent
+    return (SORT if sorts and stage == SURVEY else TRACE), 1, spent
+
+
+def attempt(shop: Shop, work: Lineup, settings: Settings, energy: int, allowed: int) -> tuple[bool, int]:
+    """Whether the trial is accepted, and how many operations were decoded for that.
 
     Most trials are rejected by an estimate, so that only their own stretch is decoded.
     """
@@ -108,9 +136,9 @@ def attempt(shop: Shop, work: Lineup, settings: Settings, energy: int, allowed: 
                 settings.ceiling == NEVER
                 or score_of(shop, work.nodes + END, FIELDS, settings.objective) < settings.ceiling
             ):
-                return found, n - first
+                return True, n - first
     reject(shop, work, first, stop)
-    return NEVER, stop - first
+    return False, stop - first
 
 
 def write_genes(shop: Shop, work: Lineup, genes: Pointer) -> None:

@@ -88,6 +88,7 @@ def _kernels(ops: FlowOperations, run: Run, given: Mapping[str, float]) -> list[
     _kernels,
     population=individuals(_chains),
     width=Parameter(_width, BY_TIME),
+    trial_width=Parameter(0),
     rounds=Parameter(_rounds, BY_TIME),
     removals=Parameter(_removals, 1, 1000),
     temperature=fraction(_temperature, 100),
@@ -98,6 +99,7 @@ def auto(
     run: Run,
     population: int,
     width: int,
+    trial_width: int,
     rounds: int,
     removals: int,
     temperature: float,
@@ -120,7 +122,7 @@ def auto(
         tree = exact.Exact(ops).rounds(run, population) if exact.is_possible(ops) else widening(ops, run)
         Proof(run, proof, tree).pursue()
     if width and not is_tour(ops):
-        chains = beam_start(ops, run, chains, iterate, width, rounds, _beam_part(ops))
+        chains = beam_start(ops, run, chains, iterate, width, trial_width, rounds, _beam_part(ops))
     if ops.counts_costs:
         return cooling.cool(population)
     run_chains(ops, run, chains, 50_000 if is_tour(ops) else 500, iterate)

@@ -50,15 +50,17 @@ def _ranking(ops: FlowOperations) -> np.ndarray:
     return totals + shop.constraint("release").ticks if ops.objective == "flowtime" else -totals
 
 
-def constructing(ops: FlowOperations, run: Run, population: float, skip: bool = False) -> list[Launch]:
+def constructing(
+    ops: FlowOperations, run: Run, population: float, skip: bool = False, radius: float = 0
+) -> list[Launch]:
     """The kernels of `construct`."""
-    first = [ops.evaluating] if skip or run.start is not None else [ops.rebuilding]
+    first = [ops.evaluating] if skip or run.start is not None else ops.kernels_to_rebuild(population, radius)
     first += [ops.arranging] if skip and run.start is None else []
     return [ops.rebuilding, *first, ops.drawing] if population > 1 else first
 
 
 def _kernels(ops: FlowOperations, run: Run, given: Mapping[str, float]) -> list[Launch]:
-    return constructing(ops, run, given["population"])
+    return constructing(ops, run, given["population"], radius=given.get("k", 0))
 
 
 @algorithm(_kernels, population=individuals(1))

@@ -8,7 +8,7 @@ from sched_gpu.engine.language.stints import Stint, resumable
 from sched_gpu.engine.language.team import TEAM, afresh, copy, inline, int32, private, put
 from sched_gpu.flow.kernels.chain import FUEL, ITERATION, LENGTH, STAGE, VALUE, Chain, begin, remove
 from sched_gpu.flow.kernels.data import LONGEST_RUN, RUNS, Shop, Work
-from sched_gpu.flow.kernels.moves import begin_descent, descend, descending, reinsert, take_next
+from sched_gpu.flow.kernels.moves import begin_descent, descend, descending, insert_or_reinsert
 from sched_gpu.flow.kernels.ranking import SALTS
 
 RUIN, DESCEND, REINSERT = range(3)  # the stages
@@ -46,7 +46,7 @@ def iterate(
             pause_at = int32(pause_at + settings.fuel - state[FUEL])
             ruin(item, chain, chains, settings)
         if state[STAGE] == REINSERT:
-            reinsert(chain, take_next(chain), below(state, SALTS), settings.reach)
+            insert_or_reinsert(chain, -1, below(state, SALTS), settings.reach)
         if state[STAGE] == RUIN or (state[STAGE] == REINSERT and state[LENGTH] == shop.jobs):
             begin_descent(chain)
             state[STAGE] = DESCEND

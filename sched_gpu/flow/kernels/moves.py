@@ -1,10 +1,40 @@
 """What a chain does with the scans: insert, reinsert and descend."""
 
 from sched_gpu.engine.language.random import below
-from sched_gpu.engine.language.team import LANES, Lanes, fill, inline, lane_numbers, load, lowest, select
-from sched_gpu.flow.kernels.chain import FAILURES, FUEL, LENGTH, TAILS_KNOWN, VALUE, WINDOW, Chain, move, refresh
-from sched_gpu.flow.kernels.data import COSTS, FLOWTIME, RUNS, TOP
-from sched_gpu.flow.kernels.ranking import SALTS
+from sched_gpu.engine.language.team import (
+    LANES,
+    TEAM,
+    Lanes,
+    fill,
+    inline,
+    lane_numbers,
+    lanes,
+    load,
+    lowest,
+    member,
+    registers,
+    rotate,
+    scalar,
+    select,
+    spread,
+)
+from sched_gpu.flow.kernels.chain import (
+    FAILURES,
+    FUEL,
+    LENGTH,
+    TAILS_KNOWN,
+    VALUE,
+    WINDOW,
+    Chain,
+    changed,
+    front_of,
+    move,
+    need_fronts,
+    refresh,
+)
+from sched_gpu.flow.kernels.data import COSTS, FLOWTIME, RUNS, TAILS, TOP, machines_of
+from sched_gpu.flow.kernels.ranking import SALTS, Best, best_of_lanes, keep_better
+from sched_gpu.flow.kernels.recurrence import append, join
 from sched_gpu.flow.kernels.scan import best_insertions, open_window
 
 
@@ -35,11 +65,42 @@ def reinsert(chain: Chain, origin: int, salt: int, reach: int) -> int:
 
 
 @inline
+def insert_or_reinsert(chain: Chain, origin: int, salt: int, reach: int) -> int:
+    """`reinsert`, or with a negative origin the same for the first waiting job."""
+    if TEAM > 1 and TAILS and not FLOWTIME:
+        if origin < 0:
+            return insert_by_lanes(chain, salt)
+    return reinsert(chain, take_next(chain) if origin < 0 else origin, salt, reach)
+
+
+@inline
 def take_next(chain: Chain) -> int:
     """Make the first waiting job the last of the sequence, and return its position."""
     chain.state[LENGTH] += 1
     chain.state[TAILS_KNOWN] = 0
     return chain.state[LENGTH] - 1
+
+
+def insert_by_lanes(chain: Chain, salt: int) -> int:
+    """Insert the first waiting job on a GPU, for the makespan. Each lane joins the heads and tails of one position.
+
+    A slide would carry the same job past the whole sequence in all 32 lanes.
+    """
+    shop, state, length = chain.shop, chain.state, chain.state[LENGTH]
+    need_fronts(chain, length, length)
+    times, front = spread(shop.times[chain.order[length]]), registers(chain.work.front)
+    best = Best(value=lanes(TOP), rank=lanes(TOP))
+    for first in range(0, length + 1, LANES):
+        own = min(first + member(), length)
+        append(shop, 0, spread(front_of(chain, 0, own)), times, front)
+        value = join(shop, 0, front, spread(front_of(chain, 1, length - own)))
+        best = keep_better(best, lanes(own) <= length, value, lanes(own ^ salt))
+    target = scalar(best_of_lanes(best).rank) ^ salt
+    rotate(chain.order, chain.work.spare, target, length, length + 1)
+    state[LENGTH] += 1
+    state[FUEL] -= state[LENGTH] * machines_of(shop) if length else 0  # as the slide counts it
+    changed(chain, target, target + 1)
+    return target
 
 
 @inline

@@ -23,7 +23,7 @@ from sched_gpu.engine.language.team import (
 )
 from sched_gpu.flow.kernels.chain import FUEL, LENGTH, Chain, begin, exchange, move, refresh
 from sched_gpu.flow.kernels.data import Shop, Work
-from sched_gpu.flow.kernels.moves import best_move, move_of, reinsert, take_next
+from sched_gpu.flow.kernels.moves import best_move, insert_or_reinsert, move_of
 from sched_gpu.flow.kernels.scan import best_insertions, open_window
 from sched_gpu.flow.kernels.walk import walk
 
@@ -69,7 +69,7 @@ def rebuild(
     begin(chain, lengths[item], fuel)
     neighbour = stop = int32(0)  # the positions that are still to be reinserted
     while neighbour < stop or (chain.state[LENGTH] < shop.jobs and chain.state[FUEL] > 0):
-        position = reinsert(chain, neighbour if neighbour < stop else take_next(chain), 0, reach)
+        position = insert_or_reinsert(chain, neighbour if neighbour < stop else -1, 0, reach)
         if neighbour < stop:
             neighbour = int32(neighbour + 1)
         elif radius:

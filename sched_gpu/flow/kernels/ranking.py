@@ -6,7 +6,7 @@ random salt breaks ties at random.
 
 from typing import NamedTuple
 
-from sched_gpu.engine.language.team import TEAM, Lanes, inline, lowest, select
+from sched_gpu.engine.language.team import TEAM, Lanes, inline, lanes, lowest, select
 from sched_gpu.flow.kernels.data import TOP
 
 SALTS = 1 << 15
@@ -31,3 +31,9 @@ def keep_better(best: Best, valid: Lanes, value: Lanes, rank: Lanes) -> Best:
 @inline
 def highest(value: Lanes) -> int:
     return TOP - lowest(TOP - value)
+
+
+@inline
+def best_of_lanes(best: Best) -> Best:
+    least = lowest(best.value)
+    return Best(value=lanes(least), rank=lanes(lowest(select(best.value == least, best.rank, TOP))))

@@ -24,7 +24,7 @@ from sched_gpu.engine.language.team import (
 )
 from sched_gpu.flow.kernels.chain import FUEL, LENGTH, VALUE, Chain, front_of, need_fronts
 from sched_gpu.flow.kernels.data import COSTS, DELAY, FLOWTIME, SETTLES, SHIFTS, TAILS, TOP, machines_of, width_of
-from sched_gpu.flow.kernels.ranking import Best, highest, keep_better
+from sched_gpu.flow.kernels.ranking import Best, best_of_lanes, highest, keep_better
 from sched_gpu.flow.kernels.recurrence import append, flow_term, join, score_of
 
 
@@ -144,9 +144,3 @@ def source_of(moves: Moves, index: int) -> Lanes:
         behind = select(index < origin + size, index - size, index)
         other = select(index < target, ahead, behind)
     return select((target <= index) & (index < target + size), origin + index - target, other)
-
-
-@inline
-def best_of_lanes(best: Best) -> Best:
-    least = lowest(best.value)
-    return Best(value=lanes(least), rank=lanes(lowest(select(best.value == least, best.rank, TOP))))

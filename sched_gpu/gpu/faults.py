@@ -1,0 +1,44 @@
+"""Recognises a device that has failed.
+
+Some errors, such as an illegal address, spoil the device's context for the rest of the process. They then come back
+from every later call, in whatever exception the caller raises: CuPy's own, or a plain RuntimeError from Thrust.
+"""
+
+import sys
+from functools import cache
+from traceback import walk_tb
+from typing import Any
+
+from sched_gpu.gpu.cuda import cupy, driver
+from sched_gpu.gpu.driver import DriverError
+from sched_gpu.gpu.probe import cause_of, condemn
+
+CUDA_ERRORS = (DriverError, cupy.cuda.driver.CUDADriverError, cupy.cuda.runtime.CUDARuntimeError)
+
+
+def fault_behind(error: Exception, device: int) -> str:
+    """The cause in a line, if the error means that the current device has failed. A spoiled one is not used again."""
+    (status,) = driver.cuCtxSynchronize()
+    if status == driver.CUresult.CUDA_SUCCESS:
+        return cause_of(error) if isinstance(error, CUDA_ERRORS) else ""
+    condemn(device, f"device {device} failed earlier with {status.name}, and only a new process can use it again")
+    _silence_destructors()
+    return status.name
+
+
+@cache
+def _silence_destructors() -> None:
+    """Each array and event of a spoiled device would print a traceback as it is freed."""
+    unraisable_hook, exception_hook = sys.unraisablehook, sys.excepthook
+
+    def unraisable(event: Any) -> None:
+        if not isinstance(event.exc_value, CUDA_ERRORS):
+            unraisable_hook(event)
+
+    def uncaught(kind: Any, error: BaseException, traceback: Any) -> None:
+        """Cython reports an error in a destructor here as well. It has then passed through CuPy's frames alone."""
+        modules = (frame.f_code.co_filename for frame, _ in walk_tb(traceback))
+        if not isinstance(error, CUDA_ERRORS) or not all(name.endswith((".pyx", ".pxi")) for name in modules):
+            exception_hook(kind, error, traceback)
+
+    sys.unraisablehook, sys.excepthook = unraisable, uncaught
