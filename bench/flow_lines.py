@@ -17,24 +17,11 @@ from throughput import ROUNDS, calls_per_second
 
 from sched_gpu import FlowShop, best_insertions, read, solve
 from sched_gpu.engine.hardware import processor
-from sched_gpu.instances.generators import random_flow_shop, random_shop
+from sched_gpu.instances.generators import random_flow_shop
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
 BLOCKING, OTHERS = (41, 51, 71, 81, 91, 101), (23, 33, 43, 53, 63, 73, 83)
-# One for each kind of search: the fields that are drawn, further rules, and the objective.
-LINES = {
-    "setups": (["setups"], {}, "makespan"),
-    "blocking": ([], {"blocking": True}, "makespan"),
-    "mixed no-idle": ([], {"no_idle": [1, 3, 4]}, "makespan"),
-    "tardiness": (["due", "weight"], {}, "tardiness"),
-    "all that combines": (["release", "due", "weight", "setups"], {"blocking": True, "no_wait": "2-3"}, "tardiness"),
-}
-
-
-def generated_line(name: str, jobs: int, machines: int) -> tuple[FlowShop, str]:
-    fields, rules, objective = LINES[name]
-    return random_shop("flow", fields, jobs, machines).replace(**rules), objective
 
 
 def gaps(shops: list[FlowShop], objective: str = "makespan") -> None:

@@ -33,7 +33,7 @@ def counted(work: str, name: str) -> tuple[int, list[list[Any]]]:
     launched = {step: kernel for step, kernel in kernels().items() if step not in probed}
     total, rows = sum(kernel.instructions[1] for kernel in launched.values()), []
     for step, kernel in launched.items():
-        (of_threads, of_warps), needs = kernel.instructions, kernel.needs
+        (of_threads, of_warps), needs = kernel.instructions[:2], kernel.needs
         if 100 * of_warps >= total:
             shares = f"{of_threads / (32 * of_warps):.0%}", f"{of_warps / total:.0%}"
             each = of_threads / cells if cells else ""
@@ -42,7 +42,7 @@ def counted(work: str, name: str) -> tuple[int, list[list[Any]]]:
 
 
 def main(flexible: str = "mk10") -> None:
-    print("EMULATED: counts for sm_80, and no times.\n")
+    print("EMULATED: counts for sm_90, and no times.\n")
     columns = "Launches", "Registers", "Local bytes", "Lane use", "Share of instructions", "PTX instructions per cell"
     header("Work", "Waits", "Kernel", *columns)
     batches = [(work, name) for name in ("ta081", "ta111") for work in ("evaluate", "best_insertions")]

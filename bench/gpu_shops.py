@@ -1,4 +1,4 @@
-"""The three kinds of shop on which the GPU is compared with the CPU. None needs a file or the network."""
+"""The shops on which the GPU back end is measured. None needs a file or the network."""
 
 import json
 import tempfile
@@ -8,9 +8,37 @@ from typing import Any
 import numpy as np
 from yardstick.factory import factory
 
-from sched_gpu import FlexibleShop, read
+from sched_gpu import FlexibleShop, FlowShop, read
+from sched_gpu.instances.generators import random_flexible_shop, random_flow_shop, random_shop
 
 KINDS = {"flow": "flow shop, 100x20", "job": "job shop, 30x20", "plant": "factory, 60 orders"}
+# The basic flow shops: the changes to a generated one, and the objective.
+BASIC = {
+    "makespan": ({}, "makespan"),
+    "no-wait groups": ({"family": 4}, "makespan"),
+    "no-wait": ({"no_wait": True}, "makespan"),
+    "no-idle": ({"no_idle": True}, "makespan"),
+    "flow time": ({}, "flowtime"),
+}
+FLEXIBLE = {
+    "flexible": "makespan",
+    "maximum workload": "max-workload",
+    "earliness and tardiness": "earliness-tardiness",
+}
+# The other flow shops: the fields that are drawn, further rules, and the objective.
+LINES = {
+    "setups": (["setups"], {}, "makespan"),
+    "blocking": ([], {"blocking": True}, "makespan"),
+    "mixed no-idle": ([], {"no_idle": [1, 3, 4]}, "makespan"),
+    "tardiness": (["due", "weight"], {}, "tardiness"),
+    "all that combines": (["release", "due", "weight", "setups"], {"blocking": True, "no_wait": "2-3"}, "tardiness"),
+}
+SEARCHES = [*BASIC, *LINES, *FLEXIBLE, "job shop", "hybrid", "plant"]  # one for each kind of default search
+
+
+def generated_line(name: str, jobs: int, machines: int) -> tuple[FlowShop, str]:
+    fields, rules, objective = LINES[name]
+    return random_shop("flow", fields, jobs, machines).replace(**rules), objective
 
 
 def job_shop(jobs: int, machines: int, seed: int) -> FlexibleShop:
@@ -25,6 +53,19 @@ def factory_shop(orders: int, seed: int) -> Any:
         path = Path(folder, f"factory-{orders}-{seed}.json")
         path.write_text(json.dumps(factory(orders, seed)))
         return read(path)
+
+
+def generated(search: str, jobs: int, machines: int = 20, operations: int = 10) -> tuple[Any, str]:
+    """A shop for one of the SEARCHES, and its objective. A plant has machines and operations of its own."""
+    if search in BASIC:
+        return random_flow_shop(jobs, machines, 1).replace(**BASIC[search][0]), BASIC[search][1]
+    if search in LINES:
+        return generated_line(search, jobs, machines)
+    if search in FLEXIBLE:
+        return random_flexible_shop(jobs, machines, operations, 3, 1), FLEXIBLE[search]
+    if search == "hybrid":
+        return FlexibleShop(random_flow_shop(jobs, machines // 2, 1).times, counts=[2] * (machines // 2)), "makespan"
+    return (job_shop(jobs, machines, 1), "makespan") if search == "job shop" else (factory_shop(jobs, 1), "tardiness")
 
 
 def shop_of(kind: str, number: int = 1) -> tuple[Any, str]:

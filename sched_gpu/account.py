@@ -1,9 +1,10 @@
 """From a run, at its end or before, to a checked result."""
 
 import logging
+from collections.abc import Callable
+from typing import Any
 
 from sched_gpu.checkpoint import Spent
-from sched_gpu.engine.backend import Backend
 from sched_gpu.instances.known import known
 from sched_gpu.model.errors import CheckError
 from sched_gpu.model.schedule import Schedule
@@ -22,17 +23,18 @@ log = logging.getLogger("sched_gpu")
 HISTORY = 200  # the most points that a result keeps
 
 Point = tuple[float, int, float]  # seconds, iteration, value
+Where = Callable[[], dict[str, Any]]  # gives the fields of a result that say where it was found
 
 
 class Account:
     """It asks the back end for nothing once the run has begun, as the device may fail."""
 
     def __init__(
-        self, shop: Shop, problem: Problem, request: Request, insertion: Insertion | None, spent: Spent, on: Backend
+        self, shop: Shop, problem: Problem, request: Request, insertion: Insertion | None, spent: Spent, where: Where
     ) -> None:
         self._shop, self._problem, self._request = shop, problem, request
         self._insertion, self._spent = insertion, spent
-        self._hardware, self.unit = on.hardware, core(shop).divisor(problem.objective)
+        self._where, self.unit = where, core(shop).divisor(problem.objective)
         self.best_known = None if insertion else known(shop, problem.objective).best
 
     def result(self, run: Run, reason: str) -> Result:
@@ -48,9 +50,7 @@ class Account:
             algorithm=self._request.algorithm,
             parameters=run.parameters,
             seed=int(self._request.seed),
-            backend=run.backend.name,
-            threads=run.backend.threads,
-            hardware=self._hardware,
+            **self._where(),
             version=VERSION,
             stop_reason=reason,
             seconds=round(self._spent.seconds + seconds, 4),

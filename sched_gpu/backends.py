@@ -1,15 +1,19 @@
 """Opens the back end that was asked for."""
 
 import logging
+from collections.abc import Iterable
 from functools import cache
+from typing import Any
 
-from sched_gpu.engine.backend import Backend
+from sched_gpu.engine.backend import Backend, DeviceFault
 from sched_gpu.gpu.extras import install_command
 from sched_gpu.gpu.probe import current_device, gpu_count, gpu_obstacle, missing_packages
-from sched_gpu.model.errors import BackendError
+from sched_gpu.model.errors import BackendError, InputError
 from sched_gpu.model.options import one_of, whole
 
 log = logging.getLogger("sched_gpu")
+
+ALL = "all"  # in place of a list of devices
 
 
 def open_backend(name: str = "auto", device: int | None = None, threads: int | None = None) -> Backend:
@@ -19,7 +23,10 @@ def open_backend(name: str = "auto", device: int | None = None, threads: int | N
         if not obstacle:
             from sched_gpu.gpu.device import GpuBackend
 
-            return GpuBackend(device)
+            try:
+                return GpuBackend(device)
+            except DeviceFault as fault:  # since it was probed, as by a kernel of the calling program
+                obstacle = fault.cause
         if name == "gpu":
             raise without_gpu(obstacle)
         log.info("Using the CPU: %s.", obstacle)
@@ -55,6 +62,37 @@ def examine(name: str, device: int | None) -> tuple[int, str]:
     return current, obstacle
 
 
+def usable_devices(name: str, given: Any) -> tuple[list[int], int | None]:
+    """The GPUs to search on; and the device to name to `open_backend`, which says why if there is none.
+
+    Only the first is tried in this process, as a context on another could keep its own process out.
+    """
+    wanted = checked_devices(given)
+    if name == "cpu":
+        return [], None
+    if wanted is None:
+        device, obstacle = examine(name, None)
+        return ([], None) if obstacle else ([device], device)
+    numbers = list(range(max(1, gpu_count()))) if isinstance(wanted, str) else wanted
+    usable: list[int] = []
+    obstacles = {}
+    for number in numbers:
+        if obstacle := "" if usable and number < gpu_count() else gpu_obstacle(number):
+            obstacles[number] = obstacle
+        else:
+            usable.append(number)
+    for number, obstacle in obstacles.items() if usable else ():
+        if insists(name, given):
+            raise without_gpu(f"GPU {number}: {obstacle}")
+        log.warning("Going on without GPU %d: %s.", number, obstacle)
+    return usable, (usable or numbers)[0]
+
+
+def insists(name: str, devices: Any) -> bool:
+    """Whether the user has asked for these very GPUs, so that it is an error if one cannot be used."""
+    return name == "gpu" and checked_devices(devices) != ALL
+
+
 @cache
 def _say_once(note: str) -> None:
     """`evaluate` may be called in a loop."""
@@ -63,6 +101,23 @@ def _say_once(note: str) -> None:
 
 def checked_device(device: int | None) -> int | None:
     return None if device is None else whole("device", device, 0, 1023)
+
+
+def checked_devices(given: Any) -> list[int] | str | None:
+    """The devices of a search: None, ALL or a list, from a number, a list or the command line's text, such as "0,1"."""
+    if given is None:
+        return None
+    if isinstance(given, str):
+        if given.strip().lower() == ALL:
+            return ALL
+        try:
+            given = [int(part) for part in given.split(",")]
+        except ValueError:
+            raise InputError(f"device must be a number from 0, a list such as 0,1, or all, not {given!r}") from None
+    numbers = [whole("device", each, 0, 1023) for each in (given if isinstance(given, Iterable) else [given])]
+    if not numbers or len(set(numbers)) < len(numbers):
+        raise InputError(f"a list of devices must name at least one, and none twice, not {numbers}")
+    return numbers
 
 
 def check_name(name: str) -> None:

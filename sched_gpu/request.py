@@ -1,11 +1,11 @@
 """The options of `solve`, and their checks."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sched_gpu.backends import check_name, checked_threads
+from sched_gpu.backends import check_name, checked_devices, checked_threads
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.options import real, whole
 from sched_gpu.model.shop import Shop, core, one_for
@@ -28,11 +28,12 @@ class Request:
     parameters: Mapping[str, Any] | None = None
     start: Any = None
     backend: str = "auto"
-    device: int | None = None
+    device: int | Sequence[int] | str | None = None
     threads: int | None = None
     cross_check: bool = False
     progress: bool = False
     checkpoint: Location | None = None
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         whole("the seed", self.seed, 0, 2**63 - 1)
@@ -43,7 +44,10 @@ class Request:
         if self.target is not None:
             real("the target", self.target, 0, 1e18)
         check_name(self.backend)
+        checked_devices(self.device)
         checked_threads(self.threads)
+        if not isinstance(self.scheduler, str | None):
+            raise InputError(f"the scheduler must be an address such as tcp://head:8786, not {self.scheduler!r}")
 
     def budget(self, shop: Shop, problem: Problem) -> Budget:
         seconds = None if self.time_limit is None else float(self.time_limit)
@@ -53,13 +57,12 @@ class Request:
         score = -1 if self.target is None else (ticks + 1) * problem.radix - 1
         return Budget(problem.default_seconds if seconds is None and iterations is None else seconds, iterations, score)
 
-    def search(self, shop: Shop) -> tuple[Algorithm, dict[str, float]]:
-        """The algorithm, and the parameters that were given."""
+    def given_parameters(self, shop: Shop) -> dict[str, float]:
+        """Raises InputError unless the shop has the algorithm, and that has these parameters."""
         if not isinstance(self.parameters, Mapping | None):
             raise InputError("parameters must be a mapping of names to numbers")
         size = {} if self.population is None else {"population": self.population}
-        algorithm = algorithm_for(shop, self.algorithm)
-        return algorithm, algorithm.checked({**(self.parameters or {}), **size})
+        return algorithm_for(shop, self.algorithm).checked({**(self.parameters or {}), **size})
 
 
 def algorithm_for(shop: Shop, name: str) -> Algorithm:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.engine.backend import Array, Backend
-from sched_gpu.gpu.probe import cause_of
+from sched_gpu.gpu.causes import cause_of
 from sched_gpu.model.errors import InputError
 
 HOST_KINDS, CUDA_KINDS = (1, 3, 11), (2, 13)  # DLPack's: plain and pinned memory; device and managed memory

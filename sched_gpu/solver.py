@@ -1,20 +1,16 @@
 """`solve`: from a shop to a checked result."""
 
 import logging
-import math
-from collections.abc import Callable, Mapping
-from contextlib import nullcontext, suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
-import numpy as np
-
-from sched_gpu.account import Account
-from sched_gpu.backends import open_backend
+from sched_gpu.account import Account, Where
+from sched_gpu.backends import open_backend, usable_devices
 from sched_gpu.checkpoint import Checkpoint, Spent
-from sched_gpu.engine.backend import Backend, DeviceFault
-from sched_gpu.model.errors import BackendError, InputError
+from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core, ready_for
 from sched_gpu.request import Request
 from sched_gpu.results.insertion import Insertion
@@ -22,17 +18,17 @@ from sched_gpu.results.lateness import lateness_of
 from sched_gpu.results.result import Result
 from sched_gpu.results.solution import schedule_of, with_schedule
 from sched_gpu.rows import device_of
-from sched_gpu.search.algorithm import Algorithm
-from sched_gpu.search.cross_check import cross_check
 from sched_gpu.search.problem import Problem
 from sched_gpu.search.progress import showing_progress
-from sched_gpu.search.run import Budget, Run, Stop
-from sched_gpu.search.signals import Guard, guarded, interruptible
+from sched_gpu.search.run import Budget, Run
+from sched_gpu.search.signals import guarded, interruptible
+from sched_gpu.searching import Search, score_of, until_stopped
 from sched_gpu.sheets.files import Location
 from sched_gpu.warm_start import plan_in, report_gain, warm_start
 
 log = logging.getLogger("sched_gpu")
 
+COMPILING = "Compiling kernels, once; the search's clock is stopped."
 SPARE_SECONDS, SPARE_ITERATIONS = 0.5, 20  # for `_less_late`
 
 
@@ -49,11 +45,12 @@ def solve(
     parameters: Mapping[str, float] | None = None,
     start: Any = None,
     backend: str = "auto",
-    device: int | None = None,
+    device: int | Sequence[int] | str | None = None,
     threads: int | None = None,
     cross_check: bool = False,
     progress: bool = False,
     checkpoint: Location | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """Search for the best schedule.
 
@@ -63,11 +60,15 @@ def solve(
     evaluates each generation again with the plain reference. `device` is by default that of `start`, or else the
     current one, or the first that works. The file `checkpoint` keeps the best so far, and a search goes on from it if
     it is there. Raises InputError for an option that does not fit.
+
+    With a time limit and no `iterations`, the back end "auto" searches on a GPU and on the CPU's cores at once. A list
+    of devices, or "all", searches on several GPUs, and the address `scheduler` on every worker of a Dask cluster. These
+    searches share their best schedules, and the result lists them as `islands`.
     """
     shop = ready_for(shop, objective)
     request = Request(
         algorithm, time_limit, iterations, target, seed, population, parameters,
-        start, backend, device, threads, cross_check, progress, checkpoint,
+        start, backend, device, threads, cross_check, progress, checkpoint, scheduler,
     )  # fmt: skip
     problem = core(shop).problem_for(objective)
     result = carry_out(shop, problem, request)
@@ -90,8 +91,9 @@ def _less_late(result: Result, request: Request, budget: Budget) -> Result:
     if any(left is not None and left <= 0 for left in (seconds, iterations)):
         return result
     tight = shop.replace(due=[min(date, result.makespan) for date in core(shop).constraint("due").argument.tolist()])
-    spare = Request("auto", seconds, iterations, 0, request.seed, start=result, backend=result.backend)
-    spare = replace(spare, device=request.device, threads=request.threads, cross_check=request.cross_check)
+    backend = request.backend if result.islands or request.scheduler else result.backend
+    spare = Request("auto", seconds, iterations, 0, request.seed, start=result, backend=backend, device=request.device)
+    spare = replace(spare, threads=request.threads, cross_check=request.cross_check, scheduler=request.scheduler)
     other = carry_out(tight, core(tight).problem_for("tardiness"), spare)
     schedule = schedule_of(other).finer(core(shop).scale // core(tight).scale)
     before, after = (core(shop).value(each, "tardiness") for each in (schedule_of(result), schedule))
@@ -104,28 +106,27 @@ def carry_out(
     shop: Shop, problem: Problem, request: Request, insertion: Insertion | None = None, start: Any = None
 ) -> Result:
     """`start` is an individual, for where the request has no warm start."""
-    budget, (algorithm, given) = request.budget(shop, problem), request.search(shop)
+    budget, given = request.budget(shop, problem), request.given_parameters(shop)
     plan = plan_in(request.start, shop)
     start = start if request.start is None else warm_start(shop, problem, plan or request.start)
     checkpoint, spent = None, Spent()
     if request.checkpoint is not None:
         checkpoint = Checkpoint(request.checkpoint, shop, problem.objective, insertion)
         starts = [each for each in (warm_start(shop, problem, checkpoint.found), start) if each is not None]
-        start = min(starts, key=partial(_value_of, shop, problem), default=None)
+        start = min(starts, key=partial(score_of, shop, problem), default=None)
         spent = checkpoint.spent_of(budget, request.algorithm, int(request.seed))
     seed = (int(request.seed) + spent.iterations) % 2**63  # a search that goes on does not repeat its first steps
-    backend = _backend_for(request)
-    checker = _cross_checker(shop, problem) if request.cross_check else None
-    account = Account(shop, problem, request, insertion, spent, backend)
+    search = Search(shop, problem, request.algorithm, given, seed, start, request.cross_check)
 
-    run = Run(backend, spent.taken_from(budget))
-    run.cross_check = checker
-    if checkpoint:
-        run.watchers.append(partial(checkpoint.watch, partial(account.result, run, "checkpoint")))
-    with guarded() as guard:
+    with _opened(search, request, spent.taken_from(budget)) as (run, action, where), guarded() as guard:
+        with run.backend.clock_stopped():
+            account = Account(shop, problem, request, insertion, spent, where)
+        run.backend.announce_compilation = cache(partial(log.info, COMPILING))
+        if checkpoint:
+            run.watchers.append(partial(checkpoint.watch, partial(account.result, run, "checkpoint")))
         progress = showing_progress(run, account.unit, problem.radix, account.best_known)
         with progress if request.progress else nullcontext():
-            reason = _until_stopped(run, guard, partial(_search, shop, problem, run, algorithm, given, seed, start))
+            reason = until_stopped(search, run, action, interruptible(run, guard))
         result = account.result(run, reason)
         if checkpoint and run.best is not None:
             checkpoint.keep(result)
@@ -134,60 +135,22 @@ def carry_out(
     return replace(result, stop_reason="interrupted") if guard.received and reason != "interrupted" else result
 
 
-def _backend_for(request: Request) -> Backend:
-    device = device_of(request.start) if request.device is None else request.device
-    backend = open_backend(request.backend, device, request.threads)
-    backend.announce_compilation = cache(lambda: log.info("Compiling kernels, once; the search's clock is stopped."))
-    return backend
+@contextmanager
+def _opened(search: Search, request: Request, budget: Budget) -> Iterator[tuple[Run, Callable[[], None], Where]]:
+    """A run on the hardware that was asked for, the call that searches there, and what says where that was."""
+    if request.scheduler is not None and search.is_empty:
+        request = replace(request, scheduler=None, backend="cpu")
+    with_cores = request.backend == "auto" and budget.iterations is None and (budget.seconds or 0) > 0
+    named = device_of(request.start) if request.device is None else request.device
+    devices, device = ([], None) if request.scheduler else usable_devices(request.backend, named)
+    if request.scheduler or len(devices) + with_cores > 1 and not search.is_empty:
+        from sched_gpu.islands.opening import on_islands  # a laptop's start should not wait for these modules
 
-
-def _cross_checker(shop: Shop, problem: Problem) -> Callable[[np.ndarray, np.ndarray], None]:
-    """It runs once on a known individual, so that the reference is compiled before the clock starts."""
-    check, plain = partial(cross_check, problem), problem.plain_individual()
-    check(plain[None].astype(np.int32), np.array([_value_of(shop, problem, plain)]))
-    return check
-
-
-def _search(
-    shop: Shop, problem: Problem, run: Run, algorithm: Algorithm, given: dict[str, float], seed: int, start: Any
-) -> None:
-    value: Any = math.inf if start is None else _value_of(shop, problem, start)
-    if start is not None and not start.size:  # everything has started
-        run.lower_bound = value
-        run.adopt(start, value)
-    if start is not None:
-        run.start, run.draft = run.backend.to_device(start, np.int32), start
-    ops = problem.operations(run.backend, seed)
-    run.prove(problem.lower_bound())
-    if run.seconds_left > 0 and value > max(run.lower_bound, run.budget.target):  # or else nothing will be launched
-        algorithm.prepare(given, ops, run)
-    run.parameters = algorithm.in_force(given, ops, run)
-    with problem.finishing(ops, run):
-        if start is not None:
-            run.adopt(start, value)
-        algorithm.search(ops, run, **run.parameters)
-
-
-def _until_stopped(run: Run, guard: Guard, search: Callable[[], None]) -> str:
-    """Returns why the search ended."""
-    try:
-        with run.backend.active(), interruptible(run, guard):
-            search()
-    except Stop as stop:
-        return str(stop)
-    except KeyboardInterrupt:
-        return "interrupted"
-    except MemoryError:
-        if run.best is None:
-            raise InputError(f"the {run.backend.name.upper()} ran out of memory; use a smaller population") from None
-        return "out of memory"
-    except DeviceFault as error:
-        if run.best is None:
-            raise BackendError(f"the GPU failed: {error}. Run `sched-gpu doctor`, or use --backend cpu.") from None
-        log.warning("The GPU failed: %s. The result is the best so far.", error)
-        return "device failed"
-    return "finished"
-
-
-def _value_of(shop: Shop, problem: Problem, individual: np.ndarray) -> int:
-    return problem.score(shop, problem.timetable(individual))
+        with on_islands(search, request, budget, devices, with_cores) as (run, coordinator):
+            yield run, coordinator.search, coordinator.whereabouts
+        return
+    backend, checker = open_backend(request.backend, device, request.threads), search.cross_checker()
+    where = {"backend": backend.name, "hardware": backend.hardware}
+    run = Run(backend, budget)
+    run.cross_check = checker
+    yield run, partial(search.carry_out, run, search.problem.finishing), lambda: where | {"threads": backend.threads}

@@ -1,17 +1,13 @@
 """The workers of a Dask cluster. Results come back to be stored here."""
 
-import inspect
-import pickle
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 from sched_gpu.batch.pool import DEATH, Answer, Pool, Worker
-from sched_gpu.model.errors import InputError
+from sched_gpu.dask_client import PATIENCE, SETTLING, connect, host_of, submit, workers_of
 
-PATIENCE = 15  # seconds, for the scheduler to answer and for a finished run to arrive
-SETTLING = 1.5  # seconds without a new worker, after which those that were started together are taken to be there
 REFRESH = 0.3  # seconds between two questions to the scheduler
 
 
@@ -19,12 +15,9 @@ class Cluster(Pool):
     grows, settled = True, False
 
     def __init__(self, address: str, device: int | None) -> None:
-        self._client, self._device = _connect(address), device
+        self._client, self._device = connect(address), device
         self._workers: dict[str, _Member] = {}
         self._asked = self._grown = time.monotonic() - REFRESH
-        self._all = (
-            {"n_workers": -1} if "n_workers" in inspect.signature(self._client.scheduler_info).parameters else {}
-        )
 
     def workers(self) -> list[Worker]:
         if time.monotonic() >= self._asked + REFRESH:
@@ -32,11 +25,7 @@ class Cluster(Pool):
         return list(self._workers.values())
 
     def _refresh(self) -> None:
-        try:
-            self._client.nthreads()  # unlike the next, it does not answer from memory
-            listed = self._client.scheduler_info(**self._all)["workers"]
-        except Exception as error:  # Dask has several for a connection that has gone
-            raise ConnectionError(f"the Dask scheduler has gone ({error})") from None
+        listed = workers_of(self._client)
         self._asked = time.monotonic()
         # A nanny starts its worker again under a new address.
         facts = {each.get("nanny") or address: (address, each) for address, each in sorted(listed.items())}
@@ -56,32 +45,9 @@ class Cluster(Pool):
             self._client.close()
 
 
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        from sched_gpu.gpu.extras import install_command
-
-        raise InputError(f"--scheduler needs Dask: run {install_command('cluster')}") from None
-    try:
-        return Client(address, timeout=PATIENCE, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {address} ({error}); start one with `dask scheduler`") from None
-
-
-class _Call:
-    """Unpickling it makes the call. So a worker that lacks our package fails a task, rather than its connection."""
-
-    def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
-        self._parts = function, arguments
-
-    def __reduce__(self) -> Any:
-        return self._parts
-
-
 class _Member(Worker):
     def __init__(self, client: Any, address: str, device: int | None) -> None:
-        self.name, self.host, self.device = f"the worker at {address}", address.rpartition(":")[0], device
+        self.name, self.host, self.device = f"the worker at {address}", host_of(address), device
         self._client, self._address, self._called_at = client, address, ""
         self._future: Any = None
         self._last_seen, self.heard = None, time.monotonic()
@@ -99,8 +65,8 @@ class _Member(Worker):
         return self._future is not None and self._future.done()
 
     def start(self, function: Callable[..., Any], *arguments: Any) -> None:
-        call, self._called_at = pickle.dumps(_Call(function, arguments)), self._address
-        self._future = self._client.submit(pickle.loads, call, workers=[self._address], pure=False)
+        self._called_at = self._address
+        self._future = submit(self._client, self._address, function, *arguments)
 
     def renew(self) -> None:
         """Its process is not ours to end."""

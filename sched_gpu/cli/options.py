@@ -53,7 +53,12 @@ Start = Annotated[Path | None, text("PLAN", "Start from this result, or this she
 PlanColumns = Annotated[str | None, text("HEADER=ROLE,...", "As --columns, for a plan in another file than the shop.")]
 Checkpoint = Annotated[Path | None, text("FILE", "Keep the best so far here, and go on from it if it exists.")]
 Backend = Annotated[str, Option(metavar="auto|cpu|gpu", help="auto takes a GPU once a kernel has run on it.")]
+SearchBackend = Annotated[
+    str, Option(metavar="auto|cpu|gpu", help="auto takes a GPU that works, and without --iterations the cores too.")
+]
 Device = Annotated[int | None, text("N", "The number of the CUDA device, from 0. Default: the first that works.")]
+Devices = Annotated[str | None, text("N,...|all", "The CUDA devices, from 0. Default: the first that works.")]
+Scheduler = Annotated[str | None, text("ADDRESS", "Search on every worker of the Dask cluster with this scheduler.")]
 Threads = Annotated[int | None, text("N", "CPU threads. Default: all cores.")]
 CrossCheck = Annotated[bool, Option("--cross-check", help="Evaluate each generation again with the plain reference.")]
 TimeLimit = Annotated[float | None, text("SECONDS", "Default: from 1 to 60, by size; none with --iterations.")]

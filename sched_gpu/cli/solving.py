@@ -7,8 +7,8 @@ import sched_gpu
 from sched_gpu.cli import options as o
 
 PASSED_ON = (
-    "objective algorithm checkpoint backend device threads cross_check time_limit iterations target seed".split()
-)
+    "objective algorithm checkpoint backend device scheduler threads cross_check time_limit iterations target seed"
+).split()
 
 
 @o.with_constraints
@@ -24,8 +24,9 @@ def solve(
     population: o.Population = None,
     start: o.Start = None,
     checkpoint: o.Checkpoint = None,
-    backend: o.Backend = "auto",
-    device: o.Device = None,
+    backend: o.SearchBackend = "auto",
+    device: o.Devices = None,
+    scheduler: o.Scheduler = None,
     threads: o.Threads = None,
     cross_check: o.CrossCheck = False,
     time_limit: o.TimeLimit = None,
@@ -73,8 +74,9 @@ def reschedule(
     population: o.Population = None,
     start: o.Start = None,
     checkpoint: o.Checkpoint = None,
-    backend: o.Backend = "auto",
-    device: o.Device = None,
+    backend: o.SearchBackend = "auto",
+    device: o.Devices = None,
+    scheduler: o.Scheduler = None,
     threads: o.Threads = None,
     cross_check: o.CrossCheck = False,
     time_limit: o.TimeLimit = None,

@@ -76,6 +76,10 @@ class CpuBackend(Backend):
     def to_host(self, array: np.ndarray) -> np.ndarray:
         return np.array(array)
 
+    def load(self, launch: CpuLaunch) -> None:
+        with self.clock_stopped():
+            self._load(self.build_of(launch, launch.declared_layout))
+
     def at_once(self, launch: CpuLaunch) -> int:
         return self.threads
 

@@ -13,12 +13,20 @@ from sched_gpu.engine import builds
 from sched_gpu.engine.arguments import NOTHING, Layout, Packed, Packer
 from sched_gpu.engine.hardware import cores
 from sched_gpu.engine.launch import Launch
+from sched_gpu.model.errors import BackendError
 
 Array = Any  # of the back end's `xp`: NumPy's or CuPy's
 
 
-class DeviceFault(Exception):
-    """The device failed inside `Backend.active()`. The message is the cause."""
+class DeviceFault(BackendError):
+    """The device failed inside `Backend.active()`."""
+
+    @property
+    def cause(self) -> str:
+        return self.args[0]
+
+    def __str__(self) -> str:
+        return f"the GPU failed: {super().__str__()}. Run `sched-gpu doctor`, or use --backend cpu."
 
 
 class Backend(ABC):
@@ -38,6 +46,7 @@ class Backend(ABC):
 
     def __init__(self) -> None:
         self.compile_seconds = 0.0
+        self.loads_ahead = False  # whether `prepare` leaves none of its kernels to be compiled at their first launch
         self.checkpoint: Callable[[], None] = lambda: None  # called between slices; may raise to end the launch
         self.seconds_left: Callable[[], float] = lambda: math.inf  # until `checkpoint` is expected to raise
         self.announce_compilation: Callable[[], None] = lambda: None
@@ -92,6 +101,12 @@ class Backend(ABC):
             with self.clock_stopped():
                 wanted = [self.build_of(launch, launch.declared_layout) for launch in launches]
                 builds.provide(wanted, min(cores(), self.threads or cores()), self.announce_compilation)
+        for launch in launches if self.loads_ahead else ():
+            self.load(launch)
+
+    @abstractmethod
+    def load(self, launch: Any) -> None:
+        """Have the kernel ready for arguments of the types that it declares. The clock stands meanwhile."""
 
     @abstractmethod
     def build_of(self, launch: Any, arguments: Layout) -> builds.Build: ...

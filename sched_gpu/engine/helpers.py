@@ -39,13 +39,20 @@ class Helper:
         pickle.dump(message, self._process.stdin)
         self._process.stdin.flush()
 
+    @property
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
+    def close(self) -> None:
+        self._process.kill()
+        with suppress(OSError, ValueError), self._process:
+            pass
+
     def __enter__(self) -> "Helper":
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._process.kill()
-        with suppress(OSError, ValueError), self._process:
-            pass
+        self.close()
 
 
 def serve() -> None:

@@ -25,6 +25,7 @@ class FlexibleProblem(Problem):
     def __init__(self, backlog: Backlog, objective: str) -> None:
         self.backlog, self.objective, self._scoring = backlog, objective, backlog.scoring(objective)
         self.default_seconds, self.radix = min(max(0.04 * backlog.operations, 1), 60), self._scoring.radix
+        self.has_finish = backlog.past is not None
 
     def operations(self, backend: Backend, seed: int) -> FlexibleOperations:
         return FlexibleOperations(backend, self.backlog, self.objective, seed)
@@ -55,7 +56,7 @@ class FlexibleProblem(Problem):
         return self.backlog.old_then_new()
 
     def finishing(self, ops: FlexibleOperations, run: Run) -> AbstractContextManager[None]:
-        return nullcontext() if self.backlog.past is None else settling(ops, run, self.old_then_new)
+        return settling(ops, run, self.old_then_new) if self.has_finish else nullcontext()
 
     def timetable(self, individual: np.ndarray) -> Schedule:
         return timetable(self.backlog, individual, self.objective)

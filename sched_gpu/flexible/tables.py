@@ -101,4 +101,4 @@ class FlexibleTables:
             arc_tabu=Space(ARCS, np.uint8),
         )
         fits = sum(space.bytes for space in work) <= room
-        return work._make(space._replace(on_chip=fits) for space in work)
+        return graph.Work(*(space._replace(on_chip=fits) for space in work))

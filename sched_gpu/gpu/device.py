@@ -1,7 +1,7 @@
 """The GPU back end: a warp for each team, as many of them as the device holds, each taking items in turn."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
@@ -13,6 +13,7 @@ from sched_gpu.engine.backend import Array, Backend, DeviceFault
 from sched_gpu.engine.builds import Build
 from sched_gpu.engine.language.team import LANES, WORDS
 from sched_gpu.engine.launch import Launch, rounded_up
+from sched_gpu.gpu.architectures import pairs_pay
 from sched_gpu.gpu.cuda import cupy
 from sched_gpu.gpu.cupy_compilation import reported_to
 from sched_gpu.gpu.driver import DriverError, Function, Launcher, on_device
@@ -59,7 +60,7 @@ class GpuBackend(Backend):
             self.multiprocessors = facts.attributes["MultiProcessorCount"]
             self.on_chip_bytes = facts.attributes["MaxSharedMemoryPerMultiprocessor"] // ON_CHIP_WARPS - RESERVED_BYTES
             self._target = target_of(facts.compute_capability)
-            self.paired_lanes = self._target.capability >= (9, 0)
+            self.paired_lanes = pairs_pay(self._target.capability)
 
     @contextmanager
     def active(self) -> Iterator[None]:
@@ -67,8 +68,10 @@ class GpuBackend(Backend):
 
         Raises DeviceFault in place of any error that comes from a failure of the device.
         """
-        with on_device(self.device), reported_to(self):
+        with ExitStack() as context:
             try:
+                context.enter_context(on_device(self.device))
+                context.enter_context(reported_to(self))
                 self.memory = (cupy.cuda.runtime.memGetInfo()[0] + cupy.get_default_memory_pool().free_bytes()) // 4
                 self._launcher.use_stream(cupy.cuda.get_current_stream().ptr)
                 try:
@@ -77,7 +80,7 @@ class GpuBackend(Backend):
                     self.wait()
             except Exception as error:
                 if cause := fault_behind(error, self.device):
-                    raise DeviceFault(cause) from None
+                    raise DeviceFault(cause) from error
                 raise
 
     @property
@@ -112,14 +115,11 @@ class GpuBackend(Backend):
                 keys.sort()
                 cupy.argsort(keys, kind="stable").get()
 
-    def prepare(self, launches: Sequence[Launch]) -> None:
-        """They are loaded too, as the clock of a search among islands does not stop for one of them."""
-        super().prepare(launches)
-        for launch in launches:
-            self.at_once(launch)
-
-    def at_once(self, launch: Any) -> int:
+    def load(self, launch: GpuLaunch) -> None:
         self._ready(launch, launch.layout or launch.declared_layout)
+
+    def at_once(self, launch: GpuLaunch) -> int:
+        self.load(launch)
         return self._fitting(launch, launch.warps * (LANES if launch.solo else 1))
 
     def build_of(self, launch: GpuLaunch, arguments: Layout) -> Build:

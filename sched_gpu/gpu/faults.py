@@ -9,9 +9,9 @@ from functools import cache
 from traceback import walk_tb
 from typing import Any
 
+from sched_gpu.gpu.causes import cause_of, spoiled
 from sched_gpu.gpu.cuda import cupy, driver
 from sched_gpu.gpu.driver import DriverError
-from sched_gpu.gpu.probe import cause_of, condemn
 
 CUDA_ERRORS = (DriverError, cupy.cuda.driver.CUDADriverError, cupy.cuda.runtime.CUDARuntimeError)
 
@@ -19,9 +19,9 @@ CUDA_ERRORS = (DriverError, cupy.cuda.driver.CUDADriverError, cupy.cuda.runtime.
 def fault_behind(error: Exception, device: int) -> str:
     """The cause in a line, if the error means that the current device has failed. A spoiled one is not used again."""
     (status,) = driver.cuCtxSynchronize()
-    if status == driver.CUresult.CUDA_SUCCESS:
+    if status in (driver.CUresult.CUDA_SUCCESS, driver.CUresult.CUDA_ERROR_INVALID_CONTEXT):  # or none could be had
         return cause_of(error) if isinstance(error, CUDA_ERRORS) else ""
-    condemn(device, f"device {device} failed earlier with {status.name}, and only a new process can use it again")
+    spoiled[device] = status.name
     _silence_destructors()
     return status.name
 

@@ -17,6 +17,7 @@ from sched_gpu.engine.linker import Linker
 from sched_gpu.engine.primitives import emitting
 from sched_gpu.engine.types import I64, Pointer
 from sched_gpu.engine.unpacking import Unpacker
+from sched_gpu.gpu.architectures import constants_of
 from sched_gpu.gpu.team import cuda, extending, global_pointer, on_chip_pointer, primitives
 
 # isort: split
@@ -81,7 +82,7 @@ def _translate(capability: tuple[int, int], step: FunctionType, kinds: Any, resu
 @cache
 def _linker(constants: Constants, capability: tuple[int, int]) -> Linker:
     """Every step is inlined: a call would pass its private state through memory."""
-    named = dict(constants) | {"TEAM": LANES, "TILE": 1, "REDUX": capability >= (8, 0)}
+    named = dict(constants) | {"TEAM": LANES, "TILE": 1} | constants_of(capability)
     own = primitives(named.get("BITS", 32), named.get("HELD", 0))
     return Linker(partial(_translate, capability, forceinline=True), extending.intrinsic, named, own)
 

@@ -1,5 +1,6 @@
 """Finds out whether a GPU can be used, and why not."""
 
+import os
 import re
 import warnings
 from contextlib import suppress
@@ -10,11 +11,13 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.engine.operations import Operations
+from sched_gpu.gpu.causes import cause_of, spoiled
 from sched_gpu.gpu.extras import MAJOR, MINOR, OLDEST_FOR_CUDA_13
 from sched_gpu.gpu.importing import import_cupy
 
 OLDEST_CUPY = (14, 1)  # before it, a sort that ran out of memory corrupted its data without a word: CuPy's issue 9894
 OLDEST_CARD = (7, 0)  # compute capability. Before it, the threads of a warp cannot wait for one another.
+PCI_ADDRESS = 50, 33, 34  # the driver's numbers for a device's domain, bus and slot
 PASSING = re.compile(r"out.of.memory|unavailable", re.IGNORECASE)  # another process may soon let go of the device
 
 _verdicts: dict[int, str] = {}
@@ -46,6 +49,19 @@ def current_device() -> int:
     return _ask_runtime("getDevice")
 
 
+def gpu_identities() -> list[tuple[Any, ...]]:
+    """For each device, what tells it from the others of this host, whichever of them a process can see.
+
+    The parts of one card that MIG makes have the same address, and differ only in what the process is shown.
+    """
+    shown = os.environ.get("CUDA_VISIBLE_DEVICES", "")
+    part = shown if "MIG" in shown else ""
+    return [
+        (part, *(_cupy()[0].cuda.runtime.deviceGetAttribute(number, device) for number in PCI_ADDRESS))
+        for device in range(gpu_count())
+    ]
+
+
 def _ask_runtime(call: str) -> int:
     with suppress(Exception):  # `gpu_obstacle` reports the cause
         return getattr(_cupy()[0].cuda.runtime, call)()
@@ -56,13 +72,10 @@ def forget_verdicts() -> None:
     _verdicts.clear()
 
 
-def condemn(device: int, cause: str) -> None:
-    """From now on the device counts as unusable, for this cause."""
-    _verdicts[device] = cause
-
-
 def gpu_obstacle(device: int) -> str:
     """Why the device cannot be used, in a line; or nothing, once a small kernel has really run on it."""
+    if device in spoiled:
+        return f"device {device} failed earlier with {spoiled[device]}, and only a new process can use it again"
     if device not in _verdicts:
         try:
             with warnings.catch_warnings():
@@ -105,12 +118,3 @@ def _try_a_kernel(device: int) -> str:
     with backend.active():
         drawn = backend.to_host(Operations(backend, "", 0).draw(8, 4, 2**30) + 1)
     return "" if np.unique(drawn).size == drawn.size and drawn.min() > 0 else "a test kernel gave wrong results"
-
-
-def cause_of(error: BaseException) -> str:
-    """The first error of a chain, in a line. CuPy wraps a failed import in a banner of general advice."""
-    while error.__cause__:
-        error = error.__cause__
-    text = str(error).rpartition("Original error:")[2]
-    lines = [line.strip().rstrip(".") for line in text.splitlines() if re.search(r"[^\W_]", line)]
-    return lines[0] if lines else type(error).__name__

@@ -23,7 +23,7 @@ loops.install(extending, gpu=True)
 WARP = 0xFFFFFFFF
 GLOBAL = 1  # NVVM's address space
 ON_CHIP = 3  # the address space of shared memory
-BITS, REDUX = 32, False  # supplied by the linker. From sm_80, `redux.sync` reduces 32-bit values in one instruction.
+BITS, REDUX = 32, False  # supplied by the linker
 # These are supplied below.
 signed: Any = None  # int32 or int64, whichever a lane is
 redux_min: Any = None

@@ -16,7 +16,7 @@ from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.units import scale_of, show
 from sched_gpu.results.insertion import Before, Insertion
 from sched_gpu.results.lateness import lateness_of
-from sched_gpu.results.solution import Solution
+from sched_gpu.results.solution import Island, Solution
 from sched_gpu.sheets.decoding import decode
 from sched_gpu.sheets.document import Node, is_json, parse
 from sched_gpu.sheets.files import Location, read_bytes
@@ -74,6 +74,7 @@ def _result(node: Node, make: Callable[..., Made]) -> Made:
         iterations=count("iterations"),
         history=[(_number(p["seconds"]), p["iteration"].whole(0, 2**63), _number(p["value"])) for p in points],
         best_known=None if insertion else known(shop, objective).best,
+        islands=[_island(each) for each in top["islands"].items()] if "islands" in top else [],
         schedule=schedule,
         bound=round(_number(top["lower_bound"]) * unit) if "lower_bound" in top else 0,
         insertion=insertion,
@@ -85,6 +86,12 @@ def _result(node: Node, make: Callable[..., Made]) -> Made:
     if "optimal" in top and top["optimal"].value and not result.optimal:
         raise CheckError('"optimal" is true, but the value is above the lower bound')
     return result
+
+
+def _island(node: Node) -> Island:
+    parts = node.require("backend", "hardware", "iterations")
+    best = _number(parts["best"]) if "best" in parts else None
+    return Island(parts["backend"].name(), parts["hardware"].name(), parts["iterations"].whole(0, 2**63), best)
 
 
 def _insertion(node: Node, shop: Shop, schedule: Schedule) -> Insertion:

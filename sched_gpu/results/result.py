@@ -13,7 +13,8 @@ from sched_gpu.results.solution import Solution
 class Result(Solution):
     """A checked schedule, and how it was found. It comes from `solve`, `reschedule` or `Result.load`.
 
-    `history` has the seconds, the iteration and the value of each improvement.
+    `history` has the seconds, the iteration and the value of each improvement. Where several devices searched at once,
+    `islands` has the `backend`, `hardware`, `iterations` and own `best` value of each; otherwise it is empty.
     """
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -1,7 +1,8 @@
 """A checked schedule, and how it was found. Making one runs the checker, so none exists with an infeasible schedule."""
 
 import html
-from dataclasses import dataclass, replace
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -28,6 +29,15 @@ class Operation(NamedTuple):
     end: float
 
 
+class Island(NamedTuple):
+    """One of several searches that ran side by side. `best` is the best value that it found itself, if any."""
+
+    backend: str
+    hardware: str
+    iterations: int
+    best: float | None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Solution:
     """All of `Result` but its files and charts, which are written in terms of this."""
@@ -46,6 +56,7 @@ class Solution:
     iterations: int
     history: list[tuple[float, int, float]]
     best_known: int | None
+    islands: list[Island] = field(default_factory=list)
     _schedule: Schedule
     _bound: int
     _insertion: Insertion | None = None
@@ -116,10 +127,13 @@ class Solution:
             )
         rows += lateness.summary(shop, self._schedule, self.objective)
         rows += self._insertion.summary(shop, self._schedule) if self._insertion else []
-        search = (
-            f"{self.algorithm} on the {self.backend.upper()}, seed {self.seed}, {counted(self.iterations, 'iteration')}"
-        )
+        search = f"{self.algorithm} on {self._devices()}, seed {self.seed}, {counted(self.iterations, 'iteration')}"
         return [*rows, ("search", f"{search} in {self.seconds:.2f} s; stopped: {self.stop_reason}")]
+
+    def _devices(self) -> str:
+        """Such as "the CPU", or "2 GPUs and the CPU"."""
+        counts = Counter(island.backend.upper() for island in self.islands) or {self.backend.upper(): 1}
+        return " and ".join(f"the {kind}" if count == 1 else f"{count} {kind}s" for kind, count in counts.items())
 
     def __repr__(self) -> str:
         rows = self._summary()

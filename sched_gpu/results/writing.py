@@ -47,6 +47,8 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bo
     flow_rescheduled = bool(result._insertion) and core(shop).sequenced  # its times do not follow from its order
     head: dict[str, Any] = {"format": 2 if flow_rescheduled or core(shop).needs_format_2(result.objective) else 1}
     head |= {key: getattr(result, key) for key in FIELDS}
+    if result.islands:
+        head["islands"] = [island._asdict() for island in result.islands]
     if ignored := core(shop).origin.ignored:
         head["ignored"] = ignored
     if core(shop).origin.unit and not core(shop).clock.unit:

@@ -17,6 +17,7 @@ class Problem(ABC):
     objective: str
     default_seconds: float
     radix = 1  # a search compares *scores*: the value times this, and below it what breaks a tie
+    has_finish = False  # whether `finishing` does anything, and so needs operations
 
     def score(self, shop: Shop, schedule: Schedule) -> int:
         return core(shop).value(schedule, self.objective)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,11 @@ class Budget:
     target: int = -1
 
 
+class Found(NamedTuple):
+    individual: np.ndarray
+    value: int
+
+
 class Run:
     def __init__(self, backend: Backend, budget: Budget) -> None:
         self.backend, self.budget = backend, budget
@@ -35,6 +40,10 @@ class Run:
         self.draft: Array = None  # a valid individual under construction, for when the search is stopped that early
         self.best: np.ndarray | None = None
         self.value: float = math.inf
+        self.found: Found | None = None  # the best that this run has found itself, rather than received
+        self._received: Found | None = None  # these two come from the other islands, in another thread
+        self._received_bound = 0
+        self._newcomer: Found | None = None  # received and adopted, but in no population yet
         self.history: list[tuple[float, int, int]] = []  # seconds, iteration, value
         self.cross_check: Callable[[np.ndarray, np.ndarray], None] | None = None
         self.watchers: list[Callable[[Run], None]] = []  # called whenever the search could stop
@@ -60,6 +69,10 @@ class Run:
         if self.budget.iterations is not None:
             return self.iterations / max(1, self.budget.iterations)
         return self.seconds / self.budget.seconds if self.budget.seconds else 0
+
+    def charge(self, seconds: float) -> None:
+        """Count time that was spent while this run's clock stood."""
+        self._began -= seconds
 
     def reaches(self, iteration: int) -> bool:
         """Whether the budget has room for this iteration, counted from 1."""
@@ -87,11 +100,29 @@ class Run:
             self.adopt(host(population[int(index)]), value)
 
     def adopt(self, individual: np.ndarray, value: int) -> None:
-        self.best, self.value = individual, value
+        self.best, self.value = self.found = Found(individual, value)
         self.history.append((self.seconds, self.iterations, value))
         self.prove(0)
         if value <= self.budget.target:
             raise Stop("target")
+
+    def receive(self, best: Found | None, lower_bound: int) -> None:
+        """From the other islands. Any thread may call this, as the search takes them only when it listens."""
+        self._received, self._received_bound = best or self._received, lower_bound
+
+    def listen(self) -> None:
+        """Take the bound that was received, and the individual if it is better than the best so far."""
+        if (received := self._received) and received.value < self.value:
+            self.best, self.value = self._newcomer = received
+        self.prove(self._received_bound)
+
+    def newcomer(self) -> tuple[Array, Array] | None:
+        """Another island's individual and value, as a population of one: once, and only if it is the best so far."""
+        self.listen()
+        found, self._newcomer = self._newcomer, None
+        if found is None or found.value > self.value:
+            return None
+        return self.backend.to_device([found.individual], np.int32), self.backend.to_device([found.value], np.int64)
 
     def prove(self, lower_bound: int) -> None:
         self.lower_bound = max(self.lower_bound, lower_bound)

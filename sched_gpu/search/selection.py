@@ -55,6 +55,13 @@ def cull(ops: Operations, share: int, keys: Sequence[Array], *arrays: Array) -> 
         array[...] = array[chosen]
 
 
+def take_in(run: Run, population: Array, values: Array) -> None:
+    """If another island has the best individual so far, it replaces the worst of these."""
+    if newcomer := run.newcomer():
+        worst = int(run.backend.to_host(values).argmax())
+        population[worst : worst + 1], values[worst : worst + 1] = newcomer
+
+
 def polish_chains(
     run: Run, chains: Chains, iterate: Callable[[Chains, range], None], count: int, first: int = 0, size: int = 1
 ) -> None:
@@ -82,6 +89,7 @@ def run_chains(ops: Operations, run: Run, chains: Chains, epoch: int, iterate: C
     crowd = is_crowd(len(chains.values))
     between_choices = epoch // 10 if crowd else epoch
     for iterations in run.batches(between_choices):
+        take_in(run, chains.current, chains.values)
         advance(run, chains, iterate, iterations)
         if run.cross_check:
             run.offer(chains.current, chains.values)

@@ -9,7 +9,7 @@ import pytest
 from helpers import finish, flow_shop, on_plain_kernels, over_softdriver, start
 
 from sched_gpu import BackendError, solve
-from sched_gpu.gpu.probe import cause_of
+from sched_gpu.gpu.causes import cause_of
 
 BANNER = (
     "\n"

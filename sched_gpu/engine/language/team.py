@@ -35,6 +35,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 LANES = 32
 TEAM = 1  # the number of members
 TILE = 264  # how many jobs a lane of `gather_tile` reads ahead; 1 on the GPU, where that coalesces
+ADD_MAX = False  # whether `add_max` is one instruction: see gpu/architectures.py
 NEVER = 1 << 62  # above every time and objective value
 WORDS, WIDE_WORDS = 12, 4  # of `private` memory: all, and the first ones, which have 64 bits where the rest have 32
 
@@ -259,7 +260,7 @@ def unpaired(value: Lanes) -> Lanes:
 
 
 def add_max(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
-    """max(a + b, c): one instruction from compute capability 9.0."""
+    """max(a + b, c): one instruction where ADD_MAX holds."""
 
 
 # Steps that all kernels use.

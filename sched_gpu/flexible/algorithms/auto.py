@@ -18,7 +18,7 @@ from sched_gpu.flexible.operations import LARGE, FlexibleOperations
 from sched_gpu.search.algorithm import BY_TIME, Parameter, algorithm, filling, individuals
 from sched_gpu.search.proof import Proof, default_rounds
 from sched_gpu.search.run import Run, Stop
-from sched_gpu.search.selection import is_crowd
+from sched_gpu.search.selection import is_crowd, take_in
 
 WINDOW = 2_000  # operations
 RACE, RIVAL = 8, 1.15  # the rounds in which two starts take turns, unless the second is this much longer
@@ -122,6 +122,7 @@ def auto(ops: FlexibleOperations, run: Run, window: int, population: int, steps:
     proving = Proof(run, proof, exact.Exact(ops).rounds(run, population)) if proof and exact.is_possible(ops) else None
     for _ in generations:
         began, (children, child_values) = run.seconds, pool.children()
+        take_in(run, children, child_values)
         try:
             ops.improve(children, child_values, steps)
         finally:
@@ -153,6 +154,8 @@ def _by_windows(
     for generation, _ in enumerate(generations):
         if generation == RACE:
             rivals = [min(rivals, key=itemgetter(0))]
+        if newcomer := run.newcomer():
+            rivals = [(int(run.value), newcomer[0][0])]
         turn = generation % len(rivals)
         before, windows.genes[0] = rivals[turn]
         windows.improve(teams, ops.tabu_settings(length))

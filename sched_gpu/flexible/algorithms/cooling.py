@@ -14,12 +14,12 @@ from sched_gpu.flexible.dispatching import LEAST
 from sched_gpu.flexible.operations import FlexibleOperations
 from sched_gpu.search.algorithm import BY_TIME, filling
 from sched_gpu.search.run import Run
-from sched_gpu.search.selection import chains_from, cull, is_crowd
+from sched_gpu.search.selection import chains_from, cull, is_crowd, take_in
 
 BATCH, ROUNDS = 16, 40  # rules in a round; and by time, the most rounds
 SHARES, HUGE = (0.12, 0.8), 15_000  # their share of the time is the operations over this, as annealing gains ever less
 MOVES, GPU_MOVES = 500_000, 35_000  # that a thread makes in a second, roughly: on a CPU, and by the model of a GPU
-LEAST_ITERATIONS, LEAST_STEPS = 48, 100  # that a time limit should have room for on a GPU; and the moves of each
+LEAST_ITERATIONS, LEAST_STEPS = 32, 100  # that a time limit should have room for on a GPU; and the moves of each
 LEAST_MOVES, MOST_CHAINS = 1_500, 32  # a chain is to have so many moves for each operation, and more in a large shop
 LENGTH = 40  # the most moves in a round of annealing, for each pair of operations
 WARM = 0.4  # the phase at which a warm start begins that no rule has beaten
@@ -43,10 +43,14 @@ def steps(ops: FlexibleOperations) -> int:
 
 
 def most_steps(ops: FlexibleOperations, run: Run) -> int:
-    """The chains cool and are chosen between iterations, so a GPU's slow chains need short ones in a short time."""
-    if ops.backend.threads or run.budget.iterations is not None:
-        return 2**31
-    return max(LEAST_STEPS, int(run.plannable_seconds * GPU_MOVES / LEAST_ITERATIONS))
+    """The chains cool and are chosen between iterations, so shallow ones need short iterations in a short time."""
+    fitting = int(run.plannable_seconds * GPU_MOVES / LEAST_ITERATIONS)
+    return max(LEAST_STEPS, fitting) if _is_shallow(ops, run) else 2**31
+
+
+def _is_shallow(ops: FlexibleOperations, run: Run) -> bool:
+    """Whether each chain makes few moves in its time, as on a GPU. Frequent choices among them make up for some."""
+    return not ops.backend.threads and run.budget.iterations is None
 
 
 def kernels(ops: FlexibleOperations, run: Run, given: Mapping[str, float]) -> list[Launch]:
@@ -89,8 +93,9 @@ def cool(ops: FlexibleOperations, run: Run, count: int, steps: int, rounds: int)
     Once the value has met its bound, the rounds seek the makespan, and every other one goes on from the best plan.
     """
     annealing, starts, generations = ops.annealing, dispatched(ops, run, count, rounds), run.generations()
-    first, strict = WARM if run.start is not None and len(run.history) == 1 else 0, False
+    first, strict = _first_phase(ops, run), False
     end, length = TYING if annealing.breaks_ties else 1, max(2, LENGTH * ops.operations**2 // steps)
+    always_chooses = is_crowd(count) or _is_shallow(ops, run)
     while run.progress < end or not annealing.breaks_ties:
         tying = annealing.is_settled(int(run.value), run.lower_bound)
         strict = tying and not strict
@@ -100,12 +105,20 @@ def cool(ops: FlexibleOperations, run: Run, count: int, steps: int, rounds: int)
             _advance(ops, run, chains, steps, (before, phase), tying, strict)
             if tying != annealing.is_settled(int(run.value), run.lower_bound):
                 break
-            if count >= CULLED and (is_crowd(count) or int(CHOICES * phase) > int(CHOICES * before)):
+            if count >= CULLED and (always_chooses or int(CHOICES * phase) > int(CHOICES * before)):
                 cull(ops, CULLED, [chains.values], chains.current, chains.values)
         first = 0
     chains = _from_the_best(ops, run, count)
     for _ in generations:
         _advance(ops, run, chains, steps, (WARM, 1), tying=True, strict=True)
+
+
+def _first_phase(ops: FlexibleOperations, run: Run) -> float:
+    """Heat undoes a start that no rule has beaten, and a shallow chain has no time to recover from it."""
+    if run.start is not None and len(run.history) == 1:
+        return WARM
+    depth = run.plannable_seconds * GPU_MOVES / (LEAST_MOVES * ops.operations)
+    return WARM * max(0, 1 - depth) if _is_shallow(ops, run) else 0
 
 
 def _from_the_best(ops: FlexibleOperations, run: Run, count: int) -> Chains:
@@ -132,6 +145,7 @@ def _advance(
     tying: bool,
     strict: bool,
 ) -> None:
+    take_in(run, chains.current, chains.values)
     try:
         ops.annealing.advance(chains, steps, phases, int(run.value), tying, strict)
     finally:

@@ -110,6 +110,7 @@ def build(shop: Shop, work: Lineup, genes: Pointer, first: int, stop: int) -> No
         work.dragged[job] = 0
         assign(shop, work, operation, genes[n + operation])
     node_of(work, n)[END] = work.tally[STAMP] = 0
+    work.order[n] = n
     for k in range(shop.machines):
         node, work.marks[k] = node_of(work, n + 1 + k), n + 1 + k
         node[END], node[ROW] = plant.opens[k], plant.first_row[k]
@@ -117,9 +118,18 @@ def build(shop: Shop, work: Lineup, genes: Pointer, first: int, stop: int) -> No
 
 
 @inline
-def source_of(shop: Shop, work: Lineup, operation: int) -> int:
-    """Its job's previous operation, or the last one of its latest part, or none."""
-    source = node_of(work, operation)[SOURCE]
+def entry_at(work: Lineup, position: int) -> tuple[int, int, int]:
+    """The operation at a position, which may be the one past the last, with its SOURCE and its MACHINE.
+
+    A loop reads the next position's ahead of time, as a GPU's thread would otherwise wait for each load in turn.
+    """
+    operation = work.order[position]
+    return operation, node_of(work, operation)[SOURCE], node_of(work, operation)[MACHINE]
+
+
+@inline
+def source_of(shop: Shop, work: Lineup, operation: int, source: int) -> int:
+    """From its SOURCE: its job's previous operation, or the last one of its latest part, or none."""
     if source == ASSEMBLY:
         job, source = shop.job_of[operation], shop.operations
         for arc in range(shop.plant.first_part[job], shop.plant.first_part[job + 1]):
@@ -137,11 +147,11 @@ def go_to_mark(shop: Shop, work: Lineup, mark: int) -> None:
 
 def decode(shop: Shop, work: Lineup, first: int, stop: int) -> None:
     """The ends at these positions, going on from `last_on` and `cursor`."""
+    ahead = entry_at(work, first)
     for position in range(first, stop):
-        operation = work.order[position]
+        (operation, source, k), ahead = ahead, entry_at(work, position + 1)
         node = node_of(work, operation)
-        k = node[MACHINE]
-        ready = max(node_of(work, source_of(shop, work, operation))[END] + node[LAG], node[EARLIEST])
+        ready = max(node_of(work, source_of(shop, work, operation, source))[END] + node[LAG], node[EARLIEST])
         run(shop, work, k, node_of(work, work.last_on[k]), node, ready)
         work.last_on[k] = operation
 
@@ -150,18 +160,19 @@ def survey(shop: Shop, work: Lineup, first: int, stop: int, bits: int) -> None:
     """Accept the trial from the mark `first` to the mark `stop`. After the last one, `trace_flows` must follow."""
     n, m = shop.operations, shop.machines
     go_to_mark(shop, work, first)
+    ahead = entry_at(work, first << bits)
     for mark in range(first, stop):
         for position in range(mark << bits, min(n, (mark + 1) << bits)):
-            keep(shop, work, position)
+            (operation, source, k), ahead = ahead, entry_at(work, position + 1)
+            keep(shop, work, position, operation, source_of(shop, work, operation, source), k)
         for k in range(m):
             work.marks[(mark + 1) * m + k] = work.last_on[k]
 
 
 @inline
-def keep(shop: Shop, work: Lineup, position: int) -> None:
-    operation = work.kept_order[position] = work.order[position]
-    node, source = node_of(work, operation), source_of(shop, work, operation)
-    k, arrival = node[MACHINE], node_of(work, source)[END] + node[LAG]
+def keep(shop: Shop, work: Lineup, position: int, operation: int, source: int, k: int) -> None:
+    node, work.kept_order[position] = node_of(work, operation), operation
+    arrival = node_of(work, source)[END] + node[LAG]
     last, ready = work.last_on[k], max(arrival, node[EARLIEST])
     previous = node_of(work, last)
     work.set_up_work[operation] = previous[END] - paused_before(shop, work.cursor[k]) + setup_of(shop, previous, node)
@@ -181,11 +192,14 @@ def trace_flows(shop: Shop, work: Lineup, costs: Costs) -> None:
     for job in range(shop.jobs):
         last = shop.first_operation[job + 1] - 1
         work.flow[last] = price_of(shop, costs, job, work.kept_end[last])
+    ahead = work.order[n - 1]
     for position in range(n - 1, -1, -1):
-        operation = work.critical[count] = work.order[position]
-        flow = work.flow[operation]
-        work.flow[work.parent[operation]] += flow
-        count += (flow > 0) & (work.set_up[operation] > work.ready[operation])
+        operation, ahead = ahead, work.order[max(position - 1, 0)]
+        flow, parent = work.flow[operation], work.parent[operation]
+        waits = work.set_up[operation] > work.ready[operation]
+        work.flow[parent] += flow
+        work.critical[count] = operation
+        count += (flow > 0) & waits
     work.flow[n], work.tally[CRITICAL] = 0, count
 
 

@@ -38,10 +38,11 @@ def shift(shop: Shop, work: Lineup, operation: int, target: int) -> None:
     work.tally[STAMP] = work.dragged[shop.job_of[operation]] = stamp
     work.spare[0] = operation
     touch(work, min(origin, target), max(origin, target))
+    ahead = work.order[max(origin + direction, 0)]  # read ahead, as in `entry_at`
     for position in range(origin + direction, target + direction, direction):
-        other = work.order[position]
-        if work.dragged[shop.job_of[other]] == stamp or is_bound_to(shop, work, other, direction, stamp):
-            work.dragged[shop.job_of[other]], work.spare[count] = stamp, other
+        other, job, ahead = ahead, shop.job_of[ahead], work.order[max(position + direction, 0)]
+        if (work.dragged[job] == stamp) | is_bound_to(shop, work, other, direction, stamp):
+            work.dragged[job], work.spare[count] = stamp, other
             count += 1
         else:
             work.order[place], work.place[other] = other, place

@@ -59,6 +59,7 @@ class Rounds:
 
     def whole(self, width: int, fitted: bool) -> Timing:
         backend, run = self._ops.backend, self._run
+        self._take_in()
         busy, began = backend.busy_seconds, run.seconds
         found = beam_round(self._ops, run, width, self._guide(fitted))
         busy, searched = backend.busy_seconds - busy, run.seconds
@@ -67,6 +68,7 @@ class Rounds:
 
     def window(self, width: int, fitted: bool) -> None:
         """Solve a part of the best order again, at a part of the cost of a round of this width."""
+        self._take_in()
         ops, n, best = self._ops, self._ops.jobs, self.best
         longest = n if ops.basic else min(n, PRICED_JOBS)
         length = max(1, round(longest * self._random.uniform(*(LENGTHS if ops.basic else PRICED_LENGTHS))))
@@ -78,6 +80,11 @@ class Rounds:
         orders, _ = ops.beam.search_window(order, window, max(1, wider), self._guide(fitted), FINALISTS)
         found = ranked(ops, self._run, orders) if len(orders) else (best.best, best.best_values)
         self._polish(*found, self.polish_for(width // WINDOWS))
+
+    def _take_in(self) -> None:
+        """Where another island has the best order, that sets the cutoff, and the windows go on from it."""
+        if newcomer := self._run.newcomer():
+            self.best = chains_from(self._ops, self._population, *newcomer)
 
     def _guide(self, fitted: bool) -> Guide:
         guide = Guide(cutoff=int(self._run.value), lower_bound=self._run.lower_bound)

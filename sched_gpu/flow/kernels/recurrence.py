@@ -7,6 +7,7 @@ Unless a step says otherwise it works on 32 sequences at once, and what it only 
 from typing import Any, NamedTuple
 
 from sched_gpu.engine.language.team import (
+    ADD_MAX,
     TEAM,
     Lanes,
     Pointer,
@@ -190,7 +191,7 @@ def cell(rows: Rows, k: int, mirror: int, paths: Paths) -> Paths:
     """`pass_and_place` on machine k, which is number `mirror` from the far side."""
     passed_end = max(paths.passed_end, rows.front[k] + gap(rows.before_passed, k)) + rows.passed[k]
     rows.front[k] = passed_end
-    if PAIRED:  # five instructions for six, by carrying the own job's start in place of its end
+    if PAIRED and ADD_MAX:  # five instructions for six, by carrying the own job's start in place of its end
         own_start = add_max(paths.own_end, rows.own[k - 1], passed_end) if k else passed_end
         makespan = add_max(own_start, rows.own[k] + rows.far[mirror], paths.makespan)
         return Paths(makespan, passed_end, own_start)
