@@ -18,7 +18,9 @@ HERE = Path(__file__).parent
 RUN = HERE.parent / "tests" / "softdriver" / "run"
 
 
-def emulated(function: Callable[..., Any], *arguments: Any, capability: str = "9.0", model: int = 2) -> Any:
+def emulated(
+    function: Callable[..., Any], *arguments: Any, capability: str = "9.0", model: int = 2, timeout: float | None = None
+) -> Any:
     """The function's value from a process of its own, with one multiprocessor. Both pass through JSON.
 
     Model 0 turns the modelled clock off, so that the emulation itself passes for a very slow GPU.
@@ -28,9 +30,8 @@ def emulated(function: Callable[..., Any], *arguments: Any, capability: str = "9
     call = f"{module}.{function.__name__}(*json.loads(sys.argv[1]))"
     code = f"import json, sys; sys.path.insert(0, {str(HERE)!r}); import cupy, {module}; print(json.dumps({call}))"
     environment = os.environ | {f"SOFTDRIVER_{name}": value for name, value in settings.items()}
-    return json.loads(
-        subprocess.check_output([RUN, sys.executable, "-c", code, json.dumps(arguments)], env=environment)
-    )
+    command = [RUN, sys.executable, "-c", code, json.dumps(arguments)]
+    return json.loads(subprocess.check_output(command, env=environment, timeout=timeout))
 
 
 # The rest is for such a function.

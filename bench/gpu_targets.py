@@ -9,6 +9,7 @@ hour and a half, and need the extra `test`. Leave the machine idle, as the host'
 import argparse
 import time
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 from emulation import emulated, innermost_loops, kernels, modelled_launches, peak, waits
@@ -21,9 +22,11 @@ from sched_gpu.backends import open_backend
 from sched_gpu.flow.operations import FlowOperations
 from sched_gpu.instances.generators import random_flow_shop
 from sched_gpu.model.shop import core
+from sched_gpu.search.run import Run
 
 BRIEFLY = {"backend": "gpu", "iterations": 1, "population": 2}
 FIRST_SECONDS = 0.2  # of a search, in which its launches are watched
+MOST_SECONDS = 0.4  # of the device's own time, after which any search is ended
 
 
 def waits_of(options: dict[str, Any]) -> list[int]:
@@ -50,7 +53,13 @@ def waiting() -> None:
 def launches_of(search: str, size: list[int], options: dict[str, Any]) -> tuple[float, float]:
     """Of one search: its longest launch, and the share of the multiprocessor's peak that it leaves unused."""
     shop, objective = generated(search, *size)
-    with modelled_launches() as launches:
+    checkpoint = Run.checkpoint
+
+    def until_the_device_has_worked(run: Run) -> None:
+        run.interrupted = sum(seconds for _, seconds in launches) > MOST_SECONDS
+        checkpoint(run)
+
+    with modelled_launches() as launches, patch.object(Run, "checkpoint", until_the_device_has_worked):
         result = solve(shop, objective=objective, backend="gpu", **options)
     unused = 1 - sum(instructions for instructions, _ in launches) / (peak() * result.seconds)
     return max(seconds for _, seconds in launches), unused
@@ -74,8 +83,8 @@ def large() -> None:
     for search, size, options in (
         ("makespan", [16, 10], {"iterations": 1, "parameters": {"proof": 5}}),
         ("flexible", [10, 5, 5], {"iterations": 1, "parameters": {"proof": 8, "steps": 200}}),
-        ("makespan", [5000, 50], {"time_limit": 0.3, "parameters": {"width": 0}, "start": list(range(5000))}),
-        ("makespan", [10_000, 200], {"time_limit": 0.3, "parameters": {"width": 0}, "start": list(range(10_000))}),
+        ("makespan", [5000, 50], {"parameters": {"width": 0}, "start": list(range(5000))}),
+        ("makespan", [10_000, 200], {"parameters": {"width": 0}, "start": list(range(10_000))}),
         ("flexible", [5000, 100, 20], steps),
         ("earliness and tardiness", [1000, 50, 20], steps),
         ("earliness and tardiness", [5000, 100, 20], steps),

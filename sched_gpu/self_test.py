@@ -1,4 +1,4 @@
-"""A back end's kernels against the reference, and their throughput."""
+"""A back end's kernels against the reference, a GPU's searches against the CPU's, and the kernels' throughput."""
 
 import time
 from collections.abc import Callable
@@ -9,10 +9,19 @@ import numpy as np
 from sched_gpu.engine.backend import Array, Backend
 from sched_gpu.flexible.shop import FlexibleShop
 from sched_gpu.flow.shop import FlowShop
-from sched_gpu.model.shop import core
+from sched_gpu.instances.generators import random_flexible_shop, random_flow_shop, random_shop
+from sched_gpu.model.errors import CheckError
+from sched_gpu.model.shop import Shop, core
 from sched_gpu.search.cross_check import cross_check
+from sched_gpu.solver import solve
 
 LONG_ENOUGH = 0.1  # seconds, for a batch to be timed
+# For each search that `doctor` tries: what makes its shop, the objective, and the parameters of a few steps.
+SEARCHES: dict[str, tuple[Callable[[], Shop], str, dict[str, float]]] = {
+    "beam search and iterated greedy": (partial(random_flow_shop, 34, 20, 1), "makespan", {"width": 4, "rounds": 1}),
+    "tabu search": (partial(random_flexible_shop, 20, 8, 8, 3, 1), "makespan", {"steps": 140, "passes": 1}),
+    "annealing": (partial(random_shop, "plant", (), 10, 4), "tardiness", {"steps": 200, "passes": 1}),
+}
 
 
 def self_test(backend: Backend, flow_shop: FlowShop, flexible_shop: FlexibleShop) -> None:
@@ -27,6 +36,17 @@ def self_test(backend: Backend, flow_shop: FlowShop, flexible_shop: FlexibleShop
     cross_check(flow, np.array(moved), values)
     genes, values = flexible.operations(backend, seed=0).construct([(0, 0)], 40)
     cross_check(flexible, host(genes), host(values))
+
+
+def compare_search(name: str, device: int) -> None:
+    """A few steps of one of the SEARCHES on this GPU. Raises CheckError unless they give the CPU's schedule."""
+    make, objective, parameters = SEARCHES[name]
+    search = partial(solve, make(), objective=objective, parameters=parameters, iterations=2, population=3)
+    on_cpu, on_gpu = search(backend="cpu"), search(backend="gpu", device=device)
+    if on_gpu.stop_reason != on_cpu.stop_reason:
+        raise CheckError(f"it stopped with {on_gpu.stop_reason!r}, and on the CPU with {on_cpu.stop_reason!r}")
+    if on_gpu.operations != on_cpu.operations:
+        raise CheckError(f"it gave another schedule than the CPU: {objective} {on_gpu.value} against {on_cpu.value}")
 
 
 def throughput(backend: Backend, shop: FlowShop) -> tuple[float, float]:

@@ -22,6 +22,7 @@ for required in ("add", "at"):  # `reschedule` needs no new jobs, so what stands
     )
 RELEASED = json.loads(TEXT.replace('["--add", "None", true', '["--add", "None", false'))
 SINCE = {
+    "Result has": "islands",
     "FlexibleShop has": "after begin breaks counts families initial_setups job_families operation_names "
     "setups shifts unit waits weight",
     "FlowShop has": "begin blocking due families initial_setups job_families operation_names release setups unit "

@@ -1,10 +1,12 @@
 """`doctor`."""
 
 import platform
+from collections.abc import Callable
+from functools import partial
 
 from typer import Exit
 
-from sched_gpu import CheckError, __version__
+from sched_gpu import BackendError, CheckError, __version__
 
 PACKAGES = ("numpy", "numba", "numba-cuda", "cupy-cuda12x", "cupy-cuda13x", "distributed")
 
@@ -14,7 +16,7 @@ def doctor() -> None:
     from importlib.metadata import distributions
 
     from sched_gpu.engine.hardware import cores, processor
-    from sched_gpu.gpu.extras import cuda_extra, install_command, newest_cuda
+    from sched_gpu.gpu.extras import cuda_extra, install_command, newest_cuda, too_old_for_any_extra
     from sched_gpu.gpu.probe import gpu_count, gpu_obstacle, missing_packages
 
     versions = {(each.name or "").lower().replace("_", "-"): each for each in distributions()}
@@ -28,7 +30,9 @@ def doctor() -> None:
             passed.append(_examine("gpu", device, timed=True))
         else:
             print(f"\nGPU{f' {device}' * (gpu_count() > 0)}: not usable: {gpu_obstacle(device)}")
-    if not devices:
+    if not devices and too_old_for_any_extra():
+        print("  No card here has compute capability 7.0 or later, so the CPU back end is the one to use.")
+    elif not devices:
         driver = newest_cuda()
         has_gpu = bool(driver or gpu_count())  # a container may have the driver without nvidia-smi
         if not has_gpu:
@@ -50,19 +54,31 @@ def doctor() -> None:
 def _examine(name: str, device: int, timed: bool) -> bool:
     from sched_gpu.backends import open_backend
     from sched_gpu.instances.generators import random_flexible_shop, random_flow_shop
-    from sched_gpu.self_test import self_test, throughput
+    from sched_gpu.self_test import SEARCHES, compare_search, self_test, throughput
 
     backend, shop = open_backend(name, device), random_flow_shop(100, 20, 1)
     if name == "gpu":
         print(f"\nGPU {device}: {backend.hardware}", flush=True)
-    try:
+
+    def against_the_reference() -> None:
         with backend.active():
             self_test(backend, shop, random_flexible_shop(8, 4, 4, 3, 1))
-    except CheckError as error:
-        print(f"  self-test FAILED: {error}")
-        return False
-    print("  self-test against the reference: passed", flush=True)
-    if timed:
+
+    verdicts = [_passes("self-test against the reference", against_the_reference, "passed")]
+    for search in SEARCHES if name == "gpu" else ():
+        verdicts.append(_passes(search, partial(compare_search, search, device), "the same schedule as the CPU"))
+    passed = all(verdicts)
+    if passed and timed:
         rates = throughput(backend, shop)
         print("  at 100x20: {:,.0f} makespans and {:,.0f} insertion moves per second".format(*rates))
+    return passed
+
+
+def _passes(title: str, test: Callable[[], None], success: str) -> bool:
+    try:
+        test()
+    except (CheckError, BackendError) as error:
+        print(f"  {title} FAILED: {getattr(error, 'cause', error)}", flush=True)
+        return False
+    print(f"  {title}: {success}", flush=True)
     return True

@@ -25,6 +25,10 @@ def reported_to(backend: Backend) -> Iterator[None]:
         _listener.reset(token)
 
 
+def in_our_call() -> bool:
+    return _listener.get() is not None
+
+
 def _surround(owner: Any, name: str, context: Callable[[Backend], Any]) -> None:
     if function := getattr(owner, name, None):
 

@@ -17,7 +17,7 @@ from sched_gpu.gpu.architectures import pairs_pay
 from sched_gpu.gpu.cuda import cupy
 from sched_gpu.gpu.cupy_compilation import reported_to
 from sched_gpu.gpu.driver import DriverError, Function, Launcher, on_device
-from sched_gpu.gpu.faults import fault_behind
+from sched_gpu.gpu.faults import fault_behind, silence_destructors
 from sched_gpu.gpu.loading import Pausing, Share, loaded, target_of
 from sched_gpu.gpu.queue import SLICE_SECONDS, Pace, Queue
 from sched_gpu.gpu.stints import Stints
@@ -52,6 +52,7 @@ class GpuBackend(Backend):
 
     def __init__(self, device: int = 0) -> None:
         super().__init__()
+        silence_destructors()
         self.device, self._queue, self._launcher, self._sorting = device, Queue(), Launcher(), Pace()
         self._stints, self._last_paused = count(1), None
         with self.active():

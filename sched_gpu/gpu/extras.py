@@ -11,7 +11,8 @@ from importlib.metadata import PackageNotFoundError, distribution
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
-OLDEST_FOR_CUDA_13 = (7, 5)  # compute capability
+OLDEST_CARD = (7, 0)  # compute capability. Before it, the threads of a warp cannot wait for one another.
+OLDEST_FOR_CUDA_13 = (7, 5)
 MAJOR, MINOR = 75, 76  # the driver's numbers for those two attributes of a device
 
 
@@ -31,6 +32,11 @@ def cuda_extra(newest: int | None) -> str:
     """The extra that serves every card here, under a driver whose `newest_cuda` is given."""
     too_old = any(capability < OLDEST_FOR_CUDA_13 for capability in _capabilities())
     return "cuda12" if too_old or (newest or 13) < 13 else "cuda13"
+
+
+def too_old_for_any_extra() -> bool:
+    """Whether there are cards, and the kernels can run on none of them."""
+    return max(_capabilities(), default=OLDEST_CARD) < OLDEST_CARD
 
 
 def newest_cuda() -> int | None:

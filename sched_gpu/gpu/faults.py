@@ -11,6 +11,7 @@ from typing import Any
 
 from sched_gpu.gpu.causes import cause_of, spoiled
 from sched_gpu.gpu.cuda import cupy, driver
+from sched_gpu.gpu.cupy_compilation import in_our_call
 from sched_gpu.gpu.driver import DriverError
 
 CUDA_ERRORS = (DriverError, cupy.cuda.driver.CUDADriverError, cupy.cuda.runtime.CUDARuntimeError)
@@ -22,23 +23,28 @@ def fault_behind(error: Exception, device: int) -> str:
     if status in (driver.CUresult.CUDA_SUCCESS, driver.CUresult.CUDA_ERROR_INVALID_CONTEXT):  # or none could be had
         return cause_of(error) if isinstance(error, CUDA_ERRORS) else ""
     spoiled[device] = status.name
-    _silence_destructors()
     return status.name
 
 
 @cache
-def _silence_destructors() -> None:
-    """Each array and event of a spoiled device would print a traceback as it is freed."""
+def silence_destructors() -> None:
+    """Each array and event of a spoiled device would print a traceback as it is freed.
+
+    That begins before the failure is noticed, so it is silenced inside our own calls, and everywhere from then on.
+    """
     unraisable_hook, exception_hook = sys.unraisablehook, sys.excepthook
 
+    def is_ours(error: BaseException | None) -> bool:
+        return isinstance(error, CUDA_ERRORS) and (bool(spoiled) or in_our_call())
+
     def unraisable(event: Any) -> None:
-        if not isinstance(event.exc_value, CUDA_ERRORS):
+        if not is_ours(event.exc_value):
             unraisable_hook(event)
 
     def uncaught(kind: Any, error: BaseException, traceback: Any) -> None:
         """Cython reports an error in a destructor here as well. It has then passed through CuPy's frames alone."""
         modules = (frame.f_code.co_filename for frame, _ in walk_tb(traceback))
-        if not isinstance(error, CUDA_ERRORS) or not all(name.endswith((".pyx", ".pxi")) for name in modules):
+        if not is_ours(error) or not all(name.endswith((".pyx", ".pxi")) for name in modules):
             exception_hook(kind, error, traceback)
 
     sys.unraisablehook, sys.excepthook = unraisable, uncaught

@@ -12,11 +12,10 @@ import numpy as np
 
 from sched_gpu.engine.operations import Operations
 from sched_gpu.gpu.causes import cause_of, spoiled
-from sched_gpu.gpu.extras import MAJOR, MINOR, OLDEST_FOR_CUDA_13
+from sched_gpu.gpu.extras import MAJOR, MINOR, OLDEST_CARD, OLDEST_FOR_CUDA_13
 from sched_gpu.gpu.importing import import_cupy
 
 OLDEST_CUPY = (14, 1)  # before it, a sort that ran out of memory corrupted its data without a word: CuPy's issue 9894
-OLDEST_CARD = (7, 0)  # compute capability. Before it, the threads of a warp cannot wait for one another.
 PCI_ADDRESS = 50, 33, 34  # the driver's numbers for a device's domain, bus and slot
 PASSING = re.compile(r"out.of.memory|unavailable", re.IGNORECASE)  # another process may soon let go of the device
 

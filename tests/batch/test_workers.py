@@ -129,6 +129,31 @@ def test_a_cluster_that_loses_a_worker(cli, cluster):
     assert stored_values("runs") == stored_values("local") and len(list(Path("runs").iterdir())) == 12
 
 
+def test_one_search_on_every_worker_outlives_one_of_them(cluster):
+    victim, _ = cluster.worker(), cluster.worker()
+    process = cluster.bench("solve ta051 --time-limit 6 --backend cpu --checkpoint so-far.json --json")
+    wait_for(lambda: Path("so-far.json").exists())
+    victim.kill()
+    status, out, err = finish(process)
+    result = json.loads(out)
+    assert (status, result["stop_reason"], len(result["islands"])) == (0, "time limit", 2)
+    assert "it has left the cluster" in err and result["value"] == min(
+        each["best"] or 9999 for each in result["islands"]
+    )
+
+
+def test_one_search_on_workers_with_and_without_a_gpu_or_our_package(softdriver, cluster, tmp_path):
+    Path("broken").mkdir()
+    Path("broken", "sched_gpu.py").write_text("raise ImportError('it is not installed')")
+    cluster.worker(PYTHONPATH=str(tmp_path / "broken"))
+    cluster.worker(before=[RUN], SOFTDRIVER_DEVICES="1")
+    cluster.worker(before=[RUN], SOFTDRIVER_DEVICES="0")
+    status, out, err = finish(cluster.bench("solve ta001 --algorithm ig --iterations 2 --json"))
+    result = json.loads(out)
+    assert (status, result["backend"], err.count("it is not installed")) == (0, "gpu", 1)
+    assert sorted(island["backend"] for island in result["islands"]) == ["cpu", "gpu"]
+
+
 @pytest.mark.parametrize("package", ["sched_gpu", "numba"])
 def test_a_dask_worker_with_a_broken_installation(cluster, tmp_path, package):
     """Without numba it passes the probe, and fails each run."""

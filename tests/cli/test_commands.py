@@ -73,6 +73,24 @@ def test_bad_input(cli, command, message):
 def test_doctor_tests_and_times_both_back_ends(cli, gpu):
     done = cli("doctor")
     assert done.status == 0 and done.out.count("passed") == done.out.count("moves per second") >= 2
+    for search in ("beam search and iterated greedy", "tabu search", "annealing"):
+        assert f"{search}: the same schedule as the CPU" in done.out
+
+
+def test_doctor_finds_a_search_that_goes_wrong_on_the_gpu(cli, gpu, monkeypatch):
+    from sched_gpu.gpu.device import GpuBackend
+
+    run = GpuBackend.run
+
+    def without_tabu_search(backend, launch, *arguments):
+        if launch.kernel.__name__ != "search":
+            run(backend, launch, *arguments)
+
+    monkeypatch.setattr(GpuBackend, "run", without_tabu_search)
+    monkeypatch.setattr("sched_gpu.self_test.throughput", lambda *_: (1, 1))
+    done = cli("doctor")
+    assert done.status == 1 and "tabu search FAILED: it gave another schedule" in done.out
+    assert "annealing: the same schedule" in done.out
 
 
 def test_help_and_import_load_nothing_heavy():

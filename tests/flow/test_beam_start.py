@@ -41,6 +41,33 @@ def test_a_width_chosen_by_time_repeats_the_beam(population, width, monkeypatch)
 
 
 @on_plain_kernels
+def test_a_delay_in_a_pilot_does_not_narrow_the_wide_rounds(monkeypatch):
+    """The clock counts the beam's nodes alone, and once a delay as long as a wide round."""
+    now, run, shop = [0.0], CpuBackend.run, read("ta051")
+
+    def width_after(delay):
+        delays = [delay]
+
+        def charged(backend, launch, count, *arguments):
+            run(backend, launch, count, *arguments)
+            if launch.kernel.__name__ == "expand":
+                now[0] += 1e-5 * count + (delays.pop() if delays else 0)
+
+        with monkeypatch.context() as patch:
+            patch.setattr(CpuBackend, "run", charged)
+            patch.setattr("time.perf_counter", lambda: now[0])
+            parameters = {"width": -1, "rounds": 2, "population": 20}
+            return solve(shop, backend="cpu", time_limit=10, iterations=1, parameters=parameters)
+
+    plain, delayed = width_after(0), width_after(0.7)
+    assert (plain.parameters["trial_width"], delayed.parameters["trial_width"]) == (0, 80)
+    assert delayed.parameters["width"] == pytest.approx(plain.parameters["width"], rel=0.2)
+    again = solve(shop, backend="cpu", iterations=1, parameters=delayed.parameters)
+    assert again.operations == delayed.operations and again.parameters == delayed.parameters
+    assert [value for *_, value in again.history] == [value for *_, value in delayed.history]
+
+
+@on_plain_kernels
 def test_a_wide_beam_solves_a_window_exactly_between_its_heads_and_tails(backend):
     shop, device = flow_shop(40), open_backend(backend, None, 2)
     for first, order in zip((0, 17, 35), permutations(3, 40)):

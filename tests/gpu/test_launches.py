@@ -1,5 +1,6 @@
 """How searches are cut into launches, and how they fill a device. The checks are counts, never times."""
 
+import numpy as np
 import pytest
 from helpers import (
     dispatch,
@@ -10,10 +11,14 @@ from helpers import (
     hard_shop,
     on_flexible_kernels,
     on_plain_kernels,
+    on_plant_kernels,
     over_softdriver,
+    plant,
 )
 
-from sched_gpu import evaluate, solve
+from sched_gpu import FlexibleShop, evaluate, solve
+from sched_gpu.backends import open_backend
+from sched_gpu.model.shop import core
 from sched_gpu.search.run import Stop
 
 
@@ -93,6 +98,87 @@ def test_a_search_that_ends_in_a_pause_has_true_values(pauses, monkeypatch, obje
     assert (result.stop_reason, pauses.count(kernel)) == ("time limit", 7)
 
 
+@on_plant_kernels
+def test_the_annealer_pauses_before_its_first_move(pauses):
+    """The plant has more operations than are built or surveyed in one piece."""
+    options = {"objective": "tardiness", "population": 1, "iterations": 1, "parameters": {"steps": 1}}
+    cpu, gpu = (solve(plant(1100, 4), backend=backend, **options) for backend in ("cpu", "gpu"))
+    assert cpu.operations == gpu.operations and pauses.count("temper") >= 6
+
+
+def long_blocks(scale):
+    """Seventy jobs on three machines, so that a critical path's blocks are longer than a warp."""
+    times = hard_shop(70, "plain").times[:, :3] * scale
+    routes = [[{(k + job) % 3: time} for k, time in enumerate(own)] for job, own in enumerate(times.tolist())]
+    return FlexibleShop(routes, release=[scale * 300 * (job % 2) + 50 * scale for job in range(70)])
+
+
+@on_flexible_kernels
+@pytest.mark.parametrize(
+    ("scale", "room", "bits"), [(1, True, 16), (1, False, 16), (100, True, 32), (10**7, True, 64)], ids=str
+)
+def test_tabu_search_in_each_kind_of_memory(pauses, monkeypatch, scale, room, bits):
+    """It makes more steps than a tabu list's byte counts."""
+    from sched_gpu.flexible.operations import FlexibleOperations
+
+    monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.stint", 1_000_000)
+    monkeypatch.setattr("sched_gpu.gpu.device.ON_CHIP_WARPS", 4 if room else 32)
+    shop, found = long_blocks(scale), []
+    for backend in map(open_backend, ("cpu", "gpu")):
+        with backend.active():
+            ops = FlexibleOperations(backend, core(shop).problem_for("makespan").backlog, "makespan")
+            genes, values = ops.construct([(0, 0)], 2)
+            before = values.tolist()
+            ops.improve(genes, values, 140)
+            found.append((genes.tolist(), values.tolist()))
+    end = ops.improving.spaces.end
+    assert found[0] == found[1] and found[0][1] < before and "search" in pauses
+    assert (end.on_chip, 8 * np.dtype(end.dtype).itemsize) == (room, bits)
+
+
+@on_flexible_kernels
+@over_softdriver()
+def test_scratch_memory_is_interleaved_over_the_lanes_in_use():
+    from sched_gpu.gpu.loading import _loaded
+
+    shop, seen = flexible_shop(), []
+    for count in (16, 17, 64, 65, 3):
+        rows = encodings(shop, count)
+        assert evaluate(shop, rows, "gpu").tolist() == evaluate(shop, rows, "cpu").tolist()
+        builds = (build for _, build in _loaded if build.title == "flexible.decode.evaluate")
+        seen.append([dict(build.constants).get("SHARING", 1) for build in builds])
+    assert seen == [[1], [1, 4], [1, 4], [1, 4, 32], [1, 4, 32]]
+
+
+def test_stints_follow_the_times_that_the_device_reports(gpu):
+    from sched_gpu.gpu.stints import SLICE_SECONDS, Stints
+
+    for seconds_each in (1e-9, 2e-8, 2e-7):
+        stints = Stints()
+        for _ in range(4):
+            effort = stints.effort(4_000_000)
+            stints.learn(effort, effort * seconds_each)
+            stints.note_pause()
+        assert effort == pytest.approx(min(4_000_000, SLICE_SECONDS / seconds_each), rel=0.3)
+
+
+@on_plain_kernels
+def test_the_first_sort_is_made_while_the_clock_stands(gpu, monkeypatch):
+    import cupy
+
+    now, sort, delays = [0.0], cupy.cuda.thrust.sort, [60]
+
+    def slow_at_first(*arguments):
+        now[0] += delays.pop() if delays else 0
+        sort(*arguments)
+
+    monkeypatch.setattr(cupy.cuda.thrust, "sort", slow_at_first)
+    monkeypatch.setattr("sched_gpu.gpu.device._sorted_on", set())
+    monkeypatch.setattr("time.perf_counter", lambda: now[0])
+    result = solve(hard_shop(12, "plain"), algorithm="beam", population=4, iterations=1, backend=gpu)
+    assert (now[0], result.seconds) == (60, 0)
+
+
 @on_plain_kernels
 def test_a_beam_does_not_wait_at_each_level(gpu, monkeypatch):
     from sched_gpu.gpu.device import GpuBackend
@@ -121,7 +207,6 @@ def test_defaults_and_grids_fill_the_device():
     warps = occupancy.blocks_per_multiprocessor(driver.kernels[int(function.handle)].needs, 32, 0)
     assert population == 3 * warps >= 3 * 16
 
-    from sched_gpu.backends import open_backend
     from sched_gpu.engine.operations import Operations
 
     backend, grids, launch = open_backend("gpu"), [], Launcher.launch

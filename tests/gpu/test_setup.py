@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import finish, flow_shop, on_plain_kernels, over_softdriver, start
+from helpers import finish, flow_shop, on_plain_kernels, over_softdriver, start, start_python
 
 from sched_gpu import BackendError, solve
 from sched_gpu.gpu.causes import cause_of
@@ -56,6 +56,23 @@ def test_a_card_too_old_for_cuda_13(softdriver):
     assert status == 2 and "compute capability is 7.0" in err and "cuda12" in err
     status, out, _ = finish(start("doctor", {"CC": "7.0"}))
     assert status == 0 and "[cuda12]" in out and "pip uninstall cupy-cuda13x" in out and "all you need" not in out
+
+
+def test_a_card_too_old_for_the_kernels(softdriver):
+    status, _, err = finish(start("solve ta001 --backend gpu", {"CC": "6.1"}))
+    assert status == 2 and "compute capability is 6.1, and the kernels need 7.0" in err and "cuda12" not in err
+    status, out, err = finish(start("solve ta001 --time-limit 0.1 --json", {"CC": "6.1"}))
+    assert (status, json.loads(out)["backend"]) == (0, "cpu") and "need 7.0" in err
+    status, out, _ = finish(start("doctor", {"CC": "6.1"}))
+    assert status == 0 and "need 7.0" in out and "For a GPU" not in out
+
+
+def test_a_kernel_is_compiled_under_a_numpy_without_row_stack(softdriver, monkeypatch):
+    """NumPy 2.5 has removed it. `.ci/run` also runs this under that very NumPy."""
+    monkeypatch.setenv("NUMBA_CACHE_DIR", os.path.abspath("kernels"))
+    code = "import numpy, sched_gpu.cli; vars(numpy).pop('row_stack', None); sched_gpu.cli.main()"
+    status, out, err = finish(start_python(["-c", code, *"solve ta001 --time-limit 0 --json".split()], {}))
+    assert (status, json.loads(out)["backend"]) == (0, "gpu"), err
 
 
 @pytest.fixture

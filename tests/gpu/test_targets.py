@@ -22,10 +22,12 @@ from helpers import (
 from lines import FREE, line, on_kernels
 
 from sched_gpu import FlexibleShop, FlowShop, best_insertions, evaluate, solve
+from sched_gpu.gpu.architectures import pairs_pay
 
 PLANTS = {"flexible.temper.temper", "flexible.urgency.dispatch"}
 LINES = {"flow.anneal.anneal", "flow.priced.try_everywhere"}
 CPU_ONLY = {"flow.blockwise.rate_insertions"}
+WIDE = {"flow.wide_insertion.rate_places", "flow.wide_insertion.take_place"}
 TOURS = {"flow.tour.assign", "flow.tour.iterate"}
 
 
@@ -68,7 +70,7 @@ def test_flow_kernels(launched, monkeypatch):
         options = {"objective": objective, "iterations": 1, "population": 2, "backend": "gpu"}
         for parameters in ({"width": 1}, {"proof": 1}):
             solve(hard_shop(12, "plain"), parameters=parameters, **options)
-    assert launched == (kernels_in("flow") | kernels_in("engine")) - TOURS - LINES - CPU_ONLY
+    assert launched == (kernels_in("flow") | kernels_in("engine")) - TOURS - LINES - WIDE - CPU_ONLY
 
 
 @on_kernels("all-costs")
@@ -76,6 +78,23 @@ def test_line_kernels(launched):
     options = {"iterations": 1, "population": 1, "parameters": {"width": 1, "rounds": 1}}
     solve(line(9, FREE), objective="tardiness", backend="gpu", **options)
     assert launched >= LINES
+
+
+@pytest.mark.parametrize(
+    ("shop", "objective"),
+    [
+        pytest.param(line(70, FREE), "tardiness", marks=on_kernels("all-costs")),
+        pytest.param(line(70, FREE, seed=1), "late-jobs", marks=on_kernels("all-costs")),
+        pytest.param(line(70, ("mixed", "release")), "tardiness", marks=on_kernels("mixed-costs")),
+        pytest.param(flow_shop(70, longest=3), "flowtime", marks=pytest.mark.xdist_group("plain-flowtime")),
+    ],
+)
+@pytest.mark.parametrize("fuel", [30_000_000, 50_000])  # the second limits how far a job moves
+def test_neh_on_many_warps_gives_the_order_of_one(launched, monkeypatch, shop, objective, fuel):
+    monkeypatch.setattr("sched_gpu.flow.wide_insertion.LEAST_JOBS", 70)
+    monkeypatch.setattr("sched_gpu.flow.operations.FUEL", fuel)
+    cpu, gpu = (solve(shop, objective=objective, algorithm="neh", iterations=1, backend=on) for on in ("cpu", "gpu"))
+    assert cpu.operations == gpu.operations and launched >= WIDE
 
 
 @pytest.mark.xdist_group("no-wait-makespan")
@@ -129,6 +148,20 @@ def default_searches_agree():
 @over_softdriver(CC="7.5")
 def test_the_oldest_architecture_of_cuda_13():
     default_searches_agree()
+
+
+@pytest.mark.parametrize(("capability", "pays"), [((8, 9), False), ((9, 0), True), ((11, 0), False), ((12, 0), True)])
+def test_pairs_of_lanes_are_used_where_they_take_fewer_instructions(capability, pays):
+    assert pairs_pay(capability) == pays
+
+
+@over_softdriver(CC="12.0")
+def test_pairs_of_lanes_without_the_fused_maximum():
+    from sched_gpu.gpu.loading import _loaded
+
+    shop = flow_shop(70)
+    cpu, gpu = (best_insertions(shop, permutations(2, 70), backend)[0].tolist() for backend in ("cpu", "gpu"))
+    assert cpu == gpu and any(("PAIRED", True) in build.constants for _, build in _loaded)
 
 
 @over_softdriver(CC="9.0")

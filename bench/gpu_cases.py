@@ -1,0 +1,80 @@
+"""The brief searches that gpu_acceptance.py makes on both back ends: each default search, and each kind of constraint.
+
+A new search or constraint gets a line here.
+"""
+
+from typing import Any, NamedTuple
+
+from gpu_shops import LINES, generated, job_shop
+
+from sched_gpu import solve
+from sched_gpu.engine import builds
+from sched_gpu.engine.backend import Backend
+from sched_gpu.engine.hardware import cores
+from sched_gpu.instances.generators import random_flow_shop, random_shop
+from sched_gpu.model.shop import core, ready_for
+from sched_gpu.request import algorithm_for
+from sched_gpu.search.run import Budget, Run
+
+ITERATIONS = 2
+BEAM, STEPS = {"width": 8, "rounds": 1}, {"steps": 200, "passes": 1}
+
+
+class Case(NamedTuple):
+    title: str
+    shop: Any
+    objective: str
+    parameters: dict[str, int]
+    population: int = 4
+
+    def solved(self, **options: Any) -> Any:
+        given = {"objective": self.objective, "parameters": self.parameters, "population": self.population}
+        return solve(self.shop, iterations=ITERATIONS, seed=3, **given, **options)
+
+    def builds_for(self, backend: Backend) -> list[builds.Build]:
+        shop = ready_for(self.shop, self.objective)
+        with backend.active():
+            ops = core(shop).problem_for(self.objective).operations(backend, 0)
+            given = self.parameters | {"population": self.population}
+            launches = algorithm_for(shop, "auto").kernels(ops, Run(backend, Budget(iterations=ITERATIONS)), given)
+            return [backend.build_of(launch, launch.declared_layout) for launch in launches]
+
+
+def compile_together(cases: list[Case], backends: list[Backend]) -> None:
+    """On all cores. One search alone has too few kernels to keep a node's cores busy."""
+    wanted = [build for case in cases for backend in backends for build in case.builds_for(backend)]
+    builds.provide(wanted, cores(), lambda: None)
+
+
+def cases(short: bool) -> list[Case]:
+    """The most telling come first: the three kinds of shop, then what only a GPU does, then the other constraints."""
+    machines = 5 if short else 20
+    first = [
+        Case("flow shop: beam and iterated greedy", *generated("makespan", 40, machines), BEAM),
+        Case("job shop: passes and tabu search in shared memory", job_shop(25, 10, 1), "makespan", STEPS),
+        Case("factory: rules and annealing", *generated("plant", 20), STEPS),
+    ]
+    if short:
+        return first
+    delayed = random_shop("flexible", ["release", "ready", "transport"], 15, 6)
+    plant, beamless = random_shop("plant", (), 12, 4), {"width": 0}
+    return [
+        *first,
+        Case("flow shop: a crowd of chains", *generated("makespan", 40), beamless, 300),
+        Case("job shop: a crowd", job_shop(25, 10, 1), "makespan", {"steps": 50, "passes": 1}, 300),
+        Case("job shop: tabu search beyond shared memory", job_shop(100, 20, 1), "makespan", STEPS),
+        Case("flexible shop with release, ready and transport times", delayed, "makespan", STEPS),
+        Case("plant with every field, tardiness", plant, "tardiness", STEPS),
+        Case("plant with every field, makespan", plant, "makespan", STEPS),
+        Case("flexible shop: windows of time", delayed, "makespan", STEPS | {"window": 30}),
+        Case("flow shop under tardiness: NEH on many warps", *generated("tardiness", 160), beamless),
+        *(Case(f"flow shop: {name}", *generated(name, 40), BEAM) for name in LINES),
+        *(Case(f"flow shop: {name}", *generated(name, 40), BEAM) for name in ("no-wait", "no-wait groups", "no-idle")),
+        Case("flow shop: flow time", *generated("flow time", 40), BEAM),
+        Case("hybrid flow shop", *generated("hybrid", 40, 10), {"steps": 50}),
+        Case("flexible shop: maximum workload", *generated("maximum workload", 30, 6), {"steps": 50}),
+        Case("flexible shop: earliness and tardiness", *generated("earliness and tardiness", 10, 6), {"steps": 50}),
+        Case("flow shop: a proof", random_flow_shop(12, 20, 1), "makespan", {"proof": 3}),
+        Case("flexible shop: a proof", *generated("flexible", 8, 5, 5), {"steps": 5, "proof": 5}),
+        Case("flow shop with more machines than registers", random_flow_shop(35, 40, 1), "makespan", BEAM),
+    ]
