@@ -25,6 +25,7 @@ from sched_gpu.flexible.tables import FlexibleTables
 from sched_gpu.flexible.windows import Windows
 
 LARGE = 2_500  # operations, beyond which tabu search works by windows
+LONG_ORDER = 10_000  # operations, beyond which even appending them may outlast a launch on a GPU
 FUEL = 8_000_000  # steps times operations for one local search: about a tenth of a second on a CPU
 TABU_FUEL = 60_000_000  # the same for tabu search, whose steps cost less
 OPTION_TENURE, ARC_TENURE = 5, 6
@@ -54,7 +55,8 @@ class FlexibleOperations(Operations):
         self.constructing = timing(construct.construct)
         self.dispatching = timing(passes.dispatch, tables.passes)
         self.redispatching = timing(redispatch.iterate)
-        self.evaluating = timing(decode.evaluate)
+        pauses = n > LONG_ORDER and not backend.threads
+        self.evaluating = timing(decode.evaluate_large if pauses else decode.evaluate)
         outlasts_a_launch = n * decode.placing_effort(n, backlog.machines) > backend.stint
         self.filling_gaps = timing(decode.evaluate_large) if outlasts_a_launch else self.evaluating
         self.evaluating_children = self.filling_gaps if self._children_fill_gaps else self.evaluating
@@ -106,10 +108,8 @@ class FlexibleOperations(Operations):
     def evaluate(self, genes: Array, fill_gaps: bool = False, objective: str = "") -> Array:
         """Filling gaps rewrites each order, so that appending gives the same schedule from then on."""
         values, measure = self._values(len(genes)), OBJECTIVES.index(objective or self.objective)
-        if fill_gaps and self.filling_gaps is not self.evaluating:
-            self.run(self.filling_gaps, len(genes), genes, values, measure)
-        else:
-            self.run(self.evaluating, len(genes), genes, values, measure, LOOKBACK * fill_gaps)
+        launch = self.filling_gaps if fill_gaps else self.evaluating
+        self.run(launch, len(genes), genes, values, measure, LOOKBACK * fill_gaps)
         return values
 
     def construct(self, rules: Sequence[tuple[int, int]], count: int) -> tuple[Array, Array]:

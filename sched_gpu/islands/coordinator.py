@@ -185,6 +185,7 @@ class Coordinator:
             self._next_check = began + (time.monotonic() - began) / CHECKING
         for each in self._liaisons:
             if failure := each.report.failure:
+                self._check(each)  # its last schedule must not be lost
                 self._drop(each, failure)
             elif each.at_work and time.monotonic() > each.heard + SILENCE:
                 self._drop(each, TimeoutError(f"it has not answered for {SILENCE:.0f} s"))

@@ -99,6 +99,14 @@ def test_a_search_that_ends_in_a_pause_has_true_values(pauses, monkeypatch, obje
 
 
 @on_plant_kernels
+def test_a_long_order_is_appended_in_stints(pauses, monkeypatch):
+    monkeypatch.setattr("sched_gpu.flexible.operations.LONG_ORDER", 10)
+    shop = plant(12, 4, ("due", "setups", "breaks"))
+    cpu, gpu = (evaluate(shop, encodings(shop, 3), on, objective="tardiness").tolist() for on in ("cpu", "gpu"))
+    assert cpu == gpu and "evaluate_large" in pauses
+
+
+@on_plant_kernels
 def test_the_annealer_pauses_before_its_first_move(pauses):
     """The plant has more operations than are built or surveyed in one piece."""
     options = {"objective": "tardiness", "population": 1, "iterations": 1, "parameters": {"steps": 1}}

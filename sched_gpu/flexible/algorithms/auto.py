@@ -7,11 +7,12 @@ from operator import itemgetter
 import numpy as np
 
 from sched_gpu.engine.backend import Array
+from sched_gpu.engine.language.team import LANES
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible import exact
 from sched_gpu.flexible.algorithms import cooling
+from sched_gpu.flexible.algorithms.demes import DEME, Demes
 from sched_gpu.flexible.algorithms.ensemble import BY_MACHINE_RULE, ENSEMBLES, SLOW, construct, constructing
-from sched_gpu.flexible.algorithms.islands import ISLAND, Islands
 from sched_gpu.flexible.algorithms.relinking import Relinking
 from sched_gpu.flexible.algorithms.streaming import stream
 from sched_gpu.flexible.operations import LARGE, FlexibleOperations
@@ -39,14 +40,17 @@ def _streams(ops: FlexibleOperations) -> bool:
 
 
 def _size(ops: FlexibleOperations, run: Run) -> int:
-    """An island, or as many as fill the device. A large shop has no time to recombine, and gets fewer."""
+    """A deme, or as many as fill the device. A large shop has no time to recombine, and gets fewer."""
     if ops.anneals:
         return cooling.population(ops, run)
     if _has_windows(ops) and run.parameters["window"]:
         return filling(ops, run, ops.windows(run.parameters["window"]).searching)
     direct = ops.objective == "total-workload" and not ops.backend.threads  # there is no local search to fill it with
-    least = 2 * min(ISLAND if _has_many_choices(ops) else ISLAND // 2, LARGE // ops.operations)
-    return max(1 if direct else filling(ops, run, ops.improving), least)
+    least = 2 * min(DEME if _has_many_choices(ops) else DEME // 2, LARGE // ops.operations)
+    filled = 1 if direct else filling(ops, run, ops.improving)
+    if ops.improving.solo and ops.operations > LARGE and not ops.backend.threads:
+        filled //= LANES  # a warp for each, as 32 large schedules would miss the cache at every access
+    return max(1, filled, least)
 
 
 def _has_many_choices(ops: FlexibleOperations) -> bool:
@@ -118,7 +122,7 @@ def auto(ops: FlexibleOperations, run: Run, window: int, population: int, steps:
     if window:
         return _by_windows(ops, run, generations, genes[int(values.argmin())], window, population, steps)
     relinks = timed and 1 < population and not is_crowd(population)
-    pool = Relinking(ops, run, genes, values) if relinks else Islands(ops, genes, values)
+    pool = Relinking(ops, run, genes, values) if relinks else Demes(ops, genes, values)
     proving = Proof(run, proof, exact.Exact(ops).rounds(run, population)) if proof and exact.is_possible(ops) else None
     for _ in generations:
         began, (children, child_values) = run.seconds, pool.children()

@@ -121,7 +121,8 @@ def punctuate(
         copy_genes(shop, genes[item], trial)
         steps, value = settings.steps, deviation_of(shop, work, trial)
         values[item], record = deviation_at_best(shop, work, trial, value), value
-    pause_at = steps - 1 - stint.effort // (500 + (600 if n <= SMALL else 250) * n + 20 * shop.machines)
+    each = 500 + (600 if n <= SMALL else 250) * n + 20 * shop.machines  # the start costs as much as a step
+    pause_at = steps - (stint.resumed != 0) - stint.effort // each
     for left in range(steps, 0, -1):
         if left == pause_at:
             saved[0], saved[1], saved[2], saved[3] = left, value, stream[0], record

@@ -8,6 +8,7 @@ from sched_gpu.flexible.kernels.data import DEVIATION, LOOKBACK, MAKESPAN, MAX_W
 from sched_gpu.flexible.kernels.recurrence import end_of, lag_between, mend, not_before, parts_done
 
 MERGING = 40  # a GPU's instructions for an item in one pass of the sort
+APPENDING = 400  # and for appending an operation, where its machine has breaks
 FILLED = -1  # the stage after the last of `fill_gaps`
 
 
@@ -192,11 +193,25 @@ def evaluate(
 @solo
 @resumable
 def evaluate_large(
-    item: int, work: Work, stint: Stint, shop: Shop, genes: Table32, values: Pointer64, objective: int
+    item: int, work: Work, stint: Stint, shop: Shop, genes: Table32, values: Pointer64, objective: int, lookback: int
 ) -> bool:
-    """`evaluate` with gaps filled, for a shop on which that outlasts a launch."""
-    stint.saved[0] = fill_gaps(shop, work, genes[item], stint.saved[0] if stint.resumed else 0, stint.effort)
+    """`evaluate`, for a shop on which that outlasts a launch. The lookback is LOOKBACK or 0."""
+    stage = stint.saved[0] if stint.resumed else 0
+    if lookback:
+        stint.saved[0] = fill_gaps(shop, work, genes[item], stage, stint.effort)
+    else:
+        stint.saved[0] = append_some(shop, work, genes[item], stage, stint.effort)
     if stint.saved[0] != FILLED:
         return True
     values[item] = value_of(shop, work, genes[item], objective)
     return False
+
+
+def append_some(shop: Shop, work: Work, genes: Pointer, first: int, effort: int) -> int:
+    """Go on with appending from a position, 0 at first. Returns the next position, or FILLED."""
+    if first == 0:
+        mend(shop, work, genes)
+        clear(shop, work)
+    stop = min(shop.operations, first + 1 + effort // APPENDING)
+    place(shop, work, genes, first, stop, 0)
+    return stop if stop < shop.operations else FILLED

@@ -1,18 +1,18 @@
-"""Islands of local optima, recombined along the paths between them."""
+"""Demes, which are small populations that mate among themselves, of local optima that are recombined along paths."""
 
 from sched_gpu.engine.backend import Array
 from sched_gpu.flexible.algorithms.ensemble import AT_RANDOM
 from sched_gpu.flexible.operations import FlexibleOperations
 from sched_gpu.search.selection import cull, is_crowd, replace
 
-ISLAND = 8
+DEME = 8
 PATIENCE = 10  # generations in which no individual improves, before all start again
 
 
-class Islands:
-    """Each individual has a child by a mate from its island, which takes its place if it is no worse.
+class Demes:
+    """Each individual has a child by a mate from its deme, which takes its place if it is no worse.
 
-    A crowd is one island, whose best quarter replaces its worst in each generation.
+    A crowd is one deme, whose best quarter replaces its worst in each generation.
     """
 
     def __init__(self, ops: FlexibleOperations, genes: Array, values: Array) -> None:
@@ -45,10 +45,10 @@ class Islands:
 
 
 def _mates(ops: FlexibleOperations, values: Array) -> Array:
-    """For each individual, the better of two others on its island."""
+    """For each individual, the better of two others on its deme."""
     xp, count = ops.xp, len(values)
-    islands, everyone = 1 if is_crowd(count) else max(1, count // ISLAND), xp.arange(count)[:, None]
-    size = (count - everyone % islands + islands - 1) // islands
-    place = (everyone // islands + 1 + ops.draw(count, 2, 2**31) % (size - 1)) % size
-    others = place * islands + everyone % islands
+    demes, everyone = 1 if is_crowd(count) else max(1, count // DEME), xp.arange(count)[:, None]
+    size = (count - everyone % demes + demes - 1) // demes
+    place = (everyone // demes + 1 + ops.draw(count, 2, 2**31) % (size - 1)) % size
+    others = place * demes + everyone % demes
     return xp.take_along_axis(others, values[others].argmin(axis=1)[:, None], axis=1)[:, 0]
