@@ -52,13 +52,6 @@ def modelled_launches() -> Iterator[list[tuple[int, float]]]:
         yield launches
 
 
-def peak() -> float:
-    """Warp instructions per second."""
-    from softdriver import clock
-
-    return clock.HERTZ * clock.ISSUE
-
-
 def waits() -> int:
     """Synchronisations and copies to the host, so far."""
     from softdriver.library import library

@@ -12,7 +12,7 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
-from emulation import emulated, innermost_loops, kernels, modelled_launches, peak, waits
+from emulation import emulated, innermost_loops, kernels, modelled_launches, waits
 from gpu_shops import KINDS, SEARCHES, generated, shop_of
 from gpu_worth import islands, worth
 from quality import header, row
@@ -25,8 +25,6 @@ from sched_gpu.model.shop import core
 from sched_gpu.search.run import Run
 
 BRIEFLY = {"backend": "gpu", "iterations": 1, "population": 2}
-FIRST_SECONDS = 0.2  # of a search, in which its launches are watched
-MOST_SECONDS = 0.4  # of the device's own time, after which any search is ended
 
 
 def waits_of(options: dict[str, Any]) -> list[int]:
@@ -50,30 +48,31 @@ def waiting() -> None:
             row(name, clock, few, many, many - few)
 
 
-def launches_of(search: str, size: list[int], options: dict[str, Any]) -> tuple[float, float]:
-    """Of one search: its longest launch, and the share of the multiprocessor's peak that it leaves unused."""
+def longest_launch(search: str, size: list[int], options: dict[str, Any], device_seconds: float) -> str:
+    """Of one search. It is ended once the device has worked for so long in its iterations, if it has not ended."""
     shop, objective = generated(search, *size)
-    checkpoint = Run.checkpoint
+    checkpoint, before = Run.checkpoint, 0
 
     def until_the_device_has_worked(run: Run) -> None:
-        run.interrupted = sum(seconds for _, seconds in launches) > MOST_SECONDS
+        nonlocal before
+        before = before if run.iterations else len(launches)
+        run.interrupted = sum(seconds for _, seconds in launches[before:]) > device_seconds
         checkpoint(run)
 
     with modelled_launches() as launches, patch.object(Run, "checkpoint", until_the_device_has_worked):
-        result = solve(shop, objective=objective, backend="gpu", **options)
-    unused = 1 - sum(instructions for instructions, _ in launches) / (peak() * result.seconds)
-    return max(seconds for _, seconds in launches), unused
+        solve(shop, objective=objective, backend="gpu", **options)
+    return f"{1000 * max(seconds for _, seconds in launches):.0f} ms"
 
 
 def longest() -> None:
-    """Each default search in its first 0.2 s, on generated shops with 20 machines; and the same without the beam."""
-    header("Search", "Jobs", "Longest launch, modelled", "Peak unused, modelled")
+    """The longest modelled launch of each default search, on generated shops with 20 machines.
+
+    The beam and the passes get one short round, so that the chains are reached. Those then have 0.1 s.
+    """
+    header("Search", "100 jobs", "500 jobs")
     for search in SEARCHES:
-        for jobs in (100, 500):
-            beamless = jobs == 100 and isinstance(generated(search, jobs)[0], FlowShop)
-            options = {"time_limit": FIRST_SECONDS, "parameters": {"width": 0} if beamless else {}}
-            seconds, unused = emulated(launches_of, search, [jobs], options)
-            row(search + ", chains alone" * beamless, jobs, f"{1000 * seconds:.0f} ms", f"{unused:.0%}")
+        parameters = {"width": 4, "rounds": 1} if isinstance(generated(search, 20)[0], FlowShop) else {"passes": 1}
+        row(search, *(emulated(longest_launch, search, [n], {"parameters": parameters}, 0.1) for n in (100, 500)))
 
 
 def large() -> None:
@@ -91,9 +90,12 @@ def large() -> None:
         ("plant", [5000], {"iterations": 2, "parameters": {"steps": 20}}),
         ("plant", [20_000], {"iterations": 1, "parameters": {"steps": 20}}),
     ):
-        seconds, _ = emulated(launches_of, search, size, options)
         proof = ", its proof" * ("proof" in options["parameters"])
-        row(search + proof, "x".join(f"{each:,}" for each in size[:2]), f"{1000 * seconds:.0f} ms")
+        row(
+            search + proof,
+            "x".join(f"{each:,}" for each in size[:2]),
+            emulated(longest_launch, search, size, options, 0.2),
+        )
 
 
 def launch_seconds(count: int = 2000) -> dict[str, float]:

@@ -42,10 +42,10 @@ def share_that_reaches(value: float, means: list[float]) -> float:
 def worth() -> None:
     """The share of 0.3 s in which one core reaches, on the mean of six seeds, what a modelled multiprocessor does."""
     header("Shop", "One multiprocessor, modelled", "One core", "Worth, modelled", "One core at each share of the time")
-    for kind, title in KINDS.items():
+    on_a_core = [{"backend": "cpu", "threads": 1, "time_limit": share * SECONDS} for share in SHARES]
+    curves = [[float(np.mean(values_of(kind, options, SECONDS))) for options in on_a_core] for kind in KINDS]
+    for (kind, title), means in zip(KINDS.items(), curves):
         modelled = np.mean(emulated(values_of, kind, {"backend": "gpu", "time_limit": SECONDS}, 0.1))
-        on_a_core = ({"backend": "cpu", "threads": 1, "time_limit": share * SECONDS} for share in SHARES)
-        means = [float(np.mean(values_of(kind, options, SECONDS))) for options in on_a_core]
         share = share_that_reaches(modelled, means)
         curve = ", ".join(f"{each:g}: {mean:.0f}" for each, mean in zip(SHARES, means))
         row(title, modelled, means[SHARES.index(1)], share if share < np.inf else f"over {SHARES[-1]}", curve)

@@ -45,8 +45,10 @@ class Helper:
 
     def close(self) -> None:
         self._process.kill()
-        with suppress(OSError, ValueError), self._process:
-            pass
+        with suppress(OSError, ValueError, subprocess.TimeoutExpired):
+            self._process.wait(2)  # one that hangs in a GPU's driver may not die
+            with self._process:
+                pass
 
     def __enter__(self) -> "Helper":
         return self

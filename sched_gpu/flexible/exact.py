@@ -65,6 +65,7 @@ class Exact:
             ops.run(self._searching, len(subtrees.depths), root, subtrees, int(run.value) - 1, EFFORT)
 
         while True:
+            run.listen()
             found = tree.advance(search)
             schedules = np.flatnonzero(backend.to_host(found.values) < run.value)
             if schedules.size:

@@ -66,6 +66,7 @@ class Exact:
             ops.run(self._searching, len(subtrees.depths), table, subtrees, int(run.value), nodes)
 
         while True:
+            run.listen()
             found = tree.advance(search)
             best = int(found.values.argmin())
             if found.values[best] < run.value:

@@ -27,7 +27,8 @@ log = logging.getLogger("sched_gpu")
 
 MOMENT = 0.02  # seconds between two looks at the clock
 STRAGGLING, COMPILING = 3.0, 300.0  # seconds that a ready island waits for another; and for one that compiles
-GRACE, LEADERS_GRACE = 0.1, 3.0  # seconds that an island has for its last report; and the one with the best schedule
+GRACE = 5  # of its host's intervals between exchanges, that an island has for its last report
+LEADERS_GRACE = 3.0  # seconds, for the one with the best schedule
 SILENCE = 30.0  # seconds without an answer, after which an island counts as lost
 CHECKING = 0.1  # the share of the time that checking the islands' schedules may take
 SEED_STEP = 0x1E3779B97F4A7C15  # between the seeds of islands, so that the user's next seed repeats none of them
@@ -41,6 +42,7 @@ class Coordinator:
         self._shares = run.budget.iterations is None
         self._liaisons: list[Liaison] = []
         self._news, self._answered, self._next_check = News(), threading.Event(), 0.0
+        self._looked = self._awake_since = time.monotonic()
         self._leader: Liaison | None = None  # the island that found the best schedule
 
     def search(self) -> None:
@@ -101,12 +103,18 @@ class Coordinator:
         self._answered.wait(max(0, seconds))
         self._answered.clear()
 
+    def _is_silent(self, liaison: Liaison) -> bool:
+        """The time for which this process itself stood still, as after Ctrl-Z, is not held against an island."""
+        now = time.monotonic()
+        self._awake_since, self._looked = now if now > self._looked + SILENCE / 2 else self._awake_since, now
+        return now > max(liaison.heard, self._awake_since) + SILENCE
+
     def _wait_until_ready(self) -> None:
         """The clock stands while the islands start and compile. One that is slow to be ready joins later."""
         run, first_ready = self._run, math.inf
         with run.backend.clock_stopped():
             while not run.interrupted:
-                alive = [each for each in self._liaisons if each.at_work and time.monotonic() < each.heard + SILENCE]
+                alive = [each for each in self._liaisons if each.at_work and not self._is_silent(each)]
                 awaited = [each.report for each in alive if each.report.set_up is None]
                 if compiling := any(report.compiling for report in awaited):
                     run.backend.announce_compilation()
@@ -165,7 +173,9 @@ class Coordinator:
     def _is_awaited(self, liaison: Liaison, since: float) -> bool:
         waited, matters = time.monotonic() - since, self._leader is liaison or self._run.best is None
         answers = liaison.heard > since and liaison.report.set_up is not None
-        return liaison.at_work and waited < (LEADERS_GRACE if matters and answers else GRACE)
+        return liaison.at_work and waited < (
+            LEADERS_GRACE if matters and answers else GRACE * liaison.place.host.interval
+        )
 
     def _choose_by_rank(self) -> None:
         """Of equal schedules the first island's wins, whichever came first. One that it has proved wins over all."""
@@ -187,7 +197,7 @@ class Coordinator:
             if failure := each.report.failure:
                 self._check(each)  # its last schedule must not be lost
                 self._drop(each, failure)
-            elif each.at_work and time.monotonic() > each.heard + SILENCE:
+            elif each.at_work and self._is_silent(each):
                 self._drop(each, TimeoutError(f"it has not answered for {SILENCE:.0f} s"))
         reports = [each.report for each in self._liaisons]
         run.iterations = max(report.iterations for report in reports)
@@ -229,5 +239,6 @@ class Coordinator:
         liaison.dropped, cause = True, getattr(failure, "cause", failure)
         liaison.report = liaison.report._replace(failure=failure)
         others = any(not each.dropped and not each.report.failure for each in self._liaisons)
-        if (others or self._run.best is not None) and not self._run.interrupted:
+        under_way = self._news.deadline is not None and not self._run.interrupted
+        if under_way and (others or self._run.best is not None):
             log.warning("Going on without %s: %s.", liaison.place.name, cause)

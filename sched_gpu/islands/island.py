@@ -19,6 +19,7 @@ from sched_gpu.model.errors import CheckError, InputError
 from sched_gpu.rows import as_array
 from sched_gpu.search.run import Budget, Found, Run, Stop
 
+FORGETTING = 600.0  # seconds for which an island that has ended keeps its last report
 LAST_WAIT = 1.0  # seconds that a process gives its islands to leave their launches, as it exits
 
 
@@ -61,8 +62,8 @@ class Report(NamedTuple):
 
 
 class _Island:
-    def __init__(self, key: str, order: Order) -> None:
-        self._key, self._order, self._news, self._heard = key, order, News(), time.monotonic()
+    def __init__(self, order: Order) -> None:
+        self._order, self._news, self._heard = order, News(), time.monotonic()
         self._run: Run | None = None
         self._report, self._released = Report(), threading.Event()
         self.thread = threading.Thread(target=self._live, name="sched-gpu-island", daemon=True)
@@ -81,16 +82,16 @@ class _Island:
             iterations=run.iterations, parameters=dict(run.parameters), lower_bound=run.lower_bound, best=best
         )
 
+    @property
+    def is_forsaken(self) -> bool:
+        return bool(self._report.ending) and time.monotonic() > self._heard + FORGETTING
+
     def _live(self) -> None:
         try:
             self._note(ending=self._search())
         except Exception as error:  # whatever it is, it must cost only this island
             ending = "out of memory" if isinstance(error, MemoryError) else "device failed"
             self._note(ending=ending, failure=_portable(error))
-        if self._news.stop or self._is_orphan:  # the coordinator may never ask again
-            forgetting = threading.Timer(min(self._order.lease, 30), _islands.pop, (self._key, None))
-            forgetting.daemon = True
-            forgetting.start()
 
     def _search(self) -> str:
         order = self._order
@@ -156,8 +157,11 @@ _islands: dict[str, _Island] = {}
 
 
 def begin(key: str, order: Order) -> None:
-    """Start an island in this process."""
-    _islands[key] = island = _Island(key, order)
+    """Start an island in this process, and forget those that have ended with nobody left to hear of it."""
+    for old, island in list(_islands.items()):
+        if island.is_forsaken:
+            _islands.pop(old, None)
+    _islands[key] = island = _Island(order)
     island.thread.start()
 
 

@@ -83,7 +83,6 @@ class Proof:
         """Make the rounds that are due. By time, those end after about so many seconds, unless the end is in sight."""
         run, until = self._run, self._spent + seconds
         while self._is_due(until):
-            run.listen()
             began, self._made = run.seconds, self._made + 1
             run.parameters["proof"] = max(self._rounds, self._made)
             if (closed := next(self._progress, None)) is None:

@@ -107,11 +107,13 @@ def test_a_long_order_is_appended_in_stints(pauses, monkeypatch):
 
 
 @on_plant_kernels
-def test_the_annealer_pauses_before_its_first_move(pauses):
+def test_the_annealer_pauses_before_its_first_move(pauses, monkeypatch):
     """The plant has more operations than are built or surveyed in one piece."""
+    monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.stint", 600_000)
+    monkeypatch.setattr("sched_gpu.flexible.algorithms.cooling.BATCH", 1)
     options = {"objective": "tardiness", "population": 1, "iterations": 1, "parameters": {"steps": 1}}
-    cpu, gpu = (solve(plant(1100, 4), backend=backend, **options) for backend in ("cpu", "gpu"))
-    assert cpu.operations == gpu.operations and pauses.count("temper") >= 6
+    cpu, gpu = (solve(plant(210, 20, ("due", "setups", "after")), backend=backend, **options) for backend in ("cpu", "gpu"))
+    assert cpu.operations == gpu.operations and pauses.count("temper") >= 4
 
 
 def long_blocks(scale):

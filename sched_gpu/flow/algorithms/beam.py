@@ -53,6 +53,7 @@ def is_enumerable(ops: FlowOperations) -> bool:
 def widening(ops: FlowOperations, run: Run) -> Iterator[float]:
     """Ever wider rounds, for a Proof. One that is exhaustive ends the run."""
     for width in (64 << 2 * turn for turn in count()):
+        run.listen()
         beam_round(ops, run, min(width, ops.beam.widest), Guide(int(run.value), run.lower_bound))
         yield 0 if width < ops.beam.widest else -1
 
