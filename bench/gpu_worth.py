@@ -10,16 +10,16 @@ from quality import header, row
 from sched_gpu import solve
 from sched_gpu.engine.hardware import cores
 
-SECONDS, SEEDS = 0.3, range(1, 7)
+SECONDS, SEEDS = 0.3, 6
 SHARES = (0.02, 0.035, 0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 1, 1.25, 1.5, 2)
-ISLAND_SECONDS = 3
+ISLAND_SECONDS, ISLAND_SEEDS = 3, 12
 
 
-def values_of(kind: str, options: dict[str, Any], warming: float) -> list[float]:
+def values_of(kind: str, options: dict[str, Any], warming: float, seeds: int = SEEDS) -> list[float]:
     """A value for each seed, after a first search of `warming` seconds that loads the kernels."""
     shop, objective = shop_of(kind)
     solve(shop, objective=objective, **options | {"time_limit": warming})
-    return [solve(shop, objective=objective, seed=seed, **options).value for seed in SEEDS]
+    return [solve(shop, objective=objective, seed=seed, **options).value for seed in range(1, seeds + 1)]
 
 
 def share_that_reaches(value: float, means: list[float]) -> float:
@@ -52,11 +52,13 @@ def worth() -> None:
 
 
 def islands() -> None:
-    """Mean values of six seeds in 3 s, where the emulation itself, with no modelled clock, is a very slow GPU."""
-    header("Shop", "`--backend auto`", f"`--backend cpu --threads {max(1, cores() - 1)}`", "Above it", "The GPU alone")
+    """Mean values of twelve seeds in 3 s, where the emulation itself, with no modelled clock, is a very slow GPU."""
+    fewer = max(1, cores() - 1)
+    header("Shop", "`--backend auto`", f"`--backend cpu --threads {fewer}`", "Above it", "Standard error")
     for kind, title in KINDS.items():
-        both, alone, slow = (
-            np.mean(emulated(values_of, kind, {"time_limit": ISLAND_SECONDS, **options}, ISLAND_SECONDS, model=0))
-            for options in ({"backend": "auto"}, {"backend": "cpu", "threads": max(1, cores() - 1)}, {"backend": "gpu"})
+        both, alone = (
+            np.array(emulated(values_of, kind, options | {"time_limit": ISLAND_SECONDS}, 1, ISLAND_SEEDS, model=0))
+            for options in ({"backend": "auto"}, {"backend": "cpu", "threads": fewer})
         )
-        row(title, both, alone, f"{both / alone - 1:.2%}", slow)
+        error = np.std(both - alone, ddof=1) / np.sqrt(ISLAND_SEEDS) / alone.mean()
+        row(title, both.mean(), alone.mean(), f"{both.mean() / alone.mean() - 1:.2%}", f"{error:.2%}")

@@ -10,6 +10,9 @@ from sched_gpu.engine.operations import Operations
 from sched_gpu.search.run import Run
 
 CROWD = 128  # individuals, from which a search selects among them: as many as a GPU has, each with few iterations
+# The phase of annealing, from 0 to 1, from which its chains take in other islands' individuals. Before it, a chain that
+# is still hot looks worse than a quenched one, and would be given up for a schedule that it is about to beat.
+COOLED = 0.8
 
 
 def replace(

@@ -112,7 +112,9 @@ def test_the_annealer_pauses_before_its_first_move(pauses, monkeypatch):
     monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.stint", 600_000)
     monkeypatch.setattr("sched_gpu.flexible.algorithms.cooling.BATCH", 1)
     options = {"objective": "tardiness", "population": 1, "iterations": 1, "parameters": {"steps": 1}}
-    cpu, gpu = (solve(plant(210, 20, ("due", "setups", "after")), backend=backend, **options) for backend in ("cpu", "gpu"))
+    cpu, gpu = (
+        solve(plant(210, 20, ("due", "setups", "after")), backend=backend, **options) for backend in ("cpu", "gpu")
+    )
     assert cpu.operations == gpu.operations and pauses.count("temper") >= 4
 
 

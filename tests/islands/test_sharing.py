@@ -52,9 +52,17 @@ def test_a_better_schedule_reaches_the_kernels(backend, monkeypatch, shop, objec
         launch_kernel(launch, count, *arguments)
 
     monkeypatch.setattr(device, "run", noting)
-    run, _ = run_of(shop, objective, parameters | {"population": 2}, 1, device, good.found)
+    run, _ = run_of(shop, objective, parameters | {"population": 2}, 5 if kernel == "anneal" else 1, device, good.found)
     assert good.best.tolist() in given and run.value <= good.value
     assert run.found.value != good.value and run.history[-1][2] == run.found.value  # it is not taken for its own
+
+
+@on_plant_kernels
+def test_hot_chains_are_not_given_up_for_another_islands_schedule(monkeypatch):
+    shop, phases, newcomer = plant(20, 4), [], Run.newcomer
+    monkeypatch.setattr(Run, "newcomer", lambda run: phases.append(run.progress) or newcomer(run))
+    run_of(shop, "tardiness", {"steps": 5, "population": 2}, 20, open_backend("cpu"))
+    assert phases and min(phases) > 0.75
 
 
 @on_plain_kernels

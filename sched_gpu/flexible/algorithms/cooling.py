@@ -14,7 +14,7 @@ from sched_gpu.flexible.dispatching import LEAST
 from sched_gpu.flexible.operations import FlexibleOperations
 from sched_gpu.search.algorithm import BY_TIME, filling
 from sched_gpu.search.run import Run
-from sched_gpu.search.selection import chains_from, cull, is_crowd, take_in
+from sched_gpu.search.selection import COOLED, chains_from, cull, is_crowd, take_in
 
 BATCH, ROUNDS = 16, 40  # rules in a round; and by time, the most rounds
 SHARES, HUGE = (0.12, 0.8), 15_000  # their share of the time is the operations over this, as annealing gains ever less
@@ -145,7 +145,8 @@ def _advance(
     tying: bool,
     strict: bool,
 ) -> None:
-    take_in(run, chains.current, chains.values)
+    if phases[1] >= COOLED or _is_shallow(ops, run):
+        take_in(run, chains.current, chains.values)
     try:
         ops.annealing.advance(chains, steps, phases, int(run.value), tying, strict)
     finally:

@@ -11,7 +11,7 @@ from sched_gpu.flow.annealing import FUEL, Annealing
 from sched_gpu.flow.operations import FlowOperations
 from sched_gpu.flow.timetable import timetable
 from sched_gpu.search.run import Run
-from sched_gpu.search.selection import advance, chains_from, cull, is_crowd, take_in
+from sched_gpu.search.selection import COOLED, advance, chains_from, cull, is_crowd, take_in
 
 HOT, COLD = 0.12, 0.012
 SWEEPS = 4000  # the longest round, in evaluations of 32 moves for each job
@@ -46,7 +46,8 @@ class Cooling:
             choices = STEPS if is_crowd(population) else CHOICES
             if population >= CULLED and int(choices * phase) > int(choices * before):
                 cull(ops, CULLED, [chains.values], chains.current, chains.values)
-            take_in(run, chains.current, chains.values)
+            if phase >= COOLED:
+                take_in(run, chains.current, chains.values)
             advance(run, chains, self._at(phase, unit), iterations)
             if run.cross_check:
                 run.offer(chains.current, chains.values)
