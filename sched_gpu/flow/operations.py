@@ -35,6 +35,8 @@ class FlowOperations(Operations):
         self._tables = FlowTables(backend, shop, objective, ties=True)
         self._blockwise: dict[FlowTables, Blockwise] = {}
         self.basic, self.counts_costs = shop.is_basic(objective), shop.counts_costs(objective)
+        in_registers = dict(self._tables.constants)["HELD"]
+        self.scan_bytes = 0 if in_registers else 2 * self._tables.per_machine.bytes  # that a scan passes at each step
         self.moves_runs = any(rule.moves_runs for rule in shop.rules)
         # Where rating a move takes O(nm), how far a job may move so that a window stays within the fuel.
         self.reach = max(4, FUEL // (4 * shop.operations))

@@ -8,7 +8,8 @@ import math
 import pickle
 import threading
 import time
-from contextlib import suppress
+from contextlib import nullcontext, suppress
+from dataclasses import replace
 from typing import Any
 
 from sched_gpu.engine.backend import DeviceFault
@@ -17,7 +18,7 @@ from sched_gpu.islands.liaison import Liaison
 from sched_gpu.islands.placement import Place
 from sched_gpu.model.checker import check
 from sched_gpu.model.errors import BackendError, CheckError, InputError
-from sched_gpu.model.shop import core
+from sched_gpu.model.shop import bare, core
 from sched_gpu.model.units import in_units
 from sched_gpu.results.solution import Island
 from sched_gpu.search.run import Found, Run, Stop
@@ -82,7 +83,7 @@ class Coordinator:
 
     def _start_islands(self) -> None:
         """An island on the cores keeps the user's seed, so that it begins as a search on the CPU alone would."""
-        search, places = pickle.dumps(self._search), self._places
+        search, places = pickle.dumps(replace(self._search, shop=bare(self._search.shop))), self._places
         first = next((index for index, place in enumerate(places) if place.backend == "cpu"), 0)
         for index, place in enumerate(places):
             seed = (self._search.seed + (index - first) % len(places) * SEED_STEP) % 2**63
@@ -171,11 +172,10 @@ class Coordinator:
         self._run.draft = next(drafts, None)
 
     def _is_awaited(self, liaison: Liaison, since: float) -> bool:
-        waited, matters = time.monotonic() - since, self._leader is liaison or self._run.best is None
+        matters = self._leader is liaison or self._run.best is None
         answers = liaison.heard > since and liaison.report.set_up is not None
-        return liaison.at_work and waited < (
-            LEADERS_GRACE if matters and answers else GRACE * liaison.place.host.interval
-        )
+        grace = LEADERS_GRACE if matters and answers else GRACE * liaison.place.host.interval
+        return liaison.at_work and time.monotonic() < since + grace
 
     def _choose_by_rank(self) -> None:
         """Of equal schedules the first island's wins, whichever came first. One that it has proved wins over all."""
@@ -187,7 +187,6 @@ class Coordinator:
 
     def _collect(self, now: bool) -> None:
         """Take in what the islands have reported. Unless it must be done `now`, checking waits for its turn."""
-        run = self._run
         if now or time.monotonic() >= self._next_check:
             began = time.monotonic()
             for each in self._liaisons:
@@ -199,18 +198,20 @@ class Coordinator:
                 self._drop(each, failure)
             elif each.at_work and self._is_silent(each):
                 self._drop(each, TimeoutError(f"it has not answered for {SILENCE:.0f} s"))
-        reports = [each.report for each in self._liaisons]
-        run.iterations = max(report.iterations for report in reports)
-        run.lower_bound = max(
-            run.lower_bound, *(each.report.lower_bound for each in self._liaisons if not each.dropped), 0
-        )
+        self._take_the_best()
+
+    def _take_the_best(self) -> None:
+        """The best of the checked schedules and of the bounds become the run's, and are passed on."""
+        run, bounds = self._run, [each.report.lower_bound for each in self._liaisons if not each.dropped]
+        run.iterations = max(each.report.iterations for each in self._liaisons)
+        run.lower_bound = max([run.lower_bound, *bounds])
         finder = min(self._liaisons, key=lambda each: each.checked.value if each.checked else math.inf)
         found = finder.checked if finder.checked and finder.checked.value < run.value else None
         self._leader = finder if found else self._leader
         run.parameters = (self._leader or finder).report.parameters or {}
         if self._shares and (found or run.lower_bound > self._news.lower_bound):
             self._tell(best=found or self._news.best, lower_bound=run.lower_bound)
-        with suppress(*[] if self._shares else [Stop]):
+        with nullcontext() if self._shares else suppress(Stop):  # under iterations, the islands end by themselves
             if found:
                 run.adopt(*found)
             run.prove(0)

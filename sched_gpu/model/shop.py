@@ -42,6 +42,13 @@ def inherit(copy: Shop, shop: Shop) -> None:
     core(copy).machines_from, core(copy).origin = core(shop).machines_from, core(shop).origin
 
 
+def bare(shop: Shop) -> Shop:
+    """The same shop in the library's own class, which any process can unpickle. A user's subclass may not be."""
+    copy = object.__new__(next(kind for kind in type(shop).__mro__ if kind.__module__.startswith("sched_gpu.")))
+    Shop.__init__(copy, core(shop), shop.name, shop.job_names, shop.machine_names)
+    return copy
+
+
 def note_ignored(shop: Shop, items: Iterable[str]) -> None:
     origin = core(shop).origin
     core(shop).origin = origin._replace(ignored=tuple(dict.fromkeys([*origin.ignored, *items])))

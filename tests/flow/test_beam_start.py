@@ -4,6 +4,7 @@ import itertools
 
 import pytest
 from helpers import each_flow_problem, flow_shop, on_plain_kernels, permutations, reference
+from lines import line, on_kernels
 
 from sched_gpu import read, solve
 from sched_gpu.backends import open_backend
@@ -98,6 +99,17 @@ def test_the_fitted_guide_beats_the_plain_one_on_shops_that_it_has_not_seen():
         )
         totals[fitted] += reference(shop, problem.operations(CpuBackend(1), 0).beam.search(30, guide, 30)[0]).min()
     assert totals[True] < totals[False]
+
+
+@on_kernels("setups")
+def test_many_chains_do_not_wait_for_neh_on_a_long_line(gpu, monkeypatch):
+    monkeypatch.setattr("sched_gpu.flow.algorithms.auto.LONG_LINE", 20)
+    shop, options = line(20, ("setups", "initial_setups")), {"iterations": 0, "parameters": {"width": 1, "rounds": 0}}
+    neh = solve(shop, algorithm="neh", backend="cpu")
+    few, cpu, on_gpu = (
+        solve(shop, population=size, backend=backend, **options) for size, backend in ((8, "cpu"), (9, "cpu"), (9, gpu))
+    )
+    assert few.operations == neh.operations != cpu.operations == on_gpu.operations
 
 
 @each_flow_problem

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from helpers import flexible_shop, on_flexible_kernels, planned, wait_for
 
-from sched_gpu import BackendError, CheckError, InputError, Result, read, reschedule, solve
+from sched_gpu import BackendError, CheckError, FlowShop, InputError, Result, read, reschedule, solve
 from sched_gpu.islands import coordinator, island
 from sched_gpu.islands.hosts import HelperProcess, ThisProcess
 from sched_gpu.islands.placement import Place
@@ -70,6 +70,17 @@ def test_islands_have_their_own_seeds_and_hear_of_each_others_schedules(islands)
     assert values == sorted(set(values), reverse=True) and values[-1] == result.value
     result.save("r.json")
     assert Result.load("r.json").islands == result.islands and "on 2 CPUs" in repr(result)
+
+
+def test_a_shop_of_the_users_own_class_reaches_another_process(islands):
+    class Line(FlowShop):
+        pass
+
+    shop = Line(HARD.times)
+    shop.report = lambda: "no pickle takes this"
+    islands(HelperProcess(reusable=False), ThisProcess())
+    result = solve(shop, iterations=1)
+    assert result.shop is shop and all(each.best for each in result.islands) and len(result.islands) == 2
 
 
 @pytest.mark.parametrize("options", [{"target": 3950}, {}], ids=["target", "proof"])

@@ -1,5 +1,6 @@
 """The default for flow shops: beam search where it pays, then chains of iterated greedy or of segment moves."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import partial
 
@@ -7,7 +8,7 @@ from sched_gpu.engine.language.population import Chains
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flow import exact
 from sched_gpu.flow.algorithms.beam import beam_kernels, is_enumerable, widening
-from sched_gpu.flow.algorithms.beam_start import beam_start, has_windows
+from sched_gpu.flow.algorithms.beam_start import FEW, beam_start, has_windows
 from sched_gpu.flow.algorithms.cooling import Cooling
 from sched_gpu.flow.algorithms.neh import construct, constructing
 from sched_gpu.flow.annealing import Annealing
@@ -19,11 +20,17 @@ from sched_gpu.search.run import Run
 from sched_gpu.search.selection import chains_from, is_crowd, polish_chains, run_chains
 
 SLOW_NEH = 100_000_000  # jobs x jobs x machines
+LONG_LINE = 300  # jobs
+CHAINS_CACHE = 14_000  # bytes of a multiprocessor's L1 that fall to each chain when it is full of them
 WARM_UP = 200  # iterations before a proof, which give it its cutoff
 
 
 def _chains(ops: FlowOperations, run: Run) -> int:
-    return filling(ops, run, _chaining(ops))
+    """As many as fill the hardware. A GPU gets fewer where their scans would otherwise miss the cache at each cell."""
+    filled = filling(ops, run, _chaining(ops))
+    if ops.backend.threads or is_tour(ops) or ops.scan_bytes <= CHAINS_CACHE:
+        return filled
+    return max(1, filled * CHAINS_CACHE // ops.scan_bytes)
 
 
 def _chaining(ops: FlowOperations) -> Launch:
@@ -62,14 +69,18 @@ def _beam_part(ops: FlowOperations) -> float:
     return 0.15 if ops.counts_costs else min(max(ops.jobs / 150, 0.25), 0.9)
 
 
-def _skips_neh(ops: FlowOperations, width: float) -> bool:
-    """On a very large shop, the first beam is quicker and better."""
-    return width != 0 and not ops.counts_costs and ops.jobs * ops.shop.operations > SLOW_NEH
+def _skips_neh(ops: FlowOperations, width: float, population: float) -> bool:
+    """On a very large shop, the first beam is quicker and better.
+
+    With setups or blocking it is as good far sooner, and is taken where many chains would wait for NEH's one team.
+    """
+    idles = ops.moves_runs and population > FEW and ops.jobs >= LONG_LINE
+    return width != 0 and not ops.counts_costs and (idles or ops.jobs * ops.shop.operations > SLOW_NEH)
 
 
 def _kernels(ops: FlowOperations, run: Run, given: Mapping[str, float]) -> list[Launch]:
     width = given.get("width", _width(ops, run))
-    start = constructing(ops, run, 1, _skips_neh(ops, width))
+    start = constructing(ops, run, 1, _skips_neh(ops, width, given.get("population", ops.backend.threads or math.inf)))
     proves = given.get("proof", _proof(ops, run))
     if proves and exact.is_possible(ops):
         start += exact.Exact(ops).kernels
@@ -105,7 +116,7 @@ def auto(
     temperature: float,
     proof: int,
 ) -> None:
-    chains = chains_from(ops, population, *construct(ops, run, 1, skip=_skips_neh(ops, width)))
+    chains = chains_from(ops, population, *construct(ops, run, 1, skip=_skips_neh(ops, width, population)))
     iterate: Callable[[Chains, range], None]
     if is_tour(ops):
         tours = Tours(ops, neighbours=10)
