@@ -49,13 +49,17 @@ def waiting() -> None:
 
 
 def longest_launch(search: str, size: list[int], options: dict[str, Any], device_seconds: float) -> str:
-    """Of one search. It is ended once the device has worked for so long in its iterations, if it has not ended."""
+    """Of one search, which is ended once the device has worked for so long.
+
+    That counts from a flow shop's first order, and from a flexible shop's first iteration.
+    """
     shop, objective = generated(search, *size)
     checkpoint, before = Run.checkpoint, 0
 
     def until_the_device_has_worked(run: Run) -> None:
         nonlocal before
-        before = before if run.iterations else len(launches)
+        under_way = run.best is not None if isinstance(shop, FlowShop) else run.iterations
+        before = before if under_way else len(launches)
         run.interrupted = sum(seconds for _, seconds in launches[before:]) > device_seconds
         checkpoint(run)
 
