@@ -44,7 +44,7 @@ def inherit(copy: Shop, shop: Shop) -> None:
 
 def bare(shop: Shop) -> Shop:
     """The same shop in the library's own class, which any process can unpickle. A user's subclass may not be."""
-    copy = object.__new__(next(kind for kind in type(shop).__mro__ if kind.__module__.startswith("sched_gpu.")))
+    copy: Shop = object.__new__(next(kind for kind in type(shop).__mro__ if kind.__module__.startswith("sched_gpu.")))
     Shop.__init__(copy, core(shop), shop.name, shop.job_names, shop.machine_names)
     return copy
 
