@@ -46,12 +46,18 @@ def compile_together(cases: list[Case], backends: list[Backend]) -> None:
     builds.provide(wanted, cores(), lambda: None)
 
 
+def with_tight_dates(line: str, jobs: int) -> tuple[Any, str]:
+    """So that some jobs are late in every order."""
+    shop, objective = generated(line, jobs)
+    return shop.replace(due=shop.due // 2) if objective == "tardiness" else shop, objective
+
+
 def cases(short: bool) -> list[Case]:
     """The most telling come first: the three kinds of shop, then what only a GPU does, then the other constraints."""
     machines = 5 if short else 20
     first = [
         Case("flow shop: beam and iterated greedy", *generated("makespan", 40, machines), BEAM),
-        Case("job shop: passes and tabu search in shared memory", job_shop(25, 10, 1), "makespan", STEPS),
+        Case("job shop: passes and tabu search in shared memory", job_shop(20, 15, 1), "makespan", STEPS),
         Case("factory: rules and annealing", *generated("plant", 20), STEPS),
     ]
     if short:
@@ -61,14 +67,14 @@ def cases(short: bool) -> list[Case]:
     return [
         *first,
         Case("flow shop: a crowd of chains", *generated("makespan", 40), beamless, 300),
-        Case("job shop: a crowd", job_shop(25, 10, 1), "makespan", {"steps": 50, "passes": 1}, 300),
-        Case("job shop: tabu search beyond shared memory", job_shop(100, 20, 1), "makespan", STEPS),
+        Case("job shop: a crowd", job_shop(20, 15, 1), "makespan", {"steps": 50, "passes": 1}, 300),
+        Case("job shop: tabu search beyond shared memory", job_shop(40, 30, 1), "makespan", STEPS),
         Case("flexible shop with release, ready and transport times", delayed, "makespan", STEPS),
         Case("plant with every field, tardiness", plant, "tardiness", STEPS),
         Case("plant with every field, makespan", plant, "makespan", STEPS),
         Case("flexible shop: windows of time", delayed, "makespan", STEPS | {"window": 30}),
-        Case("flow shop under tardiness: NEH on many warps", *generated("tardiness", 160), beamless),
-        *(Case(f"flow shop: {name}", *generated(name, 40), BEAM) for name in LINES),
+        Case("flow shop under tardiness: NEH on many warps", *with_tight_dates("tardiness", 160), beamless),
+        *(Case(f"flow shop: {name}", *with_tight_dates(name, 40), BEAM) for name in LINES),
         *(Case(f"flow shop: {name}", *generated(name, 40), BEAM) for name in ("no-wait", "no-wait groups", "no-idle")),
         Case("flow shop: flow time", *generated("flow time", 40), BEAM),
         Case("hybrid flow shop", *generated("hybrid", 40, 10), {"steps": 50}),

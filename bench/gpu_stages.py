@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import platform
+import re
 import shutil
 import subprocess
 import sys
@@ -28,7 +29,7 @@ LONGEST_LAUNCH = 0.1  # seconds
 
 
 class Stage(logging.Handler):
-    """It also hears the library's warnings, each of which is a failure: they tell of a device that was given up."""
+    """It also hears the library's warnings. One that tells of a device or an island that was given up is a failure."""
 
     def __init__(self, seconds: float, device: int, short: bool) -> None:
         super().__init__(logging.WARNING)
@@ -39,7 +40,7 @@ class Stage(logging.Handler):
         self.emulated = "softdriver" in self.gpu.hardware
 
     def emit(self, record: logging.LogRecord) -> None:
-        if "first construction" not in record.getMessage():
+        if re.search("Going on without|failed", record.getMessage()):
             self.failures.append(record.getMessage())
 
     @property
@@ -88,6 +89,8 @@ def agreement(stage: Stage) -> None:
             cpu, gpu = case.solved(backend="cpu"), stage.on_gpu(case.solved(backend="gpu", device=stage.device))
             same = cpu.operations == gpu.operations
             stage.failures += [f"another schedule for {case.title}"] * (not same)
+            if not gpu.iterations and "proof" not in case.parameters:
+                stage.failures.append(f"{case.title} ended before its search began, and shows nothing")
             say("row", {"Search": case.title, "CPU": cpu.value, "GPU": gpu.value, "Same schedule": same})
 
 
