@@ -54,9 +54,8 @@ def with_tight_dates(line: str, jobs: int) -> tuple[Any, str]:
 
 def cases(short: bool) -> list[Case]:
     """The most telling come first: the three kinds of shop, then what only a GPU does, then the other constraints."""
-    machines = 5 if short else 20
     first = [
-        Case("flow shop: beam and iterated greedy", *generated("makespan", 40, machines), BEAM),
+        Case("flow shop: beam and iterated greedy", *generated("makespan", 40), BEAM),
         Case("job shop: passes and tabu search in shared memory", job_shop(20, 15, 1), "makespan", STEPS),
         Case("factory: rules and annealing", *generated("plant", 20), STEPS),
     ]
