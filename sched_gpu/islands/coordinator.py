@@ -151,12 +151,12 @@ class Coordinator:
         if sound:
             ending = (self._leader if self._leader in sound else sound[0]).report.ending
             return "lower bound" if run.value <= run.lower_bound else ending
-        report = self._liaisons[0].report
+        first = self._liaisons[0]
         if run.best is None:
-            failure = report.failure
+            failure = first.dropped
             raise failure if isinstance(failure, InputError) else BackendError(f"every island failed: {failure}")
         log.warning("Every island has failed. The result is the best so far.")
-        return report.ending if report.failure else "device failed"
+        return "out of memory" if first.report.ending == "out of memory" else "device failed"
 
     def _wind_up(self) -> None:
         """Stop the islands, and take what they found last. None but the leader is waited for long."""
@@ -237,8 +237,7 @@ class Coordinator:
             raise failure
         if liaison.dropped:
             return
-        liaison.dropped, cause = True, getattr(failure, "cause", failure)
-        liaison.report = liaison.report._replace(failure=failure)
+        liaison.dropped, cause = failure, getattr(failure, "cause", failure)
         others = any(not each.dropped and not each.report.failure for each in self._liaisons)
         under_way = self._news.deadline is not None and not self._run.interrupted
         if under_way and (others or self._run.best is not None):

@@ -22,7 +22,7 @@ class Liaison:
         """`news` gives what the island is told, and `answered` is set whenever it has reported."""
         self.place, self.report, self.heard = place, Report(), time.monotonic()
         self.checked: Found | None = None  # the best of its schedules that the coordinator has checked
-        self.dropped = False
+        self.dropped: Exception | None = None  # why the coordinator has given the island up, if it has
         self._order, self._news, self._answered, self._wake = order, news, answered, threading.Event()
         self._closed = False
         threading.Thread(target=self._converse, name="sched-gpu-liaison", daemon=True).start()
@@ -39,7 +39,7 @@ class Liaison:
         """The island is told to stop, if it can still hear."""
         self._closed = True
         self.hurry()
-        self.place.host.close(idle=bool(self.report.ending) and not self.report.failure)
+        self.place.host.close(idle=bool(self.report.ending) and not self.report.failure and not self.dropped)
 
     def _converse(self) -> None:
         host, key, told = self.place.host, uuid.uuid4().hex, None
@@ -49,7 +49,7 @@ class Liaison:
                 self._wake.clear()
                 news, own, closed = self._news(), self.report.best, self._closed
                 fresh = None if news.best is told or news.best is own else news.best
-                sent = news._replace(best=fresh, stop=news.stop or closed or self.dropped)
+                sent = news._replace(best=fresh, stop=news.stop or closed or bool(self.dropped))
                 report = host.call(island.exchange, key, sent, own.value if own else math.inf)
                 self.report, self.heard, told = report._replace(best=report.best or own), time.monotonic(), news.best
                 self._answered.set()

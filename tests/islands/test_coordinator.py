@@ -121,6 +121,12 @@ def test_when_all_are_lost_the_best_so_far_remains(islands):
     assert (result.stop_reason, result.value) == ("device failed", min(each.best for each in result.islands))
 
 
+def test_when_all_fall_silent_the_search_ends_as_device_failed(islands, hang, monkeypatch):
+    monkeypatch.setattr(coordinator, "SILENCE", 2)
+    islands(Meddling(hang), Meddling(hang))
+    assert solve(HARD, time_limit=LONG).stop_reason == "device failed"
+
+
 def test_a_process_that_is_killed(islands, monkeypatch, caplog):
     victim, adopt = HelperProcess(reusable=False), Run.adopt
     islands(victim, Meddling(gone))
