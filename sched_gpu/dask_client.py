@@ -10,6 +10,7 @@ from sched_gpu.model.errors import InputError
 
 PATIENCE = 15  # seconds, for the scheduler to answer and for a finished call's value to arrive
 SETTLING = 1.5  # seconds without a new worker, after which those that were started together are taken to be there
+NO_WORKERS = "The cluster has no workers; waiting for `dask worker` to bring some."
 
 
 def connect(address: str) -> Any:

@@ -9,6 +9,7 @@ from itertools import count
 from sched_gpu.batch.pool import Answer, Pool, Worker
 from sched_gpu.batch.setup import Setup, Wish
 from sched_gpu.batch.work import Fitness, Place, probe
+from sched_gpu.dask_client import NO_WORKERS
 from sched_gpu.model.version import VERSION
 
 log = logging.getLogger("sched_gpu")
@@ -99,7 +100,7 @@ class Crew:
                 self._hear(seat, answer)
         alone = not any(seat.worker.present for seat in self.seats)
         if alone and not self._alone:
-            log.warning("The cluster has no workers; waiting for `dask worker` to bring some.")
+            log.warning(NO_WORKERS)
         self._alone = alone
 
     def require_workers(self) -> None:

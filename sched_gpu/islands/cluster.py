@@ -64,7 +64,7 @@ def _settled_workers(client: Any) -> list[str]:
         known = present
         if not known and not said:
             said = True
-            log.warning("The cluster has no workers; waiting for `dask worker` to bring some.")
+            log.warning(dask_client.NO_WORKERS)
         if not known and time.monotonic() > began + FIRST_WORKER:
             raise BackendError("the Dask cluster has no workers; start some with `dask worker`")
         time.sleep(0.1)

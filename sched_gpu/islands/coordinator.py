@@ -28,8 +28,8 @@ log = logging.getLogger("sched_gpu")
 
 MOMENT = 0.02  # seconds between two looks at the clock
 STRAGGLING, COMPILING = 3.0, 300.0  # seconds that a ready island waits for another; and for one that compiles
-GRACE = 5  # of its host's intervals between exchanges, that an island has for its last report
-LEADERS_GRACE = 3.0  # seconds, for the one with the best schedule
+GRACE_EXCHANGES = 5  # an island has the time of so many exchanges with its host for its last report
+LEADERS_GRACE = 3.0  # seconds that the island with the best schedule has instead
 SILENCE = 30.0  # seconds without an answer, after which an island counts as lost
 CHECKING = 0.1  # the share of the time that checking the islands' schedules may take
 SEED_STEP = 0x1E3779B97F4A7C15  # between the seeds of islands, so that the user's next seed repeats none of them
@@ -107,7 +107,9 @@ class Coordinator:
     def _is_silent(self, liaison: Liaison) -> bool:
         """The time for which this process itself stood still, as after Ctrl-Z, is not held against an island."""
         now = time.monotonic()
-        self._awake_since, self._looked = now if now > self._looked + SILENCE / 2 else self._awake_since, now
+        if now > self._looked + SILENCE / 2:
+            self._awake_since = now
+        self._looked = now
         return now > max(liaison.heard, self._awake_since) + SILENCE
 
     def _wait_until_ready(self) -> None:
@@ -174,7 +176,7 @@ class Coordinator:
     def _is_awaited(self, liaison: Liaison, since: float) -> bool:
         matters = self._leader is liaison or self._run.best is None
         answers = liaison.heard > since and liaison.report.set_up is not None
-        grace = LEADERS_GRACE if matters and answers else GRACE * liaison.place.host.interval
+        grace = LEADERS_GRACE if matters and answers else GRACE_EXCHANGES * liaison.place.host.interval
         return liaison.at_work and time.monotonic() < since + grace
 
     def _choose_by_rank(self) -> None:

@@ -43,7 +43,7 @@ def steps(ops: FlexibleOperations) -> int:
 
 
 def most_steps(ops: FlexibleOperations, run: Run) -> int:
-    """The chains cool and are chosen between iterations, so shallow ones need short iterations in a short time."""
+    """The most moves in an iteration. Cooling and selection come between iterations, so slow chains need short ones."""
     fitting = int(run.plannable_seconds * GPU_MOVES / LEAST_ITERATIONS)
     return max(LEAST_STEPS, fitting) if _is_shallow(ops, run) else 2**31
 

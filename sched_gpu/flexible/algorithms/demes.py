@@ -1,4 +1,4 @@
-"""Demes, which are small populations that mate among themselves, of local optima that are recombined along paths."""
+"""Local optima in demes, which are small populations that mate among themselves along the paths between parents."""
 
 from sched_gpu.engine.backend import Array
 from sched_gpu.flexible.algorithms.ensemble import AT_RANDOM

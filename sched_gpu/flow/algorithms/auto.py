@@ -20,7 +20,7 @@ from sched_gpu.search.run import Run
 from sched_gpu.search.selection import chains_from, is_crowd, polish_chains, run_chains
 
 SLOW_NEH = 100_000_000  # jobs x jobs x machines
-LONG_LINE = 300  # jobs
+LONG_LINE = 300  # jobs, from which many chains do not wait for NEH: see `_skips_neh`
 CHAINS_CACHE = 14_000  # bytes of a multiprocessor's L1 that fall to each chain when it is full of them
 WARM_UP = 200  # iterations before a proof, which give it its cutoff
 
@@ -70,9 +70,10 @@ def _beam_part(ops: FlowOperations) -> float:
 
 
 def _skips_neh(ops: FlowOperations, width: float, population: float) -> bool:
-    """On a very large shop, the first beam is quicker and better.
+    """Whether the search starts from a quick greedy order in place of NEH's, and leaves the rest to its first beam.
 
-    With setups or blocking it is as good far sooner, and is taken where many chains would wait for NEH's one team.
+    On a very large shop that is quicker and better. On a long line with setups or blocking it ends as well, and
+    spares hardware that holds many chains the wait for NEH, which is one team's work.
     """
     idles = ops.moves_runs and population > FEW and ops.jobs >= LONG_LINE
     return width != 0 and not ops.counts_costs and (idles or ops.jobs * ops.shop.operations > SLOW_NEH)
