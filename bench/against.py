@@ -7,6 +7,7 @@ Both sides use only the public interface, in processes of their own, in turn, ea
 
 import argparse
 import hashlib
+import inspect
 import json
 import os
 import subprocess
@@ -65,8 +66,50 @@ def flexible_shops() -> dict:
     return {"plain": plain, **each, "all": plain.replace(**fields)}
 
 
-def all_schedules() -> dict[str, str]:
-    """A digest of the schedule of every algorithm, variant and objective."""
+def later_results(options: dict) -> dict:
+    """The searches that the first release lacked: for setups, blocking, lateness, large shops and proofs."""
+    import numpy as np
+
+    from sched_gpu import FlexibleShop, FlowShop, read, reschedule, solve
+
+    random, results = np.random.default_rng(2), {}
+    flow = FlowShop(read("ta041").times[:34, :5], due=random.integers(200, 2000, 34), weight=random.integers(1, 5, 34))
+    setups = random.integers(40, size=(34, 34))
+    for variant, changes in {
+        "setups": {"setups": setups},
+        "no-wait setups": {"setups": setups, "no_wait": True},
+        "blocking": {"blocking": True},
+        "release": {"release": random.integers(900, size=34)},
+        "mixed no-idle": {"no_idle": [1, 3]},
+    }.items():
+        for objective in ("makespan", "tardiness"):
+            results[key := f"{variant}, {objective}"] = solve(flow.replace(**changes), objective=objective, **options)
+            results[f"{key}, rescheduled"] = reschedule(results[key], at=300, cancel=[33], **options)
+    for variant, changes in VARIANTS.items():
+        small = FlowShop(flow.times[:11], **changes)
+        results[f"proof, {variant}"] = solve(small, parameters={"proof": 50}, **options)
+
+    plain = flexible_shops()["all"]
+    fields = {"setups": random.integers(9, size=(14, 14)), "breaks": [[[50, 70]]] * 6, "after": [[]] * 13 + [[0, 1]]}
+    for variant, shop in {"waits": plain.replace(waits=[[3] * 5] * 14), "plant": plain.replace(**fields)}.items():
+        for objective in shop.objectives:
+            for algorithm in ("auto", "hga", "mig"):
+                settings = options | {
+                    "algorithm": algorithm,
+                    "parameters": {} if algorithm == "mig" else {"steps": 200},
+                }
+                results[key := f"{variant}, {objective}, {algorithm}"] = solve(shop, objective=objective, **settings)
+                results[f"{key}, rescheduled"] = reschedule(results[key], at=60, down=[(1, 60, 90)], **settings)
+    results["time windows"] = solve(plain, parameters={"window": 30, "steps": 100, "proof": 0}, **options)
+    results["hybrid flow shop"] = solve(FlexibleShop(flow.times.tolist(), counts=[2, 3, 2, 2, 3]), **options)
+    for objective in ("makespan", "max-workload"):
+        small = FlexibleShop(plain.routes[:6])
+        results[f"proof, {objective}"] = solve(small, objective=objective, parameters={"proof": 50}, **options)
+    return results
+
+
+def all_schedules() -> dict[str, dict]:
+    """For every algorithm, variant and objective: its parameters, and a digest of its schedule and bound."""
     from sched_gpu import FlowShop, read, reschedule, solve
 
     results, options = {}, {"backend": "cpu", "iterations": 3, "population": 4, "seed": 7}
@@ -84,8 +127,13 @@ def all_schedules() -> dict[str, str]:
                 settings["parameters"] = {"steps": 300} if algorithm in ("auto", "hga") else {}
                 results[key := f"{variant}, {objective}, {algorithm}"] = solve(shop, objective=objective, **settings)
                 results[f"{key}, rescheduled"] = reschedule(results[key], shops["plain"], 60, **settings)
-    facts = {key: (result.operations, result.lower_bound, result.parameters) for key, result in results.items()}
-    return {key: hashlib.sha256(repr(value).encode()).hexdigest() for key, value in facts.items()}
+    if "blocking" in inspect.signature(FlowShop).parameters:
+        results |= later_results(options)
+    return {
+        key: result.parameters
+        | {"schedule": hashlib.sha256(repr((result.operations, result.lower_bound)).encode()).hexdigest()}
+        for key, result in results.items()
+    }
 
 
 def kernel_seconds() -> dict[str, float]:
@@ -132,8 +180,9 @@ def kernel_seconds() -> dict[str, float]:
 
 
 def schedules(theirs: Side, ours: Side) -> None:
+    """A parameter that only our side has is no difference."""
     before, after = theirs.call(all_schedules), ours.call(all_schedules)
-    different = [key for key in before if before[key] != after[key]]
+    different = [key for key in before if not before[key].items() <= after[key].items()]
     print(f"{len(before) - len(different)} of {len(before)} schedules are the same", *different, sep="\n")
 
 

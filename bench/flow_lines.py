@@ -17,7 +17,7 @@ from throughput import ROUNDS, calls_per_second
 
 from sched_gpu import FlowShop, best_insertions, read, solve
 from sched_gpu.engine.hardware import processor
-from sched_gpu.instances.generators import random_flow_shop
+from sched_gpu.instances.catalogue.generators import random_flow_shop
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
@@ -67,11 +67,11 @@ def throughput() -> None:
 
 
 def schedules_of(fields: list[str], backend: str) -> list:
-    from lines import line
+    from flow_shops import line
 
-    from sched_gpu.flow import annealing
+    from sched_gpu.flow.search.annealing import host
 
-    annealing.FUEL = 5_000  # shorter iterations, as emulation is slow
+    host.FUEL = 5_000  # shorter iterations, as emulation is slow
     options = {"iterations": 2, "population": 2, "parameters": {"width": 4, "rounds": 1}, "cross_check": True}
     results = [solve(line(12, fields), objective=own, backend=backend, **options) for own in FlowShop.objectives]
     return [[each.start for each in result.operations] for result in results]
@@ -79,7 +79,7 @@ def schedules_of(fields: list[str], backend: str) -> list:
 
 def combinations() -> None:
     """Every objective, on five shops of 6 jobs beside enumeration, and on one of 12 over softdriver."""
-    from lines import COMBINATIONS, by_enumeration, line, outcome
+    from flow_shops import COMBINATIONS, by_enumeration, line, outcome
 
     header("Rules", "Equal to enumeration", "The same on both back ends")
     for fields in COMBINATIONS:

@@ -11,10 +11,10 @@ from sched_gpu import solve
 from sched_gpu.engine import builds
 from sched_gpu.engine.backend import Backend
 from sched_gpu.engine.hardware import cores
-from sched_gpu.instances.generators import random_flow_shop, random_shop
+from sched_gpu.instances.catalogue.generators import random_flow_shop, random_shop
 from sched_gpu.model.shop import core, ready_for
-from sched_gpu.request import algorithm_for
 from sched_gpu.search.run import Budget, Run
+from sched_gpu.solving.options import algorithm_for
 
 ITERATIONS = 2
 BEAM, STEPS = {"width": 8, "rounds": 1}, {"steps": 200, "passes": 1}
@@ -34,7 +34,7 @@ class Case(NamedTuple):
     def builds_for(self, backend: Backend) -> list[builds.Build]:
         shop = ready_for(self.shop, self.objective)
         with backend.active():
-            ops = core(shop).problem_for(self.objective).operations(backend, 0)
+            ops = core(shop).problem_for(self.objective).operators(backend, 0)
             given = self.parameters | {"population": self.population}
             launches = algorithm_for(shop, "auto").kernels(ops, Run(backend, Budget(iterations=ITERATIONS)), given)
             return [backend.build_of(launch, launch.declared_layout) for launch in launches]

@@ -11,7 +11,7 @@ from emulation import emulated, kernels, waits
 from quality import header, row
 
 import sched_gpu
-from sched_gpu.backends import open_backend
+from sched_gpu.solving.backends import open_backend
 
 FEW = {"backend": "gpu", "population": 4, "iterations": 3}
 

@@ -9,7 +9,7 @@ import numpy as np
 from yardstick.factory import factory
 
 from sched_gpu import FlexibleShop, FlowShop, read
-from sched_gpu.instances.generators import random_flexible_shop, random_flow_shop, random_shop
+from sched_gpu.instances.catalogue.generators import random_flexible_shop, random_flow_shop, random_shop
 
 KINDS = {"flow": "flow shop, 100x20", "job": "job shop, 30x20", "plant": "factory, 60 orders"}
 # The basic flow shops: the changes to a generated one, and the objective.

@@ -18,11 +18,12 @@ from gpu_worth import islands, worth
 from quality import header, row
 
 from sched_gpu import FlowShop, read, solve
-from sched_gpu.backends import open_backend
-from sched_gpu.flow.operations import FlowOperations
-from sched_gpu.instances.generators import random_flow_shop
+from sched_gpu.flow.operators.population import FlowOperators
+from sched_gpu.flow.search.iterated_greedy.host import IteratedGreedy
+from sched_gpu.instances.catalogue.generators import random_flow_shop
 from sched_gpu.model.shop import core
 from sched_gpu.search.run import Run
+from sched_gpu.solving.backends import open_backend
 
 BRIEFLY = {"backend": "gpu", "iterations": 1, "population": 2}
 
@@ -106,11 +107,13 @@ def launch_seconds(count: int = 2000) -> dict[str, float]:
     """Launches with nothing to do, so that the host never waits. The modelled clock leaves the emulation out."""
     backend, found = open_backend("gpu"), {}
     with backend.active():
-        ops = FlowOperations(backend, core(read("ta081")), "makespan")
+        ops = FlowOperators(backend, core(read("ta081")), "makespan")
         chains = ops.chains(orders := ops.random(1), ops.evaluate(orders))
         for name, launch in {
             "`evaluate`, with its two result arrays": lambda: ops.evaluate(orders),
-            "iterated greedy, with its wait for the device": lambda: ops.iterate(chains, range(0), 2, 1),
+            "iterated greedy, with its wait for the device": lambda: ops.shared(IteratedGreedy).advance(
+                chains, range(0), 2, 1
+            ),
         }.items():
             launch()
             times = []
@@ -150,7 +153,7 @@ def scan_loop(paired: bool) -> float:
     backend = open_backend("gpu")
     backend.paired_lanes = paired
     with backend.active():
-        launch = FlowOperations(backend, core(read("ta051")), "makespan").iterating
+        launch = FlowOperators(backend, core(read("ta051")), "makespan").iterating
         cubin = backend.build_of(launch, launch.declared_layout).compiled().partition(b"\n")[2]
     return min(
         loop.total()

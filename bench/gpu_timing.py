@@ -9,10 +9,15 @@ from unittest.mock import patch
 import numpy as np
 from gpu_shops import shop_of
 
-from sched_gpu.backends import open_backend
-from sched_gpu.flexible.algorithms.ensemble import AT_RANDOM
-from sched_gpu.flow.weights import Guide
+from sched_gpu.flexible.search.dispatching.atcs import AtcsDispatching
+from sched_gpu.flexible.search.dispatching.ensemble import AT_RANDOM
+from sched_gpu.flexible.search.dispatching.forward_backward import ForwardBackward
+from sched_gpu.flexible.search.local_search import local_search
+from sched_gpu.flow.search.beam.guide_weights import Guide
+from sched_gpu.flow.search.beam.host import Beam
+from sched_gpu.flow.search.iterated_greedy.host import IteratedGreedy
 from sched_gpu.model.shop import core
+from sched_gpu.solving.backends import open_backend
 
 
 @contextmanager
@@ -49,20 +54,22 @@ def flow_work(ops: Any, multiprocessors: int) -> None:
     values = ops.evaluate(orders := ops.random(512 * multiprocessors), ops.evaluating)
     chains = 16 * multiprocessors
     ops.best_insertions(orders[:chains])
-    ops.beam.search(chains, Guide(int(values.min()), 0, fitted=True), 1)
+    ops.shared(Beam).search(chains, Guide(int(values.min()), 0, fitted=True), 1)
     built = orders[:chains].copy()
-    ops.iterate(ops.chains(built, ops.rebuild(built, ops.xp.zeros(chains, dtype=np.int64))), range(1), 2, 1)
+    ops.shared(IteratedGreedy).advance(
+        ops.chains(built, ops.rebuild(built, ops.xp.zeros(chains, dtype=np.int64))), range(1), 2, 1
+    )
 
 
 def job_work(ops: Any, multiprocessors: int) -> None:
     genes, values = ops.construct(AT_RANDOM, 8 * multiprocessors)
-    ops.dispatch(genes, values, ops.work_done(genes), range(1))
-    ops.improve(genes, values, 300)
+    ops.shared(ForwardBackward).advance(genes, values, ops.shared(ForwardBackward).first_ends(genes), range(1))
+    local_search(ops).improve(genes, values, 300)
 
 
 def plant_work(ops: Any, multiprocessors: int) -> None:
-    genes = ops.dispatching_rules.genes_for(np.full((8 * multiprocessors, 5), 0.5))
-    ops.improve(genes, ops.evaluate(genes), 300)
+    genes = ops.shared(AtcsDispatching).genes_for(np.full((8 * multiprocessors, 5), 0.5))
+    local_search(ops).improve(genes, ops.evaluate(genes), 300)
 
 
 WORK = {"flow": flow_work, "job": job_work, "plant": plant_work}
@@ -74,5 +81,5 @@ def kernel_seconds(kinds: list[str], device: int) -> dict[str, float]:
     with timed_launches(device) as seconds, backend.active():
         for kind in kinds:
             shop, objective = shop_of(kind)
-            WORK[kind](core(shop).problem_for(objective).operations(backend, 1), backend.multiprocessors)
+            WORK[kind](core(shop).problem_for(objective).operators(backend, 1), backend.multiprocessors)
     return {title: sum(each) for title, each in seconds.items()}

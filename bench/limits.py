@@ -10,8 +10,8 @@ from flow_lines import LINES, generated_line
 from quality import header, row, run
 
 from sched_gpu import FlexibleShop
-from sched_gpu.instances.generators import random_flexible_shop, random_flow_shop
-from sched_gpu.instances.random_fields import with_random_fields
+from sched_gpu.instances.catalogue.generators import random_flexible_shop, random_flow_shop
+from sched_gpu.instances.catalogue.random_fields import with_random_fields
 
 FLOW_SIZES = (20_000, 125), (2_500, 1_000), (2_500, 15)
 VARIANTS = {"plain": {}, "no-wait groups": {"family": 5}, "no-wait": {"no_wait": True}, "no-idle": {"no_idle": True}}

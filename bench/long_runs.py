@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 from sched_gpu.batch.store import records_in
-from sched_gpu.instances.catalogue import DATA, table
+from sched_gpu.instances.catalogue.names import DATA, table
 
 rows = {(row["problem"], row["objective"]): row for row in table("long_runs")}
 for run in records_in(map(Path, sys.argv[1:])):

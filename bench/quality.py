@@ -17,9 +17,9 @@ from rivals import cp_sat_makespan, in_pairs, yardstick
 
 from sched_gpu import read, solve
 from sched_gpu.engine.hardware import processor
-from sched_gpu.instances.catalogue import expand
-from sched_gpu.instances.generators import random_flow_shop
-from sched_gpu.instances.known import known
+from sched_gpu.instances.catalogue.best_known import known
+from sched_gpu.instances.catalogue.generators import random_flow_shop
+from sched_gpu.instances.catalogue.names import expand
 
 THREADS = 2
 VARIANTS = {"no-idle": {"no_idle": True}} | {f"family {k}": {"family": k} for k in range(1, 7)}

@@ -15,10 +15,10 @@ from typing import Any
 from openpyxl import Workbook
 
 from sched_gpu import read, solve
-from sched_gpu.instances.generators import random_flow_shop
-from sched_gpu.instances.tables.cells import form_of
-from sched_gpu.sheets.workbook_writing import sheet_of, write_workbook
-from sched_gpu.sheets.writing import write_csv
+from sched_gpu.files.workbook_writing import sheet_of, write_workbook
+from sched_gpu.files.writing import write_csv
+from sched_gpu.instances.catalogue.generators import random_flow_shop
+from sched_gpu.instances.sheets.extract.cells import form_of
 
 Rows = Iterator[list[Any]]
 FEW, MANY, STEPS = 5_000, 50_000, 10

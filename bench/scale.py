@@ -13,7 +13,7 @@ import tracemalloc
 from pathlib import Path
 
 from sched_gpu import Result, read, reschedule, solve
-from sched_gpu.instances.generators import random_flexible_shop, random_flow_shop
+from sched_gpu.instances.catalogue.generators import random_flexible_shop, random_flow_shop
 from sched_gpu.instances.writers import write_shop
 from sched_gpu.model.checker import check
 from sched_gpu.results.solution import schedule_of

@@ -16,7 +16,7 @@ from rivals import yardstick
 
 import sched_gpu
 from sched_gpu.engine.hardware import cores, processor
-from sched_gpu.instances.generators import random_flow_shop
+from sched_gpu.instances.catalogue.generators import random_flow_shop
 
 ROUNDS, SECONDS = 10, 0.15  # many short rounds, for a machine whose neighbours come and go
 

@@ -17,24 +17,24 @@ from sched_gpu.model.version import VERSION
 __version__ = VERSION
 
 if TYPE_CHECKING:
-    from sched_gpu.evaluation import best_insertions, evaluate
     from sched_gpu.flexible.shop import FlexibleShop
     from sched_gpu.flow.shop import FlowShop
     from sched_gpu.instances.reader import read
-    from sched_gpu.rescheduling import reschedule
+    from sched_gpu.planning.reschedule import reschedule
     from sched_gpu.results.result import Result
-    from sched_gpu.solver import solve
+    from sched_gpu.solving.evaluation import best_insertions, evaluate
+    from sched_gpu.solving.solver import solve
 
 # Loaded on first use, so that `sched-gpu --help` waits for neither NumPy nor numba.
 _HOMES = {
     "FlexibleShop": "flexible.shop",
     "FlowShop": "flow.shop",
     "Result": "results.result",
-    "best_insertions": "evaluation",
-    "evaluate": "evaluation",
+    "best_insertions": "solving.evaluation",
+    "evaluate": "solving.evaluation",
     "read": "instances.reader",
-    "reschedule": "rescheduling",
-    "solve": "solver",
+    "reschedule": "planning.reschedule",
+    "solve": "solving.solver",
 }
 
 

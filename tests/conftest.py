@@ -16,10 +16,10 @@ import devices
 import pytest
 from hypothesis import HealthCheck, settings
 
-from sched_gpu.backends import open_backend
 from sched_gpu.cli import main
-from sched_gpu.instances import catalogue
+from sched_gpu.instances.catalogue import names
 from sched_gpu.search.signals import fatal_signals
+from sched_gpu.solving.backends import open_backend
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -114,7 +114,7 @@ def mirror(tmp_path, monkeypatch):
     """A server on loopback, with a shop of ours in place of each of Brandimarte's."""
     text, folder = "1 1 1\n1 1 1 7\n", tmp_path / "served" / "brandimarte"
     folder.mkdir(parents=True)
-    for item in catalogue.expand("brandimarte"):
+    for item in names.expand("brandimarte"):
         (folder / f"{item.name}.fjs").write_text(text)
         monkeypatch.setitem(item.facts, "sha256", hashlib.sha256(text.encode()).hexdigest())
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder.parent)) as server:

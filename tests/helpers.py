@@ -15,19 +15,19 @@ import pytest
 from devices import RUN
 
 from sched_gpu import CheckError, FlexibleShop, FlowShop, solve
-from sched_gpu.backends import open_backend
-from sched_gpu.flexible.algorithms import catalogue as flexible_catalogue
-from sched_gpu.flow.algorithms import catalogue as flow_catalogue
-from sched_gpu.flow.data import BASIC_OBJECTIVES
-from sched_gpu.flow.reference import reference_values
-from sched_gpu.instances import known
-from sched_gpu.instances.generators import random_flexible_shop
-from sched_gpu.instances.random_fields import FIELDS, with_random_fields
+from sched_gpu.flexible.search import catalogue as flexible_catalogue
+from sched_gpu.flow.model.data import BASIC_OBJECTIVES
+from sched_gpu.flow.model.reference import reference_values
+from sched_gpu.flow.search import catalogue as flow_catalogue
+from sched_gpu.instances.catalogue import best_known
+from sched_gpu.instances.catalogue.generators import random_flexible_shop
+from sched_gpu.instances.catalogue.random_fields import FIELDS, with_random_fields
 from sched_gpu.model.checker import check
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import core
 from sched_gpu.search.cross_check import cross_check
 from sched_gpu.search.run import Budget, Run
+from sched_gpu.solving.backends import open_backend
 
 ROOT = Path(__file__).parents[1]
 FLOW, FLEXIBLE = flow_catalogue.ALGORITHMS, flexible_catalogue.ALGORITHMS
@@ -89,7 +89,7 @@ def reference(shop, orders, objective="makespan"):
 
 def identity(shop):
     """Under an objective for which every field counts."""
-    return known.identity(shop, "tardiness")
+    return best_known.identity(shop, "tardiness")
 
 
 def moved(order, origin, target, size=1):
@@ -154,7 +154,7 @@ def exact_search(exact, shop, objective, cutoff, backend="cpu", problem=None):
     run = Run(device, Budget())
     run.value, run.cross_check = cutoff, partial(cross_check, problem)
     with device.active():
-        run.iterations = 1 + sum(1 for _ in exact.Exact(problem.operations(device, 0)).rounds(run, 1))
+        run.iterations = 1 + sum(1 for _ in exact.BranchAndBound(problem.operators(device, 0)).rounds(run, 1))
     return run
 
 

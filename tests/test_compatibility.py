@@ -1,4 +1,7 @@
-"""What was written against a release, or stored by one, keeps working. Commit c51619f made all of tests/format-1."""
+"""What was written against a release, or stored by one, keeps working.
+
+Commit c51619f made all of tests/format-1, and commit baf6e31 all of tests/format-2.
+"""
 
 import json
 import shutil
@@ -10,7 +13,7 @@ from interface import interface
 
 from sched_gpu import Result, read
 
-STORED = ROOT / "tests" / "format-1"
+STORED, SECOND = ROOT / "tests" / "format-1", ROOT / "tests" / "format-2"
 # A `device` that is not given is now the current one. That is device 0 unless the program itself has chosen another.
 DEVICE = '["device", "KEYWORD_ONLY", "{}"]'
 FLAG = '["--device", "{}", false, false]'  # and on the command line it is the first that works
@@ -41,15 +44,22 @@ def today():
     return json.loads(json.dumps(interface()))
 
 
-def test_every_released_name_argument_and_flag_is_still_there(today):
-    assert [(key, item) for key, items in RELEASED.items() for item in items if item not in today[key]] == []
+each_release = pytest.mark.parametrize(
+    "released", [RELEASED, json.loads((SECOND / "interface.json").read_text())], ids=["c51619f", "baf6e31"]
+)
 
 
-def test_arguments_keep_their_places_and_new_ones_are_optional(today):
-    for key in (key for key in RELEASED if key.endswith(" takes")):
-        placed = [each for each in RELEASED[key] if each[1] == "POSITIONAL_OR_KEYWORD"]
+@each_release
+def test_every_released_name_argument_and_flag_is_still_there(today, released):
+    assert [(key, item) for key, items in released.items() for item in items if item not in today[key]] == []
+
+
+@each_release
+def test_arguments_keep_their_places_and_new_ones_are_optional(today, released):
+    for key in (key for key in released if key.endswith(" takes")):
+        placed = [each for each in released[key] if each[1] == "POSITIONAL_OR_KEYWORD"]
         assert today[key][: len(placed)] == placed
-        assert all(each[2] is not None for each in today[key] if each not in RELEASED[key])
+        assert all(each[2] is not None for each in today[key] if each not in released[key])
 
 
 def test_nothing_has_become_public_by_accident(today):
@@ -91,3 +101,45 @@ def test_a_result_without_its_sheets_due_dates_is_still_its_checkpoint(cli):
     shutil.copy(next((STORED / "runs").glob("orders-*")), "saved.json")
     done = cli(f"solve {STORED / 'orders.csv'} --checkpoint saved.json --iterations 1")
     assert done.status == 0 and "Going on from saved.json" in done.err
+
+
+@pytest.mark.parametrize(
+    "name", ["plant-result", "plant-rescheduled", "line-result", "line-rescheduled", "mixed-no-idle", "checkpoint"]
+)
+def test_a_result_of_format_2_opens_whole(name):
+    Result.load(SECOND / f"{name}.json").save("again.json")
+    assert Path("again.json").read_text() == (SECOND / f"{name}.json").read_text()
+
+
+@pytest.mark.parametrize("name", ["plant.json", "line.json", "dated.csv"])
+def test_an_instance_file_of_format_2_opens_whole(cli, name):
+    assert cli(f"generate {SECOND / name} -o {name}").status == 0
+    assert Path(name).read_text().splitlines() == (SECOND / name).read_text().splitlines()
+
+
+@pytest.mark.parametrize("name", ["plant-plan.csv", "plant-plan.xlsx"])
+def test_a_sheet_of_format_2_is_still_a_feasible_plan(cli, name):
+    done = cli(f"verify {SECOND / name} --instance {SECOND / 'plant.json'}")
+    assert done.status == 0 and "feasible" in done.out
+
+
+def test_a_checkpoint_of_format_2_is_resumed(cli):
+    shutil.copy(SECOND / "checkpoint.json", ".")
+    done = cli(
+        f"reschedule {SECOND / 'line-result.json'} --at 6 --cancel 4 --checkpoint checkpoint.json --time-limit 0"
+    )
+    assert done.status == 0 and "Going on from checkpoint.json" in done.err
+
+
+def test_a_folder_of_format_2_resumes_and_reports(cli):
+    shutil.copytree(SECOND, ".", dirs_exist_ok=True)
+    batches = {
+        "plant.json line.json --objective tardiness": 2,
+        "example-flow --blocking --runs 2": 2,
+        "example-flow --no-idle-machines 2-3 --algorithm ig --param d=3": 1,
+        "dated.csv --objective max-tardiness": 1,
+    }
+    for options, count in batches.items():
+        assert f", {count} of them in runs already." in cli(f"bench {options} --time-limit 0 --results runs").err
+    assert len(list(Path("runs").iterdir())) == sum(batches.values())
+    assert "blocking" in cli("report runs").out

@@ -29,7 +29,7 @@ def test_examples(page, cli, mirror, request, monkeypatch):
             with ExitStack() as stack, monkeypatch.context() as patch:
                 if "--backend gpu" in line:
                     request.getfixturevalue("gpu")
-                    patch.setattr("sched_gpu.backends.gpu_obstacle", lambda _: "")
+                    patch.setattr("sched_gpu.solving.backends.gpu_obstacle", lambda _: "")
                 if "$SCHEDULER" in line:
                     local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
                     cluster = pytest.importorskip("distributed").LocalCluster(n_workers=1, processes=False, **local)

@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from helpers import ROOT, finish, start_python
 
@@ -25,7 +25,7 @@ def private_names(node):
     return [], [node.arg] if isinstance(node, ast.keyword) and node.arg else []
 
 
-def test_no_room_reaches_into_anothers_underscore_names():
+def test_no_package_reaches_into_anothers_underscore_names():
     homes = defaultdict(set)
     for path, node in NODES:
         for name in private_names(node)[0]:
@@ -45,12 +45,27 @@ def test_nothing_asks_which_class_a_shop_is():
     assert [str(path) for path, text in SOURCES.items() if question.search(text)] == []
 
 
-def test_few_files_know_of_no_idle():
-    knowing = {
-        path.as_posix() for path, text in SOURCES.items() if re.search("no.?idle", f"{path}{text}", re.IGNORECASE)
+def test_the_code_of_a_constraint_stays_in_a_few_files():
+    """Others may mention it in words, or name it in a list of what they support."""
+    names = [(path, getattr(node, field, "")) for path, node in NODES for field in ("id", "attr", "arg", "module")]
+    knowing = {path.as_posix() for path, name in names if re.search("no_?idle", f"{path} {name}", re.IGNORECASE)}
+    own = {path for path in knowing if path.startswith("flow/constraints/no_idle/")}
+    assert knowing - own == {
+        "flow/insertion/no_idle_flow_time.py",
+        "flow/shop.py",
+        "cli/options.py",
+        "cpu_reference/flow.py",
     }
-    own = {"flow/constraints/no_idle.py", "flow/kernels/no_idle.py", "flow/kernels/mixed_no_idle.py"}
-    assert knowing == own | {"flow/shop.py", "cli/options.py", "cpu_reference/flow.py"}
+
+
+def test_no_folder_holds_more_than_a_dozen_modules():
+    sizes = Counter(path.parent for path in SOURCES if path.name != "__init__.py")
+    assert {folder: size for folder, size in sizes.items() if size > 12} == {}
+
+
+def test_the_folders_of_the_tests_mirror_those_of_the_package():
+    folders = {path.parent.relative_to(ROOT / "tests") for path in (ROOT / "tests").rglob("test_*.py")}
+    assert [each for each in folders if not (PACKAGE / each).is_dir() and each.name != "softdriver"] == []
 
 
 def test_reading_a_file_loads_no_compiler():

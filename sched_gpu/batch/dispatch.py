@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from sched_gpu.batch.backlog import Backlog
-from sched_gpu.batch.crew import Crew, Seat
 from sched_gpu.batch.plan import Task
-from sched_gpu.batch.pool import Answer
-from sched_gpu.batch.work import Outcome, perform
+from sched_gpu.batch.pools.base import Answer
+from sched_gpu.batch.task_queue import TaskQueue
+from sched_gpu.batch.worker_tasks import Outcome, perform
+from sched_gpu.batch.workers import Crew, Seat
 
 log = logging.getLogger("sched_gpu")
 
@@ -35,8 +35,8 @@ class Failure(NamedTuple):
 
 
 class Dispatcher:
-    def __init__(self, crew: Crew, backlog: Backlog) -> None:
-        self._crew, self._backlog = crew, backlog
+    def __init__(self, crew: Crew, queue: TaskQueue) -> None:
+        self._crew, self._queue = crew, queue
         self._jobs: dict[Seat, Job] = {}
         self._failures: dict[Task, list[Failure]] = defaultdict(list)
 
@@ -51,9 +51,9 @@ class Dispatcher:
             elif not job.given_up and (seat.worker.stalled or time.monotonic() > job.due):
                 log.warning("A run goes to another worker, as %s has stalled.", seat.worker.name)
                 self._give_up(job)
-        for task in list(filter(self._is_hopeless, self._backlog.returned)):
+        for task in list(filter(self._is_hopeless, self._queue.returned)):
             yield task, Outcome(fault=self._cause(self._failures.pop(task)))
-        if self._backlog.left:
+        if self._queue.left:
             self._crew.require_workers()
             self._hand_out()
 
@@ -66,7 +66,7 @@ class Dispatcher:
             if not seat.fitness or not self._crew.has_room(seat, busy):
                 continue
             open_cases = sum(each.seat is seat for failures in self._failures.values() for each in failures)
-            if task := self._backlog.take(partial(self._suits, seat), fresh=min(seat.failures, open_cases) < 2):
+            if task := self._queue.take(partial(self._suits, seat), fresh=min(seat.failures, open_cases) < 2):
                 limit = task.options["time_limit"]
                 self._jobs[seat] = Job(task, math.inf if limit is None else time.monotonic() + 2 * limit + OVERDUE)
                 seat.worker.start(perform, task, *self._crew.setup, seat.fitness.device)
@@ -75,7 +75,7 @@ class Dispatcher:
         outcome = answer.value or Outcome(fault=answer.error, suspect=True)
         if outcome.suspect:
             self._crew.doubt(seat)
-        if job.given_up and job.task not in self._backlog.returned:
+        if job.given_up and job.task not in self._queue.returned:
             return
         if outcome.text:
             seat.completed, seat.failures = seat.completed + 1, 0
@@ -91,7 +91,7 @@ class Dispatcher:
     def _give_up(self, job: Job) -> None:
         if not job.given_up:
             job.given_up = True
-            self._backlog.returned.append(job.task)
+            self._queue.returned.append(job.task)
 
     def _blame(self, failures: list[Failure]) -> None:
         """For a run that another worker has now made. A process may die once by chance."""

@@ -11,13 +11,13 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from sched_gpu.flexible.algorithms.catalogue import ALGORITHMS as FLEXIBLE
-from sched_gpu.flow.algorithms.catalogue import ALGORITHMS as FLOW
-from sched_gpu.instances.known import identity
+from sched_gpu.flexible.search.catalogue import ALGORITHMS as FLEXIBLE
+from sched_gpu.flow.search.catalogue import ALGORITHMS as FLOW
+from sched_gpu.instances.catalogue.best_known import identity
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.options import one_of, real, whole
 from sched_gpu.model.shop import Shop, core, one_for
-from sched_gpu.request import Request, algorithm_for
+from sched_gpu.model.values.validation import one_of, real, whole
+from sched_gpu.solving.options import SolveOptions, algorithm_for
 
 COMBINATIONS = 100_000  # of the levels in one plan
 
@@ -92,7 +92,7 @@ def _check(plan: Plan) -> None:
     for factor in plan.time_factors:
         real("the time factor", factor or 0, 0, 1e9)
     for seed, limit, iterations in product((plan.seed, plan.seed + plan.runs - 1), plan.time_limits, plan.iterations):
-        Request(seed=seed, time_limit=limit, iterations=iterations, backend=plan.backend, threads=plan.threads)
+        SolveOptions(seed=seed, time_limit=limit, iterations=iterations, backend=plan.backend, threads=plan.threads)
     chosen = [one_of("algorithm", name, FLOW | FLEXIBLE) for name in plan.algorithms]
     offered = {
         key: None for known in (FLOW, FLEXIBLE) for name in chosen if name in known for key in known[name].parameters

@@ -8,20 +8,20 @@ from datetime import timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-from sched_gpu.backends import without_gpu
-from sched_gpu.batch.backlog import Backlog
-from sched_gpu.batch.cluster import Cluster
-from sched_gpu.batch.crew import Crew
+from sched_gpu.batch.backend_choice import Wish, usual_setup
 from sched_gpu.batch.dispatch import Dispatcher
-from sched_gpu.batch.local import Gpus, ThisProcess
 from sched_gpu.batch.plan import Task
-from sched_gpu.batch.pool import Pool
-from sched_gpu.batch.setup import Wish, usual_setup
+from sched_gpu.batch.pools.base import Pool
+from sched_gpu.batch.pools.cluster import Cluster
+from sched_gpu.batch.pools.local import Gpus, ThisProcess
 from sched_gpu.batch.store import Record
-from sched_gpu.gpu.probe import gpu_obstacle, missing_packages
-from sched_gpu.model.names import counted
+from sched_gpu.batch.task_queue import TaskQueue
+from sched_gpu.batch.workers import Crew
+from sched_gpu.files.paths import write_text
+from sched_gpu.gpu.discovery.probe import gpu_obstacle, missing_packages
+from sched_gpu.model.values.names import counted
 from sched_gpu.search.progress import Progress
-from sched_gpu.sheets.files import write_text
+from sched_gpu.solving.backends import note_fallback, without_gpu
 
 log = logging.getLogger("sched_gpu")
 
@@ -47,24 +47,24 @@ def complete(
     with ExitStack() as stack:
         crew = _crew(where, Wish(where.backend, where.threads, usual_setup(finished.values())), stack)
         crew.announce()
-        meter, backlog = _Meter(left, len(crew.fit)), stack.enter_context(closing(Backlog(left, folder)))
+        meter, queue = _Meter(left, len(crew.fit)), stack.enter_context(closing(TaskQueue(left, folder)))
         log.info("%s Expected duration: %s, on %s.", count, meter.expected, counted(len(crew.fit), "worker"))
 
-        dispatcher, progress, elsewhere = Dispatcher(crew, backlog), stack.enter_context(closing(Progress())), 0
-        while backlog.left:
+        dispatcher, progress, elsewhere = Dispatcher(crew, queue), stack.enter_context(closing(Progress())), 0
+        while queue.left:
             for task, outcome in dispatcher.step():
                 if outcome.text:
                     write_text(folder / task.file_name, outcome.text)
                 else:
                     failed(f"{task}: {outcome.fault}")
-                backlog.finish(task)
+                queue.finish(task)
                 meter.count(task)
                 if progress.due:
                     progress.show(*meter.reading(len(crew.fit)))
-            for task in backlog.made_elsewhere[elsewhere:]:
+            for task in queue.made_elsewhere[elsewhere:]:
                 elsewhere += 1
                 meter.count(task)
-            if backlog.left:
+            if queue.left:
                 crew.pool.wait()
     if elsewhere:
         log.info("Another command made %s of them meanwhile.", f"{elsewhere:,}")
@@ -88,7 +88,7 @@ def _crew(where: Where, wish: Wish, stack: ExitStack) -> Crew:
             obstacle = "; ".join(dict.fromkeys(seat.retired or "a device does not answer" for seat in crew.seats))
         if wish.backend == "gpu":
             raise without_gpu(obstacle)
-        log.info("Using the CPU: %s.", obstacle)
+        note_fallback(obstacle)
         wish = wish._replace(backend="cpu")
     return mustered(ThisProcess(), wish)
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from sched_gpu.batch.store import record_of
-from sched_gpu.instances import catalogue
+from sched_gpu.instances.catalogue import names as catalogue_names
 from sched_gpu.instances.reader import Entry, Hints, entries
-from sched_gpu.instances.transport import with_transport
+from sched_gpu.instances.side_files.transport import with_transport
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop
 
@@ -54,4 +54,4 @@ def _sources(name: str, results: Path) -> list[str]:
         return visible
     if os.path.exists(name):
         return [name]
-    return [item.label for part in name.split(",") for item in catalogue.expand(part.strip())]
+    return [item.label for part in name.split(",") for item in catalogue_names.expand(part.strip())]

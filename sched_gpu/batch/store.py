@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sched_gpu.batch.settings import Settings, settings_of
+from sched_gpu.files.paths import writable
 from sched_gpu.model.errors import InputError
 from sched_gpu.results.reading import FORMAT
-from sched_gpu.sheets.files import writable
 
 log = logging.getLogger("sched_gpu")
 

@@ -65,7 +65,7 @@ def main() -> None:
     log.handlers, log.propagate = [_Notes()], False
     log.setLevel(logging.INFO)
     if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")  # a console's code page may lack a name's letters
+        sys.stdout.reconfigure(errors="backslashreplace")  # A console's code page may lack a name's letters.
     try:
         _run()
     except InputError as error:

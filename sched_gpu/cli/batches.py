@@ -61,9 +61,9 @@ def bench(
     parameters and budgets are run in every combination, for a calibration.
     """
     hints = o.hints_of(dict(locals()))
-    from sched_gpu.backends import checked_device
     from sched_gpu.batch import plan, runner, sources, store
     from sched_gpu.search.signals import fatal_signals
+    from sched_gpu.solving.backends import checked_device
 
     faults: set[str] = set()
 

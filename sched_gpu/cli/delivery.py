@@ -12,13 +12,13 @@ from typing import Any
 
 import typer
 
+from sched_gpu.files.paths import refuse_overwriting, writable
 from sched_gpu.model.terminal import STDERR, discard, say
-from sched_gpu.results.charts import draw_to
+from sched_gpu.results.charts.formats import draw_to
 from sched_gpu.results.result import Result
 from sched_gpu.results.summary import is_short, listing
 from sched_gpu.results.writing import PAGES, PICTURES, SUFFIXES, json_pieces
 from sched_gpu.search.signals import Guard, guarded
-from sched_gpu.sheets.files import refuse_overwriting, writable
 
 log = logging.getLogger("sched_gpu")
 

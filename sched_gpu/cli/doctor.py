@@ -16,8 +16,8 @@ def doctor() -> None:
     from importlib.metadata import distributions
 
     from sched_gpu.engine.hardware import cores, processor
-    from sched_gpu.gpu.extras import cuda_extra, install_command, newest_cuda, too_old_for_any_extra
-    from sched_gpu.gpu.probe import gpu_count, gpu_obstacle, missing_packages
+    from sched_gpu.gpu.discovery.extras import cuda_extra, install_command, newest_cuda, too_old_for_any_extra
+    from sched_gpu.gpu.discovery.probe import gpu_count, gpu_obstacle, missing_packages
 
     versions = {(each.name or "").lower().replace("_", "-"): each for each in distributions()}
     print(f"sched-gpu {__version__}, Python {platform.python_version()}, {platform.system()} {platform.machine()}")
@@ -52,9 +52,9 @@ def doctor() -> None:
 
 
 def _examine(name: str, device: int, timed: bool) -> bool:
-    from sched_gpu.backends import open_backend
-    from sched_gpu.instances.generators import random_flexible_shop, random_flow_shop
-    from sched_gpu.self_test import SEARCHES, compare_search, self_test, throughput
+    from sched_gpu.instances.catalogue.generators import random_flexible_shop, random_flow_shop
+    from sched_gpu.solving.backends import open_backend
+    from sched_gpu.solving.diagnostics import SEARCHES, compare_search, self_test, throughput
 
     backend, shop = open_backend(name, device), random_flow_shop(100, 20, 1)
     if name == "gpu":

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from sched_gpu import InputError
+from sched_gpu.flexible.search.catalogue import ALGORITHMS as FLEXIBLE_ALGORITHMS
+from sched_gpu.flow.search.catalogue import ALGORITHMS as FLOW_ALGORITHMS
 
 if TYPE_CHECKING:
     from sched_gpu.instances.plans import PlanFile
@@ -25,9 +27,7 @@ OBJECTIVES = (
     "makespan, flowtime, tardiness, late-jobs or max-tardiness; in a flexible shop also earliness-tardiness, "
     "max-workload or total-workload."
 )
-ALGORITHMS = (
-    "auto, beam, ig, vig-de, ig-ris, vig, mig, neh, mneh or ga; in a flexible shop auto, mig, hga, ga or ensemble."
-)
+ALGORITHMS = f"{', '.join(FLOW_ALGORITHMS)}; in a flexible shop {', '.join(FLEXIBLE_ALGORITHMS)}."
 LAYOUTS = (
     "matrix, operations, alternatives, steps or routes for a sheet; machine-rows, job-rows, pairs, jsp, fjs, hybrid, "
     "graph, setups or due-dates"
@@ -122,8 +122,8 @@ def with_constraints(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def hints_of(given: dict[str, Any]) -> "Hints":
-    from sched_gpu.instances.additions import Additions
     from sched_gpu.instances.reader import Hints
+    from sched_gpu.instances.side_files.additions import Additions
 
     additions = Additions(**given.get("plant", {}))
     return Hints(
@@ -156,13 +156,13 @@ def shop_of(source: str, given: dict[str, Any]) -> "Shop":
 def announced(shop: "Shop") -> "Shop":
     from sched_gpu.model.shop import core
 
-    if reading := core(shop).origin.reading:
+    if reading := core(shop).provenance.reading:
         logging.getLogger("sched_gpu").info("Read as %s.", reading)
     return shop
 
 
 def with_variant(shop: "Shop", given: dict[str, Any]) -> "Shop":
-    from sched_gpu.instances.transport import with_transport
+    from sched_gpu.instances.side_files.transport import with_transport
     from sched_gpu.model.shop import core
 
     if given.get("transport"):

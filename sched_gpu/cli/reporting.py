@@ -11,9 +11,10 @@ from typer import Argument, Option
 
 from sched_gpu import InputError
 from sched_gpu.cli import options as o
+from sched_gpu.model.terminal import data_output
 
 if TYPE_CHECKING:
-    from sched_gpu.batch.report.whole import Report
+    from sched_gpu.batch.report.report import Report
 
 log = logging.getLogger("sched_gpu")
 
@@ -27,15 +28,15 @@ def report(
     plots: Annotated[str, Option(metavar="png|pdf|svg", help="The format of the plots.")] = "png",
 ) -> None:
     """Give the ARPD tables of stored runs, statistics that compare their settings, and plots."""
-    from sched_gpu.batch.report.studio import Studio
-    from sched_gpu.model.options import one_of
+    from sched_gpu.batch.report.plots.helper_processes import Studio
+    from sched_gpu.model.values.validation import one_of
 
     one_of("format", format, ("text", "csv", "markdown", "latex"))
     one_of("format of plots", plots, ("png", "pdf", "svg"))
     folders = [Path(os.path.expanduser(folder)) for folder in folders]
     with Studio() as studio:
         from sched_gpu.batch import store
-        from sched_gpu.batch.report.whole import Report, remove_outdated
+        from sched_gpu.batch.report.report import Report, remove_outdated
 
         if not (stored := store.records_in(folders)):
             raise InputError(f"{folders[0]}: no runs of `bench` are stored here")
@@ -48,11 +49,11 @@ def report(
 
 
 def _print(found: "Report", format: str) -> None:
-    from sched_gpu.sheets.writing import write_rows
+    from sched_gpu.files.writing import write_rows
 
     with suppress(BrokenPipeError):  # the files are wanted all the same
         if format == "csv":
-            write_rows(sys.stdout, found.rows())
+            write_rows(data_output(), found.rows())
         else:
-            sys.stdout.write(found.text(format))
+            (sys.stdout if format == "text" else data_output()).write(found.text(format))
         sys.stdout.flush()

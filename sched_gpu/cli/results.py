@@ -39,7 +39,7 @@ def verify(
     given = dict(locals())
     from sched_gpu.instances.plans import is_result
     from sched_gpu.model.shop import core
-    from sched_gpu.model.units import show
+    from sched_gpu.model.values.units import show
 
     if not is_result(result):
         _verify_sheet(given)
@@ -48,18 +48,18 @@ def verify(
     if any(value for name, value in given.items() if name != "result"):
         raise sched_gpu.InputError(f"{result}: a JSON result holds its own shop and objective, so it takes no options")
     verdict = f"feasible, {checked.shop.operations:,} operations, {checked.objective} {show(checked.value)}"
-    ignored = core(checked.shop).origin.ignored
+    ignored = core(checked.shop).provenance.ignored
     print(escaped(f"{result}: {verdict}" + f"; it ignores {'; '.join(ignored)}" * bool(ignored)))
 
 
 def _verify_sheet(given: dict[str, Any]) -> None:
     from sched_gpu.instances.plans import own_shop, read_plan
-    from sched_gpu.model.names import counted
     from sched_gpu.model.shop import core, ready_for
-    from sched_gpu.model.units import show
+    from sched_gpu.model.values.names import counted
+    from sched_gpu.model.values.units import show
     from sched_gpu.results import lateness
     from sched_gpu.results.summary import aligned
-    from sched_gpu.results.verdict import faults_of, value_of
+    from sched_gpu.results.verification import faults_of, value_of
 
     path, instance, objective = given["result"], given["instance"], given["objective"] or "makespan"
     file = o.plan_file(path, instance, given)
@@ -70,7 +70,7 @@ def _verify_sheet(given: dict[str, Any]) -> None:
     print(escaped(f"{path}: {verdict}, {shop.operations:,} operations, {objective} {show(value_of(plan, objective))}"))
     rows = [("fault", each) for each in listed] + [("", f"and {count - FAULTS:,} more")] * (count > FAULTS)
     rows += lateness.summary(plan.shop, plan.schedule, "tardiness")
-    rows += [("ignores", each) for each in core(shop).origin.ignored]
+    rows += [("ignores", each) for each in core(shop).provenance.ignored]
     print(aligned(rows) if rows else "", end="")
     if not instance:
         log.info("It was checked against what it says itself. --instance checks it against a shop's file.")
@@ -88,8 +88,8 @@ def plot(
     convergence: Annotated[bool, Option("--convergence", help="Draw the best value over time instead.")] = False,
 ) -> None:
     """Draw a result's Gantt chart or its convergence."""
-    from sched_gpu.results.charts import draw_to
-    from sched_gpu.sheets.files import refuse_overwriting
+    from sched_gpu.files.paths import refuse_overwriting
+    from sched_gpu.results.charts.formats import draw_to
 
     loaded, named = sched_gpu.Result.load(result), [path for path in (file, *(output or ())) if path]
     refuse_overwriting(named, [result])

@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 import sched_gpu
 from sched_gpu.cli import options as o
-from sched_gpu.model.terminal import escaped
+from sched_gpu.model.terminal import data_output, escaped
 
 log = logging.getLogger("sched_gpu")
 
@@ -76,7 +76,7 @@ def evaluate(
     """
     shop = o.shop_of(instance, dict(locals()))
     from sched_gpu.instances.encoding_file import read_encodings
-    from sched_gpu.model.units import show
+    from sched_gpu.model.values.units import show
 
     rows = read_encodings(file, shop, encoding)
     values = sched_gpu.evaluate(shop, rows, backend, threads, objective=objective, fill_gaps=fill_gaps, device=device)
@@ -111,10 +111,10 @@ def generate(
 ) -> None:
     """Write a random or a catalogue instance, or convert a file."""
     given: dict[str, Any] = dict(locals()) | {"format": None, "transpose": False, "encoding": None, "decimal": None}
-    from sched_gpu.instances.generators import random_shop
+    from sched_gpu.files.paths import refuse_overwriting, writable
+    from sched_gpu.instances.catalogue.generators import random_shop
     from sched_gpu.instances.reader import completed
     from sched_gpu.instances.writers import as_text, layout_for, write_shop
-    from sched_gpu.sheets.files import refuse_overwriting, writable
 
     path = writable(output) if output else None
     sizes = {
@@ -138,7 +138,7 @@ def generate(
         write_shop(shop, path, layout)
         log.info("Wrote %s.", path)
     else:
-        sys.stdout.write(as_text(shop, layout))
+        data_output().write(as_text(shop, layout))
 
 
 def fetch(
@@ -147,18 +147,18 @@ def fetch(
     ] = None,
 ) -> None:
     """Download public flexible instances into your cache."""
-    from sched_gpu.instances import catalogue
-    from sched_gpu.instances.fetch import cache_folder, fetched
+    from sched_gpu.instances.catalogue import names as catalogue_names
+    from sched_gpu.instances.catalogue.fetch import cache_folder, fetched
     from sched_gpu.results.summary import aligned
 
     if not names:
-        members = {name: catalogue.expand(name) for name in catalogue.sets()}
+        members = {name: catalogue_names.expand(name) for name in catalogue_names.sets()}
         sys.stdout.write(
             aligned([(name, f"{len(own):3}  {own[0].name} to {own[-1].name}") for name, own in members.items()])
         )
         print(f"The cache is {cache_folder()}. Taillard's instances and the examples are built in.")
     for name in names or ():
-        items = catalogue.expand(name)
+        items = catalogue_names.expand(name)
         public = [item for item in items if item.facts.get("url") or len(items) == 1 and "url" in item.facts]
         for item in public:
             fetched(item)

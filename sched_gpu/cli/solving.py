@@ -97,9 +97,9 @@ def reschedule(
     """Plan the day again: after new or cancelled jobs; in a flexible shop also a breakdown or a wrong time."""
     given = dict(locals())
     from sched_gpu.cli.delivery import check_outputs, search_and_deliver
+    from sched_gpu.files.paths import refuse_overwriting
     from sched_gpu.instances.reader import shop_in
     from sched_gpu.model.shop import core
-    from sched_gpu.sheets.files import refuse_overwriting
 
     check_outputs(given, [add, transport], [start, result])
     refuse_overwriting([checkpoint], [result])

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.cpu.machine import HALT, HELD_WORDS, NEXT, SHARE, UNDONE, Share, entry_of, this_target
+from sched_gpu.cpu.compiler.target import HALT, HELD_WORDS, NEXT, SHARE, UNDONE, Share, entry_of, this_target
 from sched_gpu.engine import builds
 from sched_gpu.engine.arguments import Layout, Packed, Packer
 from sched_gpu.engine.backend import Backend
@@ -28,7 +28,7 @@ WORTH_THREADS = 200e-6  # seconds of work below which waking a thread costs more
 
 PACKER = Packer(np.ndarray, lambda array: array.ctypes.data)
 
-_share = PACKER.packed(Share(bell=np.zeros(1, np.int64), held=np.zeros(1, np.int64), stop=0, grain=0, effort=0))
+_share = PACKER.packed(Share(bell=np.zeros(1, np.int64), held=np.zeros(1, np.int64), stop=0, grain=0, instructions=0))
 _loaded: dict[builds.Build, Any] = {}
 
 
@@ -55,7 +55,7 @@ class CpuBackend(Backend):
     launch_class = CpuLaunch
     narrow_lanes = True
     memory = 400 << 20
-    stint = 100_000_000  # about SLICE_SECONDS
+    slice_instructions = 100_000_000  # about SLICE_SECONDS
 
     def __init__(self, threads: int | None = None) -> None:
         super().__init__()
@@ -85,7 +85,7 @@ class CpuBackend(Backend):
 
     def build_of(self, launch: Launch, arguments: Layout) -> builds.Build:
         layouts = _share.layout, launch.scratch_layout, arguments
-        return builds.Build("sched_gpu.cpu.kernels", this_target(), launch.kernel, launch.constants, layouts)
+        return builds.Build("sched_gpu.cpu.compiler.build", this_target(), launch.kernel, launch.constants, layouts)
 
     def run(self, launch: CpuLaunch, count: int, *arguments: Any) -> None:
         self.checkpoint()
@@ -117,7 +117,13 @@ class CpuBackend(Backend):
         threads = 1 if 0 < launch.item_seconds * count < WORTH_THREADS else min(count, launch.slots, self.threads)
         held = array("q", bytes(8 * HELD_WORDS * threads))
         grain = max(1, count // (64 * threads))
-        share = Share(bell=_share.words[0], held=held.buffer_info()[0], stop=stop, grain=grain, effort=self.stint)
+        share = Share(
+            bell=_share.words[0],
+            held=held.buffer_info()[0],
+            stop=stop,
+            grain=grain,
+            instructions=self.slice_instructions,
+        )
         words = array("q", [*[0] * SHARE, *share, *launch.scratch.words, *given.words])
         words[NEXT], words[UNDONE] = first, count
         memory = held, launch.scratch, given

@@ -38,7 +38,7 @@ class Backend(ABC):
     launch_class: type[Launch]
     memory: int  # the bytes that one buffer of a search or a batch should stay within
     threads: int | None = None  # of the CPU
-    stint: int  # the most instructions that a team may spend on one item in one launch
+    slice_instructions: int  # the most instructions that a team may spend on one item in one launch
     narrow_lanes = False  # whether 16-bit lanes are faster
     paired_lanes = False  # whether the insertion scan is faster with two 16-bit lanes in each of its 32-bit ones
     register_machines = 0  # up to this many machines, kernels are compiled for the exact number

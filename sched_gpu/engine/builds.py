@@ -10,10 +10,16 @@ from typing import Any, NamedTuple, TypeVar
 
 from sched_gpu.engine import cache
 from sched_gpu.engine.arguments import Layout
-from sched_gpu.engine.helpers import Helper
+from sched_gpu.engine.cache_keys import key_of
+from sched_gpu.engine.helper_process import Helper
+from sched_gpu.model.errors import BackendError
 
 Loaded = TypeVar("Loaded")
 Constants = tuple[tuple[str, Any], ...]
+
+
+class LinkError(RuntimeError):
+    """Machine code cannot be linked into this process, as when it needs a symbol that the process lacks."""
 
 
 class Build(NamedTuple):
@@ -27,13 +33,13 @@ class Build(NamedTuple):
 
     @property
     def title(self) -> str:
-        """Such as flow.greedy.iterate."""
-        path = self.kernel.__module__.split(".")
-        return f"{path[1]}.{path[-1]}.{self.kernel.__name__}"
+        """The kernel's place in the package, such as flow.search.beam.kernel.expand."""
+        return f"{self.kernel.__module__.removeprefix('sched_gpu.')}.{self.kernel.__name__}"
 
     @property
     def file_name(self) -> str:
-        return cache.file_name(self.title, self._replace(kernel=None))
+        key = key_of(self.compiler, self.target, self.kernel, dict(self.constants), self.layouts)
+        return f"{self.title}-{key}.kernel"
 
     def compiled(self) -> bytes:
         collecting = gc.isenabled()
@@ -57,7 +63,10 @@ def load(build: Build, loader: Callable[[bytes], Loaded], announce: Callable[[],
             del _code[build]
     announce()
     _keep(build, build.compiled())
-    return loader(_code[build])
+    try:
+        return loader(_code[build])
+    except LinkError as error:
+        raise BackendError(f"the kernel {build.title} was compiled, but cannot be loaded: {error}") from None
 
 
 def provide(builds: Iterable[Build], processes: int, announce: Callable[[], None]) -> None:

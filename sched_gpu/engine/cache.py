@@ -10,12 +10,11 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from sched_gpu.sheets.files import replacing
+from sched_gpu.files.paths import replacing
 
 log = logging.getLogger("sched_gpu")
 
 PACKAGE = Path(__file__).parents[1]
-SOURCES = ("engine/**/*.py", "cpu/*.py", "gpu/*.py", "*/kernels/*.py")
 
 
 def folders() -> list[Path]:
@@ -24,11 +23,6 @@ def folders() -> list[Path]:
         return [Path(os.path.expanduser(chosen), "sched-gpu")]
     home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "sched-gpu", "kernels")
     return [folder for folder in (home, PACKAGE / "__pycache__" / "kernels") if folder.is_absolute()]
-
-
-def file_name(title: str, inputs: object) -> str:
-    """For code that depends on the kernels' sources, and on all that `inputs` shows."""
-    return f"{title}-{_digest(_source_digest() + repr(inputs).encode()).decode()}.kernel"
 
 
 def read(name: str) -> bytes | None:
@@ -57,12 +51,6 @@ def write(name: str, code: bytes) -> None:
 @cache
 def _note(cause: str) -> None:
     log.warning("Kernels cannot be kept in %s, so each run compiles them. NUMBA_CACHE_DIR names another folder.", cause)
-
-
-@cache
-def _source_digest() -> bytes:
-    files = sorted(path for pattern in SOURCES for path in PACKAGE.glob(pattern))
-    return _digest(b"".join(path.read_bytes() for path in files))
 
 
 def _digest(data: bytes) -> bytes:

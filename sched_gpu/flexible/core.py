@@ -7,24 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.common import stakes
-from sched_gpu.common.core import CommonCore
-from sched_gpu.flexible import bounds, encodings, objectives, rules
-from sched_gpu.flexible.backlog import Backlog
-from sched_gpu.flexible.data import FlexibleData
-from sched_gpu.flexible.stages import stages_of
-from sched_gpu.model.audit import Audit
+from sched_gpu.common.shared_core import SharedCore
+from sched_gpu.flexible.model import bounds, checker_rules, due_dates, encodings
+from sched_gpu.flexible.model.data import FlexibleData
+from sched_gpu.flexible.model.residual_shop import ResidualShop
+from sched_gpu.flexible.model.stages import stages_of
+from sched_gpu.model.check_context import CheckContext
 from sched_gpu.model.core import Routes
-from sched_gpu.model.names import Names
-from sched_gpu.model.news import News, Revision
+from sched_gpu.model.events import Events, Revision
 from sched_gpu.model.schedule import Schedule
-from sched_gpu.model.units import in_units
+from sched_gpu.model.values.names import Names
+from sched_gpu.model.values.units import in_units
+from sched_gpu.objectives import job_costs
+from sched_gpu.objectives.catalogue import OBJECTIVES, OF_COMPLETIONS
 
 log = logging.getLogger("sched_gpu")
 
 
-class FlexibleCore(FlexibleData, CommonCore):
-    objectives = objectives.OBJECTIVES
+class FlexibleCore(FlexibleData, SharedCore):
+    objectives = OBJECTIVES
     sequenced = False
     layouts = ("fjs", "jsp")
     sheet_layout = "operations"
@@ -62,7 +63,7 @@ class FlexibleCore(FlexibleData, CommonCore):
         return {"also": [each.description for each in self.in_force if each.description] or None}
 
     def needs_format_2(self, objective: str) -> bool:
-        return objective in stakes.OF_COMPLETIONS or any(each.needs_format_2 for each in self.in_force)
+        return objective in OF_COMPLETIONS or any(each.needs_format_2 for each in self.in_force)
 
     def stops(self, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
         calendars, setups = self.calendars(until := int(schedule.end.max())), self.setups_in(schedule)
@@ -72,28 +73,22 @@ class FlexibleCore(FlexibleData, CommonCore):
         spans = [(k, *calendars.latest(k, start, setup)) for k, start, setup in busy]
         return np.array(spans, np.int64).reshape(-1, 3), breaks
 
-    def check(self, audit: Audit) -> None:
-        rules.check(self, audit)
-
-    def value(self, schedule: Schedule, objective: str) -> int:
-        return objectives.value(self, schedule, objective)
-
-    def divisor(self, objective: str) -> int:
-        return objectives.divisor(self, objective)
+    def check(self, checked: CheckContext) -> None:
+        checker_rules.check(self, checked)
 
     def defaults_for(self, objective: str) -> dict[str, Any]:
         due = self.constraint("due")
-        stakes.note_lack_of_dates(self, objective)
+        job_costs.note_lack_of_dates(self, objective)
         if objective == "earliness-tardiness" and self.constraint("weight"):
             log.warning("The weights are not used: earliness-tardiness counts all jobs alike.")
         if objective != "earliness-tardiness" or due.dated.all():
             return {}
         lacking = "Some jobs have no due date" if due else "No due dates were given"
-        log.warning("%s; using %s.", lacking, objectives.DEFAULT_DUE)
-        return {"due": objectives.with_default_due_dates(self)}
+        log.warning("%s; using %s.", lacking, due_dates.DEFAULT_DUE)
+        return {"due": due_dates.with_default_due_dates(self)}
 
     def lower_bound(self, objective: str) -> int:
-        return bounds.lower_bound(Backlog(self), objective)
+        return bounds.lower_bound(ResidualShop(self), objective)
 
     @property
     def encoding_parts(self) -> tuple[int, ...]:
@@ -103,24 +98,24 @@ class FlexibleCore(FlexibleData, CommonCore):
         return encodings.fault_in(self, row, base)
 
     def algorithms(self) -> Mapping[str, Any]:
-        from sched_gpu.flexible.algorithms.catalogue import ALGORITHMS
+        from sched_gpu.flexible.search.catalogue import ALGORITHMS
 
         return ALGORITHMS
 
     def problem_for(self, objective: str) -> Any:
-        return _problem(Backlog(self), objective)
+        return _problem(ResidualShop(self), objective)
 
-    def revised(self, shop: Any, plan: Schedule, news: News, objective: str) -> Revision:
-        from sched_gpu.flexible.revision import revised
+    def revised(self, shop: Any, plan: Schedule, events: Events, objective: str) -> Revision:
+        from sched_gpu.flexible.rescheduling.apply_events import revised
 
-        return revised(shop, plan, news, objective)
+        return revised(shop, plan, events, objective)
 
     def problem_after(self, objective: str, past: Schedule, now: int) -> tuple[Any, np.ndarray]:
-        problem = _problem(Backlog(self, past, now), objective)
+        problem = _problem(ResidualShop(self, past, now), objective)
         return problem, problem.old_then_new
 
 
-def _problem(backlog: Backlog, objective: str) -> Any:
+def _problem(residual: ResidualShop, objective: str) -> Any:
     from sched_gpu.flexible.problem import FlexibleProblem
 
-    return FlexibleProblem(backlog, objective)
+    return FlexibleProblem(residual, objective)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sched_gpu.model import limits, units
 from sched_gpu.model.errors import InputError
+from sched_gpu.model.values import limits, units
 
 
 class Options(NamedTuple):

@@ -14,22 +14,22 @@ from sched_gpu.common.constraints.families import Families, JobFamilies
 from sched_gpu.common.constraints.operation_names import OperationNames
 from sched_gpu.common.constraints.setups import InitialSetups, Setups
 from sched_gpu.common.constraints.weight import Weight
-from sched_gpu.flexible.constraints.after import After
-from sched_gpu.flexible.constraints.breaks import Breaks
+from sched_gpu.flexible.constraints.after.constraint import After
+from sched_gpu.flexible.constraints.breaks.constraint import Breaks
+from sched_gpu.flexible.constraints.breaks.shifts import Shifts
 from sched_gpu.flexible.constraints.counts import Counts
 from sched_gpu.flexible.constraints.ready import Ready
 from sched_gpu.flexible.constraints.release import Release
-from sched_gpu.flexible.constraints.shifts import Shifts
-from sched_gpu.flexible.constraints.transport import Transport
-from sched_gpu.flexible.constraints.waits import Waits
+from sched_gpu.flexible.constraints.transport.constraint import Transport
+from sched_gpu.flexible.constraints.waits.constraint import Waits
 from sched_gpu.flexible.core import FlexibleCore
 from sched_gpu.flexible.routes import from_times, options_of
-from sched_gpu.model import limits
 from sched_gpu.model.core import Routes
-from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.names import checked_names
 from sched_gpu.model.shop import Shop, add_attributes, core, inherit, kept_arguments
+from sched_gpu.model.values import limits
+from sched_gpu.model.values.dates import Clock
+from sched_gpu.model.values.names import checked_names
 
 CONSTRAINTS = (
     Release, Ready, Due, Transport, Counts, Begin, Unit, Shifts, Weight, Families, JobFamilies, Setups, InitialSetups,

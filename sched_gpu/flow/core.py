@@ -5,23 +5,24 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.common import stakes
 from sched_gpu.common.constraints.base import Dates
-from sched_gpu.common.core import CommonCore
-from sched_gpu.flow import bounds, objectives, rules
-from sched_gpu.flow.data import BASIC_OBJECTIVES, FlowData
-from sched_gpu.flow.timetable import timetable
-from sched_gpu.model.audit import Audit
+from sched_gpu.common.shared_core import SharedCore
+from sched_gpu.flow.model import bounds, checker_rules
+from sched_gpu.flow.model.data import BASIC_OBJECTIVES, FlowData
+from sched_gpu.flow.model.timetable import timetable
+from sched_gpu.model.check_context import CheckContext
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.core import Routes
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.news import News, Revision
+from sched_gpu.model.events import Events, Revision
 from sched_gpu.model.schedule import Schedule
-from sched_gpu.model.units import in_units
+from sched_gpu.model.values.units import in_units
+from sched_gpu.objectives import job_costs
+from sched_gpu.objectives.catalogue import OF_LATENESS
 
 
-class FlowCore(FlowData, CommonCore):
-    objectives = objectives.OBJECTIVES
+class FlowCore(FlowData, SharedCore):
+    objectives = (*BASIC_OBJECTIVES, *OF_LATENESS)
     sequenced = True
     layouts = ("machine-rows", "job-rows", "pairs")
     sheet_layout = "matrix"
@@ -63,7 +64,7 @@ class FlowCore(FlowData, CommonCore):
         return [part for each in counted if not isinstance(each, Dates) for part in each.identity] + dates
 
     def needs_format_2(self, objective: str) -> bool:
-        return objective in stakes.OF_LATENESS or any(rule.needs_format_2 for rule in self.rules)
+        return objective in OF_LATENESS or any(rule.needs_format_2 for rule in self.rules)
 
     def facts(self) -> dict[str, object]:
         more = [each.description for each in self.in_force if each not in self.rules and each.description]
@@ -84,17 +85,11 @@ class FlowCore(FlowData, CommonCore):
         setups = self.setups_in(schedule)
         return np.c_[schedule.machine, schedule.start - setups, schedule.start][setups > 0], breaks
 
-    def check(self, audit: Audit) -> None:
-        rules.check(self, audit)
-
-    def value(self, schedule: Schedule, objective: str) -> int:
-        return objectives.value(self, schedule, objective)
-
-    def divisor(self, objective: str) -> int:
-        return stakes.divisor(self, objective)
+    def check(self, checked: CheckContext) -> None:
+        checker_rules.check(self, checked)
 
     def defaults_for(self, objective: str) -> dict[str, Any]:
-        stakes.note_lack_of_dates(self, objective)
+        job_costs.note_lack_of_dates(self, objective)
         return {}
 
     def lower_bound(self, objective: str) -> int:
@@ -119,7 +114,7 @@ class FlowCore(FlowData, CommonCore):
         return timetable(self, permutation)
 
     def algorithms(self) -> Mapping[str, Any]:
-        from sched_gpu.flow.algorithms.catalogue import ALGORITHMS
+        from sched_gpu.flow.search.catalogue import ALGORITHMS
 
         return ALGORITHMS
 
@@ -128,13 +123,13 @@ class FlowCore(FlowData, CommonCore):
 
         return FlowProblem(self, objective)
 
-    def revised(self, shop: Any, plan: Schedule, news: News, objective: str) -> Revision:
-        from sched_gpu.flow.revision import revised
+    def revised(self, shop: Any, plan: Schedule, events: Events, objective: str) -> Revision:
+        from sched_gpu.flow.rescheduling.apply_events import revised
 
-        return revised(shop, plan, news, objective)
+        return revised(shop, plan, events, objective)
 
     def problem_after(self, objective: str, past: Schedule, now: int) -> tuple[Any, np.ndarray]:
-        from sched_gpu.flow.rest import Rest
+        from sched_gpu.flow.rescheduling.residual_shop import ResidualProblem
 
-        problem = Rest(self, objective, past, now)
+        problem = ResidualProblem(self, objective, past, now)
         return problem, problem.plain_individual()

@@ -3,11 +3,11 @@
 import numpy as np
 
 from sched_gpu.engine.backend import Backend
-from sched_gpu.flow.bounds import lower_bound
-from sched_gpu.flow.data import FlowData
-from sched_gpu.flow.operations import FlowOperations
-from sched_gpu.flow.reference import reference_score
-from sched_gpu.flow.timetable import timetable
+from sched_gpu.flow.model.bounds import lower_bound
+from sched_gpu.flow.model.data import FlowData
+from sched_gpu.flow.model.reference import reference_score
+from sched_gpu.flow.model.timetable import timetable
+from sched_gpu.flow.operators.population import FlowOperators
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
@@ -18,10 +18,10 @@ class FlowProblem(Problem):
     def __init__(self, shop: FlowData, objective: str) -> None:
         self.shop, self.objective, self.scoring = shop, objective, shop.scoring(objective)
         self.default_seconds = min(max(0.0015 * shop.operations, 1), 60)
-        self.radix = self.scoring.radix
+        self.radix, self.constraint_names = self.scoring.radix, shop.constraint_names
 
-    def operations(self, backend: Backend, seed: int) -> FlowOperations:
-        return FlowOperations(backend, self.shop, self.objective, seed)
+    def operators(self, backend: Backend, seed: int) -> FlowOperators:
+        return FlowOperators(backend, self.shop, self.objective, seed)
 
     def score(self, shop: Shop, schedule: Schedule) -> int:
         value = core(shop).value(schedule, self.objective)

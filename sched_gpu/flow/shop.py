@@ -12,17 +12,17 @@ from sched_gpu.common.constraints.due import Due
 from sched_gpu.common.constraints.families import Families, JobFamilies
 from sched_gpu.common.constraints.operation_names import OperationNames
 from sched_gpu.common.constraints.weight import Weight
-from sched_gpu.flow.constraints.blocking import Blocking
-from sched_gpu.flow.constraints.no_idle import NoIdle
-from sched_gpu.flow.constraints.no_wait import NoWait
-from sched_gpu.flow.constraints.release import Release
-from sched_gpu.flow.constraints.setups import InitialSetups, Setups
+from sched_gpu.flow.constraints.blocking.constraint import Blocking
+from sched_gpu.flow.constraints.no_idle.constraint import NoIdle
+from sched_gpu.flow.constraints.no_wait.constraint import NoWait
+from sched_gpu.flow.constraints.release.constraint import Release
+from sched_gpu.flow.constraints.setups.constraint import InitialSetups, Setups
 from sched_gpu.flow.core import FlowCore
-from sched_gpu.model import limits, units
-from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.names import checked_names
 from sched_gpu.model.shop import Shop, add_attributes, core, inherit, kept_arguments
+from sched_gpu.model.values import limits, units
+from sched_gpu.model.values.dates import Clock
+from sched_gpu.model.values.names import checked_names
 
 # A later one's recurrence is built on those before it.
 CONSTRAINTS = (

@@ -13,16 +13,16 @@ from sched_gpu.engine.backend import Array, Backend, DeviceFault
 from sched_gpu.engine.builds import Build
 from sched_gpu.engine.language.team import LANES, WORDS
 from sched_gpu.engine.launch import Launch, rounded_up
-from sched_gpu.gpu.architectures import pairs_pay
+from sched_gpu.gpu.compiler.architectures import pairs_pay
 from sched_gpu.gpu.cuda import cupy
 from sched_gpu.gpu.cupy_compilation import reported_to
 from sched_gpu.gpu.driver import DriverError, Function, Launcher, on_device
 from sched_gpu.gpu.faults import fault_behind, silence_destructors
 from sched_gpu.gpu.loading import Pausing, Share, loaded, target_of
 from sched_gpu.gpu.queue import SLICE_SECONDS, Pace, Queue
-from sched_gpu.gpu.stints import Stints
+from sched_gpu.gpu.time_slices import SliceLengths
 
-SEARCH_WARPS = 16  # to a multiprocessor, for which `stint` is meant
+SEARCH_WARPS = 16  # to a multiprocessor, for which `time_slice` is meant
 ON_CHIP_WARPS = 8  # the fewest that a multiprocessor must hold, for scratch memory to go into its shared memory
 RESERVED_BYTES = 1024  # of shared memory, that the driver takes for each block
 SHARINGS = (1, 4, LANES)  # how many items of a solo kernel may share a warp. Each number is a kernel of its own.
@@ -39,7 +39,7 @@ class GpuLaunch(Launch):
     saved: Array = None  # what a resumable kernel's threads keep while they pause
     parked: Array = None  # and what its teams had in shared memory
     pace: Pace = field(default_factory=Pace)  # of a wave, which has an item for each slot
-    stints: Stints = field(default_factory=Stints)  # in its place, for a resumable kernel
+    slices: SliceLengths = field(default_factory=SliceLengths)  # in its place, for a resumable kernel
 
 
 class GpuBackend(Backend):
@@ -48,13 +48,13 @@ class GpuBackend(Backend):
     packer = Packer(cupy.ndarray, lambda array: array.data.ptr)
     launch_class = GpuLaunch
     register_machines = 32
-    stint = 4_000_000  # about SLICE_SECONDS, unless the instructions wait for memory
+    slice_instructions = 4_000_000  # about SLICE_SECONDS, unless the instructions wait for memory
 
     def __init__(self, device: int = 0) -> None:
         super().__init__()
         silence_destructors()
         self.device, self._queue, self._launcher, self._sorting = device, Queue(), Launcher(), Pace()
-        self._stints, self._last_paused = count(1), None
+        self._slice_numbers, self._last_paused = count(1), None
         with self.active():
             facts = cupy.cuda.Device(device)
             self._name = cupy.cuda.runtime.getDeviceProperties(device)["name"].decode()
@@ -127,7 +127,7 @@ class GpuBackend(Backend):
         layouts = [declared_layout(Share), launch.scratch_layout, arguments]
         layouts += [declared_layout(Pausing)] * launch.resumable
         constants = launch.constants + (("SHARING", launch.sharing),) * (launch.sharing > 1)
-        return Build("sched_gpu.gpu.kernels", self._target, launch.kernel, constants, tuple(layouts))
+        return Build("sched_gpu.gpu.compiler.build", self._target, launch.kernel, constants, tuple(layouts))
 
     def run(self, launch: GpuLaunch, count: int, *arguments: Any) -> None:
         self.checkpoint()
@@ -143,7 +143,7 @@ class GpuBackend(Backend):
                 self.checkpoint()
             if launch.resumable:
                 stop = min(count, first + slots)
-                self._run_in_stints(launch, first, stop, words)
+                self._run_in_slices(launch, first, stop, words)
             else:
                 stop = count if count - first <= slots else min(count, first + launch.pace.slice_units * slots)
                 waves = -(-(stop - first) // slots)
@@ -157,41 +157,47 @@ class GpuBackend(Backend):
         if sharing != launch.sharing:
             launch.sharing, launch.layout = sharing, None
 
-    def _run_in_stints(self, launch: GpuLaunch, first: int, stop: int, words: list[int]) -> None:
+    def _run_in_slices(self, launch: GpuLaunch, first: int, stop: int, words: list[int]) -> None:
         """Each item keeps its slot, and so its scratch memory, until all are done.
 
         A stint in which no item has work left costs less than a wait for the device. So the host first asks whether
         they are done after as many stints as the last items took, and then ever more seldom. Near the time limit it
         asks after each, so that no work is queued beyond that.
         """
-        warps, stints = -(-(stop - first) // launch.sharing), launch.stints
+        warps, slices = -(-(stop - first) // launch.sharing), launch.slices
         if launch.saved is None or len(launch.saved) < warps * LANES:
             launch.saved = self.empty((warps * LANES, 1 + WORDS), np.int64)
             launch.parked = self.empty((warps, 1 + launch.on_chip_bytes // 8), np.int64)
         # Threads that share a warp and go their own ways take turns.
-        most = self.stint / max(1, warps / (SEARCH_WARPS * self.multiprocessors)) / min(launch.sharing, 4)
-        asking_after = stints.needed
+        most = self.slice_instructions / max(1, warps / (SEARCH_WARPS * self.multiprocessors)) / min(launch.sharing, 4)
+        asking_after = slices.needed
         for resumed in count():
             slices_left = self.seconds_left() / SLICE_SECONDS
-            pausing = self._pausing(launch, resumed, stints.effort(most * min(max(slices_left, 1 / 8), 1)))
+            pausing = self._pausing(launch, resumed, slices.instructions(most * min(max(slices_left, 1 / 8), 1)))
             self._start(
-                launch, stints, pausing.effort, Share(first, stop, stop - first), words + self.fixed(pausing).words
+                launch,
+                slices,
+                pausing.instructions,
+                Share(first, stop, stop - first),
+                words + self.fixed(pausing).words,
             )
             if resumed + 1 >= asking_after or slices_left < QUEUED_SLICES:
                 since_a_pause = pausing.number - int(self.to_host(pausing.last_paused)[0])
                 self.wait()
                 if since_a_pause:
-                    stints.needed = max(1, resumed + 2 - since_a_pause)
+                    slices.needed = max(1, resumed + 2 - since_a_pause)
                     return
-                stints.note_pause()
+                slices.note_pause()
                 asking_after = (resumed + 1) * 3 // 2
             self.checkpoint()
 
-    def _pausing(self, launch: GpuLaunch, resumed: int, effort: int) -> Pausing:
+    def _pausing(self, launch: GpuLaunch, resumed: int, instructions: int) -> Pausing:
         if self._last_paused is None:
             self._last_paused = cupy.zeros(1, np.int64)
         words = launch.on_chip_bytes // 8
-        return Pausing(resumed, effort, next(self._stints), self._last_paused, words, launch.parked, launch.saved)
+        return Pausing(
+            resumed, instructions, next(self._slice_numbers), self._last_paused, words, launch.parked, launch.saved
+        )
 
     def _start(self, launch: GpuLaunch, pace: Pace, units: int, share: Share, words: list[int]) -> None:
         words, warps = [*share, *launch.scratch.words, *words], -(-share.slots // launch.sharing)

@@ -9,10 +9,10 @@ from functools import cache
 from traceback import walk_tb
 from typing import Any
 
-from sched_gpu.gpu.causes import cause_of, spoiled
 from sched_gpu.gpu.cuda import cupy, driver
 from sched_gpu.gpu.cupy_compilation import in_our_call
 from sched_gpu.gpu.driver import DriverError
+from sched_gpu.gpu.error_causes import cause_of, spoiled
 
 CUDA_ERRORS = (DriverError, cupy.cuda.driver.CUDADriverError, cupy.cuda.runtime.CUDARuntimeError)
 

@@ -26,7 +26,7 @@ class Pausing(NamedTuple):
     """The last words of the launch of a resumable kernel."""
 
     resumed: int
-    effort: int
+    instructions: int
     number: int  # of this launch
     last_paused: Pointer64  # [0]: the number of the last launch in which an item paused
     on_chip_words: int  # the size of a team's shared memory, which does not outlast a launch

@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from sched_gpu.model import limits
+from sched_gpu.files.json_document import Node
+from sched_gpu.files.numbers import whole_number
+from sched_gpu.files.paths import Location, read_bytes
+from sched_gpu.files.source import open_bytes
+from sched_gpu.files.table import Row, Table, text_of
 from sched_gpu.model.errors import InputError, blamed_on
-from sched_gpu.model.names import finder
 from sched_gpu.model.shop import Shop, core
-from sched_gpu.sheets.document import Node
-from sched_gpu.sheets.files import Location, read_bytes
-from sched_gpu.sheets.numbers import whole_number
-from sched_gpu.sheets.source import open_bytes
-from sched_gpu.sheets.table import Row, Table, text_of
+from sched_gpu.model.values import limits
+from sched_gpu.model.values.names import finder
 
 Fault = Callable[[str], InputError]
 

@@ -7,22 +7,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sched_gpu.files.json_document import Node, distinct_names
+from sched_gpu.files.shop_fields import ShopFields
 from sched_gpu.flexible import shop as flexible
 from sched_gpu.flexible.constraints.counts import counts_of
 from sched_gpu.flexible.core import FlexibleCore
 from sched_gpu.flow import shop as flow
 from sched_gpu.flow.core import FlowCore
-from sched_gpu.instances.tables.headings import heading
-from sched_gpu.instances.tables.roles import HARMLESS
-from sched_gpu.model import limits
+from sched_gpu.instances.sheets.extract.headings import heading
+from sched_gpu.instances.sheets.infer.roles import HARMLESS
 from sched_gpu.model.constraint import Constraint
-from sched_gpu.model.dates import SECONDS, Clock
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.options import one_of
-from sched_gpu.model.origin import Origin
+from sched_gpu.model.provenance import Provenance
 from sched_gpu.model.shop import Shop, core, note_ignored
-from sched_gpu.sheets.document import Node, distinct_names
-from sched_gpu.sheets.fields import ShopFields
+from sched_gpu.model.values import limits
+from sched_gpu.model.values.dates import SECONDS, Clock
+from sched_gpu.model.values.validation import one_of
 
 log = logging.getLogger("sched_gpu")
 
@@ -32,7 +32,7 @@ SCHEMA = (
     "and a flexible job shop is "
     '{"machines": 2, "jobs": [{"operations": [[{"machine": 1, "time": 3}, {"machine": 2, "time": 4}]]}]}'
 )
-COMMON = {"problem", "name", "machines", "jobs"}
+COMMON = {"$schema", "problem", "name", "machines", "jobs"}
 MAKE_FLEXIBLE = ("counts", "breaks", "shifts", "waits", "after")  # of jobs that are given by their times
 RULES = tuple(each.name for each in flow.CONSTRAINTS if each.restricts)  # which are never dropped
 NO_CLOCK = Clock()
@@ -144,7 +144,7 @@ def embedded_in(result: dict[str, Node], name: str = "") -> Shop:
     if "machines_from" in result:
         core(shop).machines_from = result["machines_from"].whole(0, 1)
     if "sheet_unit" in result:
-        core(shop).origin = Origin(unit=one_of("unit", result["sheet_unit"].name(), SECONDS))
+        core(shop).provenance = Provenance(unit=one_of("unit", result["sheet_unit"].name(), SECONDS))
     if "ignored" in result:
         note_ignored(shop, (each.name() for each in result["ignored"].items()))
     return shop

@@ -7,20 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sched_gpu.files.numbers import Exact
+from sched_gpu.files.paths import Location, read_bytes
 from sched_gpu.instances.reader import Hints, completed, opened
 from sched_gpu.instances.sheet_shops import SheetShop, sheet_shops
-from sched_gpu.instances.tables.builder import Builder
-from sched_gpu.instances.tables.grid import key_of
-from sched_gpu.instances.tables.steps import Step
-from sched_gpu.model import limits
+from sched_gpu.instances.sheets.build.builder import Builder
+from sched_gpu.instances.sheets.build.steps import Step
+from sched_gpu.instances.sheets.extract.grid import key_of
 from sched_gpu.model.errors import CheckError, InputError, blamed_on
-from sched_gpu.model.machines import Machines
-from sched_gpu.model.names import Roster, counted
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
-from sched_gpu.model.units import exact, scale_of
-from sched_gpu.sheets.files import Location, read_bytes
-from sched_gpu.sheets.numbers import Exact
+from sched_gpu.model.values import limits
+from sched_gpu.model.values.machine_lookup import Machines
+from sched_gpu.model.values.names import NameIndex, counted
+from sched_gpu.model.values.units import exact, scale_of
 
 WANTED = "a plan is a JSON result, or a sheet with a job, a machine, a start and an end or a time in each row"
 
@@ -88,7 +88,7 @@ def _sheet(file: PlanFile) -> SheetShop:
 
 
 def _plan(built: Builder, shop: Shop) -> Plan:
-    roster, jobs = Roster("job", shop.job_names, shop.jobs), dict[int, list[Step]]()
+    roster, jobs = NameIndex("job", shop.job_names, shop.jobs), dict[int, list[Step]]()
     column, spelled = (
         built.reading.having("job")[0],
         {key_of(name): job for job, name in enumerate(shop.job_names or ())},

@@ -11,35 +11,36 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sched_gpu.instances import catalogue, counted
-from sched_gpu.instances.additions import Additions
-from sched_gpu.instances.blocks import OPENING, blocks_of, values_of
-from sched_gpu.instances.fetch import fetched
+from sched_gpu.files.decoding import decode
+from sched_gpu.files.json_document import Node
+from sched_gpu.files.numbers import MARKS, is_number, whole_number
+from sched_gpu.files.paths import Location, read_bytes
+from sched_gpu.files.source import open_bytes, open_text
+from sched_gpu.files.table import SPACES, Table
+from sched_gpu.files.workbook import is_workbook
+from sched_gpu.instances.benchmarks import detect
+from sched_gpu.instances.benchmarks.lekin import is_lekin, read_lekin
+from sched_gpu.instances.benchmarks.minizinc import read_lists
+from sched_gpu.instances.benchmarks.minizinc_parser import has_literals
+from sched_gpu.instances.benchmarks.split import OPENING, blocks_of, values_of
+from sched_gpu.instances.catalogue import names as catalogue_names
+from sched_gpu.instances.catalogue.best_known import remember_source
+from sched_gpu.instances.catalogue.fetch import fetched
 from sched_gpu.instances.json_shop import from_json
-from sched_gpu.instances.known import remember_source
-from sched_gpu.instances.lekin import is_lekin, read_lekin
-from sched_gpu.instances.listed_shops import read_lists
-from sched_gpu.instances.literals import has_literals
 from sched_gpu.instances.sheet_shops import sheet_shops
-from sched_gpu.instances.tables.code_pages import code_page_of
-from sched_gpu.instances.tables.finding import counts_up
-from sched_gpu.instances.tables.headings import heading
-from sched_gpu.instances.tables.roles import KEYS, LAYOUTS
-from sched_gpu.instances.transport import with_transport
-from sched_gpu.model import limits
-from sched_gpu.model.dates import Clock
+from sched_gpu.instances.sheets.extract.code_pages import code_page_of
+from sched_gpu.instances.sheets.extract.headings import heading
+from sched_gpu.instances.sheets.extract.table_detection import counts_up
+from sched_gpu.instances.sheets.infer.roles import KEYS, LAYOUTS
+from sched_gpu.instances.side_files.additions import Additions
+from sched_gpu.instances.side_files.transport import with_transport
 from sched_gpu.model.errors import InputError, blamed_on
-from sched_gpu.model.options import one_of
 from sched_gpu.model.shop import Shop, core
-from sched_gpu.sheets.decoding import decode
-from sched_gpu.sheets.document import Node
-from sched_gpu.sheets.files import Location, read_bytes
-from sched_gpu.sheets.numbers import MARKS, is_number, whole_number
-from sched_gpu.sheets.source import open_bytes, open_text
-from sched_gpu.sheets.table import SPACES, Table
-from sched_gpu.sheets.workbook import is_workbook
+from sched_gpu.model.values import limits
+from sched_gpu.model.values.dates import Clock
+from sched_gpu.model.values.validation import one_of
 
-FORMATS = (*LAYOUTS, *counted.LAYOUTS)
+FORMATS = (*LAYOUTS, *detect.LAYOUTS)
 CONTAINERS = ("auto", "csv", "tsv", "xlsx", "json")  # accepted as formats, though the content always tells
 
 
@@ -128,10 +129,14 @@ def entries(source: Location, hints: Hints) -> list[Entry]:
         one_of("decimal mark", hints.decimal, MARKS)
     path = Path(os.path.expanduser(source))
     name, item = path.stem, None
-    if not os.path.exists(path) or os.path.isdir(path) and catalogue.matches(str(source)):
-        item = catalogue.find(str(source))
+    if not os.path.exists(path) or os.path.isdir(path) and catalogue_names.matches(str(source)):
+        item = catalogue_names.find(str(source))
         if item.set == "taillard":
-            return [Entry(item.name, lambda: (completed(catalogue.taillard(item, hints.transpose), hints), "built in"))]
+            return [
+                Entry(
+                    item.name, lambda: (completed(catalogue_names.taillard(item, hints.transpose), hints), "built in")
+                )
+            ]
         name, path = item.label, fetched(item)
     with blamed_on(source), _uncollected():
         data = read_bytes(path, limits.FILE_BYTES)
@@ -184,7 +189,7 @@ def entries_in(data: bytes, name: str, hints: Hints, path: Path | None = None) -
     blocked = [
         table
         for table in numeric
-        if layout in counted.LAYOUTS or not layout and not hints.columns and _is_counted(table)
+        if layout in detect.LAYOUTS or not layout and not hints.columns and _is_counted(table)
     ]
     rest = [table for table in content if table not in blocked]
     shops = (
@@ -223,7 +228,7 @@ def _counted_entries(table: Table, title: str, layout: str | None, hints: Hints,
         raise table.fault(table.head[0].line, None, "expected the numbers of jobs and machines")
     names = [title if len(blocks) == 1 else block.name or f"{title}#{number}" for number, block in enumerate(blocks, 1)]
     return [
-        Entry(name, partial(counted.read_block, table, block, name, layout, hints.transpose, suffix))
+        Entry(name, partial(detect.read_block, table, block, name, layout, hints.transpose, suffix))
         for name, block in zip(names, blocks)
     ]
 

@@ -4,24 +4,24 @@ import logging
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from sched_gpu.instances import sheet_sides
-from sched_gpu.instances.tables import kinds
-from sched_gpu.instances.tables.builder import Builder
-from sched_gpu.instances.tables.choice import chosen, readings_of
-from sched_gpu.instances.tables.description import described
-from sched_gpu.instances.tables.finding import grids_in
-from sched_gpu.instances.tables.grid import Column, Grid
-from sched_gpu.instances.tables.headings import heading
-from sched_gpu.instances.tables.joining import with_twins_joined, without_page_breaks
-from sched_gpu.instances.tables.linking import link_between, linked
-from sched_gpu.instances.tables.margins import without_totals
-from sched_gpu.instances.tables.moments import dates_in
-from sched_gpu.instances.tables.reshaping import reshaped
-from sched_gpu.instances.tables.roles import Reading, apply_columns
-from sched_gpu.model import limits
-from sched_gpu.model.dates import Clock
+from sched_gpu.files.table import HEAD, Table
+from sched_gpu.instances import side_tables
+from sched_gpu.instances.sheets.build.builder import Builder
+from sched_gpu.instances.sheets.build.datetimes import dates_in
+from sched_gpu.instances.sheets.build.description import described
+from sched_gpu.instances.sheets.extract.grid import Column, Grid
+from sched_gpu.instances.sheets.extract.headings import heading
+from sched_gpu.instances.sheets.extract.table_detection import grids_in
+from sched_gpu.instances.sheets.infer.choice import chosen, readings_of
+from sched_gpu.instances.sheets.infer.roles import Reading, apply_columns
+from sched_gpu.instances.sheets.infer.tables import table_types
+from sched_gpu.instances.sheets.infer.tables.joining import with_twins_joined, without_page_breaks
+from sched_gpu.instances.sheets.infer.tables.linking import link_between, linked
+from sched_gpu.instances.sheets.infer.tables.reshaping import reshaped
+from sched_gpu.instances.sheets.infer.tables.summary_rows import without_totals
 from sched_gpu.model.shop import Shop, core
-from sched_gpu.sheets.table import HEAD, Table
+from sched_gpu.model.values import limits
+from sched_gpu.model.values.dates import Clock
 
 log = logging.getLogger("sched_gpu")
 
@@ -65,14 +65,14 @@ class SheetShop:
                 reading.notes.append(
                     f"{each.table.place(each.rows[0].line)}: {each.rows[0].cells[0][:60]!r} was skipped as a note"
                 )
-        sheet_sides.settle_families(self.sides.get("changes", []), reading)
-        park = sheet_sides.park_of(self.sides.get("machines", []), reading)
+        side_tables.settle_families(self.sides.get("changes", []), reading)
+        park = side_tables.park_of(self.sides.get("machines", []), reading)
         return Builder(reading, self._clock(clock), park, self.layout == "matrix", self.planned)
 
     def _clock(self, given: Clock) -> Clock:
         """The user's goes before the file's."""
         for grid in self.sides.get("settings", ()):
-            found = kinds.settings_in(grid)
+            found = table_types.settings_in(grid)
             cell = Column("begin", [found.get("begin", "")], lambda _, grid=grid: grid.name, "")  # type: ignore[misc]
             given = Clock(given.begin or min(dates_in(cell).values(), default=None), given.unit or found.get("unit"))
         return given
@@ -82,15 +82,17 @@ class SheetShop:
         shop, clock = built.shop(name), built.moments.clock
         if clock.begin and not given.begin and not core(shop).clock.begin:
             shop = shop.replace(begin=clock.begin)
-        core(shop).origin = described(built, shop.problem)
-        shop = sheet_sides.with_changes(shop, self.sides.get("changes", []))
+        core(shop).provenance = described(built, shop.problem)
+        shop = side_tables.with_changes(shop, self.sides.get("changes", []))
         for grid in self.sides.get("downtime", ()):
-            shop = sheet_sides.with_downtime(shop, grid, clock)
+            shop = side_tables.with_downtime(shop, grid, clock)
         for grid in self.sides.get("shifts", ()):
-            shop = sheet_sides.with_shifts(shop, grid, clock)
+            shop = side_tables.with_shifts(shop, grid, clock)
         kept = ["changes", "machines"] + [kind for kind, field in CALENDARS.items() if getattr(shop, field, None)]
-        used = [f"{kinds.TITLES[kind]} from {grid.name}" for kind in kept for grid in self.sides.get(kind, ())]
-        core(shop).origin = core(shop).origin._replace(reading="; ".join([core(shop).origin.reading, *used]))
+        used = [f"{table_types.TITLES[kind]} from {grid.name}" for kind in kept for grid in self.sides.get(kind, ())]
+        core(shop).provenance = core(shop).provenance._replace(
+            reading="; ".join([core(shop).provenance.reading, *used])
+        )
         return shop, built.reading.layout
 
 
@@ -121,13 +123,13 @@ def sheet_shops(
     )
     sides: dict[str, list[Grid]] = {}
     for grid in grids:
-        kind = kinds.kind_of(grid, alone=len(grids) == 1) if not (layout and len(grids) == 1) else ""
+        kind = table_types.kind_of(grid, alone=len(grids) == 1) if not (layout and len(grids) == 1) else ""
         sides.setdefault(kind, []).append(grid)
     if not (plain := sides.pop("", [])) and alone:
-        kind, (first, *_) = min(sides.items(), key=lambda item: item[0] not in kinds.TITLES)
+        kind, (first, *_) = min(sides.items(), key=lambda item: item[0] not in table_types.TITLES)
         cause = (
-            f"this table holds {kinds.TITLES[kind]}, and no jobs"
-            if kind in kinds.TITLES
+            f"this table holds {table_types.TITLES[kind]}, and no jobs"
+            if kind in table_types.TITLES
             else "found no processing times, here or below"
         )
         advice = "; it goes with a shop, as --setups, --transport or --breaks" * (kind in ("changes", "downtime"))

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from sched_gpu.files.paths import write_text
+from sched_gpu.files.workbook_writing import sheet_of, write_workbook
+from sched_gpu.files.writing import write_csv, write_rows
 from sched_gpu.instances.json_shop import to_json
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.names import labels
-from sched_gpu.model.options import one_of
 from sched_gpu.model.shop import Shop, core
-from sched_gpu.model.units import in_units, show
-from sched_gpu.sheets.files import write_text
-from sched_gpu.sheets.workbook_writing import sheet_of, write_workbook
-from sched_gpu.sheets.writing import write_csv, write_rows
+from sched_gpu.model.values.names import labels
+from sched_gpu.model.values.units import in_units, show
+from sched_gpu.model.values.validation import one_of
 
 log = logging.getLogger("sched_gpu")
 

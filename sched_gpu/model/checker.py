@@ -5,7 +5,7 @@ The rules of all shops are here. Each kind adds those in its `rules.py`, and eac
 
 import numpy as np
 
-from sched_gpu.model.audit import Audit
+from sched_gpu.model.check_context import CheckContext
 from sched_gpu.model.errors import CheckError
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
@@ -31,11 +31,11 @@ def _check(shop: Shop, schedule: Schedule, found: list[tuple[int, str]] | None) 
     machine, start, end = schedule.machine, schedule.start, schedule.end
     if not machine.shape == start.shape == end.shape == (shop.operations,):
         raise CheckError(f"the schedule has {start.size} operations, and the shop {shop.operations}")
-    audit = Audit(*core(shop).jobs_and_steps(), schedule, found=found)
-    audit.forbid((machine < 0) | (machine >= shop.machines), "is on a machine that does not exist", fatal=True)
-    audit.forbid(start < 0, "starts before time 0")
-    audit.forbid((audit.step > 0) & (start < np.roll(end, 1)), "starts before the job's previous operation ends")
-    core(shop).check(audit)
+    checked = CheckContext(*core(shop).jobs_and_steps(), schedule, found=found)
+    checked.forbid((machine < 0) | (machine >= shop.machines), "is on a machine that does not exist", fatal=True)
+    checked.forbid(start < 0, "starts before time 0")
+    checked.forbid((checked.step > 0) & (start < np.roll(end, 1)), "starts before the job's previous operation ends")
+    core(shop).check(checked)
 
 
 def check_frozen(shop: Shop, schedule: Schedule, past: Schedule, now: int) -> None:
@@ -45,4 +45,4 @@ def check_frozen(shop: Shop, schedule: Schedule, past: Schedule, now: int) -> No
     moved = schedule.machine[started] != past.machine[started]
     broken = schedule.start < now
     broken[started] = retimed | moved
-    Audit(*core(shop).jobs_and_steps(), schedule).forbid(broken, "changes what happened before the reschedule")
+    CheckContext(*core(shop).jobs_and_steps(), schedule).forbid(broken, "changes what happened before the reschedule")

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from sched_gpu.model.audit import Audit
+from sched_gpu.model.check_context import CheckContext
 
 Json = dict[str, Any]
 
@@ -47,6 +47,11 @@ class Constraint(ABC):
         return self.title
 
     @property
+    def variant(self) -> str:
+        """Its name in the lists of model/support.py. A constraint whose forms need different searches has several."""
+        return self.name
+
+    @property
     def needs_format_2(self) -> bool:
         """Whether a reader that lacks it would misjudge a result."""
         return self.restricts
@@ -64,7 +69,7 @@ class Constraint(ABC):
         """That it can put before one operation."""
         return 0
 
-    def check(self, audit: Audit) -> None:  # noqa: B027 (only what restricts has one)
+    def check(self, checked: CheckContext) -> None:  # noqa: B027 (only what restricts has one)
         """Its rule for the checker."""
 
     @classmethod

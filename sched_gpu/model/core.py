@@ -6,13 +6,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from sched_gpu.model.audit import Audit
+from sched_gpu.model.check_context import CheckContext
 from sched_gpu.model.constraint import Constraint
-from sched_gpu.model.dates import Clock
-from sched_gpu.model.names import Names
-from sched_gpu.model.news import News, Revision
-from sched_gpu.model.origin import Origin
+from sched_gpu.model.events import Events, Revision
+from sched_gpu.model.provenance import Provenance
 from sched_gpu.model.schedule import Schedule
+from sched_gpu.model.values.dates import Clock
+from sched_gpu.model.values.names import Names
 
 Routes = list[list[dict[int, Any]]]
 NO_DATE = 2**62  # the due date of a job that has none
@@ -43,6 +43,15 @@ class ShopData:
         outside = order[(order < 0) | (order >= self.jobs)]
         return f"job {int(outside[0]) + base} is not between {base} and {self.jobs - 1 + base}" if outside.size else ""
 
+    @property
+    def constraint_names(self) -> frozenset[str]:
+        """The constraints that a search, a bound or a proof must support to be used on this shop."""
+        return frozenset(each.variant for each in self.in_force if each.restricts)
+
+    def processing_times(self, schedule: Schedule) -> np.ndarray:
+        """Each operation's processing time on the machine that the schedule gives it."""
+        return self.ticks.ravel()
+
     def constraint(self, name: str) -> Any:
         return next(each for each in self.constraints if each.name == name)
 
@@ -62,7 +71,7 @@ class Core(ShopData, ABC):
     published_in: ClassVar[tuple[str, ...]]  # the tables of best known values
     source: str | None = None  # the file that it was read from, for messages
     machines_from: int | None = None  # the number of the first machine in the shop's file, where that numbers them
-    origin: Origin = Origin()
+    provenance: Provenance = Provenance()
 
     # Descriptions.
 
@@ -98,7 +107,7 @@ class Core(ShopData, ABC):
     @property
     def known_clock(self) -> Clock:
         """For other files that speak of this shop: with its sheet's unit, if it has no other."""
-        return Clock(self.clock.begin, self.clock.unit or self.origin.unit or ("min" if self.clock.begin else None))
+        return Clock(self.clock.begin, self.clock.unit or self.provenance.unit or ("min" if self.clock.begin else None))
 
     def operation_names(self) -> list[str] | None:
         """Job by job."""
@@ -134,7 +143,7 @@ class Core(ShopData, ABC):
     # Schedules and their values.
 
     @abstractmethod
-    def check(self, audit: Audit) -> None:
+    def check(self, checked: CheckContext) -> None:
         """The rules of this kind and of its constraints."""
 
     @abstractmethod
@@ -177,7 +186,7 @@ class Core(ShopData, ABC):
         """Its `Problem`."""
 
     @abstractmethod
-    def revised(self, shop: Any, plan: Schedule, news: News, objective: str) -> Revision:
+    def revised(self, shop: Any, plan: Schedule, events: Events, objective: str) -> Revision:
         """The `Shop` whose core this is, and its plan, in the light of the news."""
 
     def refine(self, scale: int) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.core import Core
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.names import Names
-from sched_gpu.model.options import one_of
+from sched_gpu.model.values.names import Names
+from sched_gpu.model.values.validation import one_of
 
 
 class Shop(ABC):
@@ -39,7 +39,7 @@ def core(shop: Shop) -> Core:
 
 def inherit(copy: Shop, shop: Shop) -> None:
     """What is known of its file."""
-    core(copy).machines_from, core(copy).origin = core(shop).machines_from, core(shop).origin
+    core(copy).machines_from, core(copy).provenance = core(shop).machines_from, core(shop).provenance
 
 
 def bare(shop: Shop) -> Shop:
@@ -50,8 +50,8 @@ def bare(shop: Shop) -> Shop:
 
 
 def note_ignored(shop: Shop, items: Iterable[str]) -> None:
-    origin = core(shop).origin
-    core(shop).origin = origin._replace(ignored=tuple(dict.fromkeys([*origin.ignored, *items])))
+    origin = core(shop).provenance
+    core(shop).provenance = origin._replace(ignored=tuple(dict.fromkeys([*origin.ignored, *items])))
 
 
 def add_attributes(kind: type[Shop], constraints: Iterable[type[Constraint]]) -> None:

@@ -5,7 +5,7 @@ import re
 import select
 import sys
 from contextlib import suppress
-from typing import Any
+from typing import Any, TextIO
 
 # Control characters, line separators, and overrides of the writing direction.
 OBEYED = r"\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069"
@@ -55,6 +55,16 @@ STDERR = _StandardError()
 
 def say(message: str) -> None:
     STDERR.write(escaped(message) + "\n")
+
+
+def data_output() -> TextIO:
+    """Standard output, made ready for the contents of a file: UTF-8, with line ends as they are written.
+
+    Windows would otherwise double the carriage returns of CSV, and lose the letters that its code page lacks.
+    """
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="")
+    return sys.stdout
 
 
 def fill_closed_descriptors() -> None:

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.model.core import NO_DATE
-from sched_gpu.model.names import labels
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
-from sched_gpu.model.units import in_units, show
+from sched_gpu.model.values.names import labels
+from sched_gpu.model.values.units import in_units, show
 
 NAMED = 10  # the most jobs in one line
 

@@ -6,20 +6,20 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from sched_gpu.files.decoding import decode
+from sched_gpu.files.json_document import Node, is_json, parse
+from sched_gpu.files.paths import Location, read_bytes
+from sched_gpu.instances.catalogue.best_known import known
 from sched_gpu.instances.json_shop import embedded_in
-from sched_gpu.instances.known import known
-from sched_gpu.model import limits
 from sched_gpu.model.errors import CheckError, InputError, blamed_on
-from sched_gpu.model.options import one_of
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
-from sched_gpu.model.units import scale_of, show
-from sched_gpu.results.insertion import Before, Insertion
+from sched_gpu.model.values import limits
+from sched_gpu.model.values.units import scale_of, show
+from sched_gpu.model.values.validation import one_of
 from sched_gpu.results.lateness import lateness_of
+from sched_gpu.results.reschedule_diff import Before, Insertion
 from sched_gpu.results.solution import Island, Solution
-from sched_gpu.sheets.decoding import decode
-from sched_gpu.sheets.document import Node, is_json, parse
-from sched_gpu.sheets.files import Location, read_bytes
 
 FORMAT = 2  # the latest
 COLUMNS = ("job", "operation", "machine", "start", "end")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sched_gpu.model.schedule import Schedule
-from sched_gpu.results.insertion import Insertion
+from sched_gpu.results.reschedule_diff import Insertion
 from sched_gpu.results.solution import Solution
 
 
@@ -32,7 +32,7 @@ class Result(Solution):
 
     def plot(self, path: str | os.PathLike[str] | None = None, *, convergence: bool = False) -> Any:
         """The Gantt chart or the convergence, as a matplotlib Figure. `path` saves it as PNG, SVG, PDF or HTML."""
-        from sched_gpu.results.charts import chart_of, draw_to
+        from sched_gpu.results.charts.formats import chart_of, draw_to
 
         if path is not None:
             draw_to(self, path, convergence)

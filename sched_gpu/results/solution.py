@@ -10,13 +10,13 @@ import numpy as np
 
 from sched_gpu.model.checker import check
 from sched_gpu.model.errors import CheckError
-from sched_gpu.model.names import counted
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.terminal import escaped
-from sched_gpu.model.units import in_units, show
+from sched_gpu.model.values.names import counted
+from sched_gpu.model.values.units import in_units, show
 from sched_gpu.results import lateness
-from sched_gpu.results.insertion import Insertion
+from sched_gpu.results.reschedule_diff import Insertion
 
 Kind = TypeVar("Kind", bound="Solution")
 
@@ -109,9 +109,9 @@ class Solution:
     def _summary(self) -> list[tuple[str, str]]:
         shop, value = self.shop, show(self.value)
         rows = [("instance", f"{shop.name or 'shop'}: {shop.problem}, {shop.jobs} jobs x {shop.machines} machines")]
-        proof = " but for what it ignores" * bool(core(shop).origin.ignored)
+        proof = " but for what it ignores" * bool(core(shop).provenance.ignored)
         rows.append((self.objective, f"{value} (optimal{proof}: it meets the lower bound)" if self.optimal else value))
-        if ignored := core(shop).origin.ignored:
+        if ignored := core(shop).provenance.ignored:
             rows.append(("ignores", "; ".join(ignored)))
         if self.objective != "makespan":
             rows.append(("makespan", show(self.makespan)))

@@ -5,13 +5,13 @@ from typing import cast
 
 import numpy as np
 
-from sched_gpu.instances.known import known
-from sched_gpu.model.names import labels
+from sched_gpu.files.writing import printable
+from sched_gpu.instances.catalogue.best_known import known
 from sched_gpu.model.shop import Shop, core
-from sched_gpu.model.units import in_units, show
+from sched_gpu.model.values.names import labels
+from sched_gpu.model.values.units import in_units, show
 from sched_gpu.results.lateness import moments
 from sched_gpu.results.solution import Solution
-from sched_gpu.sheets.writing import printable
 
 LISTED, MOVES = 300, 20  # the most operations that are printed, and the most moves
 COLUMNS = 60  # of a sheet, whose roles are printed
@@ -61,7 +61,7 @@ def facts_of(shop: Shop, layout: str) -> dict[str, object]:
     times = in_units(np.array([ticks.min(), ticks.max(), ticks.sum()]), core(shop).scale).tolist()
     facts["times"] = "{} to {}, {} in all".format(*map(show, times))
     facts |= core(shop).facts()
-    if (origin := core(shop).origin).columns:
+    if (origin := core(shop).provenance).columns:
         facts["columns"] = [{"header": header, "role": role} for header, role in origin.columns]
     if origin.ignored:
         facts["ignored"] = list(origin.ignored)

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from sched_gpu.files.workbook_writing import Sheet, sheet_of
 from sched_gpu.model.core import NO_DATE
-from sched_gpu.model.names import labels
 from sched_gpu.model.shop import core
-from sched_gpu.model.units import in_units
-from sched_gpu.results.bars import title_of
+from sched_gpu.model.values.names import labels
+from sched_gpu.model.values.units import in_units
+from sched_gpu.results.charts.bars import title_of
 from sched_gpu.results.lateness import lateness_of
 from sched_gpu.results.solution import Solution
-from sched_gpu.sheets.workbook_writing import Sheet, sheet_of
 
 Columns = dict[str, np.ndarray]
 OWN_SHEETS = 50  # the most machines that get one each

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from sched_gpu.files.paths import Location, replacing, writable
+from sched_gpu.files.workbook_writing import write_workbook
+from sched_gpu.files.writing import write_csv
 from sched_gpu.instances.json_shop import to_json
 from sched_gpu.instances.writers import json_text
-from sched_gpu.model.dates import texts_of_dates
 from sched_gpu.model.shop import core
+from sched_gpu.model.values.dates import texts_of_dates
 from sched_gpu.results.solution import Solution
 from sched_gpu.results.tables import names_of, schedule_columns, sheets_of
-from sched_gpu.sheets.files import Location, replacing, writable
-from sched_gpu.sheets.workbook_writing import write_workbook
-from sched_gpu.sheets.writing import write_csv
 
 SUFFIXES = (".json", ".csv", ".xlsx")
 PICTURES, PAGES = (".png", ".svg", ".pdf"), (".html", ".htm")
@@ -49,10 +49,10 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bo
     head |= {key: getattr(result, key) for key in FIELDS}
     if result.islands:
         head["islands"] = [island._asdict() for island in result.islands]
-    if ignored := core(shop).origin.ignored:
+    if ignored := core(shop).provenance.ignored:
         head["ignored"] = ignored
-    if core(shop).origin.unit and not core(shop).clock.unit:
-        head["sheet_unit"] = core(shop).origin.unit
+    if core(shop).provenance.unit and not core(shop).clock.unit:
+        head["sheet_unit"] = core(shop).provenance.unit
     if result._insertion:
         head["insertion"] = result._insertion.as_json(shop, schedule)
     if schedule.ties is not None:

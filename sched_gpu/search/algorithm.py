@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from sched_gpu.engine.launch import Launch
-from sched_gpu.model import limits
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.options import one_of, real, whole
+from sched_gpu.model.support import Support
+from sched_gpu.model.values import limits
+from sched_gpu.model.values.validation import one_of, real, whole
 from sched_gpu.search.run import Run
 
 POPULATION_BYTES = 2 << 30
@@ -44,7 +45,7 @@ def individuals(default: Any, least: int = 1) -> Parameter:
     return Parameter(default, least, limits.POPULATION)
 
 
-def filling(ops: Any, run: Run, launch: Launch, each: int = 1) -> int:
+def hardware_population(ops: Any, run: Run, launch: Launch, each: int = 1) -> int:
     """As many individuals as the kernel works on at once, with `each` to an item.
 
     On the CPU an iteration budget gets 8, so that threads do not change results.
@@ -60,7 +61,8 @@ def filling(ops: Any, run: Run, launch: Launch, each: int = 1) -> int:
 class Algorithm:
     search: Callable[..., None]
     parameters: dict[str, Parameter]
-    kernels: Kernels  # any that it leaves out is compiled at its first launch
+    kernels: Kernels  # Any that it leaves out is compiled at its first launch.
+    supports: Support
 
     def checked(self, given: Mapping[str, Any]) -> dict[str, float]:
         names = [one_of("parameter", str(name).lower(), self.parameters, " in this algorithm") for name in given]
@@ -83,5 +85,7 @@ class Algorithm:
         return found
 
 
-def algorithm(kernels: Kernels, /, **parameters: Parameter) -> Callable[[Callable[..., None]], Algorithm]:
-    return lambda search: Algorithm(search, parameters, kernels)
+def algorithm(
+    kernels: Kernels, supports: Support, /, **parameters: Parameter
+) -> Callable[[Callable[..., None]], Algorithm]:
+    return lambda search: Algorithm(search, parameters, kernels, supports)

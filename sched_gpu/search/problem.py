@@ -15,6 +15,7 @@ class Problem(ABC):
     """An *individual* is a row of a population, as the kernels take it."""
 
     objective: str
+    constraint_names: frozenset[str]  # An algorithm must support all of them.
     default_seconds: float
     radix = 1  # a search compares *scores*: the value times this, and below it what breaks a tie
     has_finish = False  # whether `finishing` does anything, and so needs operations
@@ -30,7 +31,7 @@ class Problem(ABC):
         return nullcontext()
 
     @abstractmethod
-    def operations(self, backend: Backend, seed: int) -> Any: ...
+    def operators(self, backend: Backend, seed: int) -> Any: ...
 
     @abstractmethod
     def lower_bound(self) -> int:

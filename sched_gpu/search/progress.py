@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from sched_gpu.model.terminal import STDERR, say
-from sched_gpu.model.units import in_units, show
+from sched_gpu.model.values.units import in_units, show
 from sched_gpu.search.run import Run
 
 BAR_SECONDS, LINE_SECONDS = 0.1, 5

@@ -13,7 +13,7 @@ from sched_gpu.search.run import Run
 
 AT_ONCE = 64  # subtrees in a round, unless the population is larger
 SHARE, MOST = 0.1, 0.8  # of the time: what a proof is always given, and what it may take while it promises to end
-HOPE = 4  # the share of the tree that is closed understates the progress, as the largest branches come first
+OPTIMISM = 4  # the share of the tree that is closed understates the progress, as the largest branches come first
 
 
 class Subtree(NamedTuple):
@@ -94,4 +94,4 @@ class Proof:
             return False
         if self._rounds != BY_TIME:
             return self._made < self._rounds
-        return self._spent <= max(min(until, SHARE * self._allowed), min(HOPE * self._closed, MOST) * self._allowed)
+        return self._spent <= max(min(until, SHARE * self._allowed), min(OPTIMISM * self._closed, MOST) * self._allowed)

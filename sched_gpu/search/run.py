@@ -43,7 +43,7 @@ class Run:
         self.found: Found | None = None  # the best that this run has found itself, rather than received
         self._received: Found | None = None  # these two come from the other islands, in another thread
         self._received_bound = 0
-        self._newcomer: Found | None = None  # received and adopted, but in no population yet
+        self._migrant: Found | None = None  # received and adopted, but in no population yet
         self.history: list[tuple[float, int, int]] = []  # seconds, iteration, value
         self.cross_check: Callable[[np.ndarray, np.ndarray], None] | None = None
         self.watchers: list[Callable[[Run], None]] = []  # called whenever the search could stop
@@ -113,13 +113,13 @@ class Run:
     def listen(self) -> None:
         """Take the bound that was received, and the individual if it is better than the best so far."""
         if (received := self._received) and received.value < self.value:
-            self.best, self.value = self._newcomer = received
+            self.best, self.value = self._migrant = received
         self.prove(self._received_bound)
 
-    def newcomer(self) -> tuple[Array, Array] | None:
+    def migrant(self) -> tuple[Array, Array] | None:
         """Another island's individual and value, as a population of one: once, and only if it is the best so far."""
         self.listen()
-        found, self._newcomer = self._newcomer, None
+        found, self._migrant = self._migrant, None
         if found is None or found.value > self.value:
             return None
         return self.backend.to_device([found.individual], np.int32), self.backend.to_device([found.value], np.int64)

@@ -5,24 +5,24 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from sched_gpu.engine.backend import Array
-from sched_gpu.engine.language.population import Chains
-from sched_gpu.engine.operations import Operations
+from sched_gpu.engine.language.chains import Chains
+from sched_gpu.engine.operators import Operators
 from sched_gpu.search.run import Run
 
-CROWD = 128  # individuals, from which a search selects among them: as many as a GPU has, each with few iterations
+LARGE_POPULATION = (
+    128  # individuals, from which a search selects among them: as many as a GPU has, each with few iterations
+)
 # The phase of annealing, from 0 to 1, from which its chains take in other islands' individuals. Before it, a chain that
 # is still hot looks worse than a quenched one, and would be given up for a schedule that it is about to beat.
 COOLED = 0.8
 
 
-def replace(
-    ops: Operations, where: Array, population: Array, values: Array, others: Array, other_values: Array
-) -> None:
+def replace(ops: Operators, where: Array, population: Array, values: Array, others: Array, other_values: Array) -> None:
     population[...] = ops.xp.where(where[:, None], others, population)
     values[...] = ops.xp.where(where, other_values, values)
 
 
-def tournaments(ops: Operations, values: Array, count: int) -> Array:
+def tournaments(ops: Operators, values: Array, count: int) -> Array:
     """Pairs of parents, each the better of two."""
     drawn = ops.draw(count, 4, len(values))
     first, second = drawn[:, :2], drawn[:, 2:]
@@ -30,7 +30,7 @@ def tournaments(ops: Operations, values: Array, count: int) -> Array:
 
 
 def survivors(
-    ops: Operations, elite: float, parents: Array, values: Array, children: Array, child_values: Array
+    ops: Operators, elite: float, parents: Array, values: Array, children: Array, child_values: Array
 ) -> tuple[Array, Array]:
     """The best share of the parents, and the best children in place of the rest."""
     xp, count = ops.xp, min(len(values) - 1, max(1, round(elite * len(values))))
@@ -38,17 +38,17 @@ def survivors(
     return xp.concatenate([parents[old], children[new]]), xp.concatenate([values[old], child_values[new]])
 
 
-def chains_from(ops: Operations, count: int, population: Array, values: Array) -> Chains:
+def chains_from(ops: Operators, count: int, population: Array, values: Array) -> Chains:
     """So many chains, which start from the individuals in turn."""
     turns = ops.backend.to_device(np.arange(count) % len(values), np.int64)
     return ops.chains(population[turns], values[turns])
 
 
-def is_crowd(population: int) -> bool:
-    return population >= CROWD
+def is_large_population(population: int) -> bool:
+    return population >= LARGE_POPULATION
 
 
-def cull(ops: Operations, share: int, keys: Sequence[Array], *arrays: Array) -> None:
+def replace_worst(ops: Operators, share: int, keys: Sequence[Array], *arrays: Array) -> None:
     """In each array, copies of the best 1/`share` of the rows replace the worst. The first of the keys counts most."""
     ranks = np.lexsort([ops.backend.to_host(key) for key in reversed(keys)])
     sources, count = np.arange(len(ranks)), len(ranks) // share
@@ -58,11 +58,11 @@ def cull(ops: Operations, share: int, keys: Sequence[Array], *arrays: Array) -> 
         array[...] = array[chosen]
 
 
-def take_in(run: Run, population: Array, values: Array) -> None:
+def adopt_migrant(run: Run, population: Array, values: Array) -> None:
     """If another island has the best individual so far, it replaces the worst of these."""
-    if newcomer := run.newcomer():
+    if migrant := run.migrant():
         worst = int(run.backend.to_host(values).argmax())
-        population[worst : worst + 1], values[worst : worst + 1] = newcomer
+        population[worst : worst + 1], values[worst : worst + 1] = migrant
 
 
 def polish_chains(
@@ -84,20 +84,20 @@ def advance(run: Run, chains: Chains, iterate: Callable[[Chains, range], None], 
         run.offer(chains.best, chains.best_values, chains.found_at)
 
 
-def run_chains(ops: Operations, run: Run, chains: Chains, epoch: int, iterate: Callable[[Chains, range], None]) -> None:
+def run_chains(ops: Operators, run: Run, chains: Chains, epoch: int, iterate: Callable[[Chains, range], None]) -> None:
     """Iterate to the end of the budget. Chains that stall for an epoch behind the best go on from the best.
 
     In a crowd, the worse half goes on from the better half instead, ten times in an epoch.
     """
-    crowd = is_crowd(len(chains.values))
-    between_choices = epoch // 10 if crowd else epoch
+    large = is_large_population(len(chains.values))
+    between_choices = epoch // 10 if large else epoch
     for iterations in run.batches(between_choices):
-        take_in(run, chains.current, chains.values)
+        adopt_migrant(run, chains.current, chains.values)
         advance(run, chains, iterate, iterations)
         if run.cross_check:
             run.offer(chains.current, chains.values)
-        if crowd and iterations.stop % between_choices == 0:
-            cull(ops, 2, [chains.values], chains.current, chains.values)
+        if large and iterations.stop % between_choices == 0:
+            replace_worst(ops, 2, [chains.values], chains.current, chains.values)
         elif iterations.stop % epoch == 0:
             leader = int(chains.best_values.argmin())
             stalled = (chains.found_at < iterations.stop - epoch) & (chains.best_values > chains.best_values[leader])

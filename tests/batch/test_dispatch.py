@@ -7,9 +7,10 @@ from pathlib import Path
 import pytest
 
 from sched_gpu import FlowShop
-from sched_gpu.batch import backlog, crew, dispatch, plan, runner, store
-from sched_gpu.batch.pool import DEATH, Answer, Pool, Worker
-from sched_gpu.batch.work import Fitness, Outcome, perform, probe
+from sched_gpu.batch import dispatch, plan, runner, store, task_queue
+from sched_gpu.batch import workers as batch_workers
+from sched_gpu.batch.pools.base import DEATH, Answer, Pool, Worker
+from sched_gpu.batch.worker_tasks import Fitness, Outcome, perform, probe
 from sched_gpu.model.version import VERSION
 
 CPU = Fitness(VERSION, 8, 8, None, "")
@@ -25,7 +26,7 @@ class Clock:
 @pytest.fixture(autouse=True)
 def clock(monkeypatch, caplog):
     caplog.set_level(logging.INFO)
-    for module in (backlog, crew, dispatch):
+    for module in (task_queue, batch_workers, dispatch):
         monkeypatch.setattr(module, "time", Clock())
     Clock.now = 0.0
 
@@ -172,10 +173,10 @@ def test_fewer_cores_than_the_stored_runs_had_are_named(batch, caplog):
 
 def test_a_run_that_another_command_holds_is_waited_for_but_not_for_ever(batch):
     Path("runs").mkdir()
-    other = backlog.Backlog(tasks_for(3), Path("runs"))
+    other = task_queue.TaskQueue(tasks_for(3), Path("runs"))
     other.take(bool, fresh=True)
     stored, _ = batch(actor := Actor("ours"), runs=3)
-    assert [seed for seed, *_ in actor.given] == [2, 3, 1] and len(stored) == 3 and Clock.now > backlog.PATIENCE
+    assert [seed for seed, *_ in actor.given] == [2, 3, 1] and len(stored) == 3 and Clock.now > task_queue.PATIENCE
 
 
 def test_a_worker_that_is_paused_from_the_start_is_not_waited_for(batch):

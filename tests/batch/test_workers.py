@@ -66,7 +66,7 @@ def test_a_gpu_worker_that_dies_or_stops(softdriver, number, note):
     psutil = pytest.importorskip("psutil")
     process = start("bench ta021 --algorithm ig --iterations 8 --runs 20 --results runs", {"DEVICES": 2})
     stored_some()
-    victim = next(each for each in psutil.Process(process.pid).children() if "spawn_main" in " ".join(each.cmdline()))
+    victim = next(each for each in psutil.Process(process.pid).children() if "LokyProcess" in " ".join(each.cmdline()))
     victim.send_signal(number)
     status, _, err = finish(process)
     assert status == 0 and err.count(note) == 1 and len(stored()) == 20 and not victim.is_running()
@@ -195,7 +195,7 @@ def test_a_signal_while_a_lock_file_is_made_leaves_none(cli, monkeypatch):
         path.touch()
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("sched_gpu.batch.backlog._locked", interrupted)
+    monkeypatch.setattr("sched_gpu.batch.task_queue._locked", interrupted)
     assert cli("bench example-flow --time-limit 0 --results runs").status == 1
     assert not list(Path("runs").glob(".*.lock"))
 

@@ -87,7 +87,7 @@ def test_doctor_finds_a_search_that_goes_wrong_on_the_gpu(cli, gpu, monkeypatch)
             run(backend, launch, *arguments)
 
     monkeypatch.setattr(GpuBackend, "run", without_tabu_search)
-    monkeypatch.setattr("sched_gpu.self_test.throughput", lambda *_: (1, 1))
+    monkeypatch.setattr("sched_gpu.solving.diagnostics.throughput", lambda *_: (1, 1))
     done = cli("doctor")
     assert done.status == 1 and "tabu search FAILED: it gave another schedule" in done.out
     assert "annealing: the same schedule" in done.out

@@ -135,10 +135,10 @@ def test_a_storm_of_ctrl_c():
 
 
 def test_a_signal_while_the_result_is_made_is_not_swallowed(monkeypatch):
-    from sched_gpu.account import Account
+    from sched_gpu.solving.result_builder import ResultBuilder
 
-    made = Account.result
-    monkeypatch.setattr(Account, "result", lambda *given: signal.raise_signal(signal.SIGINT) or made(*given))
+    made = ResultBuilder.result
+    monkeypatch.setattr(ResultBuilder, "result", lambda *given: signal.raise_signal(signal.SIGINT) or made(*given))
     assert solve(flow_shop(9), iterations=1, backend="cpu").stop_reason == "interrupted"
 
 
@@ -151,7 +151,7 @@ def broken(error):
 
 @pytest.mark.parametrize("error", [OSError(28, "No space left on device"), ValueError("too large"), MemoryError()])
 def test_a_chart_that_fails(cli, monkeypatch, error):
-    monkeypatch.setattr("sched_gpu.results.charts.write_page", broken(error))
+    monkeypatch.setattr("sched_gpu.results.charts.formats.write_page", broken(error))
     done = cli("solve ta001 --time-limit 0 --gantt g.html")
     assert done.status == 1 and "g.html was not written" in done.err and "order" in done.out and len(spares()) == 1
 

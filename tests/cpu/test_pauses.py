@@ -15,7 +15,7 @@ OBJECTIVES = ["makespan", "max-workload", "earliness-tardiness"]
 def test_pauses_change_no_schedule(objective, monkeypatch):
     shop = flexible_shop(12, 4, 6)
     whole = quickly(shop, objective=objective)
-    monkeypatch.setattr(CpuBackend, "stint", 3000)
+    monkeypatch.setattr(CpuBackend, "slice_instructions", 3000)
     assert quickly(shop, objective=objective, threads=3).operations == whole.operations
 
 
@@ -29,7 +29,7 @@ def test_a_search_without_end_is_stopped_in_its_first_launch_with_true_values(th
             raise Stop("time limit")
 
     monkeypatch.setattr("sched_gpu.search.run.Run.checkpoint", checkpoint)
-    monkeypatch.setattr("sched_gpu.flexible.operations.TABU_FUEL", 2**60)
+    monkeypatch.setattr("sched_gpu.flexible.search.tabu.host.WORK_BUDGET", 2**60)
     options = {"parameters": {"steps": 10**9, "proof": 0}, "threads": threads, "cross_check": True}
     result = solve(flexible_shop(12, 4, 6), backend="cpu", **options)
     assert (result.stop_reason, result.iterations) == ("time limit", 1) and len(result.history) > 1

@@ -4,6 +4,7 @@ import os
 import sys
 
 import pytest
+from flow_shops import each_sample, line
 from helpers import (
     FLEXIBLE,
     FLOW,
@@ -17,14 +18,13 @@ from helpers import (
     planned,
     plant,
 )
-from lines import each_sample, line
 
 from sched_gpu import FlexibleShop, solve
 from sched_gpu.cpu.device import CpuBackend
 from sched_gpu.engine import builds
-from sched_gpu.engine.helpers import Helper
+from sched_gpu.engine.helper_process import Helper
 from sched_gpu.engine.language import random
-from sched_gpu.flow.kernels import permutations
+from sched_gpu.flow.operators import permutations
 
 
 @pytest.fixture
@@ -114,7 +114,7 @@ def test_what_a_helper_fails_to_compile_is_compiled_here(small_builds, monkeypat
     if helper == "missing":
         monkeypatch.setattr(sys, "executable", "/nowhere/python")
     else:
-        monkeypatch.setattr("sched_gpu.engine.helpers.START", "import sys; sys.stdin.buffer.read(1)")
+        monkeypatch.setattr("sched_gpu.engine.helper_process.START", "import sys; sys.stdin.buffer.read(1)")
     builds.provide(wanted, 2, lambda: None)
     assert all(builds.load(build, len, lambda: None) for build in wanted) and sorted(map(wanted.index, own)) == [
         0,
@@ -153,7 +153,8 @@ def test_a_helper_compiles_for_the_gpu_without_a_device():
     layouts = declared_layout(Share), None, Launch(random.draw).declared_layout
     with Helper() as helper:
         code = helper.call(
-            builds.Build.compiled, builds.Build("sched_gpu.gpu.kernels", target_of("86"), random.draw, (), layouts)
+            builds.Build.compiled,
+            builds.Build("sched_gpu.gpu.compiler.build", target_of("86"), random.draw, (), layouts),
         )
     assert code.partition(b"\n")[2].startswith(b"\x7fELF")
 

@@ -52,7 +52,9 @@ def truncate():
 def test_eight_processes_on_an_empty_a_truncated_and_a_read_only_cache(backend):
     assert together(backend, 8)[0] <= {COMPILED, LOADED}
     kept = files()
-    assert sum("flow.evaluate" in path.name for path in kept) == 2 and all(path.suffix == ".kernel" for path in kept)
+    assert sum("flow.operators.evaluate" in path.name for path in kept) == 2 and all(
+        path.suffix == ".kernel" for path in kept
+    )
     assert together(backend, 2) == ({LOADED}, "")
 
     truncate()
@@ -85,7 +87,7 @@ def test_the_gpu_needs_no_writable_home(gpu, monkeypatch):
 def test_cupy_may_fail_to_read_and_write_its_own(gpu, monkeypatch):
     import cupy
 
-    from sched_gpu.backends import open_backend
+    from sched_gpu.solving.backends import open_backend
 
     opened = open_backend(gpu)
     monkeypatch.setattr(cupy.cuda.compiler._kernel_cache_backend, "_cache_dir", os.path.abspath("gone"))
@@ -122,3 +124,29 @@ def test_without_a_home_kernels_are_kept_with_the_package(monkeypatch, tmp_path)
     monkeypatch.setattr(cache, "PACKAGE", tmp_path)
     cache.write("one", b"code")
     assert cache.read("one") == b"code" and Path("__pycache__/kernels/one").exists()
+
+
+def needing_a_missing_symbol():
+    """An object file whose `launch` calls a function that no process has."""
+    from llvmlite import binding
+
+    from sched_gpu.cpu.compiler.target import target_machine, this_target
+
+    text = "declare i64 @nowhere_to_be_found()\ndefine i64 @launch() {\n%1 = call i64 @nowhere_to_be_found()\nret i64 %1\n}"
+    return target_machine(this_target()).emit_object(binding.parse_assembly(text))
+
+
+def test_cached_code_that_needs_a_missing_symbol_is_compiled_again():
+    together("cpu", 1)
+    for path in files():
+        cache.write(path.name, needing_a_missing_symbol())
+    assert together("cpu", 1)[0] == {COMPILED}
+    assert together("cpu", 1)[0] == {LOADED}
+
+
+def test_fresh_code_that_needs_a_missing_symbol_is_an_error_with_a_message(cli, monkeypatch):
+    monkeypatch.setattr("sched_gpu.engine.builds.Build.compiled", lambda _: needing_a_missing_symbol())
+    monkeypatch.setattr("sched_gpu.engine.builds._code", {})
+    monkeypatch.setattr("sched_gpu.cpu.device._loaded", {})
+    done = cli("solve example-flow --algorithm neh --threads 1")
+    assert done.status == 2 and "cannot be loaded" in done.err and "nowhere_to_be_found" in done.err

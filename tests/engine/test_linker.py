@@ -6,7 +6,7 @@ from types import ModuleType
 import numpy as np
 import pytest
 
-from sched_gpu.engine.operations import Operations
+from sched_gpu.engine.operators import Operators
 
 IMPORTS = "from sched_gpu.engine.language.team import inline, replaces, solo"
 PLAIN = """
@@ -40,7 +40,7 @@ def modules(monkeypatch, tmp_path):
 
 def test_each_recurrence_builds_on_the_one_before(device, modules):
     def value(*names):
-        ops, out = Operations(device, "", 0), device.empty((1,), np.int64)
+        ops, out = Operators(device, "", 0), device.empty((1,), np.int64)
         constants = (("RECURRENCES", tuple(f"sched_gpu.{name}" for name in names)),)
         ops.run(ops.launch(modules.kernel, constants=constants), 1, out)
         return int(out[0])

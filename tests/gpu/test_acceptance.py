@@ -28,7 +28,11 @@ def test_the_short_form_passes_and_says_that_it_was_emulated(softdriver):
     assert status == 0 and record["machine"]["emulated"] and "EMULATED" in page, (err, page)
     assert [row["Same schedule"] for row in stages["agreement"]["rows"]] == [True] * 3
     assert all(stages[name]["rows"] for name in ("throughput", "gaps")) and "skipped" in stages["sanitizer"]["status"]
-    (tabu,) = (row for row in stages["kernels"]["rows"] if row["Kernel"] == "flexible.tabu.search" and "Shop" in row)
+    (tabu,) = (
+        row
+        for row in stages["kernels"]["rows"]
+        if row["Kernel"] == "flexible.search.tabu.kernel.search" and "Shop" in row
+    )
     assert tabu["Measured, ms"] > tabu["Modelled, ms"] > 0
 
 

@@ -87,7 +87,7 @@ def test_an_error_of_any_class_and_every_later_call():
 @on_plain_kernels
 @over_softdriver()
 def test_a_context_that_the_calling_program_has_spoiled():
-    from sched_gpu.gpu.causes import spoiled
+    from sched_gpu.gpu.error_causes import spoiled
 
     shop, orders = flow_shop(9), permutations(2, 9)
     evaluate(shop, orders, "gpu")

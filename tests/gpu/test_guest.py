@@ -164,7 +164,7 @@ def test_the_callers_device_stream_and_contexts():
 def test_a_shortage_of_memory_passes():
     import cupy
 
-    from sched_gpu.backends import open_backend
+    from sched_gpu.solving.backends import open_backend
 
     shop, orders = flow_shop(9), permutations(5, 9)
     hog = cupy.empty(8 << 20, np.uint8)

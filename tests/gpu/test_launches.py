@@ -17,9 +17,10 @@ from helpers import (
 )
 
 from sched_gpu import FlexibleShop, evaluate, solve
-from sched_gpu.backends import open_backend
+from sched_gpu.flexible.search.local_search import local_search
 from sched_gpu.model.shop import core
 from sched_gpu.search.run import Stop
+from sched_gpu.solving.backends import open_backend
 
 
 @pytest.fixture
@@ -33,7 +34,7 @@ def pauses(gpu, monkeypatch):
         resumed.extend([launch.kernel.__name__] * (again > 0))
         return pausing(backend, launch, again, effort)
 
-    monkeypatch.setattr(GpuBackend, "stint", 3000)
+    monkeypatch.setattr(GpuBackend, "slice_instructions", 3000)
     monkeypatch.setattr(GpuBackend, "_pausing", noting)
     return resumed
 
@@ -67,17 +68,17 @@ def test_pauses_change_no_passes_and_no_windows(pauses):
 
 @on_plain_kernels
 def test_pauses_change_no_first_order(pauses, monkeypatch):
-    monkeypatch.setattr("sched_gpu.flow.algorithms.auto.SLOW_NEH", 0)
+    monkeypatch.setattr("sched_gpu.flow.search.auto.SLOW_NEH", 0)
     options = {"iterations": 0, "population": 2, "parameters": {"width": 1, "rounds": 0}}
     cpu, gpu = (solve(hard_shop(70, "plain"), backend=backend, **options) for backend in ("cpu", "gpu"))
     assert cpu.operations == gpu.operations and "arrange" in pauses
 
 
 @on_flexible_kernels
-@pytest.mark.parametrize("stint", [1, 500, 10_000])
+@pytest.mark.parametrize("time_slice", [1, 500, 10_000])
 @pytest.mark.parametrize("size", [(1, 1, 1), (2, 2, 1), (8, 3, 4), (11, 3, 3)])
-def test_gaps_are_filled_alike_wherever_the_pauses_fall(gpu, monkeypatch, stint, size):
-    monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.stint", stint)
+def test_gaps_are_filled_alike_wherever_the_pauses_fall(gpu, monkeypatch, time_slice, size):
+    monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.slice_instructions", time_slice)
     shop = flexible_shop(*size)
     rows = encodings(shop, 5)
     expected = [dispatch(shop, *row, fill_gaps=True)[0] for row in zip(*rows)]
@@ -99,8 +100,8 @@ def test_a_search_that_ends_in_a_pause_has_true_values(pauses, monkeypatch, obje
 
 
 @on_plant_kernels
-def test_a_long_order_is_appended_in_stints(pauses, monkeypatch):
-    monkeypatch.setattr("sched_gpu.flexible.operations.LONG_ORDER", 10)
+def test_a_long_order_is_appended_in_time_slices(pauses, monkeypatch):
+    monkeypatch.setattr("sched_gpu.flexible.operators.population.LONG_ORDER", 10)
     shop = plant(12, 4, ("due", "setups", "breaks"))
     cpu, gpu = (evaluate(shop, encodings(shop, 3), on, objective="tardiness").tolist() for on in ("cpu", "gpu"))
     assert cpu == gpu and "evaluate_large" in pauses
@@ -109,8 +110,8 @@ def test_a_long_order_is_appended_in_stints(pauses, monkeypatch):
 @on_plant_kernels
 def test_the_annealer_pauses_before_its_first_move(pauses, monkeypatch):
     """The plant has more operations than are built or surveyed in one piece."""
-    monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.stint", 600_000)
-    monkeypatch.setattr("sched_gpu.flexible.algorithms.cooling.BATCH", 1)
+    monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.slice_instructions", 600_000)
+    monkeypatch.setattr("sched_gpu.flexible.search.annealing.algorithm.BATCH", 1)
     options = {"objective": "tardiness", "population": 1, "iterations": 1, "parameters": {"steps": 1}}
     cpu, gpu = (
         solve(plant(210, 20, ("due", "setups", "after")), backend=backend, **options) for backend in ("cpu", "gpu")
@@ -131,19 +132,19 @@ def long_blocks(scale):
 )
 def test_tabu_search_in_each_kind_of_memory(pauses, monkeypatch, scale, room, bits):
     """It makes more steps than a tabu list's byte counts."""
-    from sched_gpu.flexible.operations import FlexibleOperations
+    from sched_gpu.flexible.operators.population import FlexibleOperators
 
-    monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.stint", 1_000_000)
+    monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.slice_instructions", 1_000_000)
     monkeypatch.setattr("sched_gpu.gpu.device.ON_CHIP_WARPS", 4 if room else 32)
     shop, found = long_blocks(scale), []
     for backend in map(open_backend, ("cpu", "gpu")):
         with backend.active():
-            ops = FlexibleOperations(backend, core(shop).problem_for("makespan").backlog, "makespan")
+            ops = FlexibleOperators(backend, core(shop).problem_for("makespan").backlog, "makespan")
             genes, values = ops.construct([(0, 0)], 2)
             before = values.tolist()
-            ops.improve(genes, values, 140)
+            local_search(ops).improve(genes, values, 140)
             found.append((genes.tolist(), values.tolist()))
-    end = ops.improving.spaces.end
+    end = local_search(ops).kernel.spaces.end
     assert found[0] == found[1] and found[0][1] < before and "search" in pauses
     assert (end.on_chip, 8 * np.dtype(end.dtype).itemsize) == (room, bits)
 
@@ -157,20 +158,20 @@ def test_scratch_memory_is_interleaved_over_the_lanes_in_use():
     for count in (16, 17, 64, 65, 3):
         rows = encodings(shop, count)
         assert evaluate(shop, rows, "gpu").tolist() == evaluate(shop, rows, "cpu").tolist()
-        builds = (build for _, build in _loaded if build.title == "flexible.decode.evaluate")
+        builds = (build for _, build in _loaded if build.title == "flexible.decoder.decode.evaluate")
         seen.append([dict(build.constants).get("SHARING", 1) for build in builds])
     assert seen == [[1], [1, 4], [1, 4], [1, 4, 32], [1, 4, 32]]
 
 
-def test_stints_follow_the_times_that_the_device_reports(gpu):
-    from sched_gpu.gpu.stints import SLICE_SECONDS, Stints
+def test_time_slices_follow_the_times_that_the_device_reports(gpu):
+    from sched_gpu.gpu.time_slices import SLICE_SECONDS, SliceLengths
 
     for seconds_each in (1e-9, 2e-8, 2e-7):
-        stints = Stints()
+        slices = SliceLengths()
         for _ in range(4):
-            effort = stints.effort(4_000_000)
-            stints.learn(effort, effort * seconds_each)
-            stints.note_pause()
+            effort = slices.instructions(4_000_000)
+            slices.learn(effort, effort * seconds_each)
+            slices.note_pause()
         assert effort == pytest.approx(min(4_000_000, SLICE_SECONDS / seconds_each), rel=0.3)
 
 
@@ -215,14 +216,18 @@ def test_defaults_and_grids_fill_the_device():
     from sched_gpu.gpu.loading import _loaded
 
     population = solve(flow_shop(9), iterations=0, backend="gpu").parameters["population"]
-    (function,) = (function for (_, build), function in _loaded.items() if build.title == "flow.greedy.iterate")
+    (function,) = (
+        function
+        for (_, build), function in _loaded.items()
+        if build.title == "flow.search.iterated_greedy.kernel.iterate"
+    )
     warps = occupancy.blocks_per_multiprocessor(driver.kernels[int(function.handle)].needs, 32, 0)
     assert population == 3 * warps >= 3 * 16
 
-    from sched_gpu.engine.operations import Operations
+    from sched_gpu.engine.operators import Operators
 
     backend, grids, launch = open_backend("gpu"), [], Launcher.launch
     Launcher.launch = lambda *arguments: grids.append(arguments[2]) or launch(*arguments)
     with backend.active():
-        Operations(backend, "", 0).draw(24, 1, 10)
+        Operators(backend, "", 0).draw(24, 1, 10)
     assert grids[-1] == 24  # one thread to an item, and yet a warp for each

@@ -9,7 +9,7 @@ import pytest
 from helpers import finish, flow_shop, on_plain_kernels, over_softdriver, start, start_python
 
 from sched_gpu import BackendError, solve
-from sched_gpu.gpu.causes import cause_of
+from sched_gpu.gpu.error_causes import cause_of
 
 BANNER = (
     "\n"
@@ -77,10 +77,10 @@ def test_a_kernel_is_compiled_under_a_numpy_without_row_stack(softdriver, monkey
 
 @pytest.fixture
 def without_cupy(monkeypatch):
-    monkeypatch.setattr("sched_gpu.gpu.probe._verdicts", {})
-    monkeypatch.setattr("sched_gpu.gpu.probe._cupy", lambda: (None, "CuPy is not installed"))
-    monkeypatch.setattr("sched_gpu.gpu.probe.find_spec", lambda name: name != "cupy")
-    monkeypatch.setattr("sched_gpu.self_test.self_test", lambda *_: None)
+    monkeypatch.setattr("sched_gpu.gpu.discovery.probe._verdicts", {})
+    monkeypatch.setattr("sched_gpu.gpu.discovery.probe._cupy", lambda: (None, "CuPy is not installed"))
+    monkeypatch.setattr("sched_gpu.gpu.discovery.probe.find_spec", lambda name: name != "cupy")
+    monkeypatch.setattr("sched_gpu.solving.diagnostics.self_test", lambda *_: None)
 
 
 def test_without_cuda_packages(cli, without_cupy, monkeypatch):
@@ -123,8 +123,8 @@ def test_only_a_cold_cache_announces_compilation(gpu, monkeypatch):
 def test_cupy_compiles_while_the_clock_is_stopped(gpu, monkeypatch):
     import cupy
 
-    from sched_gpu.backends import open_backend
     from sched_gpu.search.run import Budget, Run
+    from sched_gpu.solving.backends import open_backend
 
     backend, now, compile_program = open_backend(gpu), [0.0], cupy.cuda.compiler._NVRTCProgram.compile
 

@@ -3,6 +3,7 @@
 import ast
 
 import pytest
+from flow_shops import FREE, line, on_kernels
 from helpers import (
     CLASSIC,
     FLEXIBLE,
@@ -19,26 +20,25 @@ from helpers import (
     permutations,
     plant,
 )
-from lines import FREE, line, on_kernels
 
 from sched_gpu import FlexibleShop, FlowShop, best_insertions, evaluate, solve
-from sched_gpu.gpu.architectures import pairs_pay
+from sched_gpu.gpu.compiler.architectures import pairs_pay
 
-PLANTS = {"flexible.temper.temper", "flexible.urgency.dispatch"}
-LINES = {"flow.anneal.anneal", "flow.priced.try_everywhere"}
-CPU_ONLY = {"flow.blockwise.rate_insertions"}
-WIDE = {"flow.wide_insertion.rate_places", "flow.wide_insertion.take_place"}
-TOURS = {"flow.tour.assign", "flow.tour.iterate"}
+PLANTS = {"flexible.search.annealing.kernel.anneal", "flexible.search.dispatching.atcs_kernel.dispatch"}
+LINES = {"flow.search.annealing.kernel.anneal", "flow.search.beam.dual_guide.try_everywhere"}
+CPU_ONLY = {"flow.operators.setups_cpu_kernel.rate_insertions"}
+WIDE = {"flow.operators.wide_neh_kernel.rate_places", "flow.operators.wide_neh_kernel.take_place"}
+TOURS = {"flow.search.atsp.kernel.assign", "flow.search.atsp.kernel.iterate"}
 
 
 def kernels_in(room):
-    """A kernel is a function of `item` and `work`."""
+    """A kernel is a function of `item` and `scratch`."""
     return {
-        f"{room}.{path.stem}.{node.name}"
+        ".".join([*path.relative_to(ROOT / "sched_gpu").with_suffix("").parts, node.name])
         for path in (ROOT / "sched_gpu" / room).rglob("*.py")
         for node in ast.parse(path.read_text()).body
         if isinstance(node, ast.FunctionDef)
-        and [a.arg for a in node.args.args[:2]] == ["item", "work"]
+        and [a.arg for a in node.args.args[:2]] == ["item", "scratch"]
         and not any(getattr(mark, "id", "") == "inline" for mark in node.decorator_list)
     }
 
@@ -60,12 +60,12 @@ def launched(gpu, monkeypatch):
 @on_plain_kernels
 def test_flow_kernels(launched, monkeypatch):
     shop = flow_shop(9, seed=3)
-    monkeypatch.setattr("sched_gpu.flow.operations.ABREAST_WARPS", 1)
+    monkeypatch.setattr("sched_gpu.flow.operators.population.BATCHED_WARPS", 1)
     for count in (1, 32):
         best_insertions(shop, permutations(count, 9), "gpu")
     for algorithm in FLOW:
         solve(shop, algorithm=algorithm, iterations=1, population=4, backend="gpu")
-    monkeypatch.setattr("sched_gpu.flow.algorithms.auto.SLOW_NEH", 0)
+    monkeypatch.setattr("sched_gpu.flow.search.auto.SLOW_NEH", 0)
     for objective in shop.objectives[:2]:
         options = {"objective": objective, "iterations": 1, "population": 2, "backend": "gpu"}
         for parameters in ({"width": 1}, {"proof": 1}):
@@ -91,8 +91,8 @@ def test_line_kernels(launched):
 )
 @pytest.mark.parametrize("fuel", [30_000_000, 50_000])  # the second limits how far a job moves
 def test_neh_on_many_warps_gives_the_order_of_one(launched, monkeypatch, shop, objective, fuel):
-    monkeypatch.setattr("sched_gpu.flow.wide_insertion.LEAST_JOBS", 70)
-    monkeypatch.setattr("sched_gpu.flow.operations.FUEL", fuel)
+    monkeypatch.setattr("sched_gpu.flow.operators.wide_neh.LEAST_JOBS", 70)
+    monkeypatch.setattr("sched_gpu.flow.operators.population.WORK_BUDGET", fuel)
     cpu, gpu = (solve(shop, objective=objective, algorithm="neh", iterations=1, backend=on) for on in ("cpu", "gpu"))
     assert cpu.operations == gpu.operations and launched >= WIDE
 
@@ -120,9 +120,9 @@ def test_flexible_kernels(launched, monkeypatch):
             population=1,
             parameters=parameters | {"steps": 1},
         )
-    monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.stint", 3000)
+    monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.slice_instructions", 3000)
     evaluate(shop.replace(), encodings(shop, 1), "gpu", fill_gaps=True)
-    monkeypatch.setattr("sched_gpu.flexible.hybrid.CELLS", 100)
+    monkeypatch.setattr("sched_gpu.flexible.search.hybrid_flow.host.CELLS", 100)
     hybrid = FlexibleShop(hard_shop(40, "plain").times, counts=[2] * 5)
     solve(hybrid, iterations=1, population=2, parameters={"steps": 1}, backend="gpu")
     assert launched == (kernels_in("flexible") | kernels_in("engine")) - PLANTS

@@ -10,7 +10,7 @@ from helpers import identity, planned, plant
 from openpyxl import Workbook
 
 from sched_gpu import InputError, read
-from sched_gpu.instances.random_fields import FIELDS
+from sched_gpu.instances.catalogue.random_fields import FIELDS
 from sched_gpu.instances.writers import write_shop
 
 STEP = [{"machine": "Lathe", "time": 3}]

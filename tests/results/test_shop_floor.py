@@ -10,13 +10,13 @@ from matplotlib import font_manager
 from openpyxl import load_workbook
 
 from sched_gpu import FlexibleShop, FlowShop, read, reschedule, solve
-from sched_gpu.instances.generators import random_shop
+from sched_gpu.files import workbook_writing
+from sched_gpu.files.writing import write_csv
+from sched_gpu.instances.catalogue.generators import random_shop
 from sched_gpu.instances.plans import PlanFile, read_plan
 from sched_gpu.model.checker import faults
-from sched_gpu.results import fonts
+from sched_gpu.results.charts import fonts
 from sched_gpu.results.solution import schedule_of
-from sched_gpu.sheets import workbook_writing
-from sched_gpu.sheets.writing import write_csv
 
 pytestmark = pytest.mark.xdist_group("flexible")
 

@@ -8,8 +8,8 @@ from typing import Any
 from sched_gpu.batch.report.gaps import Score, grouped, mean_of, needs_index
 from sched_gpu.batch.report.layouts import Sheet
 from sched_gpu.batch.report.studies import Study
-from sched_gpu.model.names import counted
-from sched_gpu.model.units import show
+from sched_gpu.model.values.names import counted
+from sched_gpu.model.values.units import show
 
 SIDE_BY_SIDE = 12  # the most settings in one table
 HEADER = 64  # letters, beyond which the settings' names would not fit across a page

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sched_gpu.batch.report import inference
+from sched_gpu.batch.report import statistics
 from sched_gpu.batch.report.factors import effects_of, interactions_of
 from sched_gpu.batch.report.studies import Study
 
@@ -31,25 +31,25 @@ class Comparison:
         self.study, table = study, study.deviations
         self.means = table.mean(axis=0)
         self.best_first = np.argsort(self.means, kind="stable").tolist()
-        self.anova = inference.anova(table)
-        self.hsd = inference.honest_difference(len(self.means), len(table), self.anova.residual)
-        self.mean_ranks, self.chi_squared, self.friedman_p = inference.friedman(table)
+        self.anova = statistics.anova(table)
+        self.hsd = statistics.honest_difference(len(self.means), len(table), self.anova.residual)
+        self.mean_ranks, self.chi_squared, self.friedman_p = statistics.friedman(table)
         self.effects, self.interactions = effects_of(study), interactions_of(study)
 
         best, *rest = self.best_first
         self.all_pairs = len(self.means) <= ALL_PAIRS
         chosen = combinations(self.best_first, 2) if self.all_pairs else ((best, other) for other in rest)
         pairs = [self._pair(*each) for each in chosen]
-        adjusted = inference.holm([pair.wilcoxon_p for pair in pairs])
+        adjusted = statistics.holm([pair.wilcoxon_p for pair in pairs])
         self.pairs = [pair._replace(holm_p=p) for pair, p in zip(pairs, adjusted)]
 
     def _pair(self, first: int, second: int) -> Pair:
         table, names = self.study.deviations, self.study.names
         leads, difference = table[:, second] - table[:, first], float(self.means[second] - self.means[first])
-        wins, losses = int((leads > inference.NOISE).sum()), int((leads < -inference.NOISE).sum())
-        tukey_p = inference.tukey_p(difference, len(names), len(table), self.anova.residual)
+        wins, losses = int((leads > statistics.NOISE).sum()), int((leads < -statistics.NOISE).sum())
+        tukey_p = statistics.tukey_p(difference, len(names), len(table), self.anova.residual)
         record = wins, len(table) - wins - losses, losses
-        return Pair(names[first], names[second], difference, *record, tukey_p, inference.wilcoxon(leads))
+        return Pair(names[first], names[second], difference, *record, tukey_p, statistics.wilcoxon(leads))
 
     def profile(self) -> np.ndarray:
         """After Dolan and Moré: each setting's per cent above the best setting, by instance. With the index, points."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sched_gpu.batch.report.gaps import grouped
-from sched_gpu.batch.report.inference import Term, anova, honest_difference
+from sched_gpu.batch.report.statistics import Term, anova, honest_difference
 from sched_gpu.batch.report.studies import Study
 from sched_gpu.batch.settings import BUDGETS, Settings, short_names, shown
 from sched_gpu.batch.store import Record

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sched_gpu.batch.store import Record
-from sched_gpu.instances.catalogue import table
+from sched_gpu.instances.catalogue.names import table
 
 PUBLISHED, LONG_RUNS, FOLDER = "the published best", "the best of our own long runs", "the best in the results folder"
 DIGITS = 10  # of a deviation, so that equal means tie whatever the order of their sums

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
-from sched_gpu.sheets.writing import printable
+from sched_gpu.files.writing import printable
 
 LATEX_ROWS = 40  # that fit on a page
 LATEX_WORDS = {

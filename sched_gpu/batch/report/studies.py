@@ -7,7 +7,7 @@ import numpy as np
 
 from sched_gpu.batch.report.gaps import Score, grouped, needs_index
 from sched_gpu.batch.settings import Settings, short_names
-from sched_gpu.model.names import counted
+from sched_gpu.model.values.names import counted
 
 Unit = tuple[str, str]
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.model import units
 from sched_gpu.model.constraint import Constraint
-from sched_gpu.model.dates import Clock
 from sched_gpu.model.errors import InputError, blamed_on
-from sched_gpu.model.names import Names
+from sched_gpu.model.values import units
+from sched_gpu.model.values.dates import Clock
+from sched_gpu.model.values.names import Names
 
 
 @dataclass(frozen=True)

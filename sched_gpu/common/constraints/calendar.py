@@ -3,9 +3,9 @@
 from datetime import datetime
 from typing import Any
 
+from sched_gpu.files.shop_fields import ShopFields
 from sched_gpu.model.constraint import Constraint
-from sched_gpu.model.dates import Clock, text_of_date
-from sched_gpu.sheets.fields import ShopFields
+from sched_gpu.model.values.dates import Clock, text_of_date
 
 
 class OfTheClock(Constraint):

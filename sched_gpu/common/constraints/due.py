@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.common.constraints.base import Dates, Outline
-from sched_gpu.sheets.fields import ShopFields
+from sched_gpu.files.shop_fields import ShopFields
 
 
 class Due(Dates):

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.common.constraints.base import Outline, is_list
-from sched_gpu.model import limits
+from sched_gpu.files.json_document import Node
+from sched_gpu.files.shop_fields import ShopFields
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.errors import InputError, blamed_on
-from sched_gpu.model.names import Roster, checked_names
-from sched_gpu.model.options import whole
-from sched_gpu.sheets.document import Node
-from sched_gpu.sheets.fields import ShopFields
+from sched_gpu.model.values import limits
+from sched_gpu.model.values.names import NameIndex, checked_names
+from sched_gpu.model.values.validation import whole
 
 
 class Families(Constraint):
@@ -27,12 +27,12 @@ class Families(Constraint):
             given = _implied([each for own in of_jobs for each in (own if is_list(own) else [own])], _width(tables), 0)
         self._given = given is not None
         if given is None:
-            self.roster = Roster("job", outline.job_names, outline.jobs)
+            self.roster = NameIndex("job", outline.job_names, outline.jobs)
         elif is_list(given):
             count = whole("the number of families", len(given), 1, limits.OPERATIONS)
-            self.roster = Roster("family", checked_names(given, count, "family"), count)
+            self.roster = NameIndex("family", checked_names(given, count, "family"), count)
         else:
-            self.roster = Roster("family", None, whole(self.name, given, 1, limits.OPERATIONS))
+            self.roster = NameIndex("family", None, whole(self.name, given, 1, limits.OPERATIONS))
 
     def __bool__(self) -> bool:
         return self._given
@@ -61,11 +61,11 @@ class Families(Constraint):
             raise nodes[0].fault(str(error)) from None
 
     @classmethod
-    def roster_in(cls, fields: ShopFields) -> Roster:
+    def roster_in(cls, fields: ShopFields) -> NameIndex:
         given = cls.read(fields)
         if given is None:
-            return Roster("job", fields.job_names, len(fields.jobs))
-        return Roster("family", given, len(given)) if isinstance(given, list) else Roster("family", None, given)
+            return NameIndex("job", fields.job_names, len(fields.jobs))
+        return NameIndex("family", given, len(given)) if isinstance(given, list) else NameIndex("family", None, given)
 
 
 def _width(tables: list[Any]) -> int:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.common.constraints.base import Outline, is_list
+from sched_gpu.files.shop_fields import ShopFields
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.errors import InputError
-from sched_gpu.sheets.fields import ShopFields
 
 
 class OperationNames(Constraint):

@@ -3,8 +3,8 @@
 from typing import Any
 
 from sched_gpu.common.constraints.base import Dates
-from sched_gpu.model.audit import Audit
-from sched_gpu.sheets.fields import ShopFields
+from sched_gpu.files.shop_fields import ShopFields
+from sched_gpu.model.check_context import CheckContext
 
 
 class Release(Dates):
@@ -16,5 +16,5 @@ class Release(Dates):
     def read(cls, fields: ShopFields) -> list[Any]:
         return [fields.moment(job[cls.name], from_begin=True) if cls.name in job else 0 for job in fields.jobs]
 
-    def check(self, audit: Audit) -> None:
-        audit.forbid(audit.start < self.ticks[audit.job], "starts before the job's release")
+    def check(self, checked: CheckContext) -> None:
+        checked.forbid(checked.start < self.ticks[checked.job], "starts before the job's release")

@@ -7,12 +7,12 @@ import numpy as np
 
 from sched_gpu.common.constraints.base import Outline, Timed, array_of, ticks_of
 from sched_gpu.common.constraints.families import Families, JobFamilies
-from sched_gpu.model import limits, units
-from sched_gpu.model.audit import Audit
+from sched_gpu.files.json_document import Node
+from sched_gpu.files.shop_fields import ShopFields
+from sched_gpu.model.check_context import CheckContext
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.names import Roster
-from sched_gpu.sheets.document import Node
-from sched_gpu.sheets.fields import ShopFields
+from sched_gpu.model.values import limits, units
+from sched_gpu.model.values.names import NameIndex
 
 
 class SetupTables(Timed):
@@ -76,7 +76,7 @@ class SetupTables(Timed):
         return [_table(each, cls.axes, roster) for each in fields.for_each_machine(node, "table")]
 
 
-def _table(node: Node, axes: int, roster: Roster) -> list[Any]:
+def _table(node: Node, axes: int, roster: NameIndex) -> list[Any]:
     rows = node.items("row") if axes > 1 else node.times()
     if len(rows) != roster.count:
         what = "row" if axes > 1 else "time"
@@ -85,7 +85,7 @@ def _table(node: Node, axes: int, roster: Roster) -> list[Any]:
     return [_table(row, 1, roster) for row in rows] if axes > 1 else rows  # type: ignore[arg-type]
 
 
-def _rows(roster: Roster) -> str:
+def _rows(roster: NameIndex) -> str:
     return f"{roster.count} families" if roster.noun == "family" else f"{roster.count} jobs and no `families`"
 
 
@@ -99,11 +99,11 @@ class Setups(SetupTables):
         family = self.of_operation * bool(self)
         return self.ticks[self.table_of[machine], family[previous], family] * (previous >= 0)
 
-    def check(self, audit: Audit) -> None:
-        previous = audit.previous
-        room = audit.worked(audit.start) - audit.worked(audit.end[previous])
-        short = (previous >= 0) & (room < self.before(audit.machine, previous))
-        audit.forbid(short, "starts before its machine can have been set up")
+    def check(self, checked: CheckContext) -> None:
+        previous = checked.previous
+        room = checked.worked(checked.start) - checked.worked(checked.end[previous])
+        short = (previous >= 0) & (room < self.before(checked.machine, previous))
+        checked.forbid(short, "starts before its machine can have been set up")
 
 
 class InitialSetups(SetupTables):
@@ -119,9 +119,9 @@ class InitialSetups(SetupTables):
     def before(self, machine: np.ndarray, previous: np.ndarray) -> np.ndarray:
         return self.ticks[self.table_of[machine], self.of_operation * bool(self)] * (previous < 0)
 
-    def check(self, audit: Audit) -> None:
-        ready = self._ready.ticks[audit.machine] if self._ready else np.zeros_like(audit.start)
-        room = audit.worked(audit.start) - audit.worked(ready)
-        audit.forbid(
-            room < self.before(audit.machine, audit.previous), "starts before its machine's first setup is done"
+    def check(self, checked: CheckContext) -> None:
+        ready = self._ready.ticks[checked.machine] if self._ready else np.zeros_like(checked.start)
+        room = checked.worked(checked.start) - checked.worked(ready)
+        checked.forbid(
+            room < self.before(checked.machine, checked.previous), "starts before its machine's first setup is done"
         )

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.common.constraints.base import Outline, ticks_of
+from sched_gpu.files.shop_fields import ShopFields
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.units import in_units
-from sched_gpu.sheets.fields import ShopFields
+from sched_gpu.model.values.units import in_units
 
 
 class Weight(Constraint):

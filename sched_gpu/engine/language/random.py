@@ -45,7 +45,7 @@ def allowance(stream: Pointer, temperature: int) -> int:
 
 
 @solo
-def draw(item: int, work: None, out: Table64, columns: int, bound: int, seed: int, step: int) -> None:
+def draw(item: int, scratch: None, out: Table64, columns: int, bound: int, seed: int, step: int) -> None:
     """Fill a row with numbers below `bound`, or with exponential ones where `bound` is 0."""
     stream = private()
     start_stream(stream, seed, item, step)

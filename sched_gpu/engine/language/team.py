@@ -1,6 +1,6 @@
 """The vocabulary of the steps. Each back end supplies these names when it links a kernel.
 
-A kernel is `kernel(item, work, *arguments)`. It is called once for each item of a launch, with scratch memory `work`.
+A kernel is `kernel(item, scratch, *arguments)`. It is called once for each item of a launch, with scratch memory `scratch`.
 Arrays arrive as a `Pointer` (one dimension) or a `Table` (two) and read as 64-bit integers, without bounds checks.
 
 Of Python's builtins, keep to range, min, max and divmod. Most others make numba load its library, which is slow.
@@ -205,11 +205,11 @@ def gather_tile(chunks: Table, tile: Pointer, count: int, out: Pointer) -> None:
     """
 
 
-def room() -> Pointer:
-    """Memory for `picked_rows`, which lasts until the calling function returns. The constant ROOM is its length."""
+def row_buffer() -> Pointer:
+    """Memory for `picked_rows`, which lasts until the calling function returns. The constant ROW_BUFFER is its length."""
 
 
-def picked_rows(table: Table, major: Lanes, length: int, minor: Lanes, count: int, room: Pointer) -> Pointer:
+def picked_rows(table: Table, major: Lanes, length: int, minor: Lanes, count: int, row_buffer: Pointer) -> Pointer:
     """The first `count` items of table[major * length + minor], as an array of Lanes. It is only to be read.
 
     On the CPU the table's items may be narrower than a lane, and 128 bits must be readable from each.

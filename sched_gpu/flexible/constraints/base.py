@@ -4,7 +4,7 @@ import numpy as np
 
 from sched_gpu.model.constraint import Constraint
 
-EARLIEST = "sched_gpu.flexible.kernels.earliest"
+EARLIEST = "sched_gpu.flexible.recurrence.earliest_starts"
 
 
 class FlexibleConstraint(Constraint):

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.common.constraints.base import is_list
+from sched_gpu.files.shop_fields import ShopFields
 from sched_gpu.flexible.routes import Options
-from sched_gpu.model import limits
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.core import Routes
 from sched_gpu.model.errors import InputError, blamed_on
-from sched_gpu.model.names import Names, Roster, checked_names, finder
-from sched_gpu.model.options import whole
 from sched_gpu.model.shop import Shop, core
-from sched_gpu.sheets.fields import ShopFields
+from sched_gpu.model.values import limits
+from sched_gpu.model.values.names import NameIndex, Names, checked_names, finder
+from sched_gpu.model.values.validation import whole
 
 
 class Counts(Constraint):
@@ -23,7 +23,7 @@ class Counts(Constraint):
     in_routes = True
 
     def __init__(self, given: Any, kinds: int, names: Names) -> None:
-        self.kinds, self.of_kind = Roster("machine", names, kinds), np.ones(kinds, np.int64)
+        self.kinds, self.of_kind = NameIndex("machine", names, kinds), np.ones(kinds, np.int64)
         if not isinstance(given, Mapping | None) and (not is_list(given) or len(given) != kinds):
             raise InputError(f"counts must have a number for each of the {kinds} machines")
         for key, count in given.items() if isinstance(given, Mapping) else enumerate(() if given is None else given):

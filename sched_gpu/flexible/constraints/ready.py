@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.common.constraints.base import Dates
+from sched_gpu.files.shop_fields import ShopFields
 from sched_gpu.flexible.constraints.base import EARLIEST, FlexibleConstraint
-from sched_gpu.model.audit import Audit
-from sched_gpu.sheets.fields import ShopFields
+from sched_gpu.model.check_context import CheckContext
 
 
 class Ready(Dates, FlexibleConstraint):
@@ -22,8 +22,8 @@ class Ready(Dates, FlexibleConstraint):
             return None
         return [fields.moment(each, from_begin=True) for each in fields.for_each_machine(node, "time")]
 
-    def check(self, audit: Audit) -> None:
-        audit.forbid(audit.start < self.ticks[audit.machine], "starts before its machine is ready")
+    def check(self, checked: CheckContext) -> None:
+        checked.forbid(checked.start < self.ticks[checked.machine], "starts before its machine is ready")
 
     def earliest_starts(self, starts: np.ndarray, job: np.ndarray, machine: np.ndarray) -> np.ndarray:
         return np.maximum(starts, self.ticks[machine])

@@ -8,11 +8,11 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from sched_gpu.model.audit import Audit
+from sched_gpu.model.check_context import CheckContext
 from sched_gpu.model.constraint import Constraint
 
 
-class Line(NamedTuple):
+class StagedSequence(NamedTuple):
     """A sequence as its timetable sees it: a row for each position, and a column for each *stage*.
 
     A stage is a run of machines that a job goes through in one piece. The last two have no row for the first position.
@@ -30,22 +30,17 @@ class FlowConstraint(Constraint):
     extra: ClassVar[int] = 0  # the items behind the machines' that its recurrence needs: see kernels/data.py
     fuses_with: ClassVar[tuple[str, ...]] = ()  # those, itself too, that `pass_and_place` serves together with it
     moves_runs: ClassVar[bool] = False  # whether good neighbours matter so much that they should be moved together
-    cell_effort: ClassVar[int] = 1  # of a cell of the insertion scan, over the plain one's
+    cell_instructions: ClassVar[int] = 1  # of a cell of the insertion scan, over the plain one's
     idle_weight: ClassVar[float] = 1  # for the beam with which `auto` begins
 
     @property
-    def basic(self) -> bool:
-        """Whether the beam that branches from both ends suits it, and its recurrence can rate flow time."""
+    def monotone(self) -> bool:
+        """Whether its front has one item for each machine and no others, and a later item is never better."""
         return False
 
-    @property
-    def monotone(self) -> bool:
-        """Whether its front has an item for each machine alone, none of which is better for being later."""
-        return self.basic
-
-    def recurrence_for(self, basic: bool) -> str:
-        """`basic` is whether all rules are, and the objective too."""
-        return self.recurrence
+    def recurrences_for(self, basic: bool) -> tuple[str, ...]:
+        """The modules whose steps are linked into the kernels. `basic` says whether the shop is: see model/data.py."""
+        return (self.recurrence,)
 
     def published_column(self, objective: str) -> str:
         """Of the tables of best known values, where it is the only rule."""
@@ -77,7 +72,7 @@ class FlowConstraint(Constraint):
         """What each machine needs between these jobs, whose arrays broadcast. The machines are the last axis."""
         return 0
 
-    def entries(self, line: Line) -> np.ndarray | None:
+    def entries(self, sequence: StagedSequence) -> np.ndarray | None:
         """When the jobs enter the stages, if that cannot be found a stage at a time."""
         return None
 
@@ -96,7 +91,7 @@ class FlowConstraint(Constraint):
         return makespan
 
 
-def by_position(audit: Audit) -> np.ndarray:
+def by_position(checked: CheckContext) -> np.ndarray:
     """The operations, with a row for each position of the permutation and a column for each machine."""
-    assert audit.permutation is not None
-    return np.arange(audit.start.size).reshape(audit.permutation.size, -1)[audit.permutation]
+    assert checked.permutation is not None
+    return np.arange(checked.start.size).reshape(checked.permutation.size, -1)[checked.permutation]

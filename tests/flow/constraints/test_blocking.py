@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
+from flow_shops import by_enumeration, on_kernels
 from helpers import shifted
-from lines import by_enumeration, on_kernels
 
 from sched_gpu import CheckError, FlowShop, InputError, read, solve
 from sched_gpu.model.checker import check

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from flow_shops import by_enumeration, on_kernels
 from helpers import TOY, flow_shop, optimum, permutations, reference
-from lines import by_enumeration, on_kernels
 
 from sched_gpu import CheckError, FlowShop, InputError, best_insertions, evaluate, read
-from sched_gpu.flow.constraints.no_idle import NoIdle
+from sched_gpu.flow.constraints.no_idle.constraint import NoIdle
 from sched_gpu.instances.writers import layout_for, write_shop
 from sched_gpu.model.checker import check
 from sched_gpu.model.shop import core
@@ -56,7 +56,7 @@ def test_the_mixed_recurrence_on_all_machines_is_the_no_idle_one(monkeypatch):
     shop, orders = flow_shop(40, "no-idle"), permutations(3, 40)
     assert FlowShop(TOY, no_idle=range(5)).no_idle is True
     expected = np.array(best_insertions(shop, orders, "cpu"))
-    monkeypatch.setattr(NoIdle, "basic", False)
+    monkeypatch.setattr(NoIdle, "on_all_machines", False)
     assert not core(shop).is_basic("makespan")
     assert np.array_equal(best_insertions(shop.replace(), orders, "cpu"), expected)
 

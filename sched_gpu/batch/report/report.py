@@ -1,0 +1,86 @@
+"""A whole report: its text, and its folder of tables and plots."""
+
+import logging
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from sched_gpu.batch.report import arpd, statistics_tables
+from sched_gpu.batch.report.comparison import Comparison
+from sched_gpu.batch.report.gaps import scores_of
+from sched_gpu.batch.report.layouts import LAYOUTS
+from sched_gpu.batch.report.plots import contents
+from sched_gpu.batch.report.plots.description import Plot
+from sched_gpu.batch.report.plots.helper_processes import Studio
+from sched_gpu.batch.report.studies import studies_of
+from sched_gpu.batch.store import Record
+from sched_gpu.files.paths import write_text
+from sched_gpu.files.writing import write_csv
+
+log = logging.getLogger("sched_gpu")
+
+OURS = re.compile(
+    r"(arpd|convergence|statistics|means|profile|(effect|by)-[\w-]+?)(-\d+)?\.(txt|md|tex|csv|png|pdf|svg)"
+)
+
+
+class Report:
+    def __init__(self, runs: list[Record]) -> None:
+        self._scores = scores_of(runs, runs)
+        self._rows = arpd.Rows(self._scores)
+        studies = studies_of(self._scores)
+        self._comparisons = [Comparison(study) for study in studies if len(study.instances) > 1]
+        self._tables = {
+            "arpd": arpd.sheets(self._scores, self._rows, studies, by_size=True),
+            "statistics": [sheet for each in self._comparisons for sheet in statistics_tables.sheets(each)],
+        }
+        compared = {settings for each in self._comparisons for settings in each.study.settings}
+        every = dict.fromkeys(score.run.settings for score in self._scores)
+        if len(every) > 1 and (alone := [settings for settings in every if settings not in compared]):
+            listed = "; ".join(map(str, alone[:5])) + "; ..." * (len(alone) > 5)
+            log.warning(
+                "Tests need two settings of one objective that share two instances. There are none for: %s.", listed
+            )
+
+    def rows(self) -> Iterator[list[Any]]:
+        return arpd.csv_rows(self._scores, self._rows)
+
+    def text(self, layout: str) -> str:
+        return LAYOUTS[layout][1]([sheet for sheets in self._tables.values() for sheet in sheets])
+
+    def plots(self) -> dict[str, Plot]:
+        """By the stems of their files. Those of a second comparison end in -2."""
+        found = {plot.name: plot for plot in contents.overview(self._scores, self._rows)}
+        for number, each in enumerate(self._comparisons, 1):
+            found |= {plot.name + f"-{number}" * (number > 1): plot for plot in contents.of_comparison(each)}
+        return found
+
+    def write(self, folder: Path, pictures: str, studio: Studio) -> list[str]:
+        """Returns the names of the files."""
+        drawn = {f"{stem}.{pictures}": plot for stem, plot in self.plots().items()}
+        for name, plot in drawn.items():
+            studio.order(plot, folder / name)
+        names = []
+        for stem, sheets in self._tables.items():
+            for suffix, laid_out in LAYOUTS.values() if sheets else ():
+                names.append(f"{stem}.{suffix}")
+                write_text(folder / names[-1], laid_out(sheets))
+        tables = {
+            "arpd.csv": self.rows(),
+            "instances.csv": arpd.instance_rows(self._scores, self._rows),
+            "statistics.csv": statistics_tables.csv_rows(self._comparisons),
+        }
+        for name, rows in tables.items():
+            write_csv(folder / name, rows)
+            names.append(name)
+        studio.finish()
+        return [*names, *drawn]
+
+
+def remove_outdated(folder: Path, written: list[str]) -> None:
+    """The files of an earlier report, of a kind that has just been written. They would pass for this one's."""
+    kinds = {Path(name).suffix for name in written}
+    for path in folder.iterdir():
+        if OURS.fullmatch(path.name) and path.suffix in kinds and path.name not in written:
+            path.unlink(missing_ok=True)

@@ -1,0 +1,77 @@
+"""What a worker is asked to do, wherever it is: show that it is fit, and make one run."""
+
+import os
+import threading
+from collections.abc import Collection
+from typing import NamedTuple
+
+from sched_gpu.batch.plan import Task
+from sched_gpu.engine.hardware import cores
+from sched_gpu.gpu.discovery.probe import forget_verdicts, gpu_count
+from sched_gpu.model.errors import BackendError, CheckError, InputError
+from sched_gpu.model.version import VERSION
+from sched_gpu.results.writing import json_pieces
+from sched_gpu.solving.backends import examine
+from sched_gpu.solving.solver import solve
+
+_one_at_a_time = threading.Lock()  # two batches may share a cluster's worker
+
+
+class Fitness(NamedTuple):
+    version: str
+    cores: int  # that it may use
+    host_cores: int
+    device: int | None  # one on which a kernel has just run
+    obstacle: str  # why there is none
+
+
+class Place(NamedTuple):
+    """Of a worker among those of its host, which share out the GPUs."""
+
+    number: int
+    among: int
+    taken: Collection[int]  # the devices of the others
+
+
+class Outcome(NamedTuple):
+    """The text of a run's file, or why there is none."""
+
+    text: str = ""
+    fault: str = ""
+    suspect: bool = False  # whether the fault may have left the worker unfit
+
+
+def probe(wants_gpu: bool, device: int | None, place: Place) -> Fitness:
+    """Without a `device`, it takes the first that works of those that fall to its place."""
+    facts, obstacles = (VERSION, cores(), os.cpu_count() or 1), []
+    if not wants_gpu:
+        return Fitness(*facts, None, "")
+    with _one_at_a_time:
+        forget_verdicts()
+        for number in _devices_of(place) if device is None else [device]:
+            obstacles.append(examine("gpu", number)[1])
+            if not obstacles[-1]:
+                return Fitness(*facts, number, "")
+    return Fitness(*facts, None, obstacles[0] if obstacles else "the other workers of its host have all the GPUs")
+
+
+def _devices_of(place: Place) -> list[int]:
+    count = gpu_count()
+    if place.among > count:  # each sees only its own, or they are meant to share
+        return [place.number % max(1, count)]
+    return [device for device in range(place.number % count, count, place.among) if device not in place.taken]
+
+
+def perform(task: Task, backend: str, threads: int | None, device: int | None) -> Outcome:
+    try:
+        with _one_at_a_time:
+            result = solve(task.shop, **task.options, backend=backend, threads=threads, device=device)
+    except (InputError, CheckError) as error:
+        return Outcome(fault=str(error), suspect=isinstance(error, BackendError | CheckError))
+    except Exception as error:  # a driver's fault must cost one run, not the batch
+        return Outcome(fault=f"{type(error).__name__}: {error}", suspect=True)
+    if result.stop_reason == "interrupted":
+        raise KeyboardInterrupt
+    if result.stop_reason in ("out of memory", "device failed"):
+        return Outcome(fault=f"the search stopped: {result.stop_reason}", suspect=True)
+    return Outcome("".join(json_pieces(result, task.about, brief=True)))

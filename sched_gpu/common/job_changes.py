@@ -1,0 +1,130 @@
+"""Adds new jobs to a shop, and takes cancelled ones out."""
+
+import logging
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from sched_gpu.common.machine_matching import matched_routes
+from sched_gpu.model.errors import InputError, blamed_on
+from sched_gpu.model.shop import Shop, core, note_ignored
+from sched_gpu.model.values.names import NameIndex
+from sched_gpu.model.values.units import exact
+
+log = logging.getLogger("sched_gpu")
+
+OF_JOBS = {"release": 0, "due": None, "weight": 1, "after": (), "waits": None, "operation_names": None}
+
+
+def _columns(shop: Shop) -> dict[str, list[Any]]:
+    """The arguments that have an item for each job, but for the families."""
+    given = {each.name: each.kept for each in core(shop).in_force if each.name in OF_JOBS}
+    lists = {name: own.tolist() if isinstance(own, np.ndarray) else own for name, own in given.items()}
+    return {name: lists.get(name) or [default] * shop.jobs for name, default in OF_JOBS.items()}
+
+
+def _families(shop: Shop) -> dict[str, Any]:
+    """They are spelled out where each job is its own, so that they outlast a change of the jobs."""
+    members, roster = core(shop).constraint("job_families"), core(shop).constraint("families").roster
+    if not members and not _has_setups(shop):
+        return {}
+    return {"families": roster.names or roster.count, "job_families": members.listed(range(roster.count))}
+
+
+def _has_setups(shop: Shop) -> bool:
+    return bool(core(shop).constraint("setups") or core(shop).constraint("initial_setups"))
+
+
+def with_jobs(shop: Shop, new: Shop, at: int | Decimal, machines_from: int | None) -> Shop:
+    """The new jobs, of any kind of shop, follow the old, and are released at `at` or later."""
+    shop_wide = [each for each in core(new).in_force if each.restricts and not each.of_jobs and not each.in_routes]
+    if unused := [each.title for each in shop_wide if core(shop).takes(each.name)]:
+        log.warning("The new jobs' file has %s, but the shop keeps its own.", " and ".join(unused))
+    for each in core(new).in_force:
+        if not core(shop).takes(each.name):
+            log.warning("The new jobs' file has %s, which the plan ignores: this shop has no such rule.", each.title)
+            unused.append(each.title)
+    ours, theirs = core(shop).clock, core(new).clock
+    with blamed_on(core(new).source or new.name or "the new jobs"):
+        if theirs.begin not in (None, ours.begin) or theirs.unit and theirs.seconds != ours.seconds:
+            raise InputError("its begin or its unit is not that of the plan")
+        work = core(shop).work_of(core(shop).routes + matched_routes(shop, new, machines_from))
+        families = _with_families(shop, new)
+    columns, more = _columns(shop), _columns(new)
+    more["release"] = [max(exact(each), at) for each in more["release"]]
+    more["after"] = [[shop.jobs + part for part in parts] for parts in more["after"]]
+    if core(shop).constraint("due") and not any(each is not None for each in more["due"]):
+        log.warning("The new jobs have no due dates.")
+    merged = {name: columns[name] + more[name] for name in OF_JOBS if core(shop).takes(name)}
+    made = shop.replace(**work, job_names=_job_names(shop, new), **merged, **families)
+    note_ignored(made, [*core(new).provenance.ignored, *(f"the new jobs' {title}" for title in unused)])
+    return made
+
+
+def _with_families(shop: Shop, new: Shop) -> dict[str, Any]:
+    """The new jobs' go by name, or else by number. Where no setups depend on them, they may be left out."""
+    ours, roster = _families(shop), core(shop).constraint("families").roster
+    theirs = core(new).constraint("job_families")
+    labels = theirs.listed(theirs.roster.names or range(1, theirs.roster.count + 1))
+    if not _has_setups(shop):
+        if ours and theirs and roster.names and theirs.roster.names:
+            names = dict.fromkeys([*roster.names, *(name for name in theirs.roster.names if roster.find(name) is None)])
+            return {"families": list(names), "job_families": ours["job_families"] + labels}
+        if ours:
+            log.warning("The jobs' families are left out, as the old jobs and the new do not both have named ones.")
+        return {"families": None, "job_families": None}
+    if not theirs:
+        raise InputError(f"the shop has setups, so each new job needs a family, from {roster}")
+    places = [
+        [roster.place_of(each, 1) for each in own] if isinstance(own, list) else roster.place_of(own, 1)
+        for own in labels
+    ]
+    return ours | {"job_families": ours["job_families"] + places}
+
+
+def without(shop: Shop, left: np.ndarray, due: dict[int, Any]) -> Shop:
+    """With the first `left` operations of each job. `due` has the cancelled jobs, for which nothing waits any more.
+
+    Those that go altogether leave their numbers to the rest as names.
+    """
+    columns: dict[str, Any] = _columns(shop) | _families(shop) | {"routes": core(shop).routes}
+    families, jobs = columns.pop("families", None), np.flatnonzero(left).tolist()
+    for job, date in due.items():
+        columns["due"][job] = date
+        for name in ("routes", "job_families", "operation_names", "waits"):
+            if name in columns and isinstance(columns[name][job], list):
+                columns[name][job] = columns[name][job][: max(0, left[job] - (name == "waits"))]
+    numbers = {job: number for number, job in enumerate(jobs)}
+    columns["after"] = [[numbers[part] for part in parts if part not in due] for parts in columns["after"]]
+    if shop.job_names or len(jobs) < shop.jobs:
+        columns["job_names"] = list(shop.job_names or range(1, shop.jobs + 1))
+    wanted = [name for name in columns if name not in OF_JOBS or core(shop).takes(name)]
+    changes = {name: [columns[name][job] for job in jobs] for name in wanted}
+    return shop.replace(**core(shop).work_of(changes.pop("routes")), **changes, families=families)
+
+
+def cancelled(shop: Shop, cancel: list[Any]) -> list[int]:
+    with blamed_on("cancel"):
+        return sorted(set(map(NameIndex("job", shop.job_names, shop.jobs).place_of, cancel)))
+
+
+def require_some(left: np.ndarray, add: Shop | None) -> None:
+    if not left.any():
+        raise InputError("nothing would be left of the plan" + "; solve the new jobs by themselves" * (add is not None))
+
+
+def _job_names(shop: Shop, new: Shop) -> list[str] | None:
+    if not shop.job_names and not new.job_names:
+        return None
+    names = dict.fromkeys(shop.job_names or map(str, range(1, shop.jobs + 1)))
+    last = max([shop.jobs, *(int(name) for name in names if name.isascii() and name.isdigit() and len(name) < 19)])
+    for given in new.job_names or map(str, range(last + 1, last + new.jobs + 1)):
+        name, copy = given, 1
+        while name in names:
+            copy += 1
+            name = f"{given} ({copy})"
+        if copy > 1:
+            log.warning("There is a job %r already; the new one is named %r.", given, name)
+        names[name] = None
+    return list(names)

@@ -1,0 +1,98 @@
+"""Finds the machines of new jobs among a shop's."""
+
+import logging
+from typing import Any, NamedTuple
+
+from sched_gpu.model.core import Routes
+from sched_gpu.model.errors import InputError
+from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.values.machine_lookup import Machines, number_in
+from sched_gpu.model.values.names import Names, finder, labels
+
+log = logging.getLogger("sched_gpu")
+
+SETTLE = "if the new jobs count the shop's machines in order, say from which number, with --machines-from 0 or 1"
+
+
+class Side(NamedTuple):
+    """The machines of a shop, or their kinds."""
+
+    machine_names: Names
+    machines: int
+    first: int | None  # the number that its file gives the first
+
+
+def matched_routes(shop: Shop, new: Shop, machines_from: int | None) -> Routes:
+    """The new jobs' routes on the shop's machines. Where those have counts, a kind stands for all of it."""
+    ours, theirs = (Side(each.machine_names, each.machines, core(each).machines_from) for each in (shop, new))
+    counts: Any = core(shop).takes("counts") and core(shop).constraint("counts")
+    routes = core(new).routes
+    singles: dict[int, list[int]] = {}
+    by_kind = counts and (theirs.machine_names or theirs.machines != ours.machines)
+    if by_kind:
+        if core(new).takes("counts") and (own := core(new).constraint("counts")):
+            routes, theirs = own.gathered(routes), Side(own.kinds.names, own.kinds.count, theirs.first)
+        single, ours = finder(ours.machine_names), Side(counts.kinds.names, counts.kinds.count, ours.first)
+        singles = {k: [at] for k, name in enumerate(theirs.machine_names or ()) if (at := single(name)) is not None}
+    rest = [[{k: time for k, time in step.items() if k not in singles} for step in route] for route in routes]
+    found = _matched(ours, theirs, rest, machines_from)
+    machines = singles | {k: list(counts.machines_of(at)) if by_kind else [at] for k, at in found.items()}
+    return [[{at: time for k, time in step.items() for at in machines[k]} for step in route] for route in routes]
+
+
+def _matched(shop: Side, new: Side, routes: Routes, machines_from: int | None) -> dict[int, int]:
+    """The shop's machine for each that the new jobs' routes use.
+
+    They go by name, or by the numbers that the two files give them. Where the new jobs have neither, as in Python and
+    in JSON, they go by their places. `machines_from` is the user's word that numbers are places, counted from it.
+    """
+    uses: dict[int, str] = {}
+    for job, route in enumerate(routes, 1):
+        for step, choices in enumerate(route, 1):
+            uses |= {k: f"new job {job}, operation {step}" for k in choices.keys() - uses.keys()}
+    theirs = new.first
+    given = {k: new.machine_names[k] if new.machine_names else str(k + (theirs != 0)) for k in uses}
+    by_place = not new.machine_names and theirs is None
+    if machines_from is not None and all(number_in(label) is not None for label in given.values()):
+        machines = Machines(None, shop.machines, machines_from)
+    elif by_place:
+        machines = Machines(None, shop.machines)
+    else:
+        machines = Machines(shop.machine_names, shop.machines, _first_number(shop, list(given.values())))
+
+    found: dict[int, int] = {}
+    for k, label in given.items():
+        machine = machines.find(label)
+        if machine is None or machine in found.values():
+            cause = "is not one of the shop's" if machine is None else "is a second name for one of"
+            number = number_in(label) if label.isdigit() else None
+            settled = by_place or machines_from is not None or number is None or number > shop.machines
+            raise InputError(f"{uses[k]}: machine {label!r} {cause}: {machines}" + f"; {SETTLE}" * (not settled))
+        found[k] = machine
+    if machines_from is None:
+        _say_what_is_not_obvious(shop, {given[k]: found[k] for k in sorted(found)}, machines, by_place)
+    return found
+
+
+def _first_number(shop: Side, given: list[str]) -> int:
+    """The one in the shop's own file, where that is known."""
+    ours, has_zero = shop.first, 0 in map(number_in, given)
+    if ours == 0 and not has_zero and not shop.machine_names:
+        if label := next((label for label in given if number_in(label) and not label.isdigit()), None):
+            raise InputError(
+                f"machine {label!r} is unclear: the shop's file counts from 0, its plans from M1; {SETTLE}"
+            )
+    return int(not has_zero) if ours is None else ours
+
+
+def _say_what_is_not_obvious(shop: Side, found: dict[str, int], machines: Machines, by_place: bool) -> None:
+    """Which is all but a machine's own name or number, in a shop that counts from 1 as its plans do."""
+    names, ours = labels(shop.machine_names, shop.machines, "M"), shop.first
+    if by_place:
+        doubtful = [label for label, k in found.items() if ours == 0 or number_in(names[k]) not in (None, k + 1)]
+    else:
+        doubtful = [label for label in found if machines.counted and machines.named(label) is None and ours != 1]
+    if doubtful:
+        pairs = ", ".join(f"{label} is {names[found[label]]}" for label in doubtful[:5]) + ", ..." * (len(doubtful) > 5)
+        why = " (the shop's file counts from 0, its plans from 1)" * (ours == 0)
+        log.warning("Of the new jobs' machines, %s%s. --machines-from 0 or 1 counts them otherwise.", pairs, why)

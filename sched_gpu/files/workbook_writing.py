@@ -1,0 +1,132 @@
+"""Writes tables as a workbook that is fit to print, and in which text stays text."""
+
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sched_gpu.files.paths import replacing
+from sched_gpu.files.table import letters
+from sched_gpu.files.writing import printable
+from sched_gpu.model.values.dates import SERIAL_ZERO
+from sched_gpu.model.values.units import show
+
+ROWS = 2**20 - 1  # A worksheet holds so many below its header.
+NAME, TEXT, WIDEST = 31, 32_767, 70  # the most characters of a sheet's name, in a cell, and of a column's width
+FORMATS = {
+    "header": {"bold": True, "bg_color": "#E3E9F2", "bottom": 1, "align": "center"},
+    "date": {"num_format": "yyyy-mm-dd hh:mm", "indent": 1},
+    "second": {"num_format": "yyyy-mm-dd hh:mm:ss", "indent": 1},
+    "text": {"indent": 1},
+    "long": {"indent": 1, "text_wrap": True},
+    "alarm": {"font_color": "#BB1111"},
+}
+
+
+class Sheet(NamedTuple):
+    """A column holds numbers, or dates, or objects: texts, numbers, dates and None."""
+
+    name: str
+    columns: Sequence[tuple[str, np.ndarray]]
+    title: str = ""  # above each printed page
+    alarm: str = ""  # the header of a column whose positive numbers make their rows red
+
+    @property
+    def size(self) -> int:
+        return len(self.columns[0][1])
+
+
+def sheet_of(name: str, rows: Iterable[Sequence[Any]]) -> Sheet:
+    """The first row is the header."""
+    return Sheet(name, [(title, np.fromiter(cells, object)) for title, *cells in zip(*rows)])
+
+
+def write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
+    """A sheet that is too long runs over into another."""
+    parts = [
+        sheet._replace(columns=[(title, cells[first : first + ROWS]) for title, cells in sheet.columns])
+        for sheet in sheets
+        for first in range(0, max(1, sheet.size), ROWS)
+    ]
+    from xlsxwriter import Workbook
+
+    with replacing(path) as temporary:
+        with Workbook(data := io.BytesIO(), {"in_memory": True}) as book:
+            formats = {name: book.add_format(properties) for name, properties in FORMATS.items()}
+            for sheet, name in zip(parts, _distinct(sheet.name for sheet in parts)):
+                page = book.add_worksheet(name)
+                _lay_out(page, sheet, formats)
+                for column, (_, cells) in enumerate(sheet.columns):
+                    _write_column(page, column, cells, formats)
+        temporary.write_bytes(data.getbuffer())
+
+
+def _lay_out(page: Any, sheet: Sheet, formats: dict[str, Any]) -> None:
+    """Write the header, and set the widths, the filter and the printed page."""
+    last = len(sheet.columns) - 1
+    widths = [max(_width(title) + 4, _widest(cells) + 3) for title, cells in sheet.columns]
+    for k, (title, _) in enumerate(sheet.columns):
+        page.write_string(0, k, printable(title), formats["header"])
+        page.set_column(k, k, min(widths[k], WIDEST))
+        if title == sheet.alarm:
+            rule = {"type": "formula", "criteria": f"=${letters(k)}2>0", "format": formats["alarm"]}
+            page.conditional_format(1, 0, sheet.size, last, rule)
+    page.freeze_panes(1, 0)
+    page.autofilter(0, 0, sheet.size, last)
+    page.repeat_rows(0)
+    page.fit_to_pages(1, 0)
+    page.hide_gridlines(0)
+    page.set_header("&L&A&R " + printable(sheet.title)[:110].replace("&", "&&"))
+    page.set_footer("&C&P / &N")
+    if sum(widths) > 95:
+        page.set_landscape()
+
+
+def _write_column(page: Any, column: int, cells: np.ndarray, formats: dict[str, Any], first_row: int = 1) -> None:
+    """Each cell is written by the call for its type, as `write` would take text such as "=1+1" for a formula."""
+    if cells.dtype.kind in "iuf":
+        for row, number in enumerate(cells.tolist(), first_row):
+            page.write_number(row, column, number)
+    elif cells.dtype.kind == "M":
+        known = np.flatnonzero(~np.isnat(cells))
+        style = formats["date" if (cells == cells.astype("datetime64[m]"))[known].all() else "second"]
+        days = (cells[known] - np.datetime64(SERIAL_ZERO.date())) / np.timedelta64(1, "D")
+        for row, day in zip((first_row + known).tolist(), days.tolist()):
+            page.write_number(row, column, day, style)
+    else:
+        for row, value in enumerate(cells.tolist(), first_row):
+            if isinstance(value, str):
+                page.write_string(
+                    row, column, printable(value[:TEXT]), formats["long" if len(value) > WIDEST - 3 else "text"]
+                )
+            elif isinstance(value, np.datetime64):
+                _write_column(page, column, np.array([value]), formats, row)
+            elif value is not None:
+                page.write_number(row, column, value, formats["text"])
+
+
+def _distinct(names: Iterable[str]) -> Iterator[str]:
+    """As a spreadsheet allows them."""
+    taken = {"history"}
+    for name in names:
+        own = stem = re.sub(r"[\[\]:*?/\\]|[^\x00-\uffff]", "_", printable(name))[:NAME].strip("' ") or "_"
+        copy = 1
+        while own.casefold() in taken:
+            own = f"{stem[: NAME - 6]} ({(copy := copy + 1)})"
+        taken.add(own.casefold())
+        yield own
+
+
+def _width(text: str) -> int:
+    return len(text) + sum(unicodedata.east_asian_width(each) in "WF" for each in text if not each.isascii())
+
+
+def _widest(cells: np.ndarray) -> int:
+    if cells.dtype.kind == "M":
+        return 18
+    sample = {*cells[:: max(1, len(cells) // 2000)].tolist(), *cells[-1:].tolist()} - {None}
+    return max((_width(show(each) if isinstance(each, float) else str(each)) for each in sample), default=0)

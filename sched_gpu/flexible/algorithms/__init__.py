@@ -1,1 +1,0 @@
-"""Algorithms for flexible job shops."""

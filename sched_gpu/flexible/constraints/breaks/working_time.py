@@ -1,0 +1,46 @@
+"""Work that pauses over breaks. A machine's lie in order, and one that never begins ends their list.
+
+A *cursor* is the index of a break before which all are over. Nothing starts or ends inside a break.
+"""
+
+from sched_gpu.engine.language.team import inline
+from sched_gpu.flexible.recurrence.kernel_data import Plant
+
+
+def cursor_at(plant: Plant, k: int, time: int) -> int:
+    """The machine's first break that ends after the time."""
+    low, high = plant.first_break[k], plant.last_break[k]
+    while low < high:
+        middle = (low + high) >> 1
+        if plant.break_end[middle] <= time:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inline
+def finish(plant: Plant, cursor: int, ready: int, work: int) -> tuple[int, int]:
+    """When work that may begin at `ready` ends, and the cursor then."""
+    while ready + work > plant.break_start[cursor]:
+        work -= max(0, plant.break_start[cursor] - ready)
+        ready = max(ready, plant.break_end[cursor])
+        cursor += 1
+    return ready + work, cursor
+
+
+def earliest(plant: Plant, k: int, ready: int, work: int) -> tuple[int, int]:
+    """The start and the end of work that may begin at `ready`."""
+    started, cursor = finish(plant, cursor_at(plant, k, ready), ready, min(work, 1))
+    return started - min(work, 1), finish(plant, cursor, started, work - min(work, 1))[0]
+
+
+def latest(plant: Plant, k: int, deadline: int, work: int) -> tuple[int, int]:
+    """The same of work that must be done by `deadline`."""
+    cursor = cursor_at(plant, k, deadline - min(work, 1))
+    start = end = min(deadline, plant.break_start[cursor])
+    while cursor > plant.first_break[k] and start - work < plant.break_end[cursor - 1]:
+        cursor -= 1
+        work -= start - plant.break_end[cursor]
+        start = plant.break_start[cursor]
+    return start - work, end

@@ -1,0 +1,226 @@
+"""From genes to a schedule and its value, by one thread."""
+
+from typing import NamedTuple
+
+from sched_gpu.engine.language.team import NEVER, Pointer, Pointer64, Table32, inline, solo
+from sched_gpu.engine.language.time_slices import TimeSlice, resumable
+from sched_gpu.flexible.recurrence.kernel_data import DEVIATION, LOOKBACK, MAKESPAN, MAX_WORKLOAD, DecoderScratch, Shop
+from sched_gpu.flexible.recurrence.plain import end_of, lag_between, not_before, parts_done, repair_order
+
+MERGING = 40  # a GPU's instructions for an item in one pass of the sort
+APPENDING = 400  # and for appending an operation, where its machine has breaks
+FILLED = -1  # the stage after the last of `fill_gaps`
+
+
+class Sorting(NamedTuple):
+    """All that the sort needs of its scratch memory."""
+
+    key: Pointer
+    spare: Pointer
+
+
+def clear(shop: Shop, scratch: DecoderScratch) -> None:
+    scratch.end[shop.operations] = 0
+    for k in range(shop.machines):
+        scratch.last_on[k], scratch.load[k] = shop.operations, shop.loads[k]
+
+
+@inline
+def arrival(shop: Shop, scratch: DecoderScratch, choice: Pointer, operation: int, option: int) -> int:
+    """The earliest start, if the machine were free."""
+    if shop.job_before[operation] != shop.operations:
+        ready = scratch.end[operation - 1] + lag_between(shop, choice[operation - 1], option)
+    else:
+        ready = parts_done(shop, scratch.end, operation)
+    return not_before(shop.earliest, option, ready)
+
+
+@inline
+def find_start(
+    shop: Shop, scratch: DecoderScratch, choice: Pointer, option: int, ready: int, lookback: int
+) -> tuple[int, int]:
+    """The earliest start on the option's machine among its last gaps, and the operation that would follow."""
+    time, previous = shop.time[option], scratch.last_on[shop.machine[option]]
+    start, following = max(ready, scratch.end[previous]), shop.operations
+    while lookback > 0 and previous != shop.operations and ready + time <= scratch.start[previous]:
+        earlier = max(ready, scratch.end[scratch.before[previous]])
+        if earlier + time <= scratch.start[previous]:
+            start, following = earlier, previous
+        previous = scratch.before[previous]
+        lookback -= 1
+    return start, following
+
+
+def place(shop: Shop, scratch: DecoderScratch, genes: Pointer, first: int, stop: int, lookback: int) -> None:
+    """Schedule the operations at positions [first, stop) of the order."""
+    choice = genes + shop.operations
+    for position in range(first, stop):
+        operation = genes[position]
+        option = choice[operation]
+        ready = arrival(shop, scratch, choice, operation, option)
+        start, following = find_start(shop, scratch, choice, option, ready, lookback)
+        k = shop.machine[option]
+        if following == shop.operations:
+            scratch.before[operation], scratch.last_on[k] = scratch.last_on[k], operation
+        else:
+            scratch.before[operation], scratch.before[following] = scratch.before[following], operation
+        scratch.start[operation], scratch.end[operation] = start, end_of(shop, option, start)
+        scratch.load[k] += shop.time[option]
+
+
+def merge_runs(scratch: DecoderScratch | Sorting, items: Pointer, count: int, width: int) -> None:
+    """One pass of a stable merge sort by `scratch.key`, which takes linear time on items that are nearly in order."""
+    for first in range(0, count - width, 2 * width):
+        right, stop = first + width, min(first + 2 * width, count)
+        if scratch.key[items[right - 1]] <= scratch.key[items[right]]:
+            continue
+        for index in range(width):
+            scratch.spare[index] = items[first + index]
+        left = 0
+        while left < width:
+            if right < stop and scratch.key[items[right]] < scratch.key[scratch.spare[left]]:
+                items[left + right - width] = items[right]
+                right += 1
+            else:
+                items[left + right - width] = scratch.spare[left]
+                left += 1
+
+
+def sort_by_key(scratch: DecoderScratch, items: Pointer, count: int, width: int, instructions: int) -> tuple[int, int]:
+    """Go on from sorted runs of `width`, 1 at first. Returns the width reached and the effort left."""
+    while width < count and instructions > 0:
+        merge_runs(scratch, items, count, width)
+        width *= 2
+        instructions -= MERGING * count
+    return width, instructions
+
+
+@inline
+def key_by_start(shop: Shop, scratch: DecoderScratch) -> None:
+    """Of operations that start together, those that take no time come first."""
+    for operation in range(shop.operations):
+        scratch.key[operation] = 2 * scratch.start[operation] + (scratch.end[operation] > scratch.start[operation])
+
+
+def sort_by_start(shop: Shop, scratch: DecoderScratch, genes: Pointer) -> None:
+    """After filling gaps, make the order one that gives the same schedule by appending."""
+    key_by_start(shop, scratch)
+    sort_by_key(scratch, genes, shop.operations, 1, NEVER)
+
+
+@inline
+def placing_instructions(operations: int, machines: int) -> int:
+    """A GPU's instructions to find one operation a gap on one machine."""
+    return 100 + 5 * min(LOOKBACK, operations // machines)
+
+
+def fill_gaps(shop: Shop, scratch: DecoderScratch, genes: Pointer, stage: int, instructions: int) -> int:
+    """Go on with placing and `sort_by_start` from a stage, 0 at first. Returns the next stage, or FILLED.
+
+    The genes are valid after every stage.
+    """
+    n, each = shop.operations, placing_instructions(shop.operations, shop.machines)
+    if stage == 0:
+        repair_order(shop, scratch, genes)
+        clear(shop, scratch)
+    if stage < n:
+        stop = min(n, stage + 1 + instructions // each)
+        place(shop, scratch, genes, stage, stop, LOOKBACK)
+        if stop < n:
+            return stop
+        key_by_start(shop, scratch)
+        instructions -= (n - stage) * each
+        stage = n + 1
+    width, _ = sort_by_key(scratch, genes, n, stage - n, instructions)
+    return n + width if width < n else FILLED
+
+
+def value_of(shop: Shop, scratch: DecoderScratch, genes: Pointer, objective: int) -> int:
+    if objective == DEVIATION:
+        return deviation_at_best(shop, scratch, genes, hold_back(shop, scratch, genes))
+    makespan, most, total = shop.past_makespan, 0, 0
+    for k in range(shop.machines):
+        makespan = max(makespan, scratch.end[scratch.last_on[k]])
+        most = max(most, scratch.load[k])
+        total += scratch.load[k]
+    return makespan if objective == MAKESPAN else most if objective == MAX_WORKLOAD else total
+
+
+def hold_back(shop: Shop, scratch: DecoderScratch, genes: Pointer) -> int:
+    """Move early jobs towards their due dates as far as makes no job later, and sum earliness and tardiness."""
+    choice, total = genes + shop.operations, shop.past_deviation
+    for k in range(shop.machines):
+        scratch.limit[k] = shop.horizon
+    for position in range(shop.operations - 1, -1, -1):
+        operation = genes[position]
+        k = shop.machine[choice[operation]]
+        if shop.job_after[operation] == shop.operations:
+            due = shop.due[shop.job_of[operation]]
+            end = max(scratch.end[operation], min(due, scratch.limit[k]))
+            total += max(end - due, due - end)
+        else:
+            lag = lag_between(shop, choice[operation], choice[operation + 1])
+            end = min(scratch.limit[k], scratch.key[operation + 1] - lag)
+        scratch.key[operation] = scratch.limit[k] = end - shop.time[choice[operation]]
+    return total
+
+
+@inline
+def deviation_at_best(shop: Shop, scratch: DecoderScratch, genes: Pointer, held_back: int) -> int:
+    """After `hold_back`, whose starts are in `scratch.key`. waiting.py replaces this where a shop is timed exactly."""
+    return held_back
+
+
+def decode(shop: Shop, scratch: DecoderScratch, genes: Pointer, objective: int, lookback: int) -> int:
+    repair_order(shop, scratch, genes)
+    clear(shop, scratch)
+    place(shop, scratch, genes, 0, shop.operations, lookback)
+    if lookback:
+        sort_by_start(shop, scratch, genes)
+    return value_of(shop, scratch, genes, objective)
+
+
+def copy_genes(shop: Shop, source: Pointer, target: Pointer) -> None:
+    for index in range(2 * shop.operations):
+        target[index] = source[index]
+
+
+@solo
+def evaluate(
+    item: int, scratch: DecoderScratch, shop: Shop, genes: Table32, values: Pointer64, objective: int, lookback: int
+) -> None:
+    values[item] = decode(shop, scratch, genes[item], objective, lookback)
+
+
+@solo
+@resumable
+def evaluate_large(
+    item: int,
+    scratch: DecoderScratch,
+    time_slice: TimeSlice,
+    shop: Shop,
+    genes: Table32,
+    values: Pointer64,
+    objective: int,
+    lookback: int,
+) -> bool:
+    """`evaluate`, for a shop on which that outlasts a launch. The lookback is LOOKBACK or 0."""
+    stage = time_slice.saved[0] if time_slice.resumed else 0
+    if lookback:
+        time_slice.saved[0] = fill_gaps(shop, scratch, genes[item], stage, time_slice.instructions)
+    else:
+        time_slice.saved[0] = append_some(shop, scratch, genes[item], stage, time_slice.instructions)
+    if time_slice.saved[0] != FILLED:
+        return True
+    values[item] = value_of(shop, scratch, genes[item], objective)
+    return False
+
+
+def append_some(shop: Shop, scratch: DecoderScratch, genes: Pointer, first: int, instructions: int) -> int:
+    """Go on with appending from a position, 0 at first. Returns the next position, or FILLED."""
+    if first == 0:
+        repair_order(shop, scratch, genes)
+        clear(shop, scratch)
+    stop = min(shop.operations, first + 1 + instructions // APPENDING)
+    place(shop, scratch, genes, first, stop, 0)
+    return stop if stop < shop.operations else FILLED

@@ -1,0 +1,56 @@
+"""The decoder for shops that are timed exactly under earliness and tardiness: it hands its schedule to timing.py."""
+
+from sched_gpu.engine.language.team import Pointer, replaces
+from sched_gpu.flexible.decoder.decode import deviation_at_best
+from sched_gpu.flexible.model.optimal_timing import JOB, MACHINE, Timing, time_optimally
+from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
+from sched_gpu.flexible.recurrence.plain import lag_between, setup_behind
+
+TIMING_ROWS = 14  # the items of `scratch.timing` for each operation
+
+
+@replaces(deviation_at_best)
+def deviation_when_timed_exactly(shop: Shop, scratch: DecoderScratch, genes: Pointer, held_back: int) -> int:
+    return least_deviation(shop, scratch, genes) if held_back > shop.past_deviation else held_back
+
+
+def least_deviation(shop: Shop, scratch: DecoderScratch, genes: Pointer) -> int:
+    n, choice, memory = shop.operations, genes + shop.operations, scratch.timing
+    timing = Timing(
+        operations=n,
+        end=memory,
+        due=memory + n,
+        head=memory + 2 * n,
+        length=memory + 4 * n,
+        into=memory + 6 * n,
+        flow=memory + 8 * n,
+        pull=memory + 10 * n,
+        distance=memory + 11 * n,
+        way=memory + 12 * n,
+        reached=memory + 13 * n,
+    )
+    for arc in range(2 * n):
+        timing.head[arc], timing.into[arc] = n, -1
+    for k in range(shop.machines):
+        scratch.last_on[k] = n
+    for position in range(n):  # after filling gaps, `scratch.before` may order operations that take no time otherwise
+        operation = genes[position]
+        time, k = shop.time[choice[operation]], shop.machine[choice[operation]]
+        timing.end[operation], timing.due[operation] = scratch.key[operation] + time, shop.due[shop.job_of[operation]]
+        for kind, previous in ((JOB, shop.job_before[operation]), (MACHINE, scratch.last_on[k])):
+            if previous != n:
+                option = choice[previous]
+                lag = (
+                    lag_between(shop, option, choice[operation])
+                    if kind == JOB
+                    else setup_behind(shop, option, operation)
+                )
+                arc = timing.into[2 * operation + kind] = 2 * previous + kind
+                timing.head[arc], timing.length[arc] = operation, lag + time
+        scratch.last_on[k] = operation
+    time_optimally(timing)
+    total = shop.past_deviation
+    for job in range(shop.jobs):
+        lateness = timing.end[shop.first_operation[job + 1] - 1] - shop.due[job]
+        total += max(lateness, -lateness)
+    return total

@@ -1,1 +1,0 @@
-"""Kernels for flexible job shops."""

@@ -1,0 +1,129 @@
+"""Lower bounds on a flexible shop's objectives, in ticks. They leave out setups and transport, which only delay."""
+
+from heapq import heappop, heappush
+
+import numpy as np
+
+from sched_gpu.flexible.model.residual_shop import ResidualShop
+from sched_gpu.model.support import STARTED_WORK, Support
+
+THOROUGH = 30_000  # operations, beyond which a machine's bound takes only its least head and tail
+SUPPORT = Support(
+    (
+        "makespan",
+        "max-workload",
+        "total-workload",
+        "earliness-tardiness",
+        "tardiness",
+        "late-jobs",
+        "max-tardiness",
+        "flowtime",
+    ),
+    (
+        "release",
+        "ready",
+        "transport",
+        "counts",
+        STARTED_WORK,
+        "waits",
+        "setups",
+        "initial_setups",
+        "breaks",
+        "shifts",
+        "after",
+    ),
+)
+
+
+def lower_bound(residual: ResidualShop, objective: str) -> int:
+    """A value that no schedule can beat. It is 0 for a shop that the bounds do not support."""
+    if not SUPPORT.covers(objective, residual.constraint_names):
+        return 0
+    b, first = residual, residual.first_option[:-1]
+    least = np.minimum.reduceat(b.time, first)
+    total = int(least.sum() + b.loads.sum())
+    if objective == "total-workload":
+        return total
+    only = np.where(np.diff(b.first_option) == 1, b.machine[first], -1)  # the machine, where there is no choice
+    if objective == "max-workload":
+        loads = b.loads.copy()
+        np.add.at(loads, only[only >= 0], least[only >= 0])
+        return int(max(-(-total // b.machines), loads.max(), least.max()))
+
+    head, tail, completion = _heads_and_tails(b, least)
+    if objective == "earliness-tardiness":
+        return b.past_deviation + int(np.maximum(completion - b.due, 0).sum())
+    if objective != "makespan":
+        job_costs, past = b.job_costs(objective)
+        return job_costs.cost(completion, objective, past)
+
+    bound, thorough = max(b.past_makespan, completion.max()), b.operations <= THOROUGH
+    for k in np.unique(only[only >= 0]):
+        own = np.flatnonzero(only == k)
+        bound = max(bound, _one_machine(np.maximum(head[own], b.earliest[first[own]]), least[own], tail[own], thorough))
+    bound = max(bound, _shared(np.unique(b.machine).size, head, least, tail))
+    counts = b.shop.constraint("counts")
+    kind = counts.kind_of[b.machine]
+    kind = np.where(np.minimum.reduceat(kind, first) == np.maximum.reduceat(kind, first), kind[first], -1)
+    for each in np.unique(kind[kind >= 0]) if counts else ():
+        own = np.flatnonzero(kind == each)
+        bound = max(bound, _shared(counts.of_kind[each], head[own], least[own], tail[own]))
+    return int(bound)
+
+
+def _heads_and_tails(residual: ResidualShop, least: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The least time before and behind each operation, and each job's least completion."""
+    b, first = residual, residual.first_operation
+    done = np.r_[0, (least + b.wait).cumsum()]
+    length = np.diff(done[first])
+    begins, follows = np.minimum.reduceat(b.earliest, b.first_option[:-1])[first[:-1]], np.zeros(b.jobs, np.int64)
+    assemblies = list(b.assemblies())
+    for job, parts in assemblies:
+        begins[job] = max(begins[job], (begins[parts] + length[parts]).max())
+    for job, parts in reversed(assemblies):
+        follows[parts] = np.maximum(follows[parts], follows[job] + length[job])
+    head = begins[b.job_of] + done[:-1] - done[first[b.job_of]]
+    tail = follows[b.job_of] + done[first[b.job_of + 1]] - done[:-1] - least
+    if b.calendars and b.time.size <= 4 * THOROUGH:
+        return _over_breaks(b, head.tolist(), tail)
+    return head, tail, begins + length
+
+
+def _over_breaks(b: ResidualShop, head: list[int], tail: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A later start never gives an earlier end, so each operation takes the machine on which it ends first."""
+    options, first = list(zip(b.machine.tolist(), b.time.tolist(), b.earliest.tolist())), b.first_option.tolist()
+    parts, completion, wait = dict(b.assemblies()), np.zeros(b.jobs, np.int64), b.wait.tolist()
+    for job in [*(job for job in range(b.jobs) if job not in parts), *parts]:
+        ready = int(completion[parts[job]].max()) if job in parts else 0
+        for i in range(b.first_operation[job], b.first_operation[job + 1]):
+            spans = [b.calendars.earliest(k, max(ready, at), time) for k, time, at in options[first[i] : first[i + 1]]]
+            head[i], ready = max(head[i], min(spans)[0]), min(end for _, end in spans) + wait[i]
+        completion[job] = ready
+    return np.array(head), tail, completion
+
+
+def _shared(machines: int, heads: np.ndarray, times: np.ndarray, tails: np.ndarray) -> int:
+    """Each of the machines in use waits for its first operation, and is followed by the rest of its last one's job."""
+    used = min(machines, times.size)
+    spent = times.sum() + np.sort(heads)[:used].cumsum() + np.sort(tails)[:used].cumsum()
+    return int((-(-spent // np.arange(1, used + 1))).min())
+
+
+def _one_machine(heads: np.ndarray, times: np.ndarray, tails: np.ndarray, thorough: bool) -> int:
+    """Jackson's preemptive schedule: of the operations that have arrived, that with the longest tail runs."""
+    if not thorough:
+        return int(heads.min() + times.sum() + tails.min())
+    arrivals = sorted(zip(heads.tolist(), tails.tolist(), times.tolist()), reverse=True)
+    waiting: list[tuple[int, int]] = []
+    now = bound = 0
+    while arrivals or waiting:
+        now = now if waiting else max(now, arrivals[-1][0])
+        while arrivals and arrivals[-1][0] <= now:
+            _, tail, time = arrivals.pop()
+            heappush(waiting, (-tail, time))
+        rank, time = heappop(waiting)
+        run = min(time, arrivals[-1][0] - now) if arrivals else time
+        now, bound = now + run, max(bound, now + run - rank)
+        if run < time:
+            heappush(waiting, (rank, time - run))
+    return bound

@@ -1,0 +1,45 @@
+"""Says what is wrong with a user's encoding.
+
+It lists a job for each operation, the k-th mention of a job standing for its k-th operation, and then a machine for
+each operation, job by job.
+"""
+
+import numpy as np
+
+from sched_gpu.flexible.model.data import FlexibleData
+
+
+def fault_in(shop: FlexibleData, row: np.ndarray, base: int) -> str:
+    if row.size != 2 * shop.operations:
+        return f"expected {shop.operations} jobs and then {shop.operations} machines, not {row.size} values"
+    order, machines = row[: shop.operations], row[shop.operations :]
+    fault = shop.stray_job(order, base) or _surplus(shop, order, base)
+    return fault or unable(shop, machines, base) or _premature(shop, order, base)
+
+
+def _surplus(shop: FlexibleData, order: np.ndarray, base: int) -> str:
+    counts, wanted = np.bincount(order.astype(np.int64), minlength=shop.jobs), np.diff(shop.first_operation)
+    job = int((counts - wanted).argmax())
+    if counts[job] == wanted[job]:
+        return ""
+    return f"job {job + base} appears {counts[job]} times, but has {wanted[job]} operations"
+
+
+def unable(shop: FlexibleData, machines: np.ndarray, base: int) -> str:
+    first = shop.first_option
+    able = np.logical_or.reduceat(shop.options_on(machines), first[:-1])
+    if able.all():
+        return ""
+    at = int(able.argmin())
+    job, step = (int(each[at]) + base for each in shop.jobs_and_steps())
+    choices = ", ".join(map(str, shop.option_machine[first[at] : first[at + 1]] + base))
+    return f"job {job}, operation {step} cannot run on machine {int(machines[at]) + base}, only on {choices}"
+
+
+def _premature(shop: FlexibleData, order: np.ndarray, base: int) -> str:
+    after, place = shop.constraint("after"), np.argsort(order, kind="stable")
+    early = place[shop.first_operation[after.assembly]] < place[shop.first_operation[after.part + 1] - 1]
+    if not early.any():
+        return ""
+    job, part = after.assembly[early][0] + base, after.part[early][0] + base
+    return f"job {job} is after job {part}, but stands before that one's last operation"

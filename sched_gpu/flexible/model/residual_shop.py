@@ -1,0 +1,160 @@
+"""The operations of a flexible shop that are still to be scheduled: all of them, unless some have started."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import groupby
+
+import numpy as np
+
+from sched_gpu.flexible.constraints.base import EARLIEST
+from sched_gpu.flexible.model.data import FlexibleData
+from sched_gpu.flexible.model.setup_table import SetupTable
+from sched_gpu.model.schedule import Schedule
+from sched_gpu.model.support import STARTED_WORK
+from sched_gpu.model.values import units
+from sched_gpu.objectives.catalogue import OF_LATENESS
+from sched_gpu.objectives.job_costs import JobCosts
+from sched_gpu.objectives.scoring import Scoring
+
+
+class ResidualShop:
+    """Jobs, operations and options are numbered afresh. What has started survives as earliest starts and loads.
+
+    *Genes* encode a schedule in one row: the operations in an order that respects each job and its parts, then each
+    one's option. A shop is *intricate* if it has setups, breaks or assemblies.
+    """
+
+    def __init__(self, shop: FlexibleData, past: Schedule | None = None, now: int = 0, until: int = 0) -> None:
+        """`past` schedules the shop's first jobs, and is kept where it starts before `now`.
+
+        The horizon lies beyond `until`.
+        """
+        self.shop, self.machines, self.lags, self.past = shop, shop.machines, shop.lags(), past
+        self._kept = np.zeros((3, shop.operations), np.int64)
+        started = np.zeros(shop.operations, bool)
+        if past is not None:
+            started[: past.start.size] = past.start < now
+            self._kept[:, : past.start.size] = past.machine, past.start, past.end
+        machine, _, end = self._kept * started
+        job, step = shop.jobs_and_steps()
+        self.open = np.flatnonzero(~started)
+        self.operations = self.open.size
+
+        self._jobs, self.job_of, counts = np.unique(job[self.open], return_inverse=True, return_counts=True)
+        self.jobs, self.first_operation = self._jobs.size, np.r_[0, counts.cumsum()]
+        choices = np.diff(shop.first_option)
+        options = np.repeat(~started, choices)
+        self.machine, self.time = shop.option_machine[options], shop.ticks[options]
+        self.first_option = np.r_[0, choices[self.open].cumsum()]
+        self.operation_of = np.repeat(np.arange(self.operations), choices[self.open])
+        waits = shop.constraint("waits").ticks
+        self.wait = waits[self.open]  # behind the operation
+
+        last = shop.first_operation[1:] - 1
+        after, self._done, self._completions = shop.constraint("after"), started[last], end[last]
+        arcs = np.c_[after.part, after.assembly][~self._done[after.part]]
+        self.part, self.assembly = np.searchsorted(self._jobs, arcs).T
+        parts_done = np.zeros(shop.jobs, np.int64)
+        np.maximum.at(parts_done, after.assembly, end[last[after.part]])
+
+        free, self.loads = np.full(shop.machines, now, np.int64), np.zeros(shop.machines, np.int64)
+        np.maximum.at(free, machine, end)
+        done = shop.options_on(machine) & ~options
+        np.add.at(self.loads, shop.option_machine[done], shop.ticks[done])
+        own = self.open[self.operation_of]
+        under_way = (step[own] > 0) & started[own - 1]
+        arrival = (end[own - 1] + waits[own - 1] + self.lags[machine[own - 1], self.machine]) * under_way
+        self.earliest = np.maximum(np.maximum(free[self.machine], arrival), parts_done[job[own]])
+        for constraint in shop.delaying:
+            self.earliest = constraint.earliest_starts(self.earliest, job[own], self.machine)
+        wanted = [each.recurrence for each in shop.in_force if each.recurrence] + [EARLIEST] * bool(self.earliest.any())
+        self.recurrences = tuple(sorted(set(wanted)))
+
+        self.past_makespan = int(end.max())
+        self.horizon = shop.horizon + max(now, self.past_makespan, until)
+        units.check_total(self.horizon * shop.constraint("weight").whole.sum(dtype=float) / 4)
+        due = shop.constraint("due")
+        self.due = np.where(due.dated | (not due), due.ticks, self.horizon)[self._jobs]
+        self.past_deviation = int(np.abs(end[last] - due.ticks)[self._done].sum())
+
+        self.calendars = shop.calendars(self.horizon)
+        self.setup_table = SetupTable(shop, self.open, np.maximum(free, shop.constraint("ready").ticks))
+        if past is not None:
+            self.setup_table.carry_over(past, now, self.calendars)
+        self.has_side_constraints = bool(self.setup_table or self.calendars or self.part.size)
+
+    @cached_property
+    def constraint_names(self) -> frozenset[str]:
+        """The shop's constraints, less those that bear on none of the open operations."""
+        moot = ["breaks", "shifts"] * (not self.calendars) + ["after"] * (not self.part.size)
+        moot += ["waits"] * (not self.wait.any())
+        return self.shop.constraint_names.difference(moot).union([STARTED_WORK] * (self.past is not None))
+
+    def scoring(self, objective: str) -> Scoring:
+        if objective not in OF_LATENESS:
+            return Scoring()
+        job_costs, past = self.job_costs(objective)
+        return Scoring.fitting(job_costs.cost(np.full(self.jobs, self.horizon), objective, past), self.horizon)
+
+    def old_then_new(self) -> np.ndarray:
+        """The genes of the old plan with the new jobs behind it, so that the search ends no worse than that."""
+        assert self.past is not None
+        old, total = self.past.start.size, self.shop.operations
+        fastest = self.machine[self.plain_genes()[2 * self.operations - (total - old) :]]
+        return self.genes_of(np.r_[self.past.ranks, old:total], np.r_[self.past.machine, fastest])
+
+    def job_costs(self, objective: str) -> tuple[JobCosts, int]:
+        """Of these jobs, and the cost of those whose last operation has started."""
+        job_costs = JobCosts.of(self.shop, objective)
+        return job_costs.among(self._jobs), job_costs.among(self._done).cost(self._completions[self._done], objective)
+
+    def assemblies(self) -> Iterator[tuple[int, np.ndarray]]:
+        """Each job that has parts, with them. None comes before one of its parts."""
+        for job, arcs in groupby(range(self.part.size), self.assembly.__getitem__):
+            yield job, self.part[list(arcs)]
+
+    def in_order(self, ranks: np.ndarray) -> np.ndarray:
+        """For each row of ranks from 0 up: the operations by rank, but none before one that it needs."""
+        apart = self.job_of * (int(ranks.max(initial=0)) + 1)
+        ranks, first = np.maximum.accumulate(ranks + apart, axis=-1) - apart, self.first_operation
+        for job, parts in self.assemblies():
+            own = ranks[..., first[job] : first[job + 1]]
+            np.maximum(own, ranks[..., first[parts + 1] - 1].max(axis=-1, keepdims=True), out=own)
+        return np.argsort(ranks * self.jobs + self._depths[self.job_of], axis=-1, kind="stable")
+
+    @cached_property
+    def _depths(self) -> np.ndarray:
+        depths = np.zeros(self.jobs, np.int64)
+        for job, parts in self.assemblies():
+            depths[job] = depths[parts].max() + 1
+        return depths
+
+    def plain_genes(self) -> np.ndarray:
+        """The jobs take turns, on their fastest machines."""
+        steps = np.arange(self.operations) - self.first_operation[self.job_of]
+        fastest = np.lexsort((self.time, self.operation_of))[self.first_option[:-1]]
+        return np.r_[self.in_order(steps), fastest]
+
+    def by_middles(self, genes: np.ndarray) -> np.ndarray:
+        """The same machines, with the operations in the order of their job's work before them less that after them."""
+        options = genes[self.operations :]
+        done = np.r_[0, self.time[options].cumsum()]
+        first, stop = self.first_operation[self.job_of], self.first_operation[self.job_of + 1]
+        before, after = self.earliest[options[first]] + done[:-1] - done[first], done[stop] - done[1:]
+        return np.r_[np.argsort(before - after, kind="stable"), options]
+
+    def genes_of(self, ranks: np.ndarray, machines: np.ndarray) -> np.ndarray:
+        """From each of the shop's operations' place in an order, and its machine."""
+        options = np.flatnonzero(self.machine == machines[self.open][self.operation_of])
+        return np.r_[self.in_order(ranks[self.open]), options]
+
+    def with_the_past(self, order: list[int], machine: list[int], start: list[int], end: list[int]) -> Schedule:
+        """The whole shop's schedule, from that of these operations."""
+        whole = self._kept.copy()
+        whole[:, self.open] = machine, start, end
+        if not self.setup_table:
+            return Schedule(*whole)
+        before = np.zeros(0, np.int64) if self.past is None else np.argsort(self.past.ranks)
+        turns = np.r_[before[~np.isin(before, self.open)], self.open[order]]
+        ties = turns[whole[1, turns] == whole[2, turns]]
+        return Schedule(whole[0], whole[1], whole[2], ties=ties if ties.size > 1 else None)

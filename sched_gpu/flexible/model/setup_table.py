@@ -1,0 +1,50 @@
+"""A backlog's setups in one flat table, and the state in which each machine takes up its work."""
+
+import numpy as np
+
+from sched_gpu.flexible.constraints.breaks.calendars import Calendars
+from sched_gpu.flexible.model.data import FlexibleData
+from sched_gpu.model.schedule import Schedule
+
+
+class SetupTable:
+    """The setup between two operations is `times[the row of the first + the family of the second]`.
+
+    Before a machine's first operation the row is its `first_row`, and that setup begins when the machine `opens`.
+    """
+
+    def __init__(self, shop: FlexibleData, operations: np.ndarray, opens: np.ndarray) -> None:
+        """For these of the shop's operations."""
+        self._shop, self.opens = shop, opens
+        self._setups, initial = shop.constraint("setups"), shop.constraint("initial_setups")
+        self._families = shop.constraint("job_families").of_operation * bool(self)
+        self.family = self._families[operations]
+        self._width = width = shop.constraint("families").roster.count if self else 1
+        tables = self._setups.ticks.ravel() if self._setups else np.zeros(width, np.int64)
+        first = initial.ticks[initial.table_of] if initial else np.zeros((shop.machines, width), np.int64)
+        self.times = np.r_[tables, first.ravel()]
+        self.first_row = tables.size + width * np.arange(shop.machines)
+
+    def __bool__(self) -> bool:
+        return bool(self._setups or self._shop.constraint("initial_setups"))
+
+    def rows(self, machine: np.ndarray, family: np.ndarray) -> np.ndarray:
+        return (self._setups.table_of[machine] * self._width + family) * self._width * bool(self._setups)
+
+    def carry_over(self, past: Schedule, now: int, calendars: Calendars) -> None:
+        """Each machine is set up for the last operation that it has started.
+
+        A setup for what was to come next may be under way, as far as that one's planned start needs. Any other begins
+        at `now` or later.
+        """
+        ready, order = self._shop.constraint("ready").ticks, np.argsort(past.ranks)
+        for k in range(self._shop.machines if self else 0):
+            own, row = order[past.machine[order] == k], self.times[self.first_row[k] :][: self._width]
+            started = int((past.start[own] < now).sum())
+            if started:
+                row[:] = self.times[self.rows(np.array(k), self._families[own[started - 1]]) :][: self._width]
+            if started < own.size:
+                free = past.end[own[started - 1]] if started else ready[k]
+                since, opens, until = (calendars.worked(k, t) for t in (free, self.opens[k], past.start[own[started]]))
+                setup = row[family := self._families[own[started]]]
+                row[family] = min(setup, max(0, until - opens, setup - (opens - since)))

@@ -1,0 +1,89 @@
+"""What `reschedule` is told has gone wrong: as Python's items, which count from 0, or as the command line's text."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+from sched_gpu.flexible.constraints.counts import counts_of
+from sched_gpu.model.errors import InputError, blamed_on
+from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.values.machine_lookup import Machines
+from sched_gpu.model.values.names import NameIndex
+
+
+def downtime(shop: Shop, down: list[Any], at: int | Decimal) -> dict[str, Any]:
+    """The changes to the shop's arguments: a machine that is down has a break."""
+    breaks, clock = core(shop).constraint("breaks").argument or [[]] * shop.machines, core(shop).clock
+    for item in down:
+        with blamed_on(f"down {item}"[:100]):
+            machine, start, end = _parts(item, _down_in, "MACHINE=FROM..TO", "a machine and two times")
+            span = [at if start == "" else clock.read(start, from_begin=True), clock.read(end)]
+            if span[1] <= span[0]:
+                raise InputError("it must end after it begins")
+            for k in machines_called(shop, machine):
+                breaks[k] = [*breaks[k], span]
+    return {"breaks": breaks} if down else {}
+
+
+def machines_called(shop: Shop, label: Any) -> range:
+    """One machine, by its name or its number; or all of a kind, by that one's name."""
+    counts = counts_of(shop)
+    if not isinstance(label, str):
+        k = NameIndex("machine", None, shop.machines).place_of(label)
+        return range(k, k + 1)
+    machines = Machines(shop.machine_names, shop.machines)
+    if (kind := Machines(counts.kinds.names, counts.kinds.count).named(label)) is not None:
+        return counts.machines_of(kind)
+    if (found := machines.find(label)) is None:
+        raise InputError(f"{label[:40]!r} is not one of the shop's machines: {machines}")
+    return range(found, found + 1)
+
+
+def corrected_times(shop: Shop, takes: list[Any]) -> dict[str, Any]:
+    """The same for operations that take another time than was planned, on whichever machine."""
+    if not takes:
+        return {}
+    routes, jobs = core(shop).routes, NameIndex("job", shop.job_names, shop.jobs)
+    names = core(shop).constraint("operation_names").argument or [None] * shop.jobs
+    for item in takes:
+        with blamed_on(f"takes {item}"[:100]):
+            job, step, time = _parts(item, _takes_in, "JOB:OPERATION=TIME", "a job, an operation and a time")
+            route, own = routes[job := jobs.place_of(job)], names[job]
+            step = _operation_called(step, own, len(route))
+            route[step] = dict.fromkeys(route[step], core(shop).clock._replace(begin=None).read(time))
+    return {"routes": routes}
+
+
+def _operation_called(given: Any, names: list[str] | None, count: int) -> int:
+    """A name such as "10 Saw" answers to either part. A number that is in no name is a place."""
+    if not isinstance(given, str) or not names:
+        return NameIndex("operation", None, count).place_of(given)
+    parts = [name.casefold().split(" ", 1) if name[:1].isdigit() else [] for name in names]
+    for matches in (
+        [name == given for name in names],
+        [name.casefold() == given.casefold() for name in names],
+        [given.casefold() in own for own in parts],
+    ):
+        if sum(matches) > 1:
+            raise InputError(f"the job has several operations named {given!r}; give its number")
+        if any(matches):
+            return matches.index(True)
+    numbered = given.isdigit() and all(int(own[0]) > count for own in parts if own and own[0].isdecimal())
+    return NameIndex("operation", None if numbered else names, count).place_of(given)
+
+
+def _parts(item: Any, split: Callable[[str], list[str]], text: str, items: str) -> list[Any]:
+    parts = [part.strip() for part in split(item)] if isinstance(item, str) else item
+    if not isinstance(parts, list | tuple) or len(parts) != 3 or parts[0] == "":
+        raise InputError(f"expected {text if isinstance(item, str) else items}")
+    return list(parts)
+
+
+def _down_in(text: str) -> list[str]:
+    machine, _, span = text.rpartition("=")
+    return [machine, *span.split("..")]
+
+
+def _takes_in(text: str) -> list[str]:
+    operation, _, time = text.rpartition("=")
+    return [*operation.rsplit(":", 1), time]

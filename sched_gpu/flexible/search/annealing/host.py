@@ -1,0 +1,142 @@
+"""Annealing for a plant: the temperatures, the costs that stand for each objective, and the kernel's launches."""
+
+import numpy as np
+
+from sched_gpu.engine.backend import Array
+from sched_gpu.engine.language.chains import Chains
+from sched_gpu.engine.language.team import NEVER
+from sched_gpu.engine.launch import Space
+from sched_gpu.flexible.model.residual_shop import ResidualShop
+from sched_gpu.flexible.operators.population import FlexibleOperators
+from sched_gpu.flexible.search.annealing import kernel, moves, order_edits, state
+from sched_gpu.flexible.search.annealing.costs import ENERGY_PER_TICK, Costs
+from sched_gpu.model.support import STARTED_WORK, Support
+from sched_gpu.objectives.catalogue import OBJECTIVES, OF_LATENESS
+
+WORK_BUDGET = 4_000  # a GPU's instructions that a launch may use for each of its steps, on average
+HOT, COLD = 1.6, 0.125  # for a sum, in mean operation times of a job of the mean weight
+SETTLED = 400  # operations, beyond which a chain has no time to settle unless it ends colder
+HOT_FOR_A_MAXIMUM, COLD_FOR_A_MAXIMUM = 0.35, 0.025  # for the makespan and the greatest tardiness
+MARGIN = 3.0  # for those, the jobs count that end within so many times the temperature of the best value
+LATENESS_CAP, LATENESS_STEP = (
+    14,
+    8,
+)  # under `late-jobs`, in mean operation times: how far lateness counts, and what being late adds
+SUPPORT = Support(
+    ("makespan", "tardiness", "late-jobs", "max-tardiness", "flowtime"),
+    (
+        "release",
+        "ready",
+        "transport",
+        "counts",
+        STARTED_WORK,
+        "waits",
+        "setups",
+        "initial_setups",
+        "breaks",
+        "shifts",
+        "after",
+    ),
+)
+WITH_SETUPS = "sched_gpu.flexible.search.annealing.with_setups"
+
+
+class Annealing:
+    """A *phase* goes from 0, hot, to 1, cold."""
+
+    def __init__(self, ops: FlexibleOperators) -> None:
+        ops.require(SUPPORT, "annealing")
+        residual, tables = ops.residual, ops.tables
+        self._ops, b, n, m = ops, residual, residual.operations, residual.machines
+        self._scoring, bits = b.scoring(ops.objective), state.snapshot_bits(m)
+        self._cold = COLD * min(1, SETTLED / n) ** 0.5
+        self._time = max(1.0, float(np.minimum.reduceat(b.time, b.first_option[:-1]).mean()) + typical_setup(b) / 2)
+        self._move_settings = moves.MoveSettings(
+            snapshot_bits=bits,
+            time=round(self._time),
+            doublings=max(2, b.jobs.bit_length()),
+            price=round(ENERGY_PER_TICK * b.job_costs(ops.objective)[0].mean_weight),
+            choices=int(b.time.size > n),
+            families=int(bool(b.setup_table)),
+        )
+        index, time = Space(n + 1 + m), Space(n + 1 + m, tables.tick)
+        scratch = state.AnnealingState(
+            nodes=Space(state.FIELDS * (n + 1 + m), tables.tick),
+            **dict.fromkeys(("order", "place", "choice", "kept_order", "kept_cursor", "parent", "before"), index),
+            **dict.fromkeys(("after", "critical", "spare", "target"), index),
+            **dict.fromkeys(("kept_end", "start", "ready", "set_up", "set_up_work"), time),
+            delay_cost=Space(n + 1 + m, np.int64),
+            snapshots=Space(((n >> bits) + 2) * m),
+            dragged=Space(b.jobs, np.int64),
+            last_on=Space(m),
+            cursor=Space(m),
+            undo=Space(2 * order_edits.MOST + 4),
+            counters=Space(8, np.int64),
+        )
+        constants = tables.constants_with(WITH_SETUPS) if b.has_side_constraints else tables.constants
+        self.kernel = ops.launch(kernel.anneal, scratch, tables.shop, constants=constants)
+
+    def improve(self, genes: Array, values: Array, steps: int) -> None:
+        """Replace each individual by the best schedule that it meets in the colder half of a cooling."""
+        chains = Chains(genes.copy(), values.copy(), genes, values, found_at=values.copy())
+        self.advance(chains, steps, (0.5, 1), int(values.min()))
+
+    def advance(
+        self,
+        chains: Chains,
+        steps: int,
+        phases: tuple[float, float],
+        best: int,
+        breaking_ties: bool = False,
+        strict: bool = False,
+    ) -> None:
+        """From one phase to another, where the best score so far is this.
+
+        While `breaking_ties`, the makespan counts too. With `strict`, no chain leaves the best value for a worse one.
+        """
+        ops, (value, tie), (seed, step) = self._ops, divmod(best, self._scoring.radix), self._ops.fresh_stream()
+        of_a_maximum = ops.objective in ("makespan", "max-tardiness") or breaking_ties
+        hot, cold = (HOT_FOR_A_MAXIMUM, COLD_FOR_A_MAXIMUM) if of_a_maximum else (HOT, self._cold)
+        temperatures = [self._time * hot * (cold / hot) ** phase for phase in phases]
+        margin = 1 + int(MARGIN * temperatures[1])
+        costs = Costs(shift=0, cap=NEVER, step=0, tie=0, line=0)
+        if ops.objective == "makespan":
+            costs = costs._replace(tie=ENERGY_PER_TICK, line=best - margin)
+        elif ops.objective == "max-tardiness":
+            costs = costs._replace(shift=value if breaking_ties else max(0, value - margin))
+        elif ops.objective == "late-jobs" and breaking_ties:  # how late a job is must not stand in the makespan's way
+            costs = costs._replace(cap=0, step=round(self._time))
+        elif ops.objective == "late-jobs":
+            costs = costs._replace(cap=round(LATENESS_CAP * self._time), step=round(LATENESS_STEP * self._time))
+        if breaking_ties:
+            costs = costs._replace(tie=self._move_settings.price, line=tie * self._scoring.grain - margin)
+        first_temperature, last_temperature = (
+            min(int(256 * self._move_settings.price * temperature), 2**48) for temperature in temperatures
+        )
+        settings = kernel.Settings(
+            objective=OBJECTIVES.index(ops.objective),
+            steps=steps,
+            work_budget=WORK_BUDGET * steps,
+            first_temperature=first_temperature,
+            last_temperature=last_temperature,
+            ceiling=(value + 1) * self._scoring.radix if strict else NEVER,
+            costs=costs,
+            reach=self._move_settings,
+            seed=seed,
+            step=step,
+        )
+        ops.run(self.kernel, len(chains.values), chains, settings)
+
+    @property
+    def breaks_ties(self) -> bool:
+        return self._ops.objective in OF_LATENESS
+
+    def is_settled(self, best: int, bound: int) -> bool:
+        """Whether only the makespan is left to gain."""
+        return self.breaks_ties and best // self._scoring.radix <= bound // self._scoring.radix
+
+
+def typical_setup(residual: ResidualShop) -> float:
+    """The median, as a table may mark a forbidden change by a very long time."""
+    times = residual.setup_table.times[:: 1 + residual.setup_table.times.size // 10_007]
+    return float(np.median(times[times > 0])) if times.any() else 0

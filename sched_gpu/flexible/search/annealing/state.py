@@ -1,0 +1,253 @@
+"""A schedule under annealing: an order that is nearly one of time, which trials change in a stretch and decode again.
+
+Each operation has a *node*. Node `operations` stands for none, and node `operations + 1 + k` for the state in which
+machine k opens. Every so many positions, a *mark* has each machine's last node, so that decoding can begin there.
+
+An operation's *parent* is what it waits for last. The parents form the critical paths of the jobs, and an operation's
+*flow* is what one tick of its delay would cost on all the paths through it.
+"""
+
+from typing import NamedTuple
+
+from sched_gpu.engine.language.team import Pointer, inline
+from sched_gpu.flexible.recurrence.kernel_data import Shop
+from sched_gpu.flexible.recurrence.plain import lag_between
+from sched_gpu.flexible.search.annealing.costs import Costs, cost_of, price_of
+
+# A node. SOURCE is its job's previous operation, or ASSEMBLY where it waits for parts.
+END, MACHINE, TIME, SOURCE, LAG, EARLIEST, FAMILY, ROW = range(8)
+FIELDS, ASSEMBLY = 8, -1
+# The tally: the stretch that a trial has changed, its changes of option, the critical operations, and the last drag.
+LOW, HIGH, CHANGES, CRITICAL, STAMP = range(5)
+
+
+class AnnealingState(NamedTuple):
+    nodes: Pointer
+    order: Pointer  # these three hold the trial
+    place: Pointer
+    choice: Pointer
+    kept_order: Pointer  # and these by node what was last accepted
+    kept_end: Pointer
+    kept_cursor: Pointer
+    start: Pointer  # but for a break
+    ready: Pointer  # when its job is
+    set_up: Pointer  # when its machine is
+    set_up_work: Pointer  # the same in the machine's working time
+    parent: Pointer
+    before: Pointer  # on its machine
+    after: Pointer
+    delay_cost: Pointer
+    critical: Pointer  # the operations with a flow that wait for their machines
+    snapshots: Pointer
+    spare: Pointer
+    target: Pointer
+    dragged: Pointer  # by job: the stamp of the last drag that took it along
+    last_on: Pointer  # by machine, while decoding
+    cursor: Pointer
+    undo: Pointer  # pairs of an operation and its old option
+    counters: Pointer
+
+
+# setups.py replaces these four.
+
+
+@inline
+def setup_of(shop: Shop, previous: Pointer, node: Pointer) -> int:
+    return 0
+
+
+@inline
+def first_cursor(shop: Shop, k: int) -> int:
+    return 0
+
+
+@inline
+def paused_before(shop: Shop, cursor: int) -> int:
+    return 0
+
+
+@inline
+def run(shop: Shop, scratch: AnnealingState, k: int, previous: Pointer, node: Pointer, ready: int) -> int:
+    """Set the node's end. Returns when its machine is set up."""
+    set_up = previous[END]
+    node[END] = max(ready, set_up) + node[TIME]
+    return set_up
+
+
+@inline
+def node_of(scratch: AnnealingState, operation: int) -> Pointer:
+    return scratch.nodes + FIELDS * operation
+
+
+def snapshot_bits(machines: int) -> int:
+    """Marks lie 2 to this power apart."""
+    bits = 3
+    while 2 << bits < machines:
+        bits += 1
+    return bits
+
+
+def assign(shop: Shop, scratch: AnnealingState, operation: int, option: int) -> None:
+    node, scratch.choice[operation] = node_of(scratch, operation), option
+    node[MACHINE], node[TIME] = shop.machine[option], shop.time[option]
+    node[EARLIEST], node[ROW] = shop.earliest[option], shop.plant.row[option]
+    if shop.job_before[operation] != shop.operations:
+        node[LAG] = lag_between(shop, scratch.choice[operation - 1], option)
+    if shop.job_after[operation] != shop.operations:
+        node[FIELDS + LAG] = lag_between(shop, option, scratch.choice[operation + 1])
+
+
+def build(shop: Shop, scratch: AnnealingState, genes: Pointer, first: int, stop: int) -> None:
+    """All but what `accept_range` finds, for the operations [first, stop). Those before them are built already."""
+    n, plant = shop.operations, shop.plant
+    for operation in range(first, min(stop + 1, n)):  # `assign` reads the next one's choice
+        scratch.order[operation], scratch.choice[operation] = genes[operation], genes[n + operation]
+    for operation in range(first, stop):
+        node, job = node_of(scratch, operation), shop.job_of[operation]
+        node[SOURCE], node[FAMILY], node[LAG] = shop.job_before[operation], plant.family[operation], 0
+        if node[SOURCE] == n and plant.first_part[job] < plant.first_part[job + 1]:
+            node[SOURCE] = ASSEMBLY
+        scratch.dragged[job] = 0
+        assign(shop, scratch, operation, genes[n + operation])
+    node_of(scratch, n)[END] = scratch.counters[STAMP] = 0
+    scratch.order[n] = n
+    for k in range(shop.machines):
+        node, scratch.snapshots[k] = node_of(scratch, n + 1 + k), n + 1 + k
+        node[END], node[ROW] = plant.opens[k], plant.first_row[k]
+        scratch.kept_end[n + 1 + k], scratch.kept_cursor[n + 1 + k] = plant.opens[k], first_cursor(shop, k)
+
+
+@inline
+def entry_at(scratch: AnnealingState, position: int) -> tuple[int, int, int]:
+    """The operation at a position, which may be the one past the last, with its SOURCE and its MACHINE.
+
+    A loop reads the next position's ahead of time, as a GPU's thread would otherwise wait for each load in turn.
+    """
+    operation = scratch.order[position]
+    return operation, node_of(scratch, operation)[SOURCE], node_of(scratch, operation)[MACHINE]
+
+
+@inline
+def source_of(shop: Shop, scratch: AnnealingState, operation: int, source: int) -> int:
+    """From its SOURCE: its job's previous operation, or the last one of its latest part, or none."""
+    if source == ASSEMBLY:
+        job, source = shop.job_of[operation], shop.operations
+        for arc in range(shop.plant.first_part[job], shop.plant.first_part[job + 1]):
+            last = shop.first_operation[shop.plant.parts[arc] + 1] - 1
+            source = last if node_of(scratch, last)[END] >= node_of(scratch, source)[END] else source
+    return source
+
+
+@inline
+def restore_snapshot(shop: Shop, scratch: AnnealingState, snapshot: int) -> None:
+    for k in range(shop.machines):
+        last = scratch.last_on[k] = scratch.snapshots[snapshot * shop.machines + k]
+        scratch.cursor[k] = scratch.kept_cursor[last]
+
+
+def decode(shop: Shop, scratch: AnnealingState, first: int, stop: int) -> None:
+    """The ends at these positions, going on from `last_on` and `cursor`."""
+    ahead = entry_at(scratch, first)
+    for position in range(first, stop):
+        (operation, source, k), ahead = ahead, entry_at(scratch, position + 1)
+        node = node_of(scratch, operation)
+        ready = max(node_of(scratch, source_of(shop, scratch, operation, source))[END] + node[LAG], node[EARLIEST])
+        run(shop, scratch, k, node_of(scratch, scratch.last_on[k]), node, ready)
+        scratch.last_on[k] = operation
+
+
+def accept_range(shop: Shop, scratch: AnnealingState, first: int, stop: int, bits: int) -> None:
+    """Accept the trial from the mark `first` to the mark `stop`. After the last one, `trace_delay_costs` must follow."""
+    n, m = shop.operations, shop.machines
+    restore_snapshot(shop, scratch, first)
+    ahead = entry_at(scratch, first << bits)
+    for snapshot in range(first, stop):
+        for position in range(snapshot << bits, min(n, (snapshot + 1) << bits)):
+            (operation, source, k), ahead = ahead, entry_at(scratch, position + 1)
+            keep(shop, scratch, position, operation, source_of(shop, scratch, operation, source), k)
+        for k in range(m):
+            scratch.snapshots[(snapshot + 1) * m + k] = scratch.last_on[k]
+
+
+@inline
+def keep(shop: Shop, scratch: AnnealingState, position: int, operation: int, source: int, k: int) -> None:
+    node, scratch.kept_order[position] = node_of(scratch, operation), operation
+    arrival = node_of(scratch, source)[END] + node[LAG]
+    last, ready = scratch.last_on[k], max(arrival, node[EARLIEST])
+    previous = node_of(scratch, last)
+    scratch.set_up_work[operation] = (
+        previous[END] - paused_before(shop, scratch.cursor[k]) + setup_of(shop, previous, node)
+    )
+    set_up = run(shop, scratch, k, previous, node, ready)
+    scratch.parent[operation] = last if set_up > ready else source if arrival == ready else shop.operations
+    scratch.ready[operation], scratch.set_up[operation], scratch.start[operation] = ready, set_up, max(ready, set_up)
+    scratch.kept_end[operation], scratch.kept_cursor[operation], scratch.place[operation] = (
+        node[END],
+        scratch.cursor[k],
+        position,
+    )
+    scratch.before[operation], scratch.after[last], scratch.last_on[k] = last, operation, operation
+
+
+def trace_delay_costs(shop: Shop, scratch: AnnealingState, costs: Costs) -> None:
+    n, count = shop.operations, 0
+    for k in range(shop.machines):
+        scratch.after[scratch.last_on[k]] = n
+    for operation in range(n + 1 + shop.machines):
+        scratch.delay_cost[operation] = 0
+    for job in range(shop.jobs):
+        last = shop.first_operation[job + 1] - 1
+        scratch.delay_cost[last] = price_of(shop, costs, job, scratch.kept_end[last])
+    ahead = scratch.order[n - 1]
+    for position in range(n - 1, -1, -1):
+        operation, ahead = ahead, scratch.order[max(position - 1, 0)]
+        delay_cost, parent = scratch.delay_cost[operation], scratch.parent[operation]
+        waits = scratch.set_up[operation] > scratch.ready[operation]
+        scratch.delay_cost[parent] += delay_cost
+        scratch.critical[count] = operation
+        count += (delay_cost > 0) & waits
+    scratch.delay_cost[n], scratch.counters[CRITICAL] = 0, count
+
+
+def energy_of(shop: Shop, scratch: AnnealingState, costs: Costs) -> int:
+    energy = 0
+    for job in range(shop.jobs):
+        energy += cost_of(shop, costs, job, node_of(scratch, shop.first_operation[job + 1] - 1)[END])
+    return energy
+
+
+def estimate(shop: Shop, scratch: AnnealingState, costs: Costs, first: int, snapshot: int, stop: int) -> int:
+    """What a trial adds to the energy, once it is decoded from `first` to a mark at `stop`, behind its last change.
+
+    Each arc that crosses the mark is charged its delay times the flow behind it, as if no path changed.
+    """
+    n, change = shop.operations, 0
+    for k in range(shop.machines):
+        waiting = scratch.after[scratch.snapshots[snapshot * shop.machines + k]]
+        if scratch.delay_cost[waiting]:
+            previous = node_of(scratch, scratch.last_on[k])
+            free = previous[END] - paused_before(shop, scratch.cursor[k])
+            delay = free + setup_of(shop, previous, node_of(scratch, waiting)) - scratch.set_up_work[waiting]
+            slack = scratch.ready[waiting] - scratch.set_up[waiting]
+            change += scratch.delay_cost[waiting] * (delay if slack < 0 else max(0, delay - slack))
+    for position in range(first, stop):
+        operation = scratch.order[position]
+        node, waiting = node_of(scratch, operation), shop.job_after[operation]
+        if waiting == n:
+            job = shop.job_of[operation]
+            change += cost_of(shop, costs, job, node[END]) - cost_of(shop, costs, job, scratch.kept_end[operation])
+        elif scratch.place[waiting] >= stop:
+            delay = node[END] + node[FIELDS + LAG] - scratch.start[waiting]
+            change += scratch.delay_cost[waiting] * (delay if scratch.parent[waiting] == operation else max(0, delay))
+    return change
+
+
+def reject(shop: Shop, scratch: AnnealingState, first: int, stop: int) -> None:
+    """A trial that was decoded at these positions."""
+    for position in range(first, stop):
+        node_of(scratch, scratch.order[position])[END] = scratch.kept_end[scratch.order[position]]
+    for position in range(scratch.counters[LOW], scratch.counters[HIGH] + 1):
+        operation = scratch.order[position] = scratch.kept_order[position]
+        scratch.place[operation] = position
+    for index in range(scratch.counters[CHANGES] - 2, -1, -2):
+        assign(shop, scratch, scratch.undo[index], scratch.undo[index + 1])

@@ -1,0 +1,89 @@
+"""A plant's first schedules, by apparent tardiness cost with setups. kernels/urgency.py has the rule."""
+
+import numpy as np
+
+from sched_gpu.engine.backend import Array
+from sched_gpu.engine.language.team import NEVER
+from sched_gpu.engine.launch import Space
+from sched_gpu.flexible.model.residual_shop import ResidualShop
+from sched_gpu.flexible.operators.population import FlexibleOperators
+from sched_gpu.flexible.search.dispatching import atcs_kernel
+from sched_gpu.model.support import STARTED_WORK, Support
+
+# The rule's constants lie between these, in the order of kernels/urgency.py. The first is in a machine's load and the
+# last in operation times. The third is how many times the first outweighs the loss of a mean operation's time.
+LEAST, MOST = np.array([0.003, 0.02, 1.5, 0.4, 0.1]), np.array([0.7, 5, 100, 6, 20])
+SUPPORT = Support(
+    ("makespan", "tardiness", "late-jobs", "max-tardiness", "flowtime"),
+    (
+        "release",
+        "ready",
+        "transport",
+        "counts",
+        STARTED_WORK,
+        "waits",
+        "setups",
+        "initial_setups",
+        "breaks",
+        "shifts",
+        "after",
+    ),
+)
+
+
+class AtcsDispatching:
+    """A *setting* places each constant between its least and its most, from 0 to 1 in the logarithm."""
+
+    def __init__(self, ops: FlexibleOperators) -> None:
+        ops.require(SUPPORT, "dispatching by apparent tardiness cost")
+        residual, tables = ops.residual, ops.tables
+        self._ops, b, n, m = ops, residual, residual.operations, residual.machines
+        times = np.add.reduceat(b.time, b.first_option[:-1]) // np.diff(b.first_option)
+        self._operations, self._time, self._load = n, max(1.0, float(times.mean())), max(1.0, float(times.sum()) / m)
+        given = atcs_kernel.JobUrgency(
+            *(ops.backend.to_device(each, np.int64) for each in _urgency(b, ops.objective, times))
+        )
+        time, wide = Space(n + 1, tables.tick), Space(n + 1, np.int64)
+        scratch = atcs_kernel.AtcsScratch(
+            start=time,
+            end=time,
+            before=Space(n + 1),
+            last_on=Space(m),
+            load=Space(m, tables.tick),
+            base_priority=wide,
+            latest=wide,
+            ready=Space(b.time.size, tables.tick),
+            queue=Space(b.time.size + 2 * m),
+            queued=Space(m),
+            soonest=Space(m, np.int64),
+            missing=Space(b.jobs),
+        )
+        self.kernel = ops.launch(
+            atcs_kernel.dispatch, scratch, tables.shop, ops.backend.fixed(given), constants=tables.constants
+        )
+
+    def genes_for(self, settings: np.ndarray) -> Array:
+        horizon, share, setup_weight, lead, grace = (LEAST * (MOST / LEAST) ** settings).T
+        horizon = np.minimum(horizon * self._load, 2**45)
+        setup_weight = np.minimum(setup_weight * np.maximum(horizon / self._time, 1), 2**16)
+        grace = grace * self._time if self._ops.objective == "late-jobs" else np.full_like(grace, NEVER // 4)
+        rules = self._ops.backend.to_device(np.c_[horizon, 16 * share, 16 * setup_weight, 16 * lead, grace], np.int64)
+        genes = self._ops.backend.empty((len(settings), 2 * self._operations), np.int32)
+        self._ops.run(self.kernel, len(settings), genes, rules)
+        return genes
+
+
+def _urgency(residual: ResidualShop, objective: str, times: np.ndarray) -> atcs_kernel.JobUrgency:
+    """Where only the last job counts, no slack runs out, and so the least comes first."""
+    b, first, (due, weight) = residual, residual.first_operation, residual.job_costs(objective)[0]
+    done = np.r_[0, (times + b.wait).cumsum()]
+    length, follows = np.diff(done[first]), np.zeros(b.jobs, np.int64)
+    due = np.where(weight > 0, due, due.max() + done[-1]) + 8 * b.horizon * (objective in ("makespan", "max-tardiness"))
+    due, weight = np.minimum(due, NEVER // 8), np.maximum(weight, objective == "makespan")
+    for job, parts in reversed(list(b.assemblies())):
+        follows[parts] = np.maximum(follows[parts], (follows[job] + length[job]) * (objective == "makespan"))
+        due[parts] = np.minimum(due[parts], due[job] - 2 * length[job] * (objective != "makespan"))
+        weight[parts] = np.minimum(weight[parts] + weight[job] // (2 * parts.size), 2**53)
+    return atcs_kernel.JobUrgency(
+        left=follows[b.job_of] + done[first[b.job_of + 1]] - done[:-1], due=due, weight=weight
+    )

@@ -1,0 +1,157 @@
+"""Schedules by apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo 1997), which annealing starts from.
+
+The machine that can start soonest picks from its queue. In the logarithm, and in ticks, an operation's priority is
+
+    HORIZON x log2(weight / (time + SHARE x its job's work left)) - max(0, slack) - SETUP_WEIGHT x the time lost before it,
+
+where slack = due - LEAD x the work left - now. Past GRACE, a job's lateness lowers its priority again. The operation
+then takes the machine on which it does best, which mostly is that one.
+"""
+
+from typing import Any, NamedTuple
+
+from sched_gpu.engine.language.team import NEVER, Pointer, Table32, Table64, inline, solo
+from sched_gpu.engine.language.time_slices import TimeSlice, resumable
+from sched_gpu.flexible.decoder.decode import arrival, clear, find_start, place
+from sched_gpu.flexible.recurrence.kernel_data import Shop
+from sched_gpu.flexible.recurrence.plain import end_of, setup_between, start_of
+
+HORIZON, SHARE, SETUP_WEIGHT, LEAD, GRACE = range(5)  # a row of the rules. The three in the middle are in 16ths.
+LOOKS = 100_000_000  # at queued operations, for one schedule
+LONG = 1 << 40  # a loss of time counts up to this
+
+
+class JobUrgency(NamedTuple):
+    """A part is as urgent as what it goes into."""
+
+    left: Pointer  # by operation: its job's work from its start on
+    due: Pointer  # by job
+    weight: Pointer
+
+
+class AtcsScratch(NamedTuple):
+    """It also serves as decode.py's, so the steps take it as any."""
+
+    start: Pointer  # by operation
+    end: Pointer
+    before: Pointer
+    last_on: Pointer
+    load: Pointer
+    base_priority: Pointer  # the first term of its priority
+    latest: Pointer  # its slack at time 0
+    ready: Pointer  # by option
+    queue: Pointer  # by slot: options, some of whose operations may be placed by now
+    queued: Pointer  # by machine
+    soonest: Pointer  # no later than it can next start
+    missing: Pointer  # by job: its parts that are not complete
+
+
+@solo
+@resumable
+def dispatch(
+    item: int, scratch: Any, time_slice: TimeSlice, shop: Shop, urgency: JobUrgency, genes: Table32, rules: Table64
+) -> bool:
+    plant, own, rule = shop.plant, genes[item], rules[item]
+    n, placed, instructions = shop.operations, time_slice.saved[0] if time_slice.resumed else 0, time_slice.instructions
+    if not time_slice.resumed:
+        clear(shop, scratch)
+        for k in range(shop.machines):
+            scratch.queued[k], scratch.soonest[k] = 0, NEVER
+        for job in range(shop.jobs):
+            scratch.missing[job] = plant.first_part[job + 1] - plant.first_part[job]
+            if not scratch.missing[job]:
+                enqueue(shop, scratch, urgency, rule, own + n, shop.first_operation[job])
+    while placed < n:
+        if instructions <= 0:
+            time_slice.saved[0] = placed
+            return True
+        k = 0
+        for other in range(shop.machines):
+            k = other if scratch.soonest[other] < scratch.soonest[k] else k
+        instructions -= 900 + 8 * shop.machines + 40 * min(scratch.queued[k], LOOKS // n)
+        operation = most_urgent(shop, scratch, rule, own + n, k)
+        if operation == n:
+            continue
+        own[placed], job = operation, shop.job_of[operation]
+        choose_machine(shop, scratch, own + n, operation)
+        place(shop, scratch, own, placed, placed + 1, 0)
+        placed += 1
+        if shop.job_after[operation] != n:
+            enqueue(shop, scratch, urgency, rule, own + n, operation + 1)
+            continue
+        for arc in range(plant.first_assembly[job], plant.first_assembly[job + 1]):
+            scratch.missing[plant.assemblies[arc]] -= 1
+            if not scratch.missing[plant.assemblies[arc]]:
+                enqueue(shop, scratch, urgency, rule, own + n, shop.first_operation[plant.assemblies[arc]])
+    return False
+
+
+def enqueue(shop: Shop, scratch: Any, urgency: JobUrgency, rule: Pointer, choice: Pointer, operation: int) -> None:
+    job, left, fastest = shop.job_of[operation], urgency.left[operation], NEVER
+    for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
+        k, fastest = shop.machine[option], min(fastest, shop.time[option])
+        scratch.ready[option] = arrival(shop, scratch, choice, operation, option)
+        scratch.queue[shop.first_slot[k] + scratch.queued[k]] = option
+        scratch.queued[k] += 1
+        scratch.soonest[k] = min(scratch.soonest[k], scratch.ready[option])
+    density = log2_of(1 + 16 * urgency.weight[job]) - log2_of(1 + fastest + (rule[SHARE] * left >> 4))
+    scratch.base_priority[operation] = rule[HORIZON] * density >> 8
+    scratch.latest[operation], scratch.end[operation] = urgency.due[job] - (rule[LEAD] * left >> 4), -1
+
+
+@inline
+def log2_of(number: int) -> int:
+    """In 256ths, and straight between the powers of two."""
+    power = 0
+    while number >> (power + 1):
+        power += 1
+    return 256 * power + ((number - (1 << power) << 8) >> power if power < 8 else (number >> (power - 8)) - 256)
+
+
+@inline
+def most_urgent(shop: Shop, scratch: Any, rule: Pointer, choice: Pointer, k: int) -> int:
+    """Of the machine's queue; or none, if it turns out that the machine cannot start as soon as was thought."""
+    plant, queue, last = shop.plant, scratch.queue + shop.first_slot[k], scratch.last_on[k]
+    row, free = (
+        (plant.first_row[k], plant.opens[k])
+        if last == shop.operations
+        else (plant.row[choice[last]], scratch.end[last])
+    )
+    now, index, first, best, chosen = scratch.soonest[k], 0, NEVER, -NEVER, shop.operations
+    if now < free:
+        scratch.soonest[k] = start_of(shop, k, free)
+        return shop.operations
+    while index < min(scratch.queued[k], LOOKS // shop.operations):
+        option = queue[index]
+        operation = shop.operation_of[option]
+        if scratch.end[operation] >= 0:
+            scratch.queued[k] -= 1
+            queue[index] = queue[scratch.queued[k]]
+            continue
+        slack, first = scratch.latest[operation] - now, min(first, scratch.ready[option])
+        lost = min(max(max(scratch.ready[option], now), free + setup_between(shop, row, operation)) - now, LONG)
+        priority = (
+            scratch.base_priority[operation]
+            - max(0, max(slack, -slack - rule[GRACE]))
+            - (rule[SETUP_WEIGHT] * lost >> 4)
+        )
+        if priority > best:
+            best, chosen = priority, operation
+        index += 1
+    if first > now:
+        scratch.soonest[k] = first
+        return shop.operations
+    return chosen
+
+
+@inline
+def choose_machine(shop: Shop, scratch: Any, choice: Pointer, operation: int) -> None:
+    """The one on which it ends first, where the time that it takes up counts once more."""
+    least = NEVER
+    for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
+        k, last = shop.machine[option], scratch.last_on[shop.machine[option]]
+        row = shop.plant.first_row[k] if last == shop.operations else shop.plant.row[choice[last]]
+        start, _ = find_start(shop, scratch, choice, option, scratch.ready[option], 0)
+        cost = end_of(shop, option, start) + shop.time[option] + 2 * setup_between(shop, row, operation)
+        if cost < least:
+            least, choice[operation] = cost, option

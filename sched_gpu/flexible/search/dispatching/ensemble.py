@@ -1,0 +1,64 @@
+"""Ensembles of dispatching rules, after Gao et al. (2015). The other searches start here."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+
+from sched_gpu.engine.backend import Array
+from sched_gpu.engine.launch import Launch
+from sched_gpu.flexible.operators.dispatching_rules import (
+    EARLIEST_FINISH,
+    FASTEST,
+    GLOBAL_LOAD,
+    LEAST_SLACK,
+    LOCAL_LOAD,
+    MOST_OPERATIONS,
+    MOST_WORK,
+    RANDOM,
+    SHORTEST,
+)
+from sched_gpu.flexible.operators.population import SUPPORT, FlexibleOperators
+from sched_gpu.objectives.catalogue import OF_LATENESS
+from sched_gpu.search.algorithm import algorithm, individuals
+from sched_gpu.search.run import Run
+
+Rules = Sequence[tuple[int, int]]
+
+SLOW = 200_000  # operations in a batch, beyond which a short time limit might end it, and one schedule comes first
+ORDERS = (MOST_WORK, MOST_OPERATIONS, SHORTEST)
+AT_RANDOM = [(RANDOM, RANDOM)]
+BY_MACHINE_RULE = [(rule, MOST_WORK) for rule in (EARLIEST_FINISH, FASTEST, GLOBAL_LOAD, LOCAL_LOAD)]
+ENSEMBLES: dict[str, Rules] = {
+    "makespan": list(product((EARLIEST_FINISH, GLOBAL_LOAD, LOCAL_LOAD), ORDERS)),
+    "max-workload": list(product((GLOBAL_LOAD, LOCAL_LOAD, FASTEST), ORDERS)),
+    "total-workload": list(product((FASTEST,), ORDERS)),
+    "earliness-tardiness": list(product((EARLIEST_FINISH, GLOBAL_LOAD), (LEAST_SLACK, *ORDERS))),
+}
+ENSEMBLES |= dict.fromkeys(OF_LATENESS, ENSEMBLES["earliness-tardiness"]) | {"flowtime": ENSEMBLES["makespan"]}
+
+
+def construct(ops: FlexibleOperators, run: Run, rules: Rules, population: int) -> tuple[Array, Array]:
+    """Genes and values by the rules. A warm start replaces the first."""
+    if population * ops.operations > SLOW:
+        run.offer(*ops.construct(rules, 1))
+    genes, values = ops.construct(rules, population)
+    if run.start is not None:
+        genes[0] = run.start
+        values[:1] = ops.evaluate(genes[:1])
+    run.offer(genes, values)
+    return genes, values
+
+
+def constructing(ops: FlexibleOperators, run: Run, given: Mapping[str, float]) -> list[Launch]:
+    """The kernels of `construct`."""
+    return [ops.constructing] + [ops.evaluating] * (run.start is not None)
+
+
+def _size(ops: FlexibleOperators, run: Run) -> int:
+    return max(18, min(128, 200_000 // ops.operations))
+
+
+@algorithm(constructing, SUPPORT, population=individuals(_size))
+def ensemble(ops: FlexibleOperators, run: Run, population: int) -> None:
+    """All four ensembles as one batch, the objective's own first."""
+    rules = [pair for name in (ops.objective, *ENSEMBLES) for pair in ENSEMBLES[name]]
+    construct(ops, run, list(dict.fromkeys(rules)), population)

@@ -1,0 +1,153 @@
+"""Dispatching passes, backwards and forwards in turn. What ended late in one pass is urgent in the next.
+
+The machine that can start soonest takes its most urgent operation, or waits for one that is much more so. A priority is
+
+    its end in the last pass - TIME_WEIGHT x its time - IDLE_WEIGHT x the time that the machine would wait for it.
+"""
+
+from typing import NamedTuple
+
+from sched_gpu.engine.language.random import below, start_stream
+from sched_gpu.engine.language.team import NEVER, Pointer, Pointer64, Table32, Table64, inline, private, solo
+from sched_gpu.engine.language.time_slices import TimeSlice, resumable
+from sched_gpu.flexible.recurrence.kernel_data import Shop
+from sched_gpu.flexible.recurrence.plain import lag_between, not_before
+from sched_gpu.flexible.search.dispatching.heap import pop, push
+
+TIME_WEIGHT, IDLE_WEIGHT = 3, 10
+LOOK_AHEAD = 15  # the operations on their way that a machine may wait for
+DISPATCHING = 500  # a GPU's instructions for one operation
+
+
+class PassScratch(NamedTuple):
+    order: Pointer  # by operation
+    ready: Pointer
+    key: Pointer  # the least is the most urgent
+    here: Pointer  # by slot: each machine's heap of operations that are ready, by key
+    coming: Pointer  # and of those on their way, by when they are ready
+    here_count: Pointer  # by machine
+    coming_count: Pointer
+    free: Pointer
+    soonest: Pointer  # when it can start its next operation
+    winner: Pointer  # a tournament of the machines by `soonest`: item 1 is the root, and the leaves follow from m
+
+
+class Settings(NamedTuple):
+    noise: int  # the most that is added to a priority
+    seed: int
+    first: int  # the passes of this launch. Even ones go backwards.
+    stop: int
+
+
+@solo
+@resumable
+def dispatch(
+    item: int,
+    scratch: PassScratch,
+    time_slice: TimeSlice,
+    shop: Shop,
+    genes: Table32,
+    values: Pointer64,
+    ends: Table64,
+    settings: Settings,
+) -> bool:
+    """Keep an individual's machines, and replace its order by that of any forward pass that is shorter."""
+    stream, saved, n = private(), time_slice.saved, shop.operations
+    choice, end = genes[item] + n, ends[item]
+    turn, placed, instructions = settings.first, 0, time_slice.instructions
+    if time_slice.resumed:
+        turn, placed = saved[0], saved[1]
+    while turn < settings.stop:
+        if instructions <= 0:
+            saved[0], saved[1] = turn, placed
+            return True
+        if placed == 0:
+            start_stream(stream, settings.seed, item, turn)
+            begin_pass(shop, scratch, stream, choice, end, turn & 1, settings.noise)
+        scratch.order[placed] = place_next(shop, scratch, choice, end, turn & 1)
+        placed += 1
+        instructions -= DISPATCHING
+        if placed == n:
+            if turn & 1:
+                keep_if_shorter(shop, scratch, genes[item], values + item)
+            turn, placed = turn + 1, 0
+    return False
+
+
+@inline
+def begin_pass(
+    shop: Shop, scratch: PassScratch, stream: Pointer, choice: Pointer, end: Pointer, forwards: int, noise: int
+) -> None:
+    for operation in range(shop.operations):
+        scratch.key[operation] = (
+            TIME_WEIGHT * shop.time[choice[operation]] - end[operation] - (below(stream, 256) * noise >> 8)
+        )
+    for k in range(shop.machines):
+        scratch.here_count[k] = scratch.coming_count[k] = scratch.free[k] = 0
+        scratch.soonest[k], scratch.winner[shop.machines + k] = NEVER, k
+    for node in range(shop.machines - 1, 0, -1):
+        scratch.winner[node] = scratch.winner[2 * node]
+    for job in range(shop.jobs):
+        operation = shop.first_operation[job] if forwards else shop.first_operation[job + 1] - 1
+        send(shop, scratch, choice[operation], 0, forwards)
+
+
+def send(shop: Shop, scratch: PassScratch, option: int, ready: int, forwards: int) -> None:
+    """The option's operation is on its way to its machine."""
+    operation, k = shop.operation_of[option], shop.machine[option]
+    scratch.ready[operation] = not_before(shop.earliest, option, ready) if forwards else ready
+    push(scratch.coming + shop.first_slot[k], scratch.coming_count + k, scratch.ready, operation)
+    if max(scratch.free[k], scratch.ready[operation]) < scratch.soonest[k]:
+        set_soonest(shop, scratch, k, max(scratch.free[k], scratch.ready[operation]))
+
+
+@inline
+def set_soonest(shop: Shop, scratch: PassScratch, k: int, soonest: int) -> None:
+    scratch.soonest[k] = soonest
+    node = shop.machines + k
+    while node > 1:
+        rival = scratch.winner[node ^ 1]
+        k = rival if scratch.soonest[rival] < soonest else k
+        soonest = min(soonest, scratch.soonest[rival])
+        node >>= 1
+        scratch.winner[node] = k
+
+
+@inline
+def place_next(shop: Shop, scratch: PassScratch, choice: Pointer, end: Pointer, forwards: int) -> int:
+    k = scratch.winner[1]
+    now, here, coming = scratch.soonest[k], scratch.here + shop.first_slot[k], scratch.coming + shop.first_slot[k]
+    while scratch.coming_count[k] and scratch.ready[coming[0]] <= now:
+        push(here, scratch.here_count + k, scratch.key, pop(coming, scratch.coming_count + k, scratch.ready, 0))
+    least, awaited = scratch.key[here[0]], -1
+    for index in range(min(scratch.coming_count[k], LOOK_AHEAD)):
+        key = scratch.key[coming[index]] + IDLE_WEIGHT * (scratch.ready[coming[index]] - now)
+        if key < least:
+            least, awaited = key, index
+    if awaited < 0:
+        operation = pop(here, scratch.here_count + k, scratch.key, 0)
+    else:
+        operation = pop(coming, scratch.coming_count + k, scratch.ready, awaited)
+
+    option = choice[operation]
+    end[operation] = scratch.free[k] = max(now, scratch.ready[operation]) + shop.time[option]
+    soonest = scratch.free[k]
+    if not scratch.here_count[k]:
+        soonest = max(soonest, scratch.ready[coming[0]]) if scratch.coming_count[k] else NEVER
+    set_soonest(shop, scratch, k, soonest)
+    follower = shop.job_after[operation] if forwards else shop.job_before[operation]
+    if follower != shop.operations:
+        lag = lag_between(shop, choice[min(operation, follower)], choice[max(operation, follower)])
+        send(shop, scratch, choice[follower], end[operation] + lag, forwards)
+    return operation
+
+
+@inline
+def keep_if_shorter(shop: Shop, scratch: PassScratch, order: Pointer, value: Pointer) -> None:
+    makespan = shop.past_makespan
+    for k in range(shop.machines):
+        makespan = max(makespan, scratch.free[k])
+    if makespan < value[0]:
+        value[0] = makespan
+        for position in range(shop.operations):
+            order[position] = scratch.order[position]

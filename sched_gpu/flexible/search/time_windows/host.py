@@ -1,0 +1,79 @@
+"""Tabu search on a large schedule, by windows of time that are searched side by side."""
+
+import numpy as np
+
+from sched_gpu.engine.backend import Array
+from sched_gpu.flexible.constraints.base import EARLIEST
+from sched_gpu.flexible.operators.population import FlexibleOperators
+from sched_gpu.flexible.search.tabu import kernel
+from sched_gpu.flexible.search.tabu.host import graph_scratch
+from sched_gpu.flexible.search.time_windows import extract, heads_tails, merge
+from sched_gpu.model.support import STARTED_WORK, Support
+
+DELIVERY_TIMES = "sched_gpu.flexible.search.time_windows.delivery_times"
+AT_ONCE = 32  # the windows of one round, unless there are teams for more
+SUPPORT = Support(("makespan",), ("release", "ready", "transport", "counts", STARTED_WORK))
+
+
+class TimeWindows:
+    def __init__(self, ops: FlexibleOperators, size: int) -> None:
+        """A window has up to `size` operations."""
+        ops.require(SUPPORT, "tabu search in time windows")
+        backend, b, n, tables = ops.backend, ops.residual, ops.operations, ops.tables
+        self._ops, self._operations = ops, n
+        self._size = size = min(size, n)
+        options = int(np.sort(np.diff(b.first_option))[-size:].sum())
+
+        def rows(length: int, dtype: type = np.int32) -> Array:
+            return backend.empty((-(-n // size) + 1, length), dtype)
+
+        self.genes = backend.empty((1, 2 * n), np.int32)
+        whole = heads_tails.HeadsAndTails(
+            genes=self.genes[0],
+            rank=backend.empty((n,), np.int32),
+            **{name: backend.empty((n,), tables.tick) for name in ("end", "tail")},
+            **{name: rows(b.machines, tables.tick) for name in ("opens", "closes")},
+        )
+        parts = extract.WindowShops(
+            sizes=rows(2),
+            genes=rows(2 * size),
+            **{
+                name: rows(size + 1)
+                for name in ("first_operation", "job_of", "job_before", "job_after", "first_option")
+            },
+            **{name: rows(options) for name in ("original", "operation_of", "machine")},
+            **{name: rows(options, tables.tick) for name in ("time", "earliest", "rest")},
+            first_slot=rows(b.machines + 1),
+        )
+        framed, cut, constants = backend.fixed(whole), backend.fixed(parts), tables.constants
+        inside = (("RECURRENCES", (*sorted({*b.recurrences, EARLIEST}), DELIVERY_TIMES)),)
+        graph = graph_scratch(ops, size, options, has_delays=True)
+        self.searching = ops.launch(extract.search, graph, tables.shop, cut, constants=inside)
+        self.finding_paths = ops.launch(
+            heads_tails.find_heads_and_tails, tables.scratch, tables.shop, framed, constants=constants
+        )
+        self.extracting = ops.launch(extract.extract_window, None, tables.shop, framed, cut, constants=constants)
+        self.merging = ops.launch(merge.merge_windows, tables.scratch, tables.shop, framed, cut, constants=constants)
+        self.kernels = [self.searching, self.finding_paths, self.merging, self.extracting]
+        self._random, self._next = np.random.default_rng(ops.seed), n
+
+    def improve(self, teams: int, settings: kernel.Settings) -> None:
+        """One round on `genes`, which it never makes longer."""
+        ops, window_range = self._ops, self._next_stretch(max(AT_ONCE, teams))
+        searches = max(window_range.windows, teams)
+        genes, values = (
+            ops.backend.empty((searches, 2 * self._size), np.int32),
+            ops.backend.empty((searches,), np.int64),
+        )
+        ops.run(self.finding_paths, 1, window_range)
+        ops.run(self.extracting, window_range.windows, window_range)
+        ops.run(self.searching, searches, window_range.windows, genes, values, settings)
+        ops.run(self.merging, 1, window_range, genes, values, searches)
+
+    def _next_stretch(self, most: int) -> heads_tails.WindowRange:
+        """The rounds sweep the schedule, and each sweep has its borders elsewhere."""
+        n = self._operations
+        first = self._next if self._next < n else -int(self._random.integers(self._size))
+        windows = min(most, -(-(n - first) // self._size))
+        self._next = first + windows * self._size
+        return heads_tails.WindowRange(first=first, size=self._size, windows=windows)

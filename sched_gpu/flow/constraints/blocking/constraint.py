@@ -1,0 +1,75 @@
+"""Blocking: there are no buffers, so a job holds its machine until the next one takes it."""
+
+from typing import Any
+
+import numpy as np
+
+from sched_gpu.files.shop_fields import ShopFields
+from sched_gpu.flow.constraints.base import FlowConstraint, StagedSequence, by_position
+from sched_gpu.flow.constraints.setups.constraint import Setups
+from sched_gpu.model.check_context import CheckContext
+from sched_gpu.model.errors import InputError
+
+
+class Blocking(FlowConstraint):
+    """An operation's `end` stays that of its processing. A setup begins once the job has left."""
+
+    name = "blocking"
+    title = "blocking"
+    fuses_with = ("blocking", "setups", "initial_setups")
+    moves_runs = True
+
+    def __init__(self, given: Any, machines: int, setups: Setups) -> None:
+        if not isinstance(given, bool | np.bool_ | None) and not (isinstance(given, int) and given in (0, 1)):
+            raise InputError(f"blocking is True or False, for all machines alike, not {str(given)[:40]}")
+        self._in_force, self._machines, self._setups = bool(given), machines, setups
+
+    def __bool__(self) -> bool:
+        return self._in_force
+
+    @property
+    def argument(self) -> bool:
+        return self._in_force
+
+    @property
+    def monotone(self) -> bool:
+        return True
+
+    def recurrences_for(self, basic: bool) -> tuple[str, ...]:
+        """A single machine is never blocked, and so keeps the plain recurrence."""
+        return ("sched_gpu.flow.constraints.blocking.recurrence",) * (self._machines > 1)
+
+    def published_column(self, objective: str) -> str:
+        return "blocking_best" if objective == "makespan" else ""
+
+    @classmethod
+    def read(cls, fields: ShopFields) -> bool:
+        node = fields.shop.get(cls.name)
+        if node and not isinstance(node.value, bool):
+            raise node.fault("expected true or false")
+        return bool(node and node.value)
+
+    def check(self, checked: CheckContext) -> None:
+        operations = by_position(checked)
+        taken_on, later = checked.start[operations[:-1, 1:]], operations[1:, :-1]
+        checked.forbid(checked.start[later] < taken_on, "starts while the previous job still blocks its machine", later)
+        if self._setups:
+            short = checked.start[later] - taken_on < self._setups.before(checked.machine, checked.previous)[later]
+            checked.forbid(short, "starts before its machine, which was blocked, can have been set up", later)
+
+    def pulls(self, links: np.ndarray) -> np.ndarray:
+        """A job leaves a machine when it starts on the next, so the link from that one on counts."""
+        return np.r_[links, False][1:]
+
+    def entries(self, sequence: StagedSequence) -> np.ndarray:
+        elapsed, entries = sequence.through.cumsum(axis=1) - sequence.through, sequence.floor.copy()
+        for i, own in enumerate(entries):
+            if i:
+                np.maximum(own, entries[i - 1] + sequence.behind[i - 1], out=own)
+                np.maximum(own[:-1], entries[i - 1, 1:] + sequence.cleared[i - 1, :-1], out=own[:-1])
+            own[:] = np.maximum.accumulate(own - elapsed[i]) + elapsed[i]
+        return entries
+
+    def longest_makespan(self, makespan: int, ticks: np.ndarray, staged: np.ndarray) -> int:
+        """A path goes back a stage for each job, and so has as many times as in the plain shop, but any of them."""
+        return int(np.partition(staged, -(count := sum(staged.shape) - 1), axis=None)[-count:].sum())

@@ -1,0 +1,90 @@
+"""The recurrence with groups of machines inside which no job waits.
+
+A job is appended as without them. Then, from the end of each group back, after[k] = after[k + 1] - times[k + 1].
+"""
+
+from typing import Any
+
+from sched_gpu.engine.language.team import (
+    TEAM,
+    Lanes,
+    Pointer,
+    inline,
+    int32,
+    member,
+    monus,
+    replaces,
+    sync,
+    zeros_like,
+)
+from sched_gpu.flow.recurrence.kernel_data import MACHINES, Shop, machines_of
+from sched_gpu.flow.recurrence.plain import Gaps, Rows, extend_front, pass_and_place, process
+
+
+@inline
+def links_of(shop: Shop, side: int) -> Any:
+    """For `linked`. As bits they take one register of a GPU, and no loads."""
+    if TEAM > 1 and MACHINES:
+        return int32(shop.link_bits[side])
+    return shop.stage_end[side]
+
+
+@inline
+def linked(links: Any, k: int) -> bool:
+    """Whether a job may not wait between machine k and the next."""
+    if TEAM > 1 and MACHINES:
+        return links & 1 << k != 0
+    return links[k] != k
+
+
+@replaces(process)
+def process_and_pull_right(shop: Shop, side: int, before: Pointer, gaps: Gaps, times: Pointer, after: Pointer) -> None:
+    process(shop, side, before, gaps, times, after)
+    m, links = machines_of(shop), links_of(shop, side)
+    end = after[m - 1]
+    for back in range(m - 1):
+        k = m - 2 - back
+        end = end - times[k + 1] if linked(links, k) else after[k]
+        after[k] = end
+
+
+@replaces(extend_front)
+def extend_and_pull_right(shop: Shop, side: int, before: Pointer, row: int, after: Pointer) -> int:
+    """An operation takes the delay that its job has at the end of the group."""
+    extend_front(shop, side, before, row, after)
+    elapsed = shop.elapsed[row]
+    sync()
+    for k in range(member(), machines_of(shop), TEAM):
+        last = shop.stage_end[side][k]
+        if last != k:
+            delay = after[last] - elapsed[last + 1]
+            after[k] = delay + elapsed[k + 1]
+    return 0
+
+
+@replaces(pass_and_place)
+def pass_and_place_without_waiting(shop: Shop, side: int, rows: Rows) -> Lanes:
+    """Forwards, append the passed job. Backwards, pull both jobs right.
+
+    `start` is the earliest that the machines from k to the end of its group let the own job start on k, and `rest` is
+    the longest path from there to the end.
+    """
+    m, front, own = machines_of(shop), rows.front, rows.own
+    end = makespan = start = rest = next_start = zeros_like(front)
+    for k in range(m):
+        end = max(end, front[k]) + rows.passed[k]
+        front[k] = end
+    links = links_of(shop, side)
+    for back in range(m):
+        k = m - 1 - back
+        if linked(links, k):
+            end = next_start
+            front[k] = end
+            start = max(end, monus(start, own[k]))
+        else:
+            end = front[k]
+            start = end
+        next_start = end - rows.passed[k]
+        rest = max(rest, rows.far[back]) + own[k]
+        makespan = max(makespan, start + rest)
+    return makespan

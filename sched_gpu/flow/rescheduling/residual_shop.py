@@ -1,0 +1,113 @@
+"""The rest of a flow shop's plan: the jobs that have not started. An individual is an order of those alone.
+
+To a search they are a shop of their own, whose initial setups last until the machines can take its first job.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from sched_gpu.common.constraints.base import Outline
+from sched_gpu.common.constraints.due import Due
+from sched_gpu.common.constraints.families import Families, JobFamilies
+from sched_gpu.common.constraints.weight import Weight
+from sched_gpu.flow.constraints.release.constraint import Release
+from sched_gpu.flow.constraints.setups.constraint import InitialSetups, Setups
+from sched_gpu.flow.model.data import FlowData, Past
+from sched_gpu.flow.model.timetable import starts_of, timetable
+from sched_gpu.flow.problem import FlowProblem
+from sched_gpu.model.errors import InputError
+from sched_gpu.model.schedule import Schedule
+from sched_gpu.model.shop import Shop
+from sched_gpu.model.values.names import labels
+from sched_gpu.objectives.job_costs import JobCosts
+
+
+class ResidualProblem(FlowProblem):
+    def __init__(self, whole: FlowData, objective: str, past: Schedule, now: int) -> None:
+        """The old plan's order, with the new jobs behind it, is the plain individual."""
+        assert past.permutation is not None
+        self._whole, self._now, m = whole, now, whole.machines
+        planned = past.start.reshape(-1, m)[past.permutation]
+        count = int((planned[:, 0] < now).sum())
+        self._started, self._free = np.split(np.r_[past.permutation, len(planned) : whole.jobs], [count])
+        self._running = whole.unbroken & (planned[:count] < now).any(axis=0)
+        loose = (whole.unbroken & ~self._running).cumsum() > 0  # their work depends on the jobs that follow
+        self._starts = np.where(loose, now, planned[:count])
+        self._starts = starts_of(whole, self._started, self._starts) if count else self._starts
+        if self._free.size:
+            self._ready = self._ready_times(planned[count : count + 1])
+        super().__init__(self._as_a_shop(objective) if self._free.size else whole, objective)
+
+    def _ready_times(self, planned: np.ndarray) -> np.ndarray:
+        """[job, machine]: from when on the machine can take that job as the first of the rest.
+
+        The setup for the job that was `planned` next may be under way. Any other begins now or later.
+        """
+        whole, last, now = self._whole, self._started[-1:], self._now
+        if last.size:
+            setups = whole.constraint("setups").gaps(last, self._free)
+            free = self._starts[-1] + whole.ticks[last[0]]
+            free = np.r_[self._starts[-1, 1:], free[-1]] if whole.constraint("blocking") else free
+        else:
+            setups, free = whole.constraint("initial_setups").of_jobs_first(self._free), np.zeros(whole.machines, int)
+        ready = setups + (free if whole.unbroken.any() else np.maximum(free, now))
+        family = whole.constraint("setups").family
+        if len(planned):
+            alike = family[self._free] == family[self._free[0]]
+            ready[alike] = np.minimum(ready[alike], np.maximum(np.maximum(free + setups[0], now), planned[0]))
+        return ready
+
+    def _as_a_shop(self, objective: str) -> FlowData:
+        whole, free, m = self._whole, self._free, self._whole.machines
+        outline, between = Outline(np.arange(free.size + 1) * m, np.ones(m, np.int64)), whole.constraint("setups")
+        has_families = bool(between or whole.constraint("initial_setups"))
+        used, first, family = np.unique(between.family[free] * has_families, return_index=True, return_inverse=True)
+        listed = Families(used.size, None, [], outline)
+        members, due = JobFamilies(family, listed, outline), whole.constraint("due")
+        tables = between.ticks[:, used[:, None], used] if between else [None]
+        release = np.maximum(whole.constraint("release").ticks[free], self._now)
+        own = (
+            Setups(tables[0] if len(tables) == 1 else tables, members, outline),
+            InitialSetups(self._ready[first].T, members, outline),
+            Release(release if release.max() > self._ready[:, 0].min() else None, outline),
+            Due(np.where(due.dated, due.ticks, None)[free], outline),
+            Weight(whole.constraint("weight").whole[free], outline),
+        )
+        kept: list[Any] = [each for each in whole.constraints if each.name not in {other.name for other in own}]
+        ends = self._starts[:, -1] + whole.ticks[self._started, -1]
+        past = Past(ends, JobCosts.of(whole, objective).among(self._started), self._running) if ends.size else None
+        return FlowData(whole.ticks[free], whole.scale, [*kept, *(_in_ticks(each, whole.scale) for each in own)], past)
+
+    def score(self, shop: Shop, schedule: Schedule) -> int:
+        if not (pauses := int(self._pauses(schedule).max())):
+            return super().score(shop, schedule)
+        return self.scoring.score(self.shop.highest_cost(self.objective) + pauses, int(schedule.end.max()))
+
+    def admit(self, shop: Shop, schedule: Schedule) -> None:
+        if (pauses := self._pauses(schedule)).any():
+            machine = labels(shop.machine_names, shop.machines, "M")[np.flatnonzero(pauses)[0]]
+            raise InputError(f"machine {machine} has started and may not idle, but no order found keeps it at work")
+
+    def _pauses(self, schedule: Schedule) -> np.ndarray:
+        """By how much each running machine would have had to start later."""
+        first = schedule.start.reshape(-1, self._whole.machines)[self._started[:1]]
+        return (first - self._starts[:1]).sum(axis=0) * self._running
+
+    def plain_individual(self) -> np.ndarray:
+        return np.arange(self._free.size)
+
+    def individual_of(self, encoding: np.ndarray) -> np.ndarray:
+        return np.argsort(np.argsort(encoding)[self._free])
+
+    def timetable(self, individual: np.ndarray) -> Schedule:
+        floor = np.r_[self._starts, np.full((individual.size, self._whole.machines), self._now)]
+        if individual.size:
+            floor[self._started.size] = np.maximum(self._ready[individual[0]], self._now)
+        return timetable(self._whole, np.r_[self._started, self._free[individual]], floor)
+
+
+def _in_ticks(constraint: Any, scale: int) -> Any:
+    """One that was given ticks, as if they were whole units."""
+    constraint.scale = scale
+    return constraint

@@ -1,0 +1,72 @@
+"""What beam search ranks a node by under the makespan, at each level.
+
+The plain guide is the bound, a multiple of what that exceeds the cutoff by, and the machines' shares of idle time. For
+shops without constraints there is a fitted one too. It adds, on both sides,
+
+- idle time, which is dear on a side's first machines and may be welcome on its last;
+- the work that is placed, so that long jobs, and jobs whose times grow towards the middle, are used early;
+- *haste*: how far a machine's end is short of a buffer behind that of the machine before;
+
+and *crowding*: the squares of how far the machines' bounds come within a margin of the cutoff.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sched_gpu.engine.language.team import LANES
+from sched_gpu.flow.search.beam import guides
+
+# Fitted by an evolution strategy to generated shops of 50 to 200 jobs and 20 machines. Times are in mean times.
+KNOTS = (0, 0.2, 0.6, 1)  # shares of the jobs that are placed, between which a weight is linear
+FITTED = {
+    "idle share": (0.86, 0.57, 0.85, 0.18),
+    "first idle": (2.57, 1.58, 0.96, 0.02),
+    "middle idle": (0.98, 0.75, 0.29, 1.17),
+    "last idle": (-0.52, -0.76, -0.93, 0.34),
+    "log margin": (2.14, 1.43, 1.82, 0.02),
+    "tightness": (0.78, 1.18, 0.99, 0.4),
+    "buffer shortfall": (1.25, 1.13, 1.24, 0.98),
+    "work": (-0.03, -0.09, -0.34, -0.97),
+    "growing work": (-2.88, -2.96, -2.92, 1.0),
+}
+BUFFER, FITTED_OVERSHOOT, PLAIN_OVERSHOOT = 1.59, 1.58, 8
+VARIATION = 0.4  # the best weights differ from shop to shop, and each round should go another way
+
+
+class Guide(NamedTuple):
+    cutoff: int
+    lower_bound: int
+    idle_weight: float = 1  # a factor on the weights of idle time
+    fitted: bool = False
+    variation: int = 0  # a seed by which the fitted weights are varied, unless it is 0
+    side: int = 0  # from which a shop that is not basic is searched: see prices.py
+
+
+def weights_of(guide: Guide, placed: np.ndarray, machines: int, mean_time: float) -> np.ndarray:
+    """A row for each share of the jobs that is `placed`, for kernels/guides.py, with room to load 32 lanes."""
+    m, scale, mean_time = machines, max(1, guide.cutoff), max(mean_time, 1e-6)
+    distance = max(1 - guide.lower_bound / scale, 0.002)  # the greater, the more idle time must tell
+    rows = np.zeros((len(placed), guides.BY_MACHINE + 2 * m + LANES))
+    rows[:, guides.BOUND], rows[:, guides.OVERSHOOT] = 1, FITTED_OVERSHOOT if guide.fitted else PLAIN_OVERSHOOT
+    rows[:, guides.IDLE_SHARE] = min(2.5 * guide.idle_weight * m * mean_time * distance, 4 * scale / m)
+    if guide.fitted:
+        knots = np.array(list(FITTED.values()))
+        if guide.variation:
+            knots += np.random.default_rng(guide.variation).uniform(-VARIATION, VARIATION, knots.shape)
+        weight = {name: np.interp(placed, KNOTS, values) for name, values in zip(FITTED, knots)}
+        along, margin = np.linspace(0, 1, m), mean_time * np.exp(weight["log margin"])
+        idle = np.c_[weight["first idle"], weight["middle idle"], weight["last idle"]]
+        idle = (idle[:, :, None] * [(1 - along) ** 2, 2 * along * (1 - along), along**2]).sum(axis=1)
+        work = weight["work"][:, None] + weight["growing work"][:, None] * (2 * along - 1)
+        rows[:, guides.IDLE_SHARE] *= weight["idle share"]
+        rows[:, guides.TIGHTNESS], rows[:, guides.BUFFER_SHORTFALL] = (
+            4 / m * weight["tightness"] / margin,
+            4 / m * weight["buffer shortfall"],
+        )
+        idle *= 4 / m * guide.idle_weight
+        rows[:, guides.BY_MACHINE : -LANES] = np.c_[idle, work / m - idle]
+    rows *= guides.TYPICAL / scale
+    if guide.fitted:
+        rows[:, guides.MARGIN], rows[:, guides.BUFFER] = np.minimum(margin, scale), min(BUFFER * mean_time, scale)
+    return rows.astype(np.float32).view(np.int32)

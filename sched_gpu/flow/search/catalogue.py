@@ -1,0 +1,18 @@
+"""The algorithms for flow shops, by the names that users give. A new one needs one line here."""
+
+from sched_gpu.search.catalogue import Catalogue
+
+ALGORITHMS = Catalogue(
+    {
+        "auto": "sched_gpu.flow.search.auto:auto",
+        "beam": "sched_gpu.flow.search.beam.algorithm:beam",
+        "ig": "sched_gpu.flow.search.papers.ig:ig",
+        "vig-de": "sched_gpu.flow.search.papers.vig_de:vig_de",
+        "ig-ris": "sched_gpu.flow.search.papers.ris:ig_ris",
+        "vig": "sched_gpu.flow.search.papers.ris:vig",
+        "mig": "sched_gpu.flow.search.papers.mig:mig",
+        "neh": "sched_gpu.flow.search.construction.neh:neh",
+        "mneh": "sched_gpu.flow.search.construction.neh:mneh",
+        "ga": "sched_gpu.flow.search.papers.ga:ga",
+    }
+)

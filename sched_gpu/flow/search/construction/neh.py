@@ -1,0 +1,75 @@
+"""Nawaz, Enscore and Ham's insertion heuristic, and Wang et al.'s MNEH(k). The other searches start from them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from sched_gpu.engine.backend import Array
+from sched_gpu.engine.launch import Launch
+from sched_gpu.flow.operators.population import SUPPORT, FlowOperators
+from sched_gpu.flow.search.construction.least_idle import LeastIdle
+from sched_gpu.objectives.catalogue import OF_LATENESS
+from sched_gpu.objectives.job_costs import JobCosts
+from sched_gpu.search.algorithm import Parameter, algorithm, individuals
+from sched_gpu.search.run import Run
+
+
+def construct(
+    ops: FlowOperators, run: Run, population: int, radius: int = 0, skip: bool = False
+) -> tuple[Array, Array]:
+    """Insert the jobs one by one, and return permutations and values.
+
+    Individuals after the first see their ranking with up to a quarter of noise. A warm start replaces the first.
+    With `skip`, so does the order of kernels/nearest.py, for a shop on which inserting takes too long.
+    """
+    xp, backend = ops.xp, ops.backend
+    totals = _ranking(ops)[None, :]
+    orders = backend.to_device(np.argsort(totals, kind="stable"), np.int32)
+    if population > 1:
+        noisy = backend.to_device(totals, np.int64) * (256 + ops.draw(population - 1, ops.jobs, 64))
+        orders = xp.concatenate([orders, xp.argsort(noisy, axis=1, kind="stable").astype(np.int32)])
+    lengths = xp.zeros(population, dtype=np.int64)
+    run.draft = orders[0]
+    first = run.start
+    if skip and first is None:
+        first = run.draft = orders[0].copy() if ops.objective == "flowtime" else xp.arange(ops.jobs, dtype=np.int32)
+        ops.shared(LeastIdle).arrange(first)
+    if first is not None:
+        orders[0], lengths[0] = first, ops.jobs
+    values = ops.rebuild(orders, lengths, radius)
+    if first is not None:
+        values[:1] = ops.evaluate(orders[:1], ops.evaluating)
+    run.offer(orders, values)
+    return orders, values
+
+
+def _ranking(ops: FlowOperators) -> np.ndarray:
+    """The longest jobs first; under flow time the shortest, and under lateness the first that are due."""
+    shop, totals = ops.shop, ops.shop.ticks.sum(axis=1)
+    if ops.objective in OF_LATENESS:
+        due, weight = JobCosts.of(shop, ops.objective)
+        return np.where(weight > 0, np.minimum(due, shop.horizon), 2 * shop.horizon - totals)
+    return totals + shop.constraint("release").ticks if ops.objective == "flowtime" else -totals
+
+
+def constructing(
+    ops: FlowOperators, run: Run, population: float, skip: bool = False, radius: float = 0
+) -> list[Launch]:
+    """The kernels of `construct`."""
+    first = [ops.evaluating] if skip or run.start is not None else ops.kernels_to_rebuild(population, radius)
+    first += [ops.shared(LeastIdle).kernel] if skip and run.start is None else []
+    return [ops.rebuilding, *first, ops.drawing] if population > 1 else first
+
+
+def _kernels(ops: FlowOperators, run: Run, given: Mapping[str, float]) -> list[Launch]:
+    return constructing(ops, run, given["population"], radius=given.get("k", 0))
+
+
+@algorithm(_kernels, SUPPORT, population=individuals(1))
+def neh(ops: FlowOperators, run: Run, population: int) -> None:
+    construct(ops, run, population)
+
+
+@algorithm(_kernels, SUPPORT, population=individuals(1), k=Parameter(8))
+def mneh(ops: FlowOperators, run: Run, population: int, k: int) -> None:
+    construct(ops, run, population, k)

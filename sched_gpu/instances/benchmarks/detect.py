@@ -1,0 +1,157 @@
+"""The benchmark layouts, which begin with the numbers of jobs and machines. The rows' lengths tell them apart."""
+
+import logging
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from sched_gpu.files.table import Row, Table
+from sched_gpu.flow.shop import FlowShop
+from sched_gpu.instances.benchmarks import flow_layouts
+from sched_gpu.instances.benchmarks.job_shop_layouts import Body, fjs_routes, pair_routes, sectioned_routes
+from sched_gpu.instances.benchmarks.plant_layouts import (
+    flexible,
+    graph_shop,
+    hybrid_shop,
+    is_graph,
+    is_hybrid,
+    with_trailing_setups,
+)
+from sched_gpu.instances.benchmarks.split import Block, size_of
+from sched_gpu.model.errors import InputError
+from sched_gpu.model.shop import Shop, core
+
+log = logging.getLogger("sched_gpu")
+
+LAYOUTS = ("machine-rows", "job-rows", "pairs", "jsp", "fjs", "hybrid", "graph", "setups", "due-dates")
+
+
+def read_block(
+    table: Table, block: Block, name: str, layout: str | None, transpose: bool, suffix: str
+) -> tuple[Shop, str]:
+    """The file's `suffix` only breaks a tie."""
+    body = Body(table, block.rows, *size_of(table, block))
+    if not block.rows:
+        raise table.fault(block.line, None, "no times follow this header; the file may be cut off")
+    shop, layout = _shop_in(body, block, name, layout, transpose, suffix)
+    for field in ("release", "due", "weight"):
+        if field in block.sections:
+            shop = shop.replace(**{field: flow_layouts.of_each_job(body, block.sections[field], shop.jobs, field)})
+    if "reldue" in block.sections:
+        shop = shop.replace(**flow_layouts.reldue_of(body, block.sections["reldue"], shop.jobs))
+    return shop, layout
+
+
+def _shop_in(body: Body, block: Block, name: str, layout: str | None, transpose: bool, suffix: str) -> tuple[Shop, str]:
+    if "machines" in block.sections:
+        return flexible(sectioned_routes(body, block.sections["machines"]), body.machines, name), "jsp"
+    if layout in (None, "jsp") and (halves := _times_and_machines(body)):
+        return flexible(sectioned_routes(body._replace(rows=halves[0]), halves[1]), body.machines, name), "jsp"
+    named, layout = layout is not None, layout or _layout(body, block, suffix)
+    if layout == "fjs":
+        found = fjs_routes(body)
+        return with_trailing_setups(body, found, name) if found.rest else flexible(found, body.machines, name), layout
+    if layout == "graph":
+        return graph_shop(body, block, name), layout
+    if layout == "hybrid":
+        if not named:
+            log.warning("Read as a hybrid flow shop: line %d has each stage's number of machines.", body.rows[0].line)
+        return hybrid_shop(body, name), layout
+    if layout in ("setups", "due-dates"):
+        if transpose:
+            raise InputError(f"a file with {layout.replace('-', ' ')} cannot be transposed")
+        if layout == "due-dates" and not named and body.jobs == body.machines:
+            log.warning("Line %d was read as the jobs' due dates, and the rows below it as jobs.", body.rows[0].line)
+        return (flow_layouts.with_setups if layout == "setups" else flow_layouts.with_due_dates)(body, name), layout
+    first: int | None
+    if layout in ("pairs", "jsp"):
+        routes, first, _ = numbered = pair_routes(body, ragged=named)
+        in_line = all([k for step in route for k in step] == list(range(body.machines)) for route in routes)
+        if layout == "pairs" and named and not in_line:
+            raise InputError("the jobs do not all visit the machines in order; --format jsp reads a job shop")
+        if not in_line or layout == "jsp" and named:
+            return flexible(numbered, body.machines, name), "jsp"
+        times, layout = np.array([[time for step in route for time in step.values()] for route in routes]), "pairs"
+    else:
+        times, first = _matrix(body, layout, rewrap=named), None
+        if not named and not transpose and body.machines > body.jobs:
+            log.warning("Read %d jobs on %d machines. If it is the reverse, give --transpose.", *times.shape)
+    shop = FlowShop(times.T if transpose else times, name=name)
+    core(shop).machines_from = None if transpose else first
+    return shop, layout
+
+
+def _times_and_machines(body: Body) -> list[list[Row]] | None:
+    """Taillard's two sections without their captions: in one, each row is an order of the machines."""
+    n, m = body.jobs, body.machines
+    if len(body.rows) != 2 * n or m < 2 or n == 1 and m == 2 or any(len(row.cells) != m for row in body.rows):
+        return None
+    orders = [{str(k + first) for k in range(m)} for first in (0, 1)]
+    halves = [body.rows[:n], body.rows[n:]]
+    able = [at for at in (0, 1) if any(all(set(row.cells) == order for row in halves[at]) for order in orders)]
+    return [halves[1 - able[0]], halves[able[0]]] if len(able) == 1 else None
+
+
+def _layout(body: Body, block: Block, suffix: str) -> str:
+    """The layout that fits; failing that, the nearest, whose reader will say what is wrong."""
+    n, m, rows, counts = body.jobs, body.machines, body.rows, len(block.counts)
+    if not m:
+        return "graph"
+    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+    even = all(len(row.cells) == width for row in rows)
+    matrix = {(n, m): "job-rows", (m, n): "machine-rows"}.get((len(rows), width)) if even else None
+    if matrix and counts != 3:
+        if n == m > 1:
+            log.warning("A square matrix is read with a row for each machine. For job rows, give --format job-rows.")
+        return matrix
+    fjs = _reads(_whole_fjs, body)
+    if counts == 3 and not fjs and is_graph(body):
+        return "graph"
+    if not fjs and is_hybrid(body, block):
+        return "hybrid"
+    if not fjs and counts != 3 and flow_layouts.has_setups(body):
+        return "setups"
+    if not fjs and flow_layouts.has_due_dates(body, block):
+        return "due-dates"
+    paired = (counts != 3 or not fjs) and _reads(lambda each: pair_routes(each, ragged=fjs), body)
+    if fjs and paired and suffix in (".fjs", ".jsp"):
+        return suffix[1:]
+    if fjs and paired and not (even and width == 2 * m):
+        raise InputError("the rows fit both a flexible and a classic job shop; give --format fjs or --format jsp")
+    if paired or fjs or matrix:
+        return "jsp" if paired else "fjs" if fjs or not matrix else matrix
+    if counts == 3 or sum(_reads(_whole_fjs, body._replace(rows=[row], jobs=1)) for row in rows[:3]) >= min(2, n):
+        return "fjs"
+    if sum(len(row.cells) for row in rows) == n * m and not even:
+        raise InputError("the times are wrapped over the lines; give --format machine-rows or --format job-rows")
+    if width in (n, m):
+        return (
+            "machine-rows" if width == n and (width != 2 * m or len(rows) <= m) else "job-rows" if width == m else "jsp"
+        )
+    return "machine-rows" if len(rows) == m != n else "jsp" if width > m and width % 2 == 0 else "job-rows"
+
+
+def _whole_fjs(body: Body) -> None:
+    """With nothing behind its jobs but, perhaps, as many rows as its setups have."""
+    routes, _, rest = fjs_routes(body)
+    operations = sum(map(len, routes))
+    if rest and (len(rest), len(rest[0].cells)) != (body.machines * operations, operations):
+        raise InputError("numbers are left over")
+
+
+def _reads(reader: Callable[[Body], object], body: Body) -> bool:
+    try:
+        reader(body)
+    except InputError:
+        return False
+    return True
+
+
+def _matrix(body: Body, layout: str, rewrap: bool) -> np.ndarray:
+    by_machine = layout == "machine-rows"
+    count, width = (body.machines, body.jobs) if by_machine else (body.jobs, body.machines)
+    if not rewrap or sum(len(row.cells) for row in body.rows) != count * width:
+        body.require_shape(body.rows, count, width, "machine" if by_machine else "job")
+    times = body.array(body.rows).reshape(count, width)
+    return times.T if by_machine else times

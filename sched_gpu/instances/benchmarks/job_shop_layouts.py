@@ -1,0 +1,157 @@
+"""The rows of the job shop layouts: .fjs, machine and time pairs, and Taillard's two sections."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sched_gpu.files.numbers import Exact, read_times, whole_number
+from sched_gpu.files.table import Row, Table
+from sched_gpu.model.core import Routes
+from sched_gpu.model.errors import InputError
+from sched_gpu.model.values import limits
+
+
+class Option(NamedTuple):
+    line: int
+    machine: str
+    time: str
+
+
+class Numbered(NamedTuple):
+    routes: Routes
+    first: int  # the number that the file gives the first machine
+    rest: Sequence[Row] = ()  # behind the jobs
+
+
+class Body(NamedTuple):
+    table: Table
+    rows: list[Row]
+    jobs: int
+    machines: int
+
+    def fault(self, line: int, cause: str) -> InputError:
+        return self.table.fault(line, None, cause)
+
+    def require_rows(self, rows: list[Row], count: int, what: str) -> None:
+        if len(rows) < count:
+            last = (rows or self.rows)[-1].line
+            raise self.fault(last, f"the file is cut off after {len(rows):,} of the header's {count:,} {what}s")
+        if len(rows) > count:
+            raise self.fault(rows[count].line, f"numbers are left over after the header's {count:,} {what}s")
+
+    def require_shape(self, rows: list[Row], count: int, width: int, what: str) -> None:
+        for index, row in enumerate(rows[:count]):
+            if len(row.cells) != width:
+                raise self.fault(row.line, f"{what} {index + 1} has {len(row.cells)} values, not {width}")
+        self.require_rows(rows, count, what)
+
+    def times(self, rows: list[Row], columns: Callable[[Row], Iterable[int]]) -> dict[str, Exact]:
+        def where(text: str) -> str:
+            return next(self.table.place(row.line, k) for row in rows for k in columns(row) if row.cells[k] == text)
+
+        cells = (row.cells[k] for row in rows for k in columns(row))
+        return read_times(cells, where, self.table.delimiter, self.table.decimal)
+
+    def array(self, rows: list[Row]) -> np.ndarray:
+        """All their times, one after another."""
+        values = self.times(rows, lambda row: range(len(row.cells)))
+        kind = np.int64 if all(type(value) is int for value in values.values()) else object
+        return np.array([values[cell] for row in rows for cell in row.cells], kind)
+
+
+def fjs_routes(body: Body) -> Numbered:
+    """A job is its number of operations; an operation is its number of machines, and as many machines and times."""
+    rows, jobs = iter(body.rows), []
+    limits.at_most(sum(len(row.cells) for row in body.rows) // 4, limits.OPTIONS, "or more machine options")
+    wrapped, operations, row, at = len(body.rows) > body.jobs, 0, body.rows[0], 0
+
+    def take(place: str) -> str:
+        nonlocal row, at
+        if at == len(row.cells):
+            if not wrapped or (following := next(rows, None)) is None:
+                raise body.fault(row.line, f"{place} is cut off")
+            row, at = following, 0
+        at += 1
+        return row.cells[at - 1]
+
+    def count(place: str, what: str) -> int:
+        number = whole_number(cell := take(place))
+        if number is None or number < 1:
+            cause = f"has no {what}" if number == 0 else f"needs its number of {what}s, not {cell[:40]!r}"
+            raise body.fault(row.line, f"{place} {cause}")
+        return number
+
+    for job, row in zip(range(1, body.jobs + 1), rows):  # noqa: B007 (`take` reads and advances the row)
+        at, route = 0, []
+        steps = count(f"job {job}", "operation")
+        for step in range(1, steps + 1):
+            place = f"job {job}, operation {step}"
+            route.append([Option(row.line, take(place), take(place)) for _ in range(count(place, "machine"))])
+        if at < len(row.cells):
+            left = " ".join(row.cells[at : at + 6])
+            raise body.fault(row.line, f"job {job} has values left over after its operation {steps}: {left}")
+        jobs.append(route)
+        limits.at_most(operations := operations + steps, limits.OPERATIONS, "or more operations")
+    if len(jobs) < body.jobs:
+        raise body.fault(
+            body.rows[-1].line, f"the file is cut off after {len(jobs):,} of the header's {body.jobs:,} jobs"
+        )
+    return numbered(body, jobs)._replace(rest=list(rows))
+
+
+def pair_routes(body: Body, ragged: bool) -> Numbered:
+    """A row of machines and times for each job. Unless `ragged`, one short row among full ones counts as damage."""
+    odd = [(job, row) for job, row in enumerate(body.rows) if len(row.cells) != 2 * body.machines]
+    for job, row in odd:
+        if len(row.cells) % 2:
+            raise body.fault(row.line, f"job {job + 1}, operation {len(row.cells) // 2 + 1} is cut off")
+    body.require_rows(body.rows, body.jobs, "job")
+    if len(odd) == 1 and body.jobs > 2 and not ragged:
+        job, row = odd[0]
+        cause = f"job {job + 1} has {len(row.cells) // 2} operations, and every other job {body.machines}"
+        raise body.fault(row.line, f"{cause}; if that is meant, give --format jsp")
+    return numbered(body, [[[Option(line, *pair)] for pair in zip(c[::2], c[1::2])] for line, c in body.rows])
+
+
+def sectioned_routes(body: Body, machines: list[Row]) -> Numbered:
+    for rows in (body.rows, machines):
+        body.require_shape(rows, body.jobs, body.machines, "job")
+    body.times(body.rows, lambda row: range(body.machines))
+    jobs = [[[Option(on.line, *pair)] for pair in zip(on.cells, row.cells)] for on, row in zip(machines, body.rows)]
+    return numbered(body, jobs)
+
+
+def numbered(body: Body, jobs: list[list[list[Option]]]) -> Numbered:
+    """Machines count from 0 if there is a machine 0, and otherwise from 1."""
+
+    def fault_at(wrong: Callable[[list[Option], Option], bool]) -> tuple[str, Option]:
+        return next(
+            (f"{body.table.place(option.line)}: job {job + 1}, operation {step + 1}", option)
+            for job, route in enumerate(jobs)
+            for step, options in enumerate(route)
+            for option in options
+            if wrong(options, option)
+        )
+
+    options = [option for route in jobs for step in route for option in step]
+    numbers = {cell: whole_number(cell) for cell in {option.machine for option in options}}
+    base = 0 if 0 in numbers.values() else 1
+    index = {cell: k - base for cell, k in numbers.items() if k is not None and 0 <= k - base < body.machines}
+    if len(index) < len(numbers):
+        place, option = fault_at(lambda _, option: option.machine not in index)
+        why = "" if base else f" (counted from 0, because of {fault_at(lambda _, o: numbers[o.machine] == 0)[0]})"
+        raise InputError(
+            f"{place}: machine {option.machine[:40]} is not between {base} and {body.machines - 1 + base}{why}"
+        )
+    values = read_times(
+        (option.time for option in options),
+        lambda text: fault_at(lambda _, option: option.time == text)[0],
+        body.table.delimiter,
+        body.table.decimal,
+    )
+    routes = [[{index[option.machine]: values[option.time] for option in step} for step in route] for route in jobs]
+    if sum(len(step) for route in routes for step in route) < len(options):
+        place, _ = fault_at(lambda step, _: len({index[option.machine] for option in step}) < len(step))
+        raise InputError(f"{place} lists a machine twice")
+    return Numbered(routes, base)

@@ -1,1 +1,0 @@
-"""Planners' sheets: from the tables in a file, through a role for each column, to a shop."""

@@ -1,0 +1,39 @@
+"""The objectives that follow from the jobs' completions, and how their ties are broken."""
+
+import logging
+from typing import NamedTuple
+
+import numpy as np
+
+from sched_gpu.model.core import ShopData
+from sched_gpu.objectives.catalogue import BY_NAME, OF_LATENESS
+
+log = logging.getLogger("sched_gpu")
+
+
+class JobCosts(NamedTuple):
+    """By job: from when on its completion counts under an objective, and how much. Flow time counts from 0."""
+
+    due: np.ndarray
+    weight: np.ndarray
+
+    @classmethod
+    def of(cls, shop: ShopData, objective: str) -> "JobCosts":
+        return cls(*BY_NAME[objective].due_dates_and_weights(shop))
+
+    def among(self, jobs: np.ndarray) -> "JobCosts":
+        return JobCosts(self.due[jobs], self.weight[jobs])
+
+    def cost(self, completions: np.ndarray, objective: str, past: int = 0) -> int:
+        """`past` is that of other jobs."""
+        return BY_NAME[objective].cost(np.maximum(completions - self.due, 0), self.weight, past)
+
+    @property
+    def mean_weight(self) -> float:
+        """Of the jobs that count."""
+        return float(self.weight[self.weight > 0].mean()) if self.weight.any() else 1.0
+
+
+def note_lack_of_dates(shop: ShopData, objective: str) -> None:
+    if objective in OF_LATENESS and not shop.constraint("due"):
+        log.warning("No due dates were given, so no job is late, and the shortest makespan wins.")

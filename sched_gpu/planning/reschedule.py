@@ -1,0 +1,92 @@
+"""`reschedule`: while a plan is under way, jobs arrive or are cancelled, machines go down, and times turn out wrong."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from sched_gpu.files.paths import Location
+from sched_gpu.instances.reader import Hints, shop_in
+from sched_gpu.model.checker import check_frozen
+from sched_gpu.model.errors import InputError, blamed_on
+from sched_gpu.model.events import Events, Revision
+from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.values.units import in_units, show
+from sched_gpu.model.values.validation import one_of, whole
+from sched_gpu.results.lateness import lateness_of
+from sched_gpu.results.reschedule_diff import Before, Insertion
+from sched_gpu.results.result import Result
+from sched_gpu.results.solution import insertion_of, schedule_of
+from sched_gpu.solving.options import SolveOptions
+from sched_gpu.solving.solver import carry_out
+
+
+def reschedule(
+    result: Result | Location,
+    add: Shop | Location | None = None,
+    at: Any = None,
+    *,
+    down: Iterable[Any] = (),
+    cancel: Iterable[Any] = (),
+    takes: Iterable[Any] = (),
+    objective: str | None = None,
+    machines_from: int | None = None,
+    **options: Any,
+) -> Result:
+    """Plan a result again from the time or date `at`, with the options of `solve`.
+
+    `add` is a shop of new jobs, `down` has items `(machine, from, to)`, `cancel` jobs, and `takes` items
+    `(job, operation, time)`. The command line's text, which counts from 1, serves as an item too. A flow shop takes
+    only `add` and `cancel`, and its jobs that have started keep their places.
+
+    Operations that started before `at` stay. The rest start at `at` or later, and among equal plans where they were.
+    The new jobs are numbered after the old, and the objective is the result's unless another is given. They find
+    their machines by name, or by the numbers in the two files; `machines_from`, 0 or 1, says which number is the first.
+    """
+    for name in options:
+        one_of("option", name, [field.name for field in fields(SolveOptions)])
+    result = Result.load(result) if isinstance(result, str | os.PathLike) else result
+    if not isinstance(result, Result) or not isinstance(add, Shop | str | os.PathLike | None):
+        raise InputError("reschedule takes a Result or its file, and then a shop of new jobs or its file")
+    old, objective = core(result.shop), objective or result.objective
+    new = shop_in(add, Hints(of_new_jobs=old.known_clock)) if isinstance(add, str | os.PathLike) else add
+    if at is None:
+        raise InputError("reschedule needs the time `at`")
+    with blamed_on("the time of the insertion"):
+        when = old.clock.read(at)
+    if (last := insertion_of(result)) and when * old.scale < last.at:
+        raise InputError(
+            f"this plan was rescheduled at {show(in_units(last.at, old.scale))}, and what had started by then "
+            f"cannot be undone at {when}; give a time from then on, or reschedule the plan from before"
+        )
+    first = None if machines_from is None else whole("machines_from", machines_from, 0, 1)
+    events = Events(when, new, first, _items(down), _items(cancel), _items(takes))
+    revision = old.revised(result.shop, schedule_of(result), events, objective)
+    shop, now = revision.shop, int(when * core(revision.shop).scale)
+
+    problem, old_then_new = core(shop).problem_after(objective, revision.past, now)
+    insertion = Insertion(now, revision.jobs.size, _before(result, revision))
+    found = carry_out(shop, problem, SolveOptions(**options), insertion, old_then_new)
+    check_frozen(shop, schedule_of(found), revision.past, now)
+    return found
+
+
+def _items(given: Any) -> list[Any]:
+    """One item may stand for a list of it, and a mapping has the last parts of its items as values."""
+    if isinstance(given, Mapping):
+        return [
+            tuple(part for each in pair for part in (each if isinstance(each, tuple | list) else [each]))
+            for pair in given.items()
+        ]
+    return (
+        [] if given is None else list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    )
+
+
+def _before(result: Result, revision: Revision) -> Before:
+    plan = schedule_of(result).finer(core(revision.shop).scale // core(result.shop).scale)
+    lateness = lateness_of(result.shop, schedule_of(result))
+    late = np.zeros(result.shop.jobs, bool) if lateness is None else lateness > 0
+    return Before(plan.machine[revision.operations], plan.start[revision.operations], late[revision.jobs])

@@ -1,0 +1,32 @@
+"""What is wrong with a plan from a sheet, and what it is worth."""
+
+from sched_gpu.instances.plans import Plan
+from sched_gpu.model.checker import faults
+from sched_gpu.model.shop import core
+from sched_gpu.model.values.names import labels
+from sched_gpu.model.values.units import in_units
+from sched_gpu.results.lateness import moments
+
+OVERLAP = "overlaps another operation on its machine"
+
+
+def value_of(plan: Plan, objective: str) -> float:
+    return in_units(core(plan.shop).value(plan.schedule, objective), core(plan.shop).divisor(objective))
+
+
+def faults_of(plan: Plan, most: int) -> tuple[int, list[str]]:
+    """Their number, and the first ones in time, by the user's names."""
+    shop, schedule, previous = plan.shop, plan.schedule, plan.schedule.previous
+    found = sorted(faults(shop, schedule), key=lambda fault: schedule.start[fault[0]])
+    jobs, machines = labels(shop.job_names, shop.jobs, ""), labels(shop.machine_names, shop.machines, "M")
+    (job, step), names = core(shop).jobs_and_steps(), core(shop).operation_names()
+
+    def called(at: int) -> str:
+        span = " to ".join(moments(shop, [schedule.start[at], schedule.end[at]]))
+        name = names[at] if names else step[at] + 1
+        return f"job {jobs[job[at]]}, operation {name} ({machines[schedule.machine[at]]}, {span})"
+
+    return len(found), [
+        f"{plan.place(at)}: {called(at)} {f'overlaps {called(previous[at])}' if fault == OVERLAP else fault}"
+        for at, fault in found[:most]
+    ]

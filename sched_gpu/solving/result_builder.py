@@ -1,0 +1,90 @@
+"""From a run, at its end or before, to a checked result."""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+from sched_gpu.instances.catalogue.best_known import known
+from sched_gpu.model.errors import CheckError
+from sched_gpu.model.schedule import Schedule
+from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.values.units import in_units
+from sched_gpu.model.version import VERSION
+from sched_gpu.results.reschedule_diff import Insertion
+from sched_gpu.results.result import Result, checked_result
+from sched_gpu.search.problem import Problem
+from sched_gpu.search.run import Run
+from sched_gpu.solving.array_input import as_array
+from sched_gpu.solving.checkpoint import Spent
+from sched_gpu.solving.options import SolveOptions
+
+log = logging.getLogger("sched_gpu")
+
+HISTORY = 200  # the most points that a result keeps
+
+Point = tuple[float, int, float]  # seconds, iteration, value
+Where = Callable[[], dict[str, Any]]  # gives the fields of a result that say where it was found
+
+
+class ResultBuilder:
+    """It asks the back end for nothing once the run has begun, as the device may fail."""
+
+    def __init__(
+        self,
+        shop: Shop,
+        problem: Problem,
+        options: SolveOptions,
+        insertion: Insertion | None,
+        spent: Spent,
+        where: Where,
+    ) -> None:
+        self._shop, self._problem, self._options = shop, problem, options
+        self._insertion, self._spent = insertion, spent
+        self._where, self.unit = where, core(shop).divisor(problem.objective)
+        self.best_known = None if insertion else known(shop, problem.objective).best
+
+    def result(self, run: Run, reason: str) -> Result:
+        seconds = run.seconds
+        schedule, value = self._best_schedule(run)
+        self._problem.admit(self._shop, schedule)
+        return checked_result(
+            schedule,
+            run.lower_bound // self._problem.radix,
+            self._insertion,
+            shop=self._shop,
+            objective=self._problem.objective,
+            algorithm=self._options.algorithm,
+            parameters=run.parameters,
+            seed=int(self._options.seed),
+            **self._where(),
+            version=VERSION,
+            stop_reason=reason,
+            seconds=round(self._spent.seconds + seconds, 4),
+            iterations=self._spent.iterations + run.iterations,
+            history=self._history(run.history or [(seconds, 0, value)]),
+            best_known=self.best_known,
+        )
+
+    def _best_schedule(self, run: Run) -> tuple[Schedule, int]:
+        """The host builds it again, and its value must be the kernels'."""
+        best, problem = run.best, self._problem
+        if best is None:
+            if run.start is None:
+                log.warning("The search ended before its first construction did: the schedule is feasible, but rough.")
+            best = problem.plain_individual() if run.draft is None else as_array(run.draft)
+        schedule = problem.timetable(best)
+        value = problem.score(self._shop, schedule)
+        if run.best is not None and value != run.value:
+            raise CheckError(
+                f"the kernels gave {run.value} for a schedule whose score under {problem.objective} is {value}"
+            )
+        return schedule, value
+
+    def _history(self, found: list[tuple[float, int, int]]) -> list[Point]:
+        """After that of the search that this one goes on with, and thinned."""
+        spent, points = self._spent, list(self._spent.history)
+        for seconds, iteration, ticks in found:
+            value = in_units(ticks // self._problem.radix, self.unit)
+            if not points or value < points[-1][2]:
+                points.append((round(spent.seconds + seconds, 4), spent.iterations + iteration, value))
+        return [points[k] for k in sorted({round(k * (len(points) - 1) / (HISTORY - 1)) for k in range(HISTORY)})]

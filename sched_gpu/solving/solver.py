@@ -1,0 +1,160 @@
+"""`solve`: from a shop to a checked result."""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
+
+from sched_gpu.files.paths import Location
+from sched_gpu.model.errors import InputError
+from sched_gpu.model.shop import Shop, core, ready_for
+from sched_gpu.results.lateness import lateness_of
+from sched_gpu.results.reschedule_diff import Insertion
+from sched_gpu.results.result import Result
+from sched_gpu.results.solution import schedule_of, with_schedule
+from sched_gpu.search.problem import Problem
+from sched_gpu.search.progress import showing_progress
+from sched_gpu.search.run import Budget, Run
+from sched_gpu.search.signals import guarded, interruptible
+from sched_gpu.solving.array_input import device_of
+from sched_gpu.solving.backends import open_backend, usable_devices
+from sched_gpu.solving.checkpoint import Checkpoint, Spent
+from sched_gpu.solving.options import SolveOptions, algorithm_for
+from sched_gpu.solving.result_builder import ResultBuilder, Where
+from sched_gpu.solving.single_search import Search, score_of, until_stopped
+from sched_gpu.solving.warm_start import plan_in, report_gain, warm_start
+
+log = logging.getLogger("sched_gpu")
+
+COMPILING = "Compiling kernels, once; the search's clock is stopped."
+SPARE_SECONDS, SPARE_ITERATIONS = 0.5, 20  # for `_less_late`
+
+
+def solve(
+    shop: Shop,
+    *,
+    objective: str = "makespan",
+    algorithm: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    target: float | None = None,
+    seed: int = 1,
+    population: int | None = None,
+    parameters: Mapping[str, float] | None = None,
+    start: Any = None,
+    backend: str = "auto",
+    device: int | Sequence[int] | str | None = None,
+    threads: int | None = None,
+    cross_check: bool = False,
+    progress: bool = False,
+    checkpoint: Location | None = None,
+    scheduler: str | None = None,
+) -> Result:
+    """Search for the best schedule.
+
+    The search ends at `time_limit` seconds, after `iterations`, at a value of `target` or less, at a lower bound, or
+    on Ctrl-C. Without a time limit and iterations it takes from 1 to 60 s, by the shop's size. `start` is a warm
+    start: a Result, its file, a sheet with starts and ends, or an encoding as `evaluate` takes them. `cross_check`
+    evaluates each generation again with the plain reference. `device` is by default that of `start`, or else the
+    current one, or the first that works. The file `checkpoint` keeps the best so far, and a search goes on from it if
+    it is there. Raises InputError for an option that does not fit.
+
+    With a time limit and no `iterations`, the back end "auto" searches on a GPU and on the CPU's cores at once. A list
+    of devices, or "all", searches on several GPUs, and the address `scheduler` on every worker of a Dask cluster. These
+    searches share their best schedules, and the result lists them as `islands`.
+    """
+    shop = ready_for(shop, objective)
+    options = SolveOptions(
+        algorithm, time_limit, iterations, target, seed, population, parameters,
+        start, backend, device, threads, cross_check, progress, checkpoint, scheduler,
+    )  # fmt: skip
+    problem = core(shop).problem_for(objective)
+    result = carry_out(shop, problem, options)
+    if (objective, algorithm, result.stop_reason) == ("makespan", "auto", "lower bound"):
+        try:
+            with suppress(InputError):  # as where the sums of lateness would overflow
+                return _less_late(result, options, options.budget(shop, problem))
+        except KeyboardInterrupt:
+            return replace(result, stop_reason="interrupted")
+    return result
+
+
+def _less_late(result: Result, options: SolveOptions, budget: Budget) -> Result:
+    """A makespan that is proved early leaves time to seek, among plans as short, one that meets the due dates."""
+    shop, late = result.shop, lateness_of(result.shop, schedule_of(result))
+    if late is None or not late.any():
+        return result
+    seconds = budget.seconds and min(budget.seconds - result.seconds, max(SPARE_SECONDS, budget.seconds / 10))
+    iterations = budget.iterations and min(budget.iterations - result.iterations, SPARE_ITERATIONS)
+    if any(left is not None and left <= 0 for left in (seconds, iterations)):
+        return result
+    tight = shop.replace(due=[min(date, result.makespan) for date in core(shop).constraint("due").argument.tolist()])
+    backend = options.backend if result.islands or options.scheduler else result.backend
+    spare = SolveOptions(
+        "auto", seconds, iterations, 0, options.seed, start=result, backend=backend, device=options.device
+    )
+    spare = replace(spare, threads=options.threads, cross_check=options.cross_check, scheduler=options.scheduler)
+    other = carry_out(tight, core(tight).problem_for("tardiness"), spare)
+    schedule = schedule_of(other).finer(core(shop).scale // core(tight).scale)
+    before, after = (core(shop).value(each, "tardiness") for each in (schedule_of(result), schedule))
+    best = schedule if other.makespan <= result.makespan and after < before else schedule_of(result)
+    reason = "interrupted" if other.stop_reason == "interrupted" else result.stop_reason
+    return with_schedule(result, best, stop_reason=reason, seconds=round(result.seconds + other.seconds, 4))
+
+
+def carry_out(
+    shop: Shop, problem: Problem, options: SolveOptions, insertion: Insertion | None = None, start: Any = None
+) -> Result:
+    """`start` is an individual, for where the request has no warm start."""
+    budget, given = options.budget(shop, problem), options.given_parameters(shop)
+    supports = algorithm_for(shop, options.algorithm).supports
+    supports.require(f"the algorithm {options.algorithm}", problem.objective, problem.constraint_names)
+    plan = plan_in(options.start, shop)
+    start = start if options.start is None else warm_start(shop, problem, plan or options.start)
+    checkpoint, spent = None, Spent()
+    if options.checkpoint is not None:
+        checkpoint = Checkpoint(options.checkpoint, shop, problem.objective, insertion)
+        starts = [each for each in (warm_start(shop, problem, checkpoint.found), start) if each is not None]
+        start = min(starts, key=partial(score_of, shop, problem), default=None)
+        spent = checkpoint.spent_of(budget, options.algorithm, int(options.seed))
+    seed = (int(options.seed) + spent.iterations) % 2**63  # a search that goes on does not repeat its first steps
+    search = Search(shop, problem, options.algorithm, given, seed, start, options.cross_check)
+
+    with _opened(search, options, spent.taken_from(budget)) as (run, action, where), guarded() as guard:
+        with run.backend.clock_stopped():
+            builder = ResultBuilder(shop, problem, options, insertion, spent, where)
+        run.backend.announce_compilation = cache(partial(log.info, COMPILING))
+        if checkpoint:
+            run.watchers.append(partial(checkpoint.watch, partial(builder.result, run, "checkpoint")))
+        progress = showing_progress(run, builder.unit, problem.radix, builder.best_known)
+        with progress if options.progress else nullcontext():
+            reason = until_stopped(search, run, action, interruptible(run, guard))
+        result = builder.result(run, reason)
+        if checkpoint and run.best is not None:
+            checkpoint.keep(result)
+    if plan:
+        report_gain(plan, result)
+    return replace(result, stop_reason="interrupted") if guard.received and reason != "interrupted" else result
+
+
+@contextmanager
+def _opened(search: Search, options: SolveOptions, budget: Budget) -> Iterator[tuple[Run, Callable[[], None], Where]]:
+    """A run on the hardware that was asked for, the call that searches there, and what says where that was."""
+    if options.scheduler is not None and search.is_empty:
+        options = replace(options, scheduler=None, backend="cpu")
+    with_cores = options.backend == "auto" and budget.iterations is None and (budget.seconds or 0) > 0
+    named = device_of(options.start) if options.device is None else options.device
+    devices, device = ([], None) if options.scheduler else usable_devices(options.backend, named)
+    if options.scheduler or len(devices) + with_cores > 1 and not search.is_empty:
+        from sched_gpu.solving.islands.opening import on_islands  # a laptop's start should not wait for these modules
+
+        with on_islands(search, options, budget, devices, with_cores) as (run, coordinator):
+            yield run, coordinator.search, coordinator.whereabouts
+        return
+    backend, checker = open_backend(options.backend, device, options.threads), search.cross_checker()
+    where = {"backend": backend.name, "hardware": backend.hardware}
+    run = Run(backend, budget)
+    run.cross_check = checker
+    yield run, partial(search.carry_out, run, search.problem.finishing), lambda: where | {"threads": backend.threads}
