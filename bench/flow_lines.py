@@ -16,7 +16,7 @@ from quality import header, row, run
 from throughput import ROUNDS, calls_per_second
 
 from sched_gpu import FlowShop, best_insertions, read, solve
-from sched_gpu.engine.hardware import processor
+from sched_gpu.cpu.processor import processor
 from sched_gpu.instances.catalogue.generators import random_flow_shop
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))

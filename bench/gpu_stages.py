@@ -20,7 +20,8 @@ from gpu_shops import KINDS, generated, shop_of
 from gpu_timing import WORK, kernel_seconds, timed_launches
 
 from sched_gpu import BackendError, Result, solve
-from sched_gpu.engine.hardware import cores, processor
+from sched_gpu.cpu.processor import processor
+from sched_gpu.engine.hardware import cores
 from sched_gpu.instances.catalogue.generators import random_flow_shop
 from sched_gpu.solving.backends import open_backend
 from sched_gpu.solving.diagnostics import throughput

@@ -20,7 +20,7 @@ from scale import command
 from yardstick.factory import factory, flat
 
 from sched_gpu import read, reschedule
-from sched_gpu.engine.hardware import processor
+from sched_gpu.cpu.processor import processor
 
 SEEDS = (1, 2, 3)
 # CP Optimizer's values after an hour, from Naderi, Ruiz and Roshanaei (2023).

@@ -16,7 +16,7 @@ import numpy as np
 from rivals import cp_sat_makespan, in_pairs, yardstick
 
 from sched_gpu import read, solve
-from sched_gpu.engine.hardware import processor
+from sched_gpu.cpu.processor import processor
 from sched_gpu.instances.catalogue.best_known import known
 from sched_gpu.instances.catalogue.generators import random_flow_shop
 from sched_gpu.instances.catalogue.names import expand

@@ -15,7 +15,8 @@ import numpy as np
 from rivals import yardstick
 
 import sched_gpu
-from sched_gpu.engine.hardware import cores, processor
+from sched_gpu.cpu.processor import processor
+from sched_gpu.engine.hardware import cores
 from sched_gpu.instances.catalogue.generators import random_flow_shop
 
 ROUNDS, SECONDS = 10, 0.15  # many short rounds, for a machine whose neighbours come and go

@@ -20,7 +20,7 @@ class Setup(NamedTuple):
         return "the GPU" if self.backend == "gpu" else f"the CPU with {counted(self.threads or 0, 'thread')}"
 
 
-class Wish(NamedTuple):
+class Wanted(NamedTuple):
     """What the user asked for, and what the batch's stored runs had."""
 
     backend: str
@@ -32,7 +32,10 @@ class Wish(NamedTuple):
         return self.backend == "gpu" or self.backend == "auto" and (not self.earlier or self.earlier.backend == "gpu")
 
     def setup_for(self, workers: list[tuple[str, Fitness]]) -> Setup:
-        """For workers on these hosts. Each has as many threads as the one with the smallest share of its host."""
+        """The back end and threads for these workers.
+
+        Each gets as many threads as the one with the smallest share of its host.
+        """
         if self.backend == "gpu" or any(fitness.device is not None for _, fitness in workers):
             return Setup("gpu", self.threads)
         peers = Counter(host for host, _ in workers)
@@ -54,7 +57,10 @@ class Wish(NamedTuple):
         return f"it has {fitness.cores} of the {setup.threads} cores that each run uses" * too_few
 
     def runs_at_once(self, setup: Setup, fitness: Fitness) -> float:
-        """On a worker's host. One that comes late must not take cores from the runs of the others."""
+        """How many runs a worker's host can make at once.
+
+        A worker that comes late must not take cores from the others' runs.
+        """
         crowds = setup.backend == "cpu" and not self.threads and (setup.threads or 1) > 1
         return max(1, fitness.host_cores // (setup.threads or 1)) if crowds else float("inf")
 

@@ -58,7 +58,10 @@ class Task:
 
 
 def tasks_of(plan: Plan, shops: Iterable[tuple[str, Shop]], failed: Callable[[str], None]) -> list[Task]:
-    """Each shop comes with its source. All first runs come before any second, so that a batch cut short covers all."""
+    """All tasks of a plan, for pairs of a source and its shop.
+
+    All first runs come before any second, so a short batch covers all.
+    """
     _check(plan)
     tasks: dict[str, Task] = {}
     for source, shop in shops:
@@ -102,7 +105,7 @@ def _check(plan: Plan) -> None:
 
 
 def _settings(plan: Plan, shop: Shop, failed: Callable[[str], None]) -> Iterator[dict[str, Any]]:
-    """As they are stored, and hashed into the names of runs."""
+    """The plan's settings for this shop, as they are stored and hashed into the names of runs."""
     for name in plan.algorithms:
         try:
             algorithm = algorithm_for(shop, name)

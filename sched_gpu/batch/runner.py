@@ -8,7 +8,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-from sched_gpu.batch.backend_choice import Wish, usual_setup
+from sched_gpu.batch.backend_choice import Wanted, usual_setup
 from sched_gpu.batch.dispatch import Dispatcher
 from sched_gpu.batch.plan import Task
 from sched_gpu.batch.pools.base import Pool
@@ -16,7 +16,7 @@ from sched_gpu.batch.pools.cluster import Cluster
 from sched_gpu.batch.pools.local import Gpus, ThisProcess
 from sched_gpu.batch.store import Record
 from sched_gpu.batch.task_queue import TaskQueue
-from sched_gpu.batch.workers import Crew
+from sched_gpu.batch.workers import WorkerGroup
 from sched_gpu.files.paths import write_text
 from sched_gpu.gpu.discovery.probe import gpu_obstacle, missing_packages
 from sched_gpu.model.values.names import counted
@@ -27,7 +27,7 @@ log = logging.getLogger("sched_gpu")
 
 
 class Where(NamedTuple):
-    """As the user gave them."""
+    """The options that say where a batch runs, as the user gave them."""
 
     backend: str
     threads: int | None
@@ -45,12 +45,12 @@ def complete(
         log.info("%s", count)
         return
     with ExitStack() as stack:
-        crew = _crew(where, Wish(where.backend, where.threads, usual_setup(finished.values())), stack)
-        crew.announce()
-        meter, queue = _Meter(left, len(crew.fit)), stack.enter_context(closing(TaskQueue(left, folder)))
-        log.info("%s Expected duration: %s, on %s.", count, meter.expected, counted(len(crew.fit), "worker"))
+        group = _group(where, Wanted(where.backend, where.threads, usual_setup(finished.values())), stack)
+        group.announce()
+        meter, queue = _Meter(left, len(group.fit)), stack.enter_context(closing(TaskQueue(left, folder)))
+        log.info("%s Expected duration: %s, on %s.", count, meter.expected, counted(len(group.fit), "worker"))
 
-        dispatcher, progress, elsewhere = Dispatcher(crew, queue), stack.enter_context(closing(Progress())), 0
+        dispatcher, progress, elsewhere = Dispatcher(group, queue), stack.enter_context(closing(Progress())), 0
         while queue.left:
             for task, outcome in dispatcher.step():
                 if outcome.text:
@@ -60,37 +60,39 @@ def complete(
                 queue.finish(task)
                 meter.count(task)
                 if progress.due:
-                    progress.show(*meter.reading(len(crew.fit)))
+                    progress.show(*meter.reading(len(group.fit)))
             for task in queue.made_elsewhere[elsewhere:]:
                 elsewhere += 1
                 meter.count(task)
             if queue.left:
-                crew.pool.wait()
+                group.pool.wait()
     if elsewhere:
         log.info("Another command made %s of them meanwhile.", f"{elsewhere:,}")
 
 
-def _crew(where: Where, wish: Wish, stack: ExitStack) -> Crew:
-    def mustered(pool: Pool, wish: Wish) -> Crew:
-        crew = Crew(stack.enter_context(closing(pool)), wish)
-        crew.muster()
-        return crew
+def _group(where: Where, wanted: Wanted, stack: ExitStack) -> WorkerGroup:
+    def probed_group(pool: Pool, wanted: Wanted) -> WorkerGroup:
+        group = WorkerGroup(stack.enter_context(closing(pool)), wanted)
+        group.muster()
+        return group
 
     if where.scheduler:
-        return mustered(Cluster(where.scheduler, where.device), wish)
-    if wish.wants_gpu:
+        return probed_group(Cluster(where.scheduler, where.device), wanted)
+    if wanted.wants_gpu:
         if missing_packages():
             obstacle = gpu_obstacle(0)
-        elif (crew := mustered(Gpus(where.device), wish._replace(backend="gpu"))).fit:
-            return crew
+        elif (group := probed_group(Gpus(where.device), wanted._replace(backend="gpu"))).fit:
+            return group
         else:
-            crew.pool.close()
-            obstacle = "; ".join(dict.fromkeys(seat.retired or "a device does not answer" for seat in crew.seats))
-        if wish.backend == "gpu":
+            group.pool.close()
+            obstacle = "; ".join(
+                dict.fromkeys(member.retired or "a device does not answer" for member in group.members)
+            )
+        if wanted.backend == "gpu":
             raise without_gpu(obstacle)
         note_fallback(obstacle)
-        wish = wish._replace(backend="cpu")
-    return mustered(ThisProcess(), wish)
+        wanted = wanted._replace(backend="cpu")
+    return probed_group(ThisProcess(), wanted)
 
 
 class _Meter:

@@ -51,7 +51,7 @@ def shown(level: float | str) -> str:
 
 
 def settings_of(run: dict[str, Any]) -> Settings:
-    """From a stored run."""
+    """The settings of a stored run."""
     given = run["batch"]["settings"]
     parameters = tuple(sorted((name, float(value)) for name, value in given["parameters"].items()))
     factor, limit, iterations = (
@@ -63,7 +63,7 @@ def settings_of(run: dict[str, Any]) -> Settings:
 
 
 def short_names(compared: Iterable[Settings]) -> dict[Settings, str]:
-    """Each by its algorithm and parameters, and by whatever else differs among them."""
+    """A name for each setting, made of its algorithm, its parameters, and whatever else differs among them."""
     parts = {settings: settings.parts() for settings in compared}
     common = set.intersection(*(set(own[1:]) for own in parts.values()))
     return {settings: ", ".join(part for part in own if part not in common) for settings, own in parts.items()}

@@ -51,7 +51,10 @@ def open_folder(folder: Path) -> None:
 
 
 def record_of(path: Path) -> Record | None:
-    """None where there is no whole run. Only the first line is parsed, unless the file has been reformatted."""
+    """The record of a stored run, or None if the file holds no whole run.
+
+    Only its first line is parsed, unless it was reformatted.
+    """
     try:
         with path.open("rb") as file:
             first = file.readline().rstrip()

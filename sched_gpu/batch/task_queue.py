@@ -43,7 +43,7 @@ class TaskQueue:
         return None
 
     def finish(self, task: Task) -> None:
-        """It has been stored, or has failed for good."""
+        """Release a task that has been stored, or has failed for good."""
         self.left -= 1
         self._longest = max(self._longest, time.monotonic() - self._taken_at.pop(task))
         if task in self.returned:

@@ -26,7 +26,7 @@ class Fitness(NamedTuple):
 
 
 class Place(NamedTuple):
-    """Of a worker among those of its host, which share out the GPUs."""
+    """A worker's place among the workers of its host, which share out the GPUs."""
 
     number: int
     among: int
@@ -42,7 +42,10 @@ class Outcome(NamedTuple):
 
 
 def probe(wants_gpu: bool, device: int | None, place: Place) -> Fitness:
-    """Without a `device`, it takes the first that works of those that fall to its place."""
+    """Test whether this worker is fit to make runs.
+
+    Without a `device`, it takes the first working GPU that falls to its place.
+    """
     facts, obstacles = (VERSION, cores(), os.cpu_count() or 1), []
     if not wants_gpu:
         return Fitness(*facts, None, "")

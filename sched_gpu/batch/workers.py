@@ -6,7 +6,7 @@ import time
 from dataclasses import dataclass
 from itertools import count
 
-from sched_gpu.batch.backend_choice import Setup, Wish
+from sched_gpu.batch.backend_choice import Setup, Wanted
 from sched_gpu.batch.pools.base import Answer, Pool, Worker
 from sched_gpu.batch.worker_tasks import Fitness, Place, probe
 from sched_gpu.model.version import VERSION
@@ -20,7 +20,7 @@ GRACE = 10.0  # seconds that a cluster whose workers are all unfit has to bring 
 
 
 @dataclass(eq=False)
-class Seat:
+class Member:
     """A worker, and what is known of it."""
 
     worker: Worker
@@ -38,34 +38,34 @@ class Seat:
         return self.worker.present and not self.retired
 
 
-class Crew:
+class WorkerGroup:
     setup: Setup
 
-    def __init__(self, pool: Pool, wish: Wish) -> None:
-        self.pool, self._wish, self._mustered = pool, wish, False
-        self._seats: dict[Worker, Seat] = {}
+    def __init__(self, pool: Pool, wanted: Wanted) -> None:
+        self.pool, self._wish, self._mustered = pool, wanted, False
+        self._seats: dict[Worker, Member] = {}
         self._last_hope, self._alone = time.monotonic(), False
 
     @property
-    def seats(self) -> list[Seat]:
+    def members(self) -> list[Member]:
         return list(self._seats.values())
 
     @property
-    def fit(self) -> list[Seat]:
-        return [seat for seat in self.seats if seat.usable and seat.fitness]
+    def fit(self) -> list[Member]:
+        return [member for member in self.members if member.usable and member.fitness]
 
     def muster(self) -> None:
         """Wait for the first probes, and choose the setup if any worker is able. Nothing is said until `announce`."""
         began, first_answer, first_fit = time.monotonic(), math.inf, math.inf
         while True:
             self.update()
-            now, pending = time.monotonic(), [seat for seat in self.seats if seat.usable and not seat.fitness]
-            if any(seat.fitness or seat.retired for seat in self.seats):
+            now, pending = time.monotonic(), [member for member in self.members if member.usable and not member.fitness]
+            if any(member.fitness or member.retired for member in self.members):
                 first_answer = min(first_answer, now)
-            if any(seat.fitness and not seat.fitness.obstacle for seat in self.fit):
+            if any(member.fitness and not member.fitness.obstacle for member in self.fit):
                 first_fit = min(first_fit, now)
             able = first_fit <= now or bool(self.fit) and self._wish.backend == "auto"
-            awaited = any(seat.worker.ready for seat in pending)
+            awaited = any(member.worker.ready for member in pending)
             answered = not awaited and (able or now >= first_answer + GRACE * self.pool.grows)
             if answered or now > min(first_fit + STRAGGLING, first_answer + PROBING):
                 break
@@ -73,17 +73,17 @@ class Crew:
                 began = math.inf
                 log.warning("Still waiting for an answer from %s.", pending[0].worker.name)
             self.pool.wait()
-        if answers := [(seat.worker.host, seat.fitness) for seat in self.fit if seat.fitness]:
+        if answers := [(member.worker.host, member.fitness) for member in self.fit if member.fitness]:
             self.setup = self._wish.setup_for(answers)
-        for seat in self.fit:
-            self._judge(seat)
+        for member in self.fit:
+            self._judge(member)
 
     def announce(self) -> None:
         """Raises ConnectionError if no worker is fit."""
         self._mustered = True
-        for seat in self.seats:
-            if seat.retired:
-                self._say_retired(seat)
+        for member in self.members:
+            if member.retired:
+                self._say_retired(member)
         if not self.fit:
             raise ConnectionError("no worker is fit")
 
@@ -91,72 +91,78 @@ class Crew:
         """Seat and probe the workers that are new, and judge those that have answered."""
         for worker in self.pool.workers():
             if worker not in self._seats:
-                places = {seat.place for seat in self._peers(worker)}
-                self._seats[worker] = Seat(worker, next(place for place in count() if place not in places))
-        for seat in self.seats:
-            if self.pool.settled and seat.usable and seat.worker.ready and not seat.fitness and not seat.probing:
-                self._start_probe(seat)
-            if seat.probing and (answer := seat.worker.answer()):
-                self._hear(seat, answer)
-        alone = not any(seat.worker.present for seat in self.seats)
+                places = {member.place for member in self._peers(worker)}
+                self._seats[worker] = Member(worker, next(place for place in count() if place not in places))
+        for member in self.members:
+            if (
+                self.pool.settled
+                and member.usable
+                and member.worker.ready
+                and not member.fitness
+                and not member.probing
+            ):
+                self._start_probe(member)
+            if member.probing and (answer := member.worker.answer()):
+                self._hear(member, answer)
+        alone = not any(member.worker.present for member in self.members)
         if alone and not self._alone:
             log.warning(NO_WORKERS)
         self._alone = alone
 
     def require_workers(self) -> None:
         """A cluster without any waits for them, but one that has only unfit ones would wait in vain."""
-        if self._alone or any(seat.usable for seat in self.seats):
+        if self._alone or any(member.usable for member in self.members):
             self._last_hope = time.monotonic()
         elif time.monotonic() >= self._last_hope + GRACE * self.pool.grows:
             raise ConnectionError("no worker is fit")
 
-    def has_room(self, seat: Seat, busy: list[Seat]) -> bool:
-        if not (seat.fitness and seat.usable and seat.worker.ready):
+    def has_room(self, member: Member, busy: list[Member]) -> bool:
+        if not (member.fitness and member.usable and member.worker.ready):
             return False
-        if sum(other.worker.host == seat.worker.host for other in busy) < self._wish.runs_at_once(
-            self.setup, seat.fitness
+        if sum(other.worker.host == member.worker.host for other in busy) < self._wish.runs_at_once(
+            self.setup, member.fitness
         ):
             return True
-        log.warning("A worker at %s stands by: the runs have all its host's cores.", seat.worker.host)
+        log.warning("A worker at %s stands by: the runs have all its host's cores.", member.worker.host)
         return False
 
-    def doubt(self, seat: Seat) -> None:
+    def doubt(self, member: Member) -> None:
         """It gets a new process where that is possible, as a GPU's errors stick to the old, and another probe."""
-        seat.fitness = None
-        seat.worker.renew()
+        member.fitness = None
+        member.worker.renew()
 
-    def retire(self, seat: Seat, cause: str) -> None:
-        if not seat.retired:
-            seat.retired, seat.probing = cause, False
-            seat.worker.renew()
+    def retire(self, member: Member, cause: str) -> None:
+        if not member.retired:
+            member.retired, member.probing = cause, False
+            member.worker.renew()
             if self._mustered:
-                self._say_retired(seat)
+                self._say_retired(member)
 
-    def _peers(self, worker: Worker) -> list[Seat]:
-        return [seat for seat in self.seats if seat.worker.present and seat.worker.host == worker.host]
+    def _peers(self, worker: Worker) -> list[Member]:
+        return [member for member in self.members if member.worker.present and member.worker.host == worker.host]
 
-    def _start_probe(self, seat: Seat) -> None:
-        peers = self._peers(seat.worker)
+    def _start_probe(self, member: Member) -> None:
+        peers = self._peers(member.worker)
         taken = [each.fitness.device for each in peers if each.fitness and each.fitness.device is not None]
         wants_gpu = self.setup.backend != "cpu" if self._mustered else self._wish.wants_gpu
-        seat.probing = True
-        seat.worker.start(probe, wants_gpu, seat.worker.device, Place(seat.place, len(peers), taken))
+        member.probing = True
+        member.worker.start(probe, wants_gpu, member.worker.device, Place(member.place, len(peers), taken))
 
-    def _hear(self, seat: Seat, answer: Answer) -> None:
+    def _hear(self, member: Member, answer: Answer) -> None:
         """A process may die once by chance."""
-        seat.probing, seat.fitness, died_before = False, answer.value, seat.died_in_probe
-        seat.died_in_probe = answer.died
+        member.probing, member.fitness, died_before = False, answer.value, member.died_in_probe
+        member.died_in_probe = answer.died
         if answer.error and (died_before or not answer.died):
-            self.retire(seat, answer.error)
-        elif seat.fitness and seat.fitness.version != VERSION:
-            self.retire(seat, f"it has sched-gpu {seat.fitness.version}, and this is {VERSION}")
+            self.retire(member, answer.error)
+        elif member.fitness and member.fitness.version != VERSION:
+            self.retire(member, f"it has sched-gpu {member.fitness.version}, and this is {VERSION}")
         elif self._mustered:
-            self._judge(seat)
+            self._judge(member)
 
-    def _judge(self, seat: Seat) -> None:
-        if seat.fitness and (objection := self._wish.objection(self.setup, seat.fitness)):
-            self.retire(seat, objection)
+    def _judge(self, member: Member) -> None:
+        if member.fitness and (objection := self._wish.objection(self.setup, member.fitness)):
+            self.retire(member, objection)
 
     @staticmethod
-    def _say_retired(seat: Seat) -> None:
-        log.warning("Going on without %s: %s.", seat.worker.name, seat.retired)
+    def _say_retired(member: Member) -> None:
+        log.warning("Going on without %s: %s.", member.worker.name, member.retired)

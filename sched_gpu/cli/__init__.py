@@ -44,7 +44,7 @@ def _root(
 
 
 class _Notes(logging.Handler):
-    """Each note once, on standard error."""
+    """Shows each note once, on standard error."""
 
     def __init__(self) -> None:
         super().__init__()

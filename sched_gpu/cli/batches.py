@@ -1,4 +1,4 @@
-"""`bench`."""
+"""The command `bench`, which runs batches of instances and settings."""
 
 import logging
 import os

@@ -27,7 +27,10 @@ MOMENT = 0.1  # seconds of search, in which nobody means to stop it: they were w
 
 
 def check_outputs(given: dict[str, Any], inputs: list[Any], plans: list[Any]) -> None:
-    """Only a new plan in JSON may take the place of one of the `plans` that it comes from."""
+    """Refuse outputs that cannot be written or would replace an input.
+
+    Only a JSON result may replace one of the `plans`.
+    """
     results = [writable(path, SUFFIXES) for path in given["output"] or ()]
     charts = [writable(path, PICTURES + PAGES) for path in given["gantt"] or ()]
     refuse_overwriting([*results, *charts, given["checkpoint"]], inputs)
@@ -88,7 +91,7 @@ class _Delivery:
         return printed
 
     def _save_a_spare(self) -> bool:
-        """In the temporary folder, or else in the current one, or else at home."""
+        """Save the result in the temporary folder, or else in the current one, or else in the home folder."""
 
         def save(parent: str | None) -> None:
             path = Path(tempfile.mkdtemp(prefix="sched-gpu-", dir=parent), "result.json").absolute()

@@ -1,4 +1,4 @@
-"""`doctor`."""
+"""The command `doctor`, which tests this machine's back ends."""
 
 import platform
 from collections.abc import Callable
@@ -15,7 +15,8 @@ def doctor() -> None:
     """Show versions and devices, test each back end, and say how to install what is missing."""
     from importlib.metadata import distributions
 
-    from sched_gpu.engine.hardware import cores, processor
+    from sched_gpu.cpu.processor import processor
+    from sched_gpu.engine.hardware import cores
     from sched_gpu.gpu.discovery.extras import cuda_extra, install_command, newest_cuda, too_old_for_any_extra
     from sched_gpu.gpu.discovery.probe import gpu_count, gpu_obstacle, missing_packages
 

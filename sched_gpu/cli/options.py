@@ -142,12 +142,12 @@ def plan_file(path: Path, instance: str | None, given: dict[str, Any]) -> "PlanF
 
 
 def files_of(given: dict[str, Any]) -> list[Any]:
-    """Those that go with the instance, and that no output may replace."""
+    """The files that go with the instance, which no output may replace."""
     return [given.get("transport"), *(given["plant"].get(name) for name in ("setups", "breaks"))]
 
 
 def shop_of(source: str, given: dict[str, Any]) -> "Shop":
-    """`given` holds a command's arguments."""
+    """Read a shop, and apply the flags among the command's `given` arguments."""
     from sched_gpu.instances.reader import shop_in
 
     return with_variant(shop_in(source, hints_of(given), given["pick"]), given)

@@ -1,4 +1,4 @@
-"""`report`."""
+"""The command `report`, which gives the tables, statistics and plots of stored runs."""
 
 import logging
 import os

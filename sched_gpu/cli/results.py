@@ -1,4 +1,4 @@
-"""`verify` and `plot`."""
+"""The commands `verify` and `plot`, which work on a finished plan."""
 
 import logging
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`info`, `evaluate`, `generate` and `fetch`."""
+"""The commands `info`, `evaluate`, `generate` and `fetch`, which work on a shop without searching."""
 
 import json as json_module
 import logging

@@ -1,4 +1,4 @@
-"""`solve` and `reschedule`."""
+"""The commands `solve` and `reschedule`."""
 
 from dataclasses import replace
 from typing import Annotated, Any

@@ -1,1 +1,1 @@
-"""What both kinds of shop have: constraints, objectives of lateness, and new or cancelled jobs."""
+"""What flow shops and flexible shops share: some constraints, and the adding and cancelling of jobs."""

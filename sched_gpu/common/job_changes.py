@@ -1,4 +1,4 @@
-"""Adds new jobs to a shop, and takes cancelled ones out."""
+"""Adds new jobs to a shop, and takes cancelled jobs out of it."""
 
 import logging
 from decimal import Decimal
@@ -18,14 +18,17 @@ OF_JOBS = {"release": 0, "due": None, "weight": 1, "after": (), "waits": None, "
 
 
 def _columns(shop: Shop) -> dict[str, list[Any]]:
-    """The arguments that have an item for each job, but for the families."""
+    """The constructor's arguments that have an item for each job, other than the families."""
     given = {each.name: each.kept for each in core(shop).in_force if each.name in OF_JOBS}
     lists = {name: own.tolist() if isinstance(own, np.ndarray) else own for name, own in given.items()}
     return {name: lists.get(name) or [default] * shop.jobs for name, default in OF_JOBS.items()}
 
 
 def _families(shop: Shop) -> dict[str, Any]:
-    """They are spelled out where each job is its own, so that they outlast a change of the jobs."""
+    """The arguments for the families.
+
+    Where each job is its own family they are spelled out, so that they survive the change.
+    """
     members, roster = core(shop).constraint("job_families"), core(shop).constraint("families").roster
     if not members and not _has_setups(shop):
         return {}
@@ -37,7 +40,10 @@ def _has_setups(shop: Shop) -> bool:
 
 
 def with_jobs(shop: Shop, new: Shop, at: int | Decimal, machines_from: int | None) -> Shop:
-    """The new jobs, of any kind of shop, follow the old, and are released at `at` or later."""
+    """The shop with the new jobs after the old, released at `at` or later.
+
+    The new jobs may come from any kind of shop.
+    """
     shop_wide = [each for each in core(new).in_force if each.restricts and not each.of_jobs and not each.in_routes]
     if unused := [each.title for each in shop_wide if core(shop).takes(each.name)]:
         log.warning("The new jobs' file has %s, but the shop keeps its own.", " and ".join(unused))
@@ -63,7 +69,10 @@ def with_jobs(shop: Shop, new: Shop, at: int | Decimal, machines_from: int | Non
 
 
 def _with_families(shop: Shop, new: Shop) -> dict[str, Any]:
-    """The new jobs' go by name, or else by number. Where no setups depend on them, they may be left out."""
+    """The families of all jobs.
+
+    New ones are matched by name or by number, and may be dropped if no setups depend on them.
+    """
     ours, roster = _families(shop), core(shop).constraint("families").roster
     theirs = core(new).constraint("job_families")
     labels = theirs.listed(theirs.roster.names or range(1, theirs.roster.count + 1))
@@ -84,9 +93,9 @@ def _with_families(shop: Shop, new: Shop) -> dict[str, Any]:
 
 
 def without(shop: Shop, left: np.ndarray, due: dict[int, Any]) -> Shop:
-    """With the first `left` operations of each job. `due` has the cancelled jobs, for which nothing waits any more.
+    """The shop with only the first `left` operations of each job. `due` has the cancelled jobs and their new due dates.
 
-    Those that go altogether leave their numbers to the rest as names.
+    Nothing waits for a cancelled job any more. If whole jobs go, the others keep their old numbers as names.
     """
     columns: dict[str, Any] = _columns(shop) | _families(shop) | {"routes": core(shop).routes}
     families, jobs = columns.pop("families", None), np.flatnonzero(left).tolist()

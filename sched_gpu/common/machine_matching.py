@@ -1,4 +1,4 @@
-"""Finds the machines of new jobs among a shop's."""
+"""Matches the machines of new jobs, which come from another file, to the machines of a shop."""
 
 import logging
 from typing import Any, NamedTuple
@@ -15,15 +15,15 @@ SETTLE = "if the new jobs count the shop's machines in order, say from which num
 
 
 class Side(NamedTuple):
-    """The machines of a shop, or their kinds."""
+    """The machines of one of the two shops, or their kinds."""
 
     machine_names: Names
     machines: int
-    first: int | None  # the number that its file gives the first
+    first: int | None  # The number that its file gives to the first machine.
 
 
 def matched_routes(shop: Shop, new: Shop, machines_from: int | None) -> Routes:
-    """The new jobs' routes on the shop's machines. Where those have counts, a kind stands for all of it."""
+    """The new jobs' routes on the shop's machines. Where the shop has counts, a kind stands for all its machines."""
     ours, theirs = (Side(each.machine_names, each.machines, core(each).machines_from) for each in (shop, new))
     counts: Any = core(shop).takes("counts") and core(shop).constraint("counts")
     routes = core(new).routes
@@ -41,10 +41,11 @@ def matched_routes(shop: Shop, new: Shop, machines_from: int | None) -> Routes:
 
 
 def _matched(shop: Side, new: Side, routes: Routes, machines_from: int | None) -> dict[int, int]:
-    """The shop's machine for each that the new jobs' routes use.
+    """The shop's machine for each machine that the new jobs use.
 
-    They go by name, or by the numbers that the two files give them. Where the new jobs have neither, as in Python and
-    in JSON, they go by their places. `machines_from` is the user's word that numbers are places, counted from it.
+    They are matched by name, or by the numbers that the two files give them. New jobs from Python or JSON may have
+    neither, and are then matched by position. `machines_from` is the user's word that the numbers are positions,
+    counted from it.
     """
     uses: dict[int, str] = {}
     for job, route in enumerate(routes, 1):
@@ -75,7 +76,7 @@ def _matched(shop: Side, new: Side, routes: Routes, machines_from: int | None) -
 
 
 def _first_number(shop: Side, given: list[str]) -> int:
-    """The one in the shop's own file, where that is known."""
+    """The number of the shop's first machine: that in its own file, if that is known."""
     ours, has_zero = shop.first, 0 in map(number_in, given)
     if ours == 0 and not has_zero and not shop.machine_names:
         if label := next((label for label in given if number_in(label) and not label.isdigit()), None):
@@ -86,7 +87,7 @@ def _first_number(shop: Side, given: list[str]) -> int:
 
 
 def _say_what_is_not_obvious(shop: Side, found: dict[str, int], machines: Machines, by_place: bool) -> None:
-    """Which is all but a machine's own name or number, in a shop that counts from 1 as its plans do."""
+    """Warn of every match but those by a machine's own name, or by its number in a shop that counts from 1."""
     names, ours = labels(shop.machine_names, shop.machines, "M"), shop.first
     if by_place:
         doubtful = [label for label, k in found.items() if ours == 0 or number_in(names[k]) not in (None, k + 1)]

@@ -1,4 +1,4 @@
-"""What both kinds of shop answer alike, as it follows from the constraints that they share."""
+"""The answers that both kinds of shop give alike, because they follow from the constraints that they share."""
 
 import numpy as np
 

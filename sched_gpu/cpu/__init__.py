@@ -1,1 +1,1 @@
-"""Runs the steps on the CPU: numba, vector lanes and threads."""
+"""The CPU back end, on which a team is one thread and its lanes are a vector."""

@@ -15,16 +15,17 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.cpu.compiler.target import HALT, HELD_WORDS, NEXT, SHARE, UNDONE, Share, entry_of, this_target
+from sched_gpu.cpu.processor import processor
 from sched_gpu.engine import builds
 from sched_gpu.engine.arguments import Layout, Packed, Packer
 from sched_gpu.engine.backend import Backend
-from sched_gpu.engine.hardware import cores, processor
+from sched_gpu.engine.hardware import cores
 from sched_gpu.engine.launch import Launch
 
 log = logging.getLogger("sched_gpu")
 
 SLICE_SECONDS = 0.05
-WORTH_THREADS = 200e-6  # seconds of work below which waking a thread costs more than it saves
+WORTH_THREADS = 200e-6  # Below so many seconds of work, waking a thread costs more than it saves.
 
 PACKER = Packer(np.ndarray, lambda array: array.ctypes.data)
 
@@ -34,12 +35,15 @@ _loaded: dict[builds.Build, Any] = {}
 
 @cache
 def _pool(workers: int, process: int) -> ThreadPoolExecutor:
-    """Keyed by process, because threads do not survive a fork."""
+    """The pool of threads. There is one for each process, because threads do not survive a fork."""
     return ThreadPoolExecutor(workers, f"sched-gpu-{workers}")
 
 
 def _help(function: Any, words: "array[int]", slot: int, *memory: Any) -> None:
-    """A thread that starts late still reads the words, so it holds on to them, and to the memory that they name."""
+    """Run a helper's part of a launch.
+
+    A thread that starts late still reads the words, so it keeps them and their memory alive.
+    """
     function(words.buffer_info()[0], slot)
 
 
@@ -67,7 +71,7 @@ class CpuBackend(Backend):
         return processor()
 
     def empty(self, shape: tuple[int, ...], dtype: Any) -> np.ndarray:
-        """Aligned to a cache line, so that no vector straddles two."""
+        """An array that is aligned to a cache line, so that no vector straddles two."""
         size = math.prod(shape) * np.dtype(dtype).itemsize
         raw = np.empty(size + 64, np.uint8)
         start = -raw.ctypes.data % 64
@@ -106,7 +110,7 @@ class CpuBackend(Backend):
             first = stop
 
     def _load(self, build: builds.Build) -> Any:
-        """A kernel stays loaded for good, as a thread may still be spinning in it."""
+        """The kernel's function. It stays loaded for good, as a thread may still be spinning in it."""
         if build not in _loaded:
             _loaded.setdefault(build, builds.load(build, entry_of, self.announce_compilation))
         return _loaded[build]
@@ -151,7 +155,10 @@ class CpuBackend(Backend):
                 time.sleep(0.001)
 
     def _helper(self, *arguments: Any) -> Future[None] | None:
-        """Where the system has no thread to spare, the call is queued all the same, but there is no future for it."""
+        """Give a call to the pool.
+
+        If the system has no thread to spare, the call is queued all the same, but has no future.
+        """
         try:
             return _pool(self._pool_size, os.getpid()).submit(_help, *arguments)
         except RuntimeError:

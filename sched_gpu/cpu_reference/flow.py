@@ -18,7 +18,10 @@ class Rules(NamedTuple):
 
 
 def values_of(times: np.ndarray, fields: Mapping[str, Any], objective: str, orders: np.ndarray) -> np.ndarray:
-    """`fields` are arguments of the shop's constructor, in ticks. `family` and `dated` have an item for each job."""
+    """The objective value of each order. `fields` are arguments of the shop's constructor, in ticks.
+
+    The fields `family` and `dated` have an item for each job.
+    """
     ends = _completions(times, _rules(times, fields), orders)
     if objective in ("makespan", "flowtime"):
         return ends[:, -1] if objective == "makespan" else ends.sum(axis=1)
@@ -29,7 +32,7 @@ def values_of(times: np.ndarray, fields: Mapping[str, Any], objective: str, orde
 
 
 def ends_of(times: np.ndarray, fields: Mapping[str, Any], order: np.ndarray) -> np.ndarray:
-    """By position and machine."""
+    """The end of each operation, by position and machine."""
     return _ends(times, _rules(times, fields), order)
 
 

@@ -26,7 +26,7 @@ def setups_in(
     first_row: np.ndarray,
     table: np.ndarray,
 ) -> np.ndarray:
-    """Each operation leaves its machine at its own `row` of the flat table."""
+    """The setup before each operation. Each operation leaves its machine at its own `row` of the flat table."""
     setup, rows = np.zeros(len(order), np.int64), first_row.copy()
     for i in order:
         setup[i], rows[machine[i]] = table[rows[machine[i]] + family[i]], row[i]

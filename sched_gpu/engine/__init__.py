@@ -1,1 +1,1 @@
-"""The kernel language, its linker and its cache, and what a back end is. It knows no kind of shop."""
+"""The machinery that runs kernels on any back end: their language, compiler, cache and launches."""

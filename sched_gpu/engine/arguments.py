@@ -1,8 +1,8 @@
-"""A launch's arguments as 64-bit words. unpacking.py turns them back, inside the kernel.
+"""Packs a launch's arguments into 64-bit words. compiler/unpacking.py turns them back inside the kernel.
 
-A number takes a word. An array takes its address, and then the stride in items of each axis but the last. The *layout*
-says which is which: None for a number, `(dtype, axes)` for an array, and `(class, layouts)` for a tuple. An array in a
-GPU's shared memory has the layout `(OnChip(dtype), 1)`, and its word is its offset there in bytes.
+A number takes one word. An array takes its address, and then the stride in items of each axis but the last. The
+*layout* says which is which: None for a number, `(dtype, axes)` for an array, and `(class, layouts)` for a tuple. An
+array in a GPU's shared memory has the layout `(OnChip(dtype), 1)`, and its word is its offset there in bytes.
 """
 
 from collections.abc import Callable
@@ -24,7 +24,7 @@ class OnChip:
 class Packed:
     layout: Layout
     words: list[int]
-    value: Any  # keeps the arrays alive
+    value: Any  # This keeps the arrays alive.
 
 
 NOTHING = Packed(None, [0], 0)
@@ -32,21 +32,22 @@ NOTHING = Packed(None, [0], 0)
 
 @dataclass(frozen=True, slots=True)
 class Packer:
-    """For the arrays of one back end."""
+    """Packs arguments whose arrays are those of one back end."""
 
-    array: Any  # their class
+    array: Any  # The class of those arrays.
     address_of: Callable[[Any], int]
 
     def packed(self, value: Any) -> Packed:
-        """Parts of a tuple may be Packed already."""
+        """Pack a value. The parts of a tuple may be packed already."""
         words: list[int] = []
         return Packed(self.pack(value, words), words, value)
 
     def pack(self, value: Any, words: list[int]) -> Layout:
-        """Append the value's words."""
+        """Append the value's words, and return its layout."""
         if isinstance(value, tuple):
             layouts: list[Layout] = []
-            for part in value:  # the usual parts are dealt with here, as this is most of what a launch costs the host
+            # The usual parts are handled here, as this loop is most of what a launch costs the host.
+            for part in value:
                 if type(part) is int:
                     words.append(part)
                     layouts.append(None)
@@ -67,7 +68,9 @@ class Packer:
 
 @cache
 def declared_layout(annotation: Any, lane_bits: int = 32) -> Layout:
-    """Of a kernel's parameter: an int, an array with the type of its items such as `Table32`, or a tuple of these."""
+    """The layout of a kernel's parameter, from its annotation: an int, an array type such as `Table32`, or a tuple of
+    these.
+    """
     if annotation is int:
         return None
     if isinstance(annotation, type) and issubclass(annotation, tuple):
@@ -77,6 +80,7 @@ def declared_layout(annotation: Any, lane_bits: int = 32) -> Layout:
 
 
 def length_of(layout: Layout) -> int:
+    """The number of words in a layout."""
     if layout is None:
         return 1
     return sum(map(length_of, layout[1])) if isinstance(layout[1], tuple) else layout[1]

@@ -1,4 +1,4 @@
-"""What a back end is: arrays, and a way to run a kernel over many items."""
+"""Defines a back end: a kind of array, and a way to run a kernel over many items."""
 
 import math
 import time
@@ -15,7 +15,7 @@ from sched_gpu.engine.hardware import cores
 from sched_gpu.engine.launch import Launch
 from sched_gpu.model.errors import BackendError
 
-Array = Any  # of the back end's `xp`: NumPy's or CuPy's
+Array = Any  # This is an array of the back end's `xp`, which is NumPy or CuPy.
 
 
 class DeviceFault(BackendError):
@@ -30,34 +30,41 @@ class DeviceFault(BackendError):
 
 
 class Backend(ABC):
-    """Its arrays and launches are for use inside `active()`. A launch may return before its work is done."""
+    """A CPU or a GPU.
+
+    Its arrays and launches are for use inside `active()`, and a launch may return before its work is done.
+    """
 
     name: str
     xp: Any
     packer: Packer
     launch_class: type[Launch]
-    memory: int  # the bytes that one buffer of a search or a batch should stay within
-    threads: int | None = None  # of the CPU
-    slice_instructions: int  # the most instructions that a team may spend on one item in one launch
-    narrow_lanes = False  # whether 16-bit lanes are faster
-    paired_lanes = False  # whether the insertion scan is faster with two 16-bit lanes in each of its 32-bit ones
-    register_machines = 0  # up to this many machines, kernels are compiled for the exact number
-    on_chip_bytes = 0  # how much of a team's scratch memory may lie in a GPU's shared memory
+    memory: int  # One buffer of a search or a batch should stay within so many bytes.
+    threads: int | None = None  # This is None on a GPU.
+    slice_instructions: int  # A team may spend at most so many instructions on one item in one launch.
+    narrow_lanes = False  # Whether 16-bit lanes are faster.
+    paired_lanes = False  # Whether the insertion scan is faster with two 16-bit lanes in each 32-bit one.
+    register_machines = 0  # Up to so many machines, kernels are compiled for the exact number.
+    on_chip_bytes = 0  # So much of a team's scratch memory may lie in a GPU's shared memory.
 
     def __init__(self) -> None:
         self.compile_seconds = 0.0
-        self.loads_ahead = False  # whether `prepare` leaves none of its kernels to be compiled at their first launch
-        self.checkpoint: Callable[[], None] = lambda: None  # called between slices; may raise to end the launch
-        self.seconds_left: Callable[[], float] = lambda: math.inf  # until `checkpoint` is expected to raise
+        self.loads_ahead = False  # Whether `prepare` also loads its kernels, so that no first launch waits.
+        # It is called between time slices, and may raise to end the launch.
+        self.checkpoint: Callable[[], None] = lambda: None
+        self.seconds_left: Callable[[], float] = lambda: math.inf  # The time until `checkpoint` is expected to raise.
         self.announce_compilation: Callable[[], None] = lambda: None
 
     def active(self) -> AbstractContextManager[None]:
-        """Makes this the calling thread's device for a while."""
+        """Make this the calling thread's device for a while."""
         return nullcontext()
 
     @contextmanager
     def clock_stopped(self) -> Iterator[None]:
-        """For compiling and loading, which a search is not charged for. Nor does it gain: the device stands still."""
+        """Stop the search's clock, for compiling and loading.
+
+        The device is idle meanwhile, so the search gains nothing.
+        """
         self.wait()
         began, before = time.perf_counter(), self.compile_seconds
         try:
@@ -71,7 +78,7 @@ class Backend(ABC):
         return time.perf_counter() - self.compile_seconds
 
     def wait(self) -> None:  # noqa: B027 (the CPU has nothing to wait for)
-        """For the launches so far."""
+        """Wait until the launches so far have finished."""
 
     def to_device(self, array: Any, dtype: Any) -> Array:
         return self.xp.asarray(np.array(array, dtype, order="C"))
@@ -80,7 +87,10 @@ class Backend(ABC):
         array.sort()
 
     def fixed(self, tables: Any) -> Packed:
-        """What many launches are given, in the form that is quickest to pass. It serves for nothing else."""
+        """Pack tables that many launches are given, in the form that is quickest to pass.
+
+        The result serves only for launches.
+        """
         return self.packer.packed(tables)
 
     def scratch_for(self, launch: Launch, slots: int) -> Packed:
@@ -96,7 +106,10 @@ class Backend(ABC):
         return self.fixed(launch.spaces._make(parts))
 
     def prepare(self, launches: Sequence[Launch]) -> None:
-        """Compile these side by side, in this order, which should have the largest first. Others wait for their use."""
+        """Compile these kernels side by side.
+
+        The largest should come first. Any other kernel is compiled at its first launch.
+        """
         if len(launches) > 1:
             with self.clock_stopped():
                 wanted = [self.build_of(launch, launch.declared_layout) for launch in launches]
@@ -106,7 +119,10 @@ class Backend(ABC):
 
     @abstractmethod
     def load(self, launch: Any) -> None:
-        """Have the kernel ready for arguments of the types that it declares. The clock stands meanwhile."""
+        """Have the kernel ready for arguments of the types that it declares.
+
+        The search's clock is stopped meanwhile.
+        """
 
     @abstractmethod
     def build_of(self, launch: Any, arguments: Layout) -> builds.Build: ...
@@ -127,7 +143,8 @@ class Backend(ABC):
 
     @abstractmethod
     def run(self, launch: Any, count: int, *arguments: Any) -> None:
-        """Run the kernel on items 0 to count - 1, in slices short enough to answer the time limit and Ctrl-C.
+        """Run the kernel on the items 0 to count - 1, in time slices that are short enough to answer the time limit and
+        Ctrl-C.
 
-        The arguments follow the launch's tables.
+        The kernel gets these arguments after the launch's tables.
         """

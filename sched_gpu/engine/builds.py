@@ -1,4 +1,4 @@
-"""Gets a kernel's machine code: from this process, from the disk, or from the compiler, several side by side."""
+"""Gets a kernel's machine code from this process, from the cache on disk, or from the compiler."""
 
 import gc
 import threading
@@ -23,13 +23,13 @@ class LinkError(RuntimeError):
 
 
 class Build(NamedTuple):
-    """All that decides a kernel's machine code, but for the sources."""
+    """A kernel, with all that decides its machine code besides the sources."""
 
-    compiler: str  # the module whose `compiled(build)` makes the code
-    target: Any  # the processor, and the versions of the tools
+    compiler: str  # The module whose `compiled(build)` makes the code.
+    target: Any  # The processor, and the versions of the tools.
     kernel: Any
     constants: Constants
-    layouts: tuple[Layout, ...]  # of the launch's words
+    layouts: tuple[Layout, ...]  # The layouts of the launch's words.
 
     @property
     def title(self) -> str:
@@ -43,7 +43,7 @@ class Build(NamedTuple):
 
     def compiled(self) -> bytes:
         collecting = gc.isenabled()
-        gc.disable()  # a compiler makes many objects and little garbage
+        gc.disable()  # A compiler makes many objects and little garbage.
         try:
             return import_module(self.compiler).compiled(self)
         finally:
@@ -55,11 +55,11 @@ _code: dict[Build, bytes] = {}
 
 
 def load(build: Build, loader: Callable[[bytes], Loaded], announce: Callable[[], None]) -> Loaded:
-    """`announce` is called if the kernel has to be compiled."""
+    """Load a kernel by `loader`. `announce` is called first if the kernel has to be compiled."""
     if _at_hand(build):
         try:
             return loader(_code[build])
-        except RuntimeError:  # code from the disk that this machine refuses is a miss
+        except RuntimeError:  # Code from the disk that this machine refuses is compiled again.
             del _code[build]
     announce()
     _keep(build, build.compiled())
@@ -70,9 +70,9 @@ def load(build: Build, loader: Callable[[bytes], Loaded], announce: Callable[[],
 
 
 def provide(builds: Iterable[Build], processes: int, announce: Callable[[], None]) -> None:
-    """Compile those that are not at hand, here and in helper processes. Each takes the next that is waiting.
+    """Compile the kernels that are not at hand, in this process and in helpers. Each takes the next that is waiting.
 
-    What a helper fails to deliver is left for `load`.
+    A kernel that a helper fails to deliver is left for `load`.
     """
     waiting = deque(build for build in dict.fromkeys(builds) if not _at_hand(build))
     if len(waiting) < 2 or processes < 2:
@@ -93,7 +93,7 @@ def provide(builds: Iterable[Build], processes: int, announce: Callable[[], None
 
     own, threads = waiting.popleft(), []
     with ExitStack() as helpers:
-        with suppress(OSError, RuntimeError):  # no more processes or threads are to be had
+        with suppress(OSError, RuntimeError):  # The system may have no more processes or threads to give.
             for build in [waiting.popleft() for _ in range(min(len(waiting), processes - 1))]:
                 thread = threading.Thread(target=by_helper, args=(build, helpers.enter_context(Helper())), daemon=True)
                 thread.start()

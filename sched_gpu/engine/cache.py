@@ -1,6 +1,6 @@
-"""Compiled kernels on disk: a file to a key, written atomically. Whatever goes wrong with one, it is a miss.
+"""Keeps compiled kernels on disk, one in each file. A file that is damaged or unreadable counts as missing.
 
-A file is a line with the digest of its name and its code, and then the code.
+A file has a line with the digest of its name and its code, and then the code. cache_keys.py makes the names.
 """
 
 import hashlib
@@ -18,7 +18,7 @@ PACKAGE = Path(__file__).parents[1]
 
 
 def folders() -> list[Path]:
-    """Where kernels are looked for. They are written to the first that takes them."""
+    """The folders in which kernels are looked for. New ones are written to the first that takes them."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return [Path(os.path.expanduser(chosen), "sched-gpu")]
     home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "sched-gpu", "kernels")
@@ -43,7 +43,7 @@ def write(name: str, code: bytes) -> None:
             with replacing(folder / name) as temporary:
                 temporary.write_bytes(_digest(name.encode() + code) + b"\n" + code)
             return
-        except (OSError, RuntimeError, ValueError) as error:  # a loop of links is a RuntimeError
+        except (OSError, RuntimeError, ValueError) as error:  # A loop of symbolic links raises a RuntimeError.
             causes.append(f"{folder} ({getattr(error, 'strerror', error)})")
     _note(causes[0])
 

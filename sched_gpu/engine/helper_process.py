@@ -1,6 +1,8 @@
-"""A process that calls functions for this one. Numba and LLVM each hold a lock, so threads would compile in turn.
+"""A process that calls functions for this one, such as the compiler. Threads would take turns, as numba and LLVM hold
+locks.
 
-`multiprocessing` will not do: it runs the caller's main script again, and a daemonic worker may not use it.
+Neither `multiprocessing` nor loky will do here. Both refuse to start a child from a daemonic process, which a Dask
+worker is.
 """
 
 import os
@@ -11,12 +13,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-# The path comes first, so that the helper finds this very copy of the package.
+# The path is sent first, so that the helper finds this very copy of the package.
 START = f"import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); import {__name__} as it; it.serve()"
 
 
 class Helper:
-    """It ends with its `with` block, or at its next call if the parent is killed."""
+    """The process ends with its `with` block, or at its next call if the parent is killed."""
 
     def __init__(self) -> None:
         if getattr(sys, "frozen", False) or not os.path.basename(sys.executable or "").lower().startswith("python"):
@@ -31,7 +33,7 @@ class Helper:
         self._send(sys.path)
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """Raises an exception of some kind if the helper has gone, as it does when the function raises one."""
+        """Call the function in the helper. If it raises there, the helper ends, and some exception is raised here."""
         self._send((function, arguments))
         return pickle.load(self._process.stdout)
 
@@ -46,7 +48,7 @@ class Helper:
     def close(self) -> None:
         self._process.kill()
         with suppress(OSError, ValueError, subprocess.TimeoutExpired):
-            self._process.wait(2)  # one that hangs in a GPU's driver may not die
+            self._process.wait(2)  # A process that hangs in a GPU's driver may not die.
             with self._process:
                 pass
 
@@ -59,7 +61,7 @@ class Helper:
 
 def serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # so that nothing else writes among them
+    os.dup2(2, 1)  # Nothing else must write among the answers.
     while True:
         function, arguments = pickle.load(sys.stdin.buffer)
         pickle.dump(function(*arguments), answers)

@@ -1,4 +1,4 @@
-"""A kernel, bound to its constants, its scratch memory and the tables that it is always given."""
+"""A launch is a kernel together with its constants, its scratch memory and the tables that it is always given."""
 
 import math
 from dataclasses import dataclass
@@ -16,17 +16,17 @@ def rounded_up(count: int, multiple: int) -> int:
 
 
 class Space(NamedTuple):
-    """The scratch memory that one team needs for one purpose: `rows` of `size` items, or a single run of them."""
+    """The scratch memory that one team needs for one purpose: a table of `rows` x `size` items, or a single row."""
 
     size: int
     dtype: Any = np.int32
     rows: int = 0
-    on_chip: bool = False  # whether it lies in a GPU's shared memory: see `Backend.on_chip_bytes`
+    on_chip: bool = False  # Whether it lies in a GPU's shared memory: see `Backend.on_chip_bytes`.
 
     @property
     def shape(self) -> tuple[int, ...]:
         if self.rows:
-            return self.rows + 8, self.size  # the spare rows keep two threads off one cache line
+            return self.rows + 8, self.size  # The spare rows keep two threads off the same cache line.
         return (rounded_up(self.size, 32),)
 
     @property
@@ -35,22 +35,22 @@ class Space(NamedTuple):
 
     @property
     def layout(self) -> Layout:
-        """In a launch's words. Off the chip, the array has a further axis for the slots."""
+        """Its layout among a launch's words. Outside shared memory, the array has a further axis for the teams."""
         return (OnChip(np.dtype(self.dtype)), 1) if self.on_chip else (np.dtype(self.dtype), 1 + len(self.shape))
 
 
 @dataclass(eq=False)
 class Launch:
-    """Its back end fills in the fields from `slots` on, and adds what else it learns of the kernel."""
+    """The back end fills in the fields from `slots` on, and its subclass adds what else it learns of the kernel."""
 
     kernel: Any
     constants: Constants = ()
-    spaces: Any = None  # the kernel's named tuple of scratch memory, holding a Space in each field
-    tables: tuple[Packed, ...] = ()  # its first arguments
-    slots: int = 0  # for which there is scratch memory
+    spaces: Any = None  # The kernel's named tuple of scratch memory, with a Space in each field.
+    tables: tuple[Packed, ...] = ()  # The kernel's first arguments.
+    slots: int = 0  # So many teams have scratch memory.
     scratch: Packed = NOTHING
-    layout: Layout = None  # of the last arguments
-    function: Any = None  # for that layout
+    layout: Layout = None  # The layout of the latest arguments.
+    function: Any = None  # The machine code for that layout.
 
     def __post_init__(self) -> None:
         self.solo, self.resumable = hasattr(self.kernel, "solo"), hasattr(self.kernel, "resumable")
@@ -71,8 +71,8 @@ class Launch:
 
     @cached_property
     def declared_layout(self) -> Layout:
-        """Of the arguments, as the kernel's signature has them. So it can be compiled before there are any."""
-        skipped = 2 + self.resumable + len(self.tables)  # the item, the work, the stint
+        """The layout of the arguments by the kernel's signature, with which it can be compiled before there are any."""
+        skipped = 2 + self.resumable + len(self.tables)  # Skip the item, the scratch memory and the time slice.
         declared = [kind for name, kind in self.kernel.__annotations__.items() if name != "return"][skipped:]
         rest = (declared_layout(each, dict(self.constants).get("BITS", 32)) for each in declared)
         return tuple, (*(table.layout for table in self.tables), *rest)

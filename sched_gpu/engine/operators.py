@@ -1,4 +1,7 @@
-"""What the operations on both kinds of shop have in common. A population is an array with a row for each individual."""
+"""The base class of the operators on populations, for both kinds of shop.
+
+A population is an array with a row for each individual.
+"""
 
 from collections.abc import Callable
 from itertools import count
@@ -18,14 +21,16 @@ Made = TypeVar("Made")
 
 
 class Operators:
-    """Each kernel that an operation launches is an attribute, such as `drawing`, by which a search can name it."""
+    """Each kernel that an operator launches is an attribute, such as `drawing`, by which a search can have it compiled
+    ahead.
+    """
 
     def __init__(self, backend: Backend, objective: str, constraint_names: frozenset[str], seed: int) -> None:
         self.backend, self.xp, self.objective, self.seed = backend, backend.xp, objective, seed
         self.constraint_names = constraint_names
         self._launches: dict[Any, Launch] = {}
         self._shared: dict[Any, Any] = {}
-        self._steps = count(-1, -1)  # the kernels that iterate count upwards, so no two streams are the same
+        self._steps = count(-1, -1)  # Kernels that iterate count upwards, so no two streams are the same.
         self.drawing = self.launch(random.draw)
 
     def can_use(self, support: Support) -> bool:
@@ -43,6 +48,7 @@ class Operators:
         return self._shared[make, arguments]
 
     def launch(self, kernel: Any, spaces: Any = None, *tables: Packed, constants: Constants = ()) -> Launch:
+        """The launch of a kernel with this scratch memory and these tables. It is made once, and then reused."""
         key = kernel, constants, *map(id, tables)
         if not (launch := self._launches.get(key)):
             launch = self._launches[key] = self.backend.launch_class(kernel, constants, spaces, tables)
@@ -56,18 +62,20 @@ class Operators:
         return self.seed, next(self._steps)
 
     def draw(self, rows: int, columns: int, bound: int) -> Array:
-        """Whole numbers below `bound`."""
+        """An array of random whole numbers below `bound`."""
         out = self.backend.empty((rows, columns), np.int64)
         self.run(self.drawing, rows, out, columns, bound, *self.fresh_stream())
         return out
 
     def chance(self, rows: int, probability: Array) -> Array:
+        """A random flag for each row, which is set with this probability."""
         return self.draw(rows, 1, random.ONE)[:, 0] < probability * random.ONE
 
     def exponential(self, rows: int) -> Array:
-        """-ln(u) for uniform u."""
+        """A random number for each row, from the exponential distribution with mean 1."""
         return self.draw(rows, 1, 0)[:, 0] / random.ONE
 
     def chains(self, population: Array, values: Array) -> Chains:
+        """Start a chain of local search from each individual."""
         found_at = self.backend.to_device(np.full(len(values), -1), np.int64)
         return Chains(population.copy(), values.copy(), population.copy(), values.copy(), found_at)

@@ -1,1 +1,1 @@
-"""The one layer between bytes and cells: encodings, delimiters, workbooks, numbers and JSON, in and out."""
+"""Reads and writes the files themselves: text, tables of cells, workbooks and JSON. It knows nothing of scheduling."""

@@ -31,7 +31,7 @@ class Node:
         return InputError(f"line {self._line()}: {self.label}{': ' if self.label else ''}{cause}")
 
     def fields(self) -> dict[str, "Node"]:
-        """By name in lower case. A null counts as absent."""
+        """An object's fields, by their names in lower case. A null counts as absent."""
         if not isinstance(self.value, dict):
             raise self.fault("expected an object, {...}")
         inside = f"{self.label}, " if self.label else ""
@@ -96,7 +96,10 @@ class Node:
         return names
 
     def among(self, roster: NameIndex) -> int:
-        """Text is a name. A number counts from 1, or is a name if there are not so many."""
+        """The position of the item that this node names.
+
+        A number counts from 1, or is a name if there are not so many items.
+        """
         try:
             beyond = type(self.value) is int and self.value > roster.count and roster.has_numbers_as_names
             place = roster.place_of(str(self.value) if beyond else self.value, base=1)

@@ -59,7 +59,7 @@ def read_times(
 
 
 def number_in(cell: str, mark: str) -> Exact:
-    """It may have more decimal places than a time."""
+    """The number in a cell. It may have more decimal places than a time may."""
     if cell.isascii() and cell.isdigit() and len(cell) < 16:
         return int(cell)
     mark = "." if isinstance(cell, Typed) else mark
@@ -98,6 +98,6 @@ def decimal_mark(cells: Iterable[str], where: Callable[[str], str], delimiter: s
 
 
 def _bare(cell: str) -> str:
-    """Without the marks by which a spreadsheet keeps digits as text."""
+    """The cell without the marks by which a spreadsheet keeps digits as text."""
     cell = cell if cell.isascii() else cell.translate(WIDE_DIGITS)
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")

@@ -15,7 +15,7 @@ from sched_gpu.model.values.names import finder
 
 @dataclass(frozen=True)
 class ShopFields:
-    """`machines` are as the file lists them. With "counts", each stands for so many."""
+    """The parsed fields of a shop and of its jobs. `machines` counts those that the file lists, before any "counts"."""
 
     shop: dict[str, Node]
     jobs: list[dict[str, Node]]
@@ -31,7 +31,7 @@ class ShopFields:
         return finder(self.machine_names)
 
     def machine(self, node: Node) -> int:
-        """By its name, or by its number from 1."""
+        """The machine that a node gives by its name, or by its number from 1."""
         if isinstance(node.value, str) and self.machine_names:
             if (machine := self._named(node.name())) is not None:
                 return machine
@@ -71,7 +71,7 @@ class ShopFields:
         return items
 
     def moment(self, node: Node, from_begin: bool = False) -> int | Decimal:
-        """A time, or a date."""
+        """The time in a node, which may be written as a date."""
         if not is_date(node.value):
             return node.time()
         try:

@@ -64,7 +64,7 @@ class Table:
 
 
 def letters(column: int) -> str:
-    """As a spreadsheet names it."""
+    """A column's name in a spreadsheet, such as A or AB."""
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
 
@@ -110,7 +110,10 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _delimiter(text: str) -> str:
-    """The one that cuts out the most numbers, if it serves half of the lines. Otherwise spaces."""
+    """The delimiter that cuts out the most numbers, if it serves half of the lines, and otherwise spaces.
+
+    `csv.Sniffer` is thrown by a title above the table. It missed 226 of the 482 sheets in bench/plumbing.py.
+    """
     if even := _even_delimiter(text):
         return even
     lines = (line[:2000] for line in islice(_lines(text), 20 * HEAD) if re.search(r"\d", line))

@@ -110,7 +110,7 @@ def _write_column(page: Any, column: int, cells: np.ndarray, formats: dict[str, 
 
 
 def _distinct(names: Iterable[str]) -> Iterator[str]:
-    """As a spreadsheet allows them."""
+    """The names, changed so that a spreadsheet allows them and no two are the same."""
     taken = {"history"}
     for name in names:
         own = stem = re.sub(r"[\[\]:*?/\\]|[^\x00-\uffff]", "_", printable(name))[:NAME].strip("' ") or "_"

@@ -16,7 +16,7 @@ UNPRINTABLE = re.compile(rf"[{OBEYED}\ufffe\uffff]")
 
 
 def printable(text: str) -> str:
-    """Without the control characters that XML forbids and terminals obey."""
+    """The text without the control characters that XML forbids and terminals obey."""
     return UNPRINTABLE.sub(" ", text)
 
 
@@ -31,7 +31,7 @@ def write_rows(file: TextIO, rows: Rows, delimiter: str = ",") -> None:
 
 
 def write_csv(path: Path, rows: Rows, delimiter: str = ",") -> None:
-    """With a byte-order mark where Excel needs one to see UTF-8."""
+    """Write a CSV file, with a byte-order mark if Excel needs one to recognise UTF-8."""
     with replacing(path) as temporary:
         with temporary.open("w", encoding="utf-8", newline="") as file:
             write_rows(file, rows, delimiter)

@@ -1,4 +1,4 @@
-"""A flexible shop as the rest of the library sees it. The search's modules are loaded when they are asked for."""
+"""Answers the library's questions about a flexible shop. The searches are imported only when one is needed."""
 
 import logging
 from collections.abc import Mapping

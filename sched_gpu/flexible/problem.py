@@ -1,4 +1,4 @@
-"""A flexible shop as a run needs it. An individual is a row of genes: see backlog.py."""
+"""Connects a flexible shop and an objective to a run. An individual is a row of genes: see model/residual_shop.py."""
 
 from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""From a user's routes to arrays, or to the reason why not."""
+"""Checks a user's routes, and turns them into flat arrays."""
 
 from collections.abc import Mapping
 from numbers import Number
@@ -11,17 +11,17 @@ from sched_gpu.model.values import limits, units
 
 
 class Options(NamedTuple):
-    """An *option* is a machine that an operation may take. They are numbered operation by operation, by machine."""
+    """An *option* is a machine that an operation may take. Options are numbered operation by operation, by machine."""
 
-    first_operation: np.ndarray  # by job, and then the number of operations
-    first_option: np.ndarray  # the same by operation
-    machine: np.ndarray  # by option
+    first_operation: np.ndarray  # Each job's first operation, and then the number of operations.
+    first_option: np.ndarray  # Each operation's first option, and then the number of options.
+    machine: np.ndarray  # This field and the next have an item for each option.
     ticks: np.ndarray
     scale: int
 
 
 def from_times(routes: Any) -> Any:
-    """A job that is a row of times visits the machines in order. Any other stays as it is."""
+    """Turn each job that is a row of times into a route through the machines in order. Other jobs stay as they are."""
     routes = routes.tolist() if isinstance(routes, np.ndarray) else routes
     if not isinstance(routes, list | tuple):
         return routes

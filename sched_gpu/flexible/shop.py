@@ -38,15 +38,52 @@ CONSTRAINTS = (
 
 
 class FlexibleShop(Shop):
-    """Each job is a chain of operations, and each operation runs on one of its machines.
+    """A flexible job shop: each job is a chain of operations, and each operation runs on one of its machines.
 
-    `routes[job][operation]` maps machines to processing times, as a dict or as pairs. `release`, `due`, `weight`,
-    `job_families`, `after`, `waits` and `operation_names` have an item for each job, and `ready`, `breaks` and `counts`
-    one for each machine. `transport[a, b]` is the delay between an operation on machine a and its job's next one on
-    machine b, and `setups[a, b]` that between operations of the families a and b on a machine.
+    Jobs, machines and families count from 0. Each argument can be read back as an attribute. With `counts`, the
+    arguments speak of kinds of machine, and the attributes of single machines. docs/plants.md says how the constraints
+    combine.
 
-    With `counts`, the arguments speak of kinds of machine, and the attributes of single ones. The routes may then be a
-    matrix of times, which makes a hybrid flow shop. docs/plants.md has the meaning of each field.
+    Args:
+        routes: For each job and each of its operations, the processing time on each machine that can do it, as a dict
+            or as pairs. With `counts` it may be a matrix of times, which makes a hybrid flow shop.
+        machines: The number of machines. By default the names or the routes tell it.
+        ready: For each machine, the time or date before which it starts nothing.
+        transport: The times `[a, b]` from the end of an operation on machine a to its job's next start on machine b.
+        release: For each job, the time or date before which it does not start.
+        due: For each job, its due time or date, or None.
+        weight: For each job, what a unit of its tardiness costs.
+        families: The names of the families between which there are setups, or their number. By default each job is its
+            own.
+        job_families: For each job its family, or a family for each of its operations.
+        setups: The setup times `[a, b]` from family a to family b, or `[machine, a, b]`.
+        initial_setups: The setup times `[b]` before a machine's first operation, or `[machine, b]`.
+        breaks: For each machine, the pairs `[start, end]` during which it does not work, as a list or a mapping.
+        after: For each job, the jobs that must be complete before it starts.
+        waits: For each job, the least time after each of its operations before the next may start.
+        counts: How many identical machines there are of each kind, as a list or a mapping.
+        shifts: The weekly working hours of all machines, such as "Mon-Fri 06:00-22:00". They need a `begin`.
+        begin: The date of time 0, such as "2027-01-11 06:00".
+        unit: The unit of time: "s", "min", "h" or "d".
+        name: The shop's name, for summaries and charts.
+        job_names: A name for each job.
+        machine_names: A name for each machine.
+        operation_names: For each job, a name for each of its operations, or None.
+
+    Attributes:
+        jobs: The number of jobs.
+        machines: The number of machines.
+        operations: The number of operations.
+        problem: The kind of shop, in words.
+        objectives: The names of the objectives that it can be solved for.
+
+    Raises:
+        InputError: An argument is wrong, or the shop is past a limit. The message names the argument.
+
+    Example:
+        >>> from sched_gpu import FlexibleShop
+        >>> FlexibleShop([[{0: 3, 1: 4}, {1: 2}], [{0: 5}]], due=[6, 8])
+        <shop: flexible job shop, 2 jobs x 2 machines, 3 operations>
     """
 
     objectives = FlexibleCore.objectives
@@ -122,9 +159,22 @@ class FlexibleShop(Shop):
     operation_names: list[list[str] | None] | None
 
     def replace(self, **changes: Any) -> "FlexibleShop":
-        """A copy with some of the constructor's arguments changed.
+        """Make a copy with some of the constructor's arguments changed.
 
-        New `routes`, `machines` and `machine_names` are of single machines, as the attributes are.
+        Args:
+            **changes: Arguments of the constructor. New `routes`, `machines` and `machine_names` speak of single
+                machines, as the attributes do.
+
+        Returns:
+            A new FlexibleShop.
+
+        Raises:
+            InputError: An argument is wrong, or the shop is past a limit. The message names the argument.
+
+        Example:
+            >>> from sched_gpu import FlexibleShop
+            >>> FlexibleShop([[{0: 3}], [{0: 5}]]).replace(release=[4, 0]).release.tolist()
+            [4, 0]
         """
         kept: dict[str, Any] = kept_arguments(self) | {"machines": self.machines}
         counted = core(self).constraint("counts")

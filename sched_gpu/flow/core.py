@@ -1,4 +1,4 @@
-"""A flow shop as the rest of the library sees it. The search's modules are loaded when they are asked for."""
+"""Answers the library's questions about a flow shop. The searches are imported only when one is needed."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -30,7 +30,8 @@ class FlowCore(FlowData, SharedCore):
     published_in = ("setups", "tardiness", "taillard", "orlib", "vrf")
 
     def __init__(self, ticks: np.ndarray, scale: int, constraints: Sequence[Constraint]) -> None:
-        self._as_given = [[*ticks.shape, scale], ticks.ravel()]  # finer dates do not make it another instance
+        # Dates with more decimals must not change the instance's fingerprint.
+        self._as_given = [[*ticks.shape, scale], ticks.ravel()]
         super().__init__(ticks, scale, constraints)
         for rule in self.rules:
             if other := next((each for each in self.rules if each.name in rule.excludes), None):
@@ -58,7 +59,7 @@ class FlowCore(FlowData, SharedCore):
         return self._as_given
 
     def identity(self, objective: str) -> list[Any]:
-        """A field counts only where it bears on the value, so runs stored without a sheet's due dates still match."""
+        """Only fields that bear on the value count, so runs that were stored without a sheet's due dates still match."""
         counted = [each for each in self.constraints if each.restricts or objective not in BASIC_OBJECTIVES]
         dates = [[each.name, self.scale, *each.identity] for each in counted if isinstance(each, Dates) and each]
         return [part for each in counted if not isinstance(each, Dates) for part in each.identity] + dates

@@ -1,4 +1,4 @@
-"""A flow shop as a run needs it. An individual is a permutation."""
+"""Connects a flow shop and an objective to a run. An individual is a permutation of the jobs."""
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class FlowProblem(Problem):
         if schedule.permutation is None or other.jobs != shop.jobs:
             raise InputError(f"the warm start is for {other!r}, not a flow shop of {shop.jobs} jobs")
         old, new = other.job_names, shop.job_names
-        if old and new and set(old) == set(new):  # the rows may have been sorted since
+        if old and new and set(old) == set(new):  # The sheet's rows may have been sorted since the warm start was made.
             numbers = {name: job for job, name in enumerate(new)}
             return self.individual_of(np.array([numbers[old[job]] for job in schedule.permutation]))
         return self.individual_of(schedule.permutation.copy())

@@ -32,15 +32,48 @@ CONSTRAINTS = (
 
 
 class FlowShop(Shop):
-    """Every job visits the machines in order, and every machine takes the jobs in the same order.
+    """A permutation flow shop: every job visits the machines in order, and all machines take the jobs in one order.
 
-    `times[job, machine]` are the processing times. `no_wait` is True or "all", or groups of consecutive machines
-    inside which a job may not wait, such as `[range(3, 8)]`; the command line's text, "4-8", says the same.
-    `family` picks one of the seven standard no-wait patterns instead. `no_idle` is True, or the machines that run
-    without a break once they have started. With `blocking`, a job holds its machine until the next one takes it.
+    Jobs, machines and families count from 0. Each argument but `family` can be read back as an attribute. docs/flow-
+    shops.md says how the constraints combine.
 
-    `release`, `due`, `weight`, `job_families` and `operation_names` have an item for each job. `setups[a, b]`, or
-    `setups[machine, a, b]`, is the time between jobs of the families a and b. docs/lines.md has each field's meaning.
+    Args:
+        times: The processing times, with a row for each job and a column for each machine.
+        no_wait: True or "all", or the groups of consecutive machines inside which no job waits, such as `[range(3,
+            8)]`. The command line's text, "4-8", says the same.
+        no_idle: True, or the machines that run without a gap once they have started.
+        family: One of the seven standard no-wait patterns, from 1 to 7, in place of `no_wait`. It has nothing to do
+            with `families`.
+        blocking: Whether a job holds its machine until the next machine takes it.
+        release: For each job, the time or date before which it does not start.
+        due: For each job, its due time or date, or None.
+        weight: For each job, what a unit of its tardiness costs.
+        families: The names of the families between which there are setups, or their number. By default each job is its
+            own.
+        job_families: Each job's family.
+        setups: The setup times `[a, b]` from family a to family b, or `[machine, a, b]`.
+        initial_setups: The setup times `[b]` before a machine's first job, or `[machine, b]`.
+        begin: The date of time 0, such as "2027-01-11 06:00".
+        unit: The unit of time: "s", "min", "h" or "d".
+        name: The shop's name, for summaries and charts.
+        job_names: A name for each job.
+        machine_names: A name for each machine.
+        operation_names: For each job, a name for each of its operations, or None.
+
+    Attributes:
+        jobs: The number of jobs.
+        machines: The number of machines.
+        operations: The number of operations.
+        problem: The kind of shop, in words.
+        objectives: The names of the objectives that it can be solved for.
+
+    Raises:
+        InputError: An argument is wrong, or the shop is past a limit. The message names the argument.
+
+    Example:
+        >>> from sched_gpu import FlowShop
+        >>> FlowShop([[3, 6], [5, 2], [1, 2]], blocking=True)
+        <shop: flow shop, blocking, 3 jobs x 2 machines>
     """
 
     objectives = FlowCore.objectives
@@ -112,7 +145,22 @@ class FlowShop(Shop):
         vars(self).update(vars(self.replace(no_idle=value)))
 
     def replace(self, **changes: Any) -> "FlowShop":
-        """A copy with some of the constructor's arguments changed."""
+        """Make a copy with some of the constructor's arguments changed.
+
+        Args:
+            **changes: Arguments of the constructor.
+
+        Returns:
+            A new FlowShop.
+
+        Raises:
+            InputError: An argument is wrong, or the shop is past a limit. The message names the argument.
+
+        Example:
+            >>> from sched_gpu import read
+            >>> read("ta001").replace(no_idle=True).problem
+            'flow shop, no-idle'
+        """
         kept: dict[str, Any] = kept_arguments(self) | {"times": self.times}
         if changes.get("family"):
             del kept["no_wait"]

@@ -41,7 +41,7 @@ class Target(NamedTuple):
 
 @cache
 def target_of(capability: str) -> Target:
-    """From a compute capability as CuPy gives it, such as "80"."""
+    """The compiler's target for a compute capability as CuPy gives it, such as "80"."""
     return Target(divmod(int(capability), 10), (version("numba-cuda"), cupy.cuda.nvrtc.getVersion()))
 
 

@@ -24,7 +24,7 @@ class Pace:
         return max(1, min(self.most_units, int(SLICE_SECONDS / self.unit_seconds))) if self.unit_seconds else 1
 
     def expected(self, units: int) -> float:
-        """In seconds. Work that has never been timed is taken to fill the queue."""
+        """The seconds that so much work should take. Work that has never been timed is taken to fill the queue."""
         return units * self.unit_seconds or 2 * BACKLOG
 
     def learn(self, units: int, seconds: float) -> None:

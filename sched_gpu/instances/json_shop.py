@@ -1,4 +1,4 @@
-"""Our JSON schema for shops, which result files embed. It counts from 1."""
+"""Reads and writes shops as JSON, which result files embed too. It counts from 1, and ../schema.json describes it."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -51,9 +51,10 @@ def to_json(shop: Shop) -> dict[str, Any]:
 
 
 def from_json(node: Node, name: str = "", clock: Clock = NO_CLOCK, overtaking: bool = False, new: bool = False) -> Shop:
-    """`clock` serves where the file has none.
+    """Read a shop. The `clock` serves if the file has none.
 
-    With `overtaking`, `times` make a flexible shop; of `new` jobs also where they have a family for each operation.
+    With `overtaking`, jobs with "times" make a flexible shop. `new` jobs also do if they have a family for each
+    operation.
     """
     top = node.fields() if isinstance(node.value, dict) else {}
     if "instance" in top and "format" in top:
@@ -126,7 +127,7 @@ def _clock(top: dict[str, Node], given: Clock) -> Clock:
 
 
 def fields_of(shop: Shop, node: Node, name: str) -> ShopFields:
-    """For a file with one field of a shop: its value alone, or an object that has it."""
+    """Read a file that holds one field of a shop, either as its value alone or as an object that has it."""
     top = node.fields() if isinstance(node.value, dict) else {}
     own, counts = {name: node} if name not in top else top, counts_of(shop)
     roster, names = core(shop).constraint("families").roster, list(counts.kinds.names or ())

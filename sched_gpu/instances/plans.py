@@ -45,7 +45,10 @@ class Slot(NamedTuple):
 
 
 def is_result(path: Location) -> bool:
-    """Or else a sheet. Of a file that cannot be read, the reader of results says so."""
+    """Whether a plan's file is a JSON result rather than a sheet.
+
+    An unreadable file counts as one, whose reader then says so.
+    """
     try:
         with open(os.path.expanduser(path), "rb") as file:
             return (

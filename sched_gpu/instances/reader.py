@@ -58,7 +58,7 @@ class Hints:
 
     @property
     def clock(self) -> Clock:
-        """For the dates of a file that names none itself."""
+        """The clock for the dates of a file that names none itself."""
         return self.additions.clock if self.of_new_jobs is None else self.of_new_jobs
 
 
@@ -86,13 +86,37 @@ def read(
     unit: str | None = None,
     columns: str | Mapping[str, str] | None = None,
 ) -> Shop:
-    """Read a shop from a file in any layout, or by a catalogue name such as "ta051" or "mk01".
+    """Read a shop from a file in any layout, or from the catalogue.
 
-    `pick` chooses among a file's instances or sheets, by name or by an index from 0. `format`, `transpose`,
-    `encoding` and `decimal` ("point" or "comma") settle what the content cannot, and so does `columns`, which maps a
-    sheet's headers to their roles. `transport`, `setups` and `breaks` are further files, and the rest are as the
-    constructor of a shop or the command line takes them.
-    Raises InputError, which names the file, the line and the cause.
+    The layout is recognised from the content. The options settle what the content cannot, and add to what it says.
+
+    Args:
+        source: A file, or a name in the catalogue, such as "ta051" or "mk01".
+        format: The name of the layout, such as "matrix" or "fjs": see docs/files.md.
+        pick: One of the file's instances or sheets, by name or by an index from 0.
+        transpose: Whether to exchange a flow shop's jobs and machines.
+        encoding: The file's code page, such as "cp1250".
+        decimal: The file's decimal mark, "point" or "comma".
+        transport: A file of transport times between the machines.
+        setups: A file of setup times.
+        breaks: A file of the machines' breaks.
+        counts: How many identical machines there are of each kind, as a mapping, a list, or text such as
+            "Bake=3,Pack=2".
+        shifts: The weekly working hours, such as "Mon-Fri 06:00-22:00".
+        begin: The date of time 0.
+        unit: The unit of time: "s", "min", "h" or "d".
+        columns: The roles of a sheet's columns, by header: see docs/sheets.md.
+
+    Returns:
+        A FlowShop or a FlexibleShop.
+
+    Raises:
+        InputError: The file cannot be read. The message names the file, the line and the cause.
+
+    Example:
+        >>> from sched_gpu import read
+        >>> read("ta051")
+        <ta051: flow shop, 50 jobs x 20 machines>
     """
     choice = str(pick + 1) if isinstance(pick, int) else pick
     hints = Hints(
@@ -240,7 +264,7 @@ def _from_json(node: Node, name: str, hints: Hints) -> tuple[Shop, str]:
 
 
 def _may_be_counted(table: Table) -> bool:
-    """Of a workbook's sheets."""
+    """Whether a workbook's sheet may hold a benchmark layout."""
     beside = heading(table.sheet).role in ("wait", "setup", "downtime", "note")
     return not beside and sum(is_number(c) for row in table.head for c in row.cells[:9]) > 1
 

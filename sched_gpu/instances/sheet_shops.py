@@ -1,4 +1,4 @@
-"""The shops in a file's tables. See tables/ for the steps: finding, joining, choosing a reading, and building."""
+"""Finds the shops in a file's tables. The folder sheets/ has the steps: extracting, inferring and building."""
 
 import logging
 from dataclasses import dataclass, field, replace
@@ -164,7 +164,7 @@ def _strength(shop: SheetShop) -> int:
 
 
 def _refuse_oversize(table: Table, layout: str | None) -> None:
-    """Before the rows of a matrix are read."""
+    """Refuse a matrix that is too large, before its rows are read."""
     rows, width = table.least_rows - HEAD, max(len(row.cells) for row in table.head) - 8
     if rows > limits.FLOW_JOBS or rows * width > limits.FLOW_OPERATIONS:
         grid = grids_in(table, table.head)[-1]

@@ -24,7 +24,7 @@ from sched_gpu.model.values.dates import Clock
 
 
 def park_of(grids: list[Grid], reading: Reading) -> Park:
-    """From tables with a row for each machine, or for each work centre."""
+    """The shop's machines, from the tables with a row for each machine or for each work centre."""
     park = Park()
     used = {machine_key(each.title) for each in reading.having("times")}
     used |= {key for each in reading.having("machine", "machines") for key in each.keys}
@@ -67,7 +67,7 @@ def settle_families(grids: list[Grid], reading: Reading) -> None:
 
 
 def with_changes(shop: Shop, grids: list[Grid]) -> Shop:
-    """From one family to another, they are setups; from one machine to another, transport times."""
+    """Add the tables of changes. Those between families are setups, and those between machines are transport times."""
     setups: list[Entry] = []
     for grid in grids:
         said = {heading(grid.caption).role, *(each.heading.role for each in grid.columns)}

@@ -96,7 +96,7 @@ LAYOUTS = (*NUMBERS, "json", *SHEETS)
 
 
 def json_text(shop: dict[str, Any], indent: str = "") -> str:
-    """With a line for each field and each job."""
+    """A shop's JSON, with a line for each field and each job."""
     lines = [f'{indent} "{key}": {json.dumps(value)},' for key, value in shop.items() if key != "jobs"]
     jobs = ",\n".join(f"{indent}  {json.dumps(job)}" for job in shop["jobs"])
     return "\n".join(["{", *lines, f'{indent} "jobs": [', jobs, f"{indent} ]", indent + "}"])

@@ -1,1 +1,1 @@
-"""Units, names, limits, errors, the schedule and its checker, and what every shop offers. NumPy only."""
+"""What every kind of shop has: its interface, constraints, schedules, the checker and the errors."""

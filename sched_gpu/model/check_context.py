@@ -1,4 +1,4 @@
-"""A schedule under the checker's eye, as a shop's rules see it."""
+"""A schedule that is being checked, with the helpers that the rules of shops and constraints use."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,9 +18,9 @@ class CheckContext:
     job: np.ndarray
     step: np.ndarray
     schedule: Schedule
-    wait: Any = 0  # behind the operation
-    paused: Callable[[np.ndarray], Any] = np.zeros_like  # how long its machine's breaks before a time are
-    found: list[tuple[int, str]] | None = None  # where the faults are collected, each with its operation
+    wait: Any = 0  # The wait after each operation.
+    paused: Callable[[np.ndarray], Any] = np.zeros_like  # For a time, how much of its machine's breaks lies before it.
+    found: list[tuple[int, str]] | None = None  # If faults are collected, each goes here with its operation.
 
     machine = property(lambda self: self.schedule.machine)
     start = property(lambda self: self.schedule.start)
@@ -33,17 +33,18 @@ class CheckContext:
 
     @property
     def leaves(self) -> np.ndarray:
-        """When the job is free to move on."""
+        """When each operation's job is free to move on."""
         return self.end + self.wait
 
     def worked(self, times: np.ndarray) -> np.ndarray:
-        """The working time of the operation's machine before each."""
+        """For each operation, the working time of its machine before its item of `times`."""
         return times - self.paused(times)
 
     def forbid(self, broken: np.ndarray, fault: str, operations: np.ndarray | None = None, fatal: bool = False) -> None:
-        """Raise CheckError at the first flag. The flags are for all operations in turn, or for those given.
+        """Raise a CheckError at the first flag that is set. The flags are for all operations in turn, or for those
+        given.
 
-        Where faults are collected, it goes on, unless the later rules depend on this `fatal` one.
+        If faults are collected, checking goes on instead, unless later rules depend on this `fatal` one.
         """
         if not broken.any():
             return

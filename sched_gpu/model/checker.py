@@ -1,6 +1,7 @@
 """The checker that every schedule passes before a user sees it. It shares no code with what builds schedules.
 
-The rules of all shops are here. Each kind adds those in its `rules.py`, and each constraint its own.
+The rules for all shops are here. Each kind of shop adds those in its model/checker_rules.py, and each constraint adds
+its own.
 """
 
 import numpy as np
@@ -17,7 +18,10 @@ def check(shop: Shop, schedule: Schedule) -> None:
 
 
 def faults(shop: Shop, schedule: Schedule) -> list[tuple[int, str]]:
-    """Each broken constraint, with its operation. The search for more ends at an operation on a wrong machine."""
+    """Every broken constraint, with its operation.
+
+    The search for more ends at an operation that is on a wrong machine.
+    """
     found: list[tuple[int, str]] = []
     try:
         _check(shop, schedule, found)
@@ -39,7 +43,7 @@ def _check(shop: Shop, schedule: Schedule, found: list[tuple[int, str]] | None) 
 
 
 def check_frozen(shop: Shop, schedule: Schedule, past: Schedule, now: int) -> None:
-    """What `past` started before `now` is unchanged, and nothing else starts before `now`."""
+    """Check that what `past` started before `now` is unchanged, and that nothing else starts before `now`."""
     started = np.flatnonzero(past.start < now)
     retimed = schedule.start[started] != past.start[started]
     moved = schedule.machine[started] != past.machine[started]

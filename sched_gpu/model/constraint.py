@@ -1,4 +1,4 @@
-"""What the host knows of a constraint. Each is a subclass, in a file of its room's `constraints/`."""
+"""The base class of constraints. It holds all that the host knows of one: its argument, its JSON field and its rule."""
 
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
@@ -11,21 +11,22 @@ Json = dict[str, Any]
 
 
 class Constraint(ABC):
-    """A shop holds one of each that its kind knows. It is true where it is in force."""
+    """A shop holds one instance of each constraint that its kind knows. The instance is true if it is in force."""
 
-    name: ClassVar[str]  # of the constructor's argument and the shop's attribute
-    title: ClassVar[str]  # in messages
-    synonyms: ClassVar[tuple[str, ...]] = ()  # other arguments of the constructor that set it
-    recurrence: ClassVar[str] = ""  # the module under `kernels/` that is linked in while it is in force
-    of_jobs: ClassVar[bool] = False  # whether its JSON field is in each job, rather than in the shop
-    in_sheets: ClassVar[bool] = False  # whether a spreadsheet of the shop has a column for it
-    in_routes: ClassVar[bool] = False  # whether the routes show all of it, so that any layout can hold it
-    restricts: ClassVar[bool] = True  # whether it rules out schedules, so that published values do not hold
-    scale = 1  # of its times
+    name: ClassVar[str]  # The name of the constructor's argument and of the shop's attribute.
+    title: ClassVar[str]  # Its name in messages.
+    synonyms: ClassVar[tuple[str, ...]] = ()  # Other arguments of the constructor that set it.
+    recurrence: ClassVar[str] = ""  # The module whose steps are linked into the kernels while it is in force.
+    of_jobs: ClassVar[bool] = False  # Whether its JSON field is in each job, rather than in the shop.
+    in_sheets: ClassVar[bool] = False  # Whether a spreadsheet of the shop has a column for it.
+    in_routes: ClassVar[bool] = False  # Whether the routes show all of it, so that any file layout can hold it.
+    # Whether it rules out schedules. Searches must then support it, and published values do not hold.
+    restricts: ClassVar[bool] = True
+    scale = 1  # The ticks in one unit of its times.
 
     @classmethod
     def field(cls) -> str:
-        """In JSON."""
+        """The name of its field in JSON."""
         return cls.name
 
     @abstractmethod
@@ -34,7 +35,7 @@ class Constraint(ABC):
     @property
     @abstractmethod
     def argument(self) -> Any:
-        """As the constructor takes it."""
+        """Its value, in the form that the shop's constructor takes."""
 
     @property
     def kept(self) -> Any:
@@ -43,7 +44,7 @@ class Constraint(ABC):
 
     @property
     def description(self) -> str:
-        """For `info`, and for the `problem` of a flow shop."""
+        """A few words for `info`, and for the `problem` of a flow shop."""
         return self.title
 
     @property
@@ -53,29 +54,29 @@ class Constraint(ABC):
 
     @property
     def needs_format_2(self) -> bool:
-        """Whether a reader that lacks it would misjudge a result."""
+        """Whether a release that does not know this constraint would misjudge a result that has it."""
         return self.restricts
 
     def refine(self, scale: int) -> None:  # noqa: B027 (not all hold times)
-        """Hold its times in these finer ticks."""
+        """Express its times in ticks of which `scale` make the user's unit."""
 
     @property
     def latest_date(self) -> int:
-        """The last time that it names, which the shop's horizon must cover."""
+        """The latest time that it names, which the shop's horizon must cover."""
         return 0
 
     @property
     def longest_delay(self) -> int:
-        """That it can put before one operation."""
+        """The longest delay that it can put before one operation."""
         return 0
 
     def check(self, checked: CheckContext) -> None:  # noqa: B027 (only what restricts has one)
-        """Its rule for the checker."""
+        """Apply its rule for the checker."""
 
     @classmethod
     @abstractmethod
     def read(cls, fields: Any) -> Any:
-        """The argument, from the `ShopFields` of sheets/fields.py."""
+        """Read its argument from the `ShopFields` of a JSON file."""
 
     def write(self, shop: Json, jobs: list[Json]) -> None:
         """Add its JSON field."""
@@ -90,6 +91,9 @@ class Constraint(ABC):
 
     @property
     def identity(self) -> list[Any]:
-        """Its part in the hash that names a batch's runs. Adding nothing unless in force renames no stored run."""
+        """Its part in the hash that names a batch's runs.
+
+        It is empty unless in force, so a new constraint renames no stored run.
+        """
         argument = self.argument
         return [[self.name, argument.tolist() if isinstance(argument, np.ndarray) else argument]] if self else []

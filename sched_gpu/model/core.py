@@ -1,4 +1,6 @@
-"""What every kind of shop offers the rest of the library, which therefore need not ask which kind it has."""
+"""The interface that every kind of shop offers to the rest of the library, which therefore never asks which kind it
+has.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -15,20 +17,23 @@ from sched_gpu.model.values.dates import Clock
 from sched_gpu.model.values.names import Names
 
 Routes = list[list[dict[int, Any]]]
-NO_DATE = 2**62  # the due date of a job that has none
+NO_DATE = 2**62  # This is the due date of a job that has none.
 
 
 class ShopData:
-    """Times are in ticks, of which `scale` make the user's unit. Operations are numbered job by job."""
+    """A shop's numbers.
+
+    Times are in ticks, of which `scale` make the user's unit. Operations are numbered job by job.
+    """
 
     jobs: int
     machines: int
     operations: int
-    first_operation: np.ndarray  # of each job, and then the number of operations
-    ticks: np.ndarray  # all processing times
+    first_operation: np.ndarray  # Each job's first operation, and then the number of operations.
+    ticks: np.ndarray  # All processing times.
     scale: int
     constraints: Sequence[Constraint]
-    in_force: Sequence[Constraint]  # those of them that are true
+    in_force: Sequence[Constraint]  # Those constraints that are true.
 
     def jobs_and_steps(self) -> tuple[np.ndarray, np.ndarray]:
         """For each operation, its job and its number in that job."""
@@ -39,7 +44,7 @@ class ShopData:
         return schedule.end[self.first_operation[1:] - 1]
 
     def stray_job(self, order: np.ndarray, base: int) -> str:
-        """What is wrong with an encoding that names a job which the shop lacks."""
+        """A message if an encoding names a job that the shop lacks, and otherwise an empty text."""
         outside = order[(order < 0) | (order >= self.jobs)]
         return f"job {int(outside[0]) + base} is not between {base} and {self.jobs - 1 + base}" if outside.size else ""
 
@@ -56,21 +61,21 @@ class ShopData:
         return next(each for each in self.constraints if each.name == name)
 
     def takes(self, argument: str) -> bool:
-        """Whether a constraint of this kind of shop is set by it."""
+        """Whether this argument of the constructor sets a constraint of this kind of shop."""
         return any(argument in (each.name, *each.synonyms) for each in self.constraints)
 
 
 class Core(ShopData, ABC):
-    """A shop without its names. What it offers is private to the library, and so is kept off the public class."""
+    """A shop without its names. Its methods are private to the library, and so are kept off the public classes."""
 
     objectives: ClassVar[tuple[str, ...]]
-    sequenced: ClassVar[bool]  # whether a schedule follows from one order of the jobs, its permutation
-    layouts: ClassVar[tuple[str, ...]]  # the benchmark layouts that can hold it, the usual one first
+    sequenced: ClassVar[bool]  # Whether a schedule follows from one order of the jobs, as in a flow shop.
+    layouts: ClassVar[tuple[str, ...]]  # The benchmark layouts that can hold it, with the usual one first.
     sheet_layout: ClassVar[str]
-    json_names: ClassVar[tuple[str, str]]  # of the problem, and of the field with a job's work
-    published_in: ClassVar[tuple[str, ...]]  # the tables of best known values
-    source: str | None = None  # the file that it was read from, for messages
-    machines_from: int | None = None  # the number of the first machine in the shop's file, where that numbers them
+    json_names: ClassVar[tuple[str, str]]  # The JSON names of the problem, and of a job's field for its work.
+    published_in: ClassVar[tuple[str, ...]]  # The tables in which its best known values may be found.
+    source: str | None = None  # The file that it was read from, for messages.
+    machines_from: int | None = None  # The number that the shop's file gives to its first machine, if it numbers them.
     provenance: Provenance = Provenance()
 
     # Descriptions.
@@ -83,14 +88,14 @@ class Core(ShopData, ABC):
     @property
     @abstractmethod
     def routes(self) -> Routes:
-        """In the user's unit."""
+        """For each job and operation, the processing time on each of its machines, in the user's unit."""
 
     @abstractmethod
     def json_work(self) -> list[Any]:
-        """For each job."""
+        """For each job, the value of its JSON field "times" or "operations"."""
 
     def work_of(self, routes: Routes) -> dict[str, Any]:
-        """The constructor's argument for these routes. Those behind its own jobs' are new."""
+        """The constructor's argument for these routes. Any routes after those of its own jobs are new."""
         return {"routes": routes}
 
     def json_machines(self, names: Names) -> list[str] | int:
@@ -106,11 +111,14 @@ class Core(ShopData, ABC):
 
     @property
     def known_clock(self) -> Clock:
-        """For other files that speak of this shop: with its sheet's unit, if it has no other."""
+        """The clock for other files that refer to this shop.
+
+        It has the unit of the shop's sheet, if the shop has no other.
+        """
         return Clock(self.clock.begin, self.clock.unit or self.provenance.unit or ("min" if self.clock.begin else None))
 
     def operation_names(self) -> list[str] | None:
-        """Job by job."""
+        """Each operation's name, job by job, or None."""
         return None
 
     def due_dates(self) -> np.ndarray | None:
@@ -126,10 +134,10 @@ class Core(ShopData, ABC):
 
     @abstractmethod
     def published_column(self, objective: str) -> str:
-        """Of the tables of best known values, or nothing where they do not apply."""
+        """The column of the tables of best known values for this shop and objective, or an empty text if none applies."""
 
     def facts(self) -> dict[str, object]:
-        """What `info` shows of this kind alone."""
+        """The facts that `info` shows only for this kind of shop."""
         return {}
 
     def bands(self) -> list[tuple[int, int, str]]:
@@ -137,24 +145,24 @@ class Core(ShopData, ABC):
         return []
 
     def stops(self, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
-        """The setups, each as late as it can be, and the breaks before the end: rows of machine, start and end."""
+        """The setups and the breaks to draw, as rows of machine, start and end. Each setup is as late as it can be."""
         return np.zeros((0, 3), np.int64), np.zeros((0, 3), np.int64)
 
     # Schedules and their values.
 
     @abstractmethod
     def check(self, checked: CheckContext) -> None:
-        """The rules of this kind and of its constraints."""
+        """Apply the checker's rules for this kind of shop and for its constraints."""
 
     @abstractmethod
     def value(self, schedule: Schedule, objective: str) -> int: ...
 
     def divisor(self, objective: str) -> int:
-        """Objectives are held as whole numbers. Divided by this they are in the user's unit, and a mean is a mean."""
+        """The number that turns an objective's whole value into the user's unit, and a sum into a mean."""
         return self.scale
 
     def defaults_for(self, objective: str) -> dict[str, Any]:
-        """Arguments that the objective needs and the shop lacks."""
+        """Arguments of the constructor that the objective needs and the shop lacks."""
         return {}
 
     @abstractmethod
@@ -165,17 +173,17 @@ class Core(ShopData, ABC):
     @property
     @abstractmethod
     def encoding_parts(self) -> tuple[int, ...]:
-        """Their lengths."""
+        """The lengths of an encoding's parts."""
 
     @abstractmethod
     def fault_in(self, row: np.ndarray, base: int = 0) -> str:
-        """Nothing for a valid row. The row counts from 0, and the message from `base`."""
+        """What is wrong with an encoding, or an empty text. The row counts from 0, and the message from `base`."""
 
     def timetable(self, permutation: np.ndarray) -> Schedule:
         """The earliest schedule of a `sequenced` shop."""
         raise NotImplementedError
 
-    # Searching. The types are those of search/, which stands above this room.
+    # Searching. The types are those of search/, which this package may not import.
 
     @abstractmethod
     def algorithms(self) -> Mapping[str, Any]:
@@ -183,16 +191,19 @@ class Core(ShopData, ABC):
 
     @abstractmethod
     def problem_for(self, objective: str) -> Any:
-        """Its `Problem`."""
+        """The `Problem` of this shop under an objective."""
 
     @abstractmethod
     def revised(self, shop: Any, plan: Schedule, events: Events, objective: str) -> Revision:
-        """The `Shop` whose core this is, and its plan, in the light of the news."""
+        """Apply the events to the `Shop` whose core this is, and to its plan."""
 
     def refine(self, scale: int) -> None:
-        """For a shop from `revised` that is not yet in use: make the user's unit at least so many ticks."""
+        """Make the user's unit at least so many ticks.
+
+        This is only for a shop from `revised` that is not yet in use.
+        """
         raise NotImplementedError
 
     def problem_after(self, objective: str, past: Schedule, now: int) -> tuple[Any, np.ndarray]:
-        """For a shop from `revised`: the `Problem` of what has not started by `now`, and a first individual."""
+        """For a shop from `revised`, the `Problem` of what has not started by `now`, and a first individual."""
         raise NotImplementedError

@@ -7,18 +7,48 @@ from sched_gpu.model.terminal import escaped
 
 
 class InputError(ValueError):
-    """A file, shop, option or encoding cannot be used. The message says where and why."""
+    """A file, shop, option or encoding cannot be used. The message says where and why.
+
+    Example:
+        >>> from sched_gpu import FlowShop, InputError
+        >>> try:
+        ...     FlowShop([[3, -6]])
+        ... except InputError as error:
+        ...     print(error)
+        times[0, 1]: the time -6 is negative
+    """
 
     def __str__(self) -> str:
         return escaped(super().__str__())
 
 
 class BackendError(InputError):
-    """The back end that was asked for cannot run here. The message says what to do about it."""
+    """The back end that was asked for cannot run here. The message says what to do about it.
+
+    Example:
+        >>> from sched_gpu import BackendError, read, solve
+        >>> try:
+        ...     result = solve(read("ta001"), backend="gpu", device=99)
+        ... except BackendError:
+        ...     print("There is no such GPU.")
+        There is no such GPU.
+    """
 
 
 class CheckError(RuntimeError):
-    """A schedule failed the checker, or a kernel disagreed with the reference."""
+    """A schedule failed the checker, or a kernel disagreed with the reference.
+
+    Example:
+        >>> from pathlib import Path
+        >>> from sched_gpu import CheckError, FlowShop, Result, solve
+        >>> solve(FlowShop([[3, 6]])).save("plan.json")
+        >>> _ = Path("plan.json").write_text(Path("plan.json").read_text().replace('"value": 9', '"value": 8'))
+        >>> try:
+        ...     Result.load("plan.json")
+        ... except CheckError as error:
+        ...     print(error)
+        plan.json: "value" is 8, but the schedule gives 9
+    """
 
     def __str__(self) -> str:
         return escaped(super().__str__())

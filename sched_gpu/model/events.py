@@ -1,4 +1,4 @@
-"""What has happened to a plan that is under way, and what follows from it."""
+"""The events that a reschedule is told of, and the shop and the plan that result from them."""
 
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -9,10 +9,10 @@ from sched_gpu.model.schedule import Schedule
 
 
 class Events(NamedTuple):
-    """The lists have the items of `reschedule`'s arguments."""
+    """The lists hold the items of the arguments of `reschedule`."""
 
     at: int | Decimal
-    add: Any  # a Shop, or None
+    add: Any  # A Shop of new jobs, or None.
     machines_from: int | None
     down: list[Any]
     cancel: list[Any]
@@ -20,9 +20,10 @@ class Events(NamedTuple):
 
 
 class Revision(NamedTuple):
-    """The shop as it now is. Its first jobs and operations are those of the old shop that remain."""
+    """The shop after the events. Its first jobs and operations are those of the old shop that remain."""
 
     shop: Any
-    past: Schedule  # of those operations, in its ticks. Just those that have started begin before the news.
-    jobs: np.ndarray  # their numbers in the old shop
+    # The old plan of those operations, in the new ticks. Only those that have started begin before the events.
+    past: Schedule
+    jobs: np.ndarray  # The numbers of those jobs and operations in the old shop.
     operations: np.ndarray

@@ -1,10 +1,10 @@
-"""How a shop was read from its file."""
+"""Records how a shop was read from its file."""
 
 from typing import NamedTuple
 
 
 class Provenance(NamedTuple):
-    reading: str = ""  # of a sheet, in a line
-    columns: tuple[tuple[str, str], ...] = ()  # the header and the role of each
-    ignored: tuple[str, ...] = ()  # what the file says, and no plan of this shop heeds
-    unit: str | None = None  # of the times, where a sheet tells
+    reading: str = ""  # How a sheet was read, in one line.
+    columns: tuple[tuple[str, str], ...] = ()  # The header and the role of each column.
+    ignored: tuple[str, ...] = ()  # What the file says that no schedule of this shop heeds.
+    unit: str | None = None  # The unit of the times, if a sheet states it.

@@ -1,4 +1,4 @@
-"""A schedule: where and when each operation runs."""
+"""A schedule says on which machine and when each operation runs."""
 
 from dataclasses import dataclass, replace
 
@@ -13,11 +13,11 @@ class Schedule:
     start: np.ndarray
     end: np.ndarray
     permutation: np.ndarray | None = None
-    ties: np.ndarray | None = None  # operations of no length in their order, where setups make that matter
+    ties: np.ndarray | None = None  # The operations of no length in their order, where setups make that order matter.
 
     @property
     def turns(self) -> np.ndarray:
-        """They order operations with the same start and end."""
+        """Numbers that order the operations which have the same start and end."""
         if self.permutation is not None:
             return np.repeat(np.argsort(self.permutation), self.start.size // self.permutation.size)
         turns = np.zeros(self.start.size, np.int64)
@@ -38,5 +38,5 @@ class Schedule:
         return previous
 
     def finer(self, factor: int) -> "Schedule":
-        """In ticks that are so many times finer."""
+        """The same schedule in ticks that are so many times finer."""
         return replace(self, start=self.start * factor, end=self.end * factor)

@@ -1,4 +1,4 @@
-"""What the public classes of shops have in common."""
+"""The base class of FlowShop and FlexibleShop, and the library's way to a shop's core."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -33,12 +33,12 @@ class Shop(ABC):
 
 
 def core(shop: Shop) -> Core:
-    """The library's way into a shop. As a function, it adds no name to the public classes."""
+    """A shop's core. It is a function rather than an attribute, so that it adds no name to the public classes."""
     return shop._core
 
 
 def inherit(copy: Shop, shop: Shop) -> None:
-    """What is known of its file."""
+    """Give a copy what is known about the original's file."""
     core(copy).machines_from, core(copy).provenance = core(shop).machines_from, core(shop).provenance
 
 
@@ -55,7 +55,7 @@ def note_ignored(shop: Shop, items: Iterable[str]) -> None:
 
 
 def add_attributes(kind: type[Shop], constraints: Iterable[type[Constraint]]) -> None:
-    """For each constraint that has none yet, one that gives its argument."""
+    """Give the class an attribute for each constraint that has none yet. It returns the constraint's argument."""
 
     def attribute(name: str) -> property:
         return property(lambda shop: core(shop).constraint(name).argument)
@@ -66,7 +66,7 @@ def add_attributes(kind: type[Shop], constraints: Iterable[type[Constraint]]) ->
 
 
 def kept_arguments(shop: Shop) -> dict[str, Any]:
-    """For `replace`: the names and the constraints."""
+    """The constructor's arguments for the names and the constraints, which `replace` keeps."""
     names = {"name": shop.name, "job_names": shop.job_names, "machine_names": shop.machine_names}
     return names | {each.name: each.kept for each in core(shop).constraints}
 
@@ -76,7 +76,7 @@ def one_for(shop: Shop, what: str, value: str, choices: Any) -> str:
 
 
 def ready_for(shop: Any, objective: str) -> Shop:
-    """The shop, with whatever the objective needs and it lacks."""
+    """Check that this is a shop which has the objective, and add any defaults that the objective needs."""
     if not isinstance(shop, Shop):
         raise InputError(f"expected a FlowShop or a FlexibleShop, as read() gives, not a {type(shop).__name__}")
     defaults = core(shop).defaults_for(one_for(shop, "objective", objective, shop.objectives))

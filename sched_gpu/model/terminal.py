@@ -1,4 +1,4 @@
-"""Messages for a terminal or a log. A user's text cannot steer the terminal, and a dead log cannot stop the work."""
+"""Writes to a terminal or a log. A user's text cannot control the terminal, and a dead log cannot stop the work."""
 
 import os
 import re
@@ -10,16 +10,16 @@ from typing import Any, TextIO
 # Control characters, line separators, and overrides of the writing direction.
 OBEYED = r"\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069"
 ESCAPED = re.compile(rf"[{OBEYED}\ud800-\udfff]")
-PATIENCE = 2.0  # seconds, for a reader that has stopped reading
+PATIENCE = 2.0  # A reader that has stopped reading is waited for so many seconds.
 
 
 def escaped(text: str) -> str:
-    """One line, in which such a character, or a byte that was no text, shows as its code."""
+    """The text as one line, in which control characters and invalid bytes show as their codes."""
     return ESCAPED.sub(lambda found: repr(found[0])[1:-1], text)
 
 
 class _StandardError:
-    """Whatever `sys.stderr` is at the time. What it does not take, being closed, full or unread, is dropped."""
+    """Writes to whatever `sys.stderr` is at the time. Text is dropped if that is closed, full or no longer read."""
 
     def __init__(self) -> None:
         self._blocked = False
@@ -31,7 +31,7 @@ class _StandardError:
                 sys.stderr.flush()
 
     def flush(self) -> None:
-        """Each write has done so."""
+        """Do nothing, as each write has flushed."""
 
     def isatty(self) -> bool:
         with suppress(AttributeError, ValueError):
@@ -42,7 +42,7 @@ class _StandardError:
         return getattr(sys.stderr, name)
 
     def _has_room(self) -> bool:
-        """A reader is waited for once, and then not again until it has caught up."""
+        """Whether a write would not block. A reader is waited for once, and then not again until it has caught up."""
         try:
             self._blocked = not select.select([], [sys.stderr], [], 0 if self._blocked else PATIENCE)[1]
         except (OSError, ValueError, TypeError):  # it is no file, or this is Windows
@@ -68,7 +68,7 @@ def data_output() -> TextIO:
 
 
 def fill_closed_descriptors() -> None:
-    """Or else the next file that is opened would take the place of a closed stream, and get what is meant for it."""
+    """Open the null device on any closed standard stream. The next file opened would otherwise take its place."""
     while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
         os.set_inheritable(descriptor, True)
     os.close(descriptor)
@@ -77,7 +77,10 @@ def fill_closed_descriptors() -> None:
 
 
 def drop_unwritten() -> None:
-    """Python tries to write it once more as it exits, and would then fail with a status of its own."""
+    """Discard output that cannot be written.
+
+    Python would try again as it exits, and then fail with a status of its own.
+    """
     for stream in (sys.stdout, sys.stderr):
         try:
             stream.flush()
@@ -86,6 +89,6 @@ def drop_unwritten() -> None:
 
 
 def discard(stream: Any) -> None:
-    """From now on, what is written to it goes nowhere."""
+    """Send all that is written to the stream from now on to the null device."""
     with suppress(OSError, ValueError, AttributeError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

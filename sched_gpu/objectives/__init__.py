@@ -1,1 +1,1 @@
-"""TODO."""
+"""The objectives, with a file for each. catalogue.py lists them."""

@@ -1,4 +1,4 @@
-"""The objectives that follow from the jobs' completions, and how their ties are broken."""
+"""The due dates and weights by which an objective charges each job for its completion time."""
 
 import logging
 from typing import NamedTuple
@@ -12,7 +12,7 @@ log = logging.getLogger("sched_gpu")
 
 
 class JobCosts(NamedTuple):
-    """By job: from when on its completion counts under an objective, and how much. Flow time counts from 0."""
+    """For each job, the time from which its completion costs something, and how much. Flow time counts from 0."""
 
     due: np.ndarray
     weight: np.ndarray
@@ -25,12 +25,12 @@ class JobCosts(NamedTuple):
         return JobCosts(self.due[jobs], self.weight[jobs])
 
     def cost(self, completions: np.ndarray, objective: str, past: int = 0) -> int:
-        """`past` is that of other jobs."""
+        """The objective value of these completion times, combined with the `past` cost of other jobs."""
         return BY_NAME[objective].cost(np.maximum(completions - self.due, 0), self.weight, past)
 
     @property
     def mean_weight(self) -> float:
-        """Of the jobs that count."""
+        """The mean weight of the jobs that count."""
         return float(self.weight[self.weight > 0].mean()) if self.weight.any() else 1.0
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from sched_gpu.model.core import NO_DATE
 
-LARGEST_SCORE = 2**57  # so that a kernel can take 16 times as much
+LARGEST_SCORE = 2**57  # A kernel has room for 16 times as much.
 
 
 class Scoring(NamedTuple):
@@ -15,7 +15,10 @@ class Scoring(NamedTuple):
 
     @classmethod
     def fitting(cls, most: int, horizon: int) -> "Scoring":
-        """For values up to `most`. The grain is 1 tick, unless the two do not fit 57 bits together."""
+        """The scoring for values up to `most`.
+
+        The grain is 1 tick, unless value and makespan do not fit 57 bits together.
+        """
         radix = min(horizon + 1, LARGEST_SCORE // (most + 1))
         return cls(radix, -(-(horizon + 1) // radix))
 

@@ -1,1 +1,1 @@
-"""TODO."""
+"""What a planner does with a schedule once it exists."""

@@ -1,4 +1,4 @@
-"""`reschedule`: while a plan is under way, jobs arrive or are cancelled, machines go down, and times turn out wrong."""
+"""The public function `reschedule`, for when jobs arrive or are cancelled, machines go down, or times turn out wrong."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -16,9 +16,9 @@ from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.values.units import in_units, show
 from sched_gpu.model.values.validation import one_of, whole
 from sched_gpu.results.lateness import lateness_of
-from sched_gpu.results.reschedule_diff import Before, Insertion
+from sched_gpu.results.reschedule_diff import Before, LastReschedule
 from sched_gpu.results.result import Result
-from sched_gpu.results.solution import insertion_of, schedule_of
+from sched_gpu.results.solution import last_reschedule_of, schedule_of
 from sched_gpu.solving.options import SolveOptions
 from sched_gpu.solving.solver import carry_out
 
@@ -35,15 +35,37 @@ def reschedule(
     machines_from: int | None = None,
     **options: Any,
 ) -> Result:
-    """Plan a result again from the time or date `at`, with the options of `solve`.
+    """Plan a schedule again from some time on, after jobs have arrived or things have gone wrong.
 
-    `add` is a shop of new jobs, `down` has items `(machine, from, to)`, `cancel` jobs, and `takes` items
-    `(job, operation, time)`. The command line's text, which counts from 1, serves as an item too. A flow shop takes
-    only `add` and `cancel`, and its jobs that have started keep their places.
+    Operations that started before `at` stay as they are. The rest start at `at` or later, and among equally good plans
+    they stay where they were. A flow shop takes only `add` and `cancel`, and its jobs that have started keep their
+    places. In `down`, `cancel` and `takes`, numbers count from 0. The command line's text, which counts from 1, serves
+    as an item too.
 
-    Operations that started before `at` stay. The rest start at `at` or later, and among equal plans where they were.
-    The new jobs are numbered after the old, and the objective is the result's unless another is given. They find
-    their machines by name, or by the numbers in the two files; `machines_from`, 0 or 1, says which number is the first.
+    Args:
+        result: The plan: a Result, or its file.
+        add: A shop of new jobs, or its file. They are numbered after the old jobs.
+        at: The time or the date from which the plan may change. It is required.
+        down: Items `(machine, from, to)` for machines that are down.
+        cancel: The jobs that are cancelled, by name or number.
+        takes: Items `(job, operation, time)` for operations that take another time than planned.
+        objective: What to minimise. The default is the objective of `result`.
+        machines_from: 0 or 1, to say that the new jobs' file counts the shop's machines in order from that number.
+            Otherwise machines are matched by name, or by the numbers in the two files.
+        **options: Any further options of `solve`.
+
+    Returns:
+        A Result for the changed shop. Its summary says which operations have moved.
+
+    Raises:
+        InputError: An event does not fit the plan, nothing would be left of the plan, or an option is wrong.
+        CheckError: The file of `result` holds an infeasible schedule.
+
+    Example:
+        >>> from sched_gpu import FlowShop, reschedule, solve
+        >>> plan = solve(FlowShop([[3, 6], [5, 2], [1, 2]]), time_limit=1)
+        >>> reschedule(plan, FlowShop([[2, 1]]), at=2, time_limit=1).value
+        13
     """
     for name in options:
         one_of("option", name, [field.name for field in fields(SolveOptions)])
@@ -56,7 +78,7 @@ def reschedule(
         raise InputError("reschedule needs the time `at`")
     with blamed_on("the time of the insertion"):
         when = old.clock.read(at)
-    if (last := insertion_of(result)) and when * old.scale < last.at:
+    if (last := last_reschedule_of(result)) and when * old.scale < last.at:
         raise InputError(
             f"this plan was rescheduled at {show(in_units(last.at, old.scale))}, and what had started by then "
             f"cannot be undone at {when}; give a time from then on, or reschedule the plan from before"
@@ -67,14 +89,17 @@ def reschedule(
     shop, now = revision.shop, int(when * core(revision.shop).scale)
 
     problem, old_then_new = core(shop).problem_after(objective, revision.past, now)
-    insertion = Insertion(now, revision.jobs.size, _before(result, revision))
-    found = carry_out(shop, problem, SolveOptions(**options), insertion, old_then_new)
+    last_reschedule = LastReschedule(now, revision.jobs.size, _before(result, revision))
+    found = carry_out(shop, problem, SolveOptions(**options), last_reschedule, old_then_new)
     check_frozen(shop, schedule_of(found), revision.past, now)
     return found
 
 
 def _items(given: Any) -> list[Any]:
-    """One item may stand for a list of it, and a mapping has the last parts of its items as values."""
+    """The events as a list.
+
+    A single item stands for a list of one, and a mapping has each item's last part as its value.
+    """
     if isinstance(given, Mapping):
         return [
             tuple(part for each in pair for part in (each if isinstance(each, tuple | list) else [each]))

@@ -14,7 +14,7 @@ NAMED = 10  # the most jobs in one line
 
 
 def lateness_of(shop: Shop, schedule: Schedule) -> np.ndarray | None:
-    """Each job's tardiness in ticks, where there are due dates."""
+    """Each job's tardiness in ticks, or None if the shop has no due dates."""
     due = core(shop).due_dates()
     return None if due is None else np.maximum(core(shop).completions(schedule) - due, 0)
 
@@ -37,7 +37,7 @@ def summary(shop: Shop, schedule: Schedule, objective: str) -> list[tuple[str, s
 
 
 def listed(shop: Shop, lateness: np.ndarray, jobs: np.ndarray) -> str:
-    """The latest first."""
+    """These jobs with their tardiness, as text, with the latest first."""
     names, unit = labels(shop.job_names, shop.jobs, ""), core(shop).clock.unit
     shown = jobs[np.argsort(-lateness[jobs], kind="stable")[:NAMED]]
     times = map(show, in_units(lateness[shown], core(shop).scale).tolist())
@@ -46,6 +46,6 @@ def listed(shop: Shop, lateness: np.ndarray, jobs: np.ndarray) -> str:
 
 
 def moments(shop: Shop, ticks: Any) -> list[str]:
-    """As dates, where the shop has a begin."""
+    """Times as text. They are dates if the shop has a begin."""
     times, clock = in_units(np.asarray(ticks), core(shop).scale), core(shop).clock
     return clock.texts_of(times) if clock.begin else list(map(show, times.tolist()))

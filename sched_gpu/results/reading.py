@@ -18,7 +18,7 @@ from sched_gpu.model.values import limits
 from sched_gpu.model.values.units import scale_of, show
 from sched_gpu.model.values.validation import one_of
 from sched_gpu.results.lateness import lateness_of
-from sched_gpu.results.reschedule_diff import Before, Insertion
+from sched_gpu.results.reschedule_diff import Before, LastReschedule
 from sched_gpu.results.solution import Island, Solution
 
 FORMAT = 2  # the latest
@@ -49,7 +49,7 @@ def _result(node: Node, make: Callable[..., Made]) -> Made:
     if "insertion" in top:
         core(shop).refine(_finest(top["insertion"], node.require("operations")["operations"]))
     schedule = _schedule(node, shop)
-    insertion = _insertion(top["insertion"], shop, schedule) if "insertion" in top else None
+    last_reschedule = _last_reschedule(top["insertion"], shop, schedule) if "insertion" in top else None
     unit = core(shop).divisor(objective)
     points = (
         [point.require("seconds", "iteration", "value") for point in top["history"].items()] if "history" in top else []
@@ -73,11 +73,11 @@ def _result(node: Node, make: Callable[..., Made]) -> Made:
         seconds=_number(top["seconds"]) if "seconds" in top else 0,
         iterations=count("iterations"),
         history=[(_number(p["seconds"]), p["iteration"].whole(0, 2**63), _number(p["value"])) for p in points],
-        best_known=None if insertion else known(shop, objective).best,
+        best_known=None if last_reschedule else known(shop, objective).best,
         islands=[_island(each) for each in top["islands"].items()] if "islands" in top else [],
         schedule=schedule,
         bound=round(_number(top["lower_bound"]) * unit) if "lower_bound" in top else 0,
-        insertion=insertion,
+        last_reschedule=last_reschedule,
         **texts,
     )
     for key, actual, scale in (("value", result.value, unit), ("makespan", result.makespan, core(shop).scale)):
@@ -94,11 +94,11 @@ def _island(node: Node) -> Island:
     return Island(parts["backend"].name(), parts["hardware"].name(), parts["iterations"].whole(0, 2**63), best)
 
 
-def _insertion(node: Node, shop: Shop, schedule: Schedule) -> Insertion:
+def _last_reschedule(node: Node, shop: Shop, schedule: Schedule) -> LastReschedule:
     parts = node.require("at", "old_jobs")
     at, jobs = _ticks(parts["at"], shop), parts["old_jobs"].whole(1, shop.jobs)
     if "moved" not in parts:
-        return Insertion(at, jobs)
+        return LastReschedule(at, jobs)
     count, lateness = core(shop).first_operation[jobs], lateness_of(shop, schedule)
     late = np.zeros(jobs, bool) if lateness is None else lateness[:jobs] > 0
     late[[job.whole(1, jobs) - 1 for job in node.require("became_late")["became_late"].items()]] = False
@@ -108,7 +108,7 @@ def _insertion(node: Node, shop: Shop, schedule: Schedule) -> Insertion:
         index = _operation(own["job"], own["operation"], shop, jobs)
         before.machine[index] = own["from_machine"].whole(1, shop.machines) - 1
         before.start[index] = _ticks(own["from_start"], shop)
-    return Insertion(at, jobs, before)
+    return LastReschedule(at, jobs, before)
 
 
 def _operation(job: Node, step: Node, shop: Shop, jobs: int) -> int:
@@ -123,9 +123,12 @@ def _ties(node: Node, shop: Shop) -> np.ndarray:
     return np.array([_operation(job, step, shop, shop.jobs) for job, step in pairs], np.int64)
 
 
-def _finest(insertion: Node, operations: Node) -> int:
-    """A plan's scale. The times of its reschedules, and so its starts, may be finer than the shop's own."""
-    parts = insertion.require("at")
+def _finest(last_reschedule: Node, operations: Node) -> int:
+    """The scale of a rescheduled plan.
+
+    The times of its reschedules, and so its starts, may be finer than the shop's own.
+    """
+    parts = last_reschedule.require("at")
     lists = [each.value for each in (operations, parts.get("moved")) if each and isinstance(each.value, list)]
     found = (row.get("start", row.get("from_start")) for rows in lists for row in rows if isinstance(row, dict))
     starts = {start for start in found if type(start) is Decimal}

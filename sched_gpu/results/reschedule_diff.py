@@ -19,8 +19,10 @@ class Before(NamedTuple):
     late: np.ndarray
 
 
-class Insertion(NamedTuple):
-    """Its time in ticks, and the number of old jobs. The first release did not record what was before."""
+class LastReschedule(NamedTuple):
+    """A result's last reschedule: its time in ticks, the number of old jobs, and the old plan, which format 1 did not
+    record.
+    """
 
     at: int
     jobs: int
@@ -35,7 +37,7 @@ class Insertion(NamedTuple):
         return moved[np.argsort(old.start[moved], kind="stable")]
 
     def became_late(self, shop: Shop, schedule: Schedule) -> np.ndarray:
-        """Of the old jobs."""
+        """The old jobs that are late now and were not before."""
         if not self.before or (lateness := lateness_of(shop, schedule)) is None:
             return np.zeros(0, np.int64)
         return np.flatnonzero((lateness[: self.jobs] > 0) & ~self.before.late)

@@ -5,33 +5,105 @@ from dataclasses import dataclass
 from typing import Any
 
 from sched_gpu.model.schedule import Schedule
-from sched_gpu.results.reschedule_diff import Insertion
+from sched_gpu.results.reschedule_diff import LastReschedule
 from sched_gpu.results.solution import Solution
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Result(Solution):
-    """A checked schedule, and how it was found. It comes from `solve`, `reschedule` or `Result.load`.
+    """A schedule that has passed the checker, and how it was found. It comes from `solve`, `reschedule` or
+    `Result.load`.
 
-    `history` has the seconds, the iteration and the value of each improvement. Where several devices searched at once,
-    `islands` has the `backend`, `hardware`, `iterations` and own `best` value of each; otherwise it is empty.
+    The properties `value`, `makespan`, `lower_bound`, `optimal`, `gap`, `permutation` and `operations` describe the
+    schedule.
+
+    Attributes:
+        shop: The shop that was scheduled.
+        objective: The name of the objective.
+        algorithm: The name of the algorithm.
+        parameters: The value that each of its parameters had.
+        seed: The seed of the random numbers.
+        backend: "cpu" or "gpu".
+        threads: The number of CPU threads, or None on a GPU.
+        hardware: The name of the processor or of the GPU.
+        version: The version of sched-gpu that found it.
+        stop_reason: Why the search ended, such as "time limit" or "lower bound".
+        seconds: The time of the search, without compiling.
+        iterations: The number of iterations that it made.
+        history: The seconds, the iteration and the value of each improvement.
+        best_known: The best published value for a public instance, or None.
+        islands: Where several devices searched at once, the `backend`, `hardware`, `iterations` and own `best` value of
+            each. Otherwise it is empty.
+
+    Example:
+        >>> from sched_gpu import FlowShop, solve
+        >>> result = solve(FlowShop([[3, 6], [5, 2], [1, 2]]), time_limit=1)
+        >>> result.operations[0]
+        Operation(job=0, operation=0, machine=0, start=1, end=4)
     """
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write JSON, CSV or xlsx, by the extension. Only JSON can be loaded again."""
+        """Write the result to a file. Only JSON can be loaded again.
+
+        Args:
+            path: A file name that ends in .json, .csv or .xlsx.
+
+        Raises:
+            InputError: The name has another extension, or the file cannot be made.
+            OSError: Writing failed, as on a full disk. An older file of that name is then unchanged.
+
+        Example:
+            >>> from sched_gpu import FlowShop, solve
+            >>> result = solve(FlowShop([[3, 6], [5, 2], [1, 2]]), time_limit=1)
+            >>> result.save("plan.xlsx")
+        """
         from sched_gpu.results.writing import save
 
         save(self, path)
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Result":
-        """Read a JSON result and check it. Raises CheckError if it is infeasible or misstates a value."""
+        """Read a JSON result of any release so far, and check its schedule.
+
+        Args:
+            path: A file that `save` or `solve --output` wrote.
+
+        Returns:
+            The Result.
+
+        Raises:
+            InputError: The file is not a result. The message names the line and the cause.
+            CheckError: The schedule is infeasible, or the file misstates its value.
+
+        Example:
+            >>> from sched_gpu import FlowShop, Result, solve
+            >>> result = solve(FlowShop([[3, 6], [5, 2], [1, 2]]), time_limit=1)
+            >>> result.save("plan.json")
+            >>> Result.load("plan.json").value
+            12
+        """
         from sched_gpu.results.reading import load
 
         return load(path, checked_result)
 
     def plot(self, path: str | os.PathLike[str] | None = None, *, convergence: bool = False) -> Any:
-        """The Gantt chart or the convergence, as a matplotlib Figure. `path` saves it as PNG, SVG, PDF or HTML."""
+        """Draw the Gantt chart, or the best value over time.
+
+        Args:
+            path: A file to save the chart in, as .png, .svg, .pdf or, for a Gantt chart, .html.
+            convergence: Whether to draw the best value over time in place of the Gantt chart.
+
+        Returns:
+            A matplotlib Figure.
+
+        Raises:
+            InputError: The name has another extension, or the file cannot be made.
+
+        Example:
+            >>> from sched_gpu import FlowShop, solve
+            >>> result = solve(FlowShop([[3, 6], [5, 2], [1, 2]]), time_limit=1)
+            >>> figure = result.plot("gantt.png")
+        """
         from sched_gpu.results.charts.formats import chart_of, draw_to
 
         if path is not None:
@@ -39,6 +111,6 @@ class Result(Solution):
         return chart_of(self, convergence)
 
 
-def checked_result(schedule: Schedule, bound: int, insertion: Insertion | None, **fields: Any) -> Result:
+def checked_result(schedule: Schedule, bound: int, last_reschedule: LastReschedule | None, **fields: Any) -> Result:
     """The bound is in ticks."""
-    return Result(_schedule=schedule, _bound=bound, _insertion=insertion, **fields)
+    return Result(_schedule=schedule, _bound=bound, _last_reschedule=last_reschedule, **fields)

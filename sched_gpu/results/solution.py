@@ -16,12 +16,17 @@ from sched_gpu.model.terminal import escaped
 from sched_gpu.model.values.names import counted
 from sched_gpu.model.values.units import in_units, show
 from sched_gpu.results import lateness
-from sched_gpu.results.reschedule_diff import Insertion
+from sched_gpu.results.reschedule_diff import LastReschedule
 
 Kind = TypeVar("Kind", bound="Solution")
 
 
 class Operation(NamedTuple):
+    """One operation of a schedule.
+
+    `job`, `operation` and `machine` count from 0, and `start` and `end` are in the shop's unit.
+    """
+
     job: int
     operation: int
     machine: int
@@ -40,7 +45,7 @@ class Island(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Solution:
-    """All of `Result` but its files and charts, which are written in terms of this."""
+    """All of `Result` except its files and charts, whose code depends on this class."""
 
     shop: Shop
     objective: str
@@ -59,7 +64,7 @@ class Solution:
     islands: list[Island] = field(default_factory=list)
     _schedule: Schedule
     _bound: int
-    _insertion: Insertion | None = None
+    _last_reschedule: LastReschedule | None = None
 
     def __post_init__(self) -> None:
         check(self.shop, self._schedule)
@@ -72,34 +77,37 @@ class Solution:
 
     @property
     def value(self) -> float:
+        """The schedule's value under the objective, in the shop's unit."""
         return in_units(self._ticks, core(self.shop).divisor(self.objective))
 
     @property
     def makespan(self) -> float:
+        """The time at which the last job is complete, under any objective."""
         return in_units(int(self._schedule.end.max()), core(self.shop).scale)
 
     @property
     def lower_bound(self) -> float:
+        """A value that no schedule of this shop can beat."""
         return in_units(self._bound, core(self.shop).divisor(self.objective))
 
     @property
     def optimal(self) -> bool:
-        """Whether the lower bound proves it."""
+        """Whether the value meets the lower bound, which proves it optimal."""
         return self._ticks == self._bound
 
     @property
     def gap(self) -> float | None:
-        """Per cent above the best known value, for a public instance. There is none above 0."""
+        """The per cent by which the value exceeds the best known one. It is None without a best known value above 0."""
         return 100 * (self.value / self.best_known - 1) if self.best_known else None
 
     @property
     def permutation(self) -> np.ndarray | None:
-        """A flow shop's order of jobs."""
+        """A flow shop's order of jobs, counting from 0. It is None for a flexible shop."""
         return None if self._schedule.permutation is None else self._schedule.permutation.copy()
 
     @property
     def operations(self) -> list[Operation]:
-        """Job by job."""
+        """The job, operation, machine, start and end of every operation, job by job."""
         schedule, scale = self._schedule, core(self.shop).scale
         times = in_units(schedule.start, scale), in_units(schedule.end, scale)
         return list(
@@ -126,12 +134,12 @@ class Solution:
                 ("dates", " to ".join(lateness.moments(shop, [self._schedule.start.min(), self._schedule.end.max()])))
             )
         rows += lateness.summary(shop, self._schedule, self.objective)
-        rows += self._insertion.summary(shop, self._schedule) if self._insertion else []
+        rows += self._last_reschedule.summary(shop, self._schedule) if self._last_reschedule else []
         search = f"{self.algorithm} on {self._devices()}, seed {self.seed}, {counted(self.iterations, 'iteration')}"
         return [*rows, ("search", f"{search} in {self.seconds:.2f} s; stopped: {self.stop_reason}")]
 
     def _devices(self) -> str:
-        """Such as "the CPU", or "2 GPUs and the CPU"."""
+        """Where the search ran, such as "the CPU" or "2 GPUs and the CPU"."""
         counts = Counter(island.backend.upper() for island in self.islands) or {self.backend.upper(): 1}
         return " and ".join(f"the {kind}" if count == 1 else f"{count} {kind}s" for kind, count in counts.items())
 
@@ -147,7 +155,7 @@ class Solution:
 
 
 def schedule_of(solution: Solution) -> Schedule:
-    """For the other rooms. As a function, it adds no name to the public class."""
+    """A result's schedule. It is a function rather than an attribute, so that it adds no name to the public class."""
     return solution._schedule
 
 
@@ -156,5 +164,5 @@ def with_schedule(solution: Kind, schedule: Schedule, **changes: Any) -> Kind:
     return replace(solution, _schedule=schedule, **changes)
 
 
-def insertion_of(solution: Solution) -> Insertion | None:
-    return solution._insertion
+def last_reschedule_of(solution: Solution) -> LastReschedule | None:
+    return solution._last_reschedule

@@ -48,7 +48,7 @@ def listing(result: Solution, whole: bool) -> Iterator[str]:
             )
             lines[schedule.machine[i]].append(f"{jobs[job[i]]}{steps[i]} ({span})")
         yield "\n" + aligned([(machine, ", ".join(line)) for machine, line in zip(machines, lines) if line])
-    if result._insertion and (moves := result._insertion.moves(shop, schedule, MOVES)):
+    if result._last_reschedule and (moves := result._last_reschedule.moves(shop, schedule, MOVES)):
         yield "\nMoved:\n" + aligned(moves)
 
 
@@ -85,3 +85,15 @@ def facts_text(facts: dict[str, object]) -> str:
     columns = [(each["header"][:60], each["role"]) for each in cast(list[dict[str, str]], facts.get("columns", []))]
     more = [("...", f"and {len(columns) - COLUMNS:,} more")] * (len(columns) > COLUMNS)
     return aligned(rows) + ("\n" + aligned([("Column", "Role"), *columns[:COLUMNS], *more]) if columns else "")
+
+
+def title_of(result: Solution) -> str:
+    shop, proved = result.shop, " (optimal)" if result.optimal else ""
+    if core(shop).provenance.ignored:
+        proved = f" ({'optimal, but it ' * result.optimal}ignores part of the file)"
+    problem = shop.problem
+    if len(problem) > 40:
+        rules = [each.title for each in core(shop).in_force if each.restricts]
+        problem = f"{problem.partition(',')[0]} with {', '.join(rules)}"
+    value = f"{result.objective} {show(result.value)}{proved}"
+    return f"{shop.name[:60] or 'Shop'}: {problem}, {shop.jobs} x {shop.machines}; {value}"

@@ -11,9 +11,9 @@ from sched_gpu.model.core import NO_DATE
 from sched_gpu.model.shop import core
 from sched_gpu.model.values.names import labels
 from sched_gpu.model.values.units import in_units
-from sched_gpu.results.charts.bars import title_of
 from sched_gpu.results.lateness import lateness_of
 from sched_gpu.results.solution import Solution
+from sched_gpu.results.summary import title_of
 
 Columns = dict[str, np.ndarray]
 OWN_SHEETS = 50  # the most machines that get one each
@@ -21,7 +21,7 @@ NUMBER = re.compile(r"(\d+(?:\.\d+)?)(?: \((.*)\))?")
 
 
 def names_of(result: Solution) -> Columns:
-    """Of the jobs, the machines and the operations, where the shop has them."""
+    """The names of the jobs, the machines and the operations, as far as the shop has any."""
     shop = result.shop
     given = {"job": shop.job_names, "machine": shop.machine_names, "operation": core(shop).operation_names()}
     return {key: np.array(own, object) for key, own in given.items() if own}
@@ -30,7 +30,7 @@ def names_of(result: Solution) -> Columns:
 def schedule_columns(
     result: Solution, at: np.ndarray, names: Columns, jobs_and_steps: tuple[np.ndarray, ...]
 ) -> Columns:
-    """For these operations. Newer columns stand behind those of the first release."""
+    """The columns of the schedule's table, for these operations. Newer columns follow those of format 1."""
     schedule, clock, (job, step) = result._schedule, core(result.shop).clock, jobs_and_steps
     found: Columns = {}
     for key, numbers in (("job", job[at]), ("operation", step[at]), ("machine", schedule.machine[at])):
@@ -53,7 +53,7 @@ def sheets_of(result: Solution) -> Iterator[Sheet]:
 
 
 def _summary(result: Solution) -> Iterator[tuple[str, Any, str | None]]:
-    """Its figures are numbers and its dates are dates."""
+    """The rows of the summary sheet, in which figures are numbers and dates are dates."""
     for field, text in result._summary():
         if field == "dates":
             first, last = _moments(result, np.array([result._schedule.start.min(), result._schedule.end.max()]))
@@ -67,7 +67,7 @@ def _summary(result: Solution) -> Iterator[tuple[str, Any, str | None]]:
 
 
 def _headed(result: Solution, title: str) -> str:
-    """Of a column of durations."""
+    """The header of a column of durations, with its unit."""
     unit = core(result.shop).known_clock.unit
     return f"{title} ({unit})" if unit else title
 
@@ -92,7 +92,7 @@ def _jobs(result: Solution) -> Columns:
 
 
 def _setups(result: Solution) -> np.ndarray | None:
-    """Before each operation, job by job."""
+    """The setup before each operation, job by job."""
     shop, schedule = core(result.shop), result._schedule
     tables = [each for name in ("setups", "initial_setups") if (each := shop.constraint(name))]
     return (
@@ -103,7 +103,7 @@ def _setups(result: Solution) -> np.ndarray | None:
 
 
 def _work_lists(result: Solution, table: Columns, jobs: Columns) -> Iterator[tuple[str, Columns]]:
-    """From the schedule's table, which is in the order of time."""
+    """A work list for each machine, from the schedule's table, which is in the order of time."""
     shop, job, dated = result.shop, table["job"] - 1, "_date" * ("start_date" in table)
     every = {"job": jobs["job"][job], "operation": table.get("operation_name", table["operation"])}
     every |= {"start": table[f"start{dated}"], "end": table[f"end{dated}"]}

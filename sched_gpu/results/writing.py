@@ -44,7 +44,7 @@ def write_json(result: Solution, path: Path, brief: bool = False) -> None:
 def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bool = False) -> Iterator[str]:
     """A run of a batch has all that a report needs on its first line. A `brief` flow shop leaves out the operations."""
     shop, schedule = result.shop, result._schedule
-    flow_rescheduled = bool(result._insertion) and core(shop).sequenced  # its times do not follow from its order
+    flow_rescheduled = bool(result._last_reschedule) and core(shop).sequenced  # its times do not follow from its order
     head: dict[str, Any] = {"format": 2 if flow_rescheduled or core(shop).needs_format_2(result.objective) else 1}
     head |= {key: getattr(result, key) for key in FIELDS}
     if result.islands:
@@ -53,8 +53,8 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bo
         head["ignored"] = ignored
     if core(shop).provenance.unit and not core(shop).clock.unit:
         head["sheet_unit"] = core(shop).provenance.unit
-    if result._insertion:
-        head["insertion"] = result._insertion.as_json(shop, schedule)
+    if result._last_reschedule:
+        head["insertion"] = result._last_reschedule.as_json(shop, schedule)
     if schedule.ties is not None:
         head["ties"] = (np.c_[core(shop).jobs_and_steps()][schedule.ties] + 1).tolist()
     if (first := core(result.shop).machines_from) is not None and result.permutation is None:
@@ -81,7 +81,7 @@ def _header(result: Solution) -> list[str]:
 
 
 def _table(result: Solution) -> Iterator[Any]:
-    """In the order of time."""
+    """The schedule's header and rows, in the order of time."""
     yield _header(result)
     for rows in _chunks(result, np.argsort(result._schedule.ranks), str):
         yield from rows

@@ -1,1 +1,1 @@
-"""What all searches share: budgets, stopping, parameters, selection and progress."""
+"""What all searches share: budgets, stopping, parameters, selection, proofs and progress."""

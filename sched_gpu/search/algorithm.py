@@ -1,4 +1,4 @@
-"""An algorithm is a function `search(ops, run, **parameters)`, its parameters, and the kernels that it launches."""
+"""Defines an algorithm: a function `search(ops, run, **parameters)`, its parameters, its kernels and what it supports."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -12,15 +12,18 @@ from sched_gpu.model.values.validation import one_of, real, whole
 from sched_gpu.search.run import Run
 
 POPULATION_BYTES = 2 << 30
-BY_TIME = -1  # a parameter that the search sets from the time that it has, and then records
+BY_TIME = -1  # With this value, the search sets the parameter from the time that it has, and records it.
 
-# From `ops`, `run`, and the parameters that are given or have a number as their default. The largest kernel is first.
+# A function that lists the kernels to compile ahead, with the largest first. It gets `ops`, `run`, and the parameters
+# that are given or have a number as their default.
 Kernels = Callable[[Any, Run, Mapping[str, Any]], list[Launch]]
 
 
 @dataclass(frozen=True)
 class Parameter:
-    default: Any  # a number, or a function of `ops` and `run`
+    """A number that users can set with `--param`."""
+
+    default: Any  # A number, or a function of `ops` and `run`.
     least: float = 0
     most: float = 10**9
     fractional: bool = False
@@ -46,9 +49,9 @@ def individuals(default: Any, least: int = 1) -> Parameter:
 
 
 def hardware_population(ops: Any, run: Run, launch: Launch, each: int = 1) -> int:
-    """As many individuals as the kernel works on at once, with `each` to an item.
+    """The population that fills the hardware with this kernel, where an item takes `each` individuals.
 
-    On the CPU an iteration budget gets 8, so that threads do not change results.
+    On the CPU a budget of iterations always gets 8, so that the number of threads does not change the result.
     """
     backend = ops.backend
     if backend.threads:
@@ -74,7 +77,10 @@ class Algorithm:
         ops.backend.prepare(self.kernels(ops, run, fixed | given))
 
     def in_force(self, given: dict[str, float], ops: Any, run: Run) -> dict[str, float]:
-        """They go into `run.parameters` one by one, so that a default can depend on an earlier one."""
+        """The value of every parameter.
+
+        They go into `run.parameters` one by one, so that a default can depend on an earlier one.
+        """
         found = run.parameters
         for name, parameter in self.parameters.items():
             value = given.get(name, parameter.default)
@@ -88,4 +94,5 @@ class Algorithm:
 def algorithm(
     kernels: Kernels, supports: Support, /, **parameters: Parameter
 ) -> Callable[[Callable[..., None]], Algorithm]:
+    """A decorator that makes an Algorithm of a search function. CONTRIBUTING.md has an example."""
     return lambda search: Algorithm(search, parameters, kernels, supports)

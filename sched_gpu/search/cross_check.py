@@ -1,4 +1,4 @@
-"""`--cross-check`: every generation is evaluated again by cpu_reference."""
+"""Implements `--cross-check`, under which cpu_reference evaluates every generation again."""
 
 import numpy as np
 

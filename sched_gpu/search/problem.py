@@ -1,4 +1,7 @@
-"""A shop and an objective as a run needs them: operations, a bound, and the way between individuals and schedules."""
+"""A problem is a shop with an objective.
+
+It gives a run its operators and its bound, and converts individuals to schedules.
+"""
 
 from abc import ABC, abstractmethod
 from contextlib import AbstractContextManager, nullcontext
@@ -17,17 +20,17 @@ class Problem(ABC):
     objective: str
     constraint_names: frozenset[str]  # An algorithm must support all of them.
     default_seconds: float
-    radix = 1  # a search compares *scores*: the value times this, and below it what breaks a tie
-    has_finish = False  # whether `finishing` does anything, and so needs operations
+    radix = 1  # A search compares *scores*. A score is the value x this, plus a tie-break.
+    has_finish = False  # Whether `finishing` does anything, and so needs operators.
 
     def score(self, shop: Shop, schedule: Schedule) -> int:
         return core(shop).value(schedule, self.objective)
 
-    def admit(self, shop: Shop, schedule: Schedule) -> None:  # noqa: B027 (most problems have no order that fails)
-        """Raise InputError if even this best schedule will not do."""
+    def admit(self, shop: Shop, schedule: Schedule) -> None:  # noqa: B027 (in most problems every order is feasible)
+        """Raise an InputError if even this schedule, the best that was found, is infeasible."""
 
     def finishing(self, ops: Any, run: Any) -> AbstractContextManager[None]:
-        """What surrounds any search."""
+        """A context that surrounds the search, and may improve its result afterwards."""
         return nullcontext()
 
     @abstractmethod
@@ -35,27 +38,30 @@ class Problem(ABC):
 
     @abstractmethod
     def lower_bound(self) -> int:
-        """Of the score."""
+        """A lower bound on the score."""
 
     @abstractmethod
     def plain_individual(self) -> np.ndarray:
-        """One that needs no kernel."""
+        """A valid individual that needs no kernel."""
 
     @abstractmethod
     def individual_of(self, encoding: np.ndarray) -> np.ndarray:
-        """From a user's encoding, which is valid."""
+        """The individual for a user's encoding, which must be valid."""
 
     @abstractmethod
     def individual_like(self, shop: Shop, other: Shop, schedule: Schedule) -> np.ndarray:
-        """From a schedule of the `other` shop. Raises InputError if that is too unlike this problem's `shop`."""
+        """The individual for a schedule of the `other` shop.
+
+        Raises an InputError if that is too unlike this problem's `shop`.
+        """
 
     @abstractmethod
     def timetable(self, individual: np.ndarray) -> Schedule: ...
 
     @abstractmethod
     def reference_value(self, individual: np.ndarray) -> int | None:
-        """By cpu_reference. None if the individual is not valid."""
+        """The individual's score by cpu_reference, or None if it is not valid."""
 
     @abstractmethod
     def shown(self, individual: np.ndarray) -> str:
-        """For a message, counting from 1."""
+        """The individual as text for a message, counting from 1."""

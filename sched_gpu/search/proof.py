@@ -1,4 +1,4 @@
-"""Exact search for both kinds of shop: the open parts of a tree, and how much of a run it may take."""
+"""Manages branch and bound for both kinds of shop: the open subtrees, and the share of a run that a proof may take."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -11,20 +11,21 @@ from sched_gpu.engine.language.subtrees import BRANCH_MASK, CLOSED, Subtrees
 from sched_gpu.search.algorithm import BY_TIME
 from sched_gpu.search.run import Run
 
-AT_ONCE = 64  # subtrees in a round, unless the population is larger
-SHARE, MOST = 0.1, 0.8  # of the time: what a proof is always given, and what it may take while it promises to end
-OPTIMISM = 4  # the share of the tree that is closed understates the progress, as the largest branches come first
+AT_ONCE = 64  # A round has so many subtrees, unless the population is larger.
+# A proof always gets the first share of the time, and up to the second while it promises to end.
+SHARE, MOST = 0.1, 0.8
+OPTIMISM = 4  # The closed share of the tree understates the progress, as the largest branches come first.
 
 
 class Subtree(NamedTuple):
-    path: list[int]  # its last decision says what the node branches on
+    path: list[int]  # Its last decision says what the node branches on.
     branches: int
-    share: float  # of the whole tree, if all branches of a node were alike
+    share: float  # Its share of the whole tree, if all branches of a node were alike.
 
 
 class Tree:
     def __init__(self, backend: Backend, teams: int, genes: int, deeper: int) -> None:
-        """An individual has so many `genes`. A kernel goes no more than `deeper` below the node that it is given."""
+        """An individual has so many `genes`. A kernel goes at most `deeper` levels below the node that it is given."""
         self._backend, self._at_once, self._genes, self._deeper = backend, max(AT_ONCE, teams), genes, deeper
         self.open = [Subtree(path=[0], branches=0, share=1.0)]
 
@@ -33,7 +34,10 @@ class Tree:
         return 1 - sum(each.share for each in self.open)
 
     def advance(self, search: Callable[[Subtrees], None]) -> Subtrees:
-        """One round: `search` launches the kernel on the deepest open subtrees. What it leaves of them stays open."""
+        """Make one round, in which `search` launches the kernel on the deepest open subtrees.
+
+        What it leaves of them stays open.
+        """
         backend, taken = self._backend, self.open[-self._at_once :]
         paths, pending = np.zeros((2, len(taken), max(len(each.path) for each in taken) + self._deeper), np.int32)
         for path, branches, each in zip(paths, pending, taken):
@@ -66,21 +70,25 @@ def _left_of(
 
 
 def default_rounds(run: Run, iterations: int, rounds: int) -> int:
-    """Under a budget of iterations, so many rounds for each full so many of them."""
+    """BY_TIME, or under a budget of iterations so many `rounds` for every full so many `iterations`."""
     return BY_TIME if run.budget.iterations is None else run.budget.iterations // iterations * rounds
 
 
 class Proof:
     def __init__(self, run: Run, rounds: int, progress: Iterator[float]) -> None:
-        """`progress` makes a round for each closed share that it yields. If it ends, nothing is below the run's value.
+        """`progress` makes a round for each closed share that it yields. If it ends, the run's value is optimal.
 
-        A negative share gives up. BY_TIME rounds become, in the parameter `proof`, those that were made.
+        A negative share gives up. If the rounds are BY_TIME, the number that were made is recorded in the parameter
+        `proof`.
         """
         self._run, self._rounds, self._progress = run, rounds, progress
         self._made, self._closed, self._spent, self._allowed = 0, 0.0, 0.0, run.plannable_seconds
 
     def pursue(self, seconds: float = math.inf) -> None:
-        """Make the rounds that are due. By time, those end after about so many seconds, unless the end is in sight."""
+        """Make the rounds that are due.
+
+        Under BY_TIME they stop after about so many seconds, unless the end is in sight.
+        """
         run, until = self._run, self._spent + seconds
         while self._is_due(until):
             began, self._made = run.seconds, self._made + 1

@@ -20,6 +20,8 @@ class Stop(Exception):
 
 @dataclass(frozen=True)
 class Budget:
+    """The limits of a run. It also stops at a score of `target` or less."""
+
     seconds: float | None = None
     iterations: int | None = None
     target: int = -1
@@ -31,22 +33,27 @@ class Found(NamedTuple):
 
 
 class Run:
+    """An algorithm iterates over `generations` or `batches`, and offers what it finds.
+
+    The run raises Stop to end it.
+    """
+
     def __init__(self, backend: Backend, budget: Budget) -> None:
         self.backend, self.budget = backend, budget
         self.lower_bound, self.iterations, self.interrupted = 0, 0, False
-        self.abandoned = False  # in the middle of a launch, so that what is offered since may be half written
+        self.abandoned = False  # A launch was broken off, so what is offered from now on may be half written.
         self.parameters: dict[str, Any] = {}
-        self.start: Array = None  # a warm start
-        self.draft: Array = None  # a valid individual under construction, for when the search is stopped that early
+        self.start: Array = None  # The individual of a warm start.
+        self.draft: Array = None  # A valid individual under construction, in case the search is stopped that early.
         self.best: np.ndarray | None = None
         self.value: float = math.inf
-        self.found: Found | None = None  # the best that this run has found itself, rather than received
-        self._received: Found | None = None  # these two come from the other islands, in another thread
+        self.found: Found | None = None  # The best that this run has found itself, rather than received.
+        self._received: Found | None = None  # This and the bound come from the other islands, in another thread.
         self._received_bound = 0
-        self._migrant: Found | None = None  # received and adopted, but in no population yet
-        self.history: list[tuple[float, int, int]] = []  # seconds, iteration, value
+        self._migrant: Found | None = None  # It has been received and adopted, but is in no population yet.
+        self.history: list[tuple[float, int, int]] = []  # Each has the seconds, iteration and value of a gain.
         self.cross_check: Callable[[np.ndarray, np.ndarray], None] | None = None
-        self.watchers: list[Callable[[Run], None]] = []  # called whenever the search could stop
+        self.watchers: list[Callable[[Run], None]] = []  # They are called wherever the search could stop.
         self._began = time.perf_counter() - backend.compile_seconds
         backend.checkpoint, backend.seconds_left = self.checkpoint, lambda: self.seconds_left
 
@@ -60,18 +67,21 @@ class Run:
 
     @property
     def plannable_seconds(self) -> float:
-        """Those that are left, for a stage that takes a share of them. Without a time limit, an hour."""
+        """The seconds that are left, for a stage that takes a share of them. Without a time limit they are an hour."""
         return 3600 if self.budget.seconds is None else self.seconds_left
 
     @property
     def progress(self) -> float:
-        """The share of the budget that is spent: of the iterations if there are any, so that it depends on no clock."""
+        """The share of the budget that is spent.
+
+        It counts iterations if they are limited, so that it depends on no clock.
+        """
         if self.budget.iterations is not None:
             return self.iterations / max(1, self.budget.iterations)
         return self.seconds / self.budget.seconds if self.budget.seconds else 0
 
     def charge(self, seconds: float) -> None:
-        """Count time that was spent while this run's clock stood."""
+        """Count time that was spent while this run's clock was stopped."""
         self._began -= seconds
 
     def reaches(self, iteration: int) -> bool:
@@ -79,6 +89,7 @@ class Run:
         return self.budget.iterations is None or iteration <= self.budget.iterations
 
     def checkpoint(self) -> None:
+        """Call the watchers, and raise Stop if the run has been interrupted or its time is up."""
         for watch in self.watchers:
             watch(self)
         if self.interrupted:
@@ -87,11 +98,14 @@ class Run:
             raise Stop("time limit")
 
     def offer(self, population: Array, values: Array, ties: Array = None) -> None:
-        """Keep a generation's best if it is the best so far. Among equals the least `ties` wins, then the first."""
+        """Keep a generation's best individual if it is the best so far.
+
+        Among equals the least `ties` wins, and then the first.
+        """
         if self.abandoned:
             return
         host = self.backend.to_host
-        values = host(values)  # on a GPU each copy is a wait, so the host does the choosing
+        values = host(values)  # On a GPU each copy is a wait, so the host does the choosing.
         if self.cross_check:
             self.cross_check(host(population), values)
         if (value := int(values.min())) < self.value:
@@ -107,7 +121,10 @@ class Run:
             raise Stop("target")
 
     def receive(self, best: Found | None, lower_bound: int) -> None:
-        """From the other islands. Any thread may call this, as the search takes them only when it listens."""
+        """Note the other islands' best and their bound.
+
+        Any thread may call this, as the search takes them only in `listen`.
+        """
         self._received, self._received_bound = best or self._received, lower_bound
 
     def listen(self) -> None:
@@ -117,7 +134,10 @@ class Run:
         self.prove(self._received_bound)
 
     def migrant(self) -> tuple[Array, Array] | None:
-        """Another island's individual and value, as a population of one: once, and only if it is the best so far."""
+        """Another island's individual and its value, as a population of one.
+
+        It is given once, and only if it is the best so far.
+        """
         self.listen()
         found, self._migrant = self._migrant, None
         if found is None or found.value > self.value:
@@ -125,11 +145,13 @@ class Run:
         return self.backend.to_device([found.individual], np.int32), self.backend.to_device([found.value], np.int64)
 
     def prove(self, lower_bound: int) -> None:
+        """Raise the lower bound, and stop the run if the best value meets it."""
         self.lower_bound = max(self.lower_bound, lower_bound)
         if self.value <= self.lower_bound:
             raise Stop("lower bound")
 
     def generations(self) -> Iterator[int]:
+        """Count the budget's iterations, and raise Stop at its end."""
         for generation in count() if self.budget.iterations is None else range(self.budget.iterations):
             self.checkpoint()
             self.iterations += 1
@@ -137,7 +159,7 @@ class Run:
         raise Stop("iterations")
 
     def batches(self, epoch: int) -> Iterator[range]:
-        """The budget's iterations, for kernels that make many in a launch."""
+        """The budget's iterations in ranges, for kernels that make many in one launch."""
         for iterations in self.paced(math.inf if self.budget.iterations is None else self.budget.iterations, epoch):
             self.iterations = iterations.stop
             yield iterations

@@ -1,4 +1,4 @@
-"""Choices among individuals, which stay on the device. They serve both kinds of shop."""
+"""Selection among individuals that stay on the device. It serves both kinds of shop."""
 
 from collections.abc import Callable, Sequence
 
@@ -10,20 +10,21 @@ from sched_gpu.engine.operators import Operators
 from sched_gpu.search.run import Run
 
 LARGE_POPULATION = (
-    128  # individuals, from which a search selects among them: as many as a GPU has, each with few iterations
+    128  # From so many individuals on, a search selects among them. A GPU has that many, each with few iterations.
 )
-# The phase of annealing, from 0 to 1, from which its chains take in other islands' individuals. Before it, a chain that
-# is still hot looks worse than a quenched one, and would be given up for a schedule that it is about to beat.
+# From this phase of annealing on, chains adopt other islands' individuals. A chain that is still hot looks worse than a
+# quenched one, and would be given up for a schedule that it is about to beat.
 COOLED = 0.8
 
 
 def replace(ops: Operators, where: Array, population: Array, values: Array, others: Array, other_values: Array) -> None:
+    """Overwrite the individuals that `where` flags with the others."""
     population[...] = ops.xp.where(where[:, None], others, population)
     values[...] = ops.xp.where(where, other_values, values)
 
 
 def tournaments(ops: Operators, values: Array, count: int) -> Array:
-    """Pairs of parents, each the better of two."""
+    """Choose pairs of parents by binary tournaments."""
     drawn = ops.draw(count, 4, len(values))
     first, second = drawn[:, :2], drawn[:, 2:]
     return ops.xp.ascontiguousarray(ops.xp.where(values[first] <= values[second], first, second))
@@ -32,14 +33,14 @@ def tournaments(ops: Operators, values: Array, count: int) -> Array:
 def survivors(
     ops: Operators, elite: float, parents: Array, values: Array, children: Array, child_values: Array
 ) -> tuple[Array, Array]:
-    """The best share of the parents, and the best children in place of the rest."""
+    """The next generation: the best `elite` share of the parents, and the best children in place of the rest."""
     xp, count = ops.xp, min(len(values) - 1, max(1, round(elite * len(values))))
     old, new = xp.argsort(values, kind="stable")[:count], xp.argsort(child_values, kind="stable")[: len(values) - count]
     return xp.concatenate([parents[old], children[new]]), xp.concatenate([values[old], child_values[new]])
 
 
 def chains_from(ops: Operators, count: int, population: Array, values: Array) -> Chains:
-    """So many chains, which start from the individuals in turn."""
+    """Start `count` chains, from the individuals in turn."""
     turns = ops.backend.to_device(np.arange(count) % len(values), np.int64)
     return ops.chains(population[turns], values[turns])
 
@@ -49,7 +50,10 @@ def is_large_population(population: int) -> bool:
 
 
 def replace_worst(ops: Operators, share: int, keys: Sequence[Array], *arrays: Array) -> None:
-    """In each array, copies of the best 1/`share` of the rows replace the worst. The first of the keys counts most."""
+    """Overwrite the worst 1/`share` of the rows of each array with copies of the best.
+
+    The first of the keys counts most.
+    """
     ranks = np.lexsort([ops.backend.to_host(key) for key in reversed(keys)])
     sources, count = np.arange(len(ranks)), len(ranks) // share
     sources[ranks[-count:]] = ranks[:count]
@@ -68,7 +72,7 @@ def adopt_migrant(run: Run, population: Array, values: Array) -> None:
 def polish_chains(
     run: Run, chains: Chains, iterate: Callable[[Chains, range], None], count: int, first: int = 0, size: int = 1
 ) -> None:
-    """So many iterations, which are not those of the budget, and are numbered from `first`.
+    """Make `count` iterations that do not count towards the budget's, numbered from `first`.
 
     The first call of `iterate` makes `size` of them.
     """
@@ -77,7 +81,7 @@ def polish_chains(
 
 
 def advance(run: Run, chains: Chains, iterate: Callable[[Chains, range], None], iterations: range) -> None:
-    """What the chains have found counts even if the search ends in these iterations."""
+    """Make these iterations, and offer what the chains have found even if the search ends meanwhile."""
     try:
         iterate(chains, iterations)
     finally:
@@ -85,9 +89,10 @@ def advance(run: Run, chains: Chains, iterate: Callable[[Chains, range], None], 
 
 
 def run_chains(ops: Operators, run: Run, chains: Chains, epoch: int, iterate: Callable[[Chains, range], None]) -> None:
-    """Iterate to the end of the budget. Chains that stall for an epoch behind the best go on from the best.
+    """Iterate until the budget ends. A chain that is worse than the best, and has not improved for an epoch, goes on
+    from the best.
 
-    In a crowd, the worse half goes on from the better half instead, ten times in an epoch.
+    In a large population the worse half goes on from the better half instead, ten times in an epoch.
     """
     large = is_large_population(len(chains.values))
     between_choices = epoch // 10 if large else epoch

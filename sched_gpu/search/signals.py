@@ -1,4 +1,4 @@
-"""Signals that would kill the process end its search instead, and wait while its result is made and saved."""
+"""Turns signals that would kill the process into the end of its search, and holds them back while the result is saved."""
 
 import math
 import signal
@@ -9,13 +9,17 @@ from contextlib import contextmanager
 
 from sched_gpu.search.run import Run
 
-# A dropped connection, a limit on CPU time, a batch system's warnings. `nohup` and a program's own handlers stay.
+# These come from a dropped connection, a limit on CPU time, or a batch system. `nohup` and a program's own handlers are
+# respected.
 WARNINGS = [getattr(signal, name) for name in ("SIGHUP", "SIGXCPU", "SIGUSR1", "SIGUSR2") if hasattr(signal, name)]
-INSISTENCE = 1.0  # seconds after the first signal, from which another one does not wait for the search to stop
+INSISTENCE = 1.0  # So many seconds after the first signal, another one no longer waits for the search to stop.
 
 
 class Guard:
-    """The handler. It notes a signal, and raises KeyboardInterrupt, once, only if `aborts` says so."""
+    """The signal handler.
+
+    It notes each signal. It raises KeyboardInterrupt at most once, and only if `aborts` says so.
+    """
 
     def __init__(self) -> None:
         self.received = False
@@ -46,7 +50,10 @@ def fatal_signals() -> list[int]:
 
 @contextmanager
 def guarded(to_the_end: bool = False) -> Iterator[Guard]:
-    """A new guard, or the one that is in place. With `to_the_end`, a process that was told to stop hears no more."""
+    """Install a guard, or give the one that is in place.
+
+    With `to_the_end`, a process that was told to stop ignores further signals.
+    """
     numbers = fatal_signals() if threading.current_thread() is threading.main_thread() else []
     if numbers and isinstance(outer := signal.getsignal(signal.SIGTERM), Guard):
         outer.wait()
@@ -63,7 +70,10 @@ def guarded(to_the_end: bool = False) -> Iterator[Guard]:
 
 @contextmanager
 def interruptible(run: Run, guard: Guard) -> Iterator[None]:
-    """The first signal ends the search at its next checkpoint. That may lie behind a compilation, so more can abort."""
+    """The first signal ends the search at its next checkpoint.
+
+    That may come only after a compilation, so a later signal aborts.
+    """
     first = math.inf
 
     def aborts() -> bool:

@@ -1,4 +1,4 @@
-"""The caller's rows, wherever they are: lists, arrays on the host or on a device, and lists of such arrays."""
+"""Accepts the caller's rows wherever they are: in lists, in arrays on the host or on a device, or in lists of arrays."""
 
 from contextlib import suppress
 from typing import Any
@@ -9,7 +9,8 @@ from sched_gpu.engine.backend import Array, Backend
 from sched_gpu.gpu.error_causes import cause_of
 from sched_gpu.model.errors import InputError
 
-HOST_KINDS, CUDA_KINDS = (1, 3, 11), (2, 13)  # DLPack's: plain and pinned memory; device and managed memory
+# These are DLPack's numbers for plain and pinned memory, and for device and managed memory.
+HOST_KINDS, CUDA_KINDS = (1, 3, 11), (2, 13)
 
 
 def on_a_device(given: Any) -> bool:
@@ -33,7 +34,7 @@ def device_of(given: Any) -> int | None:
 
 
 def as_array(given: Any, backend: Backend | None = None) -> Array:
-    """An array on the GPU back end's device, if any part of `given` is on a device; else one on the host."""
+    """One array: on the GPU back end's device if any part of `given` is on a device, and otherwise on the host."""
     stays = backend is not None and backend.xp is not np
     if on_a_device(given):
         return _from_device(given, stays)

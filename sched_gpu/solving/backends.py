@@ -1,4 +1,4 @@
-"""Opens the back end that was asked for."""
+"""Opens the back end that the user has asked for, and checks the options that name devices."""
 
 import logging
 from collections.abc import Iterable
@@ -49,9 +49,9 @@ def without_gpu(obstacle: str) -> BackendError:
 
 
 def examine(name: str, device: int | None) -> tuple[int, str]:
-    """The device, and why it cannot be used, if it is wanted and cannot.
+    """The device to use, and the reason why it cannot be used, if there is one.
 
-    Unless it is given, it is the current one, or failing that the first that works.
+    Unless a device is given, it is the current one, or failing that the first that works.
     """
     check_name(name)
     device = checked_device(device)
@@ -69,9 +69,9 @@ def examine(name: str, device: int | None) -> tuple[int, str]:
 
 
 def usable_devices(name: str, given: Any) -> tuple[list[int], int | None]:
-    """The GPUs to search on; and the device to name to `open_backend`, which says why if there is none.
+    """The GPUs to search on, and the device to name to `open_backend`, which explains why if there is none.
 
-    Only the first is tried in this process, as a context on another could keep its own process out.
+    Only the first GPU is tried in this process, because a context on another could keep that GPU's own process out.
     """
     wanted = checked_devices(given)
     if name == "cpu":
@@ -101,7 +101,7 @@ def insists(name: str, devices: Any) -> bool:
 
 @cache
 def _say_once(note: str) -> None:
-    """`evaluate` may be called in a loop."""
+    """Give a note only once, since `evaluate` may be called in a loop."""
     log.warning("%s", note)
 
 

@@ -1,4 +1,4 @@
-"""A result file that holds the best schedule while a search runs, and from which the same request goes on."""
+"""A checkpoint is a result file that holds the best schedule while a search runs. The same command resumes from it."""
 
 import logging
 import math
@@ -16,23 +16,23 @@ from sched_gpu.instances.catalogue.best_known import identity
 from sched_gpu.model.errors import CheckError, InputError
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.values.units import in_units, show
-from sched_gpu.results.reschedule_diff import Insertion
+from sched_gpu.results.reschedule_diff import LastReschedule
 from sched_gpu.results.result import Result
-from sched_gpu.results.solution import insertion_of, schedule_of
+from sched_gpu.results.solution import last_reschedule_of, schedule_of
 from sched_gpu.results.writing import SUFFIXES, write_json
 from sched_gpu.search.run import Budget, Run
 
 log = logging.getLogger("sched_gpu")
 
-PAUSE = 3.0  # the least seconds between two writes
-STALE = 20.0  # after so many, it is written without an improvement too, to record the time that has been spent
-SHARE = 0.05  # of the time that writing may take
-LARGE = 100_000  # operations, from which a flow shop's are left out
+PAUSE = 3.0  # At least so many seconds pass between two writes.
+STALE = 20.0  # After so many seconds it is written even without a gain, to record the time spent.
+SHARE = 0.05  # Writing may take this share of the time.
+LARGE = 100_000  # From so many operations on, a flow shop's checkpoint holds only the permutation.
 UNFINISHED = ("checkpoint", "interrupted", "out of memory", "device failed")
 
 
 class Spent(NamedTuple):
-    """By the search that this one goes on with."""
+    """What the search that is being resumed has used."""
 
     seconds: float = 0
     iterations: int = 0
@@ -45,9 +45,12 @@ class Spent(NamedTuple):
 
 
 class Checkpoint:
-    """`found` is the result that the file held. A file with anything else in it is refused, and so never replaced."""
+    """`found` is the result that the file held.
 
-    def __init__(self, location: Location, shop: Shop, objective: str, insertion: Insertion | None) -> None:
+    A file that holds anything else is refused, and so is never replaced.
+    """
+
+    def __init__(self, location: Location, shop: Shop, objective: str, last_reschedule: LastReschedule | None) -> None:
         if not isinstance(location, str | os.PathLike):
             raise InputError(f"the checkpoint must be a path, not a {type(location).__name__}")
         self._path, self._written, self._pause, self._value = writable(location), -math.inf, PAUSE, math.inf
@@ -55,9 +58,9 @@ class Checkpoint:
             raise InputError(f"{self._path}: a checkpoint is JSON; give it another extension")
         self.found, self._failed = None, False
         if self._path.exists() and self._path.stat().st_size:
-            self.found = self._load(shop, objective, insertion)
+            self.found = self._load(shop, objective, last_reschedule)
 
-    def _load(self, shop: Shop, objective: str, insertion: Insertion | None) -> Result:
+    def _load(self, shop: Shop, objective: str, last_reschedule: LastReschedule | None) -> Result:
         advice = "as a checkpoint it would be replaced, so remove it or name another file"
         try:
             found = Result.load(self._path)
@@ -65,14 +68,17 @@ class Checkpoint:
             raise InputError(f"{error}; {advice}") from None
         if found.objective != objective:
             raise InputError(f"{self._path}: it holds a result for {found.objective}, not {objective}; {advice}")
-        if _problem(found.shop, objective, insertion_of(found)) != _problem(shop, objective, insertion):
+        if _problem(found.shop, objective, last_reschedule_of(found)) != _problem(shop, objective, last_reschedule):
             raise InputError(f"{self._path}: it holds a result for another shop, {found.shop!r}; {advice}")
-        if insertion and not _reschedules_the_same_plan(found, shop, insertion):
+        if last_reschedule and not _reschedules_the_same_plan(found, shop, last_reschedule):
             raise InputError(f"{self._path}: it holds a reschedule of another plan of this shop; {advice}")
         return found
 
     def spent_of(self, budget: Budget, algorithm: str, seed: int) -> Spent:
-        """An unfinished search keeps its budget. After one that ended, or another one, the budget is new."""
+        """What to take off the budget.
+
+        An unfinished search keeps its budget, while any other gets the whole of the new one.
+        """
         if not (found := self.found):
             return Spent()
         spent = Spent(found.seconds, found.iterations, tuple(found.history))
@@ -96,7 +102,7 @@ class Checkpoint:
             self._pause = max(PAUSE, (self._written - began) / SHARE)
 
     def keep(self, result: Result) -> None:
-        """A write that fails must not end the search."""
+        """Write the result, unless the file has a better one. A write that fails does not end the search."""
         if self.found and self.found.value < result.value:
             return
         try:
@@ -107,22 +113,25 @@ class Checkpoint:
             self._failed = True
 
 
-def _problem(shop: Shop, objective: str, insertion: Insertion | None) -> object:
-    """A reschedule's ticks depend on its history, so it is compared in the user's unit."""
-    if insertion is None:
+def _problem(shop: Shop, objective: str, last_reschedule: LastReschedule | None) -> object:
+    """What identifies the problem.
+
+    A reschedule's ticks depend on its history, so its time is compared in the user's unit.
+    """
+    if last_reschedule is None:
         return identity(shop, objective)
-    return identity(shop.replace(), objective), in_units(insertion.at, core(shop).scale), insertion.jobs
+    return identity(shop.replace(), objective), in_units(last_reschedule.at, core(shop).scale), last_reschedule.jobs
 
 
-def _reschedules_the_same_plan(found: Result, shop: Shop, insertion: Insertion) -> bool:
+def _reschedules_the_same_plan(found: Result, shop: Shop, last_reschedule: LastReschedule) -> bool:
     """Whether the stored reschedule began from the plan that this one begins from.
 
     A result of format 1 does not record its old plan, so there the operations that had started must do.
     """
-    ours, stored = insertion.before, insertion_of(found)
+    ours, stored = last_reschedule.before, last_reschedule_of(found)
     assert ours and stored
     theirs: Any = stored.before or schedule_of(found)
-    compared = np.arange(ours.start.size) if stored.before else np.flatnonzero(ours.start < insertion.at)
+    compared = np.arange(ours.start.size) if stored.before else np.flatnonzero(ours.start < last_reschedule.at)
     our_starts = in_units(ours.start[compared], core(shop).scale)
     their_starts = in_units(theirs.start[compared], core(found.shop).scale)
     return np.array_equal(ours.machine[compared], theirs.machine[compared]) and np.array_equal(our_starts, their_starts)

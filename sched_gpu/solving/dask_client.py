@@ -1,4 +1,4 @@
-"""What batches and islands both ask of a Dask cluster. Dask is imported only once a scheduler is named."""
+"""The calls to a Dask cluster that batches and islands share. Dask is imported only once a scheduler is named."""
 
 import inspect
 import pickle
@@ -8,8 +8,8 @@ from typing import Any
 from sched_gpu.gpu.discovery.extras import install_command
 from sched_gpu.model.errors import InputError
 
-PATIENCE = 15  # seconds, for the scheduler to answer and for a finished call's value to arrive
-SETTLING = 1.5  # seconds without a new worker, after which those that were started together are taken to be there
+PATIENCE = 15  # The seconds to wait for the scheduler's answer, or for the value of a finished call.
+SETTLING = 1.5  # After so many seconds without a new worker, those that were started together are taken to be there.
 NO_WORKERS = "The cluster has no workers; waiting for `dask worker` to bring some."
 
 
@@ -39,12 +39,15 @@ def host_of(address: str) -> str:
 
 
 def submit(client: Any, address: str, function: Callable[..., Any], *arguments: Any) -> Any:
-    """The future of a call on this one worker."""
+    """Make a call on this one worker, and return its future."""
     return client.submit(pickle.loads, pickle.dumps(_Call(function, arguments)), workers=[address], pure=False)
 
 
 class _Call:
-    """Unpickling it makes the call. So a worker that lacks our package fails a task, rather than its connection."""
+    """Unpickling it makes the call.
+
+    So a worker that lacks our package fails one task, rather than its whole connection.
+    """
 
     def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
         self._parts = function, arguments

@@ -1,4 +1,4 @@
-"""A back end's kernels against the reference, a GPU's searches against the CPU's, and the kernels' throughput."""
+"""The checks of `doctor`: kernels against the reference, a GPU's searches against the CPU's, and throughput."""
 
 import time
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from sched_gpu.model.shop import Shop, core
 from sched_gpu.search.cross_check import cross_check
 from sched_gpu.solving.solver import solve
 
-LONG_ENOUGH = 0.1  # seconds, for a batch to be timed
+LONG_ENOUGH = 0.1  # A batch must take so many seconds to be timed.
 # For each search that `doctor` tries: what makes its shop, the objective, and the parameters of a few steps.
 SEARCHES: dict[str, tuple[Callable[[], Shop], str, dict[str, float]]] = {
     "beam search and iterated greedy": (partial(random_flow_shop, 34, 20, 1), "makespan", {"width": 4, "rounds": 1}),
@@ -25,7 +25,7 @@ SEARCHES: dict[str, tuple[Callable[[], Shop], str, dict[str, float]]] = {
 
 
 def self_test(backend: Backend, flow_shop: FlowShop, flexible_shop: FlexibleShop) -> None:
-    """Evaluation, the insertion scan and the flexible decoder. Raises CheckError at a difference."""
+    """Check evaluation, the insertion scan and the flexible decoder. Raises a CheckError at a difference."""
     host = backend.to_host
     flow, flexible = (core(shop).problem_for("makespan") for shop in (flow_shop, flexible_shop))
     ops = flow.operators(backend, seed=0)
@@ -39,7 +39,7 @@ def self_test(backend: Backend, flow_shop: FlowShop, flexible_shop: FlexibleShop
 
 
 def compare_search(name: str, device: int) -> None:
-    """A few steps of one of the SEARCHES on this GPU. Raises CheckError unless they give the CPU's schedule."""
+    """Run a few steps of one of the SEARCHES on this GPU. Raises a CheckError unless they give the CPU's schedule."""
     make, objective, parameters = SEARCHES[name]
     search = partial(solve, make(), objective=objective, parameters=parameters, iterations=2, population=3)
     on_cpu, on_gpu = search(backend="cpu"), search(backend="gpu", device=device)
@@ -50,7 +50,7 @@ def compare_search(name: str, device: int) -> None:
 
 
 def throughput(backend: Backend, shop: FlowShop) -> tuple[float, float]:
-    """Makespans and insertion moves per second, on a population that is on the device already."""
+    """The makespans and the insertion moves per second, on a population that is on the device already."""
 
     def rate(kernel: Callable[[Array], object], count: int) -> float:
         while True:

@@ -1,4 +1,4 @@
-"""`evaluate` and `best_insertions`: the batch kernels, for people who drive their own algorithms."""
+"""The public functions `evaluate` and `best_insertions`, for people who drive their own algorithms."""
 
 import threading
 from collections.abc import Callable
@@ -26,12 +26,33 @@ def evaluate(
     fill_gaps: bool = False,
     device: int | None = None,
 ) -> Array:
-    """The objective of each row of `permutations[P, n]`.
+    """Compute the objective values of many schedules at once.
 
-    A flexible shop of N operations takes a pair `(orders[P, N], machines[P, N])`, or both side by side in one array.
-    An order lists each job once for each of its operations, and the machines follow the operations job by job. Each
-    operation is appended to its machine, or with `fill_gaps` takes the first gap that it fits.
-    On the GPU back end, rows on a device give a CuPy array. `device` is theirs by default, or else the current one.
+    Args:
+        shop: A FlowShop or a FlexibleShop.
+        permutations: For a flow shop of n jobs, an array of shape (P, n) with a permutation in each row. For a flexible
+            shop of N operations, a pair `(orders, machines)` of shape (P, N) each, or both side by side in one array.
+            An order lists each job once for each of its operations, and the machines follow the operations job by job.
+            All count from 0.
+        backend: "auto", "cpu" or "gpu". "auto" takes a GPU if one works.
+        threads: The number of CPU threads. The default is all cores.
+        objective: One of `shop.objectives`.
+        fill_gaps: In a flexible shop, whether each operation takes the first gap that it fits. Otherwise it is appended
+            to its machine.
+        device: The number of the CUDA device. The default is that of the rows, or else the current one.
+
+    Returns:
+        An array of P values. On the GPU back end, rows on a device give a CuPy array.
+
+    Raises:
+        InputError: A row is invalid, or an option is wrong. The message names the row.
+        BackendError: The GPU was asked for, and cannot be used.
+
+    Example:
+        >>> from sched_gpu import FlowShop, evaluate
+        >>> shop = FlowShop([[3, 6], [5, 2], [1, 2]])
+        >>> evaluate(shop, [[0, 1, 2], [2, 0, 1]]).tolist()
+        [13, 12]
     """
     ops = _operations(shop, objective, backend, device_of(permutations) if device is None else device, threads)
     if fill_gaps and core(shop).sequenced:
@@ -51,10 +72,31 @@ def best_insertions(
     objective: str = "makespan",
     device: int | None = None,
 ) -> tuple[Array, Array]:
-    """`values[P, n]` and `positions[P, n]`: the best move of each job of each permutation to another position.
+    """Find the best move of each job of each permutation to another position.
 
-    `values[i, r]` is the objective once the job at position r of row i has moved to `positions[i, r]`. Among equal
-    values the first position wins. A shop's only job stays where it is.
+    Args:
+        shop: A FlowShop.
+        permutations: An array of shape (P, n), with a permutation of the jobs 0 to n - 1 in each row.
+        backend: "auto", "cpu" or "gpu". "auto" takes a GPU if one works.
+        threads: The number of CPU threads. The default is all cores.
+        objective: One of `shop.objectives`.
+        device: The number of the CUDA device. The default is that of the rows, or else the current one.
+
+    Returns:
+        Two arrays of shape (P, n), `values` and `positions`. `values[i, r]` is the objective value once the job at
+        position r of row i has moved to `positions[i, r]`. Among equal values the first position wins. A shop's only
+        job stays where it is.
+
+    Raises:
+        InputError: The shop is not a flow shop, a row is not a permutation, or an option is wrong.
+        BackendError: The GPU was asked for, and cannot be used.
+
+    Example:
+        >>> from sched_gpu import FlowShop, best_insertions
+        >>> shop = FlowShop([[3, 6], [5, 2], [1, 2]])
+        >>> values, positions = best_insertions(shop, [[0, 1, 2]])
+        >>> values.tolist(), positions.tolist()
+        ([[15, 13, 12]], [[2, 2, 0]])
     """
     if isinstance(shop, Shop) and not core(shop).sequenced:
         raise InputError(f"best_insertions is for flow shops, and this is a {shop.problem}")
@@ -65,10 +107,10 @@ def best_insertions(
 
 
 def _operations(shop: Shop, objective: str, name: str, device: int | None, threads: int | None) -> Any:
-    """Tables and scratch memory are kept between calls, for each calling thread.
+    """The operators for a shop. Their tables and scratch memory are kept between calls, for each calling thread.
 
-    The obstacle is part of the key, so that a GPU that was short of memory is taken up again. So is the core,
-    which a shop exchanges when it is assigned to.
+    The reason why a GPU cannot be used is part of the key, so a GPU that was short of memory is tried again. So is the
+    shop's core, which changes when `no_idle` is assigned to.
     """
     device, obstacle = examine(name, device)
     settings = (shop, objective, name, device, threads)
@@ -97,9 +139,9 @@ def _too_little_memory(backend: str) -> InputError:
 def _in_batches(
     shop: Shop, ops: Any, given: Any, compute: Callable[[Array], tuple[Array, ...]], shapes: list[Any]
 ) -> list[Array]:
-    """As many rows at a time as fit the back end's memory.
+    """Compute on as many rows at a time as fit the back end's memory.
 
-    `compute` gives results, which have `shapes` for each row, and then a flag for each row that is invalid.
+    `compute` gives the results, which have `shapes` for each row, and then a flag for each row that is invalid.
     """
     backend, rows = ops.backend, _matrix(shop, given, ops.backend)
     resident = isinstance(rows, backend.xp.ndarray)
@@ -126,7 +168,10 @@ def _in_batches(
 
 
 def _matrix(shop: Shop, given: Any, backend: Any) -> Array:
-    """Whole numbers in rows of the right length, on the device if they came from there and the back end is its own."""
+    """The rows as one checked array of whole numbers.
+
+    It stays on the device if it came from there and the back end is a GPU.
+    """
     parts = core(shop).encoding_parts
     length = sum(parts)
     if isinstance(given, tuple) and len(given) == len(parts) == 2:

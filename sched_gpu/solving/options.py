@@ -17,7 +17,7 @@ from sched_gpu.solving.backends import check_name, checked_devices, checked_thre
 
 @dataclass(frozen=True)
 class SolveOptions:
-    """Making one checks the options that depend on no shop, and loads no back end."""
+    """The options of one search. Making them checks all that depends on no shop, and loads no back end."""
 
     algorithm: str = "auto"
     time_limit: float | None = None
@@ -58,7 +58,10 @@ class SolveOptions:
         return Budget(problem.default_seconds if seconds is None and iterations is None else seconds, iterations, score)
 
     def given_parameters(self, shop: Shop) -> dict[str, float]:
-        """Raises InputError unless the shop has the algorithm, and that has these parameters."""
+        """The parameters that were given.
+
+        Raises an InputError unless the shop has the algorithm, and that has these parameters.
+        """
         if not isinstance(self.parameters, Mapping | None):
             raise InputError("parameters must be a mapping of names to numbers")
         size = {} if self.population is None else {"population": self.population}

@@ -1,4 +1,4 @@
-"""From a run, at its end or before, to a checked result."""
+"""Builds a checked result from a run, at its end or for a checkpoint."""
 
 import logging
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.values.units import in_units
 from sched_gpu.model.version import VERSION
-from sched_gpu.results.reschedule_diff import Insertion
+from sched_gpu.results.reschedule_diff import LastReschedule
 from sched_gpu.results.result import Result, checked_result
 from sched_gpu.search.problem import Problem
 from sched_gpu.search.run import Run
@@ -20,28 +20,28 @@ from sched_gpu.solving.options import SolveOptions
 
 log = logging.getLogger("sched_gpu")
 
-HISTORY = 200  # the most points that a result keeps
+HISTORY = 200  # A result keeps at most so many points of its history.
 
 Point = tuple[float, int, float]  # seconds, iteration, value
-Where = Callable[[], dict[str, Any]]  # gives the fields of a result that say where it was found
+Where = Callable[[], dict[str, Any]]  # It gives the fields of a result that say where it was found.
 
 
 class ResultBuilder:
-    """It asks the back end for nothing once the run has begun, as the device may fail."""
+    """It asks nothing of the back end once the run has begun, because the device may fail."""
 
     def __init__(
         self,
         shop: Shop,
         problem: Problem,
         options: SolveOptions,
-        insertion: Insertion | None,
+        last_reschedule: LastReschedule | None,
         spent: Spent,
         where: Where,
     ) -> None:
         self._shop, self._problem, self._options = shop, problem, options
-        self._insertion, self._spent = insertion, spent
+        self._last_reschedule, self._spent = last_reschedule, spent
         self._where, self.unit = where, core(shop).divisor(problem.objective)
-        self.best_known = None if insertion else known(shop, problem.objective).best
+        self.best_known = None if last_reschedule else known(shop, problem.objective).best
 
     def result(self, run: Run, reason: str) -> Result:
         seconds = run.seconds
@@ -50,7 +50,7 @@ class ResultBuilder:
         return checked_result(
             schedule,
             run.lower_bound // self._problem.radix,
-            self._insertion,
+            self._last_reschedule,
             shop=self._shop,
             objective=self._problem.objective,
             algorithm=self._options.algorithm,
@@ -66,7 +66,7 @@ class ResultBuilder:
         )
 
     def _best_schedule(self, run: Run) -> tuple[Schedule, int]:
-        """The host builds it again, and its value must be the kernels'."""
+        """The best schedule and its score. The host builds it again, and its score must equal that of the kernels."""
         best, problem = run.best, self._problem
         if best is None:
             if run.start is None:
@@ -81,7 +81,7 @@ class ResultBuilder:
         return schedule, value
 
     def _history(self, found: list[tuple[float, int, int]]) -> list[Point]:
-        """After that of the search that this one goes on with, and thinned."""
+        """The history of any search that this one resumes, followed by its own, thinned to HISTORY points."""
         spent, points = self._spent, list(self._spent.history)
         for seconds, iteration, ticks in found:
             value = in_units(ticks // self._problem.radix, self.unit)

@@ -1,4 +1,4 @@
-"""One search on one back end, from its set-up to the reason why it ended."""
+"""Runs one search on one back end, from its set-up to the reason why it ended."""
 
 import logging
 import math
@@ -44,7 +44,10 @@ class Search:
         return self.start is not None and not self.start.size
 
     def cross_checker(self) -> Callable[[np.ndarray, np.ndarray], None] | None:
-        """It runs once on a known individual, so that the reference is compiled before the clock starts."""
+        """The function for `--cross-check`, or None.
+
+        It is called once here, so that it is compiled before the clock starts.
+        """
         if not self.cross_check:
             return None
         check, plain = partial(cross_check, self.problem), self.problem.plain_individual()
@@ -77,7 +80,7 @@ class Search:
 
 
 def until_stopped(search: Search, run: Run, action: Callable[[], None], guard: AbstractContextManager[None]) -> str:
-    """Call `action` inside `guard`, and return why the search ended. Raises InputError for a failure with no plan."""
+    """Call `action` inside `guard`, and return why the search ended. A failure that leaves no schedule is raised."""
     try:
         with guard:
             action()

@@ -1,4 +1,4 @@
-"""`solve`: from a shop to a checked result."""
+"""The public function `solve`, which leads from a shop to a checked result."""
 
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -11,7 +11,7 @@ from sched_gpu.files.paths import Location
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core, ready_for
 from sched_gpu.results.lateness import lateness_of
-from sched_gpu.results.reschedule_diff import Insertion
+from sched_gpu.results.reschedule_diff import LastReschedule
 from sched_gpu.results.result import Result
 from sched_gpu.results.solution import schedule_of, with_schedule
 from sched_gpu.search.problem import Problem
@@ -52,18 +52,46 @@ def solve(
     checkpoint: Location | None = None,
     scheduler: str | None = None,
 ) -> Result:
-    """Search for the best schedule.
+    """Search for the best schedule of a shop.
 
-    The search ends at `time_limit` seconds, after `iterations`, at a value of `target` or less, at a lower bound, or
-    on Ctrl-C. Without a time limit and iterations it takes from 1 to 60 s, by the shop's size. `start` is a warm
-    start: a Result, its file, a sheet with starts and ends, or an encoding as `evaluate` takes them. `cross_check`
-    evaluates each generation again with the plain reference. `device` is by default that of `start`, or else the
-    current one, or the first that works. The file `checkpoint` keeps the best so far, and a search goes on from it if
-    it is there. Raises InputError for an option that does not fit.
+    The search ends at the time limit, after the iterations, at the target, at a lower bound, or on Ctrl-C. With neither
+    a time limit nor iterations, it takes from 1 to 60 seconds, by the size of the shop.
 
-    With a time limit and no `iterations`, the back end "auto" searches on a GPU and on the CPU's cores at once. A list
-    of devices, or "all", searches on several GPUs, and the address `scheduler` on every worker of a Dask cluster. These
-    searches share their best schedules, and the result lists them as `islands`.
+    Args:
+        shop: A FlowShop or a FlexibleShop.
+        objective: What to minimise: one of `shop.objectives`.
+        algorithm: "auto", or one of the algorithms in docs/algorithms.md.
+        time_limit: The most seconds of search. Compiling kernels does not count.
+        iterations: The most iterations. Without a time limit, the result then depends on no clock.
+        target: A value at or below which the search stops.
+        seed: The seed of the random numbers.
+        population: The number of individuals or chains. The default depends on the algorithm and the hardware.
+        parameters: The algorithm's parameters, by name.
+        start: A warm start: a Result, its file, a sheet with starts and ends, or an encoding as `evaluate` takes them.
+        backend: "auto", "cpu" or "gpu". With a time limit and no `iterations`, "auto" searches on a GPU and on the
+            CPU's cores at once.
+        device: The number of a CUDA device, a list of them, or "all". The default is the device of `start`, or else the
+            current one, or the first that works.
+        threads: The number of CPU threads. The default is all cores.
+        cross_check: Whether to evaluate each generation again with the plain reference.
+        progress: Whether to show the progress on standard error.
+        checkpoint: A JSON file that keeps the best schedule so far. If it exists, the search goes on from it.
+        scheduler: The address of a Dask scheduler. The search then runs on each of its workers.
+
+    Returns:
+        A Result, whose schedule has passed the checker. If several devices searched, its `islands` list them.
+
+    Raises:
+        InputError: An option is wrong, or does not fit the shop.
+        BackendError: The GPU was asked for, and cannot be used.
+        CheckError: A schedule failed the checker, or `cross_check` found a difference. This would be a fault of ours.
+
+    Example:
+        >>> from sched_gpu import FlowShop, solve
+        >>> shop = FlowShop([[3, 6], [5, 2], [1, 2]])
+        >>> result = solve(shop, time_limit=1)
+        >>> result.value, result.optimal
+        (12, True)
     """
     shop = ready_for(shop, objective)
     options = SolveOptions(
@@ -82,7 +110,9 @@ def solve(
 
 
 def _less_late(result: Result, options: SolveOptions, budget: Budget) -> Result:
-    """A makespan that is proved early leaves time to seek, among plans as short, one that meets the due dates."""
+    """Use the time left after a proved makespan to find, among equally short schedules, one that meets the due dates
+    better.
+    """
     shop, late = result.shop, lateness_of(result.shop, schedule_of(result))
     if late is None or not late.any():
         return result
@@ -105,9 +135,13 @@ def _less_late(result: Result, options: SolveOptions, budget: Budget) -> Result:
 
 
 def carry_out(
-    shop: Shop, problem: Problem, options: SolveOptions, insertion: Insertion | None = None, start: Any = None
+    shop: Shop,
+    problem: Problem,
+    options: SolveOptions,
+    last_reschedule: LastReschedule | None = None,
+    start: Any = None,
 ) -> Result:
-    """`start` is an individual, for where the request has no warm start."""
+    """Run the search that the options describe. `start` is an individual to start from if they have no warm start."""
     budget, given = options.budget(shop, problem), options.given_parameters(shop)
     supports = algorithm_for(shop, options.algorithm).supports
     supports.require(f"the algorithm {options.algorithm}", problem.objective, problem.constraint_names)
@@ -115,7 +149,7 @@ def carry_out(
     start = start if options.start is None else warm_start(shop, problem, plan or options.start)
     checkpoint, spent = None, Spent()
     if options.checkpoint is not None:
-        checkpoint = Checkpoint(options.checkpoint, shop, problem.objective, insertion)
+        checkpoint = Checkpoint(options.checkpoint, shop, problem.objective, last_reschedule)
         starts = [each for each in (warm_start(shop, problem, checkpoint.found), start) if each is not None]
         start = min(starts, key=partial(score_of, shop, problem), default=None)
         spent = checkpoint.spent_of(budget, options.algorithm, int(options.seed))
@@ -124,7 +158,7 @@ def carry_out(
 
     with _opened(search, options, spent.taken_from(budget)) as (run, action, where), guarded() as guard:
         with run.backend.clock_stopped():
-            builder = ResultBuilder(shop, problem, options, insertion, spent, where)
+            builder = ResultBuilder(shop, problem, options, last_reschedule, spent, where)
         run.backend.announce_compilation = cache(partial(log.info, COMPILING))
         if checkpoint:
             run.watchers.append(partial(checkpoint.watch, partial(builder.result, run, "checkpoint")))
@@ -141,7 +175,10 @@ def carry_out(
 
 @contextmanager
 def _opened(search: Search, options: SolveOptions, budget: Budget) -> Iterator[tuple[Run, Callable[[], None], Where]]:
-    """A run on the hardware that was asked for, the call that searches there, and what says where that was."""
+    """Open a run on the hardware that was asked for.
+
+    It yields the run, the call that searches, and a call that says where.
+    """
     if options.scheduler is not None and search.is_empty:
         options = replace(options, scheduler=None, backend="cpu")
     with_cores = options.backend == "auto" and budget.iterations is None and (budget.seconds or 0) > 0

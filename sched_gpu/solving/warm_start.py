@@ -1,4 +1,4 @@
-"""A search's first individual, from a result, a sheet with a plan, or an encoding."""
+"""Makes a search's first individual from a result, from a sheet with a plan, or from an encoding."""
 
 import logging
 import os
@@ -21,7 +21,7 @@ log = logging.getLogger("sched_gpu")
 
 
 def plan_in(start: Any, shop: Shop) -> Plan | None:
-    """If it is a sheet. One that breaks rules still gives the order of its operations, and their machines."""
+    """The plan in a warm start that is a sheet, or else None. Even an infeasible plan gives an order and machines."""
     file = PlanFile(start) if isinstance(start, str | os.PathLike) else start
     if not isinstance(file, PlanFile) or is_result(file.path):
         return None

@@ -19,7 +19,7 @@ DEATH = Answer(error="its process died", died=True)
 
 
 class Worker(ABC):
-    """It makes one call at a time. It stays the same worker when its process is replaced."""
+    """A worker makes one call at a time. It stays the same worker when its process is replaced."""
 
     name: str  # for a message
     host = ""
@@ -33,7 +33,7 @@ class Worker(ABC):
 
     @abstractmethod
     def answer(self) -> Answer | None:
-        """To the call that was started, once there is one."""
+        """The answer to the call that was started, or None while there is none."""
 
     @property
     def stalled(self) -> bool:
@@ -49,11 +49,11 @@ class Pool(ABC):
 
     @abstractmethod
     def workers(self) -> list[Worker]:
-        """All that there have been."""
+        """All workers that the pool has ever had."""
 
     @abstractmethod
     def wait(self) -> None:
-        """For a moment, or until an answer comes."""
+        """Wait for a moment, or until an answer comes."""
 
     def close(self) -> None:
         for worker in self.workers():

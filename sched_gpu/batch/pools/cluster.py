@@ -69,7 +69,7 @@ class _Member(Worker):
         self._future = submit(self._client, self._address, function, *arguments)
 
     def renew(self) -> None:
-        """Its process is not ours to end."""
+        """Do nothing, because a Dask worker's process is not ours to end."""
         if self._future is not None:
             self._future.release()
         self._future = None

@@ -42,7 +42,10 @@ class ThisProcess(Worker, Pool):
 
 
 class Gpus(Pool):
-    """Without a `device`, a worker of its own first counts them."""
+    """A worker for each GPU, or for one `device`.
+
+    The first worker counts the GPUs, as this process must not load CUDA.
+    """
 
     def __init__(self, device: int | None) -> None:
         self._news = threading.Event()

@@ -38,7 +38,7 @@ class Rows:
         return self._names[score.run.unit]
 
     def key(self, score: Score) -> tuple[Any, ...]:
-        """For sorting. Its last part is the label."""
+        """The key by which a score's row is sorted. Its last part is the row's label."""
         run = score.run
         return (0, run.size, "{}x{}".format(*run.size)) if run.flow else (1, (), self.name(score))
 
@@ -48,7 +48,10 @@ class Rows:
 
 
 def sheets(scores: list[Score], rows: Rows, studies: list[Study], by_size: bool = False) -> list[Sheet]:
-    """One for each setting, and one that compares those of each study. With `by_size`, they stand side by side too."""
+    """A table for each setting, and one that compares the settings of each study.
+
+    `by_size` also puts them side by side.
+    """
     found = []
     for own in grouped(scores, lambda score: score.run.settings).values():
         title = f"{_measure(own)} in %: {own[0].run.settings} ({_runs(own)})"

@@ -52,7 +52,9 @@ class Comparison:
         return Pair(names[first], names[second], difference, *record, tukey_p, statistics.wilcoxon(leads))
 
     def profile(self) -> np.ndarray:
-        """After Dolan and Moré: each setting's per cent above the best setting, by instance. With the index, points."""
+        """The performance profile of Dolan and Moré: for each setting, its sorted per cent above the best setting on
+        each instance.
+        """
         if self.study.indexed:
             return self.study.deviations - self.study.deviations.min(axis=1, keepdims=True)
         return 100 * (self.study.values / self.study.values.min(axis=1, keepdims=True) - 1)

@@ -48,7 +48,7 @@ class Interaction(NamedTuple):
 
 
 def effects_of(study: Study) -> list[Effect]:
-    """Each is measured where the factor's levels were all run with the same other settings."""
+    """The effect of each factor, measured where all its levels were run with the same other settings."""
     found = []
     for grid in filter(None, _grids(study)):
         table = study.deviations[:, grid.columns]

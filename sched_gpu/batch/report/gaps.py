@@ -16,7 +16,10 @@ DIGITS = 10  # of a deviation, so that equal means tie whatever the order of the
 
 
 class Reference(NamedTuple):
-    """Of one instance under one objective. `least` and `worst` are over all its runs in the folder, and `best`."""
+    """The values that one instance is compared with.
+
+    `least` and `worst` range over `best` and all its runs in the folder.
+    """
 
     best: float | None  # none where the runs could only be compared with themselves
     source: str
@@ -56,7 +59,10 @@ class Mean(NamedTuple):
 
 
 def scores_of(runs: Iterable[Record], everything: Iterable[Record]) -> list[Score]:
-    """`everything` is the whole folder, whose best serves where there is no other reference."""
+    """The mean of each setting's runs on each instance.
+
+    The best in `everything`, the whole folder, serves as a last reference.
+    """
     ours = {(row["problem"], row["objective"]): float(row["best"]) for row in table("long_runs")}
     problems = grouped(everything, lambda run: (run.problem, run.objective))
     references = {key: _reference(group, ours.get(key)) for key, group in problems.items()}

@@ -12,7 +12,7 @@ from sched_gpu.batch.report.gaps import scores_of
 from sched_gpu.batch.report.layouts import LAYOUTS
 from sched_gpu.batch.report.plots import contents
 from sched_gpu.batch.report.plots.description import Plot
-from sched_gpu.batch.report.plots.helper_processes import Studio
+from sched_gpu.batch.report.plots.helper_processes import PlotProcesses
 from sched_gpu.batch.report.studies import studies_of
 from sched_gpu.batch.store import Record
 from sched_gpu.files.paths import write_text
@@ -50,17 +50,17 @@ class Report:
         return LAYOUTS[layout][1]([sheet for sheets in self._tables.values() for sheet in sheets])
 
     def plots(self) -> dict[str, Plot]:
-        """By the stems of their files. Those of a second comparison end in -2."""
+        """All plots, by the stems of their files. Those of a second comparison end in -2."""
         found = {plot.name: plot for plot in contents.overview(self._scores, self._rows)}
         for number, each in enumerate(self._comparisons, 1):
             found |= {plot.name + f"-{number}" * (number > 1): plot for plot in contents.of_comparison(each)}
         return found
 
-    def write(self, folder: Path, pictures: str, studio: Studio) -> list[str]:
+    def write(self, folder: Path, pictures: str, plot_processes: PlotProcesses) -> list[str]:
         """Returns the names of the files."""
         drawn = {f"{stem}.{pictures}": plot for stem, plot in self.plots().items()}
         for name, plot in drawn.items():
-            studio.order(plot, folder / name)
+            plot_processes.order(plot, folder / name)
         names = []
         for stem, sheets in self._tables.items():
             for suffix, laid_out in LAYOUTS.values() if sheets else ():
@@ -74,7 +74,7 @@ class Report:
         for name, rows in tables.items():
             write_csv(folder / name, rows)
             names.append(name)
-        studio.finish()
+        plot_processes.finish()
         return [*names, *drawn]
 
 

@@ -21,7 +21,7 @@ class Term(NamedTuple):
 
     @property
     def variance(self) -> float:
-        """Not a number where there is nothing to estimate it from."""
+        """The mean square, or NaN if there are no degrees of freedom."""
         return self.squares / self.freedom if self.freedom else math.nan
 
     def __add__(self, other: "Term") -> "Term":  # type: ignore[override]
@@ -29,7 +29,7 @@ class Term(NamedTuple):
 
 
 class Anova(NamedTuple):
-    """Of randomised complete blocks."""
+    """The analysis of variance of a randomised complete block design."""
 
     rows: Term
     columns: Term
@@ -48,7 +48,7 @@ def _squares(deviations: np.ndarray) -> float:
 
 
 def f_test(term: Term, residual: Term) -> tuple[float, float]:
-    """F and p. Without any residual variance there is no test."""
+    """The F statistic and its p. Without any residual variance there is no test."""
     if not residual.variance > 0:
         return math.nan, math.nan
     ratio = term.variance / residual.variance
@@ -99,6 +99,7 @@ def wilcoxon(differences: np.ndarray) -> float:
 
 
 def holm(p: list[float]) -> list[float]:
+    """Adjust p values for multiple comparisons, by Holm's method."""
     order, adjusted = np.argsort(p), np.empty(len(p))
     adjusted[order] = np.maximum.accumulate(np.take(p, order) * np.arange(len(p), 0, -1))
     return np.minimum(adjusted, 1).tolist()

@@ -102,7 +102,7 @@ def _p(p: float) -> str:
 
 
 def csv_rows(comparisons: list[Comparison]) -> Iterator[list[Any]]:
-    """One figure to a row, to ten digits."""
+    """The statistics for a program to read, with one figure in each row, to ten digits."""
     yield ["comparison", "objective", "measure", "table", "subject", "against", "quantity", "value"]
     for number, found in enumerate(comparisons, 1):
         start = [number, found.study.settings[0].objective, found.study.measure]

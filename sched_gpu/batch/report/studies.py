@@ -13,7 +13,10 @@ Unit = tuple[str, str]
 
 
 class Study:
-    """`scores[setting][instance]`. The arrays have a row for each instance and a column for each setting."""
+    """Settings that are compared on the same instances, as `scores[setting][instance]`.
+
+    The arrays have a row for each instance and a column for each setting.
+    """
 
     def __init__(self, members: list[dict[Unit, Score]]) -> None:
         units = sorted(set(members[0]).intersection(*members))

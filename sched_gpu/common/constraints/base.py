@@ -1,4 +1,4 @@
-"""What a constraint is told of its shop, and the bases of those that hold times."""
+"""What a constraint is told about its shop, and the base classes of the constraints that hold times."""
 
 from abc import abstractmethod
 from dataclasses import dataclass
@@ -15,7 +15,10 @@ from sched_gpu.model.values.names import Names
 
 @dataclass(frozen=True)
 class Outline:
-    """What a constraint is told of its shop. A *kind* is a machine as given, of which there are `counts`."""
+    """What a constraint is told about its shop.
+
+    A *kind* is a machine as the user gave it, of which there are `counts`.
+    """
 
     first_operation: np.ndarray
     counts: np.ndarray
@@ -31,11 +34,11 @@ class Outline:
         return int(self.counts.sum())
 
     def spread(self, length: int) -> np.ndarray:
-        """For each machine, its item of a list that has one for each kind, or else for each machine."""
+        """For each machine, its index in a list of this length, which has an item for each kind or for each machine."""
         return np.repeat(np.arange(length), self.counts) if length == self.counts.size else np.arange(length)
 
     def gathered(self, array: np.ndarray, axes: tuple[int, ...]) -> np.ndarray:
-        """With an item for each kind along these axes, if the machines of a kind are alike there."""
+        """The array with one item for each kind along these axes, if the machines of every kind are alike in it."""
         few = every = array
         for axis in axes:
             few = few.take(self.counts.cumsum() - 1, axis)
@@ -59,11 +62,13 @@ def ticks_of(array: np.ndarray, name: str) -> tuple[np.ndarray, int]:
 def array_of(given: Any) -> np.ndarray:
     try:
         return given if isinstance(given, np.ndarray) else np.array(given, object)
-    except ValueError:  # arrays of different shapes
+    except ValueError:  # The rows have different shapes.
         return np.empty(0, object)
 
 
 class Timed(Constraint):
+    """A constraint that holds times, in `ticks`."""
+
     ticks: np.ndarray
 
     def __bool__(self) -> bool:
@@ -74,7 +79,7 @@ class Timed(Constraint):
 
 
 class Times(Timed):
-    """An array of times."""
+    """A constraint whose argument is one array of times."""
 
     machine_axes: tuple[int, ...] = ()
 
@@ -108,7 +113,7 @@ class Times(Timed):
 
 
 class Dates(Times):
-    """A point in time for each job, or for each machine."""
+    """A constraint that holds a point in time for each job, or for each machine."""
 
     in_sheets = True
     needs_format_2 = False

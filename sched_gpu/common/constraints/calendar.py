@@ -1,4 +1,4 @@
-"""`begin` and `unit` tie a shop's times to the calendar. They rule nothing out."""
+"""`begin` and `unit` tie a shop's times to the calendar. They constrain nothing."""
 
 from datetime import datetime
 from typing import Any

@@ -1,4 +1,4 @@
-"""Due dates. They rule nothing out: an objective measures against them. A job without one is never late."""
+"""Due dates constrain nothing, but an objective measures against them. A job without one is never late."""
 
 import math
 from typing import Any
@@ -10,7 +10,7 @@ from sched_gpu.files.shop_fields import ShopFields
 
 
 class Due(Dates):
-    """The argument has None or infinity for a job without a date, and the attribute infinity."""
+    """For a job without a due date, the argument has None or infinity, and the attribute has infinity."""
 
     name = "due"
     title = "due dates"

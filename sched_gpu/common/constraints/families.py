@@ -1,4 +1,4 @@
-"""Families, which are the rows and columns of the setups. Without them, each job is its own."""
+"""Families are the rows and columns of the tables of setups. If none are given, each job is a family of its own."""
 
 from numbers import Integral
 from typing import Any
@@ -16,7 +16,10 @@ from sched_gpu.model.values.validation import whole
 
 
 class Families(Constraint):
-    """Where only the jobs' families are given, numbers count the rows of the tables, and names stand for themselves."""
+    """The list of families.
+
+    If only the jobs' families are given, numbers are rows of the tables, and names define the list.
+    """
 
     name = "families"
     title = "families"
@@ -115,7 +118,7 @@ class JobFamilies(Constraint):
         return self.listed(range(self.roster.count)) if self else None
 
     def listed(self, labels: Any) -> list[Any]:
-        """For each job its family's label, or a list where its operations differ."""
+        """Each job's family as a label, or a list of labels where its operations differ."""
         jobs = (own.tolist() for own in np.split(self.of_operation, self._first[1:-1]))
         return [labels[own[0]] if len(set(own)) == 1 else [labels[each] for each in own] for own in jobs]
 

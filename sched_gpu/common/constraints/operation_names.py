@@ -1,4 +1,4 @@
-"""The user's names for operations. They rule nothing out, and need not differ."""
+"""Operation names are labels. They constrain nothing and may repeat."""
 
 from typing import Any
 
@@ -32,7 +32,7 @@ class OperationNames(Constraint):
 
     @property
     def of_operation(self) -> list[str]:
-        """Job by job. Those of a job without names are its numbers from 1."""
+        """Each operation's name, job by job. The operations of a job without names are numbered from 1."""
         return [str(each) for own, steps in zip(self._names, self._steps) for each in own or range(1, steps + 1)]
 
     @property

@@ -1,4 +1,4 @@
-"""Release times: a job starts no sooner than its own."""
+"""Release times: a job does not start before its release time."""
 
 from typing import Any
 

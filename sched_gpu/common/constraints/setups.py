@@ -1,4 +1,4 @@
-"""Setups take up a machine between two neighbouring operations, or before its first. They need no job."""
+"""Setups occupy a machine between two consecutive operations, or before its first. The job need not have arrived."""
 
 from functools import cached_property
 from typing import Any, ClassVar
@@ -16,9 +16,9 @@ from sched_gpu.model.values.names import NameIndex
 
 
 class SetupTables(Timed):
-    """`ticks` has each table as it was given, and `table_of` the one for each machine."""
+    """`ticks` has each table as it was given, and `table_of` says which table each machine has."""
 
-    axes: ClassVar[int]  # of one table
+    axes: ClassVar[int]  # The number of axes of one table.
 
     def __init__(self, given: Any, families: JobFamilies, outline: Outline) -> None:
         self.of_operation = families.of_operation
@@ -43,12 +43,12 @@ class SetupTables(Timed):
 
     @cached_property
     def _any(self) -> bool:
-        """Searches ask often, and there may be millions."""
+        """Whether there is any setup. It is cached, as searches ask often and there may be millions."""
         return bool(self.ticks.any())
 
     @property
     def argument(self) -> np.ndarray | None:
-        """One table, or one for each machine."""
+        """One table for all machines, or a table for each machine."""
         tables = self.ticks[0].copy() if len(self.ticks) == 1 else self.ticks[self.table_of]
         return units.in_units(tables, self.scale) if self else None
 
@@ -95,7 +95,7 @@ class Setups(SetupTables):
     axes = 2
 
     def before(self, machine: np.ndarray, previous: np.ndarray) -> np.ndarray:
-        """Each operation's setup, given the one before it on its machine, or -1."""
+        """Each operation's setup, given the operation before it on its machine, or -1 for none."""
         family = self.of_operation * bool(self)
         return self.ticks[self.table_of[machine], family[previous], family] * (previous >= 0)
 

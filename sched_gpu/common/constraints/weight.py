@@ -1,4 +1,4 @@
-"""Weights: what a unit of a job's lateness costs. They are no times, and have a scale of their own."""
+"""Weights say what a unit of a job's tardiness costs. They are not times, and have a scale of their own."""
 
 from typing import Any
 

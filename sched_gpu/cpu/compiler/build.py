@@ -37,12 +37,11 @@ arguments_in: Any = None
 
 
 def _launch(words: Any, slot: int) -> bool:
-    """Take items until none is left. Slot 0 is the caller's thread, and returns whether all of them are done.
+    """Take items until none is left. Slot 0 is the caller's thread, and returns whether all items are done.
 
-    Waking a thread takes longer than many a launch. So the caller spins a while for its helpers, and they spin for
-    the next launch, whose bell rings once the caller has let go of the GIL.
-
-    Where the caller's item pauses, it returns to look at the clock, and is called again. A helper goes straight on.
+    Waking a thread takes longer than many a launch. So the caller spins for a while as it waits for its helpers. They
+    spin for the next launch, which the caller announces through `bell` once it has released the GIL. If the caller's
+    item pauses, it returns to look at the clock, and is called again. A helper goes straight on.
     """
     share, scratch, given = share_in(words), scratch_in(words, slot), arguments_in(words)
     rung = add(share.bell, slot == 0)
@@ -85,7 +84,10 @@ def _linker(constants: Constants) -> Linker:
 
 @global_compiler_lock
 def compiled(build: Build) -> bytes:
-    """An object file. The layouts are those of the launch's share, scratch memory and arguments."""
+    """Compile the kernel to an object file.
+
+    The layouts are those of the launch's share, scratch memory and arguments.
+    """
     share, scratch, arguments = build.layouts
     starts = list(accumulate(map(length_of, build.layouts), initial=SHARE))
     names = {
@@ -110,7 +112,7 @@ def compiled(build: Build) -> bytes:
 
 
 def _callable_from_c(launch: Any) -> ir.Module:
-    """`int64 ENTRY(int64 *words, int64 slot)`."""
+    """A module that wraps the launch as the C function `int64 ENTRY(int64 *words, int64 slot)`."""
     context, signature = launch.target_context, launch.signature
     module = launch.library.codegen._create_empty_module(ENTRY)
     function = ir.Function(module, ir.FunctionType(I64, [I64.as_pointer(), I64]), ENTRY)

@@ -1,6 +1,6 @@
 """A context for numba that knows only numbers, tuples and our primitives.
 
-Numba's own first loads its whole library, which takes longer than compiling a small kernel.
+Numba's own context first loads its whole library, which takes longer than compiling a small kernel.
 """
 
 import inspect
@@ -35,7 +35,7 @@ class _Typing(typing.Context):
 
 class _Lowering(cpu.CPUContext):
     def load_additional_registries(self) -> None:
-        """There are none."""
+        """Load nothing, as steps need no other registries."""
 
     def get_function(self, function: Any, signature: Any, _firstcall: bool = True) -> Any:
         """A builtin that numba writes in Python, such as `abs`, is compiled by its own context, which is slow."""
@@ -54,7 +54,10 @@ def context() -> _Lowering:
 
 
 def intrinsic(define: Callable[..., Any]) -> Any:
-    """As `numba.extending.intrinsic`, which would load that library: `define` gives a signature and its generator."""
+    """Do what `numba.extending.intrinsic` does, without loading numba's library.
+
+    `define` gives a signature and its generator.
+    """
     parameters = inspect.Signature(list(inspect.signature(define).parameters.values())[1:])
     generators: dict[Any, Any] = {}
 

@@ -35,7 +35,11 @@ loops.install(extending)
 
 
 def primitives(bits: int, machines: int, spare: int = 1) -> dict[str, Any]:
-    """`machines` is the length of arrays in registers, or 0 to keep them in scratch memory. `spare` is ROW_BUFFER."""
+    """The CPU's primitives by name. `machines` is the length of arrays in registers, or 0 to keep those in scratch
+    memory.
+
+    `spare` is the constant ROW_BUFFER.
+    """
     kind = Lanes(bits, LANES)
 
     def member(context: Any) -> Any:
@@ -206,7 +210,7 @@ def primitives(bits: int, machines: int, spare: int = 1) -> dict[str, Any]:
 
 @cache
 def _extreme(builtin: Any, comparison: str) -> Any:
-    """min or max. Numba would compile and optimise its own as a function, for each pair of integer types."""
+    """Our own min or max. Numba would compile and optimise its own as a function, for each pair of integer types."""
 
     def extreme(context: Any, a: Any, b: Any) -> Any:
         a, b = types.unliteral(a), types.unliteral(b)

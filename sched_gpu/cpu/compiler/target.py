@@ -1,4 +1,4 @@
-"""This processor as LLVM sees it, and a kernel's loading. A kernel from the cache runs without numba."""
+"""Describes this processor to LLVM, and loads compiled kernels. A kernel from the cache runs without numba."""
 
 import ctypes
 import os
@@ -16,16 +16,18 @@ ENTRY = "launch"
 # A launch's words begin with two counters, a cache line apart: the next item to take, and the items that are not done.
 # HALT is set to give up the rest. The launch's Share follows, then its scratch memory, then the kernel's arguments.
 NEXT, HALT, UNDONE, SHARE = 0, 1, 8, 16
-HELD_WORDS = 16  # for each thread: 1 + the item that has paused or else 0, and then what that has saved
+HELD_WORDS = 16  # Each thread has so many words: 1 + the item that has paused, or 0, and then what that item has saved.
 _library_numbers = count()
 
 
 class Share(NamedTuple):
-    bell: Any  # [0] counts the launches
+    """The words that tell the threads how to share a launch."""
+
+    bell: Any  # [0] counts the launches.
     held: Any
     stop: int
-    grain: int  # the items that a thread takes at a time
-    instructions: int  # of a stint
+    grain: int  # A thread takes so many items at a time.
+    instructions: int  # The instructions of a time slice.
 
 
 class Target(NamedTuple):
@@ -37,7 +39,7 @@ class Target(NamedTuple):
 
 @cache
 def this_target() -> Target:
-    """Numba's variables for a lesser processor hold."""
+    """This processor, or the lesser one that numba's environment variables ask for."""
     try:
         features = binding.get_host_cpu_features()
     except RuntimeError:  # LLVM cannot tell on every system

@@ -1,4 +1,4 @@
-"""Numba as a front end: from a step to LLVM's IR, with neither optimisation nor machine code."""
+"""Uses numba as a front end. It translates a step to LLVM's IR, and neither optimises it nor makes machine code."""
 
 from types import FunctionType
 from typing import Any
@@ -49,7 +49,7 @@ class _Unoptimised(codegen.JITCodeLibrary):
         self._finalized = True
 
     def link_into(self, module: Any, linked: set[Any] | None = None) -> None:
-        """This step and all that it calls, each once."""
+        """Link this step and all that it calls into the module, each of them once."""
         linked = set() if linked is None else linked
         for text in self._texts:
             module.link_in(binding.parse_assembly(text))

@@ -1,4 +1,4 @@
-"""Turns the plain functions of a kernel into compiled ones, for one back end and one set of constants."""
+"""Links a kernel: it compiles the kernel's steps for one back end and one set of constants."""
 
 import hashlib
 import inspect
@@ -11,13 +11,14 @@ from numba import types
 
 from sched_gpu.engine.recurrences import Recurrences, is_step
 
-Translate = Callable[[FunctionType, tuple[Any, ...]], Any]  # a function and its argument types to numba's result
+# It takes a function and its argument types, and gives numba's result.
+Translate = Callable[[FunctionType, tuple[Any, ...]], Any]
 
 
 class Linker:
-    """Copies a function, and all that it calls, with `names` in place of the globals so named, and compiles them.
+    """Copies a function and all that it calls, with constants and primitives in place of the globals of their names.
 
-    The constant RECURRENCES names modules whose steps take the place of others: see `replaces` in language/team.py.
+    The constant RECURRENCES names the modules whose steps replace others: see engine/recurrences.py.
     """
 
     def __init__(
@@ -29,7 +30,7 @@ class Linker:
         self._recurrences = Recurrences(constants.get("RECURRENCES", ()))
 
     def entry(self, template: Any, kernel: Any, names: dict[str, Any]) -> FunctionType:
-        """The back end's launch loop `template`, calling `kernel` and with these `names`, ready for its compiler."""
+        """A copy of the back end's launch loop, `template`, that calls the kernel and sees these `names`."""
         return self._copy(template, f"{kernel.__module__}.{kernel.__name__}.launch", {"kernel": kernel} | names)
 
     def _link(self, step: Any) -> Any:

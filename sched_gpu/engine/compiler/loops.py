@@ -1,6 +1,7 @@
-"""The `range` of compiled steps: a counter and a comparison, as in C.
+"""Implements `range` in compiled steps as a counter and a comparison, as in C.
 
-Numba's own divides to find the number of turns and counts them down, which costs a GPU eight instructions a turn.
+Numba's own `range` divides to find the number of turns and then counts them down, which costs a GPU eight instructions
+in each turn.
 """
 
 from typing import Any
@@ -22,9 +23,9 @@ class span:
 
 
 def install(extending: Any, gpu: bool = False) -> None:
-    """On a GPU, a loop with a step is not unrolled and counts in 32 bits.
+    """Teach the loops to one compiler. On a GPU, a loop with a step counts in 32 bits and is not unrolled.
 
-    Those are the loops that a team shares, which make few turns. Unrolling them only fills the registers.
+    Those are the loops that a team shares. They make few turns, so unrolling them would only fill the registers.
     """
 
     @extending.register_model(Span)

@@ -1,7 +1,7 @@
-"""Pointer, Table and Lanes as numba types, with their operators.
+"""Defines Pointer, Table and Lanes as numba types, with their operators.
 
-Numba widens every integer to 64 bits, which defeats the vectoriser and doubles the GPU's registers; `Lanes` keep their
-width. Bare pointers compile several times faster than arrays, and carry no wrap-around code.
+Numba widens every integer to 64 bits, which defeats the vectoriser and doubles the registers on a GPU. `Lanes` keep
+their width. Bare pointers compile several times faster than arrays, and need no code for negative indices.
 """
 
 import operator
@@ -86,7 +86,7 @@ def repeat(builder: Any, scalar: Any, count: int) -> Any:
 
 
 def as_lanes(builder: Any, value: Any, have: Any, want: Lanes) -> Any:
-    """Lanes as they are, and a scalar in every lane."""
+    """Return lanes as they are, and broadcast a scalar to every lane."""
     if isinstance(have, Lanes):
         return value
     return repeat(builder, resize(builder, value, ir.IntType(want.bits), have.signed), want.width)
@@ -146,7 +146,10 @@ ARITHMETIC[operator.rshift] = ir.IRBuilder.lshr
 
 
 def _product(builder: Any, a: Any, b: Any) -> Any:
-    """A GPU's compiler would fuse a plain product with the next sum, and round otherwise than the CPU."""
+    """Multiply without fusing.
+
+    A GPU's compiler would fuse a plain product with the next sum, and so round unlike the CPU.
+    """
     if a.type == F32:
         return builder.asm(ir.FunctionType(F32, [F32, F32]), "mul.rn.f32 $0, $1, $2;", "=f,f,f", [a, b], False)
     return builder.fmul(a, b)

@@ -1,4 +1,4 @@
-"""The primitives that read a launch's words, as arguments.py lays them out."""
+"""The primitives that read a launch's words, as engine/arguments.py lays them out."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from sched_gpu.engine.compiler.types import I64, Pointer, Table
 
 @dataclass(frozen=True)
 class Unpacker:
-    """For one compiler."""
+    """Makes those primitives for one back end's compiler."""
 
     intrinsic: Callable[[Any], Any]
     word_at: Callable[[Any, Any, int], Any]  # from the builder, the words and an index
@@ -22,7 +22,9 @@ class Unpacker:
     on_chip_pointer_to: Any = None  # the same for an offset into a GPU's shared memory
 
     def reader(self, layout: Layout, first: int) -> Any:
-        """`read(words)` gives the values that begin at word `first`, with pointers and tables in place of arrays."""
+        """A primitive `read(words)` that gives the values from word `first` on, with pointers and tables in place of
+        arrays.
+        """
         kind = _type_of(layout, 0, 1)
 
         def read(context: Any, words: Any) -> Any:
@@ -31,9 +33,9 @@ class Unpacker:
         return self.intrinsic(read)
 
     def scratch_reader(self, layout: Layout, first: int, interleaved: int = 1) -> Any:
-        """`read(words, slot)` gives one slot's part of arrays whose first axis is the slot.
+        """A primitive `read(words, slot)` that gives one slot's part of arrays whose first axis is the slot.
 
-        Where a slot is a GPU's thread, those that share a warp are `interleaved`, so that its accesses coalesce.
+        Where a slot is a GPU's thread, the slots that share a warp are `interleaved`, so that their accesses coalesce.
         """
         kind = _type_of(layout, 1, interleaved)
 

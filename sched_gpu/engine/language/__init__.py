@@ -1,1 +1,1 @@
-"""The subset of Python that kernels are written in, which both compilers take. team.py has its vocabulary."""
+"""The language in which kernels are written. Start with team.py."""

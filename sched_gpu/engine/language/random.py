@@ -1,4 +1,5 @@
-"""Counter-based random numbers (SplitMix64), in integers only, so that both back ends draw the same.
+"""Counter-based random numbers by SplitMix64 (Steele, Lea and Flood 2014), in integers, so that both back ends draw the
+same.
 
 A stream is `private()` memory whose first item is the counter.
 """
@@ -7,7 +8,7 @@ from numpy import int64, uint64
 
 from sched_gpu.engine.language.team import Pointer, Table64, inline, private, solo
 
-ONE = 1 << 16  # probabilities and other fractions are whole multiples of 1 / ONE
+ONE = 1 << 16  # Probabilities and other fractions are whole multiples of 1 / ONE.
 
 
 @inline
@@ -19,17 +20,21 @@ def mix(a: int, b: int) -> int:
 
 
 def start_stream(stream: Pointer, seed: int, individual: int, step: int) -> None:
+    """Start the stream of one individual in one step. It depends on nothing else, so threads and back ends agree."""
     stream[0] = mix(mix(mix(seed, 0), individual), step) >> 1
 
 
 def below(stream: Pointer, bound: int) -> int:
-    """Uniform in [0, bound), for a bound up to 2**31."""
+    """A uniform number in [0, bound), for a bound up to 2**31."""
     stream[0] += 1
     return (mix(stream[0], 0) & 0xFFFFFFFF) * bound >> 32
 
 
 def exponential(stream: Pointer) -> int:
-    """-ONE * ln(u) for uniform u, to within 0.004 ONE. A loss below T * this is accepted with chance exp(-loss / T)."""
+    """An exponential number with mean ONE, to within 0.004 ONE.
+
+    A loss below T x this is accepted with chance exp(-loss / T).
+    """
     u, halvings = below(stream, 1 << 30) + 1, 0
     while u < 1 << 30:
         u, halvings = u * 2, halvings + 1
@@ -40,7 +45,7 @@ def exponential(stream: Pointer) -> int:
 
 @inline
 def allowance(stream: Pointer, temperature: int) -> int:
-    """The loss to accept this time, at a temperature given in 1/256 ticks."""
+    """The greatest loss to accept this time, by the Metropolis criterion, at a temperature given in 256ths of a tick."""
     return temperature * (exponential(stream) >> 8) >> 16
 
 
@@ -54,7 +59,7 @@ def draw(item: int, scratch: None, out: Table64, columns: int, bound: int, seed:
 
 
 def shuffle(stream: Pointer, items: Pointer, count: int) -> None:
-    """For one thread alone."""
+    """Shuffle the items. Only one thread may call this."""
     for index in range(count - 1, 0, -1):
         other = below(stream, index + 1)
         items[index], items[other] = items[other], items[index]

@@ -1,18 +1,18 @@
-"""The vocabulary of the steps. Each back end supplies these names when it links a kernel.
+"""The vocabulary of kernels. Each back end supplies the primitives declared here when it links a kernel.
 
-A kernel is `kernel(item, scratch, *arguments)`. It is called once for each item of a launch, with scratch memory `scratch`.
-Arrays arrive as a `Pointer` (one dimension) or a `Table` (two) and read as 64-bit integers, without bounds checks.
+A *kernel* is a function `kernel(item, scratch, *arguments)`, which is called once for each item of a launch. The
+functions that it calls are its *steps*. Arrays arrive as a `Pointer` (one dimension) or a `Table` (two). Their items
+read as 64-bit integers, and there are no bounds checks. Of Python's builtins, keep to range, min, max and divmod: most
+others make numba load its whole library, which is slow.
 
-Of Python's builtins, keep to range, min, max and divmod. Most others make numba load its library, which is slow.
+A *team* works on one item. It is one thread on the CPU, and the 32 threads of a warp on the GPU. All its *members* run
+the same code with the same scalars. They share a loop by `range(member(), count, TEAM)`, and leave single writes to the
+`leader()`. They call `sync()` between a write and another member's access, in either order. A `@solo` kernel has one
+thread for each item on both back ends, and needs none of this.
 
-A *team* works on an item: one thread on the CPU, and the 32 threads of a warp on the GPU. All members run the same
-code with the same scalars. They share loops with `range(member(), count, TEAM)`, leave single writes to `leader()`,
-and call `sync()` between a write and another member's access, in either order. A `@solo` kernel has one thread to an
-item on both back ends, and uses none of this.
-
-`Lanes` are 32 unsigned integers that move in step: a vector on the CPU, and one value in each thread on the GPU.
-They take + - * ^ & | >> < <= == != min and max, wrap around, and broadcast a scalar operand. `Reals` are the same
-in single precision. They take + - * / min and max among themselves, and round alike on both back ends.
+`Lanes` are 32 unsigned integers that move in step: a vector on the CPU, and one value in each thread on the GPU. They
+take + - * ^ & | >> < <= == != min and max, wrap around, and broadcast a scalar operand. `Reals` are the same in single
+precision. They take + - * / min and max among themselves, and round alike on both back ends.
 """
 
 from collections.abc import Callable
@@ -29,34 +29,39 @@ Pointer32 = Annotated[Pointer, 32, 1]
 Pointer64 = Annotated[Pointer, 64, 1]
 Table32 = Annotated[Table, 32, 2]
 Table64 = Annotated[Table, 64, 2]
-LaneTable = Annotated[Table, 0, 2]  # as many as a lane has
+LaneTable = Annotated[Table, 0, 2]  # Its items have as many bits as a lane.
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 LANES = 32
-TEAM = 1  # the number of members
-TILE = 264  # how many jobs a lane of `gather_tile` reads ahead; 1 on the GPU, where that coalesces
-ADD_MAX = False  # whether `add_max` is one instruction: see gpu/architectures.py
-NEVER = 1 << 62  # above every time and objective value
-WORDS, WIDE_WORDS = 12, 4  # of `private` memory: all, and the first ones, which have 64 bits where the rest have 32
+TEAM = 1  # The number of members in a team.
+TILE = 264  # A lane of `gather_tile` reads so many jobs ahead. On the GPU it is 1, as those reads coalesce.
+ADD_MAX = False  # Whether `add_max` is one instruction: see gpu/compiler/architectures.py.
+NEVER = 1 << 62  # This is above every time and every objective value.
+WORDS, WIDE_WORDS = 12, 4  # `private` memory has WORDS integers. The first WIDE_WORDS have 64 bits, and the rest 32.
 
-int32: Callable[[int], Any] = np.int32  # for a value that stays in a GPU's registers, of which it then takes one
+int32: Callable[[int], Any] = np.int32  # This keeps a value in one of a GPU's registers, rather than two.
 
 
 def inline(function: Function) -> Function:
-    """Compile into each caller. Needed wherever `registers` are passed on, or they would fall back to memory."""
+    """Compile the step into each caller.
+
+    Any step that is passed `registers` needs this, or they would fall back to memory.
+    """
     function.inline = True  # type: ignore[attr-defined]
     return function
 
 
 def solo(function: Function) -> Function:
+    """Mark a kernel that gives each item a single thread, on both back ends."""
     function.solo = True  # type: ignore[attr-defined]
     return function
 
 
 def replaces(plain: Callable[..., Any]) -> Callable[[Function], Function]:
-    """In a kernel that is linked with this module among its RECURRENCES, calls of `plain` come here.
+    """Mark a step that takes the place of `plain`, in kernels that have its module among their RECURRENCES.
 
-    The step is inlined. It may itself call `plain`, which then means the version before it, so recurrences combine.
+    The step is inlined. It may itself call `plain`, which then means the version before it. That is how constraints
+    combine.
     """
 
     def mark(function: Function) -> Function:
@@ -66,7 +71,7 @@ def replaces(plain: Callable[..., Any]) -> Callable[[Function], Function]:
     return mark
 
 
-# The primitives: their bodies are in cpu/team.py, gpu/team.py and engine/primitives.py.
+# The primitives follow. Their bodies are in compiler/primitives.py of engine/, cpu/ and gpu/.
 
 
 def member() -> Any:
@@ -114,7 +119,7 @@ def zeros_like(array: Pointer) -> Lanes:
 
 
 def lane_numbers() -> Lanes:
-    """0 to 31."""
+    """Each lane's number, from 0 to 31."""
 
 
 def select(mask: Lanes, yes: Lanes, no: Lanes) -> Lanes:
@@ -122,7 +127,7 @@ def select(mask: Lanes, yes: Lanes, no: Lanes) -> Lanes:
 
 
 def monus(a: Lanes, b: Lanes) -> Lanes:
-    """max(a - b, 0)."""
+    """The difference max(a - b, 0), which does not wrap around."""
 
 
 def scaled(value: Lanes, times: Lanes, over: Lanes) -> Lanes:
@@ -130,7 +135,7 @@ def scaled(value: Lanes, times: Lanes, over: Lanes) -> Lanes:
 
 
 def reals(value: Lanes) -> Reals:
-    """Lanes read as signed, or a scalar in every lane."""
+    """Convert signed lanes to reals, or broadcast a scalar as a real."""
 
 
 def reals_in(word: int) -> Reals:
@@ -142,7 +147,7 @@ def reals_at(source: Pointer) -> Reals:
 
 
 def truncated(value: Reals) -> Lanes:
-    """Towards zero. It must fit a lane, signed."""
+    """Round towards zero. The result must fit a signed lane."""
 
 
 def lowest(value: Lanes) -> Any:
@@ -162,11 +167,11 @@ def mask_of(bits: int) -> Lanes:
 
 
 def load(source: Pointer) -> Lanes:
-    """source[0:32], an item to a lane."""
+    """The 32 items source[0:32], one in each lane."""
 
 
 def store(target: Pointer, value: Lanes) -> None:
-    """target[0:32] = value."""
+    """Write the lanes to target[0:32]."""
 
 
 def vectors(memory: Pointer) -> Pointer:
@@ -206,7 +211,10 @@ def gather_tile(chunks: Table, tile: Pointer, count: int, out: Pointer) -> None:
 
 
 def row_buffer() -> Pointer:
-    """Memory for `picked_rows`, which lasts until the calling function returns. The constant ROW_BUFFER is its length."""
+    """Memory for `picked_rows`, which lasts until the calling function returns.
+
+    The constant ROW_BUFFER is its length.
+    """
 
 
 def picked_rows(table: Table, major: Lanes, length: int, minor: Lanes, count: int, row_buffer: Pointer) -> Pointer:
@@ -289,6 +297,7 @@ def fill(target: Pointer, count: int, value: int) -> None:
 
 @inline
 def put(target: Pointer, index: int, value: int) -> None:
+    """Write one item, as a team."""
     sync()
     if leader():
         target[index] = value
@@ -312,7 +321,7 @@ def rotate(items: Pointer, spare: Pointer, first: int, middle: int, stop: int) -
 
 
 def shift(order: Pointer, origin: int, target: int) -> None:
-    """Move one item, for one thread alone."""
+    """Move one item of an order to another position. Only one thread may call this."""
     item, direction = order[origin], 1 if origin < target else -1
     for index in range(origin, target, direction):
         order[index] = order[index + direction]

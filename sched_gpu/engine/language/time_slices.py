@@ -1,7 +1,7 @@
-"""Kernels whose items may outlast a launch.
+"""Lets a kernel's item pause at the end of a time slice, and go on in the next launch.
 
-A `@resumable` kernel is `kernel(item, scratch, time_slice, *arguments)`. Once it has spent the stint's effort, it saves what it
-holds in variables and returns True. It is then called again with the same scratch memory, until it returns False.
+A `@resumable` kernel is `kernel(item, scratch, time_slice, *arguments)`. Once it has spent the slice's instructions, it
+saves its variables and returns True. It is then called again with the same scratch memory, until it returns False.
 Where it pauses never changes its result.
 """
 
@@ -11,9 +11,9 @@ from sched_gpu.engine.language.team import Function, Pointer
 
 
 class TimeSlice(NamedTuple):
-    resumed: int  # whether this call goes on from a pause
-    instructions: int  # in a GPU's instructions, which the kernel estimates as it goes
-    saved: Pointer  # WORDS integers of this member's own, which last through a pause
+    resumed: int  # Whether this call goes on from a pause.
+    instructions: int  # The budget in GPU instructions, which the kernel estimates as it goes.
+    saved: Pointer  # WORDS integers of this member's own, which last through a pause.
 
 
 def resumable(function: Function) -> Function:

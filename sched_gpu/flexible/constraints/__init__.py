@@ -1,1 +1,1 @@
-"""A file for each constraint of a flexible shop, with all that the host knows of it."""
+"""The flexible shop's constraints. Each has a file for the host, and beside it any recurrence for the kernels."""

@@ -1,4 +1,4 @@
-"""Where a constraint can bear on a flexible shop's earliest starts. By default one bears on nothing."""
+"""The methods through which a constraint delays a flexible shop's operations. By default it delays none."""
 
 import numpy as np
 
@@ -9,9 +9,9 @@ EARLIEST = "sched_gpu.flexible.recurrence.earliest_starts"
 
 class FlexibleConstraint(Constraint):
     def earliest_starts(self, starts: np.ndarray, job: np.ndarray, machine: np.ndarray) -> np.ndarray:
-        """Of operations of these jobs on these machines, whatever else is scheduled."""
+        """Raise the earliest starts of operations of these jobs on these machines, whatever else is scheduled."""
         return starts
 
     def lags(self, lags: np.ndarray) -> np.ndarray:
-        """[a, b]: the least time from the end of an operation on machine a to its job's next start on machine b."""
+        """Add to the least times from the end of an operation on machine a to its job's next start on machine b."""
         return lags

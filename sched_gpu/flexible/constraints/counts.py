@@ -1,4 +1,4 @@
-"""Counts: how many identical machines there are of each kind. The shop holds them one by one."""
+"""Counts say how many identical machines there are of each kind. The shop holds the machines one by one."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -54,13 +54,13 @@ class Counts(Constraint):
         return range(self.first[kind], self.first[kind + 1])
 
     def machines_called(self, key: Any) -> range:
-        """A machine's name stands for it, and a kind's name or place for all of that kind."""
+        """The machines that a key means: one by its own name, or all of a kind by the kind's name or number."""
         if isinstance(key, str) and (k := finder(self.machine_names)(key)) is not None:
             return range(k, k + 1)
         return self.machines_of(self.kinds.place_of(key))
 
     def spread(self, options: Options) -> Options:
-        """From options by kind to options by machine."""
+        """Turn options on kinds of machine into options on single machines."""
         if not self:
             return options
         copies = self.of_kind[options.machine]
@@ -71,7 +71,7 @@ class Counts(Constraint):
         return options._replace(first_option=first[options.first_option], machine=machine, ticks=ticks)
 
     def gathered(self, routes: Routes) -> Routes | None:
-        """The routes by kind, unless they tell two machines of one kind apart."""
+        """The routes by kind of machine, or None if they tell two machines of one kind apart."""
         if not self:
             return routes
         kind_of, of_kind, gathered = self.kind_of.tolist(), self.of_kind.tolist(), []
@@ -89,7 +89,7 @@ class Counts(Constraint):
 
 
 def counts_of(shop: Shop) -> Counts:
-    """A shop of a kind that takes none has one of each machine."""
+    """A shop's counts. A kind of shop that takes none has one of each machine."""
     return (
         core(shop).constraint("counts")
         if core(shop).takes("counts")

@@ -1,4 +1,4 @@
-"""Ready times: a machine starts nothing sooner than its own."""
+"""Ready times: a machine starts nothing before its ready time."""
 
 from typing import Any
 

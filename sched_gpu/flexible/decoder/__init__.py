@@ -1,1 +1,1 @@
-"""TODO."""
+"""The kernels that turn genes into a schedule and its value."""

@@ -1,4 +1,8 @@
-"""From genes to a schedule and its value, by one thread."""
+"""The decoder, which turns genes into a schedule and its value. One thread decodes one individual.
+
+It places the operations in the genes' order. Appending each to its machine gives a semi-active schedule. Filling the
+machine's earlier gaps gives an active one (Giffler and Thompson 1960).
+"""
 
 from typing import NamedTuple
 
@@ -7,13 +11,13 @@ from sched_gpu.engine.language.time_slices import TimeSlice, resumable
 from sched_gpu.flexible.recurrence.kernel_data import DEVIATION, LOOKBACK, MAKESPAN, MAX_WORKLOAD, DecoderScratch, Shop
 from sched_gpu.flexible.recurrence.plain import end_of, lag_between, not_before, parts_done, repair_order
 
-MERGING = 40  # a GPU's instructions for an item in one pass of the sort
-APPENDING = 400  # and for appending an operation, where its machine has breaks
-FILLED = -1  # the stage after the last of `fill_gaps`
+MERGING = 40  # A GPU needs so many instructions for an item in one pass of the sort.
+APPENDING = 400  # It needs so many to append an operation, on a machine with breaks.
+FILLED = -1  # This is the stage after the last of `fill_gaps`.
 
 
 class Sorting(NamedTuple):
-    """All that the sort needs of its scratch memory."""
+    """The part of the scratch memory that the sort needs."""
 
     key: Pointer
     spare: Pointer
@@ -27,7 +31,7 @@ def clear(shop: Shop, scratch: DecoderScratch) -> None:
 
 @inline
 def arrival(shop: Shop, scratch: DecoderScratch, choice: Pointer, operation: int, option: int) -> int:
-    """The earliest start, if the machine were free."""
+    """The operation's earliest start on this option, if the machine were free."""
     if shop.job_before[operation] != shop.operations:
         ready = scratch.end[operation - 1] + lag_between(shop, choice[operation - 1], option)
     else:
@@ -39,7 +43,7 @@ def arrival(shop: Shop, scratch: DecoderScratch, choice: Pointer, operation: int
 def find_start(
     shop: Shop, scratch: DecoderScratch, choice: Pointer, option: int, ready: int, lookback: int
 ) -> tuple[int, int]:
-    """The earliest start on the option's machine among its last gaps, and the operation that would follow."""
+    """The earliest start in the last `lookback` gaps of the option's machine, and the operation that would follow."""
     time, previous = shop.time[option], scratch.last_on[shop.machine[option]]
     start, following = max(ready, scratch.end[previous]), shop.operations
     while lookback > 0 and previous != shop.operations and ready + time <= scratch.start[previous]:
@@ -69,7 +73,7 @@ def place(shop: Shop, scratch: DecoderScratch, genes: Pointer, first: int, stop:
 
 
 def merge_runs(scratch: DecoderScratch | Sorting, items: Pointer, count: int, width: int) -> None:
-    """One pass of a stable merge sort by `scratch.key`, which takes linear time on items that are nearly in order."""
+    """Make one pass of a stable merge sort by `scratch.key`. It takes little time on items that are nearly in order."""
     for first in range(0, count - width, 2 * width):
         right, stop = first + width, min(first + 2 * width, count)
         if scratch.key[items[right - 1]] <= scratch.key[items[right]]:
@@ -87,7 +91,10 @@ def merge_runs(scratch: DecoderScratch | Sorting, items: Pointer, count: int, wi
 
 
 def sort_by_key(scratch: DecoderScratch, items: Pointer, count: int, width: int, instructions: int) -> tuple[int, int]:
-    """Go on from sorted runs of `width`, 1 at first. Returns the width reached and the effort left."""
+    """Go on sorting from sorted runs of `width`, which is 1 at first.
+
+    Returns the width reached and the instructions left.
+    """
     while width < count and instructions > 0:
         merge_runs(scratch, items, count, width)
         width *= 2
@@ -97,25 +104,28 @@ def sort_by_key(scratch: DecoderScratch, items: Pointer, count: int, width: int,
 
 @inline
 def key_by_start(shop: Shop, scratch: DecoderScratch) -> None:
-    """Of operations that start together, those that take no time come first."""
+    """Make the starts the keys of the sort.
+
+    Among operations that start together, those that take no time come first.
+    """
     for operation in range(shop.operations):
         scratch.key[operation] = 2 * scratch.start[operation] + (scratch.end[operation] > scratch.start[operation])
 
 
 def sort_by_start(shop: Shop, scratch: DecoderScratch, genes: Pointer) -> None:
-    """After filling gaps, make the order one that gives the same schedule by appending."""
+    """After filling gaps, rewrite the order so that appending gives the same schedule."""
     key_by_start(shop, scratch)
     sort_by_key(scratch, genes, shop.operations, 1, NEVER)
 
 
 @inline
 def placing_instructions(operations: int, machines: int) -> int:
-    """A GPU's instructions to find one operation a gap on one machine."""
+    """The instructions that a GPU needs to find a gap for one operation on one machine."""
     return 100 + 5 * min(LOOKBACK, operations // machines)
 
 
 def fill_gaps(shop: Shop, scratch: DecoderScratch, genes: Pointer, stage: int, instructions: int) -> int:
-    """Go on with placing and `sort_by_start` from a stage, 0 at first. Returns the next stage, or FILLED.
+    """Go on placing and then sorting from a stage, which is 0 at first. Returns the next stage, or FILLED.
 
     The genes are valid after every stage.
     """
@@ -147,7 +157,10 @@ def value_of(shop: Shop, scratch: DecoderScratch, genes: Pointer, objective: int
 
 
 def hold_back(shop: Shop, scratch: DecoderScratch, genes: Pointer) -> int:
-    """Move early jobs towards their due dates as far as makes no job later, and sum earliness and tardiness."""
+    """Move early jobs towards their due dates, as far as that makes no job later.
+
+    Returns the sum of earliness and tardiness.
+    """
     choice, total = genes + shop.operations, shop.past_deviation
     for k in range(shop.machines):
         scratch.limit[k] = shop.horizon
@@ -167,7 +180,10 @@ def hold_back(shop: Shop, scratch: DecoderScratch, genes: Pointer) -> int:
 
 @inline
 def deviation_at_best(shop: Shop, scratch: DecoderScratch, genes: Pointer, held_back: int) -> int:
-    """After `hold_back`, whose starts are in `scratch.key`. waiting.py replaces this where a shop is timed exactly."""
+    """The least earliness and tardiness of these sequences. with_optimal_timing.py replaces this step.
+
+    It is called after `hold_back`, which leaves its starts in `scratch.key`.
+    """
     return held_back
 
 
@@ -189,6 +205,7 @@ def copy_genes(shop: Shop, source: Pointer, target: Pointer) -> None:
 def evaluate(
     item: int, scratch: DecoderScratch, shop: Shop, genes: Table32, values: Pointer64, objective: int, lookback: int
 ) -> None:
+    """Decode one individual into a semi-active or, with a `lookback`, an active schedule (Giffler and Thompson 1960)."""
     values[item] = decode(shop, scratch, genes[item], objective, lookback)
 
 
@@ -204,7 +221,10 @@ def evaluate_large(
     objective: int,
     lookback: int,
 ) -> bool:
-    """`evaluate`, for a shop on which that outlasts a launch. The lookback is LOOKBACK or 0."""
+    """The same as `evaluate`, but able to pause, for shops on which that outlasts a launch.
+
+    The lookback is LOOKBACK or 0.
+    """
     stage = time_slice.saved[0] if time_slice.resumed else 0
     if lookback:
         time_slice.saved[0] = fill_gaps(shop, scratch, genes[item], stage, time_slice.instructions)
@@ -217,7 +237,7 @@ def evaluate_large(
 
 
 def append_some(shop: Shop, scratch: DecoderScratch, genes: Pointer, first: int, instructions: int) -> int:
-    """Go on with appending from a position, 0 at first. Returns the next position, or FILLED."""
+    """Go on appending from a position, which is 0 at first. Returns the next position, or FILLED."""
     if first == 0:
         repair_order(shop, scratch, genes)
         clear(shop, scratch)

@@ -1,4 +1,7 @@
-"""The objectives that count each job's completion. Their value is a *score*: cost x radix + makespan // grain."""
+"""Adds the objectives of tardiness and flow time to the decoder.
+
+Their value is a score: cost x radix + makespan // grain.
+"""
 
 from sched_gpu.engine.language.team import Pointer, replaces
 from sched_gpu.flexible.decoder.decode import value_of
@@ -13,7 +16,10 @@ from sched_gpu.flexible.recurrence.kernel_data import (
 
 
 def score_of(shop: Shop, ends: Pointer, apart: int, objective: int) -> int:
-    """The operations' ends lie so many items `apart`. The makespan's score is itself."""
+    """The score of a schedule whose operations' ends lie so many items `apart`.
+
+    Under the makespan it is the makespan.
+    """
     plant = shop.plant
     cost, makespan = plant.past_cost, shop.past_makespan
     for job in range(shop.jobs):

@@ -1,6 +1,7 @@
-"""The tables of a *plant*: a shop with waits, setups, breaks or assemblies, or under an objective of completion.
+"""The tables of a *plant*: a shop with waits, setups, breaks or assemblies, or under tardiness or flow time.
 
-A plant's recurrences come in just two sets, so that a new combination of fields seldom waits for the compiler.
+Plants are linked with one of just two sets of recurrences, and get neutral tables for what they lack. So a new
+combination of fields seldom waits for the compiler.
 """
 
 from typing import Any

@@ -1,4 +1,4 @@
-"""A flexible shop as its kernels want it: constants, tables and scratch memory."""
+"""Turns a flexible shop into the constants, tables and scratch memory that its kernels need."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from sched_gpu.flexible.recurrence import kernel_data
 
 
 class FlexibleTables:
-    """kernels/data.py and kernels/graph.py say what they mean."""
+    """recurrence/kernel_data.py says what the tables mean."""
 
     def __init__(self, backend: Backend, residual: ResidualShop, objective: str) -> None:
         n, m = residual.operations, residual.machines

@@ -1,4 +1,4 @@
-"""From a user's encoding, which ../encodings.py describes, to genes."""
+"""The kernel that turns a user's encoding into genes. model/encodings.py describes the encoding."""
 
 from sched_gpu.engine.language.team import Pointer32, Table32, solo
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop, option_on
@@ -9,6 +9,7 @@ from sched_gpu.flexible.recurrence.plain import in_order
 def translate(
     item: int, scratch: DecoderScratch, shop: Shop, given: Table32, genes: Table32, faulty: Pointer32
 ) -> None:
+    """Turn one row of jobs and machines into operations and options, or flag it as invalid."""
     n, row = shop.operations, given[item]
     faulty[item] = 1
     for job in range(shop.jobs):

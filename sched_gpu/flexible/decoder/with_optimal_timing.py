@@ -1,12 +1,14 @@
-"""The decoder for shops that are timed exactly under earliness and tardiness: it hands its schedule to timing.py."""
+"""Replaces the decoder's last step under earliness and tardiness, so that model/optimal_timing.py inserts the idle
+time.
+"""
 
 from sched_gpu.engine.language.team import Pointer, replaces
 from sched_gpu.flexible.decoder.decode import deviation_at_best
 from sched_gpu.flexible.model.optimal_timing import JOB, MACHINE, Timing, time_optimally
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
-from sched_gpu.flexible.recurrence.plain import lag_between, setup_behind
+from sched_gpu.flexible.recurrence.plain import lag_between, setup_after
 
-TIMING_ROWS = 14  # the items of `scratch.timing` for each operation
+TIMING_ROWS = 14  # `scratch.timing` has so many items for each operation.
 
 
 @replaces(deviation_at_best)
@@ -33,7 +35,7 @@ def least_deviation(shop: Shop, scratch: DecoderScratch, genes: Pointer) -> int:
         timing.head[arc], timing.into[arc] = n, -1
     for k in range(shop.machines):
         scratch.last_on[k] = n
-    for position in range(n):  # after filling gaps, `scratch.before` may order operations that take no time otherwise
+    for position in range(n):  # After filling gaps, `scratch.before` may have operations of no length in another order.
         operation = genes[position]
         time, k = shop.time[choice[operation]], shop.machine[choice[operation]]
         timing.end[operation], timing.due[operation] = scratch.key[operation] + time, shop.due[shop.job_of[operation]]
@@ -43,7 +45,7 @@ def least_deviation(shop: Shop, scratch: DecoderScratch, genes: Pointer) -> int:
                 lag = (
                     lag_between(shop, option, choice[operation])
                     if kind == JOB
-                    else setup_behind(shop, option, operation)
+                    else setup_after(shop, option, operation)
                 )
                 arc = timing.into[2 * operation + kind] = 2 * previous + kind
                 timing.head[arc], timing.length[arc] = operation, lag + time

@@ -17,7 +17,7 @@ def window_with_setups(
 def find_gap(
     shop: Shop, scratch: DecoderScratch, choice: Pointer, option: int, ready: int, lookback: int
 ) -> tuple[int, int]:
-    """What follows a gap must keep its start. So it must have time for its new setup, and must not gain any."""
+    """The operation after a gap must keep its start. So it must have time for its new setup, and must not gain any."""
     plant, k, time, none = shop.plant, shop.machine[option], shop.time[option], shop.operations
     best, best_following, following, previous = 0, none, none, scratch.last_on[k]
     while True:
@@ -31,7 +31,7 @@ def find_gap(
             fits &= setup + time + next_setup >= setup_between(shop, row, following)
         if fits:
             start, end = earliest(plant, k, max(ready, earliest(plant, k, free, setup)[1]), time)
-            if following == none or is_in_time(shop, scratch, option, start, end, following):
+            if following == none or keeps_its_start(shop, scratch, option, start, end, following):
                 best, best_following = start, following
         if lookback <= 0 or previous == none or ready + time > scratch.start[previous]:
             return best, best_following
@@ -39,8 +39,11 @@ def find_gap(
 
 
 @inline
-def is_in_time(shop: Shop, scratch: DecoderScratch, option: int, start: int, end: int, following: int) -> bool:
-    """The two must not start together, as sorting by start might then exchange them."""
+def keeps_its_start(shop: Shop, scratch: DecoderScratch, option: int, start: int, end: int, following: int) -> bool:
+    """Whether the following operation can keep its start.
+
+    The two must not start together, or sorting might exchange them.
+    """
     setup = setup_between(shop, shop.plant.row[option], following)
     return (
         start < scratch.start[following]
@@ -54,7 +57,10 @@ def hold_back_in_a_plant(shop: Shop, scratch: DecoderScratch, genes: Pointer) ->
 
 
 def wait_for_due_dates(shop: Shop, scratch: DecoderScratch, genes: Pointer) -> int:
-    """`scratch.limit` has the operation that follows on each machine, and `scratch.key` the starts."""
+    """Hold early jobs back, from the last operation to the first.
+
+    `scratch.limit` has the operation that follows on each machine, and `scratch.key` has the starts.
+    """
     plant, none, choice, total = shop.plant, shop.operations, genes + shop.operations, shop.past_deviation
     for k in range(shop.machines):
         scratch.limit[k] = none

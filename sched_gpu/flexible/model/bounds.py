@@ -1,4 +1,4 @@
-"""Lower bounds on a flexible shop's objectives, in ticks. They leave out setups and transport, which only delay."""
+"""Lower bounds on a flexible shop's objectives, in ticks. They leave out setups and transport, which can only delay."""
 
 from heapq import heappop, heappush
 
@@ -7,7 +7,7 @@ import numpy as np
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.model.support import STARTED_WORK, Support
 
-THOROUGH = 30_000  # operations, beyond which a machine's bound takes only its least head and tail
+THOROUGH = 30_000  # Beyond so many operations, a machine's bound uses only its least head and its least tail.
 SUPPORT = Support(
     (
         "makespan",
@@ -44,7 +44,8 @@ def lower_bound(residual: ResidualShop, objective: str) -> int:
     total = int(least.sum() + b.loads.sum())
     if objective == "total-workload":
         return total
-    only = np.where(np.diff(b.first_option) == 1, b.machine[first], -1)  # the machine, where there is no choice
+    # This is the machine of each operation that has no choice.
+    only = np.where(np.diff(b.first_option) == 1, b.machine[first], -1)
     if objective == "max-workload":
         loads = b.loads.copy()
         np.add.at(loads, only[only >= 0], least[only >= 0])
@@ -72,7 +73,7 @@ def lower_bound(residual: ResidualShop, objective: str) -> int:
 
 
 def _heads_and_tails(residual: ResidualShop, least: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The least time before and behind each operation, and each job's least completion."""
+    """The least time before each operation, the least time after it, and each job's earliest completion."""
     b, first = residual, residual.first_operation
     done = np.r_[0, (least + b.wait).cumsum()]
     length = np.diff(done[first])
@@ -90,7 +91,7 @@ def _heads_and_tails(residual: ResidualShop, least: np.ndarray) -> tuple[np.ndar
 
 
 def _over_breaks(b: ResidualShop, head: list[int], tail: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """A later start never gives an earlier end, so each operation takes the machine on which it ends first."""
+    """The same with breaks. A later start never gives an earlier end, so each operation takes its earliest end."""
     options, first = list(zip(b.machine.tolist(), b.time.tolist(), b.earliest.tolist())), b.first_option.tolist()
     parts, completion, wait = dict(b.assemblies()), np.zeros(b.jobs, np.int64), b.wait.tolist()
     for job in [*(job for job in range(b.jobs) if job not in parts), *parts]:
@@ -103,14 +104,17 @@ def _over_breaks(b: ResidualShop, head: list[int], tail: np.ndarray) -> tuple[np
 
 
 def _shared(machines: int, heads: np.ndarray, times: np.ndarray, tails: np.ndarray) -> int:
-    """Each of the machines in use waits for its first operation, and is followed by the rest of its last one's job."""
+    """A bound for work that so many machines share.
+
+    Each machine in use waits for one head, and is followed by one tail.
+    """
     used = min(machines, times.size)
     spent = times.sum() + np.sort(heads)[:used].cumsum() + np.sort(tails)[:used].cumsum()
     return int((-(-spent // np.arange(1, used + 1))).min())
 
 
 def _one_machine(heads: np.ndarray, times: np.ndarray, tails: np.ndarray, thorough: bool) -> int:
-    """Jackson's preemptive schedule: of the operations that have arrived, that with the longest tail runs."""
+    """The makespan of Jackson's preemptive schedule, which always runs the available operation with the longest tail."""
     if not thorough:
         return int(heads.min() + times.sum() + tails.min())
     arrivals = sorted(zip(heads.tolist(), tails.tolist(), times.tolist()), reverse=True)

@@ -1,4 +1,4 @@
-"""A flexible shop's routes and constraints."""
+"""Holds a flexible shop's routes and constraints."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,10 @@ from sched_gpu.model.values import units
 
 
 class FlexibleData(ShopData):
-    """`ticks` and `option_machine` go by option. No schedule that a search builds ends after `horizon`."""
+    """`ticks` and `option_machine` have an item for each option.
+
+    No search builds a schedule that ends after `horizon`.
+    """
 
     def __init__(self, options: Options, machines: int, constraints: Sequence[Constraint]) -> None:
         self.first_operation, self.first_option = options.first_operation, options.first_option
@@ -27,6 +30,7 @@ class FlexibleData(ShopData):
         self.refine(max(each.scale for each in constraints))
 
     def refine(self, scale: int) -> None:
+        """Express all times in ticks of which at least `scale` make the user's unit."""
         before, self.scale = self.scale, max(self.scale, scale)
         self.ticks = units.finer(self.ticks, self.scale // before)
         for each in self.constraints:
@@ -39,7 +43,7 @@ class FlexibleData(ShopData):
         units.check_total(self.horizon * max(self.jobs, self.constraint("weight").whole.sum(dtype=float)))
 
     def lags(self) -> np.ndarray:
-        """[a, b]: the least time from the end of an operation on machine a to its job's next start on machine b."""
+        """The matrix of the least times from the end of an operation on machine a to its job's next start on machine b."""
         lags = np.zeros((self.machines, self.machines), np.int64)
         for constraint in self.delaying:
             lags = constraint.lags(lags)
@@ -52,5 +56,5 @@ class FlexibleData(ShopData):
         return self.ticks[self.options_on(schedule.machine)]
 
     def options_on(self, machine: np.ndarray) -> np.ndarray:
-        """For each option, whether its operation is on its machine."""
+        """A flag for each option that is taken, where the operations are on these machines."""
         return self.option_machine == np.repeat(machine, np.diff(self.first_option))

@@ -1,7 +1,7 @@
-"""Says what is wrong with a user's encoding.
+"""Explains what is wrong with a user's encoding.
 
-It lists a job for each operation, the k-th mention of a job standing for its k-th operation, and then a machine for
-each operation, job by job.
+An encoding lists a job for each operation, where the k-th mention of a job stands for its k-th operation. Then it lists
+a machine for each operation, job by job.
 """
 
 import numpy as np

@@ -1,31 +1,33 @@
-"""The best timing of given sequences under earliness and tardiness. The host runs these steps too, on lists.
+"""Inserts idle time optimally into given sequences, under earliness and tardiness. The host runs these steps too.
 
-It is the dual of a flow of least cost. Each early job *pulls* to the right with one unit, which passes along tight arcs
-to a job that is not early, and each of those resists one unit. The early jobs take turns. One moves with all that it
-pushes, until it is on time or meets resistance that is left: a shortest path, where an arc is as long as its slack.
+The problem is the dual of a minimum-cost flow. Each early job *pulls* to the right with one unit of flow. The flow
+passes along tight arcs to a job that is not early, and each of those can resist one unit. The early jobs take turns.
+Each moves, with all that it pushes, until it is on time or meets unused resistance. That is a shortest path, in which
+an arc is as long as its slack.
 """
 
 from typing import NamedTuple
 
 from sched_gpu.engine.language.team import NEVER, Pointer, inline
 
-MOST_OPERATIONS = 2_000  # its time is quadratic at worst. A larger shop's early jobs wait only where no job is later.
-JOB, MACHINE = range(2)  # an arc is 2 x the operation that it leaves + this
+# The method is quadratic at worst. In a larger shop, early jobs wait only where that makes no job later.
+MOST_OPERATIONS = 2_000
+JOB, MACHINE = range(2)  # An arc's number is 2 x the operation that it leaves + one of these.
 
 
 class Timing(NamedTuple):
-    """By operation, unless by arc. `operations` stands for none."""
+    """The arrays have an item for each operation, unless they go by arc. The number `operations` stands for none."""
 
     operations: int
-    end: Pointer  # at first, none is later than in some best timing
-    due: Pointer  # of its job
-    head: Pointer  # by arc: the operation that it leads to
-    length: Pointer  # by arc: the least time between the two ends
-    into: Pointer  # [2 x operation + kind]: the arc that leads to it, or -1
-    flow: Pointer  # by arc. This and the rest are scratch memory.
-    pull: Pointer  # of a job's last operation, from -1 to 1
-    distance: Pointer  # how far the early job moves before this one does
-    way: Pointer  # the arc that it was reached by
+    end: Pointer  # At first, no end is later than in some optimal timing.
+    due: Pointer  # The due date of the operation's job.
+    head: Pointer  # By arc, the operation that it leads to.
+    length: Pointer  # By arc, the least time between the two ends.
+    into: Pointer  # [2 x operation + kind] is the arc that leads to it, or -1.
+    flow: Pointer  # By arc. This field and the rest are scratch memory.
+    pull: Pointer  # The pull of a job's last operation, from -1 to 1.
+    distance: Pointer  # How far the early job moves before this operation does.
+    way: Pointer  # The arc by which it was reached.
     reached: Pointer
 
 
@@ -41,7 +43,7 @@ def time_optimally(timing: Timing) -> None:
 
 @inline
 def pull_right(timing: Timing, early: int) -> None:
-    """Dijkstra's method. `reached[:settled]` have their final distances."""
+    """Move one early job to the right, by Dijkstra's method. `reached[:settled]` have their final distances."""
     timing.pull[early], timing.distance[early], timing.reached[0] = 1, 0, early
     settled, count, move, resisting = 0, 1, NEVER, early
     while settled < count:
@@ -58,7 +60,7 @@ def pull_right(timing: Timing, early: int) -> None:
             if timing.head[arc] != timing.operations:
                 slack = timing.end[timing.head[arc]] - timing.length[arc] - timing.end[operation]
                 count = reach(timing, timing.head[arc], min(distance + slack, move), arc, count)
-            if timing.into[arc] >= 0 and timing.flow[timing.into[arc]]:  # what pulled against it follows it
+            if timing.into[arc] >= 0 and timing.flow[timing.into[arc]]:  # What has pulled against it now follows it.
                 count = reach(timing, timing.into[arc] // 2, distance, timing.into[arc], count)
     for index in range(count):
         operation = timing.reached[index]
@@ -87,7 +89,7 @@ def settle_nearest(timing: Timing, settled: int, count: int) -> int:
 
 @inline
 def reach(timing: Timing, operation: int, distance: int, arc: int, count: int) -> int:
-    """Returns how many have been reached."""
+    """Offer an operation a shorter distance. Returns how many operations have been reached."""
     if distance < timing.distance[operation]:
         if timing.distance[operation] == NEVER:
             timing.reached[count] = operation

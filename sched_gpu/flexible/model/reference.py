@@ -1,4 +1,4 @@
-"""Hands a row of genes to cpu_reference, which is loaded only then."""
+"""Passes a row of genes to the plain decoder of cpu_reference, which is imported only then."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from sched_gpu.objectives.catalogue import OF_COMPLETIONS
 
 
 def reference_value(residual: ResidualShop, genes: np.ndarray, objective: str) -> tuple[int, int] | None:
-    """The value and the makespan, unless the genes are not valid."""
+    """The objective value and the makespan, or None if the genes are not valid."""
     from sched_gpu.cpu_reference import flexible, plant
 
     b, (order, option), first = residual, np.split(genes, 2), residual.first_operation

@@ -1,4 +1,4 @@
-"""The operations of a flexible shop that are still to be scheduled: all of them, unless some have started."""
+"""The operations of a flexible shop that are still to be scheduled. That is all of them, except in a reschedule."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -18,16 +18,17 @@ from sched_gpu.objectives.scoring import Scoring
 
 
 class ResidualShop:
-    """Jobs, operations and options are numbered afresh. What has started survives as earliest starts and loads.
+    """The open jobs, operations and options, numbered afresh. Work that has started remains as earliest starts and
+    loads.
 
-    *Genes* encode a schedule in one row: the operations in an order that respects each job and its parts, then each
-    one's option. A shop is *intricate* if it has setups, breaks or assemblies.
+    *Genes* encode a schedule in one row. First come the operations, in an order that respects each job's route and its
+    parts. Then comes the option that each operation takes. The *side constraints* are setups, breaks and assemblies.
     """
 
     def __init__(self, shop: FlexibleData, past: Schedule | None = None, now: int = 0, until: int = 0) -> None:
-        """`past` schedules the shop's first jobs, and is kept where it starts before `now`.
+        """`past` schedules the shop's first jobs, and is kept wherever it starts before `now`.
 
-        The horizon lies beyond `until`.
+        The horizon exceeds `until`.
         """
         self.shop, self.machines, self.lags, self.past = shop, shop.machines, shop.lags(), past
         self._kept = np.zeros((3, shop.operations), np.int64)
@@ -48,7 +49,7 @@ class ResidualShop:
         self.first_option = np.r_[0, choices[self.open].cumsum()]
         self.operation_of = np.repeat(np.arange(self.operations), choices[self.open])
         waits = shop.constraint("waits").ticks
-        self.wait = waits[self.open]  # behind the operation
+        self.wait = waits[self.open]  # This is the wait after each operation.
 
         last = shop.first_operation[1:] - 1
         after, self._done, self._completions = shop.constraint("after"), started[last], end[last]
@@ -97,24 +98,24 @@ class ResidualShop:
         return Scoring.fitting(job_costs.cost(np.full(self.jobs, self.horizon), objective, past), self.horizon)
 
     def old_then_new(self) -> np.ndarray:
-        """The genes of the old plan with the new jobs behind it, so that the search ends no worse than that."""
+        """The genes of the old plan with the new jobs after it. The search starts there, and so ends no worse."""
         assert self.past is not None
         old, total = self.past.start.size, self.shop.operations
         fastest = self.machine[self.plain_genes()[2 * self.operations - (total - old) :]]
         return self.genes_of(np.r_[self.past.ranks, old:total], np.r_[self.past.machine, fastest])
 
     def job_costs(self, objective: str) -> tuple[JobCosts, int]:
-        """Of these jobs, and the cost of those whose last operation has started."""
+        """The costs of the open jobs, and the total cost of those whose last operation has started."""
         job_costs = JobCosts.of(self.shop, objective)
         return job_costs.among(self._jobs), job_costs.among(self._done).cost(self._completions[self._done], objective)
 
     def assemblies(self) -> Iterator[tuple[int, np.ndarray]]:
-        """Each job that has parts, with them. None comes before one of its parts."""
+        """Each job that has parts, together with its parts. No job comes before one of its parts."""
         for job, arcs in groupby(range(self.part.size), self.assembly.__getitem__):
             yield job, self.part[list(arcs)]
 
     def in_order(self, ranks: np.ndarray) -> np.ndarray:
-        """For each row of ranks from 0 up: the operations by rank, but none before one that it needs."""
+        """Sort the operations by each row of ranks, but put none before an operation that it must wait for."""
         apart = self.job_of * (int(ranks.max(initial=0)) + 1)
         ranks, first = np.maximum.accumulate(ranks + apart, axis=-1) - apart, self.first_operation
         for job, parts in self.assemblies():
@@ -130,13 +131,13 @@ class ResidualShop:
         return depths
 
     def plain_genes(self) -> np.ndarray:
-        """The jobs take turns, on their fastest machines."""
+        """A simple schedule, in which the jobs take turns and every operation has its fastest machine."""
         steps = np.arange(self.operations) - self.first_operation[self.job_of]
         fastest = np.lexsort((self.time, self.operation_of))[self.first_option[:-1]]
         return np.r_[self.in_order(steps), fastest]
 
     def by_middles(self, genes: np.ndarray) -> np.ndarray:
-        """The same machines, with the operations in the order of their job's work before them less that after them."""
+        """Keep the machines, and order the operations by their job's work before them less its work after them."""
         options = genes[self.operations :]
         done = np.r_[0, self.time[options].cumsum()]
         first, stop = self.first_operation[self.job_of], self.first_operation[self.job_of + 1]
@@ -144,12 +145,12 @@ class ResidualShop:
         return np.r_[np.argsort(before - after, kind="stable"), options]
 
     def genes_of(self, ranks: np.ndarray, machines: np.ndarray) -> np.ndarray:
-        """From each of the shop's operations' place in an order, and its machine."""
+        """The genes for these ranks and machines, which are given for all operations of the whole shop."""
         options = np.flatnonzero(self.machine == machines[self.open][self.operation_of])
         return np.r_[self.in_order(ranks[self.open]), options]
 
     def with_the_past(self, order: list[int], machine: list[int], start: list[int], end: list[int]) -> Schedule:
-        """The whole shop's schedule, from that of these operations."""
+        """The schedule of the whole shop, from that of the open operations."""
         whole = self._kept.copy()
         whole[:, self.open] = machine, start, end
         if not self.setup_table:

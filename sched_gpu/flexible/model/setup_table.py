@@ -1,4 +1,4 @@
-"""A backlog's setups in one flat table, and the state in which each machine takes up its work."""
+"""Lays out the setups of the open operations as one flat table, with the state in which each machine starts."""
 
 import numpy as np
 
@@ -10,11 +10,11 @@ from sched_gpu.model.schedule import Schedule
 class SetupTable:
     """The setup between two operations is `times[the row of the first + the family of the second]`.
 
-    Before a machine's first operation the row is its `first_row`, and that setup begins when the machine `opens`.
+    Before a machine's first operation the row is its `first_row`, and that setup can begin when the machine `opens`.
     """
 
     def __init__(self, shop: FlexibleData, operations: np.ndarray, opens: np.ndarray) -> None:
-        """For these of the shop's operations."""
+        """The table is for these `operations` of the shop."""
         self._shop, self.opens = shop, opens
         self._setups, initial = shop.constraint("setups"), shop.constraint("initial_setups")
         self._families = shop.constraint("job_families").of_operation * bool(self)
@@ -32,10 +32,10 @@ class SetupTable:
         return (self._setups.table_of[machine] * self._width + family) * self._width * bool(self._setups)
 
     def carry_over(self, past: Schedule, now: int, calendars: Calendars) -> None:
-        """Each machine is set up for the last operation that it has started.
+        """Leave each machine set up for the last operation that it has started.
 
-        A setup for what was to come next may be under way, as far as that one's planned start needs. Any other begins
-        at `now` or later.
+        The setup for the operation that was planned next may be under way, as far as its planned start needs that. Any
+        other setup begins at `now` or later.
         """
         ready, order = self._shop.constraint("ready").ticks, np.argsort(past.ranks)
         for k in range(self._shop.machines if self else 0):

@@ -1,4 +1,4 @@
-"""Knows a hybrid flow shop by its routes: every job passes the same stages, each of identical machines."""
+"""Recognises a hybrid flow shop by its routes: every job passes the same stages, each of identical machines."""
 
 from typing import NamedTuple
 

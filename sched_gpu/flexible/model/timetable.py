@@ -1,4 +1,4 @@
-"""From genes to a schedule."""
+"""Computes the schedule of a row of genes, on the host."""
 
 from collections.abc import Callable
 
@@ -11,15 +11,16 @@ from sched_gpu.objectives.catalogue import WORKLOADS
 
 
 def is_timed_optimally(residual: ResidualShop, objective: str) -> bool:
+    """Whether idle time is inserted optimally, by optimal_timing.py, rather than by holding early jobs back."""
     small = residual.operations <= optimal_timing.MOST_OPERATIONS
     return objective == "earliness-tardiness" and small and not residual.calendars and not residual.part.size
 
 
 def timetable(residual: ResidualShop, genes: np.ndarray, objective: str) -> Schedule:
-    """The whole shop's schedule, with each operation appended to its machine in turn."""
+    """The schedule of the whole shop, in which each operation is appended to its machine in turn."""
     table = Timetable(residual, genes)
     table.forwards()
-    if objective == "earliness-tardiness":  # hold early jobs back, as far as that makes no job later
+    if objective == "earliness-tardiness":  # Early jobs are held back, as far as that makes no job later.
         table.start, table.end = table.backwards(residual.due.tolist())
     elif residual.past is not None and residual.operations:
         _keep_planned_starts(residual, table, objective)
@@ -29,7 +30,10 @@ def timetable(residual: ResidualShop, genes: np.ndarray, objective: str) -> Sche
 
 
 class Timetable:
-    """Lists by operation. `previous` and `setup` are on its machine, and `lag` lies before it in its job."""
+    """Lists with an item for each operation.
+
+    `previous` and `setup` are on its machine, and `lag` precedes it in its job.
+    """
 
     def __init__(self, residual: ResidualShop, genes: np.ndarray) -> None:
         b, n, setup_table = residual, residual.operations, residual.setup_table
@@ -49,12 +53,12 @@ class Timetable:
         self._latest = b.calendars.latest if b.calendars else lambda _, deadline, work: (deadline - work, deadline)
 
     def needs(self, i: int) -> list[int]:
-        """The operations that it comes directly after."""
+        """The operations that must end directly before operation i: in its job, among its parts, and on its machine."""
         by_job = i - 1 if self.job[i - 1] == self.job[i] else -1
         return [other for other in (*self._parts.get(i, ()), by_job, self.previous[i]) if other >= 0]
 
     def ready(self, i: int) -> int:
-        """Given the ends of those, but for a break."""
+        """When operation i could start, given the ends of those, if its machine had no break then."""
         k, end, ready = self.machine[i], self.end, self._release[i]
         if self.job[i - 1] == self.job[i]:
             ready = max(ready, end[i - 1] + self.lag[i])
@@ -67,12 +71,12 @@ class Timetable:
         self.start[i], self.end[i] = self._earliest(self.machine[i], ready, self.time[i])
 
     def forwards(self, wanted: Callable[[int], int] = lambda _: 0) -> None:
-        """Each starts as soon as it can, from when it is `wanted`."""
+        """Start each operation as early as it can, but not before it is `wanted`."""
         for i in self.order:
             self.put(i, max(self.ready(i), wanted(i)))
 
     def backwards(self, deadlines: list[int]) -> tuple[list[int], list[int]]:
-        """The latest starts and ends by which no job ends after both its deadline and its present end."""
+        """The latest starts and ends at which no job ends after both its deadline and its present end."""
         start, end, limit = self.start.copy(), self.end.copy(), [2**62] * len(self.order)
         for i in reversed(self.order):
             k, job = self.machine[i], self.job[i]
@@ -88,7 +92,7 @@ class Timetable:
 
 
 def _keep_planned_starts(residual: ResidualShop, table: Timetable, objective: str) -> None:
-    """What is still on its machine starts when it was planned to, where it can and that makes the plan no worse."""
+    """Give each operation that kept its machine its planned start, where that is possible and makes the plan no worse."""
     assert residual.past is not None
     past, (job_costs, cost) = residual.past, residual.job_costs(objective)
     completions = np.array(table.end)[residual.first_operation[1:] - 1]

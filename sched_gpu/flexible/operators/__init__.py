@@ -1,1 +1,1 @@
-"""TODO."""
+"""Operators on whole populations of genes, from which the algorithms are built."""

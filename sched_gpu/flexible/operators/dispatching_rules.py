@@ -1,4 +1,7 @@
-"""Schedules from dispatching rules: one rule picks the machines, and one the order."""
+"""The kernel that builds schedules by dispatching rules, after Gao et al. (2015).
+
+One rule picks the machines, and one the order.
+"""
 
 from sched_gpu.engine.language.random import below, shuffle, start_stream
 from sched_gpu.engine.language.team import NEVER, Pointer, Pointer64, Table32, inline, private, solo
@@ -19,9 +22,9 @@ from sched_gpu.flexible.recurrence.plain import repair_order
 RANDOM = 0
 FASTEST, GLOBAL_LOAD, LOCAL_LOAD, EARLIEST_FINISH = range(1, 5)
 MOST_WORK, MOST_OPERATIONS, SHORTEST, LEAST_SLACK = range(1, 5)
-NOISE = 32  # in 256ths: the most by which a priority or a time is misjudged
-MACHINE_RULE, ORDER_RULE, NOISY = range(3)  # a row of the rules
-ASSIGN, RANK, SORT = -3, -2, -1  # the stages before the first operation is placed
+NOISE = 32  # With noise, a priority or a time is misjudged by up to so many 256ths.
+MACHINE_RULE, ORDER_RULE, NOISY = range(3)  # These are the columns of `rules`.
+ASSIGN, RANK, SORT = -3, -2, -1  # These stages come before the first operation is placed.
 
 
 @solo
@@ -59,7 +62,7 @@ def construct(
             rank_operations(shop, scratch, stream, genes, rules[item][ORDER_RULE], noise)
             clear(shop, scratch)
             instructions -= 80 * n
-        elif stage == SORT or stage == n:  # by rank, and in the end by start
+        elif stage == SORT or stage == n:  # Sort by rank, and in the end by start.
             if stage == n and width == 1:
                 key_by_start(shop, scratch)
             width, instructions = sort_by_key(scratch, genes, n, width, instructions)
@@ -95,7 +98,10 @@ def finish_earliest(
 def choose_machines(
     shop: Shop, scratch: DecoderScratch, stream: Pointer, choice: Pointer, rule: int, noise: int
 ) -> None:
-    """Least load counts the work of all jobs so far when global, and of the same job when local."""
+    """Choose a machine for each operation.
+
+    Global load counts the work of all jobs so far, and local load that of one job.
+    """
     clear(shop, scratch)
     for job in range(shop.jobs):
         scratch.spare[job] = job
@@ -121,7 +127,10 @@ def choose_machines(
 def rank_operations(
     shop: Shop, scratch: DecoderScratch, stream: Pointer, genes: Pointer, rule: int, noise: int
 ) -> None:
-    """Always taking the best of the jobs' next operations is sorting by the worst priority so far in each job."""
+    """Give each operation its key for the sort.
+
+    Always taking the best of the jobs' next operations is the same as sorting by the worst priority so far in each job.
+    """
     choice = genes + shop.operations
     for job in range(shop.jobs):
         first, stop = shop.first_operation[job], shop.first_operation[job + 1]

@@ -1,4 +1,4 @@
-"""Crossover and mutation."""
+"""The kernel for crossover and mutation of genes, as in the hybrid genetic algorithm of search/papers/hga.py."""
 
 from typing import NamedTuple
 
@@ -16,8 +16,8 @@ from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
 
 
 class Settings(NamedTuple):
-    pox: int  # or else `merge`
-    crossover: int  # chances, in ONEs
+    pox: int  # Whether the orders are crossed by `pox`, or else by `merge`.
+    crossover: int  # This field and the next are probabilities, in ONEs.
     mutation: int
     seed: int
     step: int
@@ -33,7 +33,9 @@ def breed(
     children: Table32,
     settings: Settings,
 ) -> None:
-    """Cross the orders, take each machine from either parent, and then perhaps mutate a machine and the order."""
+    """Cross the parents' orders, take each machine from either parent, and then perhaps mutate the machines and the
+    order.
+    """
     stream, n = private(), shop.operations
     start_stream(stream, settings.seed, item, settings.step)
     mother, father = genes[parents[item][0]], genes[parents[item][1]]
@@ -62,7 +64,9 @@ def random_option(shop: Shop, stream: Pointer, operation: int) -> int:
 
 
 def pox(shop: Shop, scratch: DecoderScratch, stream: Pointer, father: Pointer, child: Pointer) -> None:
-    """A random half of the jobs keep their places, and the rest fill the other places in the father's order."""
+    """Precedence operation crossover (POX): a random half of the jobs keep their places, and the rest take the father's
+    order.
+    """
     for job in range(shop.jobs):
         scratch.spare[job] = below(stream, 2)
     source = 0
@@ -77,7 +81,7 @@ def pox(shop: Shop, scratch: DecoderScratch, stream: Pointer, father: Pointer, c
 def merge(
     shop: Shop, scratch: DecoderScratch, stream: Pointer, mother: Pointer, father: Pointer, child: Pointer
 ) -> None:
-    """Take the next unplaced operation of either parent.
+    """Take the next unplaced operation of a random parent, again and again.
 
     Two operations that the parents order alike keep that order, so the child lies on a shortest path between them.
     """

@@ -1,4 +1,4 @@
-"""Operations on populations of flexible shop genes."""
+"""Operators on populations of genes: evaluate, construct by dispatching rules, and breed."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -17,7 +17,7 @@ from sched_gpu.flexible.recurrence.kernel_data import LOOKBACK
 from sched_gpu.model.support import STARTED_WORK, Support
 from sched_gpu.objectives.catalogue import OBJECTIVES
 
-LONG_ORDER = 10_000  # operations, beyond which even appending them may outlast a launch on a GPU
+LONG_ORDER = 10_000  # Beyond so many operations, even appending them may outlast a launch on a GPU.
 
 # What the decoder implements. An algorithm that uses nothing but these operators supports the same.
 SUPPORT = Support(
@@ -78,7 +78,7 @@ class FlexibleOperators(Operators):
         return self.backend.empty((count,), np.int64)
 
     def checked(self, given: Array) -> tuple[Array, Array]:
-        """The user's encodings as genes, and which of them are invalid."""
+        """A user's encodings as genes, and a flag for each that is invalid."""
         genes, faulty = self.backend.empty(given.shape, np.int32), self.backend.empty((len(given),), np.int32)
         self.run(self.translating, len(given), given, genes, faulty)
         return genes, faulty
@@ -91,14 +91,20 @@ class FlexibleOperators(Operators):
         return scores if self._radix == 1 else scores // self._radix, faulty
 
     def evaluate(self, genes: Array, fill_gaps: bool = False, objective: str = "") -> Array:
-        """Filling gaps rewrites each order, so that appending gives the same schedule from then on."""
+        """The score of each individual.
+
+        Filling gaps also rewrites each order, so that appending gives the same schedule.
+        """
         values, measure = self._values(len(genes)), OBJECTIVES.index(objective or self.objective)
         launch = self.filling_gaps if fill_gaps else self.evaluating
         self.run(launch, len(genes), genes, values, measure, LOOKBACK * fill_gaps)
         return values
 
     def construct(self, rules: Sequence[tuple[int, int]], count: int) -> tuple[Array, Array]:
-        """Schedules from pairs of a machine rule and an order rule, taken in turn, with noise after the first round."""
+        """Build schedules by pairs of a machine rule and an order rule.
+
+        The pairs take turns, with noise after the first round.
+        """
         turns = np.arange(count)
         table = self.backend.to_device(np.c_[np.array(rules)[turns % len(rules)], turns >= len(rules)], np.int32)
         genes, values = self.backend.empty((count, 2 * self.operations), np.int32), self._values(count)
@@ -108,7 +114,7 @@ class FlexibleOperators(Operators):
     def breed(
         self, genes: Array, parents: Array, crossover: float, mutation: float, pox: bool = True
     ) -> tuple[Array, Array]:
-        """A child for each pair of parents, and its value."""
+        """A child of each pair of parents, and its value."""
         children = self.backend.empty((len(parents), 2 * self.operations), np.int32)
         seed, step = self.fresh_stream()
         settings = genetic_operators.Settings(

@@ -1,6 +1,6 @@
 """The recurrence with earliest starts: start = max(start, earliest[option]).
 
-Release times, ready times and a plan that is under way all come to that.
+Release times, ready times and the work that has started before a reschedule all come down to that.
 """
 
 from sched_gpu.engine.language.team import Pointer, replaces

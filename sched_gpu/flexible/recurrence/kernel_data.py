@@ -1,4 +1,4 @@
-"""What the flexible shop kernels are given. ../backlog.py describes the numbering and the genes.
+"""The tables that the flexible shop kernels are given. model/residual_shop.py describes the numbering and the genes.
 
 The number `operations` stands for no operation, and arrays by operation have an item for it.
 """
@@ -7,22 +7,22 @@ from typing import NamedTuple
 
 from sched_gpu.engine.language.team import Pointer, Table, inline
 
-# In the order of FlexibleShop.objectives.
+# These are in the order of objectives/catalogue.py.
 MAKESPAN, MAX_WORKLOAD, TOTAL_WORKLOAD, DEVIATION, TARDINESS, LATE_JOBS, MAX_TARDINESS, FLOWTIME = range(8)
-LOOKBACK = 512  # the gaps, from a machine's last one back, that an operation may fill
-LOOKS = 20_000_000  # at gaps, for one schedule that rules build
+LOOKBACK = 512  # An operation may fill one of its machine's last so many gaps.
+LOOKS = 20_000_000  # Dispatching rules look at no more gaps than this for one schedule.
 
 
 class Plant(NamedTuple):
-    """What only a plant's recurrences and objectives read. ../changeovers.py explains the setups."""
+    """The tables that only a plant's recurrences and objectives read. model/setup_table.py explains the setups."""
 
-    due: Pointer  # by job, as the objective has them
+    due: Pointer  # By job, as the objective defines them.
     weight: Pointer
-    first_part: Pointer  # where a job's lie in `parts`
+    first_part: Pointer  # Where each job's parts begin in `parts`.
     parts: Pointer
-    first_assembly: Pointer  # the same of the jobs that wait for it
+    first_assembly: Pointer  # Where the jobs that wait for it begin in `assemblies`.
     assemblies: Pointer
-    wait: Pointer  # by operation: behind it
+    wait: Pointer  # By operation, the wait after it.
     family: Pointer
     row: Pointer  # by option
     first_row: Pointer  # by machine
@@ -32,14 +32,16 @@ class Plant(NamedTuple):
     last_break: Pointer
     break_start: Pointer
     break_end: Pointer
-    paused: Pointer  # how long the machine's earlier breaks are
+    paused: Pointer  # The total length of the machine's earlier breaks.
     past_cost: int
-    radix: int  # these three are for lateness.py
+    radix: int  # decoder/lateness.py uses this field and the next.
     grain: int
-    worth: int  # of a unit of cost, in 16ths of a tick
+    worth: int  # What a unit of cost is worth, in 16ths of a tick.
 
 
 class Shop(NamedTuple):
+    """A flexible shop as its kernels see it. A comment such as "by job" holds for the fields below it too."""
+
     operations: int
     jobs: int
     machines: int
@@ -53,14 +55,14 @@ class Shop(NamedTuple):
     machine: Pointer
     time: Pointer
     earliest: Pointer
-    rest: Pointer  # the least time from its end to the makespan, which only a window of time has
-    loads: Pointer  # by machine: the work that has started already
-    first_slot: Pointer  # where a machine's sequence lies in an array with room for all its options and two ends
-    lags: Table  # [from][to], between the machines of a job's neighbouring operations
+    rest: Pointer  # The delivery time from its end to the makespan, which only a time window has.
+    loads: Pointer  # By machine, the work that has started already.
+    first_slot: Pointer  # Where a machine's sequence begins, in an array with room for all its options and two ends.
+    lags: Table  # [from][to] is the time lag between the machines of a job's consecutive operations.
     past_makespan: int
     past_deviation: int
     horizon: int
-    plant: Plant  # or 0, so that other shops' kernels are not given its words
+    plant: Plant  # It is 0 in other shops, whose launches are thereby shorter.
 
 
 class DecoderScratch(NamedTuple):
@@ -68,25 +70,29 @@ class DecoderScratch(NamedTuple):
 
     start: Pointer  # by operation
     end: Pointer
-    before: Pointer  # on its machine
+    before: Pointer  # The operation before it on its machine.
     key: Pointer
     spare: Pointer
     last_on: Pointer  # by machine
     load: Pointer
     limit: Pointer
-    trial: Pointer  # genes
+    trial: Pointer  # This field and the next hold genes.
     current: Pointer
-    timing: Pointer  # for waiting.py alone
+    timing: Pointer  # Only decoder/with_optimal_timing.py uses this.
 
 
 @inline
 def lookback_in(shop: Shop) -> int:
-    """Rules look less far back in a very large shop, so that a schedule is soon there."""
+    """How many gaps a dispatching rule looks back.
+
+    They are fewer in a very large shop, so that it soon has a schedule.
+    """
     return min(LOOKBACK, LOOKS // shop.first_option[shop.operations])
 
 
 @inline
 def option_on(shop: Shop, operation: int, machine: int) -> int:
+    """The operation's option on this machine, or -1."""
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
         if shop.machine[option] == machine:
             return option

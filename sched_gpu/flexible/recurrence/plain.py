@@ -1,7 +1,8 @@
-"""When an operation can start, its machine aside. A constraint's file here replaces the steps that it changes.
+"""When an operation can start, leaving aside whether its machine is free. Each constraint replaces the steps that it
+changes.
 
-In the plain shop that is when its job's previous operation ends. The graph of tabu search keeps a copy of each delay
-by operation, in `earliest` and `lag`, which the plain shop neither writes nor reads.
+In the plain shop an operation can start when its job's previous one ends. Tabu search keeps a copy of each operation's
+earliest start and time lag, which the plain shop neither writes nor reads.
 """
 
 from sched_gpu.engine.language.team import Pointer, inline
@@ -16,13 +17,13 @@ def not_before(earliest: Pointer, index: int, time: int) -> int:
 
 @inline
 def rest_after(shop: Shop, option: int, time: int) -> int:
-    """The time, or the least that must follow the option's end if that is more."""
+    """The time, or the option's delivery time if that is longer. Only time windows have delivery times."""
     return time
 
 
 @inline
 def note_earliest(shop: Shop, earliest: Pointer, rest: Pointer, operation: int, option: int) -> None:
-    """Copy the option's earliest start for its operation. Seen from the end, there is none."""
+    """Copy the option's earliest start and delivery time into the arrays by operation."""
 
 
 @inline
@@ -33,7 +34,7 @@ def lag_between(shop: Shop, option: int, next_option: int) -> int:
 
 @inline
 def note_lag(shop: Shop, lags: Pointer, choice: Pointer, operation: int) -> None:
-    """Copy the lag before the operation, which may be the one past the last."""
+    """Copy the time lag before the operation. The operation may be the one past the last."""
 
 
 @inline
@@ -43,13 +44,13 @@ def noted_lag(lags: Pointer, operation: int) -> int:
 
 @inline
 def parts_done(shop: Shop, ends: Pointer, operation: int) -> int:
-    """For a job's first operation: when the jobs that it comes after are complete."""
+    """When the parts of a job are complete, given the job's first operation."""
     return 0
 
 
 @inline
 def follows(shop: Shop, operation: int, other: int) -> bool:
-    """Whether it comes directly after the other, on whatever machines."""
+    """Whether the operation must come directly after the other, whatever machines they take."""
     return shop.job_before[operation] == other
 
 
@@ -60,13 +61,13 @@ def precedes(shop: Shop, operation: int, other: int) -> bool:
 
 @inline
 def in_order(shop: Shop, scratch: DecoderScratch, order: Pointer) -> bool:
-    """Of an order that respects each job: whether it is valid."""
+    """Whether an order that respects each job's route also has all parts before their assemblies."""
     return True
 
 
 @inline
 def repair_order(shop: Shop, scratch: DecoderScratch, order: Pointer) -> None:
-    """Make such an order valid, before any of it is placed."""
+    """Put all parts before their assemblies, in an order that respects each job's route."""
 
 
 @inline
@@ -75,14 +76,14 @@ def setup_between(shop: Shop, row: int, operation: int) -> int:
 
 
 @inline
-def setup_behind(shop: Shop, option: int, operation: int) -> int:
-    """The same from an option, for kernels that also serve shops without a plant."""
+def setup_after(shop: Shop, option: int, operation: int) -> int:
+    """The setup between an option and the next operation. Unlike a row of the table, an option exists in every shop."""
     return 0
 
 
 @inline
 def start_of(shop: Shop, k: int, ready: int) -> int:
-    """When a machine next works."""
+    """The first time from `ready` on at which machine k works."""
     return ready
 
 

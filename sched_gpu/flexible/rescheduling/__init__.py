@@ -1,1 +1,1 @@
-"""TODO."""
+"""Plans a flexible shop again while its schedule is under way."""

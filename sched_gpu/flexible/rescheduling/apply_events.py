@@ -1,4 +1,4 @@
-"""From a plan and the news, to the shop as it now is and what has started in it."""
+"""Applies the events of a reschedule to a flexible shop, and works out which operations have started."""
 
 import logging
 import math
@@ -51,7 +51,10 @@ def revised(original: Shop, plan: Schedule, events: Events, objective: str) -> R
 
 
 def _as_it_went(shop: Shop, plan: Schedule, due_to_start: np.ndarray) -> tuple[Schedule, np.ndarray]:
-    """The plan with the true ends of what has started. What the news made impossible has not, whatever was planned."""
+    """The plan with the true ends of the operations that have started, and a flag for each of those.
+
+    An operation that the events have made impossible has not started, whatever was planned.
+    """
     residual = ResidualShop(cast(FlexibleData, core(shop)), until=int(plan.end.max()))
     table, planned = Timetable(residual, residual.genes_of(plan.ranks, plan.machine)), plan.start.tolist()
     started = due_to_start.tolist()
@@ -69,7 +72,7 @@ def _as_it_went(shop: Shop, plan: Schedule, due_to_start: np.ndarray) -> tuple[S
 
 
 def _without(shop: Shop, cancelled: list[int], left: np.ndarray, plan: Schedule, objective: str, add: Any) -> Shop:
-    """What has started of a cancelled job stays, and is neither late nor early."""
+    """The shop without the cancelled jobs. What has started of such a job stays, and is neither late nor early."""
     job_changes.require_some(left, add)
     names, after = labels(shop.job_names, shop.jobs, ""), core(shop).constraint("after")
     for job in cancelled:

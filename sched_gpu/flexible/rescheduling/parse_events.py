@@ -1,4 +1,4 @@
-"""What `reschedule` is told has gone wrong: as Python's items, which count from 0, or as the command line's text."""
+"""Reads breakdowns and corrected times, from Python's tuples, which count from 0, or from the command line's text."""
 
 from collections.abc import Callable
 from decimal import Decimal
@@ -12,7 +12,7 @@ from sched_gpu.model.values.names import NameIndex
 
 
 def downtime(shop: Shop, down: list[Any], at: int | Decimal) -> dict[str, Any]:
-    """The changes to the shop's arguments: a machine that is down has a break."""
+    """The changes to the shop's arguments for machines that are down. Each gets a break."""
     breaks, clock = core(shop).constraint("breaks").argument or [[]] * shop.machines, core(shop).clock
     for item in down:
         with blamed_on(f"down {item}"[:100]):
@@ -26,7 +26,7 @@ def downtime(shop: Shop, down: list[Any], at: int | Decimal) -> dict[str, Any]:
 
 
 def machines_called(shop: Shop, label: Any) -> range:
-    """One machine, by its name or its number; or all of a kind, by that one's name."""
+    """The machines that a label means: one by its name or number, or all of a kind by the kind's name."""
     counts = counts_of(shop)
     if not isinstance(label, str):
         k = NameIndex("machine", None, shop.machines).place_of(label)
@@ -40,7 +40,7 @@ def machines_called(shop: Shop, label: Any) -> range:
 
 
 def corrected_times(shop: Shop, takes: list[Any]) -> dict[str, Any]:
-    """The same for operations that take another time than was planned, on whichever machine."""
+    """The changes to the shop's arguments for operations that take another time than planned, on whichever machine."""
     if not takes:
         return {}
     routes, jobs = core(shop).routes, NameIndex("job", shop.job_names, shop.jobs)
@@ -55,7 +55,10 @@ def corrected_times(shop: Shop, takes: list[Any]) -> dict[str, Any]:
 
 
 def _operation_called(given: Any, names: list[str] | None, count: int) -> int:
-    """A name such as "10 Saw" answers to either part. A number that is in no name is a place."""
+    """The operation that a user means.
+
+    A name such as "10 Saw" answers to either part, and any other number is a position.
+    """
     if not isinstance(given, str) or not names:
         return NameIndex("operation", None, count).place_of(given)
     parts = [name.casefold().split(" ", 1) if name[:1].isdigit() else [] for name in names]

@@ -1,4 +1,4 @@
-"""After a reschedule: takes operations back to their old places, as far as that leaves the plan no worse."""
+"""After the search of a reschedule, moves operations back to their old places wherever that makes the plan no worse."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,14 +11,17 @@ from sched_gpu.flexible.model.timetable import Timetable
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.search.run import Run, Stop
 
-SHARE, MOST_SECONDS = 0.15, 5  # of the time limit
-WORK_BUDGET = 30_000_000  # trials times operations
-BATCH = 40_000  # the same in one launch
+SHARE, MOST_SECONDS = 0.15, 5  # This takes that share of the time limit, up to so many seconds.
+WORK_BUDGET = 30_000_000  # The most trials x operations in all.
+BATCH = 40_000  # The most trials x operations in one launch.
 
 
 @contextmanager
 def keeping_to_the_plan(ops: FlexibleOperators, run: Run, old: np.ndarray) -> Iterator[None]:
-    """The search inside ends a little early. `old` are the genes of the old plan, with any new jobs behind it."""
+    """End the search inside a little early, and then restore what can be restored.
+
+    `old` holds the genes of the old plan, with any new jobs after it.
+    """
     budget = run.budget
     if budget.seconds is not None:
         run.budget = replace(budget, seconds=budget.seconds - min(SHARE * budget.seconds, MOST_SECONDS))
@@ -36,7 +39,7 @@ def keeping_to_the_plan(ops: FlexibleOperators, run: Run, old: np.ndarray) -> It
 
 
 class _Restorer:
-    """A plan is a rank and an option for each operation. A trial gives a group of them those of the old plan."""
+    """A plan is a rank and an option for each operation. A trial gives a group of operations those of the old plan."""
 
     def __init__(self, ops: FlexibleOperators, run: Run, old: np.ndarray) -> None:
         assert run.best is not None and ops.residual.past is not None
@@ -47,7 +50,7 @@ class _Restorer:
         self._away = ops.residual.open < ops.residual.past.start.size
 
     def settle(self) -> None:
-        """Ever smaller stretches of the old plan, and between them whole machines and whole jobs."""
+        """Try ever smaller stretches of the old plan, and between them whole machines and whole jobs."""
         b, by_time = self._ops.residual, np.argsort(self._old[0])
         size = int(self._away.sum())
         while size and self._work_budget > 0:
@@ -60,7 +63,7 @@ class _Restorer:
             size = size // 3 or int(size > 1 or self._away.sum() < away.size)
 
     def _take_back(self, groups: list[np.ndarray]) -> None:
-        """Those that do no harm alone are then tried together, one more at a time."""
+        """Try each group alone. Those that do no harm are then tried together, with one more in each trial."""
         step = max(1, min(32, BATCH // self._ops.operations))
         for first in range(0, len(groups), step):
             batch = [group for group in groups[first : first + step] if group.size and self._work_budget > 0]
@@ -86,7 +89,7 @@ class _Restorer:
 
 
 def _times(residual: ResidualShop, genes: np.ndarray) -> np.ndarray:
-    """Each operation's start, and its place in the order, which settles ties."""
+    """Each operation's start, and its place in the order, which breaks ties."""
     table = Timetable(residual, genes)
     table.forwards()
     return np.array([table.start, np.argsort(table.order)])

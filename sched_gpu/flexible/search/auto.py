@@ -1,4 +1,8 @@
-"""The default for flexible shops: a population of local optima, or on a large shop one schedule and its windows."""
+"""The default search for flexible shops. It evolves a population of local optima, after Constantino and Segura (2022).
+
+A plant is annealed instead, a large shop is searched in time windows, and a hybrid flow shop begins with its own
+search.
+"""
 
 from collections.abc import Mapping
 
@@ -23,8 +27,8 @@ from sched_gpu.search.proof import Proof, default_rounds
 from sched_gpu.search.run import Run, Stop
 from sched_gpu.search.selection import adopt_migrant, is_large_population
 
-WINDOW = 2_000  # operations
-SELECTING_STEPS = 2_000  # in a crowd and in windows, so that there are generations to select in
+WINDOW = 2_000  # A time window has so many operations by default.
+SELECTING_STEPS = 2_000  # Large populations and windows get so few steps, so that there are generations to select in.
 
 
 def _window(ops: FlexibleOperators, run: Run) -> int:
@@ -40,21 +44,28 @@ def _is_hybrid(ops: FlexibleOperators) -> bool:
 
 
 def _size(ops: FlexibleOperators, run: Run) -> int:
-    """A deme, or as many as fill the device. A large shop has no time to recombine, and gets fewer."""
+    """The default population: a deme or two, or as many as fill the device.
+
+    A large shop has no time to recombine, and gets fewer.
+    """
     if anneals(ops):
         return annealing_algorithm.population(ops, run)
     if _has_windows(ops) and run.parameters["window"]:
         return hardware_population(ops, run, ops.shared(TimeWindows, run.parameters["window"]).searching)
-    direct = ops.objective == "total-workload" and not ops.backend.threads  # there is no local search to fill it with
+    # There is no local search to fill the device with.
+    direct = ops.objective == "total-workload" and not ops.backend.threads
     least = 2 * min(DEME if _has_many_choices(ops) else DEME // 2, LARGE // ops.operations)
     filled = 1 if direct else hardware_population(ops, run, local_search(ops).kernel)
     if local_search(ops).kernel.solo and ops.operations > LARGE and not ops.backend.threads:
-        filled //= LANES  # a warp for each, as 32 large schedules would miss the cache at every access
+        filled //= LANES  # Each gets a warp, as 32 large schedules would miss the cache at every access.
     return max(1, filled, least)
 
 
 def _has_many_choices(ops: FlexibleOperators) -> bool:
-    """Then tabu search soon settles on its machines, and more children with fewer steps do better."""
+    """Whether operations have 1.5 machines or more.
+
+    Tabu search then settles soon, and more children with fewer steps do better.
+    """
     return ops.objective == "makespan" and 2 * ops.residual.time.size >= 3 * ops.operations
 
 
@@ -121,7 +132,7 @@ def auto(ops: FlexibleOperators, run: Run, window: int, population: int, steps: 
         return annealing_algorithm.cool(ops, run, population, steps, passes)
     timed, window, generations = ops.objective == "makespan", window * _has_windows(ops), run.generations()
     rules, starts = ENSEMBLES[ops.objective], population
-    if window:  # only the best goes on, and passes will mend its order, but not its machines
+    if window:  # Only the best start goes on, and the passes will mend its order but not its machines.
         rules = BY_MACHINE_RULE if ops.residual.time.size > ops.operations else BY_MACHINE_RULE[:1]
         starts = max(len(rules), min(population, SLOW // ops.operations))
     genes, values = construct(ops, run, rules, starts)

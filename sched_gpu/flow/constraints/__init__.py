@@ -1,1 +1,1 @@
-"""A file for each constraint of a flow shop, with all that the host knows of it."""
+"""The flow shop's constraints. Each has a file for the host, and beside it a recurrence for the kernels."""

@@ -1,6 +1,7 @@
-"""Where a constraint can bear on a flow shop's timetable, bounds and search. The defaults are the plain shop's.
+"""The methods through which a constraint changes a flow shop's timetable, bounds and search.
 
-They are asked only of the shop's *rules*: its constraints of this class that are in force.
+The defaults describe the plain shop. They are called only on the shop's *rules*, which are its constraints of this
+class that are in force.
 """
 
 from collections.abc import Callable
@@ -13,25 +14,29 @@ from sched_gpu.model.constraint import Constraint
 
 
 class StagedSequence(NamedTuple):
-    """A sequence as its timetable sees it: a row for each position, and a column for each *stage*.
+    """A sequence as the timetable sees it, with a row for each position and a column for each stage.
 
-    A stage is a run of machines that a job goes through in one piece. The last two have no row for the first position.
+    A stage is a run of machines that a job passes without waiting. The last two tables have no row for the first
+    position.
     """
 
-    floor: np.ndarray  # before which the job does not enter the stage
-    through: np.ndarray  # its time in there
-    behind: np.ndarray  # how long after the job before it it may enter
-    cleared: np.ndarray  # the same, from when that job leaves the stage's last machine
+    floor: np.ndarray  # The job does not enter the stage before this time.
+    through: np.ndarray  # The job's processing time in the stage.
+    behind: np.ndarray  # The least time from the previous job's entry to this job's.
+    cleared: np.ndarray  # The least time from when the previous job leaves the stage to this job's entry.
 
 
 class FlowConstraint(Constraint):
-    excludes: ClassVar[tuple[str, ...]] = ()  # the names of those that it cannot be combined with
-    tails_for: ClassVar[tuple[str, ...]] = ()  # the objectives besides the makespan that heads and tails can rate
-    extra: ClassVar[int] = 0  # the items behind the machines' that its recurrence needs: see kernels/data.py
-    fuses_with: ClassVar[tuple[str, ...]] = ()  # those, itself too, that `pass_and_place` serves together with it
-    moves_runs: ClassVar[bool] = False  # whether good neighbours matter so much that they should be moved together
-    cell_instructions: ClassVar[int] = 1  # of a cell of the insertion scan, over the plain one's
-    idle_weight: ClassVar[float] = 1  # for the beam with which `auto` begins
+    excludes: ClassVar[tuple[str, ...]] = ()  # It cannot be combined with the constraints of these names.
+    tails_for: ClassVar[tuple[str, ...]] = ()  # Heads and tails can rate these objectives, besides the makespan.
+    # Its recurrence needs so many items after those of the machines: see recurrence/kernel_data.py.
+    extra: ClassVar[int] = 0
+    # Its `pass_and_place` is right in combination with these constraints, which include itself.
+    fuses_with: ClassVar[tuple[str, ...]] = ()
+    moves_runs: ClassVar[bool] = False  # Whether it pays to move several neighbouring jobs together.
+    # A cell of the insertion scan takes so many times the instructions of a plain one.
+    cell_instructions: ClassVar[int] = 1
+    idle_weight: ClassVar[float] = 1  # The weight of idle time in the beam search with which `auto` begins.
 
     @property
     def monotone(self) -> bool:
@@ -43,24 +48,25 @@ class FlowConstraint(Constraint):
         return (self.recurrence,)
 
     def published_column(self, objective: str) -> str:
-        """Of the tables of best known values, where it is the only rule."""
+        """The column of the tables of best known values that applies when this is the only rule."""
         return ""
 
     def bands(self) -> list[tuple[int, int, str]]:
+        """The runs of machines that a Gantt chart marks, each as its first machine, its last and a label."""
         return []
 
     # Machines.
 
     def stage_starts(self, starts: np.ndarray) -> np.ndarray:
-        """For each machine, whether it begins a stage."""
+        """Adjust the flags that say, for each machine, whether it begins a stage."""
         return starts
 
     def pulls(self, links: np.ndarray) -> np.ndarray:
-        """For each item of a front but the last, whether it follows from the next. `links` says it of the ends."""
+        """Adjust the flags that say, for each item of a front but the last, whether the next item fixes it."""
         return links
 
     def unbroken(self, marks: np.ndarray) -> np.ndarray:
-        """For each machine, whether it works in one piece, so that a job can delay those before it."""
+        """Adjust the flags of the machines that may not idle. On those, a job can delay the jobs before it."""
         return marks
 
     # Timetables. Arrays have a row for each position of the order, and a column for each machine.
@@ -69,25 +75,31 @@ class FlowConstraint(Constraint):
         """Raise the times before which the operations do not start."""
 
     def gaps(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray | int:
-        """What each machine needs between these jobs, whose arrays broadcast. The machines are the last axis."""
+        """The time that each machine needs between these jobs.
+
+        The arrays broadcast, and the last axis is the machine.
+        """
         return 0
 
     def entries(self, sequence: StagedSequence) -> np.ndarray | None:
-        """When the jobs enter the stages, if that cannot be found a stage at a time."""
+        """When each job enters each stage, or None if that can be found one stage at a time."""
         return None
 
     # Bounds.
 
     def earliest_starts(self, starts: np.ndarray, loads: np.ndarray, pair: Callable[[int, int], int]) -> np.ndarray:
-        """No machine begins sooner. `pair(a, b)` is the least time from a's first start to b's last end."""
+        """Raise the lower bounds on when each machine starts.
+
+        `pair(a, b)` is the least time from machine a's first start to machine b's last end.
+        """
         return starts
 
     def least_gaps(self) -> np.ndarray | int:
-        """For each machine, the least sum of its gaps."""
+        """A lower bound on the sum of each machine's `gaps`."""
         return 0
 
     def longest_makespan(self, makespan: int, ticks: np.ndarray, staged: np.ndarray) -> int:
-        """No sequence of any of the jobs takes longer, but for gaps and floors. It picks the width of a lane."""
+        """An upper bound on the makespan, leaving out setups and release times. It decides how wide a lane must be."""
         return makespan
 
 

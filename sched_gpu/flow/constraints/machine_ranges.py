@@ -1,4 +1,4 @@
-"""Runs of neighbouring machines, as the command line writes them: `all`, or `2,4-5`."""
+"""Reads and writes ranges of neighbouring machines as the command line has them: `all`, or `2,4-5`."""
 
 import re
 
@@ -9,7 +9,7 @@ from sched_gpu.model.values.names import Names
 
 
 def spans_in(text: str, machines: int, names: Names, what: str, least: int) -> list[range]:
-    """Each has `least` machines or more. A name may stand for a number, and may itself hold dashes and commas."""
+    """The ranges in the text, each of `least` machines or more. A machine's name may hold dashes and commas."""
     if text.strip().lower() == "all":
         return [range(machines)] if machines >= least else []
     known = {str(k + 1): k for k in range(machines)}
@@ -35,7 +35,7 @@ def spans_in(text: str, machines: int, names: Names, what: str, least: int) -> l
 
 
 def spans_of(flags: np.ndarray) -> list[range]:
-    """The runs of those that are set."""
+    """The ranges of neighbouring flags that are set."""
     edges = np.flatnonzero(np.diff(np.r_[0, flags, 0])).tolist()
     return list(map(range, edges[::2], edges[1::2]))
 

@@ -1,7 +1,7 @@
-"""All insertions of 32 permutations at once, a permutation to a lane. It gives what slide.py gives.
+"""Rates all insertions of 32 permutations at once, with a permutation in each lane. It gives what taillard.py gives.
 
-There the lanes of a window start one after another, and the last window is seldom full. Here none waits, which is worth
-reading the times and fronts as vectors while they fit a cache.
+There, the lanes start one after another, and the last block of jobs is seldom full. Here no lane waits. That repays
+reading the times and fronts as vectors, as long as they fit a cache.
 """
 
 from typing import NamedTuple
@@ -27,24 +27,27 @@ from sched_gpu.flow.recurrence.plain import append, pass_and_place, without_gaps
 
 
 class BatchedScratch(NamedTuple):
-    times: Pointer  # rows of Lanes, [side * jobs + i]: those of job number i from a side
-    fronts: Pointer  # the same: the front of the jobs before it
+    times: Pointer  # Rows of Lanes: [side * jobs + i] has the times of job number i from a side.
+    fronts: Pointer  # Rows of Lanes: the front of the jobs before that one.
     front: Pointer
-    places: Pointer  # an item for each lane
-    found: Pointer  # two for each
+    places: Pointer  # This has an item for each lane.
+    found: Pointer  # This has two items for each lane.
 
 
 def rate_insertions(
     item: int, scratch: BatchedScratch, shop: Shop, orders: Table32, count: int, values: Table64, targets: Table64
 ) -> None:
-    """Under the makespan, for the rows from 32 * item on. They must follow one another without a gap."""
+    """Compute each job's best other position under the makespan, by Taillard's (1990) acceleration.
+
+    An item takes the 32 rows from 32 * item on. The rows must be contiguous in memory.
+    """
     n, m, rows = shop.jobs, machines_of(shop), min(LANES, count - item * LANES)
     times, fronts, front = vectors(scratch.times), vectors(scratch.fronts), registers(scratch.front)
     for side in range(2):
         read_side(scratch, shop, orders[item * LANES], rows, side)
     for origin in range(n):
         best, target = lanes(TOP), lanes(0)
-        for side in range(1, -1, -1):  # leftwards a tie goes to the later move, so that the first position wins
+        for side in range(1, -1, -1):  # Going left, a tie goes to the later move, so that the first position wins.
             first = n - 1 - origin if side else origin
             own, near = row_in(shop, times, side * n + first), row_in(shop, fronts, side * n + first)
             for k in range(m):
@@ -66,6 +69,7 @@ def rate_insertions(
 
 @inline
 def read_side(scratch: BatchedScratch, shop: Shop, jobs: Pointer, rows: int, side: int) -> None:
+    """Gather the times of the 32 permutations from one side, and compute their fronts."""
     n, m = shop.jobs, machines_of(shop)
     times, fronts = row_in(shop, vectors(scratch.times), side * n), row_in(shop, vectors(scratch.fronts), side * n)
     for k in range(m):

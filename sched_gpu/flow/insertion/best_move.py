@@ -1,6 +1,6 @@
-"""Each lane's best move so far.
+"""Keeps each lane's best move so far.
 
-Among equal values the least rank wins. A rank is `position ^ salt`, so a salt of 0 prefers the first position and a
+Among equal values the least rank wins. A rank is `position ^ salt`, so a salt of 0 prefers the first position, and a
 random salt breaks ties at random.
 """
 
@@ -13,13 +13,13 @@ SALTS = 1 << 15
 
 
 class Best(NamedTuple):
-    value: Lanes  # TOP before the first move
+    value: Lanes  # This is TOP before the first move.
     rank: Lanes
 
 
 @inline
 def keep_better(best: Best, valid: Lanes, value: Lanes, rank: Lanes) -> Best:
-    if TEAM == 1:  # without mask registers, each operation on masks costs as much as a select
+    if TEAM == 1:  # Without mask registers, each operation on masks costs as much as a select.
         value = select(valid, value, TOP)
         tied = select(value == best.value, min(rank, best.rank), best.rank)
         least = min(value, best.value)

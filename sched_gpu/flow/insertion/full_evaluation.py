@@ -1,7 +1,7 @@
-"""Moves that take more than a front to rate: swaps with later jobs, and insertions where the objective has no tails.
+"""Rates moves by evaluating the part of the sequence that they change. It serves swaps, and objectives without tails.
 
-For each target, the lanes start from the shared heads, append their own jobs through the part that changes, and end
-with the shared tails; without tails they go on to the last job. Lanes with one origin take 32 targets at a time.
+For each target, the lanes start from the shared heads, append their own jobs through the changed part, and finish with
+the shared tails. Without tails they go on to the last job. If all lanes have one origin, they take 32 targets at once.
 """
 
 from typing import NamedTuple
@@ -39,7 +39,7 @@ from sched_gpu.flow.recurrence.plain import append, flow_term, join, score_of
 
 
 class Positions(NamedTuple):
-    """One for each lane."""
+    """A position for each lane, with the least and the greatest of them."""
 
     each: Lanes
     low: int
@@ -47,7 +47,7 @@ class Positions(NamedTuple):
 
 
 class Moves(NamedTuple):
-    """One for each lane, of `size` neighbouring jobs."""
+    """A move of `size` neighbouring jobs for each lane."""
 
     origins: Positions
     targets: Positions
@@ -57,6 +57,7 @@ class Moves(NamedTuple):
 
 
 def evaluate_moves(chain: Chain, size: int, salt: int, reach: int, swap: bool) -> tuple[Lanes, Lanes]:
+    """Each lane's best insertion, or best swap with a later job, within `reach` of its origin."""
     length, origin = chain.state[LENGTH], load(chain.scratch.origins)
     front, own = registers(chain.scratch.front), registers(chain.scratch.own)
     origins = Positions(each=origin, low=lowest(origin), high=highest(origin))
@@ -79,7 +80,7 @@ def evaluate_moves(chain: Chain, size: int, salt: int, reach: int, swap: bool) -
 
 @inline
 def value_after(chain: Chain, moves: Moves, front: Pointer, own: Pointer) -> Lanes:
-    """The chain's value, changed by the positions [first, stop) that the moves touch."""
+    """Each lane's objective value after its move."""
     if COSTS:
         append_to_the_end(chain, moves, front, own)
         return score_of(chain.shop, front)
@@ -111,7 +112,7 @@ def take_head(chain: Chain, count: int, front: Pointer) -> None:
 
 @inline
 def append_to_the_end(chain: Chain, moves: Moves, front: Pointer, own: Pointer) -> None:
-    """Where the moves shift the jobs by another total than before, a second pass charges all of them anew."""
+    """Compute each lane's last front. In a mixed no-idle shop, a changed total shift takes a second pass."""
     m, length, first = machines_of(chain.shop), chain.state[LENGTH], min(moves.origins.low, moves.targets.low)
     take_head(chain, first, front)
     while True:
@@ -130,7 +131,8 @@ def append_moved(chain: Chain, moves: Moves, index: int, front: Pointer, own: Po
     """Append the job that each lane has at `index` after its move, and return its time on the last machine."""
     shop, m = chain.shop, machines_of(chain.shop)
     origins, targets, size = moves.origins, moves.targets, moves.size
-    if origins.low <= index < origins.high + size or targets.low <= index < targets.high + size:  # their jobs differ
+    # Here the lanes' jobs differ.
+    if origins.low <= index < origins.high + size or targets.low <= index < targets.high + size:
         store(chain.scratch.places, select(moves.valid, source_of(moves, index), index))
         gather(shop.packed, chain.order, chain.scratch.places, width_of(shop), own)
         append(shop, 0, front, own, front)
@@ -145,7 +147,7 @@ def append_moved(chain: Chain, moves: Moves, index: int, front: Pointer, own: Po
 
 @inline
 def source_of(moves: Moves, index: int) -> Lanes:
-    """The position before the move of the job that is at `index` after it."""
+    """The position, before the move, of the job that is at `index` after it."""
     origin, target, size = moves.origins.each, moves.targets.each, moves.size
     if moves.swap:
         other = select((origin <= index) & (index < origin + size), target + index - origin, index)

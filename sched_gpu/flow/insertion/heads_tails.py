@@ -1,4 +1,7 @@
-"""A sequence under search, with its heads and tails. Only fronts that changed and are read are computed again."""
+"""A sequence under local search, with its heads and tails.
+
+A front is computed again only when it has changed and is needed.
+"""
 
 from typing import Any, NamedTuple
 
@@ -17,27 +20,28 @@ from sched_gpu.engine.language.team import (
 from sched_gpu.flow.recurrence.kernel_data import DELAY, FLOWTIME, SHIFTS, TWO_PASSES, UNIT, Shop, machines_of, width_of
 from sched_gpu.flow.recurrence.plain import extend_front, flow_term, score_of
 
-# The items of a chain's state. Item 0 is its random stream.
-VALUE = 1  # the objective, as of the last `refresh`
-WORK_BUDGET = 2  # the cells that may still be scanned: loops end when it runs out, which bounds an item's time
+# These are the items of a chain's state. Item 0 is its random stream.
+VALUE = 1  # The objective value at the last `refresh`.
+WORK_BUDGET = 2  # The cells that may still be scanned. Loops end when it runs out, which bounds an item's time.
 ITERATION = 3
-LENGTH = 4  # order[:LENGTH] is the sequence, and the jobs behind it wait to be inserted
-HEADS_KNOWN = 5  # up to how many jobs the fronts of side 0 are right
-TAILS_KNOWN = 6  # the same for side 1
-WINDOW = 7  # the next one of a descent
-FAILURES = 8  # the windows in a row that had no improving move
-STAGE = 9  # of the iteration
+LENGTH = 4  # order[:LENGTH] is the sequence, and the jobs after it wait to be inserted.
+HEADS_KNOWN = 5  # The heads are right for up to so many jobs.
+TAILS_KNOWN = 6  # The tails are right for up to so many jobs.
+WINDOW = 7  # The next block of 32 positions that a descent will scan.
+FAILURES = 8  # The number of blocks in a row that had no improving move.
+STAGE = 9  # The stage of an iteration of iterated greedy.
 
 
 class Chain(NamedTuple):
     shop: Shop
-    scratch: Any  # data.py's Work, or another with the parts that its steps use
+    scratch: Any  # A ScanScratch, or any tuple with the fields that the steps use.
     order: Pointer
     state: Pointer
 
 
 @inline
 def front_of(chain: Chain, side: int, count: int) -> Pointer:
+    """The front after `count` jobs from a side."""
     return chain.scratch.fronts[side * (chain.shop.jobs + 1) + count]
 
 
@@ -48,6 +52,7 @@ def row_of(chain: Chain, side: int, index: int, length: int) -> int:
 
 
 def begin(chain: Chain, length: int, work_budget: int) -> None:
+    """Start on a sequence of this length, of which no front is known yet."""
     chain.state[LENGTH], chain.state[WORK_BUDGET] = length, work_budget
     chain.state[HEADS_KNOWN] = chain.state[TAILS_KNOWN] = 0
     for side in range(2):
@@ -56,7 +61,7 @@ def begin(chain: Chain, length: int, work_budget: int) -> None:
 
 @inline
 def changed(chain: Chain, first: int, stop: int) -> None:
-    """Note that the jobs in [first, stop) are not those of before."""
+    """Note that the positions [first, stop) now hold other jobs."""
     state = chain.state
     state[HEADS_KNOWN] = min(state[HEADS_KNOWN], first)
     state[TAILS_KNOWN] = min(state[TAILS_KNOWN], state[LENGTH] - stop)
@@ -82,13 +87,14 @@ def exchange(chain: Chain, origin: int, target: int, size: int) -> None:
 
 @inline
 def remove(chain: Chain, position: int) -> None:
+    """Take a job out of the sequence, and make it the first of those that wait."""
     rotate(chain.order, chain.scratch.spare, position, position + 1, chain.state[LENGTH])
     changed(chain, position, position + 1)
     chain.state[LENGTH] -= 1
 
 
 def need_fronts(chain: Chain, heads: int, tails: int) -> None:
-    """Make the fronts right up to so many jobs from each side."""
+    """Make sure that the fronts are right for up to so many jobs from each side."""
     sync()
     state, length = chain.state, chain.state[LENGTH]
     for side in range(2):
@@ -102,7 +108,7 @@ def need_fronts(chain: Chain, heads: int, tails: int) -> None:
 
 @inline
 def settle(chain: Chain) -> None:
-    """Where the jobs shift one another: make the heads again, if their costs reckoned with another total."""
+    """In a mixed no-idle shop, compute the heads again if their costs assumed another total shift."""
     m, length = machines_of(chain.shop), chain.state[LENGTH]
     whole = front_of(chain, 0, length)
     if whole[m + SHIFTS] != whole[m + DELAY]:
@@ -112,7 +118,7 @@ def settle(chain: Chain) -> None:
 
 
 def refresh(chain: Chain) -> int:
-    """Bring the heads up to date, and return the objective."""
+    """Bring the heads up to date, and return the objective value."""
     shop, state = chain.shop, chain.state
     length, m = state[LENGTH], machines_of(shop)
     need_fronts(chain, length, 0)

@@ -1,4 +1,4 @@
-"""What a chain does with the scans: insert, reinsert and descend."""
+"""The steps of local search that build on the scans: insert a job, reinsert one, and descend to a local optimum."""
 
 from sched_gpu.engine.language.random import below
 from sched_gpu.engine.language.team import (
@@ -53,7 +53,7 @@ def best_move(chain: Chain, values: Lanes, positions: Lanes, salt: int) -> tuple
 
 
 def reinsert(chain: Chain, origin: int, salt: int, reach: int) -> int:
-    """Move one job to its best position, staying put being one of them, and return that position."""
+    """Move one job to its best position, which may be where it is, and return that position."""
     value = refresh(chain)
     fill(chain.scratch.origins, LANES, origin)
     values, positions = best_insertions(chain, 1, salt, reach)
@@ -66,7 +66,7 @@ def reinsert(chain: Chain, origin: int, salt: int, reach: int) -> int:
 
 @inline
 def insert_or_reinsert(chain: Chain, origin: int, salt: int, reach: int) -> int:
-    """`reinsert`, or with a negative origin the same for the first waiting job."""
+    """Reinsert the job at `origin`, or insert the first waiting job if `origin` is negative."""
     if TEAM > 1 and TAILS and not FLOWTIME:
         if origin < 0:
             return insert_by_lanes(chain, salt)
@@ -82,9 +82,9 @@ def take_next(chain: Chain) -> int:
 
 
 def insert_by_lanes(chain: Chain, salt: int) -> int:
-    """Insert the first waiting job on a GPU, for the makespan. Each lane joins the heads and tails of one position.
+    """Insert the first waiting job on a GPU, under the makespan. Each lane joins the heads and tails of one position.
 
-    A slide would carry the same job past the whole sequence in all 32 lanes.
+    The ordinary scan would carry the same job past the whole sequence in all 32 lanes.
     """
     shop, state, length = chain.shop, chain.state, chain.state[LENGTH]
     need_fronts(chain, length, length)
@@ -98,7 +98,8 @@ def insert_by_lanes(chain: Chain, salt: int) -> int:
     target = scalar(best_of_lanes(best).rank) ^ salt
     rotate(chain.order, chain.scratch.spare, target, length, length + 1)
     state[LENGTH] += 1
-    state[WORK_BUDGET] -= state[LENGTH] * machines_of(shop) if length else 0  # as the slide counts it
+    # This is what the ordinary scan would charge.
+    state[WORK_BUDGET] -= state[LENGTH] * machines_of(shop) if length else 0
     changed(chain, target, target + 1)
     return target
 
@@ -110,9 +111,9 @@ def windows_of(chain: Chain) -> int:
 
 @inline
 def begin_descent(chain: Chain) -> None:
-    """A descent makes the best improving insertion of one window after another, until none has any.
+    """Start a descent. It makes the best improving insertion in one block of 32 positions after another.
 
-    It goes through the windows once for each of so many `sizes` of run.
+    It ends when no block has an improving move, for any of the `sizes` of run that `descending` is given.
     """
     chain.state[WINDOW], chain.state[FAILURES] = below(chain.state, windows_of(chain)), 0
     refresh(chain)
@@ -124,7 +125,7 @@ def descending(chain: Chain, sizes: int) -> bool:
 
 
 def descend(chain: Chain, reach: int) -> None:
-    """One window of the descent. It keeps the chain's value up to date."""
+    """Scan the descent's next block, and make its best improving move. The chain's value stays up to date."""
     state = chain.state
     salt, size = below(state, SALTS), 1 + state[FAILURES] // windows_of(chain) if RUNS else 1
     open_window(chain, state[WINDOW] * LANES, size)
@@ -134,6 +135,6 @@ def descend(chain: Chain, reach: int) -> None:
         value, origin, target = best_move(chain, values, positions, salt)
         move(chain, origin, target, size)
         state[VALUE], state[FAILURES] = value, 0
-        if FLOWTIME or COSTS:  # their scans read all the heads
+        if FLOWTIME or COSTS:  # The scans of these objectives read all the heads.
             refresh(chain)
     state[WINDOW] = state[WINDOW] + 1 if state[WINDOW] + 1 < windows_of(chain) else 0

@@ -1,4 +1,7 @@
-"""Kernels that apply one neighbourhood to each permutation of a population."""
+"""Kernels that apply one insertion or swap neighbourhood to each permutation of a population.
+
+They rate insertions by Taillard's (1990) acceleration wherever the objective allows it.
+"""
 
 from sched_gpu.engine.language.random import below, start_stream
 from sched_gpu.engine.language.team import (
@@ -27,13 +30,13 @@ from sched_gpu.flow.insertion.moves import best_move, insert_or_reinsert, move_o
 from sched_gpu.flow.insertion.scan import best_insertions, open_window
 from sched_gpu.flow.recurrence.kernel_data import ScanScratch, Shop
 
-NEXT_TURN, TURNS_LEFT = range(2)  # a row of the progress of `insert_in_turn`
+NEXT_TURN, TURNS_LEFT = range(2)  # These are the columns of the `progress` of `insert_in_turn`.
 
 
 def rate_insertions(
     item: int, scratch: ScanScratch, shop: Shop, orders: Table32, parts: int, values: Table64, targets: Table64
 ) -> None:
-    """Each job's best other position. A permutation's windows are shared among `parts` items."""
+    """Compute each job's best other position, and the value there. `parts` items share one permutation."""
     individual, n = item // parts, shop.jobs
     chain = Chain(shop, scratch, orders[individual], private())
     begin(chain, n, NEVER)
@@ -59,15 +62,17 @@ def rebuild(
     reach: int,
     work_budget: int,
 ) -> None:
-    """Insert the jobs behind `lengths[item]` one by one, as far as the fuel goes.
+    """Insert the jobs after `lengths[item]` one by one at their best positions, as in NEH (Nawaz, Enscore and Ham
+    1983).
 
-    After each, the `radius` jobs on either side of it are reinserted too (Rad, Ruiz and Boroojerdian's FRB4).
+    After each, the `radius` jobs on either side of it are reinserted too, as in Rad, Ruiz and Boroojerdian's FRB4
+    (2009). The kernel stops early when its work budget is spent, and `lengths` then says how far it got.
     """
     if lengths[item] == shop.jobs:
         return
     chain = Chain(shop, scratch, orders[item], private())
     begin(chain, lengths[item], work_budget)
-    neighbour = stop = int32(0)  # the positions that are still to be reinserted
+    neighbour = stop = int32(0)  # The positions in this range are still to be reinserted.
     while neighbour < stop or (chain.state[LENGTH] < shop.jobs and chain.state[WORK_BUDGET] > 0):
         position = insert_or_reinsert(chain, neighbour if neighbour < stop else -1, 0, reach)
         if neighbour < stop:
@@ -92,10 +97,11 @@ def insert_in_turn(
     reach: int,
     work_budget: int,
 ) -> None:
-    """Move each job of `turns[item]`, with `size - 1` followers, to its best position if that is an improvement.
+    """Insertion local search (Ruiz and Stützle 2007): move each job of `turns[item]` to its best position, if that
+    gains.
 
-    The lanes try the next 32 jobs at once and the first that improves moves, which equals trying them one by one.
-    With `repeat`, a success renews the turns.
+    A job takes its `size - 1` followers along. The lanes try the next 32 jobs at once and the first that gains is
+    moved, which is the same as trying them one by one. With `repeat`, every gain starts the count of turns again.
     """
     n = shop.jobs
     turn, left = progress[item][NEXT_TURN], progress[item][TURNS_LEFT]
@@ -143,9 +149,10 @@ def make_best_move(
     cell_instructions: int,
     step: int,
 ) -> bool:
-    """Make the best insertion or swap of `size` neighbouring jobs, if it is an improvement.
+    """Make the best insertion or swap of `size` neighbouring jobs, if it gains: a step of the descents of Wang et al.
+    (2018).
 
-    The windows start at a random one, because on a very large shop the fuel does not last for all of them.
+    The scan starts at a random block, because on a very large shop the work budget does not last for all of them.
     """
     if not active[item]:
         return False

@@ -16,11 +16,11 @@ from sched_gpu.flow.recurrence.plain import (
 
 
 class Tally(NamedTuple):
-    """During a slide, flow time is length x makespan + base + shift."""
+    """During a scan, the flow time is length x makespan + base + shift."""
 
     base: Lanes
-    own_last: Lanes  # the last machine's time for the lane's own jobs
-    shift: Lanes  # what has changed by their exchanging places with the jobs passed
+    own_last: Lanes  # The last machine's time for the jobs that the lane moves.
+    shift: Lanes  # The change from exchanging places with the jobs passed so far.
 
 
 @replaces(open_tally)

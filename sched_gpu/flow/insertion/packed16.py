@@ -1,7 +1,8 @@
-"""The insertion scan for a GPU that has instructions on pairs of 16-bit numbers. It gives what `slide` gives.
+"""Taillard's insertion scan for GPUs that have instructions on pairs of 16-bit numbers. It gives what taillard.py
+gives.
 
-A thread carries two lanes, so half of the warp holds all 32. One half slides them right, while the other slides them
-left. The tables and the shared fronts keep their 32 bits.
+Each thread carries two lanes, so half of the warp holds all 32. One half slides the jobs to the right while the other
+slides them to the left. The tables and the shared fronts keep their 32 bits.
 """
 
 from sched_gpu.engine.language.team import (
@@ -29,8 +30,8 @@ from sched_gpu.flow.recurrence.plain import pass_and_place, without_gaps
 
 HALF = LANES // 2
 HALF_BITS = 16
-LOW, HIGH, SHIFT = 0xFFFF, 0xFFFF0000, 1 << HALF_BITS  # the halves of a pair
-NO_MOVE = HIGH | LOW  # a move's key is its value in the high half, and its position ^ salt in the low one
+LOW, HIGH, SHIFT = 0xFFFF, 0xFFFF0000, 1 << HALF_BITS  # These select the halves of a pair.
+NO_MOVE = HIGH | LOW  # A move's key has its value in the high half, and its position ^ salt in the low one.
 
 
 def scan_in_pairs(chain: Chain, salt: int) -> tuple[Lanes, Lanes]:

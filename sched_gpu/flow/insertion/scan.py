@@ -1,6 +1,7 @@
-"""The neighbourhood scans. Each lane takes the jobs at its own position, `scratch.origins[lane]`, and rates their moves.
+"""Chooses the fastest way to scan the insertion neighbourhood that the shop allows.
 
-A scan returns each lane's best value, or TOP, and the position that gives it. ranking.py says which wins a tie.
+Each lane takes the jobs at its own position, `scratch.origins[lane]`, and rates their moves. A scan returns each lane's
+best value, or TOP, and the position that gives it. best_move.py says which move wins a tie.
 """
 
 from sched_gpu.engine.language.team import LANES, TEAM, Lanes, inline, member, sync
@@ -24,7 +25,10 @@ def open_window(chain: Chain, first: int, size: int) -> None:
 
 @inline
 def best_insertions(chain: Chain, size: int, salt: int, reach: int) -> tuple[Lanes, Lanes]:
-    """For `size` neighbouring jobs. `reach` limits the distance where a move costs more than O(m) to rate."""
+    """Rate all insertions of `size` neighbouring jobs.
+
+    Where a move takes more than O(m), `reach` limits its distance.
+    """
     if not TAILS:
         return evaluate_moves(chain, size, salt, reach, swap=False)
     if PAIRED and (not RUNS or size == 1):

@@ -1,7 +1,8 @@
-"""Insertions in O(m) each. From its origin, a lane slides its jobs to the far end, on one side and then the other.
+"""Rates all insertions of 32 jobs at once, in O(m) for each position, by Taillard's (1990) heads and tails.
 
-It carries the front of the jobs that it has passed, and reads the shared fronts of those ahead. All lanes pass the same
-job at each step, so that its times and the far front are broadcasts.
+Each lane slides its job from its origin to the end of the sequence, and then in the mirrored shop to the start. It
+carries the heads of the jobs that it has passed, and reads the shared tails of those ahead. All lanes pass the same job
+at each step, so that job's times and the tails are broadcast.
 """
 
 from typing import Any, NamedTuple
@@ -44,27 +45,28 @@ from sched_gpu.flow.recurrence.plain import (
 
 
 class CarriedJobs(NamedTuple):
-    """What each lane carries: `size` neighbouring jobs, and rows of Lanes."""
+    """What each lane carries along: `size` neighbouring jobs, and its own rows of Lanes."""
 
     size: int
     front: Pointer
-    own: Pointer  # the times of its first job from the near side
+    own: Pointer  # The times of its first job, counted from the near side.
     trial: Pointer
-    run: Pointer  # see `times_in` and `gaps_in`
+    run: Pointer  # `times_in` and `gaps_in` read this.
 
 
 class Pass(NamedTuple):
-    """One step of a slide, in which the lanes pass a job."""
+    """One step of the scan, in which the lanes pass a job."""
 
     side: int
     length: int
     times: Pointer
-    gaps: Gaps  # before it
-    far: Pointer  # the front of the jobs beyond it
-    starting: Lanes  # the lanes for which it is the first
+    gaps: Gaps  # The setups before that job.
+    far: Pointer  # The tails of the jobs beyond it.
+    starting: Lanes  # The lanes for which it is the first job to pass.
 
 
 def slide(chain: Chain, size: int, salt: int) -> tuple[Lanes, Lanes]:
+    """Each lane's best value and position, over both directions."""
     scratch, last = chain.scratch, int32(chain.state[LENGTH] - size)
     carried = CarriedJobs(
         size=size,
@@ -76,7 +78,7 @@ def slide(chain: Chain, size: int, salt: int) -> tuple[Lanes, Lanes]:
     best = Best(value=lanes(TOP), rank=lanes(TOP))
     need_fronts(chain, highest(load(scratch.origins)), last - lowest(load(scratch.origins)))
     for side in range(2):
-        origin = last - load(scratch.origins) if side else load(scratch.origins)  # counted from that side
+        origin = last - load(scratch.origins) if side else load(scratch.origins)  # Positions count from that side.
         first = lowest(origin)
         if first != last:
             pick_up(chain, carried, side, first)
@@ -86,7 +88,7 @@ def slide(chain: Chain, size: int, salt: int) -> tuple[Lanes, Lanes]:
 
 @inline
 def times_in(shop: Shop, carried: CarriedJobs, job: int) -> Pointer:
-    """Of job number `job` of the run, from the near side. A single job of a fused scan is only in `own`."""
+    """The times of job number `job` of the moved run, from the near side. A fused scan of one job has only `own`."""
     return row_in(shop, carried.run, 2 * job)
 
 
@@ -97,9 +99,9 @@ def gaps_in(shop: Shop, carried: CarriedJobs, job: int) -> Pointer:
 
 @inline
 def pick_up(chain: Chain, carried: CarriedJobs, side: int, first: int) -> None:
-    """Give each lane its jobs' times, and a front to begin with.
+    """Give each lane the times of its jobs, and a front to begin with.
 
-    A GPU's lanes all begin at the first origin, and reach their own by passing jobs. That spares them `take_front`.
+    On a GPU all lanes begin at the first origin, and reach their own by passing jobs. That spares them `take_front`.
     """
     shop, origins, width = chain.shop, chain.scratch.origins, width_of(chain.shop)
     rows = shop.packed + side * shop.jobs
@@ -128,11 +130,11 @@ def slide_away(chain: Chain, carried: CarriedJobs, side: int, origin: Lanes, fir
     far_fronts = pinned(front_of(chain, 1 - side, 0))
     chain.state[WORK_BUDGET] -= (length - first) * machines_of(shop)
 
-    index, stop = int32(first), int32(length - size)  # in 32 bits, as a GPU takes two instructions for 64
+    index, stop = int32(first), int32(length - size)  # A GPU needs two instructions for 64 bits.
     direction = int32(1 - 2 * side)
-    place = length - 1 - first - size if side else first + size  # of the job that is passed
-    position = lanes(length - size - 1 - first if side else first + 1)  # of the lane's jobs once it is
-    previous = front_of(chain, side, first)  # or the times of the job that was passed last
+    place = length - 1 - first - size if side else first + size  # The position of the job that is passed.
+    position = lanes(length - size - 1 - first if side else first + 1)  # The position of the lane's jobs after that.
+    previous = front_of(chain, side, first)  # Later it is the times of the job that was passed last.
     while index < stop:
         starting, started = origin == index, origin <= index
         if TEAM > 1:
@@ -159,9 +161,10 @@ def slide_away(chain: Chain, carried: CarriedJobs, side: int, origin: Lanes, fir
 def take_front(
     chain: Chain, carried: CarriedJobs, side: int, index: int, starting: Lanes, passed: Pointer, gaps: Gaps
 ) -> None:
-    """The lanes that start at `index` take the shared front of the jobs before it.
+    """The lanes that start at `index` take the shared heads of the jobs before it.
 
-    All lanes are about to add the same `gaps`, but these come from another job. Their front makes up for that.
+    All lanes are about to add the same `gaps`, but these lanes come from another job. Their front is corrected for
+    that.
     """
     shop, near = chain.shop, front_of(chain, side, index)
     m, own_gaps = machines_of(shop), shared_gaps(shop, side, near, passed)
@@ -178,7 +181,7 @@ def makespan_after(shop: Shop, carried: CarriedJobs, step: Pass) -> Lanes:
     before_own = gaps_between(shop, side, step.times, own, row_buffer())
     if FUSED:
         if not RUNS or carried.size == 1:
-            behind_own = gaps_beyond(shop, side, own, step.far, row_buffer())
+            after_own = gaps_beyond(shop, side, own, step.far, row_buffer())
             rows = Rows(
                 front=front,
                 passed=step.times,
@@ -186,7 +189,7 @@ def makespan_after(shop: Shop, carried: CarriedJobs, step: Pass) -> Lanes:
                 far=step.far,
                 before_passed=step.gaps,
                 before_own=before_own,
-                behind_own=behind_own,
+                after_own=after_own,
             )
             return pass_and_place(shop, side, rows)
     process(shop, side, front, step.gaps, step.times, front)
@@ -199,11 +202,11 @@ def makespan_after(shop: Shop, carried: CarriedJobs, step: Pass) -> Lanes:
 
 @inline
 def open_tally(chain: Chain, carried: CarriedJobs, side: int) -> Any:
-    """What `objective_after` keeps from step to step. The makespan needs nothing."""
+    """Start the totals that `objective_after` keeps from step to step. The makespan needs none."""
     return 0
 
 
 @inline
 def objective_after(shop: Shop, carried: CarriedJobs, step: Pass, makespan: Lanes, tally: Any) -> tuple[Lanes, Any]:
-    """A recurrence under which another objective follows from the makespan replaces this."""
+    """The objective value after a step. A shop whose objective follows from the makespan replaces this."""
     return makespan, tally

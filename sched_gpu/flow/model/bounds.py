@@ -1,4 +1,8 @@
-"""Lower bounds on a flow shop's objective, in ticks."""
+"""Lower bounds on a flow shop's objectives, in ticks.
+
+For the makespan they are Taillard's (1993) bounds by job and by machine, and Johnson's rule on pairs of machines with
+time lags (Lageweg, Lenstra and Rinnooy Kan 1978).
+"""
 
 import numpy as np
 
@@ -6,7 +10,7 @@ from sched_gpu.flow.model.data import RUNNING_MACHINES, FlowData
 from sched_gpu.model.support import STARTED_WORK, Support
 from sched_gpu.objectives.job_costs import JobCosts
 
-PAIR_BUDGET = 300_000  # jobs times pairs of machines, beyond which only the busiest machines are paired
+PAIR_BUDGET = 300_000  # Beyond so many jobs x pairs of machines, only the busiest machines are paired.
 SUPPORT = Support(
     ("makespan", "flowtime", "tardiness", "late-jobs", "max-tardiness"),
     (
@@ -33,7 +37,7 @@ def lower_bound(shop: FlowData, objective: str) -> int:
     loads = times.sum(axis=0)
 
     def both_machines(a: int, b: int) -> int:
-        """Johnson's rule on two machines, the ones between them being a mere delay."""
+        """The least makespan of machines a and b alone, by Johnson's rule. The machines between them only delay."""
         first, lag, second = times[:, a], heads[:, b] - elapsed[:, a], times[:, b]
         order = np.lexsort((np.where(first < second, first + lag, -second - lag), first >= second))
         return int((first[order].cumsum() + lag[order] + second[order][::-1].cumsum()[::-1]).max())
@@ -47,7 +51,7 @@ def lower_bound(shop: FlowData, objective: str) -> int:
     after = tails.min(axis=0)
     busiest = np.sort(np.argsort(-loads, kind="stable")[: min(20, int((2 * PAIR_BUDGET / n) ** 0.5))])
     bounds = [earliest[a] + both_machines(a, b) + after[b] for a in busiest for b in busiest if a < b]
-    if release:  # a job's head, and the work of all whose heads are no shorter
+    if release:  # Each job's head counts, followed by the work of all jobs whose heads are no shorter.
         latest_first = np.argsort(-heads, axis=0)
         work = np.take_along_axis(times, latest_first, 0).cumsum(axis=0)
         bounds.append((np.take_along_axis(heads, latest_first, 0) + work + after).max())
@@ -56,7 +60,7 @@ def lower_bound(shop: FlowData, objective: str) -> int:
 
 
 def _of_completions(shop: FlowData, objective: str, earliest: np.ndarray, tails: np.ndarray, alone: np.ndarray) -> int:
-    """Each job ends no sooner than it would `alone`, nor than a machine that takes the shortest first lets it."""
+    """A job ends no sooner than it would `alone`, nor sooner than any machine allows by shortest time first."""
     job_costs, past = JobCosts.of(shop, objective), shop.past_cost(objective)
     bound, counted = job_costs.cost(alone, objective, past), job_costs.weight > 0
     ends = earliest + np.sort(shop.ticks[counted], axis=0).cumsum(axis=0)

@@ -1,4 +1,4 @@
-"""A flow shop's times and constraints."""
+"""Holds a flow shop's processing times and constraints."""
 
 from collections.abc import Sequence
 from functools import cached_property, reduce
@@ -21,15 +21,19 @@ RUNNING_MACHINES = "running no-idle machines"  # In a reschedule, they have star
 
 
 class Past(NamedTuple):
-    """The jobs that have started, where a shop is the rest of a plan. Its initial setups say when they are through."""
+    """In a reschedule, the jobs that have started. The shop's initial setups say when they leave each machine."""
 
     ends: np.ndarray
-    job_costs: JobCosts  # under the objective of the search
-    running: np.ndarray  # for each machine, whether it has started and may not pause
+    job_costs: JobCosts  # These are under the objective of the search.
+    running: np.ndarray  # For each machine, whether it is a no-idle machine that has started.
 
 
 class FlowData(ShopData):
-    """`ticks[job, machine]`. `stages` has the first machine of each run that a job goes through in one piece."""
+    """The times are `ticks[job, machine]`, and `rules` are the constraints in force that rule out schedules.
+
+    A *stage* is a run of machines that a job passes without waiting: a no-wait group, or a single machine. `stages` has
+    the first machine of each, and `unbroken` marks the no-idle machines.
+    """
 
     def __init__(
         self, ticks: np.ndarray, scale: int, constraints: Sequence[Constraint], past: Past | None = None
@@ -46,6 +50,7 @@ class FlowData(ShopData):
         self.refine(max(each.scale for each in constraints))
 
     def refine(self, scale: int) -> None:
+        """Express all times in ticks of which at least `scale` make the user's unit."""
         before, self.scale = self.scale, max(self.scale, scale)
         self.ticks = units.finer(self.ticks, self.scale // before)
         self.ticks.flags.writeable = False
@@ -57,14 +62,14 @@ class FlowData(ShopData):
 
     @property
     def _longest_wait(self) -> int:
-        """On one path, for floors and gaps."""
+        """The most that release times and setups can add to one path through the schedule."""
         first = self.constraint("initial_setups").longest_delay
         return self.constraint("release").latest_date + first + self.jobs * self.constraint("setups").longest_delay
 
     @cached_property
     def horizon(self) -> int:
-        """No sequence of any of the jobs ends later."""
-        # As if a job held a whole stage. A longest path turns once at each job and each stage.
+        """An upper bound on the makespan of any sequence of any of the jobs."""
+        # Suppose that a job holds a whole stage. A longest path then turns once at each job and at each stage.
         staged = np.add.reduceat(self.ticks, self.stages, axis=1)
         makespan = int(staged.max(axis=1).sum() + staged.max(axis=0).sum())
         for rule in self.rules:
@@ -77,34 +82,35 @@ class FlowData(ShopData):
         return super().constraint_names.union(of_the_past)
 
     def is_basic(self, objective: str) -> bool:
-        """Whether it has neither lateness to count, nor rules beyond no-wait groups or all machines in one piece."""
+        """Whether the shop has at most no-wait groups or no-idle on all machines, under the makespan or flow time."""
         return BASIC_SHOPS.covers(objective, self.constraint_names)
 
     def counts_costs(self, objective: str) -> bool:
-        """Whether its fronts carry a cost, so that no tails can rate a move."""
+        """Whether the kernels must add up a cost for each job, so that heads and tails cannot rate a move."""
         return not self.is_basic(objective) and (objective != "makespan" or self.may_fail)
 
     @property
     def may_fail(self) -> bool:
-        """Whether some orders would make a running machine pause."""
+        """Whether some orders are infeasible, because a no-idle machine that has started would have to pause."""
         return self.past is not None and bool(self.past.running.any())
 
     def past_cost(self, objective: str, delay: int = 0) -> int:
+        """The cost of the jobs that have started, if they end `delay` later than planned."""
         return self.past.job_costs.cost(self.past.ends + delay, objective) if self.past else 0
 
     def highest_cost(self, objective: str) -> int:
-        """Of any sequence that does not fail. The makespan is no cost, but a failure must outweigh it."""
+        """An upper bound on the cost of any feasible sequence. Under the makespan it is the horizon."""
         if objective == "makespan":
             return self.horizon
         past = self.past_cost(objective, self.horizon * bool(self.unbroken.any()))
         return JobCosts.of(self, objective).cost(np.full(self.jobs, self.horizon), objective, past)
 
     def cost_limit(self, objective: str) -> int:
-        """One that fails costs more than any other, by the pauses that it would need."""
+        """An upper bound on any cost. An infeasible sequence costs `highest_cost` plus the pauses that it needs."""
         return self.highest_cost(objective) + (self.horizon + 1) * self.may_fail
 
     def scoring(self, objective: str) -> Scoring:
-        """Its grain is a power of two, as lanes do not divide."""
+        """How ties are broken by the makespan. The grain is a power of two, because lanes can shift but not divide."""
         if not self.counts_costs(objective) or objective == "flowtime":
             return Scoring()
         if objective == "makespan":

@@ -1,4 +1,4 @@
-"""A flow shop in the terms of cpu_reference."""
+"""Passes a flow shop to the plain evaluators of cpu_reference, which check the kernels."""
 
 from typing import Any
 
@@ -10,13 +10,14 @@ from sched_gpu.objectives.job_costs import JobCosts
 
 
 def reference_values(shop: FlowData, orders: np.ndarray, objective: str) -> np.ndarray:
-    """In ticks."""
+    """The objective value of each order, in ticks."""
     from sched_gpu.cpu_reference.flow import values_of
 
     return values_of(shop.ticks, _arguments(shop), objective, orders)
 
 
 def reference_score(shop: FlowData, order: np.ndarray, objective: str) -> int:
+    """The score of one order, as the search's kernels should have computed it."""
     if shop.past is None and objective == "makespan" or shop.is_basic(objective):
         return int(reference_values(shop, order[None], objective)[0])
     from sched_gpu.cpu_reference.flow import ends_of, pushed_by
@@ -33,7 +34,7 @@ def reference_score(shop: FlowData, order: np.ndarray, objective: str) -> int:
 
 
 def _arguments(shop: FlowData) -> dict[str, Any]:
-    """The constructor's arguments, with times in ticks and families spelled out."""
+    """The constructor's arguments, with times in ticks and a family for every job."""
     fields = {rule.name: rule.ticks if isinstance(rule, Timed) else rule.argument for rule in shop.rules}
     due, family = shop.constraint("due"), shop.constraint("setups").family
     return fields | {"due": due.ticks, "weight": shop.constraint("weight").whole, "dated": due.dated, "family": family}

@@ -1,4 +1,4 @@
-"""A flow shop's setups as kernels/setups.py wants them."""
+"""Lays out a flow shop's setup times as the table that constraints/setups/recurrence.py reads."""
 
 from typing import Any
 
@@ -8,11 +8,14 @@ from sched_gpu.flow.model.data import FlowData
 from sched_gpu.model.values import limits
 
 ROWS_AT_ONCE = 64
-PADDING = 16  # rows behind the last, so that 128 bits can be read from each item
+PADDING = 16  # The table ends in so many spare rows, so that 128 bits can be read from any of its items.
 
 
 class SetupTable:
-    """`row` and `column` are each job's on side 0. Row 0 is the empty shop, and column 0 the end of a sequence."""
+    """`row` and `column` give each job's place in the forward table.
+
+    Row 0 stands for the empty shop, and so holds the initial setups. Column 0 stands for the end of a sequence.
+    """
 
     def __init__(self, shop: FlowData) -> None:
         self._between, self._first = shop.constraint("setups"), shop.constraint("initial_setups")
@@ -25,6 +28,7 @@ class SetupTable:
         return self.longest > 0
 
     def table(self, kind: Any, stride: int) -> np.ndarray:
+        """The forward table, followed by that of the mirrored shop, with items of this `kind`."""
         (rows, columns), m, jobs = self.shape, self._machines, self._samples
         limits.at_most((rows - 1) * (columns - 1) * m, limits.FLOW_SETUPS, "setup times, counted on every machine,")
         table = np.zeros((2 * rows * columns + PADDING, stride), kind)
@@ -38,7 +42,7 @@ class SetupTable:
         return table
 
     def sides_of(self, table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Views, as [FROM][TO][k]."""
+        """Views of the forward and the mirrored table, each indexed [from][to][machine]."""
         (rows, columns), m = self.shape, self._machines
         forwards, backwards = np.split(table[:-PADDING], 2)
         return forwards.reshape(rows, columns, -1)[..., :m], backwards.reshape(columns, rows, -1)[..., :m]

@@ -1,4 +1,4 @@
-"""From a permutation to its earliest schedule."""
+"""Computes the earliest schedule of a permutation, on the host."""
 
 import numpy as np
 
@@ -14,14 +14,14 @@ def timetable(shop: FlowData, order: np.ndarray, floor: np.ndarray | None = None
 
 
 def starts_of(shop: FlowData, order: np.ndarray, floor: np.ndarray | None = None) -> np.ndarray:
-    """By position and machine, for all of the jobs or some. None is below its `floor`."""
+    """The start times by position and machine, for an order of all jobs or of some. None lies below its `floor`."""
     times, stages = shop.ticks[order], shop.stages
     floor = np.zeros_like(times) if floor is None else floor.copy()
     for rule in shop.rules:
         rule.hold_back(floor, order)
     stage = np.searchsorted(stages, np.arange(shop.machines), "right") - 1
     offset = times.cumsum(axis=1) - times
-    offset -= offset[:, stages[stage]]  # from when the job enters the stage
+    offset -= offset[:, stages[stage]]  # These count from the time at which the job enters the stage.
     cleared = sum(rule.gaps(order[:-1], order[1:]) for rule in shop.rules) - offset[1:]
     sequence = StagedSequence(
         floor=_by_stage(np.maximum, floor - offset, stages),
@@ -38,7 +38,7 @@ def _by_stage(combine: np.ufunc, table: np.ndarray, stages: np.ndarray) -> np.nd
 
 
 def _stage_by_stage(sequence: StagedSequence, unbroken: np.ndarray) -> np.ndarray:
-    """A job enters when it has arrived, and is far enough behind the job before it."""
+    """When each job enters each stage: once it has arrived, and is far enough after the job before it."""
     entries, arrival = np.empty(sequence.floor.shape[::-1], np.int64), 0
     for stage, in_one_piece in enumerate(unbroken):
         packed = np.r_[0, sequence.behind[:, stage].cumsum()]

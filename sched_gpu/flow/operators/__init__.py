@@ -1,1 +1,1 @@
-"""TODO."""
+"""Operators on whole populations of permutations, from which the algorithms are built."""

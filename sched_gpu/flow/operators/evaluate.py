@@ -1,4 +1,4 @@
-"""Batch evaluation: a permutation to a lane."""
+"""The kernel that evaluates a batch of permutations by the recurrence for completion times, one in each lane."""
 
 from typing import NamedTuple
 
@@ -26,27 +26,27 @@ from sched_gpu.engine.language.team import (
 from sched_gpu.flow.recurrence.kernel_data import DELAY, FLOWTIME, SHIFTS, TWO_PASSES, Shop, machines_of, width_of
 from sched_gpu.flow.recurrence.plain import append, score_of, settled_end, shared_delay
 
-CHUNK_BITS = 32  # of a time in `chunks`. The CPU transposes the narrowest that hold it, and widens them afterwards.
+CHUNK_BITS = 32  # The width of a time in `chunks`. The CPU transposes the narrowest that holds it.
 
 
 class EvaluationScratch(NamedTuple):
     front: Pointer
     times: Pointer
-    tile: Pointer  # [lane * TILE + i]: where the lane's next jobs lie in a row of `chunks`
+    tile: Pointer  # [lane * TILE + i] is where the lane's next jobs lie in a row of `chunks`.
     seen: Pointer  # [job * 32 + lane]
 
 
 class Batch(NamedTuple):
-    orders: Table32  # or a user's 64 bits
+    orders: Table32  # A user's rows may have 64 bits.
     size: int
-    values: Pointer64  # these two are padded to a multiple of 32
+    values: Pointer64  # This field and the next are padded to a multiple of 32.
     faulty: Pointer32
 
 
 def evaluate(item: int, scratch: EvaluationScratch, shop: Shop, chunks: Table, batch: Batch) -> None:
-    """The score of the 32 rows from 32 * item on, and which of them are no permutations.
+    """Compute the scores of the 32 rows from 32 * item on, and flag those that are not permutations.
 
-    Checking here saves a pass over the batch. `chunks[c]` has 128 bits of each job's times, and of a spare job.
+    Checking here saves a pass over the batch. `chunks[c]` has 128 bits of each job's times, and those of a spare job.
     """
     n, m, first = shop.jobs, machines_of(shop), item * LANES
     front, times = registers(scratch.front), registers(scratch.times)
@@ -90,13 +90,16 @@ def append_all(
 
 @inline
 def read_jobs(scratch: EvaluationScratch, lane: int, row: Pointer, count: int, jobs: int) -> None:
-    """What is no job becomes the spare one. A job's offset in `tile`, times `to_seen`, is its offset in `seen`."""
+    """Note the lane's next jobs in `tile`, and mark them as seen. A number that is no job becomes the spare job.
+
+    A job's offset in `tile`, times `to_seen`, is its offset in `seen`.
+    """
     side = 128 // CHUNK_BITS
     to_seen = LANES // side
     tile, seen = scratch.tile + lane * TILE, scratch.seen + lane
     for index in range(count):
         tile[index] = min(uint64(row[index]), uint64(jobs)) * uint64(side)
-    for first in range(0, count - 7, 8):  # loads first, as one may wait for an earlier store's address
+    for first in range(0, count - 7, 8):  # The loads go first, as one might wait for the address of an earlier store.
         at = tile + first
         for offset in (at[0], at[1], at[2], at[3], at[4], at[5], at[6], at[7]):
             seen[offset * to_seen] = 1

@@ -1,4 +1,4 @@
-"""Kernels that need no shop: shuffling, destroying, crossing and mutating permutations."""
+"""Kernels that shuffle, destroy, cross and mutate permutations. They need nothing of the shop."""
 
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ class Marks(NamedTuple):
 
 @solo
 def randomise(item: int, scratch: None, orders: Table32, jobs: int, seed: int, step: int) -> None:
+    """Fill a row with a uniformly random permutation, by the Fisher-Yates shuffle."""
     stream = private()
     start_stream(stream, seed, item, step)
     for job in range(jobs):
@@ -21,7 +22,9 @@ def randomise(item: int, scratch: None, orders: Table32, jobs: int, seed: int, s
 
 @solo
 def destroy(item: int, scratch: None, orders: Table32, jobs: int, lengths: Pointer64, seed: int, step: int) -> None:
-    """Move random jobs to the end, in the order drawn, until `lengths[item]` are left."""
+    """The destruction of iterated greedy (Ruiz and Stützle 2007): move random jobs to the end until `lengths[item]` are
+    left.
+    """
     stream = private()
     start_stream(stream, seed, item, step)
     for length in range(jobs, lengths[item], -1):
@@ -41,7 +44,10 @@ def breed(
     seed: int,
     step: int,
 ) -> None:
-    """Two-point order crossover, then a shift: the mother's jobs between two cuts take the father's order."""
+    """Make a child by two-point order crossover and shift mutation (Murata, Ishibuchi and Tanaka 1996).
+
+    The mother's jobs between two cuts take the order that they have in the father.
+    """
     stream = private()
     start_stream(stream, seed, item, step)
     mother, father = orders[parents[item][0]], orders[parents[item][1]]

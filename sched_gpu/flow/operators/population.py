@@ -1,4 +1,4 @@
-"""Operations on populations of permutations."""
+"""Operators on populations of permutations: evaluate, insert, destroy, rebuild and breed."""
 
 from functools import cached_property
 from typing import Any
@@ -19,8 +19,9 @@ from sched_gpu.flow.operators.tables import TOPS, FlowTables
 from sched_gpu.flow.operators.wide_neh import WideNeh
 from sched_gpu.model.support import STARTED_WORK, Support
 
-WORK_BUDGET = 30_000_000  # the cells of 32 lanes that one item may scan at a time: about a tenth of a second on a CPU
-BATCHED_BYTES, BATCHED_WARPS = 1 << 21, 2048  # of one team of kernels/abreast.py; and the teams that fill a GPU
+WORK_BUDGET = 30_000_000  # The most cells that one item scans at a time: about a tenth of a second on a CPU.
+# The most scratch memory of a team of insertion/batched.py, and the teams that fill a GPU.
+BATCHED_BYTES, BATCHED_WARPS = 1 << 21, 2048
 
 # What the recurrences implement. An algorithm that uses nothing but these operators supports the same.
 SUPPORT = Support(
@@ -51,13 +52,14 @@ class FlowOperators(Operators):
         self._setup_insertions: dict[FlowTables, SetupInsertions] = {}
         self.basic, self.counts_costs = shop.is_basic(objective), shop.counts_costs(objective)
         in_registers = dict(self.tables.constants)["HELD"]
-        self.scan_bytes = 0 if in_registers else 2 * self.tables.per_machine.bytes  # that a scan passes at each step
+        # A scan reads and writes so many at each step.
+        self.scan_bytes = 0 if in_registers else 2 * self.tables.per_machine.bytes
         self.moves_runs = any(rule.moves_runs for rule in shop.rules)
-        # Where rating a move takes O(nm), how far a job may move so that a window stays within the fuel.
+        # Where rating a move takes O(nm), a job moves at most this far, so that a scan stays within the work budget.
         self.reach = max(4, WORK_BUDGET // (4 * shop.operations))
         self._work_budget = min(
             WORK_BUDGET, backend.slice_instructions // self.tables.cell_instructions
-        )  # of a launch that can go on in the next
+        )  # This is for kernels that can go on in the next launch.
 
         self.evaluating = self.evaluating_many(0)
         self.rebuilding = self.scan_launch(neighbourhoods.rebuild)
@@ -74,7 +76,7 @@ class FlowOperators(Operators):
 
     @cached_property
     def unscored(self) -> FlowTables:
-        """For values without a tie-break, which may fit narrower lanes."""
+        """Tables for plain values, without the makespan that breaks ties. They may fit narrower lanes."""
         return self.tables if self._radix == 1 else FlowTables(self.backend, self.shop, self.objective)
 
     @cached_property
@@ -82,7 +84,7 @@ class FlowOperators(Operators):
         return FlowTables(self.backend, self.shop, self.objective, horizon=TOPS[16] - 1)
 
     def evaluating_many(self, count: int, tables: FlowTables | None = None) -> Launch:
-        """The kernel that is quickest on so many rows."""
+        """The launch that evaluates so many rows fastest."""
         tables = tables or self.tables
         constants = (*tables.constants_for(count * self.shop.operations), ("CHUNK_BITS", tables.chunk_bits))
         return self.launch(
@@ -95,11 +97,11 @@ class FlowOperators(Operators):
         return FlowTables(self.backend, self.shop, self.objective, headroom=2)
 
     def evaluate(self, orders: Array, launch: Launch | None = None) -> Array:
-        """Their scores."""
+        """The score of each permutation."""
         return self.evaluate_checked(orders, launch or self.evaluating_many(len(orders)))[0]
 
     def evaluate_checked(self, given: Array, launch: Launch | None = None) -> tuple[Array, Array]:
-        """The values of the user's rows, and which of them are no permutations."""
+        """The values of a user's rows, and a flag for each row that is not a permutation."""
         count, padded = len(given), rounded_up(len(given), LANES)
         values, faulty = self.backend.empty((padded,), np.int64), self.backend.empty((padded,), np.int32)
         batch = evaluate.Batch(orders=given, size=count, values=values, faulty=faulty)
@@ -107,7 +109,7 @@ class FlowOperators(Operators):
         return values[:count], faulty[:count]
 
     def best_insertions_checked(self, given: Array) -> tuple[Array, Array, Array]:
-        """`best_insertions` of the user's rows, and which of them are no permutations."""
+        """The `best_insertions` of a user's rows, and a flag for each row that is not a permutation."""
         orders = given.astype(np.int32, copy=False)
         values, faulty = self.evaluate_checked(given, self.evaluating_many(0, self.unscored))
         if self.jobs == 1 or faulty.any():
@@ -115,7 +117,10 @@ class FlowOperators(Operators):
         return *self.best_insertions(orders, self._for_neighbours_of(values)), faulty
 
     def _for_neighbours_of(self, makespans: Array) -> FlowTables:
-        """The longest setups seldom meet in one order. So its neighbours often fit lanes that the horizon does not."""
+        """The tables with the narrowest lanes that hold all neighbours of orders with these makespans.
+
+        The longest setups seldom meet in one order, so the neighbours often fit lanes that the horizon does not.
+        """
         setups = self.shop.constraint("setups")
         if not setups or self.counts_costs or not self.backend.narrow_lanes or self.unscored.bits == 16:
             return self.unscored
@@ -128,6 +133,7 @@ class FlowOperators(Operators):
         return int(self.shop.ticks.sum(axis=1).max()) + waits
 
     def best_insertions(self, orders: Array, tables: FlowTables | None = None) -> tuple[Array, Array]:
+        """For each job of each permutation, the value at its best other position, and that position."""
         count, width, tables = len(orders), rounded_up(self.jobs, LANES), tables or self.unscored
         values, targets = self.backend.empty((count, width), np.int64), self.backend.empty((count, width), np.int64)
         cells = count * self.jobs * self.shop.operations // LANES
@@ -146,7 +152,7 @@ class FlowOperators(Operators):
         return values[:, : self.jobs], targets[:, : self.jobs]
 
     def _suits_batched(self, count: int) -> bool:
-        """Whether a permutation to a lane keeps more lanes at work than a job to a lane does."""
+        """Whether a permutation in each lane keeps more lanes busy than a job in each lane does."""
         tables, n, teams = self.tables, self.jobs, self.backend.threads or BATCHED_WARPS
         if self.objective != "makespan" or dict(tables.constants)["PAIRED"] or tables.batched_bytes > BATCHED_BYTES:
             return False
@@ -158,7 +164,7 @@ class FlowOperators(Operators):
         return orders
 
     def rebuild(self, orders: Array, lengths: Array, radius: int = 0) -> Array:
-        """Insert the jobs behind each length one by one, each at its best place, and return the values."""
+        """Insert the jobs after each length one by one, each at its best position, and return the values."""
         if wide := self._wide_insertion(len(orders), radius):
             return wide.rebuild(orders[0], int(lengths[0]), self.reach)
         values, lengths = self.xp.zeros(len(orders), dtype=np.int64), lengths.astype(np.int64)
@@ -167,6 +173,7 @@ class FlowOperators(Operators):
         return values
 
     def kernels_to_rebuild(self, count: float, radius: float = 0) -> list[Launch]:
+        """The kernels that `rebuild` will launch on so many permutations."""
         wide = self._wide_insertion(count, radius)
         return wide.kernels if wide else [self.rebuilding]
 
@@ -175,7 +182,10 @@ class FlowOperators(Operators):
         return WideNeh(self, self.tables) if suits else None
 
     def destroy_and_rebuild(self, orders: Array, removals: Array, radius: int = 0) -> tuple[Array, Array]:
-        """New permutations, each with its number of random jobs inserted again, and their values."""
+        """Copy the permutations, remove so many random jobs from each, and insert them again.
+
+        Returns them and their values.
+        """
         orders, lengths = orders.copy(), self.jobs - self.xp.clip(removals, 1, self.jobs).astype(np.int64)
         self.run(self.destroying, len(orders), orders, self.jobs, lengths, *self.fresh_stream())
         return orders, self.rebuild(orders, lengths, radius)
@@ -200,7 +210,7 @@ class FlowOperators(Operators):
             self.run(self.making_best_move, len(orders), orders, values, active.astype(np.int32), *settings)
 
     def breed(self, orders: Array, parents: Array, crossover: float, mutation: float) -> tuple[Array, Array]:
-        """A child for each pair of parents, and its value."""
+        """A child of each pair of parents, and its value."""
         children = self.backend.empty((len(parents), self.jobs), np.int32)
         settings = (self.jobs, int(crossover * ONE), int(mutation * ONE), *self.fresh_stream())
         self.run(self.breeding, len(parents), orders, parents, children, *settings)

@@ -1,4 +1,4 @@
-"""The host's side of kernels/blockwise.py."""
+"""Launches setups_cpu_kernel.py, which rates all insertions under setups on a CPU."""
 
 import math
 
@@ -13,9 +13,9 @@ from sched_gpu.flow.model.data import FlowData
 from sched_gpu.flow.operators import setups_cpu_kernel
 from sched_gpu.flow.operators.tables import FlowTables
 
-MOST_BYTES = 1 << 27  # of the setups, which are kept a second time
-MOST_OPERATIONS = 100_000  # as a thread keeps a row of lanes for each
-GROUP, GROUP_OPERATIONS = 64, 1_000_000  # at most
+MOST_BYTES = 1 << 27  # The kernel needs a second copy of the setups, which may take this much.
+MOST_OPERATIONS = 100_000  # A thread keeps a row of lanes for each operation.
+GROUP, GROUP_OPERATIONS = 64, 1_000_000  # The most permutations in a group, and the most operations in all of them.
 
 
 class SetupInsertions:
@@ -57,7 +57,7 @@ class SetupInsertions:
         )
         threads = ops.backend.at_once(kernel)
         parts = min(self._count, threads // math.gcd(groups, threads))
-        if parts < threads // math.gcd(groups, threads):  # too few blocks to share
+        if parts < threads // math.gcd(groups, threads):  # There are too few blocks to share.
             groups = min(len(orders), max(groups, threads // parts))
         size = -(-len(orders) // groups)
         batch = setups_cpu_kernel.Batch(orders, len(orders), group=size, parts=parts, values=values, targets=targets)

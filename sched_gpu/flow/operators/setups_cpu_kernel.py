@@ -1,9 +1,8 @@
-"""All insertions under setups, on a CPU. Lane l of block b always has job 32 b + l. It gives what slide.py gives.
+"""Rates all insertions under setups on a CPU. It gives what insertion/taillard.py gives.
 
-There the lanes have neighbours, so each step must pick and transpose 64 rows of setups. Here those lie ready as
-vectors. As a block's jobs stand anywhere, each lane makes all heads and tails without its job, as Taillard does.
-
-*Place* p is that between the first p jobs and the rest.
+There the lanes hold neighbouring jobs, so each step must pick and transpose 64 rows of setups. Here lane l of block b
+always holds job 32 b + l, whose setups lie ready as vectors. As a block's jobs may stand anywhere, each lane computes
+all heads and tails without its job, as Taillard (1990) does. *Place* p lies between the first p jobs and the rest.
 """
 
 from typing import NamedTuple
@@ -33,33 +32,33 @@ from sched_gpu.engine.language.team import (
 from sched_gpu.flow.recurrence.kernel_data import FROM, TO, TOP, UNIT, Shop, machines_of, ticks_in
 from sched_gpu.flow.recurrence.plain import Rows, join_across, pass_and_place, process
 
-AHEAD = 3  # the places by which the setups are fetched early
+AHEAD = 3  # The setups are fetched so many places early.
 
 
 class SetupScanScratch(NamedTuple):
     """The first three have a part for each permutation of a group."""
 
-    gaps: Table  # [2 * place + side]: the setups there, in UNITs
-    links: Table  # [2 * place + side]: the FROM of the job on that side of it
+    gaps: Table  # [2 * place + side] has the setups there, in UNITs.
+    links: Table  # [2 * place + side] is the FROM of the job on that side of the place.
     where: Table
-    tails: Pointer  # a row of Lanes for each place
-    front: Pointer  # these three are rows of Lanes
+    tails: Pointer  # This has a row of Lanes for each place.
+    front: Pointer  # This field and the next two are rows of Lanes.
     own: Pointer
     trial: Pointer
     origins: Pointer
-    found: Pointer  # two items for each lane
+    found: Pointer  # This has two items for each lane.
 
 
 class Blocks(NamedTuple):
-    setups: Table  # [(2 * block + side) * rows + FROM][k][lane]: before the lane's job
+    setups: Table  # [(2 * block + side) * rows + FROM][k][lane] is the setup before the lane's job.
     rows: int
 
 
 class Batch(NamedTuple):
     orders: Table32
     size: int
-    group: int  # so many permutations take each block in turn, while its setups are in the cache
-    parts: int  # so many items share the blocks of a group
+    group: int  # So many permutations use each block in turn, while its setups are in the cache.
+    parts: int  # So many items share the blocks of a group.
     values: Table64
     targets: Table64
 
@@ -72,7 +71,7 @@ class Sequence(NamedTuple):
 
 
 def rate_insertions(item: int, scratch: SetupScanScratch, shop: Shop, blocks: Blocks, batch: Batch) -> None:
-    """Under the makespan."""
+    """Compute each job's best other position under the makespan, for a group of permutations."""
     n, first = shop.jobs, item // batch.parts * batch.group
     count = min(batch.group, batch.size - first)
     for each in range(count):
@@ -98,12 +97,13 @@ def sequence_of(scratch: SetupScanScratch, shop: Shop, order: Pointer, number: i
 
 @inline
 def setups_across(sequence: Sequence, first: int, last: int) -> Pointer:
-    """From the job before one place to that behind another."""
+    """The setups from the job before the place `first` to the job after the place `last`."""
     more = sequence.shop.extra
     return more.setups[sequence.links[2 * first] * more.columns[0] + sequence.links[2 * last + 1]]
 
 
 def survey(sequence: Sequence) -> None:
+    """Note the families on either side of each place, and the setups between them."""
     shop, links = sequence.shop, sequence.links
     n, m = shop.jobs, machines_of(shop)
     links[0] = links[2 * n + 1] = 0
@@ -119,7 +119,7 @@ def survey(sequence: Sequence) -> None:
 
 @inline
 def skip(sequence: Sequence, side: int, position: int, mask: Lanes, before: Pointer, after: Pointer) -> None:
-    """The lanes whose job this is keep their front. All are about to add the same setups, and it makes up for that."""
+    """The lanes whose own job stands here keep their front, corrected for the setups that all are about to add."""
     m, across = machines_of(sequence.shop), setups_across(sequence, position, position + 1)
     gaps = spread(sequence.gaps[2 * position + 2 - side])
     for k in range(m):
@@ -127,6 +127,7 @@ def skip(sequence: Sequence, side: int, position: int, mask: Lanes, before: Poin
 
 
 def make_tails(sequence: Sequence, scratch: SetupScanScratch) -> None:
+    """Compute each lane's tails at every place, leaving out its own job."""
     shop, origin = sequence.shop, load(scratch.origins)
     n, m = shop.jobs, machines_of(shop)
     before = vectors(scratch.tails) + n * m
@@ -141,6 +142,7 @@ def make_tails(sequence: Sequence, scratch: SetupScanScratch) -> None:
 
 
 def rate_places(sequence: Sequence, scratch: SetupScanScratch, setups: Table, rows: int) -> None:
+    """Compute the heads from left to right, and rate the lane's job at every place."""
     shop, links, origin = sequence.shop, sequence.links, load(scratch.origins)
     m, tails = machines_of(shop), vectors(scratch.tails)
     front, own, trial = registers(scratch.front), registers(scratch.own), vectors(scratch.trial)
@@ -166,7 +168,7 @@ def rate_places(sequence: Sequence, scratch: SetupScanScratch, setups: Table, ro
             far=tails + place * m,
             before_passed=spread(sequence.gaps[2 * position]),
             before_own=vectors(setups[links[2 * place]]),
-            behind_own=vectors(setups[rows + links[2 * place + 1]]),
+            after_own=vectors(setups[rows + links[2 * place + 1]]),
         )
         value = select(passing | (origin == place), TOP, pass_and_place(shop, 0, step))
         best, target = min(best, value), select(value < best, place, target)

@@ -1,4 +1,4 @@
-"""A flow shop as its kernels want it: constants, tables and scratch memory."""
+"""Turns a flow shop into the constants, tables and scratch memory that its kernels need."""
 
 import math
 from functools import cached_property, reduce
@@ -33,21 +33,23 @@ from sched_gpu.flow.recurrence.kernel_data import (
 from sched_gpu.objectives.job_costs import JobCosts
 from sched_gpu.objectives.scoring import Scoring
 
-LARGE_BATCH, MOST_UNROLLED = 1_000_000, 32  # cells, and machines
-ROW_BUFFER_SIZES = (1, 64, 256, 1024)  # few, so that a kernel serves many shops
+# A batch of so many cells gets a kernel for its exact number of machines, up to so many.
+LARGE_BATCH, MOST_UNROLLED = 1_000_000, 32
+ROW_BUFFER_SIZES = (1, 64, 256, 1024)  # There are few sizes, so that one kernel serves many shops.
 LATENESS = "sched_gpu.flow.recurrence.lateness"
 TOPS = {16: 2**16 - 1, 32: 2**31 - 1, 64: 2**62}
 
 
 class FlowTables:
-    """kernels/data.py says what the constants and the tables mean."""
+    """recurrence/kernel_data.py says what the constants and the tables mean."""
 
     def __init__(
         self, backend: Backend, shop: FlowData, objective: str, headroom: int = 1, ties: bool = False, horizon: int = 0
     ) -> None:
-        """The lanes are the narrowest that hold any value. With `headroom`, that multiple of it, in 32 bits or more.
+        """The lanes are the narrowest that hold every value.
 
-        With `ties` they hold scores. A `horizon` promises that no sequence of the kernels will end later.
+        With `headroom` they hold that multiple of it, and have 32 bits or more. With `ties` they hold scores. A
+        `horizon` is a promise that no sequence which the kernels meet ends later.
         """
         self._backend, self._shop, self._objective = backend, shop, objective
         n, m, rules = shop.jobs, shop.machines, shop.rules
@@ -122,28 +124,35 @@ class FlowTables:
 
     @property
     def chunk_bits(self) -> int:
-        """Of a time in `chunks`."""
+        """The width of a time in `chunks`."""
         return 8 * self.chunks.value.itemsize
 
     @cached_property
     def chunks(self) -> Packed:
-        """For kernels/evaluate.py alone."""
+        """The times, cut into rows of 128 bits for each job, as evaluate.py gathers them."""
         n, times = self._shop.jobs, self.times()[0]
         kind = self._narrowest(int(times.max()))
-        side = 16 // kind.itemsize  # the times in 128 bits
+        side = 16 // kind.itemsize  # So many times fit 128 bits.
         by_job = np.zeros((n + 1, rounded_up(self.stride, side)), kind)
-        by_job[:n, : self.stride], by_job[n, : self.stride] = times, times[0]  # with a spare job
+        # The spare job stands in for any invalid one.
+        by_job[:n, : self.stride], by_job[n, : self.stride] = times, times[0]
         chunks = by_job.reshape(n + 1, -1, side).transpose(1, 0, 2).reshape(-1, (n + 1) * side)
         return self._backend.fixed(self._backend.to_device(chunks, kind))
 
     def constants_for(self, cells: int) -> Constants:
-        """A large batch repays a kernel for the exact number of machines on the CPU too."""
+        """The constants for a batch of so many cells.
+
+        On the CPU, a large one repays a kernel for its number of machines.
+        """
         if not self._unrollable or cells < LARGE_BATCH:
             return self.constants
         return tuple((dict(self.constants) | {"MACHINES": self._shop.machines, "HELD": self.width}).items())
 
     def times(self) -> np.ndarray:
-        """By side and job, with the extra items. They are not kept, as a large shop's take tens of megabytes."""
+        """The times by side and job, with the extra items.
+
+        They are not kept, as a large shop's take tens of megabytes.
+        """
         shop, m, setup_table = self._shop, self._shop.machines, self.setup_table
         times, released = np.zeros((2, shop.jobs, self.stride), np.int64), shop.constraint("release").ticks
         times[0, :, :m], times[1, :, :m] = shop.ticks, shop.ticks[:, ::-1]
@@ -206,18 +215,21 @@ class FlowTables:
         )
 
     def _narrowest(self, longest: int, least: int = 8) -> Any:
-        """The CPU transposes the narrowest items that hold a time, and widens them afterwards."""
+        """The narrowest type that holds this time.
+
+        The CPU transposes narrow items faster, and widens them afterwards.
+        """
         widths = [bits for bits in (8, 16) if self._backend.narrow_lanes and least <= bits < self.bits]
         return next((np.dtype(f"uint{bits}") for bits in widths if longest < 1 << bits), np.dtype(self.lane))
 
 
 def highest_value(shop: FlowData, objective: str, scoring: Scoring) -> int:
-    """Of any sequence of any of the jobs, and of any time in it."""
+    """An upper bound on the score of any sequence of any of the jobs, and on every time in it."""
     if shop.counts_costs(objective):
         return shop.cost_limit(objective) * scoring.radix + shop.horizon
     return shop.horizon * (shop.jobs if objective == "flowtime" else 1)
 
 
 def _within(job_costs: JobCosts, horizon: int) -> JobCosts:
-    """So that they fit a lane."""
+    """The same costs, with the due dates cut at the horizon so that they fit a lane."""
     return JobCosts(np.minimum(job_costs.due, horizon), job_costs.weight * (job_costs.due < horizon))

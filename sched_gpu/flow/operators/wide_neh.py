@@ -1,4 +1,4 @@
-"""The host's side of kernels/wide_insertion.py."""
+"""Launches wide_neh_kernel.py, which spreads the NEH insertions of one long sequence over a whole GPU."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from sched_gpu.engine.operators import Operators
 from sched_gpu.flow.operators import wide_neh_kernel
 from sched_gpu.flow.operators.tables import FlowTables
 
-LEAST_JOBS = 150  # below this, one team rates a job's positions in less time than two launches take
+LEAST_JOBS = 150  # Below this, one team rates a job's positions in less time than two launches take.
 
 
 class WideNeh:
@@ -27,7 +27,7 @@ class WideNeh:
         ]
 
     def rebuild(self, order: Array, kept: int, reach: int) -> Array:
-        """Insert the jobs behind the first `kept`, each at most `reach` from the end. Returns an array of the value."""
+        """Insert the jobs after the first `kept`, each at most `reach` from the end. Returns the value, in an array."""
         ops, (rating, taking), jobs = self._ops, self.kernels, len(order)
         value, found, targets = (ops.xp.zeros(size, dtype=np.int64) for size in (1, jobs, jobs))
         fronts = ops.backend.empty(self._tables.scratch.fronts.shape, self._tables.word)

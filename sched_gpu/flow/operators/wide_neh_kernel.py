@@ -1,8 +1,8 @@
-"""NEH for one long sequence on a GPU, where the objective has no tails and each position costs O(nm) to rate.
+"""NEH (Nawaz, Enscore and Ham 1983) for one long sequence on a GPU, where each position takes O(nm) to rate.
 
-`rebuild` gives a sequence to one team. Here two launches insert each job: in `rate_places` many teams rate 32 positions
-each, and in `take_place` one team makes the best move and computes the heads that all of them read. The order that
-results is the same.
+The kernel `rebuild` gives a sequence to one team. Here two launches insert each job. In `rate_places`, many teams rate
+32 positions each. In `take_place`, one team makes the best move and computes the heads that all of them read. The
+resulting order is the same.
 """
 
 from typing import NamedTuple
@@ -44,20 +44,20 @@ from sched_gpu.flow.recurrence.kernel_data import TOP, Shop
 
 
 class WideNehScratch(NamedTuple):
-    places: Pointer  # as in data.py
+    places: Pointer  # These fields are as in ScanScratch.
     front: Pointer
     own: Pointer
     spare: Pointer
 
 
 class Sequence(NamedTuple):
-    """What the teams share."""
+    """The sequence under construction, which all teams share."""
 
     order: Pointer32
     fronts: LaneTable
-    value: Pointer64  # [0]: of the jobs so far, with the new one last
-    found: Pointer64  # for each team, the value at its best position
-    targets: Pointer64  # and that position
+    value: Pointer64  # [0] is the value of the jobs so far, with the new one last.
+    found: Pointer64  # For each team, the value at its best position.
+    targets: Pointer64  # For each team, that position.
 
 
 class _ChainScratch(NamedTuple):
@@ -68,14 +68,14 @@ class _ChainScratch(NamedTuple):
 
 @inline
 def chain_of(scratch: WideNehScratch, shop: Shop, sequence: Sequence, state: Pointer, length: int) -> Chain:
-    """Of the first `length` jobs, whose heads are known."""
+    """A chain of the first `length` jobs, whose heads are known."""
     state[LENGTH] = state[HEADS_KNOWN] = length
     state[VALUE], state[TAILS_KNOWN], state[WORK_BUDGET] = sequence.value[0], 0, 0
     return Chain(shop, _ChainScratch(sequence.fronts, scratch.places, scratch.spare), sequence.order, state)
 
 
 def rate_places(item: int, scratch: WideNehScratch, shop: Shop, sequence: Sequence, length: int, first: int) -> None:
-    """The best of 32 positions for the last of `length` jobs. Team 0 begins at the position `first`."""
+    """Find the best of 32 positions for the last of `length` jobs. Team 0 begins at the position `first`."""
     chain, origin, low = chain_of(scratch, shop, sequence, private(), length), length - 1, first + item * LANES
     high = min(low + LANES - 1, origin)
     targets = Positions(each=min(lane_numbers() + low, high), low=low, high=high)

@@ -1,7 +1,7 @@
-"""The objectives that follow from the jobs' completions. A front carries the cost of its jobs.
+"""Adds the objectives of tardiness and flow time to the recurrence. A front then carries the cost of its jobs.
 
-A job costs weight x min(completion - due, cap), if that is positive. The costs add up, or the greatest counts.
-These steps serve a single sequence too.
+A job costs weight x min(completion - due, cap) if that is positive. The costs are added up, or under the maximum
+tardiness the greatest counts. These steps also work on a single sequence.
 """
 
 from sched_gpu.engine.language.team import Lanes, Pointer, inline, put, replaces, sync
@@ -16,18 +16,19 @@ def combined(shop: Shop, cost: Lanes, more: Lanes) -> Lanes:
 
 @inline
 def charged(shop: Shop, cost: Lanes, end: Lanes, due: Lanes, weight: Lanes) -> Lanes:
+    """The cost with one more job, which ends at `end`."""
     return combined(shop, cost, min(max(end, due) - due, shop.extra.cap) * weight)
 
 
 @inline
 def completion(shop: Shop, front: Pointer) -> Lanes:
-    """Of the front's last job."""
+    """The completion time of the front's last job."""
     return front[machines_of(shop) - 1]
 
 
 @inline
 def cost_of(shop: Shop, front: Pointer) -> Lanes:
-    """With that of the jobs which had started before the search."""
+    """The front's cost, including that of the jobs which had started before a reschedule."""
     return combined(shop, front[machines_of(shop) + COST], front[0] * 0 + shop.extra.past_cost)
 
 

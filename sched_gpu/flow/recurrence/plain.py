@@ -1,7 +1,8 @@
-"""The plain flow shop's recurrence. A constraint's file in this folder replaces the steps that it changes.
+"""The recurrence for completion times in the plain flow shop. Each constraint replaces the steps that it changes.
 
-A *front* is the state of the machines after some jobs, as m numbers. Here they say when each machine finishes.
-Unless a step says otherwise it works on 32 sequences at once, and what it only reads may be `spread` from a shared row.
+A *front* is the state of the machines after some jobs, as m numbers. In the plain shop they are the times at which the
+machines finish, which Taillard (1990) calls heads, or tails when counted from the end. Unless its docstring says
+otherwise, a step works on 32 sequences at once, one in each lane.
 """
 
 from typing import Any, NamedTuple
@@ -23,18 +24,19 @@ from sched_gpu.engine.language.team import (
 )
 from sched_gpu.flow.recurrence.kernel_data import MACHINES, PAIRED, UNIT, Shop, machines_of
 
-Gaps = Any  # what each machine needs between two jobs: nothing here, and a row in setups.py
+# The time that each machine needs between two jobs: nothing here, and a row of setups in a shop that has them.
+Gaps = Any
 
 
 @inline
 def append(shop: Shop, side: int, before: Pointer, times: Pointer, after: Pointer) -> None:
-    """The front after one more job. `after` may be `before`."""
+    """Compute the front `after` one more job. `after` may be the same memory as `before`."""
     process(shop, side, before, gaps_between(shop, side, before, times, row_buffer()), times, after)
 
 
 @inline
 def process(shop: Shop, side: int, before: Pointer, gaps: Gaps, times: Pointer, after: Pointer) -> None:
-    """after[k] = max(after[k - 1], before[k] + gaps[k]) + times[k]."""
+    """Apply the recurrence: after[k] = max(after[k - 1], before[k] + gaps[k]) + times[k]."""
     end = arrival(shop, times, lanes(0))
     for k in range(machines_of(shop)):
         end = max(end, before[k] + gap(gaps, k)) + times[k]
@@ -44,10 +46,10 @@ def process(shop: Shop, side: int, before: Pointer, gaps: Gaps, times: Pointer, 
 
 @inline
 def extend_front(shop: Shop, side: int, before: Pointer, row: int, after: Pointer) -> int:
-    """`append` for one sequence, with the machines shared among the team. Each member reads only what it wrote.
+    """Do `append` for a single sequence, with the machines shared among the team's members.
 
-    Less the job's elapsed time, the recurrence is a running maximum: the job's delay grows at each busy machine.
-    It returns by how much the earlier jobs now end later.
+    With the job's elapsed time taken off, the recurrence is a running maximum: the job's delay grows at each busy
+    machine. Each member reads only what it wrote. The result is the time by which the earlier jobs now end later.
     """
     m, elapsed, gaps = machines_of(shop), shop.elapsed[row], shared_gaps(shop, side, before, shop.times[row])
     delay = arrival(shop, shop.times[row], 0)
@@ -62,49 +64,49 @@ def extend_front(shop: Shop, side: int, before: Pointer, row: int, after: Pointe
 
 @inline
 def end_on(front: Pointer, m: int, k: int) -> Lanes:
-    """When machine k finishes. This serves a single sequence too."""
+    """When machine k finishes. This also works on a single sequence."""
     return front[k]
 
 
 @inline
 def next_end(front: Pointer, m: int, k: int, previous: Lanes) -> Lanes:
-    """`end_on` in constant time, given when the machine before k finishes."""
+    """The same as `end_on`, in constant time, given when the machine before k finishes."""
     return front[k]
 
 
 @inline
 def score_of(shop: Shop, front: Pointer) -> Lanes:
-    """Of a whole sequence. This serves a single one too."""
+    """The value of a whole sequence, from its last front. This also works on a single sequence."""
     return end_on(front, machines_of(shop), machines_of(shop) - 1)
 
 
 @inline
 def join(shop: Shop, side: int, front: Pointer, far: Pointer) -> Lanes:
-    """The makespan of a sequence, from the fronts of its two parts."""
+    """The makespan of a sequence, from the heads of its first part and the tails of the rest."""
     return join_across(shop, side, front, gaps_beyond(shop, side, front, far, row_buffer()), far)
 
 
 @inline
 def join_across(shop: Shop, side: int, front: Pointer, gaps: Gaps, far: Pointer) -> Lanes:
-    """max over k of front[k] + gaps[mirror of k] + far[mirror of k]."""
+    """The maximum over the machines k of front[k] + gaps[m - 1 - k] + far[m - 1 - k]."""
     m, makespan = machines_of(shop), max(latest_delivery(shop, front), latest_delivery(shop, far))
     for k in range(m):
         makespan = max(makespan, front[k] + gap(gaps, m - 1 - k) + far[m - 1 - k])
     return makespan
 
 
-# Where release.py comes in.
+# Release times replace the next three steps.
 
 
 @inline
 def arrival(shop: Shop, times: Pointer, zero: Lanes) -> Lanes:
-    """At the first machine. This serves a single sequence too."""
+    """When the job reaches the first machine. This also works on a single sequence."""
     return zero
 
 
 @inline
 def note_delivery(shop: Shop, before: Pointer, times: Pointer, after: Pointer, shift: Lanes) -> None:
-    """Of the job just processed, which has made the earlier ones end later by `shift`."""
+    """Record the delivery of the job just processed, which has made the earlier jobs end later by `shift`."""
 
 
 @inline
@@ -112,7 +114,7 @@ def latest_delivery(shop: Shop, front: Pointer) -> Lanes:
     return lanes(0)
 
 
-# Where setups.py comes in. A job's times may stand for the front that it ends.
+# Setups replace the next six steps. A job's row of times may stand in for a front that ends with that job.
 
 
 @inline
@@ -122,19 +124,19 @@ def gaps_between(shop: Shop, side: int, before: Pointer, times: Pointer, row_buf
 
 @inline
 def gaps_beyond(shop: Shop, side: int, last: Pointer, far: Pointer, row_buffer: Pointer) -> Gaps:
-    """Between a front and the far one, with the machines in the far one's order."""
+    """The setups between a front and the far one, with the machines in the far one's order."""
     return 0
 
 
 @inline
 def shared_gaps(shop: Shop, side: int, before: Pointer, times: Pointer) -> Gaps:
-    """For a single sequence, from rows that are not spread. They are in ticks, not UNITs."""
+    """The setups for a single sequence, from rows that are not spread over lanes. They are in ticks, not UNITs."""
     return 0
 
 
 @inline
 def for_lanes(gaps: Gaps) -> Gaps:
-    """`spread` for shared gaps."""
+    """Spread the result of `shared_gaps` over the lanes."""
     return gaps
 
 
@@ -152,35 +154,35 @@ def gaps_from(gaps: Gaps, k: int) -> Gaps:
 
 
 class Rows(NamedTuple):
-    """Each has an item for each machine."""
+    """What one step of the insertion scan reads. Each row has an item for each machine."""
 
     front: Pointer
-    passed: Pointer  # the times of the job that is appended to the front
-    own: Pointer  # those of the job that is tried behind it
-    far: Pointer  # the front of the jobs that follow, from the other side
+    passed: Pointer  # The times of the job that the scan passes, which is appended to the front.
+    own: Pointer  # The times of the job that the lane moves, which is tried after it.
+    far: Pointer  # The tails of the jobs that follow.
     before_passed: Gaps
     before_own: Gaps
-    behind_own: Gaps
+    after_own: Gaps
 
 
 @inline
 def without_gaps(front: Pointer, passed: Pointer, own: Pointer, far: Pointer) -> Rows:
-    return Rows(front=front, passed=passed, own=own, far=far, before_passed=0, before_own=0, behind_own=0)
+    return Rows(front=front, passed=passed, own=own, far=far, before_passed=0, before_own=0, after_own=0)
 
 
 class Paths(NamedTuple):
-    """What one machine hands to the next."""
+    """The lengths that one machine's cell hands to the next."""
 
-    makespan: Lanes  # the longest path so far
+    makespan: Lanes  # The longest path so far.
     passed_end: Lanes
     own_end: Lanes
 
 
 @inline
 def pass_and_place(shop: Shop, side: int, rows: Rows) -> Lanes:
-    """Append the passed job to the front, and return the makespan with the own job between that and the far front.
+    """Append the passed job to the front, and return the makespan with the moved job placed right after it.
 
-    This is `append`, `append` to a copy and `join`, fused.
+    This fuses three loops into one: `append`, a second `append` to a copy, and `join`.
     """
     zero = zeros_like(rows.front)
     return along_machines(rows, machines_of(shop), Paths(makespan=zero, passed_end=zero, own_end=zero)).makespan
@@ -188,21 +190,24 @@ def pass_and_place(shop: Shop, side: int, rows: Rows) -> Lanes:
 
 @inline
 def cell(rows: Rows, k: int, mirror: int, paths: Paths) -> Paths:
-    """`pass_and_place` on machine k, which is number `mirror` from the far side."""
+    """Do `pass_and_place` on machine k, which is number `mirror` from the far side."""
     passed_end = max(paths.passed_end, rows.front[k] + gap(rows.before_passed, k)) + rows.passed[k]
     rows.front[k] = passed_end
-    if PAIRED and ADD_MAX:  # five instructions for six, by carrying the own job's start in place of its end
+    if PAIRED and ADD_MAX:  # Carrying the moved job's start in place of its end saves one instruction of six.
         own_start = add_max(paths.own_end, rows.own[k - 1], passed_end) if k else passed_end
         makespan = add_max(own_start, rows.own[k] + rows.far[mirror], paths.makespan)
         return Paths(makespan, passed_end, own_start)
     own_end = max(paths.own_end, passed_end + gap(rows.before_own, k)) + rows.own[k]
-    makespan = max(paths.makespan, own_end + rows.far[mirror] + gap(rows.behind_own, mirror))
+    makespan = max(paths.makespan, own_end + rows.far[mirror] + gap(rows.after_own, mirror))
     return Paths(makespan, passed_end, own_end)
 
 
 @inline
 def along_machines(rows: Rows, count: int, paths: Paths) -> Paths:
-    """The first `count` cells. They go by fours, as on the CPU a loop would cost a third as much as its cells."""
+    """Compute the first `count` cells.
+
+    They go in fours, as on the CPU the loop would cost a third as much as its cells.
+    """
     for four in range(count >> 2):
         paths = cells(rows, 4 * four, 4, count - 1 - 4 * four, paths)
     rest = count & 3
@@ -211,7 +216,7 @@ def along_machines(rows: Rows, count: int, paths: Paths) -> Paths:
 
 @inline
 def cells(rows: Rows, first: int, count: int, mirror: int, paths: Paths) -> Paths:
-    if TEAM == 1 and not MACHINES:  # so that each cell reads at a constant offset
+    if TEAM == 1 and not MACHINES:  # This lets each cell read at a constant offset.
         rows = Rows(
             front=pinned(rows.front + first),
             passed=pinned(rows.passed + first),
@@ -219,7 +224,7 @@ def cells(rows: Rows, first: int, count: int, mirror: int, paths: Paths) -> Path
             far=pinned(rows.far + mirror),
             before_passed=gaps_from(rows.before_passed, first),
             before_own=gaps_from(rows.before_own, first),
-            behind_own=gaps_from(rows.behind_own, mirror),
+            after_own=gaps_from(rows.after_own, mirror),
         )
         first = mirror = 0
     for step in range(count):
@@ -227,12 +232,13 @@ def cells(rows: Rows, first: int, count: int, mirror: int, paths: Paths) -> Path
     return paths
 
 
-# Flow time. A job's completion is a part that is settled once it is appended, plus a delay that all jobs share.
+# For the flow time, a job's completion is split into a part that is fixed once the job is appended, and a delay that
+# all jobs share. The no-idle shop replaces these steps.
 
 
 @inline
 def settled_end(last_of_front: Lanes, last_work: Lanes) -> Lanes:
-    """Of the job just appended, from the front's last item and the last machine's work so far."""
+    """The fixed part for the job just appended, from the front's last item and the last machine's work so far."""
     return last_of_front
 
 
@@ -243,5 +249,5 @@ def shared_delay(makespan: Lanes, last_work: Lanes) -> Lanes:
 
 @inline
 def flow_term(makespan: int, last_of_front: Lanes, last_time: Lanes, index: int) -> Lanes:
-    """What job number `index` of a whole sequence adds to its flow time. This serves a single sequence too."""
+    """What job number `index` of a whole sequence adds to the flow time. This also works on a single sequence."""
     return last_of_front

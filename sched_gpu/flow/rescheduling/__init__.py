@@ -1,1 +1,1 @@
-"""TODO."""
+"""Plans a flow shop again while its schedule is under way."""

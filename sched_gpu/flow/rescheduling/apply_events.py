@@ -1,4 +1,4 @@
-"""From a flow shop's plan and the news, to the shop as it now is. A job that has started stays whole."""
+"""Applies new and cancelled jobs to a flow shop and its plan. A job that has started stays whole."""
 
 import logging
 import math

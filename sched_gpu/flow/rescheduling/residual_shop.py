@@ -1,6 +1,6 @@
-"""The rest of a flow shop's plan: the jobs that have not started. An individual is an order of those alone.
+"""The jobs of a flow shop's plan that have not started. An individual is an order of these jobs alone.
 
-To a search they are a shop of their own, whose initial setups last until the machines can take its first job.
+A search sees them as a shop of their own, whose initial setups last until each machine can take its first job.
 """
 
 from typing import Any
@@ -25,14 +25,15 @@ from sched_gpu.objectives.job_costs import JobCosts
 
 class ResidualProblem(FlowProblem):
     def __init__(self, whole: FlowData, objective: str, past: Schedule, now: int) -> None:
-        """The old plan's order, with the new jobs behind it, is the plain individual."""
+        """The plain individual is the old plan's order, with the new jobs after it."""
         assert past.permutation is not None
         self._whole, self._now, m = whole, now, whole.machines
         planned = past.start.reshape(-1, m)[past.permutation]
         count = int((planned[:, 0] < now).sum())
         self._started, self._free = np.split(np.r_[past.permutation, len(planned) : whole.jobs], [count])
         self._running = whole.unbroken & (planned[:count] < now).any(axis=0)
-        loose = (whole.unbroken & ~self._running).cumsum() > 0  # their work depends on the jobs that follow
+        # The times on these machines depend on the jobs that follow.
+        loose = (whole.unbroken & ~self._running).cumsum() > 0
         self._starts = np.where(loose, now, planned[:count])
         self._starts = starts_of(whole, self._started, self._starts) if count else self._starts
         if self._free.size:
@@ -40,9 +41,9 @@ class ResidualProblem(FlowProblem):
         super().__init__(self._as_a_shop(objective) if self._free.size else whole, objective)
 
     def _ready_times(self, planned: np.ndarray) -> np.ndarray:
-        """[job, machine]: from when on the machine can take that job as the first of the rest.
+        """For each open job and machine, when the machine could take that job as the first of the rest.
 
-        The setup for the job that was `planned` next may be under way. Any other begins now or later.
+        The setup for the job that was `planned` next may be under way. Any other setup begins now or later.
         """
         whole, last, now = self._whole, self._started[-1:], self._now
         if last.size:
@@ -90,7 +91,7 @@ class ResidualProblem(FlowProblem):
             raise InputError(f"machine {machine} has started and may not idle, but no order found keeps it at work")
 
     def _pauses(self, schedule: Schedule) -> np.ndarray:
-        """By how much each running machine would have had to start later."""
+        """For each no-idle machine that has started, how much later it would have had to start."""
         first = schedule.start.reshape(-1, self._whole.machines)[self._started[:1]]
         return (first - self._starts[:1]).sum(axis=0) * self._running
 
@@ -108,6 +109,6 @@ class ResidualProblem(FlowProblem):
 
 
 def _in_ticks(constraint: Any, scale: int) -> Any:
-    """One that was given ticks, as if they were whole units."""
+    """Give the shop's scale to a constraint that was built from ticks."""
     constraint.scale = scale
     return constraint

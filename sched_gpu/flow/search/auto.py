@@ -1,4 +1,8 @@
-"""The default for flow shops: beam search where it pays, then chains of iterated greedy or of segment moves."""
+"""The default search for flow shops. It runs beam search where that pays, and then independent chains.
+
+The chains do iterated greedy, or annealing under the objectives that heads and tails cannot rate, or tour search in a
+no-wait shop. A small shop gets a proof first.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -21,14 +25,14 @@ from sched_gpu.search.proof import Proof, default_rounds
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import chains_from, is_large_population, polish_chains, run_chains
 
-SLOW_NEH = 100_000_000  # jobs x jobs x machines
-LONG_LINE = 300  # jobs, from which many chains do not wait for NEH: see `_skips_neh`
-CHAINS_CACHE = 14_000  # bytes of a multiprocessor's L1 that fall to each chain when it is full of them
-WARM_UP = 200  # iterations before a proof, which give it its cutoff
+SLOW_NEH = 100_000_000  # Beyond so many jobs x jobs x machines, NEH takes too long.
+LONG_LINE = 300  # From so many jobs, a search with many chains does not wait for NEH: see `_skips_neh`.
+CHAINS_CACHE = 14_000  # Each chain has so many bytes of a multiprocessor's L1 cache, when that is full of chains.
+WARM_UP = 200  # So many iterations come before a proof, to give it a good cutoff.
 
 
 def _chains(ops: FlowOperators, run: Run) -> int:
-    """As many as fill the hardware. A GPU gets fewer where their scans would otherwise miss the cache at each cell."""
+    """As many chains as fill the hardware. A GPU gets fewer where their scans would otherwise miss the cache."""
     filled = hardware_population(ops, run, _chaining(ops))
     if ops.backend.threads or is_tour(ops) or ops.scan_bytes <= CHAINS_CACHE:
         return filled
@@ -36,6 +40,7 @@ def _chains(ops: FlowOperators, run: Run) -> int:
 
 
 def _chaining(ops: FlowOperators) -> Launch:
+    """The kernel that runs the chains."""
     return touring(ops) if is_tour(ops) else Annealing(ops).kernel if ops.counts_costs else IteratedGreedy(ops).kernel
 
 
@@ -60,12 +65,12 @@ def _removals(ops: FlowOperators, run: Run) -> int:
 
 
 def _temperature(ops: FlowOperators, run: Run) -> float:
-    """Selection cools a crowd."""
+    """A large population is kept hotter, as the selection among its chains has a cooling effect."""
     return 1.1 if is_large_population(run.parameters["population"]) and not is_tour(ops) else 0.7
 
 
 def _beam_part(ops: FlowOperators) -> float:
-    """Of the time. The larger the shop, the less its chains achieve."""
+    """The share of the time for beam search. The larger the shop, the less its chains achieve."""
     if ops.basic:
         return 1
     return 0.15 if ops.counts_costs else min(max(ops.jobs / 150, 0.25), 0.9)
@@ -74,8 +79,8 @@ def _beam_part(ops: FlowOperators) -> float:
 def _skips_neh(ops: FlowOperators, width: float, population: float) -> bool:
     """Whether the search starts from a quick greedy order in place of NEH's, and leaves the rest to its first beam.
 
-    On a very large shop that is quicker and better. On a long line with setups or blocking it ends as well, and
-    spares hardware that holds many chains the wait for NEH, which is one team's work.
+    On a very large shop that is both quicker and better. On a long shop with setups or blocking it ends as well, and it
+    spares hardware that holds many chains the wait for NEH, which is the work of one team.
     """
     idles = ops.moves_runs and population > FEW and ops.jobs >= LONG_LINE
     return width != 0 and not ops.counts_costs and (idles or ops.jobs * ops.shop.operations > SLOW_NEH)
@@ -95,7 +100,7 @@ def _kernels(ops: FlowOperators, run: Run, given: Mapping[str, float]) -> list[L
             + start
             + beam_kernels(ops) * bool(proves and not exact_proof.is_possible(ops))
         )
-    iterates = run.reaches(1) or ops.objective == "makespan" or ops.counts_costs  # a beam's results are polished
+    iterates = run.reaches(1) or ops.objective == "makespan" or ops.counts_costs  # The results of a beam are polished.
     largest, *small = beam_kernels(ops)
     return [*[_chaining(ops)] * iterates, largest, *start, *small, *[ops.shared(Beam).opening] * has_windows(ops)]
 
@@ -122,6 +127,7 @@ def auto(
     temperature: float,
     proof: int,
 ) -> None:
+    """Construct, prove if the shop is small, run beam search, and give the rest of the budget to the chains."""
     chains = chains_from(ops, population, *construct(ops, run, 1, skip=_skips_neh(ops, width, population)))
     iterate: Callable[[Chains, range], None]
     if is_tour(ops):

@@ -194,7 +194,10 @@ def _instruction(text: str, signed: bool = True, collective: bool = False) -> An
 
 
 def primitives(bits: int, machines: int) -> dict[str, Any]:
-    """`machines` is the length of arrays in registers, or 0 to keep them in scratch memory."""
+    """The GPU's primitives by name.
+
+    `machines` is the length of arrays in registers, or 0 to keep those in scratch memory.
+    """
     kind = Lanes(bits, 1)
 
     def member(context: Any) -> Any:

@@ -1,1 +1,1 @@
-"""TODO."""
+"""Readers for the layouts in which benchmark instances are published."""

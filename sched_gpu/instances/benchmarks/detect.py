@@ -133,7 +133,7 @@ def _layout(body: Body, block: Block, suffix: str) -> str:
 
 
 def _whole_fjs(body: Body) -> None:
-    """With nothing behind its jobs but, perhaps, as many rows as its setups have."""
+    """Whether the rows are a whole .fjs instance, followed by nothing or by as many rows as its setups would have."""
     routes, _, rest = fjs_routes(body)
     operations = sum(map(len, routes))
     if rest and (len(rest), len(rest[0].cells)) != (body.machines * operations, operations):

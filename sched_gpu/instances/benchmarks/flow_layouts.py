@@ -47,7 +47,10 @@ def with_setups(body: Body, name: str) -> FlowShop:
 
 
 def has_due_dates(body: Body, block: Block) -> bool:
-    """In a square shop, a row more than there are jobs may be damage. Its numbers must then be unlike times."""
+    """Whether a row of due dates precedes the times.
+
+    In a square shop it may be damage, so it must not look like times.
+    """
     n, m, (first, *rows) = body.jobs, body.machines, body.rows
     if n < 2 or len(block.counts) != 2 or len(first.cells) != n or not rows:
         return False

@@ -54,7 +54,7 @@ class Body(NamedTuple):
         return read_times(cells, where, self.table.delimiter, self.table.decimal)
 
     def array(self, rows: list[Row]) -> np.ndarray:
-        """All their times, one after another."""
+        """All times of these rows, one after another."""
         values = self.times(rows, lambda row: range(len(row.cells)))
         kind = np.int64 if all(type(value) is int for value in values.values()) else object
         return np.array([values[cell] for row in rows for cell in row.cells], kind)

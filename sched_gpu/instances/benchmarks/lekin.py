@@ -87,7 +87,7 @@ def read_lekin(text: str, name: str, path: Path | None, encoding: str | None) ->
 
 
 def _records(text: str, kinds: dict[str, tuple[str, ...]]) -> tuple[list[Record], list[str]]:
-    """And the keys that are not known."""
+    """The records of a LEKIN file, and the keys in it that are not known."""
     found, strange = list[Record](), list[str]()
     for line, content in enumerate(text.split("\n"), 1):
         written, colon, value = (part.strip() for part in content.partition(":"))
@@ -115,7 +115,7 @@ def _time(line: int, text: str) -> Any:
 
 
 def _machines(records: list[Record]) -> Iterator[tuple[Record, Record]]:
-    """Each with its work centre, which is itself the machine if it lists none."""
+    """Each machine with its work centre. A work centre that lists no machine is one itself."""
     centre = None
     for record, following in zip(records, [*records[1:], None]):
         centre = record if record.kind == "workcenter" else centre
@@ -124,7 +124,7 @@ def _machines(records: list[Record]) -> Iterator[tuple[Record, Record]]:
 
 
 def _setups(machines: list[tuple[Record, Record]], statuses: list[list[str]]) -> dict[str, Any]:
-    """A status is a family. A machine begins in one."""
+    """The setups between LEKIN's statuses, which are our families. Each machine begins in some status."""
     if not any("setup" in centre.values for centre, _ in machines):
         return {}
     families = sorted({status for own in statuses for status in own})

@@ -68,7 +68,7 @@ def _depth(value: Any) -> int:
 
 
 def _paired(found: Literal, comments: list[str], given: dict[str, str]) -> Routes:
-    """Which half of a pair is the machine shows by its few numbers, or else by a comment."""
+    """Read routes of pairs. The half with few distinct numbers is the machine, and failing that a comment must say."""
     routes: Routes = []
     for number, job in enumerate(found.value, 1):
         steps = [step if _depth(step) == 2 else [step] for step in job] if isinstance(job, list) else []

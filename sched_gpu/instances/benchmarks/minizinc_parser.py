@@ -124,7 +124,7 @@ class Parser:
         return rows
 
     def _array(self, token: Token, depth: int) -> list[Any]:
-        """Where its index sets are names, its shape is left to the reader of the values."""
+        """Parse a call such as array2d. If its index sets are names, its shape is left to the reader of the values."""
         width = 0
         while self._next.text != "[" and self._next.kind != "end":
             if (index := self._take()).kind == "range":

@@ -83,7 +83,7 @@ def with_trailing_setups(body: Body, found: Numbered, name: str) -> FlexibleShop
 
 
 def is_graph(body: Body) -> bool:
-    """Here the header's second number counts the arcs."""
+    """Whether the rows are a precedence graph, in whose header the second number counts the arcs."""
     arcs = body.rows[: body.machines]
     return len(body.rows) == body.jobs + body.machines and all(len(row.cells) in (2, 3) for row in arcs)
 
@@ -129,7 +129,7 @@ def graph_shop(body: Body, block: Block, name: str) -> FlexibleShop:
 
 
 def _first_operation(arcs: list[Row], count: int) -> int:
-    """They count from 0, as they are published, unless only a count from 1 fits."""
+    """The number of the first operation. It is 0, as published, unless only a count from 1 fits."""
     numbers = {whole_number(cell) for row in arcs for cell in row.cells[:2]}
     if numbers and not numbers & {0, count}:
         log.warning("The arcs' operations were counted from 0.")

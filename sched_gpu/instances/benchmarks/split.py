@@ -82,7 +82,7 @@ def size_of(table: Table, block: Block) -> tuple[int, int]:
 
 
 def _refuse_oversize(table: Table, block: Block, width: int) -> None:
-    """Before the rows are read."""
+    """Refuse an instance that is too large, before its rows are read."""
     jobs, machines = (whole_number(cell) or 0 for cell in (block.counts + [""])[:2])
     if jobs > limits.OPERATIONS or machines > (limits.OPTIONS if len(block.counts) == 3 else limits.FLOW_JOBS):
         size_of(table, block)

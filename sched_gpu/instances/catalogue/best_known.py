@@ -28,7 +28,7 @@ class Known(NamedTuple):
 
 
 def fingerprint(shop: Shop) -> str:
-    """Of the processing times and routes alone. The tables in data/ hold these, so they may never change."""
+    """A hash of the processing times and routes alone. The tables in data/ hold these, so they may never change."""
     return _digest(np.concatenate(core(shop).fingerprinted()))
 
 

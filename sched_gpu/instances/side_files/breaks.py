@@ -25,7 +25,7 @@ COLUMNS = {
 
 
 def read_breaks(path: Location, shop: Shop, encoding: str | None, decimal: str | None) -> list[list[Any]]:
-    """For each machine, with those that the shop has already."""
+    """Each machine's breaks from the file, together with those that the shop has already."""
     with blamed_on(path):
         found = opened(path, "break", encoding, decimal)
         if isinstance(found, Node):

@@ -79,7 +79,7 @@ def times_in(table: Table, rows: list[Row], columns: list[int]) -> dict[str, Exa
 
 
 def in_unit_of(shop: Shop, times: dict[str, Exact], header: str) -> dict[str, Exact]:
-    """Where both the header and the shop name theirs."""
+    """Convert times to the shop's unit, if both the header and the shop name a unit."""
     own, unit = heading(header).unit, core(shop).known_clock.unit
     if not own or not unit:
         return times
@@ -90,7 +90,7 @@ def in_unit_of(shop: Shop, times: dict[str, Exact], header: str) -> dict[str, Ex
 
 
 def machines_in(table: Table, rows: list[Row], column: int | None, shop: Shop) -> list[range]:
-    """For each row. An empty cell stands for every machine."""
+    """The machines that each row names. An empty cell stands for every machine."""
     found: dict[str, range] = {}
     labels = ["" if column is None else text_of(row.at(column)) for row in rows]
     for row, label in zip(rows, labels):

@@ -39,7 +39,7 @@ NOTHING_YET = (*DASHES[:4], "start", "initial", "none")  # as `from`: before a m
 
 
 class Entry(NamedTuple):
-    """Of one setup. Its labels stand at (line, column)."""
+    """One setup in a file, with the line and column of each of its labels."""
 
     source: str
     target: str

@@ -1,4 +1,4 @@
-"""Calendar dates. They are local time, with no zones, so every day has 24 hours."""
+"""Converts between calendar dates and a shop's times. Dates are local and have no zones, so every day has 24 hours."""
 
 import re
 from datetime import date, datetime
@@ -16,17 +16,17 @@ SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 SPELLED = {"second": "s", "sec": "s", "minute": "min", "min": "min", "hour": "h", "day": "d"}
 DAYS = (r"(?P<y>\d{4})[-/](?P<m>\d\d?)[-/](?P<d>\d\d?)", r"(?P<d>\d\d?)\.(?P<m>\d\d?)\.(?P<y>\d{4})")
 DATES = [re.compile(day + r"(?:(?:T|\s+)(?P<h>\d\d?):(?P<n>\d\d)(?::(?P<s>\d\d)(?:\.\d+)?)?)?") for day in DAYS]
-SERIAL_ZERO = datetime(1899, 12, 30)  # from which spreadsheets count the days
+SERIAL_ZERO = datetime(1899, 12, 30)  # Spreadsheets count their days from here.
 EXAMPLE = "2027-01-11 06:00"
 
 
 def is_date(value: Any) -> bool:
-    """Whether it is meant as one."""
+    """Whether the value is meant as a date, valid or not."""
     return isinstance(value, date) or isinstance(value, str) and bool(re.match(r"\s*\d+[-/.]\d+[-/.]\d", value))
 
 
 def date_in(value: Any) -> datetime:
-    """A day alone is its first moment."""
+    """The date in a text or a date object. A day without an hour means its midnight."""
     if isinstance(value, date):
         value = value.isoformat()
     text = str(value).strip()
@@ -47,7 +47,7 @@ def texts_of_dates(moments: np.ndarray) -> list[str]:
 
 
 class Clock(NamedTuple):
-    """What time 0 and one unit are, as far as the user has said."""
+    """The date of time 0 and the unit of time, as far as the user has given them."""
 
     begin: datetime | None = None
     unit: str | None = None
@@ -59,15 +59,18 @@ class Clock(NamedTuple):
 
     @property
     def seconds(self) -> int:
-        """In a unit, which is a minute by default."""
+        """The seconds in one unit, which is a minute by default."""
         return SECONDS[self.unit or "min"]
 
     def span(self, seconds: float) -> int | Decimal:
-        """In the unit, to the finest time that a shop can have."""
+        """So many seconds in the shop's unit, rounded to the finest time that a shop can have."""
         return exact(round(Decimal(int(seconds)) / self.seconds, limits.DECIMALS))
 
     def time_of(self, value: Any, from_begin: bool = False) -> Any:
-        """A date as a time; anything else as it is. With `from_begin`, an earlier date is time 0."""
+        """Convert a date to a time, and leave any other value as it is.
+
+        With `from_begin`, an earlier date is time 0.
+        """
         if not is_date(value):
             return value
         moment = date_in(value)
@@ -78,7 +81,7 @@ class Clock(NamedTuple):
         return self.span(max(0, (moment - self.begin).total_seconds()))
 
     def read(self, value: Any, from_begin: bool = False) -> int | Decimal:
-        """A time or a date, perhaps as text."""
+        """Read a time or a date, which may be text."""
         if isinstance(value, str) and re.fullmatch(
             r"\s*[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d{1,3})?\s*", value, re.ASCII
         ):
@@ -86,7 +89,7 @@ class Clock(NamedTuple):
         return exact(self.time_of(value, from_begin))
 
     def dates_of(self, times: Any) -> np.ndarray:
-        """To the second."""
+        """The dates of these times, to the second."""
         seconds = np.rint(np.minimum(np.asarray(times, float) * self.seconds, 2.0**55))
         return np.datetime64(self.begin, "s") + seconds.astype("timedelta64[s]")
 

@@ -1,4 +1,4 @@
-"""Which of a shop's machines another file means."""
+"""Finds the machine of a shop that a label in another file means."""
 
 import re
 from collections import Counter
@@ -11,13 +11,14 @@ ENDS_IN_NUMBER = re.compile(r"(\D*)([0-9]{1,6})")
 
 
 def number_in(label: str) -> int | None:
-    """The 3 of 3, M3 or Machine 3."""
+    """The number in a label such as 3, M3 or Machine 3, or None."""
     found = NUMBERED.fullmatch(label)
     return int(found[1]) if found else None
 
 
 class Machines:
-    """A machine is found by its name, or by its own number: M5 is 5, though it stands third, and then there is no 3.
+    """A machine is found by its name, or by the number in its name. So M5 is 5 even if it stands third, and then there
+    is no 3.
 
     Machines whose names hold no such numbers are counted from `first`.
     """
@@ -46,7 +47,7 @@ class Machines:
 
 
 def _own_numbers(names: tuple[str, ...]) -> list[int | None]:
-    """Of names such as M5, or of names that are all one word and a number, such as WC10 and WC20."""
+    """The numbers in names such as M5, or in names that are all one word and a number, such as WC10 and WC20."""
     parts = [ENDS_IN_NUMBER.fullmatch(name) for name in names]
     if len({part and part[1].strip().casefold() for part in parts}) == 1 and all(parts):
         return [int(part[2]) for part in parts if part]

@@ -1,4 +1,4 @@
-"""The user's names for jobs and machines."""
+"""Checks and looks up the user's names for jobs, machines and families."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -27,7 +27,7 @@ def checked_names(names: Iterable[object] | None, count: int, what: str) -> Name
 
 
 def finder(names: Iterable[str] | None) -> Callable[[str], int | None]:
-    """It gives the place of a name. Case counts only where it tells two names apart."""
+    """A function that gives the position of a name. Case counts only where it tells two names apart."""
     exact = {name: k for k, name in enumerate(names or ())}
     uses = Counter(name.casefold() for name in exact)
     folded = {name.casefold(): k for name, k in exact.items() if uses[name.casefold()] == 1}
@@ -39,7 +39,7 @@ def _place_in(exact: dict[str, int], folded: dict[str, int], name: str) -> int |
 
 
 class NameIndex:
-    """A shop's jobs, machines or families, as a user points at one."""
+    """Finds one of a shop's jobs, machines or families by the name or the number that a user gives."""
 
     def __init__(self, noun: str, names: Sequence[str] | None, count: int) -> None:
         self.noun, self.names, self.count = noun, names, count
@@ -49,7 +49,10 @@ class NameIndex:
         return finder(self.names)
 
     def place_of(self, given: object, base: int = 0) -> int:
-        """A number counts from `base`. Text is a name; or a number from 1, unless some names are numbers."""
+        """The position of an item.
+
+        A number counts from `base`. Text is a name, or a number from 1 unless some names are numbers.
+        """
         if isinstance(given, Integral) and not isinstance(given, bool):
             if base <= int(given) < self.count + base:
                 return int(given) - base
@@ -78,7 +81,7 @@ class NameIndex:
 
 
 def labels(names: Sequence[str] | None, count: int, prefix: str) -> list[str]:
-    """The names, or numbers from 1 behind a prefix."""
+    """The names, or failing those a prefix with numbers from 1."""
     return list(names) if names else [f"{prefix}{index + 1}" for index in range(count)]
 
 

@@ -1,4 +1,7 @@
-"""Times are held as whole ticks. A shop's `scale`, a power of ten, is the number of ticks in the user's unit."""
+"""Converts times to whole *ticks*, in which all arithmetic is exact.
+
+A shop's `scale`, a power of ten, is the ticks in one unit.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -36,7 +39,7 @@ def exact(value: Any) -> int | Decimal:
 
 
 def to_ticks(values: np.ndarray, where: Callable[[int], str]) -> tuple[np.ndarray, int]:
-    """Ticks and scale for an array of times. `where` names a flat index in an error."""
+    """The ticks and the scale for an array of times. `where` describes a flat index for an error message."""
     if values.dtype == object and set(map(type, values.flat)) <= {int}:
         with suppress(OverflowError):
             values = values.astype(np.int64)
@@ -73,7 +76,7 @@ def finer(ticks: np.ndarray, factor: int) -> np.ndarray:
 
 
 def in_units(ticks: Any, scale: int) -> Any:
-    """Ticks, alone or in an array, in the user's unit: whole numbers stay whole."""
+    """Convert ticks, alone or in an array, to the user's unit. Whole numbers stay whole."""
     return ticks if scale == 1 else ticks / scale
 
 

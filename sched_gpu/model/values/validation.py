@@ -1,4 +1,4 @@
-"""Checks of single options."""
+"""Checks single options, and words the error if one is wrong."""
 
 from collections.abc import Collection
 from numbers import Integral, Real

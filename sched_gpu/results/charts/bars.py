@@ -7,9 +7,10 @@ import numpy as np
 from sched_gpu.model.core import NO_DATE
 from sched_gpu.model.shop import core
 from sched_gpu.model.values.names import labels
-from sched_gpu.model.values.units import in_units, show
+from sched_gpu.model.values.units import in_units
 from sched_gpu.results.lateness import lateness_of
 from sched_gpu.results.solution import Solution
+from sched_gpu.results.summary import title_of
 
 # Light enough for black labels, and in an order in which neighbours differ.
 PALETTE = (
@@ -24,7 +25,7 @@ class Bars(NamedTuple):
     machines: list[str]
     colours: list[str]  # by job
     bands: list[tuple[int, int, str]]  # the first and last of some machines, and their label
-    insertion: float | None
+    last_reschedule: float | None
     setups: list[list[float]]  # machine, start and end
     breaks: list[list[float]]
     due: list[float | None]  # by job, or empty
@@ -39,18 +40,6 @@ class Bars(NamedTuple):
     machine: np.ndarray
     start: np.ndarray
     end: np.ndarray
-
-
-def title_of(result: Solution) -> str:
-    shop, proved = result.shop, " (optimal)" if result.optimal else ""
-    if core(shop).provenance.ignored:
-        proved = f" ({'optimal, but it ' * result.optimal}ignores part of the file)"
-    problem = shop.problem
-    if len(problem) > 40:
-        rules = [each.title for each in core(shop).in_force if each.restricts]
-        problem = f"{problem.partition(',')[0]} with {', '.join(rules)}"
-    value = f"{result.objective} {show(result.value)}{proved}"
-    return f"{shop.name[:60] or 'Shop'}: {problem}, {shop.jobs} x {shop.machines}; {value}"
 
 
 def bars_of(result: Solution) -> Bars:
@@ -69,7 +58,7 @@ def bars_of(result: Solution) -> Bars:
         machines=labels(shop.machine_names, shop.machines, "M"),
         colours=[PALETTE[place % len(PALETTE)] for place in places],
         bands=core(shop).bands(),
-        insertion=in_units(result._insertion.at, scale) if result._insertion else None,
+        last_reschedule=in_units(result._last_reschedule.at, scale) if result._last_reschedule else None,
         setups=_spans(setups, scale),
         breaks=_spans(breaks, scale),
         due=[] if due is None else [None if date == NO_DATE else in_units(date, scale) for date in due.tolist()],

@@ -1,8 +1,8 @@
 """A run's best value over time."""
 
-from sched_gpu.results.charts.bars import title_of
 from sched_gpu.results.charts.figures import Chart, short
 from sched_gpu.results.solution import Solution
+from sched_gpu.results.summary import title_of
 
 
 def convergence_chart(result: Solution) -> Chart:

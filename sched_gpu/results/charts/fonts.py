@@ -33,6 +33,9 @@ def _having(letters: frozenset[int]) -> list[str]:
 
 @cache
 def _installed() -> list[str]:
-    """The plain ones first. The last resort has only a box for each letter."""
+    """The installed fonts, with the plain ones first.
+
+    The last-resort font is left out, as it has only a box for each letter.
+    """
     paths = [path for path in font_manager.findSystemFonts() if "lastresort" not in path.lower()]
     return sorted(paths, key=lambda path: (sum(word in Path(path).name.lower() for word in FANCY), path))

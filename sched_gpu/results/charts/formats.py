@@ -4,9 +4,10 @@ from typing import TYPE_CHECKING
 
 from sched_gpu.files.paths import Location, writable
 from sched_gpu.model.shop import core
-from sched_gpu.results.charts.bars import bars_of, title_of
+from sched_gpu.results.charts.bars import bars_of
 from sched_gpu.results.charts.page import write_page
 from sched_gpu.results.solution import Solution
+from sched_gpu.results.summary import title_of
 from sched_gpu.results.writing import PAGES, PICTURES
 
 if TYPE_CHECKING:

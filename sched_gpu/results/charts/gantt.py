@@ -17,7 +17,7 @@ MOST_SHAPES = 30_000  # beyond which the bars are thinner than a pixel, and are 
 
 
 def gantt(bars: Bars) -> Chart:
-    m, span = len(bars.machines), max(float(bars.end.max()), bars.insertion or 0) or 1
+    m, span = len(bars.machines), max(float(bars.end.max()), bars.last_reschedule or 0) or 1
     width = float(np.clip(np.bincount(bars.machine).max() / 6, 11, 22))
     listed = len(bars.jobs) <= len(PALETTE)
     chart = Chart(
@@ -30,7 +30,7 @@ def gantt(bars: Bars) -> Chart:
     )
     axes = chart.subplots()
     colours = to_rgba_array(bars.colours)[bars.job]
-    frozen = bars.start < (bars.insertion or 0)
+    frozen = bars.start < (bars.last_reschedule or 0)
     if bars.job.size > MOST_SHAPES:
         _paint(axes, bars, colours, span)
     else:
@@ -62,12 +62,18 @@ def gantt(bars: Bars) -> Chart:
             size=8,
             transform=axes.get_yaxis_transform(),
         )
-    if bars.insertion is not None:
-        axes.axvline(bars.insertion, color="#bb2222", linestyle="--")
-        note = f"rescheduled at {gantt_overlays.moment(bars, bars.insertion)}; the pale operations are frozen"
-        side = "left" if bars.insertion < span / 2 else "right"
+    if bars.last_reschedule is not None:
+        axes.axvline(bars.last_reschedule, color="#bb2222", linestyle="--")
+        note = f"rescheduled at {gantt_overlays.moment(bars, bars.last_reschedule)}; the pale operations are frozen"
+        side = "left" if bars.last_reschedule < span / 2 else "right"
         axes.text(
-            bars.insertion, 1.005, note, color="#bb2222", ha=side, va="bottom", transform=axes.get_xaxis_transform()
+            bars.last_reschedule,
+            1.005,
+            note,
+            color="#bb2222",
+            ha=side,
+            va="bottom",
+            transform=axes.get_xaxis_transform(),
         )
     shown = range(0, m, -(-m // 100))
     axes.set_yticks(shown, [short(bars.machines[k], 30) for k in shown], parse_math=False)
@@ -75,7 +81,7 @@ def gantt(bars: Bars) -> Chart:
     axes.grid(axis="x", color="#d0d0d0", linewidth=0.6)
     axes.set_axisbelow(True)
     gantt_overlays.date_the_axis(axes, bars, span, width)
-    axes.set_title(short(bars.title, 140), loc="left", pad=6 if bars.insertion is None else 18)
+    axes.set_title(short(bars.title, 140), loc="left", pad=6 if bars.last_reschedule is None else 18)
     if bars.ignored:
         axes.set_xlabel(f"{axes.get_xlabel()}\n{short('The plan ignores ' + '; '.join(bars.ignored), 160)}".strip())
     if listed or keys:
@@ -118,7 +124,7 @@ def _paint(axes: Any, bars: Bars, colours: np.ndarray, span: float) -> None:
     for own in np.split(order, np.flatnonzero(np.diff(bars.machine[order])) + 1):
         at = own[np.maximum(np.searchsorted(bars.start[own], times, "right") - 1, 0)]
         busy = (bars.start[at] <= times) & (times < bars.end[at])
-        shade = np.where(bars.start[at] < (bars.insertion or 0), 100, 255) * busy
+        shade = np.where(bars.start[at] < (bars.last_reschedule or 0), 100, 255) * busy
         image[bars.machine[own[0]], :4] = np.c_[255 * colours[at, :3], shade]
     axes.imshow(
         image.reshape(5 * m, -1, 4), extent=(0, span, m - 0.4, -0.4), aspect="auto", interpolation="nearest", zorder=1

@@ -19,7 +19,7 @@ OUTLINED = 3_000  # the most operations of late jobs that get a red edge; beyond
 
 
 def boxes(spans: Any, half: float = HALF) -> Any:
-    """From rows of machine, start and end."""
+    """The corners of a box for each row of machine, start and end."""
     machine, start, end = np.reshape(spans, (-1, 3)).T
     return np.dstack([np.c_[start, start, end, end], machine[:, None] + half * np.array([-1, 1, 1, -1])])
 
@@ -39,7 +39,7 @@ def draw(axes: Any, bars: Bars, span: float) -> dict[str, Any]:
 
 
 def _draw_due_dates(axes: Any, bars: Bars, span: float) -> dict[str, Any]:
-    """On the row of each job's last operation. A line leads from a late job's due date to its end."""
+    """Mark each due date on the row of its job's last operation. A line leads from a late job's due date to its end."""
     due, late = np.array(bars.due, float), np.array(bars.late) > 0
     last = np.flatnonzero(np.diff(bars.job, append=-1))
     below, shown, size = bars.machine[last] + HALF + 0.07, due <= span, 30 if last.size <= 200 else 8
@@ -59,7 +59,7 @@ def _draw_due_dates(axes: Any, bars: Bars, span: float) -> dict[str, Any]:
 
 
 def _date_at(bars: Bars, time: float) -> datetime | None:
-    """Unless the shop has no begin, or the calendar ends before."""
+    """The date of a time, or None if the shop has no begin or the calendar ends before it."""
     try:
         return (
             datetime.fromisoformat(bars.begin) + timedelta(seconds=round(time * bars.seconds)) if bars.begin else None

@@ -27,7 +27,7 @@ STRAGGLING = 5.0  # seconds that the others then have
 
 
 class Equipment(NamedTuple):
-    """Of one worker."""
+    """The GPUs and the cores of one worker."""
 
     version: str
     cores: int  # that it may use

@@ -19,8 +19,8 @@ from sched_gpu.model.shop import bare, core
 from sched_gpu.model.values.units import in_units
 from sched_gpu.results.solution import Island
 from sched_gpu.search.run import Found, Run, Stop
-from sched_gpu.solving.islands.connection import Liaison
-from sched_gpu.solving.islands.island import Events, Order
+from sched_gpu.solving.islands.connection import Connection
+from sched_gpu.solving.islands.island import Order, Update
 from sched_gpu.solving.islands.placement import Place
 from sched_gpu.solving.single_search import Search
 
@@ -36,15 +36,18 @@ SEED_STEP = 0x1E3779B97F4A7C15  # between the seeds of islands, so that the user
 
 
 class Coordinator:
-    """Under a budget of iterations nothing is shared, so that the result depends on no clock."""
+    """Passes the best schedule and bound among the islands.
+
+    Under a budget of iterations it shares nothing, so that the run repeats.
+    """
 
     def __init__(self, search: Search, places: list[Place], run: Run) -> None:
         self._search, self._places, self._run = search, places, run
         self._shares = run.budget.iterations is None
-        self._liaisons: list[Liaison] = []
-        self._news, self._answered, self._next_check = Events(), threading.Event(), 0.0
+        self._connections: list[Connection] = []
+        self._news, self._answered, self._next_check = Update(), threading.Event(), 0.0
         self._looked = self._awake_since = time.monotonic()
-        self._leader: Liaison | None = None  # the island that found the best schedule
+        self._leader: Connection | None = None  # the island that found the best schedule
 
     def search(self) -> None:
         """Like any search, it ends by raising Stop, or the error of the first island if all fail with no schedule."""
@@ -60,13 +63,13 @@ class Coordinator:
                 finally:
                     self._wind_up()
         finally:
-            for liaison in self._liaisons:
-                liaison.close()
+            for connection in self._connections:
+                connection.close()
 
     def whereabouts(self) -> dict[str, Any]:
         """The fields of a result that say where it was found. They are the first GPU's, if any took part."""
-        reports = [each.report for each in self._liaisons]
-        began = [each for each in self._liaisons if each.report.hardware]
+        reports = [each.report for each in self._connections]
+        began = [each for each in self._connections if each.report.hardware]
         first = min(reports, key=lambda report: (report.backend != "gpu", not report.hardware))
         problem, unit = self._search.problem, core(self._search.shop).divisor(self._search.problem.objective)
         islands = [
@@ -88,36 +91,36 @@ class Coordinator:
         for index, place in enumerate(places):
             seed = (self._search.seed + (index - first) % len(places) * SEED_STEP) % 2**63
             order = Order(search, seed, self._run.budget, place.backend, place.device, place.threads, place.host.lease)
-            self._liaisons.append(Liaison(place, order, self._latest_news, self._answered))
+            self._connections.append(Connection(place, order, self._latest_update, self._answered))
 
-    def _latest_news(self) -> Events:
-        """For the liaisons' threads."""
-        news = self._news
-        return news if news.deadline is None else news._replace(deadline=self._run.seconds_left)
+    def _latest_update(self) -> Update:
+        """What the islands are to be told. The connections' threads call this."""
+        update = self._news
+        return update if update.deadline is None else update._replace(deadline=self._run.seconds_left)
 
     def _tell(self, **changes: Any) -> None:
         self._news = self._news._replace(**changes)
-        for liaison in self._liaisons:
-            liaison.hurry()
+        for connection in self._connections:
+            connection.hurry()
 
     def _wait(self, seconds: float) -> None:
         self._answered.wait(max(0, seconds))
         self._answered.clear()
 
-    def _is_silent(self, liaison: Liaison) -> bool:
+    def _is_silent(self, connection: Connection) -> bool:
         """The time for which this process itself stood still, as after Ctrl-Z, is not held against an island."""
         now = time.monotonic()
         if now > self._looked + SILENCE / 2:
             self._awake_since = now
         self._looked = now
-        return now > max(liaison.heard, self._awake_since) + SILENCE
+        return now > max(connection.heard, self._awake_since) + SILENCE
 
     def _wait_until_ready(self) -> None:
         """The clock stands while the islands start and compile. One that is slow to be ready joins later."""
         run, first_ready = self._run, math.inf
         with run.backend.clock_stopped():
             while not run.interrupted:
-                alive = [each for each in self._liaisons if each.at_work and not self._is_silent(each)]
+                alive = [each for each in self._connections if each.at_work and not self._is_silent(each)]
                 awaited = [each.report for each in alive if each.report.set_up is None]
                 if compiling := any(report.compiling for report in awaited):
                     run.backend.announce_compilation()
@@ -126,18 +129,18 @@ class Coordinator:
                 if not awaited or time.monotonic() > first_ready + (COMPILING if compiling else STRAGGLING):
                     break
                 self._wait(MOMENT)
-        for each in self._liaisons:
+        for each in self._connections:
             if each.place.required and each.report.failure and not each.report.hardware:
                 raise BackendError(f"{each.place.name}: {each.report.failure}")
-        run.charge(min((each.report.set_up for each in self._liaisons if each.report.set_up), default=0))
+        run.charge(min((each.report.set_up for each in self._connections if each.report.set_up), default=0))
         self._tell(deadline=math.inf)
         self._search.adopt_start(run)
 
     def _follow(self) -> None:
         run = self._run
         while True:
-            ended = not any(each.at_work for each in self._liaisons)
-            first = self._liaisons[0].report.ending
+            ended = not any(each.at_work for each in self._connections)
+            first = self._connections[0].report.ending
             decided = not self._shares and first in ("target", "lower bound")
             self._collect(now=ended or decided)
             if decided:  # whether the others would have got further by now depends on the clock
@@ -149,11 +152,11 @@ class Coordinator:
 
     def _common_ending(self) -> str:
         """Why the search has ended, now that every island has."""
-        run, sound = self._run, [each for each in self._liaisons if not each.dropped]
+        run, sound = self._run, [each for each in self._connections if not each.dropped]
         if sound:
             ending = (self._leader if self._leader in sound else sound[0]).report.ending
             return "lower bound" if run.value <= run.lower_bound else ending
-        first = self._liaisons[0]
+        first = self._connections[0]
         if run.best is None:
             failure = first.dropped
             raise failure if isinstance(failure, InputError) else BackendError(f"every island failed: {failure}")
@@ -164,25 +167,28 @@ class Coordinator:
         """Stop the islands, and take what they found last. None but the leader is waited for long."""
         self._tell(stop=True)
         began = time.monotonic()
-        while not self._run.abandoned and any(self._is_awaited(each, began) for each in self._liaisons):
+        while not self._run.abandoned and any(self._is_awaited(each, began) for each in self._connections):
             self._wait(MOMENT)
         with suppress(Stop):
             self._collect(now=True)
         if not self._shares:
             self._choose_by_rank()
-        drafts = (each.report.draft for each in self._liaisons if each.report.draft is not None)
+        drafts = (each.report.draft for each in self._connections if each.report.draft is not None)
         self._run.draft = next(drafts, None)
 
-    def _is_awaited(self, liaison: Liaison, since: float) -> bool:
-        matters = self._leader is liaison or self._run.best is None
-        answers = liaison.heard > since and liaison.report.set_up is not None
-        grace = LEADERS_GRACE if matters and answers else GRACE_EXCHANGES * liaison.place.host.interval
-        return liaison.at_work and time.monotonic() < since + grace
+    def _is_awaited(self, connection: Connection, since: float) -> bool:
+        matters = self._leader is connection or self._run.best is None
+        answers = connection.heard > since and connection.report.set_up is not None
+        grace = LEADERS_GRACE if matters and answers else GRACE_EXCHANGES * connection.place.host.interval
+        return connection.at_work and time.monotonic() < since + grace
 
     def _choose_by_rank(self) -> None:
-        """Of equal schedules the first island's wins, whichever came first. One that it has proved wins over all."""
-        run, first = self._run, self._liaisons[0]
-        rivals = [first] if first.report.ending == "lower bound" else self._liaisons
+        """Among equal schedules take the first island's, whichever came first.
+
+        A schedule that an island has proved wins over all.
+        """
+        run, first = self._run, self._connections[0]
+        rivals = [first] if first.report.ending == "lower bound" else self._connections
         if winner := next((each for each in rivals if each.checked and each.checked.value == run.value), None):
             assert winner.checked
             run.best, run.parameters = winner.checked.individual, winner.report.parameters or {}
@@ -191,10 +197,10 @@ class Coordinator:
         """Take in what the islands have reported. Unless it must be done `now`, checking waits for its turn."""
         if now or time.monotonic() >= self._next_check:
             began = time.monotonic()
-            for each in self._liaisons:
+            for each in self._connections:
                 self._check(each)
             self._next_check = began + (time.monotonic() - began) / CHECKING
-        for each in self._liaisons:
+        for each in self._connections:
             if failure := each.report.failure:
                 self._check(each)  # its last schedule must not be lost
                 self._drop(each, failure)
@@ -204,10 +210,10 @@ class Coordinator:
 
     def _take_the_best(self) -> None:
         """The best of the checked schedules and of the bounds become the run's, and are passed on."""
-        run, bounds = self._run, [each.report.lower_bound for each in self._liaisons if not each.dropped]
-        run.iterations = max(each.report.iterations for each in self._liaisons)
+        run, bounds = self._run, [each.report.lower_bound for each in self._connections if not each.dropped]
+        run.iterations = max(each.report.iterations for each in self._connections)
         run.lower_bound = max([run.lower_bound, *bounds])
-        finder = min(self._liaisons, key=lambda each: each.checked.value if each.checked else math.inf)
+        finder = min(self._connections, key=lambda each: each.checked.value if each.checked else math.inf)
         found = finder.checked if finder.checked and finder.checked.value < run.value else None
         self._leader = finder if found else self._leader
         run.parameters = (self._leader or finder).report.parameters or {}
@@ -218,10 +224,10 @@ class Coordinator:
                 run.adopt(*found)
             run.prove(0)
 
-    def _check(self, liaison: Liaison) -> None:
+    def _check(self, connection: Connection) -> None:
         """A faulty device must not mislead the others, so its schedule is built again here, and checked."""
-        found: Found | None = liaison.report.best
-        if found is None or found is liaison.checked or liaison.dropped:
+        found: Found | None = connection.report.best
+        if found is None or found is connection.checked or connection.dropped:
             return
         shop, problem = self._search.shop, self._search.problem
         try:
@@ -230,17 +236,17 @@ class Coordinator:
         except Exception:  # an individual that is not valid can raise anything
             sound = False
         if sound:
-            liaison.checked = found
+            connection.checked = found
         else:
-            self._drop(liaison, DeviceFault("it gave a schedule that fails the check"))
+            self._drop(connection, DeviceFault("it gave a schedule that fails the check"))
 
-    def _drop(self, liaison: Liaison, failure: Exception) -> None:
+    def _drop(self, connection: Connection, failure: Exception) -> None:
         if isinstance(failure, CheckError):  # the user has asked for a cross-check, and must hear of it
             raise failure
-        if liaison.dropped:
+        if connection.dropped:
             return
-        liaison.dropped, cause = failure, getattr(failure, "cause", failure)
-        others = any(not each.dropped and not each.report.failure for each in self._liaisons)
+        connection.dropped, cause = failure, getattr(failure, "cause", failure)
+        others = any(not each.dropped and not each.report.failure for each in self._connections)
         under_way = self._news.deadline is not None and not self._run.interrupted
         if under_way and (others or self._run.best is not None):
-            log.warning("Going on without %s: %s.", liaison.place.name, cause)
+            log.warning("Going on without %s: %s.", connection.place.name, cause)

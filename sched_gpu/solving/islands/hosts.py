@@ -13,7 +13,7 @@ from sched_gpu.solving import dask_client
 
 
 class Host(ABC):
-    """It makes one short call at a time."""
+    """A process in which an island can run. It makes one short call at a time."""
 
     interval = 0.02  # seconds between two exchanges with its island
     lease = math.inf  # seconds for which its island goes on without news
@@ -23,7 +23,7 @@ class Host(ABC):
         """Raises an exception that says what happened, if the process has gone."""
 
     def close(self, idle: bool) -> None:  # noqa: B027 (not every process is ours to end)
-        """`idle` says that the island has ended in good order."""
+        """Let go of the process. `idle` says that the island has ended in good order."""
 
 
 class ThisProcess(Host):

@@ -35,8 +35,8 @@ class Order(NamedTuple):
     lease: float  # seconds without news, after which it takes the coordinator to be gone
 
 
-class Events(NamedTuple):
-    """From the coordinator to an island."""
+class Update(NamedTuple):
+    """What the coordinator tells an island."""
 
     deadline: float | None = None  # None until the search begins; then in seconds from now, and infinite without one
     best: Found | None = None  # of another island
@@ -45,7 +45,7 @@ class Events(NamedTuple):
 
 
 class Report(NamedTuple):
-    """From an island to the coordinator. It says all that is known, so an older one is never needed."""
+    """What an island tells the coordinator. It holds all that is known, so an older report is never needed."""
 
     backend: str = ""  # these three are known once the back end is open
     hardware: str = ""
@@ -63,20 +63,20 @@ class Report(NamedTuple):
 
 class _Island:
     def __init__(self, order: Order) -> None:
-        self._order, self._news, self._heard = order, Events(), time.monotonic()
+        self._order, self._news, self._heard = order, Update(), time.monotonic()
         self._run: Run | None = None
         self._report, self._released = Report(), threading.Event()
         self.thread = threading.Thread(target=self._live, name="sched-gpu-island", daemon=True)
 
-    def exchange(self, news: Events, known: float) -> Report:
-        self._news, self._heard = news, time.monotonic()
+    def exchange(self, update: Update, known: float) -> Report:
+        self._news, self._heard = update, time.monotonic()
         report, run = self._report, self._run  # in this order, so that an ending comes with the last schedule
-        if news.stop or news.deadline is not None:
+        if update.stop or update.deadline is not None:
             self._released.set()
         if run is None:
             return report
-        run.interrupted |= news.stop
-        run.receive(news.best, news.lower_bound)
+        run.interrupted |= update.stop
+        run.receive(update.best, update.lower_bound)
         best = run.found if run.found and run.found.value < known else None
         return report._replace(
             iterations=run.iterations, parameters=dict(run.parameters), lower_bound=run.lower_bound, best=best
@@ -165,9 +165,9 @@ def begin(key: str, order: Order) -> None:
     island.thread.start()
 
 
-def exchange(key: str, news: Events, known: float) -> Report:
+def exchange(key: str, update: Update, known: float) -> Report:
     """Tell an island the news, and hear how it stands, at once. The coordinator has its schedule of value `known`."""
-    report = _islands[key].exchange(news, known)
+    report = _islands[key].exchange(update, known)
     if report.ending:
         _islands.pop(key, None)
     return report
@@ -178,6 +178,6 @@ def _wait_for_launches() -> None:
     """A slow island may outlast its search, and a thread that is inside the CUDA driver can spoil a process's exit."""
     until = time.monotonic() + LAST_WAIT
     for island in list(_islands.values()):
-        island.exchange(Events(stop=True), math.inf)
+        island.exchange(Update(stop=True), math.inf)
         with suppress(KeyboardInterrupt):
             island.thread.join(max(0, until - time.monotonic()))

@@ -21,13 +21,13 @@ class Meddling(ThisProcess):
     """Once its island has reported a schedule, every report goes through `meddle`."""
 
     def __init__(self, meddle):
-        self._meddle, self.news, self._armed = meddle, [], False
+        self._meddle, self.update, self._armed = meddle, [], False
 
     def call(self, function, *arguments):
         answer = function(*arguments)
         if function is not island.exchange:
             return answer
-        self.news.append(arguments[1])
+        self.update.append(arguments[1])
         armed, self._armed = self._armed, self._armed or bool(answer.best)
         return self._meddle(answer) if armed else answer
 
@@ -47,7 +47,7 @@ def islands(monkeypatch):
 
     yield arrange
     for each in list(island._islands.values()):
-        each.exchange(island.Events(stop=True), 0)
+        each.exchange(island.Update(stop=True), 0)
         each.thread.join()
     island._islands.clear()
 
@@ -64,8 +64,8 @@ def test_islands_have_their_own_seeds_and_hear_of_each_others_schedules(islands)
     result = solve(HARD, time_limit=1, cross_check=True)
     bests = [each.best for each in result.islands]
     assert (result.stop_reason, result.value) == ("time limit", min(bests))
-    assert any(news.best for host in (first, second) for news in host.news)
-    assert all(any(news.lower_bound == result.lower_bound for news in host.news) for host in (first, second))
+    assert any(update.best for host in (first, second) for update in host.update)
+    assert all(any(update.lower_bound == result.lower_bound for update in host.update) for host in (first, second))
     values = [value for *_, value in result.history]
     assert values == sorted(set(values), reverse=True) and values[-1] == result.value
     result.save("r.json")
@@ -147,7 +147,7 @@ def test_an_island_that_lies_misleads_no_other(islands, caplog, lie):
     false = Found(planned(HARD).permutation[order], 3600)
     islands(Meddling(lambda report: report._replace(best=false)), honest := Meddling(lambda report: report))
     result = solve(HARD, time_limit=1)
-    assert result.value > 3800 and not any(news.best is false for news in honest.news)
+    assert result.value > 3800 and not any(update.best is false for update in honest.update)
     assert "Going on without island 0: it gave a schedule that fails the check" in caplog.text
 
 
@@ -176,7 +176,7 @@ def test_under_iterations_nothing_is_shared_and_the_run_repeats(islands):
     first, again = solve(HARD, **options), solve(HARD, **options)
     assert (first.operations, first.islands, first.iterations) == (again.operations, again.islands, 40)
     assert first.islands[0].best == alone.value and len({each.best for each in first.islands}) > 1
-    assert not any(news.best for host in hosts for news in host.news)
+    assert not any(update.best for host in hosts for update in host.update)
 
 
 def test_an_interruption_keeps_the_best_and_the_checkpoint_goes_on(islands, monkeypatch, caplog, capsys):

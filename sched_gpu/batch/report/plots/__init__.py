@@ -1,1 +1,1 @@
-"""TODO."""
+"""The plots of a report."""

@@ -19,7 +19,7 @@ INTERVALS = "with 95% Tukey HSD intervals"
 
 
 def overview(scores: list[Score], rows: Rows) -> list[Plot]:
-    """Of the runs that have a reference."""
+    """The plot of the mean gaps, for the runs that have a reference value."""
     rated = [score for score in scores if score.reference.best is not None]
     indexed, groups = needs_index(rated), list(grouped(rated, lambda score: score.run.settings).values())
     means = [np.mean([score.deviation(indexed) for score in own]) for own in groups]
@@ -84,7 +84,7 @@ def _profile(found: Comparison) -> Plot:
 
 
 def _best(means: Any, most: int) -> list[int]:
-    """In their own order, so that a setting keeps its colour."""
+    """The best so many settings. They keep their own order, so that each keeps its colour."""
     return sorted(np.argsort(means, kind="stable")[:most].tolist())
 
 

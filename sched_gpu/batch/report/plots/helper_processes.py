@@ -19,7 +19,7 @@ def _draw(*plots: tuple[Plot, Path]) -> None:
         draw(plot, path)
 
 
-class Studio(ExitStack):
+class PlotProcesses(ExitStack):
     """What a helper fails to draw is drawn here, which then shows the error."""
 
     def __init__(self) -> None:

@@ -1,1 +1,1 @@
-"""TODO."""
+"""Assemblies: jobs that start only when other jobs are complete."""

@@ -16,7 +16,7 @@ from sched_gpu.model.values.names import NameIndex, labels
 
 
 class After(Constraint):
-    """Each arc leads from a `part` to an `assembly`. They are sorted so that all into a job precede any out of it."""
+    """Each arc leads from a `part` to an `assembly`. All arcs into a job are listed before any arc out of it."""
 
     name = "after"
     title = "jobs that come after others"

@@ -1,4 +1,4 @@
-"""The recurrence with assemblies: a job's first start = max(that, the ends of its parts)."""
+"""The recurrence with assemblies: a job's first operation starts no sooner than its last part ends."""
 
 from sched_gpu.engine.language.team import Pointer, inline, replaces
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
@@ -45,9 +45,10 @@ def defer_assemblies(shop: Shop, scratch: DecoderScratch, order: Pointer) -> Non
 
 
 def defer(shop: Shop, scratch: DecoderScratch, order: Pointer) -> None:
-    """An operation that stands before one of its job's parts goes right behind the last of them."""
+    """Move each operation that stands before one of its job's parts to just after the last of them."""
     plant = shop.plant
-    missing, deferred, stack = scratch.before, scratch.key, scratch.spare  # by job, and the jobs that may go on
+    # The first two go by job. The stack holds the jobs that may go on.
+    missing, deferred, stack = scratch.before, scratch.key, scratch.spare
     for job in range(shop.jobs):
         missing[job], deferred[job] = plant.first_part[job + 1] - plant.first_part[job], 0
     written = 0
@@ -68,7 +69,10 @@ def defer(shop: Shop, scratch: DecoderScratch, order: Pointer) -> None:
 
 @inline
 def release_assemblies(shop: Shop, scratch: DecoderScratch, operation: int, count: int) -> int:
-    """If the operation completes its job, those that lack no other part go on the stack. Returns its new height."""
+    """If the operation completes its job, push the assemblies that lack no other part.
+
+    Returns the stack's new height.
+    """
     plant, job = shop.plant, shop.job_of[operation]
     if shop.job_after[operation] == shop.operations:
         for arc in range(plant.first_assembly[job], plant.first_assembly[job + 1]):

@@ -1,1 +1,1 @@
-"""TODO."""
+"""Breaks and shifts, during which a machine does not work."""

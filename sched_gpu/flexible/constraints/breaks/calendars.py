@@ -1,4 +1,4 @@
-"""When machines work: their breaks and those of the shifts, together."""
+"""The machines' working calendars, which combine their own breaks with the hours outside the shifts."""
 
 from bisect import bisect_left, bisect_right
 from functools import cached_property
@@ -11,7 +11,7 @@ from sched_gpu.model.values import limits
 
 
 class Calendars:
-    """`lists` has each distinct list of breaks, complete up to a time, and `list_of` the one for each machine.
+    """`lists` has each distinct list of breaks, complete up to some time, and `list_of` says which each machine has.
 
     Nothing starts or ends inside a break, not even an operation of no length.
     """
@@ -32,7 +32,7 @@ class Calendars:
 
     @cached_property
     def _tables(self) -> list[tuple[memoryview, ...]]:
-        """By machine: where each break starts and ends, and the work and the breaks before it."""
+        """For each machine: where each break starts and ends, and the working time and the paused time before it."""
         tables = []
         for starts, ends in (each.T for each in self.lists):
             paused = np.r_[0, (ends - starts).cumsum()]
@@ -40,7 +40,7 @@ class Calendars:
         return [tables[place] for place in self.list_of]
 
     def worked(self, machine: int, time: int) -> int:
-        """The working time before a time."""
+        """The machine's working time before this time."""
         starts, ends, _, paused = self._tables[machine]
         index = bisect_right(ends, time)
         return (min(time, starts[index]) if index < len(starts) else time) - paused[index]
@@ -51,7 +51,7 @@ class Calendars:
         return worked + paused[bisect_left(work, worked)]
 
     def last(self, machine: int, worked: int) -> int:
-        """The last such time, which differs from the first by a break."""
+        """The last time with so much working time before it. It differs from the first only by a break."""
         _, _, work, paused = self._tables[machine]
         return worked + paused[bisect_right(work, worked)]
 
@@ -62,7 +62,7 @@ class Calendars:
         return (start, end) if work else (end, end) if end == ready else (start, start)
 
     def latest(self, machine: int, deadline: int, work: int) -> tuple[int, int]:
-        """The same of work that must be done by `deadline`."""
+        """The latest start and end of work that must be done by `deadline`."""
         worked = self.worked(machine, deadline)
         start, end = self.last(machine, worked - work), self.first(machine, worked)
         return (start, end) if work else (start, start) if start == deadline else (end, end)

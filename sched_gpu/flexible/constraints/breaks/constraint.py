@@ -1,4 +1,4 @@
-"""Breaks: operations and setups pause over them, and then go on."""
+"""Breaks: an operation or a setup pauses during a break of its machine, and then goes on."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -15,7 +15,7 @@ from sched_gpu.model.values.names import counted
 
 
 def merged(spans: np.ndarray) -> np.ndarray:
-    """Rows of a start and an end, in order. Those that overlap or touch become one, and empty ones go."""
+    """Sort rows of a start and an end. Those that overlap or touch become one, and empty ones are dropped."""
     spans = spans[spans[:, 0] < spans[:, 1]]
     spans = spans[np.argsort(spans[:, 0], kind="stable")]
     reach = np.maximum.accumulate(spans[:, 1])
@@ -24,9 +24,9 @@ def merged(spans: np.ndarray) -> np.ndarray:
 
 
 class Breaks(Timed):
-    """`ticks` has the merged breaks of each list that was given, and `list_of` the one for each machine.
+    """`ticks` has the merged breaks of each list that was given, and `list_of` says which list each machine has.
 
-    Their rule is in ../rules.py, as it changes what it means to last a time.
+    The checker's rule is in model/checker_rules.py, because breaks change what it means to last a processing time.
     """
 
     name = "breaks"
@@ -105,7 +105,10 @@ def _pairs(given: Any, name: str, outline: Outline) -> np.ndarray:
 
 
 def _read_pairs(node: Node, fields: ShopFields) -> list[Any]:
-    """A plain pair is taken as it is. Any other goes by way of nodes, which can name the line of a fault."""
+    """Plain pairs are taken as they are, for speed.
+
+    Any other is read through its node, which can name a fault's line.
+    """
     if not isinstance(node.value, list | None):
         raise node.fault("expected a list of [start, end]")
     pairs = list(node.value or ())

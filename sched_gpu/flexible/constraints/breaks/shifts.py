@@ -1,4 +1,4 @@
-"""Shifts: the hours of the week in which all machines work. The rest are breaks, week after week."""
+"""Shifts are the hours of the week in which the machines work. All other hours are breaks, week after week."""
 
 import re
 from typing import Any
@@ -53,7 +53,7 @@ class Shifts(Timed):
         return [[self.name, units.in_units(self.ticks, self.scale).tolist()]] if self else []
 
     def time_for(self, work: float) -> float:
-        """Within which so much work is done, whenever it begins."""
+        """A length of time in which so much work gets done, whenever it begins."""
         if not self:
             return work
         week = int(self.ticks[-1, 1])
@@ -82,7 +82,7 @@ class Shifts(Timed):
 
 
 def _working(text: Any) -> np.ndarray:
-    """Rows of seconds from Monday 00:00. A shift that ends before it starts runs into the next day."""
+    """The shifts as rows of seconds from Monday 00:00. One that ends before it starts runs into the next day."""
     if not isinstance(text, str):
         raise InputError(f"shifts must be text such as {PATTERN!r}")
     spans = []

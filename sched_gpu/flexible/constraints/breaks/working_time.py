@@ -1,6 +1,6 @@
-"""Work that pauses over breaks. A machine's lie in order, and one that never begins ends their list.
+"""Steps for work that pauses during breaks. A machine's breaks are sorted, and end with one that never begins.
 
-A *cursor* is the index of a break before which all are over. Nothing starts or ends inside a break.
+A *cursor* is the index of a break before which all breaks are over. Nothing starts or ends inside a break.
 """
 
 from sched_gpu.engine.language.team import inline
@@ -8,7 +8,7 @@ from sched_gpu.flexible.recurrence.kernel_data import Plant
 
 
 def cursor_at(plant: Plant, k: int, time: int) -> int:
-    """The machine's first break that ends after the time."""
+    """The index of the machine's first break that ends after the time."""
     low, high = plant.first_break[k], plant.last_break[k]
     while low < high:
         middle = (low + high) >> 1
@@ -21,7 +21,7 @@ def cursor_at(plant: Plant, k: int, time: int) -> int:
 
 @inline
 def finish(plant: Plant, cursor: int, ready: int, work: int) -> tuple[int, int]:
-    """When work that may begin at `ready` ends, and the cursor then."""
+    """The end of work that may begin at `ready`, and the cursor at that time."""
     while ready + work > plant.break_start[cursor]:
         work -= max(0, plant.break_start[cursor] - ready)
         ready = max(ready, plant.break_end[cursor])
@@ -36,7 +36,7 @@ def earliest(plant: Plant, k: int, ready: int, work: int) -> tuple[int, int]:
 
 
 def latest(plant: Plant, k: int, deadline: int, work: int) -> tuple[int, int]:
-    """The same of work that must be done by `deadline`."""
+    """The latest start and end of work that must be done by `deadline`."""
     cursor = cursor_at(plant, k, deadline - min(work, 1))
     start = end = min(deadline, plant.break_start[cursor])
     while cursor > plant.first_break[k] and start - work < plant.break_end[cursor - 1]:

@@ -1,1 +1,1 @@
-"""TODO."""
+"""Sequence-dependent setup times. The host's side is common/constraints/setups.py."""

@@ -1,12 +1,12 @@
-"""The recurrence on a machine with setups and breaks, where (+) is a sum that pauses over breaks:
+"""The recurrence on a machine with setups and breaks, where (+) is an addition that pauses during breaks:
 
-end = max(the job is ready, the end of the machine's previous operation (+) the setup between the two) (+) time
+end = max(the job is ready, the end of the machine's previous operation (+) the setup between them) (+) time
 """
 
 from sched_gpu.engine.language.team import replaces
 from sched_gpu.flexible.constraints.breaks.working_time import earliest
 from sched_gpu.flexible.recurrence.kernel_data import Shop
-from sched_gpu.flexible.recurrence.plain import end_of, setup_behind, setup_between, start_of
+from sched_gpu.flexible.recurrence.plain import end_of, setup_after, setup_between, start_of
 
 
 @replaces(setup_between)
@@ -14,8 +14,8 @@ def setup_by_family(shop: Shop, row: int, operation: int) -> int:
     return shop.plant.setups[row + shop.plant.family[operation]]
 
 
-@replaces(setup_behind)
-def setup_behind_an_option(shop: Shop, option: int, operation: int) -> int:
+@replaces(setup_after)
+def setup_after_an_option(shop: Shop, option: int, operation: int) -> int:
     return setup_between(shop, shop.plant.row[option], operation)
 
 

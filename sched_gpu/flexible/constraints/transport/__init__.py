@@ -1,1 +1,1 @@
-"""TODO."""
+"""Transport times between machines."""

@@ -1,4 +1,4 @@
-"""Transport times: `[a, b]` passes between an operation on machine a and its job's next one on machine b."""
+"""Transport times: `[a, b]` must pass between an operation on machine a and its job's next one on machine b."""
 
 from typing import Any
 

@@ -1,1 +1,1 @@
-"""TODO."""
+"""Minimum time lags between a job's operations."""

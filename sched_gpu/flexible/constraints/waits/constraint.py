@@ -1,4 +1,4 @@
-"""Waits: the least time from an operation's end to its job's next start. It runs on through breaks."""
+"""Waits: the least time from an operation's end to its job's next start. A wait runs on during breaks."""
 
 import logging
 from typing import Any
@@ -15,7 +15,7 @@ log = logging.getLogger("sched_gpu")
 
 
 class Waits(Timed):
-    """`ticks` has the wait behind each operation. A job may leave out its last one's, which counts for nothing."""
+    """`ticks` has the wait after each operation. A job may leave out that of its last one, which counts for nothing."""
 
     name = "waits"
     title = "waits"
@@ -52,7 +52,7 @@ class Waits(Timed):
         return waits if any(waits) else None
 
     def check(self, checked: CheckContext) -> None:
-        """Transport follows the wait, and has its own rule."""
+        """Transport comes after the wait, and has a rule of its own."""
         checked.forbid(
             (checked.step > 0) & (checked.start < np.roll(checked.leaves, 1)), "starts before the job's wait is over"
         )

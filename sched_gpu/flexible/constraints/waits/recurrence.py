@@ -1,4 +1,4 @@
-"""The recurrence with waits: the lag before an operation grows by the wait behind its job's previous one."""
+"""The recurrence with waits: the time lag before an operation grows by the wait after its job's previous one."""
 
 from sched_gpu.engine.language.team import replaces
 from sched_gpu.flexible.recurrence.kernel_data import Shop

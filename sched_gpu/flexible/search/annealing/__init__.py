@@ -1,1 +1,1 @@
-"""TODO."""
+"""Simulated annealing along critical paths, which `auto` uses for plants."""

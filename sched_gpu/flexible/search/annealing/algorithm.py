@@ -1,4 +1,6 @@
-"""`auto` for a plant: dispatching rules, and then annealing of a population whose best chains replace its worst."""
+"""The search that `auto` makes on a plant: dispatching rules, and then chains of annealing whose best replace their
+worst.
+"""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -17,19 +19,22 @@ from sched_gpu.search.algorithm import BY_TIME, hardware_population
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import COOLED, adopt_migrant, chains_from, is_large_population, replace_worst
 
-BATCH, ROUNDS = 16, 40  # rules in a round; and by time, the most rounds
-SHARES, HUGE = (0.12, 0.8), 15_000  # their share of the time is the operations over this, as annealing gains ever less
-MOVES, GPU_MOVES = 500_000, 35_000  # that a thread makes in a second, roughly: on a CPU, and by the model of a GPU
-LEAST_ITERATIONS, LEAST_STEPS = 32, 100  # that a time limit should have room for on a GPU; and the moves of each
-LEAST_MOVES, MOST_CHAINS = 1_500, 32  # a chain is to have so many moves for each operation, and more in a large shop
-LENGTH = 40  # the most moves in a round of annealing, for each pair of operations
-WARM = 0.4  # the phase at which a warm start begins that no rule has beaten
-TIE_BREAKING = 0.96  # the share of the budget from which only the makespan is sought
-SELECTIONS, REPLACED = 16, 4  # so often in a round, the best chains replace one in so many
+BATCH, ROUNDS = 16, 40  # The settings of the rule in one round, and the most rounds under a time limit.
+# The rules get operations / HUGE of the time, within SHARES, as annealing gains less on a larger shop.
+SHARES, HUGE = (0.12, 0.8), 15_000
+# A thread makes about so many moves in a second: on a CPU, and by the model of a GPU.
+MOVES, GPU_MOVES = 500_000, 35_000
+# On a GPU a time limit should leave room for so many iterations, of at least so many moves.
+LEAST_ITERATIONS, LEAST_STEPS = 32, 100
+LEAST_MOVES, MOST_CHAINS = 1_500, 32  # A chain should get so many moves for each operation, and more in a large shop.
+LENGTH = 40  # A cooling has at most so many moves for each pair of operations.
+WARM = 0.4  # A warm start that no rule has beaten begins at this phase.
+TIE_BREAKING = 0.96  # From this share of the budget on, only the makespan is improved.
+SELECTIONS, REPLACED = 16, 4  # So many times in a cooling, the best chains replace one chain in so many.
 
 
 def population(ops: FlexibleOperators, run: Run) -> int:
-    """On a GPU, a chain for every other warp. On a CPU, as many as the time allows, for all threads alike."""
+    """The default number of chains: one for every other warp on a GPU, and on a CPU as many as the time allows."""
     filled, n = hardware_population(ops, run, ops.shared(Annealing).kernel), ops.operations
     if not ops.backend.threads:
         return max(1, filled // (2 * LANES))
@@ -40,6 +45,7 @@ def population(ops: FlexibleOperators, run: Run) -> int:
 
 
 def steps(ops: FlexibleOperators) -> int:
+    """The default number of moves in an iteration."""
     return min(200 + LENGTH * ops.operations**2 // 16, 4_000 + 2 * ops.operations)
 
 
@@ -50,7 +56,10 @@ def most_steps(ops: FlexibleOperators, run: Run) -> int:
 
 
 def _is_shallow(ops: FlexibleOperators, run: Run) -> bool:
-    """Whether each chain makes few moves in its time, as on a GPU. Frequent choices among them make up for some."""
+    """Whether each chain makes few moves in its time, as on a GPU.
+
+    Frequent selection among the chains makes up for some of that.
+    """
     return not ops.backend.threads and run.budget.iterations is None
 
 
@@ -59,9 +68,10 @@ def kernels(ops: FlexibleOperators, run: Run, given: Mapping[str, float]) -> lis
 
 
 def dispatched(ops: FlexibleOperators, run: Run, count: int, rounds: int) -> tuple[Array, Array]:
-    """The best of several rounds of rules, each round's constants around those of the best so far.
+    """The best `count` schedules of several rounds of dispatching. Each round varies the constants of the best rule so
+    far.
 
-    BY_TIME rounds become, in the parameter `passes`, those that were made.
+    If the rounds are BY_TIME, the number that were made is recorded in the parameter `passes`.
     """
     xp, host, random = ops.xp, ops.backend.to_host, np.random.default_rng(ops.seed)
     share = np.clip(ops.operations / HUGE, *SHARES)
@@ -74,7 +84,7 @@ def dispatched(ops: FlexibleOperators, run: Run, count: int, rounds: int) -> tup
         settings = (centre + random.normal(0, 0.04 + 0.22 * 0.85**turn, (size, centre.size))).clip(0, 1)
         if not turn:
             settings[0] = centre
-            settings = settings[: 2 if size < BATCH else size]  # so that a large shop soon has a schedule
+            settings = settings[: 2 if size < BATCH else size]  # A large shop should soon have a schedule.
         found = ops.shared(AtcsDispatching).genes_for(settings)
         run.offer(found, scores := ops.evaluate(found))
         if int(scores.min()) < least:
@@ -89,9 +99,9 @@ def dispatched(ops: FlexibleOperators, run: Run, count: int, rounds: int) -> tup
 
 
 def cool(ops: FlexibleOperators, run: Run, count: int, steps: int, rounds: int) -> None:
-    """A round cools all chains from the rules' schedules. It ends with the budget, or sooner on a small shop.
+    """Cool all chains from the rules' schedules. A cooling ends with the budget, or sooner on a small shop.
 
-    Once the value has met its bound, the rounds seek the makespan, and every other one goes on from the best plan.
+    Once the value has met its bound, the coolings shorten the makespan, and every other one goes on from the best plan.
     """
     annealing, starts, generations = ops.shared(Annealing), dispatched(ops, run, count, rounds), run.generations()
     first, strict = _first_phase(ops, run), False
@@ -115,7 +125,10 @@ def cool(ops: FlexibleOperators, run: Run, count: int, steps: int, rounds: int) 
 
 
 def _first_phase(ops: FlexibleOperators, run: Run) -> float:
-    """Heat undoes a start that no rule has beaten, and a shallow chain has no time to recover from it."""
+    """Where the first cooling begins.
+
+    A high temperature would undo a good warm start, and a slow chain could not recover.
+    """
     if run.start is not None and len(run.history) == 1:
         return WARM
     depth = run.plannable_seconds * GPU_MOVES / (LEAST_MOVES * ops.operations)
@@ -128,7 +141,7 @@ def _from_the_best(ops: FlexibleOperators, run: Run, count: int) -> Chains:
 
 
 def _shares(run: Run, generations: Iterator[int], end: float, length: int) -> Iterator[float]:
-    """How much of a round is done with each generation: of its length, or of the budget up to its end."""
+    """For each generation, how much of the cooling is done: by its length, or by the budget up to `end`."""
     began = run.progress
     for turn, _ in enumerate(generations, 1):
         done = min(1, max(turn / length, (run.progress - began) / max(end - began, 1e-9)))

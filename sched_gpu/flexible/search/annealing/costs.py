@@ -1,7 +1,7 @@
-"""What annealing minimises: a sum over the jobs, which ../annealing.py shapes to stand for each objective.
+"""The energy that annealing minimises. It is a sum over the jobs, which host.py shapes to stand for each objective.
 
-A job costs its weight x (its time past due + shift, up to `cap`, and `step` more if there is any), and `tie` for each
-tick that it ends past the `line`.
+A job is late by the time from due + `shift` to its end. It costs its weight x (that time, up to `cap`, plus `step` if
+it is late at all). It also costs `tie` for each tick that it ends after `line`.
 """
 
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sched_gpu.engine.language.team import inline
 from sched_gpu.flexible.recurrence.kernel_data import Shop
 
-ENERGY_PER_TICK = 4  # units of energy in a tick of a job that weighs 1
+ENERGY_PER_TICK = 4  # A tick of a job of weight 1 is so many units of energy.
 
 
 class Costs(NamedTuple):
@@ -29,7 +29,7 @@ def cost_of(shop: Shop, costs: Costs, job: int, end: int) -> int:
 
 @inline
 def price_of(shop: Shop, costs: Costs, job: int, end: int) -> int:
-    """Of one tick."""
+    """What one more tick of the job's completion would cost."""
     late = end - shop.plant.due[job] - costs.shift
     return ENERGY_PER_TICK * shop.plant.weight[job] * ((late > 0) & (late <= costs.cap)) + costs.tie * (
         end > costs.line

@@ -1,4 +1,4 @@
-"""Annealing for a plant: the temperatures, the costs that stand for each objective, and the kernel's launches."""
+"""Launches annealing on a plant. It sets the temperatures, and the costs that stand in for each objective."""
 
 import numpy as np
 
@@ -13,15 +13,15 @@ from sched_gpu.flexible.search.annealing.costs import ENERGY_PER_TICK, Costs
 from sched_gpu.model.support import STARTED_WORK, Support
 from sched_gpu.objectives.catalogue import OBJECTIVES, OF_LATENESS
 
-WORK_BUDGET = 4_000  # a GPU's instructions that a launch may use for each of its steps, on average
-HOT, COLD = 1.6, 0.125  # for a sum, in mean operation times of a job of the mean weight
-SETTLED = 400  # operations, beyond which a chain has no time to settle unless it ends colder
-HOT_FOR_A_MAXIMUM, COLD_FOR_A_MAXIMUM = 0.35, 0.025  # for the makespan and the greatest tardiness
-MARGIN = 3.0  # for those, the jobs count that end within so many times the temperature of the best value
+WORK_BUDGET = 4_000  # A launch may use so many GPU instructions for each of its steps, on average.
+HOT, COLD = 1.6, 0.125  # These are for a sum over the jobs, in mean operation times of a job of the mean weight.
+SETTLED = 400  # Beyond so many operations, a chain has no time to settle unless it ends colder.
+HOT_FOR_A_MAXIMUM, COLD_FOR_A_MAXIMUM = 0.35, 0.025  # These are for the makespan and the maximum tardiness.
+MARGIN = 3.0  # Under those two, a job counts if it ends within so many temperatures of the best value.
 LATENESS_CAP, LATENESS_STEP = (
     14,
     8,
-)  # under `late-jobs`, in mean operation times: how far lateness counts, and what being late adds
+)  # Under `late-jobs`, tardiness counts up to the cap, and being late adds the step. Both are in mean operation times.
 SUPPORT = Support(
     ("makespan", "tardiness", "late-jobs", "max-tardiness", "flowtime"),
     (
@@ -42,7 +42,7 @@ WITH_SETUPS = "sched_gpu.flexible.search.annealing.with_setups"
 
 
 class Annealing:
-    """A *phase* goes from 0, hot, to 1, cold."""
+    """The *phase* of a cooling goes from 0, which is hot, to 1, which is cold."""
 
     def __init__(self, ops: FlexibleOperators) -> None:
         ops.require(SUPPORT, "annealing")
@@ -90,9 +90,9 @@ class Annealing:
         breaking_ties: bool = False,
         strict: bool = False,
     ) -> None:
-        """From one phase to another, where the best score so far is this.
+        """Make so many steps in every chain, cooling from one phase to the other. `best` is the best score so far.
 
-        While `breaking_ties`, the makespan counts too. With `strict`, no chain leaves the best value for a worse one.
+        With `breaking_ties`, the makespan counts too. With `strict`, no chain gives up the best value for a worse one.
         """
         ops, (value, tie), (seed, step) = self._ops, divmod(best, self._scoring.radix), self._ops.fresh_stream()
         of_a_maximum = ops.objective in ("makespan", "max-tardiness") or breaking_ties
@@ -104,7 +104,7 @@ class Annealing:
             costs = costs._replace(tie=ENERGY_PER_TICK, line=best - margin)
         elif ops.objective == "max-tardiness":
             costs = costs._replace(shift=value if breaking_ties else max(0, value - margin))
-        elif ops.objective == "late-jobs" and breaking_ties:  # how late a job is must not stand in the makespan's way
+        elif ops.objective == "late-jobs" and breaking_ties:  # How late a job is must not stand in the makespan's way.
             costs = costs._replace(cap=0, step=round(self._time))
         elif ops.objective == "late-jobs":
             costs = costs._replace(cap=round(LATENESS_CAP * self._time), step=round(LATENESS_STEP * self._time))
@@ -137,6 +137,6 @@ class Annealing:
 
 
 def typical_setup(residual: ResidualShop) -> float:
-    """The median, as a table may mark a forbidden change by a very long time."""
+    """The median setup time. The mean would not do, as a table may mark a forbidden change by a very long time."""
     times = residual.setup_table.times[:: 1 + residual.setup_table.times.size // 10_007]
     return float(np.median(times[times > 0])) if times.any() else 0

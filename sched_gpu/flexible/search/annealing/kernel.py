@@ -1,4 +1,9 @@
-"""Annealing of the orders and the machines, for the objectives of completion and for intricate shops."""
+"""Simulated annealing of the machines' sequences and of the choice of machines (van Laarhoven, Aarts and Lenstra 1992).
+
+It serves tardiness and flow time, and the makespan of shops with setups, breaks or assemblies. Most moves are rejected
+by an estimate, for which only their own stretch of the schedule is decoded. The rest are decoded to the end, so every
+accepted value is exact.
+"""
 
 from typing import NamedTuple
 
@@ -28,21 +33,21 @@ from sched_gpu.flexible.search.annealing.state import (
     trace_delay_costs,
 )
 
-MARGIN = 8  # positions behind a trial's last change that are decoded before it is estimated
-SORTING = 16  # accepted trials, after which the order is sorted by time again
-PROPOSING, DECODING, ACCEPTING = 900, 45, 120  # a GPU's instructions: for a move, and for each operation
-BUILDING, TRACING = 100, 30  # for each operation too. Tracing the flows is a part of ACCEPTING.
-PIECE = 4096  # the operations that are built or surveyed between two chances to pause
-BUILD, ACCEPT, SORT, ACCEPT_SORTED, TRACE, TRYING = range(6)  # the stages
+MARGIN = 8  # So many positions after a trial's last change are decoded before it is estimated.
+SORTING = 16  # After so many accepted trials, the order is sorted by time again.
+PROPOSING, DECODING, ACCEPTING = 900, 45, 120  # GPU instructions for a move, and then for each operation.
+BUILDING, TRACING = 100, 30  # These are for each operation too. Tracing the delay costs is a part of ACCEPTING.
+PIECE = 4096  # So many operations are built or accepted between two chances to pause.
+BUILD, ACCEPT, SORT, ACCEPT_SORTED, TRACE, TRYING = range(6)  # These are the kernel's stages.
 
 
 class Settings(NamedTuple):
     objective: int
     steps: int
-    work_budget: int  # the steps end early once they have used so many instructions
-    first_temperature: int  # the temperature, in 256ths, goes from the one to the other
+    work_budget: int  # The steps end early once they have used so many instructions.
+    first_temperature: int  # The temperature, in 256ths, falls from this to the next.
     last_temperature: int
-    ceiling: int  # no score from this up is accepted
+    ceiling: int  # No score from this value up is accepted.
     costs: Costs
     reach: MoveSettings
     seed: int
@@ -54,6 +59,7 @@ class Settings(NamedTuple):
 def anneal(
     item: int, scratch: AnnealingState, time_slice: TimeSlice, shop: Shop, chains: Chains, settings: Settings
 ) -> bool:
+    """Make the steps of one chain: propose a move, rate it, and accept it by the Metropolis criterion."""
     stream, saved, costs, bits = private(), time_slice.saved, settings.costs, settings.reach.snapshot_bits
     if time_slice.resumed:
         stream[0], work_budget, step, accepted, stage, at = saved[0], saved[1], saved[2], saved[3], saved[4], saved[5]
@@ -106,17 +112,17 @@ def anneal(
 def prepare_trials(
     shop: Shop, scratch: AnnealingState, genes: Pointer, settings: Settings, stage: int, at: int, sorts: bool
 ) -> tuple[int, int, int]:
-    """One piece of the work between a new schedule and its first trial. A kernel may pause after any piece.
+    """Do one piece of the work between a new schedule and its first trial. The kernel may pause after any piece.
 
-    `at` is where the stage goes on: an operation, a mark, or the width of the sorted runs. Returns the next stage, its
-    `at`, and the instructions that the piece took.
+    `at` is where the stage goes on: an operation, a snapshot, or the width of the sorted runs. The result is the next
+    stage, its `at`, and the instructions that the piece took.
     """
     n, bits = shop.operations, settings.reach.snapshot_bits
     if stage == BUILD:
         stop = min(at + PIECE, n)
         build(shop, scratch, genes, at, stop)
         return (BUILD if stop < n else ACCEPT), (stop if stop < n else 0), BUILDING * (stop - at)
-    if stage == SORT:  # by start, which changes no machine's sequence
+    if stage == SORT:  # Sorting by start changes no machine's sequence.
         merge_runs(Sorting(key=scratch.start, spare=scratch.spare), scratch.order, n, at)
         return (SORT if 2 * at < n else ACCEPT_SORTED), (2 * at if 2 * at < n else 0), MERGING * n
     if stage == TRACE:
@@ -132,10 +138,7 @@ def prepare_trials(
 
 
 def attempt(shop: Shop, scratch: AnnealingState, settings: Settings, energy: int, allowed: int) -> tuple[bool, int]:
-    """Whether the trial is accepted, and how many operations were decoded for that.
-
-    Most trials are rejected by an estimate, so that only their own stretch is decoded.
-    """
+    """Whether the trial is accepted, and how many operations were decoded to find that out."""
     n, bits = shop.operations, settings.reach.snapshot_bits
     snapshot, first = ((scratch.counters[HIGH] + MARGIN) >> bits) + 1, scratch.counters[LOW] >> bits << bits
     stop = min(n, snapshot << bits)

@@ -19,27 +19,28 @@ from sched_gpu.flexible.search.annealing.order_edits import (
 )
 from sched_gpu.flexible.search.annealing.state import CRITICAL, FAMILY, MACHINE, AnnealingState, node_of
 
-SLIDE, SWAP, JOB, TRANSFER, EXCHANGE, RUN = 30, 36, 46, 66, 82, 100  # each move's chance, and those before it
-FOCUS = 85  # in 100 moves begin at a critical operation
-SLOTS = 4  # on each machine, that an operation of a moved job tries
+# These are the moves' cumulative chances, in percent.
+SLIDE, SWAP, JOB, TRANSFER, EXCHANGE, RUN = 30, 36, 46, 66, 82, 100
+FOCUS = 85  # So many moves in 100 begin at a critical operation.
+SLOTS = 4  # An operation of a moved job tries so many places on each machine.
 
 
 class MoveSettings(NamedTuple):
     snapshot_bits: int
-    time: int  # of an operation, on average
-    doublings: int  # of that time, up to which a job moves
-    price: int  # of a tick of a job of the mean weight
-    choices: int  # whether any operation has a choice of machines
-    families: int  # whether there are setups
+    time: int  # An operation's mean time.
+    doublings: int  # A job moves by up to that time, doubled so often.
+    price: int  # The price of a tick of a job of the mean weight.
+    choices: int  # Whether any operation has a choice of machines.
+    families: int  # Whether there are setups.
 
 
 def propose(shop: Shop, scratch: AnnealingState, stream: Pointer, reach: MoveSettings) -> None:
-    """Change the trial, unless the move that is drawn does not apply."""
+    """Draw a move and apply it to the trial. A move that does not apply leaves the trial as it is."""
     n, count = shop.operations, scratch.counters[CRITICAL]
     kind = below(stream, RUN if reach.families else EXCHANGE if reach.choices else JOB)
     operation = scratch.critical[below(stream, count)] if count and below(stream, 100) < FOCUS else below(stream, n)
     direction = 2 * below(stream, 2) - 1
-    if direction > 0 and scratch.before[operation] < n:  # the one that it waits for
+    if direction > 0 and scratch.before[operation] < n:  # Move the operation that it waits for instead.
         operation = scratch.before[operation]
     if kind < SLIDE:
         other = along(shop, scratch, stream, operation, direction, 1)
@@ -58,7 +59,10 @@ def propose(shop: Shop, scratch: AnnealingState, stream: Pointer, reach: MoveSet
 
 
 def along(shop: Shop, scratch: AnnealingState, stream: Pointer, operation: int, direction: int, least: int) -> int:
-    """An operation at least so many places on along its machine, as far as there are any. With -1, just the next."""
+    """A random operation at least `least` places further along the machine, as far as there are any.
+
+    With -1, the very next.
+    """
     links = scratch.after if direction > 0 else scratch.before
     while links[operation] < shop.operations and (least or below(stream, 100) < 45):
         operation = links[operation]
@@ -72,7 +76,10 @@ def along(shop: Shop, scratch: AnnealingState, stream: Pointer, operation: int, 
 def change_machine(
     shop: Shop, scratch: AnnealingState, stream: Pointer, reach: MoveSettings, operation: int, exchange: bool
 ) -> None:
-    """To a place at about the same time. In an exchange, the operation that stood there takes its old one."""
+    """Move the operation to another machine, at about the same time.
+
+    In an exchange, the one there takes its old place.
+    """
     n, first, old = shop.operations, shop.first_option[operation], scratch.choice[operation]
     others = shop.first_option[operation + 1] - first - 1
     if not others:
@@ -99,7 +106,9 @@ def change_machine(
 def move_run(
     shop: Shop, scratch: AnnealingState, stream: Pointer, reach: MoveSettings, operation: int, direction: int
 ) -> None:
-    """The operation's run of one family passes the next run or joins one of its own, perhaps on another machine."""
+    """Move the operation's run of one family past the next run, or to a run of its own family, perhaps on another
+    machine.
+    """
     n, family = shop.operations, node_of(scratch, operation)[FAMILY]
     ahead, behind = (scratch.after, scratch.before) if direction > 0 else (scratch.before, scratch.after)
     front, k = end_of_run(shop, scratch, ahead, operation), shop.machine[random_option(shop, stream, operation)]
@@ -140,7 +149,7 @@ def end_of_run(shop: Shop, scratch: AnnealingState, links: Pointer, operation: i
 
 @inline
 def move_job(shop: Shop, scratch: AnnealingState, stream: Pointer, reach: MoveSettings, job: int) -> None:
-    """A job, or what is left of it from some operation on, begins at a new time and takes the cheapest places."""
+    """Give a job, or the rest of it from some operation on, a new start time and the cheapest places from there."""
     n, first, stop = shop.operations, shop.first_operation[job], shop.first_operation[job + 1]
     if below(stream, 100) < 30:
         first += below(stream, stop - first)
@@ -154,7 +163,8 @@ def move_job(shop: Shop, scratch: AnnealingState, stream: Pointer, reach: MoveSe
         position = max(position, own)
         while position < n and shop.job_of[scratch.kept_order[position]] == job:
             position += 1
-        scratch.target[operation] = scratch.kept_order[position] if position < n else n  # which it goes before
+        # It goes before this operation.
+        scratch.target[operation] = scratch.kept_order[position] if position < n else n
     for operation in range(first, stop):
         following = scratch.target[operation]
         if following != n and scratch.place[following] < scratch.place[operation]:
@@ -172,7 +182,10 @@ def move_job(shop: Shop, scratch: AnnealingState, stream: Pointer, reach: MoveSe
 def cheapest_place(
     shop: Shop, scratch: AnnealingState, stream: Pointer, reach: MoveSettings, operation: int, ready: int
 ) -> tuple[int, int]:
-    """Choose its machine. Returns its end and its position. A place costs its job's time and the delay to the next."""
+    """Choose the operation's machine, and return its end and its position.
+
+    A place costs the time that the job needs there, and the delay that it causes to the next operation.
+    """
     plant, n, job = shop.plant, shop.operations, shop.job_of[operation]
     near, price = (
         position_at(shop, scratch, scratch.place[operation], ready),

@@ -1,4 +1,4 @@
-"""Changes to the trial of lineup.py that keep its order valid. They find their way by what was last accepted."""
+"""Edits of a trial's order that keep it valid. They find their way by the schedule that was last accepted."""
 
 from sched_gpu.engine.language.random import below
 from sched_gpu.engine.language.team import Pointer, inline
@@ -16,11 +16,12 @@ from sched_gpu.flexible.search.annealing.state import (
     node_of,
 )
 
-MOST = 32  # operations that one move takes to new places of their own
+MOST = 32  # One move takes at most so many operations to new places of their own.
 
 
 @inline
 def touch(scratch: AnnealingState, low: int, high: int) -> None:
+    """Widen the stretch that the trial has changed."""
     scratch.counters[LOW], scratch.counters[HIGH] = min(scratch.counters[LOW], low), max(scratch.counters[HIGH], high)
 
 
@@ -36,13 +37,16 @@ def reassign(shop: Shop, scratch: AnnealingState, operation: int, option: int) -
 
 
 def shift(shop: Shop, scratch: AnnealingState, operation: int, target: int) -> None:
-    """Move an operation towards a position. It drags along those on its way that must stay on their side of it."""
+    """Move an operation towards a position.
+
+    It drags along the operations on its way that must stay on their side of it.
+    """
     origin = place = scratch.place[operation]
     direction, count, stamp = 1 if origin < target else -1, 1, scratch.counters[STAMP] + 1
     scratch.counters[STAMP] = scratch.dragged[shop.job_of[operation]] = stamp
     scratch.spare[0] = operation
     touch(scratch, min(origin, target), max(origin, target))
-    ahead = scratch.order[max(origin + direction, 0)]  # read ahead, as in `entry_at`
+    ahead = scratch.order[max(origin + direction, 0)]  # This reads ahead, as `entry_at` explains.
     for position in range(origin + direction, target + direction, direction):
         other, job, ahead = ahead, shop.job_of[ahead], scratch.order[max(position + direction, 0)]
         if (scratch.dragged[job] == stamp) | is_bound_to(shop, scratch, other, direction, stamp):
@@ -58,7 +62,7 @@ def shift(shop: Shop, scratch: AnnealingState, operation: int, target: int) -> N
 
 @inline
 def is_bound_to(shop: Shop, scratch: AnnealingState, operation: int, direction: int, stamp: int) -> bool:
-    """Whether it begins an assembly of a job that is dragged later, or ends a part of one that is dragged earlier."""
+    """Whether the operation must be dragged along because a part or an assembly of its job is."""
     plant, job, bound = shop.plant, shop.job_of[operation], False
     if direction > 0:
         if node_of(scratch, operation)[SOURCE] == ASSEMBLY:
@@ -71,7 +75,7 @@ def is_bound_to(shop: Shop, scratch: AnnealingState, operation: int, direction: 
 
 
 def position_at(shop: Shop, scratch: AnnealingState, near: int, time: int) -> int:
-    """The first whose operation starts at that time or later, which may be the one past the last."""
+    """The first position whose operation starts at this time or later. It may be the one past the last."""
     while near < shop.operations and scratch.start[scratch.kept_order[near]] < time:
         near += 1
     while near > 0 and scratch.start[scratch.kept_order[near - 1]] >= time:
@@ -91,14 +95,17 @@ def first_on(shop: Shop, scratch: AnnealingState, k: int, position: int, bits: i
 
 @inline
 def previous_on(shop: Shop, scratch: AnnealingState, k: int, operation: int, bits: int) -> int:
-    """The node before an operation of this machine. Before none is the machine's last."""
+    """The node before an operation of machine k. Before no operation comes the machine's last node."""
     if operation != shop.operations:
         return scratch.before[operation]
     return scratch.snapshots[(((shop.operations - 1) >> bits) + 1) * shop.machines + k]
 
 
 def put(shop: Shop, scratch: AnnealingState, stream: Pointer, operation: int, previous: int, following: int) -> None:
-    """Move an operation between two nodes. Those of its job that would be in the way go to about their new times."""
+    """Move an operation between two nodes.
+
+    Operations of its job that would be in the way go to about their new times.
+    """
     n, place = shop.operations, scratch.place[operation]
     if previous < n and scratch.place[previous] > place:
         make_way(shop, scratch, stream, operation, previous, 1)
@@ -108,7 +115,10 @@ def put(shop: Shop, scratch: AnnealingState, stream: Pointer, operation: int, pr
 
 @inline
 def make_way(shop: Shop, scratch: AnnealingState, stream: Pointer, operation: int, passed: int, direction: int) -> None:
-    """The farthest moves first, so that none drags another."""
+    """Move the operation past another, and its job's neighbours with it.
+
+    The farthest goes first, so that none drags another.
+    """
     beyond, other = shop.job_after if direction > 0 else shop.job_before, operation
     if (
         beyond[operation] != shop.operations

@@ -1,10 +1,11 @@
-"""A schedule under annealing: an order that is nearly one of time, which trials change in a stretch and decode again.
+"""A schedule under annealing. Its order is nearly that of time, so a trial changes and decodes only a stretch of it.
 
 Each operation has a *node*. Node `operations` stands for none, and node `operations + 1 + k` for the state in which
-machine k opens. Every so many positions, a *mark* has each machine's last node, so that decoding can begin there.
+machine k opens. At every so many positions a *snapshot* holds each machine's last node, so that decoding can begin
+there.
 
-An operation's *parent* is what it waits for last. The parents form the critical paths of the jobs, and an operation's
-*flow* is what one tick of its delay would cost on all the paths through it.
+An operation's *parent* is the one that it waits for last. The parents form the jobs' critical paths. An operation's
+*delay cost* is what one tick of its delay would cost on all the paths through it.
 """
 
 from typing import NamedTuple
@@ -14,41 +15,42 @@ from sched_gpu.flexible.recurrence.kernel_data import Shop
 from sched_gpu.flexible.recurrence.plain import lag_between
 from sched_gpu.flexible.search.annealing.costs import Costs, cost_of, price_of
 
-# A node. SOURCE is its job's previous operation, or ASSEMBLY where it waits for parts.
+# These are the fields of a node. SOURCE is its job's previous operation, or ASSEMBLY if it waits for parts.
 END, MACHINE, TIME, SOURCE, LAG, EARLIEST, FAMILY, ROW = range(8)
 FIELDS, ASSEMBLY = 8, -1
-# The tally: the stretch that a trial has changed, its changes of option, the critical operations, and the last drag.
+# These are the counters: the stretch that a trial has changed, its changes of option, the critical operations, and the
+# stamp of the last drag.
 LOW, HIGH, CHANGES, CRITICAL, STAMP = range(5)
 
 
 class AnnealingState(NamedTuple):
     nodes: Pointer
-    order: Pointer  # these three hold the trial
+    order: Pointer  # This field and the next two hold the trial.
     place: Pointer
     choice: Pointer
-    kept_order: Pointer  # and these by node what was last accepted
+    kept_order: Pointer  # From here on, the fields describe the schedule that was last accepted.
     kept_end: Pointer
     kept_cursor: Pointer
-    start: Pointer  # but for a break
-    ready: Pointer  # when its job is
-    set_up: Pointer  # when its machine is
-    set_up_work: Pointer  # the same in the machine's working time
+    start: Pointer  # The start, if there were no break then.
+    ready: Pointer  # When the operation's job is ready.
+    set_up: Pointer  # When its machine is set up.
+    set_up_work: Pointer  # The same, in the machine's working time.
     parent: Pointer
-    before: Pointer  # on its machine
+    before: Pointer  # This field and the next are its neighbours on its machine.
     after: Pointer
     delay_cost: Pointer
-    critical: Pointer  # the operations with a flow that wait for their machines
+    critical: Pointer  # The operations that have a delay cost and wait for their machines.
     snapshots: Pointer
     spare: Pointer
     target: Pointer
-    dragged: Pointer  # by job: the stamp of the last drag that took it along
-    last_on: Pointer  # by machine, while decoding
+    dragged: Pointer  # By job, the stamp of the last move that dragged it along.
+    last_on: Pointer  # By machine, during decoding.
     cursor: Pointer
-    undo: Pointer  # pairs of an operation and its old option
+    undo: Pointer  # Pairs of an operation and its old option.
     counters: Pointer
 
 
-# setups.py replaces these four.
+# with_setups.py replaces the next four steps.
 
 
 @inline
@@ -68,7 +70,7 @@ def paused_before(shop: Shop, cursor: int) -> int:
 
 @inline
 def run(shop: Shop, scratch: AnnealingState, k: int, previous: Pointer, node: Pointer, ready: int) -> int:
-    """Set the node's end. Returns when its machine is set up."""
+    """Set the node's end, and return when its machine is set up."""
     set_up = previous[END]
     node[END] = max(ready, set_up) + node[TIME]
     return set_up
@@ -80,7 +82,7 @@ def node_of(scratch: AnnealingState, operation: int) -> Pointer:
 
 
 def snapshot_bits(machines: int) -> int:
-    """Marks lie 2 to this power apart."""
+    """Snapshots lie 2 to this power positions apart."""
     bits = 3
     while 2 << bits < machines:
         bits += 1
@@ -98,9 +100,9 @@ def assign(shop: Shop, scratch: AnnealingState, operation: int, option: int) -> 
 
 
 def build(shop: Shop, scratch: AnnealingState, genes: Pointer, first: int, stop: int) -> None:
-    """All but what `accept_range` finds, for the operations [first, stop). Those before them are built already."""
+    """Fill the nodes of the operations [first, stop) from the genes. Those before them must be built already."""
     n, plant = shop.operations, shop.plant
-    for operation in range(first, min(stop + 1, n)):  # `assign` reads the next one's choice
+    for operation in range(first, min(stop + 1, n)):  # `assign` reads the next operation's choice too.
         scratch.order[operation], scratch.choice[operation] = genes[operation], genes[n + operation]
     for operation in range(first, stop):
         node, job = node_of(scratch, operation), shop.job_of[operation]
@@ -119,9 +121,9 @@ def build(shop: Shop, scratch: AnnealingState, genes: Pointer, first: int, stop:
 
 @inline
 def entry_at(scratch: AnnealingState, position: int) -> tuple[int, int, int]:
-    """The operation at a position, which may be the one past the last, with its SOURCE and its MACHINE.
+    """The operation at a position, with its SOURCE and its MACHINE. The position may be the one past the last.
 
-    A loop reads the next position's ahead of time, as a GPU's thread would otherwise wait for each load in turn.
+    Loops read the next position ahead of time, as a GPU's thread would otherwise wait for each load in turn.
     """
     operation = scratch.order[position]
     return operation, node_of(scratch, operation)[SOURCE], node_of(scratch, operation)[MACHINE]
@@ -129,7 +131,7 @@ def entry_at(scratch: AnnealingState, position: int) -> tuple[int, int, int]:
 
 @inline
 def source_of(shop: Shop, scratch: AnnealingState, operation: int, source: int) -> int:
-    """From its SOURCE: its job's previous operation, or the last one of its latest part, or none."""
+    """The operation that this one waits for in its job: the previous one, or the last of its latest part, or none."""
     if source == ASSEMBLY:
         job, source = shop.job_of[operation], shop.operations
         for arc in range(shop.plant.first_part[job], shop.plant.first_part[job + 1]):
@@ -146,7 +148,7 @@ def restore_snapshot(shop: Shop, scratch: AnnealingState, snapshot: int) -> None
 
 
 def decode(shop: Shop, scratch: AnnealingState, first: int, stop: int) -> None:
-    """The ends at these positions, going on from `last_on` and `cursor`."""
+    """Compute the ends at the positions [first, stop), going on from `last_on` and `cursor`."""
     ahead = entry_at(scratch, first)
     for position in range(first, stop):
         (operation, source, k), ahead = ahead, entry_at(scratch, position + 1)
@@ -157,7 +159,10 @@ def decode(shop: Shop, scratch: AnnealingState, first: int, stop: int) -> None:
 
 
 def accept_range(shop: Shop, scratch: AnnealingState, first: int, stop: int, bits: int) -> None:
-    """Accept the trial from the mark `first` to the mark `stop`. After the last one, `trace_delay_costs` must follow."""
+    """Accept the trial from the snapshot `first` to the snapshot `stop`.
+
+    `trace_delay_costs` must follow the last range.
+    """
     n, m = shop.operations, shop.machines
     restore_snapshot(shop, scratch, first)
     ahead = entry_at(scratch, first << bits)
@@ -171,6 +176,7 @@ def accept_range(shop: Shop, scratch: AnnealingState, first: int, stop: int, bit
 
 @inline
 def keep(shop: Shop, scratch: AnnealingState, position: int, operation: int, source: int, k: int) -> None:
+    """Decode one operation, and record it in the accepted schedule."""
     node, scratch.kept_order[position] = node_of(scratch, operation), operation
     arrival = node_of(scratch, source)[END] + node[LAG]
     last, ready = scratch.last_on[k], max(arrival, node[EARLIEST])
@@ -190,6 +196,7 @@ def keep(shop: Shop, scratch: AnnealingState, position: int, operation: int, sou
 
 
 def trace_delay_costs(shop: Shop, scratch: AnnealingState, costs: Costs) -> None:
+    """Pass each job's price of delay back along its critical path, and list the critical operations."""
     n, count = shop.operations, 0
     for k in range(shop.machines):
         scratch.after[scratch.last_on[k]] = n
@@ -217,9 +224,9 @@ def energy_of(shop: Shop, scratch: AnnealingState, costs: Costs) -> int:
 
 
 def estimate(shop: Shop, scratch: AnnealingState, costs: Costs, first: int, snapshot: int, stop: int) -> int:
-    """What a trial adds to the energy, once it is decoded from `first` to a mark at `stop`, behind its last change.
+    """Estimate what a trial adds to the energy, once it is decoded from `first` to a snapshot after its last change.
 
-    Each arc that crosses the mark is charged its delay times the flow behind it, as if no path changed.
+    Each arc that crosses the snapshot costs its delay x the delay cost at its far end, as if no critical path changed.
     """
     n, change = shop.operations, 0
     for k in range(shop.machines):
@@ -243,7 +250,7 @@ def estimate(shop: Shop, scratch: AnnealingState, costs: Costs, first: int, snap
 
 
 def reject(shop: Shop, scratch: AnnealingState, first: int, stop: int) -> None:
-    """A trial that was decoded at these positions."""
+    """Undo a trial that was decoded at the positions [first, stop)."""
     for position in range(first, stop):
         node_of(scratch, scratch.order[position])[END] = scratch.kept_end[scratch.order[position]]
     for position in range(scratch.counters[LOW], scratch.counters[HIGH] + 1):

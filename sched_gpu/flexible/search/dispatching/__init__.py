@@ -1,1 +1,1 @@
-"""TODO."""
+"""The dispatching rules that the other searches start from."""

@@ -1,4 +1,4 @@
-"""A plant's first schedules, by apparent tardiness cost with setups. kernels/urgency.py has the rule."""
+"""Builds a plant's first schedules by apparent tardiness cost with setups. atcs_kernel.py states the rule."""
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.dispatching import atcs_kernel
 from sched_gpu.model.support import STARTED_WORK, Support
 
-# The rule's constants lie between these, in the order of kernels/urgency.py. The first is in a machine's load and the
-# last in operation times. The third is how many times the first outweighs the loss of a mean operation's time.
+# The rule's constants lie between these bounds, in the order of atcs_kernel.py. The first is in units of a machine's
+# load, and the last in operation times. The third says how many times the first outweighs the loss of one mean
+# operation time.
 LEAST, MOST = np.array([0.003, 0.02, 1.5, 0.4, 0.1]), np.array([0.7, 5, 100, 6, 20])
 SUPPORT = Support(
     ("makespan", "tardiness", "late-jobs", "max-tardiness", "flowtime"),
@@ -32,7 +33,7 @@ SUPPORT = Support(
 
 
 class AtcsDispatching:
-    """A *setting* places each constant between its least and its most, from 0 to 1 in the logarithm."""
+    """A *setting* places each of the rule's constants between its bounds, from 0 to 1 on a logarithmic scale."""
 
     def __init__(self, ops: FlexibleOperators) -> None:
         ops.require(SUPPORT, "dispatching by apparent tardiness cost")
@@ -63,6 +64,7 @@ class AtcsDispatching:
         )
 
     def genes_for(self, settings: np.ndarray) -> Array:
+        """The genes of one schedule for each row of settings."""
         horizon, share, setup_weight, lead, grace = (LEAST * (MOST / LEAST) ** settings).T
         horizon = np.minimum(horizon * self._load, 2**45)
         setup_weight = np.minimum(setup_weight * np.maximum(horizon / self._time, 1), 2**16)
@@ -74,7 +76,10 @@ class AtcsDispatching:
 
 
 def _urgency(residual: ResidualShop, objective: str, times: np.ndarray) -> atcs_kernel.JobUrgency:
-    """Where only the last job counts, no slack runs out, and so the least comes first."""
+    """Under a maximum, the due dates are moved far out.
+
+    Then no slack runs out, and the least slack always comes first.
+    """
     b, first, (due, weight) = residual, residual.first_operation, residual.job_costs(objective)[0]
     done = np.r_[0, (times + b.wait).cumsum()]
     length, follows = np.diff(done[first]), np.zeros(b.jobs, np.int64)

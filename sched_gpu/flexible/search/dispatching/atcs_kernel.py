@@ -1,11 +1,12 @@
-"""Schedules by apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo 1997), which annealing starts from.
+"""Dispatching by apparent tardiness cost with setups, ATCS (Lee, Bhaskaran and Pinedo 1997).
 
-The machine that can start soonest picks from its queue. In the logarithm, and in ticks, an operation's priority is
+The machine that can start soonest picks from its queue. The logarithm of an operation's priority, in ticks, is
 
-    HORIZON x log2(weight / (time + SHARE x its job's work left)) - max(0, slack) - SETUP_WEIGHT x the time lost before it,
+    HORIZON x log2(weight / (time + SHARE x its job's work left)) - max(0, slack) - SETUP_WEIGHT x the time lost
 
-where slack = due - LEAD x the work left - now. Past GRACE, a job's lateness lowers its priority again. The operation
-then takes the machine on which it does best, which mostly is that one.
+where slack = due - LEAD x the work left - now, and time is lost to a setup or to waiting. Once a job is later than
+GRACE, its priority falls again. The chosen operation then takes the machine on which it does best, which is usually the
+one that picked it.
 """
 
 from typing import Any, NamedTuple
@@ -16,34 +17,35 @@ from sched_gpu.flexible.decoder.decode import arrival, clear, find_start, place
 from sched_gpu.flexible.recurrence.kernel_data import Shop
 from sched_gpu.flexible.recurrence.plain import end_of, setup_between, start_of
 
-HORIZON, SHARE, SETUP_WEIGHT, LEAD, GRACE = range(5)  # a row of the rules. The three in the middle are in 16ths.
-LOOKS = 100_000_000  # at queued operations, for one schedule
-LONG = 1 << 40  # a loss of time counts up to this
+# These are the columns of `rules`. The three in the middle are in 16ths.
+HORIZON, SHARE, SETUP_WEIGHT, LEAD, GRACE = range(5)
+LOOKS = 100_000_000  # The kernel looks at no more queued operations than this for one schedule.
+LONG = 1 << 40  # A loss of time counts up to this.
 
 
 class JobUrgency(NamedTuple):
-    """A part is as urgent as what it goes into."""
+    """The due dates and weights that the rule sees. A part is as urgent as the assembly that it goes into."""
 
-    left: Pointer  # by operation: its job's work from its start on
+    left: Pointer  # By operation, its job's work from its start on.
     due: Pointer  # by job
     weight: Pointer
 
 
 class AtcsScratch(NamedTuple):
-    """It also serves as decode.py's, so the steps take it as any."""
+    """It also serves as the decoder's scratch memory, which is why the steps take it as `Any`."""
 
     start: Pointer  # by operation
     end: Pointer
     before: Pointer
     last_on: Pointer
     load: Pointer
-    base_priority: Pointer  # the first term of its priority
-    latest: Pointer  # its slack at time 0
+    base_priority: Pointer  # The first term of the operation's priority.
+    latest: Pointer  # Its slack at time 0.
     ready: Pointer  # by option
-    queue: Pointer  # by slot: options, some of whose operations may be placed by now
+    queue: Pointer  # By slot, the options in each machine's queue. Some of their operations may be placed by now.
     queued: Pointer  # by machine
-    soonest: Pointer  # no later than it can next start
-    missing: Pointer  # by job: its parts that are not complete
+    soonest: Pointer  # A lower bound on the machine's next start.
+    missing: Pointer  # By job, the number of its parts that are not complete.
 
 
 @solo
@@ -51,6 +53,7 @@ class AtcsScratch(NamedTuple):
 def dispatch(
     item: int, scratch: Any, time_slice: TimeSlice, shop: Shop, urgency: JobUrgency, genes: Table32, rules: Table64
 ) -> bool:
+    """Build one schedule by the ATCS rule, with the constants in `rules[item]`."""
     plant, own, rule = shop.plant, genes[item], rules[item]
     n, placed, instructions = shop.operations, time_slice.saved[0] if time_slice.resumed else 0, time_slice.instructions
     if not time_slice.resumed:
@@ -101,7 +104,7 @@ def enqueue(shop: Shop, scratch: Any, urgency: JobUrgency, rule: Pointer, choice
 
 @inline
 def log2_of(number: int) -> int:
-    """In 256ths, and straight between the powers of two."""
+    """The binary logarithm in 256ths, interpolated linearly between the powers of two."""
     power = 0
     while number >> (power + 1):
         power += 1
@@ -110,7 +113,7 @@ def log2_of(number: int) -> int:
 
 @inline
 def most_urgent(shop: Shop, scratch: Any, rule: Pointer, choice: Pointer, k: int) -> int:
-    """Of the machine's queue; or none, if it turns out that the machine cannot start as soon as was thought."""
+    """The most urgent operation in machine k's queue, or none if the machine cannot start as soon as was thought."""
     plant, queue, last = shop.plant, scratch.queue + shop.first_slot[k], scratch.last_on[k]
     row, free = (
         (plant.first_row[k], plant.opens[k])
@@ -146,7 +149,7 @@ def most_urgent(shop: Shop, scratch: Any, rule: Pointer, choice: Pointer, k: int
 
 @inline
 def choose_machine(shop: Shop, scratch: Any, choice: Pointer, operation: int) -> None:
-    """The one on which it ends first, where the time that it takes up counts once more."""
+    """Choose the machine on which the operation ends first, counting its time and its setup there extra."""
     least = NEVER
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
         k, last = shop.machine[option], scratch.last_on[shop.machine[option]]

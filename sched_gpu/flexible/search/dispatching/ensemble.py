@@ -1,4 +1,4 @@
-"""Ensembles of dispatching rules, after Gao et al. (2015). The other searches start here."""
+"""Ensembles of dispatching rules, after Gao et al. (2015). The other searches start from their schedules."""
 
 from collections.abc import Mapping, Sequence
 from itertools import product
@@ -23,7 +23,7 @@ from sched_gpu.search.run import Run
 
 Rules = Sequence[tuple[int, int]]
 
-SLOW = 200_000  # operations in a batch, beyond which a short time limit might end it, and one schedule comes first
+SLOW = 200_000  # A short time limit might end a batch of more operations than this, so one schedule is built first.
 ORDERS = (MOST_WORK, MOST_OPERATIONS, SHORTEST)
 AT_RANDOM = [(RANDOM, RANDOM)]
 BY_MACHINE_RULE = [(rule, MOST_WORK) for rule in (EARLIEST_FINISH, FASTEST, GLOBAL_LOAD, LOCAL_LOAD)]
@@ -37,7 +37,7 @@ ENSEMBLES |= dict.fromkeys(OF_LATENESS, ENSEMBLES["earliness-tardiness"]) | {"fl
 
 
 def construct(ops: FlexibleOperators, run: Run, rules: Rules, population: int) -> tuple[Array, Array]:
-    """Genes and values by the rules. A warm start replaces the first."""
+    """Build a population by the rules, and return its genes and values. A warm start replaces the first individual."""
     if population * ops.operations > SLOW:
         run.offer(*ops.construct(rules, 1))
     genes, values = ops.construct(rules, population)
@@ -49,7 +49,7 @@ def construct(ops: FlexibleOperators, run: Run, rules: Rules, population: int) -
 
 
 def constructing(ops: FlexibleOperators, run: Run, given: Mapping[str, float]) -> list[Launch]:
-    """The kernels of `construct`."""
+    """The kernels that `construct` will launch."""
     return [ops.constructing] + [ops.evaluating] * (run.start is not None)
 
 
@@ -59,6 +59,6 @@ def _size(ops: FlexibleOperators, run: Run) -> int:
 
 @algorithm(constructing, SUPPORT, population=individuals(_size))
 def ensemble(ops: FlexibleOperators, run: Run, population: int) -> None:
-    """All four ensembles as one batch, the objective's own first."""
+    """Run all four ensembles as one batch, with the objective's own first."""
     rules = [pair for name in (ops.objective, *ENSEMBLES) for pair in ENSEMBLES[name]]
     construct(ops, run, list(dict.fromkeys(rules)), population)

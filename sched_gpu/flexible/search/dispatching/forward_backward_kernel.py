@@ -1,8 +1,9 @@
-"""Dispatching passes, backwards and forwards in turn. What ended late in one pass is urgent in the next.
+"""Iterative forward and backward scheduling (Li and Willis 1992). What ended late in one pass is urgent in the next.
 
-The machine that can start soonest takes its most urgent operation, or waits for one that is much more so. A priority is
+The machine that can start soonest takes its most urgent operation, or waits for one that is much more urgent. An
+operation's priority is
 
-    its end in the last pass - TIME_WEIGHT x its time - IDLE_WEIGHT x the time that the machine would wait for it.
+    its end in the last pass - TIME_WEIGHT x its time - IDLE_WEIGHT x the time that the machine would wait for it
 """
 
 from typing import NamedTuple
@@ -15,27 +16,28 @@ from sched_gpu.flexible.recurrence.plain import lag_between, not_before
 from sched_gpu.flexible.search.dispatching.heap import pop, push
 
 TIME_WEIGHT, IDLE_WEIGHT = 3, 10
-LOOK_AHEAD = 15  # the operations on their way that a machine may wait for
-DISPATCHING = 500  # a GPU's instructions for one operation
+LOOK_AHEAD = 15  # A machine may wait for one of so many operations that are on their way.
+DISPATCHING = 500  # A GPU needs so many instructions for one operation.
 
 
 class PassScratch(NamedTuple):
     order: Pointer  # by operation
     ready: Pointer
-    key: Pointer  # the least is the most urgent
-    here: Pointer  # by slot: each machine's heap of operations that are ready, by key
-    coming: Pointer  # and of those on their way, by when they are ready
+    key: Pointer  # The least key is the most urgent.
+    here: Pointer  # By slot, each machine's heap of the operations that are ready, by key.
+    coming: Pointer  # By slot, each machine's heap of those on their way, by arrival.
     here_count: Pointer  # by machine
     coming_count: Pointer
     free: Pointer
-    soonest: Pointer  # when it can start its next operation
-    winner: Pointer  # a tournament of the machines by `soonest`: item 1 is the root, and the leaves follow from m
+    soonest: Pointer  # When the machine can start its next operation.
+    # A tournament tree of the machines by `soonest`. Item 1 is the root, and the leaves begin at item m.
+    winner: Pointer
 
 
 class Settings(NamedTuple):
-    noise: int  # the most that is added to a priority
+    noise: int  # At most this is added to a priority at random.
     seed: int
-    first: int  # the passes of this launch. Even ones go backwards.
+    first: int  # A launch makes the passes [first, stop). The even ones go backwards.
     stop: int
 
 
@@ -51,7 +53,10 @@ def dispatch(
     ends: Table64,
     settings: Settings,
 ) -> bool:
-    """Keep an individual's machines, and replace its order by that of any forward pass that is shorter."""
+    """Make passes over one individual.
+
+    It keeps its machines, and takes the order of any forward pass that is shorter.
+    """
     stream, saved, n = private(), time_slice.saved, shop.operations
     choice, end = genes[item] + n, ends[item]
     turn, placed, instructions = settings.first, 0, time_slice.instructions
@@ -93,7 +98,7 @@ def begin_pass(
 
 
 def send(shop: Shop, scratch: PassScratch, option: int, ready: int, forwards: int) -> None:
-    """The option's operation is on its way to its machine."""
+    """Put the option's operation among those that are on their way to its machine."""
     operation, k = shop.operation_of[option], shop.machine[option]
     scratch.ready[operation] = not_before(shop.earliest, option, ready) if forwards else ready
     push(scratch.coming + shop.first_slot[k], scratch.coming_count + k, scratch.ready, operation)

@@ -1,1 +1,1 @@
-"""TODO."""
+"""How `auto` recombines local optima, and which of them survive."""

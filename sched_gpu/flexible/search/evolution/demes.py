@@ -1,4 +1,4 @@
-"""Local optima in demes, which are small populations that mate among themselves along the paths between parents."""
+"""Keeps local optima in demes, which are small populations that mate among themselves."""
 
 from sched_gpu.engine.backend import Array
 from sched_gpu.flexible.operators.population import FlexibleOperators
@@ -6,13 +6,13 @@ from sched_gpu.flexible.search.dispatching.ensemble import AT_RANDOM
 from sched_gpu.search.selection import is_large_population, replace, replace_worst
 
 DEME = 8
-PATIENCE = 10  # generations in which no individual improves, before all start again
+PATIENCE = 10  # After so many generations in which no individual improves, all start again.
 
 
 class Demes:
-    """Each individual has a child by a mate from its deme, which takes its place if it is no worse.
+    """Each individual has a child with a mate from its deme, and the child takes its place if it is no worse.
 
-    A crowd is one deme, whose best quarter replaces its worst in each generation.
+    A large population is a single deme, whose best quarter replaces its worst in each generation.
     """
 
     def __init__(self, ops: FlexibleOperators, genes: Array, values: Array) -> None:
@@ -21,7 +21,7 @@ class Demes:
 
     def _begin(self, genes: Array, values: Array) -> None:
         self._genes, self._values, self._stalled, self._fresh = genes, values, 0, True
-        self._work = self._ops.evaluate(genes, objective="total-workload")  # breaks ties
+        self._work = self._ops.evaluate(genes, objective="total-workload")  # The total workload breaks ties.
 
     def children(self) -> tuple[Array, Array]:
         ops, count = self._ops, len(self._values)
@@ -45,7 +45,7 @@ class Demes:
 
 
 def _mates(ops: FlexibleOperators, values: Array) -> Array:
-    """For each individual, the better of two others on its deme."""
+    """For each individual, the better of two others from its deme."""
     xp, count = ops.xp, len(values)
     demes, everyone = 1 if is_large_population(count) else max(1, count // DEME), xp.arange(count)[:, None]
     size = (count - everyone % demes + demes - 1) // demes

@@ -1,6 +1,6 @@
-"""Path relinking over tabu search, in a population that is kept apart at first and may converge later.
+"""Path relinking over tabu search, in a population that is kept diverse at first and may converge later.
 
-The choice of survivors is Constantino and Segura's (2022).
+The choice of survivors follows Constantino and Segura (2022).
 """
 
 import numpy as np
@@ -11,8 +11,8 @@ from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import tournaments
 
-SPREAD = 0.25  # the distance between survivors at first, over the mean distance in the first generation
-COOLING = 0.9  # the share of the budget in which that distance falls to nothing
+SPREAD = 0.25  # At first, survivors keep this share of the first generation's mean distance from one another.
+COOLING = 0.9  # That distance falls to zero within this share of the budget.
 
 
 class PathRelinking:
@@ -28,14 +28,14 @@ class PathRelinking:
         return self._ops.breed(self._genes, self._parents(), crossover=1, mutation=0, pox=False)
 
     def _parents(self) -> Array:
-        """The better of two, and any other."""
+        """The first parent is the better of two individuals, and the second is any other."""
         count, pairs = len(self._values), tournaments(self._ops, self._values, len(self._values))
         pairs[:, 1] = (pairs[:, 0] + 1 + self._ops.draw(count, 1, count - 1)[:, 0]) % count
         return pairs
 
     def admit(self, children: Array, child_values: Array) -> None:
         ops, host = self._ops, self._ops.backend.to_host
-        work = host(ops.evaluate(children, objective="total-workload"))  # breaks ties
+        work = host(ops.evaluate(children, objective="total-workload"))  # The total workload breaks ties.
         if not self._spread:
             self._work, first = work, self._places.of(host(children))
             self._spread = max(1, SPREAD * self._places.distances(first[1:], first[0]).mean())
@@ -50,11 +50,14 @@ class PathRelinking:
 
 
 class Places:
-    """A schedule as each operation's place: its machine, far above its position there."""
+    """Measures the distance between schedules.
+
+    An operation's *place* is its position on its machine, plus a large offset for the machine.
+    """
 
     def __init__(self, residual: ResidualShop) -> None:
         self._residual = residual
-        self._moved = 1 + residual.operations // residual.machines  # the most that one operation counts
+        self._moved = 1 + residual.operations // residual.machines  # One operation adds at most this to a distance.
 
     def of(self, genes: np.ndarray) -> np.ndarray:
         n = self._residual.operations
@@ -70,7 +73,10 @@ class Places:
         return np.minimum(np.abs(places - other), self._moved).sum(axis=1)
 
     def apart(self, places: np.ndarray, count: int, spread: float) -> list[int]:
-        """So many rows: each the first that is `spread` from all taken so far, or else the farthest."""
+        """Choose `count` rows.
+
+        Each is the first that lies `spread` from all chosen so far, or failing that the farthest.
+        """
         taken, nearest = [0], np.full(len(places), np.inf)
         while len(taken) < count:
             nearest = np.minimum(nearest, self.distances(places, places[taken[-1]]))

@@ -1,1 +1,1 @@
-"""TODO."""
+"""Constraint propagation with branch and bound, which proves the schedules of small shops optimal."""

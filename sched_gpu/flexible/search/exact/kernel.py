@@ -1,4 +1,8 @@
-"""Exact search for a schedule within a limit: shaving, and depth-first branching on machines and then on conflicts."""
+"""Kernels that search exactly for a schedule within a limit: shaving, and then depth-first branching.
+
+The search branches on the choice of machines, and then on the order of two operations that conflict, as Carlier and
+Pinson (1989) do.
+"""
 
 from sched_gpu.engine.language.subtrees import BRANCH_MASK, CLOSED, Subtrees, bits_in
 from sched_gpu.engine.language.team import NEVER, Pointer, Pointer64, inline, private, solo
@@ -16,8 +20,8 @@ from sched_gpu.flexible.search.exact.propagation import (
     slack_of,
 )
 
-DEEPER = 48  # than the node that it is given, where a search pauses
-SOLVED = -1  # what a node that is a schedule branches on
+DEEPER = 48  # A search pauses so many levels below the node that it is given.
+SOLVED = -1  # A node that is a schedule has this as its decision.
 
 
 @inline
@@ -41,7 +45,7 @@ def shave(
     shaved: Pointer64,
     limit: int,
 ) -> None:
-    """Raise one bound of the root as far as the rules refute each start before it (Martin and Shmoys)."""
+    """Raise one head or tail of the root, as far as propagation refutes every earlier start (Martin and Shmoys 1996)."""
     side, option = divmod(item, shop.first_option[shop.operations])
     state = State(shop, scratch, by_machine, scratch.bounds, limit, by_machine, 0, private())
     state.tally[INSTRUCTIONS] = 0
@@ -52,7 +56,7 @@ def shave(
         return
     copy_bounds(shop, state.bounds, bounds_at(shop, scratch, 1))
     near, far, slack = state.bounds[item], side_of(state, 1 - side)[option], slack_of(state, option)
-    refuted, possible = -1, slack + 1  # delays up to which it was tried
+    refuted, possible = -1, slack + 1  # The operation must be delayed by more than `refuted`.
     while possible - refuted > 1 + (slack >> 5) or refuted < 0 < possible:
         delay = (refuted + possible) // 2 if refuted >= 0 else 0
         copy_bounds(shop, bounds_at(shop, scratch, 1), state.bounds)
@@ -77,7 +81,7 @@ def search(
     limit: int,
     instructions: int,
 ) -> None:
-    """One subtree, until it is closed, a schedule is found, or the effort is spent."""
+    """Search one subtree until it is closed, a schedule is found, or the instructions are spent."""
     path, pending, floor = subtrees.paths[item], subtrees.pending[item], subtrees.depths[item]
     tally, depth, subtrees.values[item] = private(), floor, limit + 1
     tally[INSTRUCTIONS] = 0
@@ -94,7 +98,7 @@ def search(
             pending[depth] = 0
         elif depth > floor or not pending[depth]:
             path[depth], pending[depth] = choose(state), 0b11
-            if path[depth] == SOLVED:  # the node may hold a better schedule too
+            if path[depth] == SOLVED:  # The node may hold a better schedule too.
                 write_genes(state, subtrees.best[item])
                 subtrees.values[item] = limit
                 reopen(subtrees, item, floor, depth)
@@ -113,7 +117,7 @@ def search(
 
 @inline
 def reopen(subtrees: Subtrees, item: int, floor: int, depth: int) -> None:
-    """Leave the node at `depth` open. At the root, that is to branch on an option in both ways."""
+    """Leave the node at `depth` open. At the subtree's root, that means branching on some option in both ways."""
     path, pending = subtrees.paths[item], subtrees.pending[item]
     if depth > floor:
         depth -= 1
@@ -124,7 +128,7 @@ def reopen(subtrees: Subtrees, item: int, floor: int, depth: int) -> None:
 
 
 def choose(state: State) -> int:
-    """The roomiest option of the operation that has least room for its time, or else a conflict."""
+    """What to branch on: the roomiest option of the operation with least room for its time, or else a conflict."""
     shop, least, chosen = state.shop, NEVER, -1
     for operation in range(shop.operations):
         if state.scratch.living[operation] > 1:
@@ -142,13 +146,13 @@ def choose(state: State) -> int:
 
 @inline
 def tightness(room: int, time: int) -> int:
-    """Least for the tightest."""
+    """The ratio of room to processing time, which is least for the tightest."""
     return (min(room, 1 << 54) << 6) // (time + 1)
 
 
 @inline
 def conflict(state: State) -> int:
-    """Of the pairs that overlap if all start at their heads, the one with least room, in its roomier order."""
+    """The tightest pair of operations that overlap when all start at their heads, in the order that leaves more room."""
     shop, heads, tails = state.shop, state.bounds, side_of(state, 1)
     least, chosen = NEVER, SOLVED
     for k in range(shop.machines):
@@ -170,7 +174,7 @@ def conflict(state: State) -> int:
 
 
 def write_genes(state: State, genes: Pointer) -> None:
-    """In the order of `start_key`, by insertion."""
+    """Write the schedule of a solved node, sorting its operations by `start_key`."""
     shop, choice = state.shop, genes + state.shop.operations
     for operation in range(shop.operations):
         for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
@@ -185,5 +189,5 @@ def write_genes(state: State, genes: Pointer) -> None:
 
 @inline
 def start_key(state: State, option: int) -> int:
-    """Of operations that start together, those that take no time come first."""
+    """Among operations that start together, those that take no time come first."""
     return 2 * state.bounds[option] + (state.shop.time[option] > 0)

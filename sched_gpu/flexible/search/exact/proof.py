@@ -1,4 +1,4 @@
-"""Shaving and branching for small flexible shops."""
+"""Drives shaving and then branch and bound on small flexible shops, one round at a time."""
 
 from collections.abc import Iterator
 
@@ -13,9 +13,9 @@ from sched_gpu.search.proof import Tree
 from sched_gpu.search.run import Run
 
 LOADS = "sched_gpu.flexible.search.exact.workload"
-MOST_OPTIONS = 1_000  # beyond which one node might outlast a launch
-INSTRUCTIONS = 3_000_000  # a GPU's instructions for one subtree in one round
-WORTH_SHAVING = 0.01  # the share of the slack that a round must take off for another to follow
+MOST_OPTIONS = 1_000  # With more options, one node might outlast a launch.
+INSTRUCTIONS = 3_000_000  # One subtree gets so many GPU instructions in a round.
+WORTH_SHAVING = 0.01  # A round of shaving must take off this share of the slack for another to follow.
 # The propagation rules know earliest starts and time lags. The machines' loads depend on none of the constraints.
 SUPPORT = Support(("makespan",), ("release", "ready", "transport", "counts", STARTED_WORK, "waits")) | Support(
     ("max-workload",),
@@ -40,7 +40,7 @@ def is_possible(ops: FlexibleOperators) -> bool:
 
 
 def is_promising(ops: FlexibleOperators) -> bool:
-    """Within seconds, as far as the size tells."""
+    """Whether a proof may end within seconds, as far as the shop's size tells."""
     return is_possible(ops) and ops.operations + ops.residual.time.size <= 460
 
 
@@ -66,7 +66,11 @@ class BranchAndBound:
         self.kernels: list[Launch] = [self._searching, *[self._shaving] * self._timed]
 
     def rounds(self, run: Run, teams: int) -> Iterator[float]:
-        """For a Proof. What holds under a limit holds under a lower one, so a gain undoes nothing."""
+        """Make one round for each item that is asked for, as the steps of a Proof. It yields the share of the tree that
+        is closed.
+
+        What holds under one limit on the value also holds under a lower one, so a better schedule undoes nothing.
+        """
         ops, backend, b = self._ops, self._ops.backend, self._ops.residual
         bounds = np.array([b.earliest * self._timed, np.zeros_like(b.earliest)], np.int64)
         while self._timed:

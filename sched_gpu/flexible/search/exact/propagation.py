@@ -1,8 +1,8 @@
-"""What follows for heads and tails if the makespan may not pass a limit.
+"""Constraint propagation: what follows for the heads and tails if the makespan may not exceed a limit.
 
-Each option has a bound on each side: the least time before its start, and after its end, if it is taken. An option
-whose bounds and time exceed the limit is *dead*, and the last one of an operation that lives is *certain*. Every rule
-is written for the heads, and serves the tails on the other side.
+Each option has a bound on each side. They are the least time before its start and the least time after its end, if it
+is taken. An option whose bounds and time exceed the limit is *dead*. The last living option of an operation is
+*certain*. Every rule is written for the heads, and serves the tails on the other side.
 """
 
 from typing import NamedTuple
@@ -16,28 +16,28 @@ from sched_gpu.flexible.recurrence.plain import lag_between
 # branches on one option, named twice, which branch 0 takes and branch 1 rules out.
 OPTION_BITS = 13
 OPTION_MASK = (1 << OPTION_BITS) - 1
-FAILED, INSTRUCTIONS = range(2)  # the items of a state's tally
+FAILED, INSTRUCTIONS = range(2)  # These are the items of a state's tally.
 
 
 class PropagationScratch(NamedTuple):
-    bounds: Pointer  # for each depth: [side * options + option]
-    living: Pointer  # by operation: its options that are not dead
-    stale_jobs: Pointer  # whether a bound has changed since the rules last saw it
+    bounds: Pointer  # For each depth, a block indexed [side * options + option].
+    living: Pointer  # By operation, the number of its options that are not dead.
+    stale_jobs: Pointer  # Whether a bound has changed since the rules last saw it.
     stale_machines: Pointer
-    option: Pointer  # these four hold one machine's living options, by rising bound
+    option: Pointer  # This field and the next three hold one machine's living options, by rising bound.
     near: Pointer
     far: Pointer
-    certain_time: Pointer  # -1 for an option that is not certain
+    certain_time: Pointer  # This is -1 for an option that is not certain.
 
 
 class State(NamedTuple):
     shop: Shop
     scratch: PropagationScratch
-    by_machine: Pointer  # the options, each machine's from its `first_slot` on
+    by_machine: Pointer  # The options, with each machine's from its `first_slot` on.
     bounds: Pointer
     limit: int
     path: Pointer
-    depth: int  # the decisions of the path that hold
+    depth: int  # So many decisions of the path hold.
     tally: Pointer
 
 
@@ -48,7 +48,7 @@ def side_of(state: State, side: int) -> Pointer:
 
 @inline
 def slack_of(state: State, option: int) -> int:
-    """Below 0 for a dead option."""
+    """The limit less the option's head, time and tail. It is negative for a dead option."""
     return state.limit - state.bounds[option] - state.shop.time[option] - side_of(state, 1)[option]
 
 
@@ -63,7 +63,7 @@ def decision_on(first: int, second: int) -> int:
 
 
 def count_living(state: State, stale: int) -> None:
-    """Begin on bounds that have been copied. They are `stale` unless the rules had settled on them."""
+    """Start on bounds that have been copied. They are `stale` unless the rules had already been applied to them."""
     shop, scratch = state.shop, state.scratch
     state.tally[FAILED] = 0
     for operation in range(shop.operations):
@@ -97,7 +97,10 @@ def raise_bound(state: State, side: int, option: int, bound: int) -> None:
 
 
 def decide(state: State, decision: int) -> None:
-    """An order of two options is applied from the path, whenever their machine is settled."""
+    """Apply a decision on an option.
+
+    An order of two options is applied from the path, whenever their machine is settled.
+    """
     shop = state.shop
     option, second = options_in(decision)
     state.scratch.stale_machines[shop.machine[option]] = 1
@@ -109,7 +112,7 @@ def decide(state: State, decision: int) -> None:
 
 
 def settle(state: State) -> bool:
-    """Apply the rules until no bound changes. False if no schedule is left."""
+    """Apply the rules until no bound changes. Returns False if no schedule is left."""
     shop, scratch, busy = state.shop, state.scratch, True
     while busy and not state.tally[FAILED]:
         busy = False
@@ -182,7 +185,7 @@ def line_up(state: State, side: int, k: int) -> int:
 
 @inline
 def detect_precedences(state: State, side: int, count: int) -> None:
-    """An option follows all the certain ones that it cannot come before."""
+    """Detectable precedences: an option follows all the certain ones that it cannot precede."""
     scratch = state.scratch
     for index in range(count):
         room, end = state.limit - scratch.near[index] - state.shop.time[scratch.option[index]], 0
@@ -195,9 +198,10 @@ def detect_precedences(state: State, side: int, count: int) -> None:
 
 @inline
 def find_edges(state: State, side: int, count: int) -> None:
-    """Carlier and Pinson's edge finding, in quadratic time after Nuijten.
+    """Edge finding (Carlier and Pinson 1989), in quadratic time after Nuijten (1994).
 
-    Take the certain options that must end by some deadline. Another that cannot end by then too follows them all.
+    Take the certain options that must end by some deadline. Any other option that cannot end by then too must follow
+    them all.
     """
     scratch = state.scratch
     for last in range(count):
@@ -213,7 +217,7 @@ def find_edges(state: State, side: int, count: int) -> None:
         if end > deadline:
             state.tally[FAILED] = 1
             return
-        reach = 0  # the latest that the options inside end, if all from some one so far on begin with it
+        reach = 0  # The latest end of the options inside, over all starts from one of those seen so far.
         for index in range(count):
             time = scratch.certain_time[index]
             if time >= 0 and scratch.far[index] >= far:

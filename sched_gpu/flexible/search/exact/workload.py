@@ -1,4 +1,7 @@
-"""Exact search under the maximum workload: the limit is on each machine's load, and the order does not count."""
+"""Replaces the propagation rules under the maximum workload.
+
+The limit is on each machine's load, and order does not count.
+"""
 
 from sched_gpu.engine.language.team import NEVER, replaces
 from sched_gpu.flexible.search.exact.kernel import SOLVED, conflict, start_key
@@ -32,7 +35,7 @@ def share_the_work(state: State, job: int) -> None:
 
 @replaces(settle_machine)
 def fill_machine(state: State, k: int) -> None:
-    """An option that is not certain needs room beside those that are, which becomes its head."""
+    """An option that is not certain needs room beside those that are. Their load serves as its head."""
     shop, load = state.shop, state.shop.loads[k]
     for certain in (True, False):
         for slot in range(shop.first_slot[k], shop.first_slot[k + 1] - 2):

@@ -1,4 +1,7 @@
-"""The first part of `auto` for a hybrid flow shop: annealing of the order of its jobs, from the front and the back."""
+"""The first stage of `auto` on a hybrid flow shop.
+
+It anneals the order of the jobs, both forwards and in the mirrored shop.
+"""
 
 from collections.abc import Iterator
 
@@ -13,16 +16,16 @@ from sched_gpu.search.algorithm import hardware_population
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import is_large_population, replace_worst
 
-SHARE = 0.88  # of the budget
-SELECTIONS = 10  # how often in that share the worse half of the chains goes on from the better half
-CHAINS = 2  # at least: one from each end
-KEPT = 32  # orders that become schedules
+SHARE = 0.88  # This stage gets this share of the budget.
+SELECTIONS = 10  # So many times, the worse half of the chains goes on from the better half.
+CHAINS = 2  # There is at least one chain for each direction.
+KEPT = 32  # So many of the best orders become schedules.
 
 
 def anneal_job_order(
     ops: FlexibleOperators, run: Run, generations: Iterator[int], population: int, genes: Array, values: Array
 ) -> tuple[Array, Array]:
-    """The schedules of the chains' best orders, each in turn, or the best that was given if it is better still."""
+    """A population of the schedules of the chains' best orders, or the population given if its best is better still."""
     hybrid, backend, large = ops.shared(hybrid_search), ops.backend, is_large_population(population)
     count = (
         population if large else min(population, max(CHAINS, hardware_population(ops, run, local_search(ops).kernel)))
@@ -44,7 +47,7 @@ def anneal_job_order(
         bests = backend.to_host(chains.best_values)
         if phase == 1:
             break
-        if bests.min() <= least - 16:  # a tick, so that the host does not decode each small gain
+        if bests.min() <= least - 16:  # The gain must be a whole tick, so that the host does not decode each small one.
             least = int(bests.min())
             schedules(np.array([bests.argmin()]))
         if count > 1 and (large or phase > 0.4) and int(SELECTIONS * phase) > int(SELECTIONS * before):

@@ -1,4 +1,4 @@
-"""A hybrid flow shop's makespan, as a search among orders of its jobs. kernels/streams.py decodes them."""
+"""Launches the search among orders of jobs for a hybrid flow shop's makespan, and turns its orders into genes."""
 
 from heapq import heapreplace
 
@@ -15,8 +15,8 @@ from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.hybrid_flow import kernel
 from sched_gpu.model.support import Support
 
-HOT, COLD = 0.08, 0.006  # in mean operation times
-CELLS = 400_000  # operations that a launch decodes in each lane
+HOT, COLD = 0.08, 0.006  # The temperatures are in mean operation times.
+CELLS = 400_000  # A launch decodes so many operations in each lane.
 SUPPORT = Support(("makespan",), ("counts",))
 
 
@@ -45,7 +45,7 @@ class HybridFlowSearch:
         self._launches = 0
 
     def advance(self, chains: Chains, mirrored: Array, phase: float, share: float = 1) -> None:
-        """A phase goes from 0, hot, to 1, cold."""
+        """Make one launch of annealing in every chain. The phase goes from 0, which is hot, to 1, which is cold."""
         self._launches += 1
         settings = kernel.Settings(
             steps=max(1, int(share * CELLS) // self._times.size),
@@ -56,7 +56,7 @@ class HybridFlowSearch:
         self._ops.run(self.kernel, len(mirrored), chains, mirrored, settings)
 
     def genes_of(self, order: np.ndarray, mirrored: bool) -> np.ndarray:
-        """As the kernel decodes it, or sooner."""
+        """The genes of a schedule that is at least as short as the one that the kernel makes of this order."""
         count, first_option = self._times.shape[1], self._residual.first_option
         arrivals, operations, options = [(0, job) for job in order.tolist()], [], first_option[:-1].copy()
         for stage in range(count)[:: -1 if mirrored else 1]:

@@ -1,7 +1,9 @@
-"""Annealing of a hybrid flow shop's order of jobs. Every later stage takes them first come, first served.
+"""Simulated annealing of the first stage's order in a hybrid flow shop. Later stages take the jobs first come, first
+served.
 
-Each lane decodes another move. A *key* is a time above a job's number. A stage holds its machines' last keys in order:
-the next job takes the first of them, which is also the next to reach the following stage, so nothing needs sorting.
+That is the usual list-scheduling decoder (see Ruiz and Vázquez-Rodríguez 2010). Each lane decodes another move. A *key*
+has a time in its high bits and a job in the low ones. A stage keeps its machines' last keys in order. The next job
+takes the machine of the first key, whose job is also the next to reach the following stage. So nothing needs sorting.
 """
 
 from typing import NamedTuple
@@ -29,14 +31,14 @@ from sched_gpu.engine.language.team import (
 )
 from sched_gpu.engine.language.time_slices import TimeSlice, resumable
 
-NEAR = 10  # half of the moves go no farther
+NEAR = 10  # Half of the moves go no farther than this.
 
 
 class HybridShop(NamedTuple):
     jobs: int
     stages: int
     job_bits: int
-    counts: Pointer  # by stage. Those of the mirrored shop follow.
+    counts: Pointer  # The machines of each stage, followed by those of the mirrored shop.
     times: Table  # [stage][job], as keys
 
 
@@ -44,7 +46,7 @@ class HybridScratch(NamedTuple):
     keys: Pointer  # [position][lane]
     times: Pointer
     ends: Pointer  # [machine][lane]
-    moves: Pointer  # by lane: the two positions, and whether they swap
+    moves: Pointer  # By lane, the two positions and whether they are swapped.
 
 
 class Settings(NamedTuple):
@@ -64,7 +66,10 @@ def anneal(
     mirrored: Pointer64,
     settings: Settings,
 ) -> bool:
-    """A step takes the best of its lanes' moves, or none. A value is 8 x (the makespan + the machines' mean end)."""
+    """Make steps in one chain.
+
+    Each takes the best of 32 moves, or none. A value is 8 x (makespan + the machines' mean end).
+    """
     stream, order = private(), chains.current[item]
     first = time_slice.saved[0] if time_slice.resumed else 0
     pause_at = first + 1 + time_slice.instructions // (shop.jobs * (30 * shop.stages + 20) + 1000)
@@ -93,7 +98,7 @@ def anneal(
 def propose(shop: HybridShop, scratch: HybridScratch, stream: Pointer, order: Pointer, lane: int) -> None:
     n, keys, move = shop.jobs, scratch.keys + lane, scratch.moves + 3 * lane
     origin = below(stream, n)
-    if not below(stream, 4):  # the first and last jobs decide when the stages start and end
+    if not below(stream, 4):  # The first and the last jobs decide when the stages start and end.
         origin = below(stream, min(n, NEAR)) if below(stream, 2) else n - 1 - below(stream, min(n, NEAR))
     low, high = (max(0, origin - NEAR), min(n - 1, origin + NEAR)) if below(stream, 2) else (0, n - 1)
     target = low + below(stream, high - low)
@@ -119,7 +124,7 @@ def make(order: Pointer, move: Pointer) -> None:
 
 @inline
 def pass_through(shop: HybridShop, scratch: HybridScratch, stage: int) -> None:
-    """From the keys of the jobs' arrivals to those of their ends."""
+    """Schedule one stage: turn the keys of the jobs' arrivals into those of their ends."""
     n, machines, mask, row = shop.jobs, shop.counts[stage], (1 << shop.job_bits) - 1, shop.times[stage]
     for index in range(member(), LANES * n, TEAM):
         scratch.times[index] = row[scratch.keys[index] & mask]

@@ -1,4 +1,4 @@
-"""The genetic algorithm with improved tabu search, and the same without it."""
+"""The hybrid genetic algorithm with improved tabu search, `hga`, and the same without tabu search, `ga`."""
 
 from collections.abc import Mapping
 
@@ -47,7 +47,7 @@ def _evolve(
 
 
 def _most_promising(ops: FlexibleOperators, genes: Array, values: Array) -> Array:
-    """By three ranks, the first counting most: a low value, much free time on the machines, and even loads."""
+    """Rank the individuals by a low value, which counts most, by much free time on the machines, and by even loads."""
     xp, machines = ops.xp, ops.residual.machines
     makespan, most, total = (ops.evaluate(genes, objective=name) for name in OBJECTIVES[:3])
 

@@ -1,4 +1,4 @@
-"""Al Aqel, Li and Gao (2019): the two-phase iterated greedy. An iteration is in kernels/redispatch.py."""
+"""The two-phase iterated greedy of Al Aqel, Li and Gao (2019). mig_kernel.py makes its iterations."""
 
 from collections.abc import Mapping
 

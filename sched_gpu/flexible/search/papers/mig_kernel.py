@@ -1,4 +1,4 @@
-"""The iterations of Al Aqel, Li and Gao's iterated greedy: destroy a run of the order, and rebuild it by rules."""
+"""The iterations of Al Aqel, Li and Gao's (2019) iterated greedy: destroy a run of the order, and rebuild it by rules."""
 
 from typing import NamedTuple
 
@@ -24,16 +24,17 @@ SHORTER, MPJ, BUSIER, LMI, MPJ_SHORTER = range(10, 15)
 RULES = 15
 # A chain's memory holds each rule's successes, and then:
 SIZE, SPLIT, ENERGY, NOTED, CRITICAL = range(RULES, RULES + 5)
-SAMPLE = 64  # the most critical operations that are noted, from CRITICAL on
+SAMPLE = 64  # At most so many critical operations are noted, from CRITICAL on.
 MEMORY = CRITICAL + SAMPLE
-# The iterations for each operation in which the temperature falls to zero: from once, twice and half its value.
+# The temperature falls to zero in so many iterations for each operation. It starts in turn from once, twice and half
+# its value.
 COOLING = 200
-MOST_SUCCESSES = 64  # beyond which all are halved, so that favour follows the recent past
+MOST_SUCCESSES = 64  # Beyond this, all successes are halved, so that the rules' chances follow the recent past.
 
 
 class Settings(NamedTuple):
     objective: int
-    least: int  # the sizes of the destroyed run
+    least: int  # The least and the greatest size of the destroyed run.
     most: int
     temperature: int
     seed: int
@@ -45,7 +46,7 @@ class Ruin(NamedTuple):
     low: int
     high: int
     phase: int
-    focus: int  # the position whose operation must change, while the others mostly stay; or -1, to treat all alike
+    focus: int  # The position whose operation must change while the others mostly stay, or -1 to treat all alike.
 
 
 @solo
@@ -59,7 +60,10 @@ def iterate(
     first: int,
     stop: int,
 ) -> None:
-    """Phase one chooses machines again, and phase two the order as well."""
+    """Make the iterations [first, stop) of one chain.
+
+    Phase one chooses machines again, and phase two the order as well.
+    """
     stream, n, memory = private(), shop.operations, memories[item]
     for iteration in range(first, stop):
         start_stream(stream, settings.seed, item, iteration)
@@ -90,7 +94,9 @@ def iterate(
 
 
 def destroy(shop: Shop, scratch: DecoderScratch, stream: Pointer, memory: Pointer, size: int, phase: int) -> Ruin:
-    """Mostly a run around one operation, which is mostly critical. Sometimes all on one side of the split point."""
+    """Choose what to dispatch again: usually a run around a critical operation, and sometimes all on one side of the
+    split.
+    """
     n = shop.operations
     if not below(stream, 32):
         split = n - 1 - memory[SPLIT]
@@ -107,7 +113,7 @@ def destroy(shop: Shop, scratch: DecoderScratch, stream: Pointer, memory: Pointe
 
 
 def note_critical(shop: Shop, scratch: DecoderScratch, stream: Pointer, memory: Pointer) -> None:
-    """Keep a sample of a chain of operations, each of which the next waits for, that leads to the last end."""
+    """Keep a sample of the operations on one critical path."""
     offset = below(stream, shop.machines)
     operation, count = shop.operations, 0
     for k in range(shop.machines):
@@ -122,7 +128,7 @@ def note_critical(shop: Shop, scratch: DecoderScratch, stream: Pointer, memory: 
 
 
 def energy_of(shop: Shop, scratch: DecoderScratch, objective: int, value: int) -> int:
-    """Sixteen times the value. Makespans have wide plateaus, so there the machines' mean load counts too."""
+    """The energy is 16 x the value. Makespans have wide plateaus, so there the machines' mean load counts too."""
     load = 0
     for k in range(shop.machines if objective == MAKESPAN else 0):
         load += scratch.load[k]
@@ -132,7 +138,7 @@ def energy_of(shop: Shop, scratch: DecoderScratch, objective: int, value: int) -
 def rebuild(
     shop: Shop, scratch: DecoderScratch, stream: Pointer, memory: Pointer, objective: int, ruin: Ruin
 ) -> tuple[int, int]:
-    """Decode `scratch.trial`, dispatching the ruin again. Returns the value and a bit for each rule used."""
+    """Decode `scratch.trial`, dispatching the destroyed run again. Returns the value, and a bit for each rule used."""
     genes, n = scratch.trial, shop.operations
     used, size = 0, ruin.high - ruin.low
     lookback = 0 if objective == DEVIATION else lookback_in(shop)
@@ -156,9 +162,9 @@ def rebuild(
 def sequence(shop: Shop, scratch: DecoderScratch, rule: int, position: int, other: int, focus: int) -> int:
     """Of two operations, the one that the rule prefers goes next. Returns the rule's bit if it acts."""
     genes = scratch.trial
-    if focus >= 0 and genes[other] != focus:  # it has had its turn
+    if focus >= 0 and genes[other] != focus:  # The operation in focus has had its turn.
         return 0
-    for earlier in range(other - 1, position - 1, -1):  # the first that it needs and is still to be placed
+    for earlier in range(other - 1, position - 1, -1):  # Take the first unplaced operation that it must wait for.
         other = earlier if follows(shop, genes[other], genes[earlier]) else other
     if priority(shop, scratch, rule, genes[other]) < priority(shop, scratch, rule, genes[position]):
         return 0

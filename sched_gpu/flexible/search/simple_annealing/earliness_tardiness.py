@@ -25,7 +25,7 @@ from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
 from sched_gpu.flexible.recurrence.plain import follows, precedes
 from sched_gpu.flexible.search.simple_annealing.settings import Settings
 
-SMALL = 60  # operations, up to which every trial is timed exactly. Beyond, only those are that are the best so far.
+SMALL = 60  # Up to so many operations, every trial is timed optimally. In larger shops only the best so far are.
 
 
 @solo
@@ -39,7 +39,7 @@ def anneal_earliness_tardiness(
     values: Pointer64,
     settings: Settings,
 ) -> bool:
-    """Earliness and tardiness: move an operation between its job's neighbours, half of the time to any machine."""
+    """Move a random operation between its neighbours in its job, and half of the time to a random machine."""
     stream, saved = private(), time_slice.saved
     n, trial = shop.operations, scratch.trial
     if time_slice.resumed:
@@ -49,7 +49,7 @@ def anneal_earliness_tardiness(
         copy_genes(shop, genes[item], trial)
         steps, value = settings.steps, deviation_of(shop, scratch, trial)
         values[item], record = deviation_at_best(shop, scratch, trial, value), value
-    each = 500 + (600 if n <= SMALL else 250) * n + 20 * shop.machines  # the start costs as much as a step
+    each = 500 + (600 if n <= SMALL else 250) * n + 20 * shop.machines  # The start costs as much as a step.
     pause_at = steps - (time_slice.resumed != 0) - time_slice.instructions // each
     for left in range(steps, 0, -1):
         if left == pause_at:

@@ -1,4 +1,7 @@
-"""Local search for the objectives that have no critical path: annealing, cooled to zero over a launch's steps."""
+"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983) for the maximum workload of a flexible shop.
+
+Only the choice of machines counts, so a move is rated in constant time. The temperature falls to zero over the steps.
+"""
 
 from sched_gpu.engine.language.random import allowance, below, start_stream
 from sched_gpu.engine.language.team import (
@@ -20,8 +23,8 @@ from sched_gpu.flexible.operators.genetic_operators import random_option
 from sched_gpu.flexible.recurrence.kernel_data import MAX_WORKLOAD, DecoderScratch, Shop
 from sched_gpu.flexible.search.simple_annealing.settings import Settings
 
-MOVES_PER_STEP = 20  # a move of `anneal_workload` takes constant time, and a step elsewhere a pass over the operations
-EXCESS_COST = 3  # of a tick above the wanted load, against a tick of total work
+MOVES_PER_STEP = 20  # A step has so many moves, as it stands for a pass over all operations in other searches.
+EXCESS_COST = 3  # A tick above the wanted load costs so many ticks of total work.
 
 
 @solo
@@ -35,7 +38,7 @@ def anneal_workload(
     values: Pointer64,
     settings: Settings,
 ) -> bool:
-    """Maximum workload: move an operation, or two in a chain, to shed the loads that are not below the best."""
+    """Move an operation to another machine, or two in a chain, until every load is below the best maximum so far."""
     stream, n, saved = private(), shop.operations, time_slice.saved
     choice = scratch.trial + n
     if time_slice.resumed:
@@ -45,7 +48,7 @@ def anneal_workload(
         copy_genes(shop, genes[item], scratch.trial)
         moves = settings.steps * MOVES_PER_STEP
         wanted = decode(shop, scratch, scratch.trial, MAX_WORKLOAD, 0)
-        excess = 0  # the total of the loads above `wanted`
+        excess = 0  # The total by which the loads exceed `wanted`.
     instructions = time_slice.instructions
     for left in range(moves, -1, -1):
         if not excess:
@@ -81,7 +84,7 @@ def anneal_workload(
             return True
     stage = fill_gaps(
         shop, scratch, genes[item], max(0, -1 - moves), instructions
-    )  # its stages count on below the last move
+    )  # Its stages are counted on below the last move.
     saved[0], saved[1] = -1 - stage, wanted
     values[item] = wanted + 1
     return stage != FILLED
@@ -89,7 +92,7 @@ def anneal_workload(
 
 @inline
 def reassign(shop: Shop, scratch: DecoderScratch, choice: Pointer, operation: int, option: int, wanted: int) -> int:
-    """Returns the change in the total of the loads above `wanted`."""
+    """Give the operation this option. Returns the change in the total by which the loads exceed `wanted`."""
     change = 0
     for each, sign in ((choice[operation], -1), (option, 1)):
         load = scratch.load[shop.machine[each]]

@@ -1,1 +1,1 @@
-"""TODO."""
+"""Tabu search for the makespan, on the disjunctive graph."""

@@ -1,4 +1,4 @@
-"""Makes a move in the graph of tabu search, and keeps the machines' sequences and the topological order up to date."""
+"""Makes a move in the disjunctive graph, and keeps the machines' sequences and the topological order up to date."""
 
 from sched_gpu.engine.language.team import TEAM, bit_count, inline, int32, leader, member, sync, vote
 from sched_gpu.flexible.recurrence.kernel_data import Shop
@@ -63,7 +63,7 @@ def link_between(scratch: DisjunctiveGraph, operation: int, previous: int, follo
 
 @inline
 def slide_slots(scratch: DisjunctiveGraph, hole: int, target: int) -> None:
-    """Move a hole in the lineup to `target`. Each member moves one of the operations between the two."""
+    """Move a hole in the sequences to `target`. Each member moves one of the operations in between."""
     direction = 1 if hole < target else -1
     count = (target - hole) * direction
     for base in range(0, count, TEAM):
@@ -77,9 +77,10 @@ def slide_slots(scratch: DisjunctiveGraph, hole: int, target: int) -> None:
 
 @inline
 def reorder(scratch: DisjunctiveGraph, side: Side, origin: int, distance: int, none: int) -> None:
-    """Of the `distance` operations behind the one at `origin`, those that do not depend on it go before it.
+    """Restore the topological order after the operation at `origin` has moved `distance` places.
 
-    It is marked, and stands first in `scratch.spare`. Those that depend on it follow there.
+    Of the operations that it passes, those that do not depend on it go before it. It must be marked, and stand first in
+    `scratch.spare`, where those that depend on it are collected too.
     """
     place, count = origin, 1
     for base in range(0, distance, TEAM):
@@ -87,7 +88,7 @@ def reorder(scratch: DisjunctiveGraph, side: Side, origin: int, distance: int, n
         if TEAM == 1:
             other = scratch.order[position]
             dependents = scratch.marked[other] = scratch.marked[side.job[other]] | scratch.marked[side.machine[other]]
-            # It goes into both lists, and one of them moves on: that is quicker than a branch.
+            # It goes into both lists, and only one of them advances. That is quicker than a branch.
             scratch.spare[count] = other
             scratch.order[place], scratch.rank[other] = other, place
             place += (1 - dependents) * side.direction
@@ -106,10 +107,13 @@ def reorder(scratch: DisjunctiveGraph, side: Side, origin: int, distance: int, n
 def partition_together(
     scratch: DisjunctiveGraph, side: Side, first: int, size: int, place: int, count: int, none: int
 ) -> int:
-    """One round of `reorder` for a warp, on `size` operations from the position `first`. Returns how many depend."""
+    """Do one round of `reorder` on a warp, for `size` operations from the position `first`.
+
+    Returns how many are dependent.
+    """
     inside = member() < size
     other = scratch.order[first + min(member(), size - 1) * side.direction]
-    depends, awaited = False, 0  # a bit for each member whose operation is a neighbour of this one's
+    depends, awaited = False, 0  # `awaited` has a bit for each member that holds a neighbour of this operation.
     for neighbour in (side.job[other], side.machine[other]):
         number = member_with(scratch, side, first, neighbour, none)
         depends |= scratch.marked[neighbour] != 0

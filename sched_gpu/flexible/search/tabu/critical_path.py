@@ -1,7 +1,7 @@
-"""Traces a random longest path through the graph of tabu search, back from its end.
+"""Traces a random critical path through the disjunctive graph, from its end back to its start.
 
-`scratch.path` gets its operations. A *block* is a run of them on one machine: `scratch.block` has the index at which each
-one's block begins, and `scratch.spare[block]` is the index at which that ends.
+`scratch.path` gets the path's operations. A *block* is a run of them on one machine. `scratch.block` has the index at
+which each operation's block begins, and `scratch.spare[block]` is the index at which that block ends.
 """
 
 from sched_gpu.engine.language.random import below
@@ -26,20 +26,20 @@ from sched_gpu.flexible.search.tabu.disjunctive_graph import DisjunctiveGraph
 
 @inline
 def endings(shop: Shop) -> int:
-    """How many operations a longest path may end at."""
+    """The number of operations at which a critical path may end."""
     return shop.jobs
 
 
 @inline
 def ending(shop: Shop, scratch: DisjunctiveGraph, index: int) -> tuple[int, int]:
-    """One of them, and the longest path that ends there."""
+    """One of those operations, and the length of the longest path that ends there."""
     operation = shop.first_operation[index + 1] - 1
     return operation, scratch.end[operation]
 
 
 @inline
 def last_operation(shop: Shop, scratch: DisjunctiveGraph, stream: Pointer) -> tuple[int, int]:
-    """The makespan, and an operation that ends then: the first such from a random one on."""
+    """The makespan, and an operation that ends then. Of several, it is the first from a random one on."""
     count = endings(shop)
     longest, least, offset = -1, NEVER, below(stream, count)
     for index in range(member(), count, TEAM):
@@ -54,9 +54,9 @@ def last_operation(shop: Shop, scratch: DisjunctiveGraph, stream: Pointer) -> tu
 
 @inline
 def critical_path(shop: Shop, scratch: DisjunctiveGraph, stream: Pointer) -> tuple[int, int]:
-    """Returns the path's length, and how many operations it has."""
+    """Trace the path. Returns its length, and how many operations it has."""
     makespan, operation = last_operation(shop, scratch, stream)
-    coins = below(stream, 1 << 31)  # a bit for each choice between two tight arcs
+    coins = below(stream, 1 << 31)  # Each bit decides one choice between two tight arcs.
     count = walk_alone(shop, scratch, operation, coins) if TEAM == 1 else walk_together(shop, scratch, operation, coins)
     sync()
     return makespan, count
@@ -64,7 +64,7 @@ def critical_path(shop: Shop, scratch: DisjunctiveGraph, stream: Pointer) -> tup
 
 @inline
 def step_back(shop: Shop, scratch: DisjunctiveGraph, operation: int, by_machine: int, coin: int) -> tuple[bool, int]:
-    """Whether the path goes on to the operation's machine neighbour; and else the next operation, which may be none."""
+    """Whether the path goes on to the operation's machine neighbour, and if not, the job neighbour that it goes to."""
     none, by_job, start = shop.operations, shop.job_before[operation], scratch.end[operation] - scratch.time[operation]
     job_is_tight = (by_job != none) & (scratch.end[by_job] + noted_lag(scratch.lag, operation) == start)
     machine_is_tight = (by_machine != none) & (scratch.end[by_machine] == start)
@@ -88,10 +88,10 @@ def walk_alone(shop: Shop, scratch: DisjunctiveGraph, operation: int, coins: int
 
 @inline
 def walk_together(shop: Shop, scratch: DisjunctiveGraph, operation: int, coins: int) -> int:
-    """The members look at the operations before the present one on its machine, and so find a block at a time."""
+    """Trace the path a block at a time: the members look at the operations before the present one on its machine."""
     count = block = int32(0)
     slot = int32(scratch.slot[operation])
-    while slot:  # no operation has slot 0
+    while slot:  # No operation has slot 0.
         own = max(int32(slot - member()), int32(1))
         operation, index = scratch.sequences[own], int32(count + member())
         stays, by_job = step_back(shop, scratch, operation, scratch.sequences[own - 1], coins >> (index + 1 & 31))

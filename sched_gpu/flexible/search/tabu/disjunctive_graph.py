@@ -1,4 +1,4 @@
-"""A schedule as a graph, with the longest paths from both ends and a topological order that moves keep up to date."""
+"""A schedule as a disjunctive graph, with its heads, its tails and a topological order that moves keep up to date."""
 
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ from sched_gpu.flexible.recurrence.plain import not_before, note_earliest, note_
 
 
 class DisjunctiveGraph(NamedTuple):
-    order: Pointer  # these hold an item for each operation
+    order: Pointer  # The fields down to `lag` hold an item for each operation.
     rank: Pointer
     choice: Pointer
     before: Pointer
@@ -35,22 +35,25 @@ class DisjunctiveGraph(NamedTuple):
     tail: Pointer
     earliest: Pointer
     rest: Pointer
-    lag: Pointer  # before the operation
-    sequences: Pointer  # by slot: the machines' sequences, each between two `operations`
-    stop: Pointer  # by machine: the slot behind its last operation
-    path: Pointer  # these two are critical_path.py's
+    lag: Pointer  # The time lag before the operation.
+    sequences: Pointer  # By slot, the machines' sequences. Each lies between two items that stand for no operation.
+    stop: Pointer  # By machine, the slot after its last operation.
+    path: Pointer  # critical_path.py explains this field and the next.
     block: Pointer
-    option_tabu: Pointer  # the step until which each move is tabu
+    option_tabu: Pointer  # The step until which each move is tabu.
     arc_tabu: Pointer
 
 
 class Side(NamedTuple):
-    """The graph as seen from its start or from its end. Each step is written once and serves both."""
+    """The graph as seen from its start or from its end.
 
-    direction: int  # along the order, away from this side
-    job: Pointer  # an operation's neighbours on this side
+    So each step is written once, and serves both heads and tails.
+    """
+
+    direction: int  # The direction along the order that leads away from this side.
+    job: Pointer  # An operation's neighbours on this side, in its job and on its machine.
     machine: Pointer
-    length: Pointer  # the longest path from this side through the operation
+    length: Pointer  # The longest path from this side through the operation.
     least: Pointer
     lag: Pointer
 
@@ -85,7 +88,7 @@ def entry(side: Side, operation: int) -> int:
 
 @inline
 def may_reach(scratch: DisjunctiveGraph, near: Side, far: Side, a: int, b: int, none: int) -> bool:
-    """False only if no path leads from a to b, going away from `near`. It holds with zero times too."""
+    """False only if there is no path from a to b, going away from `near`. It holds with times of zero too."""
     if a == none or b == none:
         return False
     return a == b or (
@@ -97,7 +100,9 @@ def may_reach(scratch: DisjunctiveGraph, near: Side, far: Side, a: int, b: int, 
 
 @inline
 def update_lengths(scratch: DisjunctiveGraph, side: Side, first: int, count: int, none: int) -> None:
-    """For `count` operations of the order from `first`: length = max(entry, the machine neighbour's length) + time."""
+    """Compute length = max(entry, the machine neighbour's length) + time, for `count` operations from the position
+    `first`.
+    """
     for base in range(0, count, TEAM):
         if TEAM == 1:
             operation = scratch.order[first + base * side.direction]
@@ -109,10 +114,10 @@ def update_lengths(scratch: DisjunctiveGraph, side: Side, first: int, count: int
 
 @inline
 def relax_together(scratch: DisjunctiveGraph, side: Side, first: int, count: int, none: int) -> None:
-    """The members take an operation each from the position `first` on, as far as `count` goes.
+    """Do `update_lengths` for up to 32 operations at once, with one for each member of a warp.
 
-    They begin with the lengths in memory, and exchange their own until none changes. That takes as many rounds as the
-    longest path of changes among them has operations.
+    The members begin with the lengths in memory, and exchange their own until none changes. That takes as many rounds
+    as the longest chain of changes among them has operations.
     """
     operation = scratch.order[int32(first + min(int32(member()), int32(count - 1)) * side.direction)]
     job, machine, lengths = side.job[operation], side.machine[operation], side.length
@@ -139,13 +144,15 @@ def relax_together(scratch: DisjunctiveGraph, side: Side, first: int, count: int
 
 @inline
 def member_with(scratch: DisjunctiveGraph, side: Side, first: int, neighbour: int, none: int) -> int:
-    """Where a team has the operations from the position `first` on: the member with this one, or a negative number."""
+    """The member that holds this operation, where a team holds those from the position `first` on; or a negative
+    number.
+    """
     number = int32((scratch.rank[neighbour] - first) * side.direction)
     return number if int32(neighbour) != int32(none) else int32(-1)
 
 
 def update_paths(shop: Shop, scratch: DisjunctiveGraph, first: int, last: int) -> None:
-    """Bring the paths up to date after a change among the positions [first, last] of the order."""
+    """Bring the heads and tails up to date after a change among the positions [first, last] of the order."""
     heads, tails = sides(shop, scratch)
     sync()
     update_lengths(scratch, heads, first, shop.operations - first, shop.operations)
@@ -159,6 +166,7 @@ def assign(shop: Shop, scratch: DisjunctiveGraph, operation: int, option: int) -
 
 
 def build(shop: Shop, scratch: DisjunctiveGraph, genes: Pointer) -> None:
+    """Make the graph of an individual's genes."""
     n = shop.operations
     copy(genes, scratch.order, n)
     invert(scratch.order, scratch.rank, 0, n)

@@ -1,4 +1,7 @@
-"""Tabu search on the operations of a critical path. A team takes a schedule, and its members share the path."""
+"""Tabu search for the makespan, on the operations of a critical path (Nowicki and Smutnicki 1996; Zhang et al. 2007).
+
+A team takes one schedule, and its members share the rating of the path's moves. n7.py has the neighbourhood.
+"""
 
 from typing import NamedTuple
 
@@ -42,17 +45,18 @@ from sched_gpu.flexible.search.tabu.n7 import (
     slide,
 )
 
-TABU_PERIOD = 128  # the tabu lists count steps from the last multiple of this, so that their items take a byte each
-RATED = 2048  # the most operations of a path whose moves one step rates
+TABU_PERIOD = 128  # The tabu lists count steps from the last multiple of this, so that an item fits a byte.
+RATED = 2048  # One step rates the moves of at most so many operations.
 
 
 class Settings(NamedTuple):
     steps: int
     work_budget: (
-        int  # the steps end early once they have used this: 1 for each operation, and `rating` for each one rated
+        int  # The steps end early once they have used this: 1 for each operation, and `rating` for each one rated.
     )
     rating: int
-    option_tenure: int  # a move back is tabu for up to twice as many steps, which must be fewer than TABU_PERIOD
+    # A move back is tabu for between once and twice so many steps, which must be fewer than TABU_PERIOD.
+    option_tenure: int
     arc_tenure: int
     workload_penalty: int
     seed: int
@@ -69,6 +73,7 @@ def search(
     values: Pointer64,
     settings: Settings,
 ) -> bool:
+    """Improve one individual by tabu search. Returns whether the kernel has paused."""
     return improve(item, scratch, time_slice, shop, genes[item], values, settings)
 
 
@@ -82,7 +87,7 @@ def improve(
     values: Pointer,
     settings: Settings,
 ) -> bool:
-    """Replace an individual by the best that the steps meet. Returns whether it has paused."""
+    """Replace an individual by the best schedule that the steps meet. Returns whether the kernel has paused."""
     stream, best_move = private(), private()
     n, saved = shop.operations, time_slice.saved
     if time_slice.resumed:
@@ -131,7 +136,7 @@ def improve(
 
 @inline
 def age(until: Pointer, count: int) -> None:
-    """Count a tabu list's steps from the present one."""
+    """Make a tabu list count its steps from the present one."""
     sync()
     for index in range(member(), count, TEAM):
         until[index] = max(0, until[index] - TABU_PERIOD)
@@ -140,13 +145,13 @@ def age(until: Pointer, count: int) -> None:
 
 @inline
 def rate_moves(shop: Shop, scratch: DisjunctiveGraph, turn: StepContext, index: int, count: int) -> None:
-    """To another machine; from an end of the block to any place in it; from inside it to an end."""
+    """Rate an operation's moves: to another machine, from an end of its block into the block, or from inside to an end."""
     heads, tails = sides(shop, scratch)
     operation, block = scratch.path[index], scratch.block[index]
     later, earlier = (
         index - block,
         min(scratch.spare[block] - index, REACH),
-    )  # the operations of its block on either side
+    )  # Its block has so many operations on either side of it.
     if 0 < later and (later <= REACH or not earlier):
         if not earlier or may_be_best(scratch, turn, heads, tails, operation, scratch.path[block]):
             slide(shop, scratch, turn, heads, tails, operation, later if earlier else 1, min(later, REACH))
@@ -160,7 +165,10 @@ def rate_moves(shop: Shop, scratch: DisjunctiveGraph, turn: StepContext, index: 
 
 @inline
 def make(shop: Shop, scratch: DisjunctiveGraph, stream: Pointer, settings: Settings, step: int, chosen: int) -> None:
-    """Make a move and forbid its undoing. An exchange is two moves, the second of which waits for fresh paths."""
+    """Make a move, and forbid its undoing.
+
+    An exchange is two moves, and the second is checked against the new paths.
+    """
     option = chosen >> OPTION_SHIFT & OPTION_MASK
     slot = chosen >> SLOT_SHIFT & SLOT_MASK
     exchanging = chosen & EXCHANGE

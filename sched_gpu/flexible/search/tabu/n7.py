@@ -1,6 +1,7 @@
-"""The moves of critical operations, rated by estimates of the longest path through what they change.
+"""The N7 neighbourhood (Zhang et al. 2007) and the moves between machines, rated by estimates of the longest path.
 
-A member keeps its best move in private memory. A hash breaks ties, so the team's best is the same for any team size.
+Each member keeps its best move in private memory. A hash breaks ties, so the team's best move does not depend on the
+team's size.
 """
 
 from typing import NamedTuple
@@ -11,14 +12,14 @@ from sched_gpu.flexible.recurrence.kernel_data import Shop, option_on
 from sched_gpu.flexible.recurrence.plain import lag_between, not_before, rest_after
 from sched_gpu.flexible.search.tabu.disjunctive_graph import DisjunctiveGraph, Side, entry, may_reach, sides
 
-SCORE, MOVE = range(2)  # the items of the private memory
-FORBIDDEN = NEVER - 1  # the score of a tabu move, which is made only when all are
-TICK = 16  # of an estimate, in a score
+SCORE, MOVE = range(2)  # These are the items of the private memory.
+FORBIDDEN = NEVER - 1  # A tabu move has this score, and so is made only when all moves are tabu.
+TICK = 16  # A tick of an estimate counts so much in a score.
 # A move is one word. From the lowest bit: whether it is an exchange, its slot, its option, and its hash.
 EXCHANGE, SLOT_SHIFT, OPTION_SHIFT, HASH_SHIFT = 1, 1, 23, 44
 SLOT_MASK, OPTION_MASK, HASH_MASK = (1 << 22) - 1, (1 << 21) - 1, (1 << 17) - 1
-ARCS = 1 << 12  # the size of the hash table of tabu arcs
-REACH = 64  # the most operations that one passes on its machine, and the most places that it tries on another
+ARCS = 1 << 12  # The hash table of tabu arcs has this size.
+REACH = 64  # An operation passes at most so many on its machine, and tries at most so many places on another.
 
 
 class StepContext(NamedTuple):
@@ -27,8 +28,8 @@ class StepContext(NamedTuple):
     best: Pointer
     step: int
     salt: int
-    aspiration: int  # a tabu move is allowed if its estimate is below this
-    workload_penalty: int  # what a tick of added work counts in a score
+    aspiration: int  # A tabu move is allowed if its estimate is below this.
+    workload_penalty: int  # What a tick of added processing time counts in a score.
 
 
 @inline
@@ -47,7 +48,7 @@ def consider(turn: StepContext, score: int, option: int, slot: int, exchange: in
 
 @inline
 def may_be_best(scratch: DisjunctiveGraph, turn: StepContext, near: Side, far: Side, operation: int, last: int) -> bool:
-    """False if sliding past `last` in its block cannot be the best move, as the operation would end no sooner."""
+    """False if moving the operation past `last` in its block cannot be the best move, as it would end no sooner."""
     return TICK * (near.length[last] + entry(far, operation)) <= turn.best[SCORE]
 
 
@@ -62,14 +63,16 @@ def slide(
     least: int,
     most: int,
 ) -> None:
-    """Pass from `least` to `most` operations on the same machine, away from `near`: Balas and Vazacopoulos's estimate.
+    """Rate the moves past `least` to `most` operations of the same machine, by Balas and Vazacopoulos's (1998)
+    estimate.
 
-    It takes constant time for each, as the paths that leave the machine at an operation passed do not change further.
+    The operation moves away from the side `near`. Each move takes constant time, because the paths that leave the
+    machine at an operation already passed do not change any more.
     """
     follower, time = far.job[operation], scratch.time[operation]
     inward, outward = entry(near, operation), entry(far, operation)
-    length = near.length[near.machine[operation]]  # of the longest path through the operations passed
-    leaving = 0  # the longest that leaves the machine at one of them
+    length = near.length[near.machine[operation]]  # The longest path through the operations passed.
+    leaving = 0  # The longest path that leaves the machine at one of them.
     other, tabu = far.machine[operation], False
     for passed in range(1, most + 1):
         if other == follower or may_reach(scratch, near, far, follower, near.job[other], shop.operations):
@@ -89,7 +92,7 @@ def slide(
 
 @inline
 def job_head_and_tail(shop: Shop, scratch: DisjunctiveGraph, operation: int, option: int) -> tuple[int, int]:
-    """The longest paths to and from the operation through its job, if it took the option."""
+    """The longest paths to and from the operation through its job, if it took this option."""
     previous, following = shop.job_before[operation], shop.job_after[operation]
     ready, rest = scratch.end[previous], scratch.tail[following]
     if previous != shop.operations:
@@ -111,10 +114,10 @@ def fits(shop: Shop, scratch: DisjunctiveGraph, operation: int, slot: int) -> bo
 
 @inline
 def reassign(shop: Shop, scratch: DisjunctiveGraph, turn: StepContext, operation: int, option: int) -> None:
-    """Mastrolilli and Gambardella's insertion, into the free windows of another machine.
+    """Rate the insertions of the operation on another machine, after Mastrolilli and Gambardella (2000).
 
-    The best lies between the first operation that ends after the job is ready and the last with a longer tail. The
-    operation may take an occupied window instead, whose occupant takes its place.
+    The best place lies between the first operation that ends after the job is ready and the last that has a longer
+    tail. The operation may also take an occupied place, whose occupant then takes its own.
     """
     ready, rest = job_head_and_tail(shop, scratch, operation, option)
     time = shop.time[option]
@@ -139,13 +142,13 @@ def reassign(shop: Shop, scratch: DisjunctiveGraph, turn: StepContext, operation
 
 @inline
 def first_to_end_after(shop: Shop, scratch: DisjunctiveGraph, machine: int, time: int) -> int:
-    """A slot, by bisection."""
+    """The slot of the machine's first operation that ends after the time, found by bisection."""
     slot = shop.first_slot[machine] + 1
     count = scratch.stop[machine] - slot
     while count:
         half = count >> 1
-        early = (scratch.end[scratch.sequences[slot + half]] - time - 1) >> 63  # -1 or 0
-        slot += (half + 1) & early  # without a branch, which the processor could not foresee
+        early = (scratch.end[scratch.sequences[slot + half]] - time - 1) >> 63  # This is -1 or 0.
+        slot += (half + 1) & early  # A branch here could not be predicted.
         count = (count + early) >> 1
     return slot
 

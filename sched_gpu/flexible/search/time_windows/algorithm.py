@@ -14,13 +14,16 @@ from sched_gpu.search.run import Run
 RACING_ROUNDS, SECOND_START_LIMIT = (
     8,
     1.15,
-)  # the rounds in which two starts take turns, unless the second is this much longer
+)  # Two starts take turns for so many rounds, unless the second is so many times longer.
 
 
 def search_by_windows(
     ops: FlexibleOperators, run: Run, generations: Iterator[int], genes: Array, size: int, teams: int, steps: int
 ) -> None:
-    """After a round that gains nothing the searches grow longer, and after one that does they shrink to `steps`."""
+    """Improve the windows round after round.
+
+    The searches grow longer while rounds gain nothing, and shrink when they do.
+    """
     windows, length = ops.shared(TimeWindows, size), steps
     candidates = _starts(ops, genes)
     for generation, _ in enumerate(generations):
@@ -37,7 +40,10 @@ def search_by_windows(
 
 
 def _starts(ops: FlexibleOperators, genes: Array) -> list[tuple[int, Array]]:
-    """Values and genes. Where jobs are as long as the schedule, the order by middles may look worse and end better."""
+    """One or two starts, each as its value and its genes.
+
+    Where jobs are nearly as long as the schedule, the order of `by_middles` may look worse and yet end better.
+    """
     middles = ops.backend.to_device(ops.residual.by_middles(ops.backend.to_host(genes))[None], np.int32)
     own, other = int(ops.evaluate(genes[None])[0]), int(ops.evaluate(middles, fill_gaps=True)[0])
     return [(own, genes), (other, middles[0])] if other < SECOND_START_LIMIT * own else [(own, genes)]

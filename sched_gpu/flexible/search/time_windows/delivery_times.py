@@ -1,4 +1,4 @@
-"""The recurrence inside a window of time: the makespan is the greatest end + rest[option]."""
+"""The recurrence inside a time window, where the makespan is the greatest end + delivery time."""
 
 from sched_gpu.engine.language.team import Pointer, replaces
 from sched_gpu.flexible.recurrence.kernel_data import Shop

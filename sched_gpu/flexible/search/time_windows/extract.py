@@ -1,6 +1,7 @@
-"""Windows of time, each cut out as a small shop of its own, and tabu search on those.
+"""Cuts each time window out as a small shop of its own, and runs tabu search on those shops.
 
-What lies before a window becomes its earliest starts, and what lies behind it the *rests* that follow its options.
+This is a decomposition by time, in the manner of Ovacik and Uzsoy (1997). What lies before a window becomes its
+earliest starts, and what lies after it becomes its delivery times, which the tables call `rest`.
 """
 
 from typing import NamedTuple
@@ -18,15 +19,18 @@ from sched_gpu.flexible.search.time_windows.heads_tails import (
     span_of,
 )
 
-OPERATIONS, JOBS = range(2)  # a row of the sizes
+OPERATIONS, JOBS = range(2)  # These are the columns of `sizes`.
 
 
 class WindowShops(NamedTuple):
-    """Each has a row for each window. Those that Shop has too mean the same, in the window's own numbers."""
+    """Each table has a row for each window.
+
+    The fields that Shop has too mean the same, in the window's own numbering.
+    """
 
     sizes: Table
     genes: Table
-    original: Table  # by option: its number in the whole shop
+    original: Table  # By option, its number in the whole shop.
     first_operation: Table
     job_of: Table
     job_before: Table
@@ -71,7 +75,10 @@ def shop_in(shop: Shop, window_shops: WindowShops, window: int) -> Shop:
 def extract_window(
     item: int, scratch: None, shop: Shop, paths: HeadsAndTails, window_shops: WindowShops, window_range: WindowRange
 ) -> None:
-    """A job's operations in a window are neighbours, and become a job of its shop."""
+    """Fill the tables of one window's shop.
+
+    A job's operations in the window are consecutive, and become a job of that shop.
+    """
     first, stop = span_of(shop, window_range, item)
     part, genes, size = shop_in(shop, window_shops, item), window_shops.genes[item], stop - first
     jobs = count = 0
@@ -108,7 +115,10 @@ def is_outside(shop: Shop, paths: HeadsAndTails, operation: int, first: int, sto
 def copy_options(
     shop: Shop, paths: HeadsAndTails, part: Shop, original: Pointer, window: int, operation: int, number: int, none: int
 ) -> int:
-    """Of an operation whose `number` in the window is this. Returns what their numbers there exceed their own by."""
+    """Copy the options of an operation that has this `number` in the window.
+
+    Returns the offset of their numbers there.
+    """
     offset = part.first_option[number] - shop.first_option[operation]
     part.first_option[number + 1] = shop.first_option[operation + 1] + offset
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
@@ -133,7 +143,10 @@ def search(
     values: Pointer64,
     settings: Settings,
 ) -> bool:
-    """The items take the windows in turn, so that several may try the same one."""
+    """Run the tabu search of search/tabu on one window.
+
+    The items take the windows in turn, so several may try the same one.
+    """
     part = shop_in(shop, window_shops, item % windows)
     if not time_slice.resumed:
         copy(window_shops.genes[item % windows], genes[item], 2 * part.operations)

@@ -1,4 +1,4 @@
-"""One large schedule in the order of time, with the heads and tails that frame its windows."""
+"""Sorts one large schedule by time, and finds the heads and tails that bound its windows."""
 
 from typing import NamedTuple
 
@@ -8,21 +8,21 @@ from sched_gpu.flexible.decoder.decode import sort_by_key
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
 from sched_gpu.flexible.recurrence.plain import lag_between, not_before
 
-HEADS, TAILS, SORT, BORDERS, FRAMED = range(5)  # the stages
-VISITING = 80  # a GPU's instructions for one operation in one stage
+HEADS, TAILS, SORT, BORDERS, FRAMED = range(5)  # These are the kernel's stages.
+VISITING = 80  # A GPU needs so many instructions for one operation in one stage.
 
 
 class HeadsAndTails(NamedTuple):
     genes: Pointer
     rank: Pointer  # by operation
     end: Pointer
-    tail: Pointer  # the longest path from its start
-    opens: Table  # [window][k]: when the machine is done with what lies before the window
-    closes: Table  # the tail of its first operation behind the window
+    tail: Pointer  # The longest path from the operation's start.
+    opens: Table  # [window][k] is when machine k has done all that lies before the window.
+    closes: Table  # [window][k] is the tail of machine k's first operation after the window.
 
 
 class WindowRange(NamedTuple):
-    """Neighbouring windows of `size` positions of the order. The first and the last may be cut short."""
+    """A run of neighbouring windows, each of `size` positions of the order. The first and the last may be cut short."""
 
     first: int
     size: int
@@ -37,7 +37,7 @@ def span_of(shop: Shop, window_range: WindowRange, window: int) -> tuple[int, in
 
 @inline
 def arrival_at(shop: Shop, paths: HeadsAndTails, option: int) -> int:
-    """The earliest start, if the machine were free."""
+    """The option's earliest start, if its machine were free."""
     previous, ready = shop.job_before[shop.operation_of[option]], 0
     if previous != shop.operations:
         ready = paths.end[previous] + lag_between(shop, paths.genes[shop.operations + previous], option)
@@ -55,7 +55,7 @@ def rest_of_job(shop: Shop, paths: HeadsAndTails, option: int) -> int:
 
 @inline
 def append(shop: Shop, paths: HeadsAndTails, free: Pointer, operation: int) -> int:
-    """To its machine, and return its end."""
+    """Append the operation to its machine, and return its end."""
     option = paths.genes[shop.operations + operation]
     end = max(free[shop.machine[option]], arrival_at(shop, paths, option)) + shop.time[option]
     paths.end[operation] = free[shop.machine[option]] = end
@@ -72,7 +72,11 @@ def find_heads_and_tails(
     paths: HeadsAndTails,
     window_range: WindowRange,
 ) -> bool:
-    """Sort the order by the middle between earliest and latest times, which changes no machine's sequence."""
+    """Compute heads and tails by the critical path method, sort the order by time, and note each window's borders.
+
+    The key of the sort is the middle between an operation's earliest and latest time, which keeps every machine's
+    sequence.
+    """
     n, saved, instructions = shop.operations, time_slice.saved, time_slice.instructions
     stage, done = HEADS, 0
     if time_slice.resumed:
@@ -121,7 +125,7 @@ def visit(
             max(scratch.limit[k], rest_of_job(shop, paths, option)) + shop.time[option]
         )
         scratch.key[operation] = paths.end[operation] - paths.tail[operation]
-    else:  # it bounds the next window on either side, from which `spread_borders` goes on
+    else:  # The operation bounds the next window on either side. `spread_borders` passes that on to the others.
         paths.rank[operation] = index
         window = (
             -1

@@ -1,4 +1,4 @@
-"""Tabu search on a large schedule, by windows of time that are searched side by side."""
+"""Launches one round of tabu search in time windows: find the paths, cut out the windows, search them, and merge them."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from sched_gpu.flexible.search.time_windows import extract, heads_tails, merge
 from sched_gpu.model.support import STARTED_WORK, Support
 
 DELIVERY_TIMES = "sched_gpu.flexible.search.time_windows.delivery_times"
-AT_ONCE = 32  # the windows of one round, unless there are teams for more
+AT_ONCE = 32  # A round has so many windows, unless there are teams for more.
 SUPPORT = Support(("makespan",), ("release", "ready", "transport", "counts", STARTED_WORK))
 
 
@@ -58,8 +58,8 @@ class TimeWindows:
         self._random, self._next = np.random.default_rng(ops.seed), n
 
     def improve(self, teams: int, settings: kernel.Settings) -> None:
-        """One round on `genes`, which it never makes longer."""
-        ops, window_range = self._ops, self._next_stretch(max(AT_ONCE, teams))
+        """Make one round on `genes`. It never makes the schedule longer."""
+        ops, window_range = self._ops, self._next_range(max(AT_ONCE, teams))
         searches = max(window_range.windows, teams)
         genes, values = (
             ops.backend.empty((searches, 2 * self._size), np.int32),
@@ -70,8 +70,11 @@ class TimeWindows:
         ops.run(self.searching, searches, window_range.windows, genes, values, settings)
         ops.run(self.merging, 1, window_range, genes, values, searches)
 
-    def _next_stretch(self, most: int) -> heads_tails.WindowRange:
-        """The rounds sweep the schedule, and each sweep has its borders elsewhere."""
+    def _next_range(self, most: int) -> heads_tails.WindowRange:
+        """The windows of the next round.
+
+        The rounds sweep across the schedule, and each sweep has its borders elsewhere.
+        """
         n = self._operations
         first = self._next if self._next < n else -int(self._random.integers(self._size))
         windows = min(most, -(-(n - first) // self._size))

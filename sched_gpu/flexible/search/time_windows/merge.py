@@ -1,7 +1,8 @@
-"""Puts the windows back into their schedule.
+"""Puts the searched windows back into their schedule.
 
-Each was searched as if the others stayed, so two may have used the same slack. They are therefore tried from the first
-to the last, behind the heads as they now are and before the old tails. One that would lengthen a path stays as it was.
+Each window was searched as if the others stayed as they were, so two may have used the same slack. They are therefore
+tried from the first to the last, after the new heads and before the old tails. A window that would lengthen a path
+keeps its old order.
 """
 
 from sched_gpu.engine.language.team import NEVER, Pointer, Pointer64, Table32, inline, solo
@@ -17,7 +18,7 @@ from sched_gpu.flexible.search.time_windows.heads_tails import (
     span_of,
 )
 
-TRIES = 3  # of the best searches of one window
+TRIES = 3  # So many of the best searches of one window are tried.
 
 
 @solo
@@ -34,7 +35,10 @@ def merge_windows(
     values: Pointer64,
     searches: int,
 ) -> bool:
-    """`scratch.load` has when each machine is free, before the window at hand."""
+    """Give each window the best of its searches that lengthens no path.
+
+    `scratch.load` has when each machine is free before it.
+    """
     first, instructions = time_slice.saved[0] if time_slice.resumed else 0, time_slice.instructions
     for k in range(0 if time_slice.resumed else shop.machines):
         scratch.load[k] = paths.opens[0][k]

@@ -1,1 +1,1 @@
-"""TODO."""
+"""Blocking: there are no buffers between the machines."""

@@ -58,7 +58,7 @@ class Blocking(FlowConstraint):
             checked.forbid(short, "starts before its machine, which was blocked, can have been set up", later)
 
     def pulls(self, links: np.ndarray) -> np.ndarray:
-        """A job leaves a machine when it starts on the next, so the link from that one on counts."""
+        """A job leaves a machine when it starts on the next one, so each no-wait link acts one item earlier."""
         return np.r_[links, False][1:]
 
     def entries(self, sequence: StagedSequence) -> np.ndarray:
@@ -71,5 +71,8 @@ class Blocking(FlowConstraint):
         return entries
 
     def longest_makespan(self, makespan: int, ticks: np.ndarray, staged: np.ndarray) -> int:
-        """A path goes back a stage for each job, and so has as many times as in the plain shop, but any of them."""
+        """A critical path may go back a stage at each job.
+
+        So it has as many operations as in the plain shop, but any.
+        """
         return int(np.partition(staged, -(count := sum(staged.shape) - 1), axis=None)[-count:].sum())

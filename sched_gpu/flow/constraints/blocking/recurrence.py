@@ -1,8 +1,9 @@
-"""The recurrence without buffers. Item k of a front is when the last job leaves machine k.
+"""The recurrence of the blocking flow shop. Item k of a front is when the last job leaves machine k:
 
     after[k] = max(after[k - 1] + times[k], before[k + 1])
 
-A job enters the first machine at before[0], and leaves the last when it is done. Read backwards, the rule is the same.
+A job enters the first machine at before[0], and leaves the last as soon as it is done. The rule is the same in the
+mirrored shop, so Taillard's acceleration holds.
 """
 
 from sched_gpu.engine.language.team import (
@@ -48,7 +49,7 @@ def process_and_wait(shop: Shop, side: int, before: Pointer, gaps: Gaps, times: 
 
 @replaces(extend_front)
 def extend_and_wait(shop: Shop, side: int, before: Pointer, row: int, after: Pointer) -> int:
-    """Less the job's elapsed time, a running maximum of when the next machine takes it."""
+    """With the job's elapsed time taken off, the recurrence is a running maximum, which the team shares."""
     sync()
     m, elapsed, gaps = machines_of(shop), shop.elapsed[row], shared_gaps(shop, side, before, shop.times[row])
     delay = max(arrival(shop, shop.times[row], 0), before[0] + gap(gaps, 0) * UNIT)
@@ -65,19 +66,19 @@ def extend_and_wait(shop: Shop, side: int, before: Pointer, row: int, after: Poi
 
 @replaces(pass_and_place)
 def pass_and_place_without_buffers(shop: Shop, side: int, rows: Rows) -> Lanes:
-    """The own job is a machine behind: it enters one as the passed job leaves it. So the outer machines differ."""
+    """The moved job enters each machine as the passed job leaves it, so the first and last machines are special."""
     last = machines_of(shop) - 1
     leaves = leaving(rows, 0, rows.front[0] + gap(rows.before_passed, 0))
     own_end = leaves + gap(rows.before_own, 0) + rows.own[0]
     paths = along_machines(rows, last - 1, Paths(makespan=zeros_like(rows.front), passed_end=leaves, own_end=own_end))
     rows.front[last] = leaves = paths.passed_end + rows.passed[last]
     paths = entering(rows, last, 1, paths, leaves)
-    return max(paths.makespan, paths.own_end + rows.far[0] + gap(rows.behind_own, 0))
+    return max(paths.makespan, paths.own_end + rows.far[0] + gap(rows.after_own, 0))
 
 
 @replaces(cell)
 def inner_cell(rows: Rows, k: int, mirror: int, paths: Paths) -> Paths:
-    """Of machine k + 1."""
+    """One cell of the scan, for machine k + 1."""
     return entering(rows, k + 1, mirror + 2, paths, leaving(rows, k + 1, paths.passed_end))
 
 
@@ -90,7 +91,7 @@ def leaving(rows: Rows, k: int, entered: Lanes) -> Lanes:
 
 @inline
 def entering(rows: Rows, k: int, mirror: int, paths: Paths, free: Lanes) -> Paths:
-    """The own job enters machine k, and so leaves the one before, which is number `mirror` from the far side."""
+    """The moved job enters machine k, and so leaves the one before, which is number `mirror` from the far side."""
     enters = max(paths.own_end, free + gap(rows.before_own, k))
-    makespan = max(paths.makespan, enters + rows.far[mirror] + gap(rows.behind_own, mirror))
+    makespan = max(paths.makespan, enters + rows.far[mirror] + gap(rows.after_own, mirror))
     return Paths(makespan, free, enters + rows.own[k])

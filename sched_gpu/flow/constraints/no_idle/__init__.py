@@ -1,1 +1,1 @@
-"""TODO."""
+"""No-idle machines, which run without a gap once they have started."""

@@ -17,7 +17,7 @@ from sched_gpu.model.values.names import NameIndex, Names
 
 
 class NoIdle(FlowConstraint):
-    """With every machine `chosen`, it is the no-idle shop; otherwise the *mixed* one."""
+    """If every machine is `chosen`, this is the no-idle flow shop. Otherwise it is the mixed no-idle flow shop."""
 
     name = "no_idle"
     title = "no-idle"
@@ -104,7 +104,7 @@ class NoIdle(FlowConstraint):
         return marks | self.chosen
 
     def earliest_starts(self, starts: np.ndarray, loads: np.ndarray, pair: Callable[[int, int], int]) -> np.ndarray:
-        """Such a machine starts just its load before it ends."""
+        """A no-idle machine starts exactly its load before it ends, so a bound on its end bounds its start."""
         starts = starts.copy()
         for k in np.flatnonzero(self.chosen[1:]).tolist():
             starts[k + 1] = max(starts[k + 1], starts[k] + pair(k, k + 1) - loads[k + 1])

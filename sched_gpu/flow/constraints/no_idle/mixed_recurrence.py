@@ -1,12 +1,12 @@
-"""The recurrence where chosen machines do not idle (Pan and Ruiz 2014). A front says when each machine finishes.
+"""The recurrence of the mixed no-idle flow shop (Pan and Ruiz 2014). A front holds when each machine finishes.
 
-Where a chosen machine would wait for the new job, all its earlier work moves right instead. So does all the work
-behind it, by the same *shift*:
+Where a no-idle machine would have to wait for the new job, all its earlier work is shifted to the right instead. The
+work on the later machines moves by the same *shift*:
 
-    start = max(after[k - 1], before[k] + shift);  shift = start - before[k] if machine k is chosen
+    start = max(after[k - 1], before[k] + shift); shift = start - before[k] if machine k may not idle
 
-A job's completion is known only when all shifts are. So a front that carries a cost sums them up, and is told their
-total, its DELAY, by an earlier pass.
+A job's completion is known only when all shifts are. So a front that carries a cost adds the shifts up, and a second
+pass is given their total as its DELAY.
 """
 
 from sched_gpu.engine.language.team import (
@@ -54,7 +54,7 @@ def process_and_shift(shop: Shop, side: int, before: Pointer, gaps: Gaps, times:
 
 @replaces(extend_front)
 def extend_and_shift(shop: Shop, side: int, before: Pointer, row: int, after: Pointer) -> int:
-    """Every member goes along all machines, and keeps its own."""
+    """The shifts cannot be shared out, so every member passes all machines and keeps its own machine's end."""
     sync()
     m, times, chosen = machines_of(shop), shop.times[row], shop.extra.marks[side]
     gaps, end, shift, pause = shared_gaps(shop, side, before, times), arrival(shop, times, 0), 0, 0
@@ -77,7 +77,7 @@ def extend_and_shift(shop: Shop, side: int, before: Pointer, row: int, after: Po
 
 @inline
 def note_shift(shop: Shop, before: Pointer, after: Pointer, shift: Lanes, pause: Lanes) -> None:
-    """`pause` is the part of it that falls on machines which are running already."""
+    """Add a job's shift to the front's total. `pause` is the part that falls on machines which are running already."""
     if TWO_PASSES:
         m = machines_of(shop)
         after[m + SHIFTS], after[m + PAUSES] = before[m + SHIFTS] + shift, before[m + PAUSES] + pause
@@ -86,7 +86,7 @@ def note_shift(shop: Shop, before: Pointer, after: Pointer, shift: Lanes, pause:
 
 @replaces(join_across)
 def join_and_shift(shop: Shop, side: int, front: Pointer, gaps: Gaps, far: Pointer) -> Lanes:
-    """Between two chosen machines it is the plain `join`. Each of them is as late as the longest path to it."""
+    """Between two no-idle machines this is the plain join. Each of them is shifted by the longest path to it."""
     m, chosen, makespan, shift = machines_of(shop), shop.extra.marks[side], latest_delivery(shop, far), lanes(0)
     for k in range(m):
         through = front[k] + gap(gaps, m - 1 - k) + far[m - 1 - k]
@@ -115,7 +115,7 @@ def pass_and_place_with_shifts(shop: Shop, side: int, rows: Rows) -> Lanes:
 
 @replaces(completion)
 def completion_once_shifted(shop: Shop, front: Pointer) -> Lanes:
-    """Without a DELAY, it is a lower bound."""
+    """The completion of the front's last job. In the first pass, which has no DELAY, it is a lower bound."""
     m = machines_of(shop)
     return front[m - 1] + max(front[m + DELAY], front[m + SHIFTS]) - front[m + SHIFTS]
 

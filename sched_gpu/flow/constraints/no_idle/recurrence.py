@@ -1,11 +1,12 @@
-"""The recurrence where no machine idles, for the makespan and flow time.
+"""The recurrence of the no-idle flow shop, for the makespan and flow time, as in Tasgetiren et al. (2013).
 
-Item k of a front is the *lag* by which machine k + 1 finishes after machine k. The last is the first machine's work.
+Item k of a front is the *lag* by which machine k + 1 finishes after machine k. The last item is the first machine's
+work.
 
     after[k] = max(before[k] - times[k], 0) + times[k + 1]
 
-The last machine runs in one piece, so a job ends at the makespan, less that machine's work on the jobs behind it. Flow
-time is then n x the makespan, less each job's last time once for every job before it, and heads and tails rate it too.
+The last machine has no gaps, so a job ends at the makespan less that machine's work on the later jobs. The flow time is
+therefore n x the makespan, less each job's last time once for every job before it. So heads and tails can rate it too.
 """
 
 from sched_gpu.engine.language.team import TEAM, Lanes, Pointer, lanes, member, monus, replaces, zeros_like
@@ -59,7 +60,7 @@ def one_lag_later(front: Pointer, m: int, k: int, previous: Lanes) -> Lanes:
 
 @replaces(join_across)
 def join_lags(shop: Shop, side: int, front: Pointer, gaps: Gaps, far: Pointer) -> Lanes:
-    """Both outer machines' work, plus the greater of the two parts' lags for each pair of machines."""
+    """The makespan is the work of both outer machines, plus the greater of the two lags for each pair of machines."""
     m, lags = machines_of(shop), lanes(0)
     for k in range(m - 1):
         lags += max(front[k], far[m - 2 - k])
@@ -68,7 +69,7 @@ def join_lags(shop: Shop, side: int, front: Pointer, gaps: Gaps, far: Pointer) -
 
 @replaces(pass_and_place)
 def pass_and_place_lags(shop: Shop, side: int, rows: Rows) -> Lanes:
-    """The outer machines come first, which frees a GPU's registers."""
+    """The outer machines are handled first, which frees registers on a GPU."""
     m = machines_of(shop)
     rows.front[m - 1] += rows.passed[0]
     outer, zero = rows.front[m - 1] + rows.own[0] + rows.far[m - 1], zeros_like(rows.front)

@@ -19,7 +19,7 @@ FAMILIES = range(1, 8)
 
 
 class NoWait(FlowConstraint):
-    """It is held as links: `links[k]` forbids waiting between machines k and k + 1."""
+    """The groups are held as links: `links[k]` forbids waiting between machines k and k + 1."""
 
     name = "no_wait"
     title = "no-wait groups"
@@ -117,7 +117,10 @@ def links_from(no_wait: Any, machines: int, names: Names) -> np.ndarray:
 
 
 def family_links(family: int, ticks: np.ndarray) -> np.ndarray:
-    """The links of one of the seven families. Stored results depend on these: they may never change."""
+    """The links of one of the seven standard no-wait patterns.
+
+    Stored results depend on them, so they may never change.
+    """
     if family not in FAMILIES:
         raise InputError(f"there is no family {family}; the families are 1 to 7")
     machines = ticks.shape[1]

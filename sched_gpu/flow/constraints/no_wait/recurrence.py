@@ -1,6 +1,7 @@
-"""The recurrence with groups of machines inside which no job waits.
+"""The recurrence of the mixed no-wait flow shop (Wang, Li, Ruiz and Sui 2018).
 
-A job is appended as without them. Then, from the end of each group back, after[k] = after[k + 1] - times[k + 1].
+A job is first appended as in the plain shop. Then its operations are pulled to the right, from the end of each no-wait
+group backwards: after[k] = after[k + 1] - times[k + 1].
 """
 
 from typing import Any
@@ -23,7 +24,7 @@ from sched_gpu.flow.recurrence.plain import Gaps, Rows, extend_front, pass_and_p
 
 @inline
 def links_of(shop: Shop, side: int) -> Any:
-    """For `linked`. As bits they take one register of a GPU, and no loads."""
+    """The links in the form that `linked` reads. On a GPU they are bits, which take one register and no loads."""
     if TEAM > 1 and MACHINES:
         return int32(shop.link_bits[side])
     return shop.stage_end[side]
@@ -50,7 +51,7 @@ def process_and_pull_right(shop: Shop, side: int, before: Pointer, gaps: Gaps, t
 
 @replaces(extend_front)
 def extend_and_pull_right(shop: Shop, side: int, before: Pointer, row: int, after: Pointer) -> int:
-    """An operation takes the delay that its job has at the end of the group."""
+    """Each operation takes the delay that its job has on the last machine of the group."""
     extend_front(shop, side, before, row, after)
     elapsed = shop.elapsed[row]
     sync()
@@ -64,10 +65,10 @@ def extend_and_pull_right(shop: Shop, side: int, before: Pointer, row: int, afte
 
 @replaces(pass_and_place)
 def pass_and_place_without_waiting(shop: Shop, side: int, rows: Rows) -> Lanes:
-    """Forwards, append the passed job. Backwards, pull both jobs right.
+    """Append the passed job going forwards, and then pull both jobs to the right going backwards.
 
-    `start` is the earliest that the machines from k to the end of its group let the own job start on k, and `rest` is
-    the longest path from there to the end.
+    `start` is the earliest time at which the machines from k to the end of its group let the moved job start on k.
+    `rest` is the longest path from there to the end.
     """
     m, front, own = machines_of(shop), rows.front, rows.own
     end = makespan = start = rest = next_start = zeros_like(front)

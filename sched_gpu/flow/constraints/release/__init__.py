@@ -1,1 +1,1 @@
-"""TODO."""
+"""Release times, before which a job may not start."""

@@ -1,6 +1,7 @@
-"""Release times: a job comes to the first machine at its own.
+"""The recurrence with release times: a job reaches the first machine at its release time.
 
-Read backwards, that is a time of delivery behind the last machine. A front keeps the latest delivery so far.
+In the mirrored shop a release time is a delivery time after the last machine. So a front also keeps the latest delivery
+so far.
 """
 
 from sched_gpu.engine.language.team import Lanes, Pointer, put, replaces, sync

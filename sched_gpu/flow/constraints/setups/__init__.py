@@ -1,1 +1,1 @@
-"""TODO."""
+"""Sequence-dependent setup times."""

@@ -17,7 +17,7 @@ class FlowSetups(setups.SetupTables, FlowConstraint):
 
     @cached_property
     def family(self) -> np.ndarray:
-        """Of each job."""
+        """Each job's family."""
         return self.of_operation[:: self.table_of.size]
 
 
@@ -33,7 +33,7 @@ class Setups(setups.Setups, FlowSetups):
         return self.ticks[self.table_of, family[earlier][..., None], family[later][..., None]]
 
     def least_gaps(self) -> np.ndarray:
-        """Every job but the first has another before it, and one of each family has another family."""
+        """Every job but the first follows some job, and one job of each family follows a job of another family."""
         used, members = np.unique(self.family, return_counts=True)
         tables = self.ticks[:, used[:, None], used]
         own, into = np.diagonal(tables, axis1=1, axis2=2), tables + np.eye(used.size, dtype=np.int64) * tables.max()
@@ -43,7 +43,7 @@ class Setups(setups.Setups, FlowSetups):
 
 class InitialSetups(setups.InitialSetups, FlowSetups):
     def of_jobs_first(self, jobs: np.ndarray) -> np.ndarray:
-        """A row for each job."""
+        """For each of these jobs, the setup on every machine if it comes first."""
         return self.ticks[self.table_of, self.family[jobs][:, None] * bool(self)]
 
     def hold_back(self, floor: np.ndarray, order: np.ndarray) -> None:

@@ -1,7 +1,7 @@
-"""Setups: machine k can take a job `gaps[k]` after it has become free, whether or not the job is there.
+"""The recurrence with setups: machine k can take a job `gaps[k]` after it became free, wherever the job then is.
 
-The gaps are a row of a table. That of side 1 is transposed, and has the machines in reverse. Its first row is for the
-empty front, so it holds the initial setups; side 1 has them in its first column, as the end of a sequence.
+The gaps are a row of the table that model/setup_table.py makes. The table of side 1 is transposed, and has the machines
+in reverse. So the initial setups are in the first row of side 0, and in the first column of side 1.
 """
 
 from sched_gpu.engine.language.team import TEAM, Pointer, picked_rows, put, replaces, spread
@@ -36,7 +36,7 @@ def shared_setups(shop: Shop, side: int, before: Pointer, times: Pointer) -> Poi
 
 @replaces(for_lanes)
 def setups_for_lanes(gaps: Pointer) -> Pointer:
-    """The CPU's table is narrower than a word, and its items are broadcast as they are added."""
+    """On the CPU the table's items are narrower than a word, and are broadcast only as they are added."""
     if TEAM > 1:
         return spread(gaps)
     return gaps

@@ -1,4 +1,7 @@
-"""`auto` where fronts carry a cost: chains of annealing, cooled once over the budget, or again and again."""
+"""Simulated annealing, which `auto` uses for the flow time and tardiness objectives.
+
+The chains are cooled together over the budget. On a small shop they are cooled again and again.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -14,13 +17,13 @@ from sched_gpu.search.run import Run
 from sched_gpu.search.selection import COOLED, adopt_migrant, advance, chains_from, is_large_population, replace_worst
 
 HOT, COLD = 0.12, 0.012
-SWEEPS = 4000  # the longest round, in evaluations of 32 moves for each job
-STEPS = 64  # of the temperature in a round that is counted in iterations
-SELECTIONS, REPLACED = 16, 4  # so often in a round, the best chains replace one in so many
+SWEEPS = 4000  # A cooling lasts at most so many evaluations of 32 moves for each job.
+STEPS = 64  # The temperature falls in so many steps, where a cooling is counted in iterations.
+SELECTIONS, REPLACED = 16, 4  # So many times in a cooling, the best chains replace one chain in so many.
 
 
 class Cooling:
-    """A move's cost is that of delaying the late jobs by a part of a mean time. That is the temperature's unit."""
+    """The temperature's unit is the cost of delaying all late jobs by one mean processing time."""
 
     def __init__(self, ops: FlowOperators, run: Run, factor: float) -> None:
         self._ops, self._run, self._factor, self._annealing = ops, run, factor, Annealing(ops)
@@ -28,10 +31,14 @@ class Cooling:
 
     @property
     def polish(self) -> Callable[[Chains, range], None]:
+        """A function that runs chains at the lowest temperature."""
         return self._at(1, self._unit())
 
     def cool(self, population: int) -> None:
-        """A round ends with the budget, or sooner on a small shop. Each starts from the best order."""
+        """Anneal until the budget ends.
+
+        A cooling ends with it, or sooner on a small shop. Each starts from the best order.
+        """
         ops, run = self._ops, self._run
         length = max(STEPS, int(SWEEPS * ops.jobs * ops.shop.operations * 32 // WORK_BUDGET))
         length = min(length, run.budget.iterations or length)
@@ -57,7 +64,7 @@ class Cooling:
         return partial(self._annealing.advance, temperature=heat * unit, tie_temperature=heat * self._ops.mean_time)
 
     def _unit(self) -> float:
-        """It is 0 once the value has met its bound, as only the makespan is left to gain."""
+        """The temperature's unit. It is 0 once the value has met its bound, as only the makespan is left to gain."""
         ops, shop = self._ops, self._ops.shop
         job_costs = JobCosts.of(shop, ops.objective)
         if ops.objective == "makespan" or self._run.value // self._radix <= self._run.lower_bound // self._radix:

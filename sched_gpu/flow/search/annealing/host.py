@@ -1,4 +1,4 @@
-"""The host's side of kernels/anneal.py."""
+"""Launches the kernel of simulated annealing for flow shops."""
 
 import math
 
@@ -11,9 +11,9 @@ from sched_gpu.flow.recurrence.kernel_data import LONGEST_RUN
 from sched_gpu.flow.search.annealing import kernel
 from sched_gpu.model.support import STARTED_WORK, Support
 
-WORK_BUDGET = 200_000  # cells in an iteration: about half a millisecond of a CPU
-SWAPS = 0.4  # their share of the moves
-FARTHEST = 512  # places that a job moves
+WORK_BUDGET = 200_000  # An iteration computes so many cells: about half a millisecond of a CPU.
+SWAPS = 0.4  # This share of the moves are swaps.
+FARTHEST = 512  # A job moves at most so many places.
 SUPPORT = Support(
     ("makespan", "flowtime", "tardiness", "late-jobs", "max-tardiness"),
     (
@@ -44,7 +44,7 @@ class Annealing:
         self._grain_bits = min(self._scoring.grain.bit_length(), 63) - 1
 
     def advance(self, chains: Chains, iterations: range, temperature: float, tie_temperature: float) -> None:
-        """The temperatures are in ticks: of the cost, and of the makespan."""
+        """Make these iterations in every chain. The temperatures, of the cost and of the makespan, are in ticks."""
         ops, shop = self._ops, self._ops.shop
         settings = kernel.Settings(
             temperature=int(256 * temperature),

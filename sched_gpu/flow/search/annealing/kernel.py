@@ -1,6 +1,7 @@
-"""Annealing where fronts carry a cost. The lanes try 32 insertions or swaps between two places, and one may be made.
+"""Simulated annealing with insertions and swaps (Osman and Potts 1989), for tardiness and flow time in a flow shop.
 
-A move is rated to the end of the sequence only while some lane can still be accepted.
+In one step the lanes rate 32 moves between two places, and the best that is acceptable is made. The moves are evaluated
+towards the end of the sequence only as long as some lane can still be accepted.
 """
 
 from typing import NamedTuple
@@ -33,42 +34,44 @@ from sched_gpu.flow.recurrence.lateness import charged, combined, cost_of
 
 ORIGIN_BITS = 2
 ORIGINS, TARGETS = 1 << ORIGIN_BITS, LANES >> ORIGIN_BITS
-STRIDE = 6  # the jobs between two looks at whether any lane has hope
+STRIDE = 6  # After every so many jobs, the kernel checks whether any lane can still be accepted.
 
 
 class AnnealingScratch(NamedTuple):
-    fronts: Table  # these five as in data.py
+    fronts: Table  # This field and the next four are as in ScanScratch.
     places: Pointer
     front: Pointer
     own: Pointer
     spare: Pointer
-    rest: Pointer  # by position: the cost of the jobs from there on,
-    slope: Pointer  # and what it loses at most for each tick that they gain
+    rest: Pointer  # By position, the cost of the jobs from there on.
+    slope: Pointer  # By position, the most by which that cost falls for each tick that those jobs gain.
 
 
 class Settings(NamedTuple):
     temperature: int
-    tie_temperature: int  # of the makespan, among moves that keep the cost
-    swaps: int  # their share of the moves, in ONEs
+    tie_temperature: int  # This is for the makespan, among moves that keep the cost.
+    swaps: int  # The share of the moves that are swaps, in ONEs.
     longest_run: int
-    octaves: int  # a move's distance is below 2 to the power of up to this
-    rigid: int  # whether a delay of the front is sure to reach all later jobs, and to cost them its slope
-    radix: int  # these two make the chains' scores
+    octaves: int  # A move's distance is below 8 x 2**k, for a random k below this.
+    rigid: int  # Whether a delay of the front is sure to reach all later jobs, and to cost them their slope.
+    radix: int  # This field and the next make the chains' scores.
     grain_bits: int
-    work_budget: int  # of an iteration
+    work_budget: int  # The cells of one iteration.
     seed: int
 
 
 class Limits(NamedTuple):
-    cost: int  # the chain's
-    accepted_cost: int  # that is accepted
-    longer: int  # by how much the makespan may grow at the same cost
+    """What a move may cost to be accepted in this step."""
+
+    cost: int  # The chain's present cost.
+    accepted_cost: int  # The highest cost that is accepted.
+    longer: int  # How much the makespan may grow at the same cost.
 
 
 def anneal(
     item: int, scratch: AnnealingScratch, shop: Shop, chains: Chains, settings: Settings, first: int, stop: int
 ) -> None:
-    """Iterations [first, stop) of one chain."""
+    """Make the iterations [first, stop) of one chain of annealing."""
     n, m = shop.jobs, machines_of(shop)
     chain = Chain(shop, scratch, chains.current[item], private())
     state, whole, front, own = chain.state, front_of(chain, 0, n), registers(scratch.front), registers(scratch.own)
@@ -97,7 +100,7 @@ def anneal(
 
 
 def survey(chain: Chain) -> None:
-    """Bring the heads up to date, and `rest` and `slope`."""
+    """Bring the heads up to date, and with them `rest` and `slope`."""
     refresh(chain)
     shop, m, rest, slope = chain.shop, machines_of(chain.shop), 0, 0
     chain.state[WORK_BUDGET] -= shop.jobs * m // 4
@@ -111,7 +114,7 @@ def survey(chain: Chain) -> None:
 
 @inline
 def draw_moves(chain: Chain, settings: Settings) -> Moves:
-    """From each of a few neighbouring origins to each of a few neighbouring targets."""
+    """Draw 32 moves, from each of a few neighbouring origins to each of a few neighbouring targets."""
     state, n = chain.state, chain.shop.jobs
     swap, size = below(state, ONE) < settings.swaps, 1 + below(state, 1 + below(state, settings.longest_run))
     size = min(size, max(1, n // 2))
@@ -134,7 +137,7 @@ def positions(offsets: Lanes, first: int, count: int, last: int) -> Positions:
 
 @inline
 def rate(chain: Chain, settings: Settings, moves: Moves, limits: Limits, front: Pointer, own: Pointer) -> bool:
-    """Make the lanes' last fronts, unless none has hope."""
+    """Compute each lane's last front. Returns False as soon as no lane can be accepted."""
     if TWO_PASSES:
         append_to_the_end(chain, moves, front, own)
         return True
@@ -154,9 +157,10 @@ def rate(chain: Chain, settings: Settings, moves: Moves, limits: Limits, front: 
 
 @inline
 def least_cost(chain: Chain, settings: Settings, limits: Limits, front: Pointer, index: int) -> Lanes:
-    """The jobs from `index` on are the chain's. None gains more than the front has on any machine.
+    """A lower bound on each lane's cost, where the jobs from `index` on are in the chain's order.
 
-    A tick more stands for a makespan that grows by too much.
+    None of those jobs gains more than the front has gained on some machine. One further tick stands for a makespan that
+    grows by too much.
     """
     shop, m, head = chain.shop, machines_of(chain.shop), spread(front_of(chain, 0, index))
     drift = lanes(TOP)
@@ -170,7 +174,7 @@ def least_cost(chain: Chain, settings: Settings, limits: Limits, front: Pointer,
 
 @inline
 def make(chain: Chain, moves: Moves, makespans: Lanes) -> None:
-    """The move with the least of them. Ties go at random."""
+    """Make the move with the least of these makespans. Ties are broken at random."""
     salt = below(chain.state, LANES)
     chosen = lane_numbers() == lowest(select(makespans == lowest(makespans), lane_numbers() ^ salt, TOP)) ^ salt
     origin, target = lowest(select(chosen, moves.origins.each, TOP)), lowest(select(chosen, moves.targets.each, TOP))

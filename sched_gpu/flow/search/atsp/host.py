@@ -1,4 +1,7 @@
-"""Where a job goes through all machines in one piece, the makespan is the length of a travelling salesman's tour."""
+"""Launches the tour search.
+
+If no job waits between any two machines, the makespan is the length of a tour of the jobs.
+"""
 
 from collections.abc import Callable
 
@@ -12,12 +15,13 @@ from sched_gpu.flow.operators.population import FlowOperators
 from sched_gpu.flow.search.atsp import kernel
 from sched_gpu.model.support import STARTED_WORK, Support
 
-MOST_JOBS = 2_500  # the costs take n^2 memory, and their assignment problem n^3 time
-SORTED_ROWS = 256  # between two looks at the clock
+MOST_JOBS = 2_500  # The costs take n^2 memory, and their assignment problem takes n^3 time.
+SORTED_ROWS = 256  # So many rows are sorted between two looks at the clock.
 SUPPORT = Support(("makespan",), ("no_wait", "blocking", "setups", "initial_setups", STARTED_WORK))
 
 
 def is_tour(ops: FlowOperators) -> bool:
+    """Whether the shop is one no-wait group, or one machine with setups, and is of a size that suits tour search."""
     shop = ops.shop
     if not ops.can_use(SUPPORT):
         return False
@@ -35,7 +39,7 @@ def touring(ops: FlowOperators) -> Launch:
 
 
 def _setups_between_cities(ops: FlowOperators) -> Callable[[int], Array]:
-    """On a machine. The last city is the empty shop."""
+    """A function that gives a machine's matrix of setups. The last city is the empty shop."""
     if not (setup_table := SetupTable(ops.shop)):
         return lambda k: 0
     table = setup_table.table(np.min_scalar_type(setup_table.longest), ops.shop.machines)
@@ -44,6 +48,8 @@ def _setups_between_cities(ops: FlowOperators) -> Callable[[int], Array]:
 
 
 class TourSearch:
+    """It solves the assignment problem, which gives `lower_bound` and orders each city's list of neighbours."""
+
     def __init__(self, ops: FlowOperators, neighbours: int) -> None:
         self._ops, backend, xp = ops, ops.backend, ops.xp
         cities = ops.jobs + 1
@@ -51,7 +57,7 @@ class TourSearch:
         elapsed = np.zeros((ops.shop.machines + 1, cities), np.int64)
         elapsed[1:, :-1] = ops.shop.ticks.cumsum(axis=1).T
         ends, each = backend.to_device(elapsed, np.int64), xp.arange(cities)
-        costs = xp.zeros((cities, cities), dtype=np.int64)  # how long after one job the next may start
+        costs = xp.zeros((cities, cities), dtype=np.int64)  # [a, b] is how long after job a job b may start.
         setups_on = _setups_between_cities(ops)
         for k in range(ops.shop.machines):
             backend.checkpoint()

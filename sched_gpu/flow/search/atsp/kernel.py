@@ -1,6 +1,6 @@
-"""A flow shop whose machines are all one stage, as an asymmetric travelling salesman problem.
+"""Kernels for the asymmetric travelling salesman problem that a no-wait flow shop reduces to (Wismer 1972).
 
-City `jobs` is the empty shop. The costs are reduced by the duals of the assignment problem, which changes every tour by
+City `jobs` is the empty shop. The costs are reduced by the duals of the assignment problem. That changes every tour by
 the same amount, and puts the arcs of good tours at the head of the neighbour lists.
 """
 
@@ -28,18 +28,18 @@ from sched_gpu.engine.language.team import (
     team_min,
 )
 
-QUEUED = 1  # the item of the private state that counts the cities waiting in the queue
+QUEUED = 1  # This item of the private state counts the cities in the queue.
 
 
 class Graph(NamedTuple):
     cities: int
-    costs: Table32  # or 64 bits, where they need them
+    costs: Table32  # They have 64 bits where they need them.
     width: int
-    neighbours: Table32  # each city's cheapest successors, in order
+    neighbours: Table32  # Each city's cheapest successors, in order.
 
 
 class TourScratch(NamedTuple):
-    tour: Pointer  # the empty shop stays last
+    tour: Pointer  # The empty shop stays last.
     where: Pointer
     spare: Pointer
     queue: Pointer
@@ -49,14 +49,17 @@ class TourScratch(NamedTuple):
 class Assignment(NamedTuple):
     row_price: Pointer64
     column_price: Pointer64
-    row_of: Pointer64  # for each column its row, or -1
+    row_of: Pointer64  # For each column, its row or -1.
     distance: Pointer64
     came_from: Pointer64
     reached: Pointer64
 
 
 def assign(item: int, scratch: None, costs: Table64, n: int, state: Assignment, first: int, stop: int) -> None:
-    """The Hungarian method: add rows [first, stop) by shortest augmenting paths. Column n is the paths' root."""
+    """Solve the assignment problem by the Hungarian method (Kuhn 1955), with shortest augmenting paths.
+
+    A launch adds the rows [first, stop). Column n is the root of the paths.
+    """
     for new_row in range(first, stop):
         fill(state.distance, n, NEVER)
         fill(state.reached, n, 0)
@@ -101,7 +104,7 @@ def ahead(scratch: TourScratch, cities: int, start: int, city: int) -> int:
 
 
 def exchange(scratch: TourScratch, graph: Graph, state: Pointer, a: int, b: int, c: int) -> int:
-    """Cut the arcs into three cities and swap two of the segments, which reverses none. Returns the change in cost."""
+    """Cut the arcs into three cities and exchange two segments, reversing none. Returns the change in cost."""
     x, y, z = scratch.where[a], scratch.where[b], scratch.where[c]
     first, stop = min(x, min(y, z)), max(x, max(y, z))
     middle = x + y + z - first - stop
@@ -121,7 +124,10 @@ def exchange(scratch: TourScratch, graph: Graph, state: Pointer, a: int, b: int,
 
 
 def descend(scratch: TourScratch, graph: Graph, state: Pointer) -> int:
-    """For each queued city, make the best exchange whose first two new arcs are on the lists. Returns the change."""
+    """For each queued city, make the best exchange whose first two new arcs are on the lists.
+
+    Returns the change in cost.
+    """
     cities, costs = graph.cities, graph.costs
     change = 0
     while state[QUEUED]:
@@ -129,7 +135,7 @@ def descend(scratch: TourScratch, graph: Graph, state: Pointer) -> int:
         start = scratch.queue[state[QUEUED]]
         put(scratch.queued, start, 0)
         a = scratch.tour[scratch.where[start] + 1 if scratch.where[start] + 1 < cities else 0]
-        best, best_pair = 0, 0  # a pair is b * cities + c
+        best, best_pair = 0, 0  # A pair is b * cities + c.
         for first in range(graph.width):
             b = graph.neighbours[start][first]
             gain = costs[start][a] - costs[start][b]
@@ -154,7 +160,10 @@ def descend(scratch: TourScratch, graph: Graph, state: Pointer) -> int:
 
 
 def kick(scratch: TourScratch, graph: Graph, state: Pointer, strength: int) -> int:
-    """Random exchanges along the lists, each starting where the last ended. Two of them include the double bridge."""
+    """Perturb the tour by random exchanges along the lists, each starting where the last ended.
+
+    Two can make a double bridge.
+    """
     cities, change = graph.cities, 0
     a = below(state, cities)
     for _ in range(strength):
@@ -175,7 +184,10 @@ class Settings(NamedTuple):
 def iterate(
     item: int, scratch: TourScratch, graph: Graph, chains: Chains, settings: Settings, first: int, stop: int
 ) -> None:
-    """Iterations [first, stop) of one chain: kick, descend, accept. Iteration 0 descends from every city instead."""
+    """Iterated local search with the 3-opt exchanges that reverse no segment (Kanellakis and Papadimitriou 1980).
+
+    Each of the iterations [first, stop) kicks, descends and accepts. Iteration 0 descends from every city instead.
+    """
     state, cities = private(), graph.cities
     fill(scratch.queued, cities, 0)
     put(scratch.tour, cities - 1, cities - 1)

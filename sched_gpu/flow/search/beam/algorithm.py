@@ -1,4 +1,4 @@
-"""Libralesso, Focke, Secardin and Jost (2022): iterative beam search."""
+"""Iterative beam search, after Libralesso, Focke, Secardin and Jost (2022). Each round is twice as wide as the last."""
 
 from collections.abc import Iterator, Mapping
 from itertools import count
@@ -17,7 +17,7 @@ from sched_gpu.search.algorithm import algorithm, fraction, individuals
 from sched_gpu.search.run import Run
 
 FINALISTS = 1024
-ENUMERABLE = 14  # jobs
+ENUMERABLE = 14  # Up to so many jobs, a round can be wide enough to be a proof.
 # Where the bounds of child_bounds.py and dual_guide.py hold, so that a round which drops no node is a proof.
 PROOF_SUPPORT = Support(
     ("makespan", "flowtime", "tardiness", "late-jobs", "max-tardiness"),
@@ -36,9 +36,9 @@ PROOF_SUPPORT = Support(
 
 
 def beam_round(ops: FlowOperators, run: Run, width: int, guide: Guide) -> tuple[Array, Array]:
-    """One search from the root, whose cutoff is the best so far: the permutations, best first, and their values.
+    """Search once from the root, with the best value as the cutoff. Returns permutations, best first, and their values.
 
-    A large shop that is not basic is searched a part at a time, from the best order.
+    A large shop that is not basic is searched one part of the best order at a time.
     """
     if ops.basic:
         orders, exhaustive = ops.shared(Beam).search(width, guide, FINALISTS)
@@ -56,19 +56,20 @@ def beam_round(ops: FlowOperators, run: Run, width: int, guide: Guide) -> tuple[
 
 
 def ranked(ops: FlowOperators, run: Run, orders: Array) -> tuple[Array, Array]:
-    values = ops.evaluate(orders, ops.evaluating)  # too few to repay a kernel of their own
+    """Evaluate the orders, offer them to the run, and return them with their values, best first."""
+    values = ops.evaluate(orders, ops.evaluating)  # They are too few to repay a kernel of their own.
     run.offer(orders, values)
     ranks = ops.xp.argsort(values, kind="stable")
     return orders[ranks], values[ranks]
 
 
 def is_enumerable(ops: FlowOperators) -> bool:
-    """Whether a round that is wide enough to drop no hopeful node may be had."""
+    """Whether the shop is so small that some round will keep every node that could beat the cutoff."""
     return ops.can_use(PROOF_SUPPORT) and not ops.basic and ops.jobs <= ENUMERABLE
 
 
 def widening(ops: FlowOperators, run: Run) -> Iterator[float]:
-    """Ever wider rounds, for a Proof. One that is exhaustive ends the run."""
+    """Make ever wider rounds, as the steps of a Proof. One that drops no promising node ends the run."""
     for width in (64 << 2 * turn for turn in count()):
         run.listen()
         beam_round(ops, run, min(width, ops.shared(Beam).widest), Guide(int(run.value), run.lower_bound))

@@ -1,8 +1,9 @@
-"""What beam search ranks a node by where it branches one way only. It is all learned from the best order so far.
+"""Computes a price for each job that a node leaves waiting, where beam search branches from one end only.
 
-A tick of delay costs the weight of the late jobs that follow, or 1 under the makespan. So placing job j at position q
-of that order costs its own lateness there, and what it adds to the front. The duals of that assignment problem then
-tell what each job will cost if it is left for later, so that no node looks good for having put off the awkward ones.
+All is estimated from the best order so far. A tick of delay costs the weight of the late jobs that follow, or 1 under
+the makespan. So placing job j at position q of that order costs its own lateness there, plus what it adds to the front.
+The duals of this assignment problem tell what each job will cost if it is left for later. With those prices, no node
+looks good merely because it has put off the awkward jobs.
 """
 
 from typing import NamedTuple
@@ -16,22 +17,25 @@ from sched_gpu.flow.model.timetable import starts_of
 from sched_gpu.flow.search.beam import dual_guide
 from sched_gpu.objectives.job_costs import JobCosts
 
-BLUR, SOFTNESS = 2, 0.04  # of due dates, and of the assignment: in mean times
-FIT = 0.75  # how far a job's cost at a position depends on its fit behind the job that stands before it now
-LEAST_SLOPE = 0.02  # the share of the jobs that count as late in any case
-STAGES, STEPS = 6, 15  # of Sinkhorn's method
+BLUR, SOFTNESS = 2, 0.04  # These smooth the due dates and the assignment. Both are in mean processing times.
+FIT = 0.75  # This share of a job's cost at a position depends on how it fits after the job that is before it now.
+LEAST_SLOPE = 0.02  # This share of the jobs counts as late in any case.
+STAGES, STEPS = 6, 15  # Sinkhorn's method runs at so many temperatures, with so many steps at each.
 
 
 class DelayCosts(NamedTuple):
-    """Of the positions of a window, and the jobs that stand there."""
+    """The costs at the positions q of a window, for the jobs j that stand there."""
 
-    shares: np.ndarray  # [q][k]: of machine k in a delay of what follows
-    slopes: np.ndarray  # [q]: what a tick of that delay costs
-    lateness: np.ndarray  # [q][j]: the cost of job j, if it ends when the job at q does
+    shares: np.ndarray  # [q][k] is machine k's share in a delay of what follows.
+    slopes: np.ndarray  # [q] is what a tick of that delay costs.
+    lateness: np.ndarray  # [q][j] is the cost of job j, if it ends when the job at q does.
 
 
 def delay_costs_of(shop: FlowData, objective: str, order: np.ndarray, window: range) -> DelayCosts:
-    """The fewer jobs follow, the more the last machines count. Dates are blurred, as ends will move."""
+    """The fewer jobs follow a position, the more the last machines count.
+
+    Due dates are blurred, as the ends will move.
+    """
     part, left, mean_time = slice(window.start, window.stop), np.arange(shop.jobs)[::-1], max(shop.ticks.mean(), 1e-3)
     shares = np.exp(-np.arange(shop.machines)[::-1] / ((left + 0.3) * np.sqrt(left + 1))[part, None])
     shares /= shares.sum(axis=1, keepdims=True)
@@ -39,7 +43,7 @@ def delay_costs_of(shop: FlowData, objective: str, order: np.ndarray, window: ra
         return DelayCosts(shares, np.ones(len(window)), np.zeros((len(window),) * 2))
     job_costs, blur = JobCosts.of(shop, objective), BLUR * mean_time
     ends, (due, weight) = (starts_of(shop, order) + shop.ticks[order])[:, -1], job_costs.among(order)
-    if objective == "max-tardiness":  # the jobs that come near it count
+    if objective == "max-tardiness":  # Only the jobs that come near the maximum count.
         due = due + JobCosts(due, weight).cost(ends, objective)
     late, all_late = (ends - due) / blur, (ends[part, None] - due[part]) / blur
     if objective == "late-jobs":
@@ -55,12 +59,14 @@ def _step(x: np.ndarray) -> np.ndarray:
 
 
 def weights_of(delays: DelayCosts, times: np.ndarray, added: np.ndarray, fronts: np.ndarray, cost: float) -> np.ndarray:
-    """For kernels/priced.py. `cost` is the order's, and `fronts` are those behind each position.
+    """The rows of weights and prices that dual_guide.py reads.
 
-    `added[q][j]` is what job j adds to the weighted front before q.
+    `cost` is that of the order, and `fronts` are those after each position. `added[q][j]` is what job j adds to the
+    weighted front before position q.
     """
     jobs, slopes, mean_time = len(times), delays.slopes[:, None], max(times.mean(), 1e-3)
-    usual = np.einsum("qk,jk->qj", delays.shares, times.astype(float))  # what it would add if it fitted
+    # A job would add this if it fitted without idle time.
+    usual = np.einsum("qk,jk->qj", delays.shares, times.astype(float))
     costs = delays.lateness + slopes * (FIT * added + (1 - FIT) * usual)
     prices = _prices(costs, SOFTNESS * mean_time * slopes.mean())
     prices -= prices.min(axis=1, keepdims=True)
@@ -74,7 +80,7 @@ def weights_of(delays: DelayCosts, times: np.ndarray, added: np.ndarray, fronts:
 
 
 def _prices(costs: np.ndarray, softness: float) -> np.ndarray:
-    """[q][j]: a soft minimum, over the positions behind q, of job j's cost there less that position's dual."""
+    """[q][j] is a soft minimum, over the positions after q, of job j's cost there less that position's dual."""
     of_position = np.zeros((len(costs), 1))
     for heat in np.geomspace(max(costs.std(), softness), softness, STAGES):
         reduced = costs - of_position

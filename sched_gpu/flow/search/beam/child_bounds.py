@@ -1,4 +1,4 @@
-"""How beam search and branch and bound bound the makespan of a node's children, 32 at a time."""
+"""The machine-based lower bound on the makespan of a node's children, 32 at a time. Branch and bound uses it too."""
 
 from typing import NamedTuple
 
@@ -22,21 +22,21 @@ from sched_gpu.flow.recurrence.kernel_data import PLAIN, Shop, machines_of
 from sched_gpu.flow.recurrence.plain import append, end_on, next_end
 from sched_gpu.flow.search.beam.nodes import Jobs, Node, blocks_of, front_in, waiting_in, work_in
 
-# The rows of `Work.ends`, each followed by the same for side 1. For each machine: when it finishes that side's jobs,
-# the least time from then on, and its work on those jobs.
+# These are the rows of `BeamScratch.ends`, each followed by the same for side 1. They hold, for each machine: when it
+# finishes that side's jobs, the least time from then on, and its work on those jobs.
 END, REST, WORKED, ROWS = 0, 2, 4, 6
 
 
 class BeamScratch(NamedTuple):
     front: Pointer
-    bounds: Pointer  # for each side and job, the child's bound
+    bounds: Pointer  # For each side and job, the child's bound.
     guides: Pointer
     ends: Table
 
 
 @inline
 def measure(scratch: BeamScratch, shop: Shop, jobs: Jobs, node: Node) -> None:
-    """Fill `scratch.ends`."""
+    """Fill `scratch.ends` for a node."""
     m = machines_of(shop)
     for side in range(2):
         for k in range(member(), m, TEAM):
@@ -50,9 +50,10 @@ def measure(scratch: BeamScratch, shop: Shop, jobs: Jobs, node: Node) -> None:
 
 @inline
 def choose_side(scratch: BeamScratch, shop: Shop, jobs: Jobs, cutoff: int, node: Node) -> int:
-    """Bound every child on both sides: on each machine, its start + the work left + the other side's front.
+    """Bound every child on both sides, and return the side to branch on.
 
-    Fewer children below the cutoff win, and then the greater sum of their bounds.
+    A bound is the maximum, over the machines, of the child's start + the work that is left + the other side's front.
+    The side with fewer children below the cutoff wins, and then the one whose bounds have the greater sum.
     """
     blocks, waiting = blocks_of(jobs.size), waiting_in(node)
     bounds, front = vectors(scratch.bounds), registers(scratch.front)
@@ -83,13 +84,14 @@ def bound_of(shop: Shop, side: int, near: Pointer, times: Pointer, rest: Pointer
 
 @inline
 def begin_ends(shop: Shop, side: int, near: Pointer, times: Pointer, front: Pointer) -> None:
-    """Before `start_on` goes along the machines. The plain shop needs no pass of its own."""
+    """Prepare the children's fronts for `start_on`. The plain shop needs no such pass."""
     if not PLAIN:
         append(shop, side, near, times, front)
 
 
 @inline
 def start_on(shop: Shop, k: int, near: Pointer, times: Pointer, front: Pointer, previous_end: Lanes) -> Lanes:
+    """When the children start on machine k."""
     if PLAIN:
         return max(previous_end, near[k])
     return next_end(front, machines_of(shop), k, previous_end) - times[k]

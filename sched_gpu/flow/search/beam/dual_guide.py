@@ -1,6 +1,6 @@
-"""How beam search ranks the children of a node that branches one way only. ../prices.py says what goes into that.
+"""Ranks the children of a node that branches from one end only, by the prices of assignment_duals.py.
 
-A child's guide is its cost so far, a weighted sum of its front, and the prices of the jobs that still wait.
+A child's guide is its cost so far, plus a weighted sum of its front, plus the prices of the jobs that still wait.
 """
 
 from sched_gpu.engine.language.team import (
@@ -33,9 +33,10 @@ from sched_gpu.flow.search.beam.child_bounds import BeamScratch
 from sched_gpu.flow.search.beam.guides import PRUNED, TYPICAL, Round, within
 from sched_gpu.flow.search.beam.nodes import Jobs, Node, blocks_of, front_in, waiting_in, work_in
 
-# A level's row of weights. It has the bits of reals for these and for each machine. Then come the jobs' prices.
+# These are the first columns of a level's weights. They and the machines' weights hold the bits of reals. The jobs'
+# prices follow.
 COST_WEIGHT, BASE, BY_MACHINE = range(3)
-RANGE = 8 * TYPICAL  # of the real part on either side of 0, and of the sum of the prices
+RANGE = 8 * TYPICAL  # The real part stays within this of 0, and so does the sum of the prices.
 
 
 def try_everywhere(
@@ -48,7 +49,8 @@ def try_everywhere(
     fronts: LaneTable,
     added: LaneTable,
 ) -> None:
-    """What each job of a window would add to the weighted front, at each of its positions from one side.
+    """Compute the costs of the assignment problem: what each job of a window adds to the weighted front at each
+    position.
 
     `shares` are the bits of reals. `fronts[0]` is the root of a search, and the other rows become the order's fronts.
     """
@@ -97,9 +99,10 @@ def rate_by_prices(
 
 @inline
 def is_promising(shop: Shop, jobs: Jobs, settings: Round, node: Node, times: Pointer, front: Pointer) -> Lanes:
-    """Whether a child may beat the cutoff: a lower cost, or the same and a shorter makespan. For a single block.
+    """Whether a child may beat the cutoff, by a lower cost or by the same cost and a shorter makespan. For up to 32
+    jobs.
 
-    Each machine has its work to do, and each job that waits ends at least its last time after the child.
+    Each machine still has its work to do, and each waiting job ends at least its last processing time after the child.
     """
     m, makespan = machines_of(shop), lanes(0)
     for k in range(m):

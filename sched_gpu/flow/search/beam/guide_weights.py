@@ -1,13 +1,11 @@
-"""What beam search ranks a node by under the makespan, at each level.
+"""The weights by which beam search ranks a node under the makespan, at each level.
 
-The plain guide is the bound, a multiple of what that exceeds the cutoff by, and the machines' shares of idle time. For
-shops without constraints there is a fitted one too. It adds, on both sides,
-
-- idle time, which is dear on a side's first machines and may be welcome on its last;
+The plain guide adds the node's bound, a multiple of the bound's excess over the cutoff, and the machines' shares of
+idle time. Shops without constraints also have a fitted guide, which adds:
+- idle time, which is costly on a side's first machines and may be welcome on its last;
 - the work that is placed, so that long jobs, and jobs whose times grow towards the middle, are used early;
-- *haste*: how far a machine's end is short of a buffer behind that of the machine before;
-
-and *crowding*: the squares of how far the machines' bounds come within a margin of the cutoff.
+- *buffer shortfall*: how far a machine's end falls short of a buffer after that of the machine before;
+- *tightness*: the squares of how far the machines' bounds come within a margin of the cutoff.
 """
 
 from typing import NamedTuple
@@ -18,7 +16,7 @@ from sched_gpu.engine.language.team import LANES
 from sched_gpu.flow.search.beam import guides
 
 # Fitted by an evolution strategy to generated shops of 50 to 200 jobs and 20 machines. Times are in mean times.
-KNOTS = (0, 0.2, 0.6, 1)  # shares of the jobs that are placed, between which a weight is linear
+KNOTS = (0, 0.2, 0.6, 1)  # A weight is linear between these shares of the jobs that are placed.
 FITTED = {
     "idle share": (0.86, 0.57, 0.85, 0.18),
     "first idle": (2.57, 1.58, 0.96, 0.02),
@@ -31,22 +29,24 @@ FITTED = {
     "growing work": (-2.88, -2.96, -2.92, 1.0),
 }
 BUFFER, FITTED_OVERSHOOT, PLAIN_OVERSHOOT = 1.59, 1.58, 8
-VARIATION = 0.4  # the best weights differ from shop to shop, and each round should go another way
+VARIATION = 0.4  # The best weights differ from shop to shop, and each round should go another way.
 
 
 class Guide(NamedTuple):
+    """What the host chooses for one round."""
+
     cutoff: int
     lower_bound: int
-    idle_weight: float = 1  # a factor on the weights of idle time
+    idle_weight: float = 1  # A factor on the weights of idle time.
     fitted: bool = False
-    variation: int = 0  # a seed by which the fitted weights are varied, unless it is 0
-    side: int = 0  # from which a shop that is not basic is searched: see prices.py
+    variation: int = 0  # A seed by which the fitted weights are varied, unless it is 0.
+    side: int = 0  # The side from which a shop that is not basic is searched.
 
 
 def weights_of(guide: Guide, placed: np.ndarray, machines: int, mean_time: float) -> np.ndarray:
-    """A row for each share of the jobs that is `placed`, for kernels/guides.py, with room to load 32 lanes."""
+    """A row of weights for each share of the jobs that is `placed`, as guides.py reads it, with room to load 32 lanes."""
     m, scale, mean_time = machines, max(1, guide.cutoff), max(mean_time, 1e-6)
-    distance = max(1 - guide.lower_bound / scale, 0.002)  # the greater, the more idle time must tell
+    distance = max(1 - guide.lower_bound / scale, 0.002)  # The greater it is, the more idle time must count.
     rows = np.zeros((len(placed), guides.BY_MACHINE + 2 * m + LANES))
     rows[:, guides.BOUND], rows[:, guides.OVERSHOOT] = 1, FITTED_OVERSHOOT if guide.fitted else PLAIN_OVERSHOOT
     rows[:, guides.IDLE_SHARE] = min(2.5 * guide.idle_weight * m * mean_time * distance, 4 * scale / m)

@@ -1,4 +1,4 @@
-"""The *guides* by which beam search ranks a node's children, 32 at a time. ../weights.py says what goes into them."""
+"""Computes the *guides* by which beam search ranks a node's children. guide_weights.py explains their terms."""
 
 from typing import NamedTuple
 
@@ -30,19 +30,22 @@ from sched_gpu.flow.recurrence.plain import append, next_end, settled_end, share
 from sched_gpu.flow.search.beam.child_bounds import END, REST, WORKED, BeamScratch, begin_ends, start_on
 from sched_gpu.flow.search.beam.nodes import Jobs, Node, blocks_of, flow_in, front_in, waiting_in
 
-SHARE = 1 << 16  # the whole, in a share of the jobs
-TYPICAL = 1 << 24  # the guide of a bound that equals the scale
-PRUNED = 1 << 29  # added to the guide of a child that cannot beat the cutoff, and above every other guide
-# A level's row of weights, as the bits of reals. From BY_MACHINE on: those of each machine's end, then of its work.
+SHARE = 1 << 16  # This stands for the whole, in a share of the jobs.
+TYPICAL = 1 << 24  # A bound that equals the scale has this guide.
+PRUNED = 1 << 29  # This is added to the guide of a child that cannot beat the cutoff. It is above every other guide.
+# These are the columns of a level's weights, which hold the bits of reals. From BY_MACHINE on come the weights of each
+# machine's end, and then of its work.
 BOUND, OVERSHOOT, IDLE_SHARE, TIGHTNESS, MARGIN, BUFFER_SHORTFALL, BUFFER, BY_MACHINE = range(8)
 
 
 class Round(NamedTuple):
-    scale: int  # a typical value of the objective
-    cutoff: int  # children whose bound is not below this rank last
-    idle_weight: int  # under flow time, in SHAREs
-    weights: Table32  # under the makespan, for each level
-    side: int = 0  # these two are priced.py's
+    """The settings of one round."""
+
+    scale: int  # A typical value of the objective.
+    cutoff: int  # Children whose bound is not below this rank last.
+    idle_weight: int  # The weight under flow time, in SHAREs.
+    weights: Table32  # Under the makespan, a row for each level.
+    side: int = 0  # dual_guide.py uses this field and the next.
     cost_cutoff: int = 0
 
 
@@ -78,7 +81,10 @@ def within(rating: Reals, most: int) -> Reals:
 
 @inline
 def rate_machine(weights: Pointer, end: Lanes, worked: Lanes, end_weight: Reals, work_weight: Reals) -> Reals:
-    """Idle time is end - worked, and its share 1 - worked / end. The 1 is the same for all nodes, and left out."""
+    """One machine's terms.
+
+    Its idle time is end - worked, and the idle share is 1 - worked / end, less the constant 1.
+    """
     time = reals(max(end, 1))
     busy_weight = work_weight - reals_in(weights[IDLE_SHARE]) / time
     return time * end_weight + reals(worked) * busy_weight if PLAIN else reals(worked) * busy_weight
@@ -88,7 +94,10 @@ def rate_machine(weights: Pointer, end: Lanes, worked: Lanes, end_weight: Reals,
 def rate_near_side(
     scratch: BeamScratch, shop: Shop, weights: Pointer, cutoff: int, node: Node, side: int, times: Pointer
 ) -> Reals:
-    """The lanes take the children. One loop for all terms would need more registers than AVX2 has."""
+    """The terms of the side that is branched on, with a child in each lane.
+
+    There are two loops, because one loop for all terms would need more registers than AVX2 has.
+    """
     m, near, front = machines_of(shop), spread(front_in(node, side)), registers(scratch.front)
     if PLAIN:
         rating = rate_tightness(shop, weights, cutoff, near, times, spread(scratch.ends[REST + side]), front)
@@ -107,13 +116,13 @@ def rate_near_side(
 def rate_tightness(
     shop: Shop, weights: Pointer, cutoff: int, near: Pointer, times: Pointer, rest: Pointer, front: Pointer
 ) -> Reals:
-    """Crowding and haste. It leaves the children's fronts in `front`."""
+    """The terms for tight bounds and for short buffers. It leaves the children's fronts in `front`."""
     tight, buffer = monus(lanes(cutoff), truncated(reals_in(weights[MARGIN]))), truncated(reals_in(weights[BUFFER]))
     tightness, shortfall, end = (
         reals(0),
         0 - monus(buffer, near[0] + times[0]),
         lanes(0),
-    )  # the first machine has no haste
+    )  # The first machine has no buffer before it.
     for k in range(machines_of(shop)):
         start, unhurried = max(end, near[k]), end + buffer
         front[k] = end = start + times[k]
@@ -125,7 +134,7 @@ def rate_tightness(
 
 @inline
 def rate_far_side(scratch: BeamScratch, shop: Shop, weights: Pointer, side: int) -> Reals:
-    """Which the children do not change. The lanes take the machines."""
+    """The terms of the other side, which are the same for all children. The lanes take the machines."""
     m, total, buffer = machines_of(shop), 0, truncated(reals_in(weights[BUFFER]))
     for first in range(0, m, LANES):
         k, ends = lane_numbers() + first, scratch.ends[END + side] + first
@@ -144,7 +153,10 @@ def rate_far_side(scratch: BeamScratch, shop: Shop, weights: Pointer, side: int)
 def rate_flow_time(
     scratch: BeamScratch, shop: Shop, settings: Round, node: Node, times: Pointer, depth: int
 ) -> tuple[Lanes, Lanes]:
-    """The guide and the bound. Flow time counts for more as the sequence grows, and idle time for less."""
+    """The guide and the bound under flow time.
+
+    As the sequence grows, flow time counts for more and idle time for less.
+    """
     m, near, front = machines_of(shop), spread(front_in(node, 0)), registers(scratch.front)
     worked, progress = spread(scratch.ends[WORKED]), (depth + 1) * SHARE // shop.jobs
     begin_ends(shop, 0, near, times, front)

@@ -1,4 +1,4 @@
-"""Beam search on a flow shop, a level to a launch."""
+"""Runs one round of beam search on a flow shop, with a launch for each level of the tree."""
 
 import numpy as np
 
@@ -16,9 +16,9 @@ from sched_gpu.flow.search.beam.kernel import OFFERS, expand
 from sched_gpu.flow.search.beam.nodes import EXHAUSTIVE, NODES, Jobs, Level, trace
 from sched_gpu.flow.search.beam.window import open_window
 
-LOOKS = (4, 16, 64, 256, 1024, 4096)  # the levels at which the host waits to see whether any node is left
-PRICED_JOBS = 512  # the longest window of a shop that is not basic, as its prices take the square of that
-BYTES = 300 << 20  # the same on every back end, so that a width means the same
+LOOKS = (4, 16, 64, 256, 1024, 4096)  # At these levels the host waits to see whether any node is left.
+PRICED_JOBS = 512  # The longest window in a shop that is not basic. Its prices take the square of this.
+BYTES = 300 << 20  # The nodes' memory is the same on every back end, so that a width means the same.
 
 
 class Beam:
@@ -52,19 +52,23 @@ class Beam:
         self._root[first : first + len(waiting)] = waiting
         node_bytes = 8 * (n if self._basic else min(n, PRICED_JOBS)) + 16 * self._root.size + 40 * OFFERS
         self.widest = BYTES // node_bytes
-        self.fitting = max(1, min(BYTES, 2 * ops.backend.memory) // node_bytes)  # in the memory that is free now
+        # This width fits the memory that is free now.
+        self.fitting = max(1, min(BYTES, 2 * ops.backend.memory) // node_bytes)
 
     def search(self, width: int, guide: Guide, finalists: int) -> tuple[Array, bool]:
-        """The best permutations of one round, and whether it was exhaustive: then none other is below the cutoff."""
+        """The best permutations of one round, and whether the round was exhaustive.
+
+        If it was, no other permutation is below the cutoff.
+        """
         n = self._shop.jobs
         return self._search(self.jobs, self._levels(width, n), self._settings(guide, n), finalists)
 
     def search_window(
         self, order: Array, window: range, width: int, guide: Guide, finalists: int
     ) -> tuple[Array, bool]:
-        """The same with only the jobs at these positions of the order free. There may be none.
+        """The same as `search`, with only the jobs at these positions of the order free. It may find no permutation.
 
-        A basic shop has windows only under the makespan. Any other has nothing but windows.
+        A basic shop has windows only under the makespan. Any other shop is searched by windows alone.
         """
         backend, levels = self.backend, self._levels(width, len(window))
         columns = backend.empty((2 * -(-len(window) // LANES), self._all.columns.shape[1]), self.tables.lane)
@@ -84,7 +88,7 @@ class Beam:
         backend, n, width = self.backend, jobs.value.size, levels[0].width
         node_counts, trail = levels[0].node_counts, levels[0].trail
         fixed_settings, fixed_levels = backend.fixed(settings), [backend.fixed(level) for level in levels]
-        most, exhaustive = 1, True  # the device alone knows how many nodes a level has: no more than `most`
+        most, exhaustive = 1, True  # Only the device knows how many nodes a level has. They are at most `most`.
         for depth in range(n + 1):
             offered = min(most * (n - depth), width * OFFERS)
             backend.run(self.expanding, most, jobs, fixed_settings, fixed_levels[depth % 2], depth, most, offered)
@@ -99,7 +103,7 @@ class Beam:
         return orders, bool(exhaustive)
 
     def _settings(self, guide: Guide, jobs: int) -> Round:
-        """For a search that places the last so many jobs."""
+        """The settings for a basic shop, in a search that places its last so many jobs."""
         shop, weights = self._shop, np.zeros((1, 1))
         if self._objective == "makespan":
             placed = np.arange(shop.jobs - jobs + 1, shop.jobs + 2) / shop.jobs
@@ -112,6 +116,7 @@ class Beam:
         )
 
     def _priced(self, guide: Guide, order: np.ndarray, window: range, jobs: Jobs, root: Array) -> Round:
+        """The settings for a shop that is not basic, with the prices of assignment_duals.py."""
         backend, shop, size, side = self.backend, self._shop, len(window), guide.side
         seen = range(shop.jobs - window.stop, shop.jobs - window.start) if side else window
         delays = assignment_duals.delay_costs_of(shop, self._objective, order, seen)
@@ -124,11 +129,11 @@ class Beam:
         found = backend.to_host(added)[:, :size], backend.to_host(fronts)[2:, : shop.machines]
         weights = backend.to_device(assignment_duals.weights_of(delays, times, *found, cost), np.int32)
         cutoff = min(tie * (1 if self._objective == "makespan" else scoring.grain), shop.horizon + 1)
-        cost = shop.cost_limit(self._objective) if tie > shop.horizon else cost  # the best so far fails
+        cost = shop.cost_limit(self._objective) if tie > shop.horizon else cost  # The best order so far is infeasible.
         return Round(scale=1, cutoff=cutoff, idle_weight=0, weights=weights, side=side, cost_cutoff=cost)
 
     def _levels(self, width: int, jobs: int) -> list[Level]:
-        """The memory of the even levels, with the root in it, and of the odd ones."""
+        """The memory of the even levels, with the root in it, and that of the odd levels."""
         backend, tables, depths = self.backend, self.tables, jobs + 1
         nodes = [backend.empty((width, self._root.size), tables.word) for _ in range(2)]
         keys = [backend.empty((width * OFFERS,), np.int64) for _ in range(2)]

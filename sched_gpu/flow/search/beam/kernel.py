@@ -1,4 +1,7 @@
-"""One level of beam search (Libralesso et al.). A team takes a node, and its lanes rate the children."""
+"""One level of beam search (Libralesso, Focke, Secardin and Jost 2022).
+
+A team takes a node, and its lanes rate the children.
+"""
 
 from sched_gpu.engine.language.team import (
     LANES,
@@ -36,7 +39,7 @@ from sched_gpu.flow.search.beam.nodes import (
     grow,
 )
 
-OFFERS = 6  # the least number of children that a node may offer to the next level
+OFFERS = 6  # A node may always offer so many children to the next level.
 
 
 def expand(
@@ -50,9 +53,10 @@ def expand(
     items: int,
     keys: int,
 ) -> None:
-    """Make node `item` from its parent, and offer its best children on the side where it has fewer.
+    """Make node `item` from its parent, and offer its best children, on the side where fewer beat the cutoff.
 
-    The level may have fewer nodes than `items`, and fewer children than `keys`: the keys left over become NEVER.
+    The level may have fewer nodes than `items`, and fewer children than `keys`. The keys that are left over become
+    NEVER.
     """
     count, children, exhaustive = count_nodes(item, jobs.size, level, depth)
     for index in range(count * children + item * TEAM + member(), keys, items * TEAM):
@@ -77,7 +81,7 @@ def expand(
 
 @inline
 def count_nodes(item: int, jobs: int, level: Level, depth: int) -> tuple[int, int, bool]:
-    """This level's nodes, the children that each may offer, and whether no hopeful node has been dropped yet."""
+    """The number of this level's nodes, how many children each may offer, and whether the search is still exhaustive."""
     count, exhaustive = 1, True
     if depth:
         above = level.node_counts[depth - 1]
@@ -93,7 +97,7 @@ def count_nodes(item: int, jobs: int, level: Level, depth: int) -> tuple[int, in
 
 @inline
 def keep_best(first: int, children: int, guides: Pointer, blocks: int, side: int, level: Level) -> int:
-    """Write the keys from `first` on. Returns how many children are hopeful, counting up to one more than are kept."""
+    """Write the best children's keys from `first` on. Returns how many are promising, up to one more than are kept."""
     fill(level.keys + first, children, NEVER)
     promising = 0
     for child in range(children + 1):

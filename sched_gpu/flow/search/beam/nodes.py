@@ -1,7 +1,7 @@
-"""The nodes of beam search, the words that name them, and the way from a parent to a child and back.
+"""The nodes of beam search: their layout in memory, and the way from a parent to a child and back.
 
-A node has placed some jobs at the start of the sequence and some at its end. Its row holds, `stride` items each, the
-two sides' fronts and the work placed on each side; then the settled flow time, and a bit for each job that still waits.
+A node has placed some jobs at the start of the sequence and some at its end. Its row holds the fronts of both sides and
+the work placed on each, `stride` items apart. Then come its flow time so far, and a bit for each job that still waits.
 """
 
 from typing import NamedTuple
@@ -25,38 +25,42 @@ from sched_gpu.engine.language.team import (
 from sched_gpu.flow.recurrence.kernel_data import FLOWTIME, Shop, machines_of
 from sched_gpu.flow.recurrence.plain import extend_front, settled_end
 
-# A *move* is a job above the side that it goes to.
+# A *move* has a job in its high bits, and the side that it goes to in the lowest.
 SIDE_BITS, SIDE_MASK = 1, 1
-# A *key* is a child's guide above its index, so sorted keys name the best children.
+# A *key* has a child's guide in its high bits and its index in the low ones, so sorting the keys ranks the children.
 INDEX_BITS = 26
 INDEX_MASK = (1 << INDEX_BITS) - 1
-# A step of the *trail* is a node's parent above its move.
+# An item of the *trail* has a node's parent in its high bits, and its move in the low ones.
 MOVE_BITS = 16
 MOVE_MASK = (1 << MOVE_BITS) - 1
-# A level's row of the census. PROMISING counts the children that may beat the cutoff, while the search is exhaustive.
+# These are the columns of `node_counts`. PROMISING counts the children that may beat the cutoff, as long as the search
+# is exhaustive.
 NODES, CHILDREN, EXHAUSTIVE, PROMISING = range(4)
 
 
 class Jobs(NamedTuple):
-    """Those that a search places: all, or those of a window. Nodes know them by their places in `numbers`."""
+    """The jobs that a search places: all of them, or those of a window.
+
+    A node knows them by their places in `numbers`.
+    """
 
     size: int
     numbers: Pointer32
-    columns: LaneTable  # [side * blocks + block][k * 32 + lane]: the times of job 32 * block + lane
-    loads: Pointer64  # each machine's work in the whole shop
+    columns: LaneTable  # [side * blocks + block][k * 32 + lane] is a time of job 32 * block + lane.
+    loads: Pointer64  # Each machine's work in the whole shop.
 
 
 class Level(NamedTuple):
-    """The memory that a level works in. Even and odd levels exchange the parts for nodes and for their parents."""
+    """The memory that a level works in. Even and odd levels exchange the memory for nodes with that for parents."""
 
     width: int
-    stride: int  # m, rounded up
+    stride: int  # The number of machines, rounded up.
     node_counts: (
-        Table64  # a row for each level, so that the host need not wait to learn how many nodes the next one has
+        Table64  # This has a row for each level, so the host need not wait to learn how many nodes the next has.
     )
     parents: LaneTable
-    chosen: Pointer64  # the last level's keys, in order
-    parent_moves: Pointer32  # by the index in a key
+    chosen: Pointer64  # The previous level's keys, sorted.
+    parent_moves: Pointer32  # These go by the index in a key.
     nodes: LaneTable
     keys: Pointer64
     moves: Pointer32
@@ -85,7 +89,7 @@ def flow_in(node: Node) -> Pointer:
 
 @inline
 def waiting_in(node: Node) -> Pointer:
-    """A word for each block of 32 jobs."""
+    """The bits of the jobs that still wait, with a word for each block of 32 jobs."""
     return node.row + (4 * node.stride + 1)
 
 
@@ -96,7 +100,7 @@ def blocks_of(jobs: int) -> int:
 
 @inline
 def grow(item: int, shop: Shop, jobs: Jobs, level: Level, depth: int) -> None:
-    """Make node `item` from the child that the last level's key number `item` names."""
+    """Make node `item` from the child that the previous level's key number `item` names."""
     index = level.chosen[item] & INDEX_MASK
     number, move = index // level.node_counts[depth - 1][CHILDREN], level.parent_moves[index]
     parent, node = Node(level.parents[number], level.stride), Node(level.nodes[item], level.stride)
@@ -123,7 +127,10 @@ def place(shop: Shop, jobs: Jobs, parent: Node, node: Node, job: int, side: int)
 
 @solo
 def trace(item: int, scratch: None, trail: Table64, jobs: int, orders: Table32) -> None:
-    """The permutation of a node of the last level. Its last moves were in the middle, so it is filled from there."""
+    """Recover the permutation of a node of the last level, by following its trail back to the root.
+
+    Its last moves were in the middle of the sequence, so the permutation is filled from there outwards.
+    """
     at_start, node = 0, item
     for depth in range(jobs, 0, -1):
         at_start += 1 - (trail[depth][node] & SIDE_MASK)

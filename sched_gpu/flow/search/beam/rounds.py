@@ -1,4 +1,7 @@
-"""How `auto` begins on a flow shop: rounds of beam search, as wide as the time allows."""
+"""The first stage of `auto` on a flow shop: rounds of beam search, as wide as the time allows.
+
+Narrow *pilot* rounds come first. They measure what a node costs on this hardware.
+"""
 
 from bisect import bisect_right
 from collections.abc import Callable
@@ -17,33 +20,36 @@ from sched_gpu.search.algorithm import BY_TIME
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import chains_from, polish_chains
 
-GROWTH = 8  # of the width from one pilot to the next
-FEW = 8  # chains, up to which the first pilot is a single node wide
-WINDOWS = 4  # after each wide round on a plain shop. Together they cost about as much as it.
-UNFITTED = 4  # one in so many rounds and windows has the plain guide, as the fitted one does not suit every shop
-ROUND_SHARE = 0.07  # of the time, for one wide round on a plain shop
-CORRECTION = 2  # the factor by which a round must be quicker than its pilots promised, for the width to change
-LEAST_POLISH = 32  # iterations of all chains together after a round, but no more than 4 of each
-LENGTHS, PRICED_LENGTHS = (0.35, 0.85), (0.2, 0.7)  # a window's share of the jobs
-COSTS_POLISH = 100_000  # the width x the operations of a round, for each iteration of annealing after it
+GROWTH = 8  # Each pilot is so many times wider than the last.
+FEW = 8  # Up to so many chains, the first pilot is a single node wide.
+WINDOWS = 4  # So many windows follow each wide round on a plain shop. Together they cost about as much as it.
+UNFITTED = 4  # One in so many rounds and windows has the plain guide, as the fitted one does not suit every shop.
+ROUND_SHARE = 0.07  # One wide round on a plain shop gets this share of the time.
+CORRECTION = 2  # The width changes if a round is so many times quicker than its pilots promised.
+LEAST_POLISH = 32  # After a round the chains make so many iterations in all, but no more than 4 each.
+LENGTHS, PRICED_LENGTHS = (0.35, 0.85), (0.2, 0.7)  # A window's share of the jobs lies in this range.
+COSTS_POLISH = 100_000  # One iteration of annealing follows a round for each so much width x operations.
 
 
 class Timing(NamedTuple):
-    """Of one round, in seconds."""
+    """The times of one round, in seconds."""
 
     width: int
     beam: float
-    busy: float  # the part of `beam` in which the device worked
-    iteration: float  # one of the polish, in all chains
+    busy: float  # The part of `beam` in which the device worked.
+    iteration: float  # The time of one iteration of the polish, in all chains.
 
 
 def has_windows(ops: FlowOperators) -> bool:
-    """In a basic shop, the beam's bounds know nothing of constraints, and flow time has no tails."""
+    """Whether parts of an order can be solved again.
+
+    In a basic shop they cannot under constraints, which the bounds ignore, or under flow time, which has no tails.
+    """
     return not ops.basic or ops.objective == "makespan" and not ops.shop.rules
 
 
 class Rounds:
-    """Iterated greedy polishes what each finds, as a tight cutoff helps the next most of all."""
+    """Makes rounds and windows. The chains polish what each finds, because a tight cutoff helps the next round most."""
 
     def __init__(self, ops: FlowOperators, run: Run, chains: Chains, iterate: Callable[[Chains, range], None]) -> None:
         self._ops, self._run, self._iterate, self.best = ops, run, iterate, chains
@@ -51,13 +57,14 @@ class Rounds:
         self._random = np.random.default_rng(ops.seed)
 
     def polish_for(self, width: int) -> int:
-        """The iterations after a round. Under flow time, one costs as much as a round."""
+        """The number of iterations after a round. Under flow time there are none, as one costs as much as a round."""
         if self._ops.counts_costs:
             return 1 + width * self._ops.shop.operations // (COSTS_POLISH * self._population)
         least = min(4, -(-LEAST_POLISH // self._population))
         return 0 if self._ops.objective == "flowtime" else max(least, width // (4 * self._population))
 
     def whole(self, width: int, fitted: bool) -> Timing:
+        """Make a round on the whole sequence, polish its results, and return its times."""
         backend, run = self._ops.backend, self._run
         self._adopt_migrant()
         busy, began = backend.busy_seconds, run.seconds
@@ -67,7 +74,7 @@ class Rounds:
         return Timing(width, searched - began, busy, (run.seconds - searched) / max(1, self.polish_for(width)))
 
     def window(self, width: int, fitted: bool) -> None:
-        """Solve a part of the best order again, at a part of the cost of a round of this width."""
+        """Solve a random part of the best order again, at a fraction of the cost of a round of this width."""
         self._adopt_migrant()
         ops, n, best = self._ops, self._ops.jobs, self.best
         longest = n if ops.basic else min(n, PRICED_JOBS)
@@ -75,14 +82,14 @@ class Rounds:
         first = min(max(0, int(self._random.integers(n)) - length // 2), n - length)
         wider = min(
             width * n * (longest + 40) // (WINDOWS * length * (length + 40)), ops.shared(Beam).widest
-        )  # a node costs n + 40
+        )  # A node costs about its number of jobs + 40.
         order, window = best.best[int(best.best_values.argmin())], range(first, first + length)
         orders, _ = ops.shared(Beam).search_window(order, window, max(1, wider), self._guide(fitted), FINALISTS)
         found = ranked(ops, self._run, orders) if len(orders) else (best.best, best.best_values)
         self._polish(*found, self.polish_for(width // WINDOWS))
 
     def _adopt_migrant(self) -> None:
-        """Where another island has the best order, that sets the cutoff, and the windows go on from it."""
+        """If another island has the best order, the windows go on from it, and its value is the cutoff."""
         if migrant := self._run.migrant():
             self.best = chains_from(self._ops, self._population, *migrant)
 
@@ -115,15 +122,17 @@ def beam_rounds(
     count: int,
     part: float = 1,
 ) -> Chains:
-    """Pilot rounds, then `count` wide ones, which end after this `part` of the time.
+    """Make the pilot rounds and then `count` wide ones, within this `part` of the time. Returns chains of the best
+    orders.
 
-    The first pilot has a node for each chain, so it fills the device as they do. BY_TIME takes the width that the
-    pilots show time for, and as many rounds as fit. Where a delay has made the pilots look slow, the first wide round
-    shows that: it then counts as one more pilot, of `trial_width`, and the width is chosen again. All three are
-    recorded, and nothing else depends on the clock, so that giving them back repeats the run.
+    The first pilot has a node for each chain, so that it fills the device as they do. BY_TIME takes the width that the
+    pilots show time for, and as many rounds as fit. If a delay has made the pilots look slow, the first wide round
+    shows that. It then counts as one more pilot, of `trial_width`, and the width is chosen again. All three parameters
+    are recorded, and nothing else depends on the clock, so giving them back repeats the run.
     """
     tree, population, rounds = ops.shared(Beam), len(chains.values), Rounds(ops, run, chains, iterate)
-    share = ROUND_SHARE if has_windows(ops) else 0.7 if ops.objective == "flowtime" else 0.3  # of a round
+    # The share of the time for one round.
+    share = ROUND_SHARE if has_windows(ops) else 0.7 if ops.objective == "flowtime" else 0.3
     pilot, pilots = 1 if population <= FEW else max(1, min(population, tree.widest // 4)), []
     last = max(tree.fitting, 4 * pilot) if width == BY_TIME else trial_width or width
     most = last = min(last, tree.widest)
@@ -138,7 +147,7 @@ def beam_rounds(
         last = min(width, tree.widest)
     run.parameters["width"] = last
     until, may_correct = run.seconds + part * run.plannable_seconds, width == BY_TIME and bool(pilots)
-    made, longest = 0, 0.0  # the rounds so far, and the seconds of the slowest
+    made, longest = 0, 0.0  # The rounds so far, and the seconds of the slowest.
     while made != count and (count != BY_TIME or run.seconds + 1.1 * longest < until):
         made, began = made + 1, run.seconds
         run.parameters["rounds"] = max(count, made)
@@ -159,7 +168,7 @@ def affordable_width(pilots: list[Timing], polish: Callable[[int], int], allowed
     """The widest round that the pilots promise within the time allowed."""
     first, latest = pilots[0], pilots[-1]
     if latest.beam > 0 and len(pilots) < 3 and 6 * latest.beam < allowed and latest.busy < 3 * first.busy:
-        least = 4 * GROWTH * latest.width  # mostly fixed cost so far, so measure the next width too
+        least = 4 * GROWTH * latest.width  # The cost so far is mostly fixed, so the next width is measured too.
     else:
         least = 0
     seconds = partial(_promised_seconds, latest, first.busy, polish)
@@ -169,7 +178,7 @@ def affordable_width(pilots: list[Timing], polish: Callable[[int], int], allowed
 def corrected_width(
     pilots: list[Timing], actual: Timing, polish: Callable[[int], int], allowed: float, most: int
 ) -> int:
-    """A width far above that of a round which should have taken the time allowed and was far quicker; or else 0."""
+    """A much greater width, if a round that should have taken the time allowed was far quicker; otherwise 0."""
     seconds = partial(_promised_seconds, actual, 0, polish)
     promised = _promised_seconds(pilots[-1], pilots[0].busy, polish, actual.width)
     if promised < max(allowed / CORRECTION, CORRECTION * seconds(actual.width)):
@@ -179,9 +188,9 @@ def corrected_width(
 
 
 def _promised_seconds(known: Timing, fixed: float, polish: Callable[[int], int], width: int) -> float:
-    """Of a round and its polish, from the times of a narrower one.
+    """The seconds that a round of this width and its polish should take, from the times of a narrower round.
 
-    A round has a fixed cost, for its launches, and a cost for each node. Only the device's own time grows with the
+    A round has a fixed cost for its launches, and a cost for each node. Only the device's own time grows with the
     width, and about `fixed` seconds of that are fixed too.
     """
     node = (known.busy - min(fixed, known.busy / 2)) / known.width

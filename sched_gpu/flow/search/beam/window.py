@@ -1,4 +1,4 @@
-"""Beam search on a window of an order: the jobs on either side of it are placed in the root."""
+"""The kernel that prepares beam search on a window of an order, with the jobs outside it fixed."""
 
 from sched_gpu.engine.language.team import LANES, TEAM, LaneTable, Pointer32, fill, member, sync
 from sched_gpu.flow.recurrence.kernel_data import Shop, machines_of, stride_of, width_of
@@ -9,7 +9,10 @@ from sched_gpu.flow.search.beam.nodes import Jobs, Node, blocks_of, front_in, wa
 def open_window(
     item: int, scratch: None, shop: Shop, jobs: Jobs, root: LaneTable, order: Pointer32, first: int
 ) -> None:
-    """The window has `jobs.size` jobs from position `first`. Each item does one side."""
+    """Place the jobs on either side of the window in the root, and gather the times of those inside it.
+
+    The window has `jobs.size` jobs from the position `first`. Each of two items does one side.
+    """
     side, m, blocks = item, machines_of(shop), blocks_of(jobs.size)
     node = Node(root[0], stride_of(shop))
     front, worked = front_in(node, side), work_in(node, side)

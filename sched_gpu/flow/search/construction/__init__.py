@@ -1,1 +1,1 @@
-"""TODO."""
+"""The constructive heuristics that the other searches start from."""

@@ -1,7 +1,7 @@
-"""A first order for very large shops: append, again and again, the waiting job that suits the front best.
+"""A greedy construction for very large flow shops, like profile fitting (McCormick et al. 1989).
 
-That is the one that leaves the machines least idle, or under flow time the one after which they are free soonest. Each
-item orders one slice of the jobs, so the time is linear in their number.
+It appends, again and again, the waiting job that leaves the machines least idle. Under flow time it takes the job after
+which they are free soonest. Each item orders one slice of the jobs.
 """
 
 from typing import NamedTuple
@@ -30,16 +30,19 @@ from sched_gpu.flow.recurrence.plain import append, extend_front, next_end
 
 
 class LeastIdleScratch(NamedTuple):
-    front: Pointer  # an item of Lanes for each machine
-    placed: Pointer  # the front of the jobs so far
-    columns: Pointer  # [(block * width + k) * 32 + lane]: the times of the job at position 32 * block + lane
+    front: Pointer  # This has an item of Lanes for each machine.
+    placed: Pointer  # The front of the jobs so far.
+    columns: Pointer  # [(block * width + k) * 32 + lane] is a time of the job at position 32 * block + lane.
 
 
 @resumable
 def arrange(
     item: int, scratch: LeastIdleScratch, time_slice: TimeSlice, shop: Shop, order: Pointer32, size: int
 ) -> bool:
-    """In place: the slice stays a permutation throughout, with the jobs that wait behind those that are placed."""
+    """Order one slice greedily, in place.
+
+    It is a permutation throughout, with the waiting jobs after the placed ones.
+    """
     jobs, count, m = order + item * size, min(size, shop.jobs - item * size), width_of(shop)
     first, instructions = time_slice.saved[0] if time_slice.resumed else 0, time_slice.instructions
     if not time_slice.resumed:
@@ -72,7 +75,7 @@ def note_times(scratch: LeastIdleScratch, shop: Shop, position: int, job: int) -
 
 @inline
 def best_waiting(scratch: LeastIdleScratch, shop: Shop, first: int, stop: int) -> int:
-    """Its position. A cost that overflows only makes a poor choice."""
+    """The position of the waiting job that fits best. A cost that overflows only makes for a poor choice."""
     m, front, placed = machines_of(shop), registers(scratch.front), spread(scratch.placed)
     before, end = lanes(0), lanes(0)
     for k in range(m):

@@ -1,4 +1,4 @@
-"""Nawaz, Enscore and Ham's insertion heuristic, and Wang et al.'s MNEH(k). The other searches start from them."""
+"""The NEH insertion heuristic (Nawaz, Enscore and Ham 1983), and MNEH(k) of Wang et al. (2018)."""
 
 from collections.abc import Mapping
 
@@ -17,10 +17,10 @@ from sched_gpu.search.run import Run
 def construct(
     ops: FlowOperators, run: Run, population: int, radius: int = 0, skip: bool = False
 ) -> tuple[Array, Array]:
-    """Insert the jobs one by one, and return permutations and values.
+    """Insert the jobs one by one, each at its best position. Returns the permutations and their values.
 
-    Individuals after the first see their ranking with up to a quarter of noise. A warm start replaces the first.
-    With `skip`, so does the order of kernels/nearest.py, for a shop on which inserting takes too long.
+    Individuals after the first rank the jobs with up to 25% of noise. A warm start replaces the first individual. With
+    `skip`, so does the order of least_idle.py, for a shop on which NEH takes too long.
     """
     xp, backend = ops.xp, ops.backend
     totals = _ranking(ops)[None, :]
@@ -44,7 +44,9 @@ def construct(
 
 
 def _ranking(ops: FlowOperators) -> np.ndarray:
-    """The longest jobs first; under flow time the shortest, and under lateness the first that are due."""
+    """The keys that order the jobs: longest first, shortest first under flow time, and earliest due first under
+    lateness.
+    """
     shop, totals = ops.shop, ops.shop.ticks.sum(axis=1)
     if ops.objective in OF_LATENESS:
         due, weight = JobCosts.of(shop, ops.objective)
@@ -55,7 +57,7 @@ def _ranking(ops: FlowOperators) -> np.ndarray:
 def constructing(
     ops: FlowOperators, run: Run, population: float, skip: bool = False, radius: float = 0
 ) -> list[Launch]:
-    """The kernels of `construct`."""
+    """The kernels that `construct` will launch."""
     first = [ops.evaluating] if skip or run.start is not None else ops.kernels_to_rebuild(population, radius)
     first += [ops.shared(LeastIdle).kernel] if skip and run.start is None else []
     return [ops.rebuilding, *first, ops.drawing] if population > 1 else first

@@ -1,1 +1,1 @@
-"""TODO."""
+"""Branch and bound, which proves the schedules of small flow shops optimal."""

@@ -1,12 +1,12 @@
-"""What the jobs that still wait must at least add, for each set of them and each job that comes first.
+"""A table of what the waiting jobs must at least add, for each set of them and each job that comes first.
 
-Row S of the table has, `jobs` items apart, a front from the far side for each job j of S: the least, machine by
-machine, over all orders of S that begin with j. Every recurrence is monotone, so joining it to a node's front bounds
-that child. Where no job waits between machines it is exact, as in Held and Karp's method.
+Row S has, `jobs` items apart, tails for each job j of S. They are the least, machine by machine, over all orders of S
+that begin with j. The recurrence is monotone, so joining them to a node's heads bounds that child. In a no-wait shop
+the bound is exact, as in the dynamic programme of Held and Karp (1962).
 
-Flow time without tails is bounded in the same way. A job that has r jobs behind it delays them all, so its times count
-r-fold, and its own way out of the shop is added. With tails, the front is followed by what the order takes off
-jobs x makespan, at most.
+Flow time without tails is bounded in the same way. A job with r jobs after it delays them all, so its times count
+r-fold, and its own way through the shop is added. Where flow time has tails, the row also holds the most that an order
+takes off jobs x makespan.
 """
 
 from typing import NamedTuple
@@ -36,13 +36,13 @@ from sched_gpu.flow.search.beam.nodes import Jobs, Node, flow_in, front_in, wait
 
 
 class BranchingScratch(NamedTuple):
-    front: Pointer  # these three hold an item of Lanes for each machine
+    front: Pointer  # This field and the next two hold an item of Lanes for each machine.
     times: Pointer
-    alone: Pointer  # each job's front from the far side, with no other job
-    bounds: Pointer  # these two as in bounding.py
+    alone: Pointer  # Each job's tails, if it were the only job.
+    bounds: Pointer  # This field and the next are as in BeamScratch.
     ends: Table
-    nodes: Table  # by depth
-    children: Table  # by depth: their bounds
+    nodes: Table  # A node for each depth.
+    children: Table  # For each depth, the children's bounds.
 
 
 @inline
@@ -54,7 +54,7 @@ def note_lone_tails(scratch: BranchingScratch, shop: Shop, jobs: Jobs) -> None:
 
 
 def tabulate(item: int, scratch: BranchingScratch, shop: Shop, jobs: Jobs, table: LaneTable, sets: Pointer32) -> None:
-    """The row of one set, from those of the sets with one job less. The lanes take the job that comes second."""
+    """Compute the row of one set from the rows of the sets with one job less. The lanes try each job as the second."""
     n, m, whole = shop.jobs, machines_of(shop), sets[item]
     front, times, alone, behind = (
         registers(scratch.front),
@@ -87,7 +87,7 @@ def tabulate(item: int, scratch: BranchingScratch, shop: Shop, jobs: Jobs, table
 
 @inline
 def bound_children(scratch: BranchingScratch, shop: Shop, jobs: Jobs, table: Table, node: Node, depth: int) -> Lanes:
-    """Of a node that has placed all its jobs at the start."""
+    """The bounds of the children of a node that has placed all its jobs at the start."""
     n, m = shop.jobs, machines_of(shop)
     row, near = table[waiting_in(node)[0]], spread(front_in(node, 0))
     front, far = registers(scratch.front), registers(scratch.times)
@@ -99,5 +99,5 @@ def bound_children(scratch: BranchingScratch, shop: Shop, jobs: Jobs, table: Tab
         return bound
     if not TAILS:
         return bound + join(shop, 0, near, vectors(scratch.alone)) + flow_in(node)[0]
-    taken_off = depth * work_in(node, 0)[m - 1] - flow_in(node)[0]  # by the jobs that are placed
+    taken_off = depth * work_in(node, 0)[m - 1] - flow_in(node)[0]  # The jobs that are placed take this off.
     return bound * n - load(row + m * n) - taken_off

@@ -1,6 +1,7 @@
-"""Depth-first branch and bound on the beam's nodes, for up to 31 jobs. A branch is a job, and goes to one side.
+"""Depth-first branch and bound (Ignall and Schrage 1965) for flow shops of up to 31 jobs.
 
-The plain makespan branches on either side, by the beam's bound. The rest branches forwards, by completions.py.
+A branch places one job. Under the plain makespan it goes to either end of the sequence (Potts 1980), with the bound of
+beam search. Every other shop branches forwards, with the bound of completion_table.py.
 """
 
 from sched_gpu.engine.language.subtrees import BRANCH_BITS, BRANCH_MASK, CLOSED, Subtrees, bits_in
@@ -42,7 +43,7 @@ def search(
     cutoff: int,
     nodes: int,
 ) -> None:
-    """Up to so many nodes of one subtree, the child with the least bound first."""
+    """Search up to so many nodes of one subtree, always taking the child with the least bound first."""
     path, pending, floor = subtrees.paths[item], subtrees.pending[item], subtrees.depths[item]
     fill(scratch.nodes[0], 4 * node_at(scratch, shop, 0).stride + 1, 0)
     put(waiting_in(node_at(scratch, shop, 0)), 0, (1 << shop.jobs) - 1)
@@ -62,7 +63,7 @@ def search(
             if bound >= cutoff:
                 depth, fresh = depth - 1, False
                 continue
-            if depth == shop.jobs - 1:  # the last job's bound is the value
+            if depth == shop.jobs - 1:  # With the last job, the bound is the value.
                 write_order(path, shop.jobs, subtrees.best[item])
                 cutoff, fresh = bound, False
                 continue
@@ -90,7 +91,7 @@ def open_node(
     cutoff: int,
     given: int,
 ) -> None:
-    """Bound its children. If its branches are `given`, so is its side."""
+    """Bound a node's children, and note which remain to be searched. If its branches are `given`, so is its side."""
     node, side = node_at(scratch, shop, depth), 0
     if FLOWTIME or not PLAIN:
         bounds = bound_children(scratch, shop, jobs, table, node, depth)
@@ -111,7 +112,7 @@ def open_node(
 
 @inline
 def bound_between(scratch: BranchingScratch, shop: Shop, jobs: Jobs, node: Node, side: int, cutoff: int) -> Lanes:
-    """The beam's bound for the plain shop, where each machine also waits for some hopeful child of the other side."""
+    """Strengthen the machine-based bound: each machine also waits for some promising child of the other side."""
     m, front, bounds = machines_of(shop), registers(scratch.front), vectors(scratch.bounds)
     promising = mask_of(waiting_in(node)[0]) & (bounds[1 - side] < cutoff)
     times, far = vectors(jobs.columns[1 - side]), front_in(node, 1 - side)
@@ -128,7 +129,7 @@ def bound_between(scratch: BranchingScratch, shop: Shop, jobs: Jobs, node: Node,
 
 @inline
 def take_branch(scratch: BranchingScratch, path: Pointer, pending: Pointer, depth: int, cutoff: int) -> int:
-    """Returns the least bound that is pending. If that is below the cutoff, the path goes there."""
+    """Return the least bound among the pending branches. If that is below the cutoff, the path takes that branch."""
     branches = pending[depth]
     if not branches:
         return cutoff

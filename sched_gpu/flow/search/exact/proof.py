@@ -1,4 +1,4 @@
-"""Branch and bound for small flow shops."""
+"""Drives branch and bound on small flow shops, one round of subtrees at a time."""
 
 from collections.abc import Generator, Iterator
 
@@ -17,9 +17,9 @@ from sched_gpu.search.proof import Tree
 from sched_gpu.search.run import Run
 
 MOST_JOBS = LANES - 1
-TABLE_ITEMS = 1 << 25  # the largest table of completions
-MANY_SETS, TABLE_SHARE = 5_000, 1 / 8  # a table with so many sets of one size counts as this share of the tree
-INSTRUCTIONS = 4_000_000  # a GPU's instructions for one subtree in one round
+TABLE_ITEMS = 1 << 25  # The table of completions has at most so many items.
+MANY_SETS, TABLE_SHARE = 5_000, 1 / 8  # A table with so many sets of one size counts as this share of the tree.
+INSTRUCTIONS = 4_000_000  # One subtree gets so many GPU instructions in a round.
 # The table of completions needs a recurrence that is monotone, and fronts that carry no cost.
 SUPPORT = Support(("makespan",), ("no_wait", "no_idle", "blocking", STARTED_WORK)) | Support(
     ("flowtime",), ("no_wait", "no_idle")
@@ -27,11 +27,12 @@ SUPPORT = Support(("makespan",), ("no_wait", "no_idle", "blocking", STARTED_WORK
 
 
 def _is_tabled(ops: FlowOperators) -> bool:
+    """Whether the bounds come from the table of completions, as they do for all but the plain makespan."""
     return ops.objective != "makespan" or not ops.basic or bool(ops.shop.rules)
 
 
 def _row_length(ops: FlowOperators) -> int:
-    """With room to load 32 lanes from behind the last machine."""
+    """The items in a row of the table, with room to load 32 lanes from the last machine's."""
     return ops.shop.operations + LANES
 
 
@@ -42,7 +43,7 @@ def is_possible(ops: FlowOperators) -> bool:
 
 
 def is_promising(ops: FlowOperators) -> bool:
-    """Within seconds, as far as the size tells."""
+    """Whether a proof may end within seconds, as far as the shop's size tells."""
     return is_possible(ops) and (ops.jobs <= 18 or ops.shop.machines <= 12)
 
 
@@ -64,7 +65,10 @@ class BranchAndBound:
         self.kernels: list[Launch] = [self._searching, *[self._tabulating] * _is_tabled(ops)]
 
     def rounds(self, run: Run, teams: int) -> Iterator[float]:
-        """For a Proof."""
+        """Make one round for each item that is asked for, as the steps of a Proof.
+
+        It yields the share of the tree that is closed.
+        """
         ops, table = self._ops, (yield from self._table())
         tree, nodes = (
             Tree(ops.backend, teams, ops.jobs, ops.jobs),
@@ -85,7 +89,7 @@ class BranchAndBound:
             yield max(self._begun, tree.closed_share)
 
     def _table(self) -> Generator[float, None, Array]:
-        """Each large size of sets is a round."""
+        """Fill the table of completions. Each size of set that has many sets takes a round."""
         ops = self._ops
         if not _is_tabled(ops):
             return ops.xp.zeros((1, 1), dtype=self._tables.lane)

@@ -1,1 +1,1 @@
-"""TODO."""
+"""The iterated greedy of `auto`, whose iterations run inside one kernel."""

@@ -1,4 +1,8 @@
-"""Many iterations of iterated greedy in one launch: on a small shop an iteration is shorter than a call from Python."""
+"""Iterated greedy (Ruiz and Stützle 2007), with local search on the partial sequence (Dubois-Lacoste, Pagnozzi and
+Stützle 2017).
+
+One launch makes many iterations, because on a small shop an iteration is shorter than a call from Python.
+"""
 
 from typing import NamedTuple
 
@@ -11,15 +15,15 @@ from sched_gpu.flow.insertion.heads_tails import ITERATION, LENGTH, STAGE, VALUE
 from sched_gpu.flow.insertion.moves import begin_descent, descend, descending, insert_or_reinsert
 from sched_gpu.flow.recurrence.kernel_data import LONGEST_RUN, RUNS, ScanScratch, Shop
 
-RUIN, DESCEND, REINSERT = range(3)  # the stages
+RUIN, DESCEND, REINSERT = range(3)  # These are the stages of an iteration.
 
 
 class Settings(NamedTuple):
     removals: int
     temperature: int
-    reach: int  # of a reinsertion
-    window_reach: int  # of the moves of a descent
-    work_budget: int  # of an iteration
+    reach: int  # The greatest distance of a reinsertion.
+    window_reach: int  # The greatest distance of a move in a descent.
+    work_budget: int  # The most cells of one iteration.
     cell_instructions: int
     seed: int
 
@@ -35,7 +39,10 @@ def iterate(
     first: int,
     stop: int,
 ) -> bool:
-    """Iterations [first, stop) of one chain: remove, descend, reinsert, descend, accept."""
+    """Make the iterations [first, stop) of one chain.
+
+    Each removes jobs, descends, reinserts them, descends and accepts.
+    """
     chain = Chain(shop, scratch, scratch.order, private())
     state = chain.state
     state[ITERATION], state[STAGE], state[WORK_BUDGET] = first, RUIN, 0
@@ -71,18 +78,19 @@ def iterate(
 
 @inline
 def sizes_for(chain: Chain) -> int:
-    """Runs are moved only once the sequence is whole again."""
+    """The longest run of jobs that a descent moves. Runs are moved only once the sequence is whole again."""
     n = chain.shop.jobs
     return max(1, min(LONGEST_RUN, n // 2)) if RUNS and chain.state[LENGTH] == n else 1
 
 
 @inline
 def ruin(item: int, chain: Chain, chains: Chains, settings: Settings) -> None:
+    """Copy the chain's sequence, and remove some jobs from it."""
     n = chain.shop.jobs
     start_stream(chain.state, afresh(settings.seed), item, chain.state[ITERATION])
     copy(chains.current[item], chain.order, n)
     begin(chain, n, settings.work_budget)
-    if RUNS:  # where neighbours matter, they go together
+    if RUNS:  # Where it matters which jobs are neighbours, a whole run of them is removed.
         count = min(1 + below(chain.state, 2 * settings.removals), n - 1)
         at = below(chain.state, n - count + 1)
         for _ in range(count):

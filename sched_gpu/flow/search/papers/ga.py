@@ -1,4 +1,4 @@
-"""A permutation genetic algorithm whose whole generation runs on the device."""
+"""A genetic algorithm on permutations, whose whole generation runs on the device."""
 
 from collections.abc import Mapping
 
@@ -10,11 +10,11 @@ from sched_gpu.search.algorithm import algorithm, fraction, hardware_population,
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import survivors, tournaments
 
-ON_A_CPU = 256  # individuals
+ON_A_CPU = 256  # The default population on a CPU.
 
 
 def _size(ops: FlowOperators, run: Run) -> int:
-    """Evaluation takes a lane to an individual."""
+    """On a GPU the population fills the device, where evaluation gives each individual a lane."""
     return (
         ON_A_CPU
         if ops.backend.threads

@@ -1,4 +1,4 @@
-"""Ruiz and Stützle (2007): iterated greedy with insertion local search, the usual baseline. Its loop serves others."""
+"""Iterated greedy with insertion local search (Ruiz and Stützle 2007), the usual baseline. ris.py reuses its loop."""
 
 from collections.abc import Callable, Mapping
 
@@ -10,14 +10,17 @@ from sched_gpu.search.algorithm import Parameter, algorithm, fraction, individua
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import replace
 
-# It takes the orders, their values, and which of them are active.
+# A descent takes the orders, their values, and flags that say which of them are active.
 Descent = Callable[[FlowOperators, Run, Array, Array, Array], None]
 
 
 def iterated_greedy(
     ops: FlowOperators, run: Run, descend: Descent, population: int, least: int, most: int, temperature: float
 ) -> None:
-    """The destruction size grows from `least` to `most` with each failure, and starts again on a success."""
+    """Destroy, rebuild, descend and accept.
+
+    The number of jobs removed grows from `least` to `most` with each failure, and starts again after a success.
+    """
     xp = ops.xp
     everyone, removals = xp.ones(population, dtype=bool), xp.full(population, least)
     orders, values = construct(ops, run, population)
@@ -32,7 +35,7 @@ def iterated_greedy(
 
 
 def greedy_kernels(ops: FlowOperators, run: Run, given: Mapping[str, float]) -> list[Launch]:
-    """Of `iterated_greedy`, with a descent that inserts the jobs in turn."""
+    """The kernels of `iterated_greedy`, with a descent that inserts the jobs in turn."""
     iterations = [ops.rebuilding, ops.destroying, ops.drawing] * run.reaches(1)
     return [ops.inserting_in_turn, *constructing(ops, run, given["population"]), *iterations]
 
@@ -47,7 +50,7 @@ def ig(ops: FlowOperators, run: Run, population: int, d: int, temperature: float
 
 
 def _random_insertion(ops: FlowOperators, run: Run, orders: Array, values: Array, active: Array) -> None:
-    """Passes over all jobs in a random order, each moved to its best place, until a pass gains nothing."""
+    """Move every job to its best position, in a new random order for each pass, until a pass gains nothing."""
     try:
         while active.any():
             before = values.copy()

@@ -1,4 +1,4 @@
-"""Wang, Li, Ruiz and Sui (2018): the modified iterated greedy for the mixed no-wait flow shop."""
+"""The modified iterated greedy for the mixed no-wait flow shop (Wang, Li, Ruiz and Sui 2018)."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,7 +10,7 @@ from sched_gpu.search.algorithm import Parameter, algorithm, individuals
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import replace
 
-# Complete or greedy; of single jobs or pairs; insertion or swap.
+# The paper's neighbourhoods are complete (C) or greedy (G), move single jobs or pairs (P), and insert (I) or swap (S).
 CINS, CPINS = ("insert", 1), ("insert", 2)
 CSNS, CPSNS = ("swap", 1), ("swap", 2)
 GINS, GPINS = ("greedy", 1), ("greedy", 2)
@@ -23,7 +23,7 @@ VNDS = (
     (CSNS, GINS, GPINS, CPSNS),
     (CSNS, GINS, CPSNS, GPINS),
 )
-PATIENCE = 10  # failures before r grows
+PATIENCE = 10  # After so many failures, the destruction size r grows.
 
 
 def _kernels(ops: FlowOperators, run: Run, given: Mapping[str, float]) -> list[Launch]:

@@ -1,4 +1,4 @@
-"""Tasgetiren, Pan, Suganthan and Buyukdagli (2013): variable iterated greedy with differential evolution."""
+"""Variable iterated greedy with differential evolution (Tasgetiren, Pan, Suganthan and Buyukdagli 2013)."""
 
 from collections.abc import Mapping
 
@@ -39,7 +39,7 @@ def vig_de(ops: FlowOperators, run: Run, population: int, cr: float, f: float) -
 
 
 def _mutate(ops: FlowOperators, controls: Array, f: float) -> Array:
-    """rand/1: a + F (b - c) for three other individuals. A value that leaves its range is drawn again."""
+    """The rand/1 mutation: a + F (b - c) for three other individuals. A value that leaves its range is drawn again."""
     xp, count = ops.xp, len(controls)
     drawn, taken = ops.draw(count, 3, 2**31), [xp.arange(count)]
     for column in range(3):

@@ -1,4 +1,9 @@
-"""Guesses the code page of a text that is not Unicode, by the words that each makes of it."""
+"""Guesses the code page of a text that is not Unicode, by the words of the vocabulary that each page finds in its
+header.
+
+Planners' sheets are too short for a statistical guess. Given the same list of PAGES, charset-normalizer 3.5 misread 10
+of the 38 sheets that this reads rightly: see bench/plumbing.py.
+"""
 
 import logging
 
@@ -11,7 +16,7 @@ PAGES = ("cp1252", "cp1250", "cp1251", "gb18030", "big5", "cp932", "cp949", "cp1
 
 
 def code_page_of(data: bytes) -> str | None:
-    """Nothing where the usual ones will do."""
+    """The likeliest code page, or None if the text is Unicode or Windows-1252."""
     if data.isascii() or data.startswith(tuple(MARKS)) or b"\0" in data[:4096] or _decodes(data, "utf-8"):
         return None
     head = b"\n".join(data[:4096].splitlines()[:12])

@@ -2,7 +2,7 @@
 
 import pytest
 
-from sched_gpu.engine.hardware import processor
+from sched_gpu.cpu.processor import processor
 
 
 @pytest.mark.parametrize(("machine", "core"), [("aarch64", "neoverse-n1"), ("arm64", "apple-m2"), ("ARM64", "oryon-1")])
