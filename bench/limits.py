@@ -6,7 +6,7 @@ python bench/limits.py overrun first
 import sys
 
 import numpy as np
-from flow_lines import LINES, generated_line
+from flow_constraints import LINES, generated_line
 from quality import header, row, run
 
 from sched_gpu import FlexibleShop

@@ -14,8 +14,8 @@ import time
 from pathlib import Path
 
 import numpy as np
+from baselines import annealer_tardiness, cp_sat_tardiness, in_pairs
 from quality import THREADS, header, row, run
-from rivals import annealer_tardiness, cp_sat_tardiness, in_pairs
 from scale import command
 from yardstick.factory import factory, flat
 

@@ -13,7 +13,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-from rivals import cp_sat_makespan, in_pairs, yardstick
+from baselines import cp_sat_makespan, in_pairs, yardstick
 
 from sched_gpu import read, solve
 from sched_gpu.cpu.processor import processor

@@ -12,7 +12,7 @@ if AVX2 := "--avx2" in sys.argv:
     os.environ |= {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2"}
 
 import numpy as np
-from rivals import yardstick
+from baselines import yardstick
 
 import sched_gpu
 from sched_gpu.cpu.processor import processor

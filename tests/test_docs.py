@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 from helpers import FLEXIBLE, FLOW, ROOT
 
-from sched_gpu import read, solve
+from sched_gpu import __version__, read, solve
 from sched_gpu.instances.reader import FORMATS
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 
 
@@ -48,7 +48,7 @@ def test_examples(page, cli, mirror, request, monkeypatch):
 def test_links_and_scripts_exist(page):
     text = page.read_text(encoding="utf-8")
     targets = [page.parent / link for link in re.findall(r"\]\((?!https:)([^)#]+)", text)]
-    targets += [ROOT / script for script in re.findall(r"bench/\w+\.py", text)]
+    targets += [ROOT / script for script in re.findall(r"(?:bench|sched_gpu|tests)/[\w/]+\.py", text)]
     assert [target for target in targets if not target.exists()] == []
 
 
@@ -59,6 +59,15 @@ def test_linked_headings_exist(page):
             r"^#+ (.*)", (page.parent / (name or page.name)).read_text(encoding="utf-8"), re.MULTILINE
         )
         assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+
+
+def test_the_first_change_of_a_kernel_finds_its_line():
+    line = re.search(r"^ *(if value <= .*)", (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8"), re.MULTILINE)[1]
+    assert line in (ROOT / "sched_gpu/flow/search/iterated_greedy/kernel.py").read_text(encoding="utf-8")
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
 
 
 def test_every_algorithm_and_parameter_is_documented():

@@ -19,7 +19,7 @@ from sched_gpu.model.shop import Shop, core, one_for
 from sched_gpu.model.values.validation import one_of, real, whole
 from sched_gpu.solving.options import SolveOptions, algorithm_for
 
-COMBINATIONS = 100_000  # of the levels in one plan
+COMBINATIONS = 100_000  # A plan has at most so many combinations of levels.
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Task:
     """`about` is stored with the run: what was solved, and the settings that a report must keep apart."""
 
     shop: Shop
-    options: dict[str, Any]  # of `solve`, but for where it runs
+    options: dict[str, Any]  # The options of `solve`, except for where it runs.
     about: dict[str, Any]
     file_name: str
 

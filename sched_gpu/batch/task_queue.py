@@ -20,10 +20,10 @@ PATIENCE = 60.0  # seconds beyond twice a run's time, after which its command is
 class TaskQueue:
     def __init__(self, tasks: list[Task], folder: Path) -> None:
         self.left = len(tasks)
-        self.returned: list[Task] = []  # by a worker that could not make them
+        self.returned: list[Task] = []  # Workers could not make these, and gave them back.
         self.made_elsewhere: list[Task] = []
         self._folder, self._fresh = folder, deque(tasks)
-        self._elsewhere: dict[Task, float] = {}  # and since when each has been seen to be locked
+        self._elsewhere: dict[Task, float] = {}  # The tasks that other commands have locked, and since when.
         self._locks: dict[Task, BaseFileLock | None] = {}
         self._in_hand: Task | None = None  # whose lock file may exist without being among the locks
         self._longest, self._taken_at = 0.0, dict[Task, float]()

@@ -19,7 +19,7 @@ _one_at_a_time = threading.Lock()  # two batches may share a cluster's worker
 
 class Fitness(NamedTuple):
     version: str
-    cores: int  # that it may use
+    cores: int  # The cores that it may use.
     host_cores: int
     device: int | None  # one on which a kernel has just run
     obstacle: str  # why there is none

@@ -13,7 +13,7 @@ from sched_gpu.model.terminal import escaped
 log = logging.getLogger("sched_gpu")
 
 
-FAULTS = 40  # that are listed
+FAULTS = 40  # At most so many faults are listed.
 
 
 @o.with_constraints

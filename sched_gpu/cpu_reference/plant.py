@@ -10,8 +10,8 @@ class Plant(NamedTuple):
     machine: np.ndarray
     time: np.ndarray
     earliest: np.ndarray
-    wait: np.ndarray  # behind it
-    setup: np.ndarray  # before it
+    wait: np.ndarray  # The wait after the operation.
+    setup: np.ndarray  # The setup before it.
     transport: np.ndarray
     opens: np.ndarray  # by machine
     breaks: list[np.ndarray]

@@ -22,9 +22,9 @@ from sched_gpu.gpu.loading import Pausing, Share, loaded, target_of
 from sched_gpu.gpu.queue import SLICE_SECONDS, Pace, Queue
 from sched_gpu.gpu.time_slices import SliceLengths
 
-SEARCH_WARPS = 16  # to a multiprocessor, for which `time_slice` is meant
+SEARCH_WARPS = 16  # `slice_instructions` is meant for so many warps on a multiprocessor.
 ON_CHIP_WARPS = 8  # the fewest that a multiprocessor must hold, for scratch memory to go into its shared memory
-RESERVED_BYTES = 1024  # of shared memory, that the driver takes for each block
+RESERVED_BYTES = 1024  # The driver takes so much shared memory for each block.
 SHARINGS = (1, 4, LANES)  # how many items of a solo kernel may share a warp. Each number is a kernel of its own.
 QUEUED_SLICES = 5  # more than the queue ever holds
 SORT_SIZES = (64, 1 << 15)  # Thrust has other kernels for long arrays than for short ones
@@ -35,11 +35,11 @@ _sorted_on: set[int] = set()  # the devices that have loaded those kernels
 @dataclass(eq=False)
 class GpuLaunch(Launch):
     sharing: int = 1  # the items in a warp, over which a solo kernel's scratch memory is interleaved
-    warps: int = 0  # of its function, that the device holds at once
+    warps: int = 0  # The device holds so many warps of its function at once.
     saved: Array = None  # what a resumable kernel's threads keep while they pause
-    parked: Array = None  # and what its teams had in shared memory
-    pace: Pace = field(default_factory=Pace)  # of a wave, which has an item for each slot
-    slices: SliceLengths = field(default_factory=SliceLengths)  # in its place, for a resumable kernel
+    parked: Array = None  # What its teams had in shared memory when they paused.
+    pace: Pace = field(default_factory=Pace)  # The pace of a wave, which has an item for each slot.
+    slices: SliceLengths = field(default_factory=SliceLengths)  # A resumable kernel has this in place of `pace`.
 
 
 class GpuBackend(Backend):
@@ -160,8 +160,8 @@ class GpuBackend(Backend):
     def _run_in_slices(self, launch: GpuLaunch, first: int, stop: int, words: list[int]) -> None:
         """Each item keeps its slot, and so its scratch memory, until all are done.
 
-        A stint in which no item has work left costs less than a wait for the device. So the host first asks whether
-        they are done after as many stints as the last items took, and then ever more seldom. Near the time limit it
+        A slice in which no item has work left costs less than a wait for the device. So the host first asks whether
+        they are done after as many slices as the last items took, and then ever more seldom. Near the time limit it
         asks after each, so that no work is queued beyond that.
         """
         warps, slices = -(-(stop - first) // launch.sharing), launch.slices

@@ -27,7 +27,7 @@ class Pausing(NamedTuple):
 
     resumed: int
     instructions: int
-    number: int  # of this launch
+    number: int  # The number of this launch.
     last_paused: Pointer64  # [0]: the number of the last launch in which an item paused
     on_chip_words: int  # the size of a team's shared memory, which does not outlast a launch
     parked: Table64  # a row for each team, which holds that memory through a pause

@@ -8,7 +8,8 @@ from sched_gpu.gpu.cuda import cupy
 
 SLICE_SECONDS = 0.025  # what a launch should take
 BACKLOG = 0.05  # seconds of queued work beyond which the host waits, so that it can still answer the time limit
-SHORT, SAMPLE = 0.002, 8  # of launches below so many seconds only one in so many is timed: events cost the host as much
+# Of the launches below so many seconds, only one in so many is timed, because events cost the host as much.
+SHORT, SAMPLE = 0.002, 8
 
 
 @dataclass
@@ -42,7 +43,7 @@ class _Timed(NamedTuple):
 
 class Queue:
     def __init__(self) -> None:
-        self.busy_seconds = 0.0  # of the work so far, once it is drained
+        self.busy_seconds = 0.0  # The time of the work so far, once the queue is drained.
         self._timed: deque[_Timed] = deque()
         self._backlog = self._untimed = 0.0
         self._spare_events: list[Any] = []

@@ -4,29 +4,29 @@ from dataclasses import dataclass
 
 from sched_gpu.gpu.queue import SLICE_SECONDS, Pace
 
-FIRST_SHARE, LEAST_SHARE = 1 / 4, 1 / 64  # of the back end's `time_slice`
-GROWTH = 4  # the most by which one stint exceeds the last
+FIRST_SHARE, LEAST_SHARE = 1 / 4, 1 / 64  # These are shares of the back end's `slice_instructions`.
+GROWTH = 4  # A time slice is at most so many times as long as the last.
 
 
 @dataclass
 class SliceLengths(Pace):
-    """The pace of a resumable kernel, whose units are a stint's effort.
+    """The pace of a resumable kernel, whose units are the instructions of a time slice.
 
     A kernel only estimates its instructions, and an instruction that misses the cache takes forty times as long as one
-    that does not. So the first stint is short, and the times that the device reports set the others.
+    that does not. So the first slice is short, and the times that the device reports set the others.
     """
 
-    share: float = FIRST_SHARE  # of the most effort
-    needed: int = 1  # the stints that the last items took
+    share: float = FIRST_SHARE  # The present share of the most instructions.
+    needed: int = 1  # The last items took so many time slices.
     _last_seconds: float = 0.0
-    _units: int = 0  # of the stints that have the present share
+    _units: int = 0  # The instructions of a time slice with the present share.
 
     def instructions(self, most: float) -> int:
         self._units = max(1, int(most * self.share))
         return self._units
 
     def expected(self, units: int) -> float:
-        """Any stint may be a whole one, however short the last were."""
+        """Any slice may be a whole one, however short the last were."""
         return SLICE_SECONDS
 
     def learn(self, units: int, seconds: float) -> None:
@@ -36,7 +36,7 @@ class SliceLengths(Pace):
                 self._scale(SLICE_SECONDS / seconds)
 
     def note_pause(self) -> None:
-        """The last stint used all of its effort, so its time shows how much more would fit a launch."""
+        """The last slice used all its instructions, so its time shows how much more would fit a launch."""
         if 0 < self._last_seconds < SLICE_SECONDS / 1.3:
             self._scale(min(GROWTH, SLICE_SECONDS / self._last_seconds))
 

@@ -33,8 +33,10 @@ SCHEMA = (
     '{"machines": 2, "jobs": [{"operations": [[{"machine": 1, "time": 3}, {"machine": 2, "time": 4}]]}]}'
 )
 COMMON = {"$schema", "problem", "name", "machines", "jobs"}
-MAKE_FLEXIBLE = ("counts", "breaks", "shifts", "waits", "after")  # of jobs that are given by their times
-RULES = tuple(each.name for each in flow.CONSTRAINTS if each.restricts)  # which are never dropped
+# These fields make a flexible shop of jobs that are given by their times.
+MAKE_FLEXIBLE = ("counts", "breaks", "shifts", "waits", "after")
+# These fields are never ignored: a shop that cannot keep one is refused.
+RULES = tuple(each.name for each in flow.CONSTRAINTS if each.restricts)
 NO_CLOCK = Clock()
 
 

@@ -28,13 +28,13 @@ WANTED = "a plan is a JSON result, or a sheet with a job, a machine, a start and
 class PlanFile(NamedTuple):
     path: Location
     hints: Hints = Hints()
-    flag: str = "--columns"  # by which the user settles its columns
+    flag: str = "--columns"  # The flag by which the user settles its columns.
 
 
 class Plan(NamedTuple):
     shop: Shop  # in ticks that are as fine as the plan's
     schedule: Schedule
-    place: Callable[[int], str]  # of an operation, in the file
+    place: Callable[[int], str]  # It says where an operation stands in the file.
 
 
 class Slot(NamedTuple):

@@ -26,7 +26,7 @@ from sched_gpu.model.values.dates import Clock
 log = logging.getLogger("sched_gpu")
 
 CALENDARS = {"downtime": "breaks", "shifts": "shifts"}  # the kinds of table, and the fields that they give
-MOST_TABLES = 200  # that are compared with each other
+MOST_TABLES = 200  # At most so many tables are compared with each other.
 
 
 @dataclass

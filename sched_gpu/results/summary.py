@@ -14,7 +14,7 @@ from sched_gpu.results.lateness import moments
 from sched_gpu.results.solution import Solution
 
 LISTED, MOVES = 300, 20  # the most operations that are printed, and the most moves
-COLUMNS = 60  # of a sheet, whose roles are printed
+COLUMNS = 60  # The roles of at most so many columns are printed.
 LISTS = ("columns", "ignored")
 
 

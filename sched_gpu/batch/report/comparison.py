@@ -18,7 +18,7 @@ class Pair(NamedTuple):
     first: str
     second: str
     difference: float
-    wins: int  # of the first, by instance
+    wins: int  # On so many instances the first setting is better.
     ties: int
     losses: int
     tukey_p: float

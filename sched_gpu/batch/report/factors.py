@@ -24,7 +24,7 @@ class Grid(NamedTuple):
 
     factor: str
     levels: list[str]
-    others: list[Settings]  # of each row, without the factor
+    others: list[Settings]  # Each row's settings, without the factor.
     columns: np.ndarray
 
 

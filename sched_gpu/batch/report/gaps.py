@@ -12,7 +12,7 @@ from sched_gpu.batch.store import Record
 from sched_gpu.instances.catalogue.names import table
 
 PUBLISHED, LONG_RUNS, FOLDER = "the published best", "the best of our own long runs", "the best in the results folder"
-DIGITS = 10  # of a deviation, so that equal means tie whatever the order of their sums
+DIGITS = 10  # A deviation keeps so many digits, so that equal means tie whatever the order of their sums.
 
 
 class Reference(NamedTuple):
@@ -55,7 +55,7 @@ class Score(NamedTuple):
 class Mean(NamedTuple):
     arpd: float | None
     margin: float | None  # half the 95% confidence interval
-    indexed: bool  # whether it is of the index. The two measures are never mixed.
+    indexed: bool  # Whether it is a relative deviation index. The two measures are never mixed.
 
 
 def scores_of(runs: Iterable[Record], everything: Iterable[Record]) -> list[Score]:

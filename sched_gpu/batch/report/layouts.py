@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sched_gpu.files.writing import printable
 
-LATEX_ROWS = 40  # that fit on a page
+LATEX_ROWS = 40  # So many rows fit on a page.
 LATEX_WORDS = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
     ">": r"\textgreater{}", "|": r"\textbar{}", "±": r"$\pm$", "[": "{[}", "]": "{]}", "*": "{*}",

@@ -22,7 +22,7 @@ class StagedSequence(NamedTuple):
 
     floor: np.ndarray  # The job does not enter the stage before this time.
     through: np.ndarray  # The job's processing time in the stage.
-    behind: np.ndarray  # The least time from the previous job's entry to this job's.
+    after_previous: np.ndarray  # The least time from the previous job's entry to this job's.
     cleared: np.ndarray  # The least time from when the previous job leaves the stage to this job's entry.
 
 

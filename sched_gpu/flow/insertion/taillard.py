@@ -176,7 +176,7 @@ def take_front(
 
 @inline
 def makespan_after(shop: Shop, carried: CarriedJobs, step: Pass) -> Lanes:
-    """Append the passed job to each lane's front, and try the lane's own jobs behind it."""
+    """Append the passed job to each lane's front, and try the lane's own jobs after it."""
     front, own, trial, side = carried.front, carried.own, carried.trial, step.side
     before_own = gaps_between(shop, side, step.times, own, row_buffer())
     if FUSED:

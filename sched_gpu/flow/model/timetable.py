@@ -26,7 +26,7 @@ def starts_of(shop: FlowData, order: np.ndarray, floor: np.ndarray | None = None
     sequence = StagedSequence(
         floor=_by_stage(np.maximum, floor - offset, stages),
         through=_by_stage(np.add, times, stages),
-        behind=_by_stage(np.maximum, (offset + times)[:-1] + cleared, stages),
+        after_previous=_by_stage(np.maximum, (offset + times)[:-1] + cleared, stages),
         cleared=cleared[:, np.r_[stages[1:], shop.machines] - 1],
     )
     entries = next((found for rule in shop.rules if (found := rule.entries(sequence)) is not None), None)
@@ -41,7 +41,7 @@ def _stage_by_stage(sequence: StagedSequence, unbroken: np.ndarray) -> np.ndarra
     """When each job enters each stage: once it has arrived, and is far enough after the job before it."""
     entries, arrival = np.empty(sequence.floor.shape[::-1], np.int64), 0
     for stage, in_one_piece in enumerate(unbroken):
-        packed = np.r_[0, sequence.behind[:, stage].cumsum()]
+        packed = np.r_[0, sequence.after_previous[:, stage].cumsum()]
         delays = np.maximum.accumulate(np.maximum(arrival, sequence.floor[:, stage]) - packed)
         entries[stage] = packed + (delays[-1] if in_one_piece else delays)
         arrival = entries[stage] + sequence.through[:, stage]

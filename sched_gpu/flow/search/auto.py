@@ -138,8 +138,8 @@ def auto(
         cooling = Cooling(ops, run, temperature / 0.7)
         iterate = cooling.polish
     else:
-        heat = temperature * ops.mean_time / 10 * (ops.jobs / 5 if ops.objective == "flowtime" else 1)
-        iterate = partial(IteratedGreedy(ops).advance, removals=removals, temperature=heat)
+        in_ticks = temperature * ops.mean_time / 10 * (ops.jobs / 5 if ops.objective == "flowtime" else 1)
+        iterate = partial(IteratedGreedy(ops).advance, removals=removals, temperature=in_ticks)
     if proof and (exact_proof.is_possible(ops) or is_enumerable(ops)):
         polish_chains(run, ops.chains(chains.current, chains.values), iterate, WARM_UP)
         tree = (

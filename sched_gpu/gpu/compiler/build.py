@@ -113,7 +113,7 @@ def compiled(build: Build) -> bytes:
         names["saved_in"] = UNPACKER.scratch_reader(saved, starts[4] - length_of(saved), interleaved=LANES)
     entry = _linker(build.constants, capability).entry(_launch, build.kernel, names)
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of the compiler's own deprecations, which a user cannot mend
+        warnings.simplefilter("ignore")  # The compiler warns of its own deprecations, which a user cannot mend.
         words = types.UniTuple(types.int64, starts[-1])
         result = _translate(capability, entry, (words,), types.void, max_registers=REGISTERS, lto=True)
         symbol = result.fndesc.llvm_func_name

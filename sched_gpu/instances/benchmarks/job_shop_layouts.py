@@ -21,7 +21,7 @@ class Option(NamedTuple):
 class Numbered(NamedTuple):
     routes: Routes
     first: int  # the number that the file gives the first machine
-    rest: Sequence[Row] = ()  # behind the jobs
+    rest: Sequence[Row] = ()  # The rows after the jobs.
 
 
 class Body(NamedTuple):

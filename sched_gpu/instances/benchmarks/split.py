@@ -23,7 +23,7 @@ SECTIONS = {
 class Block:
     name: str = ""
     line: int = 0
-    lines: int = 0  # that the counts take up
+    lines: int = 0  # The counts take up so many lines.
     counts: list[str] = field(default_factory=list)
     sections: dict[str, list[Row]] = field(default_factory=lambda: {"times": []})
 

@@ -34,7 +34,7 @@ class Bars(NamedTuple):
     seconds: int  # in a unit
     unit: str | None
     ignored: tuple[str, ...]
-    name: np.ndarray  # these by operation; this one is empty where they have none
+    name: np.ndarray  # From here on the arrays go by operation. This one is empty if operations have no names.
     job: np.ndarray
     step: np.ndarray
     machine: np.ndarray

@@ -13,7 +13,7 @@ from sched_gpu.model.values.dates import text_of_date
 from sched_gpu.model.values.units import show
 from sched_gpu.results.charts.bars import Bars
 
-HALF = 0.38  # of a bar's height, in rows
+HALF = 0.38  # Half of a bar's height, in rows.
 SETUP, BREAK, ON_TIME, LATE = "#444444", "#d4d4d4dd", "#222222", "#cc1111"
 OUTLINED = 3_000  # the most operations of late jobs that get a red edge; beyond, only each job's last does
 

@@ -30,7 +30,7 @@ class Equipment(NamedTuple):
     """The GPUs and the cores of one worker."""
 
     version: str
-    cores: int  # that it may use
+    cores: int  # The cores that it may use.
     host_cores: int
     gpus: list[Any]  # for each device that it sees, what tells that from the host's others
 

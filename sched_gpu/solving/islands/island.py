@@ -39,7 +39,7 @@ class Update(NamedTuple):
     """What the coordinator tells an island."""
 
     deadline: float | None = None  # None until the search begins; then in seconds from now, and infinite without one
-    best: Found | None = None  # of another island
+    best: Found | None = None  # The best that another island has found.
     lower_bound: int = 0
     stop: bool = False
 
@@ -56,7 +56,7 @@ class Report(NamedTuple):
     parameters: dict[str, Any] | None = None
     lower_bound: int = 0
     best: Found | None = None  # its own, unless the coordinator has it already
-    draft: np.ndarray | None = None  # of a search that ended before its first schedule
+    draft: np.ndarray | None = None  # A rough individual, if the search ended before its first schedule.
     ending: str = ""  # why it has stopped, as in a result
     failure: Exception | None = None  # what made it stop, if it failed
 

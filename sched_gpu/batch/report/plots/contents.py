@@ -13,7 +13,7 @@ from sched_gpu.batch.report.gaps import Score, grouped, mean_of, needs_index
 from sched_gpu.batch.report.plots.description import Plot, Series
 from sched_gpu.batch.settings import short_names
 
-SHARES = np.geomspace(0.01, 1, 60)  # of a run's time
+SHARES = np.geomspace(0.01, 1, 60)  # Convergence is plotted at these shares of a run's time.
 LINES, POINTS = 12, 40  # the most settings in one plot, which then shows the best
 INTERVALS = "with 95% Tukey HSD intervals"
 

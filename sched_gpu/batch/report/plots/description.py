@@ -12,7 +12,7 @@ class Series(NamedTuple):
 
 
 class Plot(NamedTuple):
-    name: str  # of its file
+    name: str  # The stem of its file's name.
     title: str
     across: str
     up: str

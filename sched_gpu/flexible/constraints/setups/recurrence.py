@@ -27,6 +27,3 @@ def start_outside_breaks(shop: Shop, k: int, ready: int) -> int:
 @replaces(end_of)
 def end_over_breaks(shop: Shop, option: int, start: int) -> int:
     return earliest(shop.plant, shop.machine[option], start, shop.time[option])[1]
-
-
-# The same for lineup.py, which keeps a cursor for each machine.

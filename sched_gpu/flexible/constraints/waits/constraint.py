@@ -34,7 +34,7 @@ class Waits(Timed):
                 waits[first[job] : first[job] + len(own)] = np.fromiter(own, object)
         self.ticks, self.scale = units.to_ticks(waits, lambda at: f"waits[{np.searchsorted(first, at, 'right') - 1}]")
         if self.ticks[first[1:] - 1].any():
-            log.warning("A wait behind a job's last operation is not used: the job is complete when that one ends.")
+            log.warning("A wait after a job's last operation is not used: the job is complete when that one ends.")
         self.ticks[first[1:] - 1] = 0
 
     @property

@@ -111,9 +111,9 @@ def set_soonest(shop: Shop, scratch: PassScratch, k: int, soonest: int) -> None:
     scratch.soonest[k] = soonest
     node = shop.machines + k
     while node > 1:
-        rival = scratch.winner[node ^ 1]
-        k = rival if scratch.soonest[rival] < soonest else k
-        soonest = min(soonest, scratch.soonest[rival])
+        other = scratch.winner[node ^ 1]
+        k = other if scratch.soonest[other] < soonest else k
+        soonest = min(soonest, scratch.soonest[other])
         node >>= 1
         scratch.winner[node] = k
 

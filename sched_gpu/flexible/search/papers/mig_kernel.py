@@ -68,7 +68,7 @@ def iterate(
     for iteration in range(first, stop):
         start_stream(stream, settings.seed, item, iteration)
         cycle, stage = divmod(64 * iteration // (COOLING * n), 64)
-        heat = (settings.temperature << (cycle + 1) % 3) * (64 - stage) // 128
+        temperature = (settings.temperature << (cycle + 1) % 3) * (64 - stage) // 128
         improved = False
         for phase in range(2):
             copy_genes(shop, chains.current[item], scratch.trial)
@@ -78,7 +78,7 @@ def iterate(
             if energy < memory[ENERGY]:
                 improved = True
                 favour(memory, used)
-            if energy - allowance(stream, heat) <= memory[ENERGY] or value < chains.best_values[item]:
+            if energy - allowance(stream, temperature) <= memory[ENERGY] or value < chains.best_values[item]:
                 if settings.objective != DEVIATION:
                     sort_by_start(shop, scratch, scratch.trial)
                 if settings.objective == MAKESPAN:

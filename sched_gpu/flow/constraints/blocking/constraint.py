@@ -65,7 +65,7 @@ class Blocking(FlowConstraint):
         elapsed, entries = sequence.through.cumsum(axis=1) - sequence.through, sequence.floor.copy()
         for i, own in enumerate(entries):
             if i:
-                np.maximum(own, entries[i - 1] + sequence.behind[i - 1], out=own)
+                np.maximum(own, entries[i - 1] + sequence.after_previous[i - 1], out=own)
                 np.maximum(own[:-1], entries[i - 1, 1:] + sequence.cleared[i - 1, :-1], out=own[:-1])
             own[:] = np.maximum.accumulate(own - elapsed[i]) + elapsed[i]
         return entries

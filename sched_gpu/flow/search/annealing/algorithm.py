@@ -60,8 +60,10 @@ class Cooling:
                 run.offer(chains.current, chains.values)
 
     def _at(self, phase: float, unit: float) -> Callable[[Chains, range], None]:
-        heat = self._factor * HOT * (COLD / HOT) ** min(phase, 1)
-        return partial(self._annealing.advance, temperature=heat * unit, tie_temperature=heat * self._ops.mean_time)
+        relative = self._factor * HOT * (COLD / HOT) ** min(phase, 1)
+        return partial(
+            self._annealing.advance, temperature=relative * unit, tie_temperature=relative * self._ops.mean_time
+        )
 
     def _unit(self) -> float:
         """The temperature's unit. It is 0 once the value has met its bound, as only the makespan is left to gain."""

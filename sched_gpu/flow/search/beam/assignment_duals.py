@@ -82,13 +82,13 @@ def weights_of(delays: DelayCosts, times: np.ndarray, added: np.ndarray, fronts:
 def _prices(costs: np.ndarray, softness: float) -> np.ndarray:
     """[q][j] is a soft minimum, over the positions after q, of job j's cost there less that position's dual."""
     of_position = np.zeros((len(costs), 1))
-    for heat in np.geomspace(max(costs.std(), softness), softness, STAGES):
+    for temperature in np.geomspace(max(costs.std(), softness), softness, STAGES):
         reduced = costs - of_position
         reduced -= reduced.min(axis=0)
         least = reduced.min(axis=1, keepdims=True)
-        plan, scales = np.exp(np.maximum((least - reduced) / heat, -200)), np.ones(len(costs))
+        plan, scales = np.exp(np.maximum((least - reduced) / temperature, -200)), np.ones(len(costs))
         for _ in range(STEPS):
             scales = 1 / np.einsum("qj,j->q", plan, 1 / np.einsum("qj,q->j", plan, scales))
-        of_position += least + heat * np.log(scales)[:, None]
+        of_position += least + temperature * np.log(scales)[:, None]
     from_on = -softness * np.logaddexp.accumulate(((of_position - costs) / softness)[::-1], axis=0)[::-1]
     return np.r_[from_on[1:], from_on[-1:]]

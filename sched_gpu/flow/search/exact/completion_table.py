@@ -56,7 +56,7 @@ def note_lone_tails(scratch: BranchingScratch, shop: Shop, jobs: Jobs) -> None:
 def tabulate(item: int, scratch: BranchingScratch, shop: Shop, jobs: Jobs, table: LaneTable, sets: Pointer32) -> None:
     """Compute the row of one set from the rows of the sets with one job less. The lanes try each job as the second."""
     n, m, whole = shop.jobs, machines_of(shop), sets[item]
-    front, times, alone, behind = (
+    front, times, alone, later_jobs = (
         registers(scratch.front),
         registers(scratch.times),
         vectors(scratch.alone),
@@ -68,12 +68,12 @@ def tabulate(item: int, scratch: BranchingScratch, shop: Shop, jobs: Jobs, table
         if not whole >> job & 1:
             continue
         rest, own = table[whole ^ 1 << job], spread(shop.times[n + job])
-        second = mask_of(whole ^ 1 << job if behind else 1)
+        second = mask_of(whole ^ 1 << job if later_jobs else 1)
         for k in range(m):
             front[k], times[k] = load(rest + k * n), own[k]
             if FLOWTIME and not TAILS:
-                front[k] = front[k] + alone[k] if behind else lanes(0)
-                times[k] = own[k] * behind
+                front[k] = front[k] + alone[k] if later_jobs else lanes(0)
+                times[k] = own[k] * later_jobs
         append(shop, 1, front, times, front)
         for k in range(m):
             least = lowest(select(second, front[k], TOP))
@@ -82,7 +82,7 @@ def tabulate(item: int, scratch: BranchingScratch, shop: Shop, jobs: Jobs, table
         if FLOWTIME and TAILS:
             most = highest(select(second, load(rest + m * n), 0))
             if leader():
-                table[whole][m * n + job] = most - flow_term(0, 0, shop.times[job][m - 1], n - 1 - behind)
+                table[whole][m * n + job] = most - flow_term(0, 0, shop.times[job][m - 1], n - 1 - later_jobs)
 
 
 @inline

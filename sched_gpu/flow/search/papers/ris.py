@@ -1,4 +1,4 @@
-"""Iterated greedy with referenced insertion search: IG_RIS and VIG, the two rivals in Tasgetiren et al. (2013)."""
+"""Iterated greedy with referenced insertion search: IG_RIS and VIG, the two baselines in Tasgetiren et al. (2013)."""
 
 from sched_gpu.engine.backend import Array
 from sched_gpu.flow.operators.population import SUPPORT, FlowOperators
