@@ -1,6 +1,6 @@
 """Flow shops with setups, blocking, no-idle machines, release times and due dates. Name the tables to make.
 
-    python bench/flow_constraints.py setups blocking tardiness --data DIR [--seeds 1 2 3]     # four minutes for each seed
+    python bench/flow_constraints.py setups blocking tardiness --data DIR [--seeds 1 2 3]   # four minutes a seed
     python bench/flow_constraints.py others throughput combinations
 
 DIR has setups/NAME.txt and tardiness/NAME.txt. `combinations` needs the extra `test`, and compiles for half an hour.

@@ -11,7 +11,7 @@ FREE = ("setups", "initial_setups", "blocking", "release", "no_wait")  # these c
 COMBINATIONS = [own for count in range(6) for own in itertools.combinations(FREE, count)]
 COMBINATIONS += [(no_idle, *more) for no_idle in ("no_idle", "mixed") for more in ((), ("release",))]
 COSTS = FlowShop.objectives[1:]
-# Each set of recurrences has kernels of its own, and these are compiled for the tests. bench/flow_constraints.py takes all.
+# Each set of recurrences has kernels of its own. The tests compile these, and bench/flow_constraints.py all.
 SAMPLES = {
     "setups": (("setups", "initial_setups"), ("makespan",)),
     "blocking": (("blocking",), ("makespan",)),

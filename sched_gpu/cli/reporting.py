@@ -28,13 +28,13 @@ def report(
     plots: Annotated[str, Option(metavar="png|pdf|svg", help="The format of the plots.")] = "png",
 ) -> None:
     """Give the ARPD tables of stored runs, statistics that compare their settings, and plots."""
-    from sched_gpu.batch.report.plots.helper_processes import Studio
+    from sched_gpu.batch.report.plots.helper_processes import PlotProcesses
     from sched_gpu.model.values.validation import one_of
 
     one_of("format", format, ("text", "csv", "markdown", "latex"))
     one_of("format of plots", plots, ("png", "pdf", "svg"))
     folders = [Path(os.path.expanduser(folder)) for folder in folders]
-    with Studio() as studio:
+    with PlotProcesses() as plotters:
         from sched_gpu.batch import store
         from sched_gpu.batch.report.report import Report, remove_outdated
 
@@ -42,7 +42,7 @@ def report(
             raise InputError(f"{folders[0]}: no runs of `bench` are stored here")
         _print(found := Report(stored), format)
         store.open_folder(folder := Path(os.path.expanduser(output)) if output else folders[0] / "report")
-        written = found.write(folder, plots, studio)
+        written = found.write(folder, plots, plotters)
     if not output:  # the folder is ours
         remove_outdated(folder, written)
     log.info("Wrote in %s: %s.", folder, ", ".join(written))

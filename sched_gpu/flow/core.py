@@ -59,7 +59,7 @@ class FlowCore(FlowData, SharedCore):
         return self._as_given
 
     def identity(self, objective: str) -> list[Any]:
-        """Only fields that bear on the value count, so runs that were stored without a sheet's due dates still match."""
+        """Only fields that bear on the value count, so runs stored without a sheet's due dates still match."""
         counted = [each for each in self.constraints if each.restricts or objective not in BASIC_OBJECTIVES]
         dates = [[each.name, self.scale, *each.identity] for each in counted if isinstance(each, Dates) and each]
         return [part for each in counted if not isinstance(each, Dates) for part in each.identity] + dates

@@ -134,7 +134,7 @@ class Core(ShopData, ABC):
 
     @abstractmethod
     def published_column(self, objective: str) -> str:
-        """The column of the tables of best known values for this shop and objective, or an empty text if none applies."""
+        """The column of the tables of best known values for this shop and objective, or an empty text if none fits."""
 
     def facts(self) -> dict[str, object]:
         """The facts that `info` shows only for this kind of shop."""

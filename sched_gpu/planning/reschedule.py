@@ -1,4 +1,4 @@
-"""The public function `reschedule`, for when jobs arrive or are cancelled, machines go down, or times turn out wrong."""
+"""The public function `reschedule`, for new and cancelled jobs, machines that go down, and times that prove wrong."""
 
 import os
 from collections.abc import Iterable, Mapping

@@ -1,4 +1,4 @@
-"""Defines an algorithm: a function `search(ops, run, **parameters)`, its parameters, its kernels and what it supports."""
+"""Defines an algorithm: a function `search(ops, run, **parameters)`, its parameters and kernels, and its support."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

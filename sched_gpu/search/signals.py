@@ -1,4 +1,4 @@
-"""Turns signals that would kill the process into the end of its search, and holds them back while the result is saved."""
+"""Turns signals that would kill the process into the end of its search, and defers them while the result is saved."""
 
 import math
 import signal

@@ -1,4 +1,4 @@
-"""Accepts the caller's rows wherever they are: in lists, in arrays on the host or on a device, or in lists of arrays."""
+"""Accepts the caller's rows wherever they are: in lists, in arrays on the host or a device, or in lists of arrays."""
 
 from contextlib import suppress
 from typing import Any

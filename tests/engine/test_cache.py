@@ -132,7 +132,7 @@ def needing_a_missing_symbol():
 
     from sched_gpu.cpu.compiler.target import target_machine, this_target
 
-    text = "declare i64 @nowhere_to_be_found()\ndefine i64 @launch() {\n%1 = call i64 @nowhere_to_be_found()\nret i64 %1\n}"
+    text = "declare i64 @nowhere_defined()\ndefine i64 @launch() {\n%1 = call i64 @nowhere_defined()\nret i64 %1\n}"
     return target_machine(this_target()).emit_object(binding.parse_assembly(text))
 
 
@@ -149,4 +149,4 @@ def test_fresh_code_that_needs_a_missing_symbol_is_an_error_with_a_message(cli, 
     monkeypatch.setattr("sched_gpu.engine.builds._code", {})
     monkeypatch.setattr("sched_gpu.cpu.device._loaded", {})
     done = cli("solve example-flow --algorithm neh --threads 1")
-    assert done.status == 2 and "cannot be loaded" in done.err and "nowhere_to_be_found" in done.err
+    assert done.status == 2 and "cannot be loaded" in done.err and "nowhere_defined" in done.err

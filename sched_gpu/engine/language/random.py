@@ -45,7 +45,7 @@ def exponential(stream: Pointer) -> int:
 
 @inline
 def allowance(stream: Pointer, temperature: int) -> int:
-    """The greatest loss to accept this time, by the Metropolis criterion, at a temperature given in 256ths of a tick."""
+    """The greatest loss to accept this time, by the Metropolis criterion, at a temperature in 256ths of a tick."""
     return temperature * (exponential(stream) >> 8) >> 16
 
 

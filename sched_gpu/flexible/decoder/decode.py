@@ -205,7 +205,7 @@ def copy_genes(shop: Shop, source: Pointer, target: Pointer) -> None:
 def evaluate(
     item: int, scratch: DecoderScratch, shop: Shop, genes: Table32, values: Pointer64, objective: int, lookback: int
 ) -> None:
-    """Decode one individual into a semi-active or, with a `lookback`, an active schedule (Giffler and Thompson 1960)."""
+    """Decode an encoding into a semi-active or, with a `lookback`, an active schedule (Giffler and Thompson 1960)."""
     values[item] = decode(shop, scratch, genes[item], objective, lookback)
 
 

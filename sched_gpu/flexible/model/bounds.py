@@ -114,7 +114,7 @@ def _shared(machines: int, heads: np.ndarray, times: np.ndarray, tails: np.ndarr
 
 
 def _one_machine(heads: np.ndarray, times: np.ndarray, tails: np.ndarray, thorough: bool) -> int:
-    """The makespan of Jackson's preemptive schedule, which always runs the available operation with the longest tail."""
+    """The makespan of Jackson's preemptive schedule, which always runs the ready operation with the longest tail."""
     if not thorough:
         return int(heads.min() + times.sum() + tails.min())
     arrivals = sorted(zip(heads.tolist(), tails.tolist(), times.tolist()), reverse=True)

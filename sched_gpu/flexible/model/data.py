@@ -43,7 +43,7 @@ class FlexibleData(ShopData):
         units.check_total(self.horizon * max(self.jobs, self.constraint("weight").whole.sum(dtype=float)))
 
     def lags(self) -> np.ndarray:
-        """The matrix of the least times from the end of an operation on machine a to its job's next start on machine b."""
+        """The least times from the end of an operation on machine a to its job's next start on machine b."""
         lags = np.zeros((self.machines, self.machines), np.int64)
         for constraint in self.delaying:
             lags = constraint.lags(lags)

@@ -92,7 +92,7 @@ class Timetable:
 
 
 def _keep_planned_starts(residual: ResidualShop, table: Timetable, objective: str) -> None:
-    """Give each operation that kept its machine its planned start, where that is possible and makes the plan no worse."""
+    """Give each operation that kept its machine its planned start, where that is feasible and costs nothing."""
     assert residual.past is not None
     past, (job_costs, cost) = residual.past, residual.job_costs(objective)
     completions = np.array(table.end)[residual.first_operation[1:] - 1]

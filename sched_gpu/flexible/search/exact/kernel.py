@@ -45,7 +45,7 @@ def shave(
     shaved: Pointer64,
     limit: int,
 ) -> None:
-    """Raise one head or tail of the root, as far as propagation refutes every earlier start (Martin and Shmoys 1996)."""
+    """Raise one head or tail of the root, while propagation refutes every earlier start (Martin and Shmoys 1996)."""
     side, option = divmod(item, shop.first_option[shop.operations])
     state = State(shop, scratch, by_machine, scratch.bounds, limit, by_machine, 0, private())
     state.tally[INSTRUCTIONS] = 0
@@ -152,7 +152,7 @@ def tightness(room: int, time: int) -> int:
 
 @inline
 def conflict(state: State) -> int:
-    """The tightest pair of operations that overlap when all start at their heads, in the order that leaves more room."""
+    """The tightest pair of operations that overlap when all start at their heads, in the order with more slack."""
     shop, heads, tails = state.shop, state.bounds, side_of(state, 1)
     least, chosen = NEVER, SOLVED
     for k in range(shop.machines):

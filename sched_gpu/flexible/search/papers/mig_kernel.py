@@ -1,4 +1,4 @@
-"""The iterations of Al Aqel, Li and Gao's (2019) iterated greedy: destroy a run of the order, and rebuild it by rules."""
+"""One iteration of Al Aqel, Li and Gao's (2019) iterated greedy: destroy a run of the order and rebuild it by rules."""
 
 from typing import NamedTuple
 

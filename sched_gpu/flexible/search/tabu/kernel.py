@@ -145,7 +145,7 @@ def age(until: Pointer, count: int) -> None:
 
 @inline
 def rate_moves(shop: Shop, scratch: DisjunctiveGraph, turn: StepContext, index: int, count: int) -> None:
-    """Rate an operation's moves: to another machine, from an end of its block into the block, or from inside to an end."""
+    """Rate an operation's moves: to another machine, from an end of its block inwards, or from inside to an end."""
     heads, tails = sides(shop, scratch)
     operation, block = scratch.path[index], scratch.block[index]
     later, earlier = (

@@ -1,4 +1,4 @@
-"""Launches one round of tabu search in time windows: find the paths, cut out the windows, search them, and merge them."""
+"""Launches one round of tabu search in time windows: find the paths, then cut out, search and merge the windows."""
 
 import numpy as np
 

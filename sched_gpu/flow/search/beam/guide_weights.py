@@ -44,7 +44,7 @@ class Guide(NamedTuple):
 
 
 def weights_of(guide: Guide, placed: np.ndarray, machines: int, mean_time: float) -> np.ndarray:
-    """A row of weights for each share of the jobs that is `placed`, as guides.py reads it, with room to load 32 lanes."""
+    """A row of weights for each share of the jobs that is `placed`, as guides.py reads it, padded to 32 lanes."""
     m, scale, mean_time = machines, max(1, guide.cutoff), max(mean_time, 1e-6)
     distance = max(1 - guide.lower_bound / scale, 0.002)  # The greater it is, the more idle time must count.
     rows = np.zeros((len(placed), guides.BY_MACHINE + 2 * m + LANES))

@@ -81,7 +81,7 @@ def expand(
 
 @inline
 def count_nodes(item: int, jobs: int, level: Level, depth: int) -> tuple[int, int, bool]:
-    """The number of this level's nodes, how many children each may offer, and whether the search is still exhaustive."""
+    """The number of this level's nodes, how many children each may offer, and whether no node was dropped yet."""
     count, exhaustive = 1, True
     if depth:
         above = level.node_counts[depth - 1]

@@ -1,0 +1,1 @@
+"""Builds the shop that the chosen reading of a sheet describes."""
