@@ -1,4 +1,4 @@
-"""The rivals: the C yardsticks and PyJobShop's CP-SAT.
+"""The baselines: the C programs of bench/yardstick, and PyJobShop's CP-SAT.
 
 They run in the same call as our solver, on the same machine, and never at the same time as it.
 """
@@ -10,11 +10,11 @@ from itertools import pairwise, permutations
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-STORE = HERE / ".rivals"  # the compiled programs
+STORE = HERE / ".baselines"  # the compiled programs
 
 
 @cache
-def yardstick_program(processor: str = "native", source: str = "textbook") -> Path:
+def c_program(processor: str = "native", source: str = "textbook") -> Path:
     STORE.mkdir(exist_ok=True)
     program = STORE / f"{source}-{processor}"
     if not program.exists():
@@ -24,19 +24,19 @@ def yardstick_program(processor: str = "native", source: str = "textbook") -> Pa
     return program
 
 
-def yardstick(shop, mode: str, seconds: float, seed: int = 1, processor: str = "native") -> int:
+def c_baseline(shop, mode: str, seconds: float, seed: int = 1, processor: str = "native") -> int:
     text = f"{shop.jobs} {shop.machines}\n" + "\n".join(" ".join(map(str, row)) for row in shop.times.T.tolist())
     links = "".join(str(int(any(k in group[:-1] for group in shop.no_wait))) for k in range(shop.machines - 1))
     variant = ["no-idle"] if shop.no_idle else [links] if shop.no_wait else []
-    command = [yardstick_program(processor), mode, str(seconds), str(seed), *variant]
+    command = [c_program(processor), mode, str(seconds), str(seed), *variant]
     return int(subprocess.run(command, input=text, text=True, capture_output=True, check=True).stdout)
 
 
-def in_pairs(rival, cases: list[tuple], source: str = "textbook") -> list[int]:
+def in_pairs(baseline, cases: list[tuple], source: str = "textbook") -> list[int]:
     """The C programs have one thread, so two of their runs share the two cores that ours has alone."""
-    yardstick_program("native", source)
+    c_program("native", source)
     with ThreadPoolExecutor(2) as pool:
-        return list(pool.map(lambda case: rival(*case), cases))
+        return list(pool.map(lambda case: baseline(*case), cases))
 
 
 def cp_sat_makespan(shop, seconds: float, workers: int = 2) -> int | None:
@@ -58,7 +58,7 @@ def cp_sat_makespan(shop, seconds: float, workers: int = 2) -> int | None:
 
 
 def annealer_tardiness(flat: str, seconds: float) -> int:
-    command = [yardstick_program(source="annealer"), str(seconds)]
+    command = [c_program(source="annealer"), str(seconds)]
     return int(subprocess.run(command, input=flat, text=True, capture_output=True, check=True).stdout)
 
 

@@ -67,23 +67,29 @@ def throughput() -> None:
 
 
 def schedules_of(fields: list[str], backend: str) -> list:
-    from flow_shops import line
+    from flow_shops import constrained_shop
 
     from sched_gpu.flow.search.annealing import host
 
-    host.FUEL = 5_000  # shorter iterations, as emulation is slow
+    host.WORK_BUDGET = 5_000  # shorter iterations, as emulation is slow
     options = {"iterations": 2, "population": 2, "parameters": {"width": 4, "rounds": 1}, "cross_check": True}
-    results = [solve(line(12, fields), objective=own, backend=backend, **options) for own in FlowShop.objectives]
+    results = [
+        solve(constrained_shop(12, fields), objective=own, backend=backend, **options) for own in FlowShop.objectives
+    ]
     return [[each.start for each in result.operations] for result in results]
 
 
 def combinations() -> None:
     """Every objective, on five shops of 6 jobs beside enumeration, and on one of 12 over softdriver."""
-    from flow_shops import COMBINATIONS, by_enumeration, line, outcome
+    from flow_shops import COMBINATIONS, by_enumeration, constrained_shop, outcome
 
     header("Rules", "Equal to enumeration", "The same on both back ends")
     for fields in COMBINATIONS:
-        cases = [(line(6, fields, seed=seed), objective) for seed in range(5) for objective in FlowShop.objectives]
+        cases = [
+            (constrained_shop(6, fields, seed=seed), objective)
+            for seed in range(5)
+            for objective in FlowShop.objectives
+        ]
         found = [outcome(solve(shop, objective=own, iterations=400, backend="cpu")) for shop, own in cases]
         right = sum(ours == by_enumeration(*case) for ours, case in zip(found, cases))
         same = sum(a == b for a, b in zip(schedules_of(fields, "cpu"), emulated(schedules_of, fields, "gpu")))

@@ -5,7 +5,7 @@ A new search or constraint gets a line here.
 
 from typing import Any, NamedTuple
 
-from gpu_shops import LINES, generated, job_shop
+from gpu_shops import CONSTRAINED, generated, job_shop
 
 from sched_gpu import solve
 from sched_gpu.engine import builds
@@ -46,9 +46,9 @@ def compile_together(cases: list[Case], backends: list[Backend]) -> None:
     builds.provide(wanted, cores(), lambda: None)
 
 
-def with_tight_dates(line: str, jobs: int) -> tuple[Any, str]:
+def with_tight_dates(constraint: str, jobs: int) -> tuple[Any, str]:
     """So that some jobs are late in every order."""
-    shop, objective = generated(line, jobs)
+    shop, objective = generated(constraint, jobs)
     return shop.replace(due=shop.due // 2) if objective == "tardiness" else shop, objective
 
 
@@ -65,15 +65,15 @@ def cases(short: bool) -> list[Case]:
     plant, beamless = random_shop("plant", (), 12, 4), {"width": 0}
     return [
         *first,
-        Case("flow shop: a crowd of chains", *generated("makespan", 40), beamless, 300),
-        Case("job shop: a crowd", job_shop(20, 15, 1), "makespan", {"steps": 50, "passes": 1}, 300),
+        Case("flow shop: many chains", *generated("makespan", 40), beamless, 300),
+        Case("job shop: many chains", job_shop(20, 15, 1), "makespan", {"steps": 50, "passes": 1}, 300),
         Case("job shop: tabu search beyond shared memory", job_shop(40, 30, 1), "makespan", STEPS),
         Case("flexible shop with release, ready and transport times", delayed, "makespan", STEPS),
         Case("plant with every field, tardiness", plant, "tardiness", STEPS),
         Case("plant with every field, makespan", plant, "makespan", STEPS),
         Case("flexible shop: windows of time", delayed, "makespan", STEPS | {"window": 30}),
         Case("flow shop under tardiness: NEH on many warps", *with_tight_dates("tardiness", 160), beamless),
-        *(Case(f"flow shop: {name}", *with_tight_dates(name, 40), BEAM) for name in LINES),
+        *(Case(f"flow shop: {name}", *with_tight_dates(name, 40), BEAM) for name in CONSTRAINED),
         *(Case(f"flow shop: {name}", *generated(name, 40), BEAM) for name in ("no-wait", "no-wait groups", "no-idle")),
         Case("flow shop: flow time", *generated("flow time", 40), BEAM),
         Case("hybrid flow shop", *generated("hybrid", 40, 10), {"steps": 50}),

@@ -26,18 +26,18 @@ FLEXIBLE = {
     "earliness and tardiness": "earliness-tardiness",
 }
 # The other flow shops: the fields that are drawn, further rules, and the objective.
-LINES = {
+CONSTRAINED = {
     "setups": (["setups"], {}, "makespan"),
     "blocking": ([], {"blocking": True}, "makespan"),
     "mixed no-idle": ([], {"no_idle": [1, 3, 4]}, "makespan"),
     "tardiness": (["due", "weight"], {}, "tardiness"),
     "all that combines": (["release", "due", "weight", "setups"], {"blocking": True, "no_wait": "2-3"}, "tardiness"),
 }
-SEARCHES = [*BASIC, *LINES, *FLEXIBLE, "job shop", "hybrid", "plant"]  # one for each kind of default search
+SEARCHES = [*BASIC, *CONSTRAINED, *FLEXIBLE, "job shop", "hybrid", "plant"]  # one for each kind of default search
 
 
-def generated_line(name: str, jobs: int, machines: int) -> tuple[FlowShop, str]:
-    fields, rules, objective = LINES[name]
+def constrained_flow_shop(name: str, jobs: int, machines: int) -> tuple[FlowShop, str]:
+    fields, rules, objective = CONSTRAINED[name]
     return random_shop("flow", fields, jobs, machines).replace(**rules), objective
 
 
@@ -59,8 +59,8 @@ def generated(search: str, jobs: int, machines: int = 20, operations: int = 10) 
     """A shop for one of the SEARCHES, and its objective. A plant has machines and operations of its own."""
     if search in BASIC:
         return random_flow_shop(jobs, machines, 1).replace(**BASIC[search][0]), BASIC[search][1]
-    if search in LINES:
-        return generated_line(search, jobs, machines)
+    if search in CONSTRAINED:
+        return constrained_flow_shop(search, jobs, machines)
     if search in FLEXIBLE:
         return random_flexible_shop(jobs, machines, operations, 3, 1), FLEXIBLE[search]
     if search == "hybrid":

@@ -153,7 +153,7 @@ def scan_loop(paired: bool) -> float:
     backend = open_backend("gpu")
     backend.paired_lanes = paired
     with backend.active():
-        launch = FlowOperators(backend, core(read("ta051")), "makespan").iterating
+        launch = IteratedGreedy(FlowOperators(backend, core(read("ta051")), "makespan")).kernel
         cubin = backend.build_of(launch, launch.declared_layout).compiled().partition(b"\n")[2]
     return min(
         loop.total()

@@ -6,7 +6,7 @@ python bench/limits.py overrun first
 import sys
 
 import numpy as np
-from flow_constraints import LINES, generated_line
+from gpu_shops import CONSTRAINED, constrained_flow_shop
 from quality import header, row, run
 
 from sched_gpu import FlexibleShop
@@ -29,9 +29,9 @@ def overrun() -> None:
     for name, changes in VARIANTS.items():
         for objective in ("makespan", "flowtime"):
             row(f"{name}, {objective}", *(over(shop.replace(**changes), objective=objective) for shop in shops))
-    for name in LINES:
-        lines = (generated_line(name, *size) for size in FLOW_SIZES)
-        row(name, *(over(shop, objective=objective) for shop, objective in lines))
+    for name in CONSTRAINED:
+        cases = (constrained_flow_shop(name, *size) for size in FLOW_SIZES)
+        row(name, *(over(shop, objective=objective) for shop, objective in cases))
     print()
     header("Jobs x operations, machines, choices", *FlexibleShop.objectives, "makespan, with all delays", "a plant")
     for jobs, machines, operations, choices in FLEXIBLE_SIZES:

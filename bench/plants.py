@@ -3,7 +3,7 @@
     python bench/plants.py factories reschedule large
     python bench/plants.py hybrid job-shops --data DIR
 
-The rivals need a C compiler and the extra `bench`. DIR has hybrid/NAME.txt and job_shop/NAME.txt.
+The baselines need a C compiler and the extra `bench`. DIR has hybrid/NAME.txt and job_shop/NAME.txt.
 """
 
 import argparse

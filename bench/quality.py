@@ -1,10 +1,10 @@
-"""Gaps to the best known values, beside the rivals. Name the tables to make; together they take about 70 minutes.
+"""Gaps to the best known values, beside the baselines. Name the tables to make; together they take about 70 minutes.
 
     python bench/quality.py makespan taillard no-wait flowtime variants papers
     python bench/quality.py brandimarte dauzere hurink_edata small flexible-papers proofs [--files DIR]
     python bench/quality.py job-shops large-job-shops --job-shops DIR
 
-The rivals need a C compiler and the extra `bench`.
+The baselines need a C compiler and the extra `bench`.
 """
 
 import argparse
@@ -13,7 +13,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-from baselines import cp_sat_makespan, in_pairs, yardstick
+from baselines import c_baseline, cp_sat_makespan, in_pairs
 
 from sched_gpu import read, solve
 from sched_gpu.cpu.processor import processor
@@ -45,13 +45,13 @@ def run(shop, seconds, seed=1, **options):
     return solve(shop, time_limit=seconds, seed=seed, backend="cpu", threads=THREADS, **options)
 
 
-def flow_gaps(numbers, changes=None, objective="makespan", rival=False) -> None:
-    header("Instance", "Size", "Gap %, seeds 1 to 3", *["Yardstick, 20 times as long"] * rival)
+def flow_gaps(numbers, changes=None, objective="makespan", baseline=False) -> None:
+    header("Instance", "Size", "Gap %, seeds 1 to 3", *["C baseline, 20 times as long"] * baseline)
     gaps, shops = [], [read(f"ta{number}").replace(**changes or {}) for number in numbers]
-    theirs = in_pairs(yardstick, [(shop, "ig", 20 * budget(shop)) for shop in shops]) if rival else []
+    theirs = in_pairs(c_baseline, [(shop, "ig", 20 * budget(shop)) for shop in shops]) if baseline else []
     for index, shop in enumerate(shops):
         gaps.append([np.mean([run(shop, budget(shop), seed, objective=objective).gap for seed in (1, 2, 3)])])
-        if rival:
+        if baseline:
             gaps[-1].append(100 * (theirs[index] / known(shop, objective).best - 1))
         row(shop.name, f"{shop.jobs}x{shop.machines}", *gaps[-1])
     row("mean", "", *(f"{mean:.3f}" for mean in np.mean(gaps, axis=0)))
@@ -66,24 +66,24 @@ def taillard() -> None:
 
 
 def variants() -> None:
-    header("% above the yardstick given 5 times as long", *VARIANTS)
+    header("% above the C baseline given 5 times as long", *VARIANTS)
     for name in ("ta071", "ta081", "ta101", "ta111"):
         shops = [read(name).replace(**changes) for changes in VARIANTS.values()]
-        theirs = in_pairs(yardstick, [(shop, "ig", 5 * budget(shop)) for shop in shops])
+        theirs = in_pairs(c_baseline, [(shop, "ig", 5 * budget(shop)) for shop in shops])
         row(name, *(100 * (run(shop, budget(shop)).value / value - 1) for shop, value in zip(shops, theirs)))
 
 
 def papers() -> None:
-    header("No-idle, T 3", "`vig-de`", "Yardstick")
+    header("No-idle, T 3", "`vig-de`", "C baseline")
     for name in ("ta081", "ta085", "ta101", "ta105"):
         shop = read(name).replace(no_idle=True)
-        row(name, run(shop, budget(shop), algorithm="vig-de").value, yardstick(shop, "ig", budget(shop)))
+        row(name, run(shop, budget(shop), algorithm="vig-de").value, c_baseline(shop, "ig", budget(shop)))
     print()
-    header("Gap %, T 3, seeds 1 to 3", "`ig`", "Yardstick")
+    header("Gap %, T 3, seeds 1 to 3", "`ig`", "C baseline")
     for name in ("ta051", "ta081", "ta101", "ta111"):
         shop = read(name)
         ours = [run(shop, budget(shop), algorithm="ig", seed=seed).value for seed in (1, 2, 3)]
-        theirs = [yardstick(shop, "ig", budget(shop), seed) for seed in (1, 2, 3)]
+        theirs = [c_baseline(shop, "ig", budget(shop), seed) for seed in (1, 2, 3)]
         row(name, *(f"{100 * (np.mean(each) / known(shop, 'makespan').best - 1):.2f}" for each in (ours, theirs)))
     shop = read("ta111").replace(family=5)
     start, ten = (run(shop, None, algorithm="mig", iterations=count).seconds for count in (0, 10))
@@ -112,13 +112,13 @@ def flexible_gaps(names: str, seeds: int) -> None:
     row("mean", "", f"behind on {round(behind * len(table))}", f"{ours:.3f}", "", theirs)
 
 
-def job_shops(names: str, seconds: float, rival: bool) -> None:
-    header("Instance", "Size", "Gap %", *["CP-SAT"] * rival)
+def job_shops(names: str, seconds: float, baseline: bool) -> None:
+    header("Instance", "Size", "Gap %", *["CP-SAT"] * baseline)
     gaps = []
     for name in names.split():
         shop = read(JOB_SHOPS / f"{name}.txt")
         gaps.append([run(shop, seconds).gap])
-        if rival:
+        if baseline:
             gaps[-1].append(100 * ((cp_sat_makespan(shop, seconds) or np.inf) / known(shop, "makespan").best - 1))
         row(name, f"{shop.jobs}x{shop.machines}", *gaps[-1])
     row("mean", "", *np.mean(gaps, axis=0))
@@ -159,7 +159,7 @@ def flexible_papers() -> None:
 
 
 TABLES = {
-    "makespan": lambda: flow_gaps((51, 55, 81, 85, 101, 105, 111, 115), rival=True),
+    "makespan": lambda: flow_gaps((51, 55, 81, 85, 101, 105, 111, 115), baseline=True),
     "taillard": taillard,
     "no-wait": lambda: flow_gaps((31, 61, 81, 101, 111), {"no_wait": True}),
     "flowtime": lambda: flow_gaps((41, 71, 81, 101, 111), objective="flowtime"),
@@ -170,8 +170,8 @@ TABLES = {
     "hurink_edata": lambda: flexible_gaps("hurink_edata", SEEDS),
     "small": small,
     "proofs": proofs,
-    "job-shops": lambda: job_shops("abz8 dmu16 dmu46 dmu76 swv06 swv11 ta21 ta41 ta61 yn1", 10, rival=True),
-    "large-job-shops": lambda: job_shops("tai_100_100_2 dct-long-100-10000-2", 60, rival=False),
+    "job-shops": lambda: job_shops("abz8 dmu16 dmu46 dmu76 swv06 swv11 ta21 ta41 ta61 yn1", 10, baseline=True),
+    "large-job-shops": lambda: job_shops("tai_100_100_2 dct-long-100-10000-2", 60, baseline=False),
     "flexible-papers": flexible_papers,
 }
 

@@ -128,11 +128,11 @@ def stored_runs() -> None:
     """Each report is the median of five."""
     print("\n| 10,000 runs | `bench` resumes | `report` prints | and has its plots | Over one setting |")
     print("|---|--:|--:|--:|--:|")
-    rivals = "--family 1-5 --algorithm ig,ig-ris,vig,neh --iterations 2,8 --runs 5"
+    algorithms = "--family 1-5 --algorithm ig,ig-ris,vig,neh --iterations 2,8 --runs 5"
     grid = "--algorithm mig --param r0=2,3,4,5,6 --param k=0,2,4,8 --param delta_r=0,1,2,3,4 --iterations 1,3"
     batches = {
         "one setting, 10 instances": "ta001-010 --algorithm neh --runs 1000",
-        "4 algorithms x 2 budgets, 250 instances": f"ta011-060 {rivals}",
+        "4 algorithms x 2 budgets, 250 instances": f"ta011-060 {algorithms}",
         "a calibration of 200 settings, 50 instances": f"ta011-060 {grid}",
     }
     wholes = []

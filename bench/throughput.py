@@ -1,4 +1,4 @@
-"""Kernel throughput through the public functions, as ratios to the yardstick in the same run. About two minutes.
+"""Kernel throughput through the public functions, as ratios to the C baseline in the same run. About two minutes.
 
 python bench/throughput.py            # this processor's widest vectors
 python bench/throughput.py --avx2     # both sides limited to AVX2
@@ -12,7 +12,7 @@ if AVX2 := "--avx2" in sys.argv:
     os.environ |= {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2"}
 
 import numpy as np
-from baselines import yardstick
+from baselines import c_baseline
 
 import sched_gpu
 from sched_gpu.cpu.processor import processor
@@ -34,7 +34,8 @@ def calls_per_second(function, shop, orders, threads: int) -> float:
 def main() -> None:
     print(f"{processor()}{', AVX2' * AVX2}; the best of {ROUNDS} rounds on each side\n")
     print(
-        "| Work | Shop | Times | Yardstick | One thread | Ratio | Two threads over one |\n|---|---|---|--:|--:|--:|--:|"
+        "| Work | Shop | Times | C baseline | One thread | Ratio | Two threads over one |"
+        "\n|---|---|---|--:|--:|--:|--:|"
     )
     for function, mode in ((sched_gpu.best_insertions, "insert"), (sched_gpu.evaluate, "evaluate")):
         for longest in (99, 9999):
@@ -43,7 +44,7 @@ def main() -> None:
                 count, each = (4096, 1) if mode == "evaluate" else (25_600 // jobs, jobs * (jobs - 1))
                 orders = np.random.default_rng(1).permuted(np.tile(np.arange(jobs), (count, 1)), axis=1)
                 rounds = [
-                    [yardstick(shop, mode, SECONDS, processor="haswell" if AVX2 else "native")]
+                    [c_baseline(shop, mode, SECONDS, processor="haswell" if AVX2 else "native")]
                     + [count * each * calls_per_second(function, shop, orders, t) for t in (1, min(2, cores()))]
                     for _ in range(ROUNDS)
                 ]

@@ -23,7 +23,7 @@ SAMPLES = {
 
 
 def on_kernels(sample):
-    return pytest.mark.xdist_group(f"line-{sample}")
+    return pytest.mark.xdist_group(f"flow-{sample}")
 
 
 def each_sample(*names):
@@ -32,8 +32,8 @@ def each_sample(*names):
     return pytest.mark.parametrize(("fields", "objective"), params)
 
 
-def line(jobs, fields, machines=5, seed=0, longest=20):
-    """With zero times, setups that break the triangle inequality, jobs of no weight and one without a due date."""
+def constrained_shop(jobs, fields, machines=5, seed=0, longest=20):
+    """A flow shop with zero times, setups that break the triangle inequality, weightless jobs and an undated one."""
     random = np.random.default_rng([seed, jobs])
     draw, families, k = random.integers, max(1, jobs - seed % 3), np.arange(machines)
     chosen, links = (random.random(machines) < 0.4) | (k == seed % machines), random.random(machines - 1) < 0.3

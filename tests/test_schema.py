@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 import pytest
-from flow_shops import line
+from flow_shops import constrained_shop
 from helpers import ROOT, planned
 from jsonschema import Draft202012Validator
 from plants import FIELDS, tiny_plant
@@ -21,8 +21,8 @@ VALIDATOR, PARTS = Draft202012Validator(SCHEMA), SCHEMA["$defs"]
 CALENDAR = {"begin": "2027-01-11 06:00", "unit": "h"}
 SHOPS = {
     "plain flow shop": read("example-flow"),
-    "setups": line(4, ["setups", "initial_setups", "blocking", "release", "no_wait"]).replace(**CALENDAR),
-    "mixed no-idle": line(4, ["mixed"]),
+    "setups": constrained_shop(4, ["setups", "initial_setups", "blocking", "release", "no_wait"]).replace(**CALENDAR),
+    "mixed no-idle": constrained_shop(4, ["mixed"]),
     "plain flexible shop": read("example-flexible"),
     "plant": FlexibleShop(
         **tiny_plant(FIELDS, 3),

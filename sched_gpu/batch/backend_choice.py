@@ -1,4 +1,4 @@
-"""The back end and the threads of a batch. They are chosen once, as runs that differ in them make separate tables."""
+"""Chooses a batch's back end and threads. That is done once, as runs that differ in them make separate tables."""
 
 import logging
 from collections import Counter
@@ -34,7 +34,7 @@ class Wanted(NamedTuple):
     def setup_for(self, workers: list[tuple[str, Fitness]]) -> Setup:
         """The back end and threads for these workers.
 
-        Each gets as many threads as the one with the smallest share of its host.
+        All get the same number of threads: that of the worker with the smallest share of its host's cores.
         """
         if self.backend == "gpu" or any(fitness.device is not None for _, fitness in workers):
             return Setup("gpu", self.threads)
@@ -50,7 +50,7 @@ class Wanted(NamedTuple):
         return found
 
     def objection(self, setup: Setup, fitness: Fitness) -> str:
-        """Why a worker cannot take part, if it cannot."""
+        """The reason why a worker cannot take part, or an empty text if it can."""
         if setup.backend == "gpu":
             return fitness.obstacle
         too_few = not self.threads and fitness.cores < (setup.threads or 0)
@@ -61,8 +61,8 @@ class Wanted(NamedTuple):
 
         A worker that comes late must not take cores from the others' runs.
         """
-        crowds = setup.backend == "cpu" and not self.threads and (setup.threads or 1) > 1
-        return max(1, fitness.host_cores // (setup.threads or 1)) if crowds else float("inf")
+        shares_cores = setup.backend == "cpu" and not self.threads and (setup.threads or 1) > 1
+        return max(1, fitness.host_cores // (setup.threads or 1)) if shares_cores else float("inf")
 
 
 def usual_setup(stored: Iterable[Record]) -> Setup | None:

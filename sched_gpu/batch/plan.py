@@ -1,4 +1,4 @@
-"""From instances x variants x settings x runs to tasks, each named by all that decides its result."""
+"""Expands instances, variants, settings and seeds into tasks. Each task is named by all that decides its result."""
 
 import hashlib
 import json
@@ -24,10 +24,7 @@ COMBINATIONS = 100_000  # A plan has at most so many combinations of levels.
 
 @dataclass(frozen=True)
 class Plan:
-    """`variants` are changes, as for `replace`, to the shops that take them.
-
-    Each parameter and budget has a list of levels, and every combination is run. The first budget reached stops a run.
-    """
+    """What a batch is to run. Each of the `variants` holds arguments of `replace`, for the shops that take them."""
 
     variants: list[dict[str, Any]]
     algorithms: list[str]
@@ -44,7 +41,7 @@ class Plan:
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """`about` is stored with the run: what was solved, and the settings that a report must keep apart."""
+    """One run. `about` is stored with it, and says what was solved and which settings a report must keep apart."""
 
     shop: Shop
     options: dict[str, Any]  # The options of `solve`, except for where it runs.
@@ -75,9 +72,9 @@ def tasks_of(plan: Plan, shops: Iterable[tuple[str, Shop]], failed: Callable[[st
 
 
 def shard(tasks: list[Task], part: int, parts: int) -> list[Task]:
-    """Part `part` from 1. The runs of each instance are dealt out by themselves, starting where its name says.
+    """The tasks of one part, where parts count from 1.
 
-    So the parts take about equally long, and an instance that one node cannot read shifts no other's runs.
+    The runs of each instance are dealt out in turn, beginning at a part that depends on its name.
     """
     dealt, kept = Counter[str](), []
     for task in tasks:
@@ -130,7 +127,7 @@ def _settings(plan: Plan, shop: Shop, failed: Callable[[str], None]) -> Iterator
 
 
 def _variant(shop: Shop, changes: dict[str, Any]) -> str:
-    """A family goes by its number, since its groups differ with the number of machines."""
+    """The name of a shop's variant. A no-wait family goes by its number, as its groups depend on the shop's size."""
     rules = shop.problem.partition(", ")[2]
     if "family" not in changes:
         return rules or "plain"

@@ -38,7 +38,10 @@ class Where(NamedTuple):
 def complete(
     tasks: list[Task], folder: Path, finished: Mapping[Path, Record], where: Where, failed: Callable[[str], None]
 ) -> None:
-    """Raises OSError if a run cannot be stored, or no worker is left: going on would only lose more."""
+    """Make and store the tasks that are not `finished`.
+
+    It raises OSError if a run cannot be stored or no worker is left, because going on would only lose more runs.
+    """
     left = [task for task in tasks if folder / task.file_name not in finished]
     count = f"{counted(len(tasks), 'run')}, {len(tasks) - len(left):,} of them in {folder} already."
     if not left:
@@ -47,7 +50,7 @@ def complete(
     with ExitStack() as stack:
         group = _group(where, Wanted(where.backend, where.threads, usual_setup(finished.values())), stack)
         group.announce()
-        meter, queue = _Meter(left, len(group.fit)), stack.enter_context(closing(TaskQueue(left, folder)))
+        meter, queue = _BatchProgress(left, len(group.fit)), stack.enter_context(closing(TaskQueue(left, folder)))
         log.info("%s Expected duration: %s, on %s.", count, meter.expected, counted(len(group.fit), "worker"))
 
         dispatcher, progress, elsewhere = Dispatcher(group, queue), stack.enter_context(closing(Progress())), 0
@@ -73,7 +76,7 @@ def complete(
 def _group(where: Where, wanted: Wanted, stack: ExitStack) -> WorkerGroup:
     def probed_group(pool: Pool, wanted: Wanted) -> WorkerGroup:
         group = WorkerGroup(stack.enter_context(closing(pool)), wanted)
-        group.muster()
+        group.await_probes()
         return group
 
     if where.scheduler:
@@ -95,8 +98,8 @@ def _group(where: Where, wanted: Wanted, stack: ExitStack) -> WorkerGroup:
     return probed_group(ThisProcess(), wanted)
 
 
-class _Meter:
-    """How far a batch is: by the time limits of its runs, or without those by their number."""
+class _BatchProgress:
+    """Measures how far a batch is, by the time limits of its runs or, without those, by their number."""
 
     def __init__(self, tasks: list[Task], workers: int) -> None:
         self._tasks, self._seconds = len(tasks), sum(task.options["time_limit"] or 0 for task in tasks)

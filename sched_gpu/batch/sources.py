@@ -17,7 +17,7 @@ ONE_OF_EACH_SIZE = [f"ta{number:03}" for number in range(1, 121, 10)]
 def shops_in(
     names: Sequence[str], hints: Hints, transport: Path | None, results: Path, failed: Callable[[str], None]
 ) -> Iterator[tuple[str, Shop]]:
-    """Every instance of every source, beside it. What cannot be read goes to `failed`, and the rest go on."""
+    """Yield each instance with its source. What cannot be read is reported to `failed`, and the rest go on."""
 
     def attempt(action: Callable[..., Sequence], *arguments: object) -> Sequence:
         try:
@@ -37,7 +37,7 @@ def shops_in(
 
 
 def _sources(name: str, results: Path) -> list[str]:
-    """A folder of instances may hold the folder of `results`, whose files are none; nor is LEKIN's .mch."""
+    """Expand folders into their files, leaving out the folder of `results` and LEKIN's .mch files."""
     name = os.path.expanduser(name)
     if os.path.isdir(name):
         root, own = Path(name), results.resolve()

@@ -71,7 +71,7 @@ def finished_among(folder: Path, names: Iterable[str]) -> dict[Path, Record]:
 
 
 def records_in(folders: Iterable[Path], parsed: Mapping[Path, Record] | None = None) -> list[Record]:
-    """A run that several folders hold counts once. Those in `parsed` are not read again."""
+    """The records of all runs in the folders, each of them once. Files that are in `parsed` are not read again."""
     records: dict[object, Record] = {}
     for folder in folders:
         if not folder.is_dir():
@@ -85,7 +85,7 @@ def records_in(folders: Iterable[Path], parsed: Mapping[Path, Record] | None = N
 
 
 def _sameness(run: Record) -> object:
-    """A run by the clock that is made again is another run. One by iterations alone is the same."""
+    """A key that two copies of one run share. With a time limit a repeated run is a new one; without, it is a copy."""
     timed = run.settings.time_factor is not None or run.settings.time_limit is not None
     return run.instance, run.unit, run.settings, run.seed, run.value, timed and (run.hardware, run.seconds, run.history)
 

@@ -1,6 +1,6 @@
-"""The runs that are still to be made. Commands that share a folder share them, by a lock on a file for each.
+"""The runs that are still to be made. Commands that share a folder divide its runs by a lock on a file for each.
 
-The system lets go of a lock when its process dies. Where there are no locks, a run may be made twice, to no harm.
+The system releases a lock when its process dies. Where there are no locks, a run may be made twice, which is harmless.
 """
 
 import time
@@ -14,7 +14,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 from sched_gpu.batch.plan import Task
 from sched_gpu.batch.store import record_of
 
-PATIENCE = 60.0  # seconds beyond twice a run's time, after which its command is taken to have been suspended
+PATIENCE = 60.0  # Another command counts as suspended once it has held a run for twice its time and so many seconds.
 
 
 class TaskQueue:
@@ -25,11 +25,13 @@ class TaskQueue:
         self._folder, self._fresh = folder, deque(tasks)
         self._elsewhere: dict[Task, float] = {}  # The tasks that other commands have locked, and since when.
         self._locks: dict[Task, BaseFileLock | None] = {}
-        self._in_hand: Task | None = None  # whose lock file may exist without being among the locks
+        self._being_claimed: Task | None = None  # Its lock file may exist before it is among the locks.
         self._longest, self._taken_at = 0.0, dict[Task, float]()
 
     def take(self, suits: Callable[[Task], bool], fresh: bool) -> Task | None:
-        """A returned run that suits the worker; or, with `fresh`, one that no other command has."""
+        """Take a returned run that `suits` the worker. Failing that, and if `fresh`, take one that no other command
+        has.
+        """
         if task := next(filter(suits, self.returned), None):
             self.returned.remove(task)
             return task
@@ -51,16 +53,16 @@ class TaskQueue:
         self._unlock(task)
 
     def close(self) -> None:
-        if self._in_hand:  # a signal came in between
-            self._remove_lock_file(self._in_hand)
+        if self._being_claimed:  # A signal came while it was being locked.
+            self._remove_lock_file(self._being_claimed)
         for task in list(self._locks):
             self._unlock(task)
 
     def _claim(self, task: Task, insist: bool) -> bool:
-        self._in_hand = task
+        self._being_claimed = task
         with suppress(Timeout):
             self._locks[task] = _locked(self._lock_file(task))
-        self._in_hand = None
+        self._being_claimed = None
         if task not in self._locks and not insist:
             self._elsewhere.setdefault(task, time.monotonic())
             return False

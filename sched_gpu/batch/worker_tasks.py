@@ -21,8 +21,8 @@ class Fitness(NamedTuple):
     version: str
     cores: int  # The cores that it may use.
     host_cores: int
-    device: int | None  # one on which a kernel has just run
-    obstacle: str  # why there is none
+    device: int | None  # A GPU on which a kernel has just run.
+    obstacle: str  # Why there is no such GPU.
 
 
 class Place(NamedTuple):
@@ -30,7 +30,7 @@ class Place(NamedTuple):
 
     number: int
     among: int
-    taken: Collection[int]  # the devices of the others
+    taken: Collection[int]  # The GPUs of the other workers.
 
 
 class Outcome(NamedTuple):
@@ -38,7 +38,7 @@ class Outcome(NamedTuple):
 
     text: str = ""
     fault: str = ""
-    suspect: bool = False  # whether the fault may have left the worker unfit
+    suspect: bool = False  # Whether the fault may have left the worker unfit.
 
 
 def probe(wants_gpu: bool, device: int | None, place: Place) -> Fitness:
@@ -60,7 +60,7 @@ def probe(wants_gpu: bool, device: int | None, place: Place) -> Fitness:
 
 def _devices_of(place: Place) -> list[int]:
     count = gpu_count()
-    if place.among > count:  # each sees only its own, or they are meant to share
+    if place.among > count:  # Each worker sees only its own GPU, or they are meant to share.
         return [place.number % max(1, count)]
     return [device for device in range(place.number % count, count, place.among) if device not in place.taken]
 

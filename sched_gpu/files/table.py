@@ -135,7 +135,7 @@ def _delimiter(text: str) -> str:
 
 
 def _even_delimiter(text: str) -> str:
-    """The only one that cuts a header and the rows below it into equally many cells, whatever lists those hold."""
+    """The delimiter that cuts a header and the rows below it into equally many cells, if exactly one does."""
     sample = [line for line in islice(_lines(text[:100_000]), HEAD) if line.strip()][: HEAD - 1]
     if len(sample) < 2 or sample[0].startswith("# ") or sample[0].lstrip()[:1].isdigit():
         return ""
@@ -148,5 +148,5 @@ def _even_delimiter(text: str) -> str:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    """A line behind #, unless it is a row of a table: a header may begin "#", and a job may be named "#12"."""
+    """Whether a line is a comment. A row of several cells is none, as a header or a job's name may begin with "#"."""
     return cells[0].startswith(("#", "//")) and len(cells) == 1

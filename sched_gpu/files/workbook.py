@@ -80,7 +80,10 @@ def _shown(data: bytes, data_only: bool) -> Iterator[Any]:
 
 
 def _unsaved_formulas(data: bytes) -> list[tuple[str, int, int]]:
-    """Libraries that write formulas save no value, or a 0 for each, and ask for them to be computed on loading."""
+    """The sheet, row and column of each formula without a true value.
+
+    Libraries that write formulas save no value, or a 0 for each, and ask for them to be computed on loading.
+    """
     archive = zipfile.ZipFile(io.BytesIO(data))
     stale = "xl/workbook.xml" in archive.namelist() and STALE.search(archive.read("xl/workbook.xml"))
     sign = FORMULA if stale else WITHOUT_VALUE

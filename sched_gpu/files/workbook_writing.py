@@ -28,12 +28,12 @@ FORMATS = {
 
 
 class Sheet(NamedTuple):
-    """A column holds numbers, or dates, or objects: texts, numbers, dates and None."""
+    """A worksheet to write. A column holds numbers, or dates, or a mix of texts, numbers, dates and None."""
 
     name: str
     columns: Sequence[tuple[str, np.ndarray]]
-    title: str = ""  # above each printed page
-    alarm: str = ""  # the header of a column whose positive numbers make their rows red
+    title: str = ""  # It stands above each printed page.
+    alarm: str = ""  # The header of a column whose positive numbers make their rows red.
 
     @property
     def size(self) -> int:
@@ -41,12 +41,12 @@ class Sheet(NamedTuple):
 
 
 def sheet_of(name: str, rows: Iterable[Sequence[Any]]) -> Sheet:
-    """The first row is the header."""
+    """A worksheet from rows, of which the first is the header."""
     return Sheet(name, [(title, np.fromiter(cells, object)) for title, *cells in zip(*rows)])
 
 
 def write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
-    """A sheet that is too long runs over into another."""
+    """Write the sheets as an .xlsx file. One that has more rows than Excel allows goes on in a further sheet."""
     parts = [
         sheet._replace(columns=[(title, cells[first : first + ROWS]) for title, cells in sheet.columns])
         for sheet in sheets

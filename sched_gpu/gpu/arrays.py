@@ -19,7 +19,7 @@ def device_holding(given: Any) -> int:
 
 
 def on_current_device(given: Any) -> Any:
-    """A view, or a copy of another device's array. That goes through the host, as two devices need not be peers."""
+    """A CuPy view of the array. Another device's array is copied through the host, as devices need not be peers."""
     return _view(given) if device_holding(given) == cupy.cuda.runtime.getDevice() else cupy.asarray(on_host(given))
 
 
@@ -29,7 +29,7 @@ def on_host(given: Any) -> np.ndarray:
 
 
 def _view(given: Any) -> Any:
-    """DLPack is first: it always makes the current stream wait for the array's own."""
+    """A CuPy view of the array. DLPack is preferred, as it always makes the current stream wait for the array's own."""
     if isinstance(given, cupy.ndarray):
         return given
     if hasattr(given, "__dlpack__"):

@@ -65,9 +65,9 @@ class GpuBackend(Backend):
 
     @contextmanager
     def active(self) -> Iterator[None]:
-        """The work goes to the caller's current stream on this device, and is done at the end.
+        """A context in which work goes to the caller's current stream on this device. It waits for the work at its end.
 
-        Raises DeviceFault in place of any error that comes from a failure of the device.
+        It raises DeviceFault in place of any error that comes from a failure of the device.
         """
         with ExitStack() as context:
             try:
@@ -108,7 +108,7 @@ class GpuBackend(Backend):
         self._queue.add(self._sorting, 1 + (array.size >> 16), array.sort)
 
     def _load_sorts(self) -> None:
-        """The first sort loads Thrust's kernels, and a search would take that time for the cost of every sort."""
+        """Sort once, to load Thrust's kernels. A search would otherwise take that time for the cost of every sort."""
         _sorted_on.add(self.device)
         with self.clock_stopped(), suppress(MemoryError):
             for size in SORT_SIZES:
@@ -151,14 +151,14 @@ class GpuBackend(Backend):
             first = stop
 
     def _share_warps(self, launch: GpuLaunch, count: int) -> None:
-        """A solo kernel's threads go their own ways, so they share warps only once each multiprocessor has enough."""
+        """Choose how many items of a solo kernel share a warp. They diverge, so they share only if warps run short."""
         warps = SEARCH_WARPS * self.multiprocessors
         sharing = next((each for each in SHARINGS if count <= each * warps), LANES)
         if sharing != launch.sharing:
             launch.sharing, launch.layout = sharing, None
 
     def _run_in_slices(self, launch: GpuLaunch, first: int, stop: int, words: list[int]) -> None:
-        """Each item keeps its slot, and so its scratch memory, until all are done.
+        """Launch a resumable kernel in time slices until all items are done. Each keeps its slot and scratch memory.
 
         A slice in which no item has work left costs less than a wait for the device. So the host first asks whether
         they are done after as many slices as the last items took, and then ever more seldom. Near the time limit it

@@ -34,7 +34,7 @@ def _context(device: int) -> Any:
 
 @contextmanager
 def on_device(device: int) -> Iterator[None]:
-    """CuPy and numba-cuda both follow the driver's current context.
+    """Make the device's context the driver's current one, which CuPy and numba-cuda both follow.
 
     Switching back through the runtime instead would open a context on device 0 for a caller who had none.
     """
@@ -58,12 +58,12 @@ class Function:
         self.words, self.parameters = words, struct.Struct(f"{words}q")
 
     def resident_warps(self, on_chip_bytes: int) -> int:
-        """How many a multiprocessor holds, if each has so much shared memory."""
+        """The number of warps that a multiprocessor holds at once, if each has so much shared memory."""
         return checked(driver.cuOccupancyMaxActiveBlocksPerMultiprocessor(self.handle, LANES, on_chip_bytes))
 
 
 class Launcher:
-    """Has room for the words of one launch, and the table of their addresses that the driver reads."""
+    """Launches kernels. It holds the words of one launch, and the table of their addresses that the driver reads."""
 
     def __init__(self) -> None:
         self._words = (ctypes.c_int64 * MOST_WORDS)()

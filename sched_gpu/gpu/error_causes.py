@@ -1,4 +1,4 @@
-"""The errors of devices: which have spoiled their contexts, and how one is told in a line. It imports no CuPy."""
+"""Notes which devices have failed for good, and puts the cause of an error into one line. It imports no CuPy."""
 
 import re
 

@@ -28,7 +28,7 @@ def fault_behind(error: Exception, device: int) -> str:
 
 @cache
 def silence_destructors() -> None:
-    """Each array and event of a spoiled device would print a traceback as it is freed.
+    """Keep each array and event of a failed device from printing a traceback as it is freed.
 
     That begins before the failure is noticed, so it is silenced inside our own calls, and everywhere from then on.
     """

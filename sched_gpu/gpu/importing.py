@@ -15,7 +15,7 @@ VARIABLE = "CUPY_CACHE_DIR"
 
 
 def import_cupy() -> Any:
-    """Where that folder cannot be written, CuPy's kernels go beside ours, or else last only for this process."""
+    """Import CuPy. If its cache folder cannot be written, its kernels go beside ours, or into a temporary folder."""
     before = os.environ.get(VARIABLE)
     own = os.path.expanduser("~/.cupy/kernel_cache") if before is None else before
     if "cupy" not in sys.modules and not _writable(own):
@@ -31,7 +31,7 @@ def import_cupy() -> Any:
 
 
 def restore_row_stack() -> None:
-    """numba-cuda 0.30 registers `np.row_stack` when it first compiles, and NumPy 2.5 has removed that name.
+    """Give NumPy 2.5 back `np.row_stack`, which numba-cuda 0.30 registers when it first compiles.
 
     It was another name for `vstack`. It gets a function of its own, or numba-cuda would register `vstack` twice.
     """

@@ -26,7 +26,7 @@ class SliceLengths(Pace):
         return self._units
 
     def expected(self, units: int) -> float:
-        """Any slice may be a whole one, however short the last were."""
+        """The time of a whole slice, because the next may be a whole one, however short the last were."""
         return SLICE_SECONDS
 
     def learn(self, units: int, seconds: float) -> None:

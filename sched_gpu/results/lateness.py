@@ -1,4 +1,4 @@
-"""Which jobs are late, under any objective; and times as a user reads them."""
+"""Finds the late jobs under any objective, and shows times as a user reads them."""
 
 from typing import Any
 

@@ -160,7 +160,7 @@ def _schedule(node: Node, shop: Shop) -> Schedule:
 
 
 def _columns(listed: Node, shop: Shop) -> np.ndarray:
-    """A plain row is taken as it is. Any other goes by way of nodes, which can name the line of a fault."""
+    """The operations as a table. A row that is not plain is read again as a node, which can name its fault's line."""
     if not isinstance(listed.value, list):
         raise listed.fault("expected a list, [...]")
     table, scale = np.empty((len(listed.value), 5), np.int64), core(shop).scale

@@ -12,7 +12,7 @@ from sched_gpu.results.lateness import lateness_of, listed, moments
 
 
 class Before(NamedTuple):
-    """The old plan, for the operations and the jobs that remain of it. They are the shop's first."""
+    """The old plan of the operations and jobs that remain. These come first in the new shop."""
 
     machine: np.ndarray
     start: np.ndarray
@@ -58,7 +58,7 @@ class LastReschedule(NamedTuple):
         return rows
 
     def moves(self, shop: Shop, schedule: Schedule, most: int) -> list[tuple[str, str]]:
-        """The first so many, for a listing."""
+        """The first `most` operations that moved, each with its old and its new place, as text."""
         if not (old := self.before):
             return []
         moved, (job, step), own = self.moved(schedule), core(shop).jobs_and_steps(), core(shop).operation_names()

@@ -112,5 +112,5 @@ class Result(Solution):
 
 
 def checked_result(schedule: Schedule, bound: int, last_reschedule: LastReschedule | None, **fields: Any) -> Result:
-    """The bound is in ticks."""
+    """Make a Result, which runs the checker. The lower bound is given in ticks."""
     return Result(_schedule=schedule, _bound=bound, _last_reschedule=last_reschedule, **fields)

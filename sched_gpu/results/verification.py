@@ -1,4 +1,4 @@
-"""What is wrong with a plan from a sheet, and what it is worth."""
+"""Finds the faults of a plan from a sheet, and its values under the objectives."""
 
 from sched_gpu.instances.plans import Plan
 from sched_gpu.model.checker import faults
@@ -15,7 +15,7 @@ def value_of(plan: Plan, objective: str) -> float:
 
 
 def faults_of(plan: Plan, most: int) -> tuple[int, list[str]]:
-    """Their number, and the first ones in time, by the user's names."""
+    """The number of the plan's faults, and the earliest `most` of them as text, in the user's own names."""
     shop, schedule, previous = plan.shop, plan.schedule, plan.schedule.previous
     found = sorted(faults(shop, schedule), key=lambda fault: schedule.start[fault[0]])
     jobs, machines = labels(shop.job_names, shop.jobs, ""), labels(shop.machine_names, shop.machines, "M")

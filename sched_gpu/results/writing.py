@@ -42,7 +42,10 @@ def write_json(result: Solution, path: Path, brief: bool = False) -> None:
 
 
 def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bool = False) -> Iterator[str]:
-    """A run of a batch has all that a report needs on its first line. A `brief` flow shop leaves out the operations."""
+    """The text of a result file, in pieces.
+
+    A run of a batch has all that a report needs on its first line. A `brief` flow shop leaves out the operations.
+    """
     shop, schedule = result.shop, result._schedule
     flow_rescheduled = bool(result._last_reschedule) and core(shop).sequenced  # its times do not follow from its order
     head: dict[str, Any] = {"format": 2 if flow_rescheduled or core(shop).needs_format_2(result.objective) else 1}

@@ -4,7 +4,7 @@ import os
 import sys
 
 import pytest
-from flow_shops import each_sample, line
+from flow_shops import constrained_shop, each_sample
 from helpers import (
     FLEXIBLE,
     FLOW,
@@ -60,9 +60,9 @@ def test_a_flow_search_compiles_just_what_it_launches(unforeseen, variant, objec
 
 
 @each_sample("setups", "all-costs")
-def test_a_lines_search_compiles_just_what_it_launches(unforeseen, fields, objective):
+def test_a_constrained_flow_shops_search_compiles_just_what_it_launches(unforeseen, fields, objective):
     for algorithm, jobs in (("auto", 33), ("auto", 20), ("beam", 20)):
-        assert unforeseen(line(jobs, fields), objective=objective, algorithm=algorithm, iterations=1) == []
+        assert unforeseen(constrained_shop(jobs, fields), objective=objective, algorithm=algorithm, iterations=1) == []
 
 
 @pytest.mark.xdist_group("no-wait-makespan")

@@ -105,8 +105,8 @@ def test_a_context_that_the_calling_program_has_spoiled():
 def test_a_warm_start_survives_a_device_that_fails_before_the_search():
     from sched_gpu.flow.problem import FlowProblem
 
-    operations = FlowProblem.operations
-    FlowProblem.operations = lambda *given: spoil() or operations(*given)
+    operators = FlowProblem.operators
+    FlowProblem.operators = lambda *given: spoil() or operators(*given)
     result = solve(flow_shop(9), start=list(range(9)), backend="gpu")
     assert (result.stop_reason, result.permutation.tolist()) == ("device failed", list(range(9)))
 

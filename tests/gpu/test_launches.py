@@ -25,14 +25,14 @@ from sched_gpu.solving.backends import open_backend
 
 @pytest.fixture
 def pauses(gpu, monkeypatch):
-    """Makes stints short, and lists the kernels of the launches that go on from a pause."""
+    """Makes time slices short, and lists the kernels of the launches that go on from a pause."""
     from sched_gpu.gpu.device import GpuBackend
 
     resumed, pausing = [], GpuBackend._pausing
 
-    def noting(backend, launch, again, effort):
+    def noting(backend, launch, again, instructions):
         resumed.extend([launch.kernel.__name__] * (again > 0))
-        return pausing(backend, launch, again, effort)
+        return pausing(backend, launch, again, instructions)
 
     monkeypatch.setattr(GpuBackend, "slice_instructions", 3000)
     monkeypatch.setattr(GpuBackend, "_pausing", noting)
@@ -128,25 +128,25 @@ def long_blocks(scale):
 
 @on_flexible_kernels
 @pytest.mark.parametrize(
-    ("scale", "room", "bits"), [(1, True, 16), (1, False, 16), (100, True, 32), (10**7, True, 64)], ids=str
+    ("scale", "on_chip", "bits"), [(1, True, 16), (1, False, 16), (100, True, 32), (10**7, True, 64)], ids=str
 )
-def test_tabu_search_in_each_kind_of_memory(pauses, monkeypatch, scale, room, bits):
+def test_tabu_search_in_each_kind_of_memory(pauses, monkeypatch, scale, on_chip, bits):
     """It makes more steps than a tabu list's byte counts."""
     from sched_gpu.flexible.operators.population import FlexibleOperators
 
     monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.slice_instructions", 1_000_000)
-    monkeypatch.setattr("sched_gpu.gpu.device.ON_CHIP_WARPS", 4 if room else 32)
+    monkeypatch.setattr("sched_gpu.gpu.device.ON_CHIP_WARPS", 4 if on_chip else 32)
     shop, found = long_blocks(scale), []
     for backend in map(open_backend, ("cpu", "gpu")):
         with backend.active():
-            ops = FlexibleOperators(backend, core(shop).problem_for("makespan").backlog, "makespan")
+            ops = FlexibleOperators(backend, core(shop).problem_for("makespan").residual, "makespan")
             genes, values = ops.construct([(0, 0)], 2)
             before = values.tolist()
             local_search(ops).improve(genes, values, 140)
             found.append((genes.tolist(), values.tolist()))
     end = local_search(ops).kernel.spaces.end
     assert found[0] == found[1] and found[0][1] < before and "search" in pauses
-    assert (end.on_chip, 8 * np.dtype(end.dtype).itemsize) == (room, bits)
+    assert (end.on_chip, 8 * np.dtype(end.dtype).itemsize) == (on_chip, bits)
 
 
 @on_flexible_kernels
@@ -169,10 +169,10 @@ def test_time_slices_follow_the_times_that_the_device_reports(gpu):
     for seconds_each in (1e-9, 2e-8, 2e-7):
         slices = SliceLengths()
         for _ in range(4):
-            effort = slices.instructions(4_000_000)
-            slices.learn(effort, effort * seconds_each)
+            instructions = slices.instructions(4_000_000)
+            slices.learn(instructions, instructions * seconds_each)
             slices.note_pause()
-        assert effort == pytest.approx(min(4_000_000, SLICE_SECONDS / seconds_each), rel=0.3)
+        assert instructions == pytest.approx(min(4_000_000, SLICE_SECONDS / seconds_each), rel=0.3)
 
 
 @on_plain_kernels
@@ -229,5 +229,5 @@ def test_defaults_and_grids_fill_the_device():
     backend, grids, launch = open_backend("gpu"), [], Launcher.launch
     Launcher.launch = lambda *arguments: grids.append(arguments[2]) or launch(*arguments)
     with backend.active():
-        Operators(backend, "", 0).draw(24, 1, 10)
+        Operators(backend, "", frozenset(), 0).draw(24, 1, 10)
     assert grids[-1] == 24  # one thread to an item, and yet a warp for each

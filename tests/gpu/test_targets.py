@@ -3,7 +3,7 @@
 import ast
 
 import pytest
-from flow_shops import FREE, line, on_kernels
+from flow_shops import FREE, constrained_shop, on_kernels
 from helpers import (
     CLASSIC,
     FLEXIBLE,
@@ -74,25 +74,25 @@ def test_flow_kernels(launched, monkeypatch):
 
 
 @on_kernels("all-costs")
-def test_line_kernels(launched):
+def test_kernels_of_constrained_flow_shops(launched):
     options = {"iterations": 1, "population": 1, "parameters": {"width": 1, "rounds": 1}}
-    solve(line(9, FREE), objective="tardiness", backend="gpu", **options)
+    solve(constrained_shop(9, FREE), objective="tardiness", backend="gpu", **options)
     assert launched >= LINES
 
 
 @pytest.mark.parametrize(
     ("shop", "objective"),
     [
-        pytest.param(line(70, FREE), "tardiness", marks=on_kernels("all-costs")),
-        pytest.param(line(70, FREE, seed=1), "late-jobs", marks=on_kernels("all-costs")),
-        pytest.param(line(70, ("mixed", "release")), "tardiness", marks=on_kernels("mixed-costs")),
+        pytest.param(constrained_shop(70, FREE), "tardiness", marks=on_kernels("all-costs")),
+        pytest.param(constrained_shop(70, FREE, seed=1), "late-jobs", marks=on_kernels("all-costs")),
+        pytest.param(constrained_shop(70, ("mixed", "release")), "tardiness", marks=on_kernels("mixed-costs")),
         pytest.param(flow_shop(70, longest=3), "flowtime", marks=pytest.mark.xdist_group("plain-flowtime")),
     ],
 )
-@pytest.mark.parametrize("fuel", [30_000_000, 50_000])  # the second limits how far a job moves
-def test_neh_on_many_warps_gives_the_order_of_one(launched, monkeypatch, shop, objective, fuel):
+@pytest.mark.parametrize("work_budget", [30_000_000, 50_000])  # the second limits how far a job moves
+def test_neh_on_many_warps_gives_the_order_of_one(launched, monkeypatch, shop, objective, work_budget):
     monkeypatch.setattr("sched_gpu.flow.operators.wide_neh.LEAST_JOBS", 70)
-    monkeypatch.setattr("sched_gpu.flow.operators.population.WORK_BUDGET", fuel)
+    monkeypatch.setattr("sched_gpu.flow.operators.population.WORK_BUDGET", work_budget)
     cpu, gpu = (solve(shop, objective=objective, algorithm="neh", iterations=1, backend=on) for on in ("cpu", "gpu"))
     assert cpu.operations == gpu.operations and launched >= WIDE
 

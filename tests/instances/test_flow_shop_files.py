@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from flow_shops import FREE, line
+from flow_shops import FREE, constrained_shop
 from helpers import identity, planned
 
 from sched_gpu import FlowShop, InputError, Result, read
@@ -24,7 +24,9 @@ def rows(*tables):
 
 @pytest.mark.parametrize("fields", [FREE, ("mixed", "release")])
 def test_every_field_survives_a_result(fields):
-    shop = line(6, fields, seed=1).replace(begin="2027-01-11 06:00", unit="h", operation_names=[list("abcde")] * 6)
+    shop = constrained_shop(6, fields, seed=1).replace(
+        begin="2027-01-11 06:00", unit="h", operation_names=[list("abcde")] * 6
+    )
     planned(shop, objective="late-jobs").save("plan.json")
     again = Result.load("plan.json").shop
     assert '"format": 2' in Path("plan.json").read_text() and identity(again) == identity(shop)

@@ -1,7 +1,7 @@
 """Any plan takes any mix of events at any time: it gives a feasible plan that keeps the past, or a clear refusal."""
 
 import pytest
-from flow_shops import line
+from flow_shops import constrained_shop
 from helpers import planned
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -19,7 +19,7 @@ def flow_shops(draw):
     """A shop, and new jobs that fit it."""
     without_idling = st.sampled_from([["no_idle"], ["mixed"], ["no_idle", "release"], ["mixed", "release"]])
     fields = draw(without_idling | st.lists(st.sampled_from(WITH_BUFFERS), unique=True))
-    shop = line(draw(st.integers(1, 4)), fields, draw(st.integers(1, 3)), draw(seeds), longest=6)
+    shop = constrained_shop(draw(st.integers(1, 4)), fields, draw(st.integers(1, 3)), draw(seeds), longest=6)
     shop = shop if draw(st.booleans()) else shop.replace(due=None, weight=None)
     return shop, FlowShop(shop.times[:1], families=shop.families, job_families=shop.job_families and [0])
 

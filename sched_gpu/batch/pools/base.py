@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-SILENCE = 10.0  # seconds without a sign of life, after which a worker counts as stalled
+SILENCE = 10.0  # A worker counts as stalled after so many seconds without a heartbeat.
 
 
 class Answer(NamedTuple):
@@ -21,12 +21,12 @@ DEATH = Answer(error="its process died", died=True)
 class Worker(ABC):
     """A worker makes one call at a time. It stays the same worker when its process is replaced."""
 
-    name: str  # for a message
+    name: str  # Messages call it by this.
     host = ""
-    device: int | None = None  # the one that it must use
+    device: int | None = None  # The GPU that it must use, if that is fixed.
     present = True
-    ready = True  # whether it would begin a call now
-    heard = math.inf  # the time of its last sign of life, if it gives any
+    ready = True  # Whether it would begin a call now.
+    heard = math.inf  # The time of its last heartbeat, if it sends any.
 
     @abstractmethod
     def start(self, function: Callable[..., Any], *arguments: Any) -> None: ...
@@ -40,12 +40,12 @@ class Worker(ABC):
         return time.monotonic() > self.heard + SILENCE
 
     def renew(self) -> None:  # noqa: B027 (not every worker can be renewed)
-        """Give up its process, and so its GPU. The next call gets a new one."""
+        """End the worker's process, which frees its GPU. The next call gets a new process."""
 
 
 class Pool(ABC):
-    settled = True  # whether the workers that are about to come have come
-    grows = False  # whether more may come at any time
+    settled = True  # Whether the workers that were starting have all arrived.
+    grows = False  # Whether more workers may arrive at any time.
 
     @abstractmethod
     def workers(self) -> list[Worker]:

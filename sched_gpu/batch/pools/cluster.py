@@ -16,7 +16,7 @@ class Cluster(Pool):
 
     def __init__(self, address: str, device: int | None) -> None:
         self._client, self._device = connect(address), device
-        self._workers: dict[str, _Member] = {}
+        self._workers: dict[str, _DaskWorker] = {}
         self._asked = self._grown = time.monotonic() - REFRESH
 
     def workers(self) -> list[Worker]:
@@ -31,9 +31,9 @@ class Cluster(Pool):
         facts = {each.get("nanny") or address: (address, each) for address, each in sorted(listed.items())}
         for key, (address, _) in facts.items():
             if key not in self._workers:
-                self._workers[key], self._grown = _Member(self._client, address, self._device), self._asked
+                self._workers[key], self._grown = _DaskWorker(self._client, address, self._device), self._asked
         for key, worker in self._workers.items():
-            worker.learn(*facts.get(key, ("", {})))
+            worker.update(*facts.get(key, ("", {})))
         self.settled |= bool(facts) and self._asked > self._grown + SETTLING
 
     def wait(self) -> None:
@@ -45,15 +45,15 @@ class Cluster(Pool):
             self._client.close()
 
 
-class _Member(Worker):
+class _DaskWorker(Worker):
     def __init__(self, client: Any, address: str, device: int | None) -> None:
         self.name, self.host, self.device = f"the worker at {address}", host_of(address), device
         self._client, self._address, self._called_at = client, address, ""
         self._future: Any = None
         self._last_seen, self.heard = None, time.monotonic()
 
-    def learn(self, address: str, facts: dict[str, Any]) -> None:
-        """Dask pauses a worker that is short of memory. One that has hung sends no heartbeat."""
+    def update(self, address: str, facts: dict[str, Any]) -> None:
+        """Take in the scheduler's facts. Dask pauses a worker that is short of memory, and a hung one falls silent."""
         self._address, self.present = address, bool(address)
         running = facts.get("status", "running") == "running"
         if running and facts.get("last_seen") != self._last_seen:
@@ -75,7 +75,7 @@ class _Member(Worker):
         self._future = None
 
     def answer(self) -> Answer | None:
-        """A result that has not yet come over is lost with its worker."""
+        """The answer to the call, if it has come. A result that has not yet been fetched is lost with its worker."""
         from distributed import KilledWorker
 
         if not self.done and self._called_at == self._address:

@@ -21,7 +21,7 @@ INDEX = (
 
 
 class Rows:
-    """Flow shops go by size. Flexible shops of one size have little in common, and go by name."""
+    """Sorts scores into the rows of a table: flow shops by size, and flexible shops, which differ more, by name."""
 
     def __init__(self, scores: Iterable[Score]) -> None:
         runs = sorted((run.instance, run.source, run.problem, run.variant) for each in scores for run in each.runs)
@@ -34,7 +34,7 @@ class Rows:
                 self._names[unit] = name if len(namesakes) == 1 else f"{name} ({mark})"
 
     def name(self, score: Score) -> str:
-        """Shops of one name are told apart by their files, or failing that by a hash of their content."""
+        """The instance's name. Shops of one name are told apart by their files, or else by a hash of their content."""
         return self._names[score.run.unit]
 
     def key(self, score: Score) -> tuple[Any, ...]:
@@ -143,7 +143,7 @@ def csv_rows(scores: list[Score], rows: Rows) -> Iterator[list[Any]]:
 
 
 def instance_rows(scores: list[Score], rows: Rows) -> Iterator[list[Any]]:
-    """What all the statistics are computed from."""
+    """A row for each setting and instance, with the figures from which all the statistics are computed."""
     yield "settings instance variant jobs machines runs best_value mean_value worst_value reference rpd rdi".split()
     for score in scores:
         run, values, best = score.run, [run.value for run in score.runs], score.reference.best

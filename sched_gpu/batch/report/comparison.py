@@ -13,7 +13,7 @@ ALL_PAIRS = 12  # the most settings of which every pair is tested. Of more, each
 
 
 class Pair(NamedTuple):
-    """The first has the lower mean."""
+    """The tests of two settings against each other. The first is the one with the lower mean."""
 
     first: str
     second: str
@@ -52,9 +52,7 @@ class Comparison:
         return Pair(names[first], names[second], difference, *record, tukey_p, statistics.wilcoxon(leads))
 
     def profile(self) -> np.ndarray:
-        """The performance profile of Dolan and Moré: for each setting, its sorted per cent above the best setting on
-        each instance.
-        """
+        """Dolan and Moré's performance profile: each setting's per cent above the best setting, on each instance."""
         if self.study.indexed:
             return self.study.deviations - self.study.deviations.min(axis=1, keepdims=True)
         return 100 * (self.study.values / self.study.values.min(axis=1, keepdims=True) - 1)

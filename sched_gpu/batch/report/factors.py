@@ -20,7 +20,7 @@ OF_INSTANCES: dict[str, Callable[[Record], Any]] = {
 
 
 class Grid(NamedTuple):
-    """Settings that differ in one factor along a row, and in all else down a column, as columns of a study."""
+    """A table of a study's settings, as their column numbers. Along a row they differ only in the factor's level."""
 
     factor: str
     levels: list[str]
@@ -64,7 +64,10 @@ def effects_of(study: Study) -> list[Effect]:
 
 
 def interactions_of(study: Study) -> list[Interaction]:
-    """Where every setting has had each of several budgets, the other plots show its mean over them."""
+    """The interactions of the settings with the budgets, and with the size and the variant of the instances.
+
+    Where every setting has had each of several budgets, the latter use its mean over those.
+    """
     names, table, found = study.names, study.deviations, []
     for grid in filter(None, (_budget_grid(study, budget) for budget in BUDGETS)):
         if len(grid.others) > 1:
@@ -85,7 +88,7 @@ def _with_budget(study: Study, grid: Grid) -> Interaction:
 
 
 def _with_instances(study: Study, factor: str, names: list[str], table: np.ndarray) -> Interaction:
-    """The interaction is the part of the residual that vanishes when each level has means of its own."""
+    """The interaction with a factor of the instances: the part of the residual that each level's own means explain."""
     rows = grouped(range(len(table)), lambda row: OF_INSTANCES[factor](study.instances[row]))
     residual, whole = sum((anova(table[own]).residual for own in rows.values()), Term(0, 0)), anova(table).residual
     term = Term(max(0, whole.squares - residual.squares), whole.freedom - residual.freedom)
@@ -115,7 +118,7 @@ def _budget_grid(study: Study, budget: str) -> Grid | None:
 
 
 def _grid(study: Study, factor: str, split: Callable[[Settings], tuple[Any, Settings]]) -> Grid | None:
-    """The one with the most levels. `split` gives a setting's level, if it has one, and the rest of it."""
+    """The grid with the most levels of the factor. `split` gives a setting's level, if any, and the rest of it."""
     rows: dict[Settings, dict[Any, int]] = defaultdict(dict)
     for column, settings in enumerate(study.settings):
         level, others = split(settings)

@@ -100,7 +100,7 @@ def needs_index(scores: Iterable[Score]) -> bool:
 
 
 def mean_of(scores: list[Score], indexed: bool = False) -> Mean:
-    """Over the instances that have a reference."""
+    """The mean deviation and its confidence interval, over the instances that have a reference value."""
     indexed = indexed or needs_index(scores)
     gaps = [score.deviation(indexed) for score in scores if score.reference.best is not None]
     if len(gaps) < 2:
@@ -112,7 +112,10 @@ def mean_of(scores: list[Score], indexed: bool = False) -> Mean:
 
 @cache
 def student(freedom: int) -> float:
-    """The 97.5% point of Student's t. With t = sqrt(freedom) tan(a), the density of a is cos(a)^(freedom - 1)."""
+    """The 97.5% point of Student's t. `bench` prints it in its tables, and should not wait a second for SciPy to load.
+
+    With t = sqrt(freedom) tan(a), the density of a is proportional to cos(a)^(freedom - 1).
+    """
     edges = np.linspace(0, min(math.pi / 2, 10 / freedom**0.5), 4001)
     mass = np.r_[0, (np.cos((edges[1:] + edges[:-1]) / 2) ** (freedom - 1)).cumsum()]
     return freedom**0.5 * math.tan(np.interp(0.95 * mass[-1], mass, edges))

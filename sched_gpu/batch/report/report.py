@@ -57,7 +57,7 @@ class Report:
         return found
 
     def write(self, folder: Path, pictures: str, plot_processes: PlotProcesses) -> list[str]:
-        """Returns the names of the files."""
+        """Write the tables and the plots into the folder, and return the names of the files."""
         drawn = {f"{stem}.{pictures}": plot for stem, plot in self.plots().items()}
         for name, plot in drawn.items():
             plot_processes.order(plot, folder / name)
@@ -79,7 +79,7 @@ class Report:
 
 
 def remove_outdated(folder: Path, written: list[str]) -> None:
-    """The files of an earlier report, of a kind that has just been written. They would pass for this one's."""
+    """Remove an earlier report's files of the kinds that were just written, as they would pass for this one's."""
     kinds = {Path(name).suffix for name in written}
     for path in folder.iterdir():
         if OURS.fullmatch(path.name) and path.suffix in kinds and path.name not in written:

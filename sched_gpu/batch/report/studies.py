@@ -43,29 +43,29 @@ class Study:
 
 
 def studies_of(scores: list[Score]) -> list[Study]:
-    """Objectives are never compared, nor are the kinds of shop."""
+    """All comparisons that the scores allow. Different objectives are never compared, nor are the kinds of shop."""
     found = []
     for group in grouped(scores, lambda score: (not score.run.flow, score.run.objective)).values():
         by_settings = grouped(group, lambda score: score.run.settings).values()
         members = [{score.run.unit: score for score in own} for own in by_settings]
-        found += [Study(circle) for circle in _circles(members) if len(circle) > 1]
+        found += [Study(chosen) for chosen in _comparable_groups(members) if len(chosen) > 1]
     return found
 
 
-def _circles(members: list[dict[Unit, Score]]) -> Iterator[list[dict[Unit, Score]]]:
-    """All together if they have run much the same instances.
+def _comparable_groups(members: list[dict[Unit, Score]]) -> Iterator[list[dict[Unit, Score]]]:
+    """Group the settings that have run much the same instances.
 
-    A setting joins the one that has run the most only if half of that one's stay in common. So a trial on one instance
-    gets a study of its own, and does not cut a large one down.
+    A setting joins the one that has run the most only if half of that one's instances stay in common. So a trial on one
+    instance gets a study of its own, and does not cut a large one down.
     """
     members = sorted(members, key=len, reverse=True)
     waiting = list(range(len(members)))
     while waiting:
-        leader, circle = members[waiting[0]], set()
+        leader, chosen = members[waiting[0]], set()
         shared = set(leader)
         for index in dict.fromkeys([*waiting, *range(len(members))]):
             if 2 * len(common := shared & members[index].keys()) >= len(leader):
                 shared = common
-                circle.add(index)
-        yield [members[index] for index in circle]
-        waiting = [index for index in waiting if index not in circle]
+                chosen.add(index)
+        yield [members[index] for index in chosen]
+        waiting = [index for index in waiting if index not in chosen]

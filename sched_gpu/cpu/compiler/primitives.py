@@ -103,7 +103,7 @@ def primitives(bits: int, machines: int, spare: int = 1) -> dict[str, Any]:
         return emitting(Pointer(row.dtype, 1, kind, "spread"), (row,), lambda builder, address: address)
 
     def transpose_into(builder: Any, out: Any, target: Any, columns: Any, table: Any, rows_at: Any) -> None:
-        """`rows_at(column)(lane)` is the address of a lane's 128 bits from that column on."""
+        """Transpose 32 rows into vectors. `rows_at(column)(lane)` is the address of a lane's 128 bits from there on."""
         width = table.row.dtype.bitwidth
         side = 128 // width
 
@@ -236,13 +236,13 @@ def _reduce(builder: Any, operation: str, vector: Any) -> Any:
 
 
 def _at_offset(builder: Any, row: Any, offsets: Any, apart: int, lane: int) -> Any:
-    """Loading an offset again is cheaper than the spill that keeping 32 of them would cause."""
+    """The address of a lane's item. Its offset is loaded anew each time, which is cheaper than spilling 32 of them."""
     offset = builder.load_atomic(builder.gep(offsets, [I64(lane * apart)]), "monotonic", 4)
     return builder.gep(row, [builder.zext(offset, I64)])
 
 
 def _part(builder: Any, packed: list[Any], column: int, width: int) -> Any:
-    """Narrow items are transposed several to a lane, and then taken apart."""
+    """One column of items that were transposed several to a lane, because they are narrow."""
     kind = packed[0].type
     index, shift = divmod(column * width, kind.element.width)
     return builder.and_(builder.lshr(packed[index], kind(shift)), kind((1 << width) - 1))

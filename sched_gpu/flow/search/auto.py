@@ -26,7 +26,7 @@ from sched_gpu.search.run import Run
 from sched_gpu.search.selection import chains_from, is_large_population, polish_chains, run_chains
 
 SLOW_NEH = 100_000_000  # Beyond so many jobs x jobs x machines, NEH takes too long.
-LONG_LINE = 300  # From so many jobs, a search with many chains does not wait for NEH: see `_skips_neh`.
+MANY_JOBS = 300  # From so many jobs, a search with many chains does not wait for NEH: see `_skips_neh`.
 CHAINS_CACHE = 14_000  # Each chain has so many bytes of a multiprocessor's L1 cache, when that is full of chains.
 WARM_UP = 200  # So many iterations come before a proof, to give it a good cutoff.
 
@@ -82,7 +82,7 @@ def _skips_neh(ops: FlowOperators, width: float, population: float) -> bool:
     On a very large shop that is both quicker and better. On a long shop with setups or blocking it ends as well, and it
     spares hardware that holds many chains the wait for NEH, which is the work of one team.
     """
-    idles = ops.moves_runs and population > FEW and ops.jobs >= LONG_LINE
+    idles = ops.moves_runs and population > FEW and ops.jobs >= MANY_JOBS
     return width != 0 and not ops.counts_costs and (idles or ops.jobs * ops.shop.operations > SLOW_NEH)
 
 

@@ -83,7 +83,7 @@ def _translate(capability: tuple[int, int], step: FunctionType, kinds: Any, resu
 
 @cache
 def _linker(constants: Constants, capability: tuple[int, int]) -> Linker:
-    """Every step is inlined: a call would pass its private state through memory."""
+    """A linker for the GPU. It inlines every step, because a call would pass private state through memory."""
     named = dict(constants) | {"TEAM": LANES, "TILE": 1} | constants_of(capability)
     own = primitives(named.get("BITS", 32), named.get("HELD", 0))
     return Linker(partial(_translate, capability, forceinline=True), extending.intrinsic, named, own)
@@ -91,10 +91,11 @@ def _linker(constants: Constants, capability: tuple[int, int]) -> Linker:
 
 @global_compiler_lock
 def compiled(build: Build) -> bytes:
-    """A line with the kernel's symbol, and then the cubin.
+    """Compile the kernel, and return a line with its symbol, followed by the cubin.
 
     The layouts are those of the launch's share, scratch memory and arguments, and then of a resumable kernel's pausing.
-    `cuda.jit` would optimise the kernel twice, the first time only to search its PTX for library calls.
+    `cuda.jit` is not used, as it would optimise the kernel twice, the first time only to search its PTX for library
+    calls.
     """
     layouts, solo, capability = build.layouts, hasattr(build.kernel, "solo"), build.target.capability
     starts = [0, *accumulate(map(length_of, layouts))]

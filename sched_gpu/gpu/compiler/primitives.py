@@ -155,12 +155,12 @@ def picked_rows(table: Table, major: Any, length: int, minor: Any, count: int, r
 
 
 def _lane(builder: Any) -> Any:
-    """Read afresh each time. Otherwise every address that depends on it is computed once, and holds registers."""
+    """The thread's lane, read afresh each time. Otherwise each address that depends on it would hold registers."""
     return builder.zext(builder.asm(ir.FunctionType(I32, []), "mov.u32 $0, %laneid;", "=r", [], True), I64)
 
 
 def _opaque(builder: Any, address: Any) -> Any:
-    """The address by way of a shuffle with itself, which the assembler cannot choose to compute again in a loop."""
+    """The same address, passed through a shuffle, so that the assembler cannot compute it again inside a loop."""
     shuffles = "".join(f"shfl.sync.bfly.b32 {half}, {half}, 0, 31, -1; " for half in ("low", "high"))
     text = f"{{ .reg .b32 low, high; mov.b64 {{low, high}}, $1; {shuffles}mov.b64 $0, {{low, high}}; }}"
     word = builder.asm(ir.FunctionType(I64, [I64]), text, "=l,l", [builder.ptrtoint(address, I64)], True)
@@ -168,7 +168,7 @@ def _opaque(builder: Any, address: Any) -> Any:
 
 
 def global_pointer(builder: Any, word: Any, kind: Any) -> Any:
-    """Told that an address is in global memory, the compiler need not emit loads that serve any memory."""
+    """A pointer that is marked as global memory, so that the compiler need not emit slower, generic loads."""
     return builder.addrspacecast(builder.inttoptr(word, kind.pointee.as_pointer(GLOBAL)), kind)
 
 

@@ -17,7 +17,7 @@ MAJOR, MINOR = 75, 76  # the driver's numbers for those two attributes of a devi
 
 
 def install_command(extra: str) -> str:
-    """The project is not on PyPI, so the command names where it came from."""
+    """The pip command that adds an extra. The project is not on PyPI, so it names where this copy came from."""
     with suppress(PackageNotFoundError, KeyError, ValueError):
         origin = json.loads(distribution("sched-gpu").read_text("direct_url.json") or "{}")
         if "vcs_info" in origin:
@@ -51,7 +51,7 @@ def newest_cuda() -> int | None:
 
 
 def _capabilities() -> list[tuple[int, int]]:
-    """Of each card: from nvidia-smi, or else from the driver, as an old nvidia-smi does not know the query."""
+    """Each card's compute capability, from nvidia-smi, or from the driver if nvidia-smi is too old to tell."""
     answer = _nvidia_smi("--query-gpu=compute_cap", "--format=csv,noheader")
     if found := re.findall(r"^ *(\d+)\.(\d+) *$", answer, re.MULTILINE):
         return [(int(major), int(minor)) for major, minor in found]

@@ -22,14 +22,14 @@ class Chart(Figure):
     names = ""  # the user's, for the choice of fonts
 
     def _repr_png_(self) -> bytes:
-        """For a notebook in which pyplot has not set up the display of figures."""
+        """The picture, for a notebook in which pyplot has not set up the display of figures."""
         self.savefig(image := io.BytesIO(), format="png", dpi=100)
         return image.getvalue()
 
 
 @contextmanager
 def styled(names: str) -> Iterator[None]:
-    """Text stays text: no formulas, and selectable in an SVG. The fonts have the letters of `names`, if any do."""
+    """A context with the charts' style. Text is never read as a formula, and the fonts have the letters of `names`."""
     text = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 9}
     with rc_context(text | {"font.family": fonts_for(names), "axes.spines.top": False, "axes.spines.right": False}):  # type: ignore[arg-type]
         yield

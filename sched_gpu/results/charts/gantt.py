@@ -90,7 +90,7 @@ def gantt(bars: Bars) -> Chart:
 
 
 def _label(axes: Any, bars: Bars, inches_per_time: float) -> None:
-    """A job's name goes on each of its bars that has room for it, shortened if need be; below it, the operation's."""
+    """Write the job's name on each bar that is wide enough, shortened if need be, and the operation's name below it."""
     room = ((bars.end - bars.start) * inches_per_time / LETTER).astype(int)
     needed = np.array([min(len(name), 10) for name in bars.jobs])[bars.job]
     for i in np.flatnonzero(room >= needed)[: 3000 * (len(bars.machines) <= 100)]:

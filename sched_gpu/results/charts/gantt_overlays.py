@@ -29,7 +29,7 @@ def has_any(bars: Bars) -> bool:
 
 
 def draw(axes: Any, bars: Bars, span: float) -> dict[str, Any]:
-    """Returns the legend's entries."""
+    """Draw the setups, the breaks and the due dates, and return the legend's entries."""
     keys: dict[str, Any] = {}
     for name, spans, colour, half in (("setup", bars.setups, SETUP, 0.2), ("break", bars.breaks, BREAK, 0.5)):
         if spans:

@@ -10,7 +10,7 @@ from sched_gpu.results.charts.bars import Bars
 
 
 def write_page(bars: Bars, path: Path) -> None:
-    """The bars go in by machine and then by time, which the page's searches rely on."""
+    """Write the page. Its bars are sorted by machine and then by time, which its binary searches rely on."""
     order = np.lexsort((bars.end, bars.start, bars.machine))
     data = {
         key: value[order[: value.size]].tolist() if isinstance(value, np.ndarray) else value

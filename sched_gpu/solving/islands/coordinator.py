@@ -188,8 +188,8 @@ class Coordinator:
         A schedule that an island has proved wins over all.
         """
         run, first = self._run, self._connections[0]
-        rivals = [first] if first.report.ending == "lower bound" else self._connections
-        if winner := next((each for each in rivals if each.checked and each.checked.value == run.value), None):
+        candidates = [first] if first.report.ending == "lower bound" else self._connections
+        if winner := next((each for each in candidates if each.checked and each.checked.value == run.value), None):
             assert winner.checked
             run.best, run.parameters = winner.checked.individual, winner.report.parameters or {}
 

@@ -88,8 +88,8 @@ def test_a_pause_changes_nothing(monkeypatch):
 
 def test_a_crowd_selects_among_its_chains():
     options = {"objective": "tardiness", "iterations": 6, "parameters": {"steps": 100}, "cross_check": False}
-    few, crowd = (quickly(plant(20, 4), population=size, **options) for size in (1, 128))
-    assert crowd.value < few.value
+    few, many = (quickly(plant(20, 4), population=size, **options) for size in (1, 128))
+    assert many.value < few.value
 
 
 def test_annealing_gains_on_the_rules():

@@ -20,7 +20,7 @@ def test_a_wait_runs_on_through_a_break_and_transport_follows_it():
     assert "wait is over" in verdict(shop.replace(transport=None), [(0, 0, 2), (1, 5, 6)])
 
 
-def test_a_wait_behind_the_last_operation_is_named(caplog):
+def test_a_wait_after_the_last_operation_is_named(caplog):
     assert planned(FlexibleShop([[{0: 2}]], waits=[[5]])).value == 2 and "last operation is not used" in caplog.text
 
 

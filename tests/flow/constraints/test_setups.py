@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from flow_shops import by_enumeration, line, on_kernels, outcome
+from flow_shops import by_enumeration, constrained_shop, on_kernels, outcome
 from helpers import shifted
 
 from sched_gpu import CheckError, FlowShop, InputError, solve
@@ -39,7 +39,7 @@ def test_the_checker_goes_by_the_permutation_where_times_are_zero():
 @on_kernels("all")
 def test_no_wait_with_setups_is_a_tour():
     for seed in range(5):
-        shop = line(6, ["setups", "initial_setups"], seed=seed).replace(no_wait=True)
+        shop = constrained_shop(6, ["setups", "initial_setups"], seed=seed).replace(no_wait=True)
         found = solve(shop, backend="cpu", iterations=300, cross_check=True, parameters={"proof": 0})
         assert outcome(found) == by_enumeration(shop, "makespan") and found.parameters["width"] == 0
 

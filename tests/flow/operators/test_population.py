@@ -127,8 +127,8 @@ def test_descent_ends_in_a_local_optimum(device, variant, objective):
 def test_a_permutation_to_a_lane_rates_insertions_as_a_job_to_a_lane_does(backend, variant, monkeypatch):
     for jobs, rows, longest in ((2, 1, 3), (9, 33, 3), (35, 70, 99)):
         shop, orders, found = flow_shop(jobs, variant, longest=longest), permutations(rows, jobs), []
-        for abreast in (True, False):
-            monkeypatch.setattr(FlowOperators, "_suits_abreast", lambda *_, abreast=abreast: abreast)
+        for batched in (True, False):
+            monkeypatch.setattr(FlowOperators, "_suits_batched", lambda *_, batched=batched: batched)
             found.append(np.array(best_insertions(shop, orders, backend)).tolist())
         assert found[0] == found[1]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from flow_shops import FREE, earliest_starts, line, on_kernels, outcome, starts_in, value_and_makespan
+from flow_shops import FREE, constrained_shop, earliest_starts, on_kernels, outcome, starts_in, value_and_makespan
 from helpers import planned
 
 from sched_gpu import FlowShop, InputError, Result, reschedule
@@ -47,7 +47,7 @@ def best_behind(plan, found, now):
 )
 def test_the_rest_is_the_best_that_enumeration_finds(fields, objective):
     for seed in (3, 6, 9, 12, 15):  # each job is its own family
-        plan = planned(line(5, fields, seed=seed), objective=objective)
+        plan = planned(constrained_shop(5, fields, seed=seed), objective=objective)
         now = int(starts_in(plan)[plan.permutation[1], 0]) + 1
         family = {"families": 5, "job_families": [plan.permutation[0]] * 2} if "setups" in fields else {}
         new = FlowShop([[1, 9, 9, 9, 9], [2, 3, 9, 12, 15]], release=[0, now + 1], due=[now + 50, now], **family)

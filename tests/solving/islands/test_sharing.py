@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from flow_shops import FREE, line, on_kernels
+from flow_shops import FREE, constrained_shop, on_kernels
 from helpers import flexible_shop, hard_shop, on_flexible_kernels, on_plain_kernels, on_plant_kernels, plant
 
 from sched_gpu.model.shop import core
@@ -14,7 +14,7 @@ FEW = {"steps": 5, "passes": 0, "proof": 0}
 SEARCHES = [
     pytest.param(hard_shop(60, "plain"), "makespan", {"width": 0}, "iterate", marks=on_plain_kernels),
     pytest.param(hard_shop(60, "plain"), "makespan", {"width": 1}, "open_window", marks=on_plain_kernels),
-    pytest.param(line(60, FREE), "tardiness", {"width": 0}, "anneal", marks=on_kernels("all-costs")),
+    pytest.param(constrained_shop(60, FREE), "tardiness", {"width": 0}, "anneal", marks=on_kernels("all-costs")),
     pytest.param(flexible_shop(20, 6, 6), "makespan", FEW, "search", marks=on_flexible_kernels),
     pytest.param(flexible_shop(20, 6, 6), "makespan", FEW | {"window": 30}, "survey", marks=on_flexible_kernels),
     pytest.param(plant(20, 4), "tardiness", {"steps": 5}, "temper", marks=on_plant_kernels),
@@ -60,7 +60,7 @@ def test_a_better_schedule_reaches_the_kernels(backend, monkeypatch, shop, objec
 @on_plant_kernels
 def test_hot_chains_are_not_given_up_for_another_islands_schedule(monkeypatch):
     shop, phases, migrant = plant(20, 4), [], Run.migrant
-    monkeypatch.setattr(Run, "newcomer", lambda run: phases.append(run.progress) or migrant(run))
+    monkeypatch.setattr(Run, "migrant", lambda run: phases.append(run.progress) or migrant(run))
     run_of(shop, "tardiness", {"steps": 5, "population": 2}, 20, open_backend("cpu"))
     assert phases and min(phases) > 0.75
 

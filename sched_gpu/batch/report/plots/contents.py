@@ -39,7 +39,7 @@ def overview(scores: list[Score], rows: Rows) -> list[Plot]:
 
 
 def _curve(score: Score, indexed: bool) -> np.ndarray:
-    """A run counts with its first value until it has one."""
+    """The mean deviation over time. Before a run has found a schedule, it counts with its first value."""
     total = np.zeros(len(SHARES))
     for run in score.runs:
         if len(run.history) < 2:

@@ -47,7 +47,7 @@ def draw(plot: Plot, path: Path) -> None:
 
 
 def _series(axes: Any, plot: Plot) -> list[Any]:
-    """Returns the lines. Points of several series stand a little apart, so that their intervals show."""
+    """Draw the series and return their lines. Their points stand a little apart, so that the intervals show."""
     handles, count = [], len(plot.series)
     for index, (series, colour, marker, dash) in enumerate(zip(plot.series, *map(cycle, (COLOURS, MARKERS, DASHES)))):
         style = {"color": colour, "linestyle": dash, "linewidth": 1.2}

@@ -20,7 +20,7 @@ def _draw(*plots: tuple[Plot, Path]) -> None:
 
 
 class PlotProcesses(ExitStack):
-    """What a helper fails to draw is drawn here, which then shows the error."""
+    """Draws plots side by side. A plot that a helper fails to draw is drawn in this process, which shows the error."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -80,9 +80,8 @@ class Rounds:
         longest = n if ops.basic else min(n, PRICED_JOBS)
         length = max(1, round(longest * self._random.uniform(*(LENGTHS if ops.basic else PRICED_LENGTHS))))
         first = min(max(0, int(self._random.integers(n)) - length // 2), n - length)
-        wider = min(
-            width * n * (longest + 40) // (WINDOWS * length * (length + 40)), ops.shared(Beam).widest
-        )  # A node costs about its number of jobs + 40.
+        # A node costs about its number of jobs + 40.
+        wider = min(width * n * (longest + 40) // (WINDOWS * length * (length + 40)), ops.shared(Beam).widest)
         order, window = best.best[int(best.best_values.argmin())], range(first, first + length)
         orders, _ = ops.shared(Beam).search_window(order, window, max(1, wider), self._guide(fitted), FINALISTS)
         found = ranked(ops, self._run, orders) if len(orders) else (best.best, best.best_values)

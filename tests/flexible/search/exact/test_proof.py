@@ -84,7 +84,7 @@ def test_a_plan_that_is_under_way(objective):
 def test_subtrees_that_pause_lose_no_branch_on_either_back_end(gpu, objective, monkeypatch):
     shop = flexible_shop(5, 4, 3, seed=3)
     whole = exact_search(proof, shop, objective, 1000)
-    monkeypatch.setattr(proof, "EFFORT", 0)
+    monkeypatch.setattr(proof, "INSTRUCTIONS", 0)
     cpu, other = (exact_search(proof, shop, objective, 1000, backend) for backend in ("cpu", gpu))
     assert cpu.iterations == other.iterations > whole.iterations and cpu.best.tolist() == other.best.tolist()
     assert cpu.value == whole.value

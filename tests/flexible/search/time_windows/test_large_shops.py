@@ -1,4 +1,4 @@
-"""Dispatching passes and windows of time."""
+"""Dispatching passes and time windows."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,6 @@ from helpers import flexible_shop, on_flexible_kernels, planned, quickly
 
 from sched_gpu import FlexibleShop, solve
 from sched_gpu.cpu.device import CpuBackend
-from sched_gpu.flexible.operators import population
 from sched_gpu.flexible.search.tabu.host import TabuSearch
 from sched_gpu.flexible.search.time_windows import host
 from sched_gpu.flexible.search.time_windows.host import TimeWindows
@@ -64,10 +63,10 @@ def test_a_large_shop_gets_windows_and_passes():
     assert (result.parameters["window"], result.parameters["passes"]) == (2000, 10)
 
 
-def test_tabu_search_ends_when_its_fuel_does(monkeypatch):
+def test_tabu_search_ends_when_its_work_budget_does(monkeypatch):
     shop = flexible_shop(12, 4, 6)
     one_step = quickly(shop, parameters={"steps": 1})
-    monkeypatch.setattr(population, "TABU_FUEL", 1)
+    monkeypatch.setattr("sched_gpu.flexible.search.tabu.host.WORK_BUDGET", 1)
     assert quickly(shop, parameters={"steps": 10**9}).operations == one_step.operations
 
 

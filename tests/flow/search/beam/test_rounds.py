@@ -3,14 +3,15 @@
 import itertools
 
 import pytest
-from flow_shops import line, on_kernels
+from flow_shops import constrained_shop, on_kernels
 from helpers import each_flow_problem, flow_shop, on_plain_kernels, permutations, reference
 
 from sched_gpu import read, solve
 from sched_gpu.cpu.device import CpuBackend
-from sched_gpu.flow.operators import population as operators_population
 from sched_gpu.flow.search.beam.guide_weights import Guide
+from sched_gpu.flow.search.beam.host import Beam
 from sched_gpu.flow.search.beam.rounds import Timing, affordable_width
+from sched_gpu.flow.search.construction import least_idle
 from sched_gpu.model.shop import core
 from sched_gpu.solving.backends import open_backend
 
@@ -46,7 +47,7 @@ def test_a_delay_in_a_pilot_does_not_narrow_the_wide_rounds(monkeypatch):
     """The clock counts the beam's nodes alone, and once a delay as long as a wide round."""
     now, run, shop = [0.0], CpuBackend.run, read("ta051")
 
-    def width_after(delay):
+    def width_after(delay, **given):
         delays = [delay]
 
         def charged(backend, launch, count, *arguments):
@@ -57,7 +58,7 @@ def test_a_delay_in_a_pilot_does_not_narrow_the_wide_rounds(monkeypatch):
         with monkeypatch.context() as patch:
             patch.setattr(CpuBackend, "run", charged)
             patch.setattr("time.perf_counter", lambda: now[0])
-            parameters = {"width": -1, "rounds": 2, "population": 20}
+            parameters = given or {"width": -1, "rounds": 2, "population": 20}
             return solve(shop, backend="cpu", time_limit=10, iterations=1, parameters=parameters)
 
     plain, delayed = width_after(0), width_after(0.7)
@@ -65,7 +66,8 @@ def test_a_delay_in_a_pilot_does_not_narrow_the_wide_rounds(monkeypatch):
     assert delayed.parameters["width"] == pytest.approx(plain.parameters["width"], rel=0.2)
     again = solve(shop, backend="cpu", iterations=1, parameters=delayed.parameters)
     assert again.operations == delayed.operations and again.parameters == delayed.parameters
-    assert [value for *_, value in again.history] == [value for *_, value in delayed.history]
+    replayed = width_after(0, **delayed.parameters)  # The real clock would decide how often the polish reports a gain.
+    assert [value for *_, value in replayed.history] == [value for *_, value in delayed.history]
 
 
 @on_plain_kernels
@@ -76,7 +78,7 @@ def test_a_wide_beam_solves_a_window_exactly_between_its_heads_and_tails(backend
         best = reference(shop, [[*order[:first], *each, *order[first + 5 :]] for each in inside]).min()
         with device.active():
             beam, given = (
-                core(shop).problem_for("makespan").operators(device, 0).beam,
+                Beam(core(shop).problem_for("makespan").operators(device, 0)),
                 device.to_device(order, "int32"),
             )
             found, none = (
@@ -97,14 +99,17 @@ def test_the_fitted_guide_beats_the_plain_one_on_shops_that_it_has_not_seen():
         guide = Guide(
             solve(shop, algorithm="ig", iterations=300, backend="cpu").value, problem.lower_bound(), fitted=fitted
         )
-        totals[fitted] += reference(shop, problem.operators(CpuBackend(1), 0).beam.search(30, guide, 30)[0]).min()
+        totals[fitted] += reference(shop, Beam(problem.operators(CpuBackend(1), 0)).search(30, guide, 30)[0]).min()
     assert totals[True] < totals[False]
 
 
 @on_kernels("setups")
-def test_many_chains_do_not_wait_for_neh_on_a_long_line(gpu, monkeypatch):
-    monkeypatch.setattr("sched_gpu.flow.search.auto.LONG_LINE", 20)
-    shop, options = line(20, ("setups", "initial_setups")), {"iterations": 0, "parameters": {"width": 1, "rounds": 0}}
+def test_many_chains_do_not_wait_for_neh_in_a_large_shop(gpu, monkeypatch):
+    monkeypatch.setattr("sched_gpu.flow.search.auto.MANY_JOBS", 20)
+    shop, options = (
+        constrained_shop(20, ("setups", "initial_setups")),
+        {"iterations": 0, "parameters": {"width": 1, "rounds": 0}},
+    )
     neh = solve(shop, algorithm="neh", backend="cpu")
     few, cpu, on_gpu = (
         solve(shop, population=size, backend=backend, **options) for size, backend in ((8, "cpu"), (9, "cpu"), (9, gpu))
@@ -114,12 +119,12 @@ def test_many_chains_do_not_wait_for_neh_on_a_long_line(gpu, monkeypatch):
 
 @each_flow_problem
 def test_a_very_large_shop_begins_with_the_nearest_jobs_on_both_back_ends(gpu, variant, objective, monkeypatch):
-    monkeypatch.setattr(operators_population, "ARRANGING", 40_000)  # two slices
+    monkeypatch.setattr(least_idle, "SLICE_WORK", 40_000)  # two slices
     shop, found = flow_shop(101, variant), []
     for device in (open_backend(name, None, 2) for name in ("cpu", gpu)):
         with device.active():
             order = device.to_device(range(101), "int32")
-            core(shop).problem_for(objective).operators(device, 0).arrange(order)
+            least_idle.LeastIdle(core(shop).problem_for(objective).operators(device, 0)).arrange(order)
             found.append(device.to_host(order).tolist())
     assert found[0] == found[1] and sorted(found[0][:51]) + sorted(found[0][51:]) == list(range(101))
     assert reference(shop, found[:1], objective) < reference(shop, permutations(20, 101), objective).mean()

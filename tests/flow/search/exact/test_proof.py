@@ -41,7 +41,7 @@ def test_times_that_need_64_bits(objective):
 
 @each_flow_problem
 def test_subtrees_that_pause_lose_no_branch_on_either_back_end(gpu, variant, objective, monkeypatch):
-    monkeypatch.setattr(proof, "EFFORT", 0)
+    monkeypatch.setattr(proof, "INSTRUCTIONS", 0)
     shop = hard_shop(8, variant)
     cpu, other = (exact_search(proof, shop, objective, 10**5, backend) for backend in ("cpu", gpu))
     assert cpu.iterations == other.iterations > 2 and cpu.best.tolist() == other.best.tolist()
