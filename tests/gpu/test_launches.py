@@ -47,7 +47,11 @@ def test_pauses_change_no_flow_schedule(pauses, variant, objective, algorithm, k
     assert cpu.operations == gpu.operations and kernel in pauses
 
 
-LOCAL_SEARCHES = [("makespan", "search"), ("max-workload", "balance"), ("earliness-tardiness", "punctuate")]
+LOCAL_SEARCHES = [
+    ("makespan", "search"),
+    ("max-workload", "anneal_workload"),
+    ("earliness-tardiness", "anneal_earliness_tardiness"),
+]
 
 
 @on_flexible_kernels
@@ -63,7 +67,9 @@ def test_pauses_change_no_flexible_schedule(pauses, objective, kernel):
 def test_pauses_change_no_passes_and_no_windows(pauses):
     options = {"iterations": 2, "population": 5, "parameters": {"window": 25, "passes": 2, "steps": 10}}
     cpu, gpu = (solve(flexible_shop(12, 4, 6), backend=backend, **options) for backend in ("cpu", "gpu"))
-    assert cpu.operations == gpu.operations and {"dispatch", "survey", "search", "splice"} <= set(pauses)
+    assert cpu.operations == gpu.operations and {"dispatch", "find_heads_and_tails", "search", "merge_windows"} <= set(
+        pauses
+    )
 
 
 @on_plain_kernels
@@ -116,7 +122,7 @@ def test_the_annealer_pauses_before_its_first_move(pauses, monkeypatch):
     cpu, gpu = (
         solve(plant(210, 20, ("due", "setups", "after")), backend=backend, **options) for backend in ("cpu", "gpu")
     )
-    assert cpu.operations == gpu.operations and pauses.count("temper") >= 4
+    assert cpu.operations == gpu.operations and pauses.count("anneal") >= 4
 
 
 def long_blocks(scale):

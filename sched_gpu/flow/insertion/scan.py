@@ -8,7 +8,7 @@ from sched_gpu.engine.language.team import LANES, TEAM, Lanes, inline, member, s
 from sched_gpu.flow.insertion.full_evaluation import evaluate_moves
 from sched_gpu.flow.insertion.heads_tails import LENGTH, Chain
 from sched_gpu.flow.insertion.packed16 import scan_in_pairs
-from sched_gpu.flow.insertion.taillard import slide
+from sched_gpu.flow.insertion.taillard import scan_by_heads_and_tails
 from sched_gpu.flow.recurrence.kernel_data import PAIRED, RUNS, TAILS
 
 
@@ -33,4 +33,4 @@ def best_insertions(chain: Chain, size: int, salt: int, reach: int) -> tuple[Lan
         return evaluate_moves(chain, size, salt, reach, swap=False)
     if PAIRED and (not RUNS or size == 1):
         return scan_in_pairs(chain, salt)
-    return slide(chain, size, salt)
+    return scan_by_heads_and_tails(chain, size, salt)

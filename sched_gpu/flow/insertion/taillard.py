@@ -65,7 +65,7 @@ class Pass(NamedTuple):
     starting: Lanes  # The lanes for which it is the first job to pass.
 
 
-def slide(chain: Chain, size: int, salt: int) -> tuple[Lanes, Lanes]:
+def scan_by_heads_and_tails(chain: Chain, size: int, salt: int) -> tuple[Lanes, Lanes]:
     """Each lane's best value and position, over both directions."""
     scratch, last = chain.scratch, int32(chain.state[LENGTH] - size)
     carried = CarriedJobs(

@@ -57,9 +57,8 @@ class FlowOperators(Operators):
         self.moves_runs = any(rule.moves_runs for rule in shop.rules)
         # Where rating a move takes O(nm), a job moves at most this far, so that a scan stays within the work budget.
         self.reach = max(4, WORK_BUDGET // (4 * shop.operations))
-        self._work_budget = min(
-            WORK_BUDGET, backend.slice_instructions // self.tables.cell_instructions
-        )  # This is for kernels that can go on in the next launch.
+        # This budget is for kernels that can go on in the next launch.
+        self._work_budget = min(WORK_BUDGET, backend.slice_instructions // self.tables.cell_instructions)
 
         self.evaluating = self.evaluating_many(0)
         self.rebuilding = self.scan_launch(neighbourhoods.rebuild)

@@ -75,7 +75,7 @@ def rate_insertions(item: int, scratch: SetupScanScratch, shop: Shop, blocks: Bl
     n, first = shop.jobs, item // batch.parts * batch.group
     count = min(batch.group, batch.size - first)
     for each in range(count):
-        survey(sequence_of(scratch, shop, batch.orders[first + each], each))
+        note_setups(sequence_of(scratch, shop, batch.orders[first + each], each))
         invert(batch.orders[first + each], scratch.where[each], 0, n)
     for block in range(item % batch.parts, (n + LANES - 1) // LANES, batch.parts):
         for each in range(count):
@@ -102,7 +102,7 @@ def setups_across(sequence: Sequence, first: int, last: int) -> Pointer:
     return more.setups[sequence.links[2 * first] * more.columns[0] + sequence.links[2 * last + 1]]
 
 
-def survey(sequence: Sequence) -> None:
+def note_setups(sequence: Sequence) -> None:
     """Note the families on either side of each place, and the setups between them."""
     shop, links = sequence.shop, sequence.links
     n, m = shop.jobs, machines_of(shop)

@@ -16,8 +16,10 @@ SEARCHES = [
     pytest.param(hard_shop(60, "plain"), "makespan", {"width": 1}, "open_window", marks=on_plain_kernels),
     pytest.param(constrained_shop(60, FREE), "tardiness", {"width": 0}, "anneal", marks=on_kernels("all-costs")),
     pytest.param(flexible_shop(20, 6, 6), "makespan", FEW, "search", marks=on_flexible_kernels),
-    pytest.param(flexible_shop(20, 6, 6), "makespan", FEW | {"window": 30}, "survey", marks=on_flexible_kernels),
-    pytest.param(plant(20, 4), "tardiness", {"steps": 5}, "temper", marks=on_plant_kernels),
+    pytest.param(
+        flexible_shop(20, 6, 6), "makespan", FEW | {"window": 30}, "find_heads_and_tails", marks=on_flexible_kernels
+    ),
+    pytest.param(plant(20, 4), "tardiness", {"steps": 5}, "anneal", marks=on_plant_kernels),
 ]
 
 
@@ -52,7 +54,8 @@ def test_a_better_schedule_reaches_the_kernels(backend, monkeypatch, shop, objec
         launch_kernel(launch, count, *arguments)
 
     monkeypatch.setattr(device, "run", noting)
-    run, _ = run_of(shop, objective, parameters | {"population": 2}, 5 if kernel == "anneal" else 1, device, good.found)
+    iterations = 5 if kernel == "anneal" and "width" in parameters else 1
+    run, _ = run_of(shop, objective, parameters | {"population": 2}, iterations, device, good.found)
     assert good.best.tolist() in given and run.value <= good.value
     assert run.found.value != good.value and run.history[-1][2] == run.found.value  # it is not taken for its own
 

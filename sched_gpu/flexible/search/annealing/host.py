@@ -18,10 +18,8 @@ HOT, COLD = 1.6, 0.125  # These are for a sum over the jobs, in mean operation t
 SETTLED = 400  # Beyond so many operations, a chain has no time to settle unless it ends colder.
 HOT_FOR_A_MAXIMUM, COLD_FOR_A_MAXIMUM = 0.35, 0.025  # These are for the makespan and the maximum tardiness.
 MARGIN = 3.0  # Under those two, a job counts if it ends within so many temperatures of the best value.
-LATENESS_CAP, LATENESS_STEP = (
-    14,
-    8,
-)  # Under `late-jobs`, tardiness counts up to the cap, and being late adds the step. Both are in mean operation times.
+# Under `late-jobs`, tardiness counts up to the cap, and being late adds the step. Both are in mean operation times.
+LATENESS_CAP, LATENESS_STEP = 14, 8
 SUPPORT = Support(
     ("makespan", "tardiness", "late-jobs", "max-tardiness", "flowtime"),
     (

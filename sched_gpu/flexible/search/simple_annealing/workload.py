@@ -82,9 +82,8 @@ def anneal_workload(
             saved[0], saved[1], saved[2], saved[3] = left - 1, wanted, excess, stream[0]
             values[item] = wanted + 1
             return True
-    stage = fill_gaps(
-        shop, scratch, genes[item], max(0, -1 - moves), instructions
-    )  # Its stages are counted on below the last move.
+    # The stages of filling gaps are counted on below the last move.
+    stage = fill_gaps(shop, scratch, genes[item], max(0, -1 - moves), instructions)
     saved[0], saved[1] = -1 - stage, wanted
     values[item] = wanted + 1
     return stage != FILLED

@@ -41,8 +41,8 @@ from sched_gpu.flexible.search.tabu.n7 import (
     arc,
     fits,
     may_be_best,
+    rate_block_moves,
     reassign,
-    slide,
 )
 
 TABU_PERIOD = 128  # The tabu lists count steps from the last multiple of this, so that an item fits a byte.
@@ -148,16 +148,14 @@ def rate_moves(shop: Shop, scratch: DisjunctiveGraph, turn: StepContext, index: 
     """Rate an operation's moves: to another machine, from an end of its block inwards, or from inside to an end."""
     heads, tails = sides(shop, scratch)
     operation, block = scratch.path[index], scratch.block[index]
-    later, earlier = (
-        index - block,
-        min(scratch.spare[block] - index, REACH),
-    )  # Its block has so many operations on either side of it.
+    # Its block has so many operations on either side of it.
+    later, earlier = index - block, min(scratch.spare[block] - index, REACH)
     if 0 < later and (later <= REACH or not earlier):
         if not earlier or may_be_best(scratch, turn, heads, tails, operation, scratch.path[block]):
-            slide(shop, scratch, turn, heads, tails, operation, later if earlier else 1, min(later, REACH))
+            rate_block_moves(shop, scratch, turn, heads, tails, operation, later if earlier else 1, min(later, REACH))
     if earlier:
         if not later or may_be_best(scratch, turn, tails, heads, operation, scratch.path[index + earlier]):
-            slide(shop, scratch, turn, tails, heads, operation, earlier if later else 1, earlier)
+            rate_block_moves(shop, scratch, turn, tails, heads, operation, earlier if later else 1, earlier)
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
         if option != scratch.choice[operation]:
             reassign(shop, scratch, turn, operation, option)

@@ -53,7 +53,7 @@ def may_be_best(scratch: DisjunctiveGraph, turn: StepContext, near: Side, far: S
 
 
 @inline
-def slide(
+def rate_block_moves(
     shop: Shop,
     scratch: DisjunctiveGraph,
     turn: StepContext,

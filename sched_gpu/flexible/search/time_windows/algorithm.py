@@ -11,10 +11,8 @@ from sched_gpu.flexible.search.tabu.host import TabuSearch
 from sched_gpu.flexible.search.time_windows.host import TimeWindows
 from sched_gpu.search.run import Run
 
-RACING_ROUNDS, SECOND_START_LIMIT = (
-    8,
-    1.15,
-)  # Two starts take turns for so many rounds, unless the second is so many times longer.
+# Two starts take turns for so many rounds, unless the second is so many times longer.
+RACING_ROUNDS, SECOND_START_LIMIT = 8, 1.15
 
 
 def search_by_windows(

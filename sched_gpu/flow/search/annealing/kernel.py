@@ -76,7 +76,7 @@ def anneal(
     chain = Chain(shop, scratch, chains.current[item], private())
     state, whole, front, own = chain.state, front_of(chain, 0, n), registers(scratch.front), registers(scratch.own)
     begin(chain, n, 0)
-    survey(chain)
+    refresh_estimates(chain)
     for iteration in range(first, stop):
         start_stream(state, settings.seed, item, iteration)
         state[WORK_BUDGET] = settings.work_budget
@@ -94,12 +94,12 @@ def anneal(
             )
             if lowest(costs) < TOP:
                 make(chain, moves, select(costs == lowest(costs), front[m - 1], TOP))
-                survey(chain)
+                refresh_estimates(chain)
                 put(chains.values, item, cost_of(shop, whole) * settings.radix + (whole[m - 1] >> settings.grain_bits))
                 record(chains, item, n, iteration)
 
 
-def survey(chain: Chain) -> None:
+def refresh_estimates(chain: Chain) -> None:
     """Bring the heads up to date, and with them `rest` and `slope`."""
     refresh(chain)
     shop, m, rest, slope = chain.shop, machines_of(chain.shop), 0, 0

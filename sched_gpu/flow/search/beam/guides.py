@@ -118,11 +118,8 @@ def rate_tightness(
 ) -> Reals:
     """The terms for tight bounds and for short buffers. It leaves the children's fronts in `front`."""
     tight, buffer = monus(lanes(cutoff), truncated(reals_in(weights[MARGIN]))), truncated(reals_in(weights[BUFFER]))
-    tightness, shortfall, end = (
-        reals(0),
-        0 - monus(buffer, near[0] + times[0]),
-        lanes(0),
-    )  # The first machine has no buffer before it.
+    # The first machine has no buffer before it.
+    tightness, shortfall, end = reals(0), 0 - monus(buffer, near[0] + times[0]), lanes(0)
     for k in range(machines_of(shop)):
         start, unhurried = max(end, near[k]), end + buffer
         front[k] = end = start + times[k]
