@@ -61,20 +61,25 @@ def earliest_starts(shop, order, floors=None):
     start, arcs = np.zeros_like(times) if floors is None else floors.copy(), []
     start[:, 0] = np.maximum(start[:, 0], shop.release)
     start[order[0]] = np.maximum(start[order[0]], initial[:, family[order[0]]])
+    no_wait, blocking, no_idle = shop.no_wait, shop.blocking, shop.no_idle
     for job, k in itertools.product(order, range(m - 1)):
         arcs.append(((job, k), (job, k + 1), times[job, k]))
-        if any(k in group and k + 1 in group for group in shop.no_wait):
+        if any(k in group and k + 1 in group for group in no_wait):
             arcs.append(((job, k + 1), (job, k), -times[job, k]))
     for (a, b), k in itertools.product(itertools.pairwise(order), range(m)):
         arcs.append(((a, k), (b, k), times[a, k] + setups[k, family[a], family[b]]))
-        if shop.blocking and k + 1 < m:
+        if blocking and k + 1 < m:
             arcs.append(((a, k + 1), (b, k), setups[k, family[a], family[b]]))
-        if shop.no_idle is True or k in (shop.no_idle or ()):
+        if no_idle is True or k in (no_idle or ()):
             arcs.append(((b, k), (a, k), -times[a, k]))
-    while any(start[later] < start[earlier] + length for earlier, later, length in arcs):
+    arcs = [(a * m + i, b * m + k, length.item()) for (a, i), (b, k), length in arcs]  # Python's numbers are quicker.
+    flat, changed = start.ravel().tolist(), True
+    while changed:
+        changed = False
         for earlier, later, length in arcs:
-            start[later] = max(start[later], start[earlier] + length)
-    return start
+            if flat[later] < flat[earlier] + length:
+                flat[later], changed = flat[earlier] + length, True
+    return np.reshape(flat, start.shape)
 
 
 def value_and_makespan(shop, start, objective):

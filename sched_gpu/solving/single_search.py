@@ -44,18 +44,18 @@ class Search:
         return self.start is not None and not self.start.size
 
     def cross_checker(self) -> Callable[[np.ndarray, np.ndarray], None] | None:
-        """The function for `--cross-check`, or None.
+        """The function for `--cross-check`, or None if that was not asked for or there is nothing to search.
 
         It is called once here, so that it is compiled before the clock starts.
         """
-        if not self.cross_check:
+        if not self.cross_check or self.is_empty:
             return None
         check, plain = partial(cross_check, self.problem), self.problem.plain_individual()
         check(plain[None].astype(np.int32), np.array([score_of(self.shop, self.problem, plain)]))
         return check
 
     def carry_out(self, run: Run, surrounding: Callable[[Any, Run], AbstractContextManager[None]]) -> None:
-        """Set up and search, on the run's back end. The search itself runs inside `surrounding(operations, run)`."""
+        """Set up and search, on the run's back end. The search itself runs inside `surrounding(operators, run)`."""
         problem, start, algorithm = self.problem, self.start, algorithm_for(self.shop, self.algorithm)
         value: Any = math.inf if start is None else score_of(self.shop, problem, start)
         if self.is_empty:

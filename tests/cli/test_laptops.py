@@ -27,7 +27,7 @@ def on_windows(cli, monkeypatch):
 
 
 def test_a_shop_on_standard_output_reads_back(on_windows):
-    printed = on_windows("generate Łódź.csv --format matrix")
+    printed = on_windows("generate Łódź.csv --format csv")
     Path("again.csv").write_bytes(printed)
     assert b"\r\r\n" not in printed and read("again.csv").job_names == ("Łódź", "東京")
 

@@ -136,6 +136,14 @@ def needing_a_missing_symbol():
     return target_machine(this_target()).emit_object(binding.parse_assembly(text))
 
 
+def test_a_missing_symbol_is_named(capfd):
+    from sched_gpu.cpu.compiler.target import LinkError, entry_of
+
+    with pytest.raises(LinkError):
+        entry_of(needing_a_missing_symbol())
+    assert "nowhere_defined" in capfd.readouterr().err
+
+
 def test_cached_code_that_needs_a_missing_symbol_is_compiled_again():
     together("cpu", 1)
     for path in files():
@@ -149,4 +157,4 @@ def test_fresh_code_that_needs_a_missing_symbol_is_an_error_with_a_message(cli, 
     monkeypatch.setattr("sched_gpu.engine.builds._code", {})
     monkeypatch.setattr("sched_gpu.cpu.device._loaded", {})
     done = cli("solve example-flow --algorithm neh --threads 1")
-    assert done.status == 2 and "cannot be loaded" in done.err and "nowhere_defined" in done.err
+    assert done.status == 2 and "neighbourhoods.rebuild was compiled, but cannot be loaded" in done.err

@@ -80,7 +80,7 @@ def test_marks_the_order_of_fields_and_the_compiler_count_but_comments_do_not(ch
     assert changed_by("flexible/search/tabu/n7.py", "    step: int\n    salt: int\n", "    salt: int\n    step: int\n")
     assert changed_by("cpu/compiler/build.py", "speed_level=3", "speed_level=2") == changed_by.all
     assert not changed_by("flexible/search/tabu/n7.py", "@inline\n", "# A remark.\n@inline\n")
-    assert not changed_by("flexible/search/tabu/n7.py", '    """', '    """In short: ')
+    assert not changed_by("flexible/search/tabu/n7.py", '"""Rate the moves', '"""Estimate the moves')
 
 
 @pytest.mark.parametrize("compiler", ["sched_gpu.cpu.compiler.build", "sched_gpu.gpu.compiler.build"])

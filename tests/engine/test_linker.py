@@ -40,7 +40,7 @@ def modules(monkeypatch, tmp_path):
 
 def test_each_recurrence_builds_on_the_one_before(device, modules):
     def value(*names):
-        ops, out = Operators(device, "", 0), device.empty((1,), np.int64)
+        ops, out = Operators(device, "", frozenset(), 0), device.empty((1,), np.int64)
         constants = (("RECURRENCES", tuple(f"sched_gpu.{name}" for name in names)),)
         ops.run(ops.launch(modules.kernel, constants=constants), 1, out)
         return int(out[0])

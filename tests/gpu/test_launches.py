@@ -97,6 +97,7 @@ def test_gaps_are_filled_alike_wherever_the_pauses_fall(gpu, monkeypatch, time_s
 @pytest.mark.parametrize(("objective", "kernel"), LOCAL_SEARCHES)
 def test_a_search_that_ends_in_a_pause_has_true_values(pauses, monkeypatch, objective, kernel):
     def checkpoint(run):
+        assert len(pauses) < 10_000, f"{kernel} does not pause, and nothing else would end the search"
         if pauses.count(kernel) >= 7:
             raise Stop("time limit")
 

@@ -80,3 +80,8 @@ def test_a_flow_shop_loses_a_job_before_anything_has_started(cli):
     cli("solve example-flow --time-limit 0 -o a.json")
     assert cli("reschedule a.json --at 0 --cancel 1 --time-limit 0 -o b.json").status == 0
     assert Result.load("b.json").shop.job_names == Result.load("a.json").shop.job_names[1:]
+
+
+def test_a_plan_that_has_wholly_started_passes_the_cross_check():
+    plan = planned(FlowShop([[4, 3]], no_idle=True))
+    assert reschedule(plan, at=5, backend="cpu", cross_check=True).operations == plan.operations

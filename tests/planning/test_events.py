@@ -24,7 +24,7 @@ def times(result):
     return [each[3:] for each in result.operations]
 
 
-def test_without_news_nothing_moves():
+def test_without_events_nothing_moves():
     result = again(PLAN, 5)
     assert result.operations == PLAN.operations and "moved        nothing" in repr(result)
 
@@ -39,7 +39,7 @@ def test_the_running_operation_pauses_and_the_summary_says_what_follows():
     assert stored["became_late"] == [1, 2] and "became late  no job" in repr(again(result, 6))
 
 
-def test_what_the_news_made_impossible_has_not_started(caplog):
+def test_what_an_event_made_impossible_has_not_started(caplog):
     assert times(again(PLAN, 9, takes={("Axle", 0): 10}))[:3] == [(0, 10), (10, 14), (10, 14)]
     assert "4 operations cannot have started as planned" in caplog.text
     assert times(again(PLAN, 6, down=["Mill=3..5"]))[1] == (6, 10)
@@ -110,7 +110,7 @@ def test_among_equal_plans_the_operations_stay_on_their_machines():
 
 
 @pytest.mark.parametrize("objective", FlexibleShop.objectives)
-def test_any_plant_takes_any_news(objective):
+def test_any_plant_takes_any_events(objective):
     for seed in range(10):
         result = quickly(FlexibleShop(**tiny_plant(FIELDS, seed, [3, 2, 3, 1, 2, 3], 3)), objective=objective)
         for at in (2 + seed, 9.5 + seed, 30):
@@ -155,7 +155,7 @@ def test_the_command_takes_dates_and_lists_the_moves(cli):
         ("--takes Axle:1=-3", "the time -3 is negative"),
     ],
 )
-def test_bad_news(cli, flags, message):
+def test_bad_events_are_refused(cli, flags, message):
     PLAN.save("plan.json")
     done = cli(f"reschedule plan.json --at 0 {flags}")
     assert done.status == 2 and message in done.err

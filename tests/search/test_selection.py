@@ -22,14 +22,14 @@ def test_the_best_replace_the_worst(device):
 
 
 @on_plain_kernels
-def test_a_crowd_of_chains_gives_the_same_schedule(gpu):
+def test_a_large_population_of_chains_gives_the_same_schedule(gpu):
     shop = hard_shop(11, "plain")
     cpu, other = (solve(shop, iterations=52, population=LARGE_POPULATION, backend=backend) for backend in ("cpu", gpu))
     assert cpu.operations == other.operations and cpu.iterations == 52 and cpu.parameters["temperature"] == 1.1
 
 
 @on_flexible_kernels
-def test_a_flexible_crowd_gives_the_same_schedule(gpu):
+def test_a_large_flexible_population_gives_the_same_schedule(gpu):
     options = {"iterations": 3, "population": LARGE_POPULATION, "parameters": {"steps": 3}, "cross_check": True}
     cpu, other = (solve(flexible_shop(12, 4, 4), backend=backend, **options) for backend in ("cpu", gpu))
     assert cpu.operations == other.operations and cpu.iterations == 3

@@ -63,7 +63,8 @@ def target_machine(target: Target) -> Any:
 def entry_of(code: bytes) -> Callable[[int, int], int]:
     """Link an object file into this process, and return its `launch(words, slot)`, which releases the GIL.
 
-    LLVM's ORC linker reports a symbol that it cannot find. Its older MCJIT leaves the call unresolved, to crash later.
+    LLVM's ORC linker fails on a symbol that it cannot find, and names it on standard error. Its older MCJIT leaves the
+    call unresolved, to crash later.
     """
     library = binding.JITLibraryBuilder().add_object_img(code).add_current_process().export_symbol(ENTRY)
     try:
@@ -77,4 +78,4 @@ def entry_of(code: bytes) -> Callable[[int, int], int]:
 
 @cache
 def _linker() -> Any:
-    return binding.create_lljit_compiler(target_machine(this_target()), suppress_errors=True)
+    return binding.create_lljit_compiler(target_machine(this_target()))

@@ -86,7 +86,7 @@ def test_a_pause_changes_nothing(monkeypatch):
     assert quickly(plant(30, 4), objective="tardiness").operations == whole.operations
 
 
-def test_a_crowd_selects_among_its_chains():
+def test_a_large_population_selects_among_its_chains():
     options = {"objective": "tardiness", "iterations": 6, "parameters": {"steps": 100}, "cross_check": False}
     few, many = (quickly(plant(20, 4), population=size, **options) for size in (1, 128))
     assert many.value < few.value

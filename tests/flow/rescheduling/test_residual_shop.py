@@ -45,7 +45,7 @@ def best_behind(plan, found, now):
         pytest.param(["no_idle"], "flowtime", marks=on_kernels("running")),
     ],
 )
-def test_the_rest_is_the_best_that_enumeration_finds(fields, objective):
+def test_the_new_plan_is_the_best_that_enumeration_finds(fields, objective):
     for seed in (3, 6, 9, 12, 15):  # each job is its own family
         plan = planned(constrained_shop(5, fields, seed=seed), objective=objective)
         now = int(starts_in(plan)[plan.permutation[1], 0]) + 1
