@@ -29,10 +29,21 @@ gc.set_threshold(50_000)  # most of the time goes into compiling, which this spe
 
 
 GPU = devices.connect()
+# The groups of helpers.py and flow_shops.py whose kernels the quick tests compile. None stands for tests in no group.
+QUICK_KERNELS = {"cpu": (None, "plain-makespan", "flexible", "plant"), "gpu": ("plain-makespan",)}
 
 
 def pytest_report_header():
     return f"GPU back end: {GPU or f'skipped, as there is no GPU and {devices.softdriver_obstacle()}'}"
+
+
+def pytest_itemcollected(item):
+    """Compiling takes most of the time, so the quick tests keep to a few sets of kernels. All others are slow."""
+    backend = item.callspec.params.get("backend") if hasattr(item, "callspec") else None
+    on_gpu = backend == "gpu" or not {"gpu", "softdriver"}.isdisjoint(item.fixturenames)
+    group = item.get_closest_marker("xdist_group")
+    if (group.args[0] if group else None) not in QUICK_KERNELS["gpu" if on_gpu else "cpu"]:
+        item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture
@@ -68,6 +79,12 @@ def _own_folders(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     monkeypatch.setenv("SCHED_GPU_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("SCHED_GPU_MIRROR", "offline://")
+
+
+@pytest.fixture(autouse=True)
+def compiling_in_this_process(monkeypatch):
+    """xdist's workers have all the cores, so helper processes would only spend time on loading the compiler again."""
+    monkeypatch.setattr("sched_gpu.engine.backend.cores", lambda: 1)
 
 
 class Finished(NamedTuple):

@@ -118,6 +118,7 @@ def cluster():
         process.wait()
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker(cli, cluster):
     cli(f"{STEADY} --results local")
     victim, _ = cluster.worker(), cluster.worker()
@@ -129,6 +130,7 @@ def test_a_cluster_that_loses_a_worker(cli, cluster):
     assert stored_values("runs") == stored_values("local") and len(list(Path("runs").iterdir())) == 12
 
 
+@pytest.mark.slow
 def test_one_search_on_every_worker_outlives_one_of_them(cluster):
     victim, _ = cluster.worker(), cluster.worker()
     process = cluster.bench("solve ta051 --time-limit 6 --backend cpu --checkpoint so-far.json --json")
@@ -154,6 +156,7 @@ def test_one_search_on_workers_with_and_without_a_gpu_or_our_package(softdriver,
     assert sorted(island["backend"] for island in result["islands"]) == ["cpu", "gpu"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("package", ["sched_gpu", "numba"])
 def test_a_dask_worker_with_a_broken_installation(cluster, tmp_path, package):
     """Without numba it passes the probe, and fails each run."""
@@ -173,6 +176,7 @@ def test_dask_workers_with_bad_gpus(cuda_13, cluster):
     assert err.count("compute capability") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["stopped", "paused"])
 def test_a_dask_worker_that_stands_still(cluster, how):
     victim, _ = cluster.worker(), cluster.worker()

@@ -194,6 +194,7 @@ def test_ctrl_c_after_the_first_construction_keeps_it_too(cli, monkeypatch):
     assert cli("solve ta021 -o r.json").status == 1 and Path("r.json").read_text() == "old"
 
 
+@pytest.mark.slow
 def test_a_gpu_that_fails_in_the_search(cli, gpu, monkeypatch):
     from sched_gpu.gpu.driver import DriverError, Launcher
 

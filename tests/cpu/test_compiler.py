@@ -13,6 +13,7 @@ print(sched_gpu.solve(sched_gpu.read("ta011"), algorithm="neh", backend="cpu").v
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("processor", [{}, {"NUMBA_CPU_NAME": "generic"}, {"NUMBA_ENABLE_AVX": "0"}], ids=str)
 def test_a_first_run_needs_neither_wide_vectors_nor_numbas_library(monkeypatch, tmp_path, processor):
     for name, value in (processor | {"NUMBA_CACHE_DIR": str(tmp_path)}).items():

@@ -49,6 +49,7 @@ def truncate():
         path.write_bytes(path.read_bytes()[: 300 * number])
 
 
+@pytest.mark.slow
 def test_eight_processes_on_an_empty_a_truncated_and_a_read_only_cache(backend):
     assert together(backend, 8)[0] <= {COMPILED, LOADED}
     kept = files()
@@ -144,6 +145,7 @@ def test_a_missing_symbol_is_named(capfd):
     assert "nowhere_defined" in capfd.readouterr().err
 
 
+@pytest.mark.slow
 def test_cached_code_that_needs_a_missing_symbol_is_compiled_again():
     together("cpu", 1)
     for path in files():

@@ -55,6 +55,7 @@ def test_the_search_ends_with_the_best_so_far(softdriver):
     assert "The GPU failed: CUDA_ERROR_ILLEGAL_ADDRESS" in err and "Exception ignored" not in err
 
 
+@pytest.mark.slow
 @on_plain_kernels
 def test_the_cores_go_on_without_it(softdriver):
     status, out, err = command("solve ta051 --algorithm ig --time-limit 3 --json")

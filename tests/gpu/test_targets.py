@@ -57,6 +57,7 @@ def launched(gpu, monkeypatch):
     return names
 
 
+@pytest.mark.slow
 @on_plain_kernels
 def test_flow_kernels(launched, monkeypatch):
     shop = flow_shop(9, seed=3)

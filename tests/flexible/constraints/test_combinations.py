@@ -110,6 +110,7 @@ def test_with_nothing_late_the_makespan_is_sought():
     assert (relaxed.value, relaxed.optimal) == (0, True) and relaxed.makespan <= 1.03 * direct.value
 
 
+@pytest.mark.slow
 def test_scores_too_large_for_both_parts_keep_the_value_exact():
     shop = plant(8, 3)
     large = shop.replace(

@@ -62,6 +62,7 @@ def test_batches_around_lanes_blocks_and_tiles(backend, jobs, rows):
     agrees(flow_shop(jobs), backend, rows=rows)
 
 
+@pytest.mark.slow
 @on_plain_kernels
 @pytest.mark.parametrize(("jobs", "machines"), [(6, 1), (6, 8), (6, 9), (6, 32), (6, 33), (6, 65), (800, 60)])
 def test_machines_around_chunks_registers_and_shared_memory(backend, jobs, machines):
@@ -74,6 +75,7 @@ def test_variants_on_more_machines_than_lanes(backend, variant):
     agrees(shop if variant == "no-idle" else shop.replace(no_idle=False, no_wait="2-5,30-35,36-37"), backend)
 
 
+@pytest.mark.slow
 @on_plain_kernels
 @pytest.mark.parametrize(
     ("makespan", "bits"), [(2**16 - 2, 16), (2**16 - 1, 32), (2**16, 32), (2**31 - 2, 32), (2**31, 64), (2**45, 64)]
@@ -86,6 +88,7 @@ def test_values_around_each_lane_width(backend, makespan, bits):
     agrees(flow_shop(33, longest=makespan // 20), backend)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_a_large_batch_takes_the_unrolled_kernel(variant):
     shop = flow_shop(50, variant, machines=11)

@@ -40,9 +40,9 @@ def best_behind(plan, found, now):
         pytest.param(FREE, "makespan", marks=on_kernels("all")),
         pytest.param(FREE, "tardiness", marks=on_kernels("all-costs")),
         pytest.param(FREE, "max-tardiness", marks=on_kernels("all-costs")),
-        pytest.param(["mixed"], "makespan", marks=on_kernels("running")),
-        pytest.param(["mixed"], "tardiness", marks=on_kernels("running")),
-        pytest.param(["no_idle"], "flowtime", marks=on_kernels("running")),
+        pytest.param(["mixed"], "makespan", marks=on_kernels("no-idle-rescheduled")),
+        pytest.param(["mixed"], "tardiness", marks=on_kernels("no-idle-rescheduled")),
+        pytest.param(["no_idle"], "flowtime", marks=on_kernels("no-idle-rescheduled")),
     ],
 )
 def test_the_new_plan_is_the_best_that_enumeration_finds(fields, objective):
@@ -56,7 +56,7 @@ def test_the_new_plan_is_the_best_that_enumeration_finds(fields, objective):
         assert found.permutation[:2].tolist() == plan.permutation[:2].tolist() and found.optimal
 
 
-@on_kernels("running")
+@on_kernels("no-idle-rescheduled")
 def test_a_machine_that_would_have_to_idle_is_named():
     plan = planned(FlowShop([[1, 1, 1, 1, 1]] * 2, no_idle=[1], machine_names="Saw Oven C D E".split()))
     with pytest.raises(InputError, match="machine Oven has started and may not idle"):

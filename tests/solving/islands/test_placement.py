@@ -45,6 +45,7 @@ def test_each_gpu_takes_a_core_from_the_cpus_island(monkeypatch, cores, devices,
     assert ([place.device for place in gpus], cpu.threads) == (list(range(devices)), expected)
 
 
+@pytest.mark.slow
 def test_several_gpus_under_iterations_repeat(softdriver):
     runs = [finish(start(f"{BRIEFLY} --device {devices}", {"DEVICES": 2})) for devices in ("0,1", "all")]
     first, again = (json.loads(out) for _, out, _ in runs)
@@ -53,6 +54,7 @@ def test_several_gpus_under_iterations_repeat(softdriver):
     assert first["islands"][0]["best"] == solve(read("ta001"), algorithm="ig", iterations=2, backend="cpu").value
 
 
+@pytest.mark.slow
 def test_a_gpu_that_cannot_be_used(softdriver):
     cards = {"DEVICES": 3, "CC": "8.0,6.1,8.0"}
     status, out, err = finish(start(f"{BRIEFLY} --device all --backend gpu", cards))

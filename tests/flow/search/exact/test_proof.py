@@ -33,6 +33,7 @@ def test_every_layout_of_no_wait_groups(objective):
         assert_exact(flow_shop(7, machines=6, seed=seed).replace(no_wait=links), objective)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", BASIC_OBJECTIVES)
 def test_times_that_need_64_bits(objective):
     for seed in range(4):
