@@ -17,7 +17,7 @@ BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re
 @pytest.mark.xdist_group("flexible")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples(page, cli, mirror, request, monkeypatch):
-    for module in ("gpu.probe", "backends"):
+    for module in ("gpu.discovery.probe", "solving.backends"):
         monkeypatch.setattr(f"sched_gpu.{module}.gpu_obstacle", lambda _: "it is kept for `--backend gpu`")
     scope = {}
     for language, name, text in BLOCK.findall(page.read_text(encoding="utf-8")):
