@@ -15,7 +15,9 @@ BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re
 
 
 @pytest.mark.xdist_group("flexible")
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [pytest.param(page, id=page.name, marks=[pytest.mark.slow] * ("gpus" in page.name)) for page in PAGES]
+)
 def test_examples(page, cli, mirror, request, monkeypatch):
     for module in ("gpu.discovery.probe", "solving.backends"):
         monkeypatch.setattr(f"sched_gpu.{module}.gpu_obstacle", lambda _: "it is kept for `--backend gpu`")

@@ -6,6 +6,7 @@ import re
 import signal
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from devices import RUN
 from helpers import finish, start, start_python, stored, stored_values, wait_for
 
 from sched_gpu import read, solve
+from sched_gpu.batch.pools.local import Gpus
 
 TWENTY = "bench ta001-010 --algorithm neh --iterations 1 --runs 2 --results runs"
 STEADY = "bench ta021-024 --iterations 800 --runs 3 --backend cpu"
@@ -210,3 +212,25 @@ def test_a_hangup_ends_a_batch_cleanly():
     process.send_signal(signal.SIGHUP)
     status, _, err = finish(process)
     assert status == 1 and "the same command resumes" in err and not list(Path("runs").glob(".*.lock"))
+
+
+def test_a_gpus_worker_may_grow_as_cuda_makes_it():
+    pytest.importorskip("psutil")  # Only with it does loky watch a worker's memory.
+    [worker] = Gpus(device=0).workers()
+
+    def answer_to(function):
+        worker.start(function)
+        answers = []
+        wait_for(lambda: answers.append(worker.answer()) or answers[-1])
+        return answers[-1].value
+
+    def grow():
+        os.ballast = b"x" * 400_000_000
+        time.sleep(1.1)  # loky looks once a second.
+
+    try:
+        first = answer_to(os.getpid)
+        answer_to(grow)
+        assert answer_to(os.getpid) == first
+    finally:
+        worker.renew()

@@ -22,6 +22,7 @@ def test_the_best_replace_the_worst(device):
 
 
 @on_plain_kernels
+@pytest.mark.slow
 def test_a_large_population_of_chains_gives_the_same_schedule(gpu):
     shop = hard_shop(11, "plain")
     cpu, other = (solve(shop, iterations=52, population=LARGE_POPULATION, backend=backend) for backend in ("cpu", gpu))

@@ -20,6 +20,8 @@ from sched_gpu.gpu.discovery.probe import gpu_count
 log = logging.getLogger("sched_gpu")
 
 MOMENT = 0.05  # seconds
+# loky would take the memory that CUDA and the compiler need for a leak, and restart the worker with a warning.
+NO_MEMORY_LIMIT = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
 
 
 class ThisProcess(Worker, Pool):
@@ -81,7 +83,9 @@ class _Process(Worker):
                 from loky import ProcessPoolExecutor
 
                 self._notes, far_end = Pipe(duplex=False)
-                self._executor = ProcessPoolExecutor(1, initializer=_report_to, initargs=(far_end,))
+                self._executor = ProcessPoolExecutor(
+                    1, initializer=_report_to, initargs=(far_end,), env=NO_MEMORY_LIMIT
+                )
             call = self._executor.submit(function, *arguments)
         except (OSError, RuntimeError) as error:
             (call := Future()).set_exception(error)

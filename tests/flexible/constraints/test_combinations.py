@@ -15,6 +15,7 @@ pytestmark = on_plant_kernels
 STRIDE = int(os.environ.get("PLANT_STRIDE", 29))  # 1 tries all 2,048 combinations
 
 
+@pytest.mark.slow
 def test_auto_finds_the_optimum_and_the_shortest_makespan_among_its_equals():
     for number in range(2 ** len(FIELDS) - 1, -1, -STRIDE):
         given = tiny_plant(combination(number), number)

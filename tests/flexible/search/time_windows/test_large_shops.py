@@ -15,6 +15,7 @@ from sched_gpu.results.solution import schedule_of
 pytestmark = on_flexible_kernels
 
 
+@pytest.mark.slow
 def test_no_round_of_windows_lengthens_a_schedule(monkeypatch):
     monkeypatch.setattr(host, "AT_ONCE", 3)
     gained = 0

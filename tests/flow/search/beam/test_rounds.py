@@ -43,6 +43,7 @@ def test_a_width_chosen_by_time_repeats_the_beam(population, width, monkeypatch)
 
 
 @on_plain_kernels
+@pytest.mark.slow
 def test_a_delay_in_a_pilot_does_not_narrow_the_wide_rounds(monkeypatch):
     """The clock counts the beam's nodes alone, and once a delay as long as a wide round."""
     now, run, shop = [0.0], CpuBackend.run, read("ta051")
