@@ -36,6 +36,8 @@ MACHINES = 5  # GPU kernels are compiled for each number of machines, so most te
 TOY = [[5, 3, 3, 4, 1], [5, 1, 1, 5, 3], [6, 5, 6, 2, 4]]  # each variant has another best order than the plain shop
 VARIANTS = {"plain": {}, "no-wait": {"no_wait": [[0, 1], [2, 3, 4]]}, "no-idle": {"no_idle": True}}
 
+not_on_windows = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals, limits or permissions")
+
 # Tests that need the same kernels go to the same xdist worker.
 on_plain_kernels = pytest.mark.xdist_group("plain-makespan")
 on_flexible_kernels = pytest.mark.xdist_group("flexible")
@@ -186,6 +188,13 @@ def start_python(words, softdriver=None, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     command = [*[RUN] * (softdriver is not None), sys.executable, *words]
     return subprocess.Popen(command, env=os.environ | settings, **pipes, **options)
+
+
+def fill_the_disk():
+    """As a `preexec_fn`, this lets no file of the new process grow beyond 500 bytes."""
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))
 
 
 def over_softdriver(**settings):

@@ -1,10 +1,9 @@
 """`bench`."""
 
-import resource
 from pathlib import Path
 
 import pytest
-from helpers import finish, start, stored, stored_values, wait_for
+from helpers import fill_the_disk, finish, not_on_windows, start, stored, stored_values, wait_for
 
 from sched_gpu.batch import store
 
@@ -76,6 +75,7 @@ def test_shards_merge(cli):
     assert cli("report a b a").out == cli("report all").out
 
 
+@not_on_windows
 def test_resume_after_kill_damage_and_a_full_disk(cli):
     command = "bench ta021-024 --time-limit 0.1 --runs 3 --backend cpu --threads 1 --results runs"
     process = start(command)
@@ -85,7 +85,7 @@ def test_resume_after_kill_damage_and_a_full_disk(cli):
     damaged, *whole = Path("runs").glob("*.json")
     damaged.write_text(damaged.read_text()[:-40])
     before = {path: (path.stat().st_ino, path.read_text()) for path in whole}
-    status, _, err = finish(start(command, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))))
+    status, _, err = finish(start(command, preexec_fn=fill_the_disk))
     assert status == 1 and "the same command resumes" in err
     assert cli(command).status == 0 and len(stored()) == 12
     assert before == {path: (path.stat().st_ino, path.read_text()) for path in whole}

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 from devices import RUN
-from helpers import finish, start, start_python, stored, stored_values, wait_for
+from helpers import finish, not_on_windows, start, start_python, stored, stored_values, wait_for
 
 from sched_gpu import read, solve
 from sched_gpu.batch.pools.local import Gpus
@@ -63,13 +63,13 @@ def test_no_gpu_is_fit(cuda_13):
     assert status == 0 and "Using the CPU: no CUDA device was found." in err and len(stored()) == 20
 
 
-@pytest.mark.parametrize(("number", "note"), [(signal.SIGKILL, "was lost"), (signal.SIGSTOP, "has stalled")])
-def test_a_gpu_worker_that_dies_or_stops(softdriver, number, note):
+@pytest.mark.parametrize(("name", "note"), [("SIGKILL", "was lost"), ("SIGSTOP", "has stalled")])
+def test_a_gpu_worker_that_dies_or_stops(softdriver, name, note):
     psutil = pytest.importorskip("psutil")
     process = start("bench ta021 --algorithm ig --iterations 8 --runs 20 --results runs", {"DEVICES": 2})
     stored_some()
     victim = next(each for each in psutil.Process(process.pid).children() if "LokyProcess" in " ".join(each.cmdline()))
-    victim.send_signal(number)
+    victim.send_signal(getattr(signal, name))
     status, _, err = finish(process)
     assert status == 0 and err.count(note) == 1 and len(stored()) == 20 and not victim.is_running()
 
@@ -180,6 +180,7 @@ def test_dask_workers_with_bad_gpus(cuda_13, cluster):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("how", ["stopped", "paused"])
+@not_on_windows
 def test_a_dask_worker_that_stands_still(cluster, how):
     victim, _ = cluster.worker(), cluster.worker()
     process = cluster.bench("bench ta021 --time-limit 0.2 --runs 20 --backend cpu --results runs")
@@ -206,6 +207,7 @@ def test_a_signal_while_a_lock_file_is_made_leaves_none(cli, monkeypatch):
     assert not list(Path("runs").glob(".*.lock"))
 
 
+@not_on_windows
 def test_a_hangup_ends_a_batch_cleanly():
     process = start(f"{STEADY} --results runs", preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL))
     stored_some(1)

@@ -2,7 +2,6 @@
 
 import json
 import os
-import pty
 import signal
 import subprocess
 import sys
@@ -11,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from helpers import finish, flow_shop, on_plain_kernels, start, wait_for
+from helpers import finish, flow_shop, not_on_windows, on_plain_kernels, start, wait_for
 
 from sched_gpu import BackendError, Result, solve
 from sched_gpu.results import writing
@@ -46,6 +45,7 @@ def chatty(options, **streams):
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGUSR1"])
+@not_on_windows
 def test_a_signal_saves_the_best_so_far(name):
     process = start(f"{LONG} -o r.json", preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL))
     searching()
@@ -59,6 +59,7 @@ def test_progress_shows_the_gap():
     assert status == 0 and any("gap" in line for line in err.splitlines())
 
 
+@not_on_windows
 def test_nohup_is_obeyed():
     command = "solve ta021 --backend cpu --threads 1 --time-limit 2 --checkpoint begun.json -o r.json"
     process = start(command, preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN))
@@ -67,8 +68,9 @@ def test_nohup_is_obeyed():
     assert finish(process)[0] == 0 and Result.load("r.json").stop_reason == "time limit"
 
 
+@not_on_windows
 def test_a_terminal_that_hangs_up_leaves_a_spare():
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
 
     def log_in():
         signal.signal(signal.SIGHUP, signal.SIG_DFL)
@@ -83,6 +85,7 @@ def test_a_terminal_that_hangs_up_leaves_a_spare():
 
 
 @pytest.mark.parametrize("state", ["closed", "full", "without a reader", "unread"])
+@not_on_windows
 def test_standard_error_cannot_stop_a_search(state):
     reader, writer = os.pipe()
     if state == "without a reader":
@@ -124,6 +127,7 @@ def test_ctrl_c_waits_for_the_files(cli, monkeypatch):
     assert sorted(path.name for path in Path().iterdir()) == ["r.csv", "r.html", "r.json"]
 
 
+@not_on_windows
 def test_a_storm_of_ctrl_c():
     process = start(f"{LONG} -o r.json -o r.xlsx")
     searching()
@@ -213,6 +217,7 @@ def test_a_gpu_that_fails_in_the_search(cli, gpu, monkeypatch):
 
 
 @pytest.mark.parametrize(("command", "spare"), [("solve ta001 --time-limit 0 --backend cpu", 1), ("info ta001", 0)])
+@not_on_windows
 def test_standard_output_that_is_closed(command, spare):
     status, _, err = finish(start(command, preexec_fn=lambda: os.close(1)))
     assert status == 1 and "Error:" in err and len(spares()) == spare

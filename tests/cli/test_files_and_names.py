@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import resource
 import threading
 from pathlib import Path
 
@@ -118,6 +117,8 @@ def test_a_search_goes_on_with_the_threads_that_it_gets(monkeypatch, caplog, spa
 
 @on_plain_kernels
 def test_a_process_that_can_start_no_thread():
+    resource = pytest.importorskip("resource")
+
     def limit():
         resource.setrlimit(resource.RLIMIT_STACK, (1 << 36, resource.RLIM_INFINITY))  # for each new thread
         resource.setrlimit(resource.RLIMIT_AS, (1 << 35, 1 << 35))

@@ -2,11 +2,10 @@
 
 import ctypes
 import os
-import resource
 from pathlib import Path
 
 import pytest
-from helpers import finish, start_python
+from helpers import fill_the_disk, finish, not_on_windows, start_python
 
 from sched_gpu.engine import cache
 
@@ -50,6 +49,7 @@ def truncate():
 
 
 @pytest.mark.slow
+@not_on_windows
 def test_eight_processes_on_an_empty_a_truncated_and_a_read_only_cache(backend):
     assert together(backend, 8)[0] <= {COMPILED, LOADED}
     kept = files()
@@ -72,8 +72,9 @@ def test_eight_processes_on_an_empty_a_truncated_and_a_read_only_cache(backend):
         Path("kernels/sched-gpu").chmod(0o755)
 
 
+@not_on_windows
 def test_a_full_disk_leaves_nothing_behind():
-    outputs, notes = together("cpu", 1, lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500)))
+    outputs, notes = together("cpu", 1, fill_the_disk)
     assert outputs == {COMPILED} and "NUMBA_CACHE_DIR" in notes and files() == []
 
 
@@ -146,6 +147,7 @@ def test_a_missing_symbol_is_named(capfd):
 
 
 @pytest.mark.slow
+@not_on_windows
 def test_cached_code_that_needs_a_missing_symbol_is_compiled_again():
     together("cpu", 1)
     for path in files():
