@@ -132,7 +132,7 @@ def mirror(tmp_path, monkeypatch):
     text, folder = "1 1 1\n1 1 1 7\n", tmp_path / "served" / "brandimarte"
     folder.mkdir(parents=True)
     for item in names.expand("brandimarte"):
-        (folder / f"{item.name}.fjs").write_text(text)
+        (folder / f"{item.name}.fjs").write_bytes(text.encode())
         monkeypatch.setitem(item.facts, "sha256", hashlib.sha256(text.encode()).hexdigest())
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder.parent)) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import sys
 import threading
 from pathlib import Path
 
@@ -18,11 +19,11 @@ NASTY = "a\x1b]0;title\x07\x9b2J\u202eb"
 @pytest.fixture
 def home(cli, monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_CACHE_HOME", os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
-    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE" if sys.platform == "win32" else "HOME", str(tmp_path))
     Path("b.csv").write_text("job,operation,machine,time\nx,1,A,1\nx,2,B,2\n")
     Path("t.csv").write_text(",A,B\nA,0,1\nB,1,0\n")
-    Path("link.csv").symlink_to("b.csv")
-    Path("link.json").symlink_to("b.csv")
+    for link in (Path("link.csv"), Path("link.json")):  # On Windows, a symbolic link takes a privilege.
+        (link.hardlink_to if sys.platform == "win32" else link.symlink_to)("b.csv")
     Path("hard.csv").hardlink_to("b.csv")
     Path("sub").mkdir()
     cli("generate b.csv -o x.xlsx")
@@ -82,7 +83,7 @@ def test_a_tilde_is_the_home_folder_for_batches_too(cli, home):
     ],
 )
 def test_control_characters_are_shown_and_not_obeyed(cli, text, command):
-    Path("shop").write_text(text)
+    Path("shop").write_text(text, encoding="utf-8")
     Path("moves.csv").write_text("0\n")
     done = cli(command)
     assert r"\x1b" in done.err.lower() and not RAW.search(done.out + done.err) and "\nError: forged" not in done.err

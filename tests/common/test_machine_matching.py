@@ -22,7 +22,7 @@ def fjs(*machines, count=9):
 def add(cli, shop, new, options=""):
     """The new jobs' machines from 0, or the error; and the notes."""
     Path("shop").write_text(shop)
-    Path("new").write_text(new)
+    Path("new").write_text(new, encoding="utf-8")
     cli("solve shop --time-limit 0 -o plan.json")
     done = cli(f"reschedule plan.json --add new --at 1 --time-limit 0 -o later.json {options}")
     found = None if done.status else [k for step in Result.load("later.json").shop.routes[-1] for k in step]

@@ -12,6 +12,7 @@ from helpers import (
     flexible_shop,
     flow_shop,
     hard_shop,
+    not_on_windows,
     on_flexible_kernels,
     on_plant_kernels,
     over_softdriver,
@@ -135,6 +136,7 @@ def test_code_that_the_machine_refuses_is_compiled_again(small_builds):
     assert builds.load(build, loader, lambda: None) and own == [build]
 
 
+@not_on_windows
 def test_a_helper_does_not_outlive_its_block():
     with Helper() as helper:
         number = helper.call(os.getpid)

@@ -5,7 +5,7 @@ import threading
 from pathlib import Path
 
 import pytest
-from helpers import flexible_shop, on_flexible_kernels, planned, wait_for
+from helpers import flexible_shop, not_on_windows, on_flexible_kernels, planned, wait_for
 
 from sched_gpu import BackendError, CheckError, FlowShop, InputError, Result, read, reschedule, solve
 from sched_gpu.search.run import Found, Run
@@ -179,6 +179,7 @@ def test_under_iterations_nothing_is_shared_and_the_run_repeats(islands):
     assert not any(update.best for host in hosts for update in host.update)
 
 
+@not_on_windows
 def test_an_interruption_keeps_the_best_and_the_checkpoint_goes_on(islands, monkeypatch, caplog, capsys):
     islands(ThisProcess(), ThisProcess())
     monkeypatch.setattr("sched_gpu.search.progress.LINE_SECONDS", 0)
