@@ -52,9 +52,9 @@ def changed_by():
     def edit(name, old, new):
         text = (path := Path("sched_gpu", name)).read_text(encoding="utf-8")
         assert old in text
-        path.write_text(text.replace(old, new), encoding="utf-8")
+        path.write_text(text.replace(old, new), encoding="utf-8", newline="")
         after = keys()
-        path.write_text(text, encoding="utf-8")
+        path.write_text(text, encoding="utf-8", newline="")
         return {kernel for kernel in before if before[kernel] != after[kernel]}
 
     edit.all = set(before)

@@ -113,7 +113,7 @@ def test_two_shops_of_one_name(cli):
         Path(folder).mkdir()
         cli(f"generate flexible --jobs 4 --seed {seed} -o {folder}/shop.fjs")
     out = cli("bench north south --time-limit 0 --results runs").out
-    assert list(last_cells(out, "auto"))[:2] == ["shop (north/shop.fjs)", "shop (south/shop.fjs)"]
+    assert list(last_cells(out, "auto"))[:2] == [f"shop ({Path(site, 'shop.fjs')})" for site in ("north", "south")]
     for problem in ("1234567", "abcdefg"):  # the first release stored no source
         store_run("shop", "auto", 5, flow=False, problem=problem, folder="old")
     assert list(last_cells(cli("report old").out, "auto"))[:2] == ["shop (123456)", "shop (abcdef)"]
