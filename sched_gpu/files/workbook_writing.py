@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sched_gpu.files.collector import uncollected
 from sched_gpu.files.paths import replacing
 from sched_gpu.files.table import letters
 from sched_gpu.files.writing import printable
@@ -54,7 +55,7 @@ def write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
     ]
     from xlsxwriter import Workbook
 
-    with replacing(path) as temporary:
+    with uncollected(), replacing(path) as temporary:
         with Workbook(data := io.BytesIO(), {"in_memory": True}) as book:
             formats = {name: book.add_format(properties) for name, properties in FORMATS.items()}
             for sheet, name in zip(parts, _distinct(sheet.name for sheet in parts)):

@@ -1,16 +1,15 @@
 """Finds out from its content what a file holds, and reads it."""
 
-import gc
 import hashlib
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from sched_gpu.files.collector import uncollected
 from sched_gpu.files.decoding import decode
 from sched_gpu.files.json_document import Node
 from sched_gpu.files.numbers import MARKS, is_number, whole_number
@@ -162,13 +161,13 @@ def entries(source: Location, hints: Hints) -> list[Entry]:
                 )
             ]
         name, path = item.label, fetched(item)
-    with blamed_on(source), _uncollected():
+    with blamed_on(source), uncollected():
         data = read_bytes(path, limits.FILE_BYTES)
         found = entries_in(data, name, hints, path)
 
     def load(entry: Entry) -> tuple[Shop, str]:
         where = str(source) if len(found) == 1 else f"{source}, {entry.name}"
-        with blamed_on(where), _uncollected():
+        with blamed_on(where), uncollected():
             shop, layout = entry.load()
             if hints.transpose and "matrix" not in (layout, core(shop).sheet_layout):
                 raise InputError(f"only a flow shop can be transposed, and this is a {shop.problem}")
@@ -180,18 +179,6 @@ def entries(source: Location, hints: Hints) -> list[Entry]:
         return shop, layout
 
     return [Entry(entry.name, partial(load, entry)) for entry in found]
-
-
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """Reading makes millions of objects that live on. Searching them for cycles would make it slower than linear."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def completed(shop: Shop, hints: Hints) -> Shop:
