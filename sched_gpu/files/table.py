@@ -112,7 +112,7 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 def _delimiter(text: str) -> str:
     """The delimiter that cuts out the most numbers, if it serves half of the lines, and otherwise spaces.
 
-    `csv.Sniffer` is thrown by a title above the table. It missed 226 of the 482 sheets in bench/plumbing.py.
+    `csv.Sniffer` is thrown by a title above the table. It missed 227 of the 484 sheets in bench/plumbing.py.
     """
     if even := _even_delimiter(text):
         return even
