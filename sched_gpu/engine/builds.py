@@ -1,6 +1,5 @@
 """Gets a kernel's machine code from this process, from the cache on disk, or from the compiler."""
 
-import gc
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable
@@ -12,6 +11,7 @@ from sched_gpu.engine import cache
 from sched_gpu.engine.arguments import Layout
 from sched_gpu.engine.cache_keys import key_of
 from sched_gpu.engine.helper_process import Helper
+from sched_gpu.files.collector import uncollected
 from sched_gpu.model.errors import BackendError
 
 Loaded = TypeVar("Loaded")
@@ -42,13 +42,8 @@ class Build(NamedTuple):
         return f"{self.title}-{key}.kernel"
 
     def compiled(self) -> bytes:
-        collecting = gc.isenabled()
-        gc.disable()  # A compiler makes many objects and little garbage.
-        try:
+        with uncollected():  # A compiler makes many objects and little garbage.
             return import_module(self.compiler).compiled(self)
-        finally:
-            if collecting:
-                gc.enable()
 
 
 _code: dict[Build, bytes] = {}

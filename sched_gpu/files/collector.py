@@ -1,4 +1,4 @@
-"""Pauses Python's garbage collector, for work that makes millions of objects and no garbage."""
+"""Pauses Python's garbage collector, for work that makes millions of objects and little garbage."""
 
 import gc
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def uncollected() -> Iterator[None]:
-    """The cells of a large file all live on. Searching them for cycles again and again takes longer than linear."""
+    """Pause the collector, which would search objects that live on, such as a large file's cells, again and again."""
     was_on = gc.isenabled()
     gc.disable()
     try:
