@@ -20,7 +20,7 @@ from sched_gpu.gpu.discovery.probe import gpu_count
 log = logging.getLogger("sched_gpu")
 
 MOMENT = 0.05  # seconds
-# loky would take the memory that CUDA and the compiler need for a leak, and restart the worker with a warning.
+# CUDA and the compiler add hundreds of MB to a worker. loky would mistake that for a leak, and restart the worker.
 NO_MEMORY_LIMIT = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
 
 
