@@ -134,8 +134,8 @@ def _levels(what: str, text: str | None, kind: Callable[[str], Any]) -> list[Any
 
 
 def _variants(families: str | None, constraints: dict[str, Any]) -> list[dict[str, Any]]:
-    """Each family and flag is a variant, but blocking goes with every one."""
-    shared = {"blocking": True} if constraints.get("blocking") else {}
+    """Each family and flag is a variant, but blocking and factories go with every one."""
+    shared = {name: constraints[name] for name in ("blocking", "factories") if name in constraints}
     alone = [{o.ARGUMENTS.get(name, name): flag} for name, flag in constraints.items() if flag and name not in shared]
     return [variant | shared for variant in _families(families) + alone or [{}]]
 

@@ -30,7 +30,7 @@ OBJECTIVES = (
 ALGORITHMS = f"{', '.join(FLOW_ALGORITHMS)}; in a flexible shop {', '.join(FLEXIBLE_ALGORITHMS)}."
 LAYOUTS = (
     "matrix, operations, alternatives, steps or routes for a sheet; machine-rows, job-rows, pairs, jsp, fjs, hybrid, "
-    "graph, setups or due-dates"
+    "graph, setups, due-dates, parallel or distributed"
 )
 
 Instance = Annotated[str, Argument(metavar="INSTANCE", help="A file, or a name such as ta051, mk01 or example-flow.")]
@@ -74,11 +74,13 @@ NoWait = Annotated[str | None, text("all|1-3,5-8", "Groups of machines, by numbe
 NoIdle = Annotated[bool, Option("--no-idle", help="A machine that has started runs without a break.")]
 NoIdleMachines = Annotated[str | None, text("2,4-5", "The same for these machines alone, by number or name.")]
 Blocking = Annotated[bool, Option("--blocking", help="No buffers: a job holds its machine until the next takes it.")]
+Factories = Annotated[int | None, text("N", "So many identical factories, of which each job goes to one.")]
 CONSTRAINTS = {
     "no_wait": (NoWait, None),
     "no_idle": (NoIdle, False),
     "no_idle_machines": (NoIdleMachines, None),
     "blocking": (Blocking, False),
+    "factories": (Factories, None),
 }
 ARGUMENTS = {"no_idle_machines": "no_idle"}  # where a flag has another name
 

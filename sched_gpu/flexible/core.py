@@ -30,7 +30,7 @@ class FlexibleCore(FlexibleData, SharedCore):
     layouts = ("fjs", "jsp")
     sheet_layout = "operations"
     json_names = ("flexible-job-shop", "operations")
-    published_in = ("flexible", "job_shop")
+    published_in = ("parallel_setups", "flexible", "job_shop")
 
     @cached_property
     def problem(self) -> str:
@@ -57,13 +57,14 @@ class FlexibleCore(FlexibleData, SharedCore):
         return [[self.scale], self.first_operation, self.first_option, self.option_machine, self.ticks]
 
     def published_column(self, objective: str) -> str:
-        return "best" if objective == "makespan" and not any(each.restricts for each in self.in_force) else ""
+        rules = tuple(each.name for each in self.in_force if each.restricts)
+        return {(): "best", ("setups",): "setups_best"}.get(rules, "") if objective == "makespan" else ""
 
     def facts(self) -> dict[str, object]:
         return {"also": [each.description for each in self.in_force if each.description] or None}
 
-    def needs_format_2(self, objective: str) -> bool:
-        return objective in OF_COMPLETIONS or any(each.needs_format_2 for each in self.in_force)
+    def least_format(self, objective: str) -> int:
+        return max([2 if objective in OF_COMPLETIONS else 1, *(each.least_format for each in self.in_force)])
 
     def stops(self, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
         calendars, setups = self.calendars(until := int(schedule.end.max())), self.setups_in(schedule)

@@ -1,6 +1,6 @@
 """Checks a user's routes, and turns them into flat arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from numbers import Number
 from typing import Any, NamedTuple
 
@@ -48,11 +48,11 @@ def options_of(routes: Any, machines: int) -> Options:
 def _flatten(routes: Any, machines: int) -> tuple[list[int], list[int], list[tuple[int, Any]]]:
     if not isinstance(routes, list | tuple) or not routes:
         raise InputError("routes must be a list of jobs, each a list of operations such as {machine: time}")
+    limits.at_most(sum(len(route) for route in routes if isinstance(route, Sized)), limits.OPERATIONS, "operations")
     first_operation, first_option, options = [0], [0], []
     for job, route in enumerate(routes):
         if not isinstance(route, list | tuple) or not route:
             raise InputError(f"job {job} must be a list of one or more operations")
-        limits.at_most(first_operation[-1] + len(route), limits.OPERATIONS, "operations")
         for index, choices in enumerate(route):
             where = f"job {job}, operation {index}"
             try:
@@ -68,6 +68,6 @@ def _flatten(routes: Any, machines: int) -> tuple[list[int], list[int], list[tup
                 raise InputError(f"{where} lists a machine twice")
             options += sorted(pairs)
             first_option.append(len(options))
-        limits.at_most(len(options), limits.OPTIONS, "machine options")
+        limits.at_most(len(options), limits.OPTIONS, "or more machine options")
         first_operation.append(len(first_option) - 1)
     return first_operation, first_option, options

@@ -7,7 +7,7 @@ import numpy as np
 
 from sched_gpu.common.constraints.base import Dates
 from sched_gpu.common.shared_core import SharedCore
-from sched_gpu.flow.model import bounds, checker_rules
+from sched_gpu.flow.model import bounds, checker_rules, distributed
 from sched_gpu.flow.model.data import BASIC_OBJECTIVES, FlowData
 from sched_gpu.flow.model.timetable import timetable
 from sched_gpu.model.check_context import CheckContext
@@ -39,7 +39,13 @@ class FlowCore(FlowData, SharedCore):
 
     @property
     def problem(self) -> str:
-        return ", ".join(["flow shop", *(each.description for each in self.rules)])
+        kind = "distributed flow shop" if self.factories > 1 else "flow shop"
+        return ", ".join([kind, *(each.description for each in self._restrictions)])
+
+    @property
+    def _restrictions(self) -> list[Constraint]:
+        """The factories, if there are several, and the rules within each."""
+        return [*filter(None, [self.constraint("factories")]), *self.rules]
 
     @property
     def routes(self) -> Routes:
@@ -64,27 +70,33 @@ class FlowCore(FlowData, SharedCore):
         dates = [[each.name, self.scale, *each.identity] for each in counted if isinstance(each, Dates) and each]
         return [part for each in counted if not isinstance(each, Dates) for part in each.identity] + dates
 
-    def needs_format_2(self, objective: str) -> bool:
-        return objective in OF_LATENESS or any(rule.needs_format_2 for rule in self.rules)
+    def least_format(self, objective: str) -> int:
+        return max([2 if objective in OF_LATENESS else 1, *(each.least_format for each in self._restrictions)])
 
     def facts(self) -> dict[str, object]:
-        more = [each.description for each in self.in_force if each not in self.rules and each.description]
+        more = [each.description for each in self.in_force if each not in self._restrictions and each.description]
         return {"also": more} if more else {}
 
     def published_column(self, objective: str) -> str:
+        if self.factories > 1:
+            return f"factories_{self.factories}_best" if objective == "makespan" and not self.rules else ""
         if not self.rules:
             return "" if objective == "tardiness" and self.constraint("weight") else f"{objective}_best"
         return self.rules[0].published_column(objective) if len(self.rules) == 1 else ""
 
     def bands(self) -> list[tuple[int, int, str]]:
-        return [band for each in self.rules for band in each.bands()]
+        """The marks of the rules in each factory, or failing those the factories themselves."""
+        m, marks = self.machines, [band for each in self.rules for band in each.bands()]
+        if self.factories > 1 and not marks:
+            return [(factory * m, factory * m + m - 1, f"F{factory + 1}") for factory in range(self.factories)]
+        return [(at + first, at + last, text) for at in range(0, self.factories * m, m) for first, last, text in marks]
 
     def stops(self, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
         none, breaks = super().stops(schedule)
         if not (self.constraint("setups") or self.constraint("initial_setups")):
             return none, breaks
         setups = self.setups_in(schedule)
-        return np.c_[schedule.machine, schedule.start - setups, schedule.start][setups > 0], breaks
+        return np.c_[schedule.lane, schedule.start - setups, schedule.start][setups > 0], breaks
 
     def check(self, checked: CheckContext) -> None:
         checker_rules.check(self, checked)
@@ -94,32 +106,39 @@ class FlowCore(FlowData, SharedCore):
         return {}
 
     def lower_bound(self, objective: str) -> int:
-        return bounds.lower_bound(self, objective)
+        return (distributed if self.factories > 1 else bounds).lower_bound(self, objective)
 
     @property
     def encoding_parts(self) -> tuple[int, ...]:
-        return (self.jobs,)
+        return (self.jobs + self.factories - 1,)
 
     def fault_in(self, row: np.ndarray, base: int = 0) -> str:
-        if row.size != self.jobs:
-            return f"expected {self.jobs} jobs, not {row.size} values"
-        if fault := self.stray_job(row, base):
-            return fault
-        counts = np.bincount(row.astype(np.int64), minlength=self.jobs)
-        if counts.all():
-            return ""
-        repeated, missing = counts.argmax() + base, counts.argmin() + base
-        return f"not a permutation: job {repeated} appears {counts.max()} times, and job {missing} is missing"
+        if self.factories == 1:
+            return self.fault_in_order(row, base)
+        n, (length,) = self.jobs, self.encoding_parts
+        wanted = f"the jobs {base} to {n - 1 + base}, and {n + base} to {length - 1 + base} between the factories"
+        if row.size != length:
+            return f"expected {length} values, not {row.size}: {wanted}"
+        if (missing := np.setdiff1d(np.arange(length), row)).size:
+            return f"{missing[0] + base} is missing; a row has each of {wanted}"
+        return ""
 
-    def timetable(self, permutation: np.ndarray) -> Schedule:
-        return timetable(self, permutation)
+    def timetable(self, permutation: np.ndarray, jobs_per_factory: Sequence[int] = ()) -> Schedule:
+        if self.factories == 1:
+            return timetable(self, permutation)
+        orders = np.split(permutation, np.cumsum(jobs_per_factory)[:-1])
+        return distributed.timetable(self, distributed.row_of(orders, self.jobs))
 
     def algorithms(self) -> Mapping[str, Any]:
-        from sched_gpu.flow.search.catalogue import ALGORITHMS
+        from sched_gpu.flow.search.catalogue import ALGORITHMS, DISTRIBUTED_ALGORITHMS
 
-        return ALGORITHMS
+        return DISTRIBUTED_ALGORITHMS if self.factories > 1 else ALGORITHMS
 
     def problem_for(self, objective: str) -> Any:
+        if self.factories > 1:
+            from sched_gpu.flow.distributed_problem import DistributedProblem
+
+            return DistributedProblem(self, objective)
         from sched_gpu.flow.problem import FlowProblem
 
         return FlowProblem(self, objective)

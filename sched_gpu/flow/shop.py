@@ -13,6 +13,7 @@ from sched_gpu.common.constraints.families import Families, JobFamilies
 from sched_gpu.common.constraints.operation_names import OperationNames
 from sched_gpu.common.constraints.weight import Weight
 from sched_gpu.flow.constraints.blocking.constraint import Blocking
+from sched_gpu.flow.constraints.factories.constraint import Factories
 from sched_gpu.flow.constraints.no_idle.constraint import NoIdle
 from sched_gpu.flow.constraints.no_wait.constraint import NoWait
 from sched_gpu.flow.constraints.release.constraint import Release
@@ -27,7 +28,7 @@ from sched_gpu.model.values.names import checked_names
 # A later one's recurrence is built on those before it.
 CONSTRAINTS = (
     Blocking, NoWait, NoIdle, Families, JobFamilies, Setups, InitialSetups, Release, Due, Weight, Begin, Unit,
-    OperationNames,
+    OperationNames, Factories,
 )  # fmt: skip
 
 
@@ -45,6 +46,7 @@ class FlowShop(Shop):
         family: One of the seven standard no-wait patterns, from 1 to 7, in place of `no_wait`. It has nothing to do
             with `families`.
         blocking: Whether a job holds its machine until the next machine takes it.
+        factories: The number of identical factories. Each has all the machines, and each job goes to one of them.
         release: For each job, the time or date before which it does not start.
         due: For each job, its due time or date, or None.
         weight: For each job, what a unit of its tardiness costs.
@@ -86,6 +88,7 @@ class FlowShop(Shop):
         no_idle: Any = False,
         family: int | None = None,
         blocking: bool = False,
+        factories: int = 1,
         release: Any = None,
         due: Any = None,
         weight: Any = None,
@@ -113,7 +116,7 @@ class FlowShop(Shop):
             Blocking(blocking, m, between), NoWait(no_wait, family, ticks, machines), NoIdle(no_idle, m, machines),
             listed, members, between, InitialSetups(initial_setups, members, outline),
             Release(release, outline), Due(due, outline), Weight(weight, outline), Begin(clock), Unit(clock),
-            OperationNames(operation_names, outline),
+            OperationNames(operation_names, outline), Factories(factories),
         )  # fmt: skip
         super().__init__(FlowCore(ticks, scale, constraints), name, jobs, machines)
 
@@ -123,6 +126,7 @@ class FlowShop(Shop):
 
     no_wait: list[range]
     blocking: bool
+    factories: int
     release: np.ndarray
     due: np.ndarray | None
     weight: np.ndarray

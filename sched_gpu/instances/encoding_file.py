@@ -16,6 +16,7 @@ from sched_gpu.model.values import limits
 from sched_gpu.model.values.names import finder
 
 Fault = Callable[[str], InputError]
+BAR = "|"  # It parts the factories of a flow shop, or the jobs of a flexible shop from its machines.
 
 
 def read_encodings(path: Location, shop: Shop, encoding: str | None) -> np.ndarray:
@@ -29,6 +30,10 @@ def read_encodings(path: Location, shop: Shop, encoding: str | None) -> np.ndarr
             rows_and_faults: list[tuple[list[str], Fault]] = [
                 ([each.name() for each in row.items()], row.fault) for row in rows
             ]
+            if isinstance(found.value, dict) and "jobs_per_factory" in found.fields():
+                counts = [each.whole(0, shop.jobs) for each in found.fields()["jobs_per_factory"].items()]
+                for position in np.cumsum(counts)[-2::-1]:
+                    rows_and_faults[0][0].insert(position, BAR)
         else:
             rows_and_faults = [_row(found[0], row) for row in found[0].rows()]
         if not rows_and_faults:
@@ -36,9 +41,12 @@ def read_encodings(path: Location, shop: Shop, encoding: str | None) -> np.ndarr
         jobs, machines = (finder(names) if names else None for names in (shop.job_names, shop.machine_names))
         split, encodings = core(shop).encoding_parts[0], []
         for cells, fault in rows_and_faults:
+            bars, cells = [at for at, cell in enumerate(cells) if cell == BAR], [cell for cell in cells if cell != BAR]
             numbers = _numbers(cells[:split], jobs) + _numbers(cells[split:], machines)
             if None in numbers:
                 raise fault(f"{cells[numbers.index(None)][:40]!r} is neither a number nor a name in this shop")
+            for factory, position in enumerate(bars if core(shop).factories > 1 else ()):
+                numbers.insert(position, shop.jobs + factory)
             encodings.append(np.clip(np.array(numbers, object), -(2**62), 2**62).astype(np.int64))
             if cause := core(shop).fault_in(encodings[-1], base=1):
                 raise fault(cause)
@@ -46,9 +54,8 @@ def read_encodings(path: Location, shop: Shop, encoding: str | None) -> np.ndarr
 
 
 def _row(table: Table, row: Row) -> tuple[list[str], Fault]:
-    """A bar may part a flexible shop's jobs from its machines."""
-    plain = " ".join(row.cells).replace("|", " ").split()
-    cells = plain if all(whole_number(cell) is not None for cell in plain) else [c for c in row.cells if c != "|"]
+    plain = (f" {BAR} " if table.delimiter == BAR else " ").join(row.cells).replace(BAR, f" {BAR} ").split()
+    cells = plain if all(cell == BAR or whole_number(cell) is not None for cell in plain) else row.cells
     return cells, partial(table.fault, row.line, None)
 
 

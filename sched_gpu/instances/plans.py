@@ -1,13 +1,13 @@
 """A sheet with starts and ends, as a schedule of a shop. Nothing here says that it is feasible."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from sched_gpu.files.numbers import Exact
+from sched_gpu.files.numbers import Exact, whole_number
 from sched_gpu.files.paths import Location, read_bytes
 from sched_gpu.instances.reader import Hints, completed, opened
 from sched_gpu.instances.sheet_shops import SheetShop, sheet_shops
@@ -111,11 +111,26 @@ def _plan(built: Builder, shop: Shop) -> Plan:
     if finest > core(shop).scale:
         core(shop := shop.replace()).refine(finest)
     start, end = (np.array([_ticks(each, core(shop).scale) for each in times], np.int64) for times in (starts, ends))
-    order = np.lexsort(np.c_[start, end].reshape(shop.jobs, -1).T[::-1]) if core(shop).sequenced else None
+    factory = _factories(built, rows, core(shop).factories) if core(shop).factories > 1 else None
+    keys = np.c_[start, end] if factory is None else np.c_[factory, start, end]
+    order = np.lexsort(keys.reshape(shop.jobs, -1).T[::-1]) if core(shop).sequenced else None
     ties = np.flatnonzero(start == end)
     ties = ties[np.argsort(np.array(rows)[ties], kind="stable")]
-    schedule = Schedule(np.array(machine, np.int64), start, end, order, ties if order is None and ties.size else None)
+    tied = ties if order is None and ties.size else None
+    schedule = Schedule(np.array(machine, np.int64), start, end, order, tied, factory)
     return Plan(shop, schedule, lambda operation: column.place(rows[operation]).rpartition(", ")[0])
+
+
+def _factories(built: Builder, rows: Sequence[int], count: int) -> np.ndarray:
+    """The factory in each of these rows, counted from 0."""
+    columns = [column for column in built.reading.grid.columns if key_of(column.title) == "factory"]
+    if not columns:
+        raise InputError(f"the shop has {count} factories, so its plan needs a column 'factory'")
+    found = [whole_number(columns[0].cells[row]) or 0 for row in rows]
+    for row, factory in zip(rows, found):
+        if not 1 <= factory <= count:
+            raise columns[0].fault(row, f"expected a factory from 1 to {count}, not {columns[0].cells[row][:40]!r}")
+    return np.array(found, np.int64) - 1
 
 
 def _ticks(time: Exact, scale: int) -> int:

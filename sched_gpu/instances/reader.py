@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
+from sched_gpu.files import archive
 from sched_gpu.files.collector import uncollected
 from sched_gpu.files.decoding import decode
 from sched_gpu.files.json_document import Node
@@ -163,7 +164,7 @@ def entries(source: Location, hints: Hints) -> list[Entry]:
         name, path = item.label, fetched(item)
     with blamed_on(source), uncollected():
         data = read_bytes(path, limits.FILE_BYTES)
-        found = entries_in(data, name, hints, path)
+        found = _entries_in_archive(data, name, hints) or entries_in(data, name, hints, path)
 
     def load(entry: Entry) -> tuple[Shop, str]:
         where = str(source) if len(found) == 1 else f"{source}, {entry.name}"
@@ -185,7 +186,23 @@ def completed(shop: Shop, hints: Hints) -> Shop:
     return hints.additions.applied_to(shop, hints.encoding, hints.decimal)
 
 
-def entries_in(data: bytes, name: str, hints: Hints, path: Path | None = None) -> list[Entry]:
+def _entries_in_archive(data: bytes, name: str, hints: Hints) -> list[Entry]:
+    """A zip archive of one file reads as that file. In any other, each file is one instance, unpacked when needed."""
+
+    def inside(member: PurePosixPath) -> list[Entry]:
+        return entries_in(files[member](), member.stem or name, hints, suffix=member.suffix)
+
+    def load(member: PurePosixPath) -> tuple[Shop, str]:
+        if len(found := inside(member)) > 1:
+            raise InputError(f"this file holds {len(found)} instances; unpack the archive to choose one")
+        return found[0].load()
+
+    if len(files := archive.members(data)) == 1:
+        return inside(*files)
+    return [Entry(member.stem, partial(load, member)) for member in files]
+
+
+def entries_in(data: bytes, name: str, hints: Hints, path: Path | None = None, suffix: str = "") -> list[Entry]:
     content = opened(data, hints)
     if isinstance(content, Node):
         return [Entry(name, partial(_from_json, content, name, hints))]
@@ -222,7 +239,7 @@ def entries_in(data: bytes, name: str, hints: Hints, path: Path | None = None) -
             )
             found.append(Entry(label, partial(shop.load, label, hints.clock)))
         if table in blocked:
-            found += _counted_entries(table, title, layout, hints, path.suffix.lower() if path else "")
+            found += _counted_entries(table, title, layout, hints, (path.suffix if path else suffix).lower())
     return found
 
 

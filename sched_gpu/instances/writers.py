@@ -29,7 +29,7 @@ def layout_for(shop: Shop, layout: str | None, path: Path | None) -> str:
     able = (*core(shop).layouts, "json", *SHEETS)
     suffix = path.suffix.lower()[1:] if path else ""
     dated_flow = core(shop).sequenced and any(not each.restricts for each in core(shop).in_force)
-    usual = "json" if dated_flow or core(shop).needs_format_2("makespan") else able[0]
+    usual = "json" if dated_flow or core(shop).least_format("makespan") > 1 else able[0]
     layout = one_of("format", layout or (suffix if suffix in LAYOUTS else usual), able, " for this shop")
     constraints = [each for each in reversed(core(shop).in_force) if not each.in_routes]
     if (names := core(shop).constraint("operation_names")) in constraints:

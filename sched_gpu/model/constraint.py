@@ -53,9 +53,9 @@ class Constraint(ABC):
         return self.name
 
     @property
-    def needs_format_2(self) -> bool:
-        """Whether a release that does not know this constraint would misjudge a result that has it."""
-        return self.restricts
+    def least_format(self) -> int:
+        """The first format of results whose release knew this constraint, if earlier ones would misjudge the result."""
+        return 2 if self.restricts else 1
 
     def refine(self, scale: int) -> None:  # noqa: B027 (not all hold times)
         """Express its times in ticks of which `scale` make the user's unit."""

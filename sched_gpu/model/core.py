@@ -14,7 +14,7 @@ from sched_gpu.model.events import Events, Revision
 from sched_gpu.model.provenance import Provenance
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.values.dates import Clock
-from sched_gpu.model.values.names import Names
+from sched_gpu.model.values.names import Names, labels
 
 Routes = list[list[dict[int, Any]]]
 NO_DATE = 2**62  # This is the due date of a job that has none.
@@ -29,6 +29,7 @@ class ShopData:
     jobs: int
     machines: int
     operations: int
+    factories = 1  # Each has all the machines.
     first_operation: np.ndarray  # Each job's first operation, and then the number of operations.
     ticks: np.ndarray  # All processing times.
     scale: int
@@ -47,6 +48,18 @@ class ShopData:
         """A message if an encoding names a job that the shop lacks, and otherwise an empty text."""
         outside = order[(order < 0) | (order >= self.jobs)]
         return f"job {int(outside[0]) + base} is not between {base} and {self.jobs - 1 + base}" if outside.size else ""
+
+    def fault_in_order(self, order: np.ndarray, base: int) -> str:
+        """A message if an order does not list each job once, and otherwise an empty text."""
+        if order.size != self.jobs:
+            return f"expected {self.jobs} jobs, not {order.size} values"
+        if fault := self.stray_job(order, base):
+            return fault
+        counts = np.bincount(order.astype(np.int64), minlength=self.jobs)
+        if counts.all():
+            return ""
+        repeated, missing = counts.argmax() + base, counts.argmin() + base
+        return f"not a permutation: job {repeated} appears {counts.max()} times, and job {missing} is missing"
 
     @property
     def constraint_names(self) -> frozenset[str]:
@@ -101,9 +114,9 @@ class Core(ShopData, ABC):
     def json_machines(self, names: Names) -> list[str] | int:
         return list(names or ()) or self.machines
 
-    def needs_format_2(self, objective: str) -> bool:
-        """Whether the first release would misjudge a result."""
-        return False
+    def least_format(self, objective: str) -> int:
+        """The earliest format of results whose release would judge this shop's results rightly."""
+        return 1
 
     @property
     def clock(self) -> Clock:
@@ -140,12 +153,19 @@ class Core(ShopData, ABC):
         """The facts that `info` shows only for this kind of shop."""
         return {}
 
+    def lane_labels(self, machine_names: Names) -> list[str]:
+        """What to call each lane of a schedule: a machine, and its factory where there are several."""
+        machines = labels(machine_names, self.machines, "M")
+        if self.factories == 1:
+            return machines
+        return [f"F{factory} {machine}" for factory in range(1, self.factories + 1) for machine in machines]
+
     def bands(self) -> list[tuple[int, int, str]]:
-        """The runs of machines that a chart marks: the first, the last, and a label."""
+        """The runs of lanes that a chart marks: the first, the last, and a label."""
         return []
 
     def stops(self, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
-        """The setups and the breaks to draw, as rows of machine, start and end. Each setup is as late as it can be."""
+        """The setups and the breaks to draw, as rows of lane, start and end. Each setup is as late as it can be."""
         return np.zeros((0, 3), np.int64), np.zeros((0, 3), np.int64)
 
     # Schedules and their values.
@@ -179,8 +199,8 @@ class Core(ShopData, ABC):
     def fault_in(self, row: np.ndarray, base: int = 0) -> str:
         """What is wrong with an encoding, or an empty text. The row counts from 0, and the message from `base`."""
 
-    def timetable(self, permutation: np.ndarray) -> Schedule:
-        """The earliest schedule of a `sequenced` shop."""
+    def timetable(self, permutation: np.ndarray, jobs_per_factory: Sequence[int] = ()) -> Schedule:
+        """The earliest schedule of a `sequenced` shop. One with several factories needs their numbers of jobs."""
         raise NotImplementedError
 
     # Searching. The types are those of search/, which this package may not import.

@@ -14,6 +14,20 @@ class Schedule:
     end: np.ndarray
     permutation: np.ndarray | None = None
     ties: np.ndarray | None = None  # The operations of no length in their order, where setups make that order matter.
+    factory: np.ndarray | None = None  # Only a flow shop with several factories has this.
+
+    @property
+    def lane(self) -> np.ndarray:
+        """Each operation's machine, where the machines of all factories are numbered one factory after another."""
+        if self.factory is None or self.permutation is None:
+            return self.machine
+        return self.machine + self.factory * (self.start.size // self.permutation.size)
+
+    def jobs_per_factory(self, factories: int) -> np.ndarray:
+        """How many jobs of a flow shop's permutation go to each factory."""
+        assert self.permutation is not None
+        factory = np.zeros_like(self.machine) if self.factory is None else self.factory
+        return np.bincount(factory[:: self.start.size // self.permutation.size], minlength=factories)
 
     @property
     def turns(self) -> np.ndarray:
@@ -33,8 +47,9 @@ class Schedule:
     @property
     def previous(self) -> np.ndarray:
         """For each operation, the one before it on its machine, or -1."""
-        order, previous = np.lexsort((self.turns, self.end, self.start, self.machine)), np.full(self.start.size, -1)
-        previous[order[1:]] = np.where(np.diff(self.machine[order]) == 0, order[:-1], -1)
+        lane, previous = self.lane, np.full(self.start.size, -1)
+        order = np.lexsort((self.turns, self.end, self.start, lane))
+        previous[order[1:]] = np.where(np.diff(lane[order]) == 0, order[:-1], -1)
         return previous
 
     def finer(self, factor: int) -> "Schedule":

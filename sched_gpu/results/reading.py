@@ -11,6 +11,7 @@ from sched_gpu.files.json_document import Node, is_json, parse
 from sched_gpu.files.paths import Location, read_bytes
 from sched_gpu.instances.catalogue.best_known import known
 from sched_gpu.instances.json_shop import embedded_in
+from sched_gpu.model.checker import check
 from sched_gpu.model.errors import CheckError, InputError, blamed_on
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
@@ -21,7 +22,7 @@ from sched_gpu.results.lateness import lateness_of
 from sched_gpu.results.reschedule_diff import Before, LastReschedule
 from sched_gpu.results.solution import Island, Solution
 
-FORMAT = 2  # the latest
+FORMAT = 3  # the latest
 COLUMNS = ("job", "operation", "machine", "start", "end")
 
 Made = TypeVar("Made", bound=Solution)
@@ -137,15 +138,10 @@ def _finest(last_reschedule: Node, operations: Node) -> int:
 
 
 def _schedule(node: Node, shop: Shop) -> Schedule:
-    order = None
-    if core(shop).sequenced:
-        top = node.require("permutation")
-        order = np.array([job.whole(-(10**9), 10**9) - 1 for job in top["permutation"].items()], np.int64)
-        if fault := core(shop).fault_in(order, base=1):
-            raise CheckError(f'"permutation": {fault}')
-        if "operations" not in top:
-            return core(shop).timetable(order)
-    job, step, machine, start, end = _columns(node.require("operations")["operations"], shop)
+    order, top = _permutation(node, shop) if core(shop).sequenced else None, node.fields()
+    if order is not None and "operations" not in top:
+        return core(shop).timetable(order, _jobs_per_factory(node, shop) if core(shop).factories > 1 else ())
+    job, step, machine, start, end = _columns(listed := node.require("operations")["operations"], shop)
     first = core(shop).first_operation
     unknown = (job < 1) | (job > shop.jobs) | (step < 1) | (step > np.diff(first)[np.clip(job - 1, 0, shop.jobs - 1)])
     if unknown.any():
@@ -155,8 +151,39 @@ def _schedule(node: Node, shop: Shop) -> Schedule:
         owner = np.searchsorted(first, wrong[0], "right")
         cause = "is listed twice" if wrong[0] in index else "is missing"
         raise CheckError(f"job {owner}, operation {wrong[0] - first[owner - 1] + 1} {cause}")
-    back, ties = np.argsort(index), node.fields().get("ties")
-    return Schedule(machine[back] - 1, start[back], end[back], order, _ties(ties, shop) if ties else None)
+    back, ties = np.argsort(index), _ties(top["ties"], shop) if "ties" in top else None
+    factory = _factories(listed)[back] - 1 if core(shop).factories > 1 else None
+    schedule = Schedule(machine[back] - 1, start[back], end[back], order, ties, factory)
+    if factory is not None and "jobs_per_factory" in top:
+        check(shop, schedule)  # A fault of an operation says more than a wrong count does.
+        if _jobs_per_factory(node, shop) != schedule.jobs_per_factory(core(shop).factories).tolist():
+            raise CheckError('"jobs_per_factory" does not agree with the factories of the operations')
+    return schedule
+
+
+def _permutation(node: Node, shop: Shop) -> np.ndarray:
+    listed = node.require("permutation")["permutation"].items()
+    order = np.array([job.whole(-(10**9), 10**9) - 1 for job in listed], np.int64)
+    if fault := core(shop).fault_in_order(order, base=1):
+        raise CheckError(f'"permutation": {fault}')
+    return order
+
+
+def _jobs_per_factory(node: Node, shop: Shop) -> list[int]:
+    listed, factories = node.require("jobs_per_factory")["jobs_per_factory"], core(shop).factories
+    counts = [each.whole(0, shop.jobs) for each in listed.items()]
+    if (len(counts), sum(counts)) != (factories, shop.jobs):
+        raise listed.fault(f"expected {factories} numbers that add up to the {shop.jobs} jobs")
+    return counts
+
+
+def _factories(listed: Node) -> np.ndarray:
+    """The factory of each of the operations, which are known to be objects."""
+    found = [item.get("factory") for item in listed.value]
+    for index, factory in enumerate(found):
+        if type(factory) is not int or not 0 <= factory <= 10**9:
+            found[index] = listed.item(index, "operation").require("factory")["factory"].whole(0, 10**9)
+    return np.array(found, np.int64)
 
 
 def _columns(listed: Node, shop: Shop) -> np.ndarray:

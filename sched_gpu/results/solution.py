@@ -34,6 +34,17 @@ class Operation(NamedTuple):
     end: float
 
 
+class FactoryOperation(NamedTuple):
+    """One operation in a flow shop with several factories. It is an Operation, followed by its `factory` from 0."""
+
+    job: int
+    operation: int
+    machine: int
+    start: float
+    end: float
+    factory: int
+
+
 class Island(NamedTuple):
     """One of several searches that ran side by side. `best` is the best value that it found itself, if any."""
 
@@ -102,17 +113,18 @@ class Solution:
 
     @property
     def permutation(self) -> np.ndarray | None:
-        """A flow shop's order of jobs, counting from 0. It is None for a flexible shop."""
+        """A flow shop's order of jobs, counting from 0, and factory by factory. It is None for a flexible shop."""
         return None if self._schedule.permutation is None else self._schedule.permutation.copy()
 
     @property
-    def operations(self) -> list[Operation]:
-        """The job, operation, machine, start and end of every operation, job by job."""
+    def operations(self) -> list[Any]:
+        """The job, operation, machine, start and end of every operation, job by job, and any factory."""
         schedule, scale = self._schedule, core(self.shop).scale
-        times = in_units(schedule.start, scale), in_units(schedule.end, scale)
-        return list(
-            map(Operation, *(each.tolist() for each in (*core(self.shop).jobs_and_steps(), schedule.machine, *times)))
-        )
+        columns = [*core(self.shop).jobs_and_steps(), schedule.machine]
+        columns += [in_units(schedule.start, scale), in_units(schedule.end, scale)]
+        if schedule.factory is None:
+            return list(map(Operation, *(each.tolist() for each in columns)))
+        return list(map(FactoryOperation, *(each.tolist() for each in (*columns, schedule.factory))))
 
     def _summary(self) -> list[tuple[str, str]]:
         shop, value = self.shop, show(self.value)

@@ -9,7 +9,6 @@ import numpy as np
 from sched_gpu.files.workbook_writing import Sheet, sheet_of
 from sched_gpu.model.core import NO_DATE
 from sched_gpu.model.shop import core
-from sched_gpu.model.values.names import labels
 from sched_gpu.model.values.units import in_units
 from sched_gpu.results.lateness import lateness_of
 from sched_gpu.results.solution import Solution
@@ -39,7 +38,8 @@ def schedule_columns(
             found[f"{key}_name"] = names[key][numbers]
     found |= {key: in_units(getattr(schedule, key)[at], core(result.shop).scale) for key in ("start", "end")}
     found |= {f"{key}_date": clock.dates_of(found[key]) for key in ("start", "end") if clock.begin}
-    return found | ({"operation_name": names["operation"][at]} if "operation" in names else {})
+    found |= {"operation_name": names["operation"][at]} if "operation" in names else {}
+    return found | ({} if schedule.factory is None else {"factory": schedule.factory[at] + 1})
 
 
 def sheets_of(result: Solution) -> Iterator[Sheet]:
@@ -80,8 +80,11 @@ def _moments(result: Solution, ticks: np.ndarray) -> np.ndarray:
 def _jobs(result: Solution) -> Columns:
     shop, schedule = core(result.shop), result._schedule
     found = {"job": names_of(result).get("job", np.arange(1, shop.jobs + 1))}
+    if schedule.factory is not None:
+        found["factory"] = schedule.factory[shop.first_operation[:-1]] + 1
     if schedule.permutation is not None:
-        found["position"] = np.argsort(schedule.permutation) + 1
+        earlier = np.r_[0, 0, schedule.jobs_per_factory(shop.factories).cumsum()]  # by factory, from 1
+        found["position"] = np.argsort(schedule.permutation) + 1 - earlier[found.get("factory", 1)]
     found["start"] = _moments(result, schedule.start[shop.first_operation[:-1]])
     found["end"] = _moments(result, shop.completions(schedule))
     if (due := shop.due_dates()) is not None:
@@ -111,12 +114,13 @@ def _work_lists(result: Solution, table: Columns, jobs: Columns) -> Iterator[tup
     if (setups := _setups(result)) is not None:
         every[_headed(result, "setup before")] = setups[core(shop).first_operation[job] + table["operation"] - 1]
     every |= {"job due": jobs["due"][job]} if "due" in jobs else {}
-    machines, order = labels(shop.machine_names, shop.machines, "M"), np.argsort(table["machine"], kind="stable")
-    lists = np.split(order, np.flatnonzero(np.diff(table["machine"][order])) + 1)
+    lane = table["machine"] - 1 + (table.get("factory", 1) - 1) * shop.machines
+    machines, order = core(shop).lane_labels(shop.machine_names), np.argsort(lane, kind="stable")
+    lists = np.split(order, np.flatnonzero(np.diff(lane[order])) + 1)
     if len(lists) > OWN_SHEETS:
-        every = {"machine": np.array(machines, object)[table["machine"] - 1]} | every
+        every = {"machine": np.array(machines, object)[lane]} | every
         yield "Work lists", {title: cells[order] for title, cells in every.items()}
         return
     for rows in lists:
         own = {"no.": np.arange(1, rows.size + 1)} | {title: cells[rows] for title, cells in every.items()}
-        yield machines[table["machine"][rows[0]] - 1], own
+        yield machines[lane[rows[0]]], own

@@ -48,7 +48,7 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bo
     """
     shop, schedule = result.shop, result._schedule
     flow_rescheduled = bool(result._last_reschedule) and core(shop).sequenced  # its times do not follow from its order
-    head: dict[str, Any] = {"format": 2 if flow_rescheduled or core(shop).needs_format_2(result.objective) else 1}
+    head: dict[str, Any] = {"format": max(2 if flow_rescheduled else 1, core(shop).least_format(result.objective))}
     head |= {key: getattr(result, key) for key in FIELDS}
     if result.islands:
         head["islands"] = [island._asdict() for island in result.islands]
@@ -69,6 +69,8 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bo
         yield "{\n" + "".join(f' "{key}": {json.dumps(value)},\n' for key, value in head.items())
     if (order := result.permutation) is not None:
         yield f' "permutation": {(order + 1).tolist()},\n'
+    if schedule.factory is not None:
+        yield f' "jobs_per_factory": {schedule.jobs_per_factory(core(shop).factories).tolist()},\n'
     yield f' "instance": {json_text(to_json(result.shop), " ")}'
     if order is None or flow_rescheduled or not brief:
         header = _header(result)

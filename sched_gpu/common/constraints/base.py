@@ -116,7 +116,7 @@ class Dates(Times):
     """A constraint that holds a point in time for each job, or for each machine."""
 
     in_sheets = True
-    needs_format_2 = False
+    least_format = 1
 
     def shape(self, outline: Outline) -> tuple[int, ...]:
         return (outline.jobs if self.of_jobs else outline.machines,)

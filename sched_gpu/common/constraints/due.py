@@ -30,8 +30,8 @@ class Due(Dates):
         return bool(self.dated.any())
 
     @property
-    def needs_format_2(self) -> bool:  # type: ignore[override]
-        return not self.dated.all()
+    def least_format(self) -> int:  # type: ignore[override]
+        return 1 if self.dated.all() else 2
 
     @property
     def argument(self) -> np.ndarray | None:

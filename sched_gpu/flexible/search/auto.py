@@ -1,150 +1,118 @@
 """The default search for flexible shops. It evolves a population of local optima, after Constantino and Segura (2022).
 
-A plant is annealed instead, a large shop is searched in time windows, and a hybrid flow shop begins with its own
-search.
+A plant is annealed instead, and so are parallel machines, in a way of their own. A large shop is searched in time windows.
+A job shop begins with annealing by sweeps, and a hybrid flow shop with annealing of its jobs' order.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
-from sched_gpu.engine.language.team import LANES
+import numpy as np
+
+from sched_gpu.engine.backend import Array
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible.operators.population import SUPPORT, FlexibleOperators
+from sched_gpu.flexible.search import defaults
 from sched_gpu.flexible.search.annealing import algorithm as annealing_algorithm
 from sched_gpu.flexible.search.dispatching.ensemble import BY_MACHINE_RULE, ENSEMBLES, SLOW, construct, constructing
 from sched_gpu.flexible.search.dispatching.forward_backward import ForwardBackward, make_passes
-from sched_gpu.flexible.search.evolution.demes import DEME, Demes
+from sched_gpu.flexible.search.evolution.demes import Demes
 from sched_gpu.flexible.search.evolution.path_relinking import PathRelinking
 from sched_gpu.flexible.search.exact import proof as exact_proof
 from sched_gpu.flexible.search.hybrid_flow.algorithm import anneal_job_order
 from sched_gpu.flexible.search.hybrid_flow.host import hybrid_search
 from sched_gpu.flexible.search.local_search import anneals, local_search
-from sched_gpu.flexible.search.tabu.host import LARGE
+from sched_gpu.flexible.search.parallel_machines import algorithm as parallel_algorithm
+from sched_gpu.flexible.search.sweeps import algorithm as sweeps_algorithm
+from sched_gpu.flexible.search.sweeps.host import SUPPORT as SWEEPS_SUPPORT
+from sched_gpu.flexible.search.sweeps.host import Sweeps, SweptWindows
 from sched_gpu.flexible.search.time_windows.algorithm import search_by_windows
-from sched_gpu.flexible.search.time_windows.host import SUPPORT as WINDOWS_SUPPORT
 from sched_gpu.flexible.search.time_windows.host import TimeWindows
-from sched_gpu.search.algorithm import BY_TIME, Parameter, algorithm, hardware_population, individuals
-from sched_gpu.search.proof import Proof, default_rounds
+from sched_gpu.search.algorithm import BY_TIME, Parameter, algorithm, individuals
+from sched_gpu.search.proof import Proof
 from sched_gpu.search.run import Run, Stop
 from sched_gpu.search.selection import adopt_migrant, is_large_population
 
-WINDOW = 2_000  # A time window has so many operations by default.
-SELECTING_STEPS = 2_000  # Large populations and windows get so few steps, so that there are generations to select in.
-
-
-def _window(ops: FlexibleOperators, run: Run) -> int:
-    return WINDOW if _has_windows(ops) and ops.operations > LARGE else 0
-
-
-def _has_windows(ops: FlexibleOperators) -> bool:
-    return ops.can_use(WINDOWS_SUPPORT)
-
-
-def _is_hybrid(ops: FlexibleOperators) -> bool:
-    return not exact_proof.is_promising(ops) and ops.shared(hybrid_search) is not None
-
-
-def _size(ops: FlexibleOperators, run: Run) -> int:
-    """The default population: a deme or two, or as many as fill the device.
-
-    A large shop has no time to recombine, and gets fewer.
-    """
-    if anneals(ops):
-        return annealing_algorithm.population(ops, run)
-    if _has_windows(ops) and run.parameters["window"]:
-        return hardware_population(ops, run, ops.shared(TimeWindows, run.parameters["window"]).searching)
-    # There is no local search to fill the device with.
-    direct = ops.objective == "total-workload" and not ops.backend.threads
-    least = 2 * min(DEME if _has_many_choices(ops) else DEME // 2, LARGE // ops.operations)
-    filled = 1 if direct else hardware_population(ops, run, local_search(ops).kernel)
-    if local_search(ops).kernel.solo and ops.operations > LARGE and not ops.backend.threads:
-        filled //= LANES  # Each gets a warp, as 32 large schedules would miss the cache at every access.
-    return max(1, filled, least)
-
-
-def _has_many_choices(ops: FlexibleOperators) -> bool:
-    """Whether operations have 1.5 machines or more.
-
-    Tabu search then settles soon, and more children with fewer steps do better.
-    """
-    return ops.objective == "makespan" and 2 * ops.residual.time.size >= 3 * ops.operations
-
-
-def _steps(ops: FlexibleOperators, run: Run) -> int:
-    large = is_large_population(run.parameters["population"])
-    if anneals(ops):
-        return min(
-            SELECTING_STEPS if large else annealing_algorithm.steps(ops), annealing_algorithm.most_steps(ops, run)
-        )
-    if large or _has_windows(ops) and run.parameters["window"]:
-        return SELECTING_STEPS
-    if _has_many_choices(ops):
-        return 4_000
-    return {"makespan": 16_000, "earliness-tardiness": 20_000}.get(ops.objective, 8_000)
-
-
-def _passes(ops: FlexibleOperators, run: Run) -> int:
-    if anneals(ops):
-        return (
-            BY_TIME
-            if run.budget.iterations is None
-            else min(1 + run.budget.iterations // 10, annealing_algorithm.ROUNDS)
-        )
-    if ops.objective != "makespan" or exact_proof.is_promising(ops) or _is_hybrid(ops):
-        return 0
-    return BY_TIME if run.budget.iterations is None else min(10 * run.budget.iterations, ops.operations)
-
-
-def _proof(ops: FlexibleOperators, run: Run) -> int:
-    return default_rounds(run, 10, 100) if exact_proof.is_promising(ops) else 0
+PASSES_SHARE, SHARE_BEFORE_SWEEPS = 0.2, 0.08  # The passes take at most this share of the time.
 
 
 def _kernels(ops: FlexibleOperators, run: Run, given: Mapping[str, float]) -> list[Launch]:
+    if defaults.is_parallel(ops):
+        return parallel_algorithm.kernels(ops, run, given)
     if anneals(ops):
         return annealing_algorithm.kernels(ops, run, given)
-    timed, window = ops.objective == "makespan", int(given.get("window", _window(ops, run))) * _has_windows(ops)
+    window = int(given.get("window", defaults.window(ops, run))) * defaults.has_windows(ops)
+    sweeps = given.get("sweeps", defaults.suits_sweeps(ops)) and ops.can_use(SWEEPS_SUPPORT) and run.reaches(1)
     start = constructing(ops, run, given) + [ops.evaluating] * run.reaches(1)
-    if _is_hybrid(ops) and (hybrid := ops.shared(hybrid_search)) and run.reaches(1):
+    if defaults.is_hybrid(ops) and (hybrid := ops.shared(hybrid_search)) and run.reaches(1):
         start += [hybrid.kernel, ops.filling_gaps]
-    if timed and given.get("passes", _passes(ops, run)):
+    if ops.objective == "makespan" and given.get("passes", defaults.passes(ops, run)):
         start += [ops.shared(ForwardBackward).kernel]
     if window:
-        return [*ops.shared(TimeWindows, window).kernels, ops.filling_gaps] * run.reaches(1) + start
+        sweeping = [ops.shared(SweptWindows, window).kernel] if sweeps else []
+        return [*ops.shared(TimeWindows, window).kernels, *sweeping, ops.filling_gaps] * run.reaches(1) + start
     proving = (
         exact_proof.BranchAndBound(ops).kernels
-        if given.get("proof", _proof(ops, run)) and exact_proof.is_possible(ops)
+        if given.get("proof", defaults.proof(ops, run)) and exact_proof.is_possible(ops)
         else []
     )
     breeding = [ops.evaluating_children, ops.breeding, ops.drawing] * (run.reaches(2) and given.get("population") != 1)
-    return [local_search(ops).kernel, *proving] * run.reaches(1) + start + breeding
+    sweeping = [ops.shared(Sweeps).kernel] if sweeps else []
+    return [local_search(ops).kernel, *proving] * run.reaches(1) + sweeping + start + breeding
 
 
 @algorithm(
     _kernels,
     SUPPORT,
-    window=Parameter(_window),
-    population=individuals(_size),
-    steps=Parameter(_steps, 1),
-    passes=Parameter(_passes, BY_TIME),
-    proof=Parameter(_proof, BY_TIME),
+    window=Parameter(defaults.window),
+    population=individuals(defaults.population),
+    steps=Parameter(defaults.steps, 1),
+    sweeps=Parameter(defaults.sweeps),
+    passes=Parameter(defaults.passes, BY_TIME),
+    proof=Parameter(defaults.proof, BY_TIME),
 )
-def auto(ops: FlexibleOperators, run: Run, window: int, population: int, steps: int, passes: int, proof: int) -> None:
+def auto(
+    ops: FlexibleOperators, run: Run, window: int, population: int, steps: int, sweeps: int, passes: int, proof: int
+) -> None:
+    if defaults.is_parallel(ops):
+        return parallel_algorithm.cool(ops, run, population, steps, passes)
     if anneals(ops):
         return annealing_algorithm.cool(ops, run, population, steps, passes)
-    timed, window, generations = ops.objective == "makespan", window * _has_windows(ops), run.generations()
-    rules, starts = ENSEMBLES[ops.objective], population
+    window, sweeps = window * defaults.has_windows(ops), sweeps * ops.can_use(SWEEPS_SUPPORT)
+    rules, starts, generations = ENSEMBLES[ops.objective], population, run.generations()
     if window:  # Only the best start goes on, and the passes will mend its order but not its machines.
         rules = BY_MACHINE_RULE if ops.residual.time.size > ops.operations else BY_MACHINE_RULE[:1]
         starts = max(len(rules), min(population, SLOW // ops.operations))
     genes, values = construct(ops, run, rules, starts)
-    if timed and passes:
-        make_passes(ops, run, genes, values, passes)
+    if ops.objective == "makespan" and passes:
+        make_passes(ops, run, genes, values, passes, SHARE_BEFORE_SWEEPS if sweeps else PASSES_SHARE)
     if not run.reaches(1):
         raise Stop("iterations")
-    if _is_hybrid(ops):
+    if defaults.is_hybrid(ops):
         genes, values = anneal_job_order(ops, run, generations, population, genes, values)
     if window:
-        return search_by_windows(ops, run, generations, genes[int(values.argmin())], window, population, steps)
-    relinks = timed and 1 < population and not is_large_population(population)
+        best = genes[int(values.argmin())]
+        if sweeps:
+            sweeps_algorithm.anneal_large(ops, run, generations, best, population, sweeps)
+            best = ops.backend.to_device(run.best, np.int32)
+        return search_by_windows(ops, run, generations, best, window, population, steps, racing=not sweeps)
+    if sweeps:
+        genes, values = sweeps_algorithm.anneal_population(ops, run, generations, genes, values, sweeps)
+    _evolve(ops, run, generations, genes, values, steps, sweeps, proof)
+
+
+def _evolve(
+    ops: FlexibleOperators,
+    run: Run,
+    generations: Iterator[int],
+    genes: Array,
+    values: Array,
+    steps: int,
+    sweeps: int,
+    proof: int,
+) -> None:
+    """Breed children and improve each by local search, generation after generation. A proof takes turns with that."""
+    population = len(values)
+    relinks = ops.objective == "makespan" and 1 < population and not is_large_population(population)
     pool = PathRelinking(ops, run, genes, values) if relinks else Demes(ops, genes, values)
     proving = (
         Proof(run, proof, exact_proof.BranchAndBound(ops).rounds(run, population))
@@ -155,6 +123,8 @@ def auto(ops: FlexibleOperators, run: Run, window: int, population: int, steps: 
         began, (children, child_values) = run.seconds, pool.children()
         adopt_migrant(run, children, child_values)
         try:
+            if sweeps:
+                sweeps_algorithm.anneal_children(ops, children, child_values, sweeps)
             local_search(ops).improve(children, child_values, steps)
         finally:
             run.offer(children, child_values)

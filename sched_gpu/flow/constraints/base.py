@@ -107,3 +107,10 @@ def by_position(checked: CheckContext) -> np.ndarray:
     """The operations, with a row for each position of the permutation and a column for each machine."""
     assert checked.permutation is not None
     return np.arange(checked.start.size).reshape(checked.permutation.size, -1)[checked.permutation]
+
+
+def successive(checked: CheckContext) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of `by_position` of the earlier and of the later job, wherever one follows another in a factory."""
+    operations, factory = by_position(checked), checked.schedule.factory
+    follows = slice(None) if factory is None else np.diff(factory[operations[:, 0]]) == 0
+    return operations[:-1][follows], operations[1:][follows]

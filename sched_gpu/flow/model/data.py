@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sched_gpu.flow.constraints.base import FlowConstraint
+from sched_gpu.flow.constraints.factories.constraint import Factories
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.core import ShopData
 from sched_gpu.model.support import STARTED_WORK, Support
@@ -40,7 +41,7 @@ class FlowData(ShopData):
     ) -> None:
         self.ticks, self.scale, self.constraints, self.past = ticks, scale, constraints, past
         self.jobs, self.machines = ticks.shape
-        self.operations = ticks.size
+        self.operations, self.factories = ticks.size, self.constraint("factories").count
         self.first_operation = np.arange(self.jobs + 1) * self.machines
         self.in_force = [each for each in constraints if each]
         self.rules = [each for each in self.in_force if isinstance(each, FlowConstraint)]
@@ -56,9 +57,16 @@ class FlowData(ShopData):
         self.ticks.flags.writeable = False
         for each in self.constraints:
             each.refine(self.scale)
-        vars(self).pop("horizon", None)
+        for cached in ("horizon", "line"):
+            vars(self).pop(cached, None)
         weights = max(self.jobs, self.constraint("weight").whole.sum(dtype=float))
         units.check_total((self.ticks.sum(dtype=float) + self._longest_wait) * weights)
+
+    @cached_property
+    def line(self) -> "FlowData":
+        """One factory by itself, with all the jobs."""
+        alone = [Factories(1) if each.name == Factories.name else each for each in self.constraints]
+        return FlowData(self.ticks, self.scale, alone, self.past)
 
     @property
     def _longest_wait(self) -> int:

@@ -16,14 +16,21 @@ def reference_values(shop: FlowData, orders: np.ndarray, objective: str) -> np.n
     return values_of(shop.ticks, _arguments(shop), objective, orders)
 
 
+def reference_ends(shop: FlowData, order: np.ndarray) -> np.ndarray:
+    """The end of each operation, by position and machine, in an order of all jobs or of some."""
+    from sched_gpu.cpu_reference.flow import ends_of
+
+    return ends_of(shop.ticks, _arguments(shop), order)
+
+
 def reference_score(shop: FlowData, order: np.ndarray, objective: str) -> int:
     """The score of one order, as the search's kernels should have computed it."""
     if shop.past is None and objective == "makespan" or shop.is_basic(objective):
         return int(reference_values(shop, order[None], objective)[0])
-    from sched_gpu.cpu_reference.flow import ends_of, pushed_by
+    from sched_gpu.cpu_reference.flow import pushed_by
 
     fields = _arguments(shop)
-    ends, scoring = ends_of(shop.ticks, fields, order), shop.scoring(objective)
+    ends, scoring = reference_ends(shop, order), shop.scoring(objective)
     pushes = pushed_by(shop.ticks, fields, order) * shop.unbroken
     cost = (
         JobCosts.of(shop, objective).among(order).cost(ends[:, -1], objective, shop.past_cost(objective, pushes.sum()))

@@ -17,6 +17,8 @@ log = logging.getLogger("sched_gpu")
 
 
 def revised(original: Shop, plan: Schedule, events: Events, objective: str) -> Revision:
+    if core(original).factories > 1:
+        raise InputError("a plan with several factories cannot be rescheduled; solve what is left of it as a new shop")
     for flag, items in (("--down", events.down), ("--takes", events.takes)):
         if items:
             raise InputError(f"{flag} is not supported for a flow shop, whose plan takes --add and --cancel")

@@ -16,3 +16,9 @@ ALGORITHMS = Catalogue(
         "ga": "sched_gpu.flow.search.papers.ga:ga",
     }
 )
+DISTRIBUTED_ALGORITHMS = Catalogue(
+    {
+        "auto": "sched_gpu.flow.search.distributed.algorithm:auto",
+        "neh": "sched_gpu.flow.search.distributed.algorithm:neh",
+    }
+)

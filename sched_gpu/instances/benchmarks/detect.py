@@ -9,13 +9,22 @@ import numpy as np
 from sched_gpu.files.table import Row, Table
 from sched_gpu.flow.shop import FlowShop
 from sched_gpu.instances.benchmarks import flow_layouts
-from sched_gpu.instances.benchmarks.job_shop_layouts import Body, fjs_routes, pair_routes, sectioned_routes
+from sched_gpu.instances.benchmarks.job_shop_layouts import (
+    Body,
+    fjs_routes,
+    has_end_marks,
+    pair_routes,
+    sectioned_routes,
+    without_end_marks,
+)
 from sched_gpu.instances.benchmarks.plant_layouts import (
     flexible,
     graph_shop,
     hybrid_shop,
     is_graph,
     is_hybrid,
+    is_parallel,
+    parallel_machines,
     with_trailing_setups,
 )
 from sched_gpu.instances.benchmarks.split import Block, size_of
@@ -24,7 +33,10 @@ from sched_gpu.model.shop import Shop, core
 
 log = logging.getLogger("sched_gpu")
 
-LAYOUTS = ("machine-rows", "job-rows", "pairs", "jsp", "fjs", "hybrid", "graph", "setups", "due-dates")
+LAYOUTS = (
+    "machine-rows", "job-rows", "pairs", "jsp", "fjs", "hybrid", "graph", "setups", "due-dates", "parallel",
+    "distributed",
+)  # fmt: skip
 
 
 def read_block(
@@ -46,6 +58,12 @@ def read_block(
 def _shop_in(body: Body, block: Block, name: str, layout: str | None, transpose: bool, suffix: str) -> tuple[Shop, str]:
     if "machines" in block.sections:
         return flexible(sectioned_routes(body, block.sections["machines"]), body.machines, name), "jsp"
+    if layout in (None, "jsp") and has_end_marks(body):
+        return flexible(pair_routes(without_end_marks(body), ragged=True), body.machines, name), "jsp"
+    if layout == "parallel" or layout is None and is_parallel(body, block):
+        return parallel_machines(body, name), "parallel"
+    if layout == "distributed" or layout is None and flow_layouts.has_factories(body, block):
+        return _distributed(body, block, name, transpose, announced=layout is None), "distributed"
     if layout in (None, "jsp") and (halves := _times_and_machines(body)):
         return flexible(sectioned_routes(body._replace(rows=halves[0]), halves[1]), body.machines, name), "jsp"
     named, layout = layout is not None, layout or _layout(body, block, suffix)
@@ -80,6 +98,20 @@ def _shop_in(body: Body, block: Block, name: str, layout: str | None, transpose:
     shop = FlowShop(times.T if transpose else times, name=name)
     core(shop).machines_from = None if transpose else first
     return shop, layout
+
+
+def _distributed(body: Body, block: Block, name: str, transpose: bool, announced: bool) -> Shop:
+    """Naderi and Ruiz's layout: a line with the number of factories, and then a flow shop in any of its layouts."""
+    first, *rest = body.rows
+    factories = flow_layouts.factories_in(body)
+    if not rest:
+        raise body.fault(first.line, "no times follow the number of factories; the file may be cut off")
+    shop, _ = _shop_in(body._replace(rows=rest), block, name, None, transpose, "")
+    if not core(shop).sequenced:
+        raise body.fault(first.line, "this is a number of factories, but the jobs do not visit the machines in order")
+    if announced:
+        log.info("Line %d was read as the number of factories.", first.line)
+    return shop.replace(factories=factories)
 
 
 def _times_and_machines(body: Body) -> list[list[Row]] | None:

@@ -1,6 +1,7 @@
-"""The public layouts of flow shops with more than times: setups behind them, due dates before them, and `Reldue`."""
+"""The public layouts of flow shops with more than times: setups, due dates, factories and `Reldue`."""
 
 import logging
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -70,6 +71,26 @@ def with_due_dates(body: Body, name: str) -> FlowShop:
     body.require_shape(rows, body.jobs, body.machines, "job")
     due, times = np.split(body.array(body.rows), [body.jobs])
     return FlowShop(times.reshape(body.jobs, body.machines), due=due, name=name)
+
+
+def has_factories(body: Body, block: Block) -> bool:
+    """Whether a line with one small number precedes a whole flow shop. A larger one may be a seed or a bound."""
+    n, m, (first, *rows) = body.jobs, body.machines, body.rows
+    if len(block.counts) != 2 or len(first.cells) != 1 or not 1 <= (whole_number(first.cells[0]) or 0) <= n:
+        return False
+    widths = Counter(len(row.cells) for row in rows).most_common(1)
+    if not widths or (width := widths[0][0]) == 1:
+        return False
+    return width == 2 * m and width != n or (len(rows), width) in ((n, 2 * m), (n, m), (m, n))
+
+
+def factories_in(body: Body) -> int:
+    first = body.rows[0]
+    count = whole_number(first.cells[0]) if len(first.cells) == 1 else None
+    if count is None or not 1 <= count <= limits.FACTORIES:
+        shown = " ".join(first.cells[:8])
+        raise body.fault(first.line, f"expected the number of factories, from 1 to {limits.FACTORIES:,}, not {shown!r}")
+    return count
 
 
 def of_each_job(body: Body, rows: list[Row], jobs: int, what: str) -> np.ndarray:

@@ -11,6 +11,8 @@ from sched_gpu.model.core import Routes
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.values import limits
 
+END_MARK = ["-1", "-1"]
+
 
 class Option(NamedTuple):
     line: int
@@ -107,11 +109,26 @@ def pair_routes(body: Body, ragged: bool) -> Numbered:
         if len(row.cells) % 2:
             raise body.fault(row.line, f"job {job + 1}, operation {len(row.cells) // 2 + 1} is cut off")
     body.require_rows(body.rows, body.jobs, "job")
+    limits.at_most(sum(len(row.cells) for row in body.rows) // 2, limits.FLOW_OPERATIONS, "operations")
     if len(odd) == 1 and body.jobs > 2 and not ragged:
         job, row = odd[0]
         cause = f"job {job + 1} has {len(row.cells) // 2} operations, and every other job {body.machines}"
         raise body.fault(row.line, f"{cause}; if that is meant, give --format jsp")
     return numbered(body, [[[Option(line, *pair)] for pair in zip(c[::2], c[1::2])] for line, c in body.rows])
+
+
+def has_end_marks(body: Body) -> bool:
+    """Whether the rows end in -1 -1, as those of Da Col and Teppan's job shops do."""
+    return body.rows[0].cells[-2:] == END_MARK
+
+
+def without_end_marks(body: Body) -> Body:
+    for job, row in enumerate(body.rows[: body.jobs], 1):
+        if row.cells[-2:] != END_MARK:
+            raise body.fault(row.line, f"job {job} does not end in -1 -1, as job 1 does; the row may be cut off")
+        if len(row.cells) == 2:
+            raise body.fault(row.line, f"job {job} has no operation")
+    return body._replace(rows=[Row(line, cells[:-2] if cells[-2:] == END_MARK else cells) for line, cells in body.rows])
 
 
 def sectioned_routes(body: Body, machines: list[Row]) -> Numbered:

@@ -1,4 +1,4 @@
-"""The public layouts with more than routes: hybrid flow shops, .fjs with setups, and precedence graphs."""
+"""The public layouts with more than routes: hybrid flow shops, parallel machines, .fjs with setups, and graphs."""
 
 import logging
 from collections import Counter
@@ -57,6 +57,31 @@ def hybrid_shop(body: Body, name: str) -> FlexibleShop:
     body.require_shape(rows, body.jobs, body.machines, "job")
     values = body.times(rows, lambda row: range(body.machines))
     return FlexibleShop([[values[cell] for cell in row.cells] for row in rows], counts=counts, name=name)
+
+
+def is_parallel(body: Body, block: Block) -> bool:
+    """Whether the header counts one stage, whose number of machines follows alone on the next line."""
+    counts, first = [whole_number(cell) for cell in block.counts], [whole_number(cell) for cell in body.rows[0].cells]
+    paired = len(body.rows) > 1 and len(body.rows[1].cells) == 2 * body.machines
+    return counts[2:] == [1] and first == [body.machines] and paired
+
+
+def parallel_machines(body: Body, name: str) -> FlexibleShop:
+    """Vallada and Ruiz's layout: a line with one number, and a row of machines and times for each job.
+
+    Then each machine has a matrix of setups from each job to each.
+    """
+    n, m, rows = body.jobs, body.machines, body.rows[len(body.rows[0].cells) == 1 :]
+    limits.at_most(m * n * n, limits.SETUPS, "setup times")
+    body.require_shape(rows[:n], n, 2 * m, "job")
+    wanted = f"setups need {n} rows of {n} times for each of {m} machines"
+    for row in rows[n:]:
+        if len(row.cells) != n:
+            raise body.fault(row.line, f"{wanted}, and this row has {len(row.cells)}")
+    if len(rows) != n + m * n:
+        raise body.fault(rows[-1].line, f"{wanted}, and there are {len(rows) - n:,} rows")
+    jobs = [[[Option(line, *pair) for pair in zip(cells[::2], cells[1::2])]] for line, cells in rows[:n]]
+    return flexible(numbered(body, jobs), m, name, setups=body.array(rows[n:]).reshape(m, n, n))
 
 
 def with_trailing_setups(body: Body, found: Numbered, name: str) -> FlexibleShop:

@@ -15,8 +15,9 @@ import numpy as np
 from sched_gpu.instances.catalogue import names
 from sched_gpu.model.shop import Shop, core
 
-NAMED = ("setups", "tardiness", "vrf")  # the tables that lack most fingerprints
-FIELDS = {"setups": "setups", "tardiness": "due"}  # by table: what its shops have besides times, with a fingerprint
+NAMED = ("setups", "tardiness", "vrf", "job_shop", "parallel_setups")  # These tables lack some fingerprints.
+# By table, what its shops have besides times. That has a fingerprint of its own.
+FIELDS = {"setups": "setups", "tardiness": "due", "parallel_setups": "setups"}
 
 _sources: WeakKeyDictionary[Shop, str] = WeakKeyDictionary()
 

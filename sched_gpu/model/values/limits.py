@@ -5,7 +5,8 @@ from sched_gpu.model.errors import InputError
 FLOW_JOBS = 20_000  # a position must fit a 16-bit lane
 MACHINES = 1_000
 FLOW_OPERATIONS = 2_500_000
-OPERATIONS = 200_000
+FACTORIES = 1_000
+OPERATIONS = 2_000_000
 OPTIONS = 2_000_000
 SETUPS = 16_000_000  # This counts all tables together.
 FLOW_SETUPS = 128_000_000  # families x families x machines, even where the machines share a table

@@ -55,7 +55,7 @@ def bars_of(result: Solution) -> Bars:
     return Bars(
         title=title_of(result),
         jobs=labels(shop.job_names, shop.jobs, ""),
-        machines=labels(shop.machine_names, shop.machines, "M"),
+        machines=core(shop).lane_labels(shop.machine_names),
         colours=[PALETTE[place % len(PALETTE)] for place in places],
         bands=core(shop).bands(),
         last_reschedule=in_units(result._last_reschedule.at, scale) if result._last_reschedule else None,
@@ -70,7 +70,7 @@ def bars_of(result: Solution) -> Bars:
         name=np.array(core(shop).operation_names() or [], object),
         job=job,
         step=step,
-        machine=schedule.machine,
+        machine=schedule.lane,
         start=in_units(schedule.start, scale),
         end=in_units(schedule.end, scale),
     )

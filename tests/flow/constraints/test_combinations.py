@@ -171,5 +171,5 @@ def test_any_other_combination_is_refused_by_name(no_idle, other):
 def test_fields_that_rule_nothing_out_leave_the_shop_basic():
     plain = FlowShop(constrained_shop(9, []).times)
     dated = plain.replace(due=range(9), weight=range(9), job_families=[0] * 9, begin="2027-01-11", release=[0] * 9)
-    assert core(dated).is_basic("makespan") and not core(dated).needs_format_2("makespan")
+    assert core(dated).is_basic("makespan") and core(dated).least_format("makespan") == 1
     assert dated.problem == plain.problem == "flow shop"

@@ -15,7 +15,7 @@ class Transport(Times, FlexibleConstraint):
     title = "transport times"
     recurrence = "sched_gpu.flexible.constraints.transport.recurrence"
     machine_axes = (0, 1)
-    needs_format_2 = False
+    least_format = 1
 
     def shape(self, outline: Outline) -> tuple[int, ...]:
         return outline.machines, outline.machines

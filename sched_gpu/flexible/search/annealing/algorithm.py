@@ -3,7 +3,7 @@ worst.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from sched_gpu.flexible.search.annealing.host import Annealing
 from sched_gpu.flexible.search.dispatching.atcs import LEAST, AtcsDispatching
 from sched_gpu.flexible.search.dispatching.ensemble import SLOW
 from sched_gpu.search.algorithm import BY_TIME, hardware_population
+from sched_gpu.search.cooling import REPLACED, is_time_to_select, shares_of_cooling
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import COOLED, adopt_migrant, chains_from, is_large_population, replace_worst
 
@@ -30,7 +31,6 @@ LEAST_MOVES, MOST_CHAINS = 1_500, 32  # A chain should get so many moves for eac
 LENGTH = 40  # A cooling has at most so many moves for each pair of operations.
 WARM = 0.4  # A warm start that no rule has beaten begins at this phase.
 TIE_BREAKING = 0.96  # From this share of the budget on, only the makespan is improved.
-SELECTIONS, REPLACED = 16, 4  # So many times in a cooling, the best chains replace one chain in so many.
 
 
 def population(ops: FlexibleOperators, run: Run) -> int:
@@ -64,7 +64,12 @@ def _is_shallow(ops: FlexibleOperators, run: Run) -> bool:
 
 
 def kernels(ops: FlexibleOperators, run: Run, given: Mapping[str, float]) -> list[Launch]:
-    return [ops.shared(Annealing).kernel] * run.reaches(1) + [ops.shared(AtcsDispatching).kernel, ops.evaluating]
+    return [ops.shared(Annealing).kernel] * run.reaches(1) + starting_kernels(ops)
+
+
+def starting_kernels(ops: FlexibleOperators) -> list[Launch]:
+    """The kernels that `dispatched` will launch."""
+    return [ops.shared(AtcsDispatching).kernel, ops.evaluating]
 
 
 def dispatched(ops: FlexibleOperators, run: Run, count: int, rounds: int) -> tuple[Array, Array]:
@@ -110,16 +115,16 @@ def cool(ops: FlexibleOperators, run: Run, count: int, steps: int, rounds: int) 
     while run.progress < end or not annealing.breaks_ties:
         breaking_ties = annealing.is_settled(int(run.value), run.lower_bound)
         strict = breaking_ties and not strict
-        chains, phase = _from_the_best(ops, run, count) if strict else ops.chains(*starts), first
-        for done in _shares(run, generations, end, length):
+        chains, phase = from_the_best(ops, run, count) if strict else ops.chains(*starts), first
+        for done in shares_of_cooling(run, generations, end, length):
             before, phase = phase, first + (1 - first) * done
             _advance(ops, run, chains, steps, (before, phase), breaking_ties, strict)
             if breaking_ties != annealing.is_settled(int(run.value), run.lower_bound):
                 break
-            if count >= REPLACED and (always_chooses or int(SELECTIONS * phase) > int(SELECTIONS * before)):
+            if count >= REPLACED and (always_chooses or is_time_to_select(before, phase)):
                 replace_worst(ops, REPLACED, [chains.values], chains.current, chains.values)
         first = 0
-    chains = _from_the_best(ops, run, count)
+    chains = from_the_best(ops, run, count)
     for _ in generations:
         _advance(ops, run, chains, steps, (WARM, 1), breaking_ties=True, strict=True)
 
@@ -135,19 +140,10 @@ def _first_phase(ops: FlexibleOperators, run: Run) -> float:
     return WARM * max(0, 1 - depth) if _is_shallow(ops, run) else 0
 
 
-def _from_the_best(ops: FlexibleOperators, run: Run, count: int) -> Chains:
+def from_the_best(ops: FlexibleOperators, run: Run, count: int) -> Chains:
+    """So many chains that begin at the best schedule so far."""
     best = ops.backend.to_device(np.asarray(run.best)[None], np.int32)
     return chains_from(ops, count, best, ops.backend.to_device([run.value], np.int64))
-
-
-def _shares(run: Run, generations: Iterator[int], end: float, length: int) -> Iterator[float]:
-    """For each generation, how much of the cooling is done: by its length, or by the budget up to `end`."""
-    began = run.progress
-    for turn, _ in enumerate(generations, 1):
-        done = min(1, max(turn / length, (run.progress - began) / max(end - began, 1e-9)))
-        yield done
-        if done == 1:
-            return
 
 
 def _advance(

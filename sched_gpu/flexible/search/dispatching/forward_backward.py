@@ -13,7 +13,6 @@ from sched_gpu.search.algorithm import BY_TIME
 from sched_gpu.search.run import Run
 
 SUPPORT = Support(("makespan",), ("release", "ready", "transport", "counts", STARTED_WORK, "waits"))
-TIME_SHARE = 0.2  # The passes take at most this share of the time.
 
 
 class ForwardBackward:
@@ -46,11 +45,11 @@ class ForwardBackward:
         ops.run(self.kernel, len(genes), genes, values, ends, settings)
 
 
-def make_passes(ops: FlexibleOperators, run: Run, genes: Array, values: Array, passes: int) -> None:
-    """Make so many pairs of passes. BY_TIME makes one for each operation, as far as their share of the time goes."""
+def make_passes(ops: FlexibleOperators, run: Run, genes: Array, values: Array, passes: int, share: float) -> None:
+    """Make so many pairs of passes. BY_TIME makes one for each operation, as far as this `share` of the time goes."""
     dispatcher = ops.shared(ForwardBackward)
     ends = dispatcher.first_ends(genes)
-    until = run.seconds + TIME_SHARE * run.plannable_seconds if passes == BY_TIME else math.inf
+    until = run.seconds + share * run.plannable_seconds if passes == BY_TIME else math.inf
     for pairs in run.paced(ops.operations if passes == BY_TIME else passes):
         try:
             dispatcher.advance(genes, values, ends, pairs)

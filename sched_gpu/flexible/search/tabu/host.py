@@ -45,14 +45,25 @@ class TabuSearch:
         )
 
 
+def has_many_choices(ops: FlexibleOperators) -> bool:
+    """Whether operations have 1.5 machines or more, under the makespan.
+
+    Tabu search then settles soon, and more children with fewer steps do better.
+    """
+    return ops.objective == "makespan" and 2 * ops.residual.time.size >= 3 * ops.operations
+
+
 def _workload_penalty(ops: FlexibleOperators) -> int:
-    """What a tick of added processing time costs a move. The more alike the machines are, the higher it is."""
+    """What a tick of added processing time costs a move. The more alike the machines are, the higher it is.
+
+    With few choices some machines have time to spare, and a high penalty would keep work from going there.
+    """
     b = ops.residual
     fastest = np.minimum.reduceat(b.time, b.first_option[:-1])[b.operation_of]
     loss = float((b.time - fastest).sum()) / max(1, b.time.size - b.operations)  # The mean, on a slower machine.
     return (
         int(min(max(WORKLOAD_PENALTY * ops.mean_time / loss, LEAST_PENALTY), GREATEST_PENALTY))
-        if loss
+        if loss and has_many_choices(ops)
         else LEAST_PENALTY
     )
 

@@ -16,14 +16,21 @@ RACING_ROUNDS, SECOND_START_LIMIT = 8, 1.15
 
 
 def search_by_windows(
-    ops: FlexibleOperators, run: Run, generations: Iterator[int], genes: Array, size: int, teams: int, steps: int
+    ops: FlexibleOperators,
+    run: Run,
+    generations: Iterator[int],
+    genes: Array,
+    size: int,
+    teams: int,
+    steps: int,
+    racing: bool,
 ) -> None:
-    """Improve the windows round after round.
+    """Improve the windows round after round. With `racing`, a second start gets its chance.
 
     The searches grow longer while rounds gain nothing, and shrink when they do.
     """
     windows, length = ops.shared(TimeWindows, size), steps
-    candidates = _starts(ops, genes)
+    candidates = _starts(ops, genes) if racing else [(int(ops.evaluate(genes[None])[0]), genes)]
     for generation, _ in enumerate(generations):
         if generation == RACING_ROUNDS:
             candidates = [min(candidates, key=itemgetter(0))]

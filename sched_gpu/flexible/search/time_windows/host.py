@@ -1,8 +1,11 @@
 """Launches one round of tabu search in time windows: find the paths, then cut out, search and merge the windows."""
 
+from typing import Any
+
 import numpy as np
 
 from sched_gpu.engine.backend import Array
+from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible.constraints.base import EARLIEST
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.tabu import kernel
@@ -46,9 +49,8 @@ class TimeWindows:
             first_slot=rows(b.machines + 1),
         )
         framed, cut, constants = backend.fixed(whole), backend.fixed(parts), tables.constants
-        inside = (("RECURRENCES", (*sorted({*b.recurrences, EARLIEST}), DELIVERY_TIMES)),)
-        graph = graph_scratch(ops, size, options, has_delays=True)
-        self.searching = ops.launch(extract.search, graph, tables.shop, cut, constants=inside)
+        self._cut = cut
+        self.searching = self.launch(extract.search, graph_scratch(ops, size, options, has_delays=True))
         self.finding_paths = ops.launch(
             heads_tails.find_heads_and_tails, tables.scratch, tables.shop, framed, constants=constants
         )
@@ -57,9 +59,25 @@ class TimeWindows:
         self.kernels = [self.searching, self.finding_paths, self.merging, self.extracting]
         self._random, self._next = np.random.default_rng(ops.seed), n
 
+    def launch(self, search: Any, scratch: Any) -> Launch:
+        """The launch of a kernel that searches windows. It takes the arguments of `extract.search`."""
+        ops = self._ops
+        inside = (("RECURRENCES", (*sorted({*ops.residual.recurrences, EARLIEST}), DELIVERY_TIMES)),)
+        return ops.launch(search, scratch, ops.tables.shop, self._cut, constants=inside)
+
     def improve(self, teams: int, settings: kernel.Settings) -> None:
-        """Make one round on `genes`. It never makes the schedule longer."""
-        ops, window_range = self._ops, self._next_range(max(AT_ONCE, teams))
+        """Make one round of tabu search on `genes`. It never makes the schedule longer."""
+        self._round(self.searching, teams, settings, self._next_range(max(AT_ONCE, teams)), cautious=True)
+
+    def perturb(self, search: Launch, teams: int, settings: Any) -> None:
+        """Search all windows of `genes`, and take each one's best result even if it makes the schedule longer."""
+        self._next = self._operations
+        self._round(search, teams, settings, self._next_range(self._operations), cautious=False)
+
+    def _round(
+        self, search: Launch, teams: int, settings: Any, window_range: heads_tails.WindowRange, cautious: bool
+    ) -> None:
+        ops = self._ops
         searches = max(window_range.windows, teams)
         genes, values = (
             ops.backend.empty((searches, 2 * self._size), np.int32),
@@ -67,8 +85,8 @@ class TimeWindows:
         )
         ops.run(self.finding_paths, 1, window_range)
         ops.run(self.extracting, window_range.windows, window_range)
-        ops.run(self.searching, searches, window_range.windows, genes, values, settings)
-        ops.run(self.merging, 1, window_range, genes, values, searches)
+        ops.run(search, searches, window_range.windows, genes, values, settings)
+        ops.run(self.merging, 1, window_range, genes, values, searches, int(cautious))
 
     def _next_range(self, most: int) -> heads_tails.WindowRange:
         """The windows of the next round.
@@ -76,7 +94,7 @@ class TimeWindows:
         The rounds sweep across the schedule, and each sweep has its borders elsewhere.
         """
         n = self._operations
-        first = self._next if self._next < n else -int(self._random.integers(self._size))
+        first = self._next if self._next < n else -int(self._random.integers(self._size)) * (self._size < n)
         windows = min(most, -(-(n - first) // self._size))
         self._next = first + windows * self._size
         return heads_tails.WindowRange(first=first, size=self._size, windows=windows)

@@ -34,8 +34,9 @@ def merge_windows(
     genes: Table32,
     values: Pointer64,
     searches: int,
+    cautious: int,
 ) -> bool:
-    """Give each window the best of its searches that lengthens no path.
+    """Give each window the best of its searches. If the merge is `cautious`, that one must lengthen no path.
 
     `scratch.load` has when each machine is free before it.
     """
@@ -46,9 +47,12 @@ def merge_windows(
         if instructions <= 0:
             time_slice.saved[0] = window
             return True
-        kept = window_shops.genes[window]
-        least = length_with(shop, scratch, paths, window_shops, window_range, window, kept)
-        for attempt in range(TRIES):
+        kept, least = window_shops.genes[window], NEVER
+        if cautious:
+            least = length_with(shop, scratch, paths, window_shops, window_range, window, kept)
+        else:
+            kept = genes[take_best(values, window, searches, window_range.windows)]
+        for attempt in range(TRIES * cautious):
             search = take_best(values, window, searches, window_range.windows)
             if search >= 0:
                 length = length_with(shop, scratch, paths, window_shops, window_range, window, genes[search])

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.files.shop_fields import ShopFields
-from sched_gpu.flow.constraints.base import FlowConstraint, StagedSequence, by_position
+from sched_gpu.flow.constraints.base import FlowConstraint, StagedSequence, successive
 from sched_gpu.flow.constraints.setups.constraint import Setups
 from sched_gpu.model.check_context import CheckContext
 from sched_gpu.model.errors import InputError
@@ -50,8 +50,8 @@ class Blocking(FlowConstraint):
         return bool(node and node.value)
 
     def check(self, checked: CheckContext) -> None:
-        operations = by_position(checked)
-        taken_on, later = checked.start[operations[:-1, 1:]], operations[1:, :-1]
+        earlier, later = successive(checked)
+        taken_on, later = checked.start[earlier[:, 1:]], later[:, :-1]
         checked.forbid(checked.start[later] < taken_on, "starts while the previous job still blocks its machine", later)
         if self._setups:
             short = checked.start[later] - taken_on < self._setups.before(checked.machine, checked.previous)[later]

@@ -8,7 +8,7 @@ import numpy as np
 
 from sched_gpu.common.constraints.base import is_list
 from sched_gpu.files.shop_fields import ShopFields
-from sched_gpu.flow.constraints.base import FlowConstraint, by_position
+from sched_gpu.flow.constraints.base import FlowConstraint, successive
 from sched_gpu.flow.constraints.machine_ranges import spans_in, spans_of, text_of_spans
 from sched_gpu.model.check_context import CheckContext
 from sched_gpu.model.constraint import Json
@@ -63,8 +63,8 @@ class NoIdle(FlowConstraint):
         return self.title if self.on_all_machines else f"{self.title} {text_of_spans(spans_of(self.chosen))}"
 
     @property
-    def needs_format_2(self) -> bool:
-        return not self.on_all_machines
+    def least_format(self) -> int:
+        return 1 if self.on_all_machines else 2
 
     @property
     def variant(self) -> str:
@@ -95,8 +95,7 @@ class NoIdle(FlowConstraint):
         shop[self.name] = [k + 1 for k in given] if isinstance(given := self.argument, list) else given
 
     def check(self, checked: CheckContext) -> None:
-        operations = by_position(checked)
-        earlier, later = operations[:-1], operations[1:]
+        earlier, later = successive(checked)
         idle = (checked.start[later] != checked.end[earlier]) & self.chosen
         checked.forbid(idle, "follows idle time on its machine", later)
 

@@ -48,8 +48,8 @@ class NoWait(FlowConstraint):
         return True
 
     @property
-    def needs_format_2(self) -> bool:
-        return False
+    def least_format(self) -> int:
+        return 1
 
     @property
     def identity(self) -> list[Any]:

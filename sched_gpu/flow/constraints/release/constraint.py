@@ -11,7 +11,7 @@ RECURRENCE = "sched_gpu.flow.constraints.release.recurrence"
 
 class Release(release.Release, FlowConstraint):
     recurrence = RECURRENCE
-    needs_format_2 = True
+    least_format = 2
     extra = DELIVERY + 1
     cell_instructions = 2
 

@@ -13,13 +13,13 @@ from sched_gpu.flow.model.timetable import timetable
 from sched_gpu.flow.operators.population import FlowOperators
 from sched_gpu.flow.search.annealing.host import WORK_BUDGET, Annealing
 from sched_gpu.objectives.job_costs import JobCosts
+from sched_gpu.search.cooling import REPLACED, SELECTIONS
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import COOLED, adopt_migrant, advance, chains_from, is_large_population, replace_worst
 
 HOT, COLD = 0.12, 0.012
 SWEEPS = 4000  # A cooling lasts at most so many evaluations of 32 moves for each job.
 STEPS = 64  # The temperature falls in so many steps, where a cooling is counted in iterations.
-SELECTIONS, REPLACED = 16, 4  # So many times in a cooling, the best chains replace one chain in so many.
 
 
 class Cooling:

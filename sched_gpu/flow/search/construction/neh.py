@@ -23,7 +23,7 @@ def construct(
     `skip`, so does the order of least_idle.py, for a shop on which NEH takes too long.
     """
     xp, backend = ops.xp, ops.backend
-    totals = _ranking(ops)[None, :]
+    totals = ranking(ops)[None, :]
     orders = backend.to_device(np.argsort(totals, kind="stable"), np.int32)
     if population > 1:
         noisy = backend.to_device(totals, np.int64) * (256 + ops.draw(population - 1, ops.jobs, 64))
@@ -43,7 +43,7 @@ def construct(
     return orders, values
 
 
-def _ranking(ops: FlowOperators) -> np.ndarray:
+def ranking(ops: FlowOperators) -> np.ndarray:
     """The keys that order the jobs: longest first, shortest first under flow time, and earliest due first under
     lateness.
     """

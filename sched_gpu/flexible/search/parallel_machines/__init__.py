@@ -1,0 +1,1 @@
+"""Annealing for parallel machines: a flexible shop whose jobs have one operation each."""

@@ -1,0 +1,1 @@
+"""The distributed flow shop, which has several identical factories."""

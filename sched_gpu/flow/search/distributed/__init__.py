@@ -1,0 +1,1 @@
+"""Iterated greedy for a flow shop with several factories."""
