@@ -56,7 +56,7 @@ def cases(short: bool) -> list[Case]:
     """The most telling come first: the three kinds of shop, then what only a GPU does, then the other constraints."""
     first = [
         Case("flow shop: beam and iterated greedy", *generated("makespan", 40), BEAM),
-        Case("job shop: passes and tabu search in shared memory", job_shop(20, 15, 1), "makespan", STEPS),
+        Case("job shop: passes, sweeps and tabu search in shared memory", job_shop(20, 15, 1), "makespan", STEPS),
         Case("factory: rules and annealing", *generated("plant", 20), STEPS),
     ]
     if short:
@@ -76,6 +76,12 @@ def cases(short: bool) -> list[Case]:
         *(Case(f"flow shop: {name}", *with_tight_dates(name, 40), BEAM) for name in CONSTRAINED),
         *(Case(f"flow shop: {name}", *generated(name, 40), BEAM) for name in ("no-wait", "no-wait groups", "no-idle")),
         Case("flow shop: flow time", *generated("flow time", 40), BEAM),
+        Case(
+            "job shop: sweeps in windows of time", job_shop(60, 10, 1), "makespan", STEPS | {"window": 300, "sweeps": 9}
+        ),
+        Case("parallel machines: ejection chains", *generated("parallel machines", 40), {"steps": 200}),
+        Case("parallel machines: ruin and recreate", *generated("parallel machines, tardiness", 40), STEPS),
+        Case("distributed flow shop", *generated("distributed", 40), {"steps": 10}),
         Case("hybrid flow shop", *generated("hybrid", 40, 10), {"steps": 50}),
         Case("flexible shop: maximum workload", *generated("maximum workload", 30, 6), {"steps": 50}),
         Case("flexible shop: earliness and tardiness", *generated("earliness and tardiness", 10, 6), {"steps": 50}),

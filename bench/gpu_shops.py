@@ -10,6 +10,7 @@ from yardstick.factory import factory
 
 from sched_gpu import FlexibleShop, FlowShop, read
 from sched_gpu.instances.catalogue.generators import random_flexible_shop, random_flow_shop, random_shop
+from sched_gpu.instances.catalogue.random_fields import with_random_fields
 
 KINDS = {"flow": "flow shop, 100x20", "job": "job shop, 30x20", "plant": "factory, 60 orders"}
 # The basic flow shops: the changes to a generated one, and the objective.
@@ -33,7 +34,8 @@ CONSTRAINED = {
     "tardiness": (["due", "weight"], {}, "tardiness"),
     "all that combines": (["release", "due", "weight", "setups"], {"blocking": True, "no_wait": "2-3"}, "tardiness"),
 }
-SEARCHES = [*BASIC, *CONSTRAINED, *FLEXIBLE, "job shop", "hybrid", "plant"]  # one for each kind of default search
+OTHERS = ("job shop", "hybrid", "plant", "parallel machines", "parallel machines, tardiness", "distributed")
+SEARCHES = [*BASIC, *CONSTRAINED, *FLEXIBLE, *OTHERS]  # one for each kind of default search
 
 
 def constrained_flow_shop(name: str, jobs: int, machines: int) -> tuple[FlowShop, str]:
@@ -63,6 +65,12 @@ def generated(search: str, jobs: int, machines: int = 20, operations: int = 10) 
         return constrained_flow_shop(search, jobs, machines)
     if search in FLEXIBLE:
         return random_flexible_shop(jobs, machines, operations, 3, 1), FLEXIBLE[search]
+    if search.startswith("parallel machines"):
+        fields = ["setups", *["release", "due", "weight"] * ("tardiness" in search)]
+        shop = with_random_fields(random_flexible_shop(jobs, machines // 2, 1, machines // 2, 1), fields, 1)
+        return shop, "tardiness" if "tardiness" in search else "makespan"
+    if search == "distributed":
+        return random_flow_shop(jobs, machines, 1).replace(factories=4), "makespan"
     if search == "hybrid":
         return FlexibleShop(random_flow_shop(jobs, machines // 2, 1).times, counts=[2] * (machines // 2)), "makespan"
     return (job_shop(jobs, machines, 1), "makespan") if search == "job shop" else (factory_shop(jobs, 1), "tardiness")

@@ -77,6 +77,7 @@ def longest() -> None:
     header("Search", "100 jobs", "500 jobs")
     for search in SEARCHES:
         parameters = {"width": 4, "rounds": 1} if isinstance(generated(search, 20)[0], FlowShop) else {"passes": 1}
+        parameters = {} if search == "distributed" else parameters
         row(search, *(emulated(longest_launch, search, [n], {"parameters": parameters}, 0.1) for n in (100, 500)))
 
 

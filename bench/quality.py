@@ -2,7 +2,7 @@
 
     python bench/quality.py makespan taillard no-wait flowtime variants papers
     python bench/quality.py brandimarte dauzere hurink_edata small flexible-papers proofs [--files DIR]
-    python bench/quality.py job-shops large-job-shops --job-shops DIR
+    python bench/quality.py job-shops --job-shops DIR
 
 The baselines need a C compiler and the extra `bench`.
 """
@@ -112,14 +112,13 @@ def flexible_gaps(names: str, seeds: int) -> None:
     row("mean", "", f"behind on {round(behind * len(table))}", f"{ours:.3f}", "", theirs)
 
 
-def job_shops(names: str, seconds: float, baseline: bool) -> None:
-    header("Instance", "Size", "Gap %", *["CP-SAT"] * baseline)
+def job_shops(names: str, seconds: float) -> None:
+    header("Instance", "Size", "Gap %", "CP-SAT")
     gaps = []
     for name in names.split():
         shop = read(JOB_SHOPS / f"{name}.txt")
         gaps.append([run(shop, seconds).gap])
-        if baseline:
-            gaps[-1].append(100 * ((cp_sat_makespan(shop, seconds) or np.inf) / known(shop, "makespan").best - 1))
+        gaps[-1].append(100 * ((cp_sat_makespan(shop, seconds) or np.inf) / known(shop, "makespan").best - 1))
         row(name, f"{shop.jobs}x{shop.machines}", *gaps[-1])
     row("mean", "", *np.mean(gaps, axis=0))
 
@@ -170,8 +169,7 @@ TABLES = {
     "hurink_edata": lambda: flexible_gaps("hurink_edata", SEEDS),
     "small": small,
     "proofs": proofs,
-    "job-shops": lambda: job_shops("abz8 dmu16 dmu46 dmu76 swv06 swv11 ta21 ta41 ta61 yn1", 10, baseline=True),
-    "large-job-shops": lambda: job_shops("tai_100_100_2 dct-long-100-10000-2", 60, baseline=False),
+    "job-shops": lambda: job_shops("abz8 dmu16 dmu46 dmu76 swv06 swv11 ta21 ta41 ta61 yn1", 10),
     "flexible-papers": flexible_papers,
 }
 

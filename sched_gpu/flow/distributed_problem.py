@@ -1,4 +1,4 @@
-"""Connects a flow shop with several factories and an objective to a run. model/distributed.py describes an individual."""
+"""Connects a flow shop with several factories and an objective to a run. An individual is a row with separators."""
 
 import numpy as np
 

@@ -1,7 +1,7 @@
 """The default search for flexible shops. It evolves a population of local optima, after Constantino and Segura (2022).
 
-A plant is annealed instead, and so are parallel machines, in a way of their own. A large shop is searched in time windows.
-A job shop begins with annealing by sweeps, and a hybrid flow shop with annealing of its jobs' order.
+A plant is annealed instead, and so are parallel machines, in a way of their own. A large shop is searched in time
+windows. A job shop begins with annealing by sweeps, and a hybrid flow shop with annealing of its jobs' order.
 """
 
 from collections.abc import Iterator, Mapping

@@ -37,7 +37,7 @@ def is_hybrid(ops: FlexibleOperators) -> bool:
 
 
 def is_parallel(ops: FlexibleOperators) -> bool:
-    """Whether the shop gets the search for parallel machines. One that is small enough for a proof gets that instead."""
+    """Whether the shop gets the search for parallel machines. One that suits a proof gets that instead."""
     return are_parallel_machines(ops) and (anneals(ops) or not exact_proof.is_promising(ops))
 
 

@@ -49,9 +49,10 @@ def reference_value(shop: FlowData, row: np.ndarray, objective: str) -> tuple[in
 
 
 def lower_bound(shop: FlowData, objective: str) -> int:
-    """A value that no schedule can beat. It counts release times, and leaves out the other constraints, which only delay.
+    """A value that no schedule can beat. It counts release times, and no other constraint, as those only delay.
 
-    A job ends no sooner than it would alone. And the factories' copies of one machine share its work like parallel machines.
+    A job ends no sooner than it would alone. And the factories' copies of one machine share its work like parallel
+    machines.
     """
     if not SUPPORT.covers(objective, shop.constraint_names):
         return 0

@@ -25,7 +25,7 @@ class DistributedOperators(Operators):
         self.individual_bytes = 4 * self.length
         self.radix = shop.line.scoring(objective).radix
         self.factories = distributed_kernel.Factories(
-            count=shop.factories,
+            number=shop.factories,
             radix=self.radix if objective != "makespan" else 1 << 62,
             greatest=int(objective == "max-tardiness"),
         )

@@ -10,7 +10,7 @@ from sched_gpu.flow.recurrence.kernel_data import ScanScratch, Shop
 class Factories(NamedTuple):
     """How the factories' scores make the shop's. A score is a cost x `radix` + a makespan, and either may be absent."""
 
-    count: int
+    number: int
     radix: int
     greatest: int  # Whether the greatest cost counts, rather than the sum.
 
@@ -28,7 +28,7 @@ def together(factories: Factories, score: int, other: int) -> int:
 def end_of_factory(shop: Shop, factories: Factories, row: Pointer, first: int) -> int:
     """The position after the last job of the factory that begins at `first`."""
     stop = first
-    while stop < shop.jobs + factories.count - 1 and row[stop] < shop.jobs:
+    while stop < shop.jobs + factories.number - 1 and row[stop] < shop.jobs:
         stop += 1
     return stop
 
@@ -38,7 +38,7 @@ def evaluate(
 ) -> None:
     first = score = 0
     state = private()
-    for _ in range(factories.count):
+    for _ in range(factories.number):
         chain, stop = (
             Chain(shop, scratch, rows[item] + first, state),
             end_of_factory(shop, factories, rows[item], first),

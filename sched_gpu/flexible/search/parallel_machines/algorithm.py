@@ -41,7 +41,8 @@ def kernels(ops: FlexibleOperators, run: Run, given: Mapping[str, float]) -> lis
 def cool(ops: FlexibleOperators, run: Run, count: int, steps: int, rounds: int) -> None:
     """Cool the chains until the budget ends, and on a small shop again and again.
 
-    Under lateness the last coolings shorten the makespan of the best plan, and so do all once its value has met its bound.
+    Under lateness the last coolings shorten the makespan of the best plan, and so do all once its value has met its
+    bound.
     """
     if ops.objective == "makespan":
         chains = ops.chains(*construct(ops, run, BY_MACHINE_RULE, count))

@@ -1,8 +1,8 @@
 """The two moves for the makespan where no machine waits, so that a machine ends after the sum of its work.
 
-An *ejection chain* (Glover 1996) takes a job out, puts it in the place of another, that one in the place of a third, and so
-on, until a job fits in between two others. An *exchange of segments* is the Or-opt move, which keeps the direction of both.
-Either rates a place in O(1), by the few setups that change.
+An *ejection chain* (Glover 1996) takes a job out, puts it in the place of another, that one in the place of a third,
+and so on, until a job fits in between two others. An *exchange of segments* is the Or-opt move, which keeps the
+direction of both. Either rates a place in O(1), by the few setups that change.
 """
 
 from typing import NamedTuple

@@ -17,7 +17,8 @@ SUPPORT = Support(
     ("makespan", "tardiness", "late-jobs", "max-tardiness", "flowtime"),
     ("release", "ready", "transport", "counts", STARTED_WORK, "waits", "setups", "initial_setups"),
 )
-# The first and the last temperature, in a job's mean work + the mean of all setups. Ruin and recreate is the greedier move.
+# The first and the last temperature, in a job's mean work + the mean of all setups.
+# Ruin and recreate is the greedier move, and needs more heat.
 TEMPERATURES, TIMED_TEMPERATURES = (0.3, 0.07), (3.0, 0.1)
 SHORT = 12  # A machine with more jobs than this is cooled further, as the losses of all its jobs add up.
 LONGEST_TIMED = 2_000  # Where time matters, a move takes time for each job of a machine, so there are at most so many.
@@ -130,8 +131,8 @@ class ParallelAnnealing:
     def _weights(self, value: int, unit: float, shortening: bool) -> Weights:
         """The weights, where `value` is the best so far.
 
-        A late job counts as much as two jobs' work. The greatest tardiness becomes the sum of all tardiness beyond a grace
-        just below its value. Work always counts a little, as it makes room.
+        A late job counts as much as two jobs' work. The greatest tardiness becomes the sum of all tardiness beyond a
+        grace just below its value. Work always counts a little, as it makes room.
         """
         objective, steepness = self._ops.objective, int(STEEPNESS * unit).bit_length()
         weights = Weights(unit=round(unit), work=TICK, excess=TICK, steepness=steepness, cost=0, grace=0)

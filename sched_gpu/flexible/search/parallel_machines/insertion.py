@@ -1,7 +1,7 @@
 """Finds the place at which a job adds the least energy to a TIMED shop. A place is rated in O(1).
 
-Only where a delay makes further jobs late, or outlasts a wait, is the rest of the machine looked at, and then only for a
-place that may still be the best.
+Only where a delay makes further jobs late, or outlasts a wait, is the rest of the machine looked at, and then only for
+a place that may still be the best.
 """
 
 from typing import NamedTuple

@@ -81,8 +81,8 @@ def make_step(shop: Machines, held: Sequences, stream: Pointer, settings: Settin
 def adjust_lines(shop: Machines, held: Sequences, handicaps: Pointer, settings: Settings) -> None:
     """Draw each machine's line at the mean of their ends, less its handicap, which is in 16ths of a tick.
 
-    A machine that suits many jobs would always end last, as its penalty is what keeps further jobs away. So a handicap grows
-    while its machine ends late, as a multiplier does in the augmented Lagrangian method.
+    A machine that suits many jobs would always end last, as its penalty is what keeps further jobs away. So a handicap
+    grows while its machine ends late, as a multiplier does in the augmented Lagrangian method.
     """
     total, most = 0, 2 * settings.weights.unit
     for k in range(shop.machines):

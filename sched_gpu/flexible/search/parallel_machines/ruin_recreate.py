@@ -1,7 +1,7 @@
 """The move for a TIMED shop: ruin and recreate, after Christiaens and Vanden Berghe's (2020) removal of strings.
 
-It removes a few strings of neighbouring jobs from machines that could take one another's jobs, and puts each job back at
-its best place.
+It removes a few strings of neighbouring jobs from machines that could take one another's jobs, and puts each job back
+at its best place.
 """
 
 from sched_gpu.engine.language.random import below, shuffle

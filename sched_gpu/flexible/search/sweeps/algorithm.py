@@ -1,4 +1,4 @@
-"""The stages of `auto` that anneal a job shop by sweeps: a population's first schedules, its children, and a large shop."""
+"""The stages of `auto` that anneal a job shop by sweeps: a first population, its children, and a large shop."""
 
 import math
 from collections.abc import Iterator
@@ -85,7 +85,7 @@ def _interlock(
     teams: int,
     pairs: int,
 ) -> Array:
-    """Anneal the long jobs by themselves, from the middle of their slack, and fit the `short` ones into the best result."""
+    """Anneal the long jobs alone, from the middle of their slack, and fit the `short` ones into the best result."""
     backend, lighter = ops.backend, slack_jobs.without(ops.residual, short)
     theirs, before = FlexibleOperators(backend, lighter, ops.objective, ops.seed), 0.0
     first = backend.to_device(lighter.by_middles(genes)[None], np.int32)

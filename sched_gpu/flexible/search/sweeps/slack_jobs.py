@@ -1,8 +1,9 @@
 """Sets aside the few short jobs of a shop whose other jobs are nearly as long as the schedule, and fits them in later.
 
-In such a shop each long job can run at almost only one time, and annealing finds how they interlock. A short job could run
-at any time, so it starts out in the wrong places. There each of its operations delays all that follows, and the long jobs
-never settle. So the long jobs are annealed first, while the short ones take no time. Those then go into the gaps that are left.
+In such a shop each long job can run at almost only one time, and annealing finds how they interlock. A short job could
+run at any time, so it starts out in the wrong places. There each of its operations delays all that follows, and the
+long jobs never settle. So the long jobs are annealed first, while the short ones take no time. Those then go into the
+gaps that are left.
 """
 
 from collections.abc import Callable
@@ -23,7 +24,7 @@ MOMENTS = 2_000  # A short job's operations are tried at so many moments.
 
 
 def short_jobs(residual: ResidualShop, genes: np.ndarray, lower_bound: int) -> np.ndarray | None:
-    """The short jobs, if the shop is of that kind and the machines are about as busy as the long jobs. Otherwise None."""
+    """The short jobs, if the shop is of that kind and its machines are seldom idle. Otherwise None."""
     time = residual.time[genes[residual.operations :]]
     work = np.add.reduceat(time, residual.first_operation[:-1])
     short = work < LONG * lower_bound
@@ -74,7 +75,7 @@ def fitted_in(
 
 
 def _least_delaying(delays: list[np.ndarray], distances: np.ndarray) -> np.ndarray:
-    """A moment for each operation, so far after the one before it, with the least sum of delays: a dynamic programme."""
+    """By dynamic programming, a moment for each operation, so far after the one before, with the least total delay."""
     totals = [delays[0]]
     for delay, distance in zip(delays[1:], distances.astype(int)):
         totals.append(delay + np.r_[np.full(distance, np.inf), np.minimum.accumulate(totals[-1])][:MOMENTS])

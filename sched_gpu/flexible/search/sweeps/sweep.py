@@ -2,15 +2,17 @@
 
 When a sweep reaches an operation, all lengths behind it are new, and those on the far side are still right, because
 nothing ahead has changed. So the longest path through a swap of two neighbours on a machine is known exactly, in O(1),
-as in Taillard (1994). Tabu search pays O(n) to make one such move, and a sweep pays as much for a move at every operation.
+as in Taillard (1994). Tabu search pays O(n) to make one such move, and a sweep pays as much for a move at every
+operation.
 
 A swap is judged by the longest path through its own two operations, whether or not that path is critical. Every part
 of the schedule is thereby tightened at once, before it becomes critical. The path through the operation that is put
 off counts a quarter more, even where it is the shorter one.
 
 A swap is tried only where the first operation's longest path to the far side leads through the second. It can then
-close no cycle. That test reads only old lengths, and the random numbers go by the node, so the result does not depend on
-the order in which ready operations are taken. A CPU takes one at a time, and a warp one from each of up to 32 machines.
+close no cycle. That test reads only old lengths, and the random numbers go by the node, so the result does not depend
+on the order in which ready operations are taken. A CPU takes one at a time, and a warp one from each of up to 32
+machines.
 """
 
 from typing import NamedTuple
@@ -94,7 +96,7 @@ def signal(graph: SweepGraph, size: int, node: int, passed: int) -> int:
 
 @inline
 def visit(nodes: Pointer, side: int, second: int, borders: int, heat: Heat) -> Visit:
-    """Give the operation `second` its length, and perhaps swap it with the `first`, which is before it on its machine."""
+    """Give the operation `second` its length, and perhaps swap it with the `first`, its neighbour on the machine."""
     far = 1 - side
     near_length, far_length, behind, ahead = LENGTH + side, LENGTH + far, NEIGHBOUR + side, NEIGHBOUR + far
     first, following = nodes[second + behind], nodes[second + ahead]

@@ -28,7 +28,20 @@ FITTED = {
     "work": (-0.03, -0.09, -0.34, -0.97),
     "growing work": (-2.88, -2.96, -2.92, 1.0),
 }
-BUFFER, FITTED_OVERSHOOT, PLAIN_OVERSHOOT = 1.59, 1.58, 8
+# The same for generated shops of 100 to 160 jobs and 40 or 60 machines, where the bounds say less.
+FITTED_TO_MANY = {
+    "idle share": (1.69, 1.16, 0.66, 0.24),
+    "first idle": (10.2, 7.0, 2.73, 2.23),
+    "middle idle": (0.38, 0.23, 0.94, 0.9),
+    "last idle": (-1.55, -2.01, -0.52, 0.25),
+    "log margin": (2.73, 3.07, 2.51, 1.35),
+    "tightness": (1.52, 1.78, 2.48, 0.22),
+    "buffer shortfall": (0.43, 2.36, 3.56, 1.4),
+    "work": (-0.98, -0.57, -2.53, -2.13),
+    "growing work": (-0.15, -7.78, -6.49, 0.08),
+}
+MACHINES = (20, 45)  # Between these numbers of machines, each weight goes from its first fit to its second.
+BUFFER, FITTED_OVERSHOOT, PLAIN_OVERSHOOT = (1.59, 1.93), (1.58, 6.59), 8
 VARIATION = 0.4  # The best weights differ from shop to shop, and each round should go another way.
 
 
@@ -48,10 +61,11 @@ def weights_of(guide: Guide, placed: np.ndarray, machines: int, mean_time: float
     m, scale, mean_time = machines, max(1, guide.cutoff), max(mean_time, 1e-6)
     distance = max(1 - guide.lower_bound / scale, 0.002)  # The greater it is, the more idle time must count.
     rows = np.zeros((len(placed), guides.BY_MACHINE + 2 * m + LANES))
-    rows[:, guides.BOUND], rows[:, guides.OVERSHOOT] = 1, FITTED_OVERSHOOT if guide.fitted else PLAIN_OVERSHOOT
+    buffer, overshoot, many = (np.interp(m, MACHINES, each) for each in (BUFFER, FITTED_OVERSHOOT, (0, 1)))
+    rows[:, guides.BOUND], rows[:, guides.OVERSHOOT] = 1, overshoot if guide.fitted else PLAIN_OVERSHOOT
     rows[:, guides.IDLE_SHARE] = min(2.5 * guide.idle_weight * m * mean_time * distance, 4 * scale / m)
     if guide.fitted:
-        knots = np.array(list(FITTED.values()))
+        knots = (1 - many) * np.array(list(FITTED.values())) + many * np.array(list(FITTED_TO_MANY.values()))
         if guide.variation:
             knots += np.random.default_rng(guide.variation).uniform(-VARIATION, VARIATION, knots.shape)
         weight = {name: np.interp(placed, KNOTS, values) for name, values in zip(FITTED, knots)}
@@ -68,5 +82,5 @@ def weights_of(guide: Guide, placed: np.ndarray, machines: int, mean_time: float
         rows[:, guides.BY_MACHINE : -LANES] = np.c_[idle, work / m - idle]
     rows *= guides.TYPICAL / scale
     if guide.fitted:
-        rows[:, guides.MARGIN], rows[:, guides.BUFFER] = np.minimum(margin, scale), min(BUFFER * mean_time, scale)
+        rows[:, guides.MARGIN], rows[:, guides.BUFFER] = np.minimum(margin, scale), min(buffer * mean_time, scale)
     return rows.astype(np.float32).view(np.int32)

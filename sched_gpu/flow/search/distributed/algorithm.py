@@ -65,7 +65,7 @@ def auto(ops: DistributedOperators, run: Run, population: int, steps: int, remov
 
 
 def _units(ops: DistributedOperators, run: Run) -> tuple[float, float]:
-    """The units of the two temperatures: what it costs to delay one factory by a mean processing time, and that time."""
+    """The units of the temperatures: what it costs to delay one factory by a mean processing time, and that time."""
     shop, time = ops.shop, ops.line.mean_time
     job_costs, of_makespan = JobCosts.of(shop, ops.objective), time / shop.line.scoring(ops.objective).grain
     if ops.objective == "makespan":

@@ -2,8 +2,8 @@
 
 One job after another is taken out of a factory, and the lanes try 32 jobs of the other factory in every position, by
 Taillard's heads and tails. So 32 x 32 exchanges are rated, with all their positions, for the price of 64 insertions.
-`replaced[32 * a + b]` is the first factory's makespan with its job a replaced by the other's job b. The same table for the
-second factory follows.
+`replaced[32 * a + b]` is the first factory's makespan with its job a replaced by the other's job b. The same table for
+the second factory follows.
 """
 
 from typing import NamedTuple
@@ -36,7 +36,7 @@ class Sample(NamedTuple):
 
     first: int
     stride: int
-    count: int
+    size: int
 
 
 @inline
@@ -44,7 +44,7 @@ def sample_of(chain: Chain, most: int) -> Sample:
     length = chain.state[LENGTH]
     count = min(length, most)
     stride = 1 + below(chain.state, length // count)
-    return Sample(first=below(chain.state, length - (count - 1) * stride), stride=stride, count=count)
+    return Sample(first=below(chain.state, length - (count - 1) * stride), stride=stride, size=count)
 
 
 @inline
@@ -54,8 +54,8 @@ def best_exchange(one: Chain, other: Chain, replaced: Pointer, lines: Lines, mos
     rate_replacements(one, ours, other.order, theirs, replaced)
     rate_replacements(other, theirs, one.order, ours, replaced + LANES * LANES)
     least, chosen, salt = NEVER, 0, below(one.state, LANES * LANES)
-    for a in range(ours.count):
-        for b in range(member(), theirs.count, TEAM):
+    for a in range(ours.size):
+        for b in range(member(), theirs.size, TEAM):
             energy = makespan_energy(lines, replaced[LANES * a + b])
             energy += makespan_energy(lines, replaced[LANES * (LANES + b) + a])
             rank = LANES * a + b ^ salt
@@ -72,10 +72,10 @@ def rate_replacements(chain: Chain, own: Sample, other_order: Pointer, others: S
     times, front = registers(scratch.own), registers(scratch.front)
     sync()
     for lane in range(member(), LANES, TEAM):
-        scratch.places[lane] = others.first + min(lane, others.count - 1) * others.stride
+        scratch.places[lane] = others.first + min(lane, others.size - 1) * others.stride
     sync()
     gather(shop.packed, other_order, scratch.places, width_of(shop), times)
-    for index in range(own.count):
+    for index in range(own.size):
         position, least = own.first + index * own.stride, lanes(TOP)
         remove(chain, position)
         need_fronts(chain, length, length)
@@ -86,5 +86,5 @@ def rate_replacements(chain: Chain, own: Sample, other_order: Pointer, others: S
         rotate(chain.order, scratch.spare, position, length, length + 1)
         chain.state[LENGTH] += 1
         changed(chain, position, position + 1)
-    chain.state[WORK_BUDGET] -= own.count * length * machines_of(shop)
+    chain.state[WORK_BUDGET] -= own.size * length * machines_of(shop)
     sync()

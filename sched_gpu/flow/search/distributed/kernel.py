@@ -49,7 +49,7 @@ def iterate(
     start_stream(one.state, settings.seed, 2 * item, settings.step)
     start_stream(other.state, settings.seed, 2 * item + 1, settings.step)
     put(scratch.first, 0, 0)
-    for factory in range(factories.count):
+    for factory in range(factories.number):
         put(scratch.first, factory + 1, end_of_factory(shop, factories, row, scratch.first[factory]) + 1)
         take_up(one, scratch, row, factory, settings)
         put(scratch.score, factory, refresh(one))
@@ -69,21 +69,21 @@ def iterate(
             if grows:
                 put_down(one, scratch, factories, row, first)
             put(chains.values, item, score_of(scratch, factories))
-            record(chains, item, shop.jobs + factories.count - 1, 0)
+            record(chains, item, shop.jobs + factories.number - 1, 0)
 
 
 @inline
 def lines_for(scratch: PairScratch, factories: Factories, margin: int) -> Lines:
     """The lines lie at the factories' means, or within the margin of the worst. A sum of costs has none."""
     cost = makespan = 0
-    for factory in range(factories.count):
+    for factory in range(factories.number):
         own_cost, own_makespan = divmod(scratch.score[factory], factories.radix)
         cost, makespan = cost + own_cost, makespan + own_makespan
     worst_cost, worst_makespan = divmod(score_of(scratch, factories), factories.radix)
     return Lines(
         radix=factories.radix,
-        cost=max(cost // factories.count, worst_cost - margin // 2) if factories.greatest else NEVER,
-        makespan=max(makespan // factories.count, worst_makespan - margin // 2),
+        cost=max(cost // factories.number, worst_cost - margin // 2) if factories.greatest else NEVER,
+        makespan=max(makespan // factories.number, worst_makespan - margin // 2),
         margin=margin,
     )
 
@@ -91,7 +91,7 @@ def lines_for(scratch: PairScratch, factories: Factories, margin: int) -> Lines:
 @inline
 def score_of(scratch: PairScratch, factories: Factories) -> int:
     score = 0
-    for factory in range(factories.count):
+    for factory in range(factories.number):
         score = together(factories, score, scratch.score[factory])
     return score
 
@@ -99,13 +99,13 @@ def score_of(scratch: PairScratch, factories: Factories) -> int:
 @inline
 def draw_pair(stream: Pointer, scratch: PairScratch, factories: Factories) -> tuple[int, int]:
     """Two random factories. One time in four, the first is the worst of all."""
-    first = below(stream, factories.count)
+    first = below(stream, factories.number)
     if below(stream, 4) == 0:
         offset = first
-        for turn in range(1, factories.count):
-            factory = (offset + turn) % factories.count
+        for turn in range(1, factories.number):
+            factory = (offset + turn) % factories.number
             first = factory if scratch.score[factory] > scratch.score[first] else first
-    return first, (first + 1 + below(stream, factories.count - 1)) % factories.count
+    return first, (first + 1 + below(stream, factories.number - 1)) % factories.number
 
 
 def take_up(chain: Chain, scratch: PairScratch, row: Pointer, factory: int, settings: Settings) -> None:
@@ -121,11 +121,11 @@ def put_down(chain: Chain, scratch: PairScratch, factories: Factories, row: Poin
     Of a pair, a factory that has grown must be written second, or the row would overflow.
     """
     stop, length = scratch.first[factory + 1] - 1, chain.state[LENGTH]
-    growth, later = scratch.first[factory] + length - stop, scratch.first[factories.count] - 1 - stop
+    growth, later = scratch.first[factory] + length - stop, scratch.first[factories.number] - 1 - stop
     if growth:
         copy(row + stop, scratch.spare, later)
         copy(scratch.spare, row + (stop + growth), later)
-        for each in range(factory + 1 + member(), factories.count + 1, TEAM):
+        for each in range(factory + 1 + member(), factories.number + 1, TEAM):
             scratch.first[each] += growth
         sync()
     copy(chain.order, row + scratch.first[factory], length)

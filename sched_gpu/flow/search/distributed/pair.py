@@ -1,7 +1,7 @@
 """Two factories that trade jobs, and the energy by which a trade is judged.
 
-A shop's value would ignore every factory but the worst. The *energy* counts them all, and counts more whatever lies beyond
-their mean. It has two parts, for the cost and for the makespan, and the cost comes first.
+A shop's value would ignore every factory but the worst. The *energy* counts them all, and counts more whatever lies
+beyond their mean. It has two parts, for the cost and for the makespan, and the cost comes first.
 """
 
 from typing import NamedTuple
