@@ -28,8 +28,8 @@ SINCE = {
     "Result has": "islands",
     "FlexibleShop has": "after begin breaks counts families initial_setups job_families operation_names "
     "setups shifts unit waits weight",
-    "FlowShop has": "begin blocking due families initial_setups job_families operation_names release setups unit "
-    "weight",
+    "FlowShop has": "begin blocking due factories families initial_setups job_families operation_names release "
+    "setups unit weight",
 }
 BATCHES = {
     "example-flow --family 4 --algorithm neh": 1,

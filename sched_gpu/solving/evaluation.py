@@ -30,7 +30,8 @@ def evaluate(
 
     Args:
         shop: A FlowShop or a FlexibleShop.
-        permutations: For a flow shop of n jobs, an array of shape (P, n) with a permutation in each row. For a flexible
+        permutations: For a flow shop of n jobs, an array of shape (P, n) with a permutation in each row. With F
+            factories a row has F - 1 further items, from n up, which separate the factories. For a flexible
             shop of N operations, a pair `(orders, machines)` of shape (P, N) each, or both side by side in one array.
             An order lists each job once for each of its operations, and the machines follow the operations job by job.
             All count from 0.

@@ -55,7 +55,7 @@ def test_fields_count_from_one(named):
         (lambda r: r["operations"][4].update(start=0, end=1.5), CheckError, "job 2, operation 1 starts before"),
         (lambda r: r["permutation"].reverse(), CheckError, "starts before"),
         (lambda r: r["operations"][0].update(start="soon"), InputError, 'operation 1, "start"'),
-        (lambda r: r.update(format=3), InputError, "later release"),
+        (lambda r: r.update(format=4), InputError, "later release"),
         (lambda r: r.pop("instance"), InputError, '"instance" is missing'),
     ],
 )

@@ -36,6 +36,7 @@ def end_of_factory(shop: Shop, factories: Factories, row: Pointer, first: int) -
 def evaluate(
     item: int, scratch: ScanScratch, shop: Shop, factories: Factories, rows: Table32, values: Pointer64
 ) -> None:
+    """Compute the score of one row."""
     first = score = 0
     state = private()
     for _ in range(factories.number):

@@ -60,7 +60,7 @@ def test_a_number_that_may_be_a_seed_is_not_taken_for_factories_unless_the_user_
         (PARALLEL.replace("3 0 4", "3 0"), "line 9: setups need .* this row has 2"),
         (PARALLEL.replace("\t1\t5", "\t0\t5"), "line 4: job 2, operation 1 lists a machine twice"),
         (PARALLEL.replace("9 0 1", "9 0 x"), "line 13.*'x' is not a number"),
-        (DISTRIBUTED[:-9], "cut off after 2 of the header's 3 jobs"),
+        (DISTRIBUTED.replace("3  2", "5  2"), "cut off after 3 of the header's 5 jobs"),
         (DISTRIBUTED.replace("\t0\t8\t1", "\t1\t8\t0"), "line 2: .* do not visit the machines in order"),
     ],
 )

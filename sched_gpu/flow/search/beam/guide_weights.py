@@ -41,6 +41,7 @@ FITTED_TO_MANY = {
     "growing work": (-0.15, -7.78, -6.49, 0.08),
 }
 MACHINES = (20, 45)  # Between these numbers of machines, each weight goes from its first fit to its second.
+JOBS_PER_MACHINE = (7, 12)  # Between these it goes back, as the bounds of a long shop are good again.
 BUFFER, FITTED_OVERSHOOT, PLAIN_OVERSHOOT = (1.59, 1.93), (1.58, 6.59), 8
 VARIATION = 0.4  # The best weights differ from shop to shop, and each round should go another way.
 
@@ -56,12 +57,13 @@ class Guide(NamedTuple):
     side: int = 0  # The side from which a shop that is not basic is searched.
 
 
-def weights_of(guide: Guide, placed: np.ndarray, machines: int, mean_time: float) -> np.ndarray:
+def weights_of(guide: Guide, placed: np.ndarray, jobs: int, machines: int, mean_time: float) -> np.ndarray:
     """A row of weights for each share of the jobs that is `placed`, as guides.py reads it, padded to 32 lanes."""
     m, scale, mean_time = machines, max(1, guide.cutoff), max(mean_time, 1e-6)
     distance = max(1 - guide.lower_bound / scale, 0.002)  # The greater it is, the more idle time must count.
     rows = np.zeros((len(placed), guides.BY_MACHINE + 2 * m + LANES))
-    buffer, overshoot, many = (np.interp(m, MACHINES, each) for each in (BUFFER, FITTED_OVERSHOOT, (0, 1)))
+    many = np.interp(m, MACHINES, (0, 1)) * np.interp(jobs / m, JOBS_PER_MACHINE, (1, 0))
+    buffer, overshoot = (np.interp(many, (0, 1), each) for each in (BUFFER, FITTED_OVERSHOOT))
     rows[:, guides.BOUND], rows[:, guides.OVERSHOOT] = 1, overshoot if guide.fitted else PLAIN_OVERSHOOT
     rows[:, guides.IDLE_SHARE] = min(2.5 * guide.idle_weight * m * mean_time * distance, 4 * scale / m)
     if guide.fitted:

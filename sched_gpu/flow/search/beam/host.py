@@ -107,7 +107,7 @@ class Beam:
         shop, weights = self._shop, np.zeros((1, 1))
         if self._objective == "makespan":
             placed = np.arange(shop.jobs - jobs + 1, shop.jobs + 2) / shop.jobs
-            weights = weights_of(guide, placed, shop.machines, self._mean_time)
+            weights = weights_of(guide, placed, shop.jobs, shop.machines, self._mean_time)
         return Round(
             scale=max(1, guide.cutoff),
             cutoff=guide.cutoff,

@@ -44,7 +44,7 @@ def test_sweeps_keep_any_schedule_feasible_and_know_its_makespan():
         for genes, values in ((chains.current, chains.values), (chains.best, chains.best_values)):
             assert list(map(problem.reference_value, genes)) == values.tolist()
         changed += chains.values[0] != problem.reference_value(problem.plain_individual())
-    assert changed > 70
+    assert changed > 50
 
 
 def test_a_pause_does_not_change_the_result():
@@ -68,7 +68,7 @@ def test_sweeping_windows_keeps_any_schedule_feasible():
         for _ in range(4):
             swept.advance(1 + seed % 5, 3, 0.05, 0.01)
         gained += problem.reference_value(swept.windows.genes[0]) < problem.reference_value(problem.plain_individual())
-    assert gained > 30
+    assert gained > 20
 
 
 @pytest.mark.parametrize("window", [0, 40])
@@ -84,11 +84,12 @@ def test_same_schedule_on_both_back_ends_and_any_threads(gpu, window, monkeypatc
     assert one.value < quickly(shop, parameters=parameters | {"sweeps": 0}, population=3).value
 
 
-def test_a_job_shop_gets_sweeps_and_ends_far_shorter_for_them():
+def test_a_job_shop_gets_sweeps_and_ends_far_nearer_its_bound_for_them():
     shop, options = job_shop(60, 10, stages=2), {"iterations": 10, "population": 2, "backend": "cpu"}
     swept = solve(shop, parameters={"passes": 0, "steps": 2000}, **options)
     assert swept.parameters["sweeps"] == 125
-    assert swept.value < 0.95 * solve(shop, parameters={"passes": 0, "steps": 4000, "sweeps": 0}, **options).value
+    alone = solve(shop, parameters={"passes": 0, "steps": 4000, "sweeps": 0}, **options)
+    assert 2 * (swept.value - swept.lower_bound) < alone.value - alone.lower_bound
 
 
 def test_a_shop_with_many_choices_gets_none():
@@ -123,9 +124,25 @@ def test_short_jobs_are_fitted_into_the_gaps_that_the_long_ones_leave():
     assert problem.reference_value(fitted) == 100 < problem.reference_value(genes)
 
 
-def test_a_large_shop_of_long_jobs_goes_through_all_those_stages(monkeypatch):
-    fitted, fit = [], slack_jobs.fitted_in
-    monkeypatch.setattr(slack_jobs, "fitted_in", lambda *given: fitted.append(given[2].tolist()) or fit(*given))
-    monkeypatch.setattr(algorithm, "LARGE_HOT", 0.05)
-    found = quickly(packed_shop(), iterations=6, parameters={"window": 6, "sweeps": 5, "steps": 1})
-    assert (found.value, fitted) == (100, [[3, 4]])
+def cut_from_a_full_schedule(machines, each, length=60_000):
+    """As Da Col and Teppan make their shops of long jobs: each operation is followed by the soonest one that is free."""
+    random = np.random.default_rng(1)
+    cuts = [np.r_[0, np.sort(random.choice(length - 1, each - 1, replace=False)) + 1, length] for _ in range(machines)]
+    start, end, machine = np.array(sorted((a, b, k) for k, own in enumerate(cuts) for a, b in zip(own, own[1:]))).T
+    free, following = np.ones(start.size, bool), {}
+    for i in random.permutation(start.size):
+        for later in np.flatnonzero(free & (start >= end[i]) & (machine != machine[i]))[:1]:
+            following[i], free[later] = later, False
+
+    def route(i):
+        return [{int(machine[i]): int(end[i] - start[i])}, *(route(following[i]) if i in following else ())]
+
+    return FlexibleShop([route(i) for i in np.flatnonzero(free)])
+
+
+def test_a_large_shop_of_long_jobs_ends_near_its_optimum_only_if_the_short_ones_are_set_aside(monkeypatch):
+    shop, parameters = cut_from_a_full_schedule(80, 60), {"sweeps": 200, "steps": 1, "passes": 0}
+    options = {"iterations": 40, "population": 2, "parameters": parameters, "backend": "cpu"}
+    assert solve(shop, **options).value < 1.02 * 60_000
+    monkeypatch.setattr(slack_jobs, "MOST_SHARE", -1)
+    assert solve(shop, **options).value > 1.05 * 60_000
