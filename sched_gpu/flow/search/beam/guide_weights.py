@@ -57,12 +57,16 @@ class Guide(NamedTuple):
     side: int = 0  # The side from which a shop that is not basic is searched.
 
 
+def share_of_second_fit(jobs: int, machines: int) -> float:
+    return float(np.interp(machines, MACHINES, (0, 1)) * np.interp(jobs / machines, JOBS_PER_MACHINE, (1, 0)))
+
+
 def weights_of(guide: Guide, placed: np.ndarray, jobs: int, machines: int, mean_time: float) -> np.ndarray:
     """A row of weights for each share of the jobs that is `placed`, as guides.py reads it, padded to 32 lanes."""
     m, scale, mean_time = machines, max(1, guide.cutoff), max(mean_time, 1e-6)
     distance = max(1 - guide.lower_bound / scale, 0.002)  # The greater it is, the more idle time must count.
     rows = np.zeros((len(placed), guides.BY_MACHINE + 2 * m + LANES))
-    many = np.interp(m, MACHINES, (0, 1)) * np.interp(jobs / m, JOBS_PER_MACHINE, (1, 0))
+    many = share_of_second_fit(jobs, m)
     buffer, overshoot = (np.interp(many, (0, 1), each) for each in (BUFFER, FITTED_OVERSHOOT))
     rows[:, guides.BOUND], rows[:, guides.OVERSHOOT] = 1, overshoot if guide.fitted else PLAIN_OVERSHOOT
     rows[:, guides.IDLE_SHARE] = min(2.5 * guide.idle_weight * m * mean_time * distance, 4 * scale / m)

@@ -14,7 +14,7 @@ from sched_gpu.engine.backend import Array
 from sched_gpu.engine.language.chains import Chains
 from sched_gpu.flow.operators.population import FlowOperators
 from sched_gpu.flow.search.beam.algorithm import FINALISTS, beam_round, ranked
-from sched_gpu.flow.search.beam.guide_weights import Guide
+from sched_gpu.flow.search.beam.guide_weights import Guide, share_of_second_fit
 from sched_gpu.flow.search.beam.host import PRICED_JOBS, Beam
 from sched_gpu.search.algorithm import BY_TIME
 from sched_gpu.search.run import Run
@@ -100,6 +100,7 @@ class Rounds:
         if not has_windows(self._ops):
             timed = self._ops.shop.rules if self._ops.objective == "makespan" else ()
             return guide._replace(idle_weight=max((each.idle_weight for each in timed), default=1))
+        fitted |= share_of_second_fit(self._ops.jobs, self._ops.shop.machines) > 0.5  # The plain one is far worse.
         idle_weight = self._random.uniform(0.6, 1.2) if fitted else self._random.uniform(0.8, 1.5)
         return guide._replace(idle_weight=idle_weight, fitted=fitted, variation=int(self._random.integers(1, 2**31)))
 

@@ -140,9 +140,10 @@ def cut_from_a_full_schedule(machines, each, length=60_000):
     return FlexibleShop([route(i) for i in np.flatnonzero(free)])
 
 
+@pytest.mark.slow
 def test_a_large_shop_of_long_jobs_ends_near_its_optimum_only_if_the_short_ones_are_set_aside(monkeypatch):
     shop, parameters = cut_from_a_full_schedule(80, 60), {"sweeps": 200, "steps": 1, "passes": 0}
-    options = {"iterations": 40, "population": 2, "parameters": parameters, "backend": "cpu"}
+    options = {"iterations": 100, "population": 2, "parameters": parameters, "backend": "cpu"}
     assert solve(shop, **options).value < 1.02 * 60_000
     monkeypatch.setattr(slack_jobs, "MOST_SHARE", -1)
     assert solve(shop, **options).value > 1.05 * 60_000
