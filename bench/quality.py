@@ -100,12 +100,16 @@ def proved(shop) -> int | None:
     return int(facts["best"]) if facts["best"] == facts["lower"] else None
 
 
+def cp_sat(shop, seconds: float) -> float:
+    return np.nan if ALONE else cp_sat_makespan(shop, seconds) or np.inf
+
+
 def flexible_gaps(names: str, seeds: int) -> None:
     header("Instance", "Best known", "`auto`", "Gap %", "CP-SAT", "Gap %")
     table = []
     for shop in flexible_shops(names):
         ours = [run(shop, 10, seed, target=proved(shop)).value for seed in range(1, seeds + 1)]
-        best, theirs = known(shop, "makespan").best, cp_sat_makespan(shop, 10) or np.inf
+        best, theirs = known(shop, "makespan").best, cp_sat(shop, 10)
         table.append([100 * (np.mean(ours) / best - 1), 100 * (theirs / best - 1), max(ours) > theirs])
         row(shop.name, best, ", ".join(map(str, ours)), table[-1][0], theirs, table[-1][1])
     ours, theirs, behind = np.mean(table, axis=0)
@@ -118,7 +122,7 @@ def job_shops(names: str, seconds: float) -> None:
     for name in names.split():
         shop = read(JOB_SHOPS / f"{name}.txt")
         gaps.append([run(shop, seconds).gap])
-        gaps[-1].append(100 * ((cp_sat_makespan(shop, seconds) or np.inf) / known(shop, "makespan").best - 1))
+        gaps[-1].append(100 * (cp_sat(shop, seconds) / known(shop, "makespan").best - 1))
         row(name, f"{shop.jobs}x{shop.machines}", *gaps[-1])
     row("mean", "", *np.mean(gaps, axis=0))
 
@@ -179,8 +183,9 @@ if __name__ == "__main__":
     parser.add_argument("--files", type=Path, help="a folder of SET/NAME.fjs, instead of fetching")
     parser.add_argument("--job-shops", type=Path, default=Path(), help="a folder of NAME.txt, in the jsp layout")
     parser.add_argument("--seeds", type=int, default=1, help="for Dauzère and Hurink")
+    parser.add_argument("--alone", action="store_true", help="leave CP-SAT out")
     arguments = parser.parse_args()
-    FILES, JOB_SHOPS, SEEDS = arguments.files, arguments.job_shops, arguments.seeds
+    FILES, JOB_SHOPS, SEEDS, ALONE = arguments.files, arguments.job_shops, arguments.seeds, arguments.alone
     for table in arguments.tables:
         print(f"\n## {table} ({processor()}, {THREADS} threads)\n")
         TABLES[table]()

@@ -96,7 +96,7 @@ def auto(
             best = ops.backend.to_device(run.best, np.int32)
         return search_by_windows(ops, run, generations, best, window, population, steps, racing=not sweeps)
     if sweeps:
-        genes, values = sweeps_algorithm.anneal_population(ops, run, generations, genes, values, sweeps)
+        genes, values = sweeps_algorithm.anneal_population(ops, run, generations, genes, values, sweeps, steps)
     _evolve(ops, run, generations, genes, values, steps, sweeps, proof)
 
 

@@ -9,6 +9,7 @@ from sched_gpu.flexible.search.hybrid_flow.host import hybrid_search
 from sched_gpu.flexible.search.local_search import anneals, local_search
 from sched_gpu.flexible.search.parallel_machines import algorithm as parallel_algorithm
 from sched_gpu.flexible.search.parallel_machines.host import are_parallel_machines
+from sched_gpu.flexible.search.sweeps.host import PAIR_SECONDS, WARP_SLOWNESS
 from sched_gpu.flexible.search.sweeps.host import SUPPORT as SWEEPS_SUPPORT
 from sched_gpu.flexible.search.tabu.host import LARGE, has_many_choices
 from sched_gpu.flexible.search.time_windows.host import SUPPORT as WINDOWS_SUPPORT
@@ -22,9 +23,8 @@ WINDOW = 2_000  # A time window has so many operations by default.
 SELECTING_STEPS = 2_000  # Large populations and windows get so few steps, so that there are generations to select in.
 STEPS_PER_PAIR = 16  # A child gets a pair of sweeps for so many steps of tabu search.
 GENERATIONS = 40  # Where the time allows more generations than this, the population and the searches grow too.
-# For each operation, a core needs about so many seconds for a pair of sweeps, and for a step of tabu search with few
-# choices of machine or with many. By the model of a GPU, one of its warps is so many times slower.
-PAIR_SECONDS, STEP_SECONDS, CHOOSING_STEP_SECONDS, WARP_SLOWNESS = 30e-9, 7e-9, 25e-9, 80
+# For each operation, a core needs about so long for a step of tabu search, with few choices of machine and with many.
+STEP_SECONDS, CHOOSING_STEP_SECONDS = 7e-9, 25e-9
 ROUNDS, ROUND_PAIRS = 40, (10, 200)  # A large shop is swept in at least so many rounds, of so many pairs each.
 
 

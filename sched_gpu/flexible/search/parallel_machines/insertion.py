@@ -16,10 +16,8 @@ from sched_gpu.flexible.search.parallel_machines.sequences import (
     setup_for,
 )
 
-CANDIDATES = 12
-BLINK = (
-    63  # One place in so many is passed over, so that a job does not always go back (Christiaens and Vanden Berghe).
-)
+CANDIDATES = 12  # A job looks at so many of its machines.
+BLINK = 63  # About one place in so many is passed over, so that a job does not always go back to where it was.
 
 
 class Place(NamedTuple):

@@ -42,10 +42,8 @@ class Weights(NamedTuple):
 
     unit: int  # A job's mean work: its processing time and its setup.
     work: int  # A tick of work.
-    excess: (
-        int  # The first tick beyond a line. The weight of a further one grows with its distance, in 2 ** `steepness`.
-    )
-    steepness: int
+    excess: int  # The first tick beyond a line.
+    steepness: int  # A tick counts as much again for each 2 ** this ticks that it lies beyond the line.
     cost: int  # A unit of the jobs' costs.
     grace: int  # A job costs nothing until so long after its due date. Only the greatest tardiness has a grace.
 

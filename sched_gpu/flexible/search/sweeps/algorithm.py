@@ -9,7 +9,8 @@ from sched_gpu.engine.backend import Array
 from sched_gpu.engine.language.team import NEVER
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.sweeps import slack_jobs
-from sched_gpu.flexible.search.sweeps.host import Sweeps, SweptWindows
+from sched_gpu.flexible.search.sweeps.host import PAIR_SECONDS, WARP_SLOWNESS, Sweeps, SweptWindows
+from sched_gpu.flexible.search.tabu.host import TabuSearch
 from sched_gpu.search.cooling import REPLACED, is_time_to_select, shares_of_cooling
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import COOLED, chains_from, is_large_population, replace_worst
@@ -24,25 +25,33 @@ LARGE_SHARE = 0.92  # That of a large shop ends here.
 INTERLOCKING_SHARE = 0.5  # Where short jobs are set aside, the cooling of the others ends here.
 # A window has at least so many operations for each machine, as its borders hold still; and at most so many in all.
 SMALLEST_WINDOW, LARGEST_WINDOW = 20, 60_000
+GROWTH, LEAST_PAIRS = 16, 2_000  # A cooling is so many times longer than its trial, which has at least so many pairs.
 TRIES = 32  # At most so many teams anneal the same window.
 
 
 def anneal_population(
-    ops: FlexibleOperators, run: Run, generations: Iterator[int], genes: Array, values: Array, pairs: int
+    ops: FlexibleOperators, run: Run, generations: Iterator[int], genes: Array, values: Array, pairs: int, steps: int
 ) -> tuple[Array, Array]:
     """Cool every individual from a temperature at which it forgets its start, and return the best that each has met.
 
-    The first is kept as it was if that is better, as it may be a warm start.
+    The first is kept as it was if that is better, as it may be a warm start. The results of a trial cooling get so many
+    `steps` of tabu search.
     """
-    chains, before = ops.chains(genes, ops.xp.full_like(values, NEVER)), 0.0
-    for done in shares_of_cooling(run, generations, FIRST_SHARE, math.inf):
-        try:
-            ops.shared(Sweeps).advance(chains, pairs, *_temperatures(HOT, COLD, before, done))
-        finally:
+    chains = ops.chains(genes, ops.xp.full_like(values, NEVER))
+    for end in _ends_of_coolings(ops, run, FIRST_SHARE, len(values)):
+        before = 0.0
+        for done in shares_of_cooling(run, generations, end, math.inf):
+            try:
+                ops.shared(Sweeps).advance(chains, pairs, *_temperatures(HOT, COLD, before, done))
+            finally:
+                run.offer(chains.best, chains.best_values)
+            if is_large_population(len(values)) and is_time_to_select(before, done):
+                replace_worst(ops, REPLACED, [chains.best_values], *chains)
+            before = done
+        if end < FIRST_SHARE:
+            ops.shared(TabuSearch).improve(chains.best, chains.best_values, steps)
             run.offer(chains.best, chains.best_values)
-        if is_large_population(len(values)) and is_time_to_select(before, done):
-            replace_worst(ops, REPLACED, [chains.best_values], *chains)
-        before = done
+            chains.best_values[...] = NEVER
     if int(values[0]) < int(chains.best_values[0]):
         chains.best[0], chains.best_values[0] = genes[0], values[0]
     return chains.best, chains.best_values
@@ -65,15 +74,30 @@ def anneal_large(
     elif (short := slack_jobs.short_jobs(ops.residual, host(genes), run.lower_bound)) is not None:
         genes, hot = _interlock(ops, run, generations, host(genes), short, teams, pairs), COLD
     size = _window_size(ops, teams)
-    swept, teams, before = ops.shared(SweptWindows, size), min(teams, TRIES * math.ceil(ops.operations / size)), 0.0
+    swept, teams = ops.shared(SweptWindows, size), min(teams, TRIES * math.ceil(ops.operations / size))
     held = swept.windows.genes
     held[0] = genes
-    for done in shares_of_cooling(run, generations, LARGE_SHARE, math.inf):
-        if done >= COOLED and (migrant := run.migrant()):
-            held[0] = migrant[0][0]
-        swept.advance(teams, pairs, *_temperatures(hot, LARGE_COLD, before, done))
-        run.offer(held, ops.evaluate(held))
-        before = done
+    for end in _ends_of_coolings(ops, run, LARGE_SHARE, 1):
+        before = 0.0
+        for done in shares_of_cooling(run, generations, end, math.inf):
+            if done >= COOLED and (migrant := run.migrant()):
+                held[0] = migrant[0][0]
+            swept.advance(teams, pairs, *_temperatures(hot, LARGE_COLD, before, done))
+            run.offer(held, ops.evaluate(held))
+            before = done
+
+
+def _ends_of_coolings(ops: FlexibleOperators, run: Run, end: float, schedules: int) -> list[float]:
+    """The shares of the budget at which the coolings end. Under a long time limit, ever longer trials come first.
+
+    A hot schedule is a poor one. Without trials, an easy shop would meet its bound late, and an interrupted run end
+    badly.
+    """
+    ends, began, threads = [end], run.progress, ops.backend.threads
+    pair = PAIR_SECONDS * ops.operations * (schedules / threads if threads else WARP_SLOWNESS)
+    while run.budget.iterations is None and (ends[0] - began) / GROWTH * run.plannable_seconds > LEAST_PAIRS * pair:
+        ends.insert(0, began + (ends[0] - began) / GROWTH)
+    return ends
 
 
 def _interlock(

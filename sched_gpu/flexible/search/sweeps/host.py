@@ -16,6 +16,8 @@ SUPPORT = Support(("makespan",), ("release", "ready", "transport", "counts", STA
 # The loss that a swap may cause is the temperature x (an exponential number ** TAIL - TOLL). So most swaps must gain
 # something, and a few may lose much. That ends better than the Metropolis criterion, in which TAIL is 1 and TOLL 0.
 TAIL, TOLL = 1.35, 0.4
+PAIR_SECONDS = 30e-9  # A core needs about so long for each operation in a pair of sweeps.
+WARP_SLOWNESS = 80  # By the model of a GPU, one of its warps is so many times slower than a core.
 
 
 class Sweeps:

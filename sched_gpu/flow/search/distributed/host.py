@@ -14,8 +14,7 @@ from sched_gpu.flow.search.distributed.pair import WITHIN, PairScratch
 from sched_gpu.search.run import Run
 
 WORK_BUDGET = 1_000_000  # The most cells of one factory in one launch of the construction, or in one step.
-HOT, COLD = 0.25, 0.04
-MARGIN = 1  # In mean processing times: see pair.py.
+HOT, COLD = 0.25, 0.04  # These are the first and the last temperature of a cooling.
 SAMPLE = 16  # An exchange is the best among so many jobs of each factory.
 
 
@@ -72,7 +71,7 @@ class PairwiseGreedy:
             steps=steps,
             removals=removals,
             sample=self._sample,
-            margin=int(MARGIN * ops.line.mean_time),
+            margin=int(ops.line.mean_time),
             cost_temperature=int(heat * units[0]),
             makespan_temperature=int(heat * units[1]),
             reach=self._reach,

@@ -1,7 +1,7 @@
 """Iterated greedy for the distributed flow shop, after Ruiz, Pan and Naderi (2019).
 
-A step works on two factories. It disturbs them, descends in both, and
-accepts the result by the Metropolis criterion on the energy of pair.py.
+A step works on two factories. It disturbs them, descends in both, and accepts the result by the Metropolis criterion on
+the energy of pair.py.
 """
 
 from typing import NamedTuple
@@ -32,7 +32,7 @@ class Settings(NamedTuple):
     steps: int
     removals: int  # A step removes up to so many jobs.
     sample: int  # An exchange looks at so many jobs of each factory.
-    margin: int
+    margin: int  # pair.py explains this.
     cost_temperature: int
     makespan_temperature: int
     reach: int

@@ -11,6 +11,7 @@ from sched_gpu.flexible.search.sweeps import algorithm, slack_jobs
 from sched_gpu.flexible.search.sweeps.host import Sweeps, SweptWindows
 from sched_gpu.model.shop import core
 from sched_gpu.results.solution import schedule_of
+from sched_gpu.search.run import Budget, Run
 
 pytestmark = on_flexible_kernels
 
@@ -103,6 +104,14 @@ def test_a_longer_limit_brings_a_larger_population_and_deeper_searches():
     assert short.tolist() == [8, 5000, 312] and (long > 2 * short).all() and (night > 2 * long).all()
 
 
+def test_a_long_cooling_comes_after_ever_longer_trials():
+    backend = CpuBackend(2)
+    ops = core(job_shop(30, 20)).problem_for("makespan").operators(backend, 1)
+    budgets = Budget(seconds=1), Budget(seconds=1000), Budget(seconds=1000, iterations=10**6)
+    short, long, counted = (algorithm._ends_of_coolings(ops, Run(backend, each), 0.32, 8) for each in budgets)
+    assert short == counted == [0.32] and long == pytest.approx([0.00125, 0.02, 0.32], abs=0.001)
+
+
 def packed_shop():
     """Three long jobs leave holes in four machines, which a short job fills exactly. So the optimum is 100."""
     long = [[(0, 40), (1, 30), (2, 30)], [(1, 40), (2, 30), (0, 30)], [(2, 30), (3, 70)]]
@@ -125,7 +134,7 @@ def test_short_jobs_are_fitted_into_the_gaps_that_the_long_ones_leave():
 
 
 def cut_from_a_full_schedule(machines, each, length=60_000):
-    """As Da Col and Teppan make their shops of long jobs: each operation is followed by the soonest one that is free."""
+    """As in Da Col and Teppan's shops of long jobs, each operation is followed by the soonest one that is free."""
     random = np.random.default_rng(1)
     cuts = [np.r_[0, np.sort(random.choice(length - 1, each - 1, replace=False)) + 1, length] for _ in range(machines)]
     start, end, machine = np.array(sorted((a, b, k) for k, own in enumerate(cuts) for a, b in zip(own, own[1:]))).T
