@@ -14,7 +14,7 @@ SUPPORT = Support(("makespan",), ("release", "ready", "transport", "counts", STA
 LARGE = 2_500  # Beyond so many operations, tabu search works on time windows rather than on the whole schedule.
 WORK_BUDGET = 60_000_000  # The most steps x operations in one search: about a tenth of a second on a CPU.
 OPTION_TENURE, ARC_TENURE = 5, 6
-WORKLOAD_PENALTY, LEAST_PENALTY, GREATEST_PENALTY = 3, 8, 64
+WORKLOAD_PENALTY, LEAST_PENALTY, GREATEST_PENALTY, FEW_CHOICES_PENALTY = 3, 4, 64, 8
 
 
 class TabuSearch:
@@ -61,11 +61,9 @@ def _workload_penalty(ops: FlexibleOperators) -> int:
     b = ops.residual
     fastest = np.minimum.reduceat(b.time, b.first_option[:-1])[b.operation_of]
     loss = float((b.time - fastest).sum()) / max(1, b.time.size - b.operations)  # The mean, on a slower machine.
-    return (
-        int(min(max(WORKLOAD_PENALTY * ops.mean_time / loss, LEAST_PENALTY), GREATEST_PENALTY))
-        if loss and has_many_choices(ops)
-        else LEAST_PENALTY
-    )
+    if not loss or not has_many_choices(ops):
+        return FEW_CHOICES_PENALTY
+    return int(min(max(WORKLOAD_PENALTY * ops.mean_time / loss, LEAST_PENALTY), GREATEST_PENALTY))
 
 
 def graph_scratch(
