@@ -93,7 +93,6 @@ def large() -> None:
         ("flexible", [5000, 100, 20], steps),
         ("earliness and tardiness", [1000, 50, 20], steps),
         ("earliness and tardiness", [5000, 100, 20], steps),
-        ("job shop", [100, 100], {"iterations": 2, "parameters": {"steps": 2, "passes": 0, "sweeps": 40}}),
         ("plant", [5000], {"iterations": 2, "parameters": {"steps": 20}}),
         ("plant", [20_000], {"iterations": 1, "parameters": {"steps": 20}}),
     ):
