@@ -25,6 +25,7 @@ from sched_gpu import FlexibleShop, FlowShop, best_insertions, evaluate, solve
 from sched_gpu.gpu.compiler.architectures import pairs_pay
 
 PLANTS = {"flexible.search.annealing.kernel.anneal", "flexible.search.dispatching.atcs_kernel.dispatch"}
+PLANTS |= {"flexible.search.parallel_machines.kernel.anneal"}
 LINES = {"flow.search.annealing.kernel.anneal", "flow.search.beam.dual_guide.try_everywhere"}
 CPU_ONLY = {"flow.operators.setups_cpu_kernel.rate_insertions"}
 WIDE = {"flow.operators.wide_neh_kernel.rate_places", "flow.operators.wide_neh_kernel.take_place"}
@@ -71,6 +72,9 @@ def test_flow_kernels(launched, monkeypatch):
         options = {"objective": objective, "iterations": 1, "population": 2, "backend": "gpu"}
         for parameters in ({"width": 1}, {"proof": 1}):
             solve(hard_shop(12, "plain"), parameters=parameters, **options)
+    solve(
+        hard_shop(12, "plain").replace(factories=2), iterations=1, parameters={"steps": 1}, population=1, backend="gpu"
+    )
     assert launched == (kernels_in("flow") | kernels_in("engine")) - TOURS - LINES - WIDE - CPU_ONLY
 
 
@@ -113,7 +117,7 @@ def test_flexible_kernels(launched, monkeypatch):
         options = {"algorithm": algorithm, "iterations": 3, "population": 4, "parameters": steps}
         for objective in CLASSIC:
             solve(shop, objective=objective, backend="gpu", **options)
-    for parameters in ({"window": 9, "passes": 1}, {"proof": 30}):
+    for parameters in ({"window": 9, "passes": 1}, {"proof": 30}, {"sweeps": 1}, {"sweeps": 1, "window": 9}):
         solve(
             flexible_shop(5, 4, 3, seed=3),
             backend="gpu",
@@ -132,6 +136,8 @@ def test_flexible_kernels(launched, monkeypatch):
 @on_plant_kernels
 def test_plant_kernels(launched):
     solve(plant(6, 3), objective="tardiness", iterations=1, population=1, parameters={"steps": 5}, backend="gpu")
+    parallel = FlexibleShop([[{0: 3, 1: 4}]] * 5, setups=[[2] * 5] * 5)
+    solve(parallel, iterations=1, population=1, parameters={"steps": 5}, backend="gpu")
     assert launched >= PLANTS
 
 

@@ -38,7 +38,7 @@ class Settings(NamedTuple):
 @resumable
 def anneal(
     item: int,
-    held: Sequences,
+    scratch: Sequences,
     time_slice: TimeSlice,
     shop: Machines,
     chains: Chains,
@@ -51,19 +51,19 @@ def anneal(
         first, recorded, stream[0] = saved[0], saved[1], saved[2]
     else:
         start_stream(stream, settings.seed, item, settings.step)
-        load_genes(shop, held, settings.weights, chains.current[item])
+        load_genes(shop, scratch, settings.weights, chains.current[item])
     stop = min(settings.steps, first + 1 + time_slice.instructions // settings.step_instructions)
     for step in range(first, stop):
         if step & ADJUSTING - 1 == 0:
-            adjust_lines(shop, held, handicaps[item], settings)
-        if make_step(shop, held, stream, settings) and step - recorded >= shop.jobs // JOBS_PER_RECORD:
-            recorded = step if record(item, shop, held, chains) else recorded
+            adjust_lines(shop, scratch, handicaps[item], settings)
+        if make_step(shop, scratch, stream, settings) and step - recorded >= shop.jobs // JOBS_PER_RECORD:
+            recorded = step if record(item, shop, scratch, chains) else recorded
     if stop < settings.steps:
         saved[0], saved[1], saved[2] = stop, recorded, stream[0]
         return True
-    record(item, shop, held, chains)
-    write_genes(shop, held, chains.current[item])
-    chains.values[item] = score_of(shop, held)
+    record(item, shop, scratch, chains)
+    write_genes(shop, scratch, chains.current[item])
+    chains.values[item] = score_of(shop, scratch)
     return False
 
 

@@ -25,15 +25,17 @@ class Settings(NamedTuple):
 
 
 @resumable
-def anneal(item: int, graph: SweepGraph, time_slice: TimeSlice, shop: Shop, chains: Chains, settings: Settings) -> bool:
+def anneal(
+    item: int, scratch: SweepGraph, time_slice: TimeSlice, shop: Shop, chains: Chains, settings: Settings
+) -> bool:
     """Advance one chain. Returns whether the kernel has paused."""
     n, saved = shop.operations, time_slice.saved
-    if make_sweeps(item, graph, time_slice, shop, chains.current[item], chains.best_values[item], settings):
+    if make_sweeps(item, scratch, time_slice, shop, chains.current[item], chains.best_values[item], settings):
         return True
-    write_order(shop, graph, AFTER, chains.current[item])
+    write_order(shop, scratch, AFTER, chains.current[item])
     put(chains.values, item, max(saved[LATEST], shop.past_makespan))
     if saved[BEST] < chains.best_values[item]:
-        write_order(shop, graph, KEPT, chains.best[item])
+        write_order(shop, scratch, KEPT, chains.best[item])
         copy(chains.current[item] + n, chains.best[item] + n, n)
         put(chains.best_values, item, max(saved[BEST], shop.past_makespan))
     return False
@@ -42,7 +44,7 @@ def anneal(item: int, graph: SweepGraph, time_slice: TimeSlice, shop: Shop, chai
 @resumable
 def anneal_window(
     item: int,
-    graph: SweepGraph,
+    scratch: SweepGraph,
     time_slice: TimeSlice,
     shop: Shop,
     window_shops: WindowShops,
@@ -55,9 +57,9 @@ def anneal_window(
     part = shop_in(shop, window_shops, item % windows)
     if not time_slice.resumed:
         copy(window_shops.genes[item % windows], genes[item], 2 * part.operations)
-    if make_sweeps(item, graph, time_slice, part, genes[item], 0, settings):
+    if make_sweeps(item, scratch, time_slice, part, genes[item], 0, settings):
         return True
-    write_order(part, graph, AFTER, genes[item])
+    write_order(part, scratch, AFTER, genes[item])
     put(values, item, time_slice.saved[LATEST])
     return False
 
