@@ -16,10 +16,8 @@ from sched_gpu.flexible.model.timetable import Timetable
 
 LONG = 0.965  # A long job has at least this share of the makespan's lower bound.
 BUSY = 0.9  # The machines work for at least this share of it.
-MOST_SHARE, MOST_OPERATIONS = (
-    0.35,
-    10_000,
-)  # The other jobs have at most this share of the work, and so many operations.
+MOST_SHARE = 0.35  # The short jobs have at most this share of the work.
+MOST_OPERATIONS = 10_000  # They have at most so many operations.
 MOMENTS = 2_000  # A short job's operations are tried at so many moments.
 
 
