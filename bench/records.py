@@ -44,8 +44,7 @@ def sequences_of(result: Result) -> dict[str, list]:
     """What determines the schedule, counted from 1: each factory's jobs, or each machine's operations."""
     schedule, shop = schedule_of(result), core(result.shop)
     if shop.sequenced:
-        ends = schedule.jobs_per_factory(shop.factories).cumsum()[:-1]
-        return {"orders": [order.tolist() for order in np.split(result.permutation + 1, ends)]}
+        return {"orders": [order.tolist() for order in schedule.by_factory(result.permutation + 1, shop.factories)]}
     in_time, pairs = np.argsort(schedule.ranks), np.c_[shop.jobs_and_steps()] + 1
     return {"machines": [pairs[in_time[schedule.machine[in_time] == k]].tolist() for k in range(shop.machines)]}
 

@@ -43,7 +43,7 @@ class DistributedProblem(Problem):
         order, count = self._line.individual_like(shop, other, schedule), self.shop.factories
         if (theirs := core(other).factories) > count:
             raise InputError(f"the warm start is for {theirs} factories, and this shop has {count}")
-        return distributed.row_of(np.split(order, schedule.jobs_per_factory(count).cumsum()[:-1]), order.size)
+        return distributed.row_of(schedule.by_factory(order, count), order.size)
 
     def timetable(self, individual: np.ndarray) -> Schedule:
         return distributed.timetable(self.shop, individual)

@@ -29,6 +29,10 @@ class Schedule:
         factory = np.zeros_like(self.machine) if self.factory is None else self.factory
         return np.bincount(factory[:: self.start.size // self.permutation.size], minlength=factories)
 
+    def by_factory(self, order: np.ndarray, factories: int) -> list[np.ndarray]:
+        """Split an order, which is a flow shop's permutation in some numbering of the jobs, into each factory's."""
+        return np.split(order, self.jobs_per_factory(factories).cumsum()[:-1])
+
     @property
     def turns(self) -> np.ndarray:
         """Numbers that order the operations which have the same start and end."""

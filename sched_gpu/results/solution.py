@@ -117,7 +117,7 @@ class Solution:
         return None if self._schedule.permutation is None else self._schedule.permutation.copy()
 
     @property
-    def operations(self) -> list[Any]:
+    def operations(self) -> list[Operation] | list[FactoryOperation]:
         """The job, operation, machine, start and end of every operation, job by job, and any factory."""
         schedule, scale = self._schedule, core(self.shop).scale
         columns = [*core(self.shop).jobs_and_steps(), schedule.machine]

@@ -31,7 +31,7 @@ def listing(result: Solution, whole: bool) -> Iterator[str]:
     """The summary, and a flow shop's order or each machine's jobs with their times, if those are few or `whole`."""
     shop, schedule, jobs = result.shop, result._schedule, labels(result.shop.job_names, result.shop.jobs, "")
     if schedule.permutation is not None:
-        parts = np.split(schedule.permutation, schedule.jobs_per_factory(core(shop).factories).cumsum()[:-1])
+        parts = schedule.by_factory(schedule.permutation, core(shop).factories)
         orders = [(", " if shop.job_names else " ").join(jobs[job] for job in part) or "no job" for part in parts]
         titles = ["order"] if len(parts) == 1 else labels(None, len(parts), "factory ")
         yield aligned([*result._summary(), *zip(titles, orders)])
