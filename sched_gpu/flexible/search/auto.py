@@ -15,6 +15,7 @@ from sched_gpu.flexible.search import defaults
 from sched_gpu.flexible.search.annealing import algorithm as annealing_algorithm
 from sched_gpu.flexible.search.dispatching.ensemble import BY_MACHINE_RULE, ENSEMBLES, SLOW, construct, constructing
 from sched_gpu.flexible.search.dispatching.forward_backward import ForwardBackward, make_passes
+from sched_gpu.flexible.search.evolution.consensus import Consensus
 from sched_gpu.flexible.search.evolution.demes import Demes
 from sched_gpu.flexible.search.evolution.path_relinking import PathRelinking
 from sched_gpu.flexible.search.exact import proof as exact_proof
@@ -113,7 +114,7 @@ def _evolve(
     """Breed children and improve each by local search, generation after generation. A proof takes turns with that."""
     population = len(values)
     relinks = ops.objective == "makespan" and 1 < population and not is_large_population(population)
-    pool = PathRelinking(ops, run, genes, values) if relinks else Demes(ops, genes, values)
+    pool = (Consensus if sweeps else PathRelinking)(ops, run, genes, values) if relinks else Demes(ops, genes, values)
     proving = (
         Proof(run, proof, exact_proof.BranchAndBound(ops).rounds(run, population))
         if proof and exact_proof.is_possible(ops)

@@ -11,21 +11,23 @@ from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import tournaments
 
-SPREAD = 0.25  # At first, survivors keep this share of the first generation's mean distance from one another.
-COOLING = 0.9  # That distance falls to zero within this share of the budget.
+COOLING = 0.9  # The distance between survivors falls to zero within this share of the budget.
 
 
 class PathRelinking:
     """Children lie half way between two parents. Of both generations, the best that are far enough apart survive."""
+
+    SPREAD = 0.25  # At first, survivors keep this share of the first generation's mean distance from one another.
 
     def __init__(self, ops: FlexibleOperators, run: Run, genes: Array, values: Array) -> None:
         self._ops, self._run, self._genes, self._values = ops, run, genes, values
         self._places, self._spread, self._work = Places(ops.residual), 0.0, np.zeros(0, np.int64)
 
     def children(self) -> tuple[Array, Array]:
-        if not self._spread:
-            return self._genes, self._values
-        return self._ops.breed(self._genes, self._parents(), crossover=1, mutation=0, pox=False)
+        return self._crossed(self._parents()) if self._spread else (self._genes, self._values)
+
+    def _crossed(self, parents: Array) -> tuple[Array, Array]:
+        return self._ops.breed(self._genes, parents, crossover=1, mutation=0, pox=False)
 
     def _parents(self) -> Array:
         """The first parent is the better of two individuals, and the second is any other."""
@@ -38,7 +40,7 @@ class PathRelinking:
         work = host(ops.evaluate(children, objective="total-workload"))  # The total workload breaks ties.
         if not self._spread:
             self._work, first = work, self._places.of(host(children))
-            self._spread = max(1, SPREAD * self._places.distances(first[1:], first[0]).mean())
+            self._spread = max(1, self.SPREAD * self._places.distances(first[1:], first[0]).mean())
             return
         genes, values = ops.xp.concatenate([children, self._genes]), ops.xp.concatenate([child_values, self._values])
         work = np.r_[work, self._work]

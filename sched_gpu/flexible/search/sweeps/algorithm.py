@@ -20,7 +20,7 @@ HOT, WARM, COLD = 0.17, 0.1, 0.06
 LARGE_HOT, LARGE_COLD = 0.22, 0.04
 # A shop with so many jobs for each machine starts cooler, as sweeps would not find the order of its jobs again.
 QUEUE, QUEUEING_HOT = 10, 0.12
-FIRST_SHARE = 0.3  # A population's first cooling ends at this share of the budget.
+FIRST_SHARE = 0.2  # A population's first cooling ends at this share of the budget.
 LARGE_SHARE = 0.92  # That of a large shop ends here.
 INTERLOCKING_SHARE = 0.5  # Where short jobs are set aside, the cooling of the others ends here.
 # A window has at least so many operations for each machine, as its borders hold still; and at most so many in all.
