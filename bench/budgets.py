@@ -3,7 +3,8 @@
     python bench/budgets.py time cores --data DIR [--seconds 1 10 100 1000] [--kinds flow job flexible plant]
 
 DIR has the published files, in the folders vrf, job_shop and flexible. The default limits take 80 minutes. A limit of
-up to 10 s gets three seeds, and a longer one gets one. The plant has no published value, so its row has values in place
+up to 10 s gets three seeds, and a longer one gets one. The table of cores takes six minutes: it needs many seeds, as the
+gain is no larger than the difference between two runs. The plant has no published value, so its row has values in place
 of gaps.
 """
 
@@ -19,30 +20,33 @@ from sched_gpu.cpu.processor import processor
 
 FILES = {"flow": "vrf/VFR100_60_2_Gap.txt", "job": "job_shop/dmu76.txt", "flexible": "flexible/dauzere/10a.fjs"}
 KINDS = (*FILES, "plant")
+CORE_SEEDS = 20
 
 
-def outcome(kind: str, seconds: float, threads: int = 2) -> str:
-    """The mean gap in per cent, or the plant's mean weighted tardiness."""
-    shop, objective = (
-        (factory_shop(150, 1), "tardiness") if kind == "plant" else (read(given.data / FILES[kind]), "makespan")
-    )
-    options = {"objective": objective, "time_limit": seconds, "backend": "cpu", "threads": threads}
-    results = [solve(shop, seed=seed, **options) for seed in ((1, 2, 3) if seconds <= 10 else (1,))]
+def outcome(kind: str, seconds: float, seeds: int, threads: int = 2, with_error: bool = False) -> str:
+    """The mean gap in per cent, or the plant's mean weighted tardiness, and perhaps its standard error."""
     if kind == "plant":
-        return f"{np.mean([each.value for each in results]):,.0f}"
-    return f"{np.mean([each.gap for each in results]):.2f}%"
+        shop, objective, measure, form = factory_shop(150, 1), "tardiness", "value", "{:,.0f}"
+    else:
+        shop, objective, measure, form = read(given.data / FILES[kind]), "makespan", "gap", "{:.2f}%"
+    options = {"objective": objective, "time_limit": seconds, "backend": "cpu", "threads": threads}
+    values = [getattr(solve(shop, seed=seed, **options), measure) for seed in range(1, seeds + 1)]
+    figures = [np.mean(values), np.std(values, ddof=1) / seeds**0.5] if with_error else [np.mean(values)]
+    return " ± ".join(map(form.format, figures))
 
 
 def by_time() -> None:
     header("Shop", *(f"{seconds:,g} s" for seconds in given.seconds))
     for kind in given.kinds:
-        row(kind, *(outcome(kind, seconds) for seconds in given.seconds))
+        row(kind, *(outcome(kind, seconds, 3 if seconds <= 10 else 1) for seconds in given.seconds))
 
 
 def by_cores() -> None:
-    header("Shop", "One core, 10 s", "Two cores, 10 s")
+    """At best, the second core is worth as much as twice the time."""
+    header("Shop", "One core, 1 s", "Two cores, 1 s", "One core, 2 s")
     for kind in given.kinds:
-        row(kind, outcome(kind, 10, 1), outcome(kind, 10, 2))
+        runs = ((1, 1), (1, 2), (2, 1))
+        row(kind, *(outcome(kind, seconds, CORE_SEEDS, threads, with_error=True) for seconds, threads in runs))
 
 
 if __name__ == "__main__":
