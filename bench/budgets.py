@@ -3,9 +3,9 @@
     python bench/budgets.py time cores --data DIR [--seconds 1 10 100 1000] [--kinds flow job flexible plant]
 
 DIR has the published files, in the folders vrf, job_shop and flexible. The default limits take 80 minutes. A limit of
-up to 10 s gets three seeds, and a longer one gets one. The table of cores takes six minutes: it needs many seeds, as the
-gain is no larger than the difference between two runs. The plant has no published value, so its row has values in place
-of gaps.
+up to 10 s gets three seeds, and a longer one gets one. The table of cores takes six minutes: it needs many seeds, as
+the gain is no larger than the difference between two runs. The plant has no published value, so its row has values in
+place of gaps.
 """
 
 import argparse

@@ -108,13 +108,14 @@ def _setups(result: Solution) -> np.ndarray | None:
 def _work_lists(result: Solution, table: Columns, jobs: Columns) -> Iterator[tuple[str, Columns]]:
     """A work list for each machine, from the schedule's table, which is in the order of time."""
     shop, job, dated = result.shop, table["job"] - 1, "_date" * ("start_date" in table)
+    at = core(shop).first_operation[job] + table["operation"] - 1
     every = {"job": jobs["job"][job], "operation": table.get("operation_name", table["operation"])}
     every |= {"start": table[f"start{dated}"], "end": table[f"end{dated}"]}
     every[_headed(result, "elapsed" if dated else "time")] = np.round(table["end"] - table["start"], 6)
     if (setups := _setups(result)) is not None:
-        every[_headed(result, "setup before")] = setups[core(shop).first_operation[job] + table["operation"] - 1]
+        every[_headed(result, "setup before")] = setups[at]
     every |= {"job due": jobs["due"][job]} if "due" in jobs else {}
-    lane = table["machine"] - 1 + (table.get("factory", 1) - 1) * shop.machines
+    lane = result._schedule.lane[at]
     machines, order = core(shop).lane_labels(shop.machine_names), np.argsort(lane, kind="stable")
     lists = np.split(order, np.flatnonzero(np.diff(lane[order])) + 1)
     if len(lists) > OWN_SHEETS:

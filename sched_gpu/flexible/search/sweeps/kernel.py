@@ -9,7 +9,7 @@ from sched_gpu.engine.language.time_slices import TimeSlice, resumable
 from sched_gpu.flexible.recurrence.kernel_data import Shop
 from sched_gpu.flexible.search.sweeps.graph import AFTER, KEPT, SweepGraph, build, keep, write_order
 from sched_gpu.flexible.search.sweeps.sweep import Heat, sweep
-from sched_gpu.flexible.search.time_windows.extract import WindowShops, shop_in
+from sched_gpu.flexible.search.time_windows.extract import WindowShops, open_window
 
 VISITING = 150  # A team needs about so many instructions for one operation in a pair of sweeps.
 PAIR, BEST, LATEST = range(3)  # These are the items that a pause saves.
@@ -53,10 +53,8 @@ def anneal_window(
     values: Pointer64,
     settings: Settings,
 ) -> bool:
-    """Anneal one window. The items take the windows in turn, so several may try the same one."""
-    part = shop_in(shop, window_shops, item % windows)
-    if not time_slice.resumed:
-        copy(window_shops.genes[item % windows], genes[item], 2 * part.operations)
+    """Anneal one window."""
+    part = open_window(item, time_slice, shop, window_shops, windows, genes)
     if make_sweeps(item, scratch, time_slice, part, genes[item], 0, settings):
         return True
     write_order(part, scratch, AFTER, genes[item])

@@ -131,6 +131,20 @@ def copy_options(
     return offset
 
 
+@inline
+def open_window(
+    item: int, time_slice: TimeSlice, shop: Shop, window_shops: WindowShops, windows: int, genes: Table32
+) -> Shop:
+    """The shop of an item's window. Unless the item has paused, its genes become that window's schedule.
+
+    The items take the windows in turn, so several may try the same one.
+    """
+    part = shop_in(shop, window_shops, item % windows)
+    if not time_slice.resumed:
+        copy(window_shops.genes[item % windows], genes[item], 2 * part.operations)
+    return part
+
+
 @resumable
 def search(
     item: int,
@@ -143,11 +157,6 @@ def search(
     values: Pointer64,
     settings: Settings,
 ) -> bool:
-    """Run the tabu search of search/tabu on one window.
-
-    The items take the windows in turn, so several may try the same one.
-    """
-    part = shop_in(shop, window_shops, item % windows)
-    if not time_slice.resumed:
-        copy(window_shops.genes[item % windows], genes[item], 2 * part.operations)
+    """Run the tabu search of search/tabu on one window."""
+    part = open_window(item, time_slice, shop, window_shops, windows, genes)
     return improve(item, scratch, time_slice, part, genes[item], values, settings)
