@@ -13,14 +13,18 @@ from sched_gpu.model.values import limits
 OF_DOCUMENTS = ("[Content_Types].xml", "mimetype")  # An office document is a zip archive with one of these.
 
 
-def members(data: bytes) -> dict[PurePosixPath, Callable[[], bytes]]:
+def members(data: bytes, suffix: str) -> dict[PurePosixPath, Callable[[], bytes]]:
     """A function that unpacks each file of an archive, less the hidden ones. Other data have no members.
 
-    Nor has a damaged archive, as it may be a workbook, whose reader says what is wrong.
+    A damaged archive is refused only if its file's suffix is .zip. Any other is left to the reader of workbooks.
     """
+    if not data.startswith(b"PK"):
+        return {}
     try:
-        archive = zipfile.ZipFile(io.BytesIO(data if data.startswith(b"PK") else b""))
+        archive = zipfile.ZipFile(io.BytesIO(data))
     except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        if suffix.lower() == ".zip":
+            raise InputError("the zip archive is damaged or cut off") from None
         return {}
     if any(name in OF_DOCUMENTS or name.startswith("xl/") for name in archive.namelist()):
         return {}

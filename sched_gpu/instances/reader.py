@@ -164,7 +164,7 @@ def entries(source: Location, hints: Hints) -> list[Entry]:
         name, path = item.label, fetched(item)
     with blamed_on(source), uncollected():
         data = read_bytes(path, limits.FILE_BYTES)
-        found = _entries_in_archive(data, name, hints) or entries_in(data, name, hints, path)
+        found = _entries_in_archive(data, name, hints, path) or entries_in(data, name, hints, path)
 
     def load(entry: Entry) -> tuple[Shop, str]:
         where = str(source) if len(found) == 1 else f"{source}, {entry.name}"
@@ -186,7 +186,7 @@ def completed(shop: Shop, hints: Hints) -> Shop:
     return hints.additions.applied_to(shop, hints.encoding, hints.decimal)
 
 
-def _entries_in_archive(data: bytes, name: str, hints: Hints) -> list[Entry]:
+def _entries_in_archive(data: bytes, name: str, hints: Hints, path: Path) -> list[Entry]:
     """A zip archive of one file reads as that file. In any other, each file is one instance, unpacked when needed."""
 
     def inside(member: PurePosixPath) -> list[Entry]:
@@ -197,7 +197,7 @@ def _entries_in_archive(data: bytes, name: str, hints: Hints) -> list[Entry]:
             raise InputError(f"this file holds {len(found)} instances; unpack the archive to choose one")
         return found[0].load()
 
-    if len(files := archive.members(data)) == 1:
+    if len(files := archive.members(data, path.suffix)) == 1:
         return inside(*files)
     return [Entry(member.stem, partial(load, member)) for member in files]
 

@@ -102,6 +102,13 @@ def test_an_archive_that_is_damaged_or_unpacks_to_too_much_is_refused(monkeypatc
         read(zipped(shop="1" * (2 << 20)))
 
 
+@pytest.mark.parametrize(("name", "kind"), [("cut.zip", "zip archive"), ("cut.xlsx", "workbook")])
+def test_a_download_that_was_cut_off_is_named_for_what_it_is(name, kind):
+    Path(name).write_bytes(Path(zipped(shop=ENDED * 50)).read_bytes()[:60])
+    with pytest.raises(InputError, match=f"{name}: the {kind} is damaged or cut off"):
+        read(name)
+
+
 @pytest.mark.parametrize(
     ("name", "best"),
     [
