@@ -63,7 +63,8 @@ def flow_work(ops: Any, multiprocessors: int) -> None:
 
 def job_work(ops: Any, multiprocessors: int) -> None:
     genes, values = ops.construct(AT_RANDOM, 8 * multiprocessors)
-    ops.shared(ForwardBackward).advance(genes, values, ops.shared(ForwardBackward).first_ends(genes), range(1))
+    dispatcher = ops.shared(ForwardBackward)
+    dispatcher.advance(genes, values, values.copy(), dispatcher.first_ends(genes), range(1))
     local_search(ops).improve(genes, values, 300)
 
 

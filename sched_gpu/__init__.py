@@ -7,8 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __all__ = [
-    "BackendError", "CheckError", "FlexibleShop", "FlowShop", "InputError", "Result",
-    "best_insertions", "evaluate", "read", "reschedule", "solve",
+    "BackendError", "CheckError", "FlexibleShop", "FlowShop", "InputError", "Result", "Run",
+    "best_insertions", "crossover", "evaluate", "improve", "random_rows", "read", "rebuild", "replay", "reschedule",
+    "schedules", "solve",
 ]  # fmt: skip
 
 from sched_gpu.model.errors import BackendError, CheckError, InputError
@@ -20,9 +21,12 @@ if TYPE_CHECKING:
     from sched_gpu.flexible.shop import FlexibleShop
     from sched_gpu.flow.shop import FlowShop
     from sched_gpu.instances.reader import read
+    from sched_gpu.planning.replay import replay
     from sched_gpu.planning.reschedule import reschedule
     from sched_gpu.results.result import Result
-    from sched_gpu.solving.evaluation import best_insertions, evaluate
+    from sched_gpu.solving.blocks.evaluation import best_insertions, evaluate, schedules
+    from sched_gpu.solving.blocks.variation import crossover, improve, random_rows, rebuild
+    from sched_gpu.solving.own_algorithms.run import Run
     from sched_gpu.solving.solver import solve
 
 # Loaded on first use, so that `sched-gpu --help` waits for neither NumPy nor numba.
@@ -30,9 +34,11 @@ _HOMES = {
     "FlexibleShop": "flexible.shop",
     "FlowShop": "flow.shop",
     "Result": "results.result",
-    "best_insertions": "solving.evaluation",
-    "evaluate": "solving.evaluation",
+    **dict.fromkeys(("best_insertions", "evaluate", "schedules"), "solving.blocks.evaluation"),
+    **dict.fromkeys(("crossover", "improve", "random_rows", "rebuild"), "solving.blocks.variation"),
     "read": "instances.reader",
+    "Run": "solving.own_algorithms.run",
+    "replay": "planning.replay",
     "reschedule": "planning.reschedule",
     "solve": "solving.solver",
 }

@@ -92,22 +92,24 @@ class CpuBackend(Backend):
         return builds.Build("sched_gpu.cpu.compiler.build", this_target(), launch.kernel, launch.constants, layouts)
 
     def run(self, launch: CpuLaunch, count: int, *arguments: Any) -> None:
-        self.checkpoint()
+        allowed = self.begin_launch(count)
         given, slots, first = PACKER.packed(launch.tables + arguments), min(max(count, 1), self.threads), 0
         if slots > launch.slots:
             launch.scratch, launch.slots = self.scratch_for(launch, slots), slots
         if given.layout != launch.layout:
             with self.clock_stopped():
                 launch.function, launch.layout = self._load(self.build_of(launch, given.layout)), given.layout
-        while first < count:
+        while first < allowed:
             if first:
                 self.checkpoint()
             waves = int(SLICE_SECONDS / launch.item_seconds) if launch.item_seconds else 1
-            stop = min(count, first + max(1, waves) * slots)
+            stop = min(allowed, first + max(1, waves) * slots)
             began = time.perf_counter()
             busy = self._launch(launch, first, stop, given)
             launch.item_seconds = (time.perf_counter() - began) * busy / (stop - first)
-            first = stop
+            self.position.items = first = stop
+        if allowed < count:
+            self.end_replay()
 
     def _load(self, build: builds.Build) -> Any:
         """The kernel's function. It stays loaded for good, as a thread may still be spinning in it."""
@@ -134,9 +136,11 @@ class CpuBackend(Backend):
         helpers = [self._helper(launch.function, words, slot, *memory) for slot in range(1, threads)]
         if not launch.function(words.buffer_info()[0], 0):
             try:
+                self.overtime = self.grace
                 self._finish(launch, words, held, helpers, self.checkpoint)
             finally:  # if the search has ended, every item does at its next pause
-                words[HALT] = 1
+                words[HALT], self.overtime = 1, 0
+                self.position.torn |= words[UNDONE] > 0
                 self._finish(launch, words, held, helpers, lambda: None)
         return min(threads, self.threads)
 

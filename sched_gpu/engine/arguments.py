@@ -76,7 +76,7 @@ def declared_layout(annotation: Any, lane_bits: int = 32) -> Layout:
     if isinstance(annotation, type) and issubclass(annotation, tuple):
         return annotation, tuple(declared_layout(part, lane_bits) for part in annotation.__annotations__.values())
     bits, axes = annotation.__metadata__
-    return np.dtype(f"int{bits or lane_bits}"), axes
+    return np.dtype(float if bits is float else f"int{bits or lane_bits}"), axes
 
 
 def length_of(layout: Layout) -> int:

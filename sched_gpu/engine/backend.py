@@ -13,6 +13,7 @@ from sched_gpu.engine import builds
 from sched_gpu.engine.arguments import NOTHING, Layout, Packed, Packer
 from sched_gpu.engine.hardware import cores
 from sched_gpu.engine.launch import Launch
+from sched_gpu.engine.position import Position
 from sched_gpu.model.errors import BackendError
 
 Array = Any  # This is an array of the back end's `xp`, which is NumPy or CuPy.
@@ -41,6 +42,7 @@ class Backend(ABC):
     launch_class: type[Launch]
     memory: int  # One buffer of a search or a batch should stay within so many bytes.
     threads: int | None = None  # This is None on a GPU.
+    device = 0  # A GPU's number.
     slice_instructions: int  # A team may spend at most so many instructions on one item in one launch.
     narrow_lanes = False  # Whether 16-bit lanes are faster.
     paired_lanes = False  # Whether the insertion scan is faster with two 16-bit lanes in each 32-bit one.
@@ -54,6 +56,11 @@ class Backend(ABC):
         self.checkpoint: Callable[[], None] = lambda: None
         self.seconds_left: Callable[[], float] = lambda: math.inf  # The time until `checkpoint` is expected to raise.
         self.announce_compilation: Callable[[], None] = lambda: None
+        self.position, self.counts_launches = Position(), True
+        self.last_position: Position | None = None  # In a replay, `end_replay` is called here. It raises.
+        self.end_replay: Callable[[], None] = lambda: None
+        # A CPU's wave may take so many seconds beyond the time limit to end. `overtime` has them while one is waited for.
+        self.grace = self.overtime = 0.0
 
     def active(self) -> AbstractContextManager[None]:
         """Make this the calling thread's device for a while."""
@@ -79,6 +86,17 @@ class Backend(ABC):
 
     def wait(self) -> None:  # noqa: B027 (the CPU has nothing to wait for)
         """Wait until the launches so far have finished."""
+
+    def begin_launch(self, count: int) -> int:
+        """Count a launch of so many items, and return how many of them may run."""
+        self.checkpoint()
+        if not self.counts_launches:
+            return count
+        position, last = self.position, self.last_position
+        if last and position.launches == last.launches:
+            self.end_replay()
+        position.launches, position.items = position.launches + 1, 0
+        return min(count, last.items) if last and position.launches == last.launches else count
 
     def to_device(self, array: Any, dtype: Any) -> Array:
         return self.xp.asarray(np.array(array, dtype, order="C"))

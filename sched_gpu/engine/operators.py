@@ -57,6 +57,10 @@ class Operators:
     def run(self, launch: Launch, items: int, *arguments: Any) -> None:
         self.backend.run(launch, items, *arguments)
 
+    def reseed(self, seed: int, first_step: int = 0) -> None:
+        """Begin the streams again, so that what follows depends on nothing but these two numbers."""
+        self.seed, self._steps = seed, count(-1 - first_step, -1)
+
     def fresh_stream(self) -> tuple[int, int]:
         """A seed and a step that no launch has had yet."""
         return self.seed, next(self._steps)

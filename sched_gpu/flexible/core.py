@@ -98,6 +98,13 @@ class FlexibleCore(FlexibleData, SharedCore):
     def fault_in(self, row: np.ndarray, base: int = 0) -> str:
         return encodings.fault_in(self, row, base)
 
+    def fault_in_part(self, row: np.ndarray, length: int) -> str:
+        return encodings.fault_in_part(self, row, length)
+
+    def encoding_of(self, schedule: Schedule) -> np.ndarray:
+        whole = ResidualShop(self)
+        return np.r_[whole.job_of[whole.in_order(schedule.ranks)], schedule.machine]
+
     def algorithms(self) -> Mapping[str, Any]:
         from sched_gpu.flexible.search.catalogue import ALGORITHMS
 

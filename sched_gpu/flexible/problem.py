@@ -18,6 +18,7 @@ from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.objectives.catalogue import OF_LATENESS
 from sched_gpu.search.problem import Problem
+from sched_gpu.search.rows.operators import RowOperators
 from sched_gpu.search.run import Run
 
 
@@ -29,6 +30,11 @@ class FlexibleProblem(Problem):
 
     def operators(self, backend: Backend, seed: int) -> FlexibleOperators:
         return FlexibleOperators(backend, self.residual, self.objective, seed)
+
+    def row_operators(self, ops: FlexibleOperators) -> RowOperators:
+        from sched_gpu.flexible.rows.operators import FlexibleRows
+
+        return FlexibleRows(ops)
 
     def score(self, shop: Shop, schedule: Schedule) -> int:
         return self._scoring.score(core(shop).value(schedule, self.objective), int(schedule.end.max()))
@@ -43,6 +49,10 @@ class FlexibleProblem(Problem):
     def individual_of(self, encoding: np.ndarray) -> np.ndarray:
         order, machines = np.split(encoding, 2)
         return self.residual.genes_of(np.argsort(order, kind="stable"), machines)
+
+    def encoding_of(self, individual: np.ndarray) -> np.ndarray:
+        order, options = np.split(individual, 2)
+        return np.r_[self.residual.job_of[order], self.residual.machine[options]]
 
     def individual_like(self, shop: Shop, other: Shop, schedule: Schedule) -> np.ndarray:
         if not np.array_equal(core(other).first_operation, core(shop).first_operation):

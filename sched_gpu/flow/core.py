@@ -123,6 +123,17 @@ class FlowCore(FlowData, SharedCore):
             return f"{missing[0] + base} is missing; a row has each of {wanted}"
         return ""
 
+    def fault_in_part(self, row: np.ndarray, length: int) -> str:
+        part, (items,) = row[:length], self.encoding_parts
+        if (outside := part[(part < 0) | (part >= items)]).size:
+            return f"{'job' if self.factories == 1 else 'item'} {outside[0]} is not between 0 and {items - 1}"
+        counts = np.bincount(part.astype(np.int64), minlength=1)
+        return f"job {counts.argmax()} appears {counts.max()} times among the first {length}" * int(counts.max() > 1)
+
+    def encoding_of(self, schedule: Schedule) -> np.ndarray:
+        assert schedule.permutation is not None
+        return distributed.row_of(schedule.by_factory(schedule.permutation, self.factories), self.jobs)
+
     def timetable(self, permutation: np.ndarray, jobs_per_factory: Sequence[int] = ()) -> Schedule:
         if self.factories == 1:
             return timetable(self, permutation)

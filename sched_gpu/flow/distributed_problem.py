@@ -11,6 +11,7 @@ from sched_gpu.model.errors import InputError
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.search.problem import Problem
+from sched_gpu.search.rows.operators import RowOperators
 
 
 class DistributedProblem(Problem):
@@ -21,6 +22,11 @@ class DistributedProblem(Problem):
 
     def operators(self, backend: Backend, seed: int) -> DistributedOperators:
         return DistributedOperators(backend, self.shop, self.objective, seed)
+
+    def row_operators(self, ops: DistributedOperators) -> RowOperators:
+        from sched_gpu.flow.rows.operators import FlowRows
+
+        return FlowRows(ops)
 
     def score(self, shop: Shop, schedule: Schedule) -> int:
         return self._line.score(shop, schedule)

@@ -12,6 +12,7 @@ from sched_gpu.model.errors import InputError
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.search.problem import Problem
+from sched_gpu.search.rows.operators import RowOperators
 
 
 class FlowProblem(Problem):
@@ -22,6 +23,11 @@ class FlowProblem(Problem):
 
     def operators(self, backend: Backend, seed: int) -> FlowOperators:
         return FlowOperators(backend, self.shop, self.objective, seed)
+
+    def row_operators(self, ops: FlowOperators) -> RowOperators:
+        from sched_gpu.flow.rows.operators import LineRows
+
+        return LineRows(ops)
 
     def score(self, shop: Shop, schedule: Schedule) -> int:
         value = core(shop).value(schedule, self.objective)

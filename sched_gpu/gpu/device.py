@@ -130,7 +130,7 @@ class GpuBackend(Backend):
         return Build("sched_gpu.gpu.compiler.build", self._target, launch.kernel, constants, tuple(layouts))
 
     def run(self, launch: GpuLaunch, count: int, *arguments: Any) -> None:
-        self.checkpoint()
+        allowed = self.begin_launch(count)
         words: list[int] = []
         if launch.solo:
             self._share_warps(launch, count)
@@ -138,17 +138,21 @@ class GpuBackend(Backend):
         slots, first = min(count, launch.warps * launch.sharing), 0
         if slots > launch.slots:
             slots = self._reserve(launch, slots)
-        while first < count:
+        while first < allowed:
             if first:
                 self.checkpoint()
             if launch.resumable:
-                stop = min(count, first + slots)
+                stop = min(allowed, first + slots)
                 self._run_in_slices(launch, first, stop, words)
             else:
-                stop = count if count - first <= slots else min(count, first + launch.pace.slice_units * slots)
+                stop = allowed if allowed - first <= slots else min(allowed, first + launch.pace.slice_units * slots)
                 waves = -(-(stop - first) // slots)
                 self._start(launch, launch.pace, waves, Share(first, stop, min(slots, stop - first)), words)
-            first = stop
+            self.position.items = first = stop
+        if allowed < count and self.last_position:
+            for resumed, instructions in enumerate(self.last_position.slices):
+                self._start_slice(launch, range(first, first + self.last_position.wave), resumed, instructions, words)
+            self.end_replay()
 
     def _share_warps(self, launch: GpuLaunch, count: int) -> None:
         """Choose how many items of a solo kernel share a warp. They diverge, so they share only if warps run short."""
@@ -165,39 +169,37 @@ class GpuBackend(Backend):
         asks after each, so that no work is queued beyond that.
         """
         warps, slices = -(-(stop - first) // launch.sharing), launch.slices
-        if launch.saved is None or len(launch.saved) < warps * LANES:
-            launch.saved = self.empty((warps * LANES, 1 + WORDS), np.int64)
-            launch.parked = self.empty((warps, 1 + launch.on_chip_bytes // 8), np.int64)
         # Threads that share a warp and go their own ways take turns.
         most = self.slice_instructions / max(1, warps / (SEARCH_WARPS * self.multiprocessors)) / min(launch.sharing, 4)
         asking_after = slices.needed
         for resumed in count():
             slices_left = self.seconds_left() / SLICE_SECONDS
-            pausing = self._pausing(launch, resumed, slices.instructions(most * min(max(slices_left, 1 / 8), 1)))
-            self._start(
-                launch,
-                slices,
-                pausing.instructions,
-                Share(first, stop, stop - first),
-                words + self.fixed(pausing).words,
-            )
+            instructions = slices.instructions(most * min(max(slices_left, 1 / 8), 1))
+            pausing = self._start_slice(launch, range(first, stop), resumed, instructions, words)
             if resumed + 1 >= asking_after or slices_left < QUEUED_SLICES:
                 since_a_pause = pausing.number - int(self.to_host(pausing.last_paused)[0])
                 self.wait()
                 if since_a_pause:
-                    slices.needed = max(1, resumed + 2 - since_a_pause)
+                    slices.needed, self.position.slices = max(1, resumed + 2 - since_a_pause), []
                     return
                 slices.note_pause()
                 asking_after = (resumed + 1) * 3 // 2
             self.checkpoint()
 
-    def _pausing(self, launch: GpuLaunch, resumed: int, instructions: int) -> Pausing:
+    def _start_slice(self, launch: GpuLaunch, items: range, resumed: int, instructions: int, words: list[int]) -> Pausing:
+        warps = -(-len(items) // launch.sharing)
+        if launch.saved is None or len(launch.saved) < warps * LANES:
+            launch.saved = self.empty((warps * LANES, 1 + WORDS), np.int64)
+            launch.parked = self.empty((warps, 1 + launch.on_chip_bytes // 8), np.int64)
         if self._last_paused is None:
             self._last_paused = cupy.zeros(1, np.int64)
-        words = launch.on_chip_bytes // 8
-        return Pausing(
-            resumed, instructions, next(self._slice_numbers), self._last_paused, words, launch.parked, launch.saved
-        )
+        number, on_chip_words = next(self._slice_numbers), launch.on_chip_bytes // 8
+        pausing = Pausing(resumed, instructions, number, self._last_paused, on_chip_words, launch.parked, launch.saved)
+        share = Share(items.start, items.stop, len(items))
+        self._start(launch, launch.slices, instructions, share, words + self.fixed(pausing).words)
+        self.position.wave = len(items)
+        self.position.slices.append(instructions)
+        return pausing
 
     def _start(self, launch: GpuLaunch, pace: Pace, units: int, share: Share, words: list[int]) -> None:
         words, warps = [*share, *launch.scratch.words, *words], -(-share.slots // launch.sharing)

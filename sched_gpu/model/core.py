@@ -199,6 +199,14 @@ class Core(ShopData, ABC):
     def fault_in(self, row: np.ndarray, base: int = 0) -> str:
         """What is wrong with an encoding, or an empty text. The row counts from 0, and the message from `base`."""
 
+    @abstractmethod
+    def fault_in_part(self, row: np.ndarray, length: int) -> str:
+        """The same for a row of which only so many items of the order count."""
+
+    @abstractmethod
+    def encoding_of(self, schedule: Schedule) -> np.ndarray:
+        """The encoding with the schedule's sequences and machines."""
+
     def timetable(self, permutation: np.ndarray, jobs_per_factory: Sequence[int] = ()) -> Schedule:
         """The earliest schedule of a `sequenced` shop. One with several factories needs their numbers of jobs."""
         raise NotImplementedError

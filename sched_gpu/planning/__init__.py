@@ -1,1 +1,1 @@
-"""What a planner does with a schedule once it exists."""
+"""What can be done with a finished plan: plan it again, or repeat its search."""

@@ -20,6 +20,7 @@ from sched_gpu.results.reschedule_diff import Before, LastReschedule
 from sched_gpu.results.result import Result
 from sched_gpu.results.solution import last_reschedule_of, schedule_of
 from sched_gpu.solving.options import SolveOptions
+from sched_gpu.solving.own_algorithms.failure import with_users_errors
 from sched_gpu.solving.solver import carry_out
 
 
@@ -90,7 +91,7 @@ def reschedule(
 
     problem, old_then_new = core(shop).problem_after(objective, revision.past, now)
     last_reschedule = LastReschedule(now, revision.jobs.size, _before(result, revision))
-    found = carry_out(shop, problem, SolveOptions(**options), last_reschedule, old_then_new)
+    found = with_users_errors(lambda: carry_out(shop, problem, SolveOptions(**options), last_reschedule, old_then_new))
     check_frozen(shop, schedule_of(found), revision.past, now)
     return found
 

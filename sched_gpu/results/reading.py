@@ -76,6 +76,8 @@ def _result(node: Node, make: Callable[..., Made]) -> Made:
         history=[(_number(p["seconds"]), p["iteration"].whole(0, 2**63), _number(p["value"])) for p in points],
         best_known=None if last_reschedule else known(shop, objective).best,
         islands=[_island(each) for each in top["islands"].items()] if "islands" in top else [],
+        replay_obstacle=top["replay_obstacle"].name() if "replay_obstacle" in top else "",
+        start=_rows(top["start"], shop) if "start" in top else None,
         schedule=schedule,
         bound=round(_number(top["lower_bound"]) * unit) if "lower_bound" in top else 0,
         last_reschedule=last_reschedule,
@@ -87,6 +89,15 @@ def _result(node: Node, make: Callable[..., Made]) -> Made:
     if "optimal" in top and top["optimal"].value and not result.optimal:
         raise CheckError('"optimal" is true, but the value is above the lower bound')
     return result
+
+
+def _rows(node: Node, shop: Shop) -> np.ndarray:
+    rows = []
+    for row in node.items("row"):
+        rows.append(np.array([each.whole(1, 10**9) - 1 for each in row.items()], np.int64))
+        if fault := core(shop).fault_in(rows[-1], base=1):
+            raise row.fault(fault)
+    return np.array(rows)
 
 
 def _island(node: Node) -> Island:

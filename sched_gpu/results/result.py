@@ -14,14 +14,14 @@ class Result(Solution):
     """A schedule that has passed the checker, and how it was found. It comes from `solve`, `reschedule` or
     `Result.load`.
 
-    The properties `value`, `makespan`, `lower_bound`, `optimal`, `gap`, `permutation` and `operations` describe the
-    schedule.
+    The properties `value`, `values`, `makespan`, `lower_bound`, `optimal`, `gap`, `permutation`, `encoding` and
+    `operations` describe the schedule.
 
     Attributes:
         shop: The shop that was scheduled.
         objective: The name of the objective.
         algorithm: The name of the algorithm.
-        parameters: The value that each of its parameters had.
+        parameters: The value that each of its parameters had, and what a replay needs to know of the clock.
         seed: The seed of the random numbers.
         backend: "cpu" or "gpu".
         threads: The number of CPU threads, or None on a GPU.
@@ -34,6 +34,7 @@ class Result(Solution):
         best_known: The best published value for a public instance, or None.
         islands: Where several devices searched at once, the `backend`, `hardware`, `iterations` and own `best` value of
             each. Otherwise it is empty.
+        replay_obstacle: Why `replay` cannot repeat the search, as where islands shared their schedules; or an empty text.
 
     Example:
         >>> from sched_gpu import FlowShop, solve
@@ -111,6 +112,8 @@ class Result(Solution):
         return chart_of(self, convergence)
 
 
-def checked_result(schedule: Schedule, bound: int, last_reschedule: LastReschedule | None, **fields: Any) -> Result:
+def checked_result(
+    schedule: Schedule, bound: int, last_reschedule: LastReschedule | None, start: Any = None, **fields: Any
+) -> Result:
     """Make a Result, which runs the checker. The lower bound is given in ticks."""
-    return Result(_schedule=schedule, _bound=bound, _last_reschedule=last_reschedule, **fields)
+    return Result(_schedule=schedule, _bound=bound, _last_reschedule=last_reschedule, _start=start, **fields)

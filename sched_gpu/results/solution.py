@@ -15,6 +15,7 @@ from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.terminal import escaped
 from sched_gpu.model.values.names import counted
 from sched_gpu.model.values.units import in_units, show
+from sched_gpu.objectives.catalogue import OF_LATENESS
 from sched_gpu.results import lateness
 from sched_gpu.results.reschedule_diff import LastReschedule
 
@@ -73,9 +74,11 @@ class Solution:
     history: list[tuple[float, int, float]]
     best_known: int | None
     islands: list[Island] = field(default_factory=list)
+    replay_obstacle: str = ""
     _schedule: Schedule
     _bound: int
     _last_reschedule: LastReschedule | None = None
+    _start: np.ndarray | None = None  # The rows of the warm start, where a replay needs them.
 
     def __post_init__(self) -> None:
         check(self.shop, self._schedule)
@@ -117,6 +120,19 @@ class Solution:
         return None if self._schedule.permutation is None else self._schedule.permutation.copy()
 
     @property
+    def encoding(self) -> np.ndarray:
+        """The schedule's row, as the building blocks take it."""
+        return core(self.shop).encoding_of(self._schedule)
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The schedule's value under every objective that applies. Those of lateness need due dates."""
+        shop, dated = core(self.shop), core(self.shop).constraint("due").dated
+        needs = dict.fromkeys(OF_LATENESS, dated.any()) | {"earliness-tardiness": dated.all(), self.objective: True}
+        names = [name for name in shop.objectives if needs.get(name, True)]
+        return {name: in_units(shop.value(self._schedule, name), shop.divisor(name)) for name in names}
+
+    @property
     def operations(self) -> list[Operation] | list[FactoryOperation]:
         """The job, operation, machine, start and end of every operation, job by job, and any factory."""
         schedule, scale = self._schedule, core(self.shop).scale
@@ -148,7 +164,8 @@ class Solution:
         rows += lateness.summary(shop, self._schedule, self.objective)
         rows += self._last_reschedule.summary(shop, self._schedule) if self._last_reschedule else []
         search = f"{self.algorithm} on {self._devices()}, seed {self.seed}, {counted(self.iterations, 'iteration')}"
-        return [*rows, ("search", f"{search} in {self.seconds:.2f} s; stopped: {self.stop_reason}")]
+        rows.append(("search", f"{search} in {self.seconds:.2f} s; stopped: {self.stop_reason}"))
+        return rows + [("replay", f"not possible: {self.replay_obstacle}")] * bool(self.replay_obstacle and self.islands)
 
     def _devices(self) -> str:
         """Where the search ran, such as "the CPU" or "2 GPUs and the CPU"."""
@@ -178,3 +195,7 @@ def with_schedule(solution: Kind, schedule: Schedule, **changes: Any) -> Kind:
 
 def last_reschedule_of(solution: Solution) -> LastReschedule | None:
     return solution._last_reschedule
+
+
+def start_of(solution: Solution) -> np.ndarray | None:
+    return solution._start

@@ -52,6 +52,10 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bo
     head |= {key: getattr(result, key) for key in FIELDS}
     if result.islands:
         head["islands"] = [island._asdict() for island in result.islands]
+    if result.replay_obstacle:
+        head["replay_obstacle"] = result.replay_obstacle
+    if result._start is not None:
+        head["start"] = (result._start + 1).tolist()
     if ignored := core(shop).provenance.ignored:
         head["ignored"] = ignored
     if core(shop).provenance.unit and not core(shop).clock.unit:

@@ -65,7 +65,7 @@ class Algorithm:
     search: Callable[..., None]
     parameters: dict[str, Parameter]
     kernels: Kernels  # Any that it leaves out is compiled at its first launch.
-    supports: Support
+    supports: Support | None  # A user's own algorithm has none, as the building blocks check for themselves.
 
     def checked(self, given: Mapping[str, Any]) -> dict[str, float]:
         names = [one_of("parameter", str(name).lower(), self.parameters, " in this algorithm") for name in given]
@@ -86,7 +86,7 @@ class Algorithm:
             value = given.get(name, parameter.default)
             found[name] = value(ops, run) if callable(value) else value
         most = POPULATION_BYTES // ops.individual_bytes
-        if found["population"] > most:
+        if found.get("population", 0) > most:
             raise InputError(f"a population of {found['population']:,} does not fit in memory; use {most:,} at most")
         return found
 

@@ -12,6 +12,7 @@ import numpy as np
 from sched_gpu.engine.backend import Backend
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
+from sched_gpu.search.rows.operators import RowOperators
 
 
 class Problem(ABC):
@@ -37,6 +38,10 @@ class Problem(ABC):
     def operators(self, backend: Backend, seed: int) -> Any: ...
 
     @abstractmethod
+    def row_operators(self, ops: Any) -> RowOperators:
+        """The operators of the public building blocks, on top of the searches' own."""
+
+    @abstractmethod
     def lower_bound(self) -> int:
         """A lower bound on the score."""
 
@@ -47,6 +52,10 @@ class Problem(ABC):
     @abstractmethod
     def individual_of(self, encoding: np.ndarray) -> np.ndarray:
         """The individual for a user's encoding, which must be valid."""
+
+    def encoding_of(self, individual: np.ndarray) -> np.ndarray:
+        """The inverse of `individual_of`."""
+        return individual
 
     @abstractmethod
     def individual_like(self, shop: Shop, other: Shop, schedule: Schedule) -> np.ndarray:

@@ -10,10 +10,12 @@ from sched_gpu.engine.backend import Backend
 from sched_gpu.engine.language.subtrees import BRANCH_MASK, CLOSED, Subtrees
 from sched_gpu.search.algorithm import BY_TIME
 from sched_gpu.search.run import Run
+from sched_gpu.search.tape import PROOF
 
 AT_ONCE = 64  # A round has so many subtrees, unless the population is larger.
 # A proof always gets the first share of the time, and up to the second while it promises to end.
 SHARE, MOST = 0.1, 0.8
+SPACING = 1.3  # A proof takes its turns ever more seldom, by this factor, so that a tape has room for all of them.
 OPTIMISM = 4  # The closed share of the tree understates the progress, as the largest branches come first.
 
 
@@ -83,14 +85,19 @@ class Proof:
         """
         self._run, self._rounds, self._progress = run, rounds, progress
         self._made, self._closed, self._spent, self._allowed = 0, 0.0, 0.0, run.plannable_seconds
+        self._calls, self._next_turn, self._owed = 0, 1, 0.0
 
     def pursue(self, seconds: float = math.inf) -> None:
         """Make the rounds that are due.
 
         Under BY_TIME they stop after about so many seconds, unless the end is in sight.
         """
-        run, until = self._run, self._spent + seconds
-        while self._is_due(until):
+        self._calls, self._owed = self._calls + 1, self._owed + seconds
+        if self._calls < self._next_turn:
+            return
+        run, until = self._run, self._spent + self._owed
+        self._next_turn, self._owed = max(self._calls + 1, int(self._calls * SPACING)), 0
+        for _ in run.tape.turns(PROOF, lambda: self._is_due(until)):
             began, self._made = run.seconds, self._made + 1
             run.parameters["proof"] = max(self._rounds, self._made)
             if (closed := next(self._progress, None)) is None:

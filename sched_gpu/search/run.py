@@ -3,13 +3,15 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sched_gpu.engine.backend import Array, Backend
+from sched_gpu.engine.position import Position
+from sched_gpu.search.tape import Tape
 
 BATCH_SECONDS = 0.04
 
@@ -32,6 +34,15 @@ class Found(NamedTuple):
     value: int
 
 
+class Cut(NamedTuple):
+    """Where a run ended. A *step* is an iteration, whether or not it counts towards the budget."""
+
+    steps: int  # So many were complete at the latest mark.
+    span: int  # So many began there.
+    position: Position
+    reason: str
+
+
 class Run:
     """An algorithm iterates over `generations` or `batches`, and offers what it finds.
 
@@ -44,6 +55,7 @@ class Run:
         self.abandoned = False  # A launch was broken off, so what is offered from now on may be half written.
         self.parameters: dict[str, Any] = {}
         self.start: Array = None  # The individual of a warm start.
+        self.further_starts: Array = ()  # If it had several: the others, from the best on.
         self.draft: Array = None  # A valid individual under construction, in case the search is stopped that early.
         self.best: np.ndarray | None = None
         self.value: float = math.inf
@@ -54,6 +66,11 @@ class Run:
         self.history: list[tuple[float, int, int]] = []  # Each has the seconds, iteration and value of a gain.
         self.cross_check: Callable[[np.ndarray, np.ndarray], None] | None = None
         self.watchers: list[Callable[[Run], None]] = []  # They are called wherever the search could stop.
+        self.listeners: list[Callable[[Run], None]] = []  # They are called at each gain, and may stop the search too.
+        self.tape = Tape()
+        self.cut: Cut | None = None  # A replay ends here.
+        self.gains_in_time = 0  # The length of the history at the latest checkpoint.
+        self._steps = self._span = 0
         self._began = time.perf_counter() - backend.compile_seconds
         backend.checkpoint, backend.seconds_left = self.checkpoint, lambda: self.seconds_left
 
@@ -76,9 +93,10 @@ class Run:
 
         It counts iterations if they are limited, so that it depends on no clock.
         """
+        self.tape.is_read = True
         if self.budget.iterations is not None:
             return self.iterations / max(1, self.budget.iterations)
-        return self.seconds / self.budget.seconds if self.budget.seconds else 0
+        return self.tape.progress(self.iterations, self.seconds / self.budget.seconds if self.budget.seconds else 0)
 
     def charge(self, seconds: float) -> None:
         """Count time that was spent while this run's clock was stopped."""
@@ -90,11 +108,12 @@ class Run:
 
     def checkpoint(self) -> None:
         """Call the watchers, and raise Stop if the run has been interrupted or its time is up."""
+        self.gains_in_time = len(self.history)
         for watch in self.watchers:
             watch(self)
         if self.interrupted:
             raise Stop("interrupted")
-        if self.seconds_left <= 0:
+        if self.seconds_left <= -self.backend.overtime:
             raise Stop("time limit")
 
     def offer(self, population: Array, values: Array, ties: Array = None) -> None:
@@ -116,6 +135,8 @@ class Run:
     def adopt(self, individual: np.ndarray, value: int) -> None:
         self.best, self.value = self.found = Found(individual, value)
         self.history.append((self.seconds, self.iterations, value))
+        for listen in self.listeners:
+            listen(self)
         self.prove(0)
         if value <= self.budget.target:
             raise Stop("target")
@@ -154,6 +175,7 @@ class Run:
         """Count the budget's iterations, and raise Stop at its end."""
         for generation in count() if self.budget.iterations is None else range(self.budget.iterations):
             self.checkpoint()
+            self._mark(1)
             self.iterations += 1
             yield generation
         raise Stop("iterations")
@@ -165,15 +187,39 @@ class Run:
             yield iterations
         raise Stop("iterations")
 
-    def paced(self, count: float, epoch: int = 2**62, size: int = 1) -> Iterator[range]:
+    def paced(self, count: float, epoch: int = 2**62, size: int = 1, until: float = math.inf) -> Iterator[range]:
         """Iterations from 0, in ranges that take about BATCH_SECONDS and end at each multiple of `epoch`.
 
-        The first range has `size` iterations.
+        The first range has `size` iterations, and the last ends after the second `until`. The clock divides the
+        ranges, so a search's result must not depend on where they end.
         """
         first = 0
-        while first < count:
+        while first < count and (not first or self.seconds <= until):
             self.checkpoint()
-            stop, began = int(min(first + size, count, first - first % epoch + epoch)), self.seconds
+            if self.cut:  # A replay makes the last range exactly as it was.
+                size = min(size, self.cut.steps - self._steps - self._span) or self.cut.span
+            stop, began = int(min(first + max(1, size), count, first - first % epoch + epoch)), self.seconds
+            self._mark(stop - first)
             yield range(first, stop)
+            self._mark(0)
             each = max(self.seconds - began, 1e-6) / (stop - first)
             first, size = stop, max(1, min(4 * size, int(min(BATCH_SECONDS, self.seconds_left / 2) / each)))
+
+    def _mark(self, span: int) -> None:
+        """Note that the steps so far are complete, and that so many more begin. The back end counts from here."""
+        if self.cut and (self.backend.last_position or self._steps + self._span > self.cut.steps):
+            self.end_replay()
+        self._steps, self._span, self.backend.position = self._steps + self._span, span, Position()
+        self.replay_to(self.cut)
+
+    def replay_to(self, cut: Cut | None) -> None:
+        """End the run at this cut, or with None at no cut."""
+        self.cut, self.backend.end_replay = cut, self.end_replay
+        self.backend.last_position = cut.position if cut and cut[:2] == (self._steps, self._span) else None
+
+    def end_replay(self) -> None:
+        assert self.cut
+        raise Stop(self.cut.reason)
+
+    def cut_here(self, reason: str) -> Cut:
+        return Cut(self._steps, self._span, replace(self.backend.position), reason)

@@ -62,6 +62,13 @@ def replace_worst(ops: Operators, share: int, keys: Sequence[Array], *arrays: Ar
         array[...] = array[chosen]
 
 
+def adopt_further_starts(run: Run, population: Array) -> int:
+    """Put the warm starts after the best into the population, from its second row on. Returns how many fit."""
+    if count := min(len(run.further_starts), len(population) - 1):
+        population[1 : 1 + count] = run.further_starts[:count]
+    return count
+
+
 def adopt_migrant(run: Run, population: Array, values: Array) -> None:
     """If another island has the best individual so far, it replaces the worst of these."""
     if migrant := run.migrant():

@@ -49,8 +49,10 @@ def as_array(given: Any, backend: Backend | None = None) -> Array:
         return np.asarray(given)
     except InputError:
         raise
-    except (TypeError, ValueError):
-        raise InputError("the rows must all have the same length") from None
+    except (TypeError, ValueError, RuntimeError, BufferError) as error:
+        if isinstance(given, list | tuple):
+            raise InputError("the rows must all have the same length") from None
+        raise InputError(f"the {type(given).__name__} cannot be read as an array ({cause_of(error)})") from None
 
 
 def _array_parts(given: Any) -> list[Any]:

@@ -28,7 +28,7 @@ PAUSE = 3.0  # At least so many seconds pass between two writes.
 STALE = 20.0  # After so many seconds it is written even without a gain, to record the time spent.
 SHARE = 0.05  # Writing may take this share of the time.
 LARGE = 100_000  # From so many operations on, a flow shop's checkpoint holds only the permutation.
-UNFINISHED = ("checkpoint", "interrupted", "out of memory", "device failed")
+UNFINISHED = ("checkpoint", "interrupted", "stopped", "error", "out of memory", "device failed")
 
 
 class Spent(NamedTuple):

@@ -1,7 +1,8 @@
 """The options of `solve`, and their checks."""
 
 import math
-from collections.abc import Mapping, Sequence
+import threading
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,13 +14,14 @@ from sched_gpu.search.algorithm import Algorithm
 from sched_gpu.search.problem import Problem
 from sched_gpu.search.run import Budget
 from sched_gpu.solving.backends import check_name, checked_devices, checked_threads
+from sched_gpu.solving.recording import is_recorded
 
 
 @dataclass(frozen=True)
 class SolveOptions:
     """The options of one search. Making them checks all that depends on no shop, and loads no back end."""
 
-    algorithm: str = "auto"
+    algorithm: Any = "auto"  # A name. A function, or the place of one, becomes an OwnAlgorithm.
     time_limit: float | None = None
     iterations: int | None = None
     target: float | None = None
@@ -34,8 +36,18 @@ class SolveOptions:
     progress: bool = False
     checkpoint: Location | None = None
     scheduler: str | None = None
+    on_improvement: Callable[[Any], Any] | None = None
+    stop: threading.Event | None = None
 
     def __post_init__(self) -> None:
+        if not isinstance(self.algorithm, str) or ":" in self.algorithm:
+            from sched_gpu.solving.own_algorithms.algorithm import own_algorithm
+
+            object.__setattr__(self, "algorithm", own_algorithm(self.algorithm))
+        if not (self.on_improvement is None or callable(self.on_improvement)):
+            raise InputError(f"on_improvement must be a function of a result, not {self.on_improvement!r}")
+        if not (self.stop is None or hasattr(self.stop, "is_set")):
+            raise InputError(f"stop must be a threading.Event, not {self.stop!r}")
         whole("the seed", self.seed, 0, 2**63 - 1)
         if self.time_limit is not None:
             real("the time limit", self.time_limit, 0, 1e9)
@@ -58,16 +70,24 @@ class SolveOptions:
         return Budget(problem.default_seconds if seconds is None and iterations is None else seconds, iterations, score)
 
     def given_parameters(self, shop: Shop) -> dict[str, float]:
-        """The parameters that were given.
+        """The parameters that were given, but for those of a recording.
 
         Raises an InputError unless the shop has the algorithm, and that has these parameters.
         """
         if not isinstance(self.parameters, Mapping | None):
             raise InputError("parameters must be a mapping of names to numbers")
         size = {} if self.population is None else {"population": self.population}
-        return algorithm_for(shop, self.algorithm).checked({**(self.parameters or {}), **size})
+        given = {name: value for name, value in (self.parameters or {}).items() if not is_recorded(name)}
+        return algorithm_for(shop, self.algorithm).checked(given | size)
 
 
-def algorithm_for(shop: Shop, name: str) -> Algorithm:
+def is_own(algorithm: Any) -> bool:
+    """Whether this is a user's own algorithm. A search by one of ours should not wait for that class to be imported."""
+    return hasattr(algorithm, "on")
+
+
+def algorithm_for(shop: Shop, name: Any) -> Algorithm:
+    if is_own(name):
+        return name.on(shop)
     known = core(shop).algorithms()
     return known[one_for(shop, "algorithm", name, known)]

@@ -2,21 +2,25 @@
 
 import logging
 import math
+import zlib
 from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from sched_gpu.engine.backend import DeviceFault
+from sched_gpu.instances.catalogue.best_known import fingerprint
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop
 from sched_gpu.search.cross_check import cross_check
 from sched_gpu.search.problem import Problem
 from sched_gpu.search.run import Run, Stop
-from sched_gpu.solving.options import algorithm_for
+from sched_gpu.search.tape import ENDING, Tape
+from sched_gpu.solving.options import algorithm_for, is_own
+from sched_gpu.solving.recording import cut_at_its_end, parameters_of
 
 log = logging.getLogger("sched_gpu")
 
@@ -32,11 +36,20 @@ class Search:
 
     shop: Shop
     problem: Problem
-    algorithm: str
+    algorithm: Any  # a name, or an OwnAlgorithm
     parameters: dict[str, float]  # those that were given
     seed: int
     start: np.ndarray | None  # a first individual
     cross_check: bool
+    further_starts: Any = ()  # individuals that are no better than the first
+    is_recorded: bool = True  # Islands that share their schedules cannot be replayed.
+    tape: Tape | None = None  # that of the run to replay
+
+    @cached_property
+    def given(self) -> object:
+        """What a replay must have in common with its run, besides the parameters."""
+        start = None if self.start is None else zlib.crc32(self.start.astype("<i8").tobytes())
+        return fingerprint(self.shop), self.problem.objective, self.seed, start
 
     @property
     def is_empty(self) -> bool:
@@ -61,18 +74,27 @@ class Search:
         if self.is_empty:
             run.lower_bound = value
             self.adopt_start(run)
+        run.tape = self.tape or run.tape
         with run.backend.active():
             if start is not None:
                 run.start, run.draft = run.backend.to_device(start, np.int32), start
+            if len(self.further_starts):
+                run.further_starts = run.backend.to_device(self.further_starts, np.int32)
             ops = problem.operators(run.backend, self.seed)
             run.prove(problem.lower_bound())
             if run.seconds_left > 0 and value > max(run.lower_bound, run.budget.target):  # or nothing is launched
                 algorithm.prepare(self.parameters, ops, run)
             run.parameters = algorithm.in_force(self.parameters, ops, run)
-            with surrounding(ops, run):
-                if start is not None:
-                    run.adopt(start, value)
-                algorithm.search(ops, run, **run.parameters)
+            parameters, cutting = dict(run.parameters), cut_at_its_end(run, lambda: self.given)
+            try:
+                with surrounding(ops, run), cutting if self.is_recorded else nullcontext():
+                    if start is not None:
+                        run.adopt(start, value)
+                    algorithm.search(ops, run, **parameters)
+            finally:
+                # A user's algorithm ends between two iterations, so their number says all unless it has read `progress`.
+                if run.tape.tracks[ENDING] and (run.tape.is_read or not is_own(self.algorithm)):
+                    run.parameters = run.parameters | parameters_of(run.tape)
 
     def adopt_start(self, run: Run) -> None:
         if self.start is not None and run.best is None:

@@ -1,19 +1,20 @@
 """The public function `solve`, which leads from a shop to a checked result."""
 
 import logging
+import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
+
 from sched_gpu.files.paths import Location
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core, ready_for
-from sched_gpu.results.lateness import lateness_of
 from sched_gpu.results.reschedule_diff import LastReschedule
 from sched_gpu.results.result import Result
-from sched_gpu.results.solution import schedule_of, with_schedule
 from sched_gpu.search.problem import Problem
 from sched_gpu.search.progress import showing_progress
 from sched_gpu.search.run import Budget, Run
@@ -21,22 +22,25 @@ from sched_gpu.search.signals import guarded, interruptible
 from sched_gpu.solving.array_input import device_of
 from sched_gpu.solving.backends import open_backend, usable_devices
 from sched_gpu.solving.checkpoint import Checkpoint, Spent
-from sched_gpu.solving.options import SolveOptions, algorithm_for
+from sched_gpu.solving.options import SolveOptions, algorithm_for, is_own
+from sched_gpu.solving.own_algorithms.failure import UserFailure, with_users_errors
+from sched_gpu.solving.own_algorithms.hooks import obey
+from sched_gpu.solving.recording import replayed_budget, tape_in
+from sched_gpu.solving.tie_breaking import less_late
 from sched_gpu.solving.result_builder import ResultBuilder, Where
 from sched_gpu.solving.single_search import Search, score_of, until_stopped
-from sched_gpu.solving.warm_start import plan_in, report_gain, warm_start
+from sched_gpu.solving.warm_start import plan_in, report_gain, warm_starts
 
 log = logging.getLogger("sched_gpu")
 
 COMPILING = "Compiling kernels, once; the search's clock is stopped."
-SPARE_SECONDS, SPARE_ITERATIONS = 0.5, 20  # for `_less_late`
 
 
 def solve(
     shop: Shop,
     *,
     objective: str = "makespan",
-    algorithm: str = "auto",
+    algorithm: str | Callable[..., Any] = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
     target: float | None = None,
@@ -51,6 +55,8 @@ def solve(
     progress: bool = False,
     checkpoint: Location | None = None,
     scheduler: str | None = None,
+    on_improvement: Callable[[Result], Any] | None = None,
+    stop: threading.Event | None = None,
 ) -> Result:
     """Search for the best schedule of a shop.
 
@@ -60,14 +66,15 @@ def solve(
     Args:
         shop: A FlowShop or a FlexibleShop.
         objective: What to minimise: one of `shop.objectives`.
-        algorithm: "auto", or one of the algorithms in docs/algorithms.md.
+        algorithm: "auto", one of the algorithms in docs/algorithms.md, or your own: a function of a shop and a `Run`, or
+            its place, such as "module:function".
         time_limit: The most seconds of search. Compiling kernels does not count.
         iterations: The most iterations. Without a time limit, the result then depends on no clock.
         target: A value at or below which the search stops.
         seed: The seed of the random numbers.
         population: The number of individuals or chains. The default depends on the algorithm and the hardware.
         parameters: The algorithm's parameters, by name.
-        start: A warm start: a Result, its file, a sheet with starts and ends, or an encoding as `evaluate` takes them.
+        start: A warm start: a Result, its file, a sheet with starts and ends, or one or more rows as `evaluate` takes them.
         backend: "auto", "cpu" or "gpu". With a time limit and no `iterations`, "auto" searches on a GPU and on the
             CPU's cores at once.
         device: The number of a CUDA device, a list of them, or "all". The default is the device of `start`, or else the
@@ -77,6 +84,8 @@ def solve(
         progress: Whether to show the progress on standard error.
         checkpoint: A JSON file that keeps the best schedule so far. If it exists, the search goes on from it.
         scheduler: The address of a Dask scheduler. The search then runs on each of its workers.
+        on_improvement: A function that is given a Result for each better value. If it returns true, the search stops.
+        stop: An event that stops the search once any thread sets it.
 
     Returns:
         A Result, whose schedule has passed the checker. If several devices searched, its `islands` list them.
@@ -85,6 +94,7 @@ def solve(
         InputError: An option is wrong, or does not fit the shop.
         BackendError: The GPU was asked for, and cannot be used.
         CheckError: A schedule failed the checker, or `cross_check` found a difference. This would be a fault of ours.
+        Exception: Whatever your algorithm or `on_improvement` raises. Its attribute `result` has the best so far.
 
     Example:
         >>> from sched_gpu import FlowShop, solve
@@ -93,45 +103,29 @@ def solve(
         >>> result.value, result.optimal
         (12, True)
     """
+
+    def search() -> Result:
+        options = SolveOptions(
+            algorithm, time_limit, iterations, target, seed, population, parameters,
+            start, backend, device, threads, cross_check, progress, checkpoint, scheduler, on_improvement, stop,
+        )  # fmt: skip
+        return solved(shop, objective, options)
+
+    return with_users_errors(search, keeps_a_file=checkpoint is not None)
+
+
+def solved(shop: Shop, objective: str, options: SolveOptions) -> Result:
+    """The same as `solve`, but an exception of a user's function comes as a UserFailure."""
     shop = ready_for(shop, objective)
-    options = SolveOptions(
-        algorithm, time_limit, iterations, target, seed, population, parameters,
-        start, backend, device, threads, cross_check, progress, checkpoint, scheduler,
-    )  # fmt: skip
     problem = core(shop).problem_for(objective)
     result = carry_out(shop, problem, options)
-    if (objective, algorithm, result.stop_reason) == ("makespan", "auto", "lower bound"):
+    if (objective, options.algorithm, result.stop_reason) == ("makespan", "auto", "lower bound"):
         try:
             with suppress(InputError):  # as where the sums of lateness would overflow
-                return _less_late(result, options, options.budget(shop, problem))
+                return less_late(result, options, options.budget(shop, problem), carry_out)
         except KeyboardInterrupt:
             return replace(result, stop_reason="interrupted")
     return result
-
-
-def _less_late(result: Result, options: SolveOptions, budget: Budget) -> Result:
-    """Use the time left after a proved makespan to find, among equally short schedules, one that meets the due dates
-    better.
-    """
-    shop, late = result.shop, lateness_of(result.shop, schedule_of(result))
-    if late is None or not late.any():
-        return result
-    seconds = budget.seconds and min(budget.seconds - result.seconds, max(SPARE_SECONDS, budget.seconds / 10))
-    iterations = budget.iterations and min(budget.iterations - result.iterations, SPARE_ITERATIONS)
-    if any(left is not None and left <= 0 for left in (seconds, iterations)):
-        return result
-    tight = shop.replace(due=[min(date, result.makespan) for date in core(shop).constraint("due").argument.tolist()])
-    backend = options.backend if result.islands or options.scheduler else result.backend
-    spare = SolveOptions(
-        "auto", seconds, iterations, 0, options.seed, start=result, backend=backend, device=options.device
-    )
-    spare = replace(spare, threads=options.threads, cross_check=options.cross_check, scheduler=options.scheduler)
-    other = carry_out(tight, core(tight).problem_for("tardiness"), spare)
-    schedule = schedule_of(other).finer(core(shop).scale // core(tight).scale)
-    before, after = (core(shop).value(each, "tardiness") for each in (schedule_of(result), schedule))
-    best = schedule if other.makespan <= result.makespan and after < before else schedule_of(result)
-    reason = "interrupted" if other.stop_reason == "interrupted" else result.stop_reason
-    return with_schedule(result, best, stop_reason=reason, seconds=round(result.seconds + other.seconds, 4))
 
 
 def carry_out(
@@ -143,31 +137,44 @@ def carry_out(
 ) -> Result:
     """Run the search that the options describe. `start` is an individual to start from if they have no warm start."""
     budget, given = options.budget(shop, problem), options.given_parameters(shop)
-    supports = algorithm_for(shop, options.algorithm).supports
-    supports.require(f"the algorithm {options.algorithm}", problem.objective, problem.constraint_names)
+    if supports := algorithm_for(shop, options.algorithm).supports:
+        supports.require(f"the algorithm {options.algorithm}", problem.objective, problem.constraint_names)
+    elif last_reschedule:
+        raise InputError("a reschedule takes only our algorithms, as a row says nothing of work that has started")
     plan = plan_in(options.start, shop)
-    start = start if options.start is None else warm_start(shop, problem, plan or options.start)
+    start, *further = warm_starts(shop, problem, plan or options.start) or [start]
     checkpoint, spent = None, Spent()
     if options.checkpoint is not None:
         checkpoint = Checkpoint(options.checkpoint, shop, problem.objective, last_reschedule)
-        starts = [each for each in (warm_start(shop, problem, checkpoint.found), start) if each is not None]
+        starts = [each for each in (*warm_starts(shop, problem, checkpoint.found), start) if each is not None]
         start = min(starts, key=partial(score_of, shop, problem), default=None)
-        spent = checkpoint.spent_of(budget, options.algorithm, int(options.seed))
+        spent = checkpoint.spent_of(budget, str(options.algorithm), int(options.seed))
     seed = (int(options.seed) + spent.iterations) % 2**63  # a search that goes on does not repeat its first steps
-    search = Search(shop, problem, options.algorithm, given, seed, start, options.cross_check)
+    search = Search(shop, problem, options.algorithm, given, seed, start, options.cross_check, np.array(further))
+    if (tape := tape_in(options.parameters or {})) and (replayed := replayed_budget(tape, search.given, budget)):
+        search, budget = replace(search, tape=tape), replayed
 
     with _opened(search, options, spent.taken_from(budget)) as (run, action, where), guarded() as guard:
         with run.backend.clock_stopped():
-            builder = ResultBuilder(shop, problem, options, last_reschedule, spent, where)
+            builder = ResultBuilder(search, options, last_reschedule, spent, where)
         run.backend.announce_compilation = cache(partial(log.info, COMPILING))
         if checkpoint:
             run.watchers.append(partial(checkpoint.watch, partial(builder.result, run, "checkpoint")))
-        progress = showing_progress(run, builder.unit, problem.radix, builder.best_known)
-        with progress if options.progress else nullcontext():
-            reason = until_stopped(search, run, action, interruptible(run, guard))
+        obey(run, options.stop, options.on_improvement, partial(builder.result, run, "improvement"), problem.radix)
+        progress, failure = showing_progress(run, builder.unit, problem.radix, builder.best_known), None
+        try:
+            with progress if options.progress else nullcontext():
+                reason = until_stopped(search, run, action, interruptible(run, guard))
+        except UserFailure as caught:
+            if run.best is None:
+                raise
+            reason, failure = "error", caught
         result = builder.result(run, reason)
         if checkpoint and run.best is not None:
             checkpoint.keep(result)
+    if failure:
+        failure.result = result
+        raise failure
     if plan:
         report_gain(plan, result)
     return replace(result, stop_reason="interrupted") if guard.received and reason != "interrupted" else result
@@ -182,6 +189,7 @@ def _opened(search: Search, options: SolveOptions, budget: Budget) -> Iterator[t
     if options.scheduler is not None and search.is_empty:
         options = replace(options, scheduler=None, backend="cpu")
     with_cores = options.backend == "auto" and budget.iterations is None and (budget.seconds or 0) > 0
+    with_cores &= options.scheduler is not None or not is_own(options.algorithm)  # A user's function stays in this process.
     named = device_of(options.start) if options.device is None else options.device
     devices, device = ([], None) if options.scheduler else usable_devices(options.backend, named)
     if options.scheduler or len(devices) + with_cores > 1 and not search.is_empty:

@@ -1,4 +1,4 @@
-"""Makes a search's first individual from a result, from a sheet with a plan, or from an encoding."""
+"""Makes a search's first individuals from a result, from a sheet with a plan, or from rows."""
 
 import logging
 import os
@@ -49,19 +49,30 @@ def report_gain(plan: Plan, result: Result) -> None:
         )
 
 
-def warm_start(shop: Shop, problem: Problem, start: Any) -> np.ndarray | None:
+def warm_starts(shop: Shop, problem: Problem, start: Any) -> list[np.ndarray]:
+    """The individuals of a warm start, from the best on. Only an array of rows gives more than one."""
     if start is None:
-        return None
+        return []
     if isinstance(start, Plan):
-        return problem.individual_like(shop, start.shop, start.schedule)
+        return [problem.individual_like(shop, start.shop, start.schedule)]
     if isinstance(start, str | os.PathLike | PlanFile):
         start = Result.load(start.path if isinstance(start, PlanFile) else start)
     if isinstance(start, Result):
-        return problem.individual_like(shop, start.shop, schedule_of(start))
+        return [problem.individual_like(shop, start.shop, schedule_of(start))]
     with blamed_on("the warm start"):
-        row = as_array(start).ravel()
-        if row.dtype.kind not in "iu":
-            raise InputError("expected a result, its file, or an encoding")
-        if fault := core(shop).fault_in(row):
+        return [problem.individual_of(row) for row in _ranked_rows(shop, problem.objective, start)]
+
+
+def _ranked_rows(shop: Shop, objective: str, given: Any) -> np.ndarray:
+    rows, length = as_array(given), sum(core(shop).encoding_parts)
+    if rows.dtype.kind not in "iu":
+        raise InputError("expected a result, its file, or an encoding")
+    if rows.ndim < 2 or rows.size == length:
+        if fault := core(shop).fault_in(rows.ravel()):
             raise InputError(fault)
-    return problem.individual_of(row)
+        return rows.reshape(1, -1)
+    from sched_gpu.solving.blocks.arguments import rows_in
+    from sched_gpu.solving.blocks.evaluation import evaluate
+
+    rows = rows_in(shop, tuple(rows) if rows.ndim == 3 and len(rows) == 2 else rows, None)
+    return rows[np.argsort(evaluate(shop, rows, "cpu", objective=objective), kind="stable")]

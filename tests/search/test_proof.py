@@ -6,6 +6,7 @@ import pytest
 
 from sched_gpu.search.algorithm import BY_TIME
 from sched_gpu.search.proof import Proof
+from sched_gpu.search.tape import Tape
 
 
 class Clocked:
@@ -13,6 +14,7 @@ class Clocked:
 
     def __init__(self):
         self.seconds, self.plannable_seconds, self.parameters, self.value, self.proved = 0, 100, {}, 7, None
+        self.tape = Tape()
 
     def rounds(self, closed):
         for share in closed:

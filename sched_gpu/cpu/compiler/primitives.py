@@ -18,6 +18,7 @@ from sched_gpu.engine.compiler.primitives import allocate, emitting
 from sched_gpu.engine.compiler.types import (
     I32,
     I64,
+    Doubles,
     Lanes,
     Pointer,
     Reals,
@@ -214,10 +215,9 @@ def _extreme(builtin: Any, comparison: str) -> Any:
 
     def extreme(context: Any, a: Any, b: Any) -> Any:
         a, b = types.unliteral(a), types.unliteral(b)
-        if lanes := next((each for each in (a, b) if isinstance(each, Lanes)), None):
-            return lanes(a, b), lambda c, builder, signature, values: c.get_function(builtin, signature)(
-                builder, values
-            )
+        if ours := [each for each in (a, b) if isinstance(each, Lanes | Doubles)]:
+            result = max(ours, key=lambda each: each.width)
+            return result(a, b), lambda c, b, signature, values: c.get_function(builtin, signature)(b, values)
         kind = context.unify_types(a, b)
 
         def emit(builder: Any, x: Any, y: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Defines Pointer, Table and Lanes as numba types, with their operators.
+"""Defines Pointer, Table, Lanes and Doubles as numba types, with their operators.
 
 Numba widens every integer to 64 bits, which defeats the vectoriser and doubles the registers on a GPU. `Lanes` keep
 their width. Bare pointers compile several times faster than arrays, and need no code for negative indices.
@@ -13,7 +13,7 @@ from numba import types
 
 from sched_gpu.engine.language.team import WIDE_WORDS
 
-I32, I64, F32 = ir.IntType(32), ir.IntType(64), ir.FloatType()
+I32, I64, F32, F64 = ir.IntType(32), ir.IntType(64), ir.FloatType(), ir.DoubleType()
 
 
 class Lanes(types.Type):
@@ -51,16 +51,30 @@ class Reals(Lanes):
         return self.of(F32)
 
 
+class Doubles(types.Type):
+    """`width` numbers in IEEE double precision. An operand that is an integer, or a single number, is broadcast."""
+
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(f"Doubles{width}")
+
+    @property
+    def llvm(self) -> ir.Type:
+        return ir.VectorType(F64, self.width) if self.width > 1 else F64
+
+
 class Pointer(types.Type):
-    """Items of `dtype` that lie `stride` apart. They read as int64, or as `item` by way of `read`."""
+    """Items of `dtype` that lie `stride` apart. They read as int64 or as Doubles, or as `item` by way of `read`."""
 
     def __init__(self, dtype: Any, stride: int = 1, item: Any = types.int64, read: str = "scalar") -> None:
+        if dtype == types.float64:
+            item = Doubles(item.width if read == "vector" else 1)
         self.dtype, self.stride, self.item, self.read = dtype, stride, item, read
         super().__init__(f"Pointer_{dtype}_{stride}_{item}_{read}")
 
     @property
     def llvm(self) -> ir.Type:
-        return ir.IntType(self.dtype.bitwidth).as_pointer()
+        return (F64 if isinstance(self.item, Doubles) else ir.IntType(self.dtype.bitwidth)).as_pointer()
 
 
 class Table(types.Type):
@@ -92,6 +106,12 @@ def as_lanes(builder: Any, value: Any, have: Any, want: Lanes) -> Any:
     return repeat(builder, resize(builder, value, ir.IntType(want.bits), have.signed), want.width)
 
 
+def as_doubles(builder: Any, value: Any, have: Any, want: Doubles) -> Any:
+    if not isinstance(have, Doubles):
+        value = builder.sitofp(resize(builder, value, I64, have.signed), F64)
+    return value if have == want else repeat(builder, value, want.width)
+
+
 def load_as(builder: Any, address: Any, kind: ir.Type, align: int) -> Any:
     return builder.load(builder.bitcast(address, kind.as_pointer()), align=align)
 
@@ -104,6 +124,8 @@ def read_item(builder: Any, pointer: Pointer, base: Any, index: Any) -> Any:
         value = builder.extract_element(quad, builder.trunc(builder.and_(index, I64(3)), I32))
         return builder.mul(value, I32(0x10001)) if isinstance(pointer.item, Pairs) else value
     address = builder.gep(base, [builder.mul(index, I64(pointer.stride))], inbounds=True)
+    if isinstance(pointer.item, Doubles):
+        return load_as(builder, address, pointer.item.llvm, size)
     if pointer.read == "vector":
         if pointer.dtype.bitwidth < pointer.item.bits:
             narrow = load_as(builder, address, pointer.item.of(ir.IntType(pointer.dtype.bitwidth)), size)
@@ -121,7 +143,11 @@ def read_item(builder: Any, pointer: Pointer, base: Any, index: Any) -> Any:
 
 def write_item(builder: Any, pointer: Pointer, base: Any, index: Any, value: Any, kind: Any) -> None:
     address = builder.gep(base, [builder.mul(index, I64(pointer.stride))], inbounds=True)
-    if pointer.read == "vector":
+    if isinstance(pointer.item, Doubles):
+        value = as_doubles(builder, value, kind, pointer.item)
+    elif isinstance(kind, Doubles):
+        value = builder.fptosi(value, ir.IntType(pointer.dtype.bitwidth))
+    elif pointer.read == "vector":
         value = as_lanes(builder, value, kind, pointer.item)
     else:
         value = resize(builder, value, ir.IntType(pointer.dtype.bitwidth), getattr(kind, "signed", False))
@@ -164,6 +190,11 @@ REAL_ARITHMETIC: dict[Any, Callable[..., Any]] = {
     operator.mul: _product,
     operator.truediv: ir.IRBuilder.fdiv,
 }
+DOUBLE_ARITHMETIC: dict[Any, Callable[..., Any]] = {
+    **{function: REAL_ARITHMETIC[function] for function in (max, operator.add, operator.iadd, operator.sub)},
+    operator.mul: ir.IRBuilder.fmul,
+    operator.gt: lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a.type(1.0), a.type(0.0)),
+}
 COMPARISONS = {operator.lt: "<", operator.le: "<=", operator.eq: "==", operator.ne: "!="}
 
 
@@ -179,8 +210,10 @@ def install(extending: Any) -> None:
         def __init__(self, manager: Any, kind: Table) -> None:
             super().__init__(manager, kind, [("first", kind.row), ("stride", types.int64)])
 
-    for kind, model in ((Lanes, Plain), (Pairs, Plain), (Reals, Plain), (Pointer, Plain), (Table, Rows)):
-        extending.register_model(kind)(model)
+    for kind in (Lanes, Pairs, Reals, Doubles, Pointer, Table):
+        extending.register_model(kind)(Rows if kind is Table else Plain)
+    for function in DOUBLE_ARITHMETIC:
+        _install_double_operator(extending, function)
     for function in ARITHMETIC | REAL_ARITHMETIC | COMPARISONS:
         _install_lane_operator(extending, function)
     _install_indexing(extending)
@@ -206,6 +239,21 @@ def _install_lane_operator(extending: Any, function: Any) -> None:
 
     extending.type_callable(function)(lambda context: typer)
     for pair in ((Lanes, Lanes), (Lanes, types.Integer), (types.Integer, Lanes)):
+        extending.lower_builtin(function, *pair)(lower)
+
+
+def _install_double_operator(extending: Any, function: Any) -> None:
+    def typer(a: Any, b: Any) -> Doubles | None:
+        widths = [each.width for each in (a, b) if isinstance(each, Doubles)]
+        numbers = all(isinstance(each, Doubles | types.Integer) for each in (a, b))
+        return Doubles(max(widths)) if widths and numbers else None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pair = (as_doubles(builder, value, have, signature.return_type) for value, have in zip(values, signature.args))
+        return DOUBLE_ARITHMETIC[function](builder, *pair)
+
+    extending.type_callable(function)(lambda context: typer)
+    for pair in ((Doubles, Doubles), (Doubles, types.Integer), (types.Integer, Doubles)):
         extending.lower_builtin(function, *pair)(lower)
 
 

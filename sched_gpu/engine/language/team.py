@@ -13,6 +13,9 @@ thread for each item on both back ends, and needs none of this.
 `Lanes` are 32 unsigned integers that move in step: a vector on the CPU, and one value in each thread on the GPU. They
 take + - * ^ & | >> < <= == != min and max, wrap around, and broadcast a scalar operand. `Reals` are the same in single
 precision. They take + - * / min and max among themselves, and round alike on both back ends.
+
+The items of an array of float64 read as `Doubles`, and through `vectors` as 32 of them. They take + - * and max, also
+with an integer, and `a > b` is 1 or 0. One that is written into an array of integers is rounded towards zero.
 """
 
 from collections.abc import Callable
@@ -24,11 +27,14 @@ Pointer = Any
 Table = Any
 Lanes = Any
 Reals = Any
+Doubles = Any
 # A kernel's own parameters also give the bits of their items, so that it can be compiled ahead of its first launch.
 Pointer32 = Annotated[Pointer, 32, 1]
 Pointer64 = Annotated[Pointer, 64, 1]
 Table32 = Annotated[Table, 32, 2]
 Table64 = Annotated[Table, 64, 2]
+FloatPointer = Annotated[Pointer, float, 1]
+FloatTable = Annotated[Table, float, 2]
 LaneTable = Annotated[Table, 0, 2]  # Its items have as many bits as a lane.
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -36,11 +36,13 @@ class FlexibleData(ShopData):
         for each in self.constraints:
             each.refine(self.scale)
 
-        longest = np.maximum.reduceat(self.ticks, self.first_option[:-1]).sum(dtype=float)
-        delays = float(sum(each.longest_delay for each in self.in_force)) * self.operations
-        latest = max(each.latest_date for each in self.constraints)
-        self.horizon = int(latest + self.constraint("shifts").time_for(longest + delays))
+        self.horizon = int(self.horizon_for(np.maximum.reduceat(self.ticks, self.first_option[:-1]).sum(dtype=float)))
         units.check_total(self.horizon * max(self.jobs, self.constraint("weight").whole.sum(dtype=float)))
+
+    def horizon_for(self, work: float) -> float:
+        """A time by which every schedule ends, if all processing times together are no more than this."""
+        delays = float(sum(each.longest_delay for each in self.in_force)) * self.operations
+        return max(each.latest_date for each in self.constraints) + self.constraint("shifts").time_for(work + delays)
 
     def lags(self) -> np.ndarray:
         """The least times from the end of an operation on machine a to its job's next start on machine b."""

@@ -14,13 +14,24 @@ def fault_in(shop: FlexibleData, row: np.ndarray, base: int) -> str:
         return f"expected {shop.operations} jobs and then {shop.operations} machines, not {row.size} values"
     order, machines = row[: shop.operations], row[shop.operations :]
     fault = shop.stray_job(order, base) or _surplus(shop, order, base)
-    return fault or unable(shop, machines, base) or _premature(shop, order, base)
+    return fault or unable(shop, machines, base) or _premature(shop, order, base, order.size)
+
+
+def fault_in_part(shop: FlexibleData, row: np.ndarray, length: int) -> str:
+    """What is wrong with the first items of the order, or with their machines."""
+    part, wanted = row[:length], np.diff(shop.first_operation)
+    if fault := shop.stray_job(part, 0) or _surplus(shop, part, 0):
+        return fault
+    counts, (job, step) = np.bincount(part.astype(np.int64), minlength=shop.jobs), shop.jobs_and_steps()
+    machines = np.where(step < counts[job], row[shop.operations :], shop.option_machine[shop.first_option[:-1]])
+    order = np.r_[part, np.repeat(np.arange(shop.jobs), wanted - counts)]
+    return unable(shop, machines, 0) or _premature(shop, order, 0, length)
 
 
 def _surplus(shop: FlexibleData, order: np.ndarray, base: int) -> str:
     counts, wanted = np.bincount(order.astype(np.int64), minlength=shop.jobs), np.diff(shop.first_operation)
     job = int((counts - wanted).argmax())
-    if counts[job] == wanted[job]:
+    if counts[job] <= wanted[job]:
         return ""
     return f"job {job + base} appears {counts[job]} times, but has {wanted[job]} operations"
 
@@ -36,9 +47,9 @@ def unable(shop: FlexibleData, machines: np.ndarray, base: int) -> str:
     return f"job {job}, operation {step} cannot run on machine {int(machines[at]) + base}, only on {choices}"
 
 
-def _premature(shop: FlexibleData, order: np.ndarray, base: int) -> str:
+def _premature(shop: FlexibleData, order: np.ndarray, base: int, length: int) -> str:
     after, place = shop.constraint("after"), np.argsort(order, kind="stable")
-    early = place[shop.first_operation[after.assembly]] < place[shop.first_operation[after.part + 1] - 1]
+    early = place[shop.first_operation[after.assembly]] < place[shop.first_operation[after.part + 1] - 1].clip(0, length)
     if not early.any():
         return ""
     job, part = after.assembly[early][0] + base, after.part[early][0] + base

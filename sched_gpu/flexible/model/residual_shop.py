@@ -1,6 +1,7 @@
 """The operations of a flexible shop that are still to be scheduled. That is all of them, except in a reschedule."""
 
 from collections.abc import Iterator
+from copy import copy
 from functools import cached_property
 from itertools import groupby
 
@@ -11,7 +12,7 @@ from sched_gpu.flexible.model.data import FlexibleData
 from sched_gpu.flexible.model.setup_table import SetupTable
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.support import STARTED_WORK
-from sched_gpu.model.values import units
+from sched_gpu.model.values import limits, units
 from sched_gpu.objectives.catalogue import OF_LATENESS
 from sched_gpu.objectives.job_costs import JobCosts
 from sched_gpu.objectives.scoring import Scoring
@@ -90,6 +91,23 @@ class ResidualShop:
         moot = ["breaks", "shifts"] * (not self.calendars) + ["after"] * (not self.part.size)
         moot += ["waits"] * (not self.wait.any())
         return self.shop.constraint_names.difference(moot).union([STARTED_WORK] * (self.past is not None))
+
+    def rescaled(self, exponent: int, horizon: float) -> "ResidualShop":
+        """A copy for the decoder alone, in ticks that are 2 ** `exponent` times finer, and without processing times.
+
+        The `horizon` is in the old ticks.
+        """
+
+        def finer(ticks: np.ndarray | float) -> np.ndarray:
+            return np.rint(np.ldexp(np.minimum(ticks, horizon), exponent)).astype(np.int64)
+
+        other = copy(self)
+        other.lags, other.earliest, other.wait, other.due = map(finer, (self.lags, self.earliest, self.wait, self.due))
+        other.time, other.horizon, other.setup_table = 0 * self.time + 1, int(finer(horizon)), copy(self.setup_table)
+        other.setup_table.times, other.setup_table.opens = finer(self.setup_table.times), finer(self.setup_table.opens)
+        other.calendars = self.shop.calendars(int(min(horizon, limits.TOTAL_TICKS)))
+        other.calendars.lists = [finer(each) for each in other.calendars.lists]
+        return other
 
     def scoring(self, objective: str) -> Scoring:
         if objective not in OF_LATENESS:

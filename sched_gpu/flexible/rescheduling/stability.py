@@ -1,5 +1,6 @@
 """After the search of a reschedule, moves operations back to their old places wherever that makes the plan no worse."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -10,6 +11,7 @@ from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.model.timetable import Timetable
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.search.run import Run, Stop
+from sched_gpu.search.tape import FINISHING
 
 SHARE, MOST_SECONDS = 0.15, 5  # This takes that share of the time limit, up to so many seconds.
 WORK_BUDGET = 30_000_000  # The most trials x operations in all.
@@ -32,8 +34,10 @@ def keeping_to_the_plan(ops: FlexibleOperators, run: Run, old: np.ndarray) -> It
         ending = stop
     run.budget = budget
     if run.best is not None and not np.array_equal(run.best, old):
+        restorer = _Restorer(ops, run, old, run.tape.noted(0, FINISHING) if run.tape.replays else math.inf)
         with suppress(Stop):
-            _Restorer(ops, run, old).settle()
+            restorer.settle()
+        run.tape.noted(restorer.batches, FINISHING)
     if ending:
         raise ending
 
@@ -41,7 +45,8 @@ def keeping_to_the_plan(ops: FlexibleOperators, run: Run, old: np.ndarray) -> It
 class _Restorer:
     """A plan is a rank and an option for each operation. A trial gives a group of operations those of the old plan."""
 
-    def __init__(self, ops: FlexibleOperators, run: Run, old: np.ndarray) -> None:
+    def __init__(self, ops: FlexibleOperators, run: Run, old: np.ndarray, most_batches: float) -> None:
+        self.batches, self._most_batches = 0, most_batches  # A replay makes as many as the clock had allowed.
         assert run.best is not None and ops.residual.past is not None
         self._ops, self._run, self._work_budget, n = ops, run, WORK_BUDGET, ops.operations
         starts, places = np.concatenate([_times(ops.residual, genes) for genes in (run.best, old)], axis=1)
@@ -66,10 +71,12 @@ class _Restorer:
         """Try each group alone. Those that do no harm are then tried together, with one more in each trial."""
         step = max(1, min(32, BATCH // self._ops.operations))
         for first in range(0, len(groups), step):
+            if self.batches == self._most_batches:
+                raise Stop("time limit")
             batch = [group for group in groups[first : first + step] if group.size and self._work_budget > 0]
             harmless = [group for group, value in zip(batch, self._tried(batch)[1]) if value <= self._run.value]
             growing = [np.concatenate(harmless[: count + 1]) for count in range(len(harmless))]
-            genes, values = self._tried(growing)
+            (genes, values), self.batches = self._tried(growing), self.batches + 1
             for last in np.flatnonzero(values <= self._run.value)[-1:]:
                 group = growing[last]
                 self._plan[:, group], self._away[group], self._run.best = self._old[:, group], False, genes[last]

@@ -9,7 +9,8 @@ from sched_gpu.model.errors import InputError
 
 def one_of(name: str, value: Any, choices: Collection[str], among: str = "") -> str:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"there is no {name} {value!r}{among}; choose from {', '.join(choices)}")
+        offer = f"choose from {', '.join(choices)}" if choices else "it has none"
+        raise InputError(f"there is no {name} {value!r}{among}; {offer}")
     return value
 
 

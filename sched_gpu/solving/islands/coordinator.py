@@ -22,6 +22,7 @@ from sched_gpu.search.run import Found, Run, Stop
 from sched_gpu.solving.islands.connection import Connection
 from sched_gpu.solving.islands.island import Order, Update
 from sched_gpu.solving.islands.placement import Place
+from sched_gpu.solving.own_algorithms.failure import UserFailure
 from sched_gpu.solving.single_search import Search
 
 log = logging.getLogger("sched_gpu")
@@ -86,7 +87,8 @@ class Coordinator:
 
     def _start_islands(self) -> None:
         """An island on the cores keeps the user's seed, so that it begins as a search on the CPU alone would."""
-        search, places = pickle.dumps(replace(self._search, shop=bare(self._search.shop))), self._places
+        places = self._places
+        search = pickle.dumps(replace(self._search, shop=bare(self._search.shop), is_recorded=len(places) == 1))
         first = next((index for index, place in enumerate(places) if place.backend == "cpu"), 0)
         for index, place in enumerate(places):
             seed = (self._search.seed + (index - first) % len(places) * SEED_STEP) % 2**63
@@ -241,10 +243,13 @@ class Coordinator:
             self._drop(connection, DeviceFault("it gave a schedule that fails the check"))
 
     def _drop(self, connection: Connection, failure: Exception) -> None:
-        if isinstance(failure, CheckError):  # the user has asked for a cross-check, and must hear of it
-            raise failure
         if connection.dropped:
             return
+        if isinstance(failure, CheckError | UserFailure):  # of a cross-check or of the user's code, so the user must hear
+            connection.dropped = failure
+            with suppress(Stop):
+                self._take_the_best()
+            raise failure
         connection.dropped, cause = failure, getattr(failure, "cause", failure)
         others = any(not each.dropped and not each.report.failure for each in self._connections)
         under_way = self._news.deadline is not None and not self._run.interrupted

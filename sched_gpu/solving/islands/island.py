@@ -18,6 +18,7 @@ from sched_gpu.model.errors import CheckError, InputError
 from sched_gpu.search.run import Budget, Found, Run, Stop
 from sched_gpu.solving.array_input import as_array
 from sched_gpu.solving.backends import open_backend
+from sched_gpu.solving.own_algorithms.failure import UserFailure
 
 FORGETTING = 600.0  # seconds for which an island that has ended keeps its last report
 LAST_WAIT = 1.0  # seconds that a process gives its islands to leave their launches, as it exits
@@ -144,6 +145,8 @@ class _Island:
 
 def _portable(error: Exception) -> Exception:
     """Without its traceback, which holds the search's memory, and of a class that any process can unpickle."""
+    if isinstance(error, UserFailure):
+        return error
     if isinstance(error, DeviceFault):
         return DeviceFault(error.cause)
     if isinstance(error, InputError | CheckError):

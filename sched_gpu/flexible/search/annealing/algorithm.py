@@ -90,13 +90,14 @@ def dispatched(ops: FlexibleOperators, run: Run, count: int, rounds: int) -> tup
         if not turn:
             settings[0] = centre
             settings = settings[: 2 if size < BATCH else size]  # A large shop should soon have a schedule.
+        run.parameters["passes"] = max(rounds, turn + 1)
         found = ops.shared(AtcsDispatching).genes_for(settings)
         run.offer(found, scores := ops.evaluate(found))
         if int(scores.min()) < least:
             centre, least = settings[int(scores.argmin())], int(scores.min())
         genes, values = xp.concatenate([genes, found]), xp.concatenate([values, scores])
         kept = ops.backend.to_device(np.argsort(host(values), kind="stable")[:count], np.int64)
-        genes, values, run.parameters["passes"] = genes[kept], values[kept], max(rounds, turn + 1)
+        genes, values = genes[kept], values[kept]
         if run.seconds > until:
             break
     turns = ops.backend.to_device(np.arange(count) % len(values), np.int64)
@@ -137,7 +138,7 @@ def _first_phase(ops: FlexibleOperators, run: Run) -> float:
     if run.start is not None and len(run.history) == 1:
         return WARM
     depth = run.plannable_seconds * GPU_MOVES / (LEAST_MOVES * ops.operations)
-    return WARM * max(0, 1 - depth) if _is_shallow(ops, run) else 0
+    return WARM * run.tape.noted(round(100 * max(0, 1 - depth)) * _is_shallow(ops, run)) / 100
 
 
 def from_the_best(ops: FlexibleOperators, run: Run, count: int) -> Chains:

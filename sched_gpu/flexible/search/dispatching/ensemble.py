@@ -20,6 +20,7 @@ from sched_gpu.flexible.operators.population import SUPPORT, FlexibleOperators
 from sched_gpu.objectives.catalogue import OF_LATENESS
 from sched_gpu.search.algorithm import algorithm, individuals
 from sched_gpu.search.run import Run
+from sched_gpu.search.selection import adopt_further_starts
 
 Rules = Sequence[tuple[int, int]]
 
@@ -37,13 +38,13 @@ ENSEMBLES |= dict.fromkeys(OF_LATENESS, ENSEMBLES["earliness-tardiness"]) | {"fl
 
 
 def construct(ops: FlexibleOperators, run: Run, rules: Rules, population: int) -> tuple[Array, Array]:
-    """Build a population by the rules, and return its genes and values. A warm start replaces the first individual."""
+    """Build a population by the rules, and return its genes and values. Warm starts replace the first individuals."""
     if population * ops.operations > SLOW:
         run.offer(*ops.construct(rules, 1))
     genes, values = ops.construct(rules, population)
     if run.start is not None:
-        genes[0] = run.start
-        values[:1] = ops.evaluate(genes[:1])
+        genes[0], given = run.start, 1 + adopt_further_starts(run, genes)
+        values[:given] = ops.evaluate(genes[:given])
     run.offer(genes, values)
     return genes, values
 

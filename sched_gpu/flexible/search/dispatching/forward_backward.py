@@ -36,25 +36,26 @@ class ForwardBackward:
         done = xp.concatenate([xp.zeros_like(done[:, :1]), done.cumsum(axis=1)], axis=1)
         return xp.ascontiguousarray(done[:, 1:] - done[:, backend.to_device(b.first_operation[b.job_of], np.int64)])
 
-    def advance(self, genes: Array, values: Array, ends: Array, pairs: range) -> None:
-        """Make these pairs of passes, in place. `ends` holds the operations' ends in the latest pass."""
+    def advance(self, genes: Array, values: Array, found_at: Array, ends: Array, pairs: range) -> None:
+        """Make these pairs of passes, in place.
+
+        `found_at` has the pass of each individual's latest gain, and `ends` its operations' ends in the latest pass.
+        """
         ops = self._ops
         settings = forward_backward_kernel.Settings(
             noise=int(ops.mean_time / 3) + 1, seed=ops.seed, first=2 * pairs.start, stop=2 * pairs.stop
         )
-        ops.run(self.kernel, len(genes), genes, values, ends, settings)
+        ops.run(self.kernel, len(genes), genes, values, found_at, ends, settings)
 
 
 def make_passes(ops: FlexibleOperators, run: Run, genes: Array, values: Array, passes: int, share: float) -> None:
     """Make so many pairs of passes. BY_TIME makes one for each operation, as far as this `share` of the time goes."""
     dispatcher = ops.shared(ForwardBackward)
-    ends = dispatcher.first_ends(genes)
+    ends, found_at = dispatcher.first_ends(genes), ops.xp.zeros_like(values)
     until = run.seconds + share * run.plannable_seconds if passes == BY_TIME else math.inf
-    for pairs in run.paced(ops.operations if passes == BY_TIME else passes):
-        try:
-            dispatcher.advance(genes, values, ends, pairs)
-        finally:
-            run.offer(genes, values)
+    for pairs in run.paced(ops.operations if passes == BY_TIME else passes, until=until):
         run.parameters["passes"] = max(passes, pairs.stop)
-        if run.seconds > until:
-            return
+        try:
+            dispatcher.advance(genes, values, found_at, ends, pairs)
+        finally:
+            run.offer(genes, values, found_at)

@@ -50,6 +50,7 @@ def dispatch(
     shop: Shop,
     genes: Table32,
     values: Pointer64,
+    found_at: Pointer64,
     ends: Table64,
     settings: Settings,
 ) -> bool:
@@ -73,8 +74,8 @@ def dispatch(
         placed += 1
         instructions -= DISPATCHING
         if placed == n:
-            if turn & 1:
-                keep_if_shorter(shop, scratch, genes[item], values + item)
+            if turn & 1 and keep_if_shorter(shop, scratch, genes[item], values + item):
+                found_at[item] = turn
             turn, placed = turn + 1, 0
     return False
 
@@ -148,11 +149,13 @@ def place_next(shop: Shop, scratch: PassScratch, choice: Pointer, end: Pointer, 
 
 
 @inline
-def keep_if_shorter(shop: Shop, scratch: PassScratch, order: Pointer, value: Pointer) -> None:
+def keep_if_shorter(shop: Shop, scratch: PassScratch, order: Pointer, value: Pointer) -> bool:
     makespan = shop.past_makespan
     for k in range(shop.machines):
         makespan = max(makespan, scratch.free[k])
-    if makespan < value[0]:
-        value[0] = makespan
-        for position in range(shop.operations):
-            order[position] = scratch.order[position]
+    if makespan >= value[0]:
+        return False
+    value[0] = makespan
+    for position in range(shop.operations):
+        order[position] = scratch.order[position]
+    return True

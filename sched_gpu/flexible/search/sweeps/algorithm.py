@@ -13,6 +13,7 @@ from sched_gpu.flexible.search.sweeps.host import PAIR_SECONDS, WARP_SLOWNESS, S
 from sched_gpu.flexible.search.tabu.host import TabuSearch
 from sched_gpu.search.cooling import REPLACED, is_time_to_select, shares_of_cooling
 from sched_gpu.search.run import Run
+from sched_gpu.search.tape import NOTES
 from sched_gpu.search.selection import COOLED, chains_from, is_large_population, replace_worst
 
 # The temperatures are in mean processing times. A child is heated to WARM, at which its jobs keep their broad order.
@@ -95,7 +96,8 @@ def _ends_of_coolings(ops: FlexibleOperators, run: Run, end: float, schedules: i
     """
     ends, began, threads = [end], run.progress, ops.backend.threads
     pair = PAIR_SECONDS * ops.operations * (schedules / threads if threads else WARP_SLOWNESS)
-    while run.budget.iterations is None and (ends[0] - began) / GROWTH * run.plannable_seconds > LEAST_PAIRS * pair:
+    seconds = run.plannable_seconds if run.budget.iterations is None else 0
+    for _ in run.tape.turns(NOTES, lambda: (ends[0] - began) / GROWTH * seconds > LEAST_PAIRS * pair):
         ends.insert(0, began + (ends[0] - began) / GROWTH)
     return ends
 

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from sched_gpu.engine.language.chains import Chains
+from sched_gpu.engine.launch import rounded_up
 from sched_gpu.flow.model.timetable import timetable
 from sched_gpu.flow.operators.population import FlowOperators
 from sched_gpu.flow.search.annealing.host import WORK_BUDGET, Annealing
@@ -20,6 +21,7 @@ from sched_gpu.search.selection import COOLED, adopt_migrant, advance, chains_fr
 HOT, COLD = 0.12, 0.012
 SWEEPS = 4000  # A cooling lasts at most so many evaluations of 32 moves for each job.
 STEPS = 64  # The temperature falls in so many steps, where a cooling is counted in iterations.
+ITERATION_SECONDS, WARP_SLOWNESS = 0.0005, 80  # A core needs about so long for an iteration, and a warp so many times that.
 
 
 class Cooling:
@@ -43,9 +45,12 @@ class Cooling:
         length = max(STEPS, int(SWEEPS * ops.jobs * ops.shop.operations * 32 // WORK_BUDGET))
         length = min(length, run.budget.iterations or length)
         epoch, first, began, phase = -(-length // STEPS), 0, run.progress, 1.0
-        for iterations in run.batches(epoch):
+        stride = epoch if run.budget.iterations else run.tape.noted(min(epoch, self._stride(population)))
+        epoch = rounded_up(epoch, stride)
+        for iterations in run.batches(stride):
             before, done = phase, (iterations.start - first) // epoch * epoch / length
-            phase = done if run.budget.iterations else max(done, (run.progress - began) / max(1 - began, 1e-9))
+            if not iterations.start % stride:
+                phase = done if run.budget.iterations else max(done, (run.progress - began) / max(1 - began, 1e-9))
             if before >= 1 and not iterations.start or done >= 1:
                 best = ops.backend.to_device(np.asarray(run.best)[None], np.int32)
                 chains = chains_from(ops, population, best, ops.backend.to_device([run.value], np.int64))
@@ -58,6 +63,12 @@ class Cooling:
             advance(run, chains, self._at(phase, unit), iterations)
             if run.cross_check:
                 run.offer(chains.current, chains.values)
+
+    def _stride(self, population: int) -> int:
+        """Under a time limit, the temperature changes after so many iterations, wherever the clock ends a launch."""
+        threads = self._ops.backend.threads
+        each = ITERATION_SECONDS * (-(-population // threads) if threads else WARP_SLOWNESS)
+        return max(1, int(self._run.plannable_seconds / each / (2 * STEPS)))
 
     def _at(self, phase: float, unit: float) -> Callable[[Chains, range], None]:
         relative = self._factor * HOT * (COLD / HOT) ** min(phase, 1)

@@ -137,6 +137,7 @@ def beam_rounds(
     last = max(tree.fitting, 4 * pilot) if width == BY_TIME else trial_width or width
     most = last = min(last, tree.widest)
     while 4 * pilot <= last:
+        run.parameters["width"] = 4 * pilot if width == BY_TIME else width  # in case the search ends in this pilot
         pilots.append(rounds.whole(pilot, fitted=True))
         if width == BY_TIME:
             allowed = share * run.plannable_seconds

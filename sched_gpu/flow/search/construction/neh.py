@@ -12,6 +12,7 @@ from sched_gpu.objectives.catalogue import OF_LATENESS
 from sched_gpu.objectives.job_costs import JobCosts
 from sched_gpu.search.algorithm import Parameter, algorithm, individuals
 from sched_gpu.search.run import Run
+from sched_gpu.search.selection import adopt_further_starts
 
 
 def construct(
@@ -19,8 +20,8 @@ def construct(
 ) -> tuple[Array, Array]:
     """Insert the jobs one by one, each at its best position. Returns the permutations and their values.
 
-    Individuals after the first rank the jobs with up to 25% of noise. A warm start replaces the first individual. With
-    `skip`, so does the order of least_idle.py, for a shop on which NEH takes too long.
+    Individuals after the first rank the jobs with up to 25% of noise. Warm starts replace the first individuals. With
+    `skip`, the order of least_idle.py replaces the very first, for a shop on which NEH takes too long.
     """
     xp, backend = ops.xp, ops.backend
     totals = ranking(ops)[None, :]
@@ -35,10 +36,11 @@ def construct(
         first = run.draft = orders[0].copy() if ops.objective == "flowtime" else xp.arange(ops.jobs, dtype=np.int32)
         ops.shared(LeastIdle).arrange(first)
     if first is not None:
-        orders[0], lengths[0] = first, ops.jobs
+        orders[0], given = first, 1 + adopt_further_starts(run, orders)
+        lengths[:given] = ops.jobs
     values = ops.rebuild(orders, lengths, radius)
     if first is not None:
-        values[:1] = ops.evaluate(orders[:1], ops.evaluating)
+        values[:given] = ops.evaluate(orders[:given], ops.evaluating)
     run.offer(orders, values)
     return orders, values
 

@@ -8,7 +8,7 @@ from sched_gpu.flow.operators.population import SUPPORT, FlowOperators
 from sched_gpu.flow.search.construction.neh import construct, constructing
 from sched_gpu.search.algorithm import algorithm, fraction, hardware_population, individuals
 from sched_gpu.search.run import Run
-from sched_gpu.search.selection import survivors, tournaments
+from sched_gpu.search.selection import adopt_further_starts, survivors, tournaments
 
 ON_A_CPU = 256  # The default population on a CPU.
 
@@ -39,6 +39,7 @@ def ga(ops: FlowOperators, run: Run, population: int, crossover: float, mutation
     first, _ = construct(ops, run, 1)
     orders = ops.random(population)
     orders[0] = first[0]
+    adopt_further_starts(run, orders)
     values = ops.evaluate(orders)
     run.offer(orders, values)
     for _ in run.generations():

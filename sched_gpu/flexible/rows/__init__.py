@@ -1,0 +1,1 @@
+"""A flexible shop's part of the public building blocks."""

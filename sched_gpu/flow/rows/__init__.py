@@ -1,0 +1,1 @@
+"""A flow shop's part of the public building blocks."""

@@ -1,0 +1,1 @@
+"""The public building blocks, from which people make their own algorithms."""
