@@ -67,7 +67,10 @@ def main() -> None:
                 except (CheckError, InputError) as error:
                     outcomes.append(False)
                     verdict = str(error)
-                print(f"{name}, {algorithm}, {result.seconds:.2f} s of {seconds}, {result.stop_reason}: {verdict}", flush=True)
+                print(
+                    f"{name}, {algorithm}, {result.seconds:.2f} s of {seconds}, {result.stop_reason}: {verdict}",
+                    flush=True,
+                )
     print(f"{sum(outcomes)} of {len(outcomes)} replayed, with up to {max(lengths)} parameters for the clock.")
 
 

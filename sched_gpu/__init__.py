@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __all__ = [
-    "BackendError", "CheckError", "FlexibleShop", "FlowShop", "InputError", "Result", "Run",
-    "best_insertions", "crossover", "evaluate", "improve", "random_rows", "read", "rebuild", "replay", "reschedule",
-    "schedules", "solve",
+    "BackendError", "CheckError", "FlexibleShop", "FlowShop", "Front", "InputError", "Result", "Run",
+    "bench", "best_insertions", "crossover", "evaluate", "hypervolume", "improve", "pareto", "random_rows", "read", "rebuild",
+    "replay", "reschedule", "schedules", "solve",
 ]  # fmt: skip
 
 from sched_gpu.model.errors import BackendError, CheckError, InputError
@@ -18,14 +18,18 @@ from sched_gpu.model.version import VERSION
 __version__ = VERSION
 
 if TYPE_CHECKING:
+    from sched_gpu.batch.public import bench
     from sched_gpu.flexible.shop import FlexibleShop
     from sched_gpu.flow.shop import FlowShop
     from sched_gpu.instances.reader import read
     from sched_gpu.planning.replay import replay
     from sched_gpu.planning.reschedule import reschedule
+    from sched_gpu.results.fronts.dominance import hypervolume
+    from sched_gpu.results.fronts.front import Front
     from sched_gpu.results.result import Result
     from sched_gpu.solving.blocks.evaluation import best_insertions, evaluate, schedules
     from sched_gpu.solving.blocks.variation import crossover, improve, random_rows, rebuild
+    from sched_gpu.solving.fronts.solver import pareto
     from sched_gpu.solving.own_algorithms.run import Run
     from sched_gpu.solving.solver import solve
 
@@ -37,6 +41,10 @@ _HOMES = {
     **dict.fromkeys(("best_insertions", "evaluate", "schedules"), "solving.blocks.evaluation"),
     **dict.fromkeys(("crossover", "improve", "random_rows", "rebuild"), "solving.blocks.variation"),
     "read": "instances.reader",
+    "bench": "batch.public",
+    "Front": "results.fronts.front",
+    "hypervolume": "results.fronts.dominance",
+    "pareto": "solving.fronts.solver",
     "Run": "solving.own_algorithms.run",
     "replay": "planning.replay",
     "reschedule": "planning.reschedule",

@@ -58,5 +58,7 @@ def times_of(shop):
 def with_times(shop, times):
     if isinstance(shop, FlexibleShop):
         own = iter(times)
-        return shop.replace(routes=[[{k: row[k] for k in step} for step, row in zip(route, own)] for route in shop.routes])
+        return shop.replace(
+            routes=[[{k: row[k] for k in step} for step, row in zip(route, own)] for route in shop.routes]
+        )
     return shop.replace(times=times)

@@ -84,6 +84,9 @@ class Dispatcher:
             self._blame([each for each in self._failures.pop(given.task, ()) if each.member is not member])
             yield given.task, outcome
             return
+        if outcome.users_error:  # It says nothing against the worker, and another would fare no better.
+            yield given.task, outcome
+            return
         member.failures += 1
         self._failures[given.task].append(Failure(member, outcome.fault, answer.died))
         self._give_up(given)

@@ -16,9 +16,11 @@ from sched_gpu.batch.pools.cluster import Cluster
 from sched_gpu.batch.pools.local import Gpus, ThisProcess
 from sched_gpu.batch.store import Record
 from sched_gpu.batch.task_queue import TaskQueue
+from sched_gpu.batch.worker_tasks import Outcome
 from sched_gpu.batch.workers import WorkerGroup
 from sched_gpu.files.paths import write_text
 from sched_gpu.gpu.discovery.probe import gpu_obstacle, missing_packages
+from sched_gpu.model.user_failure import UserFailure
 from sched_gpu.model.values.names import counted
 from sched_gpu.search.progress import Progress
 from sched_gpu.solving.backends import note_fallback, without_gpu
@@ -37,8 +39,8 @@ class Where(NamedTuple):
 
 def complete(
     tasks: list[Task], folder: Path, finished: Mapping[Path, Record], where: Where, failed: Callable[[str], None]
-) -> None:
-    """Make and store the tasks that are not `finished`.
+) -> UserFailure | None:
+    """Make and store the tasks that are not `finished`. Returns the first failure of a user's algorithm, if any.
 
     It raises OSError if a run cannot be stored or no worker is left, because going on would only lose more runs.
     """
@@ -46,7 +48,8 @@ def complete(
     count = f"{counted(len(tasks), 'run')}, {len(tasks) - len(left):,} of them in {folder} already."
     if not left:
         log.info("%s", count)
-        return
+        return None
+    tracebacks: dict[str, UserFailure] = {}
     with ExitStack() as stack:
         group = _group(where, Wanted(where.backend, where.threads, usual_setup(finished.values())), stack)
         group.announce()
@@ -58,6 +61,8 @@ def complete(
             for task, outcome in dispatcher.step():
                 if outcome.text:
                     write_text(folder / task.file_name, outcome.text)
+                elif outcome.users_error:
+                    failed(f"{task}: {_rescued(outcome, folder / f'{task.file_name}.failed', tracebacks)}")
                 else:
                     failed(f"{task}: {outcome.fault}")
                 queue.finish(task)
@@ -71,6 +76,17 @@ def complete(
                 group.pool.wait()
     if elsewhere:
         log.info("Another command made %s of them meanwhile.", f"{elsewhere:,}")
+    return next(iter(tracebacks.values()), None)
+
+
+def _rescued(outcome: Outcome, path: Path, tracebacks: dict[str, UserFailure]) -> str:
+    """Keep the best schedule of a run whose algorithm has raised. The message has the traceback, unless it is known."""
+    failure, kept = outcome.users_error, ""
+    if outcome.rescued:
+        write_text(path, outcome.rescued)
+        kept = f"; its best schedule is in {path}"
+    is_new = tracebacks.setdefault(failure.text, failure) is failure
+    return f"{outcome.fault}{kept}" + f"\n{failure.text}" * is_new
 
 
 def _group(where: Where, wanted: Wanted, stack: ExitStack) -> WorkerGroup:

@@ -17,6 +17,9 @@ class Settings(NamedTuple):
     backend: str
     threads: int | None
     version: str
+    source: str = ""  # The digest of a user's own algorithm.
+    target: str = ""  # A value, or a gap such as "1%".
+    rival_in: str = ""  # The file with these results, if they are a rival's and not runs of ours.
 
     @property
     def budgets(self) -> dict[str, float]:
@@ -35,7 +38,10 @@ class Settings(NamedTuple):
     def parts(self) -> list[str]:
         search = self.algorithm + "".join(f" {name}={shown(value)}" for name, value in self.parameters)
         budgets = [BUDGETS[name].format(shown(level)) for name, level in self.budgets.items()]
-        return [search, self.objective, *budgets, self.device, f"v{self.version}"]
+        if self.rival_in:
+            return [search, self.objective, f"from {self.rival_in}"]
+        more = [f"{name} {text}" for name, text in (("source", self.source), ("target", self.target)) if text]
+        return [search, self.objective, *more, *budgets, self.device, f"v{self.version}"]
 
     def __str__(self) -> str:
         return _title(self)
@@ -58,12 +64,22 @@ def settings_of(run: dict[str, Any]) -> Settings:
         None if given[key] is None else float(given[key]) for key in ("time_factor", "time_limit", "iterations")
     )
     backend, threads = str(run["backend"]), None if run["threads"] is None else int(run["threads"])
-    search = str(run["algorithm"]), parameters, str(run["objective"])
-    return Settings(*search, factor, limit, iterations, backend, threads, str(run["version"]))
+    search = str(given.get("label", run["algorithm"])), parameters, str(run["objective"])
+    more = (str(given.get(key, "")) for key in ("source", "target"))
+    return Settings(*search, factor, limit, iterations, backend, threads, str(run["version"]), *more)
 
 
 def short_names(compared: Iterable[Settings]) -> dict[Settings, str]:
-    """A name for each setting, made of its algorithm, its parameters, and whatever else differs among them."""
+    """A name for each setting, made of its algorithm, its parameters, and whatever else differs among them.
+
+    A rival's file, or the source of a user's algorithm, is named only where the algorithm's name would not do.
+    """
     parts = {settings: settings.parts() for settings in compared}
-    common = set.intersection(*(set(own[1:]) for own in parts.values()))
-    return {settings: ", ".join(part for part in own if part not in common) for settings, own in parts.items()}
+    ours = [set(own[1:]) for settings, own in parts.items() if not settings.rival_in] or [set()]
+    common = set.intersection(*ours) | set.intersection(*(set(own[1:]) for own in parts.values()))
+    names = {}
+    for settings, own in parts.items():
+        origins = {(each.source, each.rival_in) for each in parts if each.algorithm == settings.algorithm}
+        plain = {f"source {settings.source}", f"from {settings.rival_in}"} if len(origins) == 1 else set()
+        names[settings] = ", ".join([own[0], *(part for part in own[1:] if part not in common | plain)])
+    return names

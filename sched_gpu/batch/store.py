@@ -31,6 +31,7 @@ class Record(NamedTuple):
     best_known: float | None
     seconds: float
     history: tuple[tuple[float, float], ...]  # seconds and value
+    target: float | None = None  # The value at which it was to stop.
 
     @property
     def objective(self) -> str:
@@ -109,5 +110,6 @@ def _record(run: dict[str, Any]) -> Record | None:
         best_known=None if best is None else float(best),
         seconds=float(run["seconds"]),
         history=tuple([(float(point["seconds"]), float(point["value"])) for point in run["history"]]),
+        target=float(about["target"]) if "target" in about else None,
     )
     return record if 0 <= record.value < math.inf and 0 <= (record.best_known or 0) < math.inf else None

@@ -3,16 +3,18 @@
 import os
 import threading
 from collections.abc import Collection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sched_gpu.batch.plan import Task
 from sched_gpu.engine.hardware import cores
 from sched_gpu.gpu.discovery.probe import forget_verdicts, gpu_count
 from sched_gpu.model.errors import BackendError, CheckError, InputError
+from sched_gpu.model.user_failure import UserFailure
 from sched_gpu.model.version import VERSION
 from sched_gpu.results.writing import json_pieces
 from sched_gpu.solving.backends import examine
-from sched_gpu.solving.solver import solve
+from sched_gpu.solving.options import SolveOptions
+from sched_gpu.solving.solver import solved
 
 _one_at_a_time = threading.Lock()  # two batches may share a cluster's worker
 
@@ -39,6 +41,8 @@ class Outcome(NamedTuple):
     text: str = ""
     fault: str = ""
     suspect: bool = False  # Whether the fault may have left the worker unfit.
+    users_error: Any = None  # The UserFailure, if the fault is in the user's own algorithm.
+    rescued: str = ""  # The text of the best result that such a run had found.
 
 
 def probe(wants_gpu: bool, device: int | None, place: Place) -> Fitness:
@@ -68,7 +72,11 @@ def _devices_of(place: Place) -> list[int]:
 def perform(task: Task, backend: str, threads: int | None, device: int | None) -> Outcome:
     try:
         with _one_at_a_time:
-            result = solve(task.shop, **task.options, backend=backend, threads=threads, device=device)
+            options = dict(task.options, backend=backend, threads=threads, device=device)
+            result = solved(task.shop, options.pop("objective"), SolveOptions(**options))
+    except UserFailure as failure:
+        rescued = "".join(json_pieces(failure.result, brief=True)) if failure.result else ""
+        return Outcome(fault=str(failure), users_error=failure, rescued=rescued)
     except (InputError, CheckError) as error:
         return Outcome(fault=str(error), suspect=isinstance(error, BackendError | CheckError))
     except Exception as error:  # a driver's fault must cost one run, not the batch

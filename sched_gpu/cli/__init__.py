@@ -12,6 +12,7 @@ import typer
 from sched_gpu import CheckError, InputError, __version__
 from sched_gpu.cli import batches, doctor, reporting, results, shops, solving
 from sched_gpu.model.terminal import drop_unwritten, fill_closed_descriptors, say
+from sched_gpu.model.user_failure import UserFailure
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -22,7 +23,7 @@ app = typer.Typer(
 )
 for _command in (
     solving.solve, solving.reschedule, shops.evaluate, results.verify, results.plot, batches.bench, reporting.report,
-    shops.info, shops.generate, shops.fetch, doctor.doctor,
+    solving.replay, shops.info, shops.generate, shops.fetch, doctor.doctor,
 ):  # fmt: skip
     app.command()(_command)
 
@@ -82,6 +83,10 @@ def main() -> None:
         if "new thread" not in str(error):
             raise
         _fail("no more threads can be started; raise the limit on processes or on memory (ulimit -u, -v)", 1)
+    except UserFailure as failure:
+        for line in failure.text.split("\n"):
+            say(line)
+        _fail("your algorithm has failed, as shown above", 1)
     finally:
         drop_unwritten()
 

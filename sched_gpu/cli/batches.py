@@ -32,13 +32,17 @@ def bench(
     family: Annotated[str | None, o.text("1-7", "No-wait families, such as 1-3,7.")] = None,
     constraints: Any = None,
     plant: Any = None,
-    algorithm: Annotated[list[str] | None, o.text("NAME,...", "One or more; may be repeated. Default: auto.")] = None,
+    algorithm: Annotated[
+        list[str] | None, o.text("NAME,...", "Ours, or your own as MODULE:FUNCTION. Default: auto.")
+    ] = None,
     objective: o.Objective = "makespan",
     param: Annotated[list[str] | None, o.text("NAME=VALUE,...", "For those of the algorithms that have it.")] = None,
     population: Annotated[str | None, o.text("N,...", "The number of individuals or chains.")] = None,
     time_factor: Annotated[str | None, o.text("T,...", "n x (m/2) x T ms a run. Default: 1.")] = None,
     time_limit: Annotated[str | None, o.text("SECONDS,...", "The same time for every run instead.")] = None,
     iterations: Annotated[str | None, o.text("N,...", "Stop after this many, whatever the clock says.")] = None,
+    target: Annotated[str | None, o.text("VALUE|GAP%,...", "Stop there, and measure the time to reach it.")] = None,
+    reference: o.Reference = None,
     runs: Annotated[int | None, o.text("N", "With consecutive seeds. Default: 1.")] = None,
     seed: o.Seed = 1,
     full: Annotated[bool, Option("--full", help="Wang et al.'s protocol: 120 x 7 instances, T 30, five runs.")] = False,
@@ -62,26 +66,33 @@ def bench(
     """
     hints = o.hints_of(dict(locals()))
     from sched_gpu.batch import plan, runner, sources, store
+    from sched_gpu.batch.references import Target
     from sched_gpu.search.signals import fatal_signals
     from sched_gpu.solving.backends import checked_device
+    from sched_gpu.solving.own_algorithms.algorithm import own_algorithm
 
     faults: set[str] = set()
 
     def failed(message: str) -> None:
         if message not in faults:
-            say(f"Error: {message}")
+            for line in f"Error: {message}".split("\n") if "\nTraceback" in message else [f"Error: {message}"]:
+                say(line)
         faults.add(message)
 
     if time_factor is None and time_limit is None and iterations is None:
         time_factor = "30" if full else "1"
     variants = _variants("1-7" if full and not (family or any(constraints.values())) else family, constraints)
-    algorithms = [name.strip() for names in algorithm or ["auto"] for name in names.split(",")]
+    algorithms = {
+        name.strip(): own_algorithm(name.strip()) for names in algorithm or ["auto"] for name in names.split(",")
+    }
+    targets = [None] if target is None else list(dict.fromkeys(map(Target.of, _targets(target))))
+    users_best = reference and o.value_table(reference, False, encoding, decimal)
     given = o.parameters_of(param, population)
     settings = plan.Plan(
         variants, algorithms, (5 if full else 1) if runs is None else runs, seed, objective,
         {name: _levels(f"parameter {name}", text, float) for name, text in given.items()},
         _levels("--time-factor", time_factor, float), _levels("--time-limit", time_limit, float),
-        _levels("--iterations", iterations, int), backend, threads,
+        _levels("--iterations", iterations, int), backend, threads, targets, users_best,
     )  # fmt: skip
     (part, parts), results = _shard(shard or "1/1"), Path(os.path.expanduser(results))
     where = runner.Where(backend, threads, checked_device(device), scheduler)
@@ -101,18 +112,30 @@ def bench(
         for number, handler in handlers.items():
             signal.signal(number, handler)
     new = (task.file_name for task in tasks if results / task.file_name not in finished)
-    _print_tables(finished | store.finished_among(results, new), results)
+    _print_tables(finished | store.finished_among(results, new), results, users_best)
     if faults:
         say("Error: not every instance or run succeeded; see above.")
         raise Exit(1)
 
 
-def _print_tables(own: dict[Path, Any], results: Path) -> None:
+def _print_tables(own: dict[Path, Any], results: Path, users_best: Any) -> None:
     from sched_gpu.batch.report import arpd, gaps, layouts, studies
+    from sched_gpu.batch.report.time_to_target import TimesToTarget
     from sched_gpu.batch.store import records_in
 
-    if scores := gaps.scores_of(own.values(), records_in([results], own)):
-        sys.stdout.write(layouts.as_text(arpd.sheets(scores, arpd.Rows(scores), studies.studies_of(scores))))
+    if own and (scores := gaps.scores_of(own.values(), records_in([results], own), users_best)):
+        sheets = arpd.sheets(scores, arpd.Rows(scores), studies.studies_of(scores))
+        sys.stdout.write(layouts.as_text(sheets + TimesToTarget(own.values()).sheets()))
+
+
+def _targets(text: str) -> list[str]:
+    """A comma parts two targets, so one that may be a decimal mark is refused."""
+    parts = text.split(",")
+    if len({part.strip().endswith("%") for part in parts}) > 1 or re.search(r",0\d", text):
+        raise InputError(
+            f"--target takes values such as 3900,3850 or gaps such as 2%,0.5%, with decimal points, not {text!r}"
+        )
+    return parts
 
 
 def _levels(what: str, text: str | None, kind: Callable[[str], Any]) -> list[Any]:

@@ -14,7 +14,10 @@ import typer
 
 from sched_gpu.files.paths import refuse_overwriting, writable
 from sched_gpu.model.terminal import STDERR, discard, say
+from sched_gpu.model.user_failure import UserFailure
 from sched_gpu.results.charts.formats import draw_to
+from sched_gpu.results.fronts import files
+from sched_gpu.results.fronts.front import Front, outline_of
 from sched_gpu.results.result import Result
 from sched_gpu.results.summary import is_short, listing
 from sched_gpu.results.writing import PAGES, PICTURES, SUFFIXES, json_pieces
@@ -38,34 +41,62 @@ def check_outputs(given: dict[str, Any], inputs: list[Any], plans: list[Any]) ->
     refuse_overwriting(others, [*plans, given["checkpoint"]])
 
 
-def search_and_deliver(search: Callable[[], Result], given: dict[str, Any]) -> None:
-    """Until the search begins a signal ends the command, and from then on it waits for the result to be safe."""
+def search_and_deliver(search: Callable[[], Result | Front], given: dict[str, Any]) -> None:
+    """Until the search begins a signal ends the command, and from then on it waits for the result to be safe.
+
+    If the user's own algorithm raises, its best schedule so far is delivered, and then its traceback.
+    """
     with guarded(to_the_end=True) as guard:
-        with guard.aborting(lambda: True):
-            result = search()
-        if not _Delivery(result, guard).complete(given) or result.stop_reason == "device failed":
+        try:
+            with guard.aborting(lambda: True):
+                found = search()
+        except UserFailure as failure:
+            if failure.result:
+                _Delivery(failure.result, guard).complete(given)
+            raise
+        delivery = _Delivery(found, guard)
+        if not delivery.complete(given) or delivery.first.stop_reason == "device failed":
             raise typer.Exit(1)
 
 
+def draw(found: Result | Front, path: Path, convergence: bool = False) -> None:
+    if isinstance(found, Front):
+        found.plot(path)
+    else:
+        draw_to(found, path, convergence)
+
+
+def _text_of(found: Result | Front, as_json: bool, whole: bool) -> Iterable[str]:
+    """What is printed. `whole` asks for every schedule, as no file has them."""
+    if not isinstance(found, Front):
+        return json_pieces(found) if as_json else listing(found, whole)
+    if as_json:
+        return files.json_pieces(outline_of(found))
+    return [outline_of(found).text(), *(f"\n{''.join(listing(each, whole))}" for each in found if whole)]
+
+
 class _Delivery:
-    def __init__(self, result: Result, guard: Guard) -> None:
+    def __init__(self, result: Result | Front, guard: Guard) -> None:
         self._result, self._guard = result, guard
-        barely = result.seconds < MOMENT or len(result.history) == 1 and result.iterations <= 1
-        self._unsearched = result.stop_reason == "interrupted" and barely
+        self.first = first = result[0] if isinstance(result, Front) else result
+        barely = first.seconds < MOMENT or len(first.history) == 1 and first.iterations <= 1 and first is result
+        self._unsearched = first.stop_reason == "interrupted" and barely
 
     def complete(self, given: dict[str, Any]) -> bool:
         """Whether all went as asked. The files come first, as standard output may be a pipe that has closed."""
         result, outputs = self._result, given["output"] or ()
         saved = [self._write(result.save, path) for path in outputs]
-        whole_in_print, safe = given["json"] or is_short(result), any(saved)
+        whole_in_print, safe = given["json"] or isinstance(result, Result) and is_short(result), any(saved)
+        if isinstance(result, Front):  # Its CSV has the points alone.
+            safe = any(done and path.suffix.lower() != ".csv" for done, path in zip(saved, outputs))
         if not all(saved) and not self._unsearched or not safe and not whole_in_print:
             safe = self._save_a_spare() or safe
         drawn = [self._write(self._draw, path) for path in given["gantt"] or ()]
         if not all(drawn) and not safe and not self._unsearched:
             safe = self._save_a_spare()
-        printed = self._print(json_pieces(result) if given["json"] else listing(result, whole=not safe))
+        printed = self._print(_text_of(result, given["json"], whole=not safe))
         if not printed and not safe and not self._save_a_spare():
-            STDERR.write("".join(listing(result, whole=True)))
+            STDERR.write("".join(_text_of(result, False, whole=True)))
         return all(saved) and all(drawn) and (printed or any(saved))
 
     def _write(self, action: Callable[[Path], None], path: Path) -> bool:
@@ -78,7 +109,7 @@ class _Delivery:
 
     def _draw(self, path: Path) -> None:
         with self._for_a_while():
-            draw_to(self._result, path)
+            draw(self._result, path)
 
     def _print(self, pieces: Iterable[str]) -> bool:
         def write() -> None:

@@ -16,6 +16,7 @@ from sched_gpu.flow.search.catalogue import ALGORITHMS as FLOW_ALGORITHMS
 if TYPE_CHECKING:
     from sched_gpu.instances.plans import PlanFile
     from sched_gpu.instances.reader import Hints
+    from sched_gpu.instances.value_tables import ValueTable
     from sched_gpu.model.shop import Shop
 
 
@@ -27,7 +28,7 @@ OBJECTIVES = (
     "makespan, flowtime, tardiness, late-jobs or max-tardiness; in a flexible shop also earliness-tardiness, "
     "max-workload or total-workload."
 )
-ALGORITHMS = f"{', '.join(FLOW_ALGORITHMS)}; in a flexible shop {', '.join(FLEXIBLE_ALGORITHMS)}."
+ALGORITHMS = f"{', '.join(FLOW_ALGORITHMS)}; in a flexible shop {', '.join(FLEXIBLE_ALGORITHMS)}. Or your own, as MODULE:FUNCTION."
 LAYOUTS = (
     "matrix, operations, alternatives, steps or routes for a sheet; machine-rows, job-rows, pairs, jsp, fjs, hybrid, "
     "graph, setups, due-dates, parallel or distributed"
@@ -46,6 +47,8 @@ DecimalMark = Annotated[str | None, text("point|comma", "The file's decimal mark
 Family = Annotated[int | None, text("1..7", "One of the seven standard no-wait patterns.")]
 Transport = Annotated[Path | None, text("FILE", "A flexible shop's m x m transport times.")]
 Objective = Annotated[str, Option(metavar="NAME", help=OBJECTIVES)]
+Objectives = Annotated[str, Option(metavar="NAME,...", help=f"{OBJECTIVES} Two or more give their Pareto front.")]
+Reference = Annotated[Path | None, text("FILE", "Your own best values, with the columns instance and value.")]
 Algorithm = Annotated[str, Option(metavar="NAME", help=ALGORITHMS)]
 Param = Annotated[list[str] | None, text("NAME=VALUE", "A parameter of the algorithm; may be repeated.")]
 Population = Annotated[int | None, text("N", "The number of individuals or chains.")]
@@ -67,7 +70,9 @@ Target = Annotated[float | None, text("VALUE", "Stop at this value or less.")]
 Seed = Annotated[int, Option(metavar="N", help="Of the random numbers.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, and only it, on standard output.")]
 Output = Annotated[list[Path] | None, text("FILE", "Write .json, .csv or .xlsx; may be repeated.", "--output", "-o")]
-Gantt = Annotated[list[Path] | None, text("FILE", "Draw .png, .svg, .pdf or .html; may be repeated.")]
+Gantt = Annotated[
+    list[Path] | None, text("FILE", "Draw .png, .svg, .pdf or .html; may be repeated.", "--gantt", "--plot")
+]
 
 # The flags that set a flow shop's constraints, each with its default.
 NoWait = Annotated[str | None, text("all|1-3,5-8", "Groups of machines, by number or name, inside which no job waits.")]
@@ -141,6 +146,14 @@ def plan_file(path: Path, instance: str | None, given: dict[str, Any]) -> "PlanF
     if instance is None or Path(instance) == path:
         return PlanFile(path, hints_of(given | {"columns": given["plan_columns"] or given["columns"]}))
     return PlanFile(path, Hints(columns=given["plan_columns"]), "--plan-columns")
+
+
+def value_table(path: Path, rivals: bool, encoding: str | None, decimal: str | None) -> "ValueTable":
+    from sched_gpu.files.numbers import MARKS
+    from sched_gpu.instances.value_tables import ValueTable
+    from sched_gpu.model.values.validation import one_of
+
+    return ValueTable(path, rivals, encoding, decimal and one_of("decimal mark", decimal, MARKS))
 
 
 def files_of(given: dict[str, Any]) -> list[Any]:

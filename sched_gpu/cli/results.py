@@ -37,18 +37,27 @@ def verify(
 ) -> None:
     """Check a plan against every constraint, and give its value. Of a sheet, all faults are listed."""
     given = dict(locals())
+    from sched_gpu.cli.fronts import loaded
     from sched_gpu.instances.plans import is_result
     from sched_gpu.model.shop import core
+    from sched_gpu.model.values.names import counted
     from sched_gpu.model.values.units import show
 
     if not is_result(result):
         _verify_sheet(given)
         return
-    checked = sched_gpu.Result.load(result)
+    checked = loaded(result, None)
     if any(value for name, value in given.items() if name != "result"):
         raise sched_gpu.InputError(f"{result}: a JSON result holds its own shop and objective, so it takes no options")
-    verdict = f"feasible, {checked.shop.operations:,} operations, {checked.objective} {show(checked.value)}"
-    ignored = core(checked.shop).provenance.ignored
+    if isinstance(checked, sched_gpu.Front):
+        shop, value = (
+            checked[0].shop,
+            f"a front of {counted(len(checked), 'schedule')} for {' and '.join(checked.objectives)}",
+        )
+    else:
+        shop, value = checked.shop, f"{checked.objective} {show(checked.value)}"
+    verdict = f"feasible, {shop.operations:,} operations, {value}"
+    ignored = core(shop).provenance.ignored
     print(escaped(f"{result}: {verdict}" + f"; it ignores {'; '.join(ignored)}" * bool(ignored)))
 
 
@@ -86,13 +95,18 @@ def plot(
         o.text("FILE", ".png, .svg, .pdf or .html. Default: a PNG beside the result.", "--output", "--gantt", "-o"),
     ] = None,
     convergence: Annotated[bool, Option("--convergence", help="Draw the best value over time instead.")] = False,
+    point: Annotated[int | None, o.text("N", "Draw this schedule of a front, from 1, in place of the front.")] = None,
 ) -> None:
-    """Draw a result's Gantt chart or its convergence."""
+    """Draw a result's Gantt chart or its convergence, or a front."""
+    from sched_gpu.cli.delivery import draw
+    from sched_gpu.cli.fronts import loaded
     from sched_gpu.files.paths import refuse_overwriting
-    from sched_gpu.results.charts.formats import draw_to
 
-    loaded, named = sched_gpu.Result.load(result), [path for path in (file, *(output or ())) if path]
+    found, named = loaded(result, point), [path for path in (file, *(output or ())) if path]
     refuse_overwriting(named, [result])
-    for path in named or [result.with_name(f"{result.stem}-{'convergence' if convergence else 'gantt'}.png")]:
-        draw_to(loaded, path, convergence)
+    if convergence and (point is not None or isinstance(found, sched_gpu.Front)):
+        raise sched_gpu.InputError(f"{result}: a front has no convergence to draw")
+    kind = "front" if isinstance(found, sched_gpu.Front) else "convergence" if convergence else "gantt"
+    for path in named or [result.with_name(f"{result.stem}-{kind}.png")]:
+        draw(found, path, convergence)
         log.info("Wrote %s.", path)

@@ -79,8 +79,10 @@ def evaluate(
     from sched_gpu.model.values.units import show
 
     rows = read_encodings(file, shop, encoding)
-    values = sched_gpu.evaluate(shop, rows, backend, threads, objective=objective, fill_gaps=fill_gaps, device=device)
-    print(json_module.dumps(values.tolist()) if json else "\n".join(map(show, values.tolist())))
+    names = [name.strip() for name in objective.split(",")] if "," in objective else objective
+    values = sched_gpu.evaluate(shop, rows, backend, threads, objective=names, fill_gaps=fill_gaps, device=device)
+    lines = (" ".join(map(show, own)) for own in values.reshape(len(rows), -1).tolist())
+    print(json_module.dumps(values.tolist()) if json else "\n".join(lines))
 
 
 @o.with_constraints

@@ -1,4 +1,4 @@
-"""The commands `solve` and `reschedule`."""
+"""The commands `solve`, `replay` and `reschedule`."""
 
 from dataclasses import replace
 from typing import Annotated, Any
@@ -18,7 +18,7 @@ def solve(
     plant: Any = None,
     family: o.Family = None,
     transport: o.Transport = None,
-    objective: o.Objective = "makespan",
+    objective: o.Objectives = "makespan",
     algorithm: o.Algorithm = "auto",
     param: o.Param = None,
     population: o.Population = None,
@@ -36,6 +36,9 @@ def solve(
     json: o.Json = False,
     output: o.Output = None,
     gantt: o.Gantt = None,
+    reference_point: Annotated[
+        str | None, o.text("VALUE,...", "Of a front's hypervolume. Default: just beyond it.")
+    ] = None,
     format: o.Format = None,
     pick: o.Pick = None,
     transpose: o.Transpose = False,
@@ -52,9 +55,34 @@ def solve(
     from sched_gpu.cli.delivery import check_outputs, search_and_deliver
 
     check_outputs(given, [instance, *o.files_of(given)], [start])
-    search_and_deliver(
-        lambda: sched_gpu.solve(o.announced(o.shop_of(instance, given)), **_search_options(given)), given
-    )
+    if "," in objective:
+        from sched_gpu.cli.fronts import search_for_a_front
+
+        return search_for_a_front(lambda: o.announced(o.shop_of(instance, given)), _search_options(given), given)
+    if reference_point is not None:
+        raise sched_gpu.InputError("--reference-point is for a front, as of --objective makespan,flowtime")
+
+    def search() -> Any:
+        from sched_gpu.solving.options import SolveOptions
+        from sched_gpu.solving.solver import solved
+
+        shop, options = o.announced(o.shop_of(instance, given)), _search_options(given)
+        return solved(shop, options.pop("objective"), SolveOptions(**options))
+
+    search_and_deliver(search, given)
+
+
+def replay(
+    result: o.ResultFile,
+    algorithm: Annotated[str | None, o.text("MODULE:FUNCTION", "The algorithm, if it was your own.")] = None,
+    cross_check: o.CrossCheck = False,
+) -> None:
+    """Repeat the search of a result without a clock, and check that it gives the same schedule."""
+    from sched_gpu.model.terminal import escaped
+    from sched_gpu.model.values.units import show
+
+    again = sched_gpu.replay(result, algorithm=algorithm, cross_check=cross_check, progress=True)
+    print(escaped(f"{result}: the same schedule, {again.objective} {show(again.value)}, in {again.seconds:.2f} s"))
 
 
 def reschedule(

@@ -56,7 +56,7 @@ class Backend(ABC):
         self.checkpoint: Callable[[], None] = lambda: None
         self.seconds_left: Callable[[], float] = lambda: math.inf  # The time until `checkpoint` is expected to raise.
         self.announce_compilation: Callable[[], None] = lambda: None
-        self.position, self.counts_launches = Position(), True
+        self.position, self._counts_launches = Position(), True
         self.last_position: Position | None = None  # In a replay, `end_replay` is called here. It raises.
         self.end_replay: Callable[[], None] = lambda: None
         # A CPU's wave may take so many seconds beyond the time limit to end. `overtime` has them while one is waited for.
@@ -79,6 +79,16 @@ class Backend(ABC):
         finally:
             self.compile_seconds = before + time.perf_counter() - began
 
+    @contextmanager
+    def unstoppable(self) -> Iterator[None]:
+        """Run launches to their end, whatever the clock says. A replay does not count them."""
+        before = self.checkpoint, self.seconds_left, self._counts_launches
+        self.checkpoint, self.seconds_left, self._counts_launches = lambda: None, lambda: math.inf, False
+        try:
+            yield
+        finally:
+            self.checkpoint, self.seconds_left, self._counts_launches = before
+
     @property
     def busy_seconds(self) -> float:
         """A clock that runs only while the device works."""
@@ -90,7 +100,7 @@ class Backend(ABC):
     def begin_launch(self, count: int) -> int:
         """Count a launch of so many items, and return how many of them may run."""
         self.checkpoint()
-        if not self.counts_launches:
+        if not self._counts_launches:
             return count
         position, last = self.position, self.last_position
         if last and position.launches == last.launches:

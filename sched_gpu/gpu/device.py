@@ -186,7 +186,9 @@ class GpuBackend(Backend):
                 asking_after = (resumed + 1) * 3 // 2
             self.checkpoint()
 
-    def _start_slice(self, launch: GpuLaunch, items: range, resumed: int, instructions: int, words: list[int]) -> Pausing:
+    def _start_slice(
+        self, launch: GpuLaunch, items: range, resumed: int, instructions: int, words: list[int]
+    ) -> Pausing:
         warps = -(-len(items) // launch.sharing)
         if launch.saved is None or len(launch.saved) < warps * LANES:
             launch.saved = self.empty((warps * LANES, 1 + WORDS), np.int64)

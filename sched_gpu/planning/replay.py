@@ -8,6 +8,7 @@ import numpy as np
 
 from sched_gpu.files.paths import Location
 from sched_gpu.model.errors import CheckError, InputError
+from sched_gpu.model.shop import core
 from sched_gpu.model.values.units import show
 from sched_gpu.model.version import VERSION
 from sched_gpu.results.result import Result
@@ -46,16 +47,26 @@ def replay(result: Result | Location, *, algorithm: str | Callable[..., Any] | N
     if result.replay_obstacle:
         raise InputError(f"this result cannot be replayed: {result.replay_obstacle}")
     if last_reschedule_of(result):
-        raise InputError("to replay a reschedule, repeat it on the old plan with this result's parameters and iterations")
+        raise InputError(
+            "to replay a reschedule, repeat it on the old plan with this result's parameters and iterations"
+        )
+    if (
+        algorithm is None and result.algorithm not in core(result.shop).algorithms()
+    ):  # A file must not choose code to run.
+        raise InputError(
+            f"the algorithm {result.algorithm} is none of ours; give it again, as --algorithm module:function"
+        )
     stored = {"objective": result.objective, "seed": result.seed, "parameters": result.parameters}
     stored |= {"iterations": result.iterations, "start": start_of(result), "threads": result.threads}
-    again = solve(result.shop, algorithm=algorithm or result.algorithm, **stored | {"backend": result.backend} | options)  # type: ignore[arg-type]
+    again = solve(
+        result.shop, algorithm=algorithm or result.algorithm, **stored | {"backend": result.backend} | options
+    )  # type: ignore[arg-type]
     ours, theirs = schedule_of(again), schedule_of(result)
     if np.array_equal([ours.lane, ours.start], [theirs.lane, theirs.start]):
         return again
     if result.version != VERSION:
         cause = f"it is from version {result.version}, and this is {VERSION}"
-    elif algorithm or ":" in result.algorithm:
+    elif algorithm:
         cause = "the function must be the same, and must draw its random numbers from `run.seed`"
     elif any(map(is_recorded, result.parameters)):
         cause = "a replay needs the same back end and threads"

@@ -1,6 +1,7 @@
 """Reads a result file, and checks its schedule and its claims."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -29,17 +30,24 @@ Made = TypeVar("Made", bound=Solution)
 
 
 def load(path: Location, make: Callable[..., Made]) -> Made:
+    with opened(path) as node:
+        return result_in(node, make)
+
+
+@contextmanager
+def opened(path: Location) -> Iterator[Node]:
+    """The file's JSON. An error inside gets the name of the file."""
     with blamed_on(path):
         text = decode(read_bytes(path, limits.RESULT_BYTES))
         if not is_json(text):
             raise InputError("this is not a JSON result; `solve --output NAME.json` writes one")
         try:
-            return _result(parse(text), make)
+            yield parse(text)
         except CheckError as error:
             raise CheckError(f"{path}: {error}") from None
 
 
-def _result(node: Node, make: Callable[..., Made]) -> Made:
+def result_in(node: Node, make: Callable[..., Made]) -> Made:
     if not isinstance(node.value, dict) or "format" not in node.fields():
         raise node.fault('this is not a result: it has no "format"; `solve --output NAME.json` writes one')
     if (version := node.fields()["format"]).whole(1, 10**9) > FORMAT:
@@ -49,7 +57,7 @@ def _result(node: Node, make: Callable[..., Made]) -> Made:
     objective = one_of("objective", top["objective"].name(), shop.objectives)
     if "insertion" in top:
         core(shop).refine(_finest(top["insertion"], node.require("operations")["operations"]))
-    schedule = _schedule(node, shop)
+    schedule = schedule_in(node, shop)
     last_reschedule = _last_reschedule(top["insertion"], shop, schedule) if "insertion" in top else None
     unit = core(shop).divisor(objective)
     points = (
@@ -66,25 +74,25 @@ def _result(node: Node, make: Callable[..., Made]) -> Made:
     result = make(
         shop=shop,
         objective=objective,
-        parameters={key: _number(value) for key, value in top["parameters"].fields().items()}
+        parameters={key: number_in(value) for key, value in top["parameters"].fields().items()}
         if "parameters" in top
         else {},
         seed=count("seed"),
         threads=count("threads") or None,
-        seconds=_number(top["seconds"]) if "seconds" in top else 0,
+        seconds=number_in(top["seconds"]) if "seconds" in top else 0,
         iterations=count("iterations"),
-        history=[(_number(p["seconds"]), p["iteration"].whole(0, 2**63), _number(p["value"])) for p in points],
+        history=[(number_in(p["seconds"]), p["iteration"].whole(0, 2**63), number_in(p["value"])) for p in points],
         best_known=None if last_reschedule else known(shop, objective).best,
         islands=[_island(each) for each in top["islands"].items()] if "islands" in top else [],
         replay_obstacle=top["replay_obstacle"].name() if "replay_obstacle" in top else "",
         start=_rows(top["start"], shop) if "start" in top else None,
         schedule=schedule,
-        bound=round(_number(top["lower_bound"]) * unit) if "lower_bound" in top else 0,
+        bound=round(number_in(top["lower_bound"]) * unit) if "lower_bound" in top else 0,
         last_reschedule=last_reschedule,
         **texts,
     )
     for key, actual, scale in (("value", result.value, unit), ("makespan", result.makespan, core(shop).scale)):
-        if key in top and abs(_number(top[key]) - actual) * scale > 0.01:
+        if key in top and abs(number_in(top[key]) - actual) * scale > 0.01:
             raise CheckError(f'"{key}" is {top[key].value}, but the schedule gives {show(actual)}')
     if "optimal" in top and top["optimal"].value and not result.optimal:
         raise CheckError('"optimal" is true, but the value is above the lower bound')
@@ -102,7 +110,7 @@ def _rows(node: Node, shop: Shop) -> np.ndarray:
 
 def _island(node: Node) -> Island:
     parts = node.require("backend", "hardware", "iterations")
-    best = _number(parts["best"]) if "best" in parts else None
+    best = number_in(parts["best"]) if "best" in parts else None
     return Island(parts["backend"].name(), parts["hardware"].name(), parts["iterations"].whole(0, 2**63), best)
 
 
@@ -148,7 +156,7 @@ def _finest(last_reschedule: Node, operations: Node) -> int:
     return max(map(scale_of, [parts["at"].time(), *usable]))
 
 
-def _schedule(node: Node, shop: Shop) -> Schedule:
+def schedule_in(node: Node, shop: Shop) -> Schedule:
     order, top = _permutation(node, shop) if core(shop).sequenced else None, node.fields()
     if order is not None and "operations" not in top:
         return core(shop).timetable(order, _jobs_per_factory(node, shop) if core(shop).factories > 1 else ())
@@ -225,7 +233,7 @@ def _ticks(node: Node, shop: Shop) -> int:
     return int(ticks)
 
 
-def _number(node: Node) -> float:
+def number_in(node: Node) -> float:
     if type(node.value) not in (int, Decimal) or not -(10**30) < node.value < 10**30:
         raise node.fault("expected a number")
     return node.value if type(node.value) is int else float(node.value)

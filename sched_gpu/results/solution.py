@@ -165,7 +165,9 @@ class Solution:
         rows += self._last_reschedule.summary(shop, self._schedule) if self._last_reschedule else []
         search = f"{self.algorithm} on {self._devices()}, seed {self.seed}, {counted(self.iterations, 'iteration')}"
         rows.append(("search", f"{search} in {self.seconds:.2f} s; stopped: {self.stop_reason}"))
-        return rows + [("replay", f"not possible: {self.replay_obstacle}")] * bool(self.replay_obstacle and self.islands)
+        return rows + [("replay", f"not possible: {self.replay_obstacle}")] * bool(
+            self.replay_obstacle and self.islands
+        )
 
     def _devices(self) -> str:
         """Where the search ran, such as "the CPU" or "2 GPUs and the CPU"."""

@@ -62,8 +62,7 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bo
         head["sheet_unit"] = core(shop).provenance.unit
     if result._last_reschedule:
         head["insertion"] = result._last_reschedule.as_json(shop, schedule)
-    if schedule.ties is not None:
-        head["ties"] = (np.c_[core(shop).jobs_and_steps()][schedule.ties] + 1).tolist()
+    head |= ties_of(result)
     if (first := core(result.shop).machines_from) is not None and result.permutation is None:
         head["machines_from"] = first
     head["history"] = [dict(zip(("seconds", "iteration", "value"), point)) for point in result.history]
@@ -71,18 +70,34 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bo
         yield json.dumps(head | {"batch": batch})[:-1] + ",\n"
     else:
         yield "{\n" + "".join(f' "{key}": {json.dumps(value)},\n' for key, value in head.items())
-    if (order := result.permutation) is not None:
-        yield f' "permutation": {(order + 1).tolist()},\n'
-    if schedule.factory is not None:
-        yield f' "jobs_per_factory": {schedule.jobs_per_factory(core(shop).factories).tolist()},\n'
+    yield "".join(f' "{key}": {value},\n' for key, value in order_of(result).items())
     yield f' "instance": {json_text(to_json(result.shop), " ")}'
-    if order is None or flow_rescheduled or not brief:
-        header = _header(result)
-        line = "  {" + ", ".join(f'"{key}": %s' for key in header) + "}"
-        for index, rows in enumerate(_chunks(result, np.arange(result.shop.operations), json.dumps)):
-            yield (",\n" if index else ',\n "operations": [\n') + ",\n".join(line % row for row in rows)
-        yield "\n ]"
+    if result.permutation is None or flow_rescheduled or not brief:
+        yield from operation_pieces(result)
     yield "\n}\n"
+
+
+def ties_of(result: Solution) -> dict[str, Any]:
+    """The JSON field for the order of operations that take no time, where that matters."""
+    ties = result._schedule.ties
+    return {} if ties is None else {"ties": (np.c_[core(result.shop).jobs_and_steps()][ties] + 1).tolist()}
+
+
+def order_of(result: Solution) -> dict[str, Any]:
+    """The JSON fields from which a flow shop's schedule follows."""
+    order, schedule = result.permutation, result._schedule
+    found = {} if order is None else {"permutation": (order + 1).tolist()}
+    if schedule.factory is not None:
+        found["jobs_per_factory"] = schedule.jobs_per_factory(core(result.shop).factories).tolist()
+    return found
+
+
+def operation_pieces(result: Solution) -> Iterator[str]:
+    """The JSON field "operations", with the comma before it."""
+    line = "  {" + ", ".join(f'"{key}": %s' for key in _header(result)) + "}"
+    for index, rows in enumerate(_chunks(result, np.arange(result.shop.operations), json.dumps)):
+        yield (",\n" if index else ',\n "operations": [\n') + ",\n".join(line % row for row in rows)
+    yield "\n ]"
 
 
 def _header(result: Solution) -> list[str]:

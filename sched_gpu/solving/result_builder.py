@@ -86,7 +86,9 @@ class ResultBuilder:
         if on_islands and (by_the_clock or run.budget.iterations is None):
             return "its islands ran side by side, each by its own clock"
         if reason not in (*REASONS, "iterations", "finished") or run.abandoned:
-            return "the search was not at its end" if reason in ("checkpoint", "improvement") else "the search broke off"
+            return (
+                "the search was not at its end" if reason in ("checkpoint", "improvement") else "the search broke off"
+            )
         recorded = any(map(is_recorded, run.parameters)) or is_own(self._options.algorithm) or self._search.is_empty
         return "the search was halted in the middle of a launch" * (by_the_clock and not recorded)
 

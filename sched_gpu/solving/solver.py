@@ -13,6 +13,7 @@ import numpy as np
 from sched_gpu.files.paths import Location
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core, ready_for
+from sched_gpu.model.user_failure import UserFailure
 from sched_gpu.results.reschedule_diff import LastReschedule
 from sched_gpu.results.result import Result
 from sched_gpu.search.problem import Problem
@@ -23,12 +24,12 @@ from sched_gpu.solving.array_input import device_of
 from sched_gpu.solving.backends import open_backend, usable_devices
 from sched_gpu.solving.checkpoint import Checkpoint, Spent
 from sched_gpu.solving.options import SolveOptions, algorithm_for, is_own
-from sched_gpu.solving.own_algorithms.failure import UserFailure, with_users_errors
+from sched_gpu.solving.own_algorithms.failure import with_users_errors
 from sched_gpu.solving.own_algorithms.hooks import obey
 from sched_gpu.solving.recording import replayed_budget, tape_in
-from sched_gpu.solving.tie_breaking import less_late
 from sched_gpu.solving.result_builder import ResultBuilder, Where
 from sched_gpu.solving.single_search import Search, score_of, until_stopped
+from sched_gpu.solving.tie_breaking import less_late
 from sched_gpu.solving.warm_start import plan_in, report_gain, warm_starts
 
 log = logging.getLogger("sched_gpu")
@@ -189,7 +190,9 @@ def _opened(search: Search, options: SolveOptions, budget: Budget) -> Iterator[t
     if options.scheduler is not None and search.is_empty:
         options = replace(options, scheduler=None, backend="cpu")
     with_cores = options.backend == "auto" and budget.iterations is None and (budget.seconds or 0) > 0
-    with_cores &= options.scheduler is not None or not is_own(options.algorithm)  # A user's function stays in this process.
+    with_cores &= options.scheduler is not None or not is_own(
+        options.algorithm
+    )  # A user's function stays in this process.
     named = device_of(options.start) if options.device is None else options.device
     devices, device = ([], None) if options.scheduler else usable_devices(options.backend, named)
     if options.scheduler or len(devices) + with_cores > 1 and not search.is_empty:

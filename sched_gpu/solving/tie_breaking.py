@@ -30,7 +30,9 @@ def less_late(result: Result, options: SolveOptions, budget: Budget, carry_out: 
     elif any(left is not None and left <= 0 for left in (seconds, iterations)):
         return result
     backend = options.backend if result.islands or options.scheduler else result.backend
-    spare = SolveOptions("auto", seconds, iterations, 0, options.seed, None, parameters, result, backend, options.device)
+    spare = SolveOptions(
+        "auto", seconds, iterations, 0, options.seed, None, parameters, result, backend, options.device
+    )
     passed_on: dict[str, Any] = {key: getattr(options, key) for key in ("threads", "cross_check", "scheduler", "stop")}
     other = carry_out(tight, core(tight).problem_for("tardiness"), replace(spare, **passed_on))
     schedule = schedule_of(other).finer(core(shop).scale // core(tight).scale)

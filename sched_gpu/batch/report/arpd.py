@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from string import ascii_uppercase
 from typing import Any
 
+from sched_gpu.batch.plan import duplicates_among
 from sched_gpu.batch.report.gaps import Score, grouped, mean_of, needs_index
 from sched_gpu.batch.report.layouts import Sheet
 from sched_gpu.batch.report.studies import Study
@@ -114,7 +115,7 @@ def _measure(scores: list[Score]) -> str:
 
 
 def _runs(scores: list[Score]) -> str:
-    return counted(sum(len(score.runs) for score in scores), "run")
+    return counted(sum(len(score.runs) for score in scores), "value" if scores[0].run.settings.rival_in else "run")
 
 
 def _notes(scores: list[Score]) -> list[str]:
@@ -127,6 +128,7 @@ def _notes(scores: list[Score]) -> list[str]:
             notes.append(f"No gap for {which}: there is no other result to compare with. Brackets hold the value.")
     if len(hardware := sorted({run.hardware for score in scores for run in score.runs})) > 1:
         notes.append(f"The runs were made on unlike hardware: {'; '.join(hardware)}.")
+    notes += filter(None, [duplicates_among(score.run.unit for score in scores)])
     rated = sum(score.reference.best is not None for score in scores)
     return notes + [INTERVAL] * (rated > 1) + [INDEX] * needs_index(scores)
 

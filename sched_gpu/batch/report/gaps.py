@@ -4,14 +4,17 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from sched_gpu.batch.references import long_runs
 from sched_gpu.batch.store import Record
-from sched_gpu.instances.catalogue.names import table
+from sched_gpu.instances.value_tables import Instance, ValueTable
 
 PUBLISHED, LONG_RUNS, FOLDER = "the published best", "the best of our own long runs", "the best in the results folder"
+FOLDER_AND_RIVALS = "the best in the results folder and of the rivals"
 DIGITS = 10  # A deviation keeps so many digits, so that equal means tie whatever the order of their sums.
 
 
@@ -58,14 +61,21 @@ class Mean(NamedTuple):
     indexed: bool  # Whether it is a relative deviation index. The two measures are never mixed.
 
 
-def scores_of(runs: Iterable[Record], everything: Iterable[Record]) -> list[Score]:
+def scores_of(
+    runs: Iterable[Record], everything: Iterable[Record], users_best: ValueTable | None = None
+) -> list[Score]:
     """The mean of each setting's runs on each instance.
 
-    The best in `everything`, the whole folder, serves as a last reference.
+    The user's values come before any other reference, and the best in `everything`, the whole folder, after them all.
     """
-    ours = {(row["problem"], row["objective"]): float(row["best"]) for row in table("long_runs")}
     problems = grouped(everything, lambda run: (run.problem, run.objective))
-    references = {key: _reference(group, ours.get(key)) for key, group in problems.items()}
+    instances = [instance_of(run) for group in problems.values() for run in group]
+    entries = users_best.entries_for(instances) if users_best else []
+    given = {
+        (each.problem, each.objective): (value, f"the values of {users_best and Path(users_best.path).name}")
+        for each, _, value in entries
+    }
+    references = {key: _reference(group, given.get(key), long_runs().get(key)) for key, group in problems.items()}
     found = []
     for own in grouped(runs, lambda run: run.settings).values():
         for group in grouped(own, lambda run: run.unit).values():
@@ -74,16 +84,22 @@ def scores_of(runs: Iterable[Record], everything: Iterable[Record]) -> list[Scor
     return found
 
 
-def _reference(runs: list[Record], long_run: float | None) -> Reference:
+def instance_of(run: Record) -> Instance:
+    return Instance(run.instance, run.variant, run.objective, run.problem, run.source)
+
+
+def _reference(runs: list[Record], users_best: tuple[float, str] | None, long_run: float | None) -> Reference:
     values = [run.value for run in runs]
     published = [run.best_known for run in runs if run.best_known is not None]
-    if published:
-        best, source = min(published), PUBLISHED
-    elif long_run is not None:
+    is_lone = len({(run.settings, run.value) for run in runs}) == 1
+    if users_best or published:
+        best, source = users_best or (min(published), PUBLISHED)
+    elif long_run is not None and long_run <= min(values):
         best, source = long_run, LONG_RUNS
-    elif len({(run.settings, run.value) for run in runs}) > 1:
-        best, source = min(values), FOLDER
     else:
+        best, source = min(values), FOLDER_AND_RIVALS if any(run.settings.rival_in for run in runs) else FOLDER
+    # A lone result would be compared with itself; or above a best of 0, it would be the worst, with an index of 100.
+    if is_lone and (source == FOLDER and long_run is None or best == 0 < values[0]):
         return Reference(None, "", values[0], values[0])
     return Reference(best, source, min(best, *values), max(best, *values))
 

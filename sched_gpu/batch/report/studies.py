@@ -43,9 +43,14 @@ class Study:
 
 
 def studies_of(scores: list[Score]) -> list[Study]:
-    """All comparisons that the scores allow. Different objectives are never compared, nor are the kinds of shop."""
+    """All comparisons that the scores allow. Different objectives are never compared, nor are the kinds of shop.
+
+    Nor are runs that stop at different targets, or at none.
+    """
     found = []
-    for group in grouped(scores, lambda score: (not score.run.flow, score.run.objective)).values():
+    for group in grouped(
+        scores, lambda score: (not score.run.flow, score.run.objective, score.run.settings.target)
+    ).values():
         by_settings = grouped(group, lambda score: score.run.settings).values()
         members = [{score.run.unit: score for score in own} for own in by_settings]
         found += [Study(chosen) for chosen in _comparable_groups(members) if len(chosen) > 1]

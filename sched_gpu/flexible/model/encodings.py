@@ -49,7 +49,9 @@ def unable(shop: FlexibleData, machines: np.ndarray, base: int) -> str:
 
 def _premature(shop: FlexibleData, order: np.ndarray, base: int, length: int) -> str:
     after, place = shop.constraint("after"), np.argsort(order, kind="stable")
-    early = place[shop.first_operation[after.assembly]] < place[shop.first_operation[after.part + 1] - 1].clip(0, length)
+    early = place[shop.first_operation[after.assembly]] < place[shop.first_operation[after.part + 1] - 1].clip(
+        0, length
+    )
     if not early.any():
         return ""
     job, part = after.assembly[early][0] + base, after.part[early][0] + base

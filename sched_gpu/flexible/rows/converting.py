@@ -9,7 +9,13 @@ from sched_gpu.flexible.recurrence.plain import repair_order
 
 @solo
 def translate_part(
-    item: int, scratch: DecoderScratch, shop: Shop, given: Table32, lengths: Pointer64, genes: Table32, faulty: Pointer32
+    item: int,
+    scratch: DecoderScratch,
+    shop: Shop,
+    given: Table32,
+    lengths: Pointer64,
+    genes: Table32,
+    faulty: Pointer32,
 ) -> None:
     """Translate the first items of a row's order, with their machines, or flag them as invalid. The rest is made up."""
     n, row, own, length = shop.operations, given[item], genes[item], lengths[item]

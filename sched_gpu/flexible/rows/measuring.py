@@ -85,7 +85,9 @@ def measure_one(
     """Measure one row in one scenario, whose `times` go by option. They are of the type of the shop's own."""
     scenario, row = divmod(item, request.count)
     row += scenario * request.stride
-    tables = Measured(with_times(tables.shop, times, scenario), tables.due, tables.weight, tables.dated, tables.timed_optimally)
+    tables = Measured(
+        with_times(tables.shop, times, scenario), tables.due, tables.weight, tables.dated, tables.timed_optimally
+    )
     shop, genes, length, first = tables.shop, scratch.trial, request.lengths[row * request.apart], 0
     if time_slice.resumed:
         first = time_slice.saved[0]
@@ -104,7 +106,10 @@ def measure_one(
     for column in range(request.columns):
         request.values[item * request.columns + column] = scratch.measures[request.objectives[column]]
     for operation in range(shop.operations if request.notes else 0):
-        request.starts[item][operation], request.ends[item][operation] = scratch.start[operation], scratch.end[operation]
+        request.starts[item][operation], request.ends[item][operation] = (
+            scratch.start[operation],
+            scratch.end[operation],
+        )
     return False
 
 

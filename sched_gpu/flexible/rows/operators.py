@@ -1,6 +1,6 @@
 """The building blocks' operators for a flexible shop, whose individuals are genes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 
 import numpy as np
@@ -19,6 +19,7 @@ from sched_gpu.flexible.search.simple_annealing import host as simple_annealing
 from sched_gpu.flexible.search.tabu import host as tabu
 from sched_gpu.model.support import Support
 from sched_gpu.objectives.catalogue import OBJECTIVES
+from sched_gpu.search.rows import enumeration
 from sched_gpu.search.rows.operators import ANNEALING_STEPS, TABU_STEPS, Batch, RowOperators
 
 # What the decoder implements, and `ResidualShop.rescaled` carries over into other ticks.
@@ -84,6 +85,29 @@ class FlexibleRows(RowOperators):
         self._measure(batch, len(starts), self.holds_back, *self._own_times, [self.objective], starts, ends)
         return starts, ends
 
+    def log_of_count(self) -> float:
+        b = self._residual
+        return enumeration.log_of_count(np.diff(b.first_operation).tolist()) + np.log(np.diff(b.first_option)).sum()
+
+    def all_individuals(self) -> Iterator[Array]:
+        """Every order of the jobs with every choice of options. An assembly that stands too early is moved."""
+        b, n, choices = self._residual, self.items, np.diff(self._residual.first_option)
+        periods, count = np.r_[1, choices.cumprod()[:-1]], int(choices.prod())
+        for jobs in enumeration.orders_of(np.diff(b.first_operation).tolist()):
+            orders = np.argsort(np.argsort(jobs, axis=1, kind="stable"), axis=1)
+            step = max(1, enumeration.BATCH // len(orders))
+            for first in range(0, count, step):
+                numbers = np.arange(first, min(count, first + step))
+                genes = np.empty((len(numbers), len(orders), 2 * n), np.int32)
+                genes[..., :n], genes[..., n:] = (
+                    orders,
+                    (b.first_option[:-1] + numbers[:, None] // periods % choices)[:, None],
+                )
+                individuals = self.xp.asarray(genes.reshape(-1, 2 * n))
+                if b.part.size:
+                    self.rows_of(individuals)  # This repairs them in place.
+                yield individuals
+
     @cached_property
     def _scenarios(self) -> Scenarios:
         return Scenarios(self.ops, self._scratch_for)
@@ -94,7 +118,14 @@ class FlexibleRows(RowOperators):
         return launch, self.backend.to_device(self._residual.time[None], self.ops.tables.tick)
 
     def _measure(
-        self, batch: Batch, count: int, holds_back: bool, launch: Launch, times: Array, objectives: Sequence[int], *notes: Array
+        self,
+        batch: Batch,
+        count: int,
+        holds_back: bool,
+        launch: Launch,
+        times: Array,
+        objectives: Sequence[int],
+        *notes: Array,
     ) -> Array:
         values = self.xp.empty((len(times), count, len(objectives)), np.int64)
         request = measuring.Request(

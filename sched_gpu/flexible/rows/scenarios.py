@@ -83,6 +83,8 @@ class Scenarios:
     def _new_launch(self, exponent: int, horizon: float) -> Any:
         ops = self._ops
         residual = ops.residual.rescaled(exponent, horizon)
-        tables = FlexibleTables(ops.backend, residual, ops.objective if ops.objective == "earliness-tardiness" else "makespan")
+        tables = FlexibleTables(
+            ops.backend, residual, ops.objective if ops.objective == "earliness-tardiness" else "makespan"
+        )
         measured = measured_tables(ops, residual, tables)
         return ops.backend.launch_class(measuring.measure_one, tables.constants, self._scratch_for(tables), (measured,))

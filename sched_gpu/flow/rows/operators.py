@@ -1,6 +1,6 @@
 """The building blocks' operators for a flow shop, whose rows are its individuals."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ from sched_gpu.flow.operators.population import FlowOperators
 from sched_gpu.flow.rows import measuring, moves, scanning, timing
 from sched_gpu.model.support import Support
 from sched_gpu.objectives.catalogue import OBJECTIVES
+from sched_gpu.search.rows import enumeration
 from sched_gpu.search.rows.operators import TABU_STEPS, UNLIMITED, Batch, RowOperators
 
 # What timing.py implements.
@@ -118,6 +119,20 @@ class FlowRows(RowOperators):
         request, starts = self._request(batch, count, 1, [self.objective]), self.xp.empty((count, self._times.size))
         self.ops.run(self.launch(measuring.measure_one), count, request, self._times, starts, 1)
         return starts.astype(np.int64), (starts + self._times).astype(np.int64)
+
+    def log_of_count(self) -> float:
+        return enumeration.log_of_count(self._counts)
+
+    def all_individuals(self) -> Iterator[Array]:
+        """The separators are all alike, and get their numbers last."""
+        for orders in enumeration.orders_of(self._counts):
+            if self.items > (n := self._shop.jobs) + 1:
+                orders += (orders == n) * ((orders == n).cumsum(axis=1, dtype=np.int32) - 1)
+            yield self.backend.to_device(orders, np.int32)
+
+    @property
+    def _counts(self) -> list[int]:
+        return [1] * self._shop.jobs + [self._shop.factories - 1]
 
     def _request(self, batch: Batch, count: int, scenarios: int, objectives: Sequence[int]) -> measuring.Request:
         stride, values = count * (len(batch.individuals) > count), self.xp.empty(scenarios * count * len(objectives))

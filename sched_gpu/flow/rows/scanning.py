@@ -43,7 +43,13 @@ class Settings(NamedTuple):
 
 @resumable
 def descend(
-    item: int, scratch: ScanScratch, time_slice: TimeSlice, shop: Shop, orders: Table32, values: Pointer64, settings: Settings
+    item: int,
+    scratch: ScanScratch,
+    time_slice: TimeSlice,
+    shop: Shop,
+    orders: Table32,
+    values: Pointer64,
+    settings: Settings,
 ) -> bool:
     """Make the best move of one block of 32 positions after another, until none gains or the steps are used up."""
     chain, saved = Chain(shop, scratch, orders[item], private()), time_slice.saved
@@ -75,7 +81,13 @@ def descend(
 
 @resumable
 def search_with_tabus(
-    item: int, scratch: ScanScratch, time_slice: TimeSlice, shop: Shop, orders: Table32, values: Pointer64, settings: Settings
+    item: int,
+    scratch: ScanScratch,
+    time_slice: TimeSlice,
+    shop: Shop,
+    orders: Table32,
+    values: Pointer64,
+    settings: Settings,
 ) -> bool:
     """Tabu search on insertions (Taillard 1990): make the best move of all, even if it loses.
 

@@ -75,7 +75,9 @@ def walk(
 @inline
 def normalised(value: int, known: Known, index: int) -> int:
     """The value in 65,536ths of the span. One that is far outside the front is cut, so that nothing overflows."""
-    return max(-(1 << 28), min((max(-(1 << 46), min(value - known.least[index], 1 << 46)) << 16) // known.span[index], 1 << 28))
+    return max(
+        -(1 << 28), min((max(-(1 << 46), min(value - known.least[index], 1 << 46)) << 16) // known.span[index], 1 << 28)
+    )
 
 
 @inline

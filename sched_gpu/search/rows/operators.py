@@ -1,7 +1,7 @@
 """The interface between the public building blocks and each kind of shop, with the parts that serve both kinds."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -78,6 +78,14 @@ class RowOperators(ABC):
     def timetables(self, batch: Batch) -> tuple[Array, Array]:
         """The starts and the ends, by individual and operation."""
 
+    @abstractmethod
+    def log_of_count(self) -> float:
+        """The natural logarithm of the number of individuals that `all_individuals` gives."""
+
+    @abstractmethod
+    def all_individuals(self) -> Iterator[Array]:
+        """Batches of individuals among which is every schedule that an individual can encode."""
+
     def improve(self, individuals: Array, method: str, steps: int | None) -> Array:
         """Improve the individuals in place by one of the METHODS, and return their values."""
         if method in ("auto", "insertion", "swap"):
@@ -89,7 +97,9 @@ class RowOperators(ABC):
         values = self.measured(Batch(individuals), [self.objective], self.holds_back).ravel()
         if method == "tabu":
             settings, chosen = self.settings(steps or TABU_STEPS * self.items), self.xp.empty_like(individuals)
-            self.ops.run(self.launch(local_search.search_with_tabus), len(values), individuals, values, settings, chosen)
+            self.ops.run(
+                self.launch(local_search.search_with_tabus), len(values), individuals, values, settings, chosen
+            )
         else:
             settings = self.settings(steps or ANNEALING_STEPS * self.items)
             self.ops.run(self.launch(local_search.anneal), len(values), individuals, values, settings)
@@ -103,7 +113,9 @@ class RowOperators(ABC):
         self.ops.run(launch, len(values), individuals, values, self.settings(0), counts, masks, masked)
         return values
 
-    def walk(self, individuals: Array, aims: Array, steps: int, known: front_walk.Known, finds: front_walk.Finds) -> None:
+    def walk(
+        self, individuals: Array, aims: Array, steps: int, known: front_walk.Known, finds: front_walk.Finds
+    ) -> None:
         self.ops.run(self.launch(front_walk.walk), len(aims), individuals, aims, self.settings(steps), known, finds)
 
     def launch(self, kernel: Any) -> Launch:

@@ -78,7 +78,9 @@ def scenarios_in(bench: Workbench, given: Any) -> Array:
     with blamed_on("times"):
         times = as_array(given, bench.backend)
         if times.ndim != 3 or times.shape[1:] != (first, machines):
-            raise InputError(f"expected the shape (S, {first}, {machines}), by scenario, {what} and machine, not {times.shape}")
+            raise InputError(
+                f"expected the shape (S, {first}, {machines}), by scenario, {what} and machine, not {times.shape}"
+            )
         if times.dtype.kind not in "iuf":
             raise InputError(f"expected numbers, not {times.dtype}")
     return times

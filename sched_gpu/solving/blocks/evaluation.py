@@ -91,11 +91,15 @@ def evaluate(
         return np.stack([columns[name] for name in names], axis=-1)  # NumPy hands CuPy's arrays back to CuPy.
 
 
-def _measured(bench: Workbench, given: Any, names: list[str], fill_gaps: bool, lengths: Any, times: Any) -> dict[str, Array]:
+def _measured(
+    bench: Workbench, given: Any, names: list[str], fill_gaps: bool, lengths: Any, times: Any
+) -> dict[str, Array]:
     """The values of objectives that share a timetable, by name."""
     rows = arguments.rows_in(bench.shop, given, bench.backend, most_axes=2 if times is None else 3)
     shape, numbers = rows.shape[:-1], [OBJECTIVES.index(name) for name in names]
-    if times is None and lengths is None and core(bench.shop).sequenced:  # Lanes make a launch for each faster than one.
+    if (
+        times is None and lengths is None and core(bench.shop).sequenced
+    ):  # Lanes make a launch for each faster than one.
         where = bench.backend.name, bench.backend.threads
         return {name: evaluate(bench.shop, rows, *where, objective=name, device=bench.backend.device) for name in names}
     if times is not None:
@@ -122,7 +126,9 @@ def _in_scenarios(bench: Workbench, batch: Batch, shape: tuple[int, ...], times:
         ticks, own = arguments.ticks_of(bench, times[first : first + size], first), batch
         if len(shape) == 2:
             rows = slice(first * count, (first + size) * count)
-            own = Batch(batch.individuals[rows], None if batch.lengths is None else batch.lengths[rows], batch.fill_gaps)
+            own = Batch(
+                batch.individuals[rows], None if batch.lengths is None else batch.lengths[rows], batch.fill_gaps
+            )
         empty = bench.xp.zeros((len(ticks), 0, len(objectives)))
         parts.append(bench.rows.in_scenarios(own, count, ticks, objectives) if count else empty)
     return parts[1] if len(parts) == 2 else bench.xp.concatenate(parts)
@@ -214,7 +220,9 @@ def best_insertions(
     return values, positions
 
 
-def _in_batches(bench: Workbench, given: Any, compute: Callable[[Array], tuple[Array, ...]], shapes: list[Any]) -> list[Array]:
+def _in_batches(
+    bench: Workbench, given: Any, compute: Callable[[Array], tuple[Array, ...]], shapes: list[Any]
+) -> list[Array]:
     """Compute on as many rows at a time as fit the back end's memory.
 
     `compute` gives values in ticks and any further results, which have `shapes` for each row, and then a flag for each

@@ -75,20 +75,14 @@ class OwnAlgorithm:
         from sched_gpu.solving.own_algorithms import run as public
 
         backend, function = run.backend, self._function
-        hooks = backend.checkpoint, backend.seconds_left
-        # The function learns of the end from `going`, so no call of a building block is broken off, nor counted.
-        backend.checkpoint, backend.seconds_left, backend.counts_launches = lambda: None, lambda: float("inf"), False
-        try:
-            with defaulting_to(backend):
-                with backend.clock_stopped():
-                    given = public.Run(shop, ops.objective, ops.seed, run)
-                with in_users_code():
-                    if isinstance(function, bytes):
-                        with backend.clock_stopped():
-                            function = Source.unpickled(function)
-                    function(shop, given, **{name: parameters[name.lower()] for name in self._defaults})
-        finally:
-            backend.checkpoint, backend.seconds_left, backend.counts_launches = *hooks, True
+        # The function learns of the end from `going`, so no call of a building block is broken off.
+        with backend.unstoppable(), defaulting_to(backend):
+            given = public.Run(shop, ops.objective, ops.seed, run)
+            with in_users_code():
+                if isinstance(function, bytes):
+                    with backend.clock_stopped():
+                        function = Source.unpickled(function)
+                function(shop, given, **{name: parameters[name.lower()] for name in self._defaults})
         if run.best is None and public.ending_of(given) in ("", "iterations"):
             raise InputError(f"the algorithm {self.name} gave no rows to `run.offer`, so there is no schedule")
         if public.ending_of(given):
@@ -118,8 +112,14 @@ def _function_named(text: str) -> Callable[..., Any]:
                 raise
             found = None
     if found is None or file.suffix == ".py" and Path(found.__file__ or "").resolve() != file.resolve():
-        cause = f"there is no module {place!r}" if found is None or not file.exists() else f"{module} is another module's name"
-        raise InputError(f"the algorithm {text}: {cause}; it is looked for in {folder_name} and among the installed ones")
+        cause = (
+            f"there is no module {place!r}"
+            if found is None or not file.exists()
+            else f"{module} is another module's name"
+        )
+        raise InputError(
+            f"the algorithm {text}: {cause}; it is looked for in {folder_name} and among the installed ones"
+        )
     function = reduce(lambda owner, name: getattr(owner, name, None), path.split("."), found)
     if not callable(function):
         raise InputError(f"the algorithm {text}: {place} has no function {path!r}")

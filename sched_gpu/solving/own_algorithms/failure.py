@@ -1,43 +1,17 @@
-"""Carries an exception from a user's function through the library, and through other processes, back to the user."""
+"""Wraps an exception of a user's function on its way through the library, and unwraps it for the user."""
 
-import pickle
 import tempfile
-import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 from sched_gpu.engine.backend import DeviceFault
+from sched_gpu.model.user_failure import UserFailure
 from sched_gpu.model.values.units import show
 from sched_gpu.search.run import Stop
 
 Answer = TypeVar("Answer")
-
-
-class UserFailure(Exception):
-    """No handler of ours takes this for a fault of the input or of a device, whatever the `error` inside is."""
-
-    def __init__(self, error: Exception, text: str = "") -> None:
-        super().__init__(f"{type(error).__name__}: {error}")
-        self.error = error
-        self.result: Any = None  # The Result with the best schedule so far, if any.
-        self.text = text or "".join(traceback.format_exception(error)).rstrip()
-
-    def __reduce__(self) -> Any:
-        pickled = b""
-        with suppress(Exception):
-            pickled = pickle.dumps(self.error)
-        return _arrived, (pickled, str(self), self.text)
-
-
-def _arrived(pickled: bytes, summary: str, text: str) -> UserFailure:
-    """A traceback cannot be pickled, so its text becomes a note. An unknown class of error becomes a RuntimeError."""
-    error: Exception = RuntimeError(summary)
-    with suppress(Exception):
-        error = pickle.loads(pickled)
-    error.add_note(f"It was raised in another process:\n{text}")
-    return UserFailure(error, text)
 
 
 @contextmanager
@@ -77,5 +51,8 @@ def with_users_errors(call: Callable[[], Answer], keeps_a_file: bool = False) ->
             if not keeps_a_file:
                 result.save(path := Path(tempfile.mkdtemp(prefix="sched-gpu-"), "result.json"))
                 saved = f", and is saved in {path}"
-        error.add_note(f"The best schedule so far, {result.objective} {show(result.value)}, is its `result`{saved}.")
+        best = (
+            "front so far" if isinstance(result, list) else f"schedule so far, {result.objective} {show(result.value)},"
+        )
+        error.add_note(f"The best {best} is this exception's attribute `result`{saved}.")
     raise error

@@ -11,7 +11,11 @@ from sched_gpu.solving.own_algorithms.failure import in_users_code
 
 
 def obey(
-    run: Run, stop: threading.Event | None, on_improvement: Callable[[Any], Any] | None, result: Callable[[], Any], radix: int
+    run: Run,
+    stop: threading.Event | None,
+    on_improvement: Callable[[Any], Any] | None,
+    result: Callable[[], Any],
+    radix: int,
 ) -> None:
     """`result` gives the best so far. The function hears nothing of a gain that only breaks a tie."""
     told, is_over = math.inf, False

@@ -141,7 +141,9 @@ def _file_of(module: str) -> Path | None:
     """The file of a module. For one that is not loaded it is that of its top package, so that no code is run."""
     with suppress(ImportError, ValueError, AttributeError, TypeError):
         loaded: Any = sys.modules.get(module)
-        return Path(loaded.__file__ if loaded else getattr(find_spec(module.partition(".")[0]), "origin", None)).resolve()  # type: ignore[arg-type]
+        return Path(
+            loaded.__file__ if loaded else getattr(find_spec(module.partition(".")[0]), "origin", None)
+        ).resolve()  # type: ignore[arg-type]
     return None
 
 
@@ -175,7 +177,9 @@ def _imported_in(text: str) -> list[str]:
     """The modules that a function imports in its own body."""
     nodes = _nodes_in(text)
     plain = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    return plain + [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module and not node.level]
+    return plain + [
+        node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module and not node.level
+    ]
 
 
 def _changed_in(text: str) -> set[str]:

@@ -31,7 +31,10 @@ def test_schedules_are_those_that_the_checker_passes(backend, shop, objective):
     rows = rows_for(shop, 6)
     starts, ends = schedules(shop, rows, objective=objective, backend=backend)
     expected = [timetable(shop, row, objective) for row in rows]
-    assert (starts.tolist(), ends.tolist()) == ([x.start.tolist() for x in expected], [x.end.tolist() for x in expected])
+    assert (starts.tolist(), ends.tolist()) == (
+        [x.start.tolist() for x in expected],
+        [x.end.tolist() for x in expected],
+    )
 
 
 @on_flexible_kernels

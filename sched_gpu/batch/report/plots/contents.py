@@ -29,7 +29,9 @@ def overview(scores: list[Score], rows: Rows) -> list[Plot]:
         cells = {keys[key]: mean_of(group, indexed) for key, group in grouped(own, rows.key).items()}
         margins = [math.nan if mean.margin is None else mean.margin for mean in cells.values()]
         sizes.append(Series(names[own[0].run.settings], list(cells), [mean.arpd for mean in cells.values()], margins))
-        curves.append(Series(sizes[-1].name, 100 * SHARES, np.mean([_curve(score, indexed) for score in own], axis=0)))
+        if not own[0].run.settings.rival_in:
+            curve = np.mean([_curve(score, indexed) for score in own], axis=0)
+            curves.append(Series(sizes[-1].name, 100 * SHARES, curve))
     up, lack = f"{'RDI' if indexed else 'ARPD'} in %", "No run has a reference to be compared with" * (not rated)
     title = lack or f"By size, with 95% confidence intervals{among}"
     return [

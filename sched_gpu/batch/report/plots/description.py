@@ -17,6 +17,6 @@ class Plot(NamedTuple):
     across: str
     up: str
     series: list[Series]
-    kind: str = "points"  # or curves, or steps
+    kind: str = "points"  # or curves, or steps, or distributions over a logarithmic axis
     ticks: Sequence[str] = ()
     joined: bool = True

@@ -37,6 +37,10 @@ def draw(plot: Plot, path: Path) -> None:
             axes.set_xscale("log")
             axes.set_xticks([1, 2, 5, 10, 20, 50, 100], ["1", "2", "5", "10", "20", "50", "100"])
             axes.minorticks_off()
+        elif plot.kind == "distributions":
+            axes.set(xscale="log", ylim=(-2, 102))
+            axes.xaxis.set_major_formatter("{x:g}")  # The usual labels are formulas, which our style does not read.
+            axes.xaxis.set_minor_formatter(lambda x, _: f"{x:g}" * (f"{x:e}"[0] in "25"))
         axes.set(xlabel=plot.across, ylabel=plot.up)
         axes.set_title(short(plot.title, 95), loc="left", fontsize=9, y=1.01)
         axes.grid(axis="y", alpha=0.3)
@@ -52,7 +56,7 @@ def _series(axes: Any, plot: Plot) -> list[Any]:
     for index, (series, colour, marker, dash) in enumerate(zip(plot.series, *map(cycle, (COLOURS, MARKERS, DASHES)))):
         style = {"color": colour, "linestyle": dash, "linewidth": 1.2}
         if plot.kind != "points":
-            handles += axes.plot(series.x, series.y, drawstyle="steps-post" if plot.kind == "steps" else None, **style)
+            handles += axes.plot(series.x, series.y, drawstyle=None if plot.kind == "curves" else "steps-post", **style)
             continue
         x = np.array(series.x) + min(0.5, 0.06 * count) * ((index + 0.5) / count - 0.5)
         style |= {"marker": marker, "markersize": 4} | ({} if plot.joined else {"linestyle": ""})

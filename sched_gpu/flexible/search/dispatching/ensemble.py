@@ -18,7 +18,7 @@ from sched_gpu.flexible.operators.dispatching_rules import (
 )
 from sched_gpu.flexible.operators.population import SUPPORT, FlexibleOperators
 from sched_gpu.objectives.catalogue import OF_LATENESS
-from sched_gpu.search.algorithm import algorithm, individuals
+from sched_gpu.search.algorithm import Parameter, algorithm, individuals
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import adopt_further_starts
 
@@ -26,6 +26,9 @@ Rules = Sequence[tuple[int, int]]
 
 SLOW = 200_000  # A short time limit might end a batch of more operations than this, so one schedule is built first.
 ORDERS = (MOST_WORK, MOST_OPERATIONS, SHORTEST)
+# The parameters count these from 1.
+MACHINE_RULES = (FASTEST, GLOBAL_LOAD, LOCAL_LOAD, EARLIEST_FINISH, RANDOM)
+ORDER_RULES = (*ORDERS, LEAST_SLACK, RANDOM)
 AT_RANDOM = [(RANDOM, RANDOM)]
 BY_MACHINE_RULE = [(rule, MOST_WORK) for rule in (EARLIEST_FINISH, FASTEST, GLOBAL_LOAD, LOCAL_LOAD)]
 ENSEMBLES: dict[str, Rules] = {
@@ -54,12 +57,34 @@ def constructing(ops: FlexibleOperators, run: Run, given: Mapping[str, float]) -
     return [ops.constructing] + [ops.evaluating] * (run.start is not None)
 
 
+def _chosen(ops: FlexibleOperators, ensemble: int, machine_rule: int, order_rule: int) -> Rules:
+    """One ensemble, counted from 1, or with 0 all four with the objective's own first.
+
+    A rule that is chosen takes the place of all others of its kind.
+    """
+    names = [list(ENSEMBLES)[ensemble - 1]] if ensemble else [ops.objective, *ENSEMBLES]
+    pairs = [pair for name in names for pair in ENSEMBLES[name]]
+    pairs = [(MACHINE_RULES[machine_rule - 1], order) for _, order in pairs] if machine_rule else pairs
+    pairs = [(machine, ORDER_RULES[order_rule - 1]) for machine, _ in pairs] if order_rule else pairs
+    return list(dict.fromkeys(pairs))
+
+
 def _size(ops: FlexibleOperators, run: Run) -> int:
+    """Rules that are chosen run once each, and so without noise."""
+    if any(choice := [int(run.parameters[name]) for name in ("ensemble", "machine_rule", "order_rule")]):
+        return len(_chosen(ops, *choice))
     return max(18, min(128, 200_000 // ops.operations))
 
 
-@algorithm(constructing, SUPPORT, population=individuals(_size))
-def ensemble(ops: FlexibleOperators, run: Run, population: int) -> None:
-    """Run all four ensembles as one batch, with the objective's own first."""
-    rules = [pair for name in (ops.objective, *ENSEMBLES) for pair in ENSEMBLES[name]]
-    construct(ops, run, list(dict.fromkeys(rules)), population)
+@algorithm(
+    constructing,
+    SUPPORT,
+    ensemble=Parameter(0, 0, 4),
+    machine_rule=Parameter(0, 0, len(MACHINE_RULES)),
+    order_rule=Parameter(0, 0, len(ORDER_RULES)),
+    population=individuals(_size),
+)
+def ensemble(
+    ops: FlexibleOperators, run: Run, ensemble: int, machine_rule: int, order_rule: int, population: int
+) -> None:
+    construct(ops, run, _chosen(ops, ensemble, machine_rule, order_rule), population)

@@ -37,8 +37,11 @@ def _kernels(ops: FlexibleOperators, run: Run, given: Mapping[str, float]) -> li
     least=Parameter(1, 1),
     most=Parameter(40, 1),
     temperature=fraction(0.12, 100),
+    focus=Parameter(1, 0, 1),
 )
-def mig(ops: FlexibleOperators, run: Run, population: int, least: int, most: int, temperature: float) -> None:
+def mig(
+    ops: FlexibleOperators, run: Run, population: int, least: int, most: int, temperature: float, focus: int
+) -> None:
     chains = ops.chains(*construct(ops, run, AT_RANDOM, population))
     memories = ops.xp.zeros((population, mig_kernel.MEMORY), dtype=np.int64)  # Each chain learns as it goes.
     memories[:, mig_kernel.ENERGY] = NEVER
@@ -47,6 +50,7 @@ def mig(ops: FlexibleOperators, run: Run, population: int, least: int, most: int
         least=least,
         most=max(least, most),
         temperature=int(16 * 256 * (temperature * ops.mean_time)),
+        focuses=focus,
         seed=ops.seed,
     )
     for iterations in run.batches(10**9):

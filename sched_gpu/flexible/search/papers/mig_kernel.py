@@ -37,6 +37,7 @@ class Settings(NamedTuple):
     least: int  # The least and the greatest size of the destroyed run.
     most: int
     temperature: int
+    focuses: int  # Whether we depart from the paper, and work mostly on one critical operation.
     seed: int
 
 
@@ -72,7 +73,7 @@ def iterate(
         improved = False
         for phase in range(2):
             copy_genes(shop, chains.current[item], scratch.trial)
-            ruin = destroy(shop, scratch, stream, memory, max(settings.least, memory[SIZE]), phase)
+            ruin = destroy(shop, scratch, stream, memory, max(settings.least, memory[SIZE]), phase, settings.focuses)
             value, used = rebuild(shop, scratch, stream, memory, settings.objective, ruin)
             energy = energy_of(shop, scratch, settings.objective, value)
             if energy < memory[ENERGY]:
@@ -81,7 +82,7 @@ def iterate(
             if energy - allowance(stream, temperature) <= memory[ENERGY] or value < chains.best_values[item]:
                 if settings.objective != DEVIATION:
                     sort_by_start(shop, scratch, scratch.trial)
-                if settings.objective == MAKESPAN:
+                if settings.objective == MAKESPAN and settings.focuses:
                     note_critical(shop, scratch, stream, memory)
                 copy_genes(shop, scratch.trial, chains.current[item])
                 chains.values[item], memory[ENERGY] = value, energy
@@ -93,9 +94,12 @@ def iterate(
         memory[SPLIT] = memory[SPLIT] // 2 if improved else (memory[SPLIT] + 1) % n
 
 
-def destroy(shop: Shop, scratch: DecoderScratch, stream: Pointer, memory: Pointer, size: int, phase: int) -> Ruin:
-    """Choose what to dispatch again: usually a run around a critical operation, and sometimes all on one side of the
-    split.
+def destroy(
+    shop: Shop, scratch: DecoderScratch, stream: Pointer, memory: Pointer, size: int, phase: int, focuses: int
+) -> Ruin:
+    """Choose what to dispatch again: usually a run, and sometimes all on one side of the split.
+
+    In the paper the run lies anywhere, and all its operations are treated alike.
     """
     n = shop.operations
     if not below(stream, 32):
@@ -103,6 +107,9 @@ def destroy(shop: Shop, scratch: DecoderScratch, stream: Pointer, memory: Pointe
         if below(stream, 4):
             return Ruin(low=split, high=n, phase=phase, focus=-1)
         return Ruin(low=0, high=split + 1, phase=phase, focus=-1)
+    if not focuses:
+        low = below(stream, max(1, n + 1 - size))
+        return Ruin(low=low, high=min(n, low + size), phase=phase, focus=-1)
     focus = below(stream, n)
     if memory[NOTED] and below(stream, 16):
         operation = memory[CRITICAL + below(stream, memory[NOTED])]

@@ -13,8 +13,8 @@ from sched_gpu.flexible.search.sweeps.host import PAIR_SECONDS, WARP_SLOWNESS, S
 from sched_gpu.flexible.search.tabu.host import TabuSearch
 from sched_gpu.search.cooling import REPLACED, is_time_to_select, shares_of_cooling
 from sched_gpu.search.run import Run
-from sched_gpu.search.tape import NOTES
 from sched_gpu.search.selection import COOLED, chains_from, is_large_population, replace_worst
+from sched_gpu.search.tape import NOTES
 
 # The temperatures are in mean processing times. A child is heated to WARM, at which its jobs keep their broad order.
 HOT, WARM, COLD = 0.17, 0.1, 0.06

@@ -16,15 +16,15 @@ from sched_gpu.search.selection import adopt_further_starts
 
 
 def construct(
-    ops: FlowOperators, run: Run, population: int, radius: int = 0, skip: bool = False
+    ops: FlowOperators, run: Run, population: int, radius: int = 0, skip: bool = False, keys: np.ndarray | None = None
 ) -> tuple[Array, Array]:
     """Insert the jobs one by one, each at its best position. Returns the permutations and their values.
 
-    Individuals after the first rank the jobs with up to 25% of noise. Warm starts replace the first individuals. With
+    Whole `keys` may take the place of `ranking`. Individuals after the first rank the jobs with up to 25% of noise. Warm starts replace the first individuals. With
     `skip`, the order of least_idle.py replaces the very first, for a shop on which NEH takes too long.
     """
     xp, backend = ops.xp, ops.backend
-    totals = ranking(ops)[None, :]
+    totals = (ranking(ops) if keys is None else keys)[None, :]
     orders = backend.to_device(np.argsort(totals, kind="stable"), np.int32)
     if population > 1:
         noisy = backend.to_device(totals, np.int64) * (256 + ops.draw(population - 1, ops.jobs, 64))

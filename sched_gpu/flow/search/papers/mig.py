@@ -45,11 +45,11 @@ def _kernels(ops: FlowOperators, run: Run, given: Mapping[str, float]) -> list[L
 def mig(ops: FlowOperators, run: Run, population: int, r0: int, delta_r: int, k: int, vnd: int) -> None:
     xp = ops.xp
     orders, values = construct(ops, run, population, k)
-    _descend(ops, run, orders, values, VNDS[vnd])
+    descend(ops, run, orders, values, VNDS[vnd])
     r, failures = xp.full(population, r0), xp.full(population, 0)
     for _ in run.generations():
         trials, trial_values = ops.destroy_and_rebuild(orders, r, k)
-        _descend(ops, run, trials, trial_values, VNDS[vnd])
+        descend(ops, run, trials, trial_values, VNDS[vnd])
         improved = trial_values < values
         failures = xp.where(improved, 0, failures + 1)
         r = xp.where(improved, r0, xp.minimum(r + (failures > PATIENCE), r0 + delta_r))
@@ -58,7 +58,7 @@ def mig(ops: FlowOperators, run: Run, population: int, r0: int, delta_r: int, k:
         replace(ops, accepted, orders, values, trials, trial_values)
 
 
-def _descend(
+def descend(
     ops: FlowOperators, run: Run, orders: Array, values: Array, neighbourhoods: Sequence[tuple[str, int]]
 ) -> None:
     """Variable neighbourhood descent: each individual returns to the first neighbourhood when it improves."""
