@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 __all__ = [
     "BackendError", "CheckError", "FlexibleShop", "FlowShop", "Front", "InputError", "Result", "Run",
-    "bench", "best_insertions", "crossover", "evaluate", "hypervolume", "improve", "pareto", "random_rows", "read", "rebuild",
-    "replay", "reschedule", "schedules", "solve",
+    "bench", "best_insertions", "crossover", "evaluate", "from_job_shop_lib", "from_pyjobshop", "hypervolume",
+    "improve", "pareto", "random_rows", "read", "rebuild", "replay", "reschedule", "schedules", "solve",
+    "to_job_shop_lib", "to_pyjobshop",
 ]  # fmt: skip
 
 from sched_gpu.model.errors import BackendError, CheckError, InputError
@@ -22,6 +23,9 @@ if TYPE_CHECKING:
     from sched_gpu.flexible.shop import FlexibleShop
     from sched_gpu.flow.shop import FlowShop
     from sched_gpu.instances.reader import read
+    from sched_gpu.interchange.job_shop_lib import from_job_shop_lib, to_job_shop_lib
+    from sched_gpu.interchange.pyjobshop_export import to_pyjobshop
+    from sched_gpu.interchange.pyjobshop_import import from_pyjobshop
     from sched_gpu.planning.replay import replay
     from sched_gpu.planning.reschedule import reschedule
     from sched_gpu.results.fronts.dominance import hypervolume
@@ -34,22 +38,26 @@ if TYPE_CHECKING:
     from sched_gpu.solving.solver import solve
 
 # Loaded on first use, so that `sched-gpu --help` waits for neither NumPy nor numba.
-_HOMES = {
-    "FlexibleShop": "flexible.shop",
-    "FlowShop": "flow.shop",
-    "Result": "results.result",
-    **dict.fromkeys(("best_insertions", "evaluate", "schedules"), "solving.blocks.evaluation"),
-    **dict.fromkeys(("crossover", "improve", "random_rows", "rebuild"), "solving.blocks.variation"),
-    "read": "instances.reader",
-    "bench": "batch.public",
-    "Front": "results.fronts.front",
-    "hypervolume": "results.fronts.dominance",
-    "pareto": "solving.fronts.solver",
-    "Run": "solving.own_algorithms.run",
-    "replay": "planning.replay",
-    "reschedule": "planning.reschedule",
-    "solve": "solving.solver",
+_NAMES_BY_MODULE = {
+    "batch.public": ["bench"],
+    "flexible.shop": ["FlexibleShop"],
+    "flow.shop": ["FlowShop"],
+    "instances.reader": ["read"],
+    "interchange.job_shop_lib": ["from_job_shop_lib", "to_job_shop_lib"],
+    "interchange.pyjobshop_export": ["to_pyjobshop"],
+    "interchange.pyjobshop_import": ["from_pyjobshop"],
+    "planning.replay": ["replay"],
+    "planning.reschedule": ["reschedule"],
+    "results.fronts.dominance": ["hypervolume"],
+    "results.fronts.front": ["Front"],
+    "results.result": ["Result"],
+    "solving.blocks.evaluation": ["best_insertions", "evaluate", "schedules"],
+    "solving.blocks.variation": ["crossover", "improve", "random_rows", "rebuild"],
+    "solving.fronts.solver": ["pareto"],
+    "solving.own_algorithms.run": ["Run"],
+    "solving.solver": ["solve"],
 }
+_HOMES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
 
 
 def __getattr__(name: str) -> Any:

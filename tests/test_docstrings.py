@@ -30,12 +30,14 @@ def test_every_argument_the_result_and_the_errors_are_described(name):
     arguments = {each for each in signature.parameters if each != "self" and not each.startswith("_")}
     assert arguments <= set(re.findall(r"^    \**(\w+): ", text, re.MULTILINE))
     assert "Returns:" in text or signature.return_annotation is None
-    assert "Raises:" in text or name == "Result"  # Users get a Result from other functions, and make none.
+    assert "Raises:" in text or name in ("Front", "Result", "Run")  # Users are given these, and make none.
 
 
 @on_plain_kernels
 @each_public
 def test_the_example_runs(name, monkeypatch):
+    if name.startswith(("to_", "from_")):
+        pytest.importorskip(name.partition("_")[2])
     monkeypatch.setattr("sched_gpu.solving.backends.gpu_obstacle", lambda _: "the examples run on the CPU")
     example = doctest.DocTestParser().get_doctest(inspect.getdoc(PUBLIC[name]), {}, name, None, 0)
     failed, attempted = doctest.DocTestRunner().run(example)

@@ -55,6 +55,7 @@ def test_the_code_of_a_constraint_stays_in_a_few_files():
         "flow/shop.py",
         "cli/options.py",
         "cpu_reference/flow.py",
+        "interchange/pyjobshop_import.py",
     }
 
 

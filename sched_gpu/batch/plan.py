@@ -92,8 +92,8 @@ def duplicates_among(instances: Iterable[tuple[str, str]]) -> str:
     distinct = set(instances)
     if count := len(distinct) - len({problem for problem, _ in distinct}):
         return (
-            f"Duplicates: {count:,} of the {len(distinct):,} instances, as two variants such as families can give a shop "
-            "the same constraints. Each counts under its own variant."
+            f"Duplicates: {count:,} of the {len(distinct):,} instances, as two families or other "
+            "variants can give a shop the same constraints. Each counts under its own variant."
         )
     return ""
 
@@ -132,7 +132,7 @@ def _check(plan: Plan) -> None:
 def _settings(
     plan: Plan, shop: Shop, failed: Callable[[str], None]
 ) -> Iterator[tuple[Any, Target | None, dict[str, Any]]]:
-    """For this shop, each algorithm and target with its settings, as they are stored and hashed into the names of runs."""
+    """Each algorithm and target for this shop, with its settings as they are stored and hashed into names."""
     for label, given in plan.algorithms.items():
         try:
             algorithm = algorithm_for(shop, given)

@@ -72,7 +72,7 @@ def _devices_of(place: Place) -> list[int]:
 def perform(task: Task, backend: str, threads: int | None, device: int | None) -> Outcome:
     try:
         with _one_at_a_time:
-            options = dict(task.options, backend=backend, threads=threads, device=device)
+            options: dict[str, Any] = dict(task.options, backend=backend, threads=threads, device=device)
             result = solved(task.shop, options.pop("objective"), SolveOptions(**options))
     except UserFailure as failure:
         rescued = "".join(json_pieces(failure.result, brief=True)) if failure.result else ""

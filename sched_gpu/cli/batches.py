@@ -86,7 +86,7 @@ def bench(
         name.strip(): own_algorithm(name.strip()) for names in algorithm or ["auto"] for name in names.split(",")
     }
     targets = [None] if target is None else list(dict.fromkeys(map(Target.of, _targets(target))))
-    users_best = reference and o.value_table(reference, False, encoding, decimal)
+    users_best = o.value_table(reference, False, encoding, decimal) if reference else None
     given = o.parameters_of(param, population)
     settings = plan.Plan(
         variants, algorithms, (5 if full else 1) if runs is None else runs, seed, objective,

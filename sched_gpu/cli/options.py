@@ -28,7 +28,10 @@ OBJECTIVES = (
     "makespan, flowtime, tardiness, late-jobs or max-tardiness; in a flexible shop also earliness-tardiness, "
     "max-workload or total-workload."
 )
-ALGORITHMS = f"{', '.join(FLOW_ALGORITHMS)}; in a flexible shop {', '.join(FLEXIBLE_ALGORITHMS)}. Or your own, as MODULE:FUNCTION."
+ALGORITHMS = (
+    f"{', '.join(FLOW_ALGORITHMS)}; in a flexible shop {', '.join(FLEXIBLE_ALGORITHMS)}. "
+    "Or your own, as MODULE:FUNCTION."
+)
 LAYOUTS = (
     "matrix, operations, alternatives, steps or routes for a sheet; machine-rows, job-rows, pairs, jsp, fjs, hybrid, "
     "graph, setups, due-dates, parallel or distributed"

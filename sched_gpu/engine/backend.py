@@ -59,7 +59,7 @@ class Backend(ABC):
         self.position, self._counts_launches = Position(), True
         self.last_position: Position | None = None  # In a replay, `end_replay` is called here. It raises.
         self.end_replay: Callable[[], None] = lambda: None
-        # A CPU's wave may take so many seconds beyond the time limit to end. `overtime` has them while one is waited for.
+        # A CPU's wave may take so many seconds beyond the time limit to end. `overtime` has them meanwhile.
         self.grace = self.overtime = 0.0
 
     def active(self) -> AbstractContextManager[None]:

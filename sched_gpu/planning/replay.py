@@ -56,11 +56,9 @@ def replay(result: Result | Location, *, algorithm: str | Callable[..., Any] | N
         raise InputError(
             f"the algorithm {result.algorithm} is none of ours; give it again, as --algorithm module:function"
         )
-    stored = {"objective": result.objective, "seed": result.seed, "parameters": result.parameters}
-    stored |= {"iterations": result.iterations, "start": start_of(result), "threads": result.threads}
-    again = solve(
-        result.shop, algorithm=algorithm or result.algorithm, **stored | {"backend": result.backend} | options
-    )  # type: ignore[arg-type]
+    names = "objective", "seed", "parameters", "iterations", "backend", "threads"
+    stored: dict[str, Any] = {name: getattr(result, name) for name in names} | {"start": start_of(result)} | options
+    again = solve(result.shop, algorithm=algorithm or result.algorithm, **stored)
     ours, theirs = schedule_of(again), schedule_of(result)
     if np.array_equal([ours.lane, ours.start], [theirs.lane, theirs.start]):
         return again

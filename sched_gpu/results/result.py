@@ -34,7 +34,7 @@ class Result(Solution):
         best_known: The best published value for a public instance, or None.
         islands: Where several devices searched at once, the `backend`, `hardware`, `iterations` and own `best` value of
             each. Otherwise it is empty.
-        replay_obstacle: Why `replay` cannot repeat the search, as where islands shared their schedules; or an empty text.
+        replay_obstacle: Why `replay` cannot repeat the search, as after islands, or else an empty text.
 
     Example:
         >>> from sched_gpu import FlowShop, solve

@@ -42,7 +42,7 @@ class Tape:
     def progress(self, iteration: int, share: float) -> float:
         """A stand-in for the `share` of the time that is spent, which a few numbers can repeat.
 
-        It goes on from the latest *knot*, at the pace of the iterations before that. A new knot is tied where it strays.
+        It goes on from the latest *knot*, at the pace of the iterations before that. Where it strays, a knot is tied.
         """
         self._readings += 1
         guess = self._knot + self._slope * (iteration - self._iteration)

@@ -1,7 +1,7 @@
 """Turns a run's tape into further parameters of its result, and those back into a replay.
 
 The parameters are `replay1`, `replay2` and so on. Together they are one string of digits, which holds whole numbers in
-base 9 with a 9 between them. So they are small enough for any reader of JSON, and pass through `--param` like any other.
+base 9 with a 9 between them. So they suit any reader of JSON, and pass through `--param` like any other.
 """
 
 import re
@@ -79,7 +79,7 @@ def tape_in(parameters: Mapping[str, Any]) -> Tape | None:
 
 
 def replayed_budget(tape: Tape | None, given: object, budget: Budget) -> Budget | None:
-    """The budget of the run on the tape, less its clock; or None, unless this is the same run with as many iterations."""
+    """The budget of the run on the tape, less its clock; or None, unless this is that run with as many iterations."""
     if tape is None or budget.iterations is None or budget.seconds is not None:
         return None
     recording = Recording.on(tape)

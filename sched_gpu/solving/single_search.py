@@ -92,7 +92,7 @@ class Search:
                         run.adopt(start, value)
                     algorithm.search(ops, run, **parameters)
             finally:
-                # A user's algorithm ends between two iterations, so their number says all unless it has read `progress`.
+                # A user's algorithm ends between two iterations, whose number says all unless it has read `progress`.
                 if run.tape.tracks[ENDING] and (run.tape.is_read or not is_own(self.algorithm)):
                     run.parameters = run.parameters | parameters_of(run.tape)
 

@@ -67,15 +67,15 @@ def solve(
     Args:
         shop: A FlowShop or a FlexibleShop.
         objective: What to minimise: one of `shop.objectives`.
-        algorithm: "auto", one of the algorithms in docs/algorithms.md, or your own: a function of a shop and a `Run`, or
-            its place, such as "module:function".
+        algorithm: "auto", one of the algorithms in docs/algorithms.md, or your own: a function of a shop and a `Run`,
+            or its place, such as "module:function".
         time_limit: The most seconds of search. Compiling kernels does not count.
         iterations: The most iterations. Without a time limit, the result then depends on no clock.
         target: A value at or below which the search stops.
         seed: The seed of the random numbers.
         population: The number of individuals or chains. The default depends on the algorithm and the hardware.
         parameters: The algorithm's parameters, by name.
-        start: A warm start: a Result, its file, a sheet with starts and ends, or one or more rows as `evaluate` takes them.
+        start: A warm start: a Result, its file, a sheet with starts and ends, or rows as `evaluate` takes them.
         backend: "auto", "cpu" or "gpu". With a time limit and no `iterations`, "auto" searches on a GPU and on the
             CPU's cores at once.
         device: The number of a CUDA device, a list of them, or "all". The default is the device of `start`, or else the

@@ -68,7 +68,7 @@ class Stage(Pool):
 
 
 def tasks_for(runs):
-    settings = plan.Plan([], ["neh"], runs, time_limits=[0])
+    settings = plan.Plan([], {"neh": "neh"}, runs, time_limits=[0])
     return plan.tasks_of(settings, [("", FlowShop([[1, 2], [2, 1]], name="shop"))], pytest.fail)
 
 

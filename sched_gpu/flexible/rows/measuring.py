@@ -1,6 +1,6 @@
 """The kernel that gives every objective from one pass of the decoder, also for part of a row or for other times."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sched_gpu.engine.language.team import Pointer, Pointer64, Table, Table32, Table64, inline, solo
 from sched_gpu.engine.language.time_slices import TimeSlice, resumable
@@ -59,19 +59,22 @@ class RowScratch(NamedTuple):
     completion: Pointer  # by job
 
 
+Scratch = Any  # This is a RowScratch, which the decoder's steps take for their own.
+
+
 class Request(NamedTuple):
     """What is to be measured. Row i has the length `lengths[i * apart]`."""
 
     genes: Table32
     lengths: Pointer64
     apart: int
-    count: int  # Each scenario has so many rows.
-    stride: int  # The rows of a scenario begin so many after those of the one before: 0 or `count`.
+    each: int  # Each scenario has so many rows.
+    stride: int  # The rows of a scenario begin so many after those of the one before: 0 or `each`.
     lookback: int
     holds_back: int
     objectives: Pointer64
     columns: int  # The number of objectives.
-    values: Pointer64  # [(scenario * count + row) * columns + objective]
+    values: Pointer64  # [(scenario * each + row) * columns + objective]
     notes: int  # Whether the next two are to be filled in.
     starts: Table64
     ends: Table64
@@ -80,10 +83,10 @@ class Request(NamedTuple):
 @solo
 @resumable
 def measure_one(
-    item: int, scratch: RowScratch, time_slice: TimeSlice, tables: Measured, times: Table64, request: Request
+    item: int, scratch: Scratch, time_slice: TimeSlice, tables: Measured, times: Table64, request: Request
 ) -> bool:
     """Measure one row in one scenario, whose `times` go by option. They are of the type of the shop's own."""
-    scenario, row = divmod(item, request.count)
+    scenario, row = divmod(item, request.each)
     row += scenario * request.stride
     tables = Measured(
         with_times(tables.shop, times, scenario), tables.due, tables.weight, tables.dated, tables.timed_optimally
@@ -99,7 +102,7 @@ def measure_one(
     place(shop, scratch, genes, first, time_slice.saved[0], request.lookback)
     if time_slice.saved[0] < length:
         return True
-    holds_back = request.holds_back and length == shop.operations
+    holds_back = request.holds_back != 0 and length == shop.operations
     if holds_back and request.lookback:
         sort_by_start(shop, scratch, genes)
     take_measures(tables, scratch, genes, length, holds_back)
@@ -122,7 +125,7 @@ def with_times(shop: Shop, times: Table, scenario: int) -> Shop:
     )  # fmt: skip
 
 
-def place_all_but_the_waiting(shop: Shop, scratch: RowScratch, genes: Pointer, some_wait: int) -> None:
+def place_all_but_the_waiting(shop: Shop, scratch: Scratch, genes: Pointer, some_wait: int) -> None:
     """An operation that waits takes its time in its job, but no machine."""
     choice, first = genes + shop.operations, 0
     clear(shop, scratch)
@@ -138,7 +141,7 @@ def place_all_but_the_waiting(shop: Shop, scratch: RowScratch, genes: Pointer, s
         first = stop + 1
 
 
-def take_measures(tables: Measured, scratch: RowScratch, genes: Pointer, length: int, holds_back: bool) -> None:
+def take_measures(tables: Measured, scratch: Scratch, genes: Pointer, length: int, holds_back: bool) -> None:
     """Measure the first `length` operations of the order, which have been placed.
 
     A job ends with the last of its operations among them. No job is early until all are placed, so each measure of a
@@ -165,7 +168,7 @@ def take_measures(tables: Measured, scratch: RowScratch, genes: Pointer, length:
     measures[MAX_TARDINESS], measures[FLOWTIME], measures[TIE] = latest, flowtime, flowtime + total
 
 
-def delay_early_jobs(tables: Measured, scratch: RowScratch, genes: Pointer) -> None:
+def delay_early_jobs(tables: Measured, scratch: Scratch, genes: Pointer) -> None:
     """Give the operations the starts and ends that they have under earliness and tardiness."""
     shop, choice = tables.shop, genes + tables.shop.operations
     held_back = hold_back(shop, scratch, genes)

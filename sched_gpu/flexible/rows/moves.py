@@ -8,14 +8,14 @@ from sched_gpu.engine.language.team import Pointer, inline, replaces, shift
 from sched_gpu.flexible.operators.genetic_operators import swap_jobs
 from sched_gpu.flexible.recurrence.kernel_data import Shop
 from sched_gpu.flexible.recurrence.plain import follows, precedes, repair_order
-from sched_gpu.flexible.rows.measuring import Measured, RowScratch, place_all_but_the_waiting, take_measures
+from sched_gpu.flexible.rows.measuring import Measured, Scratch, place_all_but_the_waiting, take_measures
 from sched_gpu.search.rows.moves import INSERTION, SWAP, copy_individual, make_move, measure, moves_from
 
 SWAP_REACH = 64  # A swap spans at most so many positions, or twice the number of jobs.
 
 
 @replaces(measure)
-def measure_genes(tables: Measured, scratch: RowScratch, genes: Pointer, holds_back: int, some_wait: int) -> None:
+def measure_genes(tables: Measured, scratch: Scratch, genes: Pointer, holds_back: int, some_wait: int) -> None:
     place_all_but_the_waiting(tables.shop, scratch, genes, some_wait)
     take_measures(tables, scratch, genes, tables.shop.operations, holds_back != 0 and not some_wait)
 
@@ -45,7 +45,7 @@ def places_and_machines(tables: Measured, genes: Pointer, origin: int, kind: int
 
 
 @replaces(make_move)
-def move_operation(tables: Measured, scratch: RowScratch, genes: Pointer, origin: int, move: int, kind: int) -> bool:
+def move_operation(tables: Measured, scratch: Scratch, genes: Pointer, origin: int, move: int, kind: int) -> bool:
     shop, trial, operation = tables.shop, scratch.trial, genes[origin]
     if kind == SWAP:
         if shop.job_of[operation] == shop.job_of[genes[origin + 1 + move]]:

@@ -1,7 +1,7 @@
 """Measures rows under processing times that are floats, by the one decoder, which knows only whole ticks.
 
-So the shop and the times are multiplied by a power of two, as great as 64 bits allow, and rounded. A row whose own times
-are tiny beside the others, as where a huge time bars a machine, is then measured again in finer ticks.
+So the shop and the times are multiplied by a power of two, as great as 64 bits allow, and rounded. A row whose own
+times are tiny beside the others, as where a huge time bars a machine, is then measured again in finer ticks.
 """
 
 import math

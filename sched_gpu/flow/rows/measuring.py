@@ -40,12 +40,12 @@ class Request(NamedTuple):
     rows: Table32
     lengths: Pointer64
     apart: int
-    count: int  # Each scenario has so many rows.
-    stride: int  # The rows of a scenario begin so many after those of the one before: 0 or `count`.
+    each: int  # Each scenario has so many rows.
+    stride: int  # The rows of a scenario begin so many after those of the one before: 0 or `each`.
     scenarios: int
     objectives: Pointer64
     columns: int  # The number of objectives.
-    values: FloatPointer  # [(scenario * count + row) * columns + objective]
+    values: FloatPointer  # [(scenario * each + row) * columns + objective]
 
 
 @solo
@@ -77,7 +77,7 @@ def measure_one(
     item: int, scratch: RowScratch, line: Line, request: Request, times: FloatTable, starts: FloatTable, notes: int
 ) -> None:
     """Measure one row in one scenario. With `notes`, its operations' starts go into `starts[item]`."""
-    scenario, row = divmod(item, request.count)
+    scenario, row = divmod(item, request.each)
     row += scenario * request.stride
     length = request.lengths[row * request.apart]
     time_row(line, request.rows[row], length, times[scenario], scratch.work, starts[item * notes], notes)
@@ -87,10 +87,10 @@ def measure_one(
 
 def measure_in_lanes(item: int, scratch: LaneScratch, line: Line, request: Request, blocks: FloatTable) -> None:
     """Measure one row in 32 scenarios. `blocks[b][operation * 32 + lane]` has the times of scenario 32 b + lane."""
-    block, row = divmod(item, request.count)
+    block, row = divmod(item, request.each)
     work, length = vectors(scratch.work), request.lengths[row * request.apart]
     time_row(line, request.rows[row], length, vectors(blocks[block]), work, work, 0)
     for lane in range(member(), min(LANES, request.scenarios - block * LANES), TEAM):
-        first = ((block * LANES + lane) * request.count + row) * request.columns
+        first = ((block * LANES + lane) * request.each + row) * request.columns
         for column in range(request.columns):
             request.values[first + column] = scratch.work[request.objectives[column] * LANES + lane]

@@ -69,11 +69,10 @@ def json_pieces(front: Outline) -> Iterator[str]:
 
 
 def is_a_front(location: Location) -> bool:
-    """Only a file that has the word is parsed, as a large result takes long. An unreadable one is left to its reader."""
+    """Only a file with the word is parsed, as a large result takes long. An unreadable one is left to its reader."""
     with suppress(InputError):
-        if os.path.isfile(os.path.expanduser(location)) and b'"front"' in read_bytes(
-            location, limits.RESULT_BYTES
-        ).replace(b"\0", b""):
+        data = read_bytes(location, limits.RESULT_BYTES) if os.path.isfile(os.path.expanduser(location)) else b""
+        if b'"front"' in data.replace(b"\0", b""):
             with reading.opened(location) as node:
                 return isinstance(node.value, dict) and "front" in node.fields()
     return False

@@ -21,7 +21,7 @@ class Known(NamedTuple):
     """The front so far."""
 
     objectives: Pointer32  # The place of each among the measures.
-    count: int  # The number of objectives.
+    columns: int  # The number of objectives.
     least: Pointer64  # For each objective and then for TIE, the value that counts as 0, and the span that counts as 1.
     span: Pointer64
     points: Table64
@@ -82,8 +82,8 @@ def normalised(value: int, known: Known, index: int) -> int:
 
 @inline
 def energy_of(measures: Pointer, known: Known, aim: Pointer) -> int:
-    total, greatest = aim[TIE_WEIGHT] * normalised(measures[TIE], known, known.count), -NEVER
-    for index in range(known.count):
+    total, greatest = aim[TIE_WEIGHT] * normalised(measures[TIE], known, known.columns), -NEVER
+    for index in range(known.columns):
         term = aim[WEIGHTS + index] * normalised(measures[known.objectives[index]], known, index)
         total, greatest = total + term, max(greatest, term)
     return total + 2 * greatest
@@ -93,7 +93,7 @@ def energy_of(measures: Pointer, known: Known, aim: Pointer) -> int:
 def excess(point: Pointer, measures: Pointer, known: Known, sign: int) -> bool:
     """Whether the point is worse than the measures in some objective; or with a `sign` of -1, better."""
     found = False
-    for index in range(known.count):
+    for index in range(known.columns):
         found |= sign * (point[index] - measures[known.objectives[index]]) > 0
     return found
 
@@ -118,6 +118,6 @@ def keep(scratch: Any, known: Known, finds: Finds, item: int, length: int, step:
         if not excess(finds.points[first + index], scratch.measures, known, -1):
             place = index
     copy_individual(scratch.trial, finds.individuals[first + place], length)
-    for index in range(known.count):
+    for index in range(known.columns):
         finds.points[first + place][index] = scratch.measures[known.objectives[index]]
     finds.counts[item] = max(count, place + 1)

@@ -1,6 +1,6 @@
 """The three steps by which the searches of this folder know a shop. Each kind of shop replaces them.
 
-An individual begins with an *order*, whose items are a flow shop's jobs and separators, or a flexible shop's operations.
+An individual begins with an *order* of items: a flow shop's jobs and separators, or a flexible shop's operations.
 A *move* is a number, which says what happens to the item at the position `origin`. Every trial is measured in full.
 
 A shop's scratch memory has at least these fields: `trial` and `current`, which hold individuals; `waiting` and `queue`,
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from sched_gpu.engine.language.random import below
 from sched_gpu.engine.language.team import Pointer, inline
 
-# These are the kinds of move. An ANY_INSERTION may leave the schedule as it is, and only change the order that encodes it.
+# These are the kinds of move. An ANY_INSERTION may change only the order, and leave the schedule as it is.
 INSERTION, SWAP, ANY_INSERTION = range(3)
 NO_MOVE = -1
 TIE = 8  # This measure follows those of objectives/catalogue.py. It guides a search across the plateaus of the others.

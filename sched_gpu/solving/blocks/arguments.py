@@ -98,7 +98,7 @@ def ticks_of(bench: Workbench, times: Array, first: int) -> Array:
         raise InputError("times[{}, {}, {}]: the time {:g} {}".format(first + scenario, *place, value, cause))
     if scale == 1:
         return ticks
-    # A decimal such as 1.1 has no float. It must give its whole ticks all the same, or a job on time might count as late.
+    # A decimal such as 1.1 has no float. It must still give whole ticks, or a job on time might count as late.
     ticks = ticks * scale
     nearest, error = xp.rint(ticks), 2 * np.finfo(times.dtype if times.dtype == np.float32 else float).eps
     return xp.where(abs(ticks - nearest) <= error * ticks, nearest, ticks)

@@ -90,7 +90,7 @@ class FrontSearch:
         least, span = self._scale()
         known = Known(
             objectives=backend.to_device(self._objectives, np.int32),
-            count=len(self._objectives),
+            columns=len(self._objectives),
             least=backend.to_device([*least, ties], np.int64),
             span=backend.to_device([*span, 1 + ties // 4], np.int64),
             points=backend.to_device(archive.points, np.int64),
@@ -98,7 +98,7 @@ class FrontSearch:
         )
         finds = Finds(
             individuals=xp.empty((chains * KEPT, self._rows.length), np.int32),
-            points=xp.empty((chains * KEPT, known.count), np.int64),
+            points=xp.empty((chains * KEPT, known.columns), np.int64),
             counts=xp.zeros(chains, np.int64),
         )
         try:

@@ -84,7 +84,8 @@ def front_of(shop: Shop, objectives: Sequence[str], given: dict[str, Any]) -> Fr
         raise InputError("a front has no checkpoint; to go on from one, give it as the start")
     for name in names:
         shop = ready_for(shop, name)
-    return _Solver(shop, names, SolveOptions(**given | {"target": None}), given.get("target")).front()
+    options = SolveOptions(**{name: value for name, value in given.items() if name != "target"})
+    return _Solver(shop, names, options, given.get("target")).front()
 
 
 class _Solver:

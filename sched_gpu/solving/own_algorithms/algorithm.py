@@ -5,7 +5,7 @@ import inspect
 import os
 import sys
 from collections.abc import Callable
-from functools import cached_property, partial, reduce
+from functools import cached_property, partial
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -120,7 +120,9 @@ def _function_named(text: str) -> Callable[..., Any]:
         raise InputError(
             f"the algorithm {text}: {cause}; it is looked for in {folder_name} and among the installed ones"
         )
-    function = reduce(lambda owner, name: getattr(owner, name, None), path.split("."), found)
+    function: Any = found
+    for name in path.split("."):
+        function = getattr(function, name, None)
     if not callable(function):
         raise InputError(f"the algorithm {text}: {place} has no function {path!r}")
     return function

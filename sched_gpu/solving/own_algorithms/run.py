@@ -22,6 +22,7 @@ class Run:
     Attributes:
         seed: The seed that the run was given.
         objective: The name of the objective.
+        xp: The module of the run's arrays: NumPy on the CPU, and CuPy on a GPU.
         start: The rows of the warm start, from the best on, or None.
         iteration: How often `going` has been true.
         seconds: The time so far, without compiling.
@@ -41,7 +42,7 @@ class Run:
     """
 
     def __init__(self, _shop: Shop, _objective: str, _seed: int, _run: searches.Run) -> None:
-        self.objective, self.seed, self._run = _objective, _seed, _run
+        self.objective, self.seed, self.xp, self._run = _objective, _seed, _run.backend.xp, _run
         self._bench: Workbench = workbench(_shop, _objective, "auto", None, None)
         self._generations, self._ending = _run.generations(), ""
         self.start = None if _run.start is None else self._rows_of([_run.start, *_run.further_starts])

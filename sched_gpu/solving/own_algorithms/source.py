@@ -141,9 +141,8 @@ def _file_of(module: str) -> Path | None:
     """The file of a module. For one that is not loaded it is that of its top package, so that no code is run."""
     with suppress(ImportError, ValueError, AttributeError, TypeError):
         loaded: Any = sys.modules.get(module)
-        return Path(
-            loaded.__file__ if loaded else getattr(find_spec(module.partition(".")[0]), "origin", None)
-        ).resolve()  # type: ignore[arg-type]
+        spec: Any = None if loaded else find_spec(module.partition(".")[0])
+        return Path(loaded.__file__ if loaded else spec.origin).resolve()
     return None
 
 

@@ -20,8 +20,9 @@ def construct(
 ) -> tuple[Array, Array]:
     """Insert the jobs one by one, each at its best position. Returns the permutations and their values.
 
-    Whole `keys` may take the place of `ranking`. Individuals after the first rank the jobs with up to 25% of noise. Warm starts replace the first individuals. With
-    `skip`, the order of least_idle.py replaces the very first, for a shop on which NEH takes too long.
+    Whole `keys` may take the place of `ranking`. Individuals after the first rank the jobs with up to 25% of noise.
+    Warm starts replace the first individuals. With `skip`, the order of least_idle.py replaces the very first, for a
+    shop on which NEH takes too long.
     """
     xp, backend = ops.xp, ops.backend
     totals = (ranking(ops) if keys is None else keys)[None, :]

@@ -38,7 +38,7 @@ def rebuild_with_tabus(
     seed: int,
     step: int,
 ) -> bool:
-    """Remove random jobs, and insert each at its best position but the one right behind the job that it had followed."""
+    """Remove random jobs, and insert each at its best position but that right behind the job it had followed."""
     chain, followed = Chain(shop, scratch, orders[item], private()), scratch.where
     begin(chain, time_slice.saved[0] if time_slice.resumed else shop.jobs, time_slice.instructions // cell_instructions)
     if not time_slice.resumed:
