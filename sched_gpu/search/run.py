@@ -96,7 +96,8 @@ class Run:
         self.tape.is_read = True
         if self.budget.iterations is not None:
             return self.iterations / max(1, self.budget.iterations)
-        return self.tape.progress(self.iterations, self.seconds / self.budget.seconds if self.budget.seconds else 0)
+        # The complete steps are the same in a replay. The iterations include a range whose end the clock has chosen.
+        return self.tape.progress(self._steps, self.seconds / self.budget.seconds if self.budget.seconds else 0)
 
     def charge(self, seconds: float) -> None:
         """Count time that was spent while this run's clock was stopped."""

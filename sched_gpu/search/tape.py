@@ -20,7 +20,7 @@ class Tape:
         self.replays, self.is_read = tracks is not None, False  # The second says whether the progress was asked for.
         self.tracks = tracks or [[] for _ in range(TIE_BREAKING + 1)]
         self._played = Counter[int]()
-        self._readings = self._iteration = self._knot = 0  # The first counts from the latest knot.
+        self._readings = self._step = self._knot = 0  # The first counts from the latest knot.
         self._slope = self._shown = 0.0
 
     def noted(self, number: int, track: int = NOTES) -> int:
@@ -39,13 +39,13 @@ class Tape:
             self.tracks[track][place] += 1
             yield
 
-    def progress(self, iteration: int, share: float) -> float:
+    def progress(self, step: int, share: float) -> float:
         """A stand-in for the `share` of the time that is spent, which a few numbers can repeat.
 
-        It goes on from the latest *knot*, at the pace of the iterations before that. Where it strays, a knot is tied.
+        It goes on from the latest *knot*, at the pace of the steps before that. Where it strays, a knot is tied.
         """
         self._readings += 1
-        guess = self._knot + self._slope * (iteration - self._iteration)
+        guess = self._knot + self._slope * (step - self._step)
         if self.replays:
             is_due = self.tracks[KNOTS][self._played[KNOTS] :][:1] == [self._readings]
         else:
@@ -53,8 +53,8 @@ class Tape:
         if is_due:
             self.noted(self._readings, KNOTS)
             gain = self.noted(max(0, int(share * GRID) - self._knot), KNOTS)
-            self._slope = gain / (iteration - self._iteration) if iteration > self._iteration else self._slope
-            self._readings, self._iteration, self._knot = 0, iteration, self._knot + gain
+            self._slope = gain / (step - self._step) if step > self._step else self._slope
+            self._readings, self._step, self._knot = 0, step, self._knot + gain
             guess = self._knot
         self._shown = max(self._shown, min(guess, GRID - 1) / GRID)
         return self._shown

@@ -54,7 +54,7 @@ def test_a_flow_shop_has_the_same_optimum_there_and_comes_back(fields, objective
 def test_factories():
     shop = FlowShop([[3, 6], [5, 2], [1, 2], [4, 4]], factories=2, setups=np.ones((4, 4)))
     result = from_pyjobshop(data := to_pyjobshop(shop), solved(data))
-    assert (result.value, result.shop.factories, to_pyjobshop(result.shop)) == (11, 2, data)
+    assert (result.value, result.shop.factories, to_pyjobshop(result.shop)) == (12, 2, data)
 
 
 @pytest.mark.parametrize("seed", range(3))

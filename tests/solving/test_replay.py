@@ -30,7 +30,7 @@ CASES = [
 
 @pytest.fixture
 def jerky_clock(monkeypatch):
-    """Each look at the clock takes a random time, so that a limit of one second falls anywhere, whatever the machine."""
+    """Each look at the clock takes a random time, so a limit of one second falls anywhere, on any machine."""
 
     def install(looks, seed=0):
         random, now = np.random.default_rng(seed), [0.0]
@@ -123,7 +123,8 @@ def test_a_reschedule_is_repeated_by_the_same_call(jerky_clock):
 def test_a_result_says_so_if_its_best_comes_from_a_launch_that_was_halted(monkeypatch):
     monkeypatch.setattr("sched_gpu.flexible.search.tabu.host.WORK_BUDGET", 2**60)
     monkeypatch.setattr(CpuBackend, "slice_instructions", 10**6)
-    monkeypatch.setattr(Run, "seconds", property(lambda run, looks=count(): next(looks) / 20 * run.iterations))
+    looks = count()
+    monkeypatch.setattr(Run, "seconds", property(lambda run: next(looks) / 20 * run.iterations))
     parameters = {"steps": 10**9, "proof": 0, "passes": 0}
     solve(FLEXIBLE, time_limit=9, parameters=parameters, backend="cpu").save("plan.json")
     with pytest.raises(InputError, match="cannot be replayed: the search was halted in the middle of a launch"):

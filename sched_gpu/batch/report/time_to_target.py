@@ -64,7 +64,8 @@ class TimesToTarget:
     def plot(self) -> Plot:
         """The empirical distributions. Each goes on to the end of its longest run."""
         best, names, series = sorted(self._times, key=self._expected)[:LINES], short_names(self._times), []
-        first = max(SHORTEST, min(run.seconds for own in self._runs.values() for run in own)) / 2
+        ends = (min(seconds_to_target(run), run.seconds) for own in self._runs.values() for run in own)
+        first = max(SHORTEST, min(ends)) / 2
         for settings in sorted(best):
             times, end = self._times[settings], max(run.seconds for run in self._runs[settings])
             reached = np.maximum(times[np.isfinite(times)], first)

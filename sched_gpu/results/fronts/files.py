@@ -97,7 +97,9 @@ def load(location: Location) -> tuple[list[Result], list[str], bool, tuple[float
 
 
 def _point(node: Node, number: int, first: Result, objectives: list[str]) -> Result:
-    stated = node.require("values")["values"].require(*objectives)
+    keys = [name.replace("-", "_") for name in objectives]  # This is how a Node spells its fields.
+    fields = node.require("values")["values"].require(*keys)
+    stated = {name: fields[key] for name, key in zip(objectives, keys)}
     try:
         result = with_schedule(first, reading.schedule_in(node, first.shop))
         for name, value in zip(objectives, values_in(result, objectives)):

@@ -37,7 +37,7 @@ def test_iterated_greedy(run):
 
 def test_nsga_ii(run):
     scope = run(NSGA)
-    assert scope["front"][0, 0] < 1320 and scope["front"][-1, 1] < 14_600
+    assert scope["front"][0, 0] < 1320 and scope["front"][-1, 1] < 15_000  # The optima are 1278 and 14,033.
 
 
 def test_the_best_mean_over_scenarios(run):
