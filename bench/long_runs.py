@@ -1,6 +1,6 @@
 """Adds the best runs of results folders to our table of references, for variants that have no published values.
 
-sched-gpu bench --family 1-6 --no-idle --time-factor 4 --seed 1001 --results long
+sched-gpu bench --family 1-6 --no-idle --time-factor 70 --threads 1 --seed 2001 --results long
 python bench/long_runs.py long
 """
 

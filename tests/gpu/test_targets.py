@@ -2,6 +2,7 @@
 
 import ast
 
+import numpy as np
 import pytest
 from flow_shops import FREE, constrained_shop, on_kernels
 from helpers import (
@@ -21,7 +22,7 @@ from helpers import (
     plant,
 )
 
-from sched_gpu import FlexibleShop, FlowShop, best_insertions, evaluate, solve
+from sched_gpu import FlexibleShop, FlowShop, best_insertions, evaluate, improve, pareto, random_rows, rebuild, solve
 from sched_gpu.gpu.compiler.architectures import pairs_pay
 
 PLANTS = {"flexible.search.annealing.kernel.anneal", "flexible.search.dispatching.atcs_kernel.dispatch"}
@@ -75,7 +76,10 @@ def test_flow_kernels(launched, monkeypatch):
     solve(
         hard_shop(12, "plain").replace(factories=2), iterations=1, parameters={"steps": 1}, population=1, backend="gpu"
     )
-    assert launched == (kernels_in("flow") | kernels_in("engine")) - TOURS - LINES - WIDE - CPU_ONLY
+    assert (
+        launched
+        == (kernels_in("flow") | kernels_in("engine")) - kernels_in("flow/rows") - TOURS - LINES - WIDE - CPU_ONLY
+    )
 
 
 @on_kernels("all-costs")
@@ -130,7 +134,7 @@ def test_flexible_kernels(launched, monkeypatch):
     monkeypatch.setattr("sched_gpu.flexible.search.hybrid_flow.host.CELLS", 100)
     hybrid = FlexibleShop(hard_shop(40, "plain").times, counts=[2] * 5)
     solve(hybrid, iterations=1, population=2, parameters={"steps": 1}, backend="gpu")
-    assert launched == (kernels_in("flexible") | kernels_in("engine")) - PLANTS
+    assert launched == (kernels_in("flexible") | kernels_in("engine")) - kernels_in("flexible/rows") - PLANTS
 
 
 @on_plant_kernels
@@ -139,6 +143,30 @@ def test_plant_kernels(launched):
     parallel = FlexibleShop([[{0: 3, 1: 4}]] * 5, setups=[[2] * 5] * 5)
     solve(parallel, iterations=1, population=1, parameters={"steps": 5}, backend="gpu")
     assert launched >= PLANTS
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("shop", "room"),
+    [
+        pytest.param(hard_shop(12, "plain"), "flow", marks=on_plain_kernels),
+        pytest.param(flexible_shop(4, 3, 3), "flexible", marks=on_flexible_kernels),
+    ],
+)
+def test_the_building_blocks_kernels(launched, shop, room):
+    on = {"backend": "gpu"}
+    rows = random_rows(shop, 2, **on)
+    size = (shop.jobs if room == "flow" else shop.operations, shop.machines)
+    for scenarios in (1, 32):
+        evaluate(shop, rows, times=np.ones((scenarios, *size)), **on)
+    evaluate(shop, rows, lengths=[1, 2], **on)
+    for each in [shop, shop.replace(factories=2)] if room == "flow" else [shop]:
+        rows = random_rows(each, 2, **on)
+        rebuild(each, rows, 2, **on)
+        for method in ("insertion", "tabu", "annealing"):
+            improve(each, rows, method, 1, objective="total-workload" if room == "flexible" else "makespan", **on)
+    pareto(shop, ("makespan", "flowtime"), algorithm=lambda _, run: None, iterations=1, population=1, **on)
+    assert launched >= kernels_in(f"{room}/rows") | (kernels_in("search") if room == "flow" else set())
 
 
 def same_schedules(shop, **options):

@@ -93,6 +93,14 @@ def test_under_another_budget_the_record_is_ignored_and_a_broken_one_is_refused(
 
 
 @on_plain_kernels
+def test_a_clusters_only_worker_is_one_island():
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with pytest.importorskip("distributed").LocalCluster(n_workers=1, processes=False, **local) as cluster:
+        result = solve(FLOW, time_limit=1, scheduler=cluster.scheduler_address, backend="cpu")
+    assert replay(result).operations == result.operations
+
+
+@on_plain_kernels
 def test_a_warm_start_is_stored(jerky_clock):
     jerky_clock(50)
     solve(FLOW, algorithm="ig", time_limit=1, start=[range(60), range(59, -1, -1)], population=2, backend="cpu").save(

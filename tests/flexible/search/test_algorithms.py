@@ -49,6 +49,42 @@ def test_default_due_dates_are_announced(caplog):
     assert "release + (1 + 0.3 n/m)" in caplog.text
 
 
+def by_rules(shop, **parameters):
+    return solve(shop, algorithm="ensemble", parameters=parameters, backend="cpu")
+
+
+@pytest.mark.parametrize(("rule", "machines"), [(1, [0, 0, 0]), (2, [0, 1, 1]), (3, [0, 1, 0]), (4, [0, 0, 1])])
+def test_each_machine_rule_alone(rule, machines):
+    shop = FlexibleShop([[{0: 4, 1: 9}, {0: 2, 1: 3}], [{0: 3, 1: 3.5}]])
+    result = by_rules(shop, machine_rule=rule, order_rule=1)
+    assert (result.encoding[3:].tolist(), result.parameters["population"]) == (machines, 1)
+
+
+@pytest.mark.parametrize(("rule", "first"), [(1, 0), (2, 1), (3, 2), (4, 3)])
+def test_each_order_rule_alone(rule, first):
+    shop = FlexibleShop([[{0: 20}], [{0: 3}] * 3, [{0: 1}], [{0: 5}]], due=[90, 90, 90, 6])
+    assert by_rules(shop, machine_rule=1, order_rule=rule).encoding[0] == first
+
+
+@pytest.mark.parametrize(
+    ("ensemble", "machine_rules", "order_rules"),
+    [(1, (2, 3, 4), (1, 2, 3)), (2, (1, 2, 3), (1, 2, 3)), (3, (1,), (1, 2, 3)), (4, (2, 4), (1, 2, 3, 4))],
+)
+def test_an_ensemble_alone_is_the_best_of_its_rules(ensemble, machine_rules, order_rules):
+    for seed in range(1, 5):
+        shop, pairs = flexible_shop(10, 4, 5, seed), product(machine_rules, order_rules)
+        alone = [by_rules(shop, machine_rule=machine, order_rule=order).value for machine, order in pairs]
+        result = by_rules(shop, ensemble=ensemble)
+        assert (result.value, result.parameters["population"]) == (min(alone), len(alone))
+
+
+def test_mig_as_in_the_paper(gpu):
+    shop = flexible_shop(12, 4, 6)
+    assert len({tuple(quickly(shop, "mig", on, parameters={"focus": 0}).operations) for on in ("cpu", gpu)}) == 1
+    theirs, ours = (quickly(shop, "mig", iterations=300, parameters={"focus": focus}) for focus in (0, 1))
+    assert theirs.operations != ours.operations and theirs.value < theirs.history[0][2]
+
+
 def test_warm_start():
     shop = flexible_shop(10, 4, 5)
     good = quickly(shop, iterations=10)

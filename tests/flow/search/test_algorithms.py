@@ -85,6 +85,26 @@ def test_ig_descends_from_neh_to_a_local_optimum_and_leaves_it():
         assert min(moves) >= result.value
 
 
+@no_wait_kernels
+@pytest.mark.parametrize("algorithm", ["tmiig", "iiga", "dpso-vnd", "hdpso"])
+def test_each_rival_of_mig_goes_on_gaining_and_ends_near_it(algorithm):
+    shop = hard_shop(30, "no-wait")
+    first, later = (solve(shop, algorithm=algorithm, iterations=count, backend="cpu").value for count in (1, 500))
+    assert later < first and later < 1.02 * solve(shop, algorithm="mig", iterations=200, backend="cpu").value
+
+
+@on_plain_kernels
+def test_tmiig_puts_no_job_back_behind_the_one_that_it_followed(monkeypatch):
+    """Without its descents, an iteration shows the reconstruction itself. A job would like to return."""
+    seen, shop = [], flow_shop(7)
+    monkeypatch.setattr("sched_gpu.flow.search.papers.tmiig.descend", lambda *given: seen.append(given[2].tolist()))
+    monkeypatch.setattr("sched_gpu.search.run.Run.prove", lambda *_: None)
+    best = min(permutations(range(7)), key=lambda order: reference(shop, [order])[0])
+    for seed in range(20):
+        solve(shop, algorithm="tmiig", parameters={"d": 1}, start=best, iterations=1, seed=seed, backend="cpu")
+        assert seen[-2] == [list(best)] != seen[-1]
+
+
 @on_plain_kernels
 def test_neh_is_neh():
     shop, order = flow_shop(25), []

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from helpers import finish, flow_shop, hard_shop, on_plain_kernels, start, wait_for
 
-from sched_gpu import InputError, read, solve
+from sched_gpu import InputError, read, replay, solve
 from sched_gpu.solving.islands.cluster import Equipment, share_out
 from sched_gpu.solving.islands.placement import local_places
 from sched_gpu.solving.options import SolveOptions
@@ -26,6 +26,8 @@ def test_auto_with_a_time_limit_takes_the_gpu_and_the_cores(gpu):
     assert (result.backend, [each.backend for each in result.islands]) == ("gpu", ["gpu", "cpu"])
     assert result.value == min(each.best for each in result.islands if each.best) and result.islands[1].best
     assert result.hardware == result.islands[0].hardware and "on the GPU and the CPU" in repr(result)
+    with pytest.raises(InputError, match="cannot be replayed: its islands ran side by side"):
+        replay(result)
 
 
 @pytest.mark.parametrize("options", [{"backend": "gpu"}, {"backend": "cpu"}, {"iterations": 1}])
