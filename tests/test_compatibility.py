@@ -53,7 +53,13 @@ each_release = pytest.mark.parametrize(
 
 @each_release
 def test_every_released_name_argument_and_flag_is_still_there(today, released):
-    assert [(key, item) for key, items in released.items() for item in items if item not in today[key]] == []
+    def spellings(key, items):
+        """A flag may gain a further name."""
+        is_flag = key.startswith("sched-gpu ")
+        return [[name, *item[-3:]] for item in items for name in item[:-3]] if is_flag else items
+
+    lost = [(key, x) for key in released for x in spellings(key, released[key]) if x not in spellings(key, today[key])]
+    assert lost == []
 
 
 @each_release

@@ -20,10 +20,10 @@ from sched_gpu.batch.worker_tasks import Outcome
 from sched_gpu.batch.workers import WorkerGroup
 from sched_gpu.files.paths import write_text
 from sched_gpu.gpu.discovery.probe import gpu_obstacle, missing_packages
-from sched_gpu.model.user_failure import UserFailure
 from sched_gpu.model.values.names import counted
 from sched_gpu.search.progress import Progress
 from sched_gpu.solving.backends import note_fallback, without_gpu
+from sched_gpu.solving.own_algorithms.user_failure import UserFailure
 
 log = logging.getLogger("sched_gpu")
 

@@ -9,11 +9,11 @@ from sched_gpu.batch.plan import Task
 from sched_gpu.engine.hardware import cores
 from sched_gpu.gpu.discovery.probe import forget_verdicts, gpu_count
 from sched_gpu.model.errors import BackendError, CheckError, InputError
-from sched_gpu.model.user_failure import UserFailure
 from sched_gpu.model.version import VERSION
 from sched_gpu.results.writing import json_pieces
 from sched_gpu.solving.backends import examine
 from sched_gpu.solving.options import SolveOptions
+from sched_gpu.solving.own_algorithms.user_failure import UserFailure
 from sched_gpu.solving.solver import solved
 
 _one_at_a_time = threading.Lock()  # two batches may share a cluster's worker

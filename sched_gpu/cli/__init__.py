@@ -12,7 +12,7 @@ import typer
 from sched_gpu import CheckError, InputError, __version__
 from sched_gpu.cli import batches, doctor, reporting, results, shops, solving
 from sched_gpu.model.terminal import drop_unwritten, fill_closed_descriptors, say
-from sched_gpu.model.user_failure import UserFailure
+from sched_gpu.solving.own_algorithms.user_failure import UserFailure
 
 app = typer.Typer(
     no_args_is_help=True,

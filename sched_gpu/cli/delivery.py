@@ -14,7 +14,6 @@ import typer
 
 from sched_gpu.files.paths import refuse_overwriting, writable
 from sched_gpu.model.terminal import STDERR, discard, say
-from sched_gpu.model.user_failure import UserFailure
 from sched_gpu.results.charts.formats import draw_to
 from sched_gpu.results.fronts import files
 from sched_gpu.results.fronts.front import Front, outline_of
@@ -22,6 +21,7 @@ from sched_gpu.results.result import Result
 from sched_gpu.results.summary import is_short, listing
 from sched_gpu.results.writing import PAGES, PICTURES, SUFFIXES, json_pieces
 from sched_gpu.search.signals import Guard, guarded
+from sched_gpu.solving.own_algorithms.user_failure import UserFailure
 
 log = logging.getLogger("sched_gpu")
 

@@ -55,8 +55,8 @@ class _Export:
     """With several factories, each machine of each is a resource."""
 
     def __init__(self, theirs: Any, shop: Any, objective: str) -> None:
-        self._theirs, self._shop, self._core = theirs, shop, core(shop)
-        data, m = self._core, shop.machines
+        self._theirs, self._shop, self._facts = theirs, shop, core(shop)
+        data, m = self._facts, shop.machines
         self._steps, self._job = [step for route in data.routes for step in route], data.jobs_and_steps()[0].tolist()
         self._arcs = [
             (index - 1, index) for index in range(1, shop.operations) if self._job[index - 1] == self._job[index]
@@ -90,12 +90,12 @@ class _Export:
 
     def _field(self, name: str) -> Any:
         """The constructor's argument, or None if this shop lacks that constraint."""
-        return getattr(self._shop, name) if self._core.takes(name) and self._core.constraint(name) else None
+        return getattr(self._shop, name) if self._facts.takes(name) and self._facts.constraint(name) else None
 
     def _delays(self, before: int, after: int) -> set[int]:
         """The least time between two tasks of a job, for each choice of their machines."""
-        wait = int(self._core.constraint("waits").ticks[before]) if self._core.takes("waits") else 0
-        if not self._core.takes("transport") or not (transport := self._core.constraint("transport")):
+        wait = int(self._facts.constraint("waits").ticks[before]) if self._facts.takes("waits") else 0
+        if not self._facts.takes("transport") or not (transport := self._facts.constraint("transport")):
             return {wait}
         return {wait + int(transport.ticks[a, b]) for a in self._steps[before] for b in self._steps[after]}
 
@@ -105,7 +105,7 @@ class _Export:
         return bool(self._field("blocking")) and k < self._shop.machines - 1 and k not in self._linked
 
     def _jobs(self, objective: str) -> list[Any]:
-        data, first = self._core, self._core.first_operation.tolist()
+        data, first = self._facts, self._facts.first_operation.tolist()
         due, weights, release = (
             data.constraint("due"),
             data.constraint("weight").whole,
@@ -126,7 +126,7 @@ class _Export:
     def _machines(self) -> list[Any]:
         """The time before a machine is ready is a break."""
         m, ready, chosen = self._shop.machines, self._field("ready"), self._field("no_idle") or ()
-        names, machines = self._core.lane_labels(self._shop.machine_names), []
+        names, machines = self._facts.lane_labels(self._shop.machine_names), []
         for lane, name in enumerate(names):
             k, opens = lane % m, 0 if ready is None else int(ready[lane % m])
             breaks = [(max(start, opens), end) for start, end in self._breaks[k] if end > max(start, opens)]
@@ -138,7 +138,7 @@ class _Export:
         return machines
 
     def _constraints(self, delays: list[int]) -> Any:
-        theirs, data, m = self._theirs, self._core, self._shop.machines
+        theirs, data, m = self._theirs, self._facts, self._shop.machines
         found, first = theirs.Constraints(), data.first_operation.tolist()
         for (before, after), delay in zip(self._arcs, delays):
             if before % m in self._linked or self._blocks(before):
@@ -160,7 +160,7 @@ class _Export:
 
     def _setup_times(self, setups: Any) -> list[Any]:
         m, found = self._shop.machines, []
-        queues: list[list[int]] = [[] for _ in range(self._core.factories * m)]
+        queues: list[list[int]] = [[] for _ in range(self._facts.factories * m)]
         for mode in self._modes:
             queues[mode.resources[0]].append(mode.task)
         limits.at_most(sum(len(queue) ** 2 for queue in queues), MOST_SETUPS, f"pairs of tasks with setups for {NAME}")

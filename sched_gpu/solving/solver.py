@@ -13,7 +13,6 @@ import numpy as np
 from sched_gpu.files.paths import Location
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core, ready_for
-from sched_gpu.model.user_failure import UserFailure
 from sched_gpu.results.reschedule_diff import LastReschedule
 from sched_gpu.results.result import Result
 from sched_gpu.search.problem import Problem
@@ -26,6 +25,7 @@ from sched_gpu.solving.checkpoint import Checkpoint, Spent
 from sched_gpu.solving.options import SolveOptions, algorithm_for, is_own
 from sched_gpu.solving.own_algorithms.failure import with_users_errors
 from sched_gpu.solving.own_algorithms.hooks import obey
+from sched_gpu.solving.own_algorithms.user_failure import UserFailure
 from sched_gpu.solving.recording import replayed_budget, tape_in
 from sched_gpu.solving.result_builder import ResultBuilder, Where
 from sched_gpu.solving.single_search import Search, score_of, until_stopped

@@ -13,7 +13,7 @@ from helpers import (
     reference,
 )
 
-from sched_gpu import BackendError, InputError, best_insertions, evaluate, solve
+from sched_gpu import BackendError, InputError, best_insertions, crossover, evaluate, improve, rebuild, schedules, solve
 
 
 class DLPackOnly:
@@ -136,6 +136,10 @@ def test_the_callers_device_stream_and_contexts():
 
     Launcher.launch = noting
     assert evaluate(shop, orders, "gpu", device=1).tolist() == reference(shop, orders).tolist()
+    on_the_second = {"backend": "gpu", "device": 1}
+    evaluate(shop, orders, objective=("makespan", "flowtime"), lengths=3, **on_the_second)
+    for block, *more in ((schedules,), (improve,), (rebuild, 2), (crossover, orders)):
+        block(shop, orders, *more, **on_the_second)
     assert contexts() == []
     with cupy.cuda.Device(1):
         far = cupy.asarray(orders)

@@ -28,14 +28,14 @@ def pauses(gpu, monkeypatch):
     """Makes time slices short, and lists the kernels of the launches that go on from a pause."""
     from sched_gpu.gpu.device import GpuBackend
 
-    resumed, pausing = [], GpuBackend._pausing
+    resumed, start_slice = [], GpuBackend._start_slice
 
-    def noting(backend, launch, again, instructions):
+    def noting(backend, launch, items, again, *rest):
         resumed.extend([launch.kernel.__name__] * (again > 0))
-        return pausing(backend, launch, again, instructions)
+        return start_slice(backend, launch, items, again, *rest)
 
     monkeypatch.setattr(GpuBackend, "slice_instructions", 3000)
-    monkeypatch.setattr(GpuBackend, "_pausing", noting)
+    monkeypatch.setattr(GpuBackend, "_start_slice", noting)
     return resumed
 
 

@@ -165,7 +165,7 @@ def test_the_building_blocks_kernels(launched, shop, room):
         rebuild(each, rows, 2, **on)
         for method in ("insertion", "tabu", "annealing"):
             improve(each, rows, method, 1, objective="total-workload" if room == "flexible" else "makespan", **on)
-    pareto(shop, ("makespan", "flowtime"), algorithm=lambda _, run: None, iterations=1, population=1, **on)
+    pareto(shop, ("makespan", "flowtime"), algorithm="ga", iterations=1, population=1, **on)
     assert launched >= kernels_in(f"{room}/rows") | (kernels_in("search") if room == "flow" else set())
 
 

@@ -76,19 +76,18 @@ def evaluate(
         bench = workbench(shop, objective, backend, device, threads)
         arguments.check_fill_gaps(shop, fill_gaps)
         compute = partial(bench.ops.evaluate_checked, fill_gaps=True) if fill_gaps else bench.ops.evaluate_checked
-        return _in_batches(bench, permutations, compute, [()])[0]
+        return bench.run(_in_batches, bench, permutations, compute, [()])[0]
     names = arguments.objectives_in(shop, [objective] if isinstance(objective, str) else objective)
     arguments.check_fill_gaps(shop, fill_gaps)
     columns: dict[str, Array] = {}
     for group in ([name for name in names if name != HELD_BACK], [HELD_BACK] * (HELD_BACK in names)):
         if group:
             bench = workbench(shop, HELD_BACK if HELD_BACK in group else "makespan", backend, device, threads)
-            with bench.active():
-                columns |= _measured(bench, permutations, group, bool(fill_gaps), lengths, times)
+            columns |= bench.run(_measured, bench, permutations, group, bool(fill_gaps), lengths, times)
     if isinstance(objective, str):
         return columns[objective]
-    with bench.active():
-        return np.stack([columns[name] for name in names], axis=-1)  # NumPy hands CuPy's arrays back to CuPy.
+    # NumPy hands CuPy's arrays back to CuPy.
+    return bench.run(lambda: np.stack([columns[name] for name in names], axis=-1))
 
 
 def _measured(
@@ -172,10 +171,13 @@ def schedules(
     """
     bench = workbench(shop, objective, backend, device_of(rows) if device is None else device, threads)
     arguments.check_fill_gaps(shop, fill_gaps)
-    with bench.active():
+
+    def timed(rows: Any) -> tuple[Array, Array]:
         rows, scale = arguments.rows_in(shop, rows, bench.backend), core(bench.shop).scale
         starts, ends = bench.rows.timetables(Batch(bench.accepted(rows), None, bool(fill_gaps)))
         return bench.returned(in_units(starts, scale), rows), bench.returned(in_units(ends, scale), rows)
+
+    return bench.run(timed, rows)
 
 
 def best_insertions(
@@ -216,7 +218,8 @@ def best_insertions(
     if isinstance(shop, Shop) and not core(shop).sequenced:
         raise InputError(f"best_insertions is for flow shops, and this is a {shop.problem}")
     bench = workbench(shop, objective, backend, device_of(permutations) if device is None else device, threads)
-    values, positions = _in_batches(bench, permutations, bench.ops.best_insertions_checked, [(shop.jobs,)] * 2)
+    compute, shapes = bench.ops.best_insertions_checked, [(shop.jobs,)] * 2
+    values, positions = bench.run(_in_batches, bench, permutations, compute, shapes)
     return values, positions
 
 
@@ -228,25 +231,25 @@ def _in_batches(
     `compute` gives values in ticks and any further results, which have `shapes` for each row, and then a flag for each
     row that is invalid.
     """
-    with (backend := bench.backend).active():
-        rows = arguments.rows_in(bench.shop, given, backend)
-        resident = isinstance(rows, backend.xp.ndarray)
-        size, first, parts = max(1, backend.memory // (32 * rows.shape[1] + 512)), 0, []
-        while first < len(rows):
-            batch = rows[first : first + size]
-            try:
-                *found, faulty = compute(bench.on_device(batch))
-                if faulty.any():
-                    row = first + int(faulty.argmax())
-                    fault = core(bench.shop).fault_in(backend.to_host(rows[row]) if resident else rows[row])
-                    raise InputError(f"row {row}: {fault}")
-                parts.append([part if resident else backend.to_host(part) for part in found])
-                first += len(batch)
-            except MemoryError:
-                if len(batch) == 1:
-                    raise too_little_memory(backend) from None
-                size = len(batch) // 2
-        xp = backend.xp if resident else np
-        parts = parts or [[xp.zeros((0, *shape), dtype=np.int64) for shape in shapes]]
-        values, *more = parts[0] if len(parts) == 1 else [xp.concatenate(list(each)) for each in zip(*parts)]
-        return [bench.in_units(values), *more]
+    backend = bench.backend
+    rows = arguments.rows_in(bench.shop, given, backend)
+    resident = isinstance(rows, backend.xp.ndarray)
+    size, first, parts = max(1, backend.memory // (32 * rows.shape[1] + 512)), 0, []
+    while first < len(rows):
+        batch = rows[first : first + size]
+        try:
+            *found, faulty = compute(bench.on_device(batch))
+            if faulty.any():
+                row = first + int(faulty.argmax())
+                fault = core(bench.shop).fault_in(backend.to_host(rows[row]) if resident else rows[row])
+                raise InputError(f"row {row}: {fault}")
+            parts.append([part if resident else backend.to_host(part) for part in found])
+            first += len(batch)
+        except MemoryError:
+            if len(batch) == 1:
+                raise too_little_memory(backend) from None
+            size = len(batch) // 2
+    xp = backend.xp if resident else np
+    parts = parts or [[xp.zeros((0, *shape), dtype=np.int64) for shape in shapes]]
+    values, *more = parts[0] if len(parts) == 1 else [xp.concatenate(list(each)) for each in zip(*parts)]
+    return [bench.in_units(values), *more]

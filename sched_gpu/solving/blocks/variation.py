@@ -50,9 +50,12 @@ def random_rows(
         (256, 20)
     """
     bench = workbench(shop, objective, backend, device, threads)
-    with bench.active():
+
+    def drawn() -> Array:
         bench.reseed(seed, DRAWING)
         return bench.rows.rows_of(bench.rows.random(whole("count", count, 0, 2**31 - 1)))
+
+    return bench.run(drawn)
 
 
 def improve(
@@ -98,7 +101,8 @@ def improve(
     bench = workbench(shop, objective, backend, device_of(rows) if device is None else device, threads)
     one_of("method", method, METHODS)
     steps = None if steps is None else whole("steps", steps, 0, UNLIMITED)
-    with bench.active():
+
+    def improved(rows: Any) -> tuple[Array, Array]:
         bench.reseed(seed, IMPROVING)
         rows, operators = rows_in(shop, rows, bench.backend), bench.rows
         individuals = bench.accepted(rows)
@@ -107,6 +111,8 @@ def improve(
         else:
             ticks = operators.improve(individuals, method, steps)
         return _rows_and_values(bench, individuals, ticks, rows)
+
+    return bench.run(improved, rows)
 
 
 def rebuild(
@@ -150,7 +156,8 @@ def rebuild(
         ([[2, 0, 1]], [12])
     """
     bench = workbench(shop, objective, backend, device_of(rows) if device is None else device, threads)
-    with bench.active():
+
+    def rebuilt(rows: Any) -> tuple[Array, Array]:
         bench.reseed(seed, REBUILDING)
         rows, mask = rows_in(shop, rows, bench.backend), None
         individuals = bench.accepted(rows)
@@ -163,6 +170,8 @@ def rebuild(
             counts = mask.sum(axis=1, dtype=np.int64)
         ticks = bench.rows.rebuild(individuals, counts, mask) if len(rows) else counts
         return _rows_and_values(bench, individuals, ticks, rows)
+
+    return bench.run(rebuilt, rows)
 
 
 def _mask_in(bench: Workbench, given: Array, individuals: Array) -> Array:
@@ -219,7 +228,8 @@ def crossover(
     """
     device = next((each for each in (device, device_of(mothers), device_of(fathers)) if each is not None), None)
     bench = workbench(shop, objective, backend, device, threads)
-    with bench.active():
+
+    def crossed() -> Array:
         bench.reseed(seed, CROSSING)
         given, parents = [], []
         for name, rows in (("mothers", mothers), ("fathers", fathers)):
@@ -230,6 +240,8 @@ def crossover(
             raise InputError(f"there are {count} mothers, but {len(parents[1])} fathers")
         pairs = bench.xp.ascontiguousarray(bench.xp.arange(2 * count, dtype=np.int64).reshape(2, count).T)
         return bench.returned(bench.rows.rows_of(bench.rows.crossed(bench.xp.concatenate(parents), pairs)), *given)
+
+    return bench.run(crossed)
 
 
 def _rows_and_values(bench: Workbench, individuals: Array, ticks: Array, given: Array) -> tuple[Array, Array]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from sched_gpu.model.values.validation import whole
 from sched_gpu.search.rows.operators import RowOperators
 from sched_gpu.solving.backends import check_name, checked_device, checked_threads, examine, open_backend
 
+T = TypeVar("T")
 KEPT = 16  # So many workbenches keep their tables and scratch memory.
 
 
@@ -26,18 +27,20 @@ class Workbench:
     def __init__(self, shop: Shop, objective: str, backend: Backend) -> None:
         self.shop, self.backend, self.xp = ready_for(shop, objective), backend, backend.xp
         self.problem, self.divisor = core(self.shop).problem_for(objective), core(self.shop).divisor(objective)
-        with self.active():
-            self.ops = self.problem.operators(backend, seed=0)
+        self.ops = self.run(self.problem.operators, backend, 0)
 
     @cached_property
     def rows(self) -> RowOperators:
         return self.problem.row_operators(self.ops)
 
-    @contextmanager
-    def active(self) -> Iterator[None]:
+    def run(self, work: Callable[..., T], *arguments: Any) -> T:
+        """Call a function on the device, so that its local arrays are freed there too.
+
+        Freeing one of CuPy's arrays outside would open a context on device 0 for a caller who has none.
+        """
         try:
             with self.backend.active():
-                yield
+                return work(*arguments)
         except MemoryError:
             raise too_little_memory(self.backend) from None
 

@@ -14,7 +14,6 @@ from sched_gpu.engine.backend import DeviceFault
 from sched_gpu.instances.catalogue.best_known import known
 from sched_gpu.model.errors import CheckError, InputError
 from sched_gpu.model.shop import Shop, core, ready_for
-from sched_gpu.model.user_failure import UserFailure
 from sched_gpu.model.values import limits
 from sched_gpu.model.values.names import counted
 from sched_gpu.model.values.units import in_units
@@ -33,6 +32,7 @@ from sched_gpu.solving.fronts.archive import Archive
 from sched_gpu.solving.fronts.front_search import FrontSearch
 from sched_gpu.solving.options import SolveOptions
 from sched_gpu.solving.own_algorithms.failure import in_users_code, with_users_errors
+from sched_gpu.solving.own_algorithms.user_failure import UserFailure
 from sched_gpu.solving.recording import BY_A_PERSON
 from sched_gpu.solving.solver import COMPILING, carry_out
 from sched_gpu.solving.warm_start import plan_in, warm_starts

@@ -16,13 +16,13 @@ from sched_gpu.engine.backend import DeviceFault
 from sched_gpu.model.checker import check
 from sched_gpu.model.errors import BackendError, CheckError, InputError
 from sched_gpu.model.shop import bare, core
-from sched_gpu.model.user_failure import UserFailure
 from sched_gpu.model.values.units import in_units
 from sched_gpu.results.solution import Island
 from sched_gpu.search.run import Found, Run, Stop
 from sched_gpu.solving.islands.connection import Connection
 from sched_gpu.solving.islands.island import Order, Update
 from sched_gpu.solving.islands.placement import Place
+from sched_gpu.solving.own_algorithms.user_failure import UserFailure
 from sched_gpu.solving.single_search import Search
 
 log = logging.getLogger("sched_gpu")

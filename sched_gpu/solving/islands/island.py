@@ -15,10 +15,10 @@ import numpy as np
 from sched_gpu.engine.backend import DeviceFault
 from sched_gpu.gpu.error_causes import cause_of
 from sched_gpu.model.errors import CheckError, InputError
-from sched_gpu.model.user_failure import UserFailure
 from sched_gpu.search.run import Budget, Found, Run, Stop
 from sched_gpu.solving.array_input import as_array
 from sched_gpu.solving.backends import open_backend
+from sched_gpu.solving.own_algorithms.user_failure import UserFailure
 
 FORGETTING = 600.0  # seconds for which an island that has ended keeps its last report
 LAST_WAIT = 1.0  # seconds that a process gives its islands to leave their launches, as it exits

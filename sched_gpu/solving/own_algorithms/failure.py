@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from sched_gpu.engine.backend import DeviceFault
-from sched_gpu.model.user_failure import UserFailure
 from sched_gpu.model.values.units import show
 from sched_gpu.search.run import Stop
+from sched_gpu.solving.own_algorithms.user_failure import UserFailure
 
 Answer = TypeVar("Answer")
 

@@ -92,7 +92,7 @@ class Run:
         """
         bench = self._bench
         check_fill_gaps(bench.shop, fill_gaps)
-        with bench.active():
+        with bench.backend.active():
             if not isinstance(rows, tuple) and (rows := as_array(rows, bench.backend)).ndim == 1:
                 rows = rows[None]
             individuals = bench.accepted(rows := rows_in(bench.shop, rows, bench.backend))

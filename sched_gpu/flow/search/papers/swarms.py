@@ -107,9 +107,9 @@ def _disturbed(ops: FlowOperators, leader: Array, insertions: int) -> tuple[Arra
     return trial, ops.evaluate(trial, ops.evaluating)
 
 
-def _kernels(descent: Callable[[FlowOperators], Launch]) -> Callable[..., list[Launch]]:
+def _kernels(for_the_leader: Callable[[FlowOperators], list[Launch]]) -> Callable[..., list[Launch]]:
     def kernels(ops: FlowOperators, run: Run, given: Mapping[str, float]) -> list[Launch]:
-        iterations = [descent(ops), _flying(ops)] * run.reaches(1)
+        iterations = [*for_the_leader(ops), _flying(ops)] * run.reaches(1)
         return [*iterations, *constructing(ops, run, 1), ops.evaluating, ops.randomising]
 
     return kernels
@@ -124,7 +124,7 @@ SWARM = {
 }
 
 
-@algorithm(_kernels(lambda ops: ops.making_best_move), SUPPORT, **SWARM, temperature=fraction(0.5, 100))
+@algorithm(_kernels(lambda ops: [ops.making_best_move, ops.drawing]), SUPPORT, **SWARM, temperature=fraction(0.5, 100))
 def dpso_vnd(
     ops: FlowOperators, run: Run, population: int, w: float, c1: float, c2: float, kicks: int, temperature: float
 ) -> None:
@@ -138,7 +138,7 @@ def dpso_vnd(
     _swarm(ops, run, population, (w, c1, c2), improve)
 
 
-@algorithm(_kernels(lambda ops: ops.inserting_in_turn), SUPPORT, **SWARM)
+@algorithm(_kernels(lambda ops: [ops.inserting_in_turn]), SUPPORT, **SWARM)
 def hdpso(ops: FlowOperators, run: Run, population: int, w: float, c1: float, c2: float, kicks: int) -> None:
     """The swarm's best is disturbed, descends by insertions, and is accepted unless it is worse."""
 
