@@ -157,8 +157,9 @@ def flexible_papers() -> None:
     shops = flexible_shops("mk01-10")
     header("10 s", *(shop.name for shop in shops))
     row("Al Aqel et al.", *AL_AQEL)
-    for name in ("mig", "hga"):
-        row(f"`{name}`", *(run(shop, 10, algorithm=name, target=proved(shop)).value for shop in shops))
+    for name, parameters in (("mig", {}), ("mig", {"focus": 0}), ("hga", {})):
+        values = (run(shop, 10, algorithm=name, parameters=parameters, target=proved(shop)).value for shop in shops)
+        row(f"`{name}`" + ", `focus` 0" * bool(parameters), *values)
 
 
 TABLES = {

@@ -30,6 +30,13 @@ class Archive:
         self.points, self.held_back = points[kept], held_back[kept]
         return np.flatnonzero(kept >= before)
 
+    def renew(self, individuals: np.ndarray, points: np.ndarray, held_back: bool) -> None:
+        """Let these individuals take the place of those with the same points, so that a search drifts over plateaus."""
+        place_of = {point.tobytes(): place for place, point in enumerate(self.points)}
+        for individual, point in zip(individuals, points):
+            if (place := place_of.get(point.tobytes())) is not None:
+                self.individuals[place], self.held_back[place] = individual, held_back
+
     def thin(self, most: int) -> None:
         """Drop the most crowded points, by the distance of Deb et al. (2002), until so many are left. The ends stay."""
         while (excess := len(self.points) - most) > 0:

@@ -22,7 +22,7 @@ LONGEST_ENUMERATION = 10  # Under a budget of iterations, a shop is enumerated i
 CHAINS = 16  # A CPU has at least so many chains.
 STEPS, LONGEST_WALK = 40, 0.02  # The shortest walk has so many steps for each item, within about so many seconds.
 DOUBLINGS = 4  # Every second generation walks twice as far, every fourth four times, and so on up to this power.
-HEATS = 0.01, 0.5  # A chain's first temperature lies between these shares of its typical loss.
+HEATS = 0.003, 0.12  # A chain's first temperature lies between these shares of its typical loss.
 WEIGHT = 256  # The weights of a chain's objectives add up to this.
 
 
@@ -108,6 +108,9 @@ class FrontSearch:
             if not self._run.abandoned:
                 found = (backend.to_host(table[xp.asarray(used)]) for table in (finds.individuals, finds.points))
                 self._add(*found, aims[used // KEPT, front_walk.HOLDS_BACK] > 0)  # type: ignore[call-arg]
+        for held_back in self._timings:
+            points = self._rows.measured(Batch(individuals), self._objectives, held_back)
+            archive.renew(backend.to_host(individuals), backend.to_host(points), held_back)
 
     def _scale(self) -> tuple[np.ndarray, np.ndarray]:
         """For each objective, its least value and its range. A front that has no range yet is given a small one."""
