@@ -1,4 +1,4 @@
-"""The speed and quality of what researchers build on. Name the tables to make; together they take about 20 minutes.
+"""The speed and quality of what researchers build on. Name the tables to make; together they take about 12 minutes.
 
 python bench/building_blocks.py greedy scenarios call fronts kacem rivals [--kacem DIR]
 python bench/building_blocks.py launches    # modelled over softdriver, and no GPU times
