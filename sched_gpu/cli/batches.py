@@ -129,7 +129,7 @@ def _print_tables(own: dict[Path, Any], results: Path, users_best: Any) -> None:
 
 
 def _targets(text: str) -> list[str]:
-    """A comma parts two targets, so one that may be a decimal mark is refused."""
+    """Split a list of targets at its commas. A comma that may be a decimal mark is refused."""
     parts = text.split(",")
     if len({part.strip().endswith("%") for part in parts}) > 1 or re.search(r",0\d", text):
         raise InputError(

@@ -50,9 +50,8 @@ def replay(result: Result | Location, *, algorithm: str | Callable[..., Any] | N
         raise InputError(
             "to replay a reschedule, repeat it on the old plan with this result's parameters and iterations"
         )
-    if (
-        algorithm is None and result.algorithm not in core(result.shop).algorithms()
-    ):  # A file must not choose code to run.
+    # A file must not choose code to run.
+    if algorithm is None and result.algorithm not in core(result.shop).algorithms():
         raise InputError(
             f"the algorithm {result.algorithm} is none of ours; give it again, as --algorithm module:function"
         )

@@ -190,9 +190,8 @@ def _opened(search: Search, options: SolveOptions, budget: Budget) -> Iterator[t
     if options.scheduler is not None and search.is_empty:
         options = replace(options, scheduler=None, backend="cpu")
     with_cores = options.backend == "auto" and budget.iterations is None and (budget.seconds or 0) > 0
-    with_cores &= options.scheduler is not None or not is_own(
-        options.algorithm
-    )  # A user's function stays in this process.
+    # A user's function stays in this process, unless it is sent to a cluster.
+    with_cores &= options.scheduler is not None or not is_own(options.algorithm)
     named = device_of(options.start) if options.device is None else options.device
     devices, device = ([], None) if options.scheduler else usable_devices(options.backend, named)
     if options.scheduler or len(devices) + with_cores > 1 and not search.is_empty:

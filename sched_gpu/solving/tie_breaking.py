@@ -48,7 +48,7 @@ def less_late(result: Result, options: SolveOptions, budget: Budget, carry_out: 
 
 
 def _whole_parameters(shop: Shop) -> list[str]:
-    """The others follow from these."""
+    """The names of the parameters of `auto` that are whole numbers. The fractional ones follow from these."""
     return [name for name, each in algorithm_for(shop, "auto").parameters.items() if not each.fractional]
 
 

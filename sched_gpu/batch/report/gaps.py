@@ -69,12 +69,11 @@ def scores_of(
     The user's values come before any other reference, and the best in `everything`, the whole folder, after them all.
     """
     problems = grouped(everything, lambda run: (run.problem, run.objective))
-    instances = [instance_of(run) for group in problems.values() for run in group]
-    entries = users_best.entries_for(instances) if users_best else []
-    given = {
-        (each.problem, each.objective): (value, f"the values of {users_best and Path(users_best.path).name}")
-        for each, _, value in entries
-    }
+    given = {}
+    if users_best:
+        entries = users_best.entries_for([instance_of(run) for group in problems.values() for run in group])
+        source = f"the values of {Path(users_best.path).name}"
+        given = {(each.problem, each.objective): (value, source) for each, _, value in entries}
     references = {key: _reference(group, given.get(key), long_runs().get(key)) for key, group in problems.items()}
     found = []
     for own in grouped(runs, lambda run: run.settings).values():

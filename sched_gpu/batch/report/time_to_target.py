@@ -21,7 +21,7 @@ NOTES = [
 
 
 def seconds_to_target(run: Record) -> float:
-    """It is infinite for a run that has not reached its target."""
+    """The second at which the run reached its target, or infinity if it never did."""
     assert run.target is not None
     if run.value > run.target:
         return math.inf

@@ -96,9 +96,8 @@ def _measured(
     """The values of objectives that share a timetable, by name."""
     rows = arguments.rows_in(bench.shop, given, bench.backend, most_axes=2 if times is None else 3)
     shape, numbers = rows.shape[:-1], [OBJECTIVES.index(name) for name in names]
-    if (
-        times is None and lengths is None and core(bench.shop).sequenced
-    ):  # Lanes make a launch for each faster than one.
+    if times is None and lengths is None and core(bench.shop).sequenced:
+        # A single objective is computed for 32 rows at once, so a launch for each is faster than one for all.
         where = bench.backend.name, bench.backend.threads
         return {name: evaluate(bench.shop, rows, *where, objective=name, device=bench.backend.device) for name in names}
     if times is not None:

@@ -245,9 +245,8 @@ class Coordinator:
     def _drop(self, connection: Connection, failure: Exception) -> None:
         if connection.dropped:
             return
-        if isinstance(
-            failure, CheckError | UserFailure
-        ):  # of a cross-check or of the user's code, so the user must hear
+        # The user must hear of a cross-check that has failed, and of an exception in their own code.
+        if isinstance(failure, CheckError | UserFailure):
             connection.dropped = failure
             with suppress(Stop):
                 self._take_the_best()

@@ -3,6 +3,7 @@
 import importlib
 import inspect
 import os
+import pickle
 import sys
 from collections.abc import Callable
 from functools import cached_property, partial
@@ -81,7 +82,7 @@ class OwnAlgorithm:
             with in_users_code():
                 if isinstance(function, bytes):
                     with backend.clock_stopped():
-                        function = Source.unpickled(function)
+                        function = pickle.loads(function)
                 function(shop, given, **{name: parameters[name.lower()] for name in self._defaults})
         if run.best is None and public.ending_of(given) in ("", "iterations"):
             raise InputError(f"the algorithm {self.name} gave no rows to `run.offer`, so there is no schedule")

@@ -29,7 +29,7 @@ def in_users_code() -> Iterator[None]:
 
 
 def _is_ours(module: str) -> bool:
-    return module.partition(".")[0] in ("sched_gpu", "contextlib", "importlib", "pkgutil")
+    return module.partition(".")[0] in ("sched_gpu", "contextlib", "importlib")
 
 
 def with_users_errors(call: Callable[[], Answer], keeps_a_file: bool = False) -> Answer:

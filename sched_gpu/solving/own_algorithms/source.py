@@ -3,7 +3,6 @@
 import ast
 import hashlib
 import inspect
-import pickle
 import sys
 import sysconfig
 import textwrap
@@ -54,8 +53,6 @@ class Source:
         finally:
             for module in modules:
                 cloudpickle.unregister_pickle_by_value(module)
-
-    unpickled = staticmethod(pickle.loads)
 
     def _parts(self, value: Any) -> Iterator[str]:
         if value is None or isinstance(value, Number | str | bytes | range | PurePath):

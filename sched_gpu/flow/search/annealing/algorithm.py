@@ -21,10 +21,8 @@ from sched_gpu.search.selection import COOLED, adopt_migrant, advance, chains_fr
 HOT, COLD = 0.12, 0.012
 SWEEPS = 4000  # A cooling lasts at most so many evaluations of 32 moves for each job.
 STEPS = 64  # The temperature falls in so many steps, where a cooling is counted in iterations.
-ITERATION_SECONDS, WARP_SLOWNESS = (
-    0.0005,
-    80,
-)  # A core needs about so long for an iteration, and a warp so many times that.
+ITERATION_SECONDS = 0.0005  # A core needs about so long for an iteration.
+WARP_SLOWNESS = 80  # A warp needs about so many times as long.
 
 
 class Cooling:
