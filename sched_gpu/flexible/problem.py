@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from sched_gpu.engine.backend import Backend
+from sched_gpu.flexible.decoder.timetable import timetable
 from sched_gpu.flexible.model.bounds import lower_bound
 from sched_gpu.flexible.model.encodings import unable
 from sched_gpu.flexible.model.reference import reference_value
 from sched_gpu.flexible.model.residual_shop import ResidualShop
-from sched_gpu.flexible.model.timetable import timetable
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.rescheduling.stability import keeping_to_the_plan
 from sched_gpu.model.errors import InputError

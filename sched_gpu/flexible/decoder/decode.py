@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 from sched_gpu.engine.language.team import NEVER, Pointer, Pointer64, Table32, inline, solo
 from sched_gpu.engine.language.time_slices import TimeSlice, resumable
+from sched_gpu.flexible.decoder.placing import append, appended, arrival, clear, delay
+from sched_gpu.flexible.recurrence.generator import last_on
 from sched_gpu.flexible.recurrence.kernel_data import DEVIATION, LOOKBACK, MAKESPAN, MAX_WORKLOAD, DecoderScratch, Shop
-from sched_gpu.flexible.recurrence.plain import end_of, lag_between, not_before, parts_done, repair_order
+from sched_gpu.flexible.recurrence.plain import repair_order, tail_of
 
 MERGING = 40  # A GPU needs so many instructions for an item in one pass of the sort.
 APPENDING = 400  # It needs so many to append an operation, on a machine with breaks.
@@ -23,36 +25,32 @@ class Sorting(NamedTuple):
     spare: Pointer
 
 
-def clear(shop: Shop, scratch: DecoderScratch) -> None:
-    scratch.end[shop.operations] = 0
-    for k in range(shop.machines):
-        scratch.last_on[k], scratch.load[k] = shop.operations, shop.loads[k]
-
-
 @inline
-def arrival(shop: Shop, scratch: DecoderScratch, choice: Pointer, operation: int, option: int) -> int:
-    """The operation's earliest start on this option, if the machine were free."""
-    if shop.job_before[operation] != shop.operations:
-        ready = scratch.end[operation - 1] + lag_between(shop, choice[operation - 1], option)
-    else:
-        ready = parts_done(shop, scratch.end, operation)
-    return not_before(shop.earliest, option, ready)
-
-
-@inline
-def find_start(
+def find_gap(
     shop: Shop, scratch: DecoderScratch, choice: Pointer, option: int, ready: int, lookback: int
-) -> tuple[int, int]:
-    """The earliest start in the last `lookback` gaps of the option's machine, and the operation that would follow."""
-    time, previous = shop.time[option], scratch.last_on[shop.machine[option]]
-    start, following = max(ready, scratch.end[previous]), shop.operations
+) -> tuple[int, int, int]:
+    """The start and the end in the earliest of the last `lookback` gaps of the option's machine that is long enough.
+
+    The third result is the operation after that gap, or none if there is no such gap.
+    """
+    time, previous = shop.time[option], last_on(scratch.state, shop.machine[option])
+    start, following = 0, shop.operations
     while lookback > 0 and previous != shop.operations and ready + time <= scratch.start[previous]:
         earlier = max(ready, scratch.end[scratch.before[previous]])
         if earlier + time <= scratch.start[previous]:
             start, following = earlier, previous
         previous = scratch.before[previous]
         lookback -= 1
-    return start, following
+    return start, start + time, following
+
+
+@inline
+def find_start(
+    shop: Shop, scratch: DecoderScratch, choice: Pointer, option: int, ready: int, lookback: int
+) -> tuple[int, int]:
+    """The start that `place` would give the option, and the operation that would follow it on its machine."""
+    start, _, following = find_gap(shop, scratch, choice, option, ready, lookback)
+    return (appended(shop, scratch, option, ready)[0] if following == shop.operations else start), following
 
 
 def place(shop: Shop, scratch: DecoderScratch, genes: Pointer, first: int, stop: int, lookback: int) -> None:
@@ -62,14 +60,14 @@ def place(shop: Shop, scratch: DecoderScratch, genes: Pointer, first: int, stop:
         operation = genes[position]
         option = choice[operation]
         ready = arrival(shop, scratch, choice, operation, option)
-        start, following = find_start(shop, scratch, choice, option, ready, lookback)
-        k = shop.machine[option]
+        k, time = shop.machine[option], shop.time[option]
+        start, end, following = find_gap(shop, scratch, choice, option, ready, lookback)
         if following == shop.operations:
-            scratch.before[operation], scratch.last_on[k] = scratch.last_on[k], operation
+            append(shop, scratch, choice, operation, ready)
         else:
             scratch.before[operation], scratch.before[following] = scratch.before[following], operation
-        scratch.start[operation], scratch.end[operation] = start, end_of(shop, option, start)
-        scratch.load[k] += shop.time[option]
+            scratch.start[operation], scratch.end[operation] = start, end
+        scratch.load[k] += time
 
 
 def merge_runs(scratch: DecoderScratch | Sorting, items: Pointer, count: int, width: int) -> None:
@@ -150,7 +148,7 @@ def value_of(shop: Shop, scratch: DecoderScratch, genes: Pointer, objective: int
         return deviation_at_best(shop, scratch, genes, hold_back(shop, scratch, genes))
     makespan, most, total = shop.past_makespan, 0, 0
     for k in range(shop.machines):
-        makespan = max(makespan, scratch.end[scratch.last_on[k]])
+        makespan = max(makespan, scratch.end[last_on(scratch.state, k)])
         most = max(most, scratch.load[k])
         total += scratch.load[k]
     return makespan if objective == MAKESPAN else most if objective == MAX_WORKLOAD else total
@@ -161,20 +159,11 @@ def hold_back(shop: Shop, scratch: DecoderScratch, genes: Pointer) -> int:
 
     Returns the sum of earliness and tardiness.
     """
-    choice, total = genes + shop.operations, shop.past_deviation
-    for k in range(shop.machines):
-        scratch.limit[k] = shop.horizon
-    for position in range(shop.operations - 1, -1, -1):
-        operation = genes[position]
-        k = shop.machine[choice[operation]]
-        if shop.job_after[operation] == shop.operations:
-            due = shop.due[shop.job_of[operation]]
-            end = max(scratch.end[operation], min(due, scratch.limit[k]))
-            total += max(end - due, due - end)
-        else:
-            lag = lag_between(shop, choice[operation], choice[operation + 1])
-            end = min(scratch.limit[k], scratch.key[operation + 1] - lag)
-        scratch.key[operation] = scratch.limit[k] = end - shop.time[choice[operation]]
+    delay(shop, scratch, genes, genes + shop.operations, shop.due)
+    total = shop.past_deviation
+    for job in range(shop.jobs):
+        lateness = scratch.end[shop.first_operation[job + 1] - 1] + tail_of(shop, job) - shop.due[job]
+        total += max(lateness, -lateness)
     return total
 
 

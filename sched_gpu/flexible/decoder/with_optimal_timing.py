@@ -6,7 +6,7 @@ from sched_gpu.engine.language.team import Pointer, replaces
 from sched_gpu.flexible.decoder.decode import deviation_at_best
 from sched_gpu.flexible.model.optimal_timing import JOB, MACHINE, Timing, time_optimally
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
-from sched_gpu.flexible.recurrence.plain import lag_between, setup_after
+from sched_gpu.flexible.recurrence.plain import lag_between, setup_after, tail_of
 
 TIMING_ROWS = 14  # `scratch.timing` has so many items for each operation.
 
@@ -34,12 +34,13 @@ def least_deviation(shop: Shop, scratch: DecoderScratch, genes: Pointer) -> int:
     for arc in range(2 * n):
         timing.head[arc], timing.into[arc] = n, -1
     for k in range(shop.machines):
-        scratch.last_on[k] = n
+        scratch.limit[k] = n  # This is the machine's last operation so far.
     for position in range(n):  # After filling gaps, `scratch.before` may have operations of no length in another order.
         operation = genes[position]
         time, k = shop.time[choice[operation]], shop.machine[choice[operation]]
-        timing.end[operation], timing.due[operation] = scratch.key[operation] + time, shop.due[shop.job_of[operation]]
-        for kind, previous in ((JOB, shop.job_before[operation]), (MACHINE, scratch.last_on[k])):
+        job = shop.job_of[operation]
+        timing.end[operation], timing.due[operation] = scratch.end[operation], shop.due[job] - tail_of(shop, job)
+        for kind, previous in ((JOB, shop.job_before[operation]), (MACHINE, scratch.limit[k])):
             if previous != n:
                 option = choice[previous]
                 lag = (
@@ -49,10 +50,10 @@ def least_deviation(shop: Shop, scratch: DecoderScratch, genes: Pointer) -> int:
                 )
                 arc = timing.into[2 * operation + kind] = 2 * previous + kind
                 timing.head[arc], timing.length[arc] = operation, lag + time
-        scratch.last_on[k] = operation
+        scratch.limit[k] = operation
     time_optimally(timing)
     total = shop.past_deviation
     for job in range(shop.jobs):
-        lateness = timing.end[shop.first_operation[job + 1] - 1] - shop.due[job]
+        lateness = timing.end[shop.first_operation[job + 1] - 1] + tail_of(shop, job) - shop.due[job]
         total += max(lateness, -lateness)
     return total

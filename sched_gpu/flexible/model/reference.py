@@ -3,7 +3,6 @@
 import numpy as np
 
 from sched_gpu.flexible.model.residual_shop import ResidualShop
-from sched_gpu.flexible.model.timetable import is_timed_optimally
 from sched_gpu.objectives.catalogue import OF_COMPLETIONS
 
 
@@ -33,7 +32,7 @@ def reference_value(residual: ResidualShop, genes: np.ndarray, objective: str) -
     else:
         end = flexible.decode(order, b.job_of, machine, time, earliest, b.lags, b.due, holds_back)
     completions, makespan = end[first[1:] - 1], int(end.max(initial=b.past_makespan))
-    if is_timed_optimally(b, objective) and b.operations:
+    if b.is_timed_optimally(objective) and b.operations:
         gaps = b.lags[np.roll(machine, 1), machine] + np.roll(b.wait, 1)
         return b.past_deviation + flexible.least_deviation(
             order, b.job_of, machine, time, earliest, gaps, setup, b.due

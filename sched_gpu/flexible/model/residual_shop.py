@@ -8,6 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from sched_gpu.flexible.constraints.base import EARLIEST
+from sched_gpu.flexible.model import optimal_timing
 from sched_gpu.flexible.model.data import FlexibleData
 from sched_gpu.flexible.model.setup_table import SetupTable
 from sched_gpu.model.schedule import Schedule
@@ -109,6 +110,11 @@ class ResidualShop:
         other.calendars.lists = [finer(each) for each in other.calendars.lists]
         return other
 
+    def is_timed_optimally(self, objective: str) -> bool:
+        """Whether idle time is inserted optimally, by optimal_timing.py, rather than by holding early jobs back."""
+        small = self.operations <= optimal_timing.MOST_OPERATIONS
+        return objective == "earliness-tardiness" and small and not self.calendars and not self.part.size
+
     def scoring(self, objective: str) -> Scoring:
         if objective not in OF_LATENESS:
             return Scoring()
@@ -167,10 +173,10 @@ class ResidualShop:
         options = np.flatnonzero(self.machine == machines[self.open][self.operation_of])
         return np.r_[self.in_order(ranks[self.open]), options]
 
-    def with_the_past(self, order: list[int], machine: list[int], start: list[int], end: list[int]) -> Schedule:
+    def with_the_past(self, genes: np.ndarray, start: np.ndarray, end: np.ndarray) -> Schedule:
         """The schedule of the whole shop, from that of the open operations."""
-        whole = self._kept.copy()
-        whole[:, self.open] = machine, start, end
+        whole, order = self._kept.copy(), genes[: self.operations]
+        whole[:, self.open] = self.machine[genes[self.operations :]], start, end
         if not self.setup_table:
             return Schedule(*whole)
         before = np.zeros(0, np.int64) if self.past is None else np.argsort(self.past.ranks)

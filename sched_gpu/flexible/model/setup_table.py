@@ -45,6 +45,7 @@ class SetupTable:
                 row[:] = self.times[self.rows(np.array(k), self._families[own[started - 1]]) :][: self._width]
             if started < own.size:
                 free = past.end[own[started - 1]] if started else ready[k]
-                since, opens, until = (calendars.worked(k, t) for t in (free, self.opens[k], past.start[own[started]]))
+                done = calendars.worked(k, int(free), int(self.opens[k]))
+                left = calendars.worked(k, int(self.opens[k]), int(past.start[own[started]]))
                 setup = row[family := self._families[own[started]]]
-                row[family] = min(setup, max(0, until - opens, setup - (opens - since)))
+                row[family] = min(setup, max(0, left, setup - done))

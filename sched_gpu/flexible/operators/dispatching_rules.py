@@ -7,8 +7,6 @@ from sched_gpu.engine.language.random import below, shuffle, start_stream
 from sched_gpu.engine.language.team import NEVER, Pointer, Pointer64, Table32, inline, private, solo
 from sched_gpu.engine.language.time_slices import TimeSlice, resumable
 from sched_gpu.flexible.decoder.decode import (
-    arrival,
-    clear,
     find_start,
     key_by_start,
     place,
@@ -16,6 +14,7 @@ from sched_gpu.flexible.decoder.decode import (
     sort_by_key,
     value_of,
 )
+from sched_gpu.flexible.decoder.placing import arrival, clear
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop, lookback_in
 from sched_gpu.flexible.recurrence.plain import repair_order
 

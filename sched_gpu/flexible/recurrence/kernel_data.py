@@ -13,6 +13,16 @@ LOOKBACK = 512  # An operation may fill one of its machine's last so many gaps.
 LOOKS = 20_000_000  # Dispatching rules look at no more gaps than this for one schedule.
 
 
+class BreakTables(NamedTuple):
+    """The breaks of each *calendar*, in order, between one that ended before all time and one that never begins."""
+
+    first: Pointer  # By calendar, the index of its first real break. The last item is past the end by one.
+    repeats_from: Pointer  # From this time on, its breaks are those of the week before.
+    start: Pointer  # by break
+    end: Pointer
+    week: int
+
+
 class Plant(NamedTuple):
     """The tables that only a plant's recurrences and objectives read. model/setup_table.py explains the setups."""
 
@@ -28,11 +38,8 @@ class Plant(NamedTuple):
     first_row: Pointer  # by machine
     opens: Pointer
     setups: Pointer
-    first_break: Pointer  # by machine
-    last_break: Pointer
-    break_start: Pointer
-    break_end: Pointer
-    paused: Pointer  # The total length of the machine's earlier breaks.
+    calendar: Pointer  # by machine
+    breaks: BreakTables
     past_cost: int
     radix: int  # decoder/lateness.py uses this field and the next.
     grain: int
@@ -73,8 +80,8 @@ class DecoderScratch(NamedTuple):
     before: Pointer  # The operation before it on its machine.
     key: Pointer
     spare: Pointer
-    last_on: Pointer  # by machine
-    load: Pointer
+    state: Pointer  # This is the row of generator.py.
+    load: Pointer  # by machine
     limit: Pointer
     trial: Pointer  # This field and the next hold genes.
     current: Pointer

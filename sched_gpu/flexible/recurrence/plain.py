@@ -6,6 +6,7 @@ earliest start and time lag, which the plain shop neither writes nor reads.
 """
 
 from sched_gpu.engine.language.team import Pointer, inline
+from sched_gpu.flexible.recurrence.generator import FREE, TRACK
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
 
 
@@ -43,9 +44,24 @@ def noted_lag(lags: Pointer, operation: int) -> int:
 
 
 @inline
-def parts_done(shop: Shop, ends: Pointer, operation: int) -> int:
-    """When the parts of a job are complete, given the job's first operation."""
+def tail_of(shop: Shop, job: int) -> int:
+    """The time from the end of the job's last operation to its completion."""
     return 0
+
+
+@inline
+def parts_done(shop: Shop, ends: Pointer, apart: int, operation: int) -> tuple[int, int]:
+    """When the parts of a job are complete, and the last operation of the latest one, or none.
+
+    The job is given by its first operation, and the operations' ends lie so many items `apart`.
+    """
+    return 0, shop.operations
+
+
+@inline
+def assemblies_start(shop: Shop, starts: Pointer, job: int, deadline: int) -> int:
+    """The deadline, or the first start of a job that waits for this one if that is sooner."""
+    return deadline
 
 
 @inline
@@ -82,11 +98,18 @@ def setup_after(shop: Shop, option: int, operation: int) -> int:
 
 
 @inline
-def start_of(shop: Shop, k: int, ready: int) -> int:
+def setup_due(shop: Shop, state: Pointer, k: int, family: int) -> int:
+    """The setup that machine k needs next, for an operation of this family. generator.py describes the `state`."""
+    return 0
+
+
+@inline
+def start_of(shop: Shop, state: Pointer, k: int, ready: int) -> int:
     """The first time from `ready` on at which machine k works."""
     return ready
 
 
 @inline
-def end_of(shop: Shop, option: int, start: int) -> int:
-    return start + shop.time[option]
+def worked_between(shop: Shop, state: Pointer, other: Pointer, k: int) -> int:
+    """By how much of its working time machine k is free later in the other state."""
+    return other[TRACK * k + FREE] - state[TRACK * k + FREE]

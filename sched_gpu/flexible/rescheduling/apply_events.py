@@ -7,9 +7,9 @@ from typing import Any, cast
 import numpy as np
 
 from sched_gpu.common import job_changes
+from sched_gpu.flexible.decoder.timetable import Timetable
 from sched_gpu.flexible.model.data import FlexibleData
 from sched_gpu.flexible.model.residual_shop import ResidualShop
-from sched_gpu.flexible.model.timetable import Timetable
 from sched_gpu.flexible.rescheduling import parse_events
 from sched_gpu.model.events import Events, Revision
 from sched_gpu.model.schedule import Schedule
@@ -56,11 +56,11 @@ def _as_it_went(shop: Shop, plan: Schedule, due_to_start: np.ndarray) -> tuple[S
     An operation that the events have made impossible has not started, whatever was planned.
     """
     residual = ResidualShop(cast(FlexibleData, core(shop)), until=int(plan.end.max()))
-    table, planned = Timetable(residual, residual.genes_of(plan.ranks, plan.machine)), plan.start.tolist()
-    started = due_to_start.tolist()
-    for i in filter(started.__getitem__, table.order):
-        table.put(i, max(planned[i], table.ready(i)))
-        started[i] = table.start[i] == planned[i] and all(started[other] for other in table.needs(i))
+    table = Timetable(residual, residual.genes_of(plan.ranks, plan.machine))
+    table.forwards(plan.start)
+    started = (due_to_start & (table.start == plan.start)).tolist()
+    for i in filter(started.__getitem__, table.order.tolist()):
+        started[i] = all(started[other] for other in table.needs(i))
     if (held_up := np.flatnonzero(due_to_start & ~np.array(started))).size:
         job, step = (int(each[held_up[plan.start[held_up].argmin()]]) for each in core(shop).jobs_and_steps())
         log.warning(
@@ -68,7 +68,7 @@ def _as_it_went(shop: Shop, plan: Schedule, due_to_start: np.ndarray) -> tuple[S
             counted(held_up.size, "operation"), labels(shop.job_names, shop.jobs, "")[job], step + 1,
         )  # fmt: skip
     ends = np.where(started, table.end, plan.end)
-    return Schedule(plan.machine, plan.start, ends, ties=np.array(table.order)), np.array(started)
+    return Schedule(plan.machine, plan.start, ends, ties=table.order), np.array(started)
 
 
 def _without(shop: Shop, cancelled: list[int], left: np.ndarray, plan: Schedule, objective: str, add: Any) -> Shop:

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from sched_gpu.flexible.decoder.timetable import Timetable
 from sched_gpu.flexible.model.residual_shop import ResidualShop
-from sched_gpu.flexible.model.timetable import Timetable
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.search.run import Run, Stop
 from sched_gpu.search.tape import FINISHING

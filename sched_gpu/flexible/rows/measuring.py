@@ -6,14 +6,13 @@ from sched_gpu.engine.language.team import Pointer, Pointer64, Table, Table32, T
 from sched_gpu.engine.language.time_slices import TimeSlice, resumable
 from sched_gpu.flexible.decoder.decode import (
     APPENDING,
-    arrival,
-    clear,
     deviation_at_best,
     hold_back,
     place,
     placing_instructions,
     sort_by_start,
 )
+from sched_gpu.flexible.decoder.placing import arrival, clear
 from sched_gpu.flexible.recurrence.kernel_data import (
     DEVIATION,
     FLOWTIME,
@@ -25,7 +24,6 @@ from sched_gpu.flexible.recurrence.kernel_data import (
     TOTAL_WORKLOAD,
     Shop,
 )
-from sched_gpu.flexible.recurrence.plain import end_of
 from sched_gpu.search.rows.moves import TIE, copy_individual
 
 
@@ -47,7 +45,7 @@ class RowScratch(NamedTuple):
     before: Pointer
     key: Pointer
     spare: Pointer
-    last_on: Pointer
+    state: Pointer
     load: Pointer
     limit: Pointer
     trial: Pointer
@@ -174,7 +172,7 @@ def delay_early_jobs(tables: Measured, scratch: Scratch, genes: Pointer) -> None
     held_back = hold_back(shop, scratch, genes)
     deviation_at_best(shop, scratch, genes, held_back)
     for operation in range(shop.operations):
-        start = scratch.key[operation]
+        scratch.start[operation] = scratch.key[operation]
         if tables.timed_optimally and held_back:
-            start = scratch.timing[operation] - shop.time[choice[operation]]
-        scratch.start[operation], scratch.end[operation] = start, end_of(shop, choice[operation], start)
+            scratch.end[operation] = scratch.timing[operation]
+            scratch.start[operation] = scratch.end[operation] - shop.time[choice[operation]]

@@ -14,7 +14,6 @@ import numpy as np
 from sched_gpu.engine.backend import Array
 from sched_gpu.flexible.decoder.tables import FlexibleTables
 from sched_gpu.flexible.model.residual_shop import ResidualShop
-from sched_gpu.flexible.model.timetable import is_timed_optimally
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.recurrence.kernel_data import LATE_JOBS, TOTAL_WORKLOAD
 from sched_gpu.flexible.rows import measuring
@@ -33,7 +32,7 @@ def measured_tables(ops: FlexibleOperators, residual: ResidualShop, tables: Flex
         due=on_device(residual.due, np.int64),
         weight=on_device(residual.shop.constraint("weight").whole * due.dated, np.int64),
         dated=on_device(due.dated, np.int64),
-        timed_optimally=int(is_timed_optimally(residual, ops.objective)),
+        timed_optimally=int(residual.is_timed_optimally(ops.objective)),
     )
     return ops.backend.fixed(measured)
 

@@ -1,16 +1,33 @@
-"""The recurrence with assemblies: a job's first operation starts no sooner than its last part ends."""
+"""The recurrence with assemblies: a job's first operation starts no sooner than its last part is complete."""
 
 from sched_gpu.engine.language.team import Pointer, inline, replaces
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
-from sched_gpu.flexible.recurrence.plain import follows, in_order, parts_done, precedes, repair_order
+from sched_gpu.flexible.recurrence.plain import (
+    assemblies_start,
+    follows,
+    in_order,
+    parts_done,
+    precedes,
+    repair_order,
+    tail_of,
+)
 
 
 @replaces(parts_done)
-def latest_part(shop: Shop, ends: Pointer, operation: int) -> int:
-    plant, job, ready = shop.plant, shop.job_of[operation], 0
+def latest_part(shop: Shop, ends: Pointer, apart: int, operation: int) -> tuple[int, int]:
+    plant, job, ready, cause = shop.plant, shop.job_of[operation], 0, shop.operations
     for arc in range(plant.first_part[job], plant.first_part[job + 1]):
-        ready = max(ready, ends[shop.first_operation[plant.parts[arc] + 1] - 1])
-    return ready
+        last = shop.first_operation[plant.parts[arc] + 1] - 1
+        completion = ends[apart * last] + tail_of(shop, plant.parts[arc])
+        ready, cause = max(ready, completion), last if completion >= ready else cause
+    return ready, cause
+
+
+@replaces(assemblies_start)
+def first_assembly_start(shop: Shop, starts: Pointer, job: int, deadline: int) -> int:
+    for arc in range(shop.plant.first_assembly[job], shop.plant.first_assembly[job + 1]):
+        deadline = min(deadline, starts[shop.first_operation[shop.plant.assemblies[arc]]])
+    return deadline
 
 
 @replaces(follows)
@@ -34,7 +51,9 @@ def parts_come_first(shop: Shop, scratch: DecoderScratch, order: Pointer) -> boo
     for position in range(shop.operations):
         scratch.key[order[position]] = position
     for job in range(shop.jobs):
-        valid &= parts_done(shop, scratch.key, shop.first_operation[job]) <= scratch.key[shop.first_operation[job]]
+        for arc in range(shop.plant.first_part[job], shop.plant.first_part[job + 1]):
+            last = shop.first_operation[shop.plant.parts[arc] + 1] - 1
+            valid &= scratch.key[last] < scratch.key[shop.first_operation[job]]
     return valid
 
 

@@ -1,12 +1,17 @@
 """The machines' working calendars, which combine their own breaks with the hours outside the shifts."""
 
-from bisect import bisect_left, bisect_right
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from sched_gpu.engine import host_steps
+from sched_gpu.engine.language.team import NEVER
 from sched_gpu.flexible.constraints.breaks.constraint import Breaks, merged
 from sched_gpu.flexible.constraints.breaks.shifts import Shifts
+from sched_gpu.flexible.constraints.breaks.working_time import earliest_span, latest_span, working_time
+from sched_gpu.flexible.recurrence.kernel_data import BreakTables
 from sched_gpu.model.values import limits
 
 
@@ -30,39 +35,33 @@ class Calendars:
     def of(self, machine: int) -> np.ndarray:
         return self.lists[self.list_of[machine]]
 
+    def tables(self, convert: Callable[[np.ndarray, Any], Any]) -> BreakTables:
+        """The tables for the steps of working_time.py. `convert` makes one of an array and a type."""
+        framed = [np.r_[[[-NEVER, -NEVER]], each, [[NEVER, NEVER]]] for each in self.lists]
+        start, end = np.concatenate(framed).T
+        return BreakTables(
+            first=convert(np.cumsum([1, *map(len, framed)]), np.int32),
+            repeats_from=convert(np.full(len(framed), NEVER), np.int64),
+            start=convert(start, np.int64),
+            end=convert(end, np.int64),
+            week=1,
+        )
+
     @cached_property
-    def _tables(self) -> list[tuple[memoryview, ...]]:
-        """For each machine: where each break starts and ends, and the working time and the paused time before it."""
-        tables = []
-        for starts, ends in (each.T for each in self.lists):
-            paused = np.r_[0, (ends - starts).cumsum()]
-            tables.append(tuple(each.copy().data for each in (starts, ends, starts - paused[:-1], paused)))
-        return [tables[place] for place in self.list_of]
+    def _on_host(self) -> tuple[BreakTables, list[int]]:
+        return self.tables(host_steps.table), self.list_of.tolist()
 
-    def worked(self, machine: int, time: int) -> int:
-        """The machine's working time before this time."""
-        starts, ends, _, paused = self._tables[machine]
-        index = bisect_right(ends, time)
-        return (min(time, starts[index]) if index < len(starts) else time) - paused[index]
-
-    def first(self, machine: int, worked: int) -> int:
-        """The first time with so much working time before it."""
-        _, _, work, paused = self._tables[machine]
-        return worked + paused[bisect_left(work, worked)]
-
-    def last(self, machine: int, worked: int) -> int:
-        """The last time with so much working time before it. It differs from the first only by a break."""
-        _, _, work, paused = self._tables[machine]
-        return worked + paused[bisect_right(work, worked)]
+    def worked(self, machine: int, since: int, until: int) -> int:
+        """The machine's working time between two times."""
+        breaks, list_of = self._on_host
+        return working_time(breaks, list_of[machine], breaks.first[list_of[machine]], since, until)
 
     def earliest(self, machine: int, ready: int, work: int) -> tuple[int, int]:
         """The start and the end of work that may begin at `ready`."""
-        worked = self.worked(machine, ready)
-        start, end = self.last(machine, worked), self.first(machine, worked + work)
-        return (start, end) if work else (end, end) if end == ready else (start, start)
+        breaks, list_of = self._on_host
+        return earliest_span(breaks, list_of[machine], ready, work)
 
     def latest(self, machine: int, deadline: int, work: int) -> tuple[int, int]:
         """The latest start and end of work that must be done by `deadline`."""
-        worked = self.worked(machine, deadline)
-        start, end = self.last(machine, worked - work), self.first(machine, worked)
-        return (start, end) if work else (start, start) if start == deadline else (end, end)
+        breaks, list_of = self._on_host
+        return latest_span(breaks, list_of[machine], deadline, work)

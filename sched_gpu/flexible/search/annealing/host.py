@@ -36,7 +36,6 @@ SUPPORT = Support(
         "after",
     ),
 )
-WITH_SETUPS = "sched_gpu.flexible.search.annealing.with_setups"
 
 
 class Annealing:
@@ -60,19 +59,17 @@ class Annealing:
         index, time = Space(n + 1 + m), Space(n + 1 + m, tables.tick)
         scratch = state.AnnealingState(
             nodes=Space(state.FIELDS * (n + 1 + m), tables.tick),
-            **dict.fromkeys(("order", "place", "choice", "kept_order", "kept_cursor", "parent", "before"), index),
+            **dict.fromkeys(("order", "place", "choice", "kept_order", "parent", "before"), index),
             **dict.fromkeys(("after", "critical", "spare", "target"), index),
-            **dict.fromkeys(("kept_end", "start", "ready", "set_up", "set_up_work"), time),
+            **dict.fromkeys(("kept_end", "start", "ready", "set_up"), time),
             delay_cost=Space(n + 1 + m, np.int64),
-            snapshots=Space(((n >> bits) + 2) * m),
+            snapshots=Space(((n >> bits) + 2) * tables.scratch.state.size, tables.tick),
             dragged=Space(b.jobs, np.int64),
-            last_on=Space(m),
-            cursor=Space(m),
+            state=tables.scratch.state,
             undo=Space(2 * order_edits.MOST + 4),
             counters=Space(8, np.int64),
         )
-        constants = tables.constants_with(WITH_SETUPS) if b.has_side_constraints else tables.constants
-        self.kernel = ops.launch(kernel.anneal, scratch, tables.shop, constants=constants)
+        self.kernel = ops.launch(kernel.anneal, scratch, tables.shop, constants=tables.constants)
 
     def improve(self, genes: Array, values: Array, steps: int) -> None:
         """Replace each individual by the best schedule that it meets in the colder half of a cooling."""

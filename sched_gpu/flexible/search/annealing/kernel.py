@@ -25,11 +25,12 @@ from sched_gpu.flexible.search.annealing.state import (
     AnnealingState,
     accept_range,
     build,
+    copy_state,
     decode,
     energy_of,
     estimate,
     reject,
-    restore_snapshot,
+    snapshot_of,
     trace_delay_costs,
 )
 
@@ -142,7 +143,7 @@ def attempt(shop: Shop, scratch: AnnealingState, settings: Settings, energy: int
     n, bits = shop.operations, settings.reach.snapshot_bits
     snapshot, first = ((scratch.counters[HIGH] + MARGIN) >> bits) + 1, scratch.counters[LOW] >> bits << bits
     stop = min(n, snapshot << bits)
-    restore_snapshot(shop, scratch, first >> bits)
+    copy_state(shop, snapshot_of(shop, scratch, first >> bits), scratch.state)
     decode(shop, scratch, first, stop)
     if stop == n or estimate(shop, scratch, settings.costs, first, snapshot, stop) <= allowed:
         decode(shop, scratch, stop, n)

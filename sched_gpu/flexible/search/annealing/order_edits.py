@@ -2,6 +2,7 @@
 
 from sched_gpu.engine.language.random import below
 from sched_gpu.engine.language.team import Pointer, inline
+from sched_gpu.flexible.recurrence.generator import last_on
 from sched_gpu.flexible.recurrence.kernel_data import Shop
 from sched_gpu.flexible.search.annealing.state import (
     ASSEMBLY,
@@ -14,6 +15,7 @@ from sched_gpu.flexible.search.annealing.state import (
     AnnealingState,
     assign,
     node_of,
+    snapshot_of,
 )
 
 MOST = 32  # One move takes at most so many operations to new places of their own.
@@ -87,7 +89,7 @@ def first_on(shop: Shop, scratch: AnnealingState, k: int, position: int, bits: i
     """The machine's first operation that starts no sooner than the one at this position, or none."""
     if position >= shop.operations:
         return shop.operations
-    operation = scratch.after[scratch.snapshots[(position >> bits) * shop.machines + k]]
+    operation = scratch.after[last_on(snapshot_of(shop, scratch, position >> bits), k)]
     while operation != shop.operations and scratch.start[operation] < scratch.start[scratch.kept_order[position]]:
         operation = scratch.after[operation]
     return operation
@@ -98,7 +100,7 @@ def previous_on(shop: Shop, scratch: AnnealingState, k: int, operation: int, bit
     """The node before an operation of machine k. Before no operation comes the machine's last node."""
     if operation != shop.operations:
         return scratch.before[operation]
-    return scratch.snapshots[(((shop.operations - 1) >> bits) + 1) * shop.machines + k]
+    return last_on(snapshot_of(shop, scratch, ((shop.operations - 1) >> bits) + 1), k)
 
 
 def put(shop: Shop, scratch: AnnealingState, stream: Pointer, operation: int, previous: int, following: int) -> None:

@@ -1,7 +1,7 @@
 """A schedule under annealing. Its order is nearly that of time, so a trial changes and decodes only a stretch of it.
 
 Each operation has a *node*. Node `operations` stands for none, and node `operations + 1 + k` for the state in which
-machine k opens. At every so many positions a *snapshot* holds each machine's last node, so that decoding can begin
+machine k opens. At every so many positions a *snapshot* holds the generator's state, so that decoding can begin
 there.
 
 An operation's *parent* is the one that it waits for last. The parents form the jobs' critical paths. An operation's
@@ -11,8 +11,21 @@ An operation's *parent* is the one that it waits for last. The parents form the 
 from typing import NamedTuple
 
 from sched_gpu.engine.language.team import Pointer, inline
+from sched_gpu.flexible.recurrence.generator import (
+    ANY_CREW,
+    LAST,
+    NO_CAUSE,
+    TRACK,
+    Task,
+    commit,
+    earliest,
+    finish,
+    last_on,
+    machine_ready,
+    open_tracks,
+)
 from sched_gpu.flexible.recurrence.kernel_data import Shop
-from sched_gpu.flexible.recurrence.plain import lag_between
+from sched_gpu.flexible.recurrence.plain import lag_between, parts_done, setup_due, worked_between
 from sched_gpu.flexible.search.annealing.costs import Costs, cost_of, price_of
 
 # These are the fields of a node. SOURCE is its job's previous operation, or ASSEMBLY if it waits for parts.
@@ -30,11 +43,9 @@ class AnnealingState(NamedTuple):
     choice: Pointer
     kept_order: Pointer  # From here on, the fields describe the schedule that was last accepted.
     kept_end: Pointer
-    kept_cursor: Pointer
     start: Pointer  # The start, if there were no break then.
     ready: Pointer  # When the operation's job is ready.
     set_up: Pointer  # When its machine is set up.
-    set_up_work: Pointer  # The same, in the machine's working time.
     parent: Pointer
     before: Pointer  # This field and the next are its neighbours on its machine.
     after: Pointer
@@ -44,36 +55,9 @@ class AnnealingState(NamedTuple):
     spare: Pointer
     target: Pointer
     dragged: Pointer  # By job, the stamp of the last move that dragged it along.
-    last_on: Pointer  # By machine, during decoding.
-    cursor: Pointer
+    state: Pointer  # This is the generator's row, during decoding.
     undo: Pointer  # Pairs of an operation and its old option.
     counters: Pointer
-
-
-# with_setups.py replaces the next four steps.
-
-
-@inline
-def setup_of(shop: Shop, previous: Pointer, node: Pointer) -> int:
-    return 0
-
-
-@inline
-def first_cursor(shop: Shop, k: int) -> int:
-    return 0
-
-
-@inline
-def paused_before(shop: Shop, cursor: int) -> int:
-    return 0
-
-
-@inline
-def run(shop: Shop, scratch: AnnealingState, k: int, previous: Pointer, node: Pointer, ready: int) -> int:
-    """Set the node's end, and return when its machine is set up."""
-    set_up = previous[END]
-    node[END] = max(ready, set_up) + node[TIME]
-    return set_up
 
 
 @inline
@@ -113,10 +97,9 @@ def build(shop: Shop, scratch: AnnealingState, genes: Pointer, first: int, stop:
         assign(shop, scratch, operation, genes[n + operation])
     node_of(scratch, n)[END] = scratch.counters[STAMP] = 0
     scratch.order[n] = n
+    open_tracks(shop, scratch.snapshots)
     for k in range(shop.machines):
-        node, scratch.snapshots[k] = node_of(scratch, n + 1 + k), n + 1 + k
-        node[END], node[ROW] = plant.opens[k], plant.first_row[k]
-        scratch.kept_end[n + 1 + k], scratch.kept_cursor[n + 1 + k] = plant.opens[k], first_cursor(shop, k)
+        scratch.snapshots[TRACK * k + LAST], scratch.kept_end[n + 1 + k] = n + 1 + k, plant.opens[k]
 
 
 @inline
@@ -130,32 +113,40 @@ def entry_at(scratch: AnnealingState, position: int) -> tuple[int, int, int]:
 
 
 @inline
-def source_of(shop: Shop, scratch: AnnealingState, operation: int, source: int) -> int:
-    """The operation that this one waits for in its job: the previous one, or the last of its latest part, or none."""
+def arrival_of(shop: Shop, scratch: AnnealingState, operation: int, source: int) -> tuple[int, int]:
+    """When the operation's job is there, and the operation that it waits for in its job or among its parts, or none."""
     if source == ASSEMBLY:
-        job, source = shop.job_of[operation], shop.operations
-        for arc in range(shop.plant.first_part[job], shop.plant.first_part[job + 1]):
-            last = shop.first_operation[shop.plant.parts[arc] + 1] - 1
-            source = last if node_of(scratch, last)[END] >= node_of(scratch, source)[END] else source
-    return source
+        return parts_done(shop, scratch.nodes + END, FIELDS, operation)
+    return node_of(scratch, source)[END] + node_of(scratch, operation)[LAG], source
 
 
 @inline
-def restore_snapshot(shop: Shop, scratch: AnnealingState, snapshot: int) -> None:
-    for k in range(shop.machines):
-        last = scratch.last_on[k] = scratch.snapshots[snapshot * shop.machines + k]
-        scratch.cursor[k] = scratch.kept_cursor[last]
+def task_at(scratch: AnnealingState, operation: int, k: int) -> Task:
+    node = node_of(scratch, operation)
+    return Task(operation, scratch.choice[operation], k, node[TIME], node[FAMILY], node[ROW])
+
+
+@inline
+def snapshot_of(shop: Shop, scratch: AnnealingState, snapshot: int) -> Pointer:
+    return scratch.snapshots + snapshot * TRACK * shop.machines
+
+
+@inline
+def copy_state(shop: Shop, source: Pointer, target: Pointer) -> None:
+    for index in range(TRACK * shop.machines):
+        target[index] = source[index]
 
 
 def decode(shop: Shop, scratch: AnnealingState, first: int, stop: int) -> None:
-    """Compute the ends at the positions [first, stop), going on from `last_on` and `cursor`."""
+    """Compute the ends at the positions [first, stop), going on from `scratch.state`."""
     ahead = entry_at(scratch, first)
     for position in range(first, stop):
         (operation, source, k), ahead = ahead, entry_at(scratch, position + 1)
-        node = node_of(scratch, operation)
-        ready = max(node_of(scratch, source_of(shop, scratch, operation, source))[END] + node[LAG], node[EARLIEST])
-        run(shop, scratch, k, node_of(scratch, scratch.last_on[k]), node, ready)
-        scratch.last_on[k] = operation
+        node, task = node_of(scratch, operation), task_at(scratch, operation, k)
+        ready = max(arrival_of(shop, scratch, operation, source)[0], node[EARLIEST])
+        time, _, crew = earliest(shop, scratch.state, task, ready, ANY_CREW)
+        node[END] = end = finish(shop, scratch.state, task, time, crew)
+        commit(shop, scratch.state, task, time, end, crew)
 
 
 def accept_range(shop: Shop, scratch: AnnealingState, first: int, stop: int, bits: int) -> None:
@@ -163,43 +154,35 @@ def accept_range(shop: Shop, scratch: AnnealingState, first: int, stop: int, bit
 
     `trace_delay_costs` must follow the last range.
     """
-    n, m = shop.operations, shop.machines
-    restore_snapshot(shop, scratch, first)
+    copy_state(shop, snapshot_of(shop, scratch, first), scratch.state)
     ahead = entry_at(scratch, first << bits)
     for snapshot in range(first, stop):
-        for position in range(snapshot << bits, min(n, (snapshot + 1) << bits)):
+        for position in range(snapshot << bits, min(shop.operations, (snapshot + 1) << bits)):
             (operation, source, k), ahead = ahead, entry_at(scratch, position + 1)
-            keep(shop, scratch, position, operation, source_of(shop, scratch, operation, source), k)
-        for k in range(m):
-            scratch.snapshots[(snapshot + 1) * m + k] = scratch.last_on[k]
+            keep(shop, scratch, position, operation, source, k)
+        copy_state(shop, scratch.state, snapshot_of(shop, scratch, snapshot + 1))
 
 
 @inline
 def keep(shop: Shop, scratch: AnnealingState, position: int, operation: int, source: int, k: int) -> None:
     """Decode one operation, and record it in the accepted schedule."""
-    node, scratch.kept_order[position] = node_of(scratch, operation), operation
-    arrival = node_of(scratch, source)[END] + node[LAG]
-    last, ready = scratch.last_on[k], max(arrival, node[EARLIEST])
-    previous = node_of(scratch, last)
-    scratch.set_up_work[operation] = (
-        previous[END] - paused_before(shop, scratch.cursor[k]) + setup_of(shop, previous, node)
-    )
-    set_up = run(shop, scratch, k, previous, node, ready)
-    scratch.parent[operation] = last if set_up > ready else source if arrival == ready else shop.operations
-    scratch.ready[operation], scratch.set_up[operation], scratch.start[operation] = ready, set_up, max(ready, set_up)
-    scratch.kept_end[operation], scratch.kept_cursor[operation], scratch.place[operation] = (
-        node[END],
-        scratch.cursor[k],
-        position,
-    )
-    scratch.before[operation], scratch.after[last], scratch.last_on[k] = last, operation, operation
+    node, task, state = node_of(scratch, operation), task_at(scratch, operation, k), scratch.state
+    arrival, source = arrival_of(shop, scratch, operation, source)
+    last, ready, set_up = last_on(state, k), max(arrival, node[EARLIEST]), machine_ready(shop, state, task)
+    time, cause, crew = earliest(shop, state, task, ready, ANY_CREW)
+    node[END] = end = finish(shop, state, task, time, crew)
+    commit(shop, state, task, time, end, crew)
+    scratch.parent[operation] = cause if cause != NO_CAUSE else source if arrival == ready else shop.operations
+    scratch.ready[operation], scratch.set_up[operation], scratch.start[operation] = ready, set_up, time
+    scratch.kept_order[position], scratch.place[operation], scratch.kept_end[operation] = operation, position, end
+    scratch.before[operation], scratch.after[last] = last, operation
 
 
 def trace_delay_costs(shop: Shop, scratch: AnnealingState, costs: Costs) -> None:
     """Pass each job's price of delay back along its critical path, and list the critical operations."""
     n, count = shop.operations, 0
     for k in range(shop.machines):
-        scratch.after[scratch.last_on[k]] = n
+        scratch.after[last_on(scratch.state, k)] = n
     for operation in range(n + 1 + shop.machines):
         scratch.delay_cost[operation] = 0
     for job in range(shop.jobs):
@@ -228,13 +211,13 @@ def estimate(shop: Shop, scratch: AnnealingState, costs: Costs, first: int, snap
 
     Each arc that crosses the snapshot costs its delay x the delay cost at its far end, as if no critical path changed.
     """
-    n, change = shop.operations, 0
+    n, change, kept = shop.operations, 0, snapshot_of(shop, scratch, snapshot)
     for k in range(shop.machines):
-        waiting = scratch.after[scratch.snapshots[snapshot * shop.machines + k]]
+        waiting = scratch.after[last_on(kept, k)]
         if scratch.delay_cost[waiting]:
-            previous = node_of(scratch, scratch.last_on[k])
-            free = previous[END] - paused_before(shop, scratch.cursor[k])
-            delay = free + setup_of(shop, previous, node_of(scratch, waiting)) - scratch.set_up_work[waiting]
+            family = node_of(scratch, waiting)[FAMILY]
+            delay = worked_between(shop, kept, scratch.state, k)
+            delay += setup_due(shop, scratch.state, k, family) - setup_due(shop, kept, k, family)
             slack = scratch.ready[waiting] - scratch.set_up[waiting]
             change += scratch.delay_cost[waiting] * (delay if slack < 0 else max(0, delay - slack))
     for position in range(first, stop):

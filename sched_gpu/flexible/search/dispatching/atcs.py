@@ -49,7 +49,7 @@ class AtcsDispatching:
             start=time,
             end=time,
             before=Space(n + 1),
-            last_on=Space(m),
+            state=tables.scratch.state,
             load=Space(m, tables.tick),
             base_priority=wide,
             latest=wide,

@@ -13,9 +13,11 @@ from typing import Any, NamedTuple
 
 from sched_gpu.engine.language.team import NEVER, Pointer, Table32, Table64, inline, solo
 from sched_gpu.engine.language.time_slices import TimeSlice, resumable
-from sched_gpu.flexible.decoder.decode import arrival, clear, find_start, place
+from sched_gpu.flexible.decoder.decode import place
+from sched_gpu.flexible.decoder.placing import appended, arrival, clear
+from sched_gpu.flexible.recurrence.generator import FREE, TRACK
 from sched_gpu.flexible.recurrence.kernel_data import Shop
-from sched_gpu.flexible.recurrence.plain import end_of, setup_between, start_of
+from sched_gpu.flexible.recurrence.plain import setup_due, start_of
 
 # These are the columns of `rules`. The three in the middle are in 16ths.
 HORIZON, SHARE, SETUP_WEIGHT, LEAD, GRACE = range(5)
@@ -37,7 +39,7 @@ class AtcsScratch(NamedTuple):
     start: Pointer  # by operation
     end: Pointer
     before: Pointer
-    last_on: Pointer
+    state: Pointer
     load: Pointer
     base_priority: Pointer  # The first term of the operation's priority.
     latest: Pointer  # Its slack at time 0.
@@ -72,7 +74,7 @@ def dispatch(
         for other in range(shop.machines):
             k = other if scratch.soonest[other] < scratch.soonest[k] else k
         instructions -= 900 + 8 * shop.machines + 40 * min(scratch.queued[k], LOOKS // n)
-        operation = most_urgent(shop, scratch, rule, own + n, k)
+        operation = most_urgent(shop, scratch, rule, k)
         if operation == n:
             continue
         own[placed], job = operation, shop.job_of[operation]
@@ -112,17 +114,12 @@ def log2_of(number: int) -> int:
 
 
 @inline
-def most_urgent(shop: Shop, scratch: Any, rule: Pointer, choice: Pointer, k: int) -> int:
+def most_urgent(shop: Shop, scratch: Any, rule: Pointer, k: int) -> int:
     """The most urgent operation in machine k's queue, or none if the machine cannot start as soon as was thought."""
-    plant, queue, last = shop.plant, scratch.queue + shop.first_slot[k], scratch.last_on[k]
-    row, free = (
-        (plant.first_row[k], plant.opens[k])
-        if last == shop.operations
-        else (plant.row[choice[last]], scratch.end[last])
-    )
+    queue, free = scratch.queue + shop.first_slot[k], max(scratch.state[TRACK * k + FREE], shop.plant.opens[k])
     now, index, first, best, chosen = scratch.soonest[k], 0, NEVER, -NEVER, shop.operations
     if now < free:
-        scratch.soonest[k] = start_of(shop, k, free)
+        scratch.soonest[k] = start_of(shop, scratch.state, k, free)
         return shop.operations
     while index < min(scratch.queued[k], LOOKS // shop.operations):
         option = queue[index]
@@ -132,7 +129,8 @@ def most_urgent(shop: Shop, scratch: Any, rule: Pointer, choice: Pointer, k: int
             queue[index] = queue[scratch.queued[k]]
             continue
         slack, first = scratch.latest[operation] - now, min(first, scratch.ready[option])
-        lost = min(max(max(scratch.ready[option], now), free + setup_between(shop, row, operation)) - now, LONG)
+        setup = setup_due(shop, scratch.state, k, shop.plant.family[operation])
+        lost = min(max(max(scratch.ready[option], now), free + setup) - now, LONG)
         priority = (
             scratch.base_priority[operation]
             - max(0, max(slack, -slack - rule[GRACE]))
@@ -152,9 +150,7 @@ def choose_machine(shop: Shop, scratch: Any, choice: Pointer, operation: int) ->
     """Choose the machine on which the operation ends first, counting its time and its setup there extra."""
     least = NEVER
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-        k, last = shop.machine[option], scratch.last_on[shop.machine[option]]
-        row = shop.plant.first_row[k] if last == shop.operations else shop.plant.row[choice[last]]
-        start, _ = find_start(shop, scratch, choice, option, scratch.ready[option], 0)
-        cost = end_of(shop, option, start) + shop.time[option] + 2 * setup_between(shop, row, operation)
+        setup = setup_due(shop, scratch.state, shop.machine[option], shop.plant.family[operation])
+        cost = appended(shop, scratch, option, scratch.ready[option])[1] + shop.time[option] + 2 * setup
         if cost < least:
             least, choice[operation] = cost, option

@@ -12,7 +12,9 @@ from sched_gpu.engine.language.team import (
     shift,
     solo,
 )
-from sched_gpu.flexible.decoder.decode import arrival, clear, copy_genes, find_start, place, sort_by_start, value_of
+from sched_gpu.flexible.decoder.decode import copy_genes, find_start, place, sort_by_start, value_of
+from sched_gpu.flexible.decoder.placing import arrival, clear
+from sched_gpu.flexible.recurrence.generator import last_on
 from sched_gpu.flexible.recurrence.kernel_data import DEVIATION, LOOKBACK, MAKESPAN, DecoderScratch, Shop, lookback_in
 from sched_gpu.flexible.recurrence.plain import follows
 
@@ -124,7 +126,7 @@ def note_critical(shop: Shop, scratch: DecoderScratch, stream: Pointer, memory: 
     offset = below(stream, shop.machines)
     operation, count = shop.operations, 0
     for k in range(shop.machines):
-        last = scratch.last_on[(k + offset) % shop.machines]
+        last = last_on(scratch.state, (k + offset) % shop.machines)
         operation = last if scratch.end[last] > scratch.end[operation] else operation
     while operation != shop.operations:
         memory[CRITICAL + (count if count < SAMPLE else below(stream, SAMPLE))] = operation
@@ -201,8 +203,8 @@ def rate(
     start, following = find_start(shop, scratch, scratch.trial + shop.operations, option, ready, lookback)
     if rule >= SPT_EF:
         return (time, start) if rule == SPT_EF else (start + time, time) if rule == EF_SPT else (start, scratch.load[k])
-    idle = start - scratch.end[scratch.last_on[k] if following == shop.operations else scratch.before[following]]
-    costs = (time, start, start + time, scratch.load[k], idle, scratch.end[scratch.last_on[k]], start - ready)
+    idle = start - scratch.end[last_on(scratch.state, k) if following == shop.operations else scratch.before[following]]
+    costs = (time, start, start + time, scratch.load[k], idle, scratch.end[last_on(scratch.state, k)], start - ready)
     return costs[rule], below(stream, 1 << 16)
 
 
@@ -214,7 +216,7 @@ def priority(shop: Shop, scratch: DecoderScratch, rule: int, operation: int) -> 
         for later in range(operation, min(operation + LOOKBACK, shop.first_operation[shop.job_of[operation] + 1])):
             left += shop.time[choice[later]]
         return left if rule == MPJ else 256 * left - min(time, 255)
-    return -time if rule == SHORTER else scratch.load[k] if rule == BUSIER else scratch.end[scratch.last_on[k]]
+    return -time if rule == SHORTER else scratch.load[k] if rule == BUSIER else scratch.end[last_on(scratch.state, k)]
 
 
 def draw_rule(stream: Pointer, memory: Pointer, first: int, stop: int) -> int:

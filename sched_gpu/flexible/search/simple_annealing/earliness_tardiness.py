@@ -14,12 +14,12 @@ from sched_gpu.engine.language.team import (
 )
 from sched_gpu.engine.language.time_slices import TimeSlice, resumable
 from sched_gpu.flexible.decoder.decode import (
-    clear,
     copy_genes,
     deviation_at_best,
     hold_back,
     place,
 )
+from sched_gpu.flexible.decoder.placing import clear
 from sched_gpu.flexible.operators.genetic_operators import random_option
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
 from sched_gpu.flexible.recurrence.plain import follows, precedes

@@ -11,8 +11,8 @@ from copy import copy
 
 import numpy as np
 
+from sched_gpu.flexible.decoder.timetable import Timetable
 from sched_gpu.flexible.model.residual_shop import ResidualShop
-from sched_gpu.flexible.model.timetable import Timetable
 
 LONG = 0.965  # A long job has at least this share of the makespan's lower bound.
 BUSY = 0.9  # The machines work for at least this share of it.
@@ -51,8 +51,8 @@ def fitted_in(
     jobs = jobs[np.argsort(-work[jobs], kind="stable")]
     table = Timetable(without(b, jobs), genes)
     table.forwards()
-    ends, makespan = np.array(table.end), max(table.end)
-    latest = np.array(table.backwards([makespan] * b.jobs)[0])
+    ends, makespan = table.end, int(table.end.max())
+    latest, _ = table.backwards(np.full(b.jobs, makespan))
     middle = (ends + latest) / 2
     others = ~np.isin(b.job_of, jobs)
     moments = np.linspace(0, makespan, MOMENTS)
