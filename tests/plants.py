@@ -83,8 +83,8 @@ class Simulation:
         return now
 
     def run(self, order, machines):
-        """The completions and the loads; or None, if a job stands before one that it comes after."""
-        done, loads = [[] for _ in self.jobs], [0] * len(self.kind)
+        """The completions, the loads and the setups in all; or None, if a job stands before one that it comes after."""
+        done, loads, setups = [[] for _ in self.jobs], [0] * len(self.kind), 0
         state = [(self.field("ready", kind), None) for kind in self.kind]
         for job in order:
             step, parts = len(done[job]), self.field("after", job, default=[])
@@ -92,6 +92,7 @@ class Simulation:
                 return None
             k, family = machines[sum(map(len, self.routes[:job])) + step], self.family(job, step)
             free, previous = state[k]
+            setups += self.setup(k, previous, family)
             ready = [self.field("release", job), self.work(k, free, self.setup(k, previous, family))]
             ready += [done[part][-1][0] for part in parts]
             for end, at in done[job][-1:]:
@@ -101,9 +102,9 @@ class Simulation:
             time = self.routes[job][step][self.kind[k]]
             state[k], loads[k] = (self.work(k, max(ready), time), family), loads[k] + time
             done[job].append((state[k][0], k))
-        return [own[-1][0] for own in done], loads
+        return [own[-1][0] for own in done], loads, setups
 
-    def values(self, completions, loads):
+    def values(self, completions, loads, setups):
         """For each regular objective, its value and what breaks a tie."""
         makespan, due = max(completions), [self.field("due", job, default=10**9) for job in self.jobs]
         late = [(self.field("weight", job, default=1), max(0, completions[job] - due[job])) for job in self.jobs]
@@ -115,6 +116,8 @@ class Simulation:
             "late-jobs": (sum(weight for weight, time in late if time), makespan),
             "max-tardiness": (max(time for _, time in late), makespan),
             "flowtime": (sum(completions),),
+            "weighted-flowtime": (sum(weight * end for (weight, _), end in zip(late, completions)),),
+            "setup-time": (setups, makespan),
         }
 
     def encodings(self):

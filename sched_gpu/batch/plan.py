@@ -19,7 +19,7 @@ from sched_gpu.flow.search.catalogue import ALGORITHMS as FLOW
 from sched_gpu.instances.catalogue.best_known import identity, known
 from sched_gpu.instances.value_tables import Instance, ValueTable
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.shop import Shop, core, one_for
+from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.values.validation import one_of, real, whole
 from sched_gpu.solving.options import SolveOptions, algorithm_for, is_own
 
@@ -170,7 +170,7 @@ def _variant(shop: Shop, changes: dict[str, Any]) -> str:
 
 def _variant_of(base: Shop, changes: dict[str, Any], source: str, objective: str) -> tuple[Shop, Instance]:
     shop = base.replace(**changes) if changes else base
-    one_for(shop, "objective", objective, shop.objectives)
+    core(shop).checked_objective(objective)
     return shop, Instance(shop.name, _variant(shop, changes), objective, identity(shop, objective), source)
 
 

@@ -59,11 +59,11 @@ def search_and_deliver(search: Callable[[], Result | Front], given: dict[str, An
             raise typer.Exit(1)
 
 
-def draw(found: Result | Front, path: Path, convergence: bool = False) -> None:
+def draw(found: Result | Front, path: Path, convergence: bool = False, resources: bool = False) -> None:
     if isinstance(found, Front):
         found.plot(path)
     else:
-        draw_to(found, path, convergence)
+        draw_to(found, path, convergence, resources)
 
 
 def _text_of(found: Result | Front, as_json: bool, whole: bool) -> Iterable[str]:
@@ -91,7 +91,7 @@ class _Delivery:
             safe = any(done and path.suffix.lower() != ".csv" for done, path in zip(saved, outputs))
         if not all(saved) and not self._unsearched or not safe and not whole_in_print:
             safe = self._save_a_spare() or safe
-        drawn = [self._write(self._draw, path) for path in given["gantt"] or ()]
+        drawn = [self._write(partial(self._draw, resources=given["resources"]), path) for path in given["gantt"] or ()]
         if not all(drawn) and not safe and not self._unsearched:
             safe = self._save_a_spare()
         printed = self._print(_text_of(result, given["json"], whole=not safe))
@@ -107,9 +107,9 @@ class _Delivery:
             log.info("Wrote %s.", path)
         return written
 
-    def _draw(self, path: Path) -> None:
+    def _draw(self, path: Path, resources: bool) -> None:
         with self._for_a_while():
-            draw(self._result, path)
+            draw(self._result, path, resources=resources)
 
     def _print(self, pieces: Iterable[str]) -> bool:
         def write() -> None:

@@ -26,7 +26,7 @@ def text(metavar: str, about: str, *names: str) -> Any:
 
 OBJECTIVES = (
     "makespan, flowtime, tardiness, late-jobs or max-tardiness; in a flexible shop also earliness-tardiness, "
-    "max-workload or total-workload."
+    "max-workload, total-workload, weighted-flowtime, setup-time, or a sum such as tardiness+0.5*setup-time."
 )
 ALGORITHMS = (
     f"{', '.join(FLOW_ALGORITHMS)}; in a flexible shop {', '.join(FLEXIBLE_ALGORITHMS)}. "
@@ -34,7 +34,7 @@ ALGORITHMS = (
 )
 LAYOUTS = (
     "matrix, operations, alternatives, steps or routes for a sheet; machine-rows, job-rows, pairs, jsp, fjs, hybrid, "
-    "graph, setups, due-dates, parallel or distributed"
+    "graph, setups, due-dates, parallel, distributed or workers"
 )
 
 Instance = Annotated[str, Argument(metavar="INSTANCE", help="A file, or a name such as ta051, mk01 or example-flow.")]
@@ -76,6 +76,8 @@ Output = Annotated[list[Path] | None, text("FILE", "Write .json, .csv or .xlsx; 
 Gantt = Annotated[
     list[Path] | None, text("FILE", "Draw .png, .svg, .pdf or .html; may be repeated.", "--gantt", "--plot")
 ]
+
+ResourceLanes = Annotated[bool, Option("--resources", help="Give each operator and tool a lane in the Gantt chart.")]
 
 # The flags that set a flow shop's constraints, each with its default.
 NoWait = Annotated[str | None, text("all|1-3,5-8", "Groups of machines, by number or name, inside which no job waits.")]

@@ -96,6 +96,7 @@ def plot(
     ] = None,
     convergence: Annotated[bool, Option("--convergence", help="Draw the best value over time instead.")] = False,
     point: Annotated[int | None, o.text("N", "Draw this schedule of a front, from 1, in place of the front.")] = None,
+    resources: o.ResourceLanes = False,
 ) -> None:
     """Draw a result's Gantt chart or its convergence, or a front."""
     from sched_gpu.cli.delivery import draw
@@ -108,5 +109,5 @@ def plot(
         raise sched_gpu.InputError(f"{result}: a front has no convergence to draw")
     kind = "front" if isinstance(found, sched_gpu.Front) else "convergence" if convergence else "gantt"
     for path in named or [result.with_name(f"{result.stem}-{kind}.png")]:
-        draw(found, path, convergence)
+        draw(found, path, convergence, resources)
         log.info("Wrote %s.", path)

@@ -36,6 +36,7 @@ def solve(
     json: o.Json = False,
     output: o.Output = None,
     gantt: o.Gantt = None,
+    resources: o.ResourceLanes = False,
     reference_point: Annotated[
         str | None, o.text("VALUE,...", "Of a front's hypervolume. Default: just beyond it.")
     ] = None,
@@ -89,7 +90,9 @@ def reschedule(
     result: o.ResultFile,
     at: Annotated[str, o.text("TIME", "Now, as a time or a date. What has started before then stays.")],
     add: Annotated[str | None, o.text("JOBS", "A file of new jobs, in any layout.")] = None,
-    down: Annotated[list[str] | None, o.text("MACHINE=FROM..TO", "It does not work then; may be repeated.")] = None,
+    down: Annotated[
+        list[str] | None, o.text("MACHINE=FROM..TO", "It, or a resource, does not work then; may be repeated.")
+    ] = None,
     cancel: Annotated[list[str] | None, o.text("JOB", "Drop what has not started of it; may be repeated.")] = None,
     takes: Annotated[list[str] | None, o.text("JOB:OPERATION=TIME", "Its true time; may be repeated.")] = None,
     machines_from: Annotated[
@@ -114,6 +117,7 @@ def reschedule(
     json: o.Json = False,
     output: o.Output = None,
     gantt: o.Gantt = None,
+    resources: o.ResourceLanes = False,
     format: o.Format = None,
     pick: o.Pick = None,
     transpose: o.Transpose = False,
@@ -127,18 +131,13 @@ def reschedule(
     from sched_gpu.cli.delivery import check_outputs, search_and_deliver
     from sched_gpu.files.paths import refuse_overwriting
     from sched_gpu.instances.reader import shop_in
-    from sched_gpu.model.shop import core
 
     check_outputs(given, [add, transport], [start, result])
     refuse_overwriting([checkpoint], [result])
     old = sched_gpu.Result.load(result)
     if transport and (o.with_variant(old.shop, given).transport != old.shop.transport).any():  # type: ignore[attr-defined]
         raise sched_gpu.InputError(f"{transport}: these are not the result's transport times, which cannot change")
-    new = (
-        None
-        if add is None
-        else o.announced(shop_in(add, replace(o.hints_of(given), of_new_jobs=core(old.shop).known_clock), pick))
-    )
+    new = None if add is None else o.announced(shop_in(add, replace(o.hints_of(given), joining=old.shop), pick))
     options = _search_options(given) | {key: given[key] for key in ("machines_from", "down", "cancel", "takes")}
     search_and_deliver(lambda: sched_gpu.reschedule(old, new, at, **options), given)
 

@@ -9,12 +9,12 @@ import numpy as np
 from sched_gpu.common.machine_matching import matched_routes
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.shop import Shop, core, note_ignored
-from sched_gpu.model.values.names import NameIndex
+from sched_gpu.model.values.names import NameIndex, finder
 from sched_gpu.model.values.units import exact
 
 log = logging.getLogger("sched_gpu")
 
-OF_JOBS = {"release": 0, "due": None, "weight": 1, "after": (), "waits": None, "operation_names": None}
+OF_JOBS = {"release": 0, "due": None, "weight": 1, "after": (), "waits": None, "operation_names": None, "tail": 0}
 
 
 def _columns(shop: Shop) -> dict[str, list[Any]]:
@@ -45,7 +45,7 @@ def with_jobs(shop: Shop, new: Shop, at: int | Decimal, machines_from: int | Non
     The new jobs may come from any kind of shop.
     """
     shop_wide = [each for each in core(new).in_force if each.restricts and not each.of_jobs and not each.in_routes]
-    if unused := [each.title for each in shop_wide if core(shop).takes(each.name)]:
+    if unused := [each.title for each in shop_wide if core(shop).takes(each.name) and each.name != "resources"]:
         log.warning("The new jobs' file has %s, but the shop keeps its own.", " and ".join(unused))
     for each in core(new).in_force:
         if not core(shop).takes(each.name):
@@ -55,17 +55,32 @@ def with_jobs(shop: Shop, new: Shop, at: int | Decimal, machines_from: int | Non
     with blamed_on(core(new).source or new.name or "the new jobs"):
         if theirs.begin not in (None, ours.begin) or theirs.unit and theirs.seconds != ours.seconds:
             raise InputError("its begin or its unit is not that of the plan")
-        work = core(shop).work_of(core(shop).routes + matched_routes(shop, new, machines_from))
+        work = core(shop).work_of(core(shop).work + matched_routes(shop, new, machines_from))
         families = _with_families(shop, new)
     columns, more = _columns(shop), _columns(new)
-    more["release"] = [max(exact(each), at) for each in more["release"]]
+    more["release"] = [_not_before(each, at) for each in more["release"]]
     more["after"] = [[shop.jobs + part for part in parts] for parts in more["after"]]
     if core(shop).constraint("due") and not any(each is not None for each in more["due"]):
         log.warning("The new jobs have no due dates.")
     merged = {name: columns[name] + more[name] for name in OF_JOBS if core(shop).takes(name)}
-    made = shop.replace(**work, job_names=_job_names(shop, new), **merged, **families)
+    made = shop.replace(**work, job_names=_job_names(shop, new), **merged, **families, **_with_resources(shop, new))
     note_ignored(made, [*core(new).provenance.ignored, *(f"the new jobs' {title}" for title in unused)])
     return made
+
+
+def _not_before(release: Any, at: int | Decimal) -> Any:
+    return [max(exact(release[0]), at), *release[1:]] if isinstance(release, list) else max(exact(release), at)
+
+
+def _with_resources(shop: Shop, new: Shop) -> dict[str, Any]:
+    """The shop's resources, followed by any that only the new jobs have. They are matched by name."""
+    if not core(new).resource_names() or not core(shop).takes("resources"):
+        return {}
+    ours, theirs = (core(each).constraint("resources").argument or [] for each in (shop, new))
+    known = finder(core(shop).resource_names())
+    if further := [each for each in theirs if known(each["name"]) is None]:
+        log.warning("The new jobs bring resources of their own: %s.", ", ".join(each["name"] for each in further[:20]))
+    return {"resources": ours + further}
 
 
 def _with_families(shop: Shop, new: Shop) -> dict[str, Any]:
@@ -97,11 +112,11 @@ def without(shop: Shop, left: np.ndarray, due: dict[int, Any]) -> Shop:
 
     Nothing waits for a cancelled job any more. If whole jobs go, the others keep their old numbers as names.
     """
-    columns: dict[str, Any] = _columns(shop) | _families(shop) | {"routes": core(shop).routes}
+    columns: dict[str, Any] = _columns(shop) | _families(shop) | {"routes": core(shop).work}
     families, jobs = columns.pop("families", None), np.flatnonzero(left).tolist()
     for job, date in due.items():
-        columns["due"][job] = date
-        for name in ("routes", "job_families", "operation_names", "waits"):
+        columns["due"][job], columns["tail"][job] = date, 0
+        for name in ("routes", "job_families", "operation_names", "waits", "release"):
             if name in columns and isinstance(columns[name][job], list):
                 columns[name][job] = columns[name][job][: max(0, left[job] - (name == "waits"))]
     numbers = {job: number for number, job in enumerate(jobs)}

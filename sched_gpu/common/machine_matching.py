@@ -3,7 +3,7 @@
 import logging
 from typing import Any, NamedTuple
 
-from sched_gpu.model.core import Routes
+from sched_gpu.model.core import Routes, Work
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.values.machine_lookup import Machines, number_in
@@ -22,22 +22,29 @@ class Side(NamedTuple):
     first: int | None  # The number that its file gives to the first machine.
 
 
-def matched_routes(shop: Shop, new: Shop, machines_from: int | None) -> Routes:
+def matched_routes(shop: Shop, new: Shop, machines_from: int | None) -> Work:
     """The new jobs' routes on the shop's machines. Where the shop has counts, a kind stands for all its machines."""
     ours, theirs = (Side(each.machine_names, each.machines, core(each).machines_from) for each in (shop, new))
     counts: Any = core(shop).takes("counts") and core(shop).constraint("counts")
-    routes = core(new).routes
+    routes, work = core(new).routes, core(new).work if core(shop).takes("resources") else core(new).routes
     singles: dict[int, list[int]] = {}
     by_kind = counts and (theirs.machine_names or theirs.machines != ours.machines)
     if by_kind:
         if core(new).takes("counts") and (own := core(new).constraint("counts")):
-            routes, theirs = own.gathered(routes), Side(own.kinds.names, own.kinds.count, theirs.first)
+            routes, work = own.gathered(routes), own.gathered(work)
+            theirs = Side(own.kinds.names, own.kinds.count, theirs.first)
         single, ours = finder(ours.machine_names), Side(counts.kinds.names, counts.kinds.count, ours.first)
         singles = {k: [at] for k, name in enumerate(theirs.machine_names or ()) if (at := single(name)) is not None}
     rest = [[{k: time for k, time in step.items() if k not in singles} for step in route] for route in routes]
     found = _matched(ours, theirs, rest, machines_from)
     machines = singles | {k: list(counts.machines_of(at)) if by_kind else [at] for k, at in found.items()}
-    return [[{at: time for k, time in step.items() for at in machines[k]} for step in route] for route in routes]
+
+    def moved(step: Any) -> Any:
+        if isinstance(step, dict):
+            return {at: time for k, time in step.items() for at in machines[k]}
+        return [option | {"machine": at} for option in step for at in machines[option["machine"]]]
+
+    return [list(map(moved, route)) for route in work]
 
 
 def _matched(shop: Side, new: Side, routes: Routes, machines_from: int | None) -> dict[int, int]:

@@ -5,7 +5,7 @@ import numpy as np
 from sched_gpu.model.core import NO_DATE, Core
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.values.dates import Clock
-from sched_gpu.objectives.catalogue import BY_NAME
+from sched_gpu.objectives.catalogue import objective_called
 
 
 class SharedCore(Core):
@@ -14,19 +14,13 @@ class SharedCore(Core):
         return self.constraint("begin").clock
 
     def value(self, schedule: Schedule, objective: str) -> int:
-        return BY_NAME[objective].value(self, schedule)
+        return objective_called(objective).value(self, schedule)
 
     def divisor(self, objective: str) -> int:
-        return BY_NAME[objective].divisor(self)
+        return objective_called(objective).divisor(self)
 
     def operation_names(self) -> list[str] | None:
         return names.of_operation if (names := self.constraint("operation_names")) else None
 
     def due_dates(self) -> np.ndarray | None:
         return np.where(due.dated, due.ticks, NO_DATE) if (due := self.constraint("due")) else None
-
-    def setups_in(self, schedule: Schedule) -> np.ndarray:
-        """The setup before each operation."""
-        previous = schedule.previous
-        between, first = (self.constraint(name).before for name in ("setups", "initial_setups"))
-        return between(schedule.machine, previous) + first(schedule.machine, previous)

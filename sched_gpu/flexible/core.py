@@ -1,7 +1,7 @@
 """Answers the library's questions about a flexible shop. The searches are imported only when one is needed."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -13,13 +13,14 @@ from sched_gpu.flexible.model.data import FlexibleData
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.model.stages import stages_of
 from sched_gpu.model.check_context import CheckContext
-from sched_gpu.model.core import Routes
+from sched_gpu.model.core import Routes, Work
 from sched_gpu.model.events import Events, Revision
 from sched_gpu.model.schedule import Schedule
+from sched_gpu.model.support import is_sum
 from sched_gpu.model.values.names import Names
 from sched_gpu.model.values.units import in_units
 from sched_gpu.objectives import job_costs
-from sched_gpu.objectives.catalogue import OBJECTIVES, OF_COMPLETIONS
+from sched_gpu.objectives.catalogue import OBJECTIVES, objective_called
 
 log = logging.getLogger("sched_gpu")
 
@@ -36,18 +37,40 @@ class FlexibleCore(FlexibleData, SharedCore):
     def problem(self) -> str:
         if self.constraint("counts") and stages_of(self) is not None:
             return "hybrid flow shop"
-        return "flexible job shop" if self.ticks.size > self.operations else "job shop"
+        first = self.first_option[:-1]
+        chooses = np.minimum.reduceat(self.option_machine, first) < np.maximum.reduceat(self.option_machine, first)
+        return "flexible job shop" if chooses.any() else "job shop"
 
     @property
     def routes(self) -> Routes:
         pairs = list(zip(self.option_machine.tolist(), in_units(self.ticks, self.scale).tolist()))
-        options, operations = self.first_option.tolist(), self.first_operation.tolist()
-        steps = [dict(pairs[first:last]) for first, last in zip(options, options[1:])]
+        return self._nested(pairs, _least_times if self.by_option else dict)
+
+    def options(self, by_name: bool = False) -> Work:
+        """Each operation as a list of options. Their needs are as they were given, or else all by name."""
+        needs = self.constraint("resources").needs
+        given, times = needs.as_given(by_name), in_units(self.ticks, self.scale).tolist()
+        options = [
+            {"machine": k, "time": time, "needs": given[own]} if own else {"machine": k, "time": time}
+            for k, time, own in zip(self.option_machine.tolist(), times, needs.of_option.tolist())
+        ]
+        return self._nested(options, list)
+
+    def _nested(self, options: list[Any], make: Callable[[list[Any]], Any]) -> Work:
+        """Make an operation of each one's options, and list those job by job."""
+        firsts, operations = self.first_option.tolist(), self.first_operation.tolist()
+        steps = [make(options[first:last]) for first, last in zip(firsts, firsts[1:])]
         return [steps[first:last] for first, last in zip(operations, operations[1:])]
 
+    @property
+    def work(self) -> Work:
+        return self.options(by_name=True) if self.crews else self.routes
+
     def json_work(self) -> list[Any]:
-        routes = self.constraint("counts").gathered(self.routes)
-        return [[[{"machine": k + 1, "time": t} for k, t in step.items()] for step in route] for route in routes]
+        work = self.constraint("counts").gathered(self.work)
+        if self.crews:
+            return [[[own | {"machine": own["machine"] + 1} for own in step] for step in route] for route in work]
+        return [[[{"machine": k + 1, "time": t} for k, t in step.items()] for step in route] for route in work]
 
     def json_machines(self, names: Names) -> list[str] | int:
         kinds = self.constraint("counts").kinds
@@ -64,18 +87,30 @@ class FlexibleCore(FlexibleData, SharedCore):
         return {"also": [each.description for each in self.in_force if each.description] or None}
 
     def least_format(self, objective: str) -> int:
-        return max([2 if objective in OF_COMPLETIONS else 1, *(each.least_format for each in self.in_force)])
+        return max([objective_called(objective).least_format, *(each.least_format for each in self.in_force)])
 
     def stops(self, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
         calendars, setups = self.calendars(until := int(schedule.end.max())), self.setups_in(schedule)
-        lists = (calendars.of(k)[calendars.of(k)[:, 0] < until] for k in range(self.machines))
+        lists = (calendars.of(k)[calendars.of(k)[:, 0] < until] for k in range(calendars.list_of.size))
         breaks = np.concatenate([np.c_[np.full(len(own), k), own] for k, own in enumerate(lists)])
         busy = zip(*(each[setups > 0].tolist() for each in (schedule.machine, schedule.start, setups)))
         spans = [(k, *calendars.latest(k, start, setup)) for k, start, setup in busy]
         return np.array(spans, np.int64).reshape(-1, 3), breaks
 
+    def resource_names(self) -> tuple[str, ...]:
+        return self.constraint("resources").names
+
+    def holds(self, schedule: Schedule) -> np.ndarray:
+        return self.holding(schedule).rows() if self.crews else super().holds(schedule)
+
     def check(self, checked: CheckContext) -> None:
         checker_rules.check(self, checked)
+
+    def checked_objective(self, objective: Any) -> str:
+        if not is_sum(objective):
+            return super().checked_objective(objective)
+        objective_called(objective)
+        return objective
 
     def defaults_for(self, objective: str) -> dict[str, Any]:
         due = self.constraint("due")
@@ -103,7 +138,8 @@ class FlexibleCore(FlexibleData, SharedCore):
 
     def encoding_of(self, schedule: Schedule) -> np.ndarray:
         whole = ResidualShop(self)
-        return np.r_[whole.job_of[whole.in_order(schedule.ranks)], schedule.machine]
+        choices = self.options_in(schedule) - self.first_option[:-1] if self.by_option else schedule.machine
+        return np.r_[whole.job_of[whole.in_order(schedule.ranks)], choices]
 
     def algorithms(self) -> Mapping[str, Any]:
         from sched_gpu.flexible.search.catalogue import ALGORITHMS
@@ -121,6 +157,10 @@ class FlexibleCore(FlexibleData, SharedCore):
     def problem_after(self, objective: str, past: Schedule, now: int) -> tuple[Any, np.ndarray]:
         problem = _problem(ResidualShop(self, past, now), objective)
         return problem, problem.old_then_new
+
+
+def _least_times(pairs: list[tuple[int, Any]]) -> dict[int, Any]:
+    return dict(sorted(pairs, key=lambda pair: (pair[0], -pair[1])))
 
 
 def _problem(residual: ResidualShop, objective: str) -> Any:

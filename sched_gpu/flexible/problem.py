@@ -16,7 +16,7 @@ from sched_gpu.flexible.rescheduling.stability import keeping_to_the_plan
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
-from sched_gpu.objectives.catalogue import OF_LATENESS
+from sched_gpu.objectives.catalogue import breaks_ties
 from sched_gpu.search.problem import Problem
 from sched_gpu.search.rows.operators import RowOperators
 from sched_gpu.search.run import Run
@@ -37,29 +37,30 @@ class FlexibleProblem(Problem):
         return FlexibleRows(ops)
 
     def score(self, shop: Shop, schedule: Schedule) -> int:
-        return self._scoring.score(core(shop).value(schedule, self.objective), int(schedule.end.max()))
+        return self._scoring.score(core(shop).value(schedule, self.objective), core(shop).makespan(schedule))
 
     def lower_bound(self) -> int:
-        makespan = lower_bound(self.residual, "makespan") if self.objective in OF_LATENESS else 0
+        makespan = lower_bound(self.residual, "makespan") if breaks_ties(self.objective) else 0
         return self._scoring.score(lower_bound(self.residual, self.objective), makespan)
 
     def plain_individual(self) -> np.ndarray:
         return self.residual.plain_genes()
 
     def individual_of(self, encoding: np.ndarray) -> np.ndarray:
-        order, machines = np.split(encoding, 2)
-        return self.residual.genes_of(np.argsort(order, kind="stable"), machines)
+        (order, choices), shop = np.split(encoding, 2), self.residual.shop
+        options = shop.first_option[:-1] + choices if shop.by_option else np.flatnonzero(shop.options_on(choices))
+        return self.residual.genes_of(np.argsort(order, kind="stable"), options)
 
     def encoding_of(self, individual: np.ndarray) -> np.ndarray:
-        order, options = np.split(individual, 2)
-        return np.r_[self.residual.job_of[order], self.residual.machine[options]]
+        b, (order, options, *_) = self.residual, individual.reshape(-1, self.residual.operations)
+        return np.r_[b.job_of[order], options - b.first_option[:-1] if b.shop.by_option else b.machine[options]]
 
     def individual_like(self, shop: Shop, other: Shop, schedule: Schedule) -> np.ndarray:
         if not np.array_equal(core(other).first_operation, core(shop).first_operation):
             raise InputError(f"the warm start is for {other!r}, whose jobs are not those of {shop!r}")
         if fault := unable(self.residual.shop, schedule.machine, base=1):
             raise InputError(f"the warm start does not fit the shop: {fault}")
-        return self.residual.genes_of(schedule.ranks, schedule.machine)
+        return self.residual.genes_like(schedule)
 
     @cached_property
     def old_then_new(self) -> np.ndarray:
@@ -76,5 +77,6 @@ class FlexibleProblem(Problem):
         return None if found is None else self._scoring.score(*found)
 
     def shown(self, individual: np.ndarray) -> str:
-        order, option = np.split(individual + 1, 2)
-        return f"operation order {order.tolist()}, options {option.tolist()}"
+        order, option, *crews = individual.reshape(-1, self.residual.operations)
+        text = f"operation order {(order + 1).tolist()}, options {(option + 1).tolist()}"
+        return "".join([text, *(f", crews {own.tolist()}" for own in crews)])

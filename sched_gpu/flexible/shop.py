@@ -1,9 +1,9 @@
 """The public class of flexible job shops."""
 
-from collections.abc import Iterable, Mapping, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from datetime import datetime
 from numbers import Integral
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -15,25 +15,29 @@ from sched_gpu.common.constraints.operation_names import OperationNames
 from sched_gpu.common.constraints.setups import InitialSetups, Setups
 from sched_gpu.common.constraints.weight import Weight
 from sched_gpu.flexible.constraints.after.constraint import After
-from sched_gpu.flexible.constraints.breaks.constraint import Breaks
+from sched_gpu.flexible.constraints.breaks.constraint import Breaks, Overtime
+from sched_gpu.flexible.constraints.breaks.holidays import Holidays
 from sched_gpu.flexible.constraints.breaks.shifts import Shifts
 from sched_gpu.flexible.constraints.counts import Counts
 from sched_gpu.flexible.constraints.ready import Ready
 from sched_gpu.flexible.constraints.release import Release
+from sched_gpu.flexible.constraints.resources.constraint import Resources
+from sched_gpu.flexible.constraints.resources.crews import Crews
+from sched_gpu.flexible.constraints.tail import Tail
 from sched_gpu.flexible.constraints.transport.constraint import Transport
 from sched_gpu.flexible.constraints.waits.constraint import Waits
 from sched_gpu.flexible.core import FlexibleCore
 from sched_gpu.flexible.routes import from_times, options_of
-from sched_gpu.model.core import Routes
+from sched_gpu.model.core import Routes, Work
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, add_attributes, core, inherit, kept_arguments
 from sched_gpu.model.values import limits
 from sched_gpu.model.values.dates import Clock
-from sched_gpu.model.values.names import checked_names
+from sched_gpu.model.values.names import NameIndex, checked_names
 
 CONSTRAINTS = (
     Release, Ready, Due, Transport, Counts, Begin, Unit, Shifts, Weight, Families, JobFamilies, Setups, InitialSetups,
-    Breaks, After, Waits, OperationNames,
+    Breaks, After, Waits, OperationNames, Holidays, Overtime, Tail, Resources,
 )  # fmt: skip
 
 
@@ -46,11 +50,13 @@ class FlexibleShop(Shop):
 
     Args:
         routes: For each job and each of its operations, the processing time on each machine that can do it, as a dict
-            or as pairs. With `counts` it may be a matrix of times, which makes a hybrid flow shop.
+            or as pairs. An operation may also be a list of options, such as `{"machine": 0, "time": 5, "needs":
+            ["Die", ["Ann", "Bob"]]}`. With `counts` it may be a matrix of times, which makes a hybrid flow shop.
         machines: The number of machines. By default the names or the routes tell it.
         ready: For each machine, the time or date before which it starts nothing.
         transport: The times `[a, b]` from the end of an operation on machine a to its job's next start on machine b.
-        release: For each job, the time or date before which it does not start.
+        release: For each job, the time or date before which it does not start; or a list with one for each
+            of its operations.
         due: For each job, its due time or date, or None.
         weight: For each job, what a unit of its tardiness costs.
         families: The names of the families between which there are setups, or their number. By default each job is its
@@ -62,7 +68,14 @@ class FlexibleShop(Shop):
         after: For each job, the jobs that must be complete before it starts.
         waits: For each job, the least time after each of its operations before the next may start.
         counts: How many identical machines there are of each kind, as a list or a mapping.
-        shifts: The weekly working hours of all machines, such as "Mon-Fri 06:00-22:00". They need a `begin`.
+        shifts: The weekly working hours of all machines, such as "Mon-Fri 06:00-22:00"; or a mapping with those
+            of each machine, in which "*" stands for the others. They need a `begin`.
+        holidays: The days, such as "2027-03-26", on which no machine works and nobody who has shifts.
+        overtime: For each machine, the pairs `[start, end]` that it works in spite of shifts and holidays, as a list or
+            a mapping.
+        tail: For each job, the time from the end of its last operation to its completion.
+        resources: The operators and tools that options need, as dicts with a "name", and perhaps a "count", "shifts",
+            "breaks" and "overtime".
         begin: The date of time 0, such as "2027-01-11 06:00".
         unit: The unit of time: "s", "min", "h" or "d".
         name: The shop's name, for summaries and charts.
@@ -74,6 +87,8 @@ class FlexibleShop(Shop):
         jobs: The number of jobs.
         machines: The number of machines.
         operations: The number of operations.
+        options: For each job and each of its operations, the list of its options. `routes` has only the least time on
+            each machine.
         problem: The kind of shop, in words.
         objectives: The names of the objectives that it can be solved for.
 
@@ -106,41 +121,58 @@ class FlexibleShop(Shop):
         after: Any = None,
         waits: Any = None,
         counts: Any = None,
-        shifts: str | None = None,
+        shifts: Any = None,
         begin: datetime | str | None = None,
         unit: str | None = None,
         name: str = "",
         job_names: Iterable[object] | None = None,
         machine_names: Iterable[object] | None = None,
         operation_names: Any = None,
+        holidays: Any = None,
+        overtime: Any = None,
+        tail: Any = None,
+        resources: Any = None,
     ) -> None:
         if machines is not None and (not isinstance(machines, Integral) or machines < 1):
             raise InputError(f"the number of machines must be a whole number from 1 up, not {machines!r}")
         if machines is None and isinstance(machine_names, Sized):
             machines = len(machine_names)
         limits.at_most(machines or 0, limits.MACHINES, "machines")
-        options = options_of(routes if counts is None else from_times(routes), machines or limits.MACHINES)
+        machine_names = list(machine_names) if isinstance(machine_names, Iterator) else machine_names
+        names = list(map(str, machine_names)) if isinstance(machine_names, Iterable) else None
+        roster = NameIndex("machine", names, machines or limits.MACHINES)
+        options = options_of(routes if counts is None else from_times(routes), roster, resources is not None)
         kinds = int(machines or max(options.machine.max() + 1, len(counts) if is_list(counts) else 0))
         jobs = checked_names(job_names, len(options.first_operation) - 1, "job")
         counted, clock = Counts(counts, kinds, checked_names(machine_names, kinds, "machine")), Clock.of(begin, unit)
         outline = Outline(options.first_operation, counted.of_kind, jobs, clock)
         listed = Families(families, job_families, [setups, initial_setups], outline)
         members, opening = JobFamilies(job_families, listed, outline), Ready(ready, outline)
+        options = counted.spread(options)
+        hours, staff = Shifts(shifts, counted, clock), Resources(resources, options, outline)
+        if options.by_option and not staff:
+            raise InputError("an operation lists a machine twice, which only a shop with resources may do")
         constraints = (
             Release(release, outline), opening, Due(due, outline), Transport(transport, outline),
-            counted, Begin(clock), Unit(clock), Shifts(shifts, clock), Weight(weight, outline),
+            counted, Begin(clock), Unit(clock), hours, Weight(weight, outline),
             listed, members, Setups(setups, members, outline), InitialSetups(initial_setups, members, outline, opening),
             Breaks(breaks, counted, outline), After(after, outline), Waits(waits, outline),
-            OperationNames(operation_names, outline),
+            OperationNames(operation_names, outline), Holidays(holidays, clock), Overtime(overtime, counted, outline),
+            Tail(tail, outline), staff,
         )  # fmt: skip
-        made = FlexibleCore(counted.spread(options), counted.machines, constraints)
+        crews = Crews(staff, hours, options, outline, counted.machine_names) if staff else None
+        made = FlexibleCore(options, counted.machines, constraints, crews)
         super().__init__(made, name, jobs, counted.machine_names)
 
     @property
     def routes(self) -> Routes:
         return core(self).routes
 
-    release: np.ndarray
+    @property
+    def options(self) -> Work:
+        return cast(FlexibleCore, core(self)).options()
+
+    release: Any
     ready: np.ndarray
     due: np.ndarray | None
     transport: np.ndarray
@@ -153,7 +185,11 @@ class FlexibleShop(Shop):
     after: list[list[int]] | None
     waits: list[list[float]] | None
     counts: list[int] | None
-    shifts: str | None
+    shifts: str | dict[int, str] | None
+    holidays: list[str] | None
+    overtime: list[list[list[float]]] | None
+    tail: np.ndarray
+    resources: list[dict[str, Any]] | None
     begin: datetime | None
     unit: str | None
     operation_names: list[list[str] | None] | None
@@ -178,7 +214,7 @@ class FlexibleShop(Shop):
         """
         kept: dict[str, Any] = kept_arguments(self) | {"machines": self.machines}
         counted = core(self).constraint("counts")
-        kept["routes"] = changes["routes"] if "routes" in changes else self.routes
+        kept["routes"] = changes["routes"] if "routes" in changes else core(self).work
         if counted and not changes.keys() & {"machines", "machine_names"} and (by_kind := _gathered(counted, kept)):
             kept |= {"routes": by_kind, "machines": counted.kinds.count, "machine_names": counted.kinds.names}
             changes.pop("routes", None)
@@ -193,7 +229,7 @@ class FlexibleShop(Shop):
         return f"<{self.name or 'shop'}: {self.problem}, {size}>"
 
 
-def _gathered(counted: Counts, kept: Mapping[str, Any]) -> Routes | None:
+def _gathered(counted: Counts, kept: Mapping[str, Any]) -> Work | None:
     try:
         return counted.gathered(kept["routes"])
     except (TypeError, AttributeError, LookupError):  # they are no routes, as the constructor will say

@@ -39,6 +39,7 @@ def read_encodings(path: Location, shop: Shop, encoding: str | None) -> np.ndarr
         if not rows_and_faults:
             raise InputError("the file holds no rows")
         jobs, machines = (finder(names) if names else None for names in (shop.job_names, shop.machine_names))
+        machines = None if core(shop).by_option else machines
         split, encodings = core(shop).encoding_parts[0], []
         for cells, fault in rows_and_faults:
             bars, cells = [at for at, cell in enumerate(cells) if cell == BAR], [cell for cell in cells if cell != BAR]

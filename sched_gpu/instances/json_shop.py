@@ -11,7 +11,10 @@ from sched_gpu.files.json_document import Node, distinct_names
 from sched_gpu.files.shop_fields import ShopFields
 from sched_gpu.flexible import shop as flexible
 from sched_gpu.flexible.constraints.counts import counts_of
+from sched_gpu.flexible.constraints.resources.constraint import Resources
+from sched_gpu.flexible.constraints.resources.needs import NeedError, read_needs
 from sched_gpu.flexible.core import FlexibleCore
+from sched_gpu.flexible.routes import OPTION_FIELDS
 from sched_gpu.flow import shop as flow
 from sched_gpu.flow.core import FlowCore
 from sched_gpu.instances.sheets.extract.headings import heading
@@ -22,6 +25,7 @@ from sched_gpu.model.provenance import Provenance
 from sched_gpu.model.shop import Shop, core, note_ignored
 from sched_gpu.model.values import limits
 from sched_gpu.model.values.dates import SECONDS, Clock
+from sched_gpu.model.values.names import NameIndex
 from sched_gpu.model.values.validation import one_of
 
 log = logging.getLogger("sched_gpu")
@@ -34,7 +38,7 @@ SCHEMA = (
 )
 COMMON = {"$schema", "problem", "name", "machines", "jobs"}
 # These fields make a flexible shop of jobs that are given by their times.
-MAKE_FLEXIBLE = ("counts", "breaks", "shifts", "waits", "after")
+MAKE_FLEXIBLE = ("counts", "breaks", "shifts", "waits", "after", "holidays", "overtime", "tail")
 # These fields are never ignored: a shop that cannot keep one is refused.
 RULES = tuple(each.name for each in flow.CONSTRAINTS if each.restricts)
 NO_CLOCK = Clock()
@@ -52,11 +56,13 @@ def to_json(shop: Shop) -> dict[str, Any]:
     return top | {"jobs": jobs}
 
 
-def from_json(node: Node, name: str = "", clock: Clock = NO_CLOCK, overtaking: bool = False, new: bool = False) -> Shop:
+def from_json(
+    node: Node, name: str = "", clock: Clock = NO_CLOCK, overtaking: bool = False, joining: Shop | None = None
+) -> Shop:
     """Read a shop. The `clock` serves if the file has none.
 
-    With `overtaking`, jobs with "times" make a flexible shop. `new` jobs also do if they have a family for each
-    operation.
+    With `overtaking`, jobs with "times" make a flexible shop. New jobs that are `joining` a shop also do if they have a
+    family for each operation. They may need that shop's resources without listing them.
     """
     top = node.fields() if isinstance(node.value, dict) else {}
     if "instance" in top and "format" in top:
@@ -71,7 +77,11 @@ def from_json(node: Node, name: str = "", clock: Clock = NO_CLOCK, overtaking: b
     if not (kind := next((kind for kind in KINDS if kind.work in nodes[0].fields()), None)):
         raise node.fault(SCHEMA)
     jobs = [job.require(kind.work) for job in nodes]
-    overtaking |= new and any("family" in job and isinstance(job["family"].value, list) for job in jobs)
+    by_operation = ("release", "family") if joining else ("release",)
+    overtaking |= any(key in job and isinstance(job[key].value, list) for job in jobs for key in by_operation)
+    if joining and kind is FLEXIBLE and "resources" not in top and core(joining).resource_names():
+        pools = zip(core(joining).resource_names(), core(joining).constraint("resources").count.tolist())
+        top["resources"] = Node([{"name": name, "count": count} for name, count in pools], "")
     kind, unused = _settled(kind, top, {key for job in jobs for key in job}, overtaking)
 
     job_names = (
@@ -81,7 +91,13 @@ def from_json(node: Node, name: str = "", clock: Clock = NO_CLOCK, overtaking: b
     fields, work = kind.read_work(fields)
     constraints = {each.name: each.read(fields) for each in kind.constraints}
     name = top["name"].name() if "name" in top else name
-    shop = kind.make(*work, name=name, job_names=job_names, machine_names=fields.machine_names, **constraints)
+    try:
+        shop = kind.make(*work, name=name, job_names=job_names, machine_names=fields.machine_names, **constraints)
+    except NeedError as error:
+        step = jobs[error.job][kind.work].item(error.step, "operation")
+        if job_names:
+            step.label = step.label.replace(",", f" ({job_names[error.job]}),", 1)
+        raise step.fault(error.cause) from None
     note_ignored(shop, (f"the field {key[:60]!r}" for key in unused if heading(key).role not in HARMLESS))
     return shop
 
@@ -175,11 +191,14 @@ def _routes(fields: ShopFields) -> tuple[ShopFields, tuple[Any, ...]]:
     sizes = [len(each.value) for each in listed if isinstance(each.value, list)]
     limits.at_most(sum(sizes), limits.OPERATIONS, "operations")
     any_machines, routes = replace(fields, machines=fields.machines or limits.MACHINES), []
+    resources = Resources.roster_in(fields)
     for operations in listed:
-        if not (route := [_choices(step, any_machines) for step in operations.items("operation")]):
+        if not (route := [_choices(step, any_machines, resources) for step in operations.items("operation")]):
             raise operations.fault("the job has no operation")
         routes.append(route)
-    machines = fields.machines or max(k for route in routes for step in route for k in step) + 1
+    machines = fields.machines or 1 + max(
+        each["machine"] if resources.count else each for route in routes for step in route for each in step
+    )
     if not fields.machines and (counts := fields.shop.get("counts")) and isinstance(counts.value, list):
         machines = max(machines, len(counts.value))
     return replace(fields, machines=machines, steps=tuple(map(len, routes))), (routes, machines)
@@ -191,18 +210,23 @@ def _times_as_routes(fields: ShopFields) -> tuple[ShopFields, tuple[Any, ...]]:
     return fields, (routes, fields.machines)
 
 
-def _choices(step: Node, fields: ShopFields) -> dict[int, Any]:
-    choices = {}
+def _choices(step: Node, fields: ShopFields, resources: NameIndex) -> Any:
+    """An operation as the constructor takes it: a list of options in a shop with resources, and otherwise a dict."""
+    options, times = [], {}
     for option in [step] if isinstance(step.value, dict) else step.items("choice"):
         own = option.require("machine", "time")
-        if len(own) > 2:
-            raise option.fault(f"{min(own.keys() - {'machine', 'time'})!r} is not a field of a choice")
-        if (machine := fields.machine(own["machine"])) in choices:
+        if len(own) > 2 and (unknown := own.keys() - {*OPTION_FIELDS}):
+            raise option.fault(f"{min(unknown)!r} is not a field of a choice")
+        machine, time = fields.machine(own["machine"]), own["time"].time()
+        needs = read_needs(own["needs"], resources) if "needs" in own else []
+        if resources.count:
+            options.append({"machine": machine, "time": time, "needs": needs})
+        elif machine in times:
             raise option.fault("the operation lists this machine twice")
-        choices[machine] = own["time"].time()
-    if not choices:
+        times[machine] = time
+    if not times:
         raise step.fault("the operation has no machine")
-    return choices
+    return options or times
 
 
 class Kind(NamedTuple):

@@ -15,13 +15,14 @@ from sched_gpu.instances.sheets.build.builder import Builder
 from sched_gpu.instances.sheets.build.steps import Step
 from sched_gpu.instances.sheets.extract.grid import key_of
 from sched_gpu.model.errors import CheckError, InputError, blamed_on
-from sched_gpu.model.schedule import Schedule
+from sched_gpu.model.schedule import Schedule, padded
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.values import limits
 from sched_gpu.model.values.machine_lookup import Machines
 from sched_gpu.model.values.names import NameIndex, counted
 from sched_gpu.model.values.units import exact, scale_of
 
+HOLDS, SEPARATOR = "holds", " | "  # This column of a plan has the names of each operation's resources.
 WANTED = "a plan is a JSON result, or a sheet with a job, a machine, a start and an end or a time in each row"
 
 
@@ -117,7 +118,8 @@ def _plan(built: Builder, shop: Shop) -> Plan:
     ties = np.flatnonzero(start == end)
     ties = ties[np.argsort(np.array(rows)[ties], kind="stable")]
     tied = ties if order is None and ties.size else None
-    schedule = Schedule(np.array(machine, np.int64), start, end, order, tied, factory)
+    resources = _resources(built, rows, core(shop).resource_names()) if core(shop).resource_names() else None
+    schedule = Schedule(np.array(machine, np.int64), start, end, order, tied, factory, resources)
     return Plan(shop, schedule, lambda operation: column.place(rows[operation]).rpartition(", ")[0])
 
 
@@ -131,6 +133,20 @@ def _factories(built: Builder, rows: Sequence[int], count: int) -> np.ndarray:
         if not 1 <= factory <= count:
             raise columns[0].fault(row, f"expected a factory from 1 to {count}, not {columns[0].cells[row][:40]!r}")
     return np.array(found, np.int64) - 1
+
+
+def _resources(built: Builder, rows: Sequence[int], names: Sequence[str]) -> np.ndarray:
+    """The resources in each of these rows, counted from 0."""
+    columns = [column for column in built.reading.grid.columns if key_of(column.title) == HOLDS]
+    if not columns:
+        raise InputError(f"the shop has resources, so its plan needs a column {HOLDS!r}, with those of each operation")
+    roster, found = NameIndex("resource", names, len(names)), []
+    for row in rows:
+        cell = columns[0].cells[row].strip()
+        labels = [cell] if roster.find(cell) is not None else filter(str.strip, cell.split(SEPARATOR.strip()))
+        with blamed_on(columns[0].place(row)):
+            found.append(list(map(roster.place_of, labels)))
+    return padded(found)
 
 
 def _ticks(time: Exact, scale: int) -> int:

@@ -53,13 +53,13 @@ class Hints:
     encoding: str | None = None
     decimal: str | None = None
     additions: Additions = Additions()
-    of_new_jobs: Clock | None = None  # the plan's, if the file holds jobs to add to it
+    joining: Shop | None = None  # The shop of a plan, if the file holds jobs to add to it.
     columns: Any = None
 
     @property
     def clock(self) -> Clock:
         """The clock for the dates of a file that names none itself."""
-        return self.additions.clock if self.of_new_jobs is None else self.of_new_jobs
+        return self.additions.clock if self.joining is None else core(self.joining).known_clock
 
 
 class Entry(NamedTuple):
@@ -264,7 +264,7 @@ def _counted_entries(table: Table, title: str, layout: str | None, hints: Hints,
 def _from_json(node: Node, name: str, hints: Hints) -> tuple[Shop, str]:
     if hints.transpose:
         raise InputError("JSON names its jobs and machines, so it cannot be transposed")
-    return from_json(node, name, hints.clock, hints.additions.overtaking, new=hints.of_new_jobs is not None), "json"
+    return from_json(node, name, hints.clock, hints.additions.overtaking, hints.joining), "json"
 
 
 def _may_be_counted(table: Table) -> bool:

@@ -18,7 +18,7 @@ class CheckContext:
     job: np.ndarray
     step: np.ndarray
     schedule: Schedule
-    wait: Any = 0  # The wait after each operation.
+    wait: Any = 0  # The wait after each operation. After a job's last one, it is the job's tail.
     paused: Callable[[np.ndarray], Any] = np.zeros_like  # For a time, how much of its machine's breaks lies before it.
     found: list[tuple[int, str]] | None = None  # If faults are collected, each goes here with its operation.
 

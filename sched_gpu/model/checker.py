@@ -47,6 +47,9 @@ def check_frozen(shop: Shop, schedule: Schedule, past: Schedule, now: int) -> No
     started = np.flatnonzero(past.start < now)
     retimed = schedule.start[started] != past.start[started]
     moved = schedule.machine[started] != past.machine[started]
+    if past.resources is not None and schedule.resources is not None:
+        width = min(past.resources.shape[1], schedule.resources.shape[1])
+        moved |= (schedule.resources[started, :width] != past.resources[started, :width]).any(axis=1)
     broken = schedule.start < now
     broken[started] = retimed | moved
     CheckContext(*core(shop).jobs_and_steps(), schedule).forbid(broken, "changes what happened before the reschedule")

@@ -15,8 +15,10 @@ from sched_gpu.model.provenance import Provenance
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.values.dates import Clock
 from sched_gpu.model.values.names import Names, labels
+from sched_gpu.model.values.validation import one_of
 
 Routes = list[list[dict[int, Any]]]
+Work = list[list[Any]]  # These are routes in which an operation may also be a list of options, as dicts.
 NO_DATE = 2**62  # This is the due date of a job that has none.
 
 
@@ -30,6 +32,7 @@ class ShopData:
     machines: int
     operations: int
     factories = 1  # Each has all the machines.
+    by_option = False  # Whether an encoding has each operation's option in place of its machine.
     first_operation: np.ndarray  # Each job's first operation, and then the number of operations.
     ticks: np.ndarray  # All processing times.
     scale: int
@@ -43,6 +46,9 @@ class ShopData:
 
     def completions(self, schedule: Schedule) -> np.ndarray:
         return schedule.end[self.first_operation[1:] - 1]
+
+    def makespan(self, schedule: Schedule) -> int:
+        return int(self.completions(schedule).max())
 
     def stray_job(self, order: np.ndarray, base: int) -> str:
         """A message if an encoding names a job that the shop lacks, and otherwise an empty text."""
@@ -69,6 +75,12 @@ class ShopData:
     def processing_times(self, schedule: Schedule) -> np.ndarray:
         """Each operation's processing time on the machine that the schedule gives it."""
         return self.ticks.ravel()
+
+    def setups_in(self, schedule: Schedule) -> np.ndarray:
+        """The setup before each operation."""
+        previous = schedule.previous
+        between, first = (self.constraint(name).before for name in ("setups", "initial_setups"))
+        return between(schedule.machine, previous) + first(schedule.machine, previous)
 
     def constraint(self, name: str) -> Any:
         return next(each for each in self.constraints if each.name == name)
@@ -103,11 +115,16 @@ class Core(ShopData, ABC):
     def routes(self) -> Routes:
         """For each job and operation, the processing time on each of its machines, in the user's unit."""
 
+    @property
+    def work(self) -> Work:
+        """The routes, with all that the constructor takes in them. Only needs make them differ."""
+        return self.routes
+
     @abstractmethod
     def json_work(self) -> list[Any]:
         """For each job, the value of its JSON field "times" or "operations"."""
 
-    def work_of(self, routes: Routes) -> dict[str, Any]:
+    def work_of(self, routes: Work) -> dict[str, Any]:
         """The constructor's argument for these routes. Any routes after those of its own jobs are new."""
         return {"routes": routes}
 
@@ -160,12 +177,22 @@ class Core(ShopData, ABC):
             return machines
         return [f"F{factory} {machine}" for factory in range(1, self.factories + 1) for machine in machines]
 
+    def resource_names(self) -> tuple[str, ...]:
+        return ()
+
+    def holds(self, schedule: Schedule) -> np.ndarray:
+        """Who holds which resource when, as rows of operation, resource, start and end."""
+        return np.zeros((0, 4), np.int64)
+
     def bands(self) -> list[tuple[int, int, str]]:
         """The runs of lanes that a chart marks: the first, the last, and a label."""
         return []
 
     def stops(self, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
-        """The setups and the breaks to draw, as rows of lane, start and end. Each setup is as late as it can be."""
+        """The setups and the breaks to draw, as rows of lane, start and end. Each setup is as late as it can be.
+
+        The breaks of a resource have its number after the machines' lanes.
+        """
         return np.zeros((0, 3), np.int64), np.zeros((0, 3), np.int64)
 
     # Schedules and their values.
@@ -176,6 +203,10 @@ class Core(ShopData, ABC):
 
     @abstractmethod
     def value(self, schedule: Schedule, objective: str) -> int: ...
+
+    def checked_objective(self, objective: Any) -> str:
+        """Raise an InputError unless the shop has this objective."""
+        return one_of("objective", objective, self.objectives, f" for a {self.problem.partition(',')[0]}")
 
     def divisor(self, objective: str) -> int:
         """The number that turns an objective's whole value into the user's unit, and a sum into a mean."""

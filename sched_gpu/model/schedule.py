@@ -15,6 +15,9 @@ class Schedule:
     permutation: np.ndarray | None = None
     ties: np.ndarray | None = None  # The operations of no length in their order, where setups make that order matter.
     factory: np.ndarray | None = None  # Only a flow shop with several factories has this.
+    # Only a shop with resources has the next two. Each operation has a row of those that it took, filled up with -1.
+    resources: np.ndarray | None = None
+    option: np.ndarray | None = None  # The number of each operation's option among its own, where that is known.
 
     @property
     def lane(self) -> np.ndarray:
@@ -56,6 +59,24 @@ class Schedule:
         previous[order[1:]] = np.where(np.diff(lane[order]) == 0, order[:-1], -1)
         return previous
 
+    def held(self, operations: np.ndarray | slice = slice(None)) -> list[list[int]]:
+        """The resources that each of these operations took."""
+        if self.resources is None:
+            return [[] for _ in self.start[operations]]
+        return [[who for who in row if who >= 0] for row in self.resources[operations].tolist()]
+
+    def of_operations(self, kept: np.ndarray) -> "Schedule":
+        """The part of a flexible shop's schedule that these operations have."""
+        resources, option = (None if each is None else each[kept] for each in (self.resources, self.option))
+        ties = np.argsort(self.ranks[kept])
+        return Schedule(self.machine[kept], self.start[kept], self.end[kept], None, ties, None, resources, option)
+
     def finer(self, factor: int) -> "Schedule":
         """The same schedule in ticks that are so many times finer."""
         return replace(self, start=self.start * factor, end=self.end * factor)
+
+
+def padded(rows: list[list[int]]) -> np.ndarray:
+    """Each operation's resources, as `Schedule.resources` holds them."""
+    width = max(map(len, rows), default=0)
+    return np.array([row + [-1] * (width - len(row)) for row in rows], np.int64).reshape(len(rows), width)

@@ -79,5 +79,5 @@ def ready_for(shop: Any, objective: str) -> Shop:
     """Check that this is a shop which has the objective, and add any defaults that the objective needs."""
     if not isinstance(shop, Shop):
         raise InputError(f"expected a FlowShop or a FlexibleShop, as read() gives, not a {type(shop).__name__}")
-    defaults = core(shop).defaults_for(one_for(shop, "objective", objective, shop.objectives))
+    defaults = core(shop).defaults_for(core(shop).checked_objective(objective))
     return shop.replace(**defaults) if defaults else shop

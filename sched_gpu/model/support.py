@@ -10,6 +10,11 @@ from collections.abc import Collection, Iterable
 from sched_gpu.model.errors import InputError
 
 STARTED_WORK = "started work"  # This stands among the constraints of a reschedule in which something may have started.
+SUM = "sums of terms"  # This stands among the objectives for every sum of them.
+
+
+def is_sum(objective: object) -> bool:
+    return isinstance(objective, str) and ("+" in objective or "*" in objective)
 
 
 class Support:
@@ -25,15 +30,18 @@ class Support:
                 either._constraints_by_objective.setdefault(objective, []).extend(lists)
         return either
 
+    def _lists_for(self, objective: str) -> list[frozenset[str]]:
+        return self._constraints_by_objective.get(SUM if is_sum(objective) else objective, [])
+
     def covers(self, objective: str, constraints: Collection[str]) -> bool:
         """Whether the objective is supported with all of these constraints at once."""
-        return any(listed.issuperset(constraints) for listed in self._constraints_by_objective.get(objective, ()))
+        return any(listed.issuperset(constraints) for listed in self._lists_for(objective))
 
     def require(self, subject: str, objective: str, constraints: Collection[str]) -> None:
         """Raise an InputError that names what the `subject`, such as "tabu search", does not support."""
         if self.covers(objective, constraints):
             return
-        if objective not in self._constraints_by_objective:
+        if not self._lists_for(objective):
             raise InputError(f"{subject} does not support the objective {objective}")
-        missing = min((set(constraints) - listed for listed in self._constraints_by_objective[objective]), key=len)
+        missing = min((set(constraints) - listed for listed in self._lists_for(objective)), key=len)
         raise InputError(f"{subject} does not support {' or '.join(sorted(missing))} under the objective {objective}")

@@ -12,10 +12,15 @@ class Objective:
     """By default an objective is the sum, over the jobs, of a weight x the time by which the job ends late."""
 
     name: ClassVar[str]
+    least_format: ClassVar[int] = 1  # The first format of results whose release had it in flexible shops.
 
     def value(self, shop: ShopData, schedule: Schedule) -> int:
         due, weight = self.due_dates_and_weights(shop)
         return self.cost(np.maximum(shop.completions(schedule) - due, 0), weight)
+
+    def terms(self, shop: ShopData) -> dict[str, int]:
+        """The objectives that it adds up, each with the whole factor of its whole value."""
+        return {self.name: 1}
 
     def divisor(self, shop: ShopData) -> int:
         return shop.scale

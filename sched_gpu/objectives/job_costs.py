@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sched_gpu.model.core import ShopData
-from sched_gpu.objectives.catalogue import BY_NAME, OF_LATENESS
+from sched_gpu.objectives.catalogue import OF_LATENESS, objective_called
 
 log = logging.getLogger("sched_gpu")
 
@@ -19,14 +19,14 @@ class JobCosts(NamedTuple):
 
     @classmethod
     def of(cls, shop: ShopData, objective: str) -> "JobCosts":
-        return cls(*BY_NAME[objective].due_dates_and_weights(shop))
+        return cls(*objective_called(objective).due_dates_and_weights(shop))
 
     def among(self, jobs: np.ndarray) -> "JobCosts":
         return JobCosts(self.due[jobs], self.weight[jobs])
 
     def cost(self, completions: np.ndarray, objective: str, past: int = 0) -> int:
         """The objective value of these completion times, combined with the `past` cost of other jobs."""
-        return BY_NAME[objective].cost(np.maximum(completions - self.due, 0), self.weight, past)
+        return objective_called(objective).cost(np.maximum(completions - self.due, 0), self.weight, past)
 
     @property
     def mean_weight(self) -> float:
@@ -37,3 +37,5 @@ class JobCosts(NamedTuple):
 def note_lack_of_dates(shop: ShopData, objective: str) -> None:
     if objective in OF_LATENESS and not shop.constraint("due"):
         log.warning("No due dates were given, so no job is late, and the shortest makespan wins.")
+    elif objective_called(objective).terms(shop).keys() & {*OF_LATENESS} and not shop.constraint("due"):
+        log.warning("No due dates were given, so no job is late.")

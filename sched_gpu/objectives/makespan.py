@@ -9,4 +9,4 @@ class Makespan(Objective):
     name = "makespan"
 
     def value(self, shop: ShopData, schedule: Schedule) -> int:
-        return int(shop.completions(schedule).max())
+        return shop.makespan(schedule)

@@ -8,6 +8,7 @@ from sched_gpu.objectives.base import Objective
 
 class MaxTardiness(Objective):
     name = "max-tardiness"
+    least_format = 2
 
     def due_dates_and_weights(self, shop: ShopData) -> tuple[np.ndarray, np.ndarray]:
         due = shop.constraint("due")

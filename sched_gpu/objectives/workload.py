@@ -1,4 +1,4 @@
-"""The processing time on the busiest machine, and on all machines together. Neither depends on the order of work."""
+"""What the machines spend: the processing time on the busiest and on all together, and the time of all setups."""
 
 import numpy as np
 
@@ -21,3 +21,11 @@ class TotalWorkload(Objective):
 
     def value(self, shop: ShopData, schedule: Schedule) -> int:
         return int(shop.processing_times(schedule).sum())
+
+
+class SetupTime(Objective):
+    name = "setup-time"
+    least_format = 3
+
+    def value(self, shop: ShopData, schedule: Schedule) -> int:
+        return int(shop.setups_in(schedule).sum())

@@ -47,7 +47,8 @@ def reschedule(
         result: The plan: a Result, or its file.
         add: A shop of new jobs, or its file. They are numbered after the old jobs.
         at: The time or the date from which the plan may change. It is required.
-        down: Items `(machine, from, to)` for machines that are down.
+        down: Items `(machine, from, to)` for machines that are down. A resource's name may stand for the machine, as
+            when someone is ill.
         cancel: The jobs that are cancelled, by name or number.
         takes: Items `(job, operation, time)` for operations that take another time than planned.
         objective: What to minimise. The default is the objective of `result`.
@@ -74,7 +75,7 @@ def reschedule(
     if not isinstance(result, Result) or not isinstance(add, Shop | str | os.PathLike | None):
         raise InputError("reschedule takes a Result or its file, and then a shop of new jobs or its file")
     old, objective = core(result.shop), objective or result.objective
-    new = shop_in(add, Hints(of_new_jobs=old.known_clock)) if isinstance(add, str | os.PathLike) else add
+    new = shop_in(add, Hints(joining=result.shop)) if isinstance(add, str | os.PathLike) else add
     if at is None:
         raise InputError("reschedule needs the time `at`")
     with blamed_on("the time of the insertion"):

@@ -9,6 +9,7 @@ from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.values.names import labels
 from sched_gpu.model.values.units import in_units, show
+from sched_gpu.objectives.catalogue import objective_called
 
 NAMED = 10  # the most jobs in one line
 
@@ -27,7 +28,9 @@ def summary(shop: Shop, schedule: Schedule, objective: str) -> list[tuple[str, s
     if not late.size:
         return [("late", f"none of {among}")]
     worst = listed(shop, lateness, np.array([lateness.argmax()]))
-    advice = "; --objective tardiness minimises lateness" * (objective != "tardiness")
+    advice = "; --objective tardiness minimises lateness" * (
+        "tardiness" not in objective_called(objective).terms(core(shop))
+    )
     return [
         (
             "late",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -14,14 +15,14 @@ from sched_gpu.instances.catalogue.best_known import known
 from sched_gpu.instances.json_shop import embedded_in
 from sched_gpu.model.checker import check
 from sched_gpu.model.errors import CheckError, InputError, blamed_on
-from sched_gpu.model.schedule import Schedule
+from sched_gpu.model.schedule import Schedule, padded
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.values import limits
 from sched_gpu.model.values.units import scale_of, show
 from sched_gpu.model.values.validation import one_of
 from sched_gpu.results.lateness import lateness_of
 from sched_gpu.results.reschedule_diff import Before, LastReschedule
-from sched_gpu.results.solution import Island, Solution
+from sched_gpu.results.solution import Island, Solution, terms_of
 
 FORMAT = 3  # the latest
 COLUMNS = ("job", "operation", "machine", "start", "end")
@@ -54,7 +55,7 @@ def result_in(node: Node, make: Callable[..., Made]) -> Made:
         raise version.fault(f"format {version.value} comes from a later release of sched-gpu; upgrade to read it")
     top = node.require("instance", "objective", "value")
     shop = embedded_in(top)
-    objective = one_of("objective", top["objective"].name(), shop.objectives)
+    objective = core(shop).checked_objective(top["objective"].name())
     if "insertion" in top:
         core(shop).refine(_finest(top["insertion"], node.require("operations")["operations"]))
     schedule = schedule_in(node, shop)
@@ -94,6 +95,10 @@ def result_in(node: Node, make: Callable[..., Made]) -> Made:
     for key, actual, scale in (("value", result.value, unit), ("makespan", result.makespan, core(shop).scale)):
         if key in top and abs(number_in(top[key]) - actual) * scale > 0.01:
             raise CheckError(f'"{key}" is {top[key].value}, but the schedule gives {show(actual)}')
+    for name, claim in top["terms"].pairs() if "terms" in top else ():
+        actual = terms_of(result)[one_of("term", name.name(), terms_of(result), " in the objective")]
+        if abs(number_in(claim) - actual) * core(shop).divisor(name.name()) > 0.01:
+            raise CheckError(f'the term "{name.name()}" is {claim.value}, but the schedule gives {show(actual)}')
     if "optimal" in top and top["optimal"].value and not result.optimal:
         raise CheckError('"optimal" is true, but the value is above the lower bound')
     return result
@@ -173,6 +178,9 @@ def schedule_in(node: Node, shop: Shop) -> Schedule:
     back, ties = np.argsort(index), _ties(top["ties"], shop) if "ties" in top else None
     factory = _factories(listed)[back] - 1 if core(shop).factories > 1 else None
     schedule = Schedule(machine[back] - 1, start[back], end[back], order, ties, factory)
+    if core(shop).resource_names():
+        resources, option = _resources(listed)
+        schedule = replace(schedule, resources=resources[back], option=option[back] if option.min() >= 0 else None)
     if factory is not None and "jobs_per_factory" in top:
         check(shop, schedule)  # A fault of an operation says more than a wrong count does.
         if _jobs_per_factory(node, shop) != schedule.jobs_per_factory(core(shop).factories).tolist():
@@ -203,6 +211,19 @@ def _factories(listed: Node) -> np.ndarray:
         if type(factory) is not int or not 0 <= factory <= 10**9:
             found[index] = listed.item(index, "operation").require("factory")["factory"].whole(0, 10**9)
     return np.array(found, np.int64)
+
+
+def _resources(listed: Node) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of resources of the operations, which are known to be objects, and their options or -1."""
+    rows, options = [], []
+    for node in listed.items("operation"):
+        own = node.fields()
+        held = own["resources"].items() if "resources" in own else []
+        if len(held) > limits.NEEDS:
+            raise node.fault(f"an operation holds at most {limits.NEEDS} resources")
+        rows.append([each.whole(1, 10**9) - 1 for each in held])
+        options.append(own["option"].whole(1, 10**9) - 1 if "option" in own else -1)
+    return padded(rows), np.array(options)
 
 
 def _columns(listed: Node, shop: Shop) -> np.ndarray:

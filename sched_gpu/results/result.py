@@ -87,12 +87,15 @@ class Result(Solution):
 
         return load(path, checked_result)
 
-    def plot(self, path: str | os.PathLike[str] | None = None, *, convergence: bool = False) -> Any:
+    def plot(
+        self, path: str | os.PathLike[str] | None = None, *, convergence: bool = False, resources: bool = False
+    ) -> Any:
         """Draw the Gantt chart, or the best value over time.
 
         Args:
             path: A file to save the chart in, as .png, .svg, .pdf or, for a Gantt chart, .html.
             convergence: Whether to draw the best value over time in place of the Gantt chart.
+            resources: Whether the Gantt chart gives each operator and tool a lane, below the machines.
 
         Returns:
             A matplotlib Figure.
@@ -108,8 +111,8 @@ class Result(Solution):
         from sched_gpu.results.charts.formats import chart_of, draw_to
 
         if path is not None:
-            draw_to(self, path, convergence)
-        return chart_of(self, convergence)
+            draw_to(self, path, convergence, resources)
+        return chart_of(self, convergence, resources)
 
 
 def checked_result(

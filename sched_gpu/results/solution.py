@@ -12,10 +12,11 @@ from sched_gpu.model.checker import check
 from sched_gpu.model.errors import CheckError
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.support import is_sum
 from sched_gpu.model.terminal import escaped
 from sched_gpu.model.values.names import counted
 from sched_gpu.model.values.units import in_units, show
-from sched_gpu.objectives.catalogue import OF_LATENESS
+from sched_gpu.objectives.catalogue import OF_LATENESS, objective_called
 from sched_gpu.results import lateness
 from sched_gpu.results.reschedule_diff import LastReschedule
 
@@ -44,6 +45,20 @@ class FactoryOperation(NamedTuple):
     start: float
     end: float
     factory: int
+
+
+class ResourceOperation(NamedTuple):
+    """One operation in a shop with resources. It is an Operation, followed by the `resources` that it took.
+
+    They are in the order of its needs, and count from 0 in the shop's list.
+    """
+
+    job: int
+    operation: int
+    machine: int
+    start: float
+    end: float
+    resources: list[int]
 
 
 class Island(NamedTuple):
@@ -97,7 +112,7 @@ class Solution:
     @property
     def makespan(self) -> float:
         """The time at which the last job is complete, under any objective."""
-        return in_units(int(self._schedule.end.max()), core(self.shop).scale)
+        return in_units(core(self.shop).makespan(self._schedule), core(self.shop).scale)
 
     @property
     def lower_bound(self) -> float:
@@ -126,18 +141,24 @@ class Solution:
 
     @property
     def values(self) -> dict[str, float]:
-        """The schedule's value under every objective that applies. Those of lateness need due dates."""
+        """The schedule's value under every objective that applies. Those of lateness need due dates.
+
+        Under a sum it has the sum too, and each of its terms.
+        """
         shop, dated = core(self.shop), core(self.shop).constraint("due").dated
-        needs = dict.fromkeys(OF_LATENESS, dated.any()) | {"earliness-tardiness": dated.all(), self.objective: True}
-        names = [name for name in shop.objectives if needs.get(name, True)]
+        needs = dict.fromkeys(OF_LATENESS, dated.any()) | {"earliness-tardiness": dated.all()}
+        own = [*objective_called(self.objective).terms(shop), self.objective]
+        names = dict.fromkeys([*(name for name in shop.objectives if needs.get(name, True) or name in own), *own])
         return {name: in_units(shop.value(self._schedule, name), shop.divisor(name)) for name in names}
 
     @property
-    def operations(self) -> list[Operation] | list[FactoryOperation]:
-        """The job, operation, machine, start and end of every operation, job by job, and any factory."""
+    def operations(self) -> list[Operation] | list[FactoryOperation] | list[ResourceOperation]:
+        """The job, operation, machine, start and end of every operation, job by job, and any factory or resources."""
         schedule, scale = self._schedule, core(self.shop).scale
         columns = [*core(self.shop).jobs_and_steps(), schedule.machine]
         columns += [in_units(schedule.start, scale), in_units(schedule.end, scale)]
+        if core(self.shop).resource_names():
+            return list(map(ResourceOperation, *(each.tolist() for each in columns), schedule.held()))
         if schedule.factory is None:
             return list(map(Operation, *(each.tolist() for each in columns)))
         return list(map(FactoryOperation, *(each.tolist() for each in (*columns, schedule.factory))))
@@ -149,6 +170,7 @@ class Solution:
         rows.append((self.objective, f"{value} (optimal{proof}: it meets the lower bound)" if self.optimal else value))
         if ignored := core(shop).provenance.ignored:
             rows.append(("ignores", "; ".join(ignored)))
+        rows += [(name, show(value)) for name, value in terms_of(self).items() if name != "makespan"]
         if self.objective != "makespan":
             rows.append(("makespan", show(self.makespan)))
         if not self.optimal:
@@ -183,6 +205,13 @@ class Solution:
         cell = '<{0} style="text-align:left">{1}</{0}>'.format
         rows = "".join(f"<tr>{cell('th', key)}{cell('td', html.escape(text))}</tr>" for key, text in self._summary())
         return f'<table class="tex2jax_ignore mathjax_ignore">{rows}</table>'
+
+
+def terms_of(solution: Solution) -> dict[str, float]:
+    """Where the objective is a sum, the value of each of its terms, without its factor."""
+    shop, names = core(solution.shop), objective_called(solution.objective).terms(core(solution.shop))
+    terms = names if is_sum(solution.objective) else ()
+    return {name: in_units(shop.value(solution._schedule, name), shop.divisor(name)) for name in terms}
 
 
 def schedule_of(solution: Solution) -> Schedule:

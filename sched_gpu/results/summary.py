@@ -42,13 +42,15 @@ def listing(result: Solution, whole: bool) -> Iterator[str]:
         lines: list[list[str]] = [[] for _ in machines]
         starts, ends = (moments(shop, times) for times in (schedule.start, schedule.end))
         steps = [f": {name}" for name in core(shop).operation_names() or ()] or [""] * shop.operations
+        held, resources = schedule.held(), core(shop).resource_names()
         for i in np.argsort(schedule.ranks):
             span = (
                 f"{starts[i]} to {ends[i].removeprefix(starts[i][:11])}"
                 if core(shop).clock.begin
                 else f"{starts[i]}-{ends[i]}"
             )
-            lines[schedule.machine[i]].append(f"{jobs[job[i]]}{steps[i]} ({span})")
+            crew = ", with " * bool(held[i]) + " and ".join(resources[who] for who in held[i])
+            lines[schedule.machine[i]].append(f"{jobs[job[i]]}{steps[i]} ({span}{crew})")
         yield "\n" + aligned([(machine, ", ".join(line)) for machine, line in zip(machines, lines) if line])
     if result._last_reschedule and (moves := result._last_reschedule.moves(shop, schedule, MOVES)):
         yield "\nMoved:\n" + aligned(moves)
@@ -60,6 +62,7 @@ def facts_of(shop: Shop, layout: str) -> dict[str, object]:
     facts: dict[str, object] = {"name": shop.name, "problem": shop.problem, "layout": layout}
     facts |= {"jobs": shop.jobs, "machines": shop.machines, "operations": shop.operations}
     facts |= {"job_names": shop.job_names, "machine_names": shop.machine_names}
+    facts |= {"resources": names} if (names := core(shop).resource_names()) else {}
     times = in_units(np.array([ticks.min(), ticks.max(), ticks.sum()]), core(shop).scale).tolist()
     facts["times"] = "{} to {}, {} in all".format(*map(show, times))
     facts |= core(shop).facts()

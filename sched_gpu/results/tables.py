@@ -1,12 +1,14 @@
 """A schedule as columns: the table that programs read, and the sheets that a planner prints. They count from 1."""
 
+import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from sched_gpu.files.workbook_writing import Sheet, sheet_of
+from sched_gpu.instances.plans import HOLDS, SEPARATOR
 from sched_gpu.model.core import NO_DATE
 from sched_gpu.model.shop import core
 from sched_gpu.model.values.units import in_units
@@ -15,7 +17,7 @@ from sched_gpu.results.solution import Solution
 from sched_gpu.results.summary import title_of
 
 Columns = dict[str, np.ndarray]
-OWN_SHEETS = 50  # the most machines that get one each
+OWN_SHEETS = 50  # the most machines that get one each, and the most resources
 NUMBER = re.compile(r"(\d+(?:\.\d+)?)(?: \((.*)\))?")
 
 
@@ -27,7 +29,7 @@ def names_of(result: Solution) -> Columns:
 
 
 def schedule_columns(
-    result: Solution, at: np.ndarray, names: Columns, jobs_and_steps: tuple[np.ndarray, ...]
+    result: Solution, at: np.ndarray, names: Columns, jobs_and_steps: tuple[np.ndarray, ...], in_json: bool = False
 ) -> Columns:
     """The columns of the schedule's table, for these operations. Newer columns follow those of format 1."""
     schedule, clock, (job, step) = result._schedule, core(result.shop).clock, jobs_and_steps
@@ -39,7 +41,22 @@ def schedule_columns(
     found |= {key: in_units(getattr(schedule, key)[at], core(result.shop).scale) for key in ("start", "end")}
     found |= {f"{key}_date": clock.dates_of(found[key]) for key in ("start", "end") if clock.begin}
     found |= {"operation_name": names["operation"][at]} if "operation" in names else {}
-    return found | ({} if schedule.factory is None else {"factory": schedule.factory[at] + 1})
+    found |= {} if schedule.factory is None else {"factory": schedule.factory[at] + 1}
+    return found | (_resource_columns(result, at, in_json) if core(result.shop).resource_names() else {})
+
+
+def _resource_columns(result: Solution, at: np.ndarray, in_json: bool) -> Columns:
+    """What each operation took. A table has the names in one cell, and JSON has lists of the numbers and the names."""
+    schedule, names = result._schedule, core(result.shop).resource_names()
+    held = schedule.held(at)
+    if not in_json:
+        return {HOLDS: np.array([SEPARATOR.join(names[who] for who in own) for own in held], object)}
+    found = {
+        "resources": np.array([json.dumps([who + 1 for who in own]) for own in held], object),
+        "resource_names": np.array([json.dumps([names[who] for who in own]) for own in held], object),
+    }
+    has_options = core(result.shop).by_option and schedule.option is not None
+    return found | ({"option": schedule.option[at] + 1} if has_options else {})  # type: ignore[index]
 
 
 def sheets_of(result: Solution) -> Iterator[Sheet]:
@@ -106,22 +123,36 @@ def _setups(result: Solution) -> np.ndarray | None:
 
 
 def _work_lists(result: Solution, table: Columns, jobs: Columns) -> Iterator[tuple[str, Columns]]:
-    """A work list for each machine, from the schedule's table, which is in the order of time."""
-    shop, job, dated = result.shop, table["job"] - 1, "_date" * ("start_date" in table)
-    at = core(shop).first_operation[job] + table["operation"] - 1
+    """A work list for each machine and each resource, from the schedule's table, which is in the order of time."""
+    shop, job, dated = core(result.shop), table["job"] - 1, "_date" * ("start_date" in table)
+    at = shop.first_operation[job] + table["operation"] - 1
     every = {"job": jobs["job"][job], "operation": table.get("operation_name", table["operation"])}
     every |= {"start": table[f"start{dated}"], "end": table[f"end{dated}"]}
-    every[_headed(result, "elapsed" if dated else "time")] = np.round(table["end"] - table["start"], 6)
-    if (setups := _setups(result)) is not None:
-        every[_headed(result, "setup before")] = setups[at]
-    every |= {"job due": jobs["due"][job]} if "due" in jobs else {}
-    lane = result._schedule.lane[at]
-    machines, order = core(shop).lane_labels(shop.machine_names), np.argsort(lane, kind="stable")
-    lists = np.split(order, np.flatnonzero(np.diff(lane[order])) + 1)
+    every[lasting := _headed(result, "elapsed" if dated else "time")] = np.round(table["end"] - table["start"], 6)
+    due = {"job due": jobs["due"][job]} if "due" in jobs else {}
+    setups = {} if (times := _setups(result)) is None else {_headed(result, "setup before"): times[at]}
+    crews = {HOLDS: table[HOLDS]} if HOLDS in table else {}
+    machines, lane = shop.lane_labels(result.shop.machine_names), result._schedule.lane[at]
+    yield from _by_owner("machine", machines, lane, every | setups | due | crews, "Work lists")
+
+    holds = shop.holds(result._schedule)
+    operation, resource, start, end = holds[np.argsort(holds[:, 2], kind="stable")].T
+    row = np.argsort(at)[operation]
+    own = {title: cells[row] for title, cells in ({"machine": np.array(machines, object)[lane]} | every | due).items()}
+    own |= {"end": _moments(result, end), lasting: in_units(end - start, shop.scale)}
+    yield from _by_owner("resource", shop.resource_names(), resource, own, "Resource lists")
+
+
+def _by_owner(
+    noun: str, names: Sequence[str], owner: np.ndarray, columns: Columns, together: str
+) -> Iterator[tuple[str, Columns]]:
+    """A sheet for each owner of some rows; or, where there are too many, one sheet with the name `together`."""
+    order = np.argsort(owner, kind="stable")
+    lists = np.split(order, np.flatnonzero(np.diff(owner[order])) + 1) if order.size else []
     if len(lists) > OWN_SHEETS:
-        every = {"machine": np.array(machines, object)[lane]} | every
-        yield "Work lists", {title: cells[order] for title, cells in every.items()}
+        columns = {noun: np.array(names, object)[owner]} | columns
+        yield together, {title: cells[order] for title, cells in columns.items()}
         return
     for rows in lists:
-        own = {"no.": np.arange(1, rows.size + 1)} | {title: cells[rows] for title, cells in every.items()}
-        yield machines[lane[rows[0]]], own
+        own = {"no.": np.arange(1, rows.size + 1)} | {title: cells[rows] for title, cells in columns.items()}
+        yield names[owner[rows[0]]], own

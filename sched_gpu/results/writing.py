@@ -14,7 +14,7 @@ from sched_gpu.instances.json_shop import to_json
 from sched_gpu.instances.writers import json_text
 from sched_gpu.model.shop import core
 from sched_gpu.model.values.dates import texts_of_dates
-from sched_gpu.results.solution import Solution
+from sched_gpu.results.solution import Solution, terms_of
 from sched_gpu.results.tables import names_of, schedule_columns, sheets_of
 
 SUFFIXES = (".json", ".csv", ".xlsx")
@@ -50,6 +50,8 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bo
     flow_rescheduled = bool(result._last_reschedule) and core(shop).sequenced  # its times do not follow from its order
     head: dict[str, Any] = {"format": max(2 if flow_rescheduled else 1, core(shop).least_format(result.objective))}
     head |= {key: getattr(result, key) for key in FIELDS}
+    if terms := terms_of(result):
+        head["terms"] = terms
     if result.islands:
         head["islands"] = [island._asdict() for island in result.islands]
     if result.replay_obstacle:
@@ -94,26 +96,32 @@ def order_of(result: Solution) -> dict[str, Any]:
 
 def operation_pieces(result: Solution) -> Iterator[str]:
     """The JSON field "operations", with the comma before it."""
-    line = "  {" + ", ".join(f'"{key}": %s' for key in _header(result)) + "}"
-    for index, rows in enumerate(_chunks(result, np.arange(result.shop.operations), json.dumps)):
+    line = "  {" + ", ".join(f'"{key}": %s' for key in _header(result, in_json=True)) + "}"
+    for index, rows in enumerate(_chunks(result, np.arange(result.shop.operations), in_json=True)):
         yield (",\n" if index else ',\n "operations": [\n') + ",\n".join(line % row for row in rows)
     yield "\n ]"
 
 
-def _header(result: Solution) -> list[str]:
-    return list(schedule_columns(result, np.arange(0), names_of(result), core(result.shop).jobs_and_steps()))
+def _header(result: Solution, in_json: bool) -> list[str]:
+    return list(schedule_columns(result, np.arange(0), names_of(result), core(result.shop).jobs_and_steps(), in_json))
 
 
 def _table(result: Solution) -> Iterator[Any]:
     """The schedule's header and rows, in the order of time."""
-    yield _header(result)
-    for rows in _chunks(result, np.argsort(result._schedule.ranks), str):
+    yield _header(result, in_json=False)
+    for rows in _chunks(result, np.argsort(result._schedule.ranks), in_json=False):
         yield from rows
 
 
-def _chunks(result: Solution, order: np.ndarray, quote: Callable[[str], str]) -> Iterator[Iterator[tuple[Any, ...]]]:
+def _chunks(result: Solution, order: np.ndarray, in_json: bool) -> Iterator[Iterator[tuple[Any, ...]]]:
+    quote: Callable[[str], str] = json.dumps if in_json else str
     names = {key: np.array(list(map(quote, own)), object) for key, own in names_of(result).items()}
     numbers = core(result.shop).jobs_and_steps()
     for first in range(0, order.size, CHUNK):
-        columns = schedule_columns(result, order[first : first + CHUNK], names, numbers).values()
-        yield zip(*(map(quote, texts_of_dates(each)) if each.dtype.kind == "M" else each.tolist() for each in columns))
+        columns = schedule_columns(result, order[first : first + CHUNK], names, numbers, in_json)
+        yield zip(
+            *(
+                map(quote, texts_of_dates(each)) if each.dtype.kind == "M" else each.tolist()
+                for each in columns.values()
+            )
+        )

@@ -8,8 +8,8 @@ EARLIEST = "sched_gpu.flexible.recurrence.earliest_starts"
 
 
 class FlexibleConstraint(Constraint):
-    def earliest_starts(self, starts: np.ndarray, job: np.ndarray, machine: np.ndarray) -> np.ndarray:
-        """Raise the earliest starts of operations of these jobs on these machines, whatever else is scheduled."""
+    def earliest_starts(self, starts: np.ndarray, operation: np.ndarray, machine: np.ndarray) -> np.ndarray:
+        """Raise the earliest starts of these operations on these machines, whatever else is scheduled."""
         return starts
 
     def lags(self, lags: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from sched_gpu.common.constraints.base import is_list
 from sched_gpu.files.shop_fields import ShopFields
 from sched_gpu.flexible.routes import Options
 from sched_gpu.model.constraint import Constraint
-from sched_gpu.model.core import Routes
+from sched_gpu.model.core import Work
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.values import limits
@@ -22,7 +22,7 @@ class Counts(Constraint):
     title = "machine counts"
     in_routes = True
 
-    def __init__(self, given: Any, kinds: int, names: Names) -> None:
+    def __init__(self, given: Any, kinds: int, names: Names, most: int = limits.MACHINES) -> None:
         self.kinds, self.of_kind = NameIndex("machine", names, kinds), np.ones(kinds, np.int64)
         if not isinstance(given, Mapping | None) and (not is_list(given) or len(given) != kinds):
             raise InputError(f"counts must have a number for each of the {kinds} machines")
@@ -30,7 +30,7 @@ class Counts(Constraint):
             with blamed_on("counts"):
                 self.of_kind[self.kinds.place_of(key)] = whole(f"that of machine {key}", count, 1, limits.MACHINES)
         self.first, self.machines = np.r_[0, self.of_kind.cumsum()], int(self.of_kind.sum())
-        limits.at_most(self.machines, limits.MACHINES, "machines")
+        limits.at_most(self.machines, most, "machines")
         self.kind_of = np.repeat(np.arange(kinds), self.of_kind)
         own = [
             f"{name} {number + 1}" if count > 1 else name
@@ -68,20 +68,28 @@ class Counts(Constraint):
         limits.at_most(int(first[-1]), limits.OPTIONS, "machine options")
         machine = np.repeat(self.first[options.machine] - first[:-1], copies) + np.arange(first[-1])
         ticks = np.repeat(options.ticks, copies)
-        return options._replace(first_option=first[options.first_option], machine=machine, ticks=ticks)
+        needs = [own for own, count in zip(options.needs, copies.tolist()) for _ in range(count)]
+        return options._replace(first_option=first[options.first_option], machine=machine, ticks=ticks, needs=needs)
 
-    def gathered(self, routes: Routes) -> Routes | None:
+    def gathered(self, routes: Work) -> Work | None:
         """The routes by kind of machine, or None if they tell two machines of one kind apart."""
         if not self:
             return routes
-        kind_of, of_kind, gathered = self.kind_of.tolist(), self.of_kind.tolist(), []
-        for route in routes:
-            steps = [{kind_of[k]: time for k, time in step.items()} for step in route]
-            for step, few in zip(route, steps):
-                if len(step) != sum(of_kind[kind] for kind in few) or any(few[kind_of[k]] != step[k] for k in step):
-                    return None
-            gathered.append(steps)
-        return gathered
+        kind_of, first = self.kind_of.tolist(), self.first.tolist()
+
+        def by_kind(step: Any) -> Any:
+            if isinstance(step, Mapping):
+                few = {kind_of[k]: time for k, time in step.items()}
+                spread = {k: time for kind, time in few.items() for k in range(first[kind], first[kind + 1])}
+                return few if spread == step else None
+            some = [
+                o | {"machine": kind_of[o["machine"]]} for o in step if o["machine"] == first[kind_of[o["machine"]]]
+            ]
+            every = [o | {"machine": k} for o in some for k in range(first[o["machine"]], first[o["machine"] + 1])]
+            return some if every == step else None
+
+        gathered = [list(map(by_kind, route)) for route in routes]
+        return None if any(None in route for route in gathered) else gathered
 
     @classmethod
     def read(cls, fields: ShopFields) -> list[int] | None:

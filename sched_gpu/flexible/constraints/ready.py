@@ -25,5 +25,5 @@ class Ready(Dates, FlexibleConstraint):
     def check(self, checked: CheckContext) -> None:
         checked.forbid(checked.start < self.ticks[checked.machine], "starts before its machine is ready")
 
-    def earliest_starts(self, starts: np.ndarray, job: np.ndarray, machine: np.ndarray) -> np.ndarray:
+    def earliest_starts(self, starts: np.ndarray, operation: np.ndarray, machine: np.ndarray) -> np.ndarray:
         return np.maximum(starts, self.ticks[machine])

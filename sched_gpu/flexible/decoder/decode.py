@@ -11,7 +11,7 @@ from sched_gpu.engine.language.time_slices import TimeSlice, resumable
 from sched_gpu.flexible.decoder.placing import append, appended, arrival, clear, delay
 from sched_gpu.flexible.recurrence.generator import last_on
 from sched_gpu.flexible.recurrence.kernel_data import DEVIATION, LOOKBACK, MAKESPAN, MAX_WORKLOAD, DecoderScratch, Shop
-from sched_gpu.flexible.recurrence.plain import repair_order, tail_of
+from sched_gpu.flexible.recurrence.plain import gene_count, repair_order, tail_of
 
 MERGING = 40  # A GPU needs so many instructions for an item in one pass of the sort.
 APPENDING = 400  # It needs so many to append an operation, on a machine with breaks.
@@ -45,6 +45,12 @@ def find_gap(
 
 
 @inline
+def setups_gained(shop: Shop, scratch: DecoderScratch, choice: Pointer, option: int, following: int) -> int:
+    """By how much the time of all setups grows, if the option fills the gap before the following operation."""
+    return 0
+
+
+@inline
 def find_start(
     shop: Shop, scratch: DecoderScratch, choice: Pointer, option: int, ready: int, lookback: int
 ) -> tuple[int, int]:
@@ -65,6 +71,7 @@ def place(shop: Shop, scratch: DecoderScratch, genes: Pointer, first: int, stop:
         if following == shop.operations:
             append(shop, scratch, choice, operation, ready)
         else:
+            scratch.load[shop.machines] += setups_gained(shop, scratch, choice, option, following)
             scratch.before[operation], scratch.before[following] = scratch.before[following], operation
             scratch.start[operation], scratch.end[operation] = start, end
         scratch.load[k] += time
@@ -186,7 +193,7 @@ def decode(shop: Shop, scratch: DecoderScratch, genes: Pointer, objective: int, 
 
 
 def copy_genes(shop: Shop, source: Pointer, target: Pointer) -> None:
-    for index in range(2 * shop.operations):
+    for index in range(gene_count(shop)):
         target[index] = source[index]
 
 

@@ -1,10 +1,10 @@
-"""Replaces the step of decode.py that finds gaps, for a shop with setups or breaks.
+"""Replaces the steps of decode.py that fill gaps, for a shop with setups or breaks.
 
 A gap is tried by the schedule generator, with the machine's track wound back to the operation before the gap.
 """
 
 from sched_gpu.engine.language.team import Pointer, inline, replaces
-from sched_gpu.flexible.decoder.decode import find_gap
+from sched_gpu.flexible.decoder.decode import find_gap, setups_gained
 from sched_gpu.flexible.decoder.placing import appended
 from sched_gpu.flexible.recurrence.generator import FREE, OPEN_UNTIL, ROW, TRACK, last_on, machine_ready, task_of
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
@@ -53,3 +53,13 @@ def earliest_gap(
 @inline
 def wind(track: Pointer, free: int, row: int, open_until: int) -> None:
     track[FREE], track[ROW], track[OPEN_UNTIL] = free, row, open_until
+
+
+@replaces(setups_gained)
+def setups_around(shop: Shop, scratch: DecoderScratch, choice: Pointer, option: int, following: int) -> int:
+    plant, previous = shop.plant, scratch.before[following]
+    row = plant.first_row[shop.machine[option]] if previous == shop.operations else plant.row[choice[previous]]
+    gained = plant.whole_setups[row + plant.family[shop.operation_of[option]]]
+    return (
+        gained + setup_between(shop, plant.row[option], following) - plant.whole_setups[row + plant.family[following]]
+    )

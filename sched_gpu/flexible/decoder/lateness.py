@@ -13,6 +13,7 @@ from sched_gpu.flexible.recurrence.kernel_data import (
     DecoderScratch,
     Shop,
 )
+from sched_gpu.flexible.recurrence.plain import tail_of
 
 
 def score_of(shop: Shop, ends: Pointer, apart: int, objective: int) -> int:
@@ -23,7 +24,7 @@ def score_of(shop: Shop, ends: Pointer, apart: int, objective: int) -> int:
     plant = shop.plant
     cost, makespan = plant.past_cost, shop.past_makespan
     for job in range(shop.jobs):
-        end = ends[apart * (shop.first_operation[job + 1] - 1)]
+        end = ends[apart * (shop.first_operation[job + 1] - 1)] + tail_of(shop, job)
         late = max(0, end - plant.due[job])
         own = plant.weight[job] * (min(late, 1) if objective == LATE_JOBS else late)
         cost = max(cost, own) if objective == MAX_TARDINESS else cost + own
@@ -33,8 +34,6 @@ def score_of(shop: Shop, ends: Pointer, apart: int, objective: int) -> int:
 
 @replaces(value_of)
 def value_or_score(shop: Shop, scratch: DecoderScratch, genes: Pointer, objective: int) -> int:
-    return (
-        score_of(shop, scratch.end, 1, objective)
-        if objective >= TARDINESS
-        else value_of(shop, scratch, genes, objective)
-    )
+    if objective == MAKESPAN or objective >= TARDINESS:
+        return score_of(shop, scratch.end, 1, objective)
+    return value_of(shop, scratch, genes, objective)

@@ -7,17 +7,26 @@ from sched_gpu.engine.language.team import Pointer, inline
 from sched_gpu.flexible.recurrence.generator import (
     ANY_CREW,
     commit,
+    crew_in,
     earliest,
     finish,
     first_moment,
     last_on,
     latest,
     machine_needed,
+    note_crew,
     open_tracks,
     task_of,
 )
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
-from sched_gpu.flexible.recurrence.plain import assemblies_start, lag_between, not_before, parts_done, tail_of
+from sched_gpu.flexible.recurrence.plain import (
+    assemblies_start,
+    lag_between,
+    not_before,
+    parts_done,
+    tail_of,
+    whole_setup,
+)
 
 
 def clear(shop: Shop, scratch: DecoderScratch) -> None:
@@ -25,6 +34,7 @@ def clear(shop: Shop, scratch: DecoderScratch) -> None:
     open_tracks(shop, scratch.state)
     for k in range(shop.machines):
         scratch.load[k] = shop.loads[k]
+    scratch.load[shop.machines] = 0
 
 
 @inline
@@ -52,9 +62,11 @@ def appended(shop: Shop, scratch: DecoderScratch, option: int, ready: int) -> tu
 def append(shop: Shop, scratch: DecoderScratch, choice: Pointer, operation: int, ready: int) -> None:
     """Schedule the operation after all that is placed, at `ready` or later."""
     state, task = scratch.state, task_of(shop, operation, choice[operation])
-    time, _, crew = earliest(shop, state, task, ready, ANY_CREW)
+    time, _, crew = earliest(shop, state, task, ready, crew_in(shop, choice, task))
     end = finish(shop, state, task, time, crew)
     start, previous = first_moment(shop, state, task, time, end, crew), last_on(state, task.machine)
+    scratch.load[shop.machines] += whole_setup(shop, state, task.machine, task.family)
+    note_crew(shop, scratch, task, crew)
     commit(shop, state, task, time, end, crew)
     scratch.start[operation], scratch.end[operation], scratch.before[operation] = start, end, previous
 

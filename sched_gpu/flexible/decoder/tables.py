@@ -8,10 +8,9 @@ from sched_gpu.engine.backend import Backend
 from sched_gpu.engine.builds import Constants
 from sched_gpu.engine.launch import Space
 from sched_gpu.flexible.decoder import with_optimal_timing
-from sched_gpu.flexible.decoder.plant_tables import Convert, is_a_plant, plant_of, recurrences_of
+from sched_gpu.flexible.decoder.plant_tables import Convert, is_a_plant, plant_of, recurrences_of, state_words
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.recurrence import kernel_data
-from sched_gpu.flexible.recurrence.generator import TRACK
 
 
 class FlexibleTables:
@@ -23,7 +22,7 @@ class FlexibleTables:
         self.recurrences = recurrences = recurrences_of(residual, objective)
         self.constants: Constants = (("RECURRENCES", recurrences + (with_optimal_timing.__name__,) * exactly),)
         self.shop = backend.fixed(shop_of(backend.to_device, residual, objective, tick))
-        self.scratch = scratch_of(residual, tick, exactly)
+        self.scratch = scratch_of(residual, objective, tick)
 
     def constants_with(self, *recurrences: str) -> Constants:
         """The constants for a search that has steps of its own to replace, in these modules."""
@@ -65,8 +64,8 @@ def shop_of(convert: Convert, residual: ResidualShop, objective: str, tick: Any)
     )
 
 
-def scratch_of(residual: ResidualShop, tick: Any, timed_optimally: bool = False) -> kernel_data.DecoderScratch:
-    n, m = residual.operations, residual.machines
+def scratch_of(residual: ResidualShop, objective: str, tick: Any) -> kernel_data.DecoderScratch:
+    n, m, staffing = residual.operations, residual.machines, residual.staffing
     index, time, wide = Space(n + 1), Space(n + 1, tick), Space(n + 1, np.int64)
     return kernel_data.DecoderScratch(
         start=time,
@@ -74,10 +73,12 @@ def scratch_of(residual: ResidualShop, tick: Any, timed_optimally: bool = False)
         before=index,
         key=wide,
         spare=index,
-        state=Space(TRACK * m, tick),
-        load=Space(m, tick),
+        state=Space(state_words(residual, objective), tick),
+        load=Space(m + 1, tick),
         limit=Space(m),
-        trial=Space(2 * n),
-        current=Space(2 * n),
-        timing=Space(with_optimal_timing.TIMING_ROWS * n if timed_optimally else 1, np.int64),
+        trial=Space(residual.gene_count),
+        current=Space(residual.gene_count),
+        timing=Space(with_optimal_timing.TIMING_ROWS * n if residual.is_timed_optimally(objective) else 1, np.int64),
+        crew=Space(n + 1 if staffing else 1),
+        next_holder=Space((n << staffing.slot_bits) + staffing.units if staffing else 1),
     )

@@ -21,7 +21,7 @@ from sched_gpu.objectives.catalogue import WORKLOADS
 def timetable(residual: ResidualShop, genes: np.ndarray, objective: str) -> Schedule:
     """The schedule of the whole shop, in which each operation is appended to its machine in turn."""
     if not residual.operations:
-        return residual.with_the_past(genes, genes, genes)
+        return residual.with_the_past(genes, genes, genes, genes)
     table = Timetable(residual, genes)
     table.forwards()
     if objective == "earliness-tardiness":  # Early jobs are held back, as far as that makes no job later.
@@ -30,19 +30,25 @@ def timetable(residual: ResidualShop, genes: np.ndarray, objective: str) -> Sche
         _keep_planned_starts(residual, table, objective)
     if residual.is_timed_optimally(objective):
         _time_optimally(residual, table)
-    return residual.with_the_past(genes, table.start, table.end)
+    return residual.with_the_past(genes, table.start, table.end, table.crew)
 
 
 class Timetable:
     """The arrays have an item for each operation. `previous` is the one before it on its machine, or none."""
 
     def __init__(self, residual: ResidualShop, genes: np.ndarray) -> None:
-        n, self._residual = residual.operations, residual
+        n = residual.operations
         self.order, self.option = genes[:n], genes[n : 2 * n]
-        self.shop, self._choice = shop_of(host_steps.table, residual, "makespan", np.int64), host_steps.table(genes[n:])
-        self._arrays = DecoderScratch(*(np.zeros(space.size, np.int64) for space in scratch_of(residual, np.int64)))
+        self.shop, self._choice = (
+            shop_of(host_steps.table, residual, "makespan", np.int64),
+            host_steps.table(genes[n:].copy()),
+        )
+        self._arrays = DecoderScratch(
+            *(np.zeros(space.size, np.int64) for space in scratch_of(residual, "makespan", np.int64))
+        )
         self._scratch = DecoderScratch(*map(host_steps.table, self._arrays))
-        self.start, self.end, self.previous = (getattr(self._arrays, name)[:n] for name in ("start", "end", "before"))
+        self.start, self.end = self._arrays.start[:n], self._arrays.end[:n]
+        self.previous, self.crew = self._arrays.before[:n], self._arrays.crew[:n]
         self._recurrences = recurrences_of(residual, "makespan")
 
     def step(self, step: Any) -> Callable[..., Any]:
@@ -60,6 +66,12 @@ class Timetable:
         self.step(placing.clear)(scratch)
         for i in host_steps.table(self.order):
             append(scratch, choice, i, max(arrival(scratch, choice, i, choice[i]), floor[i]))
+
+    def keep_crews(self) -> None:
+        """Keep the crews that were taken, whatever the starts are from now on."""
+        if self.shop.plant and self.shop.plant.staff:
+            first_crew = np.asarray(self.shop.plant.staff.first_crew)[self.option]
+            np.asarray(self._choice)[self.option.size :] = 1 + self.crew - first_crew
 
     def backwards(self, deadlines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The latest starts and ends at which no job is complete after both its deadline and its present completion."""
@@ -79,14 +91,18 @@ class Timetable:
 def _keep_planned_starts(residual: ResidualShop, table: Timetable, objective: str) -> None:
     """Give each operation that kept its machine its planned start, where that is feasible and costs nothing."""
     assert residual.past is not None
-    past, (job_costs, cost) = residual.past, residual.job_costs(objective)
-    completions = (table.end + residual.wait)[residual.first_operation[1:] - 1]
+    past, completions = residual.past, (table.end + residual.wait)[residual.first_operation[1:] - 1]
     makespan = max(
         int(completions.max()), residual.past_makespan, int(past.end.max(initial=0)) * (objective in WORKLOADS)
     )
-    deadlines = job_costs.due + job_costs.cost(completions, objective, cost) * (objective == "max-tardiness")
-    indifferent = (job_costs.weight == 0) | (completions > job_costs.due) & (objective == "late-jobs")
-    latest, _ = table.backwards(np.where(indifferent, makespan, np.minimum(deadlines, makespan)))
+    deadlines = np.full(residual.jobs, makespan)
+    for term in residual.terms(objective):
+        job_costs, cost = residual.job_costs(term)
+        due = job_costs.due + job_costs.cost(completions, term, cost) * (term == "max-tardiness")
+        indifferent = (job_costs.weight == 0) | (completions > job_costs.due) & (term == "late-jobs")
+        deadlines = np.where(indifferent, deadlines, np.minimum(due, deadlines))
+    latest, _ = table.backwards(deadlines)
+    table.keep_crews()
     old = residual.open[residual.open < past.start.size]
     planned = np.zeros(residual.operations, np.int64)
     planned[: old.size] = past.start[old] * (past.machine[old] == residual.machine[table.option][: old.size])

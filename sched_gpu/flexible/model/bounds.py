@@ -4,8 +4,10 @@ from heapq import heappop, heappush
 
 import numpy as np
 
+from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS
+from sched_gpu.flexible.model.least_work import demands, least_setups
 from sched_gpu.flexible.model.residual_shop import ResidualShop
-from sched_gpu.model.support import STARTED_WORK, Support
+from sched_gpu.model.support import SUM, Support, is_sum
 
 THOROUGH = 30_000  # Beyond so many operations, a machine's bound uses only its least head and its least tail.
 SUPPORT = Support(
@@ -18,20 +20,11 @@ SUPPORT = Support(
         "late-jobs",
         "max-tardiness",
         "flowtime",
+        "weighted-flowtime",
+        "setup-time",
+        SUM,
     ),
-    (
-        "release",
-        "ready",
-        "transport",
-        "counts",
-        STARTED_WORK,
-        "waits",
-        "setups",
-        "initial_setups",
-        "breaks",
-        "shifts",
-        "after",
-    ),
+    (*EARLIEST_STARTS, *CALENDARS, *SETUPS, "transport", "counts", "waits", "tail", "after", "resources"),
 )
 
 
@@ -40,12 +33,18 @@ def lower_bound(residual: ResidualShop, objective: str) -> int:
     if not SUPPORT.covers(objective, residual.constraint_names):
         return 0
     b, first = residual, residual.first_option[:-1]
+    if is_sum(objective):
+        return sum(factor * lower_bound(b, name) for name, factor in b.terms(objective).items())
+    if objective == "setup-time":
+        return b.past_setups + least_setups(b)
     least = np.minimum.reduceat(b.time, first)
     total = int(least.sum() + b.loads.sum())
     if objective == "total-workload":
         return total
     # This is the machine of each operation that has no choice.
-    only = np.where(np.diff(b.first_option) == 1, b.machine[first], -1)
+    only = np.where(
+        np.minimum.reduceat(b.machine, first) == np.maximum.reduceat(b.machine, first), b.machine[first], -1
+    )
     if objective == "max-workload":
         loads = b.loads.copy()
         np.add.at(loads, only[only >= 0], least[only >= 0])
@@ -61,7 +60,7 @@ def lower_bound(residual: ResidualShop, objective: str) -> int:
     bound, thorough = max(b.past_makespan, completion.max()), b.operations <= THOROUGH
     for k in np.unique(only[only >= 0]):
         own = np.flatnonzero(only == k)
-        bound = max(bound, _one_machine(np.maximum(head[own], b.earliest[first[own]]), least[own], tail[own], thorough))
+        bound = max(bound, _one_machine(head[own], least[own], tail[own], thorough))
     bound = max(bound, _shared(np.unique(b.machine).size, head, least, tail))
     counts = b.shop.constraint("counts")
     kind = counts.kind_of[b.machine]
@@ -69,6 +68,9 @@ def lower_bound(residual: ResidualShop, objective: str) -> int:
     for each in np.unique(kind[kind >= 0]) if counts else ():
         own = np.flatnonzero(kind == each)
         bound = max(bound, _shared(counts.of_kind[each], head[own], least[own], tail[own]))
+    for units, own, held in demands(b):
+        spans = head[own], held, tail[own]
+        bound = max(bound, _one_machine(*spans, thorough) if units == 1 else _shared(units, *spans))
     return int(bound)
 
 
@@ -77,17 +79,26 @@ def _heads_and_tails(residual: ResidualShop, least: np.ndarray) -> tuple[np.ndar
     b, first = residual, residual.first_operation
     done = np.r_[0, (least + b.wait).cumsum()]
     length = np.diff(done[first])
-    begins, follows = np.minimum.reduceat(b.earliest, b.first_option[:-1])[first[:-1]], np.zeros(b.jobs, np.int64)
+    head, follows = np.minimum.reduceat(b.earliest, b.first_option[:-1]), np.zeros(b.jobs, np.int64)
+    before = done[:-1] - done[first[b.job_of]]
+    begins = _running_maxima(head - before, b.job_of)  # Each operation begins as if its job had begun then.
     assemblies = list(b.assemblies())
     for job, parts in assemblies:
-        begins[job] = max(begins[job], (begins[parts] + length[parts]).max())
+        own = begins[first[job] : first[job + 1]]
+        np.maximum(own, (begins[first[parts + 1] - 1] + length[parts]).max(), out=own)
     for job, parts in reversed(assemblies):
         follows[parts] = np.maximum(follows[parts], follows[job] + length[job])
-    head = begins[b.job_of] + done[:-1] - done[first[b.job_of]]
+    head = begins + before
     tail = follows[b.job_of] + done[first[b.job_of + 1]] - done[:-1] - least
     if b.calendars and b.time.size <= 4 * THOROUGH:
         return _over_breaks(b, head.tolist(), tail)
-    return head, tail, begins + length
+    return head, tail, begins[first[1:] - 1] + length
+
+
+def _running_maxima(values: np.ndarray, job_of: np.ndarray) -> np.ndarray:
+    """For each operation, the greatest value up to it in its job."""
+    distinct, ranks = np.unique(values, return_inverse=True)
+    return distinct[np.maximum.accumulate(ranks + job_of * distinct.size) - job_of * distinct.size]
 
 
 def _over_breaks(b: ResidualShop, head: list[int], tail: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from sched_gpu.flexible.constraints.resources.checker_rule import groups, paused_before
 from sched_gpu.flexible.model.data import FlexibleData
 from sched_gpu.model.check_context import CheckContext
 
@@ -15,15 +16,17 @@ def check(shop: FlexibleData, checked: CheckContext) -> None:
     checked.forbid(
         ~np.logical_or.reduceat(used, shop.first_option[:-1]), "is on a machine that cannot do it", fatal=True
     )
-    checked, lasting = replace(checked, wait=shop.constraint("waits").ticks), "its processing time"
+    checked, lasting = replace(checked, wait=shop.waits), "its processing time"
     if calendars := shop.calendars(int(max(start.max(), end.max()))):
         paused = partial(_paused, calendars.lists, calendars.list_of[machine])
         for times, verb in ((start, "starts"), (end, "ends")):
             checked.forbid(paused(times + 1) - paused(times - 1) == 2, f"{verb} during a break of its machine")
         checked, lasting = replace(checked, paused=paused), f"{lasting} and the breaks inside it"
-    checked.forbid(
-        (checked.worked(end) - checked.worked(start) != shop.ticks[used]) | (end < start), f"does not last {lasting}"
-    )
+    if shop.constraint("resources"):
+        shop.holding(checked.schedule).check(checked)
+    else:
+        wrong = (checked.worked(end) - checked.worked(start) != shop.ticks[used]) | (end < start)
+        checked.forbid(wrong, f"does not last {lasting}")
     previous = checked.previous
     checked.forbid((previous >= 0) & (start < end[previous]), "overlaps another operation on its machine")
     for constraint in shop.in_force:
@@ -33,9 +36,6 @@ def check(shop: FlexibleData, checked: CheckContext) -> None:
 def _paused(lists: list[np.ndarray], list_of: np.ndarray, times: np.ndarray) -> np.ndarray:
     """For each operation, how much of the time before its item of `times` lies in its machine's breaks."""
     paused = np.zeros(times.size, np.int64)
-    for index, breaks in enumerate(lists):
-        own = np.flatnonzero(list_of == index)
-        begun = np.searchsorted(breaks[:, 0], times[own], "right")
-        still_to_come = np.maximum(np.r_[0, breaks[:, 1]][begun] - times[own], 0) * (begun > 0)
-        paused[own] = np.r_[0, (breaks[:, 1] - breaks[:, 0]).cumsum()][begun] - still_to_come
+    for own in groups(list_of):
+        paused[own] = paused_before(lists[list_of[own[0]]], times[own])
     return paused

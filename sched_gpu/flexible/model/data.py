@@ -5,12 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from sched_gpu.flexible.constraints.base import FlexibleConstraint
-from sched_gpu.flexible.constraints.breaks.calendars import Calendars
+from sched_gpu.flexible.constraints.breaks.calendars import Calendars, hours_of
+from sched_gpu.flexible.constraints.resources.checker_rule import Holding
+from sched_gpu.flexible.constraints.resources.crews import Crews
 from sched_gpu.flexible.routes import Options
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.core import ShopData
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.values import units
+
+LISTED_WEEKS = 100
 
 
 class FlexibleData(ShopData):
@@ -19,7 +23,9 @@ class FlexibleData(ShopData):
     No search builds a schedule that ends after `horizon`.
     """
 
-    def __init__(self, options: Options, machines: int, constraints: Sequence[Constraint]) -> None:
+    def __init__(self, options: Options, machines: int, constraints: Sequence[Constraint], crews: Crews | None) -> None:
+        """Only a shop with resources has `crews`."""
+        self.crews, self.by_option = crews, options.by_option
         self.first_operation, self.first_option = options.first_operation, options.first_option
         self.jobs, self.operations = len(self.first_operation) - 1, len(self.first_option) - 1
         self.machines, self.option_machine = machines, options.machine
@@ -42,7 +48,34 @@ class FlexibleData(ShopData):
     def horizon_for(self, work: float) -> float:
         """A time by which every schedule ends, if all processing times together are no more than this."""
         delays = float(sum(each.longest_delay for each in self.in_force)) * self.operations
-        return max(each.latest_date for each in self.constraints) + self.constraint("shifts").time_for(work + delays)
+        return max(each.latest_date for each in self.constraints) + self._time_for(work + delays)
+
+    @property
+    def week(self) -> int:
+        """The ticks in a week, or 0 if nobody has shifts."""
+        resources = self.constraint("resources")
+        return max(self.constraint("shifts").week, resources.shifts.week if resources else 0)
+
+    def _time_for(self, work: float) -> float:
+        """A length of time in which so much work gets done, whenever it begins and whoever does it."""
+        shifts, resources, week = self.constraint("shifts"), self.constraint("resources"), self.week
+        if not week:
+            return work
+        weekly = min(week - int(np.diff(shifts.breaks_of(each)).sum()) for each in set(shifts.pattern_of.tolist()))
+        waits = 2 * bool(np.ptp(shifts.pattern_of))  # For each operation, its setup and its work may wait a week.
+        if self.crews and resources.shifts:
+            weekly, waits = max(1, int(0.999 * week * self.crews.least_share)), 2 + resources.needs.width
+        return (work // weekly + 2 + waits * self.operations) * week
+
+    @property
+    def waits(self) -> np.ndarray:
+        """The wait after each operation. After a job's last one, it is the job's tail."""
+        waits = self.constraint("waits").ticks.copy()
+        waits[self.first_operation[1:] - 1] = self.constraint("tail").ticks
+        return waits
+
+    def completions(self, schedule: Schedule) -> np.ndarray:
+        return super().completions(schedule) + self.constraint("tail").ticks
 
     def lags(self) -> np.ndarray:
         """The least times from the end of an operation on machine a to its job's next start on machine b."""
@@ -51,12 +84,36 @@ class FlexibleData(ShopData):
             lags = constraint.lags(lags)
         return lags
 
+    def listed_until(self, horizon: int) -> int:
+        """How far the calendars are listed for a search. Beyond that their weeks repeat, which takes a division."""
+        return min(horizon, LISTED_WEEKS * self.week)
+
     def calendars(self, until: int) -> Calendars:
-        return Calendars(self.constraint("breaks"), self.constraint("shifts"), until)
+        shifts, holidays, overtime, breaks = map(self.constraint, ("shifts", "holidays", "overtime", "breaks"))
+        machines = hours_of(shifts, holidays.ticks, overtime, breaks, of_all=True)
+        return Calendars(machines + self.constraint("resources").hours(holidays.ticks), until)
 
     def processing_times(self, schedule: Schedule) -> np.ndarray:
-        return self.ticks[self.options_on(schedule.machine)]
+        return self.ticks[self.options_in(schedule)]
 
     def options_on(self, machine: np.ndarray) -> np.ndarray:
-        """A flag for each option that is taken, where the operations are on these machines."""
+        """A flag for each option that is on its operation's machine, where the operations are on these machines."""
         return self.option_machine == np.repeat(machine, np.diff(self.first_option))
+
+    def options_in(self, schedule: Schedule) -> np.ndarray:
+        """The option that each operation takes in a schedule. One on a wrong machine counts as taking its first."""
+        return self.holding(schedule).option if self.by_option else np.flatnonzero(self._candidates(schedule))
+
+    def planned_options(self, plan: Schedule) -> np.ndarray:
+        """The same for an old plan, whose word is taken for it, as its times may no longer fit."""
+        return self.options_in(plan) if plan.option is None else self.first_option[:-1] + plan.option
+
+    def holding(self, schedule: Schedule) -> Holding:
+        """What each operation holds and when, in a shop with resources."""
+        calendars, resources = self.calendars(int(schedule.end.max())), self.constraint("resources")
+        return Holding(resources, self.first_option, self._candidates(schedule), self.ticks, calendars, schedule)
+
+    def _candidates(self, schedule: Schedule) -> np.ndarray:
+        flags = self.options_on(schedule.machine)
+        flags[self.first_option[:-1]] |= ~np.logical_or.reduceat(flags, self.first_option[:-1])
+        return flags

@@ -14,6 +14,6 @@ def with_default_due_dates(shop: FlexibleData) -> np.ndarray:
     allowance = (1 + 0.3 * shop.jobs / shop.machines) * np.add.reduceat(means, shop.first_operation[:-1])
     due, defaults = (
         shop.constraint("due"),
-        shop.constraint("release").ticks + np.floor(allowance + 0.5).astype(np.int64),
+        shop.constraint("release").ticks + shop.constraint("tail").ticks + np.floor(allowance + 0.5).astype(np.int64),
     )
     return in_units(np.where(due.dated, due.ticks, defaults), shop.scale)

@@ -1,7 +1,7 @@
 """Explains what is wrong with a user's encoding.
 
 An encoding lists a job for each operation, where the k-th mention of a job stands for its k-th operation. Then it lists
-a machine for each operation, job by job.
+a machine for each operation, job by job. In a shop that is `by_option` it lists the number of an option instead.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ def fault_in(shop: FlexibleData, row: np.ndarray, base: int) -> str:
         return f"expected {shop.operations} jobs and then {shop.operations} machines, not {row.size} values"
     order, machines = row[: shop.operations], row[shop.operations :]
     fault = shop.stray_job(order, base) or _surplus(shop, order, base)
-    return fault or unable(shop, machines, base) or _premature(shop, order, base, order.size)
+    return fault or _wrong_choice(shop, machines, base) or _premature(shop, order, base, order.size)
 
 
 def fault_in_part(shop: FlexibleData, row: np.ndarray, length: int) -> str:
@@ -23,9 +23,10 @@ def fault_in_part(shop: FlexibleData, row: np.ndarray, length: int) -> str:
     if fault := shop.stray_job(part, 0) or _surplus(shop, part, 0):
         return fault
     counts, (job, step) = np.bincount(part.astype(np.int64), minlength=shop.jobs), shop.jobs_and_steps()
-    machines = np.where(step < counts[job], row[shop.operations :], shop.option_machine[shop.first_option[:-1]])
+    first_choices = 0 if shop.by_option else shop.option_machine[shop.first_option[:-1]]
+    machines = np.where(step < counts[job], row[shop.operations :], first_choices)
     order = np.r_[part, np.repeat(np.arange(shop.jobs), wanted - counts)]
-    return unable(shop, machines, 0) or _premature(shop, order, 0, length)
+    return _wrong_choice(shop, machines, 0) or _premature(shop, order, 0, length)
 
 
 def _surplus(shop: FlexibleData, order: np.ndarray, base: int) -> str:
@@ -36,6 +37,19 @@ def _surplus(shop: FlexibleData, order: np.ndarray, base: int) -> str:
     return f"job {job + base} appears {counts[job]} times, but has {wanted[job]} operations"
 
 
+def _wrong_choice(shop: FlexibleData, choices: np.ndarray, base: int) -> str:
+    if not shop.by_option:
+        return unable(shop, choices, base)
+    counts = np.diff(shop.first_option)
+    if not (wrong := (choices < 0) | (choices >= counts)).any():
+        return ""
+    at = int(wrong.argmax())
+    job, step = (int(each[at]) + base for each in shop.jobs_and_steps())
+    return (
+        f"job {job}, operation {step} has no option {int(choices[at]) + base}, only {base} to {counts[at] - 1 + base}"
+    )
+
+
 def unable(shop: FlexibleData, machines: np.ndarray, base: int) -> str:
     first = shop.first_option
     able = np.logical_or.reduceat(shop.options_on(machines), first[:-1])
@@ -43,7 +57,7 @@ def unable(shop: FlexibleData, machines: np.ndarray, base: int) -> str:
         return ""
     at = int(able.argmin())
     job, step = (int(each[at]) + base for each in shop.jobs_and_steps())
-    choices = ", ".join(map(str, shop.option_machine[first[at] : first[at + 1]] + base))
+    choices = ", ".join(map(str, np.unique(shop.option_machine[first[at] : first[at + 1]]) + base))
     return f"job {job}, operation {step} cannot run on machine {int(machines[at]) + base}, only on {choices}"
 
 

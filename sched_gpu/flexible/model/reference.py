@@ -1,5 +1,7 @@
 """Passes a row of genes to the plain decoder of cpu_reference, which is imported only then."""
 
+from typing import Any
+
 import numpy as np
 
 from sched_gpu.flexible.model.residual_shop import ResidualShop
@@ -10,37 +12,76 @@ def reference_value(residual: ResidualShop, genes: np.ndarray, objective: str) -
     """The objective value and the makespan, or None if the genes are not valid."""
     from sched_gpu.cpu_reference import flexible, plant
 
-    b, (order, option), first = residual, np.split(genes, 2), residual.first_operation
-    each = np.arange(b.operations)
-    if (np.sort(order) != each).any() or (order[np.argsort(b.job_of[order], kind="stable")] != each).any():
-        return None
-    place = np.argsort(order)
-    if ((option < b.first_option[:-1]) | (option >= b.first_option[1:])).any():
-        return None
-    if (place[first[b.assembly]] < place[first[b.part + 1] - 1]).any():
+    b, n, first, table = residual, residual.operations, residual.first_operation, residual.setup_table
+    order, option = genes[:n], genes[n : 2 * n]
+    if not _are_valid(b, order, option):
         return None
     machine, time, earliest = b.machine[option], b.time[option], b.earliest[option]
-    holds_back, setup = objective == "earliness-tardiness", np.zeros_like(each)
+    holds_back, rows = objective == "earliness-tardiness", table.rows(machine, table.family)
+    setup, whole_setup = (
+        plant.setups_in(order, machine, table.family, rows, table.first_row, times) if table else 0 * time
+        for times in (table.times, table.whole_times)
+    )
     if b.has_side_constraints or b.wait.any():
-        setup_table = b.setup_table
-        rows = setup_table.rows(machine, setup_table.family)
-        setup = plant.setups_in(order, machine, setup_table.family, rows, setup_table.first_row, setup_table.times)
-        arcs, breaks = np.c_[b.part, b.assembly], [b.calendars.of(k) for k in range(b.machines)]
-        shop = plant.Plant(b.job_of, machine, time, earliest, b.wait, setup, b.lags, setup_table.opens, breaks, arcs)
-        end = plant.decode(shop, order, b.due if holds_back else None)
-        earliest = plant.decode(shop, order, None) - time if holds_back else earliest
+        shop = plant.Plant(
+            b.job_of, machine, time, earliest, b.wait, setup, _crews(b, genes), b.lags, table.opens, [], _units(b),
+            np.c_[b.part, b.assembly],
+        )  # fmt: skip
+        end = _decoded(b, shop, order, b.due if holds_back else None)
+        earliest = _decoded(b, shop, order, None) - time if holds_back else earliest
     else:
         end = flexible.decode(order, b.job_of, machine, time, earliest, b.lags, b.due, holds_back)
-    completions, makespan = end[first[1:] - 1], int(end.max(initial=b.past_makespan))
-    if b.is_timed_optimally(objective) and b.operations:
-        gaps = b.lags[np.roll(machine, 1), machine] + np.roll(b.wait, 1)
+    completions = (end + b.wait)[first[1:] - 1]
+    makespan = int(completions.max(initial=b.past_makespan))
+    if b.is_timed_optimally(objective) and n:
+        gaps, due = b.lags[np.roll(machine, 1), machine] + np.roll(b.wait, 1), b.due - b.wait[first[1:] - 1]
         return b.past_deviation + flexible.least_deviation(
-            order, b.job_of, machine, time, earliest, gaps, setup, b.due
+            order, b.job_of, machine, time, earliest, gaps, setup, due
         ), 0
-    if holds_back:
-        return b.past_deviation + int(np.abs(completions - b.due).sum()), makespan
-    if objective in OF_COMPLETIONS:
-        (due, weight), past = b.job_costs(objective)
-        return plant.cost(objective, completions, due, weight, past), makespan
     loads = b.loads + np.bincount(machine, time, b.machines).astype(np.int64)
-    return int({"makespan": makespan, "max-workload": loads.max(), "total-workload": loads.sum()}[objective]), makespan
+    values = {"makespan": makespan, "max-workload": loads.max(), "total-workload": loads.sum()}
+    values["earliness-tardiness"] = b.past_deviation + np.abs(completions - b.due).sum()
+    values["setup-time"] = b.past_setups + whole_setup.sum()
+    for name in b.terms(objective).keys() & {*OF_COMPLETIONS}:
+        (due, weight), past = b.job_costs(name)
+        values[name] = plant.cost(name, completions, due, weight, past)
+    return sum(factor * int(values[name]) for name, factor in b.terms(objective).items()), makespan
+
+
+def _are_valid(b: ResidualShop, order: np.ndarray, option: np.ndarray) -> bool:
+    each, place, first = np.arange(b.operations), np.argsort(order), b.first_operation
+    if (np.sort(order) != each).any() or (order[np.argsort(b.job_of[order], kind="stable")] != each).any():
+        return False
+    if ((option < b.first_option[:-1]) | (option >= b.first_option[1:])).any():
+        return False
+    return not (place[first[b.assembly]] < place[first[b.part + 1] - 1]).any()
+
+
+def _decoded(b: ResidualShop, shop: Any, order: np.ndarray, due: np.ndarray | None) -> np.ndarray:
+    """The reference knows only listed breaks, so they are listed further until that covers the schedule."""
+    from sched_gpu.cpu_reference import plant
+
+    until = max(1, 0 if due is None else int(due.max(initial=0)))
+    while True:
+        calendars = b.shop.calendars(until)
+        end = plant.decode(shop._replace(breaks=list(map(calendars.of, range(calendars.list_of.size)))), order, due)
+        if not b.shop.week or end.max(initial=0) <= until:
+            return end
+        until = 2 * int(end.max())
+
+
+def _crews(b: ResidualShop, genes: np.ndarray) -> list[list[Any]]:
+    """For each operation the crew that its gene names, or else all of its option."""
+    if not (staffing := b.staffing):
+        return [[[]]] * b.operations
+    found = []
+    for option, gene in genes.reshape(3, -1)[1:].T.tolist():
+        own = range(staffing.first_crew[option], staffing.first_crew[option] + staffing.crew_count[option])
+        rows = [zip(staffing.members[crew].tolist(), staffing.lengths[crew].tolist()) for crew in own]
+        crews = [[hold for hold in row if hold[0] >= 0] for row in rows]
+        found.append([crews[gene - 1]] if 0 < gene <= len(crews) else crews)
+    return found
+
+
+def _units(b: ResidualShop) -> list[list[int]]:
+    return [own.tolist() for own in np.split(b.staffing.opens, b.staffing.first_unit[1:-1])] if b.staffing else []

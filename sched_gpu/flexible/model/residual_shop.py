@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
 
@@ -11,10 +12,12 @@ from sched_gpu.flexible.constraints.base import EARLIEST
 from sched_gpu.flexible.model import optimal_timing
 from sched_gpu.flexible.model.data import FlexibleData
 from sched_gpu.flexible.model.setup_table import SetupTable
+from sched_gpu.flexible.model.staffing import Staffing
+from sched_gpu.model.errors import InputError
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.support import STARTED_WORK
 from sched_gpu.model.values import limits, units
-from sched_gpu.objectives.catalogue import OF_LATENESS
+from sched_gpu.objectives.catalogue import OF_COMPLETIONS, breaks_ties, is_composite, objective_called
 from sched_gpu.objectives.job_costs import JobCosts
 from sched_gpu.objectives.scoring import Scoring
 
@@ -24,7 +27,8 @@ class ResidualShop:
     loads.
 
     *Genes* encode a schedule in one row. First come the operations, in an order that respects each job's route and its
-    parts. Then comes the option that each operation takes. The *side constraints* are setups, breaks and assemblies.
+    parts. Then comes the option that each operation takes, and in a shop with resources its crew. The *side
+    constraints* are setups, breaks, assemblies and resources.
     """
 
     def __init__(self, shop: FlexibleData, past: Schedule | None = None, now: int = 0, until: int = 0) -> None:
@@ -50,47 +54,64 @@ class ResidualShop:
         self.machine, self.time = shop.option_machine[options], shop.ticks[options]
         self.first_option = np.r_[0, choices[self.open].cumsum()]
         self.operation_of = np.repeat(np.arange(self.operations), choices[self.open])
-        waits = shop.constraint("waits").ticks
-        self.wait = waits[self.open]  # This is the wait after each operation.
+        self._options, waits = np.flatnonzero(options), shop.waits  # These are the open options' numbers in the shop.
+        self.wait = waits[self.open]  # This is the wait after each operation, or after a job's last one its tail.
 
         last = shop.first_operation[1:] - 1
-        after, self._done, self._completions = shop.constraint("after"), started[last], end[last]
+        after, self._done = shop.constraint("after"), started[last]
+        self._completions = (end + waits)[last] * self._done
         arcs = np.c_[after.part, after.assembly][~self._done[after.part]]
         self.part, self.assembly = np.searchsorted(self._jobs, arcs).T
         parts_done = np.zeros(shop.jobs, np.int64)
-        np.maximum.at(parts_done, after.assembly, end[last[after.part]])
+        np.maximum.at(parts_done, after.assembly, self._completions[after.part])
 
         free, self.loads = np.full(shop.machines, now, np.int64), np.zeros(shop.machines, np.int64)
         np.maximum.at(free, machine, end)
-        done = shop.options_on(machine) & ~options
+        self._old = self._whole_past()
+        done = shop.planned_options(self._old)[started] if started.any() else np.zeros(0, np.int64)
         np.add.at(self.loads, shop.option_machine[done], shop.ticks[done])
         own = self.open[self.operation_of]
         under_way = (step[own] > 0) & started[own - 1]
         arrival = (end[own - 1] + waits[own - 1] + self.lags[machine[own - 1], self.machine]) * under_way
         self.earliest = np.maximum(np.maximum(free[self.machine], arrival), parts_done[job[own]])
         for constraint in shop.delaying:
-            self.earliest = constraint.earliest_starts(self.earliest, job[own], self.machine)
+            self.earliest = constraint.earliest_starts(self.earliest, own, self.machine)
         wanted = [each.recurrence for each in shop.in_force if each.recurrence] + [EARLIEST] * bool(self.earliest.any())
         self.recurrences = tuple(sorted(set(wanted)))
 
-        self.past_makespan = int(end.max())
+        self.past_makespan = int(max(end.max(), self._completions.max()))
         self.horizon = shop.horizon + max(now, self.past_makespan, until)
         units.check_total(self.horizon * shop.constraint("weight").whole.sum(dtype=float) / 4)
         due = shop.constraint("due")
         self.due = np.where(due.dated | (not due), due.ticks, self.horizon)[self._jobs]
-        self.past_deviation = int(np.abs(end[last] - due.ticks)[self._done].sum())
+        self.past_deviation = int(np.abs(self._completions - due.ticks)[self._done].sum())
 
-        self.calendars = shop.calendars(self.horizon)
+        self.calendars = shop.calendars(shop.listed_until(self.horizon))
         self.setup_table = SetupTable(shop, self.open, np.maximum(free, shop.constraint("ready").ticks))
         if past is not None:
             self.setup_table.carry_over(past, now, self.calendars)
-        self.has_side_constraints = bool(self.setup_table or self.calendars or self.part.size)
+        self.staffing = None
+        if shop.crews and (shop.constraint("resources").needs or shop.by_option):
+            holds = shop.holding(self._old).rows() if started.any() else np.zeros((0, 4), np.int64)
+            self.staffing = Staffing(shop, shop.crews, self._options, holds[started[holds[:, 0]]])
+        self.gene_count = (3 if self.staffing else 2) * self.operations
+        self.has_side_constraints = bool(self.setup_table or self.calendars or self.part.size or self.staffing)
+
+    def _whole_past(self) -> Schedule:
+        """The old plan with a row for every operation of the shop. Those of the new jobs mean nothing."""
+        past, n = self.past, self.shop.operations
+        if past is None or past.resources is None or past.option is None:
+            return Schedule(*self._kept)
+        width = max(past.resources.shape[1], self.shop.constraint("resources").needs.width)
+        resources, option = np.full((n, width), -1), np.zeros(n, np.int64)
+        resources[: past.start.size, : past.resources.shape[1]], option[: past.start.size] = past.resources, past.option
+        return replace(Schedule(*self._kept), resources=resources, option=option)
 
     @cached_property
     def constraint_names(self) -> frozenset[str]:
         """The shop's constraints, less those that bear on none of the open operations."""
-        moot = ["breaks", "shifts"] * (not self.calendars) + ["after"] * (not self.part.size)
-        moot += ["waits"] * (not self.wait.any())
+        moot = ["breaks", "shifts", "holidays", "overtime"] * (not self.calendars) + ["after"] * (not self.part.size)
+        moot += ["waits", "tail"] * (not self.wait.any()) + ["resources"] * (not self.staffing)
         return self.shop.constraint_names.difference(moot).union([STARTED_WORK] * (self.past is not None))
 
     def rescaled(self, exponent: int, horizon: float) -> "ResidualShop":
@@ -106,8 +127,12 @@ class ResidualShop:
         other.lags, other.earliest, other.wait, other.due = map(finer, (self.lags, self.earliest, self.wait, self.due))
         other.time, other.horizon, other.setup_table = 0 * self.time + 1, int(finer(horizon)), copy(self.setup_table)
         other.setup_table.times, other.setup_table.opens = finer(self.setup_table.times), finer(self.setup_table.opens)
-        other.calendars = self.shop.calendars(int(min(horizon, limits.TOTAL_TICKS)))
-        other.calendars.lists = [finer(each) for each in other.calendars.lists]
+        other.setup_table.whole_times = other.setup_table.times
+        other.calendars = self.shop.calendars(self.shop.listed_until(int(min(horizon, limits.TOTAL_TICKS))))
+        other.calendars = other.calendars.rescaled(exponent, horizon)
+        if self.staffing:
+            other.staffing = copy(self.staffing)
+            other.staffing.lengths = np.maximum(finer(self.staffing.lengths), 1)
         return other
 
     def is_timed_optimally(self, objective: str) -> bool:
@@ -116,17 +141,49 @@ class ResidualShop:
         return objective == "earliness-tardiness" and small and not self.calendars and not self.part.size
 
     def scoring(self, objective: str) -> Scoring:
-        if objective not in OF_LATENESS:
+        if not breaks_ties(objective):
             return Scoring()
+        most = sum(factor * self._most(name) for name, factor in self.terms(objective).items())
+        if is_composite(objective) and most >= limits.TOTAL_TICKS:
+            raise InputError(
+                f"the sum {objective} may be too large; give its factors fewer digits, or use a coarser unit"
+            )
+        return Scoring.fitting(most, self.horizon)
+
+    def _most(self, objective: str) -> int:
+        """A value that no schedule exceeds."""
+        if objective not in OF_COMPLETIONS:
+            return self.horizon
         job_costs, past = self.job_costs(objective)
-        return Scoring.fitting(job_costs.cost(np.full(self.jobs, self.horizon), objective, past), self.horizon)
+        return job_costs.cost(np.full(self.jobs, self.horizon), objective, past)
+
+    def terms(self, objective: str) -> dict[str, int]:
+        """The objectives that this one adds up, each with its whole factor."""
+        return {name: factor for name, factor in objective_called(objective).terms(self.shop).items() if factor}
+
+    def leading_term(self, objective: str) -> str:
+        """The objective that stands for a sum where only one can guide, as in a dispatching rule."""
+        if not is_composite(objective):
+            return objective
+        return next((name for name in OF_COMPLETIONS if name in self.terms(objective)), "makespan")
+
+    @cached_property
+    def past_setups(self) -> int:
+        """The time of the setups before the operations that have started."""
+        if self.past is None:
+            return 0
+        started = np.isin(np.arange(self.shop.operations), self.open, invert=True)
+        turns = np.argsort(self.past.ranks)
+        start, end = np.where(started, self._kept[1:], self.horizon)
+        return int(self.shop.setups_in(Schedule(self._kept[0], start, end, ties=turns))[started].sum())
 
     def old_then_new(self) -> np.ndarray:
         """The genes of the old plan with the new jobs after it. The search starts there, and so ends no worse."""
         assert self.past is not None
-        old, total = self.past.start.size, self.shop.operations
-        fastest = self.machine[self.plain_genes()[2 * self.operations - (total - old) :]]
-        return self.genes_of(np.r_[self.past.ranks, old:total], np.r_[self.past.machine, fastest])
+        old, total, n = self.past.start.size, self.shop.operations, self.operations
+        fastest = self._options[self.plain_genes()[2 * n - (total - old) : 2 * n]]
+        options = np.r_[self.shop.planned_options(self._old)[:old], fastest]
+        return self.genes_of(np.r_[self.past.ranks, old:total], options, self._old.resources)
 
     def job_costs(self, objective: str) -> tuple[JobCosts, int]:
         """The costs of the open jobs, and the total cost of those whose last operation has started."""
@@ -158,7 +215,7 @@ class ResidualShop:
         """A simple schedule, in which the jobs take turns and every operation has its fastest machine."""
         steps = np.arange(self.operations) - self.first_operation[self.job_of]
         fastest = np.lexsort((self.time, self.operation_of))[self.first_option[:-1]]
-        return np.r_[self.in_order(steps), fastest]
+        return np.r_[self.in_order(steps), fastest, np.zeros(self.gene_count - 2 * self.operations, np.int64)]
 
     def by_middles(self, genes: np.ndarray) -> np.ndarray:
         """Keep the machines, and order the operations by their job's work before them less its work after them."""
@@ -168,18 +225,36 @@ class ResidualShop:
         before, after = self.earliest[options[first]] + done[:-1] - done[first], done[stop] - done[1:]
         return np.r_[np.argsort(before - after, kind="stable"), options]
 
-    def genes_of(self, ranks: np.ndarray, machines: np.ndarray) -> np.ndarray:
-        """The genes for these ranks and machines, which are given for all operations of the whole shop."""
-        options = np.flatnonzero(self.machine == machines[self.open][self.operation_of])
-        return np.r_[self.in_order(ranks[self.open]), options]
+    def genes_of(self, ranks: np.ndarray, options: np.ndarray, resources: np.ndarray | None = None) -> np.ndarray:
+        """The genes for these ranks, options and rows of resources, which are given for all of the whole shop."""
+        own = np.searchsorted(self._options, options[self.open])
+        crews = np.zeros(self.gene_count - 2 * self.operations, np.int64)
+        if self.staffing and resources is not None:
+            crews = self.staffing.genes_for(own, resources[self.open])
+        return np.r_[self.in_order(ranks[self.open]), own, crews]
 
-    def with_the_past(self, genes: np.ndarray, start: np.ndarray, end: np.ndarray) -> Schedule:
+    def genes_like(self, schedule: Schedule) -> np.ndarray:
+        """The genes with the sequences, the options and the crews of a schedule of the whole shop."""
+        return self.genes_of(schedule.ranks, self.shop.options_in(schedule), schedule.resources)
+
+    def with_the_past(self, genes: np.ndarray, start: np.ndarray, end: np.ndarray, crew: np.ndarray) -> Schedule:
         """The schedule of the whole shop, from that of the open operations."""
-        whole, order = self._kept.copy(), genes[: self.operations]
-        whole[:, self.open] = self.machine[genes[self.operations :]], start, end
-        if not self.setup_table:
-            return Schedule(*whole)
+        whole, order, option = self._kept.copy(), genes[: self.operations], genes[self.operations : 2 * self.operations]
+        whole[:, self.open] = self.machine[option], start, end
+        schedule = Schedule(*whole)
+        if self.staffing:
+            schedule = self._with_crews(schedule, option, self.staffing.members[crew])
+        if not self.setup_table and not self.staffing:
+            return schedule
         before = np.zeros(0, np.int64) if self.past is None else np.argsort(self.past.ranks)
         turns = np.r_[before[~np.isin(before, self.open)], self.open[order]]
         ties = turns[whole[1, turns] == whole[2, turns]]
-        return Schedule(whole[0], whole[1], whole[2], ties=ties if ties.size > 1 else None)
+        return replace(schedule, ties=ties if ties.size > 1 else None)
+
+    def _with_crews(self, schedule: Schedule, option: np.ndarray, members: np.ndarray) -> Schedule:
+        old, n, width = self._old, self.shop.operations, members.shape[1]
+        resources, number = np.full((n, width), -1), np.zeros(n, np.int64) if old.option is None else old.option.copy()
+        if old.resources is not None:
+            resources[:, : old.resources.shape[1]] = old.resources[:, :width]
+        resources[self.open], number[self.open] = members, option - self.first_option[:-1]
+        return replace(schedule, resources=resources, option=number)

@@ -11,6 +11,7 @@ class SetupTable:
     """The setup between two operations is `times[the row of the first + the family of the second]`.
 
     Before a machine's first operation the row is its `first_row`, and that setup can begin when the machine `opens`.
+    `whole_times` differs from `times` only in counting what is done of a setup that is under way.
     """
 
     def __init__(self, shop: FlexibleData, operations: np.ndarray, opens: np.ndarray) -> None:
@@ -22,7 +23,7 @@ class SetupTable:
         self._width = width = shop.constraint("families").roster.count if self else 1
         tables = self._setups.ticks.ravel() if self._setups else np.zeros(width, np.int64)
         first = initial.ticks[initial.table_of] if initial else np.zeros((shop.machines, width), np.int64)
-        self.times = np.r_[tables, first.ravel()]
+        self.times = self.whole_times = np.r_[tables, first.ravel()]
         self.first_row = tables.size + width * np.arange(shop.machines)
 
     def __bool__(self) -> bool:
@@ -38,11 +39,13 @@ class SetupTable:
         other setup begins at `now` or later.
         """
         ready, order = self._shop.constraint("ready").ticks, np.argsort(past.ranks)
+        self.whole_times = self.times.copy()
         for k in range(self._shop.machines if self else 0):
             own, row = order[past.machine[order] == k], self.times[self.first_row[k] :][: self._width]
             started = int((past.start[own] < now).sum())
             if started:
                 row[:] = self.times[self.rows(np.array(k), self._families[own[started - 1]]) :][: self._width]
+            self.whole_times[self.first_row[k] :][: self._width] = row
             if started < own.size:
                 free = past.end[own[started - 1]] if started else ready[k]
                 done = calendars.worked(k, int(free), int(self.opens[k]))

@@ -9,13 +9,14 @@ from sched_gpu.engine.backend import Array, Backend
 from sched_gpu.engine.language.random import ONE
 from sched_gpu.engine.launch import Launch
 from sched_gpu.engine.operators import Operators
+from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS
 from sched_gpu.flexible.decoder import decode, translate
 from sched_gpu.flexible.decoder.tables import FlexibleTables
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.operators import dispatching_rules, genetic_operators
 from sched_gpu.flexible.recurrence.kernel_data import LOOKBACK
-from sched_gpu.model.support import STARTED_WORK, Support
-from sched_gpu.objectives.catalogue import OBJECTIVES
+from sched_gpu.model.support import SUM, Support
+from sched_gpu.objectives.catalogue import number_of
 
 LONG_ORDER = 10_000  # Beyond so many operations, even appending them may outlast a launch on a GPU.
 
@@ -30,20 +31,11 @@ SUPPORT = Support(
         "late-jobs",
         "max-tardiness",
         "flowtime",
+        "weighted-flowtime",
+        "setup-time",
+        SUM,
     ),
-    (
-        "release",
-        "ready",
-        "transport",
-        "counts",
-        STARTED_WORK,
-        "waits",
-        "setups",
-        "initial_setups",
-        "breaks",
-        "shifts",
-        "after",
-    ),
+    (*EARLIEST_STARTS, *CALENDARS, *SETUPS, "transport", "counts", "waits", "tail", "after", "resources"),
 )
 
 
@@ -54,15 +46,16 @@ class FlexibleOperators(Operators):
         self.residual, self.operations = residual, residual.operations
         n = residual.operations
         self.tables = tables = FlexibleTables(backend, residual, objective)
-        self.individual_bytes = 8 * n
+        self.individual_bytes, self.leading_term = 4 * residual.gene_count, residual.leading_term(objective)
         self.mean_time = float(np.minimum.reduceat(residual.time, residual.first_option[:-1]).mean())
-        self.objective_number = OBJECTIVES.index(objective)
+        self.objective_number = number_of(objective)
         self._radix = residual.scoring(objective).radix
         self._children_fill_gaps = objective != "earliness-tardiness"
 
         ordering = tables.constants if residual.has_side_constraints else ()
+        copying = tables.constants if residual.staffing else ()
         self.translating = self.launch(translate.translate, tables.scratch, tables.shop, constants=ordering)
-        self.breeding = self.launch(genetic_operators.breed, tables.scratch, tables.shop)
+        self.breeding = self.launch(genetic_operators.breed, tables.scratch, tables.shop, constants=copying)
         self.constructing = self.decoding_launch(dispatching_rules.construct)
         pauses = n > LONG_ORDER and not backend.threads
         self.evaluating = self.decoding_launch(decode.evaluate_large if pauses else decode.evaluate)
@@ -74,13 +67,20 @@ class FlexibleOperators(Operators):
         """The launch of a kernel that follows the shop's recurrences, by default with the decoder's scratch memory."""
         return self.launch(kernel, spaces or self.tables.scratch, self.tables.shop, constants=self.tables.constants)
 
+    def new_genes(self, count: int) -> Array:
+        """Room for so many individuals. Their crews, if they have any, are left to the generator."""
+        genes = self.backend.empty((count, self.residual.gene_count), np.int32)
+        if self.residual.staffing:
+            genes[:, 2 * self.operations :] = 0
+        return genes
+
     def _values(self, count: int) -> Array:
         return self.backend.empty((count,), np.int64)
 
     def checked(self, given: Array) -> tuple[Array, Array]:
         """A user's encodings as genes, and a flag for each that is invalid."""
-        genes, faulty = self.backend.empty(given.shape, np.int32), self.backend.empty((len(given),), np.int32)
-        self.run(self.translating, len(given), given, genes, faulty)
+        genes, faulty = self.new_genes(len(given)), self.backend.empty((len(given),), np.int32)
+        self.run(self.translating, len(given), given, genes, faulty, int(self.residual.shop.by_option))
         return genes, faulty
 
     def evaluate_checked(self, given: Array, fill_gaps: bool = False) -> tuple[Array, Array]:
@@ -95,7 +95,7 @@ class FlexibleOperators(Operators):
 
         Filling gaps also rewrites each order, so that appending gives the same schedule.
         """
-        values, measure = self._values(len(genes)), OBJECTIVES.index(objective or self.objective)
+        values, measure = self._values(len(genes)), number_of(objective or self.objective)
         launch = self.filling_gaps if fill_gaps else self.evaluating
         self.run(launch, len(genes), genes, values, measure, LOOKBACK * fill_gaps)
         return values
@@ -107,7 +107,7 @@ class FlexibleOperators(Operators):
         """
         turns = np.arange(count)
         table = self.backend.to_device(np.c_[np.array(rules)[turns % len(rules)], turns >= len(rules)], np.int32)
-        genes, values = self.backend.empty((count, 2 * self.operations), np.int32), self._values(count)
+        genes, values = self.new_genes(count), self._values(count)
         self.run(self.constructing, count, genes, values, table, self.objective_number, *self.fresh_stream())
         return genes, values
 
@@ -115,7 +115,7 @@ class FlexibleOperators(Operators):
         self, genes: Array, parents: Array, crossover: float, mutation: float, pox: bool = True
     ) -> tuple[Array, Array]:
         """A child of each pair of parents, and its value."""
-        children = self.backend.empty((len(parents), 2 * self.operations), np.int32)
+        children = self.new_genes(len(parents))
         seed, step = self.fresh_stream()
         settings = genetic_operators.Settings(
             pox=int(pox), crossover=int(crossover * ONE), mutation=int(mutation * ONE), seed=seed, step=step

@@ -12,7 +12,7 @@ for each unit of a resource. `cause` is the operation that was waited for, so th
 that has a track. A *crew* is the set of resources that the operation holds: see constraints/resources/crews.py.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sched_gpu.engine.language.team import Pointer, inline
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
@@ -77,6 +77,17 @@ def first_moment(shop: Shop, state: Pointer, task: Task, time: int, end: int, cr
 @inline
 def commit(shop: Shop, state: Pointer, task: Task, time: int, end: int, crew: int) -> None:
     state[TRACK * task.machine + LAST], state[TRACK * task.machine + FREE] = task.operation, end
+
+
+@inline
+def crew_in(shop: Shop, choice: Pointer, task: Task) -> int:
+    """The crew that the genes ask for. `choice` is their part from the options on."""
+    return ANY_CREW
+
+
+@inline
+def note_crew(shop: Shop, scratch: Any, task: Task, crew: int) -> None:
+    """Before `commit`, record the task's crew in `scratch.crew`, and link its holds in `scratch.next_holder`."""
 
 
 @inline

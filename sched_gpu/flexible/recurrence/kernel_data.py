@@ -9,6 +9,7 @@ from sched_gpu.engine.language.team import Pointer, Table, inline
 
 # These are in the order of objectives/catalogue.py.
 MAKESPAN, MAX_WORKLOAD, TOTAL_WORKLOAD, DEVIATION, TARDINESS, LATE_JOBS, MAX_TARDINESS, FLOWTIME = range(8)
+WEIGHTED_FLOWTIME, SETUP_TIME, SUM = range(8, 11)
 LOOKBACK = 512  # An operation may fill one of its machine's last so many gaps.
 LOOKS = 20_000_000  # Dispatching rules look at no more gaps than this for one schedule.
 
@@ -23,6 +24,30 @@ class BreakTables(NamedTuple):
     week: int
 
 
+class Staff(NamedTuple):
+    """The crews of a shop with resources. constraints/resources/recurrence.py describes a hold."""
+
+    first_crew: Pointer  # by option
+    crews: Pointer  # Their number.
+    first_hold: Pointer  # by crew
+    pauses: Pointer  # Whether any of its members has breaks.
+    holds: Pointer
+    opens: Pointer  # By unit, when it is first free.
+    cursor: Pointer  # The first break of its calendar.
+    units: int
+    slot_bits: int  # A *holder* is an operation's number, shifted by so many bits, plus the number of one of its holds.
+
+
+class Terms(NamedTuple):
+    """A sum of objectives."""
+
+    factor: Pointer  # by objective
+    due: Pointer  # By job. One without a due date has the horizon.
+    weight: Pointer
+    past_tardiness: int  # This is the greatest among the jobs that are done.
+    totals: int  # Where annealing keeps its totals in the generator's state.
+
+
 class Plant(NamedTuple):
     """The tables that only a plant's recurrences and objectives read. model/setup_table.py explains the setups."""
 
@@ -32,14 +57,19 @@ class Plant(NamedTuple):
     parts: Pointer
     first_assembly: Pointer  # Where the jobs that wait for it begin in `assemblies`.
     assemblies: Pointer
+    tail: Pointer
     wait: Pointer  # By operation, the wait after it.
     family: Pointer
     row: Pointer  # by option
     first_row: Pointer  # by machine
     opens: Pointer
     setups: Pointer
+    whole_setups: Pointer  # The same, with what is done of the setups that are under way in a reschedule.
     calendar: Pointer  # by machine
     breaks: BreakTables
+    staff: Staff  # This field and the next are 0 where they do not apply.
+    terms: Terms
+    state_words: int  # The length of the generator's state.
     past_cost: int
     radix: int  # decoder/lateness.py uses this field and the next.
     grain: int
@@ -81,11 +111,13 @@ class DecoderScratch(NamedTuple):
     key: Pointer
     spare: Pointer
     state: Pointer  # This is the row of generator.py.
-    load: Pointer  # by machine
+    load: Pointer  # By machine. One further item has the time of all setups.
     limit: Pointer
     trial: Pointer  # This field and the next hold genes.
     current: Pointer
     timing: Pointer  # Only decoder/with_optimal_timing.py uses this.
+    crew: Pointer  # By operation. Only a shop with resources uses this field and the next.
+    next_holder: Pointer  # By holder, the operation that takes its unit next.
 
 
 @inline
@@ -99,8 +131,17 @@ def lookback_in(shop: Shop) -> int:
 
 @inline
 def option_on(shop: Shop, operation: int, machine: int) -> int:
-    """The operation's option on this machine, or -1."""
+    """The operation's first option on this machine, or -1."""
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
         if shop.machine[option] == machine:
             return option
     return -1
+
+
+@inline
+def option_for(shop: Shop, operation: int, choice: int, by_option: int) -> int:
+    """The option that a user's row means, by its number or else by its machine; or -1."""
+    if not by_option:
+        return option_on(shop, operation, choice)
+    first = shop.first_option[operation]
+    return first + choice if 0 <= choice < shop.first_option[operation + 1] - first else -1

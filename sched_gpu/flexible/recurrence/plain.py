@@ -11,6 +11,11 @@ from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
 
 
 @inline
+def gene_count(shop: Shop) -> int:
+    return 2 * shop.operations
+
+
+@inline
 def not_before(earliest: Pointer, index: int, time: int) -> int:
     """The time, or the earliest start `earliest[index]` if that is later."""
     return time
@@ -76,6 +81,12 @@ def precedes(shop: Shop, operation: int, other: int) -> bool:
 
 
 @inline
+def compete(shop: Shop, option: int, other: int) -> bool:
+    """Whether two options may want the same machine or resource, so that their order matters."""
+    return shop.machine[option] == shop.machine[other]
+
+
+@inline
 def in_order(shop: Shop, scratch: DecoderScratch, order: Pointer) -> bool:
     """Whether an order that respects each job's route also has all parts before their assemblies."""
     return True
@@ -100,6 +111,12 @@ def setup_after(shop: Shop, option: int, operation: int) -> int:
 @inline
 def setup_due(shop: Shop, state: Pointer, k: int, family: int) -> int:
     """The setup that machine k needs next, for an operation of this family. generator.py describes the `state`."""
+    return 0
+
+
+@inline
+def whole_setup(shop: Shop, state: Pointer, k: int, family: int) -> int:
+    """The same as it counts for the objective, with any part that is done already."""
     return 0
 
 

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -23,6 +24,9 @@ log = logging.getLogger("sched_gpu")
 def revised(original: Shop, plan: Schedule, events: Events, objective: str) -> Revision:
     shop, scale = original, core(original).scale
     cancelled = job_changes.cancelled(shop, events.cancel)
+    if (data := cast(FlexibleData, core(shop))).crews:  # The events may change the times by which options are told.
+        holding = data.holding(plan)
+        plan = replace(plan, resources=holding.held, option=holding.option - data.first_option[:-1])
     if changes := parse_events.downtime(shop, events.down, events.at) | parse_events.corrected_times(
         shop, events.takes
     ):
@@ -45,9 +49,7 @@ def revised(original: Shop, plan: Schedule, events: Events, objective: str) -> R
     plan, now = plan.finer(core(shop).scale // scale), int(events.at * core(shop).scale)
     waiting = ~started & (plan.start < now)
     start, end = (np.where(waiting, now, times)[kept] for times in (plan.start, plan.end))
-    return Revision(
-        shop, Schedule(plan.machine[kept], start, end, ties=np.argsort(plan.ranks[kept])), np.unique(job[kept]), kept
-    )
+    return Revision(shop, replace(plan.of_operations(kept), start=start, end=end), np.unique(job[kept]), kept)
 
 
 def _as_it_went(shop: Shop, plan: Schedule, due_to_start: np.ndarray) -> tuple[Schedule, np.ndarray]:
@@ -56,7 +58,7 @@ def _as_it_went(shop: Shop, plan: Schedule, due_to_start: np.ndarray) -> tuple[S
     An operation that the events have made impossible has not started, whatever was planned.
     """
     residual = ResidualShop(cast(FlexibleData, core(shop)), until=int(plan.end.max()))
-    table = Timetable(residual, residual.genes_of(plan.ranks, plan.machine))
+    table = Timetable(residual, residual.genes_of(plan.ranks, residual.shop.planned_options(plan), plan.resources))
     table.forwards(plan.start)
     started = (due_to_start & (table.start == plan.start)).tolist()
     for i in filter(started.__getitem__, table.order.tolist()):
@@ -68,7 +70,7 @@ def _as_it_went(shop: Shop, plan: Schedule, due_to_start: np.ndarray) -> tuple[S
             counted(held_up.size, "operation"), labels(shop.job_names, shop.jobs, "")[job], step + 1,
         )  # fmt: skip
     ends = np.where(started, table.end, plan.end)
-    return Schedule(plan.machine, plan.start, ends, ties=table.order), np.array(started)
+    return replace(plan, end=ends, ties=table.order), np.array(started)
 
 
 def _without(shop: Shop, cancelled: list[int], left: np.ndarray, plan: Schedule, objective: str, add: Any) -> Shop:

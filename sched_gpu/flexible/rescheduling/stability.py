@@ -43,7 +43,7 @@ def keeping_to_the_plan(ops: FlexibleOperators, run: Run, old: np.ndarray) -> It
 
 
 class _Restorer:
-    """A plan is a rank and an option for each operation. A trial gives a group of operations those of the old plan."""
+    """A plan has a rank, an option and any crew for each operation. A trial gives a group those of the old plan."""
 
     def __init__(self, ops: FlexibleOperators, run: Run, old: np.ndarray, most_batches: float) -> None:
         self.batches, self._most_batches = 0, most_batches  # A replay makes as many as the clock had allowed.
@@ -51,7 +51,7 @@ class _Restorer:
         self._ops, self._run, self._work_budget, n = ops, run, WORK_BUDGET, ops.operations
         starts, places = np.concatenate([_times(ops.residual, genes) for genes in (run.best, old)], axis=1)
         ranks = np.argsort(np.lexsort((places, starts)))
-        self._plan, self._old = np.array([ranks[:n], run.best[n:]]), np.array([ranks[n:], old[n:]])
+        self._plan, self._old = np.r_[ranks[:n], run.best[n:]].reshape(-1, n), np.r_[ranks[n:], old[n:]].reshape(-1, n)
         self._away = ops.residual.open < ops.residual.past.start.size
 
     def settle(self) -> None:
@@ -90,8 +90,8 @@ class _Restorer:
         plans, backend = np.repeat(self._plan[None], len(groups), axis=0), self._ops.backend
         for plan, group in zip(plans, groups):
             plan[:, group] = self._old[:, group]
-        genes = np.c_[self._ops.residual.in_order(plans[:, 0]), plans[:, 1]].astype(np.int32)
-        self._work_budget -= genes.size // 2
+        genes = np.c_[self._ops.residual.in_order(plans[:, 0]), plans[:, 1:].reshape(len(plans), -1)].astype(np.int32)
+        self._work_budget -= len(genes) * self._ops.operations
         return genes, backend.to_host(self._ops.evaluate(backend.to_device(genes, np.int32)))
 
 

@@ -3,7 +3,7 @@
 from sched_gpu.engine.language.random import shuffle, start_stream
 from sched_gpu.engine.language.team import Pointer32, Pointer64, Table32, private, solo
 from sched_gpu.flexible.operators.genetic_operators import random_option, swap_jobs
-from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop, option_on
+from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop, option_for
 from sched_gpu.flexible.recurrence.plain import repair_order
 
 
@@ -16,6 +16,7 @@ def translate_part(
     lengths: Pointer64,
     genes: Table32,
     faulty: Pointer32,
+    by_option: int,
 ) -> None:
     """Translate the first items of a row's order, with their machines, or flag them as invalid. The rest is made up."""
     n, row, own, length = shop.operations, given[item], genes[item], lengths[item]
@@ -27,7 +28,7 @@ def translate_part(
         if job < 0 or job >= shop.jobs or scratch.spare[job] == shop.first_operation[job + 1]:
             return
         operation = scratch.spare[job]
-        own[position], own[n + operation] = operation, option_on(shop, operation, row[n + operation])
+        own[position], own[n + operation] = operation, option_for(shop, operation, row[n + operation], by_option)
         scratch.trial[position], scratch.spare[job] = operation, operation + 1
         if own[n + operation] < 0:
             return
@@ -43,12 +44,13 @@ def translate_part(
 
 
 @solo
-def encode(item: int, scratch: DecoderScratch, shop: Shop, genes: Table32, rows: Table32) -> None:
-    """Turn genes into a user's row of jobs and machines. Any assembly is first put behind its parts."""
+def encode(item: int, scratch: DecoderScratch, shop: Shop, genes: Table32, rows: Table32, by_option: int) -> None:
+    """Turn genes into a user's row of jobs and choices. Any assembly is first put behind its parts."""
     n = shop.operations
     repair_order(shop, scratch, genes[item])
     for index in range(n):
-        rows[item][index], rows[item][n + index] = shop.job_of[genes[item][index]], shop.machine[genes[item][n + index]]
+        rows[item][index], option = shop.job_of[genes[item][index]], genes[item][n + index]
+        rows[item][n + index] = option - shop.first_option[index] if by_option else shop.machine[option]
 
 
 @solo

@@ -20,10 +20,14 @@ from sched_gpu.flexible.recurrence.kernel_data import (
     MAKESPAN,
     MAX_TARDINESS,
     MAX_WORKLOAD,
+    SETUP_TIME,
+    SUM,
     TARDINESS,
     TOTAL_WORKLOAD,
+    WEIGHTED_FLOWTIME,
     Shop,
 )
+from sched_gpu.flexible.recurrence.plain import gene_count, tail_of
 from sched_gpu.search.rows.moves import TIE, copy_individual
 
 
@@ -32,8 +36,10 @@ class Measured(NamedTuple):
 
     shop: Shop
     due: Pointer  # by job
-    weight: Pointer  # It is 0 for a job without a due date.
+    weight: Pointer
     dated: Pointer
+    factor: Pointer  # By objective, its factor in the sum that is minimised.
+    terms: int  # So many factors count. It is 0 unless there is such a sum.
     timed_optimally: int
 
 
@@ -51,6 +57,8 @@ class RowScratch(NamedTuple):
     trial: Pointer
     current: Pointer
     timing: Pointer
+    crew: Pointer
+    next_holder: Pointer
     waiting: Pointer
     queue: Pointer
     measures: Pointer
@@ -87,13 +95,19 @@ def measure_one(
     scenario, row = divmod(item, request.each)
     row += scenario * request.stride
     tables = Measured(
-        with_times(tables.shop, times, scenario), tables.due, tables.weight, tables.dated, tables.timed_optimally
+        with_times(tables.shop, times, scenario),
+        tables.due,
+        tables.weight,
+        tables.dated,
+        tables.factor,
+        tables.terms,
+        tables.timed_optimally,
     )
     shop, genes, length, first = tables.shop, scratch.trial, request.lengths[row * request.apart], 0
     if time_slice.resumed:
         first = time_slice.saved[0]
     else:
-        copy_individual(request.genes[row], genes, 2 * shop.operations)
+        copy_individual(request.genes[row], genes, gene_count(shop))
         clear(shop, scratch)
     each = APPENDING + (placing_instructions(shop.operations, shop.machines) if request.lookback else 0)
     time_slice.saved[0] = min(length, first + 1 + time_slice.instructions // each)
@@ -149,21 +163,27 @@ def take_measures(tables: Measured, scratch: Scratch, genes: Pointer, length: in
     if holds_back:
         delay_early_jobs(tables, scratch, genes)
     for job in range(shop.jobs):
-        scratch.completion[job] = scratch.end[shop.first_operation[job + 1] - 1] if whole else 0
+        scratch.completion[job] = scratch.end[shop.first_operation[job + 1] - 1] + tail_of(shop, job) if whole else 0
     for position in range(0 if whole else length):
-        scratch.completion[shop.job_of[genes[position]]] = scratch.end[genes[position]]
-    makespan = flowtime = tardiness = late_jobs = latest = deviation = most = total = 0
+        operation, job = genes[position], shop.job_of[genes[position]]
+        is_last = shop.job_after[operation] == shop.operations
+        scratch.completion[job] = scratch.end[operation] + tail_of(shop, job) * is_last
+    makespan = flowtime = weighted = tardiness = late_jobs = latest = deviation = most = total = 0
     for job in range(shop.jobs):
         end = scratch.completion[job]
         late = max(end - tables.due[job], 0) * tables.dated[job]
         makespan, flowtime, latest = max(makespan, end), flowtime + end, max(latest, late)
         tardiness, late_jobs = tardiness + late * tables.weight[job], late_jobs + min(late, 1) * tables.weight[job]
+        weighted += end * tables.weight[job]
         deviation += late + max(tables.due[job] - end, 0) * whole
     for k in range(shop.machines):
         most, total = max(most, scratch.load[k]), total + scratch.load[k]
     measures[MAKESPAN], measures[MAX_WORKLOAD], measures[TOTAL_WORKLOAD] = makespan, most, total
     measures[DEVIATION], measures[TARDINESS], measures[LATE_JOBS] = deviation, tardiness, late_jobs
     measures[MAX_TARDINESS], measures[FLOWTIME], measures[TIE] = latest, flowtime, flowtime + total
+    measures[WEIGHTED_FLOWTIME], measures[SETUP_TIME], measures[SUM] = weighted, scratch.load[shop.machines], 0
+    for term in range(tables.terms):
+        measures[SUM] += tables.factor[term] * measures[term]
 
 
 def delay_early_jobs(tables: Measured, scratch: Scratch, genes: Pointer) -> None:

@@ -7,7 +7,7 @@ exchanges the jobs at two positions of the order.
 from sched_gpu.engine.language.team import Pointer, inline, replaces, shift
 from sched_gpu.flexible.operators.genetic_operators import swap_jobs
 from sched_gpu.flexible.recurrence.kernel_data import Shop
-from sched_gpu.flexible.recurrence.plain import follows, precedes, repair_order
+from sched_gpu.flexible.recurrence.plain import compete, follows, gene_count, precedes, repair_order
 from sched_gpu.flexible.rows.measuring import Measured, Scratch, place_all_but_the_waiting, take_measures
 from sched_gpu.search.rows.moves import INSERTION, SWAP, copy_individual, make_move, measure, moves_from
 
@@ -50,20 +50,26 @@ def move_operation(tables: Measured, scratch: Scratch, genes: Pointer, origin: i
     if kind == SWAP:
         if shop.job_of[operation] == shop.job_of[genes[origin + 1 + move]]:
             return False
-        copy_individual(genes, trial, 2 * shop.operations)
+        copy_individual(genes, trial, gene_count(shop))
         swap_jobs(shop, scratch, trial, origin, origin + 1 + move)
         repair_order(shop, scratch, trial)
         return True
     choice, (turn, option) = genes + shop.operations, divmod(move, options_of(shop, operation))
     target, option = nearest(origin, window_of(shop, genes, origin), turn), shop.first_option[operation] + option
-    # The schedule changes only where the operation passes another one on its machine, or takes another machine.
-    passes = shop.machine[choice[genes[target]]] == shop.machine[option]
-    if kind == INSERTION and passes == (target == origin):
+    if kind == INSERTION and not changes_something(shop, choice, operation, option, genes[target]):
         return False
-    copy_individual(genes, trial, 2 * shop.operations)
+    copy_individual(genes, trial, gene_count(shop))
     shift(trial, origin, target)
     trial[shop.operations + operation] = option
     return True
+
+
+@inline
+def changes_something(shop: Shop, choice: Pointer, operation: int, option: int, passed: int) -> bool:
+    """Whether the operation takes another option where it is, or passes one that it may compete with."""
+    if passed == operation:
+        return option != choice[operation]
+    return compete(shop, option, choice[passed])
 
 
 @inline

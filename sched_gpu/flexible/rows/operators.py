@@ -8,6 +8,7 @@ import numpy as np
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.language.random import ONE
 from sched_gpu.engine.launch import Launch, Space
+from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS
 from sched_gpu.flexible.decoder.tables import FlexibleTables
 from sched_gpu.flexible.operators import genetic_operators
 from sched_gpu.flexible.operators.population import FlexibleOperators
@@ -17,15 +18,15 @@ from sched_gpu.flexible.rows.scenarios import Scenarios, measured_tables
 from sched_gpu.flexible.search.local_search import LocalSearch, anneals, local_search
 from sched_gpu.flexible.search.simple_annealing import host as simple_annealing
 from sched_gpu.flexible.search.tabu import host as tabu
-from sched_gpu.model.support import Support
+from sched_gpu.model.support import SUM, Support
 from sched_gpu.objectives.catalogue import OBJECTIVES
 from sched_gpu.search.rows import enumeration
 from sched_gpu.search.rows.operators import ANNEALING_STEPS, TABU_STEPS, Batch, RowOperators
 
 # What the decoder implements, and `ResidualShop.rescaled` carries over into other ticks.
 SUPPORT = Support(
-    OBJECTIVES,
-    ("release", "ready", "transport", "counts", "waits", "setups", "initial_setups", "breaks", "shifts", "after"),
+    (*OBJECTIVES, SUM),
+    (*EARLIEST_STARTS, *CALENDARS, *SETUPS, "transport", "counts", "waits", "tail", "after", "resources"),
 )
 
 
@@ -35,7 +36,10 @@ class FlexibleRows(RowOperators):
         super().__init__(ops, ops.objective_number, holds_back=ops.objective == "earliness-tardiness")
         self._residual = residual = ops.residual
         self.items = self.removable = n = residual.operations
-        self.length, self.times_shape, self.trial_instructions = 2 * n, (n, residual.machines), 500 + 250 * n
+        self.length, self.trial_instructions = residual.gene_count, 500 + 250 * n
+        self._by_option, self.is_complete = int(residual.shop.by_option), not residual.staffing
+        widest = int(np.diff(residual.first_option).max())
+        self.times_shape = n, widest if self._by_option else residual.machines
         self.tables, self.scratch = measured_tables(ops, residual, ops.tables), self._scratch_for(ops.tables)
         self.constants = ops.tables.constants_with(moves.__name__)
         self._ordering = ops.translating.constants
@@ -51,17 +55,17 @@ class FlexibleRows(RowOperators):
     def accepted(self, rows: Array, lengths: Array = None) -> tuple[Array, Array]:
         if lengths is None:
             return self.ops.checked(rows)
-        genes, faulty = self.xp.empty(rows.shape, np.int32), self.xp.empty(len(rows), np.int32)
-        self._convert(converting.translate_part, len(rows), rows, lengths, genes, faulty)
+        genes, faulty = self.ops.new_genes(len(rows)), self.xp.empty(len(rows), np.int32)
+        self._convert(converting.translate_part, len(rows), rows, lengths, genes, faulty, self._by_option)
         return genes, faulty
 
     def rows_of(self, individuals: Array) -> Array:
-        rows = self.xp.empty_like(individuals)
-        self._convert(converting.encode, len(rows), individuals, rows)
+        rows = self.xp.empty((len(individuals), 2 * self.items), np.int32)
+        self._convert(converting.encode, len(rows), individuals, rows, self._by_option)
         return rows
 
     def random(self, count: int) -> Array:
-        genes = self.xp.empty((count, self.length), np.int32)
+        genes = self.ops.new_genes(count)
         self._convert(converting.randomise, count, genes, *self.ops.fresh_stream())
         return genes
 
@@ -75,7 +79,9 @@ class FlexibleRows(RowOperators):
         return self._measure(batch, len(batch.individuals), holds_back, *self._own_times, objectives)[0]
 
     def used_times(self) -> np.ndarray:
-        return self._residual.operation_of * self._residual.machines + self._residual.machine
+        b = self._residual
+        column = np.arange(b.time.size) - b.first_option[b.operation_of] if self._by_option else b.machine
+        return b.operation_of * self.times_shape[1] + column
 
     def in_scenarios(self, batch: Batch, count: int, times: Array, objectives: Sequence[int]) -> Array:
         return self._scenarios.values(times, objectives, partial(self._measure, batch, count, self.holds_back))
@@ -98,12 +104,12 @@ class FlexibleRows(RowOperators):
             step = max(1, enumeration.BATCH // len(orders))
             for first in range(0, count, step):
                 numbers = np.arange(first, min(count, first + step))
-                genes = np.empty((len(numbers), len(orders), 2 * n), np.int32)
-                genes[..., :n], genes[..., n:] = (
+                genes = np.zeros((len(numbers), len(orders), self.length), np.int32)
+                genes[..., :n], genes[..., n : 2 * n] = (
                     orders,
                     (b.first_option[:-1] + numbers[:, None] // periods % choices)[:, None],
                 )
-                individuals = self.xp.asarray(genes.reshape(-1, 2 * n))
+                individuals = self.xp.asarray(genes.reshape(-1, self.length))
                 if b.part.size:
                     self.rows_of(individuals)  # This repairs them in place.
                 yield individuals
@@ -140,13 +146,16 @@ class FlexibleRows(RowOperators):
         """The searches of `auto` serve wherever they are of the method that is asked for."""
         ops = self.ops
         if not (search := self._search_by(method)):
-            return super().improve(individuals, method, steps)
+            return super().improve(individuals, "annealing" if method == "auto" else method, steps)
         scores, each = ops.evaluate(individuals), TABU_STEPS if isinstance(search, tabu.TabuSearch) else ANNEALING_STEPS
         search.improve(individuals, scores, steps or each * self.items)
         return scores // self._residual.scoring(ops.objective).radix
 
     def _search_by(self, method: str) -> LocalSearch | None:
-        ops = self.ops
+        """A row has no room for crews, so a search that chooses them does not serve."""
+        ops, staffing = self.ops, self._residual.staffing
+        if staffing and staffing.has_choices:
+            return None
         anneals_by_itself = anneals(ops) or ops.can_use(simple_annealing.SUPPORT)
         if method == "auto" or method == "annealing" and anneals_by_itself:
             return local_search(ops)

@@ -18,7 +18,9 @@ from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.recurrence.kernel_data import LATE_JOBS, TOTAL_WORKLOAD
 from sched_gpu.flexible.rows import measuring
 from sched_gpu.model.errors import InputError
+from sched_gpu.model.support import is_sum
 from sched_gpu.model.values import limits
+from sched_gpu.objectives.catalogue import OBJECTIVES
 
 BITS = 58  # No value has more.
 COARSE = 2**24  # A row is measured again if its operations have fewer ticks than this on average.
@@ -27,11 +29,14 @@ COARSE = 2**24  # A row is measured again if its operations have fewer ticks tha
 def measured_tables(ops: FlexibleOperators, residual: ResidualShop, tables: FlexibleTables) -> Any:
     """The kernels' `Measured`, for these tables of this shop."""
     due, on_device = residual.shop.constraint("due"), ops.backend.to_device
+    terms = residual.terms(ops.objective)
     measured = measuring.Measured(
         shop=tables.shop,  # type: ignore[arg-type]
         due=on_device(residual.due, np.int64),
-        weight=on_device(residual.shop.constraint("weight").whole * due.dated, np.int64),
+        weight=on_device(residual.shop.constraint("weight").whole, np.int64),
         dated=on_device(due.dated, np.int64),
+        factor=on_device([terms.get(name, 0) for name in OBJECTIVES], np.int64),
+        terms=len(OBJECTIVES) * is_sum(ops.objective),
         timed_optimally=int(residual.is_timed_optimally(ops.objective)),
     )
     return ops.backend.fixed(measured)
@@ -75,7 +80,7 @@ class Scenarios:
         shop = self._ops.residual.shop
         work = 2.0 ** min(2 * math.ceil(math.log2(2 * shop.operations * min(longest, 1e300) or 1) / 2), 1020)
         horizon = shop.horizon_for(work)
-        if horizon >= limits.TOTAL_TICKS and shop.constraint("shifts"):
+        if horizon >= limits.TOTAL_TICKS and shop.week:
             raise InputError("the times are too large for a shop with shifts")
         return math.floor(math.log2(self._most_ticks) - math.log2(horizon)), horizon
 

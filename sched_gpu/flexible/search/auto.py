@@ -79,7 +79,7 @@ def auto(
     if anneals(ops):
         return annealing_algorithm.cool(ops, run, population, steps, passes)
     window, sweeps = window * defaults.has_windows(ops), sweeps * ops.can_use(SWEEPS_SUPPORT)
-    rules, starts, generations = ENSEMBLES[ops.objective], population, run.generations()
+    rules, starts, generations = ENSEMBLES[ops.leading_term], population, run.generations()
     if window:  # Only the best start goes on, and the passes will mend its order but not its machines.
         rules = BY_MACHINE_RULE if ops.residual.time.size > ops.operations else BY_MACHINE_RULE[:1]
         starts = max(len(rules), min(population, SLOW // ops.operations))

@@ -11,7 +11,7 @@ from sched_gpu.flexible.search.annealing.host import Annealing
 from sched_gpu.flexible.search.simple_annealing.host import SimpleAnnealing
 from sched_gpu.flexible.search.tabu import host as tabu
 from sched_gpu.flexible.search.time_windows.host import SUPPORT as WINDOWS_SUPPORT
-from sched_gpu.objectives.catalogue import OF_COMPLETIONS
+from sched_gpu.objectives.catalogue import OF_COMPLETIONS, is_composite
 
 
 class LocalSearch(Protocol):
@@ -36,7 +36,7 @@ class FastestMachines:
 def anneals(ops: FlexibleOperators) -> bool:
     """Whether the shop is searched by the annealing of critical paths, in annealing/."""
     if ops.objective != "makespan":
-        return ops.objective in OF_COMPLETIONS
+        return ops.objective in OF_COMPLETIONS or is_composite(ops.objective)
     return not ops.can_use(tabu.SUPPORT) or ops.operations > tabu.LARGE and not ops.can_use(WINDOWS_SUPPORT)
 
 

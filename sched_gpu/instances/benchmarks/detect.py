@@ -28,6 +28,7 @@ from sched_gpu.instances.benchmarks.plant_layouts import (
     with_trailing_setups,
 )
 from sched_gpu.instances.benchmarks.split import Block, size_of
+from sched_gpu.instances.benchmarks.workers_layout import options_with_workers, shop_with_workers
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core
 
@@ -35,7 +36,7 @@ log = logging.getLogger("sched_gpu")
 
 LAYOUTS = (
     "machine-rows", "job-rows", "pairs", "jsp", "fjs", "hybrid", "graph", "setups", "due-dates", "parallel",
-    "distributed",
+    "distributed", "workers",
 )  # fmt: skip
 
 
@@ -70,6 +71,8 @@ def _shop_in(body: Body, block: Block, name: str, layout: str | None, transpose:
     if layout == "fjs":
         found = fjs_routes(body)
         return with_trailing_setups(body, found, name) if found.rest else flexible(found, body.machines, name), layout
+    if layout == "workers":
+        return shop_with_workers(body, block, name), layout
     if layout == "graph":
         return graph_shop(body, block, name), layout
     if layout == "hybrid":
@@ -138,6 +141,8 @@ def _layout(body: Body, block: Block, suffix: str) -> str:
             log.warning("A square matrix is read with a row for each machine. For job rows, give --format job-rows.")
         return matrix
     fjs = _reads(_whole_fjs, body)
+    if counts == 3 and not fjs and _has_workers(body, block):
+        return "workers"
     if counts == 3 and not fjs and is_graph(body):
         return "graph"
     if not fjs and is_hybrid(body, block):
@@ -162,6 +167,17 @@ def _layout(body: Body, block: Block, suffix: str) -> str:
             "machine-rows" if width == n and (width != 2 * m or len(rows) <= m) else "job-rows" if width == m else "jsp"
         )
     return "machine-rows" if len(rows) == m != n else "jsp" if width > m and width % 2 == 0 else "job-rows"
+
+
+def _has_workers(body: Body, block: Block) -> bool:
+    """Whether the rows list workers. A file that is damaged or cut off counts if most of its first rows do."""
+
+    def lists_workers(part: Body) -> bool:
+        return _reads(lambda each: options_with_workers(each, block), part)
+
+    jobs = [body._replace(rows=[row], jobs=1) for row in body.rows[:3]]
+    own = [job for job in jobs if len(job.rows[0].cells) > 6 and lists_workers(job) and not _reads(_whole_fjs, job)]
+    return 2 * len(own) > len(jobs) or lists_workers(body)
 
 
 def _whole_fjs(body: Body) -> None:

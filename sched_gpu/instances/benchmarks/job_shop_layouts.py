@@ -1,7 +1,7 @@
 """The rows of the job shop layouts: .fjs, machine and time pairs, and Taillard's two sections."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from sched_gpu.model.errors import InputError
 from sched_gpu.model.values import limits
 
 END_MARK = ["-1", "-1"]
+Step = TypeVar("Step")
 
 
 class Option(NamedTuple):
@@ -62,44 +63,54 @@ class Body(NamedTuple):
         return np.array([values[cell] for row in rows for cell in row.cells], kind)
 
 
-def fjs_routes(body: Body) -> Numbered:
-    """A job is its number of operations; an operation is its number of machines, and as many machines and times."""
-    rows, jobs = iter(body.rows), []
-    limits.at_most(sum(len(row.cells) for row in body.rows) // 4, limits.OPTIONS, "or more machine options")
-    wrapped, operations, row, at = len(body.rows) > body.jobs, 0, body.rows[0], 0
+class Cells:
+    """Reads the jobs of a layout in which each begins a row, and says how many operations it has."""
 
-    def take(place: str) -> str:
-        nonlocal row, at
-        if at == len(row.cells):
-            if not wrapped or (following := next(rows, None)) is None:
-                raise body.fault(row.line, f"{place} is cut off")
-            row, at = following, 0
-        at += 1
-        return row.cells[at - 1]
+    def __init__(self, body: Body) -> None:
+        limits.at_most(sum(len(row.cells) for row in body.rows) // 4, limits.OPTIONS, "or more machine options")
+        self._body, self.rows, self.row, self._at = body, iter(body.rows), body.rows[0], 0
 
-    def count(place: str, what: str) -> int:
-        number = whole_number(cell := take(place))
+    def take(self, place: str) -> str:
+        if self._at == len(self.row.cells):
+            if len(self._body.rows) <= self._body.jobs or (following := next(self.rows, None)) is None:
+                raise self._body.fault(self.row.line, f"{place} is cut off")
+            self.row, self._at = following, 0
+        self._at += 1
+        return self.row.cells[self._at - 1]
+
+    def count(self, place: str, what: str) -> int:
+        number = whole_number(cell := self.take(place))
         if number is None or number < 1:
             cause = f"has no {what}" if number == 0 else f"needs its number of {what}s, not {cell[:40]!r}"
-            raise body.fault(row.line, f"{place} {cause}")
+            raise self._body.fault(self.row.line, f"{place} {cause}")
         return number
 
-    for job, row in zip(range(1, body.jobs + 1), rows):  # noqa: B007 (`take` reads and advances the row)
-        at, route = 0, []
-        steps = count(f"job {job}", "operation")
-        for step in range(1, steps + 1):
-            place = f"job {job}, operation {step}"
-            route.append([Option(row.line, take(place), take(place)) for _ in range(count(place, "machine"))])
-        if at < len(row.cells):
-            left = " ".join(row.cells[at : at + 6])
-            raise body.fault(row.line, f"job {job} has values left over after its operation {steps}: {left}")
-        jobs.append(route)
-        limits.at_most(operations := operations + steps, limits.OPERATIONS, "or more operations")
-    if len(jobs) < body.jobs:
-        raise body.fault(
-            body.rows[-1].line, f"the file is cut off after {len(jobs):,} of the header's {body.jobs:,} jobs"
-        )
-    return numbered(body, jobs)._replace(rest=list(rows))
+    def jobs(self, operation: Callable[[str], Step]) -> list[list[Step]]:
+        """`operation` reads one, and is told its place for messages."""
+        body, jobs, operations = self._body, [], 0
+        for job, row in zip(range(1, body.jobs + 1), self.rows):
+            self.row, self._at = row, 0
+            steps = self.count(f"job {job}", "operation")
+            jobs.append([operation(f"job {job}, operation {step}") for step in range(1, steps + 1)])
+            if self._at < len(self.row.cells):
+                left = " ".join(self.row.cells[self._at : self._at + 6])
+                raise body.fault(self.row.line, f"job {job} has values left over after its operation {steps}: {left}")
+            limits.at_most(operations := operations + steps, limits.OPERATIONS, "or more operations")
+        if len(jobs) < body.jobs:
+            cause = f"the file is cut off after {len(jobs):,} of the header's {body.jobs:,} jobs"
+            raise body.fault(body.rows[-1].line, cause)
+        return jobs
+
+
+def fjs_routes(body: Body) -> Numbered:
+    """A job is its number of operations; an operation is its number of machines, and as many machines and times."""
+    cells = Cells(body)
+
+    def operation(place: str) -> list[Option]:
+        count = cells.count(place, "machine")
+        return [Option(cells.row.line, cells.take(place), cells.take(place)) for _ in range(count)]
+
+    return numbered(body, cells.jobs(operation))._replace(rest=list(cells.rows))
 
 
 def pair_routes(body: Body, ragged: bool) -> Numbered:

@@ -18,7 +18,7 @@ MODULUS = 2**31 - 1
 def random_shop(
     kind: str, fields: Collection[str] = (), jobs: int = 20, machines: int = 5, seed: int = 1, **more: int
 ) -> Shop:
-    """A `plant` is a flexible shop that has all the fields, unless some are named."""
+    """A `plant` is a flexible shop that has all of FIELDS, unless some are named."""
     for name, value in {"jobs": jobs, "machines": machines, "seed": seed, **more}.items():
         whole(name, value, 1, MODULUS - 1)
     if kind != "flow":

@@ -1,5 +1,7 @@
 """What a Gantt chart shows, for both the picture and the page."""
 
+import logging
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +14,8 @@ from sched_gpu.results.lateness import lateness_of
 from sched_gpu.results.solution import Solution
 from sched_gpu.results.summary import title_of
 
+log = logging.getLogger("sched_gpu")
+
 # Light enough for black labels, and in an order in which neighbours differ.
 PALETTE = (
     "#77aadd", "#ee8866", "#44bb99", "#eedd88", "#bb99dd", "#99ddff", "#ffaabb", "#bbcc33", "#dd99aa", "#66cccc",
@@ -22,7 +26,8 @@ PALETTE = (
 class Bars(NamedTuple):
     title: str
     jobs: list[str]
-    machines: list[str]
+    machines: list[str]  # The names of the lanes.
+    machine_lanes: int  # Any further lanes are those of resources, whose bars come last.
     colours: list[str]  # by job
     bands: list[tuple[int, int, str]]  # the first and last of some machines, and their label
     last_reschedule: float | None
@@ -34,7 +39,7 @@ class Bars(NamedTuple):
     seconds: int  # in a unit
     unit: str | None
     ignored: tuple[str, ...]
-    name: np.ndarray  # From here on the arrays go by operation. This one is empty if operations have no names.
+    name: np.ndarray  # From here on the arrays go by bar. This one is empty if operations have no names.
     job: np.ndarray
     step: np.ndarray
     machine: np.ndarray
@@ -42,7 +47,8 @@ class Bars(NamedTuple):
     end: np.ndarray
 
 
-def bars_of(result: Solution) -> Bars:
+def bars_of(result: Solution, resources: bool = False) -> Bars:
+    """With `resources`, those have lanes below the machines'."""
     shop, schedule = result.shop, result._schedule
     scale, clock, due, lateness = (
         core(shop).scale,
@@ -52,15 +58,17 @@ def bars_of(result: Solution) -> Bars:
     )
     places = range(shop.jobs) if schedule.permutation is None else np.argsort(schedule.permutation).tolist()
     (setups, breaks), (job, step) = core(shop).stops(schedule), core(shop).jobs_and_steps()
-    return Bars(
+    lanes = core(shop).lane_labels(shop.machine_names)
+    bars = Bars(
         title=title_of(result),
         jobs=labels(shop.job_names, shop.jobs, ""),
-        machines=core(shop).lane_labels(shop.machine_names),
+        machines=lanes,
+        machine_lanes=len(lanes),
         colours=[PALETTE[place % len(PALETTE)] for place in places],
         bands=core(shop).bands(),
         last_reschedule=in_units(result._last_reschedule.at, scale) if result._last_reschedule else None,
         setups=_spans(setups, scale),
-        breaks=_spans(breaks, scale),
+        breaks=_spans(breaks[breaks[:, 0] < len(lanes)], scale),
         due=[] if due is None else [None if date == NO_DATE else in_units(date, scale) for date in due.tolist()],
         late=[] if lateness is None else in_units(lateness, scale).tolist(),
         begin=clock.begin.isoformat() if clock.begin else None,
@@ -74,6 +82,45 @@ def bars_of(result: Solution) -> Bars:
         start=in_units(schedule.start, scale),
         end=in_units(schedule.end, scale),
     )
+    if resources and not core(shop).resource_names():
+        log.warning("The shop has no resources to draw.")
+    return _with_resources(bars, result, breaks) if resources and core(shop).resource_names() else bars
+
+
+def _with_resources(bars: Bars, result: Solution, breaks: np.ndarray) -> Bars:
+    """A pool gets as many lanes as it has members at work at once."""
+    shop, lanes, pauses = core(result.shop), list(bars.machines), list(bars.breaks)
+    holds = shop.holds(result._schedule)
+    operation, resource, start, end = holds[np.lexsort((holds[:, 3], holds[:, 2], holds[:, 1]))].T
+    lane, names = np.zeros_like(operation), shop.resource_names()
+    for who, (first, stop) in enumerate(pairwise(np.searchsorted(resource, np.arange(len(names) + 1)))):
+        unit = _units(start[first:stop].tolist(), end[first:stop].tolist())
+        lane[first:stop], count = len(lanes) + np.array(unit, np.int64), max(unit, default=0) + 1
+        off = _spans(breaks[breaks[:, 0] == bars.machine_lanes + who], shop.scale)
+        pauses += [[len(lanes) + k, *span] for k in range(count) for _, *span in off]
+        lanes += [names[who]] if count == 1 else labels(None, count, f"{names[who]} ")
+    shown = np.r_[: bars.job.size, operation]
+    return bars._replace(
+        machines=lanes,
+        bands=[*bars.bands, (bars.machine_lanes, len(lanes) - 1, "resources")],
+        breaks=pauses,
+        name=bars.name[shown] if bars.name.size else bars.name,
+        job=bars.job[shown],
+        step=bars.step[shown],
+        machine=np.r_[bars.machine, lane],
+        start=np.r_[bars.start, in_units(start, shop.scale)],
+        end=np.r_[bars.end, in_units(end, shop.scale)],
+    )
+
+
+def _units(starts: list[int], ends: list[int]) -> list[int]:
+    """Give each of a pool's holds, in the order of time, to the first member that is free, or if it is empty to any."""
+    free, units = [0], []
+    for start, end in zip(starts, ends):
+        unit = next((k for k, time in enumerate(free) if time <= start), len(free) if start < end else 0)
+        free[unit : unit + 1] = [max([end, *free[unit : unit + 1]])]
+        units.append(unit)
+    return units
 
 
 def _spans(rows: np.ndarray, scale: int) -> list[list[float]]:

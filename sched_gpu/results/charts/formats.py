@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from sched_gpu.results.charts.figures import Chart
 
 
-def chart_of(result: Solution, convergence: bool) -> "Chart":
+def chart_of(result: Solution, convergence: bool, resources: bool) -> "Chart":
     from sched_gpu.results.charts.convergence import convergence_chart
     from sched_gpu.results.charts.figures import styled
     from sched_gpu.results.charts.gantt import gantt
@@ -24,19 +24,20 @@ def chart_of(result: Solution, convergence: bool) -> "Chart":
         title_of(result),
         *(shop.job_names or ()),
         *(shop.machine_names or ()),
+        *core(shop).resource_names(),
         *(core(shop).operation_names() or ()),
     ]
     with styled(names := "".join(texts)):
-        chart = convergence_chart(result) if convergence else gantt(bars_of(result))
+        chart = convergence_chart(result) if convergence else gantt(bars_of(result, resources))
     chart.names = names
     return chart
 
 
-def draw_to(result: Solution, location: Location, convergence: bool = False) -> None:
+def draw_to(result: Solution, location: Location, convergence: bool = False, resources: bool = False) -> None:
     path = writable(location, PICTURES if convergence else PICTURES + PAGES)
     if path.suffix.lower() in PAGES:
-        write_page(bars_of(result), path)
+        write_page(bars_of(result, resources), path)
     else:
         from sched_gpu.results.charts.figures import save_chart
 
-        save_chart(chart_of(result, convergence), path)
+        save_chart(chart_of(result, convergence, resources), path)

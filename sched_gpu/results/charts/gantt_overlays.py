@@ -41,13 +41,13 @@ def draw(axes: Any, bars: Bars, span: float) -> dict[str, Any]:
 def _draw_due_dates(axes: Any, bars: Bars, span: float) -> dict[str, Any]:
     """Mark each due date on the row of its job's last operation. A line leads from a late job's due date to its end."""
     due, late = np.array(bars.due, float), np.array(bars.late) > 0
-    last = np.flatnonzero(np.diff(bars.job, append=-1))
+    last = np.flatnonzero(np.diff(bars.job[bars.machine < bars.machine_lanes], append=-1))
     below, shown, size = bars.machine[last] + HALF + 0.07, due <= span, 30 if last.size <= 200 else 8
     colours = np.where(late, LATE, ON_TIME)[shown]
     axes.scatter(due[shown], below[shown], size, colours, marker="^", linewidths=0, zorder=4, gid="due")
     keys: dict[str, Any] = {"due date": Line2D([], [], marker="^", color=ON_TIME, linestyle="")}
     if late.any():
-        lines: Any = np.dstack([np.c_[due, bars.end[last]], np.c_[below, below]])[late]
+        lines: Any = np.dstack([np.c_[due, due + bars.late], np.c_[below, below]])[late]
         axes.add_collection(LineCollection(lines, colors=LATE, linewidths=0.7, zorder=3))
         own = np.flatnonzero(late[bars.job]) if late[bars.job].sum() <= OUTLINED else last[late]
         shapes, width = boxes(np.c_[bars.machine, bars.start, bars.end][own]), 1.2 if bars.job.size <= 400 else 0.4

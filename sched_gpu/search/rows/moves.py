@@ -15,7 +15,8 @@ from sched_gpu.engine.language.team import Pointer, inline
 # These are the kinds of move. An ANY_INSERTION may change only the order, and leave the schedule as it is.
 INSERTION, SWAP, ANY_INSERTION = range(3)
 NO_MOVE = -1
-TIE = 8  # This measure follows those of objectives/catalogue.py. It guides a search across the plateaus of the others.
+# This measure follows those of objectives/catalogue.py and their sum. It guides a search across the others' plateaus.
+TIE = 11
 
 
 class Settings(NamedTuple):

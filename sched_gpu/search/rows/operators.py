@@ -32,7 +32,8 @@ class RowOperators(ABC):
     """
 
     items: int  # The length of an order.
-    length: int  # The length of a row, and of an individual.
+    length: int  # The length of an individual.
+    is_complete = True  # Whether `all_individuals` holds a best schedule under every regular objective.
     removable: int  # So many items of an order stand for work.
     times_shape: tuple[int, int]  # The shape of one scenario's processing times.
     # These four are for the kernels of this folder. moves.py says what they must offer.
@@ -84,7 +85,7 @@ class RowOperators(ABC):
 
     @abstractmethod
     def all_individuals(self) -> Iterator[Array]:
-        """Batches of individuals among which is every schedule that an individual can encode."""
+        """Batches of individuals among which is every schedule that a row can encode."""
 
     def improve(self, individuals: Array, method: str, steps: int | None) -> Array:
         """Improve the individuals in place by one of the METHODS, and return their values."""

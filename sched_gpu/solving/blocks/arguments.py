@@ -7,7 +7,7 @@ import numpy as np
 
 from sched_gpu.engine.backend import Array, Backend
 from sched_gpu.model.errors import InputError, blamed_on
-from sched_gpu.model.shop import Shop, core, one_for, ready_for
+from sched_gpu.model.shop import Shop, core, ready_for
 from sched_gpu.solving.array_input import as_array
 from sched_gpu.solving.blocks.workbench import Workbench
 
@@ -19,7 +19,7 @@ def objectives_in(shop: Shop, given: Any) -> list[str]:
     ready_for(shop, "makespan")
     if isinstance(given, str) or not isinstance(given, Sequence) or not given:
         raise InputError(f"expected a list of objectives, such as ('makespan', 'flowtime'), not {given!r}")
-    return [one_for(shop, "objective", name, shop.objectives) for name in given]
+    return list(map(core(shop).checked_objective, given))
 
 
 def rows_in(shop: Shop, given: Any, backend: Backend | None, most_axes: int = 2) -> Array:

@@ -11,7 +11,8 @@ from sched_gpu.flow.shop import FlowShop
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.values.units import in_units
-from sched_gpu.objectives.catalogue import OBJECTIVES
+from sched_gpu.objectives.catalogue import OBJECTIVES, objective_called
+from sched_gpu.objectives.sums import Sum
 from sched_gpu.search.rows.operators import Batch
 from sched_gpu.solving.array_input import device_of
 from sched_gpu.solving.blocks import arguments
@@ -80,10 +81,14 @@ def evaluate(
     names = arguments.objectives_in(shop, [objective] if isinstance(objective, str) else objective)
     arguments.check_fill_gaps(shop, fill_gaps)
     columns: dict[str, Array] = {}
-    for group in ([name for name in names if name != HELD_BACK], [HELD_BACK] * (HELD_BACK in names)):
+    sums = {name: each.factors for name in names if isinstance(each := objective_called(name), Sum)}
+    plain = dict.fromkeys(term for name in names for term in sums.get(name, [name]))
+    for group in ([name for name in plain if name != HELD_BACK], [HELD_BACK] * (HELD_BACK in names)):
         if group:
             bench = workbench(shop, HELD_BACK if HELD_BACK in group else "makespan", backend, device, threads)
             columns |= bench.run(_measured, bench, permutations, group, bool(fill_gaps), lengths, times)
+    for name, factors in sums.items():
+        columns[name] = bench.run(lambda own: sum(float(own[term]) * columns[term] for term in own), factors)
     if isinstance(objective, str):
         return columns[objective]
     # NumPy hands CuPy's arrays back to CuPy.

@@ -14,6 +14,7 @@ from sched_gpu.engine.backend import DeviceFault
 from sched_gpu.instances.catalogue.best_known import known
 from sched_gpu.model.errors import CheckError, InputError
 from sched_gpu.model.shop import Shop, core, ready_for
+from sched_gpu.model.support import is_sum
 from sched_gpu.model.values import limits
 from sched_gpu.model.values.names import counted
 from sched_gpu.model.values.units import in_units
@@ -78,6 +79,8 @@ def front_of(shop: Shop, objectives: Sequence[str], given: dict[str, Any]) -> Fr
     names = objectives_in(shop, objectives)
     if len(names) < 2 or len(set(names)) < len(names):
         raise InputError(f"a front needs two objectives or more, and none twice, not {', '.join(names)}")
+    if sums := list(filter(is_sum, names)):
+        raise InputError(f"a front weighs its objectives against each other, so give the terms of {sums[0]} one by one")
     for name in given:
         one_of("option", name, [field.name for field in fields(SolveOptions)])
     if given.get("checkpoint") is not None:
@@ -160,9 +163,10 @@ class _Solver:
                 search.walk(self._chains, 1)  # in case the time runs out after all
             search.enumerate()
             # Idle time in between the two timetables of an individual gives further points, which are not listed.
-            self._is_exact = HELD_BACK not in self._objectives
-            self._bound = int(search.archive.points[0, 0]) * (self._objectives[0] != HELD_BACK)
-            return
+            self._is_exact = rows.is_complete and HELD_BACK not in self._objectives
+            self._bound = int(search.archive.points[0, 0]) * (rows.is_complete and self._objectives[0] != HELD_BACK)
+            if rows.is_complete:
+                return
         aborts = guard.aborts
         for objective in self._objectives:
             self._search_end(search, objective)

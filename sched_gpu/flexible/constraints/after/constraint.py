@@ -61,7 +61,7 @@ class After(Constraint):
     def check(self, checked: CheckContext) -> None:
         first, last = self._first[self.assembly], self._first[self.part + 1] - 1
         checked.forbid(
-            checked.start[first] < checked.end[last], "starts before a job that it comes after is complete", first
+            checked.start[first] < checked.leaves[last], "starts before a job that it comes after is complete", first
         )
 
 

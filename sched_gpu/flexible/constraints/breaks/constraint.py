@@ -13,6 +13,8 @@ from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.values import limits, units
 from sched_gpu.model.values.names import counted
 
+EVERY = "*"  # As a key, this stands for all machines, or under `shifts` for all that are not named.
+
 
 def merged(spans: np.ndarray) -> np.ndarray:
     """Sort rows of a start and an end. Those that overlap or touch become one, and empty ones are dropped."""
@@ -31,6 +33,7 @@ class Breaks(Timed):
 
     name = "breaks"
     title = "breaks"
+    noun = "break"
 
     def __init__(self, given: Any, counts: Counts, outline: Outline) -> None:
         self.ticks, self._first = np.zeros((0, 2), np.int64), np.zeros(2, np.int64)
@@ -38,23 +41,29 @@ class Breaks(Timed):
         if given is None:
             return
         if isinstance(given, Mapping):
-            given = _by_machine(given, counts)
+            with blamed_on(self.name):
+                given = _by_machine(given, counts)
         if not is_list(given) or len(given) not in (outline.counts.size, outline.machines):
-            raise InputError(f"breaks must have a list of [start, end] for each of the {outline.counts.size} machines")
-        lists = [_pairs(own, f"breaks[{k}]", outline) for k, own in enumerate(given)]
+            raise InputError(
+                f"{self.name} must have a list of [start, end] for each of the {outline.counts.size} machines"
+            )
+        lists = [_pairs(own, self._place(k), outline) for k, own in enumerate(given)]
         first = np.cumsum([0, *map(len, lists)])
         limits.at_most(int(first[-1]), limits.BREAKS, "breaks")
 
         def place(index: int) -> str:
             k = np.searchsorted(first, index // 2, "right") - 1
-            return f"breaks[{k}][{index // 2 - first[k]}]"
+            return f"{self._place(int(k))}[{index // 2 - first[k]}]"
 
         ticks, self.scale = units.to_ticks(np.concatenate(lists), place)
         if (backwards := ticks[:, 1] < ticks[:, 0]).any():
-            raise InputError(f"{place(2 * int(backwards.argmax()))}: the break ends before it starts")
+            raise InputError(f"{place(2 * int(backwards.argmax()))}: the {self.noun} ends before it starts")
         lists = [merged(own) for own in np.split(ticks, first[1:-1])]
         self.ticks, self._first = np.concatenate(lists), np.cumsum([0, *map(len, lists)])
         self.list_of = outline.spread(len(lists))
+
+    def _place(self, k: int) -> str:
+        return f"{self.name}[{k}]"
 
     @property
     def lists(self) -> list[np.ndarray]:
@@ -70,7 +79,7 @@ class Breaks(Timed):
 
     @property
     def description(self) -> str:
-        return counted(int(np.diff(self._first)[self.list_of].sum()), "break")
+        return counted(int(np.diff(self._first)[self.list_of].sum()), self.noun)
 
     @property
     def latest_date(self) -> int:
@@ -81,16 +90,49 @@ class Breaks(Timed):
         if not (node := fields.shop.get(cls.name)):
             return None
         if isinstance(node.value, dict):
-            return {fields.machine_or_one_of_it(key): _read_pairs(own, fields) for key, own in node.pairs()}
-        return [_read_pairs(own, fields) for own in fields.for_each_machine(node, "list")]
+            return {machine_key(key, fields): cls.read_pairs(own, fields) for key, own in node.pairs()}
+        return [cls.read_pairs(own, fields) for own in fields.for_each_machine(node, "list")]
+
+    @classmethod
+    def read_pairs(cls, node: Node, fields: ShopFields) -> list[Any]:
+        """Plain pairs are taken as they are, for speed.
+
+        Any other is read through its node, which can name a fault's line.
+        """
+        if not isinstance(node.value, list | None):
+            raise node.fault("expected a list of [start, end]")
+        pairs = list(node.value or ())
+        for index, pair in enumerate(pairs):
+            if type(pair) is list and list(map(type, pair)) == [int, int] and 0 <= pair[0] <= pair[1] < 2**40:
+                continue
+            own = node.item(index, cls.noun)
+            if not isinstance(pair, list) or len(pair) != 2:
+                raise own.fault("expected [start, end]")
+            start, end = pairs[index] = [fields.moment(each, from_begin=True) for each in own.items()]
+            if end < start:
+                raise own.fault(f"the {cls.noun} ends before it starts")
+        return pairs
+
+
+class Overtime(Breaks):
+    """The spans in which a machine works in spite of its shifts and the holidays. Its breaks still hold."""
+
+    name = "overtime"
+    title = "overtime"
+    noun = "overtime span"
+    least_format = 3
+
+
+def machine_key(key: Node, fields: ShopFields) -> int | str:
+    """The key for the constructor, from that of an object which goes by machine."""
+    return EVERY if key.name() == EVERY else fields.machine_or_one_of_it(key)
 
 
 def _by_machine(given: Mapping[Any, Any], counts: Counts) -> list[Any]:
     lists: list[Any] = [[] for _ in range(counts.machines)]
     for key, own in given.items():
-        with blamed_on("breaks"):
-            for k in counts.machines_called(key):
-                lists[k] += list(own) if is_list(own) else [own]
+        for k in range(counts.machines) if key == EVERY else counts.machines_called(key):
+            lists[k] += list(own) if is_list(own) else [own]
     return lists
 
 
@@ -102,23 +144,3 @@ def _pairs(given: Any, name: str, outline: Outline) -> np.ndarray:
         return array.reshape(-1, 2).astype(object)
     with blamed_on(name):
         return np.fromiter((outline.clock.time_of(each, True) for each in array.flat), object).reshape(-1, 2)
-
-
-def _read_pairs(node: Node, fields: ShopFields) -> list[Any]:
-    """Plain pairs are taken as they are, for speed.
-
-    Any other is read through its node, which can name a fault's line.
-    """
-    if not isinstance(node.value, list | None):
-        raise node.fault("expected a list of [start, end]")
-    pairs = list(node.value or ())
-    for index, pair in enumerate(pairs):
-        if type(pair) is list and list(map(type, pair)) == [int, int] and 0 <= pair[0] <= pair[1] < 2**40:
-            continue
-        own = node.item(index, "break")
-        if not isinstance(pair, list) or len(pair) != 2:
-            raise own.fault("expected [start, end]")
-        start, end = pairs[index] = [fields.moment(each, from_begin=True) for each in own.items()]
-        if end < start:
-            raise own.fault("the break ends before it starts")
-    return pairs

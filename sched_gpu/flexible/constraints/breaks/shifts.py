@@ -1,90 +1,151 @@
-"""Shifts are the hours of the week in which the machines work. All other hours are breaks, week after week."""
+"""Shifts are the hours of the week in which a machine works. All other hours are breaks, week after week."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from sched_gpu.common.constraints.base import Timed
+from sched_gpu.files.json_document import Node
 from sched_gpu.files.shop_fields import ShopFields
-from sched_gpu.flexible.constraints.breaks.constraint import merged
-from sched_gpu.model.errors import InputError
-from sched_gpu.model.values import limits, units
+from sched_gpu.flexible.constraints.breaks.constraint import EVERY, machine_key, merged
+from sched_gpu.flexible.constraints.counts import Counts
+from sched_gpu.model.constraint import Json
+from sched_gpu.model.errors import InputError, blamed_on
+from sched_gpu.model.values import units
 from sched_gpu.model.values.dates import EXAMPLE, Clock
+from sched_gpu.model.values.names import counted
 
 DAY, WEEK = 86_400, 604_800
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 HOURS = re.compile(r"(\d\d?)(?:[:.](\d\d))?-(\d\d?)(?:[:.](\d\d))?", re.ASCII)
 PATTERN = "Mon-Fri 06:00-14:00,14:30-22:00; Sat 06:00-12:00"
+ALWAYS = "00:00-24:00"
 
 
 class Shifts(Timed):
-    """`ticks` has the breaks of the week from time 0, and then a row with the length of the week."""
+    """A *pattern* is one set of weekly hours. `pattern_of` says which each machine has, or -1 if it works always.
+
+    `working` has each pattern's hours in seconds from time 0. `ticks` has their breaks in the week from time 0, one
+    pattern after another, and then a row with the length of the week.
+    """
 
     name = "shifts"
     title = "shifts"
 
-    def __init__(self, given: Any, clock: Clock) -> None:
-        self._text, self._clock, self.ticks = given, clock, np.zeros((1, 2), np.int64)
-        if given is None:
+    def __init__(self, given: Any, counts: Counts, clock: Clock) -> None:
+        self.ticks, self._first, self.working = np.zeros((1, 2), np.int64), [0], list[np.ndarray]()
+        self._given: Any
+        self._given, texts = (
+            _by_machine(given, counts) if isinstance(given, Mapping) else (given, [given] * counts.machines)
+        )
+        if not all(isinstance(text, str | None) for text in texts):
+            raise InputError(f"shifts must be text such as {PATTERN!r}, or a mapping with such a text for each machine")
+        places = {text: place for place, text in enumerate(dict.fromkeys(text for text in texts if text is not None))}
+        self.texts, self.pattern_of = texts, np.array([places.get(text, -1) for text in texts], np.int64)
+        if not places:
             return
-        working = _working(given)
-        if (begin := clock.begin) is None:
-            raise InputError(f"shifts need a `begin`, such as {EXAMPLE}, which says what day and hour time 0 is")
-        offset = begin.weekday() * DAY + begin.hour * 3600 + begin.minute * 60 + begin.second
-        around = np.concatenate([working + turn * WEEK - offset for turn in (-1, 0, 1)])
-        edges = np.r_[0, merged(around.clip(0, WEEK)).ravel(), WEEK, 0, WEEK]
-        ticks, self.scale = units.to_ticks(np.array(list(map(clock.span, edges)), object), lambda _: self.name)
+        self.working = [_from_time_0(_working(text), clock) for text in places]
+        edges = [np.r_[0, each.ravel(), WEEK] for each in self.working]
+        self._first = np.cumsum([0, *(each.size // 2 for each in edges)]).tolist()
+        spans = list(map(clock.span, np.concatenate([*edges, [0, WEEK]])))
+        ticks, self.scale = units.to_ticks(np.array(spans, object), lambda _: self.name)
         self.ticks = ticks.reshape(-1, 2)
 
     def __bool__(self) -> bool:
-        return self._text is not None
+        return bool(self.working)
 
     @property
-    def argument(self) -> str | None:
-        return self._text
+    def _is_shared(self) -> bool:
+        return not isinstance(self._given, dict)
+
+    @property
+    def argument(self) -> str | dict[int, str] | None:
+        if not self or self._is_shared:
+            return self._given if self else None
+        return {k: text for k, text in enumerate(self.texts) if text is not None}
+
+    @property
+    def kept(self) -> Any:
+        return self._given if self else None
+
+    @property
+    def least_format(self) -> int:
+        return 2 if self._is_shared else 3
 
     @property
     def description(self) -> str:
-        return f"shifts {self._text}"
+        return (
+            f"shifts {self._given}"
+            if self._is_shared
+            else f"shifts by machine, in {counted(len(self.working), 'pattern')}"
+        )
 
     @property
     def identity(self) -> list[Any]:
-        return [[self.name, units.in_units(self.ticks, self.scale).tolist()]] if self else []
+        owners = [self.pattern_of.tolist()] * bool(self.pattern_of.any())
+        return [[self.name, units.in_units(self.ticks, self.scale).tolist(), *owners]] if self else []
 
-    def time_for(self, work: float) -> float:
-        """A length of time in which so much work gets done, whenever it begins."""
-        if not self:
-            return work
-        week = int(self.ticks[-1, 1])
-        return (work // (week - int(np.diff(self.ticks[:-1]).sum())) + 2) * week
+    @property
+    def week(self) -> int:
+        """The ticks in a week, or 0 if there are no shifts."""
+        return int(self.ticks[-1, 1])
 
-    def breaks_until(self, time: int) -> np.ndarray:
-        week, own = int(self.ticks[-1, 1]), self.ticks[:-1]
-        weeks = time // week + 2 if self else 0
-        if weeks * len(own) > limits.CALENDARS:
-            raise InputError(
-                f"the shifts may be needed for {weeks:,} weeks, past the limit of {limits.CALENDARS:,} breaks; "
-                "is the unit right?"
-            )
-        return (own + week * np.arange(weeks)[:, None, None]).reshape(-1, 2)
+    def breaks_of(self, pattern: int) -> np.ndarray:
+        """The pattern's breaks in the week from time 0."""
+        return self.ticks[self._first[pattern] : self._first[pattern + 1]] if pattern >= 0 else self.ticks[:0]
 
     @classmethod
-    def read(cls, fields: ShopFields) -> str | None:
+    def read(cls, fields: ShopFields) -> Any:
         if not (node := fields.shop.get(cls.name)):
             return None
+        if isinstance(node.value, dict):
+            return {machine_key(key, fields): cls.read_text(own, fields) for key, own in node.pairs()}
+        return cls.read_text(node, fields)
+
+    @staticmethod
+    def read_text(node: Node, fields: ShopFields) -> str:
         text = node.name()
         try:
-            cls(text, fields.clock)
+            _from_time_0(_working(text), fields.clock)
         except InputError as error:
             raise node.fault(str(error)) from None
         return text
 
+    def write(self, shop: Json, jobs: list[Json]) -> None:
+        if self and not self._is_shared:
+            names = shop["machines"] if isinstance(shop["machines"], list) else range(1, shop["machines"] + 1)
+            own = {key if isinstance(key, str) else str(names[key]): text for key, text in self._given.items()}
+            shop[self.name] = {key: ALWAYS if text is None else text for key, text in own.items()}
+        else:
+            super().write(shop, jobs)
 
-def _working(text: Any) -> np.ndarray:
+
+def _by_machine(given: Mapping[Any, Any], counts: Counts) -> tuple[dict[Any, Any], list[Any]]:
+    """The mapping with numbers for the names of kinds, and each machine's text.
+
+    A single machine's hours go before those of its kind, and those before the hours for all others.
+    """
+    with blamed_on("shifts"):
+        meant = {key: counts.machines_called(key) for key in given if key != EVERY}
+    texts, kept = [given.get(EVERY)] * counts.machines, {EVERY: given[EVERY]} if EVERY in given else dict[Any, Any]()
+    for key, machines in sorted(meant.items(), key=lambda item: -len(item[1])):
+        texts[machines.start : machines.stop] = [given[key]] * len(machines)
+        kind = int(counts.kind_of[machines.start])
+        kept[kind if machines == counts.machines_of(kind) else key] = given[key]
+    return kept, texts
+
+
+def _from_time_0(working: np.ndarray, clock: Clock) -> np.ndarray:
+    if (begin := clock.begin) is None:
+        raise InputError(f"shifts need a `begin`, such as {EXAMPLE}, which says what day and hour time 0 is")
+    offset = begin.weekday() * DAY + begin.hour * 3600 + begin.minute * 60 + begin.second
+    return merged(np.concatenate([working + turn * WEEK - offset for turn in (-1, 0, 1)]).clip(0, WEEK))
+
+
+def _working(text: str) -> np.ndarray:
     """The shifts as rows of seconds from Monday 00:00. One that ends before it starts runs into the next day."""
-    if not isinstance(text, str):
-        raise InputError(f"shifts must be text such as {PATTERN!r}")
     spans = []
     for part in filter(str.strip, re.sub(r"\s*[-–—]\s*", "-", text[:10_000]).split(";")):
         words = re.split(r"[\s,]+", part.strip(" ,\t\n"))

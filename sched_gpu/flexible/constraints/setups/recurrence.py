@@ -25,7 +25,14 @@ from sched_gpu.flexible.recurrence.generator import (
     task_of,
 )
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
-from sched_gpu.flexible.recurrence.plain import setup_after, setup_between, setup_due, start_of, worked_between
+from sched_gpu.flexible.recurrence.plain import (
+    setup_after,
+    setup_between,
+    setup_due,
+    start_of,
+    whole_setup,
+    worked_between,
+)
 
 
 @replaces(setup_between)
@@ -41,6 +48,11 @@ def setup_after_an_option(shop: Shop, option: int, operation: int) -> int:
 @replaces(setup_due)
 def setup_from_the_track(shop: Shop, state: Pointer, k: int, family: int) -> int:
     return shop.plant.setups[state[TRACK * k + ROW] + family]
+
+
+@replaces(whole_setup)
+def whole_setup_from_the_track(shop: Shop, state: Pointer, k: int, family: int) -> int:
+    return shop.plant.whole_setups[state[TRACK * k + ROW] + family]
 
 
 @replaces(start_of)

@@ -81,7 +81,7 @@ def dispatched(ops: FlexibleOperators, run: Run, count: int, rounds: int) -> tup
     xp, host, random = ops.xp, ops.backend.to_host, np.random.default_rng(ops.seed)
     share = np.clip(ops.operations / HUGE, *SHARES)
     until = run.seconds + share * run.plannable_seconds if rounds == BY_TIME else math.inf
-    genes = ops.backend.empty((0, 2 * ops.operations), np.int32) if run.start is None else run.start[None].copy()
+    genes = ops.new_genes(0) if run.start is None else run.start[None].copy()
     values = ops.evaluate(genes) if len(genes) else ops.backend.empty((0,), np.int64)
     size = max(count * is_large_population(count), min(BATCH, 2 + SLOW // (2 * ops.operations)))
     centre, least = np.full(LEAST.size, 0.5), math.inf

@@ -6,12 +6,13 @@ from sched_gpu.engine.backend import Array
 from sched_gpu.engine.language.chains import Chains
 from sched_gpu.engine.language.team import NEVER
 from sched_gpu.engine.launch import Space
+from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.annealing import kernel, moves, order_edits, state
 from sched_gpu.flexible.search.annealing.costs import ENERGY_PER_TICK, Costs
-from sched_gpu.model.support import STARTED_WORK, Support
-from sched_gpu.objectives.catalogue import OBJECTIVES, OF_LATENESS
+from sched_gpu.model.support import SUM, Support
+from sched_gpu.objectives.catalogue import OF_LATENESS
 
 WORK_BUDGET = 4_000  # A launch may use so many GPU instructions for each of its steps, on average.
 HOT, COLD = 1.6, 0.125  # These are for a sum over the jobs, in mean operation times of a job of the mean weight.
@@ -21,20 +22,8 @@ MARGIN = 3.0  # Under those two, a job counts if it ends within so many temperat
 # Under `late-jobs`, tardiness counts up to the cap, and being late adds the step. Both are in mean operation times.
 LATENESS_CAP, LATENESS_STEP = 14, 8
 SUPPORT = Support(
-    ("makespan", "tardiness", "late-jobs", "max-tardiness", "flowtime"),
-    (
-        "release",
-        "ready",
-        "transport",
-        "counts",
-        STARTED_WORK,
-        "waits",
-        "setups",
-        "initial_setups",
-        "breaks",
-        "shifts",
-        "after",
-    ),
+    ("makespan", "tardiness", "late-jobs", "max-tardiness", "flowtime", "weighted-flowtime", "setup-time", SUM),
+    (*EARLIEST_STARTS, *CALENDARS, *SETUPS, "transport", "counts", "waits", "tail", "after", "resources"),
 )
 
 
@@ -109,7 +98,7 @@ class Annealing:
             min(int(256 * self._move_settings.price * temperature), 2**48) for temperature in temperatures
         )
         settings = kernel.Settings(
-            objective=OBJECTIVES.index(ops.objective),
+            objective=ops.objective_number,
             steps=steps,
             work_budget=WORK_BUDGET * steps,
             first_temperature=first_temperature,

@@ -5,30 +5,19 @@ import numpy as np
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.language.team import NEVER
 from sched_gpu.engine.launch import Space
+from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.dispatching import atcs_kernel
-from sched_gpu.model.support import STARTED_WORK, Support
+from sched_gpu.model.support import SUM, Support
 
 # The rule's constants lie between these bounds, in the order of atcs_kernel.py. The first is in units of a machine's
 # load, and the last in operation times. The third says how many times the first outweighs the loss of one mean
 # operation time.
 LEAST, MOST = np.array([0.003, 0.02, 1.5, 0.4, 0.1]), np.array([0.7, 5, 100, 6, 20])
 SUPPORT = Support(
-    ("makespan", "tardiness", "late-jobs", "max-tardiness", "flowtime"),
-    (
-        "release",
-        "ready",
-        "transport",
-        "counts",
-        STARTED_WORK,
-        "waits",
-        "setups",
-        "initial_setups",
-        "breaks",
-        "shifts",
-        "after",
-    ),
+    ("makespan", "tardiness", "late-jobs", "max-tardiness", "flowtime", "weighted-flowtime", "setup-time", SUM),
+    (*EARLIEST_STARTS, *CALENDARS, *SETUPS, "transport", "counts", "waits", "tail", "after", "resources"),
 )
 
 
@@ -40,9 +29,9 @@ class AtcsDispatching:
         residual, tables = ops.residual, ops.tables
         self._ops, b, n, m = ops, residual, residual.operations, residual.machines
         times = np.add.reduceat(b.time, b.first_option[:-1]) // np.diff(b.first_option)
-        self._operations, self._time, self._load = n, max(1.0, float(times.mean())), max(1.0, float(times.sum()) / m)
+        self._time, self._load = max(1.0, float(times.mean())), max(1.0, float(times.sum()) / m)
         given = atcs_kernel.JobUrgency(
-            *(ops.backend.to_device(each, np.int64) for each in _urgency(b, ops.objective, times))
+            *(ops.backend.to_device(each, np.int64) for each in _urgency(b, ops.leading_term, times))
         )
         time, wide = Space(n + 1, tables.tick), Space(n + 1, np.int64)
         scratch = atcs_kernel.AtcsScratch(
@@ -50,7 +39,9 @@ class AtcsDispatching:
             end=time,
             before=Space(n + 1),
             state=tables.scratch.state,
-            load=Space(m, tables.tick),
+            load=tables.scratch.load,
+            crew=tables.scratch.crew,
+            next_holder=tables.scratch.next_holder,
             base_priority=wide,
             latest=wide,
             ready=Space(b.time.size, tables.tick),
@@ -68,9 +59,9 @@ class AtcsDispatching:
         horizon, share, setup_weight, lead, grace = (LEAST * (MOST / LEAST) ** settings).T
         horizon = np.minimum(horizon * self._load, 2**45)
         setup_weight = np.minimum(setup_weight * np.maximum(horizon / self._time, 1), 2**16)
-        grace = grace * self._time if self._ops.objective == "late-jobs" else np.full_like(grace, NEVER // 4)
+        grace = grace * self._time if self._ops.leading_term == "late-jobs" else np.full_like(grace, NEVER // 4)
         rules = self._ops.backend.to_device(np.c_[horizon, 16 * share, 16 * setup_weight, 16 * lead, grace], np.int64)
-        genes = self._ops.backend.empty((len(settings), 2 * self._operations), np.int32)
+        genes = self._ops.new_genes(len(settings))
         self._ops.run(self.kernel, len(settings), genes, rules)
         return genes
 

@@ -41,6 +41,8 @@ class AtcsScratch(NamedTuple):
     before: Pointer
     state: Pointer
     load: Pointer
+    crew: Pointer
+    next_holder: Pointer
     base_priority: Pointer  # The first term of the operation's priority.
     latest: Pointer  # Its slack at time 0.
     ready: Pointer  # by option

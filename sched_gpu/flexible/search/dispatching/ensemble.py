@@ -37,7 +37,8 @@ ENSEMBLES: dict[str, Rules] = {
     "total-workload": list(product((FASTEST,), ORDERS)),
     "earliness-tardiness": list(product((EARLIEST_FINISH, GLOBAL_LOAD), (LEAST_SLACK, *ORDERS))),
 }
-ENSEMBLES |= dict.fromkeys(OF_LATENESS, ENSEMBLES["earliness-tardiness"]) | {"flowtime": ENSEMBLES["makespan"]}
+ENSEMBLES |= dict.fromkeys(OF_LATENESS, ENSEMBLES["earliness-tardiness"])
+ENSEMBLES |= dict.fromkeys(("flowtime", "weighted-flowtime"), ENSEMBLES["makespan"])
 
 
 def construct(ops: FlexibleOperators, run: Run, rules: Rules, population: int) -> tuple[Array, Array]:
@@ -62,7 +63,7 @@ def _chosen(ops: FlexibleOperators, ensemble: int, machine_rule: int, order_rule
 
     A rule that is chosen takes the place of all others of its kind.
     """
-    names = [list(ENSEMBLES)[ensemble - 1]] if ensemble else [ops.objective, *ENSEMBLES]
+    names = [list(ENSEMBLES)[ensemble - 1]] if ensemble else [ops.leading_term, *ENSEMBLES]
     pairs = [pair for name in names for pair in ENSEMBLES[name]]
     pairs = [(MACHINE_RULES[machine_rule - 1], order) for _, order in pairs] if machine_rule else pairs
     pairs = [(machine, ORDER_RULES[order_rule - 1]) for machine, _ in pairs] if order_rule else pairs

@@ -6,13 +6,14 @@ import numpy as np
 
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.launch import Space
+from sched_gpu.flexible.constraints.names import EARLIEST_STARTS
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.dispatching import forward_backward_kernel
-from sched_gpu.model.support import STARTED_WORK, Support
+from sched_gpu.model.support import Support
 from sched_gpu.search.algorithm import BY_TIME
 from sched_gpu.search.run import Run
 
-SUPPORT = Support(("makespan",), ("release", "ready", "transport", "counts", STARTED_WORK, "waits"))
+SUPPORT = Support(("makespan",), (*EARLIEST_STARTS, "transport", "counts", "waits"))
 
 
 class ForwardBackward:

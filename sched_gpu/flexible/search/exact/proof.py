@@ -6,9 +6,10 @@ import numpy as np
 
 from sched_gpu.engine.language.subtrees import Subtrees
 from sched_gpu.engine.launch import Launch, Space
+from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.exact import kernel, propagation
-from sched_gpu.model.support import STARTED_WORK, Support
+from sched_gpu.model.support import Support
 from sched_gpu.search.proof import Tree
 from sched_gpu.search.run import Run
 
@@ -17,21 +18,9 @@ MOST_OPTIONS = 1_000  # With more options, one node might outlast a launch.
 INSTRUCTIONS = 3_000_000  # One subtree gets so many GPU instructions in a round.
 WORTH_SHAVING = 0.01  # A round of shaving must take off this share of the slack for another to follow.
 # The propagation rules know earliest starts and time lags. The machines' loads depend on none of the constraints.
-SUPPORT = Support(("makespan",), ("release", "ready", "transport", "counts", STARTED_WORK, "waits")) | Support(
+SUPPORT = Support(("makespan",), (*EARLIEST_STARTS, "transport", "counts", "waits")) | Support(
     ("max-workload",),
-    (
-        "release",
-        "ready",
-        "transport",
-        "counts",
-        STARTED_WORK,
-        "waits",
-        "setups",
-        "initial_setups",
-        "breaks",
-        "shifts",
-        "after",
-    ),
+    (*EARLIEST_STARTS, *CALENDARS, *SETUPS, "transport", "counts", "waits", "tail", "after"),
 )
 
 

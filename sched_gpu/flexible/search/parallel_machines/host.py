@@ -5,17 +5,18 @@ import numpy as np
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.language.chains import Chains
 from sched_gpu.engine.launch import Space
+from sched_gpu.flexible.constraints.names import EARLIEST_STARTS, SETUPS
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.parallel_machines import ejection, insertion, kernel, ruin_recreate
 from sched_gpu.flexible.search.parallel_machines.sequences import Machines, Sequences, Weights
-from sched_gpu.model.support import STARTED_WORK, Support
+from sched_gpu.model.support import Support
 from sched_gpu.search.run import Run
 
 # Transport and waits never come into play, as no job has a second operation.
 SUPPORT = Support(
-    ("makespan", "tardiness", "late-jobs", "max-tardiness", "flowtime"),
-    ("release", "ready", "transport", "counts", STARTED_WORK, "waits", "setups", "initial_setups"),
+    ("makespan", "tardiness", "late-jobs", "max-tardiness", "flowtime", "weighted-flowtime"),
+    (*EARLIEST_STARTS, "transport", "counts", "waits", *SETUPS),
 )
 # The first and the last temperature, in a job's mean work + the mean of all setups.
 # Ruin and recreate is the greedier move, and needs more heat.

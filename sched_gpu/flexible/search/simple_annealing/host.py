@@ -1,26 +1,15 @@
 """Launches the local search for the maximum workload and for earliness and tardiness, which have no critical path."""
 
 from sched_gpu.engine.backend import Array
+from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.simple_annealing import earliness_tardiness, workload
 from sched_gpu.flexible.search.simple_annealing.settings import Settings
-from sched_gpu.model.support import STARTED_WORK, Support
+from sched_gpu.model.support import Support
 
 SUPPORT = Support(
     ("max-workload", "earliness-tardiness"),
-    (
-        "release",
-        "ready",
-        "transport",
-        "counts",
-        STARTED_WORK,
-        "waits",
-        "setups",
-        "initial_setups",
-        "breaks",
-        "shifts",
-        "after",
-    ),
+    (*EARLIEST_STARTS, *CALENDARS, *SETUPS, "transport", "counts", "waits", "tail", "after", "resources"),
 )
 KERNELS = {
     "max-workload": workload.anneal_workload,

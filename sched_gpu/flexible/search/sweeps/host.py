@@ -4,15 +4,16 @@ import numpy as np
 
 from sched_gpu.engine.language.chains import Chains
 from sched_gpu.engine.launch import Space
+from sched_gpu.flexible.constraints.names import EARLIEST_STARTS
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.sweeps import kernel
 from sched_gpu.flexible.search.sweeps.graph import RECORD, SweepGraph
 from sched_gpu.flexible.search.sweeps.sweep import QUANTILES
 from sched_gpu.flexible.search.time_windows.host import TimeWindows
-from sched_gpu.model.support import STARTED_WORK, Support
+from sched_gpu.model.support import Support
 
 # The borders of the graph hold earliest starts that belong to a job or to a machine, and its nodes hold time lags.
-SUPPORT = Support(("makespan",), ("release", "ready", "transport", "counts", STARTED_WORK, "waits"))
+SUPPORT = Support(("makespan",), (*EARLIEST_STARTS, "transport", "counts", "waits"))
 # The loss that a swap may cause is the temperature x (an exponential number ** TAIL - TOLL). So most swaps must gain
 # something, and a few may lose much. That ends better than the Metropolis criterion, in which TAIL is 1 and TOLL 0.
 TAIL, TOLL = 1.35, 0.4

@@ -4,13 +4,14 @@ import numpy as np
 
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.launch import Space
+from sched_gpu.flexible.constraints.names import EARLIEST_STARTS
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.tabu import disjunctive_graph, kernel
 from sched_gpu.flexible.search.tabu.n7 import ARCS, REACH
-from sched_gpu.model.support import STARTED_WORK, Support
+from sched_gpu.model.support import Support
 
 # The disjunctive graph knows earliest starts and time lags, but no setups, breaks or assemblies.
-SUPPORT = Support(("makespan",), ("release", "ready", "transport", "counts", STARTED_WORK, "waits"))
+SUPPORT = Support(("makespan",), (*EARLIEST_STARTS, "transport", "counts", "waits"))
 LARGE = 2_500  # Beyond so many operations, tabu search works on time windows rather than on the whole schedule.
 WORK_BUDGET = 60_000_000  # The most steps x operations in one search: about a tenth of a second on a CPU.
 OPTION_TENURE, ARC_TENURE = 5, 6

@@ -7,15 +7,16 @@ import numpy as np
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible.constraints.base import EARLIEST
+from sched_gpu.flexible.constraints.names import EARLIEST_STARTS
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.tabu import kernel
 from sched_gpu.flexible.search.tabu.host import graph_scratch
 from sched_gpu.flexible.search.time_windows import extract, heads_tails, merge
-from sched_gpu.model.support import STARTED_WORK, Support
+from sched_gpu.model.support import Support
 
 DELIVERY_TIMES = "sched_gpu.flexible.search.time_windows.delivery_times"
 AT_ONCE = 32  # A round has so many windows, unless there are teams for more.
-SUPPORT = Support(("makespan",), ("release", "ready", "transport", "counts", STARTED_WORK))
+SUPPORT = Support(("makespan",), (*EARLIEST_STARTS, "transport", "counts"))
 
 
 class TimeWindows:

@@ -1,0 +1,1 @@
+"""Operators and tools, which an operation holds besides its machine."""
