@@ -12,7 +12,7 @@ import numpy as np
 from sched_gpu.engine import builds
 from sched_gpu.engine.arguments import NOTHING, Layout, Packed, Packer
 from sched_gpu.engine.hardware import cores
-from sched_gpu.engine.launch import Launch
+from sched_gpu.engine.launch import Launch, Space
 from sched_gpu.engine.position import Position
 from sched_gpu.model.errors import BackendError
 
@@ -124,14 +124,18 @@ class Backend(ABC):
     def scratch_for(self, launch: Launch, slots: int) -> Packed:
         if not launch.spaces:
             return NOTHING
-        parts, offset = [], 0
-        for space in launch.spaces:
-            if space.on_chip:
-                parts.append(Packed(space.layout, [offset], None))
-                offset += space.bytes
-            else:
-                parts.append(self.empty((slots, *space.shape), space.dtype))
-        return self.fixed(launch.spaces._make(parts))
+        offset = 0
+
+        def allocated(space: Any) -> Any:
+            nonlocal offset
+            if not isinstance(space, Space):
+                return space._make(map(allocated, space))
+            if not space.on_chip:
+                return self.empty((slots, *space.shape), space.dtype)
+            offset += space.bytes
+            return Packed(space.layout, [offset - space.bytes], None)
+
+        return self.fixed(allocated(launch.spaces))
 
     def prepare(self, launches: Sequence[Launch]) -> None:
         """Compile these kernels side by side.

@@ -39,13 +39,21 @@ class Space(NamedTuple):
         return (OnChip(np.dtype(self.dtype)), 1) if self.on_chip else (np.dtype(self.dtype), 1 + len(self.shape))
 
 
+def spaces_in(scratch: Any) -> list[Space]:
+    return [scratch] if isinstance(scratch, Space) else [space for part in scratch for space in spaces_in(part)]
+
+
+def _layout_of(scratch: Any) -> Layout:
+    return scratch.layout if isinstance(scratch, Space) else (type(scratch), tuple(map(_layout_of, scratch)))
+
+
 @dataclass(eq=False)
 class Launch:
     """The back end fills in the fields from `slots` on, and its subclass adds what else it learns of the kernel."""
 
     kernel: Any
     constants: Constants = ()
-    spaces: Any = None  # The kernel's named tuple of scratch memory, with a Space in each field.
+    spaces: Any = None  # The kernel's named tuple of scratch memory, with a Space or such a tuple in each field.
     tables: tuple[Packed, ...] = ()  # The kernel's first arguments.
     slots: int = 0  # So many teams have scratch memory.
     scratch: Packed = NOTHING
@@ -57,17 +65,15 @@ class Launch:
 
     @cached_property
     def slot_bytes(self) -> int:
-        return sum(space.bytes for space in self.spaces or ())
+        return sum(space.bytes for space in spaces_in(self.spaces or ()))
 
     @cached_property
     def on_chip_bytes(self) -> int:
-        return sum(space.bytes for space in self.spaces or () if space.on_chip)
+        return sum(space.bytes for space in spaces_in(self.spaces or ()) if space.on_chip)
 
     @cached_property
     def scratch_layout(self) -> Layout:
-        if not self.spaces:
-            return None
-        return type(self.spaces), tuple(space.layout for space in self.spaces)
+        return _layout_of(self.spaces) if self.spaces else None
 
     @cached_property
     def declared_layout(self) -> Layout:

@@ -60,7 +60,7 @@ def plant_of(convert: Convert, residual: ResidualShop, objective: str, tick: Any
         "parts": np.r_[b.part[by_assembly], 0],
         "first_assembly": np.searchsorted(b.part[by_part], np.arange(b.jobs + 1)),
         "assemblies": np.r_[b.assembly[by_part], 0],
-        "family": setup_table.family,
+        "family": np.r_[setup_table.family, 0],
         "row": setup_table.rows(b.machine, setup_table.family[b.operation_of]),
         "first_row": setup_table.first_row,
         "calendar": b.calendars.list_of,

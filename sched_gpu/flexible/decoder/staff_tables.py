@@ -30,6 +30,9 @@ def staff_of(convert: Callable[[np.ndarray, Any], Any], residual: ResidualShop) 
         "crews": staffing.crew_count,
         "first_hold": np.r_[0, held.sum(axis=1).cumsum()],
         "pauses": (held & (sizes[calendar_of[members]] > 0)).any(axis=1),
+        "pool": np.repeat(
+            np.c_[staffing.first_unit[:-1], staffing.first_unit[1:]], np.diff(staffing.first_unit), 0
+        ).ravel(),
         "cursor": np.repeat(cursors, np.diff(staffing.first_unit)),
     }
     return Staff(

@@ -34,6 +34,7 @@ class Staff(NamedTuple):
     holds: Pointer
     opens: Pointer  # By unit, when it is first free.
     cursor: Pointer  # The first break of its calendar.
+    pool: Pointer  # For each unit two items: the first unit of its pool, and that of the next pool.
     units: int
     slot_bits: int  # A *holder* is an operation's number, shifted by so many bits, plus the number of one of its holds.
 
@@ -117,7 +118,7 @@ class DecoderScratch(NamedTuple):
     current: Pointer
     timing: Pointer  # Only decoder/with_optimal_timing.py uses this.
     crew: Pointer  # By operation. Only a shop with resources uses this field and the next.
-    next_holder: Pointer  # By holder, the operation that takes its unit next.
+    next_holder: Pointer  # By holder, the next holder of its unit, or the first holder of no operation.
 
 
 @inline

@@ -5,7 +5,7 @@ In the plain shop an operation can start when its job's previous one ends. Tabu 
 earliest start and time lag, which the plain shop neither writes nor reads.
 """
 
-from sched_gpu.engine.language.team import Pointer, inline
+from sched_gpu.engine.language.team import NEVER, Pointer, inline
 from sched_gpu.flexible.recurrence.generator import FREE, TRACK
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
 
@@ -118,6 +118,12 @@ def setup_due(shop: Shop, state: Pointer, k: int, family: int) -> int:
 def whole_setup(shop: Shop, state: Pointer, k: int, family: int) -> int:
     """The same as it counts for the objective, with any part that is done already."""
     return 0
+
+
+@inline
+def breaks_around(shop: Shop, state: Pointer, k: int, time: int) -> tuple[int, int, int, int]:
+    """The start and the end of machine k's last break that is over at this time, and those of its next."""
+    return -NEVER, -NEVER, NEVER, NEVER
 
 
 @inline

@@ -1,7 +1,8 @@
 """The default search for flexible shops. It evolves a population of local optima, after Constantino and Segura (2022).
 
-A plant is annealed instead, and so are parallel machines, in a way of their own. A large shop is searched in time
-windows. A job shop begins with annealing by sweeps, and a hybrid flow shop with annealing of its jobs' order.
+A plant is annealed instead. So are parallel machines and the makespan with resources, in ways of their own. A large
+shop is searched in time windows. A job shop begins with annealing by sweeps, and a hybrid flow shop with annealing of
+its jobs' order.
 """
 
 from collections.abc import Iterator, Mapping
@@ -13,6 +14,8 @@ from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible.operators.population import SUPPORT, FlexibleOperators
 from sched_gpu.flexible.search import defaults
 from sched_gpu.flexible.search.annealing import algorithm as annealing_algorithm
+from sched_gpu.flexible.search.annealing.stretches import algorithm as stretches_algorithm
+from sched_gpu.flexible.search.annealing.windows import algorithm as windows_algorithm
 from sched_gpu.flexible.search.dispatching.ensemble import BY_MACHINE_RULE, ENSEMBLES, SLOW, construct, constructing
 from sched_gpu.flexible.search.dispatching.forward_backward import ForwardBackward, make_passes
 from sched_gpu.flexible.search.evolution.consensus import Consensus
@@ -39,9 +42,15 @@ PASSES_SHARE, SHARE_BEFORE_SWEEPS = 0.2, 0.08  # The passes take at most this sh
 def _kernels(ops: FlexibleOperators, run: Run, given: Mapping[str, float]) -> list[Launch]:
     if defaults.is_parallel(ops):
         return parallel_algorithm.kernels(ops, run, given)
-    if anneals(ops):
-        return annealing_algorithm.kernels(ops, run, given)
+    if stretches_algorithm.suits(ops):
+        return stretches_algorithm.kernels(ops, run, given)
     window = int(given.get("window", defaults.window(ops, run))) * defaults.has_windows(ops)
+    if anneals(ops):
+        return (
+            windows_algorithm.kernels(ops, run, given, window)
+            if window
+            else annealing_algorithm.kernels(ops, run, given)
+        )
     sweeps = given.get("sweeps", defaults.suits_sweeps(ops)) and ops.can_use(SWEEPS_SUPPORT) and run.reaches(1)
     start = constructing(ops, run, given) + [ops.evaluating] * run.reaches(1)
     if defaults.is_hybrid(ops) and (hybrid := ops.shared(hybrid_search)) and run.reaches(1):
@@ -76,9 +85,14 @@ def auto(
 ) -> None:
     if defaults.is_parallel(ops):
         return parallel_algorithm.cool(ops, run, population, steps, passes)
+    if stretches_algorithm.suits(ops):
+        return stretches_algorithm.cool(ops, run, population, max(1, sweeps), passes)
+    window *= defaults.has_windows(ops)
+    if anneals(ops) and window:
+        return windows_algorithm.cool(ops, run, window, population, steps, max(1, sweeps), passes)
     if anneals(ops):
         return annealing_algorithm.cool(ops, run, population, steps, passes)
-    window, sweeps = window * defaults.has_windows(ops), sweeps * ops.can_use(SWEEPS_SUPPORT)
+    sweeps *= ops.can_use(SWEEPS_SUPPORT)
     rules, starts, generations = ENSEMBLES[ops.leading_term], population, run.generations()
     if window:  # Only the best start goes on, and the passes will mend its order but not its machines.
         rules = BY_MACHINE_RULE if ops.residual.time.size > ops.operations else BY_MACHINE_RULE[:1]

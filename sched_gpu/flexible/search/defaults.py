@@ -3,6 +3,8 @@
 from sched_gpu.engine.language.team import LANES
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.annealing import algorithm as annealing_algorithm
+from sched_gpu.flexible.search.annealing.stretches import algorithm as stretches_algorithm
+from sched_gpu.flexible.search.annealing.windows import algorithm as windows_algorithm
 from sched_gpu.flexible.search.evolution.demes import DEME
 from sched_gpu.flexible.search.exact import proof as exact_proof
 from sched_gpu.flexible.search.hybrid_flow.host import hybrid_search
@@ -29,7 +31,7 @@ ROUNDS, ROUND_PAIRS = 40, (10, 200)  # A large shop is swept in at least so many
 
 
 def has_windows(ops: FlexibleOperators) -> bool:
-    return ops.can_use(WINDOWS_SUPPORT)
+    return windows_algorithm.are_possible(ops) if anneals(ops) else ops.can_use(WINDOWS_SUPPORT)
 
 
 def is_hybrid(ops: FlexibleOperators) -> bool:
@@ -49,6 +51,8 @@ def suits_sweeps(ops: FlexibleOperators) -> bool:
 
 
 def window(ops: FlexibleOperators, run: Run) -> int:
+    if anneals(ops):
+        return 0 if is_parallel(ops) else windows_algorithm.window(ops, run)
     return WINDOW if has_windows(ops) and ops.operations > LARGE and not is_parallel(ops) else 0
 
 
@@ -63,8 +67,10 @@ def population(ops: FlexibleOperators, run: Run) -> int:
     """
     if is_parallel(ops):
         return parallel_algorithm.population(ops, run)
+    if stretches_algorithm.suits(ops):
+        return stretches_algorithm.population(ops, run)
     if anneals(ops):
-        return annealing_algorithm.population(ops, run)
+        return (windows_algorithm if _is_windowed(ops, run) else annealing_algorithm).population(ops, run)
     if _is_windowed(ops, run):
         return hardware_population(ops, run, ops.shared(TimeWindows, run.parameters["window"]).searching)
     # There is no local search to fill the device with.
@@ -113,7 +119,14 @@ def steps(ops: FlexibleOperators, run: Run) -> int:
 
 
 def sweeps(ops: FlexibleOperators, run: Run) -> int:
-    """The pairs of sweeps for a child, or for one round of a large shop's windows."""
+    """The pairs of sweeps for a child, or for one round of a large shop's windows.
+
+    For a plant's searches, stretches/ and windows/ in annealing/ say what the number means.
+    """
+    if stretches_algorithm.suits(ops):
+        return stretches_algorithm.sweeps(ops, run)
+    if anneals(ops) and _is_windowed(ops, run):
+        return windows_algorithm.sweeps(ops, run)
     if not suits_sweeps(ops):
         return 0
     if not _is_windowed(ops, run):

@@ -16,6 +16,7 @@ from sched_gpu.flexible.recurrence.generator import (
     CURSOR,
     FREE,
     LAST,
+    ROW,
     TRACK,
     Task,
     commit,
@@ -34,6 +35,9 @@ from sched_gpu.flexible.recurrence.plain import compete, gene_count
 # how many ticks of work it lasts, and its calendar. A crew's holds are sorted by their lengths.
 UNIT, FIRST_UNIT, LAST_UNIT, LENGTH, CALENDAR = range(5)
 HOLD = 5
+# Where a search sets this word of a pool's tracks, an operation takes the unit that has been free for the least time.
+# That wastes less in an order which is not that of time. The genes never mean it.
+BEST_FIT = ROW
 
 
 @replaces(gene_count)
@@ -66,7 +70,7 @@ def open_with_units(shop: Shop, state: Pointer) -> None:
     for unit in range(staff.units):
         track = TRACK * (shop.machines + unit)
         state[track + LAST], state[track + FREE] = (shop.operations << staff.slot_bits) + unit, staff.opens[unit]
-        state[track + CURSOR] = staff.cursor[unit]
+        state[track + CURSOR], state[track + BEST_FIT] = staff.cursor[unit], 0
 
 
 @replaces(earliest)
@@ -152,6 +156,8 @@ def commit_with_a_crew(shop: Shop, state: Pointer, task: Task, time: int, end: i
     for hold in range(first, staff.first_hold[crew + 1]):
         free = hold_end(shop, state, task, time, end, crew, hold)
         unit, last = staff.holds[HOLD * hold + FIRST_UNIT], staff.holds[HOLD * hold + LAST_UNIT]
+        while unit < last and state[unit + BEST_FIT] and state[unit + TRACK + FREE] <= time:
+            unit += TRACK
         while unit < last and state[unit + TRACK + FREE] <= free:
             state[unit + LAST], state[unit + FREE] = state[unit + TRACK + LAST], state[unit + TRACK + FREE]
             unit += TRACK
@@ -164,8 +170,9 @@ def note_and_link(shop: Shop, scratch: Any, task: Task, crew: int) -> None:
     staff, scratch.crew[task.operation] = shop.plant.staff, crew
     first = staff.first_hold[crew]
     for hold in range(first, staff.first_hold[crew + 1]):
-        scratch.next_holder[scratch.state[staff.holds[HOLD * hold + UNIT] + LAST]] = task.operation
-        scratch.next_holder[(task.operation << staff.slot_bits) + hold - first] = shop.operations
+        holder = (task.operation << staff.slot_bits) + hold - first
+        scratch.next_holder[scratch.state[staff.holds[HOLD * hold + UNIT] + LAST]] = holder
+        scratch.next_holder[holder] = shop.operations << staff.slot_bits
 
 
 @replaces(latest)
@@ -187,7 +194,7 @@ def is_in_time(shop: Shop, scratch: DecoderScratch, task: Task, time: int, deadl
     end, first = worked_together(shop, scratch.state, task.machine, crew, time, task.time), staff.first_hold[crew]
     in_time = end <= deadline
     for hold in range(first, staff.first_hold[crew + 1]):
-        following = scratch.next_holder[(task.operation << staff.slot_bits) + hold - first]
+        following = scratch.next_holder[(task.operation << staff.slot_bits) + hold - first] >> staff.slot_bits
         if following != shop.operations:
             in_time &= hold_end(shop, scratch.state, task, time, end, crew, hold) <= scratch.key[following]
     return in_time

@@ -7,7 +7,7 @@ operations need no look at the calendar.
 """
 
 from sched_gpu.engine.language.team import Pointer, replaces
-from sched_gpu.flexible.constraints.breaks.working_time import latest_span, next_break, worked_off, working_time
+from sched_gpu.flexible.constraints.breaks.working_time import latest_span, locate, next_break, worked_off, working_time
 from sched_gpu.flexible.recurrence.generator import (
     CURSOR,
     FREE,
@@ -26,6 +26,7 @@ from sched_gpu.flexible.recurrence.generator import (
 )
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
 from sched_gpu.flexible.recurrence.plain import (
+    breaks_around,
     setup_after,
     setup_between,
     setup_due,
@@ -53,6 +54,13 @@ def setup_from_the_track(shop: Shop, state: Pointer, k: int, family: int) -> int
 @replaces(whole_setup)
 def whole_setup_from_the_track(shop: Shop, state: Pointer, k: int, family: int) -> int:
     return shop.plant.whole_setups[state[TRACK * k + ROW] + family]
+
+
+@replaces(breaks_around)
+def nearest_breaks(shop: Shop, state: Pointer, k: int, time: int) -> tuple[int, int, int, int]:
+    breaks = shop.plant.breaks
+    at, shift = locate(breaks, shop.plant.calendar[k], state[TRACK * k + CURSOR], time)
+    return breaks.start[at - 1] + shift, breaks.end[at - 1] + shift, breaks.start[at] + shift, breaks.end[at] + shift
 
 
 @replaces(start_of)

@@ -3,7 +3,7 @@ worst.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -105,12 +105,19 @@ def dispatched(ops: FlexibleOperators, run: Run, count: int, rounds: int) -> tup
 
 
 def cool(ops: FlexibleOperators, run: Run, count: int, steps: int, rounds: int) -> None:
-    """Cool all chains from the rules' schedules. A cooling ends with the budget, or sooner on a small shop.
+    """Cool so many chains from the rules' schedules."""
+    starts = dispatched(ops, run, count, rounds)
+    cool_from(ops, run, run.generations(), starts, steps, first_phase(ops, run))
+
+
+def cool_from(
+    ops: FlexibleOperators, run: Run, generations: Iterator[int], starts: tuple[Array, Array], steps: int, first: float
+) -> None:
+    """Cool a chain from each start, beginning at a phase. A cooling ends with the budget, or sooner on a small shop.
 
     Once the value has met its bound, the coolings shorten the makespan, and every other one goes on from the best plan.
     """
-    annealing, starts, generations = ops.shared(Annealing), dispatched(ops, run, count, rounds), run.generations()
-    first, strict = _first_phase(ops, run), False
+    annealing, count, strict = ops.shared(Annealing), len(starts[1]), False
     end, length = TIE_BREAKING if annealing.breaks_ties else 1, max(2, LENGTH * ops.operations**2 // steps)
     always_chooses = is_large_population(count) or _is_shallow(ops, run)
     while run.progress < end or not annealing.breaks_ties:
@@ -130,7 +137,7 @@ def cool(ops: FlexibleOperators, run: Run, count: int, steps: int, rounds: int) 
         _advance(ops, run, chains, steps, (WARM, 1), breaking_ties=True, strict=True)
 
 
-def _first_phase(ops: FlexibleOperators, run: Run) -> float:
+def first_phase(ops: FlexibleOperators, run: Run) -> float:
     """Where the first cooling begins.
 
     A high temperature would undo a good warm start, and a slow chain could not recover.

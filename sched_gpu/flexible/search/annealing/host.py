@@ -7,12 +7,13 @@ from sched_gpu.engine.language.chains import Chains
 from sched_gpu.engine.language.team import NEVER
 from sched_gpu.engine.launch import Space
 from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS
+from sched_gpu.flexible.decoder.plant_tables import tracks_of
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.operators.population import FlexibleOperators
-from sched_gpu.flexible.search.annealing import kernel, moves, order_edits, state
+from sched_gpu.flexible.search.annealing import kernel, moves, order_edits, state, with_resources, with_sums
 from sched_gpu.flexible.search.annealing.costs import ENERGY_PER_TICK, Costs
 from sched_gpu.model.support import SUM, Support
-from sched_gpu.objectives.catalogue import OF_LATENESS
+from sched_gpu.objectives.catalogue import breaks_ties, is_composite
 
 WORK_BUDGET = 4_000  # A launch may use so many GPU instructions for each of its steps, on average.
 HOT, COLD = 1.6, 0.125  # These are for a sum over the jobs, in mean operation times of a job of the mean weight.
@@ -32,33 +33,43 @@ class Annealing:
 
     def __init__(self, ops: FlexibleOperators) -> None:
         ops.require(SUPPORT, "annealing")
-        residual, tables = ops.residual, ops.tables
-        self._ops, b, n, m = ops, residual, residual.operations, residual.machines
-        self._scoring, bits = b.scoring(ops.objective), state.snapshot_bits(m)
-        self._cold = COLD * min(1, SETTLED / n) ** 0.5
-        self._time = max(1.0, float(np.minimum.reduceat(b.time, b.first_option[:-1]).mean()) + typical_setup(b) / 2)
+        self._ops, b, n = ops, ops.residual, ops.operations
+        self._scoring, self._cold = b.scoring(ops.objective), COLD * min(1, SETTLED / n) ** 0.5
+        self.time = max(1.0, float(np.minimum.reduceat(b.time, b.first_option[:-1]).mean()) + typical_setup(b) / 2)
         self._move_settings = moves.MoveSettings(
-            snapshot_bits=bits,
-            time=round(self._time),
+            snapshot_bits=state.snapshot_bits(tracks_of(b)),
+            time=round(self.time),
             doublings=max(2, b.jobs.bit_length()),
-            price=round(ENERGY_PER_TICK * b.job_costs(ops.objective)[0].mean_weight),
+            price=max(1, round(ENERGY_PER_TICK * _price(b, ops.objective, self.time))),
             choices=int(b.time.size > n),
             families=int(bool(b.setup_table)),
+            crews=int(bool(b.staffing and b.staffing.has_choices)),
         )
-        index, time = Space(n + 1 + m), Space(n + 1 + m, tables.tick)
-        scratch = state.AnnealingState(
+        constants = ops.tables.constants_with(*recurrences(ops))
+        self.kernel = ops.launch(kernel.anneal, self.scratch_for(n, b.jobs), ops.tables.shop, constants=constants)
+
+    def scratch_for(self, n: int, jobs: int, further_words: int = 0) -> state.AnnealingState:
+        """The scratch memory for so many operations and jobs."""
+        tables, m, staffing = self._ops.tables, self._ops.residual.machines, self._ops.residual.staffing
+        index, time, row = (
+            Space(n + 1 + m),
+            Space(n + 1 + m, tables.tick),
+            Space(tables.scratch.state.size + further_words, tables.tick),
+        )
+        return state.AnnealingState(
             nodes=Space(state.FIELDS * (n + 1 + m), tables.tick),
             **dict.fromkeys(("order", "place", "choice", "kept_order", "parent", "before"), index),
             **dict.fromkeys(("after", "critical", "spare", "target"), index),
             **dict.fromkeys(("kept_end", "start", "ready", "set_up"), time),
             delay_cost=Space(n + 1 + m, np.int64),
-            snapshots=Space(((n >> bits) + 2) * tables.scratch.state.size, tables.tick),
-            dragged=Space(b.jobs, np.int64),
-            state=tables.scratch.state,
+            snapshots=Space(((n >> self._move_settings.snapshot_bits) + 2) * row.size, tables.tick),
+            dragged=Space(jobs, np.int64),
+            state=row,
             undo=Space(2 * order_edits.MOST + 4),
             counters=Space(8, np.int64),
+            **dict.fromkeys(("crew", "kept_crew"), Space(n + 1 if staffing else 1)),
+            next_holder=Space((n << staffing.slot_bits) + staffing.units if staffing else 1),
         )
-        self.kernel = ops.launch(kernel.anneal, scratch, tables.shop, constants=tables.constants)
 
     def improve(self, genes: Array, values: Array, steps: int) -> None:
         """Replace each individual by the best schedule that it meets in the colder half of a cooling."""
@@ -78,29 +89,42 @@ class Annealing:
 
         With `breaking_ties`, the makespan counts too. With `strict`, no chain gives up the best value for a worse one.
         """
+        settings = self.settings(steps, phases, best, breaking_ties, strict)
+        self._ops.run(self.kernel, len(chains.values), chains, settings)
+
+    def settings(
+        self,
+        steps: int,
+        phases: tuple[float, float],
+        best: int,
+        breaking_ties: bool = False,
+        strict: bool = False,
+        temperatures: tuple[float, float] | None = None,
+    ) -> kernel.Settings:
+        """The kernel's settings for `advance`. Other `temperatures` may stand for HOT and COLD."""
         ops, (value, tie), (seed, step) = self._ops, divmod(best, self._scoring.radix), self._ops.fresh_stream()
         of_a_maximum = ops.objective in ("makespan", "max-tardiness") or breaking_ties
-        hot, cold = (HOT_FOR_A_MAXIMUM, COLD_FOR_A_MAXIMUM) if of_a_maximum else (HOT, self._cold)
-        temperatures = [self._time * hot * (cold / hot) ** phase for phase in phases]
-        margin = 1 + int(MARGIN * temperatures[1])
+        hot, cold = (HOT_FOR_A_MAXIMUM, COLD_FOR_A_MAXIMUM) if of_a_maximum else temperatures or (HOT, self._cold)
+        heats = [self.time * hot * (cold / hot) ** phase for phase in phases]
+        margin = 1 + int(MARGIN * heats[1])
         costs = Costs(shift=0, cap=NEVER, step=0, tie=0, line=0)
         if ops.objective == "makespan":
             costs = costs._replace(tie=ENERGY_PER_TICK, line=best - margin)
         elif ops.objective == "max-tardiness":
             costs = costs._replace(shift=value if breaking_ties else max(0, value - margin))
         elif ops.objective == "late-jobs" and breaking_ties:  # How late a job is must not stand in the makespan's way.
-            costs = costs._replace(cap=0, step=round(self._time))
+            costs = costs._replace(cap=0, step=round(self.time))
         elif ops.objective == "late-jobs":
-            costs = costs._replace(cap=round(LATENESS_CAP * self._time), step=round(LATENESS_STEP * self._time))
+            costs = costs._replace(cap=round(LATENESS_CAP * self.time), step=round(LATENESS_STEP * self.time))
         if breaking_ties:
             costs = costs._replace(tie=self._move_settings.price, line=tie * self._scoring.grain - margin)
         first_temperature, last_temperature = (
-            min(int(256 * self._move_settings.price * temperature), 2**48) for temperature in temperatures
+            min(int(256 * self._move_settings.price * temperature), 2**48) for temperature in heats
         )
-        settings = kernel.Settings(
+        return kernel.Settings(
             objective=ops.objective_number,
             steps=steps,
-            work_budget=WORK_BUDGET * steps,
+            work=WORK_BUDGET,
             first_temperature=first_temperature,
             last_temperature=last_temperature,
             ceiling=(value + 1) * self._scoring.radix if strict else NEVER,
@@ -109,15 +133,32 @@ class Annealing:
             seed=seed,
             step=step,
         )
-        ops.run(self.kernel, len(chains.values), chains, settings)
 
     @property
     def breaks_ties(self) -> bool:
-        return self._ops.objective in OF_LATENESS
+        return breaks_ties(self._ops.objective)
 
     def is_settled(self, best: int, bound: int) -> bool:
         """Whether only the makespan is left to gain."""
         return self.breaks_ties and best // self._scoring.radix <= bound // self._scoring.radix
+
+
+def recurrences(ops: FlexibleOperators) -> list[str]:
+    """The modules that replace steps of annealing, under this shop and this objective."""
+    return [with_resources.__name__] * bool(ops.residual.staffing) + [with_sums.__name__] * is_composite(ops.objective)
+
+
+def _price(residual: ResidualShop, objective: str, time: float) -> float:
+    """What a tick of a typical job costs. It scales the temperature, so a term that needs less heat counts less."""
+    if not is_composite(objective):
+        return residual.job_costs(objective)[0].mean_weight
+    heat = dict.fromkeys(("tardiness", "flowtime", "weighted-flowtime"), 1.0) | {
+        "late-jobs": 1 / (LATENESS_STEP * time)
+    }
+    return sum(
+        factor * residual.job_costs(name)[0].mean_weight * heat.get(name, HOT_FOR_A_MAXIMUM / HOT)
+        for name, factor in residual.terms(objective).items()
+    )
 
 
 def typical_setup(residual: ResidualShop) -> float:

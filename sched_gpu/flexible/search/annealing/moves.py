@@ -32,13 +32,14 @@ class MoveSettings(NamedTuple):
     price: int  # The price of a tick of a job of the mean weight.
     choices: int  # Whether any operation has a choice of machines.
     families: int  # Whether there are setups.
+    crews: int  # Whether any option has a choice of crews.
 
 
 def propose(shop: Shop, scratch: AnnealingState, stream: Pointer, reach: MoveSettings) -> None:
     """Draw a move and apply it to the trial. A move that does not apply leaves the trial as it is."""
-    n, count = shop.operations, scratch.counters[CRITICAL]
+    n = shop.operations
     kind = below(stream, RUN if reach.families else EXCHANGE if reach.choices else JOB)
-    operation = scratch.critical[below(stream, count)] if count and below(stream, 100) < FOCUS else below(stream, n)
+    operation = chosen_operation(shop, scratch, stream)
     direction = 2 * below(stream, 2) - 1
     if direction > 0 and scratch.before[operation] < n:  # Move the operation that it waits for instead.
         operation = scratch.before[operation]
@@ -56,6 +57,14 @@ def propose(shop: Shop, scratch: AnnealingState, stream: Pointer, reach: MoveSet
         change_machine(shop, scratch, stream, reach, operation, kind >= TRANSFER)
     else:
         move_run(shop, scratch, stream, reach, operation, direction)
+
+
+@inline
+def chosen_operation(shop: Shop, scratch: AnnealingState, stream: Pointer) -> int:
+    count = scratch.counters[CRITICAL]
+    if count and below(stream, 100) < FOCUS:
+        return scratch.critical[below(stream, count)]
+    return below(stream, shop.operations)
 
 
 def along(shop: Shop, scratch: AnnealingState, stream: Pointer, operation: int, direction: int, least: int) -> int:

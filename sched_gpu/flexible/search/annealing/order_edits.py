@@ -2,7 +2,7 @@
 
 from sched_gpu.engine.language.random import below
 from sched_gpu.engine.language.team import Pointer, inline
-from sched_gpu.flexible.recurrence.generator import last_on
+from sched_gpu.flexible.recurrence.generator import ANY_CREW, last_on
 from sched_gpu.flexible.recurrence.kernel_data import Shop
 from sched_gpu.flexible.search.annealing.state import (
     ASSEMBLY,
@@ -15,6 +15,7 @@ from sched_gpu.flexible.search.annealing.state import (
     AnnealingState,
     assign,
     node_of,
+    set_crew,
     snapshot_of,
 )
 
@@ -35,6 +36,7 @@ def reassign(shop: Shop, scratch: AnnealingState, operation: int, option: int) -
         count + 2,
     )
     assign(shop, scratch, operation, option)
+    set_crew(scratch, operation, ANY_CREW, False)
     touch(scratch, scratch.place[operation], scratch.place[operation])
 
 

@@ -18,10 +18,12 @@ from sched_gpu.flexible.recurrence.generator import (
     TRACK,
     Task,
     commit,
+    crew_in,
     earliest,
     finish,
     last_on,
     machine_ready,
+    note_crew,
     open_tracks,
 )
 from sched_gpu.flexible.recurrence.kernel_data import Shop
@@ -31,9 +33,9 @@ from sched_gpu.flexible.search.annealing.costs import Costs, cost_of, price_of
 # These are the fields of a node. SOURCE is its job's previous operation, or ASSEMBLY if it waits for parts.
 END, MACHINE, TIME, SOURCE, LAG, EARLIEST, FAMILY, ROW = range(8)
 FIELDS, ASSEMBLY = 8, -1
-# These are the counters: the stretch that a trial has changed, its changes of option, the critical operations, and the
-# stamp of the last drag.
-LOW, HIGH, CHANGES, CRITICAL, STAMP = range(5)
+# These are the counters: the stretch that a trial has changed, its changes of option, the critical operations, the
+# stamp of the last drag, and the energy of the accepted schedule.
+LOW, HIGH, CHANGES, CRITICAL, STAMP, ENERGY = range(6)
 
 
 class AnnealingState(NamedTuple):
@@ -50,7 +52,7 @@ class AnnealingState(NamedTuple):
     before: Pointer  # This field and the next are its neighbours on its machine.
     after: Pointer
     delay_cost: Pointer
-    critical: Pointer  # The operations that have a delay cost and wait for their machines.
+    critical: Pointer  # The operations that have a delay cost and wait for their machines or crews.
     snapshots: Pointer
     spare: Pointer
     target: Pointer
@@ -58,6 +60,49 @@ class AnnealingState(NamedTuple):
     state: Pointer  # This is the generator's row, during decoding.
     undo: Pointer  # Pairs of an operation and its old option.
     counters: Pointer
+    crew: Pointer  # The trial's. Only a shop with resources uses this field and the next two.
+    kept_crew: Pointer
+    next_holder: Pointer
+
+
+# with_resources.py replaces the next four steps. It, with_sums.py and windows/ add to the three after them.
+
+
+@inline
+def crew_of(scratch: AnnealingState, operation: int) -> int:
+    return ANY_CREW
+
+
+@inline
+def set_crew(scratch: AnnealingState, operation: int, crew: int, is_kept: bool) -> None:
+    """Give the operation a crew in the trial, and perhaps in the accepted schedule too."""
+
+
+@inline
+def restore_crew(scratch: AnnealingState, operation: int) -> None:
+    """Give the operation its crew of the accepted schedule."""
+
+
+@inline
+def write_crew(shop: Shop, genes: Pointer, operation: int, option: int, crew: int) -> None:
+    """Write the crew into the genes, as `crew_in` reads it."""
+
+
+@inline
+def further_energy(shop: Shop, scratch: AnnealingState, costs: Costs) -> int:
+    """The energy that is not in the jobs' costs, once a trial is decoded to its end."""
+    return 0
+
+
+@inline
+def begin_tracing(shop: Shop, scratch: AnnealingState, costs: Costs) -> None:
+    """Add the prices of that energy to the delay costs, and end any chains of links."""
+
+
+@inline
+def further_estimate(shop: Shop, scratch: AnnealingState, costs: Costs, kept: Pointer) -> int:
+    """What `estimate` leaves out. `kept` is the accepted schedule's state where the trial's decoding has stopped."""
+    return 0
 
 
 @inline
@@ -65,10 +110,10 @@ def node_of(scratch: AnnealingState, operation: int) -> Pointer:
     return scratch.nodes + FIELDS * operation
 
 
-def snapshot_bits(machines: int) -> int:
+def snapshot_bits(tracks: int) -> int:
     """Snapshots lie 2 to this power positions apart."""
     bits = 3
-    while 2 << bits < machines:
+    while 2 << bits < tracks:
         bits += 1
     return bits
 
@@ -95,6 +140,7 @@ def build(shop: Shop, scratch: AnnealingState, genes: Pointer, first: int, stop:
             node[SOURCE] = ASSEMBLY
         scratch.dragged[job] = 0
         assign(shop, scratch, operation, genes[n + operation])
+        set_crew(scratch, operation, crew_in(shop, genes + n, task_at(scratch, operation, node[MACHINE])), False)
     node_of(scratch, n)[END] = scratch.counters[STAMP] = 0
     scratch.order[n] = n
     open_tracks(shop, scratch.snapshots)
@@ -128,12 +174,12 @@ def task_at(scratch: AnnealingState, operation: int, k: int) -> Task:
 
 @inline
 def snapshot_of(shop: Shop, scratch: AnnealingState, snapshot: int) -> Pointer:
-    return scratch.snapshots + snapshot * TRACK * shop.machines
+    return scratch.snapshots + snapshot * shop.plant.state_words
 
 
 @inline
 def copy_state(shop: Shop, source: Pointer, target: Pointer) -> None:
-    for index in range(TRACK * shop.machines):
+    for index in range(shop.plant.state_words):
         target[index] = source[index]
 
 
@@ -144,9 +190,10 @@ def decode(shop: Shop, scratch: AnnealingState, first: int, stop: int) -> None:
         (operation, source, k), ahead = ahead, entry_at(scratch, position + 1)
         node, task = node_of(scratch, operation), task_at(scratch, operation, k)
         ready = max(arrival_of(shop, scratch, operation, source)[0], node[EARLIEST])
-        time, _, crew = earliest(shop, scratch.state, task, ready, ANY_CREW)
+        time, _, crew = earliest(shop, scratch.state, task, ready, crew_of(scratch, operation))
         node[END] = end = finish(shop, scratch.state, task, time, crew)
         commit(shop, scratch.state, task, time, end, crew)
+        set_crew(scratch, operation, crew, False)
 
 
 def accept_range(shop: Shop, scratch: AnnealingState, first: int, stop: int, bits: int) -> None:
@@ -169,8 +216,10 @@ def keep(shop: Shop, scratch: AnnealingState, position: int, operation: int, sou
     node, task, state = node_of(scratch, operation), task_at(scratch, operation, k), scratch.state
     arrival, source = arrival_of(shop, scratch, operation, source)
     last, ready, set_up = last_on(state, k), max(arrival, node[EARLIEST]), machine_ready(shop, state, task)
-    time, cause, crew = earliest(shop, state, task, ready, ANY_CREW)
+    time, cause, crew = earliest(shop, state, task, ready, crew_of(scratch, operation))
     node[END] = end = finish(shop, state, task, time, crew)
+    note_crew(shop, scratch, task, crew)
+    set_crew(scratch, operation, crew, True)
     commit(shop, state, task, time, end, crew)
     scratch.parent[operation] = cause if cause != NO_CAUSE else source if arrival == ready else shop.operations
     scratch.ready[operation], scratch.set_up[operation], scratch.start[operation] = ready, set_up, time
@@ -188,11 +237,12 @@ def trace_delay_costs(shop: Shop, scratch: AnnealingState, costs: Costs) -> None
     for job in range(shop.jobs):
         last = shop.first_operation[job + 1] - 1
         scratch.delay_cost[last] = price_of(shop, costs, job, scratch.kept_end[last])
+    begin_tracing(shop, scratch, costs)
     ahead = scratch.order[n - 1]
     for position in range(n - 1, -1, -1):
         operation, ahead = ahead, scratch.order[max(position - 1, 0)]
         delay_cost, parent = scratch.delay_cost[operation], scratch.parent[operation]
-        waits = scratch.set_up[operation] > scratch.ready[operation]
+        waits = scratch.start[operation] > scratch.ready[operation]
         scratch.delay_cost[parent] += delay_cost
         scratch.critical[count] = operation
         count += (delay_cost > 0) & waits
@@ -200,7 +250,7 @@ def trace_delay_costs(shop: Shop, scratch: AnnealingState, costs: Costs) -> None
 
 
 def energy_of(shop: Shop, scratch: AnnealingState, costs: Costs) -> int:
-    energy = 0
+    energy = further_energy(shop, scratch, costs)
     for job in range(shop.jobs):
         energy += cost_of(shop, costs, job, node_of(scratch, shop.first_operation[job + 1] - 1)[END])
     return energy
@@ -211,15 +261,16 @@ def estimate(shop: Shop, scratch: AnnealingState, costs: Costs, first: int, snap
 
     Each arc that crosses the snapshot costs its delay x the delay cost at its far end, as if no critical path changed.
     """
-    n, change, kept = shop.operations, 0, snapshot_of(shop, scratch, snapshot)
+    n, kept = shop.operations, snapshot_of(shop, scratch, snapshot)
+    change = further_estimate(shop, scratch, costs, kept)
     for k in range(shop.machines):
         waiting = scratch.after[last_on(kept, k)]
         if scratch.delay_cost[waiting]:
             family = node_of(scratch, waiting)[FAMILY]
             delay = worked_between(shop, kept, scratch.state, k)
             delay += setup_due(shop, scratch.state, k, family) - setup_due(shop, kept, k, family)
-            slack = scratch.ready[waiting] - scratch.set_up[waiting]
-            change += scratch.delay_cost[waiting] * (delay if slack < 0 else max(0, delay - slack))
+            slack, waits = scratch.start[waiting] - scratch.set_up[waiting], scratch.parent[waiting] == last_on(kept, k)
+            change += scratch.delay_cost[waiting] * (delay if waits else max(0, delay - slack))
     for position in range(first, stop):
         operation = scratch.order[position]
         node, waiting = node_of(scratch, operation), shop.job_after[operation]
@@ -236,6 +287,7 @@ def reject(shop: Shop, scratch: AnnealingState, first: int, stop: int) -> None:
     """Undo a trial that was decoded at the positions [first, stop)."""
     for position in range(first, stop):
         node_of(scratch, scratch.order[position])[END] = scratch.kept_end[scratch.order[position]]
+        restore_crew(scratch, scratch.order[position])
     for position in range(scratch.counters[LOW], scratch.counters[HIGH] + 1):
         operation = scratch.order[position] = scratch.kept_order[position]
         scratch.place[operation] = position

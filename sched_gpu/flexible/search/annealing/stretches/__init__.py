@@ -1,0 +1,1 @@
+"""Anneals the makespan of a shop with resources, a stretch of its order at a time."""

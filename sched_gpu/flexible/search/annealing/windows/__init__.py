@@ -1,0 +1,1 @@
+"""Anneals the windows of time of one large plant side by side."""
