@@ -29,7 +29,7 @@ SINCE = {
     "random_rows rebuild replay schedules to_job_shop_lib to_pyjobshop",
     "Result has": "encoding islands replay_obstacle values",
     "FlexibleShop has": "after begin breaks counts families initial_setups job_families operation_names "
-    "setups shifts unit waits weight",
+    "setups shifts unit waits weight holidays options overtime resources tail",
     "FlowShop has": "begin blocking due factories families initial_setups job_families operation_names release "
     "setups unit weight",
 }

@@ -9,6 +9,7 @@ import numpy as np
 
 from sched_gpu.files.numbers import Exact, whole_number
 from sched_gpu.files.paths import Location, read_bytes
+from sched_gpu.files.table import text_of
 from sched_gpu.instances.reader import Hints, completed, opened
 from sched_gpu.instances.sheet_shops import SheetShop, sheet_shops
 from sched_gpu.instances.sheets.build.builder import Builder
@@ -142,10 +143,10 @@ def _resources(built: Builder, rows: Sequence[int], names: Sequence[str]) -> np.
         raise InputError(f"the shop has resources, so its plan needs a column {HOLDS!r}, with those of each operation")
     roster, found = NameIndex("resource", names, len(names)), []
     for row in rows:
-        cell = columns[0].cells[row].strip()
+        cell = text_of(columns[0].cells[row].strip())
         labels = [cell] if roster.find(cell) is not None else filter(str.strip, cell.split(SEPARATOR.strip()))
         with blamed_on(columns[0].place(row)):
-            found.append(list(map(roster.place_of, labels)))
+            found.append([roster.place_of(label.strip()) for label in labels])
     return padded(found)
 
 

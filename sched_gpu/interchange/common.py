@@ -34,7 +34,7 @@ def refuse(side: str, features: Mapping[str, Any]) -> None:
 
 def beyond(shop: Shop, sayable: Collection[str]) -> dict[str, bool]:
     """The features of a shop that stand in a conversion's way. A constraint does unless it is listed."""
-    rules = [each.name for each in core(shop).in_force if each.restricts and each.name not in sayable]
+    rules = [each.variant for each in core(shop).in_force if each.restricts and each.variant not in sayable]
     return dict.fromkeys(rules, True) | {"times with decimals, so use a finer unit": core(shop).scale > 1}
 
 

@@ -23,7 +23,8 @@ TERMS = {
     "earliness-tardiness": ("weight_total_earliness", "weight_total_tardiness"),
 }
 UNWEIGHTED = ("flowtime", "max-tardiness", "earliness-tardiness")  # Its own count the jobs' weights, and ours do not.
-SAYABLE = "release ready counts waits after transport setups breaks no_wait no_idle blocking factories".split()
+SAYABLE = "release ready counts waits after transport setups breaks".split()
+SAYABLE += "no_wait no_idle mixed_no_idle blocking factories".split()
 MOST_SETUPS = 5_000_000  # It needs an object for each pair of tasks on each machine.
 
 

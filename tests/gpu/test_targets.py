@@ -27,6 +27,8 @@ from sched_gpu.gpu.compiler.architectures import pairs_pay
 
 PLANTS = {"flexible.search.annealing.kernel.anneal", "flexible.search.dispatching.atcs_kernel.dispatch"}
 PLANTS |= {"flexible.search.parallel_machines.kernel.anneal"}
+STAFFED = {f"flexible.search.annealing.windows.kernel.{name}" for name in ("anneal_window", "survey_windows", "join")}
+STAFFED |= {"flexible.search.annealing.stretches.kernel.anneal"}
 LINES = {"flow.search.annealing.kernel.anneal", "flow.search.beam.dual_guide.try_everywhere"}
 CPU_ONLY = {"flow.operators.setups_cpu_kernel.rate_insertions"}
 WIDE = {"flow.operators.wide_neh_kernel.rate_places", "flow.operators.wide_neh_kernel.take_place"}
@@ -40,7 +42,7 @@ def kernels_in(room):
         for path in (ROOT / "sched_gpu" / room).rglob("*.py")
         for node in ast.parse(path.read_text()).body
         if isinstance(node, ast.FunctionDef)
-        and [a.arg for a in node.args.args[:2]] == ["item", "scratch"]
+        and [a.arg for a in node.args.args[:2]] in (["item", "scratch"], ["item", "stretch"])
         and not any(getattr(mark, "id", "") == "inline" for mark in node.decorator_list)
     }
 
@@ -134,7 +136,7 @@ def test_flexible_kernels(launched, monkeypatch):
     monkeypatch.setattr("sched_gpu.flexible.search.hybrid_flow.host.CELLS", 100)
     hybrid = FlexibleShop(hard_shop(40, "plain").times, counts=[2] * 5)
     solve(hybrid, iterations=1, population=2, parameters={"steps": 1}, backend="gpu")
-    assert launched == (kernels_in("flexible") | kernels_in("engine")) - kernels_in("flexible/rows") - PLANTS
+    assert launched == (kernels_in("flexible") | kernels_in("engine")) - kernels_in("flexible/rows") - PLANTS - STAFFED
 
 
 @on_plant_kernels
@@ -143,6 +145,14 @@ def test_plant_kernels(launched):
     parallel = FlexibleShop([[{0: 3, 1: 4}]] * 5, setups=[[2] * 5] * 5)
     solve(parallel, iterations=1, population=1, parameters={"steps": 5}, backend="gpu")
     assert launched >= PLANTS
+
+
+@pytest.mark.xdist_group("resources")
+def test_kernels_of_plants_with_resources(launched):
+    for objective in ("makespan", "tardiness+0.5*setup-time"):
+        options = {"iterations": 2, "population": 1, "parameters": {"steps": 5, "window": 16, "sweeps": 1}}
+        solve(plant(10, 4, ["all"]), objective=objective, backend="gpu", **options)
+    assert launched >= STAFFED
 
 
 @pytest.mark.slow

@@ -95,7 +95,9 @@ def merge_runs(scratch: DecoderScratch | Sorting, items: Pointer, count: int, wi
                 left += 1
 
 
-def sort_by_key(scratch: DecoderScratch, items: Pointer, count: int, width: int, instructions: int) -> tuple[int, int]:
+def sort_by_key(
+    scratch: DecoderScratch | Sorting, items: Pointer, count: int, width: int, instructions: int
+) -> tuple[int, int]:
     """Go on sorting from sorted runs of `width`, which is 1 at first.
 
     Returns the width reached and the instructions left.

@@ -30,7 +30,7 @@ def _evolve(
     improved: float = 0,
     steps: int = 0,
 ) -> None:
-    half_and_half = [pair for rule in ENSEMBLES[ops.objective] for pair in (rule, *AT_RANDOM)]
+    half_and_half = [pair for rule in ENSEMBLES[ops.leading_term] for pair in (rule, *AT_RANDOM)]
     genes, values = construct(ops, run, half_and_half, population)
     for _ in run.generations():
         children, child_values = ops.breed(genes, tournaments(ops, values, population), crossover, mutation)

@@ -31,9 +31,7 @@ class WindowCosts(NamedTuple):
 
 
 @inline
-def costs_of(
-    shop: Shop, settings: Settings, window: Window, first_flow: int, last_flow: int, thrift: int
-) -> WindowCosts:
+def costs_of(shop: Shop, settings: Settings, window: Window, first_flow: int, last_flow: int, thrift: int) -> Any:
     """The flows are those at the window's two ends. A machine's time earns `thrift` 256ths of its share of them."""
     penalty = (PENALTY * last_flow >> 4) + LEAST_PENALTY * settings.reach.price
     return WindowCosts(shop, settings.costs, window, penalty, (first_flow + last_flow) * thrift // (32 * shop.machines))

@@ -104,7 +104,8 @@ def small_shop(shop: Shop, window: Window) -> Shop:
         first_operation=window.first_operation, due=shop.due, job_of=window.job_of, job_before=window.job_before,
         job_after=window.job_after, first_option=window.first_option, operation_of=window.operation_of,
         machine=window.machine, time=window.time, earliest=window.earliest, rest=shop.rest, loads=shop.loads,
-        first_slot=shop.first_slot, lags=shop.lags, past_makespan=0, past_deviation=0, horizon=shop.horizon, plant=small,
+        first_slot=shop.first_slot, lags=shop.lags, past_makespan=0, past_deviation=0, horizon=shop.horizon,
+        plant=small,
     )  # fmt: skip
 
 
