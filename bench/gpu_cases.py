@@ -63,6 +63,7 @@ def cases(short: bool) -> list[Case]:
         return first
     delayed = random_shop("flexible", ["release", "ready", "transport"], 15, 6)
     plant, beamless = random_shop("plant", (), 12, 4), {"width": 0}
+    staffed = random_shop("flexible", ["all"], 12, 4)
     return [
         *first,
         Case("flow shop: many chains", *generated("makespan", 40), beamless, 300),
@@ -71,6 +72,9 @@ def cases(short: bool) -> list[Case]:
         Case("flexible shop with release, ready and transport times", delayed, "makespan", STEPS),
         Case("plant with every field, tardiness", plant, "tardiness", STEPS),
         Case("plant with every field, makespan", plant, "makespan", STEPS),
+        Case("factory: annealing in windows", *generated("plant", 40), STEPS | {"window": 64, "sweeps": 2}),
+        Case("plant with resources: annealing by stretches", staffed, "makespan", {"sweeps": 2, "passes": 1}),
+        Case("plant with resources, a sum of terms", staffed, "tardiness+0.5*setup-time", STEPS),
         Case("flexible shop: windows of time", delayed, "makespan", STEPS | {"window": 30}),
         Case("flow shop under tardiness: NEH on many warps", *with_tight_dates("tardiness", 160), beamless),
         *(Case(f"flow shop: {name}", *with_tight_dates(name, 40), BEAM) for name in CONSTRAINED),

@@ -7,7 +7,7 @@ import numpy as np
 
 from sched_gpu.engine.backend import Backend
 from sched_gpu.flexible.decoder.timetable import timetable
-from sched_gpu.flexible.model.bounds import lower_bound
+from sched_gpu.flexible.model.bounds import lower_bounds
 from sched_gpu.flexible.model.encodings import unable
 from sched_gpu.flexible.model.reference import reference_value
 from sched_gpu.flexible.model.residual_shop import ResidualShop
@@ -40,8 +40,8 @@ class FlexibleProblem(Problem):
         return self._scoring.score(core(shop).value(schedule, self.objective), core(shop).makespan(schedule))
 
     def lower_bound(self) -> int:
-        makespan = lower_bound(self.residual, "makespan") if breaks_ties(self.objective) else 0
-        return self._scoring.score(lower_bound(self.residual, self.objective), makespan)
+        bounds = lower_bounds(self.residual, self.objective, *["makespan"] * breaks_ties(self.objective))
+        return self._scoring.score(bounds[0], sum(bounds[1:]))
 
     def plain_individual(self) -> np.ndarray:
         return self.residual.plain_genes()

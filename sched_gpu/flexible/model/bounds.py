@@ -1,5 +1,7 @@
 """Lower bounds on a flexible shop's objectives, in ticks. They leave out setups and transport, which can only delay."""
 
+from collections.abc import Callable
+from functools import cache, partial
 from heapq import heappop, heappush
 
 import numpy as np
@@ -30,14 +32,26 @@ SUPPORT = Support(
 
 def lower_bound(residual: ResidualShop, objective: str) -> int:
     """A value that no schedule can beat. It is 0 for a shop that the bounds do not support."""
+    return lower_bounds(residual, objective)[0]
+
+
+def lower_bounds(residual: ResidualShop, *objectives: str) -> list[int]:
+    """The same for several objectives, which share the work on the heads and tails."""
+    least = np.minimum.reduceat(residual.time, residual.first_option[:-1])
+    paths = cache(partial(_heads_and_tails, residual, least))
+    return [_bound(residual, objective, least, paths) for objective in objectives]
+
+
+def _bound(
+    residual: ResidualShop, objective: str, least: np.ndarray, paths: Callable[[], tuple[np.ndarray, ...]]
+) -> int:
     if not SUPPORT.covers(objective, residual.constraint_names):
         return 0
     b, first = residual, residual.first_option[:-1]
     if is_sum(objective):
-        return sum(factor * lower_bound(b, name) for name, factor in b.terms(objective).items())
+        return sum(factor * _bound(b, name, least, paths) for name, factor in b.terms(objective).items())
     if objective == "setup-time":
         return b.past_setups + least_setups(b)
-    least = np.minimum.reduceat(b.time, first)
     total = int(least.sum() + b.loads.sum())
     if objective == "total-workload":
         return total
@@ -50,7 +64,7 @@ def lower_bound(residual: ResidualShop, objective: str) -> int:
         np.add.at(loads, only[only >= 0], least[only >= 0])
         return int(max(-(-total // b.machines), loads.max(), least.max()))
 
-    head, tail, completion = _heads_and_tails(b, least)
+    head, tail, completion = paths()
     if objective == "earliness-tardiness":
         return b.past_deviation + int(np.maximum(completion - b.due, 0).sum())
     if objective != "makespan":

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sched_gpu.flexible.constraints.base import FlexibleConstraint
-from sched_gpu.flexible.constraints.breaks.calendars import Calendars, hours_of
+from sched_gpu.flexible.constraints.breaks.calendars import Calendars, hours_of, require_room
 from sched_gpu.flexible.constraints.resources.checker_rule import Holding
 from sched_gpu.flexible.constraints.resources.crews import Crews
 from sched_gpu.flexible.routes import Options
@@ -65,6 +65,8 @@ class FlexibleData(ShopData):
         waits = 2 * bool(np.ptp(shifts.pattern_of))  # For each operation, its setup and its work may wait a week.
         if self.crews and resources.shifts:
             weekly, waits = max(1, int(0.999 * week * self.crews.least_share)), 2 + resources.needs.width
+        breaks = max(len(shifts.breaks_of(each)) for each in set(shifts.pattern_of.tolist()))
+        require_room(int(work // weekly), max(1, breaks))  # Work goes over its breaks one by one.
         return (work // weekly + 2 + waits * self.operations) * week
 
     @property

@@ -54,7 +54,9 @@ def working_time(breaks: BreakTables, calendar: int, cursor: int, since: int, un
 
 def earliest_span(breaks: BreakTables, calendar: int, ready: int, work: int) -> tuple[int, int]:
     """The start and the end of work that may begin at `ready`."""
-    cursor, first = locate(breaks, calendar, breaks.first[calendar], ready)[0], min(work, 1)
+    (cursor, shift), first = locate(breaks, calendar, breaks.first[calendar], ready), min(work, 1)
+    if ready + work <= breaks.start[cursor] + shift:
+        return ready, ready + work
     return worked_off(breaks, calendar, cursor, ready, first) - first, worked_off(breaks, calendar, cursor, ready, work)
 
 

@@ -21,8 +21,9 @@ from sched_gpu.search.run import Run
 from sched_gpu.search.selection import COOLED, adopt_migrant, chains_from, is_large_population, replace_worst
 
 BATCH, ROUNDS = 16, 40  # The settings of the rule in one round, and the most rounds under a time limit.
-# The rules get operations / HUGE of the time, within SHARES, as annealing gains less on a larger shop.
-SHARES, HUGE = (0.12, 0.8), 15_000
+# The rules get operations / HUGE of the time, within SHARES, as annealing gains less on a larger shop. With fewer
+# seconds than AMPLE it gains less still, and their share grows by the root of that ratio.
+SHARES, HUGE, AMPLE = (0.12, 0.8), 15_000, 8
 # A thread makes about so many moves in a second: on a CPU, and by the model of a GPU.
 MOVES, GPU_MOVES = 500_000, 35_000
 # On a GPU a time limit should leave room for so many iterations, of at least so many moves.
@@ -52,10 +53,10 @@ def steps(ops: FlexibleOperators) -> int:
 def most_steps(ops: FlexibleOperators, run: Run) -> int:
     """The most moves in an iteration. Cooling and selection come between iterations, so slow chains need short ones."""
     fitting = int(run.plannable_seconds * GPU_MOVES / LEAST_ITERATIONS)
-    return max(LEAST_STEPS, fitting) if _is_shallow(ops, run) else 2**31
+    return max(LEAST_STEPS, fitting) if is_shallow(ops, run) else 2**31
 
 
-def _is_shallow(ops: FlexibleOperators, run: Run) -> bool:
+def is_shallow(ops: FlexibleOperators, run: Run) -> bool:
     """Whether each chain makes few moves in its time, as on a GPU.
 
     Frequent selection among the chains makes up for some of that.
@@ -79,7 +80,7 @@ def dispatched(ops: FlexibleOperators, run: Run, count: int, rounds: int) -> tup
     If the rounds are BY_TIME, the number that were made is recorded in the parameter `passes`.
     """
     xp, host, random = ops.xp, ops.backend.to_host, np.random.default_rng(ops.seed)
-    share = np.clip(ops.operations / HUGE, *SHARES)
+    share = np.clip(ops.operations / HUGE * max(1, AMPLE / max(run.plannable_seconds, 1e-3)) ** 0.5, *SHARES)
     until = run.seconds + share * run.plannable_seconds if rounds == BY_TIME else math.inf
     genes = ops.new_genes(0) if run.start is None else run.start[None].copy()
     values = ops.evaluate(genes) if len(genes) else ops.backend.empty((0,), np.int64)
@@ -119,7 +120,7 @@ def cool_from(
     """
     annealing, count, strict = ops.shared(Annealing), len(starts[1]), False
     end, length = TIE_BREAKING if annealing.breaks_ties else 1, max(2, LENGTH * ops.operations**2 // steps)
-    always_chooses = is_large_population(count) or _is_shallow(ops, run)
+    always_chooses = is_large_population(count) or is_shallow(ops, run)
     while run.progress < end or not annealing.breaks_ties:
         breaking_ties = annealing.is_settled(int(run.value), run.lower_bound)
         strict = breaking_ties and not strict
@@ -145,7 +146,7 @@ def first_phase(ops: FlexibleOperators, run: Run) -> float:
     if run.start is not None and len(run.history) == 1:
         return WARM
     depth = run.plannable_seconds * GPU_MOVES / (LEAST_MOVES * ops.operations)
-    return WARM * run.tape.noted(round(100 * max(0, 1 - depth)) * _is_shallow(ops, run)) / 100
+    return WARM * run.tape.noted(round(100 * max(0, 1 - depth)) * is_shallow(ops, run)) / 100
 
 
 def from_the_best(ops: FlexibleOperators, run: Run, count: int) -> Chains:
@@ -163,7 +164,7 @@ def _advance(
     breaking_ties: bool,
     strict: bool,
 ) -> None:
-    if phases[1] >= COOLED or _is_shallow(ops, run):
+    if phases[1] >= COOLED or is_shallow(ops, run):
         adopt_migrant(run, chains.current, chains.values)
     try:
         ops.shared(Annealing).advance(chains, steps, phases, int(run.value), breaking_ties, strict)

@@ -65,8 +65,8 @@ class Annealing:
             snapshots=Space(((n >> self._move_settings.snapshot_bits) + 2) * row.size, tables.tick),
             dragged=Space(jobs, np.int64),
             state=row,
-            undo=Space(2 * order_edits.MOST + 4),
-            counters=Space(8, np.int64),
+            undo=Space(order_edits.UNDO),
+            counters=Space(state.COUNTERS, np.int64),
             **dict.fromkeys(("crew", "kept_crew"), Space(n + 1 if staffing else 1)),
             next_holder=Space((n << staffing.slot_bits) + staffing.units if staffing else 1),
         )

@@ -58,34 +58,13 @@ class Settings(NamedTuple):
     step: int
 
 
-class Record(NamedTuple):
-    """Where a chain keeps the best schedule that it has met."""
-
-    genes: Pointer
-    score: Pointer
-
-
 @solo
 @resumable
 def anneal(
     item: int, scratch: AnnealingState, time_slice: TimeSlice, shop: Shop, chains: Chains, settings: Settings
 ) -> bool:
-    """Make the steps of one chain."""
-    record = Record(chains.best[item], chains.best_values + item)
-    if make_steps(
-        item, scratch, time_slice, shop, chains.current[item], record, settings, settings.costs, settings.steps
-    ):
-        return True
-    chains.values[item] = accepted_score(shop, scratch, settings)
-    return False
-
-
-@inline
-def make_steps(
-    item: int, scratch: AnnealingState, time_slice: TimeSlice, shop: Shop, genes: Pointer, record: Record,
-    settings: Settings, costs: Costs, steps: int,
-) -> bool:  # fmt: skip
-    """In each step propose a move, rate it, and accept it by the Metropolis criterion. Returns whether it paused."""
+    """Make the steps of one chain. Each proposes a move, rates it, and accepts it by the Metropolis criterion."""
+    genes, costs, steps = chains.current[item], settings.costs, settings.steps
     stream, saved, bits = private(), time_slice.saved, settings.reach.snapshot_bits
     if time_slice.resumed:
         stream[0], work_budget, step, accepted, stage, at = saved[0], saved[1], saved[2], saved[3], saved[4], saved[5]
@@ -102,34 +81,39 @@ def make_steps(
             stage, at, spent = prepare_trials(shop, scratch, genes, bits, costs, stage, at, not accepted % SORTING)
             instructions -= spent
             if stage == TRYING:
-                scratch.counters[ENERGY] = energy_of(shop, scratch, costs)
-                keep_if_best(shop, scratch, settings, record)
+                if not accepted % SORTING:  # Otherwise `attempt` has found it.
+                    scratch.counters[ENERGY] = energy_of(shop, scratch, costs)
+                keep_if_best(shop, scratch, settings, chains, item)
             continue
         scratch.counters[LOW], scratch.counters[HIGH], scratch.counters[CHANGES] = shop.operations, -1, 0
-        propose(shop, scratch, stream, settings.reach)
+        propose(shop, scratch, stream, stream, settings.reach)
         work_budget, instructions = work_budget - PROPOSING, instructions - PROPOSING
         if scratch.counters[HIGH] >= 0:
-            spent = max(64 * step // steps, 64 - 64 * work_budget // (settings.work * steps))
-            cooled = (settings.last_temperature - settings.first_temperature) * spent >> 6
-            passed, decoded = attempt(
-                shop, scratch, settings, costs, allowance(stream, settings.first_temperature + cooled)
-            )
+            allowed = allowance(stream, temperature_at(settings, step, steps, work_budget))
+            passed, decoded = attempt(shop, scratch, settings, costs, allowed)
             work_budget, instructions = work_budget - DECODING * decoded, instructions - DECODING * decoded
             if passed:
                 work_budget -= ACCEPTING * shop.operations
                 accepted, stage, at = accepted + 1, ACCEPT, scratch.counters[LOW] >> bits
         step += 1
     write_genes(shop, scratch, genes)
+    chains.values[item] = accepted_score(shop, scratch, settings)
     return False
 
 
 @inline
-def keep_if_best(shop: Shop, scratch: AnnealingState, settings: Settings, record: Record) -> None:
-    """A window has no score, so windows/ replaces this step."""
+def temperature_at(settings: Settings, step: int, steps: int, work_budget: int) -> int:
+    """It falls with the steps, or with the work if that runs out sooner."""
+    spent = max(64 * step // steps, 64 - 64 * work_budget // (settings.work * steps))
+    return settings.first_temperature + ((settings.last_temperature - settings.first_temperature) * spent >> 6)
+
+
+@inline
+def keep_if_best(shop: Shop, scratch: AnnealingState, settings: Settings, chains: Chains, item: int) -> None:
     score = accepted_score(shop, scratch, settings)
-    if score < record.score[0]:
-        record.score[0] = score
-        write_genes(shop, scratch, record.genes)
+    if score < chains.best_values[item]:
+        chains.best_values[item] = score
+        write_genes(shop, scratch, chains.best[item])
 
 
 def accepted_score(shop: Shop, scratch: AnnealingState, settings: Settings) -> int:
@@ -178,11 +162,13 @@ def attempt(shop: Shop, scratch: AnnealingState, settings: Settings, costs: Cost
             break
         may_look_again &= stop + 2 * SECOND_LOOK < n
         snapshot, may_look_again = snapshot + 1 + (SECOND_LOOK >> bits) if may_look_again else n, False
-    if stop == n and energy_of(shop, scratch, costs) <= scratch.counters[ENERGY] + allowed:
+    energy = energy_of(shop, scratch, costs) if stop == n else 0
+    if stop == n and energy <= scratch.counters[ENERGY] + allowed:
         if (
             settings.ceiling == NEVER
             or score_at(shop, scratch.nodes + END, FIELDS, scratch.state, settings.objective) < settings.ceiling
         ):
+            scratch.counters[ENERGY] = energy
             return True, n - first
     reject(shop, scratch, first, stop)
     return False, stop - first

@@ -35,10 +35,13 @@ class MoveSettings(NamedTuple):
     crews: int  # Whether any option has a choice of crews.
 
 
-def propose(shop: Shop, scratch: AnnealingState, stream: Pointer, reach: MoveSettings) -> None:
-    """Draw a move and apply it to the trial. A move that does not apply leaves the trial as it is."""
+def propose(shop: Shop, scratch: AnnealingState, stream: Pointer, kinds: Pointer, reach: MoveSettings) -> None:
+    """Draw a move and apply it to the trial. A move that does not apply leaves the trial as it is.
+
+    Its kind is drawn from the stream `kinds`, which may be the same one.
+    """
     n = shop.operations
-    kind = below(stream, RUN if reach.families else EXCHANGE if reach.choices else JOB)
+    kind = below(kinds, RUN if reach.families else EXCHANGE if reach.choices else JOB)
     operation = chosen_operation(shop, scratch, stream)
     direction = 2 * below(stream, 2) - 1
     if direction > 0 and scratch.before[operation] < n:  # Move the operation that it waits for instead.

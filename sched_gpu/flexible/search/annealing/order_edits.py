@@ -20,6 +20,7 @@ from sched_gpu.flexible.search.annealing.state import (
 )
 
 MOST = 32  # One move takes at most so many operations to new places of their own.
+UNDO = 2 * MOST + 4  # This is the length of `undo`.
 
 
 @inline

@@ -36,6 +36,7 @@ FIELDS, ASSEMBLY = 8, -1
 # These are the counters: the stretch that a trial has changed, its changes of option, the critical operations, the
 # stamp of the last drag, and the energy of the accepted schedule.
 LOW, HIGH, CHANGES, CRITICAL, STAMP, ENERGY = range(6)
+COUNTERS = 8
 
 
 class AnnealingState(NamedTuple):

@@ -71,9 +71,11 @@ def estimate_for_the_units(shop: Shop, scratch: AnnealingState, costs: Costs, ke
 
 
 @replaces(propose)
-def propose_with_crews(shop: Shop, scratch: AnnealingState, stream: Pointer, reach: MoveSettings) -> None:
+def propose_with_crews(
+    shop: Shop, scratch: AnnealingState, stream: Pointer, kinds: Pointer, reach: MoveSettings
+) -> None:
     """Two further moves give an operation another crew, and take it past the holder that it waits for."""
-    n, staff, kind = shop.operations, shop.plant.staff, below(stream, 100)
+    n, staff, kind = shop.operations, shop.plant.staff, below(kinds, 100)
     operation = chosen_operation(shop, scratch, stream)
     option, holder, first = scratch.choice[operation], scratch.parent[operation], scratch.place[operation]
     if kind < ANOTHER_CREW and staff.crews[option] > 1:
@@ -82,7 +84,7 @@ def propose_with_crews(shop: Shop, scratch: AnnealingState, stream: Pointer, rea
         first += 1
     else:
         if kind >= PASSING:
-            propose(shop, scratch, stream, reach)
+            propose(shop, scratch, stream, kinds, reach)
         else:
             if holder >= n or shop.job_of[holder] == shop.job_of[operation] or not below(stream, 4):
                 holder = scratch.order[max(0, first - 1 - below(stream, 1 + staff.units))]

@@ -46,6 +46,7 @@ class AtcsDispatching:
             latest=wide,
             ready=Space(b.time.size, tables.tick),
             queue=Space(b.time.size + 2 * m),
+            slot=Space(b.time.size),
             queued=Space(m),
             soonest=Space(m, np.int64),
             missing=Space(b.jobs),

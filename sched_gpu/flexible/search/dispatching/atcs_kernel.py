@@ -11,7 +11,18 @@ one that picked it.
 
 from typing import Any, NamedTuple
 
-from sched_gpu.engine.language.team import NEVER, Pointer, Table32, Table64, inline, solo
+from sched_gpu.engine.language.team import (
+    NEVER,
+    TEAM,
+    Pointer,
+    Table32,
+    Table64,
+    inline,
+    leader,
+    member,
+    sync,
+    team_min,
+)
 from sched_gpu.engine.language.time_slices import TimeSlice, resumable
 from sched_gpu.flexible.decoder.decode import place
 from sched_gpu.flexible.decoder.placing import appended, arrival, clear
@@ -46,51 +57,77 @@ class AtcsScratch(NamedTuple):
     base_priority: Pointer  # The first term of the operation's priority.
     latest: Pointer  # Its slack at time 0.
     ready: Pointer  # by option
-    queue: Pointer  # By slot, the options in each machine's queue. Some of their operations may be placed by now.
+    queue: Pointer  # By slot, the options in each machine's queue.
+    slot: Pointer  # By option, where it is in `queue`.
     queued: Pointer  # by machine
     soonest: Pointer  # A lower bound on the machine's next start.
     missing: Pointer  # By job, the number of its parts that are not complete.
 
 
-@solo
 @resumable
 def dispatch(
     item: int, scratch: Any, time_slice: TimeSlice, shop: Shop, urgency: JobUrgency, genes: Table32, rules: Table64
 ) -> bool:
-    """Build one schedule by the ATCS rule, with the constants in `rules[item]`."""
-    plant, own, rule = shop.plant, genes[item], rules[item]
+    """Build one schedule by the ATCS rule, with the constants in `rules[item]`. The team shares the look at a queue."""
+    own, rule = genes[item], rules[item]
     n, placed, instructions = shop.operations, time_slice.saved[0] if time_slice.resumed else 0, time_slice.instructions
-    if not time_slice.resumed:
-        clear(shop, scratch)
-        for k in range(shop.machines):
-            scratch.queued[k], scratch.soonest[k] = 0, NEVER
-        for job in range(shop.jobs):
-            scratch.missing[job] = plant.first_part[job + 1] - plant.first_part[job]
-            if not scratch.missing[job]:
-                enqueue(shop, scratch, urgency, rule, own + n, shop.first_operation[job])
+    if not time_slice.resumed and leader():
+        open_queues(shop, scratch, urgency, rule, own + n)
     while placed < n:
         if instructions <= 0:
             time_slice.saved[0] = placed
             return True
+        sync()
         k = 0
         for other in range(shop.machines):
             k = other if scratch.soonest[other] < scratch.soonest[k] else k
-        instructions -= 900 + 8 * shop.machines + 40 * min(scratch.queued[k], LOOKS // n)
-        operation = most_urgent(shop, scratch, rule, k)
-        if operation == n:
-            continue
-        own[placed], job = operation, shop.job_of[operation]
-        choose_machine(shop, scratch, own + n, operation)
-        place(shop, scratch, own, placed, placed + 1, 0)
-        placed += 1
-        if shop.job_after[operation] != n:
-            enqueue(shop, scratch, urgency, rule, own + n, operation + 1)
-            continue
-        for arc in range(plant.first_assembly[job], plant.first_assembly[job + 1]):
-            scratch.missing[plant.assemblies[arc]] -= 1
-            if not scratch.missing[plant.assemblies[arc]]:
-                enqueue(shop, scratch, urgency, rule, own + n, shop.first_operation[plant.assemblies[arc]])
+        count, free = min(scratch.queued[k], LOOKS // n), max(scratch.state[TRACK * k + FREE], shop.plant.opens[k])
+        instructions -= 900 + 8 * shop.machines + 40 * count // TEAM
+        now, operation, first = scratch.soonest[k], n, 0
+        if now >= free:
+            operation, first = most_urgent(shop, scratch, rule, k, count, free)
+        starts = now >= max(free, first)  # Otherwise the machine cannot start as soon as was thought.
+        sync()
+        if leader():
+            if starts:
+                take(shop, scratch, urgency, rule, own, placed, operation)
+            else:
+                scratch.soonest[k] = first if now >= free else start_of(shop, scratch.state, k, free)
+        placed += starts
     return False
+
+
+@inline
+def open_queues(shop: Shop, scratch: Any, urgency: JobUrgency, rule: Pointer, choice: Pointer) -> None:
+    clear(shop, scratch)
+    for k in range(shop.machines):
+        scratch.queued[k], scratch.soonest[k] = 0, NEVER
+    for job in range(shop.jobs):
+        scratch.missing[job] = shop.plant.first_part[job + 1] - shop.plant.first_part[job]
+        if not scratch.missing[job]:
+            enqueue(shop, scratch, urgency, rule, choice, shop.first_operation[job])
+
+
+@inline
+def take(
+    shop: Shop, scratch: Any, urgency: JobUrgency, rule: Pointer, genes: Pointer, placed: int, operation: int
+) -> None:
+    """Place the operation, take it out of the queues, and enqueue what has waited for it."""
+    plant, n, job, genes[placed] = shop.plant, shop.operations, shop.job_of[operation], operation
+    choose_machine(shop, scratch, genes + n, operation)
+    place(shop, scratch, genes, placed, placed + 1, 0)
+    for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
+        k, slot = shop.machine[option], scratch.slot[option]
+        scratch.queued[k] -= 1
+        scratch.queue[slot] = last = scratch.queue[shop.first_slot[k] + scratch.queued[k]]
+        scratch.slot[last] = slot
+    if shop.job_after[operation] != n:
+        enqueue(shop, scratch, urgency, rule, genes + n, operation + 1)
+        return
+    for arc in range(plant.first_assembly[job], plant.first_assembly[job + 1]):
+        scratch.missing[plant.assemblies[arc]] -= 1
+        if not scratch.missing[plant.assemblies[arc]]:
+            enqueue(shop, scratch, urgency, rule, genes + n, shop.first_operation[plant.assemblies[arc]])
 
 
 def enqueue(shop: Shop, scratch: Any, urgency: JobUrgency, rule: Pointer, choice: Pointer, operation: int) -> None:
@@ -98,12 +135,13 @@ def enqueue(shop: Shop, scratch: Any, urgency: JobUrgency, rule: Pointer, choice
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
         k, fastest = shop.machine[option], min(fastest, shop.time[option])
         scratch.ready[option] = arrival(shop, scratch, choice, operation, option)
-        scratch.queue[shop.first_slot[k] + scratch.queued[k]] = option
+        scratch.slot[option] = slot = shop.first_slot[k] + scratch.queued[k]
+        scratch.queue[slot] = option
         scratch.queued[k] += 1
         scratch.soonest[k] = min(scratch.soonest[k], scratch.ready[option])
     density = log2_of(1 + 16 * urgency.weight[job]) - log2_of(1 + fastest + (rule[SHARE] * left >> 4))
     scratch.base_priority[operation] = rule[HORIZON] * density >> 8
-    scratch.latest[operation], scratch.end[operation] = urgency.due[job] - (rule[LEAD] * left >> 4), -1
+    scratch.latest[operation] = urgency.due[job] - (rule[LEAD] * left >> 4)
 
 
 @inline
@@ -116,20 +154,12 @@ def log2_of(number: int) -> int:
 
 
 @inline
-def most_urgent(shop: Shop, scratch: Any, rule: Pointer, k: int) -> int:
-    """The most urgent operation in machine k's queue, or none if the machine cannot start as soon as was thought."""
-    queue, free = scratch.queue + shop.first_slot[k], max(scratch.state[TRACK * k + FREE], shop.plant.opens[k])
-    now, index, first, best, chosen = scratch.soonest[k], 0, NEVER, -NEVER, shop.operations
-    if now < free:
-        scratch.soonest[k] = start_of(shop, scratch.state, k, free)
-        return shop.operations
-    while index < min(scratch.queued[k], LOOKS // shop.operations):
-        option = queue[index]
+def most_urgent(shop: Shop, scratch: Any, rule: Pointer, k: int, count: int, free: int) -> tuple[int, int]:
+    """Among the first `count` in machine k's queue, the most urgent operation, and the first time that any is ready."""
+    now, first, best, chosen = scratch.soonest[k], NEVER, -NEVER, shop.operations
+    for index in range(member(), count, TEAM):
+        option = scratch.queue[shop.first_slot[k] + index]
         operation = shop.operation_of[option]
-        if scratch.end[operation] >= 0:
-            scratch.queued[k] -= 1
-            queue[index] = queue[scratch.queued[k]]
-            continue
         slack, first = scratch.latest[operation] - now, min(first, scratch.ready[option])
         setup = setup_due(shop, scratch.state, k, shop.plant.family[operation])
         lost = min(max(max(scratch.ready[option], now), free + setup) - now, LONG)
@@ -138,13 +168,9 @@ def most_urgent(shop: Shop, scratch: Any, rule: Pointer, k: int) -> int:
             - max(0, max(slack, -slack - rule[GRACE]))
             - (rule[SETUP_WEIGHT] * lost >> 4)
         )
-        if priority > best:
+        if priority > best or (priority == best and operation < chosen):
             best, chosen = priority, operation
-        index += 1
-    if first > now:
-        scratch.soonest[k] = first
-        return shop.operations
-    return chosen
+    return team_min(chosen if team_min(-best) == -best else shop.operations), team_min(first)
 
 
 @inline

@@ -12,12 +12,13 @@ from sched_gpu.flexible.recurrence.generator import FREE, TRACK, Task, commit, l
 from sched_gpu.flexible.recurrence.kernel_data import Shop
 from sched_gpu.flexible.recurrence.plain import setup_due, tail_of
 from sched_gpu.flexible.search.annealing.costs import Costs, cost_of, price_of
-from sched_gpu.flexible.search.annealing.kernel import Record, Settings, keep_if_best
+from sched_gpu.flexible.search.annealing.kernel import Settings
 from sched_gpu.flexible.search.annealing.state import AnnealingState, begin_tracing, further_energy, further_estimate
 from sched_gpu.flexible.search.annealing.windows.extract import Window, tracks_in
 
 PENALTY, LEAST_PENALTY = 3, 2  # A delay costs so many 16ths of all flow, plus the price of so many jobs.
 REWARD_BITS = 3  # A gain earns its price, halved so often.
+THRIFT = 4  # A machine's time earns so many 16ths of its share of the mean flow.
 
 
 class WindowCosts(NamedTuple):
@@ -31,10 +32,10 @@ class WindowCosts(NamedTuple):
 
 
 @inline
-def costs_of(shop: Shop, settings: Settings, window: Window, first_flow: int, last_flow: int, thrift: int) -> Any:
-    """The flows are those at the window's two ends. A machine's time earns `thrift` 256ths of its share of them."""
+def costs_of(shop: Shop, settings: Settings, window: Window, first_flow: int, last_flow: int) -> Any:
+    """The flows are those at the window's two ends."""
     penalty = (PENALTY * last_flow >> 4) + LEAST_PENALTY * settings.reach.price
-    return WindowCosts(shop, settings.costs, window, penalty, (first_flow + last_flow) * thrift // (32 * shop.machines))
+    return WindowCosts(shop, settings.costs, window, penalty, THRIFT * (first_flow + last_flow) // (2 * shop.machines))
 
 
 @inline
@@ -119,8 +120,3 @@ def price_the_tracks(shop: Shop, scratch: AnnealingState, costs: Any) -> None:
     for track in range(tracks_in(shop)):
         price = exit_price(costs, track, time_at_exit(shop, scratch.state, costs.window, track))
         scratch.delay_cost[last_user(shop, scratch.state, track)] += price
-
-
-@replaces(keep_if_best)
-def keep_nothing(shop: Shop, scratch: AnnealingState, settings: Settings, record: Record) -> None:
-    """The next survey finds the score of the whole schedule."""

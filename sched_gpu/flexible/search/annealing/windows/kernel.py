@@ -6,12 +6,23 @@ Where there are more teams than windows, several anneal the same window, and the
 from typing import NamedTuple
 
 from sched_gpu.engine.language.chains import Chains
-from sched_gpu.engine.language.team import Pointer, Pointer64, Table32, Table64, inline, solo
+from sched_gpu.engine.language.team import (
+    TEAM,
+    Pointer,
+    Pointer64,
+    Table32,
+    Table64,
+    inline,
+    leader,
+    member,
+    solo,
+    sync,
+)
 from sched_gpu.engine.language.time_slices import TimeSlice, resumable
 from sched_gpu.flexible.recurrence.kernel_data import Shop
 from sched_gpu.flexible.recurrence.plain import gene_count
 from sched_gpu.flexible.search.annealing.costs import score_at
-from sched_gpu.flexible.search.annealing.kernel import Record, Settings, make_steps
+from sched_gpu.flexible.search.annealing.kernel import Settings, write_genes
 from sched_gpu.flexible.search.annealing.state import ENERGY, AnnealingState
 from sched_gpu.flexible.search.annealing.survey.data import (
     CROSSING,
@@ -25,6 +36,7 @@ from sched_gpu.flexible.search.annealing.survey.data import (
     survey_of,
 )
 from sched_gpu.flexible.search.annealing.survey.steps import begin, decode, trace
+from sched_gpu.flexible.search.annealing.windows.batches import make_batches
 from sched_gpu.flexible.search.annealing.windows.exits import costs_of
 from sched_gpu.flexible.search.annealing.windows.extract import Window, extract, small_shop
 
@@ -69,24 +81,28 @@ def flow_at(shop: Shop, survey: Survey, position: int) -> int:
     return note_of(survey, survey.genes[position] if position < shop.operations else position)[CROSSING] >> FLOW_BITS
 
 
-@solo
 @resumable
 def anneal_window(
     item: int, scratch: Scratch, time_slice: TimeSlice, shop: Shop, chains: Chains, surveys: Surveys, turn: Round,
-    layout: Layout, settings: Settings, thrift: int,
+    layout: Layout, settings: Settings,
 ) -> bool:  # fmt: skip
-    """Anneal one window, with a share of the steps that follows its size. The `thrift` is in 256ths: see exits.py."""
+    """Anneal one window, with a share of the steps that follows its size."""
     number, window, state = item // layout.teams, scratch.window, scratch.annealing
     (first, cut), survey = span_of(shop, layout, number), survey_of(surveys, 0, chains.current[0], state.state)
-    if not time_slice.resumed:
+    if not time_slice.resumed and leader():
         extract(shop, survey, window, first, cut, turn.states[number], turn.states[number + 1])
-    costs = costs_of(shop, settings, window, flow_at(shop, survey, first), flow_at(shop, survey, cut), thrift)
-    steps = settings.steps * (cut - first) // layout.size
-    nowhere = Record(window.genes, turn.energies)  # exits.py keeps no record.
-    if make_steps(item, state, time_slice, small_shop(shop, window), window.genes, nowhere, settings, costs, steps):
+    sync()
+    costs = costs_of(shop, settings, window, flow_at(shop, survey, first), flow_at(shop, survey, cut))
+    small, count, found = small_shop(shop, window), cut - first, turn.found[item]
+    steps = settings.steps * count // layout.size
+    if make_batches(item, state, time_slice, small, window.genes, settings, costs, steps, layout.size):
         return True
-    count, found, turn.energies[item] = cut - first, turn.found[item], state.counters[ENERGY]
-    for position in range(count):
+    sync()
+    if leader():
+        write_genes(small, state, window.genes)
+        turn.energies[item] = state.counters[ENERGY]
+    sync()
+    for position in range(member(), count, TEAM):
         own = window.genes[position]
         found[position] = operation = window.original[own]
         for part in range(1, gene_count(shop) // shop.operations):
