@@ -1,6 +1,6 @@
 """This checkout beside another commit, in one run: the same schedules, and no slower. Linux only.
 
-    python bench/against.py COMMIT [schedules] [start-up] [kernels] [gpu-start-up]
+    python bench/against.py COMMIT [schedules] [start-up] [kernels] [gpu-start-up] [factories]
 
 Both sides use only the public interface, in processes of their own, in turn, each with a cache of its own.
 """
@@ -14,8 +14,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
 ROOT = Path(__file__).resolve().parents[1]
 FIRST_RUNS = ("ta051", "example-flexible", "ta011 --no-idle")
@@ -92,7 +93,7 @@ def later_results(options: dict) -> dict:
     plain = flexible_shops()["all"]
     fields = {"setups": random.integers(9, size=(14, 14)), "breaks": [[[50, 70]]] * 6, "after": [[]] * 13 + [[0, 1]]}
     for variant, shop in {"waits": plain.replace(waits=[[3] * 5] * 14), "plant": plain.replace(**fields)}.items():
-        for objective in shop.objectives:
+        for objective in shop.objectives[:8]:  # those of the second release
             for algorithm in ("auto", "hga", "mig"):
                 settings = options | {
                     "algorithm": algorithm,
@@ -179,6 +180,28 @@ def kernel_seconds() -> dict[str, float]:
     }
 
 
+def factory_tardiness() -> dict[str, float]:
+    """Of 16 generated factories, in 10 s each on two threads."""
+    from yardstick.factory import factory
+
+    from sched_gpu import read, solve
+
+    values = {}
+    for orders, seed in product((25, 60, 150, 500), (1, 2, 3, 4)):
+        Path("factory.json").write_text(json.dumps(factory(orders, seed)))
+        result = solve(read("factory.json"), objective="tardiness", time_limit=10, backend="cpu", threads=2)
+        values[f"{orders} orders, seed {seed}"] = result.value
+    return values
+
+
+def factories(theirs: Side, ours: Side) -> None:
+    before, after = theirs.call(factory_tardiness), ours.call(factory_tardiness)
+    print("| Weighted tardiness in 10 s | Theirs | Ours | Ratio |\n|---|--:|--:|--:|")
+    for name in before:
+        print(f"| {name} | {before[name]} | {after[name]} | {after[name] / before[name]:.3f} |")
+    print(f"| mean | | | {mean(after[name] / before[name] for name in before):.3f} |")
+
+
 def schedules(theirs: Side, ours: Side) -> None:
     """A parameter that only our side has is no difference."""
     before, after = theirs.call(all_schedules), ours.call(all_schedules)
@@ -218,7 +241,13 @@ def kernels(theirs: Side, ours: Side) -> None:
         ratio(name, *(min(each[name] for each in side) for side in zip(*rounds)))
 
 
-TABLES = {"schedules": schedules, "start-up": start_up, "kernels": kernels, "gpu-start-up": gpu_start_up}
+TABLES = {
+    "schedules": schedules,
+    "start-up": start_up,
+    "kernels": kernels,
+    "gpu-start-up": gpu_start_up,
+    "factories": factories,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)

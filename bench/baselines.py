@@ -6,7 +6,7 @@ They run in the same call as our solver, on the same machine, and never at the s
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from itertools import pairwise, permutations
+from itertools import pairwise, permutations, product
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -63,18 +63,22 @@ def annealer_tardiness(flat: str, seconds: float) -> int:
 
 
 def cp_sat_tardiness(made: dict, seconds: float, workers: int = 2) -> int | None:
-    """Of a shop from yardstick/factory.py. PyJobShop's setups run on through breaks, so its shop is a little easier."""
+    """Of a shop from yardstick/factory.py, perhaps with single operators who have no hours of their own.
+
+    PyJobShop's setups run on through breaks, so its shop is a little easier.
+    """
     from pyjobshop import Model
 
     model, chains, horizon = Model(), [], 150 * len(made["jobs"]) + 5_000
     machines = [model.add_machine([(a, b) for a, b in own if a < horizon]) for own in made["breaks"]]
-    queues = [[] for _ in machines]
+    queues, operators = [[] for _ in machines], {name: model.add_machine() for name in made.get("resources", ())}
     for own in made["jobs"]:
         job = model.add_job(own["weight"], own["release"], horizon, own["due"])
         chains.append(tasks := [model.add_task(job, allow_breaks=True) for _ in own["operations"]])
         for task, choices in zip(tasks, own["operations"]):
             for choice in choices:
-                model.add_mode(task, machines[choice["machine"] - 1], choice["time"])
+                for crew in product(*choice.get("needs", ())):
+                    model.add_mode(task, [machines[choice["machine"] - 1], *map(operators.get, crew)], choice["time"])
                 queues[choice["machine"] - 1].append((task, own["family"] - 1))
         for before, after in [
             *pairwise(tasks),

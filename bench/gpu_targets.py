@@ -2,7 +2,8 @@
 
     python bench/gpu_targets.py [TABLE...]
 
-The tables are worth, islands, waits, longest, large, host, registers, scan and agreement. Together they take about an
+The tables are worth, islands, waits, longest, large, host, registers, scan and agreement.
+`plants` is a part of the first. Together they take about an
 hour and a half, and need the extra `test`. Leave the machine idle, as the host's own time counts.
 """
 
@@ -14,7 +15,7 @@ from unittest.mock import patch
 import numpy as np
 from emulation import emulated, innermost_loops, kernels, modelled_launches, waits
 from gpu_shops import KINDS, SEARCHES, generated, shop_of
-from gpu_worth import islands, worth
+from gpu_worth import islands, plants, worth
 from quality import header, row
 
 from sched_gpu import FlowShop, read, solve
@@ -190,6 +191,7 @@ def agreement() -> None:
 
 TABLES = {
     "worth": worth,
+    "plants": plants,
     "islands": islands,
     "waits": waiting,
     "longest": longest,
