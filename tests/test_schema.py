@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 import pytest
+import staffed_plants
 from flow_shops import constrained_shop
 from helpers import ROOT, planned
 from jsonschema import Draft202012Validator
@@ -24,6 +25,7 @@ SHOPS = {
     "setups": constrained_shop(4, ["setups", "initial_setups", "blocking", "release", "no_wait"]).replace(**CALENDAR),
     "mixed no-idle": constrained_shop(4, ["mixed"]),
     "plain flexible shop": read("example-flexible"),
+    "resources": FlexibleShop(**staffed_plants.staffed_plant(staffed_plants.FIELDS, 3)),
     "plant": FlexibleShop(
         **tiny_plant(FIELDS, 3),
         **CALENDAR,
@@ -46,7 +48,7 @@ def test_the_schema_has_the_fields_and_objectives_that_the_code_has():
     of_jobs, of_shop = ({each.field() for each in constraints if each.of_jobs == own} for own in (True, False))
     assert PARTS["shop"]["properties"].keys() == of_shop | COMMON
     assert PARTS["job"]["properties"].keys() == of_jobs | {"name", "times", "operations"}
-    assert PARTS["result"]["properties"]["objective"]["enum"] == list(OBJECTIVES)
+    assert PARTS["result"]["properties"]["objective"]["anyOf"][0]["enum"] == list(OBJECTIVES)
 
 
 @each_shop

@@ -191,9 +191,9 @@ def _routes(fields: ShopFields) -> tuple[ShopFields, tuple[Any, ...]]:
     sizes = [len(each.value) for each in listed if isinstance(each.value, list)]
     limits.at_most(sum(sizes), limits.OPERATIONS, "operations")
     any_machines, routes = replace(fields, machines=fields.machines or limits.MACHINES), []
-    resources = Resources.roster_in(fields)
+    resources, needs = Resources.roster_in(fields), dict[str, list[Any]]()
     for operations in listed:
-        if not (route := [_choices(step, any_machines, resources) for step in operations.items("operation")]):
+        if not (route := [_choices(step, any_machines, resources, needs) for step in operations.items("operation")]):
             raise operations.fault("the job has no operation")
         routes.append(route)
     machines = fields.machines or 1 + max(
@@ -210,15 +210,20 @@ def _times_as_routes(fields: ShopFields) -> tuple[ShopFields, tuple[Any, ...]]:
     return fields, (routes, fields.machines)
 
 
-def _choices(step: Node, fields: ShopFields, resources: NameIndex) -> Any:
-    """An operation as the constructor takes it: a list of options in a shop with resources, and otherwise a dict."""
+def _choices(step: Node, fields: ShopFields, resources: NameIndex, known: dict[str, list[Any]]) -> Any:
+    """An operation as the constructor takes it: a list of options in a shop with resources, and otherwise a dict.
+
+    `known` has the needs that have been read, by their text, as a large plant repeats a few long lists many times.
+    """
     options, times = [], {}
     for option in [step] if isinstance(step.value, dict) else step.items("choice"):
         own = option.require("machine", "time")
         if len(own) > 2 and (unknown := own.keys() - {*OPTION_FIELDS}):
             raise option.fault(f"{min(unknown)!r} is not a field of a choice")
         machine, time = fields.machine(own["machine"]), own["time"].time()
-        needs = read_needs(own["needs"], resources) if "needs" in own else []
+        if "needs" in own and (text := repr(own["needs"].value)) not in known:
+            known[text] = read_needs(own["needs"], resources)
+        needs = known[text] if "needs" in own else []
         if resources.count:
             options.append({"machine": machine, "time": time, "needs": needs})
         elif machine in times:

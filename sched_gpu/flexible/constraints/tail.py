@@ -29,5 +29,10 @@ class Tail(Times):
         return [job[cls.name].time() if cls.name in job else 0 for job in fields.jobs]
 
     @property
+    def kept(self) -> Any:
+        """A copy of a shop without tails may have other jobs."""
+        return super().kept if self else None
+
+    @property
     def longest_delay(self) -> int:
         return int(self.ticks.max())
