@@ -80,6 +80,11 @@ def commit(shop: Shop, state: Pointer, task: Task, time: int, end: int, crew: in
 
 
 @inline
+def write_crew(shop: Shop, genes: Pointer, operation: int, option: int, crew: int) -> None:
+    """Write the crew into the genes, as `crew_in` reads it."""
+
+
+@inline
 def crew_in(shop: Shop, choice: Pointer, task: Task) -> int:
     """The crew that the genes ask for. `choice` is their part from the options on."""
     return ANY_CREW

@@ -27,6 +27,7 @@ from sched_gpu.flexible.recurrence.generator import (
     latest,
     note_crew,
     open_tracks,
+    write_crew,
 )
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
 from sched_gpu.flexible.recurrence.plain import compete, gene_count
@@ -61,6 +62,11 @@ def crew_by_its_gene(shop: Shop, choice: Pointer, task: Task) -> int:
     """A gene that was meant for another option may be past the end of this one's list."""
     staff, gene = shop.plant.staff, choice[shop.operations + task.operation]
     return staff.first_crew[task.option] + gene - 1 if 0 < gene <= staff.crews[task.option] else ANY_CREW
+
+
+@replaces(write_crew)
+def write_its_gene(shop: Shop, genes: Pointer, operation: int, option: int, crew: int) -> None:
+    genes[2 * shop.operations + operation] = 1 + crew - shop.plant.staff.first_crew[option]
 
 
 @replaces(open_tracks)

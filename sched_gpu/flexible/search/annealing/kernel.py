@@ -12,6 +12,7 @@ from sched_gpu.engine.language.random import allowance, start_stream
 from sched_gpu.engine.language.team import NEVER, Pointer, inline, private, solo
 from sched_gpu.engine.language.time_slices import TimeSlice, resumable
 from sched_gpu.flexible.decoder.decode import MERGING, Sorting, merge_runs
+from sched_gpu.flexible.recurrence.generator import write_crew
 from sched_gpu.flexible.recurrence.kernel_data import Shop
 from sched_gpu.flexible.search.annealing.costs import Costs, score_at
 from sched_gpu.flexible.search.annealing.moves import MoveSettings, propose
@@ -33,7 +34,6 @@ from sched_gpu.flexible.search.annealing.state import (
     reject,
     snapshot_of,
     trace_delay_costs,
-    write_crew,
 )
 
 MARGIN = 8  # So many positions after a trial's last change are decoded before it is estimated.

@@ -66,7 +66,7 @@ class AnnealingState(NamedTuple):
     next_holder: Pointer
 
 
-# with_resources.py replaces the next four steps. It, with_sums.py and windows/ add to the three after them.
+# with_resources.py replaces the next three steps. It, with_sums.py and windows/ add to the three after them.
 
 
 @inline
@@ -82,11 +82,6 @@ def set_crew(scratch: AnnealingState, operation: int, crew: int, is_kept: bool) 
 @inline
 def restore_crew(scratch: AnnealingState, operation: int) -> None:
     """Give the operation its crew of the accepted schedule."""
-
-
-@inline
-def write_crew(shop: Shop, genes: Pointer, operation: int, option: int, crew: int) -> None:
-    """Write the crew into the genes, as `crew_in` reads it."""
 
 
 @inline

@@ -20,7 +20,6 @@ from sched_gpu.flexible.search.annealing.state import (
     further_estimate,
     restore_crew,
     set_crew,
-    write_crew,
 )
 
 # These are the cumulative chances, in percent, of another crew for one operation, and of passing a holder.
@@ -43,11 +42,6 @@ def set_the_crew(scratch: AnnealingState, operation: int, crew: int, is_kept: bo
 @replaces(restore_crew)
 def restore_the_crew(scratch: AnnealingState, operation: int) -> None:
     scratch.crew[operation] = scratch.kept_crew[operation]
-
-
-@replaces(write_crew)
-def write_its_gene(shop: Shop, genes: Pointer, operation: int, option: int, crew: int) -> None:
-    genes[2 * shop.operations + operation] = 1 + crew - shop.plant.staff.first_crew[option]
 
 
 @replaces(begin_tracing)

@@ -26,9 +26,9 @@ from sched_gpu.engine.language.team import (
 from sched_gpu.engine.language.time_slices import TimeSlice, resumable
 from sched_gpu.flexible.decoder.decode import place
 from sched_gpu.flexible.decoder.placing import appended, arrival, clear
-from sched_gpu.flexible.recurrence.generator import FREE, TRACK
+from sched_gpu.flexible.recurrence.generator import FREE, TRACK, write_crew
 from sched_gpu.flexible.recurrence.kernel_data import Shop
-from sched_gpu.flexible.recurrence.plain import setup_due, start_of
+from sched_gpu.flexible.recurrence.plain import gene_count, setup_due, start_of
 
 # These are the columns of `rules`. The three in the middle are in 16ths.
 HORIZON, SHARE, SETUP_WEIGHT, LEAD, GRACE = range(5)
@@ -116,6 +116,8 @@ def take(
     plant, n, job, genes[placed] = shop.plant, shop.operations, shop.job_of[operation], operation
     choose_machine(shop, scratch, genes + n, operation)
     place(shop, scratch, genes, placed, placed + 1, 0)
+    if gene_count(shop) > 2 * n:  # This spares the host's timetable the search for a crew.
+        write_crew(shop, genes, operation, genes[n + operation], scratch.crew[operation])
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
         k, slot = shop.machine[option], scratch.slot[option]
         scratch.queued[k] -= 1

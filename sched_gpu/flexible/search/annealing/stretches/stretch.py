@@ -12,10 +12,10 @@ from sched_gpu.flexible.recurrence.generator import (
     finish,
     open_tracks,
     task_of,
+    write_crew,
 )
 from sched_gpu.flexible.recurrence.kernel_data import Shop
 from sched_gpu.flexible.recurrence.plain import lag_between, tail_of
-from sched_gpu.flexible.search.annealing.state import write_crew
 from sched_gpu.flexible.search.annealing.stretches.data import (
     ARRIVED,
     BEGINS,

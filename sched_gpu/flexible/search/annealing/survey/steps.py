@@ -20,11 +20,11 @@ from sched_gpu.flexible.recurrence.generator import (
     note_crew,
     open_tracks,
     task_of,
+    write_crew,
 )
 from sched_gpu.flexible.recurrence.kernel_data import Shop
 from sched_gpu.flexible.recurrence.plain import breaks_around, lag_between, parts_done, tail_of
 from sched_gpu.flexible.search.annealing.costs import cost_of
-from sched_gpu.flexible.search.annealing.state import write_crew
 from sched_gpu.flexible.search.annealing.survey.data import (
     AFTER,
     ALIVE,
