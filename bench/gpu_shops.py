@@ -34,7 +34,15 @@ CONSTRAINED = {
     "tardiness": (["due", "weight"], {}, "tardiness"),
     "all that combines": (["release", "due", "weight", "setups"], {"blocking": True, "no_wait": "2-3"}, "tardiness"),
 }
-OTHERS = ("job shop", "hybrid", "plant", "parallel machines", "parallel machines, tardiness", "distributed")
+OTHERS = (
+    "job shop",
+    "hybrid",
+    "plant",
+    "resources",
+    "parallel machines",
+    "parallel machines, tardiness",
+    "distributed",
+)
 SEARCHES = [*BASIC, *CONSTRAINED, *FLEXIBLE, *OTHERS]  # one for each kind of default search
 
 
@@ -69,6 +77,8 @@ def generated(search: str, jobs: int, machines: int = 20, operations: int = 10) 
         fields = ["setups", *["release", "due", "weight"] * ("tardiness" in search)]
         shop = with_random_fields(random_flexible_shop(jobs, machines // 2, 1, machines // 2, 1), fields, 1)
         return shop, "tardiness" if "tardiness" in search else "makespan"
+    if search == "resources":
+        return random_shop("flexible", ["resources"], jobs, machines), "makespan"
     if search == "distributed":
         return random_flow_shop(jobs, machines, 1).replace(factories=4), "makespan"
     if search == "hybrid":
