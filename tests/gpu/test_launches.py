@@ -119,11 +119,23 @@ def test_the_annealer_pauses_before_its_first_move(pauses, monkeypatch):
     """The plant has more operations than are built or surveyed in one piece."""
     monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.slice_instructions", 600_000)
     monkeypatch.setattr("sched_gpu.flexible.search.annealing.algorithm.BATCH", 1)
-    options = {"objective": "tardiness", "population": 1, "iterations": 1, "parameters": {"steps": 1}}
+    options = {"objective": "tardiness", "population": 1, "iterations": 1, "parameters": {"steps": 1, "window": 0}}
     cpu, gpu = (
         solve(plant(210, 20, ("due", "setups", "after")), backend=backend, **options) for backend in ("cpu", "gpu")
     )
     assert cpu.operations == gpu.operations and pauses.count("anneal") >= 4
+
+
+@pytest.mark.xdist_group("resources")
+@pytest.mark.parametrize(
+    ("objective", "kernels"),
+    [("makespan", {"anneal"}), ("tardiness+0.5*setup-time", {"anneal_window", "survey_windows", "dispatch"})],
+)
+def test_stretches_and_windows_pause(pauses, objective, kernels):
+    options = {"objective": objective, "population": 1, "iterations": 2}
+    options["parameters"] = {"steps": 1, "window": 16, "sweeps": 1}
+    cpu, gpu = (solve(plant(10, 4, ["all"]), backend=backend, **options) for backend in ("cpu", "gpu"))
+    assert cpu.operations == gpu.operations and kernels <= set(pauses)
 
 
 def long_blocks(scale):
