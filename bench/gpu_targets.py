@@ -2,9 +2,9 @@
 
     python bench/gpu_targets.py [TABLE...]
 
-The tables are worth, islands, waits, longest, large, host, registers, scan and agreement.
-`plants` is a part of the first. Together they take about an
-hour and a half, and need the extra `test`. Leave the machine idle, as the host's own time counts.
+The tables are worth, islands, waits, longest, large, host, registers, scan and agreement. Together they take about an
+hour and a half, and need the extra `test`. Leave the machine idle, as the host's own time counts. The table `plants`
+has only the factories' rows of `worth`.
 """
 
 import argparse

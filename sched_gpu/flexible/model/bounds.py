@@ -45,6 +45,7 @@ def lower_bounds(residual: ResidualShop, *objectives: str) -> list[int]:
 def _bound(
     residual: ResidualShop, objective: str, least: np.ndarray, paths: Callable[[], tuple[np.ndarray, ...]]
 ) -> int:
+    """`least` has each operation's least time. `paths` calls `_heads_and_tails`, which only some bounds need."""
     if not SUPPORT.covers(objective, residual.constraint_names):
         return 0
     b, first = residual, residual.first_option[:-1]

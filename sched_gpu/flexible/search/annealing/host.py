@@ -49,13 +49,10 @@ class Annealing:
         self.kernel = ops.launch(kernel.anneal, self.scratch_for(n, b.jobs), ops.tables.shop, constants=constants)
 
     def scratch_for(self, n: int, jobs: int, further_words: int = 0) -> state.AnnealingState:
-        """The scratch memory for so many operations and jobs."""
+        """The scratch memory for so many operations and jobs. The generator's state may get further words."""
         tables, m, staffing = self._ops.tables, self._ops.residual.machines, self._ops.residual.staffing
-        index, time, row = (
-            Space(n + 1 + m),
-            Space(n + 1 + m, tables.tick),
-            Space(tables.scratch.state.size + further_words, tables.tick),
-        )
+        index, time = Space(n + 1 + m), Space(n + 1 + m, tables.tick)
+        row = Space(tables.scratch.state.size + further_words, tables.tick)
         return state.AnnealingState(
             nodes=Space(state.FIELDS * (n + 1 + m), tables.tick),
             **dict.fromkeys(("order", "place", "choice", "kept_order", "parent", "before"), index),

@@ -7,7 +7,7 @@ from itertools import count, cycle
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS
 from sched_gpu.flexible.operators.population import FlexibleOperators
-from sched_gpu.flexible.search.annealing.algorithm import dispatched, starting_kernels
+from sched_gpu.flexible.search.annealing.algorithm import LEAST_ITERATIONS, dispatched, is_shallow, starting_kernels
 from sched_gpu.flexible.search.annealing.stretches.host import Stretches
 from sched_gpu.model.support import Support
 from sched_gpu.search.algorithm import hardware_population
@@ -19,8 +19,7 @@ SUPPORT = Support(
 )
 LEAST_OPERATIONS = 16  # A smaller shop is annealed as a whole, where every value is exact.
 TRIALS = 20_000  # An iteration has about so many.
-# On a GPU a chain makes about so many trials in a second, and a time limit should leave room for so many iterations.
-GPU_TRIALS, LEAST_ITERATIONS = 40_000, 32
+GPU_TRIALS = 40_000  # By the model of a GPU, a chain makes about so many trials in a second.
 LENGTH, GROWTH = 60, 1.2  # The first cooling has so many trials for each pair of operations, and each next one more.
 HEATS = (1, 2.5, 0.5)  # The coolings begin so many times as hot, in turn.
 MOST_MEMORY = 1 << 30  # The surveys of all chains together take no more bytes than this.
@@ -37,8 +36,7 @@ def population(ops: FlexibleOperators, run: Run) -> int:
 
 def sweeps(ops: FlexibleOperators, run: Run) -> int:
     """The default number of sweeps in an iteration."""
-    is_shallow = not ops.backend.threads and run.budget.iterations is None
-    trials = min(TRIALS, run.plannable_seconds * GPU_TRIALS / LEAST_ITERATIONS) if is_shallow else TRIALS
+    trials = min(TRIALS, run.plannable_seconds * GPU_TRIALS / LEAST_ITERATIONS) if is_shallow(ops, run) else TRIALS
     return max(1, int(trials / ops.shared(Stretches).trials))
 
 

@@ -32,7 +32,8 @@ class Windows:
         )
         scratch = kernel.Scratch(_annealing_scratch(ops, size), _window_scratch(ops, size))
         self.kernels = (
-            ops.backend.launch_class(kernel.anneal_window, own, scratch, (tables.shop,)),  # Each size needs its own.
+            # `ops.launch` would reuse the scratch memory that was laid out for another size.
+            ops.backend.launch_class(kernel.anneal_window, own, scratch, (tables.shop,)),
             ops.launch(kernel.survey_windows, kernel.Surveying(tables.scratch.state), tables.shop, constants=common),
             ops.launch(kernel.join, None, tables.shop, constants=tables.constants),
         )
@@ -65,10 +66,8 @@ def _tables(ops: FlexibleOperators, size: int, teams: int) -> tuple[Surveys, ker
 
 def _annealing_scratch(ops: FlexibleOperators, size: int) -> AnnealingState:
     """On a GPU it has a copy of the trial for each member in a batch."""
-    one, copies = (
-        ops.shared(Annealing).scratch_for(size, size, further_words=1),
-        1 if ops.backend.threads else batches.BATCH,
-    )
+    one = ops.shared(Annealing).scratch_for(size, size, further_words=1)  # exits.py counts the time spent there.
+    copies = 1 if ops.backend.threads else batches.BATCH
     spaces = {name: getattr(one, name) for name in batches.OF_A_TRIAL}
     return one._replace(**{name: own._replace(size=copies * own.size) for name, own in spaces.items()})
 
