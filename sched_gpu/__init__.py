@@ -7,13 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __all__ = [
-    "BackendError", "CheckError", "FlexibleShop", "FlowShop", "Front", "InputError", "Result", "Run",
-    "bench", "best_insertions", "crossover", "evaluate", "from_job_shop_lib", "from_pyjobshop", "hypervolume",
+    "BackendError", "CheckError", "FlexibleShop", "FlowShop", "Front", "InputError", "NoScheduleError", "Result",
+    "Run", "bench", "best_insertions", "crossover", "evaluate", "from_job_shop_lib", "from_pyjobshop", "hypervolume",
     "improve", "pareto", "random_rows", "read", "rebuild", "replay", "reschedule", "schedules", "solve",
     "to_job_shop_lib", "to_pyjobshop",
 ]  # fmt: skip
 
-from sched_gpu.model.errors import BackendError, CheckError, InputError
+from sched_gpu.model.errors import BackendError, CheckError, InputError, NoScheduleError
 from sched_gpu.model.version import VERSION
 
 __version__ = VERSION

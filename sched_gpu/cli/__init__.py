@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from sched_gpu import CheckError, InputError, __version__
+from sched_gpu import CheckError, InputError, NoScheduleError, __version__
 from sched_gpu.cli import batches, doctor, reporting, results, shops, solving
 from sched_gpu.model.terminal import drop_unwritten, fill_closed_descriptors, say
 from sched_gpu.solving.own_algorithms.user_failure import UserFailure
@@ -40,7 +40,7 @@ def _root(
 ) -> None:
     """Schedule flow shops and flexible job shops on a CPU or a GPU. Try: sched-gpu solve ta051
 
-    Exit status: 0 done, 1 a check or a run failed, 2 bad input.
+    Exit status: 0 done, 1 a check or a run failed or no schedule was found, 2 bad input.
     """
 
 
@@ -73,6 +73,8 @@ def main() -> None:
         _fail(str(error), 2)
     except CheckError as error:
         _fail(f"check failed: {error}", 1)
+    except NoScheduleError as error:
+        _fail(str(error), 1)
     except BrokenPipeError:
         pass
     except OSError as error:

@@ -85,6 +85,11 @@ class Node:
             raise self.fault(f"expected a whole number from {least} to {most:,}, not {str(self.value)[:40]}")
         return value
 
+    def flag(self) -> bool:
+        if not isinstance(self.value, bool):
+            raise self.fault("expected true or false")
+        return self.value
+
     def name(self) -> str:
         if isinstance(self.value, bool) or not isinstance(self.value, str | int | Decimal):
             raise self.fault("expected text")

@@ -137,9 +137,9 @@ class FlexibleCore(FlexibleData, SharedCore):
         return encodings.fault_in_part(self, row, length)
 
     def encoding_of(self, schedule: Schedule) -> np.ndarray:
-        whole = ResidualShop(self)
-        choices = self.options_in(schedule) - self.first_option[:-1] if self.by_option else schedule.machine
-        return np.r_[whole.job_of[whole.in_order(schedule.ranks)], choices]
+        whole, options = ResidualShop(self), self.options_in(schedule)
+        choices = options - self.first_option[:-1] if self.by_option else schedule.machine
+        return np.r_[whole.job_of[whole.in_order(whole.ranks_in(schedule, options))], choices]
 
     def algorithms(self) -> Mapping[str, Any]:
         from sched_gpu.flexible.search.catalogue import ALGORITHMS

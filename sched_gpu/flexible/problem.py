@@ -6,16 +6,20 @@ from functools import cached_property
 import numpy as np
 
 from sched_gpu.engine.backend import Backend
-from sched_gpu.flexible.decoder.timetable import timetable
+from sched_gpu.flexible.decoder.timetable import Timetable, timetable
 from sched_gpu.flexible.model.bounds import lower_bounds
+from sched_gpu.flexible.model.checker_rules import breaches
 from sched_gpu.flexible.model.encodings import unable
 from sched_gpu.flexible.model.reference import reference_value
 from sched_gpu.flexible.model.residual_shop import ResidualShop
+from sched_gpu.flexible.model.rules.clashes import Clashes
+from sched_gpu.flexible.model.rules.messages import Wording, broken_rules, joined
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.rescheduling.stability import keeping_to_the_plan
-from sched_gpu.model.errors import InputError
+from sched_gpu.model.errors import InputError, NoScheduleError
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.values.broken import BROKEN, MOST_BREACH
 from sched_gpu.objectives.catalogue import breaks_ties
 from sched_gpu.search.problem import Problem
 from sched_gpu.search.rows.operators import RowOperators
@@ -27,8 +31,33 @@ class FlexibleProblem(Problem):
         self.residual, self.objective, self._scoring = residual, objective, residual.scoring(objective)
         self.default_seconds, self.radix = min(max(0.04 * residual.operations, 1), 60), self._scoring.radix
         self.has_finish, self.constraint_names = residual.past is not None, residual.constraint_names
+        self.may_break = bool(residual.shop.breakable)
+
+    def require_possible(self, shop: Shop) -> None:
+        b = self.residual
+        if not b.rules:
+            return
+        words = Wording(b.shop, shop.job_names, shop.machine_names)
+        clashes = list(Clashes(b, words)) if b.operations else []
+        if b.past is not None and not clashes:
+            has_started = np.isin(np.arange(shop.operations), b.open, invert=True)
+            broken = broken_rules(b.shop, self.timetable(self.old_then_new), words, has_started)
+            clashes = [f"after what has happened, {text}" for text in broken]
+        if clashes:
+            raise NoScheduleError(f"a schedule is impossible: {joined(clashes)}")
+
+    def admit(self, shop: Shop, schedule: Schedule) -> None:
+        words = Wording(self.residual.shop, shop.job_names, shop.machine_names)
+        if self.may_break and (broken := broken_rules(self.residual.shop, schedule, words)):
+            raise NoScheduleError(
+                f"no schedule was found that keeps every rule. In the closest attempt, {joined(broken)}"
+            )
 
     def operators(self, backend: Backend, seed: int) -> FlexibleOperators:
+        if self.residual.rules and (
+            clashes := list(Clashes(self.residual, Wording(self.residual.shop, None, None)).too_large())
+        ):
+            raise NoScheduleError(f"a schedule is impossible: {joined(clashes)}")
         return FlexibleOperators(backend, self.residual, self.objective, seed)
 
     def row_operators(self, ops: FlexibleOperators) -> RowOperators:
@@ -37,6 +66,8 @@ class FlexibleProblem(Problem):
         return FlexibleRows(ops)
 
     def score(self, shop: Shop, schedule: Schedule) -> int:
+        if breach := sum(int(ticks.sum()) for _, ticks in breaches(self.residual.shop, schedule)):
+            return BROKEN + min(breach, MOST_BREACH)
         return self._scoring.score(core(shop).value(schedule, self.objective), core(shop).makespan(schedule))
 
     def lower_bound(self) -> int:
@@ -44,23 +75,30 @@ class FlexibleProblem(Problem):
         return self._scoring.score(bounds[0], sum(bounds[1:]))
 
     def plain_individual(self) -> np.ndarray:
-        return self.residual.plain_genes()
+        return self.residual.plain_genes() if not self._is_coupled else self._settled(self.residual.job_after_job())
+
+    @property
+    def _is_coupled(self) -> bool:
+        return bool(self.residual.rules and self.residual.rules.couplings)
+
+    def _settled(self, genes: np.ndarray) -> np.ndarray:
+        return Timetable(self.residual, genes).settled_genes() if self._is_coupled else genes
 
     def individual_of(self, encoding: np.ndarray) -> np.ndarray:
         (order, choices), shop = np.split(encoding, 2), self.residual.shop
         options = shop.first_option[:-1] + choices if shop.by_option else np.flatnonzero(shop.options_on(choices))
-        return self.residual.genes_of(np.argsort(order, kind="stable"), options)
+        return self._settled(self.residual.genes_of(np.argsort(order, kind="stable"), options))
 
     def encoding_of(self, individual: np.ndarray) -> np.ndarray:
         b, (order, options, *_) = self.residual, individual.reshape(-1, self.residual.operations)
-        return np.r_[b.job_of[order], options - b.first_option[:-1] if b.shop.by_option else b.machine[options]]
+        return np.r_[b.job_of[order], b.option_numbers[options] if b.shop.by_option else b.machine[options]]
 
     def individual_like(self, shop: Shop, other: Shop, schedule: Schedule) -> np.ndarray:
         if not np.array_equal(core(other).first_operation, core(shop).first_operation):
             raise InputError(f"the warm start is for {other!r}, whose jobs are not those of {shop!r}")
         if fault := unable(self.residual.shop, schedule.machine, base=1):
             raise InputError(f"the warm start does not fit the shop: {fault}")
-        return self.residual.genes_like(schedule)
+        return self.residual.genes_like(schedule, schedule.start * core(shop).scale // core(other).scale)
 
     @cached_property
     def old_then_new(self) -> np.ndarray:
@@ -74,9 +112,10 @@ class FlexibleProblem(Problem):
 
     def reference_value(self, individual: np.ndarray) -> int | None:
         found = reference_value(self.residual, individual, self.objective)
-        return None if found is None else self._scoring.score(*found)
+        return None if found is None else found[0] if found[0] >= BROKEN else self._scoring.score(*found)
 
     def shown(self, individual: np.ndarray) -> str:
-        order, option, *crews = individual.reshape(-1, self.residual.operations)
+        order, option, *more = individual.reshape(-1, self.residual.operations)
         text = f"operation order {(order + 1).tolist()}, options {(option + 1).tolist()}"
-        return "".join([text, *(f", crews {own.tolist()}" for own in crews)])
+        parts = ["crews"] * bool(self.residual.staffing) + ["floors", "their high bits"]
+        return "".join([text, *(f", {part} {own.tolist()}" for part, own in zip(parts, more))])

@@ -15,10 +15,17 @@ from sched_gpu.common.constraints.operation_names import OperationNames
 from sched_gpu.common.constraints.setups import InitialSetups, Setups
 from sched_gpu.common.constraints.weight import Weight
 from sched_gpu.flexible.constraints.after.constraint import After
+from sched_gpu.flexible.constraints.batches.constraint import Capacities, Size
+from sched_gpu.flexible.constraints.blocking import Blocking
 from sched_gpu.flexible.constraints.breaks.constraint import Breaks, Overtime
 from sched_gpu.flexible.constraints.breaks.holidays import Holidays
 from sched_gpu.flexible.constraints.breaks.shifts import Shifts
 from sched_gpu.flexible.constraints.counts import Counts
+from sched_gpu.flexible.constraints.deadline import Deadline
+from sched_gpu.flexible.constraints.interruptible.constraint import Interruptible
+from sched_gpu.flexible.constraints.longest_waits import LongestWaits
+from sched_gpu.flexible.constraints.lots.constraint import TransferLots
+from sched_gpu.flexible.constraints.pins import Pins
 from sched_gpu.flexible.constraints.ready import Ready
 from sched_gpu.flexible.constraints.release import Release
 from sched_gpu.flexible.constraints.resources.constraint import Resources
@@ -37,7 +44,8 @@ from sched_gpu.model.values.names import NameIndex, checked_names
 
 CONSTRAINTS = (
     Release, Ready, Due, Transport, Counts, Begin, Unit, Shifts, Weight, Families, JobFamilies, Setups, InitialSetups,
-    Breaks, After, Waits, OperationNames, Holidays, Overtime, Tail, Resources,
+    Breaks, After, Waits, OperationNames, Holidays, Overtime, Tail, Resources, Pins, Deadline, LongestWaits, Blocking,
+    Interruptible, Size, Capacities, TransferLots,
 )  # fmt: skip
 
 
@@ -45,8 +53,8 @@ class FlexibleShop(Shop):
     """A flexible job shop: each job is a chain of operations, and each operation runs on one of its machines.
 
     Jobs, machines and families count from 0. Each argument can be read back as an attribute. With `counts`, the
-    arguments speak of kinds of machine, and the attributes of single machines. docs/plants.md says how the constraints
-    combine.
+    arguments speak of kinds of machine, and the attributes of single machines. docs/plants.md and
+    docs/hard-rules.md say how the constraints combine.
 
     Args:
         routes: For each job and each of its operations, the processing time on each machine that can do it, as a dict
@@ -76,6 +84,17 @@ class FlexibleShop(Shop):
         tail: For each job, the time from the end of its last operation to its completion.
         resources: The operators and tools that options need, as dicts with a "name", and perhaps a "count", "shifts",
             "breaks" and "overtime".
+        pins: Operations that are fixed, as dicts with a "job", an "operation", and a "machine", a "start" or both.
+        deadline: For each job, a time or date by which it must be complete, or None.
+        longest_waits: For each job, the most time after each of its operations until the next starts, or None. With 0
+            the job may not wait there.
+        blocking: Whether there are no buffers, so that a job holds its machine until its next operation starts.
+        interruptible: For each machine, whether an operation may span a break, as a list or a mapping. By default it
+            may.
+        capacities: For each batch machine, the total size that one batch may have, as a list or a mapping. A machine
+            without one takes a single job of any size.
+        size: For each job, how much of a batch machine's capacity it takes. The default is 1.
+        transfer_lots: For each job, the number of equal lots in which it moves from one operation to the next.
         begin: The date of time 0, such as "2027-01-11 06:00".
         unit: The unit of time: "s", "min", "h" or "d".
         name: The shop's name, for summaries and charts.
@@ -132,6 +151,14 @@ class FlexibleShop(Shop):
         overtime: Any = None,
         tail: Any = None,
         resources: Any = None,
+        pins: Any = None,
+        deadline: Any = None,
+        longest_waits: Any = None,
+        blocking: bool = False,
+        interruptible: Any = None,
+        capacities: Any = None,
+        size: Any = None,
+        transfer_lots: Any = None,
     ) -> None:
         if machines is not None and (not isinstance(machines, Integral) or machines < 1):
             raise InputError(f"the number of machines must be a whole number from 1 up, not {machines!r}")
@@ -152,13 +179,18 @@ class FlexibleShop(Shop):
         hours, staff = Shifts(shifts, counted, clock), Resources(resources, options, outline)
         if options.by_option and not staff:
             raise InputError("an operation lists a machine twice, which only a shop with resources may do")
+        between, first = Setups(setups, members, outline), InitialSetups(initial_setups, members, outline, opening)
+        steps, sizes = OperationNames(operation_names, outline), Size(size, outline)
+        ovens = Capacities(capacities, sizes, members, [between, first], counted, outline)
         constraints = (
             Release(release, outline), opening, Due(due, outline), Transport(transport, outline),
-            counted, Begin(clock), Unit(clock), hours, Weight(weight, outline),
-            listed, members, Setups(setups, members, outline), InitialSetups(initial_setups, members, outline, opening),
+            counted, Begin(clock), Unit(clock), hours, Weight(weight, outline), listed, members, between, first,
             Breaks(breaks, counted, outline), After(after, outline), Waits(waits, outline),
-            OperationNames(operation_names, outline), Holidays(holidays, clock), Overtime(overtime, counted, outline),
-            Tail(tail, outline), staff,
+            steps, Holidays(holidays, clock), Overtime(overtime, counted, outline), Tail(tail, outline), staff,
+            Pins(pins, options, counted, steps, outline), Deadline(deadline, outline),
+            LongestWaits(longest_waits, outline), Blocking(blocking, between),
+            Interruptible(interruptible, counted, outline), sizes, ovens,
+            TransferLots(transfer_lots, options, ovens, outline),
         )  # fmt: skip
         crews = Crews(staff, hours, options, outline, counted.machine_names) if staff else None
         made = FlexibleCore(options, counted.machines, constraints, crews)
@@ -190,6 +222,14 @@ class FlexibleShop(Shop):
     overtime: list[list[list[float]]] | None
     tail: np.ndarray
     resources: list[dict[str, Any]] | None
+    pins: list[dict[str, Any]] | None
+    deadline: np.ndarray | None
+    longest_waits: list[list[float | None] | None] | None
+    blocking: bool
+    interruptible: list[bool] | None
+    capacities: list[float | None] | None
+    size: np.ndarray
+    transfer_lots: list[int] | None
     begin: datetime | None
     unit: str | None
     operation_names: list[list[str] | None] | None
@@ -220,6 +260,7 @@ class FlexibleShop(Shop):
             changes.pop("routes", None)
         elif counted:
             kept |= {each.name: each.argument for each in core(self).constraints} | {"counts": None}
+            kept["pins"] = core(self).constraint("pins").on_single_machines()
         copy = FlexibleShop(**kept | changes)
         inherit(copy, self)
         return copy

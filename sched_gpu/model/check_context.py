@@ -21,6 +21,9 @@ class CheckContext:
     wait: Any = 0  # The wait after each operation. After a job's last one, it is the job's tail.
     paused: Callable[[np.ndarray], Any] = np.zeros_like  # For a time, how much of its machine's breaks lies before it.
     found: list[tuple[int, str]] | None = None  # If faults are collected, each goes here with its operation.
+    time: Any = None  # In a flexible shop, the processing time of the operation, or of the longest in its batch.
+    joins: Any = np.False_  # Whether the operation is in one batch with the one before it on its machine.
+    passed_on: Any = None  # When its job may move on, if that may be before its end, as under transfer lots.
 
     machine = property(lambda self: self.schedule.machine)
     start = property(lambda self: self.schedule.start)
@@ -34,7 +37,7 @@ class CheckContext:
     @property
     def leaves(self) -> np.ndarray:
         """When each operation's job is free to move on."""
-        return self.end + self.wait
+        return (self.end if self.passed_on is None else self.passed_on) + self.wait
 
     def worked(self, times: np.ndarray) -> np.ndarray:
         """For each operation, the working time of its machine before its item of `times`."""

@@ -38,7 +38,8 @@ def _check(shop: Shop, schedule: Schedule, found: list[tuple[int, str]] | None) 
     checked = CheckContext(*core(shop).jobs_and_steps(), schedule, found=found)
     checked.forbid((machine < 0) | (machine >= shop.machines), "is on a machine that does not exist", fatal=True)
     checked.forbid(start < 0, "starts before time 0")
-    checked.forbid((checked.step > 0) & (start < np.roll(end, 1)), "starts before the job's previous operation ends")
+    early = (checked.step > 0) & (start < np.roll(end, 1)) & ~core(shop).takes_lots(machine)
+    checked.forbid(early, "starts before the job's previous operation ends")
     core(shop).check(checked)
 
 

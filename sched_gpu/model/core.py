@@ -80,7 +80,15 @@ class ShopData:
         """The setup before each operation."""
         previous = schedule.previous
         between, first = (self.constraint(name).before for name in ("setups", "initial_setups"))
-        return between(schedule.machine, previous) + first(schedule.machine, previous)
+        return between(schedule.machine, previous) * ~self.joins(schedule) + first(schedule.machine, previous)
+
+    def joins(self, schedule: Schedule) -> Any:
+        """For each operation, whether it is in one batch with the one before it on its machine."""
+        return np.False_
+
+    def takes_lots(self, machine: np.ndarray) -> Any:
+        """For each operation on its machine, whether it gets its job in several transfer lots, and so may overlap."""
+        return np.False_
 
     def constraint(self, name: str) -> Any:
         return next(each for each in self.constraints if each.name == name)

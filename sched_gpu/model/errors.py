@@ -54,6 +54,25 @@ class CheckError(RuntimeError):
         return escaped(super().__str__())
 
 
+class NoScheduleError(RuntimeError):
+    """No schedule was found that keeps all of the shop's hard rules.
+
+    The message names the rules that the closest attempt breaks, and by how much. It says "impossible" only where that
+    is proved, and then names the items that clash.
+
+    Example:
+        >>> from sched_gpu import FlexibleShop, NoScheduleError, solve
+        >>> try:
+        ...     solve(FlexibleShop([[{0: 3}, {1: 4}]], deadline=[6]))
+        ... except NoScheduleError as error:
+        ...     print(error)
+        a schedule is impossible: job 1 has the deadline 6, but cannot be complete before 7
+    """
+
+    def __str__(self) -> str:
+        return escaped(super().__str__())
+
+
 @contextmanager
 def blamed_on(source: object) -> Iterator[None]:
     """Put the name of a file, or of a place in it, before the message of an InputError."""

@@ -59,6 +59,15 @@ class Schedule:
         previous[order[1:]] = np.where(np.diff(lane[order]) == 0, order[:-1], -1)
         return previous
 
+    def batches(self, joins: np.ndarray) -> np.ndarray:
+        """The number of each operation's batch, machine by machine in the order of time.
+
+        An operation is a batch of its own, unless it `joins` the one before it on its machine.
+        """
+        order, numbers = np.lexsort((self.turns, self.end, self.start, self.lane)), np.zeros(self.start.size, np.int64)
+        numbers[order] = (~np.broadcast_to(joins, order.shape)[order]).cumsum() - 1
+        return numbers
+
     def held(self, operations: np.ndarray | slice = slice(None)) -> list[list[int]]:
         """The resources that each of these operations took."""
         if self.resources is None:
@@ -80,3 +89,10 @@ def padded(rows: list[list[int]]) -> np.ndarray:
     """Each operation's resources, as `Schedule.resources` holds them."""
     width = max(map(len, rows), default=0)
     return np.array([row + [-1] * (width - len(row)) for row in rows], np.int64).reshape(len(rows), width)
+
+
+def greatest_in(batch: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """For each operation, the greatest of the times in its batch, as `Schedule.batches` numbers those."""
+    greatest = np.zeros_like(times)
+    np.maximum.at(greatest, batch, times)
+    return greatest[batch]

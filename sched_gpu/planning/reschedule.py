@@ -61,6 +61,7 @@ def reschedule(
 
     Raises:
         InputError: An event does not fit the plan, nothing would be left of the plan, or an option is wrong.
+        NoScheduleError: No schedule was found that keeps the shop's hard rules after the events.
         CheckError: The file of `result` holds an infeasible schedule.
 
     Example:

@@ -114,12 +114,8 @@ def _jobs(result: Solution) -> Columns:
 def _setups(result: Solution) -> np.ndarray | None:
     """The setup before each operation, job by job."""
     shop, schedule = core(result.shop), result._schedule
-    tables = [each for name in ("setups", "initial_setups") if (each := shop.constraint(name))]
-    return (
-        in_units(sum(each.before(schedule.machine, schedule.previous) for each in tables), shop.scale)
-        if tables
-        else None
-    )
+    has_any = shop.constraint("setups") or shop.constraint("initial_setups")
+    return in_units(shop.setups_in(schedule), shop.scale) if has_any else None
 
 
 def _work_lists(result: Solution, table: Columns, jobs: Columns) -> Iterator[tuple[str, Columns]]:

@@ -23,12 +23,16 @@ class Problem(ABC):
     default_seconds: float
     radix = 1  # A search compares *scores*. A score is the value x this, plus a tie-break.
     has_finish = False  # Whether `finishing` does anything, and so needs operators.
+    may_break = False  # Whether an individual may break a hard rule: see model/values/broken.py.
+
+    def require_possible(self, shop: Shop) -> None:  # noqa: B027 (most problems always have a schedule)
+        """Raise a NoScheduleError if there is a simple proof that the shop has no schedule."""
 
     def score(self, shop: Shop, schedule: Schedule) -> int:
         return core(shop).value(schedule, self.objective)
 
     def admit(self, shop: Shop, schedule: Schedule) -> None:  # noqa: B027 (in most problems every order is feasible)
-        """Raise an InputError if even this schedule, the best that was found, is infeasible."""
+        """Raise an InputError or a NoScheduleError if even this schedule, the best that was found, is infeasible."""
 
     def finishing(self, ops: Any, run: Any) -> AbstractContextManager[None]:
         """A context that surrounds the search, and may improve its result afterwards."""

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from sched_gpu.model.terminal import STDERR, say
+from sched_gpu.model.values.broken import BROKEN
 from sched_gpu.model.values.units import in_units, show
 from sched_gpu.search.run import Run
 
@@ -53,7 +54,9 @@ def showing_progress(run: Run, unit: int, radix: int, best_known: int | None) ->
             reference, name = (best_known * unit, "best known") if best_known else (bound, "lower bound")
             value = run.value // radix
             gap = f", gap {value / reference - 1:.2%} to the {name}" if reference else ""
-            progress.show(share, f"best {show(in_units(value, unit))}{gap}")
+            progress.show(
+                share, f"best {show(in_units(value, unit))}{gap}" if run.value < BROKEN else "no schedule yet"
+            )
 
     run.watchers.append(watch)
     try:

@@ -15,6 +15,7 @@ from sched_gpu.files.paths import Location, writable
 from sched_gpu.instances.catalogue.best_known import identity
 from sched_gpu.model.errors import CheckError, InputError
 from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.values.broken import BROKEN
 from sched_gpu.model.values.units import in_units, show
 from sched_gpu.results.reschedule_diff import LastReschedule
 from sched_gpu.results.result import Result
@@ -94,7 +95,7 @@ class Checkpoint:
 
     def watch(self, result_so_far: Callable[[], Result], run: Run) -> None:
         waited = time.monotonic() - self._written
-        if run.best is not None and waited >= (self._pause if run.value < self._value else max(self._pause, STALE)):
+        if run.value < BROKEN and waited >= (self._pause if run.value < self._value else max(self._pause, STALE)):
             began = time.monotonic()
             with suppress(InputError):  # the best so far may not do yet: see Problem.admit
                 self.keep(result_so_far())

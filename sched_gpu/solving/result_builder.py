@@ -10,6 +10,7 @@ from sched_gpu.instances.catalogue.best_known import known
 from sched_gpu.model.errors import CheckError
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import core
+from sched_gpu.model.values.broken import BROKEN
 from sched_gpu.model.values.units import in_units
 from sched_gpu.model.version import VERSION
 from sched_gpu.results.reschedule_diff import LastReschedule
@@ -112,6 +113,6 @@ class ResultBuilder:
         spent, points = self._spent, list(self._spent.history)
         for seconds, iteration, ticks in found:
             value = in_units(ticks // self._problem.radix, self.unit)
-            if not points or value < points[-1][2]:
+            if ticks < BROKEN and (not points or value < points[-1][2]):
                 points.append((round(spent.seconds + seconds, 4), spent.iterations + iteration, value))
         return [points[k] for k in sorted({round(k * (len(points) - 1) / (HISTORY - 1)) for k in range(HISTORY)})]

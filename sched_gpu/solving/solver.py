@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.files.paths import Location
-from sched_gpu.model.errors import InputError
+from sched_gpu.model.errors import InputError, NoScheduleError
 from sched_gpu.model.shop import Shop, core, ready_for
+from sched_gpu.model.values.broken import BROKEN
 from sched_gpu.results.reschedule_diff import LastReschedule
 from sched_gpu.results.result import Result
 from sched_gpu.search.problem import Problem
@@ -93,6 +94,7 @@ def solve(
 
     Raises:
         InputError: An option is wrong, or does not fit the shop.
+        NoScheduleError: No schedule was found that keeps the shop's hard rules, such as its deadlines.
         BackendError: The GPU was asked for, and cannot be used.
         CheckError: A schedule failed the checker, or `cross_check` found a difference. This would be a fault of ours.
         Exception: Whatever your algorithm or `on_improvement` raises. Its attribute `result` has the best so far.
@@ -122,7 +124,7 @@ def solved(shop: Shop, objective: str, options: SolveOptions) -> Result:
     result = carry_out(shop, problem, options)
     if (objective, options.algorithm, result.stop_reason) == ("makespan", "auto", "lower bound"):
         try:
-            with suppress(InputError):  # as where the sums of lateness would overflow
+            with suppress(InputError, NoScheduleError):  # as where the sums of lateness would overflow
                 return less_late(result, options, options.budget(shop, problem), carry_out)
         except KeyboardInterrupt:
             return replace(result, stop_reason="interrupted")
@@ -142,6 +144,7 @@ def carry_out(
         supports.require(f"the algorithm {options.algorithm}", problem.objective, problem.constraint_names)
     elif last_reschedule:
         raise InputError("a reschedule takes only our algorithms, as a row says nothing of work that has started")
+    problem.require_possible(shop)
     plan = plan_in(options.start, shop)
     start, *further = warm_starts(shop, problem, plan or options.start) or [start]
     checkpoint, spent = None, Spent()
@@ -167,7 +170,7 @@ def carry_out(
             with progress if options.progress else nullcontext():
                 reason = until_stopped(search, run, action, interruptible(run, guard))
         except UserFailure as caught:
-            if run.best is None:
+            if run.value >= BROKEN:
                 raise
             reason, failure = "error", caught
         result = builder.result(run, reason)

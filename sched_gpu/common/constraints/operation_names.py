@@ -8,6 +8,7 @@ from sched_gpu.common.constraints.base import Outline, is_list
 from sched_gpu.files.shop_fields import ShopFields
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.errors import InputError
+from sched_gpu.model.values.names import NameIndex
 
 
 class OperationNames(Constraint):
@@ -50,3 +51,24 @@ class OperationNames(Constraint):
 
 def _expected(steps: int) -> str:
     return f"expected a list of {steps} names, one for each operation"
+
+
+def operation_called(given: Any, names: list[str] | None, count: int) -> int:
+    """The operation that a user means.
+
+    A name such as "10 Saw" answers to either part, and any other number is a position.
+    """
+    if not isinstance(given, str) or not names:
+        return NameIndex("operation", None, count).place_of(given)
+    parts = [name.casefold().split(" ", 1) if name[:1].isdigit() else [] for name in names]
+    for matches in (
+        [name == given for name in names],
+        [name.casefold() == given.casefold() for name in names],
+        [given.casefold() in own for own in parts],
+    ):
+        if sum(matches) > 1:
+            raise InputError(f"the job has several operations named {given!r}; give its number")
+        if any(matches):
+            return matches.index(True)
+    numbered = given.isdigit() and all(int(own[0]) > count for own in parts if own and own[0].isdecimal())
+    return NameIndex("operation", None if numbered else names, count).place_of(given)

@@ -102,7 +102,7 @@ class Setups(SetupTables):
     def check(self, checked: CheckContext) -> None:
         previous = checked.previous
         room = checked.worked(checked.start) - checked.worked(checked.end[previous])
-        short = (previous >= 0) & (room < self.before(checked.machine, previous))
+        short = (previous >= 0) & ~checked.joins & (room < self.before(checked.machine, previous))
         checked.forbid(short, "starts before its machine can have been set up")
 
 

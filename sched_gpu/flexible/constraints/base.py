@@ -1,7 +1,11 @@
-"""The methods through which a constraint delays a flexible shop's operations. By default it delays none."""
+"""The base classes of the constraints that delay a flexible shop's operations, and of those that a search may break."""
+
+from abc import abstractmethod
+from typing import ClassVar
 
 import numpy as np
 
+from sched_gpu.model.check_context import CheckContext
 from sched_gpu.model.constraint import Constraint
 
 EARLIEST = "sched_gpu.flexible.recurrence.earliest_starts"
@@ -15,3 +19,17 @@ class FlexibleConstraint(Constraint):
     def lags(self, lags: np.ndarray) -> np.ndarray:
         """Add to the least times from the end of an operation on machine a to its job's next start on machine b."""
         return lags
+
+
+class Breakable(Constraint):
+    """A rule that no order of the operations is sure to keep. A search minimises its *breach* before the objective."""
+
+    fault: ClassVar[str]  # What an operation does that breaks it.
+    least_format = 3
+
+    @abstractmethod
+    def breach(self, checked: CheckContext) -> np.ndarray:
+        """For each operation, by how many ticks it breaks the rule."""
+
+    def check(self, checked: CheckContext) -> None:
+        checked.forbid(self.breach(checked) > 0, self.fault)

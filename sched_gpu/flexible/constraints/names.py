@@ -11,3 +11,7 @@ EARLIEST_STARTS = ("release", OF_OPERATIONS, "ready", STARTED_WORK)
 # All of these come down to a list of breaks for each machine.
 CALENDARS = ("breaks", "shifts", "holidays", "overtime")
 SETUPS = ("setups", "initial_setups")
+# These tie an operation's start to that of a later one, so that most orders have no schedule.
+COUPLINGS = ("longest_waits", "blocking")
+# A shop with any of these has the tables and the recurrences of decoder/rules/.
+HARD_RULES = ("pins", "deadline", "interruptible", "capacities", "transfer_lots", *COUPLINGS)

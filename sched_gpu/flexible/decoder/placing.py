@@ -24,8 +24,8 @@ from sched_gpu.flexible.recurrence.plain import (
     lag_between,
     not_before,
     parts_done,
+    setup_spent,
     tail_of,
-    whole_setup,
 )
 
 
@@ -65,7 +65,7 @@ def append(shop: Shop, scratch: DecoderScratch, choice: Pointer, operation: int,
     time, _, crew = earliest(shop, state, task, ready, crew_in(shop, choice, task))
     end = finish(shop, state, task, time, crew)
     start, previous = first_moment(shop, state, task, time, end, crew), last_on(state, task.machine)
-    scratch.load[shop.machines] += whole_setup(shop, state, task.machine, task.family)
+    scratch.load[shop.machines] += setup_spent(shop, state, task, time)
     note_crew(shop, scratch, task, crew)
     commit(shop, state, task, time, end, crew)
     scratch.start[operation], scratch.end[operation], scratch.before[operation] = start, end, previous

@@ -1,7 +1,7 @@
 """The tables of a *plant*: a shop with waits, tails or side constraints, or under a sum over jobs or of terms.
 
-Plants are linked with one of just three sets of recurrences, and get neutral tables for what they lack. So a new
-combination of fields seldom waits for the compiler. A sum of objectives adds one more module to any of the three.
+Plants are linked with one of just five sets of recurrences, and get neutral tables for what they lack. So a new
+combination of fields seldom waits for the compiler. A sum of objectives adds one more module to any of the five.
 """
 
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from sched_gpu.flexible.decoder.rules import tables as rule_tables
 from sched_gpu.flexible.decoder.staff_tables import staff_of
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.recurrence.generator import TRACK
@@ -22,7 +23,7 @@ SIMPLE = (
     "decoder.lateness",
 )
 WITH_SIDE_CONSTRAINTS = ("constraints.setups.recurrence", "decoder.gaps_with_setups", "constraints.after.recurrence")
-WITH_RESOURCES = ("constraints.resources.recurrence", "decoder.with_resources")
+WITH_RESOURCES = ("constraints.resources.recurrence", "decoder.without_gaps")
 
 Convert = Callable[[np.ndarray, Any], Any]  # It makes a table of an array and a type, such as `Backend.to_device`.
 
@@ -36,7 +37,10 @@ def recurrences_of(residual: ResidualShop, objective: str) -> tuple[str, ...]:
     if not is_a_plant(residual, objective):
         return residual.recurrences
     names = SIMPLE + WITH_SIDE_CONSTRAINTS * residual.has_side_constraints + WITH_RESOURCES * bool(residual.staffing)
-    return tuple(f"sched_gpu.flexible.{name}" for name in names + ("decoder.sums",) * is_composite(objective))
+    names += ("decoder.sums",) * is_composite(objective)
+    if residual.rules:
+        names += (*rule_tables.RECURRENCES, "decoder.rules.with_resources" if residual.staffing else WITH_RESOURCES[1])
+    return tuple(f"sched_gpu.flexible.{name}" for name in names)
 
 
 def tracks_of(residual: ResidualShop) -> int:
@@ -44,8 +48,12 @@ def tracks_of(residual: ResidualShop) -> int:
 
 
 def state_words(residual: ResidualShop, objective: str) -> int:
-    """The length of the generator's state. Under a sum, the machines' loads and the setups' time follow the tracks."""
-    return TRACK * tracks_of(residual) + (residual.machines + 1) * is_composite(objective)
+    """The length of the generator's state.
+
+    Under a sum, the machines' loads and the setups' time follow the tracks. The words of any hard rules come last.
+    """
+    totals = (residual.machines + 1) * is_composite(objective)
+    return TRACK * tracks_of(residual) + totals + rule_tables.rule_words(residual)
 
 
 def plant_of(convert: Convert, residual: ResidualShop, objective: str, tick: Any) -> Plant:
@@ -74,23 +82,24 @@ def plant_of(convert: Convert, residual: ResidualShop, objective: str, tick: Any
     }
     leading, terms = b.leading_term(objective), None
     if is_composite(objective):
-        terms, past_cost = _terms_of(convert, b, objective)
+        terms, past_cost = terms_of(convert, b, objective)
     worth = 16 * (b.time.mean() if leading == "late-jobs" else 1) / job_costs.mean_weight
-    is_whole = setup_table.whole_times is setup_table.times
+    is_whole, words = setup_table.whole_times is setup_table.times, state_words(b, objective)
     return Plant(
         **tables,
         whole_setups=tables["setups"] if is_whole else convert(setup_table.whole_times, tick),
         breaks=b.calendars.tables(convert),
         staff=staff_of(convert, b) if b.staffing else 0,  # type: ignore[arg-type]
         terms=terms or 0,  # type: ignore[arg-type]
-        state_words=state_words(b, objective),
+        rules=rule_tables.rules_of(convert, b, words - rule_tables.rule_words(b)) if b.rules else 0,  # type: ignore[arg-type]
+        state_words=words,
         past_cost=past_cost,
         worth=max(1, round(worth / b.terms(objective).get(leading, 1))),
         **b.scoring(objective)._asdict(),
     )
 
 
-def _terms_of(convert: Convert, b: ResidualShop, objective: str) -> tuple[Terms, int]:
+def terms_of(convert: Convert, b: ResidualShop, objective: str) -> tuple[Terms, int]:
     """The tables of a sum, and what the finished work adds to it, but for the loads and the maxima."""
     factors, (dates, past_tardiness) = b.terms(objective), b.job_costs("max-tardiness")
     added = [name for name in factors if name in OF_COMPLETIONS and name != "max-tardiness"]

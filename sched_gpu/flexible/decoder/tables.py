@@ -17,7 +17,9 @@ class FlexibleTables:
     """recurrence/kernel_data.py says what the tables mean."""
 
     def __init__(self, backend: Backend, residual: ResidualShop, objective: str) -> None:
-        self.tick = tick = np.int32 if residual.horizon < 2**31 else np.int64
+        self.tick = tick = (
+            np.int32 if max(residual.horizon, residual.rules.largest if residual.rules else 0) < 2**31 else np.int64
+        )
         exactly = residual.is_timed_optimally(objective)
         self.recurrences = recurrences = recurrences_of(residual, objective)
         self.constants: Constants = (("RECURRENCES", recurrences + (with_optimal_timing.__name__,) * exactly),)
@@ -79,6 +81,6 @@ def scratch_of(residual: ResidualShop, objective: str, tick: Any) -> kernel_data
         trial=Space(residual.gene_count),
         current=Space(residual.gene_count),
         timing=Space(with_optimal_timing.TIMING_ROWS * n if residual.is_timed_optimally(objective) else 1, np.int64),
-        crew=Space(n + 1 if staffing else 1),
+        crew=Space(n + 1 if staffing or residual.rules else 1),
         next_holder=Space((n << staffing.slot_bits) + staffing.units if staffing else 1),
     )

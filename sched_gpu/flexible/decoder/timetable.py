@@ -9,6 +9,7 @@ import numpy as np
 from sched_gpu.engine import host_steps
 from sched_gpu.flexible.decoder import placing
 from sched_gpu.flexible.decoder.plant_tables import recurrences_of
+from sched_gpu.flexible.decoder.rules import settling
 from sched_gpu.flexible.decoder.tables import scratch_of, shop_of
 from sched_gpu.flexible.model import optimal_timing
 from sched_gpu.flexible.model.residual_shop import ResidualShop
@@ -26,7 +27,7 @@ def timetable(residual: ResidualShop, genes: np.ndarray, objective: str) -> Sche
     table.forwards()
     if objective == "earliness-tardiness":  # Early jobs are held back, as far as that makes no job later.
         table.start[:], table.end[:] = table.backwards(residual.due)
-    elif residual.past is not None:
+    elif residual.past is not None and not residual.rules:  # Under hard rules, the floors keep the planned starts.
         _keep_planned_starts(residual, table, objective)
     if residual.is_timed_optimally(objective):
         _time_optimally(residual, table)
@@ -67,11 +68,23 @@ class Timetable:
         for i in host_steps.table(self.order):
             append(scratch, choice, i, max(arrival(scratch, choice, i, choice[i]), floor[i]))
 
+    def settled_genes(self) -> np.ndarray:
+        """The genes with the floors that longest waits and blocking need: see rules/settling.py."""
+        genes, passes = np.r_[self.order, self._choice], 0
+        self._choice = host_steps.table(genes[self.order.size :])
+        while True:
+            self.forwards()
+            if not self.step(settling.raise_floors)(
+                self._scratch, host_steps.table(self.order), self._choice, self.order.size, passes
+            ):
+                return genes
+            passes += 1
+
     def keep_crews(self) -> None:
         """Keep the crews that were taken, whatever the starts are from now on."""
         if self.shop.plant and self.shop.plant.staff:
             first_crew = np.asarray(self.shop.plant.staff.first_crew)[self.option]
-            np.asarray(self._choice)[self.option.size :] = 1 + self.crew - first_crew
+            np.asarray(self._choice)[self.option.size : 2 * self.option.size] = 1 + self.crew - first_crew
 
     def backwards(self, deadlines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The latest starts and ends at which no job is complete after both its deadline and its present completion."""

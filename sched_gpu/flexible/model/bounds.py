@@ -1,4 +1,8 @@
-"""Lower bounds on a flexible shop's objectives, in ticks. They leave out setups and transport, which can only delay."""
+"""Lower bounds on a flexible shop's objectives, in ticks. They leave out setups and transport, which can only delay.
+
+So can most of the hard rules. But a member of a batch counts only its share of a machine, and a job with transfer lots
+only one lot of each operation.
+"""
 
 from collections.abc import Callable
 from functools import cache, partial
@@ -6,7 +10,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS
+from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, HARD_RULES, SETUPS
 from sched_gpu.flexible.model.least_work import demands, least_setups
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.model.support import SUM, Support, is_sum
@@ -26,7 +30,7 @@ SUPPORT = Support(
         "setup-time",
         SUM,
     ),
-    (*EARLIEST_STARTS, *CALENDARS, *SETUPS, "transport", "counts", "waits", "tail", "after", "resources"),
+    (*EARLIEST_STARTS, *CALENDARS, *SETUPS, "transport", "counts", "waits", "tail", "after", "resources", *HARD_RULES),
 )
 
 
@@ -38,14 +42,14 @@ def lower_bound(residual: ResidualShop, objective: str) -> int:
 def lower_bounds(residual: ResidualShop, *objectives: str) -> list[int]:
     """The same for several objectives, which share the work on the heads and tails."""
     least = np.minimum.reduceat(residual.time, residual.first_option[:-1])
-    paths = cache(partial(_heads_and_tails, residual, least))
+    paths = cache(partial(heads_and_tails, residual))
     return [_bound(residual, objective, least, paths) for objective in objectives]
 
 
 def _bound(
     residual: ResidualShop, objective: str, least: np.ndarray, paths: Callable[[], tuple[np.ndarray, ...]]
 ) -> int:
-    """`least` has each operation's least time. `paths` calls `_heads_and_tails`, which only some bounds need."""
+    """`least` has each operation's least time. `paths` calls `heads_and_tails`, which only some bounds need."""
     if not SUPPORT.covers(objective, residual.constraint_names):
         return 0
     b, first = residual, residual.first_option[:-1]
@@ -73,6 +77,7 @@ def _bound(
         return job_costs.cost(completion, objective, past)
 
     bound, thorough = max(b.past_makespan, completion.max()), b.operations <= THOROUGH
+    least = _least_shares(b) if b.rules else least
     for k in np.unique(only[only >= 0]):
         own = np.flatnonzero(only == k)
         bound = max(bound, _one_machine(head[own], least[own], tail[own], thorough))
@@ -89,9 +94,19 @@ def _bound(
     return int(bound)
 
 
-def _heads_and_tails(residual: ResidualShop, least: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _least_shares(b: ResidualShop) -> np.ndarray:
+    """Each operation's least time, where on a batch machine only the part counts that it has of the capacity."""
+    assert b.rules is not None
+    capacity, size = b.rules.capacity[b.machine], b.rules.size[b.operation_of]
+    shares = np.where(capacity > size, b.time.astype(object) * size // np.maximum(capacity, 1), b.time)
+    return np.minimum.reduceat(shares.astype(np.int64), b.first_option[:-1])
+
+
+def heads_and_tails(residual: ResidualShop) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The least time before each operation, the least time after it, and each job's earliest completion."""
     b, first = residual, residual.first_operation
+    whole = np.minimum.reduceat(b.time, b.first_option[:-1])
+    least = whole // b.rules.lots if b.rules else whole
     done = np.r_[0, (least + b.wait).cumsum()]
     length = np.diff(done[first])
     head, follows = np.minimum.reduceat(b.earliest, b.first_option[:-1]), np.zeros(b.jobs, np.int64)
@@ -105,6 +120,8 @@ def _heads_and_tails(residual: ResidualShop, least: np.ndarray) -> tuple[np.ndar
         follows[parts] = np.maximum(follows[parts], follows[job] + length[job])
     head = begins + before
     tail = follows[b.job_of] + done[first[b.job_of + 1]] - done[:-1] - least
+    if b.rules and (b.rules.lots > 1).any():
+        return head, tail, np.maximum.reduceat(head + whole + tail - follows[b.job_of], first[:-1])
     if b.calendars and b.time.size <= 4 * THOROUGH:
         return _over_breaks(b, head.tolist(), tail)
     return head, tail, begins[first[1:] - 1] + length

@@ -1,10 +1,11 @@
 """Holds a flexible shop's routes and constraints."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.base import FlexibleConstraint
+from sched_gpu.flexible.constraints.base import Breakable, FlexibleConstraint
 from sched_gpu.flexible.constraints.breaks.calendars import Calendars, hours_of, require_room
 from sched_gpu.flexible.constraints.resources.checker_rule import Holding
 from sched_gpu.flexible.constraints.resources.crews import Crews
@@ -31,6 +32,7 @@ class FlexibleData(ShopData):
         self.machines, self.option_machine = machines, options.machine
         self.constraints, self.in_force = constraints, [each for each in constraints if each]
         self.delaying = [each for each in self.in_force if isinstance(each, FlexibleConstraint)]
+        self.breakable = [each for each in self.in_force if isinstance(each, Breakable)]
 
         self.ticks, self.scale = options.ticks, options.scale
         self.refine(max(each.scale for each in constraints))
@@ -65,6 +67,8 @@ class FlexibleData(ShopData):
         waits = 2 * bool(np.ptp(shifts.pattern_of))  # For each operation, its setup and its work may wait a week.
         if self.crews and resources.shifts:
             weekly, waits = max(1, int(0.999 * week * self.crews.least_share)), 2 + resources.needs.width
+        if self.constraint("interruptible") or self.constraint("longest_waits"):
+            waits += 2  # It may look for a week for a shift that is long enough.
         breaks = max(len(shifts.breaks_of(each)) for each in set(shifts.pattern_of.tolist()))
         require_room(int(work // weekly), max(1, breaks))  # Work goes over its breaks one by one.
         return (work // weekly + 2 + waits * self.operations) * week
@@ -78,6 +82,12 @@ class FlexibleData(ShopData):
 
     def completions(self, schedule: Schedule) -> np.ndarray:
         return super().completions(schedule) + self.constraint("tail").ticks
+
+    def joins(self, schedule: Schedule) -> Any:
+        return capacities.joins(schedule) if (capacities := self.constraint("capacities")) else np.False_
+
+    def takes_lots(self, machine: np.ndarray) -> Any:
+        return lots.takes_lots(machine) if (lots := self.constraint("transfer_lots")) else np.False_
 
     def lags(self) -> np.ndarray:
         """The least times from the end of an operation on machine a to its job's next start on machine b."""
@@ -113,7 +123,8 @@ class FlexibleData(ShopData):
     def holding(self, schedule: Schedule) -> Holding:
         """What each operation holds and when, in a shop with resources."""
         calendars, resources = self.calendars(int(schedule.end.max())), self.constraint("resources")
-        return Holding(resources, self.first_option, self._candidates(schedule), self.ticks, calendars, schedule)
+        batch = schedule.batches(joins) if (joins := self.joins(schedule)).any() else None
+        return Holding(resources, self.first_option, self._candidates(schedule), self.ticks, calendars, schedule, batch)
 
     def _candidates(self, schedule: Schedule) -> np.ndarray:
         flags = self.options_on(schedule.machine)

@@ -5,16 +5,21 @@ from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
 from sched_gpu.flexible.constraints.base import EARLIEST
+from sched_gpu.flexible.constraints.names import HARD_RULES
 from sched_gpu.flexible.model import optimal_timing
+from sched_gpu.flexible.model.checker_rules import first_lots_done
 from sched_gpu.flexible.model.data import FlexibleData
+from sched_gpu.flexible.model.rules.open_rules import OpenRules, possible_options, with_blocked_time
 from sched_gpu.flexible.model.setup_table import SetupTable
 from sched_gpu.flexible.model.staffing import Staffing
+from sched_gpu.flexible.recurrence import floors
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.schedule import Schedule
+from sched_gpu.model.schedule import Schedule, greatest_in
 from sched_gpu.model.support import STARTED_WORK
 from sched_gpu.model.values import limits, units
 from sched_gpu.objectives.catalogue import OF_COMPLETIONS, breaks_ties, is_composite, objective_called
@@ -27,8 +32,9 @@ class ResidualShop:
     loads.
 
     *Genes* encode a schedule in one row. First come the operations, in an order that respects each job's route and its
-    parts. Then comes the option that each operation takes, and in a shop with resources its crew. The *side
-    constraints* are setups, breaks, assemblies and resources.
+    parts. Then comes the option that each operation takes, in a shop with resources its crew, and under hard
+    rules its floor: see recurrence/floors.py. The *side constraints* are setups, breaks, assemblies, resources and the
+    hard rules. An option that a pin or a capacity rules out is not open, unless its operation has no other.
     """
 
     def __init__(self, shop: FlexibleData, past: Schedule | None = None, now: int = 0, until: int = 0) -> None:
@@ -49,8 +55,12 @@ class ResidualShop:
 
         self._jobs, self.job_of, counts = np.unique(job[self.open], return_inverse=True, return_counts=True)
         self.jobs, self.first_operation = self._jobs.size, np.r_[0, counts.cumsum()]
-        choices = np.diff(shop.first_option)
+        choices, has_rules = np.diff(shop.first_option), not shop.constraint_names.isdisjoint(HARD_RULES)
         options = np.repeat(~started, choices)
+        if has_rules:
+            possible = possible_options(shop)
+            options &= possible | np.repeat(~np.logical_or.reduceat(possible, shop.first_option[:-1]), choices)
+            choices = np.add.reduceat(options, shop.first_option[:-1], dtype=np.int64)
         self.machine, self.time = shop.option_machine[options], shop.ticks[options]
         self.first_option = np.r_[0, choices[self.open].cumsum()]
         self.operation_of = np.repeat(np.arange(self.operations), choices[self.open])
@@ -73,6 +83,10 @@ class ResidualShop:
         own = self.open[self.operation_of]
         under_way = (step[own] > 0) & started[own - 1]
         arrival = (end[own - 1] + waits[own - 1] + self.lags[machine[own - 1], self.machine]) * under_way
+        last_lot = arrival
+        if (lots := shop.constraint("transfer_lots")) and under_way.any():
+            lead = (end - first_lots_done(shop, self._old))[own - 1]
+            arrival = arrival - lead * (under_way & lots.passes_between(own, machine[own - 1], self.machine))
         self.earliest = np.maximum(np.maximum(free[self.machine], arrival), parts_done[job[own]])
         for constraint in shop.delaying:
             self.earliest = constraint.earliest_starts(self.earliest, own, self.machine)
@@ -81,6 +95,8 @@ class ResidualShop:
 
         self.past_makespan = int(max(end.max(), self._completions.max()))
         self.horizon = shop.horizon + max(now, self.past_makespan, until)
+        self.horizon = 2 * self.horizon + 2 if has_rules else self.horizon  # Floors reach to the middle of this.
+        self.rules = OpenRules(shop, self._old, started, last_lot, self.horizon) if has_rules else None
         units.check_total(self.horizon * shop.constraint("weight").whole.sum(dtype=float) / 4)
         due = shop.constraint("due")
         self.due = np.where(due.dated | (not due), due.ticks, self.horizon)[self._jobs]
@@ -89,13 +105,22 @@ class ResidualShop:
         self.calendars = shop.calendars(shop.listed_until(self.horizon))
         self.setup_table = SetupTable(shop, self.open, np.maximum(free, shop.constraint("ready").ticks))
         if past is not None:
-            self.setup_table.carry_over(past, now, self.calendars)
+            self.setup_table.carry_over(
+                with_blocked_time(shop, past) if shop.constraint("blocking") else past, now, self.calendars
+            )
         self.staffing = None
         if shop.crews and (shop.constraint("resources").needs or shop.by_option):
             holds = shop.holding(self._old).rows() if started.any() else np.zeros((0, 4), np.int64)
             self.staffing = Staffing(shop, shop.crews, self._options, holds[started[holds[:, 0]]])
-        self.gene_count = (3 if self.staffing else 2) * self.operations
-        self.has_side_constraints = bool(self.setup_table or self.calendars or self.part.size or self.staffing)
+        self.gene_count = (2 + bool(self.staffing) + 2 * has_rules) * self.operations
+        self.has_side_constraints = has_rules or bool(
+            self.setup_table or self.calendars or self.part.size or self.staffing
+        )
+
+    @property
+    def option_numbers(self) -> np.ndarray:
+        """Each open option's number among all those of its operation, as users count them."""
+        return self._options - self.shop.first_option[self.open[self.operation_of]]
 
     def _whole_past(self) -> Schedule:
         """The old plan with a row for every operation of the shop. Those of the new jobs mean nothing."""
@@ -130,6 +155,7 @@ class ResidualShop:
         other.setup_table.whole_times = other.setup_table.times
         other.calendars = self.shop.calendars(self.shop.listed_until(int(min(horizon, limits.TOTAL_TICKS))))
         other.calendars = other.calendars.rescaled(exponent, horizon)
+        other.rules = self.rules and self.rules.rescaled(finer)
         if self.staffing:
             other.staffing = copy(self.staffing)
             other.staffing.lengths = np.maximum(finer(self.staffing.lengths), 1)
@@ -183,7 +209,15 @@ class ResidualShop:
         old, total, n = self.past.start.size, self.shop.operations, self.operations
         fastest = self._options[self.plain_genes()[2 * n - (total - old) : 2 * n]]
         options = np.r_[self.shop.planned_options(self._old)[:old], fastest]
-        return self.genes_of(np.r_[self.past.ranks, old:total], options, self._old.resources)
+        ranks = np.r_[self.ranks_in(self.past, options[:old]), old:total]
+        return self.genes_of(ranks, options, self._old.resources, self._old.start)
+
+    def ranks_in(self, schedule: Schedule, options: np.ndarray) -> np.ndarray:
+        """Each operation's place in the order of time. A batch begins with its longest member, which then leads it."""
+        if not (joins := self.shop.joins(schedule)).any():
+            return schedule.ranks
+        ranks, batch = schedule.ranks, schedule.batches(joins)
+        return np.argsort(np.lexsort((ranks, -self.shop.ticks[options], greatest_in(batch, ranks))))
 
     def job_costs(self, objective: str) -> tuple[JobCosts, int]:
         """The costs of the open jobs, and the total cost of those whose last operation has started."""
@@ -202,10 +236,11 @@ class ResidualShop:
         for job, parts in self.assemblies():
             own = ranks[..., first[job] : first[job + 1]]
             np.maximum(own, ranks[..., first[parts + 1] - 1].max(axis=-1, keepdims=True), out=own)
-        return np.argsort(ranks * self.jobs + self._depths[self.job_of], axis=-1, kind="stable")
+        return np.argsort(ranks * self.jobs + self.depths[self.job_of], axis=-1, kind="stable")
 
     @cached_property
-    def _depths(self) -> np.ndarray:
+    def depths(self) -> np.ndarray:
+        """For each job, the length of the longest chain of parts that leads to it."""
         depths = np.zeros(self.jobs, np.int64)
         for job, parts in self.assemblies():
             depths[job] = depths[parts].max() + 1
@@ -217,6 +252,10 @@ class ResidualShop:
         fastest = np.lexsort((self.time, self.operation_of))[self.first_option[:-1]]
         return np.r_[self.in_order(steps), fastest, np.zeros(self.gene_count - 2 * self.operations, np.int64)]
 
+    def job_after_job(self) -> np.ndarray:
+        """The same with one whole job after another, which longest waits and blocking always allow."""
+        return np.r_[self.in_order(self.job_of), self.plain_genes()[self.operations :]]
+
     def by_middles(self, genes: np.ndarray) -> np.ndarray:
         """Keep the machines, and order the operations by their job's work before them less its work after them."""
         options = genes[self.operations :]
@@ -225,17 +264,25 @@ class ResidualShop:
         before, after = self.earliest[options[first]] + done[:-1] - done[first], done[stop] - done[1:]
         return np.r_[np.argsort(before - after, kind="stable"), options]
 
-    def genes_of(self, ranks: np.ndarray, options: np.ndarray, resources: np.ndarray | None = None) -> np.ndarray:
-        """The genes for these ranks, options and rows of resources, which are given for all of the whole shop."""
-        own = np.searchsorted(self._options, options[self.open])
-        crews = np.zeros(self.gene_count - 2 * self.operations, np.int64)
-        if self.staffing and resources is not None:
-            crews = self.staffing.genes_for(own, resources[self.open])
-        return np.r_[self.in_order(ranks[self.open]), own, crews]
+    def genes_of(
+        self, ranks: np.ndarray, options: np.ndarray, resources: np.ndarray | None = None, starts: Any = 0
+    ) -> np.ndarray:
+        """The genes for these ranks, options, rows of resources and starts, which are given for all of the whole shop.
 
-    def genes_like(self, schedule: Schedule) -> np.ndarray:
+        Only hard rules make use of the starts. An option that they rule out gives way to a neighbour.
+        """
+        own = np.searchsorted(self._options, options[self.open]).clip(self.first_option[:-1], self.first_option[1:] - 1)
+        parts = [self.in_order(ranks[self.open]), own]
+        if self.staffing:
+            parts.append(0 * own if resources is None else self.staffing.genes_for(own, resources[self.open]))
+        if self.rules:
+            parts.append(floors.genes_for(np.broadcast_to(starts, ranks.shape)[self.open].clip(0, self.horizon // 2)))
+        return np.concatenate(parts)
+
+    def genes_like(self, schedule: Schedule, starts: Any = 0) -> np.ndarray:
         """The genes with the sequences, the options and the crews of a schedule of the whole shop."""
-        return self.genes_of(schedule.ranks, self.shop.options_in(schedule), schedule.resources)
+        options = self.shop.options_in(schedule)
+        return self.genes_of(self.ranks_in(schedule, options), options, schedule.resources, starts)
 
     def with_the_past(self, genes: np.ndarray, start: np.ndarray, end: np.ndarray, crew: np.ndarray) -> Schedule:
         """The schedule of the whole shop, from that of the open operations."""
@@ -244,7 +291,7 @@ class ResidualShop:
         schedule = Schedule(*whole)
         if self.staffing:
             schedule = self._with_crews(schedule, option, self.staffing.members[crew])
-        if not self.setup_table and not self.staffing:
+        if not self.setup_table and not self.staffing and not self.rules:
             return schedule
         before = np.zeros(0, np.int64) if self.past is None else np.argsort(self.past.ranks)
         turns = np.r_[before[~np.isin(before, self.open)], self.open[order]]
@@ -256,5 +303,5 @@ class ResidualShop:
         resources, number = np.full((n, width), -1), np.zeros(n, np.int64) if old.option is None else old.option.copy()
         if old.resources is not None:
             resources[:, : old.resources.shape[1]] = old.resources[:, :width]
-        resources[self.open], number[self.open] = members, option - self.first_option[:-1]
+        resources[self.open], number[self.open] = members, self.option_numbers[option]
         return replace(schedule, resources=resources, option=number)

@@ -9,14 +9,16 @@ from sched_gpu.engine.backend import Array, Backend
 from sched_gpu.engine.language.random import ONE
 from sched_gpu.engine.launch import Launch
 from sched_gpu.engine.operators import Operators
-from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS
+from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, HARD_RULES, SETUPS
 from sched_gpu.flexible.decoder import decode, translate
+from sched_gpu.flexible.decoder.rules import settling
 from sched_gpu.flexible.decoder.tables import FlexibleTables
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.operators import dispatching_rules, genetic_operators
 from sched_gpu.flexible.recurrence.kernel_data import LOOKBACK
 from sched_gpu.model.support import SUM, Support
-from sched_gpu.objectives.catalogue import number_of
+from sched_gpu.model.values.broken import values_of
+from sched_gpu.objectives.catalogue import OBJECTIVES, number_of
 
 LONG_ORDER = 10_000  # Beyond so many operations, even appending them may outlast a launch on a GPU.
 
@@ -38,11 +40,18 @@ SUPPORT = Support(
     (*EARLIEST_STARTS, *CALENDARS, *SETUPS, "transport", "counts", "waits", "tail", "after", "resources"),
 )
 
+# The decoder keeps the hard rules too, but only a search that minimises their breach can find a schedule under them.
+# Holding early jobs back is not implemented under those rules.
+WITH_RULES = SUPPORT | Support(
+    (*(name for name in OBJECTIVES if name != "earliness-tardiness"), SUM),
+    (*EARLIEST_STARTS, *CALENDARS, *SETUPS, "transport", "counts", "waits", "tail", "after", "resources", *HARD_RULES),
+)
+
 
 class FlexibleOperators(Operators):
     def __init__(self, backend: Backend, residual: ResidualShop, objective: str, seed: int = 0) -> None:
         super().__init__(backend, objective, residual.constraint_names, seed)
-        self.require(SUPPORT, "the decoder of a flexible shop")
+        self.require(WITH_RULES, "the decoder of a flexible shop")
         self.residual, self.operations = residual, residual.operations
         n = residual.operations
         self.tables = tables = FlexibleTables(backend, residual, objective)
@@ -53,7 +62,7 @@ class FlexibleOperators(Operators):
         self._children_fill_gaps = objective != "earliness-tardiness"
 
         ordering = tables.constants if residual.has_side_constraints else ()
-        copying = tables.constants if residual.staffing else ()
+        copying = tables.constants if residual.gene_count > 2 * n else ()
         self.translating = self.launch(translate.translate, tables.scratch, tables.shop, constants=ordering)
         self.breeding = self.launch(genetic_operators.breed, tables.scratch, tables.shop, constants=copying)
         self.constructing = self.decoding_launch(dispatching_rules.construct)
@@ -68,9 +77,9 @@ class FlexibleOperators(Operators):
         return self.launch(kernel, spaces or self.tables.scratch, self.tables.shop, constants=self.tables.constants)
 
     def new_genes(self, count: int) -> Array:
-        """Room for so many individuals. Their crews, if they have any, are left to the generator."""
+        """Room for so many individuals. Their crews, if they have any, are left to the generator, and floors are 0."""
         genes = self.backend.empty((count, self.residual.gene_count), np.int32)
-        if self.residual.staffing:
+        if self.residual.gene_count > 2 * self.operations:
             genes[:, 2 * self.operations :] = 0
         return genes
 
@@ -81,6 +90,8 @@ class FlexibleOperators(Operators):
         """A user's encodings as genes, and a flag for each that is invalid."""
         genes, faulty = self.new_genes(len(given)), self.backend.empty((len(given),), np.int32)
         self.run(self.translating, len(given), given, genes, faulty, int(self.residual.shop.by_option))
+        if self.residual.rules and self.residual.rules.couplings and not faulty.any():
+            self.run(self.decoding_launch(settling.settle), len(genes), genes)
         return genes, faulty
 
     def evaluate_checked(self, given: Array, fill_gaps: bool = False) -> tuple[Array, Array]:
@@ -88,7 +99,7 @@ class FlexibleOperators(Operators):
         if faulty.any():
             return None, faulty
         scores = self.evaluate(genes, fill_gaps)
-        return scores if self._radix == 1 else scores // self._radix, faulty
+        return values_of(scores, self._radix), faulty
 
     def evaluate(self, genes: Array, fill_gaps: bool = False, objective: str = "") -> Array:
         """The score of each individual.

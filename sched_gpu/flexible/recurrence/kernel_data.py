@@ -49,6 +49,30 @@ class Terms(NamedTuple):
     totals: int  # Where annealing keeps its totals in the generator's state.
 
 
+class Rules(NamedTuple):
+    """The hard rules, as model/rules/open_rules.py describes them. The horizon stands for no limit."""
+
+    deadline: Pointer  # by job
+    pinned: Pointer  # by operation
+    longest: Pointer
+    lots: Pointer
+    size: Pointer
+    family: Pointer
+    last_lot: Pointer  # by option
+    number: Pointer
+    capacity: Pointer  # by machine
+    batch: Pointer  # Where the words of its open batch lie in the generator's state, or 0.
+    unbroken: Pointer
+    first_blocker: Pointer  # Where its part of `blockers` begins.
+    blockers: Pointer
+    blocking: int
+    has_lots: int
+    regular_from: int
+    passes: int
+    floors: int  # Where the floors lie in the genes, counted from the options.
+    words: int  # Where the words of decoder/rules/with_rules.py lie in the generator's state.
+
+
 class Plant(NamedTuple):
     """The tables that only a plant's recurrences and objectives read. model/setup_table.py explains the setups."""
 
@@ -68,8 +92,9 @@ class Plant(NamedTuple):
     whole_setups: Pointer  # The same, with what is done of the setups that are under way in a reschedule.
     calendar: Pointer  # by machine
     breaks: BreakTables
-    staff: Staff  # This field and the next are 0 where they do not apply.
+    staff: Staff  # This field and the next two are 0 where they do not apply.
     terms: Terms
+    rules: Rules
     state_words: int  # The length of the generator's state.
     past_cost: int
     radix: int  # decoder/lateness.py uses this field and the next.
@@ -146,3 +171,9 @@ def option_for(shop: Shop, operation: int, choice: int, by_option: int) -> int:
         return option_on(shop, operation, choice)
     first = shop.first_option[operation]
     return first + choice if 0 <= choice < shop.first_option[operation + 1] - first else -1
+
+
+@inline
+def choice_for(shop: Shop, operation: int, option: int, by_option: int) -> int:
+    """The inverse of `option_for`."""
+    return option - shop.first_option[operation] if by_option else shop.machine[option]

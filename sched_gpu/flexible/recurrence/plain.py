@@ -6,7 +6,7 @@ earliest start and time lag, which the plain shop neither writes nor reads.
 """
 
 from sched_gpu.engine.language.team import NEVER, Pointer, inline
-from sched_gpu.flexible.recurrence.generator import FREE, TRACK
+from sched_gpu.flexible.recurrence.generator import FREE, TRACK, Task
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop
 
 
@@ -118,6 +118,12 @@ def setup_due(shop: Shop, state: Pointer, k: int, family: int) -> int:
 def whole_setup(shop: Shop, state: Pointer, k: int, family: int) -> int:
     """The same as it counts for the objective, with any part that is done already."""
     return 0
+
+
+@inline
+def setup_spent(shop: Shop, state: Pointer, task: Task, time: int) -> int:
+    """The whole setup before a task that may begin at this time."""
+    return whole_setup(shop, state, task.machine, task.family)
 
 
 @inline

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
+from sched_gpu.common.constraints.operation_names import operation_called
 from sched_gpu.flexible.constraints.counts import counts_of
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.shop import Shop, core
@@ -67,32 +68,11 @@ def corrected_times(shop: Shop, takes: list[Any]) -> dict[str, Any]:
         with blamed_on(f"takes {item}"[:100]):
             job, step, time = _parts(item, _takes_in, "JOB:OPERATION=TIME", "a job, an operation and a time")
             route, own = routes[job := jobs.place_of(job)], names[job]
-            step = _operation_called(step, own, len(route))
+            step = operation_called(step, own, len(route))
             time, options = core(shop).clock._replace(begin=None).read(time), route[step]
             is_plain = isinstance(options, dict)
             route[step] = dict.fromkeys(options, time) if is_plain else [each | {"time": time} for each in options]
     return {"routes": routes}
-
-
-def _operation_called(given: Any, names: list[str] | None, count: int) -> int:
-    """The operation that a user means.
-
-    A name such as "10 Saw" answers to either part, and any other number is a position.
-    """
-    if not isinstance(given, str) or not names:
-        return NameIndex("operation", None, count).place_of(given)
-    parts = [name.casefold().split(" ", 1) if name[:1].isdigit() else [] for name in names]
-    for matches in (
-        [name == given for name in names],
-        [name.casefold() == given.casefold() for name in names],
-        [given.casefold() in own for own in parts],
-    ):
-        if sum(matches) > 1:
-            raise InputError(f"the job has several operations named {given!r}; give its number")
-        if any(matches):
-            return matches.index(True)
-    numbered = given.isdigit() and all(int(own[0]) > count for own in parts if own and own[0].isdecimal())
-    return NameIndex("operation", None if numbered else names, count).place_of(given)
 
 
 def _parts(item: Any, split: Callable[[str], list[str]], text: str, items: str) -> list[Any]:

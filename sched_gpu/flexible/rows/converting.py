@@ -3,7 +3,7 @@
 from sched_gpu.engine.language.random import shuffle, start_stream
 from sched_gpu.engine.language.team import Pointer32, Pointer64, Table32, private, solo
 from sched_gpu.flexible.operators.genetic_operators import random_option, swap_jobs
-from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop, option_for
+from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop, choice_for, option_for
 from sched_gpu.flexible.recurrence.plain import repair_order
 
 
@@ -50,7 +50,7 @@ def encode(item: int, scratch: DecoderScratch, shop: Shop, genes: Table32, rows:
     repair_order(shop, scratch, genes[item])
     for index in range(n):
         rows[item][index], option = shop.job_of[genes[item][index]], genes[item][n + index]
-        rows[item][n + index] = option - shop.first_option[index] if by_option else shop.machine[option]
+        rows[item][n + index] = choice_for(shop, index, option, by_option)
 
 
 @solo

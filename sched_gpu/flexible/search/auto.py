@@ -2,7 +2,7 @@
 
 A plant is annealed instead. So are parallel machines and the makespan with resources, in ways of their own. A large
 shop is searched in time windows. A job shop begins with annealing by sweeps, and a hybrid flow shop with annealing of
-its jobs' order.
+its jobs' order. Under longest waits or blocking, whole jobs are taken out and inserted again.
 """
 
 from collections.abc import Iterator, Mapping
@@ -11,7 +11,7 @@ import numpy as np
 
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.launch import Launch
-from sched_gpu.flexible.operators.population import SUPPORT, FlexibleOperators
+from sched_gpu.flexible.operators.population import WITH_RULES, FlexibleOperators
 from sched_gpu.flexible.search import defaults
 from sched_gpu.flexible.search.annealing import algorithm as annealing_algorithm
 from sched_gpu.flexible.search.annealing.stretches import algorithm as stretches_algorithm
@@ -26,6 +26,7 @@ from sched_gpu.flexible.search.hybrid_flow.algorithm import anneal_job_order
 from sched_gpu.flexible.search.hybrid_flow.host import hybrid_search
 from sched_gpu.flexible.search.local_search import anneals, local_search
 from sched_gpu.flexible.search.parallel_machines import algorithm as parallel_algorithm
+from sched_gpu.flexible.search.reinsertion import algorithm as reinsertion_algorithm
 from sched_gpu.flexible.search.sweeps import algorithm as sweeps_algorithm
 from sched_gpu.flexible.search.sweeps.host import SUPPORT as SWEEPS_SUPPORT
 from sched_gpu.flexible.search.sweeps.host import Sweeps, SweptWindows
@@ -40,6 +41,8 @@ PASSES_SHARE, SHARE_BEFORE_SWEEPS = 0.2, 0.08  # The passes take at most this sh
 
 
 def _kernels(ops: FlexibleOperators, run: Run, given: Mapping[str, float]) -> list[Launch]:
+    if reinsertion_algorithm.suits(ops):
+        return reinsertion_algorithm.kernels(ops)
     if defaults.is_parallel(ops):
         return parallel_algorithm.kernels(ops, run, given)
     if stretches_algorithm.suits(ops):
@@ -72,7 +75,7 @@ def _kernels(ops: FlexibleOperators, run: Run, given: Mapping[str, float]) -> li
 
 @algorithm(
     _kernels,
-    SUPPORT,
+    WITH_RULES,
     window=Parameter(defaults.window),
     population=individuals(defaults.population),
     steps=Parameter(defaults.steps, 1),
@@ -83,6 +86,8 @@ def _kernels(ops: FlexibleOperators, run: Run, given: Mapping[str, float]) -> li
 def auto(
     ops: FlexibleOperators, run: Run, window: int, population: int, steps: int, sweeps: int, passes: int, proof: int
 ) -> None:
+    if reinsertion_algorithm.suits(ops):
+        return reinsertion_algorithm.cool(ops, run, population, steps)
     if defaults.is_parallel(ops):
         return parallel_algorithm.cool(ops, run, population, steps, passes)
     if stretches_algorithm.suits(ops):

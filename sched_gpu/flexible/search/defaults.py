@@ -11,6 +11,7 @@ from sched_gpu.flexible.search.hybrid_flow.host import hybrid_search
 from sched_gpu.flexible.search.local_search import anneals, local_search
 from sched_gpu.flexible.search.parallel_machines import algorithm as parallel_algorithm
 from sched_gpu.flexible.search.parallel_machines.host import are_parallel_machines
+from sched_gpu.flexible.search.reinsertion import algorithm as reinsertion_algorithm
 from sched_gpu.flexible.search.sweeps.host import PAIR_SECONDS, WARP_SLOWNESS
 from sched_gpu.flexible.search.sweeps.host import SUPPORT as SWEEPS_SUPPORT
 from sched_gpu.flexible.search.tabu.host import LARGE, has_many_choices
@@ -31,6 +32,8 @@ ROUNDS, ROUND_PAIRS = 40, (10, 200)  # A large shop is swept in at least so many
 
 
 def has_windows(ops: FlexibleOperators) -> bool:
+    if ops.residual.rules:
+        return False
     return windows_algorithm.are_possible(ops) if anneals(ops) else ops.can_use(WINDOWS_SUPPORT)
 
 
@@ -52,7 +55,7 @@ def suits_sweeps(ops: FlexibleOperators) -> bool:
 
 def window(ops: FlexibleOperators, run: Run) -> int:
     if anneals(ops):
-        return 0 if is_parallel(ops) else windows_algorithm.window(ops, run)
+        return 0 if is_parallel(ops) or ops.residual.rules else windows_algorithm.window(ops, run)
     return WINDOW if has_windows(ops) and ops.operations > LARGE and not is_parallel(ops) else 0
 
 
@@ -65,6 +68,8 @@ def population(ops: FlexibleOperators, run: Run) -> int:
 
     A large shop has no time to recombine, and gets fewer.
     """
+    if reinsertion_algorithm.suits(ops):
+        return reinsertion_algorithm.population(ops, run)
     if is_parallel(ops):
         return parallel_algorithm.population(ops, run)
     if stretches_algorithm.suits(ops):
@@ -107,6 +112,8 @@ def _surplus(ops: FlexibleOperators, run: Run, population: int, steps: int) -> f
 def steps(ops: FlexibleOperators, run: Run) -> int:
     """What time is to spare goes half into deeper searches, and half into more generations."""
     count = run.parameters["population"]
+    if reinsertion_algorithm.suits(ops):
+        return reinsertion_algorithm.steps(ops, run)
     if is_parallel(ops):
         return parallel_algorithm.steps(ops, run)
     if anneals(ops):
@@ -139,7 +146,7 @@ def sweeps(ops: FlexibleOperators, run: Run) -> int:
 
 def passes(ops: FlexibleOperators, run: Run) -> int:
     iterations = run.budget.iterations
-    if ops.objective == "makespan" and is_parallel(ops):
+    if ops.objective == "makespan" and is_parallel(ops) or reinsertion_algorithm.suits(ops):
         return 0
     if anneals(ops):
         return BY_TIME if iterations is None else min(1 + iterations // 10, annealing_algorithm.ROUNDS)

@@ -16,6 +16,7 @@ from sched_gpu.engine.backend import DeviceFault
 from sched_gpu.model.checker import check
 from sched_gpu.model.errors import BackendError, CheckError, InputError
 from sched_gpu.model.shop import bare, core
+from sched_gpu.model.values.broken import BROKEN
 from sched_gpu.model.values.units import in_units
 from sched_gpu.results.solution import Island
 from sched_gpu.search.run import Found, Run, Stop
@@ -78,7 +79,9 @@ class Coordinator:
                 backend=each.report.backend,
                 hardware=each.report.hardware,
                 iterations=each.report.iterations,
-                best=each.checked and in_units(each.checked.value // problem.radix, unit),
+                best=in_units(each.checked.value // problem.radix, unit)
+                if each.checked and each.checked.value < BROKEN
+                else None,
             )
             for each in began
         ]
@@ -233,7 +236,9 @@ class Coordinator:
             return
         shop, problem = self._search.shop, self._search.problem
         try:
-            check(shop, schedule := problem.timetable(found.individual))
+            schedule = problem.timetable(found.individual)
+            if found.value < BROKEN:
+                check(shop, schedule)
             sound = problem.score(shop, schedule) == found.value
         except Exception:  # an individual that is not valid can raise anything
             sound = False

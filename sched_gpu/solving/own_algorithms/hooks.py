@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from sched_gpu.model.errors import InputError
+from sched_gpu.model.values.broken import BROKEN
 from sched_gpu.search.run import Run, Stop
 from sched_gpu.solving.own_algorithms.failure import in_users_code
 
@@ -26,7 +27,7 @@ def obey(
 
     def tell(run: Run) -> None:
         nonlocal told, is_over
-        if is_over or on_improvement is None or run.value // radix >= told:
+        if is_over or on_improvement is None or run.value >= BROKEN or run.value // radix >= told:
             return
         try:
             found = result()

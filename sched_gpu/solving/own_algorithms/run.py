@@ -1,11 +1,13 @@
 """The run that a user's algorithm is given."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from sched_gpu.engine.backend import Array
 from sched_gpu.model.shop import Shop
+from sched_gpu.model.values.broken import BROKEN, values_of
 from sched_gpu.model.values.units import in_units
 from sched_gpu.search import run as searches
 from sched_gpu.solving.array_input import as_array
@@ -102,7 +104,7 @@ class Run:
                     self._run.offer(individuals, scores)
             except searches.Stop as stop:
                 self._ending = str(stop) if str(stop) == "lower bound" else self._ending or str(stop)
-            return bench.returned(bench.in_units(scores // bench.problem.radix), rows)
+            return bench.returned(bench.in_units(values_of(scores, bench.problem.radix)), rows)
 
     @property
     def iteration(self) -> int:
@@ -123,7 +125,7 @@ class Run:
     @property
     def value(self) -> float:
         run, bench = self._run, self._bench
-        return run.value if run.best is None else in_units(run.value // bench.problem.radix, bench.divisor)
+        return math.inf if run.value >= BROKEN else in_units(run.value // bench.problem.radix, bench.divisor)
 
     def _rows_of(self, individuals: list[Array]) -> Array:
         rows = [self._bench.problem.encoding_of(as_array(each)) for each in individuals]

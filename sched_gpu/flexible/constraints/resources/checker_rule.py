@@ -8,7 +8,7 @@ from sched_gpu.flexible.constraints.breaks.calendars import Calendars
 from sched_gpu.flexible.constraints.breaks.constraint import merged
 from sched_gpu.flexible.constraints.resources.constraint import Resources
 from sched_gpu.model.check_context import CheckContext
-from sched_gpu.model.schedule import Schedule
+from sched_gpu.model.schedule import Schedule, greatest_in
 
 
 class Holding:
@@ -16,14 +16,14 @@ class Holding:
 
     `option`, `allowed` and `lasts` have an item for each operation: that option, whether its needs allow the
     operation's resources, and whether the operation lasts as long as it takes. `held` and `until` have a row: those
-    resources, and when each is let go.
+    resources, and when each is let go. A member of a batch takes as long as the longest.
     """
 
     def __init__(
         self, resources: Resources, first_option: np.ndarray, on_its_machine: np.ndarray, time: np.ndarray,
-        calendars: Calendars, schedule: Schedule,
+        calendars: Calendars, schedule: Schedule, batch: np.ndarray | None,
     ) -> None:  # fmt: skip
-        """`on_its_machine` flags the candidates. Each operation must have one."""
+        """`on_its_machine` flags the candidates. Each operation must have one. `batch` numbers any batches."""
         self._resources, self._calendars, self._schedule = resources, calendars, schedule
         self._machines, n = calendars.list_of.size - len(resources.names), schedule.start.size
         given = np.full((n, 0), -1) if schedule.resources is None else schedule.resources
@@ -31,13 +31,20 @@ class Holding:
         option = np.flatnonzero(on_its_machine)
         owner = np.searchsorted(first_option, option, "right") - 1
         allowed, lengths = self._allowed(option, owner)
-        lasts, until = np.zeros(option.size, bool), np.zeros(lengths.shape, np.int64)
-        lasts[allowed], until[allowed] = self._timed(owner[allowed], time[option[allowed]], lengths[allowed])
         named = option - first_option[owner] == (-1 if schedule.option is None else schedule.option[owner])
-        ranked = np.lexsort((until.sum(axis=1, dtype=float), ~named, ~lasts, ~allowed, owner))
-        best = ranked[np.flatnonzero(np.diff(owner[ranked], prepend=-1))]
-        self.option, self.allowed, self.lasts, self.until = option[best], allowed[best], lasts[best], until[best]
-        self._whole = lengths[best] >= time[self.option, None]
+        is_told = np.zeros_like(named) if batch is None else named & (np.bincount(batch)[batch] > 1)[owner]
+
+        def choose(time: np.ndarray) -> None:
+            lasts, until = np.zeros(option.size, bool), np.zeros(lengths.shape, np.int64)
+            lasts[allowed], until[allowed] = self._timed(owner[allowed], time[allowed], lengths[allowed])
+            ranked = np.lexsort((until.sum(axis=1, dtype=float), ~named, ~lasts, ~is_told, ~allowed, owner))
+            best = ranked[np.flatnonzero(np.diff(owner[ranked], prepend=-1))]
+            self.option, self.allowed, self.lasts, self.until = option[best], allowed[best], lasts[best], until[best]
+            self._lengths, self._whole = lengths[best], lengths[best] >= time[best, None]
+
+        choose(time[option])
+        if batch is not None:
+            choose(np.maximum(time[option], greatest_in(batch, time[self.option])[owner]))
 
     def _allowed(self, option: np.ndarray, owner: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each candidate, whether its needs allow the resources, and how long each need lasts."""
@@ -64,15 +71,22 @@ class Holding:
         for goal in np.sort(np.where(shorter, lengths, time[:, None]), axis=1).T:
             rows = np.flatnonzero((done < goal) & (goal < time))
             for own, breaks in self._breaks(owner, rows, lengths >= goal[:, None]):
-                paused = np.r_[0, np.diff(breaks).ravel().cumsum()]
-                wanted = now[own] - paused_before(breaks, now[own]) + goal[own] - done[own]
-                now[own] = wanted + paused[np.searchsorted(breaks[:, 0] - paused[:-1], wanted)]
+                now[own] = done_at(breaks, now[own], goal[own] - done[own])
             done[rows] = goal[rows]
             until[rows] = np.where(lengths[rows] == goal[rows, None], now[rows, None], until[rows])
         worked = end - now
         for own, breaks in self._breaks(owner, np.arange(owner.size), ~shorter):
             worked[own] -= paused_before(breaks, end[own]) - paused_before(breaks, now[own])
         return (worked == time - done) & (end >= now), until
+
+    def reached(self, work: np.ndarray) -> np.ndarray:
+        """When each operation has done so much of its work."""
+        now, done, every = self._schedule.start.copy(), np.zeros_like(work), np.arange(work.size)
+        for goal in np.sort(np.minimum(np.c_[self._lengths, work], work[:, None]), axis=1).T:
+            for own, breaks in self._breaks(every, np.flatnonzero(done < goal), self._lengths >= goal[:, None]):
+                now[own] = done_at(breaks, now[own], goal[own] - done[own])
+            done = goal
+        return now
 
     def _breaks(
         self, owner: np.ndarray, rows: np.ndarray, needed: np.ndarray
@@ -119,6 +133,13 @@ def paused_before(breaks: np.ndarray, times: np.ndarray) -> np.ndarray:
     begun = np.searchsorted(breaks[:, 0], times, "right")
     still_to_come = np.maximum(np.r_[0, breaks[:, 1]][begun] - times, 0) * (begun > 0)
     return np.r_[0, (breaks[:, 1] - breaks[:, 0]).cumsum()][begun] - still_to_come
+
+
+def done_at(breaks: np.ndarray, starts: np.ndarray, work: np.ndarray) -> np.ndarray:
+    """When some work, which is above 0, is done that begins at each of the starts."""
+    paused = np.r_[0, np.diff(breaks).ravel().cumsum()]
+    wanted = starts - paused_before(breaks, starts) + work
+    return wanted + paused[np.searchsorted(breaks[:, 0] - paused[:-1], wanted)]
 
 
 def is_inside(breaks: np.ndarray, times: np.ndarray) -> np.ndarray:

@@ -40,7 +40,7 @@ class Annealing:
             snapshot_bits=state.snapshot_bits(tracks_of(b)),
             time=round(self.time),
             doublings=max(2, b.jobs.bit_length()),
-            price=max(1, round(ENERGY_PER_TICK * _price(b, ops.objective, self.time))),
+            price=max(1, round(ENERGY_PER_TICK * price_of_a_tick(b, ops.objective, self.time))),
             choices=int(b.time.size > n),
             families=int(bool(b.setup_table)),
             crews=int(bool(b.staffing and b.staffing.has_choices)),
@@ -145,7 +145,7 @@ def recurrences(ops: FlexibleOperators) -> list[str]:
     return [with_resources.__name__] * bool(ops.residual.staffing) + [with_sums.__name__] * is_composite(ops.objective)
 
 
-def _price(residual: ResidualShop, objective: str, time: float) -> float:
+def price_of_a_tick(residual: ResidualShop, objective: str, time: float) -> float:
     """What a tick of a typical job costs. It scales the temperature, so a term that needs less heat counts less."""
     if not is_composite(objective):
         return residual.job_costs(objective)[0].mean_weight

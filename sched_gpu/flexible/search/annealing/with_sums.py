@@ -18,7 +18,7 @@ from sched_gpu.flexible.recurrence.kernel_data import (
     WEIGHTED_FLOWTIME,
     Shop,
 )
-from sched_gpu.flexible.recurrence.plain import tail_of, whole_setup
+from sched_gpu.flexible.recurrence.plain import setup_spent, tail_of, whole_setup
 from sched_gpu.flexible.search.annealing.costs import ENERGY_PER_TICK, Costs, cost_of, price_of, score_at, totals_cost
 from sched_gpu.flexible.search.annealing.state import (
     END,
@@ -42,7 +42,7 @@ def open_with_totals(shop: Shop, state: Pointer) -> None:
 @replaces(commit)
 def commit_with_totals(shop: Shop, state: Pointer, task: Task, time: int, end: int, crew: int) -> None:
     state[shop.plant.terms.totals + task.machine] += task.time
-    state[shop.plant.terms.totals + shop.machines] += whole_setup(shop, state, task.machine, task.family)
+    state[shop.plant.terms.totals + shop.machines] += setup_spent(shop, state, task, time)
     commit(shop, state, task, time, end, crew)
 
 

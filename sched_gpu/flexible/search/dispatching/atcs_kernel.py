@@ -116,7 +116,7 @@ def take(
     plant, n, job, genes[placed] = shop.plant, shop.operations, shop.job_of[operation], operation
     choose_machine(shop, scratch, genes + n, operation)
     place(shop, scratch, genes, placed, placed + 1, 0)
-    if gene_count(shop) > 2 * n:  # This spares the host's timetable the search for a crew.
+    if gene_count(shop) > 2 * n:  # This spares the host's timetable the search for any crew.
         write_crew(shop, genes, operation, genes[n + operation], scratch.crew[operation])
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
         k, slot = shop.machine[option], scratch.slot[option]

@@ -1,35 +1,22 @@
-"""Blocking: there are no buffers, so a job holds its machine until the next one takes it."""
+"""Blocking in a flow shop, where each job holds a machine until it starts on the next."""
 
 from typing import Any
 
 import numpy as np
 
-from sched_gpu.files.shop_fields import ShopFields
+from sched_gpu.common.constraints import blocking
 from sched_gpu.flow.constraints.base import FlowConstraint, StagedSequence, successive
 from sched_gpu.flow.constraints.setups.constraint import Setups
 from sched_gpu.model.check_context import CheckContext
-from sched_gpu.model.errors import InputError
 
 
-class Blocking(FlowConstraint):
-    """An operation's `end` stays that of its processing. A setup begins once the job has left."""
-
-    name = "blocking"
-    title = "blocking"
+class Blocking(blocking.Blocking, FlowConstraint):
     fuses_with = ("blocking", "setups", "initial_setups")
     moves_runs = True
 
     def __init__(self, given: Any, machines: int, setups: Setups) -> None:
-        if not isinstance(given, bool | np.bool_ | None) and not (isinstance(given, int) and given in (0, 1)):
-            raise InputError(f"blocking is True or False, for all machines alike, not {str(given)[:40]}")
-        self._in_force, self._machines, self._setups = bool(given), machines, setups
-
-    def __bool__(self) -> bool:
-        return self._in_force
-
-    @property
-    def argument(self) -> bool:
-        return self._in_force
+        super().__init__(given)
+        self._machines, self._setups = machines, setups
 
     @property
     def monotone(self) -> bool:
@@ -41,13 +28,6 @@ class Blocking(FlowConstraint):
 
     def published_column(self, objective: str) -> str:
         return "blocking_best" if objective == "makespan" else ""
-
-    @classmethod
-    def read(cls, fields: ShopFields) -> bool:
-        node = fields.shop.get(cls.name)
-        if node and not isinstance(node.value, bool):
-            raise node.fault("expected true or false")
-        return bool(node and node.value)
 
     def check(self, checked: CheckContext) -> None:
         earlier, later = successive(checked)

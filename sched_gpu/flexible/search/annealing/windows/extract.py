@@ -97,7 +97,8 @@ def small_shop(shop: Shop, window: Window) -> Shop:
         first_assembly=window.first_assembly, assemblies=window.assemblies, tail=window.tail, wait=window.wait,
         family=window.family, row=window.row, first_row=window.first_row, opens=window.opens, setups=plant.setups,
         whole_setups=plant.whole_setups, calendar=plant.calendar, breaks=plant.breaks, staff=staff_in(shop, window),
-        terms=plant.terms, state_words=plant.state_words + 1, past_cost=0, radix=1, grain=NEVER, worth=1,
+        terms=plant.terms, rules=plant.rules, state_words=plant.state_words + 1, past_cost=0, radix=1, grain=NEVER,
+        worth=1,
     )  # fmt: skip
     return Shop(
         operations=window.sizes[OPERATIONS], jobs=window.sizes[JOBS], machines=shop.machines,

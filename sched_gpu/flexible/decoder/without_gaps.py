@@ -1,7 +1,7 @@
-"""Replaces the steps of decode.py that fill gaps, for a shop with resources.
+"""Replaces the steps of decode.py that fill gaps, for a shop with resources or hard rules.
 
-A gap on a machine says nothing of the crew, so none is filled. The order is then not sorted either, as the generator
-might choose other crews in another order.
+A gap on a machine says nothing of the crew, the batch or the job's other operations, so none is filled. The order is
+then not sorted either, as the generator might choose other crews in another order.
 """
 
 from sched_gpu.engine.language.team import Pointer, replaces

@@ -1,0 +1,1 @@
+"""Batch machines, such as ovens, in which several operations start and end together."""

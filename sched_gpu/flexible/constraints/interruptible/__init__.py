@@ -1,0 +1,1 @@
+"""Machines on which no operation may span a break."""

@@ -1,0 +1,1 @@
+"""Iterated greedy over whole jobs, which keeps every hard rule while it inserts one."""
