@@ -24,7 +24,7 @@ log = logging.getLogger("sched_gpu")
 
 
 class StoredRun(NamedTuple):
-    """One run of a batch. `Result.load(file)` gives all of it."""
+    """One run of a batch. `Result.load(file)` gives all of it. The value of a run without a schedule is infinite."""
 
     instance: str
     variant: str

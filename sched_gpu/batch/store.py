@@ -32,6 +32,7 @@ class Record(NamedTuple):
     seconds: float
     history: tuple[tuple[float, float], ...]  # seconds and value
     target: float | None = None  # The value at which it was to stop.
+    no_schedule: str = ""  # Why it has none. Its value is then infinite.
 
     @property
     def objective(self) -> str:
@@ -85,6 +86,10 @@ def records_in(folders: Iterable[Path], parsed: Mapping[Path, Record] | None = N
     return list(records.values())
 
 
+def with_schedules(records: Iterable[Record]) -> list[Record]:
+    return [record for record in records if not record.no_schedule]
+
+
 def _sameness(run: Record) -> object:
     """A key that two copies of one run share. With a time limit a repeated run is a new one; without, it is a copy."""
     timed = run.settings.time_factor is not None or run.settings.time_limit is not None
@@ -106,10 +111,15 @@ def _record(run: dict[str, Any]) -> Record | None:
         settings=settings_of(run),
         hardware=str(run["hardware"]),
         seed=int(run["seed"]),
-        value=float(run["value"]),
+        value=math.inf if "no_schedule" in run else float(run["value"]),
         best_known=None if best is None else float(best),
         seconds=float(run["seconds"]),
         history=tuple([(float(point["seconds"]), float(point["value"])) for point in run["history"]]),
         target=float(about["target"]) if "target" in about else None,
+        no_schedule=str(run.get("no_schedule", "")),
     )
-    return record if 0 <= record.value < math.inf and 0 <= (record.best_known or 0) < math.inf else None
+    return (
+        record
+        if (record.no_schedule or 0 <= record.value < math.inf) and 0 <= (record.best_known or 0) < math.inf
+        else None
+    )

@@ -1,15 +1,18 @@
 """What a worker is asked to do, wherever it is: show that it is fit, and make one run."""
 
+import json
 import os
 import threading
+import time
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from sched_gpu.batch.plan import Task
 from sched_gpu.engine.hardware import cores
 from sched_gpu.gpu.discovery.probe import forget_verdicts, gpu_count
-from sched_gpu.model.errors import BackendError, CheckError, InputError
+from sched_gpu.model.errors import BackendError, CheckError, InputError, NoScheduleError
 from sched_gpu.model.version import VERSION
+from sched_gpu.results.reading import FORMAT
 from sched_gpu.results.writing import json_pieces
 from sched_gpu.solving.backends import examine
 from sched_gpu.solving.options import SolveOptions
@@ -70,6 +73,7 @@ def _devices_of(place: Place) -> list[int]:
 
 
 def perform(task: Task, backend: str, threads: int | None, device: int | None) -> Outcome:
+    began = time.perf_counter()
     try:
         with _one_at_a_time:
             options: dict[str, Any] = dict(task.options, backend=backend, threads=threads, device=device)
@@ -77,6 +81,8 @@ def perform(task: Task, backend: str, threads: int | None, device: int | None) -
     except UserFailure as failure:
         rescued = "".join(json_pieces(failure.result, brief=True)) if failure.result else ""
         return Outcome(fault=str(failure), users_error=failure, rescued=rescued)
+    except NoScheduleError as error:
+        return Outcome(_without_a_schedule(task, backend, threads, str(error), time.perf_counter() - began))
     except (InputError, CheckError) as error:
         return Outcome(fault=str(error), suspect=isinstance(error, BackendError | CheckError))
     except Exception as error:  # a driver's fault must cost one run, not the batch
@@ -86,3 +92,13 @@ def perform(task: Task, backend: str, threads: int | None, device: int | None) -
     if result.stop_reason in ("out of memory", "device failed"):
         return Outcome(fault=f"the search stopped: {result.stop_reason}", suspect=True)
     return Outcome("".join(json_pieces(result, task.about, brief=True)))
+
+
+def _without_a_schedule(task: Task, backend: str, threads: int | None, cause: str, seconds: float) -> str:
+    """The text of a run's file that says why there is no schedule, with what a report needs to know of the run."""
+    run = {
+        "format": FORMAT, "no_schedule": cause, "value": None, "best_known": None, "history": [],
+        "objective": task.options["objective"], "algorithm": str(task.options["algorithm"]), "seed": task.options["seed"],
+        "backend": backend, "threads": threads, "hardware": "", "version": VERSION, "seconds": round(seconds, 4),
+    }  # fmt: skip
+    return json.dumps(run | {"batch": task.about}, indent=1) + "\n"

@@ -119,13 +119,16 @@ def bench(
 
 
 def _print_tables(own: dict[Path, Any], results: Path, users_best: Any) -> None:
-    from sched_gpu.batch.report import arpd, gaps, layouts, studies
+    from sched_gpu.batch.report import arpd, gaps, layouts, studies, unscheduled
     from sched_gpu.batch.report.time_to_target import TimesToTarget
-    from sched_gpu.batch.store import records_in
+    from sched_gpu.batch.store import records_in, with_schedules
 
-    if own and (scores := gaps.scores_of(own.values(), records_in([results], own), users_best)):
-        sheets = arpd.sheets(scores, arpd.Rows(scores), studies.studies_of(scores))
-        sys.stdout.write(layouts.as_text(sheets + TimesToTarget(own.values()).sheets()))
+    runs, sheets = with_schedules(own.values()), unscheduled.sheets(own.values())
+    if runs and (scores := gaps.scores_of(runs, with_schedules(records_in([results], own)), users_best)):
+        means = arpd.sheets(scores, arpd.Rows(scores), studies.studies_of(scores))
+        sheets = means + TimesToTarget(runs).sheets() + sheets
+    if sheets:
+        sys.stdout.write(layouts.as_text(sheets))
 
 
 def _targets(text: str) -> list[str]:

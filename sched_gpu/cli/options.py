@@ -34,7 +34,7 @@ ALGORITHMS = (
 )
 LAYOUTS = (
     "matrix, operations, alternatives, steps or routes for a sheet; machine-rows, job-rows, pairs, jsp, fjs, hybrid, "
-    "graph, setups, due-dates, parallel, distributed or workers"
+    "graph, setups, due-dates, parallel, distributed, workers or batches"
 )
 
 Instance = Annotated[str, Argument(metavar="INSTANCE", help="A file, or a name such as ta051, mk01 or example-flow.")]
@@ -79,7 +79,7 @@ Gantt = Annotated[
 
 ResourceLanes = Annotated[bool, Option("--resources", help="Give each operator and tool a lane in the Gantt chart.")]
 
-# The flags that set a flow shop's constraints, each with its default.
+# The flags that set constraints, each with its default. A flexible shop takes only no-wait and blocking.
 NoWait = Annotated[str | None, text("all|1-3,5-8", "Groups of machines, by number or name, inside which no job waits.")]
 NoIdle = Annotated[bool, Option("--no-idle", help="A machine that has started runs without a break.")]
 NoIdleMachines = Annotated[str | None, text("2,4-5", "The same for these machines alone, by number or name.")]
@@ -182,6 +182,7 @@ def announced(shop: "Shop") -> "Shop":
 
 
 def with_variant(shop: "Shop", given: dict[str, Any]) -> "Shop":
+    from sched_gpu.instances.no_wait import with_no_wait
     from sched_gpu.instances.side_files.transport import with_transport
     from sched_gpu.model.shop import core
 
@@ -190,6 +191,9 @@ def with_variant(shop: "Shop", given: dict[str, Any]) -> "Shop":
     changes = {}
     for name, flag in (given.get("constraints", {}) | {"family": given.get("family")}).items():
         if flag is None:
+            continue
+        if name == "no_wait" and not core(shop).sequenced:
+            shop = with_no_wait(shop, flag)
             continue
         if not core(shop).takes(argument := ARGUMENTS.get(name, name)):
             raise InputError(f"--{name.replace('_', '-')} is for flow shops, and this is a {shop.problem}")

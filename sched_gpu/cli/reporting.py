@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from sched_gpu import InputError
+from sched_gpu import InputError, NoScheduleError
 from sched_gpu.cli import options as o
 from sched_gpu.model.terminal import data_output
 
@@ -59,6 +59,8 @@ def report(
         others = [o.value_table(path, True, encoding, decimal) for path in dict.fromkeys(tables)]
         if not (stored := store.records_in(folders)):
             raise InputError(f"{folders[0]}: no runs of `bench` are stored here")
+        if not store.with_schedules(stored):
+            raise NoScheduleError(f"{folders[0]}: no run that is stored here has a schedule; {stored[0].no_schedule}")
         folder = Path(os.path.expanduser(output)) if output else folders[0] / "report"
         refuse_overwriting([path for path in folder.glob("*") if OURS.fullmatch(path.name)], [reference, *tables])
         _print(found := Report(stored, users_best, others), format)

@@ -98,7 +98,7 @@ def generate(
     seed: Annotated[int | None, o.text("N", "A flow shop's is that of Taillard's generator. Default: 1.")] = None,
     fields: Annotated[
         str | None,
-        o.text("FIELD,...", "Those that the shop gets, such as due,setups,resources; or all.", "--with"),
+        o.text("FIELD,...", "Those that the shop gets, such as due,setups,pins; or all, or all,rules.", "--with"),
     ] = None,
     constraints: Any = None,
     plant: Any = None,

@@ -14,7 +14,10 @@ from sched_gpu.model.values.units import exact
 
 log = logging.getLogger("sched_gpu")
 
-OF_JOBS = {"release": 0, "due": None, "weight": 1, "after": (), "waits": None, "operation_names": None, "tail": 0}
+OF_JOBS = {
+    "release": 0, "due": None, "weight": 1, "after": (), "waits": None, "operation_names": None, "tail": 0,
+    "deadline": None, "longest_waits": None, "size": 1, "transfer_lots": 1,
+}  # fmt: skip
 
 
 def _columns(shop: Shop) -> dict[str, list[Any]]:
@@ -45,7 +48,9 @@ def with_jobs(shop: Shop, new: Shop, at: int | Decimal, machines_from: int | Non
     The new jobs may come from any kind of shop.
     """
     shop_wide = [each for each in core(new).in_force if each.restricts and not each.of_jobs and not each.in_routes]
-    if unused := [each.title for each in shop_wide if core(shop).takes(each.name) and each.name != "resources"]:
+    if unused := [
+        each.title for each in shop_wide if core(shop).takes(each.name) and each.name not in ("resources", "pins")
+    ]:
         log.warning("The new jobs' file has %s, but the shop keeps its own.", " and ".join(unused))
     for each in core(new).in_force:
         if not core(shop).takes(each.name):
@@ -63,9 +68,15 @@ def with_jobs(shop: Shop, new: Shop, at: int | Decimal, machines_from: int | Non
     if core(shop).constraint("due") and not any(each is not None for each in more["due"]):
         log.warning("The new jobs have no due dates.")
     merged = {name: columns[name] + more[name] for name in OF_JOBS if core(shop).takes(name)}
+    if core(shop).takes("pins"):
+        merged["pins"] = _pins(shop) + [pin | {"job": shop.jobs + pin["job"]} for pin in _pins(new)]
     made = shop.replace(**work, job_names=_job_names(shop, new), **merged, **families, **_with_resources(shop, new))
     note_ignored(made, [*core(new).provenance.ignored, *(f"the new jobs' {title}" for title in unused)])
     return made
+
+
+def _pins(shop: Shop) -> list[dict[str, Any]]:
+    return core(shop).takes("pins") and core(shop).constraint("pins").argument or []
 
 
 def _not_before(release: Any, at: int | Decimal) -> Any:
@@ -86,7 +97,7 @@ def _with_resources(shop: Shop, new: Shop) -> dict[str, Any]:
 def _with_families(shop: Shop, new: Shop) -> dict[str, Any]:
     """The families of all jobs.
 
-    New ones are matched by name or by number, and may be dropped if no setups depend on them.
+    New ones are matched by name or by number, and may be dropped if no setups or batches depend on them.
     """
     ours, roster = _families(shop), core(shop).constraint("families").roster
     theirs = core(new).constraint("job_families")
@@ -95,11 +106,14 @@ def _with_families(shop: Shop, new: Shop) -> dict[str, Any]:
         if ours and theirs and roster.names and theirs.roster.names:
             names = dict.fromkeys([*roster.names, *(name for name in theirs.roster.names if roster.find(name) is None)])
             return {"families": list(names), "job_families": ours["job_families"] + labels}
-        if ours:
-            log.warning("The jobs' families are left out, as the old jobs and the new do not both have named ones.")
-        return {"families": None, "job_families": None}
+        if not (ours and core(shop).takes("capacities") and core(shop).constraint("capacities")):
+            if ours:
+                log.warning("The jobs' families are left out, as the old jobs and the new do not both have named ones.")
+            return {"families": None, "job_families": None}
     if not theirs:
-        raise InputError(f"the shop has setups, so each new job needs a family, from {roster}")
+        raise InputError(
+            f"the shop has {'setups' if _has_setups(shop) else 'batches by family'}, so each new job needs a family, from {roster}"
+        )
     places = [
         [roster.place_of(each, 1) for each in own] if isinstance(own, list) else roster.place_of(own, 1)
         for own in labels
@@ -115,8 +129,8 @@ def without(shop: Shop, left: np.ndarray, due: dict[int, Any]) -> Shop:
     columns: dict[str, Any] = _columns(shop) | _families(shop) | {"routes": core(shop).work}
     families, jobs = columns.pop("families", None), np.flatnonzero(left).tolist()
     for job, date in due.items():
-        columns["due"][job], columns["tail"][job] = date, 0
-        for name in ("routes", "job_families", "operation_names", "waits", "release"):
+        columns["due"][job], columns["tail"][job], columns["deadline"][job] = date, 0, None
+        for name in ("routes", "job_families", "operation_names", "waits", "longest_waits", "release"):
             if name in columns and isinstance(columns[name][job], list):
                 columns[name][job] = columns[name][job][: max(0, left[job] - (name == "waits"))]
     numbers = {job: number for number, job in enumerate(jobs)}
@@ -125,6 +139,8 @@ def without(shop: Shop, left: np.ndarray, due: dict[int, Any]) -> Shop:
         columns["job_names"] = list(shop.job_names or range(1, shop.jobs + 1))
     wanted = [name for name in columns if name not in OF_JOBS or core(shop).takes(name)]
     changes = {name: [columns[name][job] for job in jobs] for name in wanted}
+    if pins := _pins(shop):
+        changes["pins"] = [pin | {"job": numbers[pin["job"]]} for pin in pins if pin["operation"] < left[pin["job"]]]
     return shop.replace(**core(shop).work_of(changes.pop("routes")), **changes, families=families)
 
 

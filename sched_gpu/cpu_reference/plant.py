@@ -50,9 +50,13 @@ def worked_off(breaks: np.ndarray, ready: int, work: int) -> int:
     return ready + work
 
 
-def ends_of(shop: Plant, i: int, crew: Crew, ready: int) -> list[int]:
-    """When operation i lets go of each of its crew, and then when it ends, if it may begin at `ready`."""
-    lengths, done, reached = [min(length, shop.time[i]) for _, length in crew] + [shop.time[i]], 0, {}
+def ends_of(shop: Plant, i: int, crew: Crew, ready: int, work: int | None = None) -> list[int]:
+    """When operation i lets go of each of its crew, and then when it ends, if it may begin at `ready`.
+
+    Some other `work` may stand for its processing time.
+    """
+    work = shop.time[i] if work is None else work
+    lengths, done, reached = [min(length, work) for _, length in crew] + [work], 0, {}
     owners = [len(shop.opens) + who for who, _ in crew] + [shop.machine[i]]
     for goal in sorted(set(lengths)):
         breaks = np.concatenate([shop.breaks[owner] for owner, length in zip(owners, lengths) if length >= goal])

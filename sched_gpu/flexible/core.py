@@ -31,7 +31,7 @@ class FlexibleCore(FlexibleData, SharedCore):
     layouts = ("fjs", "jsp")
     sheet_layout = "operations"
     json_names = ("flexible-job-shop", "operations")
-    published_in = ("parallel_setups", "flexible", "job_shop")
+    published_in = ("parallel_setups", "flexible", "job_shop", "batch_job_shop")
 
     @cached_property
     def problem(self) -> str:
@@ -81,7 +81,10 @@ class FlexibleCore(FlexibleData, SharedCore):
 
     def published_column(self, objective: str) -> str:
         rules = tuple(each.name for each in self.in_force if each.restricts)
-        return {(): "best", ("setups",): "setups_best"}.get(rules, "") if objective == "makespan" else ""
+        if "capacities" in rules and {*rules} <= {"release", "setups", "capacities"}:
+            return objective if objective in ("weighted-flowtime", "tardiness") else ""
+        columns = {(): "best", ("setups",): "setups_best", ("blocking",): "blocking_best"}
+        return columns.get(rules, "") if objective == "makespan" else ""
 
     def facts(self) -> dict[str, object]:
         return {"also": [each.description for each in self.in_force if each.description] or None}

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from sched_gpu.engine.backend import Backend
+from sched_gpu.flexible.constraints.names import HARD_RULES
 from sched_gpu.flexible.decoder.timetable import Timetable, timetable
 from sched_gpu.flexible.model.bounds import lower_bounds
 from sched_gpu.flexible.model.checker_rules import breaches
@@ -31,7 +32,7 @@ class FlexibleProblem(Problem):
         self.residual, self.objective, self._scoring = residual, objective, residual.scoring(objective)
         self.default_seconds, self.radix = min(max(0.04 * residual.operations, 1), 60), self._scoring.radix
         self.has_finish, self.constraint_names = residual.past is not None, residual.constraint_names
-        self.may_break = bool(residual.shop.breakable)
+        self.may_break, self.hard_rules = bool(residual.shop.breakable), self.constraint_names & {*HARD_RULES}
 
     def require_possible(self, shop: Shop) -> None:
         b = self.residual
@@ -62,8 +63,9 @@ class FlexibleProblem(Problem):
 
     def row_operators(self, ops: FlexibleOperators) -> RowOperators:
         from sched_gpu.flexible.rows.operators import FlexibleRows
+        from sched_gpu.flexible.rows.under_rules import RowsUnderRules
 
-        return FlexibleRows(ops)
+        return RowsUnderRules(ops) if self.residual.rules else FlexibleRows(ops)
 
     def score(self, shop: Shop, schedule: Schedule) -> int:
         if breach := sum(int(ticks.sum()) for _, ticks in breaches(self.residual.shop, schedule)):

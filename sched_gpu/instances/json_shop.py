@@ -11,12 +11,15 @@ from sched_gpu.files.json_document import Node, distinct_names
 from sched_gpu.files.shop_fields import ShopFields
 from sched_gpu.flexible import shop as flexible
 from sched_gpu.flexible.constraints.counts import counts_of
+from sched_gpu.flexible.constraints.pins import PinError
 from sched_gpu.flexible.constraints.resources.constraint import Resources
 from sched_gpu.flexible.constraints.resources.needs import NeedError, read_needs
 from sched_gpu.flexible.core import FlexibleCore
 from sched_gpu.flexible.routes import OPTION_FIELDS
 from sched_gpu.flow import shop as flow
+from sched_gpu.flow.constraints.no_wait.constraint import NoWait
 from sched_gpu.flow.core import FlowCore
+from sched_gpu.instances.no_wait import with_no_wait
 from sched_gpu.instances.sheets.extract.headings import heading
 from sched_gpu.instances.sheets.infer.roles import HARMLESS
 from sched_gpu.model.constraint import Constraint
@@ -38,7 +41,10 @@ SCHEMA = (
 )
 COMMON = {"$schema", "problem", "name", "machines", "jobs"}
 # These fields make a flexible shop of jobs that are given by their times.
-MAKE_FLEXIBLE = ("counts", "breaks", "shifts", "waits", "after", "holidays", "overtime", "tail")
+MAKE_FLEXIBLE = (
+    "counts", "breaks", "shifts", "waits", "after", "holidays", "overtime", "tail",
+    "pins", "deadline", "longest_waits", "interruptible", "capacities", "transfer_lots",
+)  # fmt: skip
 # These fields are never ignored: a shop that cannot keep one is refused.
 RULES = tuple(each.name for each in flow.CONSTRAINTS if each.restricts)
 NO_CLOCK = Clock()
@@ -98,6 +104,10 @@ def from_json(
         if job_names:
             step.label = step.label.replace(",", f" ({job_names[error.job]}),", 1)
         raise step.fault(error.cause) from None
+    except PinError as error:
+        raise top["pins"].item(error.index, "pin").fault(error.cause) from None
+    if kind is not FLOW and (groups := NoWait.read(fields)):
+        shop = with_no_wait(shop, groups)
     note_ignored(shop, (f"the field {key[:60]!r}" for key in unused if heading(key).role not in HARMLESS))
     return shop
 
@@ -114,6 +124,7 @@ def _settled(kind: "Kind", top: dict[str, Node], of_jobs: set[str], overtaking: 
     elif stated and stated not in kind.problem:
         raise top["problem"].fault(f'jobs with "{kind.work}" make a "{kind.problem[0]}"')
     title, known = kind.problem[0].replace("-", " "), {each.field(): each.of_jobs for each in kind.constraints}
+    known[NoWait.name] = False  # A flexible shop takes it as longest waits.
     for name in RULES:
         if name in top and name not in known and top[name].value:
             raise top[name].fault(f"this is not supported for a {title}")

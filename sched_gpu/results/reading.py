@@ -14,7 +14,7 @@ from sched_gpu.files.paths import Location, read_bytes
 from sched_gpu.instances.catalogue.best_known import known
 from sched_gpu.instances.json_shop import embedded_in
 from sched_gpu.model.checker import check
-from sched_gpu.model.errors import CheckError, InputError, blamed_on
+from sched_gpu.model.errors import CheckError, InputError, NoScheduleError, blamed_on
 from sched_gpu.model.schedule import Schedule, padded
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.values import limits
@@ -53,6 +53,8 @@ def result_in(node: Node, make: Callable[..., Made]) -> Made:
         raise node.fault('this is not a result: it has no "format"; `solve --output NAME.json` writes one')
     if (version := node.fields()["format"]).whole(1, 10**9) > FORMAT:
         raise version.fault(f"format {version.value} comes from a later release of sched-gpu; upgrade to read it")
+    if cause := node.fields().get("no_schedule"):
+        raise NoScheduleError(cause.name())
     top = node.require("instance", "objective", "value")
     shop = embedded_in(top)
     objective = core(shop).checked_objective(top["objective"].name())

@@ -12,6 +12,7 @@ from sched_gpu.instances.plans import HOLDS, SEPARATOR
 from sched_gpu.model.core import NO_DATE
 from sched_gpu.model.shop import core
 from sched_gpu.model.values.units import in_units
+from sched_gpu.results.batches import members_of_batches
 from sched_gpu.results.lateness import lateness_of
 from sched_gpu.results.solution import Solution
 from sched_gpu.results.summary import title_of
@@ -94,6 +95,29 @@ def _moments(result: Solution, ticks: np.ndarray) -> np.ndarray:
     return clock.dates_of(times) if clock.begin else times
 
 
+def _dates_or_none(result: Solution, ticks: np.ndarray, is_set: np.ndarray) -> np.ndarray:
+    none: Any = np.datetime64("NaT") if core(result.shop).clock.begin else None
+    return np.where(is_set, _moments(result, ticks * is_set), none)
+
+
+def _notes_of_rules(result: Solution) -> Columns:
+    """The columns of a work list that tell of hard rules, job by job."""
+    shop, schedule, found = core(result.shop), result._schedule, Columns()
+    if members := members_of_batches(result):
+        found["in one batch"] = np.array(members, object)
+    if shop.takes("pins") and (pins := shop.constraint("pins").argument):
+        found["pinned"] = np.full(shop.operations, "", object)
+        for pin in pins:
+            fixed = " and ".join(key for key in ("machine", "start") if key in pin)
+            found["pinned"][shop.first_operation[pin["job"]] + pin["operation"]] = fixed
+    if shop.takes("longest_waits") and (waits := shop.constraint("longest_waits")):
+        found["go on by"] = _dates_or_none(result, schedule.end + waits.ticks, waits.limited)
+    if shop.takes("longest_waits") and shop.constraint("blocking"):
+        goes_on = np.diff(shop.jobs_and_steps()[0], append=-1) == 0
+        found["leaves"] = _moments(result, np.maximum(schedule.end, np.roll(schedule.start, -1) * goes_on))
+    return found
+
+
 def _jobs(result: Solution) -> Columns:
     shop, schedule = core(result.shop), result._schedule
     found = {"job": names_of(result).get("job", np.arange(1, shop.jobs + 1))}
@@ -105,9 +129,15 @@ def _jobs(result: Solution) -> Columns:
     found["start"] = _moments(result, schedule.start[shop.first_operation[:-1]])
     found["end"] = _moments(result, shop.completions(schedule))
     if (due := shop.due_dates()) is not None:
-        dates = _moments(result, due * (due != NO_DATE))
-        found["due"] = np.where(due != NO_DATE, dates, np.datetime64("NaT") if shop.clock.begin else None)  # type: ignore[arg-type]
+        found["due"] = _dates_or_none(result, due, due != NO_DATE)
         found[_headed(result, "late by")] = in_units(lateness_of(result.shop, schedule), shop.scale)
+    if shop.takes("deadline") and (deadline := shop.constraint("deadline")):
+        found["deadline"] = _dates_or_none(result, deadline.ticks, deadline.dated)
+    found |= {
+        each.name.replace("_", " "): np.array(each.argument)
+        for each in shop.in_force
+        if each.name in ("size", "transfer_lots")
+    }
     return found | ({"weight": weight.argument} if (weight := shop.constraint("weight")) else {})
 
 
@@ -128,8 +158,9 @@ def _work_lists(result: Solution, table: Columns, jobs: Columns) -> Iterator[tup
     due = {"job due": jobs["due"][job]} if "due" in jobs else {}
     setups = {} if (times := _setups(result)) is None else {_headed(result, "setup before"): times[at]}
     crews = {HOLDS: table[HOLDS]} if HOLDS in table else {}
+    notes = {title: cells[at] for title, cells in _notes_of_rules(result).items()}
     machines, lane = shop.lane_labels(result.shop.machine_names), result._schedule.lane[at]
-    yield from _by_owner("machine", machines, lane, every | setups | due | crews, "Work lists")
+    yield from _by_owner("machine", machines, lane, every | setups | due | crews | notes, "Work lists")
 
     holds = shop.holds(result._schedule)
     operation, resource, start, end = holds[np.argsort(holds[:, 2], kind="stable")].T

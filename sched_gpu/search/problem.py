@@ -23,6 +23,7 @@ class Problem(ABC):
     default_seconds: float
     radix = 1  # A search compares *scores*. A score is the value x this, plus a tie-break.
     has_finish = False  # Whether `finishing` does anything, and so needs operators.
+    hard_rules: frozenset[str] = frozenset()  # Under these constraints, an individual says more than its row.
     may_break = False  # Whether an individual may break a hard rule: see model/values/broken.py.
 
     def require_possible(self, shop: Shop) -> None:  # noqa: B027 (most problems always have a schedule)

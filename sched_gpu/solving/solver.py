@@ -173,7 +173,12 @@ def carry_out(
             if run.value >= BROKEN:
                 raise
             reason, failure = "error", caught
-        result = builder.result(run, reason)
+        try:
+            result = builder.result(run, reason)
+        except NoScheduleError:
+            if reason == "interrupted":
+                raise KeyboardInterrupt from None
+            raise
         if checkpoint and run.best is not None:
             checkpoint.keep(result)
     if failure:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from sched_gpu.batch.report import arpd, statistics_tables
+from sched_gpu.batch.report import arpd, statistics_tables, unscheduled
 from sched_gpu.batch.report.comparison import Comparison
 from sched_gpu.batch.report.gaps import instance_of, scores_of
 from sched_gpu.batch.report.layouts import LAYOUTS
@@ -16,7 +16,7 @@ from sched_gpu.batch.report.plots.helper_processes import PlotProcesses
 from sched_gpu.batch.report.studies import studies_of
 from sched_gpu.batch.report.time_to_target import TimesToTarget
 from sched_gpu.batch.settings import Settings
-from sched_gpu.batch.store import Record
+from sched_gpu.batch.store import Record, with_schedules
 from sched_gpu.files.paths import write_text
 from sched_gpu.files.writing import write_csv
 from sched_gpu.instances.value_tables import ValueTable
@@ -32,13 +32,14 @@ class Report:
     def __init__(
         self, runs: list[Record], users_best: ValueTable | None = None, rivals: Iterable[ValueTable] = ()
     ) -> None:
+        failed, runs = unscheduled.sheets(runs), with_schedules(runs)
         runs = runs + [record for table in rivals for record in _as_runs(table, runs)]
         self._scores, self._times = scores_of(runs, runs, users_best), TimesToTarget(runs)
         self._rows = arpd.Rows(self._scores)
         studies = studies_of(self._scores)
         self._comparisons = [Comparison(study) for study in studies if len(study.instances) > 1]
         self._tables = {
-            "arpd": arpd.sheets(self._scores, self._rows, studies, by_size=True),
+            "arpd": arpd.sheets(self._scores, self._rows, studies, by_size=True) + failed,
             "statistics": [sheet for each in self._comparisons for sheet in statistics_tables.sheets(each)],
             "time-to-target": self._times.sheets(),
         }

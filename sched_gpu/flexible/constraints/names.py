@@ -13,5 +13,6 @@ CALENDARS = ("breaks", "shifts", "holidays", "overtime")
 SETUPS = ("setups", "initial_setups")
 # These tie an operation's start to that of a later one, so that most orders have no schedule.
 COUPLINGS = ("longest_waits", "blocking")
+UNCOUPLED_RULES = ("pins", "deadline", "interruptible", "capacities", "transfer_lots")
 # A shop with any of these has the tables and the recurrences of decoder/rules/.
-HARD_RULES = ("pins", "deadline", "interruptible", "capacities", "transfer_lots", *COUPLINGS)
+HARD_RULES = (*UNCOUPLED_RULES, *COUPLINGS)

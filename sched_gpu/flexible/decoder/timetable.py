@@ -51,6 +51,7 @@ class Timetable:
         self.start, self.end = self._arrays.start[:n], self._arrays.end[:n]
         self.previous, self.crew = self._arrays.before[:n], self._arrays.crew[:n]
         self._recurrences = recurrences_of(residual, "makespan")
+        self._blocking = bool(residual.rules and residual.rules.blocking)
 
     def step(self, step: Any) -> Callable[..., Any]:
         """One of the kernels' steps, under this shop's recurrences. It takes the arguments that follow the shop."""
@@ -94,10 +95,16 @@ class Timetable:
         return self._arrays.key[:-1].copy(), end[:-1]
 
     def needs(self, i: int) -> list[int]:
-        """The operations that must end directly before operation i: in its job, among its parts, and on its machine."""
+        """The operations that must come directly before operation i: in its job, among its parts, and on its machine.
+
+        Under blocking, the jobs that were on its machine must have started their next operations too.
+        """
         shop, job = self.shop, self.shop.job_of[i]
         parts = shop.plant.parts[shop.plant.first_part[job] : shop.plant.first_part[job + 1]] if shop.plant else ()
         others = shop.job_before[i], self.previous[i], *(shop.first_operation[part + 1] - 1 for part in parts)
+        member = previous = self.previous[i]
+        while self._blocking and member != shop.operations and self.end[member] == self.end[previous] <= self.start[i]:
+            others, member = (*others, shop.job_after[member]), self.previous[member]
         return [other for other in others if other != shop.operations]
 
 

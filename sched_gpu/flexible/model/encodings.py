@@ -7,6 +7,7 @@ a machine for each operation, job by job. In a shop that is `by_option` it lists
 import numpy as np
 
 from sched_gpu.flexible.model.data import FlexibleData
+from sched_gpu.flexible.model.rules.open_rules import possible_options
 
 
 def fault_in(shop: FlexibleData, row: np.ndarray, base: int) -> str:
@@ -23,7 +24,10 @@ def fault_in_part(shop: FlexibleData, row: np.ndarray, length: int) -> str:
     if fault := shop.stray_job(part, 0) or _surplus(shop, part, 0):
         return fault
     counts, (job, step) = np.bincount(part.astype(np.int64), minlength=shop.jobs), shop.jobs_and_steps()
-    first_choices = 0 if shop.by_option else shop.option_machine[shop.first_option[:-1]]
+    first = np.minimum.reduceat(
+        np.where(possible_options(shop), np.arange(shop.ticks.size), shop.ticks.size - 1), shop.first_option[:-1]
+    )
+    first_choices = first - shop.first_option[:-1] if shop.by_option else shop.option_machine[first]
     machines = np.where(step < counts[job], row[shop.operations :], first_choices)
     order = np.r_[part, np.repeat(np.arange(shop.jobs), wanted - counts)]
     return _wrong_choice(shop, machines, 0) or _premature(shop, order, 0, length)
@@ -39,15 +43,26 @@ def _surplus(shop: FlexibleData, order: np.ndarray, base: int) -> str:
 
 def _wrong_choice(shop: FlexibleData, choices: np.ndarray, base: int) -> str:
     if not shop.by_option:
-        return unable(shop, choices, base)
+        return unable(shop, choices, base) or _ruled_out(shop, shop.options_on(choices), base)
     counts = np.diff(shop.first_option)
     if not (wrong := (choices < 0) | (choices >= counts)).any():
-        return ""
+        return _ruled_out(shop, np.isin(np.arange(shop.ticks.size), shop.first_option[:-1] + choices), base)
     at = int(wrong.argmax())
     job, step = (int(each[at]) + base for each in shop.jobs_and_steps())
     return (
         f"job {job}, operation {step} has no option {int(choices[at]) + base}, only {base} to {counts[at] - 1 + base}"
     )
+
+
+def _ruled_out(shop: FlexibleData, taken: np.ndarray, base: int) -> str:
+    """`taken` flags one option of each operation."""
+    if (possible := possible_options(shop)[taken]).all():
+        return ""
+    at = int(possible.argmin())
+    job, step = (int(each[at]) + base for each in shop.jobs_and_steps())
+    k = shop.option_machine[taken][at]
+    cause = "is too large for" if shop.constraint("pins").allows(at, k) else "is pinned to another machine than"
+    return f"job {job}, operation {step} {cause} machine {k + base}"
 
 
 def unable(shop: FlexibleData, machines: np.ndarray, base: int) -> str:

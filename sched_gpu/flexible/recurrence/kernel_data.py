@@ -67,6 +67,8 @@ class Rules(NamedTuple):
     blockers: Pointer
     blocking: int
     has_lots: int
+    has_pins: int
+    has_batches: int
     regular_from: int
     passes: int
     floors: int  # Where the floors lie in the genes, counted from the options.

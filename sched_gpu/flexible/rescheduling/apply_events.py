@@ -42,7 +42,7 @@ def revised(original: Shop, plan: Schedule, events: Events, objective: str) -> R
     if cancelled:
         shop = _without(shop, cancelled, np.bincount(job[kept], minlength=shop.jobs), plan, objective, events.add)
     if events.add is not None:
-        shop = job_changes.with_jobs(shop, events.add, events.at, events.machines_from)
+        shop = job_changes.with_jobs(shop, _on_pinned_machines(events.add), events.at, events.machines_from)
     shop = ready_for(shop.replace() if shop is original else shop, objective)
     core(shop).refine(max(scale, scale_of(events.at)))
 
@@ -52,17 +52,37 @@ def revised(original: Shop, plan: Schedule, events: Events, objective: str) -> R
     return Revision(shop, replace(plan.of_operations(kept), start=start, end=end), np.unique(job[kept]), kept)
 
 
+def _on_pinned_machines(new: Shop) -> Shop:
+    """The new jobs without the options that their pins rule out, as only routes are matched to the shop's machines."""
+    pins = core(new).constraint("pins").argument if core(new).takes("pins") else None
+    if not any("machine" in pin for pin in pins or ()):
+        return new
+    routes, first, allows = core(new).work, core(new).first_operation, core(new).constraint("pins").allows
+    for pin in pins or ():
+        own, step = first[pin["job"]] + pin["operation"], routes[pin["job"]][pin["operation"]]
+        routes[pin["job"]][pin["operation"]] = (
+            {k: time for k, time in step.items() if allows(own, k)}
+            if isinstance(step, dict)
+            else [option for option in step if allows(own, option["machine"])]
+        )
+    narrowed = new.replace(routes=routes, pins=None)
+    return narrowed.replace(pins=[pin | {"machine": None} for pin in pins or () if "start" in pin])
+
+
 def _as_it_went(shop: Shop, plan: Schedule, due_to_start: np.ndarray) -> tuple[Schedule, np.ndarray]:
     """The plan with the true ends of the operations that have started, and a flag for each of those.
 
     An operation that the events have made impossible has not started, whatever was planned.
     """
     residual = ResidualShop(cast(FlexibleData, core(shop)), until=int(plan.end.max()))
-    table = Timetable(residual, residual.genes_of(plan.ranks, residual.shop.planned_options(plan), plan.resources))
+    options = residual.shop.planned_options(plan)
+    table = Timetable(residual, residual.genes_of(residual.ranks_in(plan, options), options, plan.resources))
     table.forwards(plan.start)
     started = (due_to_start & (table.start == plan.start)).tolist()
-    for i in filter(started.__getitem__, table.order.tolist()):
-        started[i] = all(started[other] for other in table.needs(i))
+    count = None
+    while count != (count := sum(started)):  # Under blocking, an operation may need one that comes later in the order.
+        for i in filter(started.__getitem__, table.order.tolist()):
+            started[i] = all(started[other] for other in table.needs(i))
     if (held_up := np.flatnonzero(due_to_start & ~np.array(started))).size:
         job, step = (int(each[held_up[plan.start[held_up].argmin()]]) for each in core(shop).jobs_and_steps())
         log.warning(

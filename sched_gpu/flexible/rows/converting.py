@@ -1,7 +1,7 @@
 """The kernels that turn a part of a user's row into genes, turn genes into rows, and draw random genes."""
 
 from sched_gpu.engine.language.random import shuffle, start_stream
-from sched_gpu.engine.language.team import Pointer32, Pointer64, Table32, private, solo
+from sched_gpu.engine.language.team import Pointer, Pointer32, Pointer64, Table32, inline, private, solo
 from sched_gpu.flexible.operators.genetic_operators import random_option, swap_jobs
 from sched_gpu.flexible.recurrence.kernel_data import DecoderScratch, Shop, choice_for, option_for
 from sched_gpu.flexible.recurrence.plain import repair_order
@@ -60,6 +60,11 @@ def randomise(item: int, scratch: DecoderScratch, shop: Shop, genes: Table32, se
     start_stream(stream, seed, item, step)
     for operation in range(n):
         own[operation], own[n + operation] = operation, random_option(shop, stream, operation)
-    shuffle(stream, own, n)
-    swap_jobs(shop, scratch, own, 0, 0)
+    shuffle_order(shop, scratch, stream, own)
     repair_order(shop, scratch, own)
+
+
+@inline
+def shuffle_order(shop: Shop, scratch: DecoderScratch, stream: Pointer, order: Pointer) -> None:
+    shuffle(stream, order, shop.operations)
+    swap_jobs(shop, scratch, order, 0, 0)

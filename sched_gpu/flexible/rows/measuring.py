@@ -108,12 +108,20 @@ def measure_one(
         first = time_slice.saved[0]
     else:
         copy_individual(request.genes[row], genes, gene_count(shop))
+        drop_floors(shop, genes)
         clear(shop, scratch)
+        time_slice.saved[1] = 0  # This counts the passes.
     each = APPENDING + (placing_instructions(shop.operations, shop.machines) if request.lookback else 0)
-    time_slice.saved[0] = min(length, first + 1 + time_slice.instructions // each)
-    place(shop, scratch, genes, first, time_slice.saved[0], request.lookback)
-    if time_slice.saved[0] < length:
-        return True
+    left = 1 + time_slice.instructions // each
+    while True:
+        time_slice.saved[0] = stop = min(length, first + left)
+        place(shop, scratch, genes, first, stop, request.lookback)
+        if stop < length:
+            return True
+        if not needs_another_pass(shop, scratch, genes, length, time_slice.saved[1]):
+            break
+        first, left, time_slice.saved[1] = 0, max(0, left - 2 * (stop - first)), time_slice.saved[1] + 1
+        clear(shop, scratch)
     holds_back = request.holds_back != 0 and length == shop.operations
     if holds_back and request.lookback:
         sort_by_start(shop, scratch, genes)
@@ -125,6 +133,16 @@ def measure_one(
             scratch.start[operation],
             scratch.end[operation],
         )
+    return False
+
+
+@inline
+def drop_floors(shop: Shop, genes: Pointer) -> None:
+    """Leave only what a row says. with_rules.py replaces this step and the next."""
+
+
+@inline
+def needs_another_pass(shop: Shop, scratch: Scratch, genes: Pointer, length: int, passes: int) -> bool:
     return False
 
 
@@ -149,7 +167,7 @@ def place_all_but_the_waiting(shop: Shop, scratch: Scratch, genes: Pointer, some
         if stop < shop.operations:
             operation = genes[stop]
             ready = arrival(shop, scratch, choice, operation, choice[operation])
-            scratch.end[operation] = ready + shop.time[choice[operation]]
+            scratch.start[operation], scratch.end[operation] = ready, ready + shop.time[choice[operation]]
         first = stop + 1
 
 

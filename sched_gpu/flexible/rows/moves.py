@@ -8,7 +8,14 @@ from sched_gpu.engine.language.team import Pointer, inline, replaces, shift
 from sched_gpu.flexible.operators.genetic_operators import swap_jobs
 from sched_gpu.flexible.recurrence.kernel_data import Shop
 from sched_gpu.flexible.recurrence.plain import compete, follows, gene_count, precedes, repair_order
-from sched_gpu.flexible.rows.measuring import Measured, Scratch, place_all_but_the_waiting, take_measures
+from sched_gpu.flexible.rows.measuring import (
+    Measured,
+    Scratch,
+    drop_floors,
+    needs_another_pass,
+    place_all_but_the_waiting,
+    take_measures,
+)
 from sched_gpu.search.rows.moves import INSERTION, SWAP, copy_individual, make_move, measure, moves_from
 
 SWAP_REACH = 64  # A swap spans at most so many positions, or twice the number of jobs.
@@ -16,7 +23,13 @@ SWAP_REACH = 64  # A swap spans at most so many positions, or twice the number o
 
 @replaces(measure)
 def measure_genes(tables: Measured, scratch: Scratch, genes: Pointer, holds_back: int, some_wait: int) -> None:
-    place_all_but_the_waiting(tables.shop, scratch, genes, some_wait)
+    shop, passes = tables.shop, 0
+    drop_floors(shop, genes)
+    while True:
+        place_all_but_the_waiting(shop, scratch, genes, some_wait)
+        if some_wait or not needs_another_pass(shop, scratch, genes, shop.operations, passes):
+            break
+        passes += 1
     take_measures(tables, scratch, genes, tables.shop.operations, holds_back != 0 and not some_wait)
 
 

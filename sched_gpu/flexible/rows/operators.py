@@ -8,17 +8,18 @@ import numpy as np
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.language.random import ONE
 from sched_gpu.engine.launch import Launch, Space
-from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS
+from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, HARD_RULES, SETUPS
 from sched_gpu.flexible.decoder.tables import FlexibleTables
 from sched_gpu.flexible.operators import genetic_operators
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.recurrence.kernel_data import LOOKBACK
 from sched_gpu.flexible.rows import converting, measuring, moves
-from sched_gpu.flexible.rows.scenarios import Scenarios, measured_tables
+from sched_gpu.flexible.rows.scenarios import Scenarios, constants_for, measured_tables
 from sched_gpu.flexible.search.local_search import LocalSearch, anneals, local_search
 from sched_gpu.flexible.search.simple_annealing import host as simple_annealing
 from sched_gpu.flexible.search.tabu import host as tabu
 from sched_gpu.model.support import SUM, Support
+from sched_gpu.model.values.broken import BROKEN
 from sched_gpu.objectives.catalogue import OBJECTIVES
 from sched_gpu.search.rows import enumeration
 from sched_gpu.search.rows.operators import ANNEALING_STEPS, TABU_STEPS, Batch, RowOperators
@@ -26,7 +27,7 @@ from sched_gpu.search.rows.operators import ANNEALING_STEPS, TABU_STEPS, Batch, 
 # What the decoder implements, and `ResidualShop.rescaled` carries over into other ticks.
 SUPPORT = Support(
     (*OBJECTIVES, SUM),
-    (*EARLIEST_STARTS, *CALENDARS, *SETUPS, "transport", "counts", "waits", "tail", "after", "resources"),
+    (*EARLIEST_STARTS, *CALENDARS, *SETUPS, "transport", "counts", "waits", "tail", "after", "resources", *HARD_RULES),
 )
 
 
@@ -37,12 +38,12 @@ class FlexibleRows(RowOperators):
         self._residual = residual = ops.residual
         self.items = self.removable = n = residual.operations
         self.length, self.trial_instructions = residual.gene_count, 500 + 250 * n
-        self._by_option, self.is_complete = int(residual.shop.by_option), not residual.staffing
-        widest = int(np.diff(residual.first_option).max())
+        self._by_option, self.is_complete = int(residual.shop.by_option), residual.gene_count == 2 * n
+        widest = int(np.diff(residual.shop.first_option).max())
         self.times_shape = n, widest if self._by_option else residual.machines
         self.tables, self.scratch = measured_tables(ops, residual, ops.tables), self._scratch_for(ops.tables)
-        self.constants = ops.tables.constants_with(moves.__name__)
-        self._ordering = ops.translating.constants
+        self.constants = constants_for(residual, ops.tables, moves.__name__)
+        self._ordering = constants_for(residual, ops.tables) if residual.rules else ops.translating.constants
 
     def _scratch_for(self, tables: FlexibleTables) -> measuring.RowScratch:
         completion = Space(self._residual.jobs, np.int64)
@@ -80,7 +81,7 @@ class FlexibleRows(RowOperators):
 
     def used_times(self) -> np.ndarray:
         b = self._residual
-        column = np.arange(b.time.size) - b.first_option[b.operation_of] if self._by_option else b.machine
+        column = b.option_numbers if self._by_option else b.machine
         return b.operation_of * self.times_shape[1] + column
 
     def in_scenarios(self, batch: Batch, count: int, times: Array, objectives: Sequence[int]) -> Array:
@@ -88,7 +89,9 @@ class FlexibleRows(RowOperators):
 
     def timetables(self, batch: Batch) -> tuple[Array, Array]:
         starts, ends = self.xp.empty((2, len(batch.individuals), self.items), np.int64)
-        self._measure(batch, len(starts), self.holds_back, *self._own_times, [self.objective], starts, ends)
+        values = self._measure(batch, len(starts), self.holds_back, *self._own_times, [self.objective], starts, ends)
+        if self._residual.rules:
+            return self.xp.where(values[0] >= BROKEN, BROKEN, starts), self.xp.where(values[0] >= BROKEN, BROKEN, ends)
         return starts, ends
 
     def log_of_count(self) -> float:
@@ -120,7 +123,8 @@ class FlexibleRows(RowOperators):
 
     @cached_property
     def _own_times(self) -> tuple[Launch, Array]:
-        launch = self.ops.launch(measuring.measure_one, self.scratch, self.tables, constants=self.ops.tables.constants)
+        constants = constants_for(self._residual, self.ops.tables)
+        launch = self.ops.launch(measuring.measure_one, self.scratch, self.tables, constants=constants)
         return launch, self.backend.to_device(self._residual.time[None], self.ops.tables.tick)
 
     def _measure(

@@ -12,14 +12,16 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.engine.backend import Array
+from sched_gpu.engine.builds import Constants
 from sched_gpu.flexible.decoder.tables import FlexibleTables
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.recurrence.kernel_data import LATE_JOBS, TOTAL_WORKLOAD
-from sched_gpu.flexible.rows import measuring
+from sched_gpu.flexible.rows import measuring, with_rules
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.support import is_sum
 from sched_gpu.model.values import limits
+from sched_gpu.model.values.broken import BROKEN
 from sched_gpu.objectives.catalogue import OBJECTIVES
 
 BITS = 58  # No value has more.
@@ -40,6 +42,11 @@ def measured_tables(ops: FlexibleOperators, residual: ResidualShop, tables: Flex
         timed_optimally=int(residual.is_timed_optimally(ops.objective)),
     )
     return ops.backend.fixed(measured)
+
+
+def constants_for(residual: ResidualShop, tables: FlexibleTables, *recurrences: str) -> Constants:
+    """The constants of this folder's kernels."""
+    return tables.constants_with(*recurrences, *[with_rules.__name__] * bool(residual.rules))
 
 
 class Scenarios:
@@ -66,6 +73,7 @@ class Scenarios:
             timed = found[..., :-1] * 2.0**-half * 2.0 ** (half - exponent)
             for column in np.flatnonzero(np.array(objectives) == LATE_JOBS).tolist():
                 timed[..., column] = found[..., column]
+            timed = xp.where(found[..., :-1] >= BROKEN, math.inf, timed) if self._ops.residual.rules else timed
             values = timed if coarse is None else xp.where(coarse[..., None], timed, values)
             coarse = (found[..., -1] < n * COARSE) & (True if coarse is None else coarse)
             if least == math.inf or math.log2(least) + exponent >= math.log2(COARSE) or not coarse.any():
@@ -79,7 +87,7 @@ class Scenarios:
         """
         shop = self._ops.residual.shop
         work = 2.0 ** min(2 * math.ceil(math.log2(2 * shop.operations * min(longest, 1e300) or 1) / 2), 1020)
-        horizon = shop.horizon_for(work)
+        horizon = shop.horizon_for(work) * (3 if self._ops.residual.rules else 1)
         if horizon >= limits.TOTAL_TICKS and shop.week:
             raise InputError("the times are too large for a shop with shifts")
         return math.floor(math.log2(self._most_ticks) - math.log2(horizon)), horizon
@@ -91,4 +99,6 @@ class Scenarios:
             ops.backend, residual, ops.objective if ops.objective == "earliness-tardiness" else "makespan"
         )
         measured = measured_tables(ops, residual, tables)
-        return ops.backend.launch_class(measuring.measure_one, tables.constants, self._scratch_for(tables), (measured,))
+        return ops.backend.launch_class(
+            measuring.measure_one, constants_for(residual, tables), self._scratch_for(tables), (measured,)
+        )

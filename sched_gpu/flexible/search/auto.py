@@ -88,6 +88,8 @@ def auto(
 ) -> None:
     if reinsertion_algorithm.suits(ops):
         return reinsertion_algorithm.cool(ops, run, population, steps)
+    if ops.residual.rules:
+        return reinsertion_algorithm.mend_and_anneal(ops, run, population, steps, passes)
     if defaults.is_parallel(ops):
         return parallel_algorithm.cool(ops, run, population, steps, passes)
     if stretches_algorithm.suits(ops):

@@ -9,6 +9,7 @@ import numpy as np
 from sched_gpu.files.table import Row, Table
 from sched_gpu.flow.shop import FlowShop
 from sched_gpu.instances.benchmarks import flow_layouts
+from sched_gpu.instances.benchmarks.batch_layout import has_batches, shop_with_batches
 from sched_gpu.instances.benchmarks.job_shop_layouts import (
     Body,
     fjs_routes,
@@ -36,7 +37,7 @@ log = logging.getLogger("sched_gpu")
 
 LAYOUTS = (
     "machine-rows", "job-rows", "pairs", "jsp", "fjs", "hybrid", "graph", "setups", "due-dates", "parallel",
-    "distributed", "workers",
+    "distributed", "workers", "batches",
 )  # fmt: skip
 
 
@@ -59,6 +60,8 @@ def read_block(
 def _shop_in(body: Body, block: Block, name: str, layout: str | None, transpose: bool, suffix: str) -> tuple[Shop, str]:
     if "machines" in block.sections:
         return flexible(sectioned_routes(body, block.sections["machines"]), body.machines, name), "jsp"
+    if layout == "batches" or layout is None and has_batches(block):
+        return shop_with_batches(body, block, name), "batches"
     if layout in (None, "jsp") and has_end_marks(body):
         return flexible(pair_routes(without_end_marks(body), ragged=True), body.machines, name), "jsp"
     if layout == "parallel" or layout is None and is_parallel(body, block):

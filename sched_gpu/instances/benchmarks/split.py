@@ -24,6 +24,7 @@ class Block:
     name: str = ""
     line: int = 0
     lines: int = 0  # The counts take up so many lines.
+    caption: str = ""  # A line of text between the counts and the first row, if there is one.
     counts: list[str] = field(default_factory=list)
     sections: dict[str, list[Row]] = field(default_factory=lambda: {"times": []})
 
@@ -57,6 +58,8 @@ def blocks_of(table: Table) -> list[Block]:
         elif block.counts and (title := _section(" ".join(cells))):
             section = title
             block.sections.setdefault(section, [])
+        elif block.counts and not block.rows:
+            block.caption = " ".join(cells)
     return [block for block in blocks if block.counts]
 
 

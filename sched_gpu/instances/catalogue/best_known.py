@@ -15,7 +15,14 @@ import numpy as np
 from sched_gpu.instances.catalogue import names
 from sched_gpu.model.shop import Shop, core
 
-NAMED = ("setups", "tardiness", "vrf", "job_shop", "parallel_setups")  # These tables lack some fingerprints.
+NAMED = (
+    "setups",
+    "tardiness",
+    "vrf",
+    "job_shop",
+    "parallel_setups",
+    "batch_job_shop",
+)  # These tables lack some fingerprints.
 # By table, what its shops have besides times. That has a fingerprint of its own.
 FIELDS = {"setups": "setups", "tardiness": "due", "parallel_setups": "setups"}
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sched_gpu.instances.catalogue.random_rules import RULES, with_random_rules
 from sched_gpu.model.shop import Shop, core, one_for
 from sched_gpu.model.values import limits
 
@@ -23,7 +24,8 @@ PATTERNS = ("Mon-Fri 06:00-22:00", "Mon-Fri 06:00-10:00,10:30-22:00; Sat 06:00-1
 def with_random_fields(shop: Shop, fields: Collection[str], seed: int) -> Shop:
     """Each field has a stream of its own, so that it is the same whatever others are wanted, but for `counts`."""
     known = [*filter(core(shop).takes, FIELDS), *FURTHER * core(shop).takes("resources")]
-    named = [one_for(shop, "field", name.replace("-", "_"), [*known, "all"]) for name in fields]
+    rules = [*RULES, "rules"] * core(shop).takes("pins")
+    named = [one_for(shop, "field", name.replace("-", "_"), [*known, "all", *rules]) for name in fields]
     wanted = [name for name in known if name in named or "all" in named]
     n, m, steps = shop.jobs, shop.machines, np.diff(core(shop).first_operation).tolist()
     usual, families = max(2, round(core(shop).ticks.mean())), min(FAMILIES, n)
@@ -61,7 +63,9 @@ def with_random_fields(shop: Shop, fields: Collection[str], seed: int) -> Shop:
         changes |= _further(name, shop, changes, random, usual, load)
     if changes.keys() & {"shifts", "holidays", "overtime"}:
         changes["begin"] = BEGIN
-    return shop.replace(**changes, name=shop.name.replace("flexible", "plant"))
+    shop = shop.replace(**changes, name=shop.name.replace("flexible", "plant"))
+    rules = [name for name in RULES if name in named or "rules" in named and name != "blocking"]
+    return with_random_rules(shop, rules, seed) if rules else shop
 
 
 def _further(

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 from sched_gpu.files.numbers import whole_number
 from sched_gpu.files.paths import Location
 from sched_gpu.flexible import shop as flexible
+from sched_gpu.flow.constraints.no_wait.constraint import NoWait
+from sched_gpu.instances.no_wait import with_no_wait
 from sched_gpu.instances.side_files.breaks import read_breaks
 from sched_gpu.instances.side_files.setups import read_setups
 from sched_gpu.model.errors import InputError, blamed_on
@@ -59,12 +61,12 @@ def as_flexible(shop: Shop) -> Shop:
     if core(shop).takes("counts"):
         return shop
     taken = {each.name for each in flexible.CONSTRAINTS}
-    if rules := [each for each in core(shop).in_force if each.name not in taken]:
+    if rules := [each for each in core(shop).in_force if each.name not in (*taken, NoWait.name)]:
         raise InputError(f"{rules[0].title} cannot be combined with --counts, --breaks or --shifts")
     fields = {name: own for name, own in kept_arguments(shop).items() if name in taken or not core(shop).takes(name)}
     made = flexible.FlexibleShop(core(shop).routes, shop.machines, **fields)
     inherit(made, shop)
-    return made
+    return with_no_wait(made, groups) if (groups := core(shop).constraint(NoWait.name).argument) else made
 
 
 def _counts(shop: Shop, given: Any) -> Any:

@@ -10,6 +10,7 @@ from sched_gpu.model.core import NO_DATE
 from sched_gpu.model.shop import core
 from sched_gpu.model.values.names import labels
 from sched_gpu.model.values.units import in_units
+from sched_gpu.results.batches import members_of_batches
 from sched_gpu.results.lateness import lateness_of
 from sched_gpu.results.solution import Solution
 from sched_gpu.results.summary import title_of
@@ -40,6 +41,7 @@ class Bars(NamedTuple):
     unit: str | None
     ignored: tuple[str, ...]
     name: np.ndarray  # From here on the arrays go by bar. This one is empty if operations have no names.
+    batch: np.ndarray  # The names of all jobs in a batch of several, or else no text. It is empty if there is none.
     job: np.ndarray
     step: np.ndarray
     machine: np.ndarray
@@ -76,6 +78,7 @@ def bars_of(result: Solution, resources: bool = False) -> Bars:
         unit=core(shop).known_clock.unit,
         ignored=core(shop).provenance.ignored,
         name=np.array(core(shop).operation_names() or [], object),
+        batch=np.array(members_of_batches(result), object),
         job=job,
         step=step,
         machine=schedule.lane,
@@ -105,6 +108,7 @@ def _with_resources(bars: Bars, result: Solution, breaks: np.ndarray) -> Bars:
         bands=[*bars.bands, (bars.machine_lanes, len(lanes) - 1, "resources")],
         breaks=pauses,
         name=bars.name[shown] if bars.name.size else bars.name,
+        batch=np.r_[bars.batch, [""] * operation.size] if bars.batch.size else bars.batch,
         job=bars.job[shown],
         step=bars.step[shown],
         machine=np.r_[bars.machine, lane],

@@ -1,5 +1,6 @@
 """The Gantt chart as a picture."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from sched_gpu.results.charts.figures import Chart, short
 from sched_gpu.results.charts.gantt_overlays import boxes
 
 LETTER = 0.066  # inches, at the size of the bars' labels
+BATCH = "#f6efdc"  # A bar of several jobs has none of their colours.
 MOST_SHAPES = 30_000  # beyond which the bars are thinner than a pixel, and are painted as an image
 
 
@@ -24,25 +26,29 @@ def gantt(bars: Bars) -> Chart:
         (
             width,
             min(1.2 + (0.4 if bars.name.size else 0.34) * m + 0.2 * bool(bars.ignored), 24)
-            + 0.6 * (listed or gantt_overlays.has_any(bars)),
+            + 0.6 * (listed or gantt_overlays.has_any(bars) or bool(bars.batch.size)),
         ),
         layout="constrained",
     )
     axes = chart.subplots()
     colours = to_rgba_array(bars.colours)[bars.job]
+    if bars.batch.size:
+        colours[bars.batch != ""] = to_rgba_array(BATCH)
     frozen = bars.start < (bars.last_reschedule or 0)
     if bars.job.size > MOST_SHAPES:
         _paint(axes, bars, colours, span)
     else:
         outline = 0.4 if np.median(bars.end - bars.start) * width / span > 0.05 else 0
-        shapes = boxes(np.c_[bars.machine, bars.start, bars.end])
-        axes.add_collection(PolyCollection(shapes, facecolors=colours, edgecolors="#333333", linewidths=outline))
+        shown = _one_for_each_batch(bars)
+        shapes, frozen = boxes(np.c_[bars.machine, bars.start, bars.end][shown]), frozen[shown]
+        axes.add_collection(PolyCollection(shapes, facecolors=colours[shown], edgecolors="#333333", linewidths=outline))
         axes.add_collection(
             PolyCollection(shapes[frozen], facecolors="#ffffff88", edgecolors="#999999", hatch="///", linewidths=0)
         )
-        _label(axes, bars, (width - 1.5) / span)
+        _label(axes, bars, shown, (width - 1.5) / span)
 
     keys = gantt_overlays.draw(axes, bars, span)
+    keys |= {"batch": Patch(facecolor=BATCH, edgecolor="#333333", linewidth=0.4)} if bars.batch.size else {}
     for first, last, label in bars.bands:
         axes.axhspan(first - 0.45, last + 0.45, color="#e3e9f2", zorder=0, linewidth=0)
         axes.plot(
@@ -89,13 +95,28 @@ def gantt(bars: Bars) -> Chart:
     return chart
 
 
-def _label(axes: Any, bars: Bars, inches_per_time: float) -> None:
-    """Write the job's name on each bar that is wide enough, shortened if need be, and the operation's name below it."""
+def _one_for_each_batch(bars: Bars) -> np.ndarray:
+    """A flag for each bar that is drawn. The first member of a batch stands for all."""
+    shown = np.ones(bars.job.size, bool)
+    if bars.batch.size:
+        shown[members := np.flatnonzero(bars.batch != "")] = False
+        shown[members[np.unique(np.c_[bars.machine, bars.start][members], axis=0, return_index=True)[1]]] = True
+    return shown
+
+
+def _label(axes: Any, bars: Bars, shown: np.ndarray, inches_per_time: float) -> None:
+    """Write the job's name on each bar that is wide enough, shortened if need be, and the operation's name below it.
+
+    A batch has the names of its jobs instead, on up to two lines.
+    """
     room = ((bars.end - bars.start) * inches_per_time / LETTER).astype(int)
     needed = np.array([min(len(name), 10) for name in bars.jobs])[bars.job]
-    for i in np.flatnonzero(room >= needed)[: 3000 * (len(bars.machines) <= 100)]:
+    for i in np.flatnonzero(shown & (room >= needed))[: 3000 * (len(bars.machines) <= 100)]:
         middle, text = (bars.start[i] + bars.end[i]) / 2, short(bars.jobs[bars.job[i]], room[i])
-        if bars.name.size and len(bars.machines) <= 60 and room[i] >= min(len(bars.name[i]), 10):
+        if bars.batch.size and bars.batch[i]:
+            first, *rest = textwrap.wrap(bars.batch[i], max(1, room[i]), break_long_words=False, break_on_hyphens=False)
+            text = "\n".join(short(line, room[i]) for line in (first, " ".join(rest)) if line)
+        elif bars.name.size and len(bars.machines) <= 60 and room[i] >= min(len(bars.name[i]), 10):
             text += "\n" + short(bars.name[i], room[i])
         axes.text(middle, bars.machine[i], text, ha="center", va="center", size=7, linespacing=1, in_layout=False)
 

@@ -10,7 +10,6 @@ from sched_gpu.engine.backend import Array
 from sched_gpu.flow.shop import FlowShop
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core
-from sched_gpu.model.values.units import in_units
 from sched_gpu.objectives.catalogue import OBJECTIVES, objective_called
 from sched_gpu.objectives.sums import Sum
 from sched_gpu.search.rows.operators import Batch
@@ -55,7 +54,8 @@ def evaluate(
 
     Returns:
         An array of P values, or with `times` floats of the shape (S, P). A list of objectives adds a last axis. On the
-        GPU back end, rows or times on a device give a CuPy array.
+        GPU back end, rows or times on a device give a CuPy array. A row that breaks a hard rule, such as a deadline,
+        has the value infinity.
 
     Raises:
         InputError: A row or a time is invalid, or an option is wrong. The message names its place.
@@ -118,7 +118,7 @@ def _measured(
     else:
         ticks = bench.rows.measured(batch, numbers, bench.rows.holds_back)
     ticks = bench.returned(ticks, rows, times)
-    return {name: in_units(ticks[..., k], core(bench.shop).divisor(name)) for k, name in enumerate(names)}
+    return {name: bench.in_units(ticks[..., k], core(bench.shop).divisor(name)) for k, name in enumerate(names)}
 
 
 def _in_scenarios(bench: Workbench, batch: Batch, shape: tuple[int, ...], times: Array, objectives: list[int]) -> Array:
@@ -161,7 +161,7 @@ def schedules(
 
     Returns:
         `starts[row, operation]` and `ends[row, operation]`, with the operations job by job. They stay on the device if
-        the rows were there.
+        the rows were there. They are infinite for a row that breaks a hard rule, such as a deadline.
 
     Raises:
         InputError: A row is invalid, or an option is wrong. The message names the row.
@@ -179,7 +179,7 @@ def schedules(
     def timed(rows: Any) -> tuple[Array, Array]:
         rows, scale = arguments.rows_in(shop, rows, bench.backend), core(bench.shop).scale
         starts, ends = bench.rows.timetables(Batch(bench.accepted(rows), None, bool(fill_gaps)))
-        return bench.returned(in_units(starts, scale), rows), bench.returned(in_units(ends, scale), rows)
+        return bench.returned(bench.in_units(starts, scale), rows), bench.returned(bench.in_units(ends, scale), rows)
 
     return bench.run(timed, rows)
 

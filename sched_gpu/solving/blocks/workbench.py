@@ -12,6 +12,7 @@ import numpy as np
 from sched_gpu.engine.backend import Array, Backend
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core, ready_for
+from sched_gpu.model.values.broken import or_infinite
 from sched_gpu.model.values.units import in_units
 from sched_gpu.model.values.validation import whole
 from sched_gpu.search.rows.operators import RowOperators
@@ -68,8 +69,9 @@ class Workbench:
         stays = any(isinstance(each, self.xp.ndarray) for each in given)
         return array if stays or self.xp is np else self.backend.to_host(array)
 
-    def in_units(self, ticks: Array) -> Array:
-        return in_units(ticks, self.divisor)
+    def in_units(self, ticks: Array, divisor: int | None = None) -> Array:
+        """By default the ticks are values of the objective. Those of a row that breaks a hard rule become infinite."""
+        return (or_infinite if self.problem.may_break else in_units)(ticks, divisor or self.divisor)
 
 
 def too_little_memory(backend: Backend) -> InputError:

@@ -95,6 +95,8 @@ class _Solver:
     def __init__(self, shop: Shop, objectives: list[str], options: SolveOptions, target: Any) -> None:
         self._shop, self._objectives, self._options = shop, objectives, options
         self._earliest = core(shop).problem_for("makespan")
+        if rules := self._earliest.hard_rules:
+            raise InputError(f"a front does not support {' or '.join(sorted(rules))}; use a sum of the objectives")
         self._problem = core(shop).problem_for(HELD_BACK) if HELD_BACK in objectives else self._earliest
         self._target, self._bound, self._is_exact = self._target_in(target), 0, False
         self._chains = (

@@ -51,15 +51,23 @@ def open_without_batches(shop: Shop, state: Pointer) -> None:
             state[shop.plant.rules.batch[k] + ROOM] = 0
 
 
+@inline
+def may_join(shop: Shop, state: Pointer, task: Task, ready: int) -> bool:
+    """Whether the task could join its machine's last batch, if it had a crew."""
+    rules, batch = shop.plant.rules, shop.plant.rules.batch[task.machine]
+    if not batch or state[batch + ROOM] < rules.size[task.operation]:
+        return False
+    fits = (ready <= state[batch + BEGUN]) & (task.time <= state[batch + LENGTH])
+    return fits & (rules.family[task.operation] == state[batch + FAMILY])
+
+
 @replaces(earliest)
 def earliest_in_a_batch(shop: Shop, state: Pointer, task: Task, ready: int, crew: int) -> tuple[int, int, int]:
-    rules, batch = shop.plant.rules, shop.plant.rules.batch[task.machine]
-    if batch and state[batch + ROOM] >= rules.size[task.operation]:
-        fits = (ready <= state[batch + BEGUN]) & (task.time <= state[batch + LENGTH])
-        if fits & (rules.family[task.operation] == state[batch + FAMILY]):
-            own = crew_to_join(shop, state, lasting(task, state[batch + LENGTH]), state[batch + BEGUN], crew)
-            if own != NO_CREW:
-                return state[batch + BEGUN], last_on(state, task.machine), own
+    if may_join(shop, state, task, ready):
+        batch = shop.plant.rules.batch[task.machine]
+        own = crew_to_join(shop, state, lasting(task, state[batch + LENGTH]), state[batch + BEGUN], crew)
+        if own != NO_CREW:
+            return state[batch + BEGUN], last_on(state, task.machine), own
     return earliest(shop, state, task, ready, crew)
 
 

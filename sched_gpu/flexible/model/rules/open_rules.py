@@ -9,6 +9,7 @@ import numpy as np
 from sched_gpu.flexible.constraints.blocking import cleared
 from sched_gpu.flexible.model.data import FlexibleData
 from sched_gpu.model.check_context import CheckContext
+from sched_gpu.model.core import NO_DATE
 from sched_gpu.model.schedule import Schedule
 
 
@@ -28,12 +29,12 @@ class OpenRules:
         (job, step), own = shop.jobs_and_steps(), np.flatnonzero(~started)
         goes_on, self.last_lot = (step[own] > 0) & started[own - 1], last_lot
 
-        def limit(is_set: np.ndarray, ticks: np.ndarray) -> np.ndarray:
-            return np.where(is_set, np.minimum(ticks, horizon), horizon)
-
-        self.deadline = limit(deadline.dated, deadline.ticks)[np.unique(job[own])]
-        self.pinned = limit(pins.timed, pins.ticks)[own]
-        self.longest = limit(waits.limited[own - 1], waits.ticks[own - 1] + old.end[own - 1] * goes_on)
+        self._limits = (
+            np.where(deadline.dated, deadline.ticks, NO_DATE)[np.unique(job[own])],
+            np.where(pins.timed, pins.ticks, NO_DATE)[own],
+            np.where(waits.limited[own - 1], waits.ticks[own - 1] + old.end[own - 1] * goes_on, NO_DATE),
+        )
+        self.deadline, self.pinned, self.longest = (np.minimum(each, horizon) for each in self._limits)
         self.lots = shop.constraint("transfer_lots").of_operation[own]
         self.blocking = bool(shop.constraint("blocking"))
         self.blocks = np.where(goes_on & self.blocking, old.machine[own - 1], -1)
@@ -52,7 +53,7 @@ class OpenRules:
     def rescaled(self, finer: Callable[[np.ndarray], np.ndarray]) -> "OpenRules":
         """A copy whose times are in the ticks that `finer` gives."""
         other = copy(self)
-        other.deadline, other.pinned, other.longest = map(finer, (self.deadline, self.pinned, self.longest))
+        other.deadline, other.pinned, other.longest = map(finer, self._limits)
         other.regular_from = int(finer(np.array(self.regular_from)))
         return other
 

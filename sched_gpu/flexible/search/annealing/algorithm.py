@@ -170,5 +170,7 @@ def _advance(
         ops.shared(Annealing).advance(chains, steps, phases, int(run.value), breaking_ties, strict)
     finally:
         run.offer(chains.best, chains.best_values)
+    if ops.residual.shop.breakable:
+        ops.shared(Annealing).strictness.follow(ops.backend.to_host(chains.values))
     if run.cross_check:
         run.offer(chains.current, chains.values)

@@ -20,6 +20,7 @@ class Costs(NamedTuple):
     step: int
     tie: int
     line: int
+    fine: int = 0  # The price of a tick by which a hard rule is broken. Only with_rules.py uses this.
 
 
 @inline

@@ -6,14 +6,15 @@ from sched_gpu.engine.backend import Array
 from sched_gpu.engine.language.chains import Chains
 from sched_gpu.engine.language.team import NEVER
 from sched_gpu.engine.launch import Space
-from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS
+from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS, UNCOUPLED_RULES
 from sched_gpu.flexible.decoder.plant_tables import tracks_of
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.operators.population import FlexibleOperators
-from sched_gpu.flexible.search.annealing import kernel, moves, order_edits, state, with_resources, with_sums
+from sched_gpu.flexible.search.annealing import kernel, moves, order_edits, state, with_resources, with_rules, with_sums
 from sched_gpu.flexible.search.annealing.costs import ENERGY_PER_TICK, Costs
 from sched_gpu.model.support import SUM, Support
 from sched_gpu.objectives.catalogue import breaks_ties, is_composite
+from sched_gpu.search.fines import Strictness
 
 WORK_BUDGET = 4_000  # A launch may use so many GPU instructions for each of its steps, on average.
 HOT, COLD = 1.6, 0.125  # These are for a sum over the jobs, in mean operation times of a job of the mean weight.
@@ -22,9 +23,21 @@ HOT_FOR_A_MAXIMUM, COLD_FOR_A_MAXIMUM = 0.35, 0.025  # These are for the makespa
 MARGIN = 3.0  # Under those two, a job counts if it ends within so many temperatures of the best value.
 # Under `late-jobs`, tardiness counts up to the cap, and being late adds the step. Both are in mean operation times.
 LATENESS_CAP, LATENESS_STEP = 14, 8
+FINE = 4  # A tick by which a hard rule is broken costs at least as much as so many of a job of the mean weight.
 SUPPORT = Support(
     ("makespan", "tardiness", "late-jobs", "max-tardiness", "flowtime", "weighted-flowtime", "setup-time", SUM),
-    (*EARLIEST_STARTS, *CALENDARS, *SETUPS, "transport", "counts", "waits", "tail", "after", "resources"),
+    (
+        *EARLIEST_STARTS,
+        *CALENDARS,
+        *SETUPS,
+        "transport",
+        "counts",
+        "waits",
+        "tail",
+        "after",
+        "resources",
+        *UNCOUPLED_RULES,
+    ),
 )
 
 
@@ -45,6 +58,7 @@ class Annealing:
             families=int(bool(b.setup_table)),
             crews=int(bool(b.staffing and b.staffing.has_choices)),
         )
+        self.strictness = Strictness()
         constants = ops.tables.constants_with(*recurrences(ops))
         self.kernel = ops.launch(kernel.anneal, self.scratch_for(n, b.jobs), ops.tables.shop, constants=constants)
 
@@ -66,6 +80,7 @@ class Annealing:
             counters=Space(state.COUNTERS, np.int64),
             **dict.fromkeys(("crew", "kept_crew"), Space(n + 1 if staffing else 1)),
             next_holder=Space((n << staffing.slot_bits) + staffing.units if staffing else 1),
+            begun=Space(2 * n if self._ops.residual.rules else 1, tables.tick),
         )
 
     def improve(self, genes: Array, values: Array, steps: int) -> None:
@@ -104,7 +119,11 @@ class Annealing:
         hot, cold = (HOT_FOR_A_MAXIMUM, COLD_FOR_A_MAXIMUM) if of_a_maximum else temperatures or (HOT, self._cold)
         heats = [self.time * hot * (cold / hot) ** phase for phase in phases]
         margin = 1 + int(MARGIN * heats[1])
-        costs = Costs(shift=0, cap=NEVER, step=0, tie=0, line=0)
+        fine = min(
+            FINE * self._move_settings.price * self.strictness.factor,
+            2**58 / (1 + ops.residual.horizon * ops.operations),
+        )
+        costs = Costs(shift=0, cap=NEVER, step=0, tie=0, line=0, fine=max(1, int(fine)))
         if ops.objective == "makespan":
             costs = costs._replace(tie=ENERGY_PER_TICK, line=best - margin)
         elif ops.objective == "max-tardiness":
@@ -142,7 +161,12 @@ class Annealing:
 
 def recurrences(ops: FlexibleOperators) -> list[str]:
     """The modules that replace steps of annealing, under this shop and this objective."""
-    return [with_resources.__name__] * bool(ops.residual.staffing) + [with_sums.__name__] * is_composite(ops.objective)
+    wanted = {
+        with_resources: ops.residual.staffing,
+        with_sums: is_composite(ops.objective),
+        with_rules: ops.residual.rules,
+    }
+    return [module.__name__ for module, is_wanted in wanted.items() if is_wanted]
 
 
 def price_of_a_tick(residual: ResidualShop, objective: str, time: float) -> float:

@@ -64,6 +64,7 @@ class AnnealingState(NamedTuple):
     crew: Pointer  # The trial's. Only a shop with resources uses this field and the next two.
     kept_crew: Pointer
     next_holder: Pointer
+    begun: Pointer  # The trial's true starts, and then the accepted ones. Only a shop with transfer lots uses this.
 
 
 # with_resources.py replaces the next three steps. It, with_sums.py and windows/ add to the three after them.
@@ -99,6 +100,26 @@ def begin_tracing(shop: Shop, scratch: AnnealingState, costs: Costs) -> None:
 def further_estimate(shop: Shop, scratch: AnnealingState, costs: Costs, kept: Pointer) -> int:
     """What `estimate` leaves out. `kept` is the accepted schedule's state where the trial's decoding has stopped."""
     return 0
+
+
+# with_rules.py replaces the next three steps.
+
+
+@inline
+def note_start(shop: Shop, scratch: AnnealingState, task: Task, time: int, end: int, crew: int, is_kept: bool) -> None:
+    """Before `commit`, record the true start in the trial, and perhaps in the accepted schedule too."""
+
+
+@inline
+def restore_start(shop: Shop, scratch: AnnealingState, operation: int) -> None:
+    """Give the operation its true start of the accepted schedule."""
+
+
+@inline
+def delay_of_the_next(shop: Shop, scratch: AnnealingState, operation: int) -> int:
+    """By how much the trial brings the operation's job to its next one after that one's accepted start."""
+    node = node_of(scratch, operation)
+    return node[END] + node[FIELDS + LAG] - scratch.start[operation + 1]
 
 
 @inline
@@ -188,6 +209,7 @@ def decode(shop: Shop, scratch: AnnealingState, first: int, stop: int) -> None:
         ready = max(arrival_of(shop, scratch, operation, source)[0], node[EARLIEST])
         time, _, crew = earliest(shop, scratch.state, task, ready, crew_of(scratch, operation))
         node[END] = end = finish(shop, scratch.state, task, time, crew)
+        note_start(shop, scratch, task, time, end, crew, False)
         commit(shop, scratch.state, task, time, end, crew)
         set_crew(scratch, operation, crew, False)
 
@@ -216,6 +238,7 @@ def keep(shop: Shop, scratch: AnnealingState, position: int, operation: int, sou
     node[END] = end = finish(shop, state, task, time, crew)
     note_crew(shop, scratch, task, crew)
     set_crew(scratch, operation, crew, True)
+    note_start(shop, scratch, task, time, end, crew, True)
     commit(shop, state, task, time, end, crew)
     scratch.parent[operation] = cause if cause != NO_CAUSE else source if arrival == ready else shop.operations
     scratch.ready[operation], scratch.set_up[operation], scratch.start[operation] = ready, set_up, time
@@ -274,7 +297,7 @@ def estimate(shop: Shop, scratch: AnnealingState, costs: Costs, first: int, snap
             job = shop.job_of[operation]
             change += cost_of(shop, costs, job, node[END]) - cost_of(shop, costs, job, scratch.kept_end[operation])
         elif scratch.place[waiting] >= stop:
-            delay = node[END] + node[FIELDS + LAG] - scratch.start[waiting]
+            delay = delay_of_the_next(shop, scratch, operation)
             change += scratch.delay_cost[waiting] * (delay if scratch.parent[waiting] == operation else max(0, delay))
     return change
 
@@ -284,6 +307,7 @@ def reject(shop: Shop, scratch: AnnealingState, first: int, stop: int) -> None:
     for position in range(first, stop):
         node_of(scratch, scratch.order[position])[END] = scratch.kept_end[scratch.order[position]]
         restore_crew(scratch, scratch.order[position])
+        restore_start(shop, scratch, scratch.order[position])
     for position in range(scratch.counters[LOW], scratch.counters[HIGH] + 1):
         operation = scratch.order[position] = scratch.kept_order[position]
         scratch.place[operation] = position

@@ -5,10 +5,10 @@ import numpy as np
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.language.team import NEVER
 from sched_gpu.engine.launch import Space
-from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS
+from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS, UNCOUPLED_RULES
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.operators.population import FlexibleOperators
-from sched_gpu.flexible.search.dispatching import atcs_kernel
+from sched_gpu.flexible.search.dispatching import atcs_kernel, with_batches
 from sched_gpu.model.support import SUM, Support
 
 # The rule's constants lie between these bounds, in the order of atcs_kernel.py. The first is in units of a machine's
@@ -17,7 +17,18 @@ from sched_gpu.model.support import SUM, Support
 LEAST, MOST = np.array([0.003, 0.02, 1.5, 0.4, 0.1]), np.array([0.7, 5, 100, 6, 20])
 SUPPORT = Support(
     ("makespan", "tardiness", "late-jobs", "max-tardiness", "flowtime", "weighted-flowtime", "setup-time", SUM),
-    (*EARLIEST_STARTS, *CALENDARS, *SETUPS, "transport", "counts", "waits", "tail", "after", "resources"),
+    (
+        *EARLIEST_STARTS,
+        *CALENDARS,
+        *SETUPS,
+        "transport",
+        "counts",
+        "waits",
+        "tail",
+        "after",
+        "resources",
+        *UNCOUPLED_RULES,
+    ),
 )
 
 
@@ -51,8 +62,9 @@ class AtcsDispatching:
             soonest=Space(m, np.int64),
             missing=Space(b.jobs),
         )
+        constants = tables.constants_with(*[with_batches.__name__] * bool(b.rules))
         self.kernel = ops.launch(
-            atcs_kernel.dispatch, scratch, tables.shop, ops.backend.fixed(given), constants=tables.constants
+            atcs_kernel.dispatch, scratch, tables.shop, ops.backend.fixed(given), constants=constants
         )
 
     def genes_for(self, settings: np.ndarray) -> Array:
@@ -77,6 +89,11 @@ def _urgency(residual: ResidualShop, objective: str, times: np.ndarray) -> atcs_
     length, follows = np.diff(done[first]), np.zeros(b.jobs, np.int64)
     due = np.where(weight > 0, due, due.max() + done[-1]) + 8 * b.horizon * (objective in ("makespan", "max-tardiness"))
     due, weight = np.minimum(due, NEVER // 8), np.maximum(weight, objective == "makespan")
+    if b.rules and (is_dated := b.rules.deadline < b.horizon).any():  # A deadline is a due date of a great weight.
+        due, weight = (
+            np.minimum(due, np.where(is_dated, b.rules.deadline, due)),
+            np.where(is_dated, 4 * weight.max(initial=1), weight),
+        )
     for job, parts in reversed(list(b.assemblies())):
         follows[parts] = np.maximum(follows[parts], (follows[job] + length[job]) * (objective == "makespan"))
         due[parts] = np.minimum(due[parts], due[job] - 2 * length[job] * (objective != "makespan"))

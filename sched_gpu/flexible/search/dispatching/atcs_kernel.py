@@ -156,6 +156,12 @@ def log2_of(number: int) -> int:
 
 
 @inline
+def bonus_for(shop: Shop, scratch: Any, option: int) -> int:
+    """What a queued option adds to its operation's priority. with_batches.py replaces this step."""
+    return 0
+
+
+@inline
 def most_urgent(shop: Shop, scratch: Any, rule: Pointer, k: int, count: int, free: int) -> tuple[int, int]:
     """Among the first `count` in machine k's queue, the most urgent operation, and the first time that any is ready."""
     now, first, best, chosen = scratch.soonest[k], NEVER, -NEVER, shop.operations
@@ -169,6 +175,7 @@ def most_urgent(shop: Shop, scratch: Any, rule: Pointer, k: int, count: int, fre
             scratch.base_priority[operation]
             - max(0, max(slack, -slack - rule[GRACE]))
             - (rule[SETUP_WEIGHT] * lost >> 4)
+            + bonus_for(shop, scratch, option)
         )
         if priority > best or (priority == best and operation < chosen):
             best, chosen = priority, operation

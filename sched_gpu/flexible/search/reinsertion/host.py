@@ -25,6 +25,7 @@ SUPPORT = Support(
     ),
     (*EARLIEST_STARTS, *CALENDARS, *SETUPS, "transport", "counts", "waits", "tail", "after", "resources", *HARD_RULES),
 )  # fmt: skip
+WORK = 250  # A step of the parameter `steps` is so much of the kernel's work.
 TINY = 40  # In a shop of up to so many operations, some insertions are random, so that every schedule can be reached.
 K = lambda name, default: type(default)(os.environ.get(name, default))
 
@@ -35,7 +36,8 @@ class Reinsertion:
     def __init__(self, ops: FlexibleOperators) -> None:
         ops.require(SUPPORT, "the search by whole jobs")
         self._ops, b, convert = ops, ops.residual, ops.backend.to_device
-        assert (rules := b.rules) is not None
+        rules = b.rules
+        assert rules is not None
         is_lean = not (b.calendars or b.staffing or b.part.size or rules.capacity.any())
         is_lean = is_lean and (rules.lots == 1).all() and (rules.blocks < 0).all()
         self._by_makespan = bool(is_lean and ops.objective == "makespan" and not rules.has_dates)

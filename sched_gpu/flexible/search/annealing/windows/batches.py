@@ -59,7 +59,7 @@ def trial_of(shop: Shop, scratch: AnnealingState, size: int, number: int) -> Ann
         target=scratch.target + at, dragged=scratch.dragged + number * size,
         state=scratch.state + number * shop.plant.state_words, undo=scratch.undo + number * UNDO,
         counters=scratch.counters + number * COUNTERS, crew=scratch.crew + number * (size + 1),
-        kept_crew=scratch.kept_crew, next_holder=scratch.next_holder,
+        kept_crew=scratch.kept_crew, next_holder=scratch.next_holder, begun=scratch.begun,
     )  # fmt: skip
 
 
