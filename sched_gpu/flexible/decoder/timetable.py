@@ -71,7 +71,7 @@ class Timetable:
 
     def settled_genes(self) -> np.ndarray:
         """The genes with the floors that longest waits and blocking need: see rules/settling.py."""
-        genes, passes = np.r_[self.order, self._choice], 0
+        genes, passes = np.r_[self.order, np.asarray(self._choice)], 0
         self._choice = host_steps.table(genes[self.order.size :])
         while True:
             self.forwards()

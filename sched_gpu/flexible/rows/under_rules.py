@@ -49,7 +49,9 @@ class RowsUnderRules(FlexibleRows):
             jobs = np.unique(b.job_of[order[flags]])
             own[: 1 + jobs.size] = jobs.size, *jobs
         chains = ops.chains(individuals, scores := ops.evaluate(individuals))
-        ops.shared(Reinsertion).advance(chains, 0, 1, int(scores.min()), start=kernel.LISTED, lists=lists)
+        ops.shared(Reinsertion).advance(
+            chains, 0, 1, int(scores.min()), start=kernel.LISTED, lists=self.backend.to_device(lists, np.int32)
+        )
         individuals[...] = self.xp.where(self.xp.asarray(lists[:, :1] > 0), chains.current, individuals)
         return self._as_rows(individuals)
 

@@ -49,6 +49,7 @@ def limit_all(shop: Shop, graph: Graph, prices: Prices, makespan: int, slack: in
                 free = prices.line if terms.factor[MAKESPAN] else makespan
                 free = min(free, terms.due[job] + prices.late_line * (terms.factor[MAX_TARDINESS] > 0))
                 free *= not terms.factor[FLOWTIME] | terms.factor[WEIGHTED_FLOWTIME]
+                free = free if prices.worth else shop.horizon
                 end = min(max(completion, free) + slack, max(completion, shop.plant.rules.deadline[job]) + grace)
             node[LATEST] = max(
                 node[START], min(node[LATEST], before_work(shop, node, end - tail_of(shop, job), node[TIME]))

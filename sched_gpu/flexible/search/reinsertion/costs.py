@@ -46,6 +46,7 @@ PARTS = 64
 
 class Prices(NamedTuple):
     by_makespan: int  # Whether the energy is the makespan alone, in a LEAN shop without pins and deadlines.
+    worth: int  # The price of a unit of the objective. It is PARTS, or 0 while only the rules count.
     fine: int
     flow: int  # The price of a tick of any job's completion, which tells apart schedules of equal value.
     line: int  # This one is for the makespan, and the next for the maximum tardiness.
@@ -59,7 +60,7 @@ def job_cost(shop: Shop, prices: Prices, job: int, end: int) -> int:
     completion, terms = end + tail_of(shop, job), shop.plant.terms
     over = terms.factor[MAKESPAN] * max(0, completion - prices.line)
     over += terms.factor[MAX_TARDINESS] * max(0, completion - terms.due[job] - prices.late_line)
-    return PARTS * terms_of_a_job(shop, job, completion) + PARTS // 2 * over + prices.flow * completion
+    return prices.worth * terms_of_a_job(shop, job, completion) + (prices.worth >> 1) * over + prices.flow * completion
 
 
 def breach_of_a_job(shop: Shop, graph: Graph, guide: Guide, job: int) -> int:
@@ -91,14 +92,17 @@ def cost_of_the_jobs(shop: Shop, graph: Graph, guide: Guide, prices: Prices) -> 
             makespan = max(makespan, last[END] + tail_of(shop, job))
             if not prices.by_makespan or loose_in(shop, graph)[job]:
                 cost += job_cost(shop, prices, job, last[END]) * (not prices.by_makespan)
-                breach += breach_of_a_job(shop, graph, guide, job)
-    return cost + prices.fine * breach, breach, makespan
+                own = breach_of_a_job(shop, graph, guide, job)
+                cost, breach = cost + prices.fine * graph.weight[job] * own, breach + own
+    return cost, breach, makespan
 
 
 def energy_and_score(shop: Shop, graph: Graph, guide: Guide, prices: Prices) -> tuple[int, int]:
-    """Both are those of a whole schedule."""
+    """While only the rules count, some jobs may be left out, and the score says only whether a rule is broken."""
     energy, breach, makespan = cost_of_the_jobs(shop, graph, guide, prices)
     factor, broken = shop.plant.terms.factor, BROKEN + min(breach, MOST_BREACH)
+    if not prices.worth:
+        return energy, broken if breach else 0
     if prices.by_makespan:
         return energy + PARTS * makespan, broken if breach else makespan
     for k in range(shop.machines + 1):

@@ -112,17 +112,19 @@ def propagate(
 
 @inline
 def cost_of_a_push(shop: Shop, graph: Graph, prices: Prices, operation: int, start: int, end: int) -> int:
-    node, cost = node_of(graph, operation), 0
+    node, job, cost, breach = node_of(graph, operation), shop.job_of[operation], 0, 0
     if start > node[PINNED]:
-        cost = prices.fine * (start - max(node[START], node[PINNED]))
+        breach = start - max(node[START], node[PINNED])
     if not LEAN and end - start != node[TIME] and shop.plant.rules.unbroken[node[MACHINE]] and node[START] < 0:
-        cost += prices.fine * (end - start - node[TIME])
+        breach += end - start - node[TIME]
     if shop.job_after[operation] == shop.operations:
-        job = shop.job_of[operation]
-        cost += job_cost(shop, prices, job, end) + prices.fine * past_the_deadline(shop, job, end)
+        cost, breach = job_cost(shop, prices, job, end), breach + past_the_deadline(shop, job, end)
         if node[END] >= 0:
-            cost -= job_cost(shop, prices, job, node[END]) + prices.fine * past_the_deadline(shop, job, node[END])
-    return cost
+            cost, breach = (
+                cost - job_cost(shop, prices, job, node[END]),
+                breach - past_the_deadline(shop, job, node[END]),
+            )
+    return cost + prices.fine * graph.weight[job] * breach if breach else cost
 
 
 @inline
@@ -212,7 +214,7 @@ def time_all(shop: Shop, graph: Graph) -> bool:
         head = node_of(graph, head_of(shop, k))
         push(graph, head[NEXT], after_work(shop, graph, head, head[END], node_of(graph, head[NEXT])[SETUP]), 0)
     open_units(shop, graph)
-    unpriced = Prices(1, 0, 0, 0, 0, 0, 0)
+    unpriced = Prices(1, 0, 0, 0, 0, 0, 0, 0)
     for position in range(order[-1]):
         graph.trail[0], graph.counters[TOP] = order[position], ENTRY
         if not propagate(shop, graph, unpriced, 0, shop.operations, 0, NEVER, NEVER):

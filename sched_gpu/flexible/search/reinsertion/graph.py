@@ -46,6 +46,7 @@ class Graph(NamedTuple):
     places: Pointer  # places.py explains this.
     levels: Pointer  # insertion.py explains this.
     removed: Pointer  # The jobs that are taken out, in the order in which they go back.
+    weight: Pointer  # By job, the factor of its fines.
     counters: Pointer
 
 
@@ -56,8 +57,8 @@ class Guide(NamedTuple):
     ends_from: Pointer  # It cannot end sooner, or a later operation of its job would wait too long.
     ends_by: Pointer  # It must not end later, or it would make its job miss a pin or a deadline.
     blocks: Pointer  # The machine that its job holds from before a reschedule, or -1.
-    depth: Pointer  # By job. An assembly is deeper than its parts.
-    by_depth: Pointer  # These are the jobs, from the least depth on.
+    is_dated: Pointer  # By job, whether a pin, a deadline or a blocked machine bears on it.
+    by_depth: Pointer  # These are the jobs, with all parts before their assemblies.
     words: int  # The length of `nodes`.
 
 

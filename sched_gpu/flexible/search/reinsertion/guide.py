@@ -17,9 +17,9 @@ def guide_of(convert: Callable[[np.ndarray, Any], Any], residual: ResidualShop, 
     return Guide(
         rest=convert(done[b.first_operation[b.job_of + 1]] - done[:-1] - least, np.int64),
         ends_from=convert(_ends_from(b), np.int64),
-        ends_by=convert(ends_by(b), np.int64),
+        ends_by=convert(ends := ends_by(b), np.int64),
         blocks=convert(rules.blocks, np.int32),
-        depth=convert(b.depths, np.int32),
+        is_dated=convert(begins_by(b, ends) < b.horizon, np.int32),
         by_depth=convert(np.argsort(b.depths, kind="stable"), np.int32),
         words=words,
     )
@@ -29,17 +29,32 @@ def ends_by(residual: ResidualShop) -> np.ndarray:
     """For each operation, the latest end from which the rest of its job and its assemblies can keep their dates."""
     b, rules = residual, residual.rules
     assert rules is not None
-    least = (np.minimum.reduceat(b.time, b.first_option[:-1]) // rules.lots).tolist()
+    first, options = (
+        b.first_option.tolist(),
+        list(zip(b.machine.tolist(), (b.time // rules.lots[b.operation_of]).tolist())),
+    )
     pinned, wait = np.where(rules.lots > 1, b.horizon, rules.pinned).tolist(), b.wait.tolist()
     ends, completions, parts = [b.horizon] * b.operations, rules.deadline.tolist(), dict(b.assemblies())
     for job in np.argsort(-b.depths, kind="stable").tolist() if rules.has_dates else ():
         limit = completions[job]
         for i in range(b.first_operation[job + 1] - 1, b.first_operation[job] - 1, -1):
-            ends[i] = limit - wait[i]
-            limit = min(ends[i] - least[i], pinned[i])
+            if limit < b.horizon:
+                ends[i] = max(0, limit - wait[i])
+                limit = max(b.calendars.latest(k, ends[i], time)[0] for k, time in options[first[i] : first[i + 1]])
+            limit = min(limit, pinned[i])
         for part in parts.get(job, ()):
-            completions[part] = min(completions[part], limit)
+            completions[part] = min(
+                completions[part], limit, rules.pinned[slice(*b.first_operation[job : job + 2])].min()
+            )
     return np.array(ends)
+
+
+def begins_by(residual: ResidualShop, ends: np.ndarray) -> np.ndarray:
+    """For each job, about when it has to begin, or the horizon if it has no date. `ends` are those of `ends_by`."""
+    rules, first = residual.rules, residual.first_operation[:-1]
+    assert rules is not None
+    goes_on = np.where(rules.blocks[first] >= 0, 0, rules.longest[first])
+    return np.minimum(np.minimum.reduceat(np.minimum(ends, rules.pinned), first), goes_on)
 
 
 def _ends_from(b: ResidualShop) -> np.ndarray:

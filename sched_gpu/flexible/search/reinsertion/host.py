@@ -15,6 +15,7 @@ from sched_gpu.flexible.search.annealing.host import price_of_a_tick, typical_se
 from sched_gpu.flexible.search.reinsertion import forwards, graph, insertion, kernel, places, with_resources
 from sched_gpu.flexible.search.reinsertion.costs import PARTS, Prices
 from sched_gpu.flexible.search.reinsertion.guide import guide_of
+from sched_gpu.flexible.search.reinsertion.orders import orders_of_jobs
 from sched_gpu.model.support import SUM, Support
 from sched_gpu.model.values.broken import BROKEN
 
@@ -41,6 +42,7 @@ class Reinsertion:
         is_lean = not (b.calendars or b.staffing or b.part.size or rules.capacity.any())
         is_lean = is_lean and (rules.lots == 1).all() and (rules.blocks < 0).all()
         self._by_makespan = bool(is_lean and ops.objective == "makespan" and not rules.has_dates)
+        self.has_dates = rules.has_dates or bool((rules.blocks >= 0).any())
         self._time = max(1.0, ops.mean_time + typical_setup(b) / 2)
         self._price = max(1e-3, price_of_a_tick(b, ops.objective, self._time))
         self._scoring, self._terms = b.scoring(ops.objective), b.terms(ops.objective)
@@ -68,17 +70,24 @@ class Reinsertion:
             queue=Space(n + 1),
             places=Space(places.PLACE * places.PLACES * steps, np.int64),
             levels=Space(insertion.LEVEL * steps, np.int64),
-            removed=Space(b.jobs),
+            removed=Space(b.jobs + 1),
+            weight=Space(b.jobs),
             counters=Space(kernel.COUNTERS, np.int64),
         )
 
-    def build(self, orders: np.ndarray) -> tuple[Array, Array]:
-        """The genes and the scores of schedules that take the jobs in these orders, and put each into the first gaps."""
+    def build(self, count: int) -> tuple[Array, Array]:
+        """The genes and the scores of so many first schedules, which put one job after another into the first gaps."""
         ops = self._ops
-        genes = ops.backend.to_device(np.tile(ops.residual.plain_genes(), (len(orders), 1)), np.int32)
-        chains = ops.chains(genes, ops.backend.to_device([2 * BROKEN] * len(orders), np.int64))
-        self.advance(chains, 0, 1, BROKEN, 1, kernel.AFRESH, np.c_[[orders.shape[1]] * len(orders), orders])
+        genes = ops.backend.to_device(np.tile(ops.residual.plain_genes(), (count, 1)), np.int32)
+        chains = ops.chains(genes, ops.backend.to_device([2 * BROKEN] * count, np.int64))
+        self.advance(chains, 0, 1, BROKEN, start=kernel.AFRESH, lists=ops.shared(_lists_of_all_jobs, count))
         return chains.current, ops.evaluate(chains.current)
+
+    def mend(self, chains: Chains, work: int, weights: Array) -> None:
+        """Let every chain do so much work on its pins and deadlines alone. `weights` has its fines, by job."""
+        lists = self._ops.shared(_lists_of_all_jobs, len(weights))
+        weights[...] = 1 + (weights - 1) * K("KEEP", 3) // 4  # What was hard a while ago may no longer be.
+        self.advance(chains, work, 1, BROKEN, start=kernel.MENDING, lists=lists, weights=weights)
 
     def advance(
         self,
@@ -88,16 +97,18 @@ class Reinsertion:
         best: int,
         strictness: float = 1,
         start: int = kernel.GIVEN,
-        lists: Array = ((0,),),
+        lists: Array = None,
+        weights: Array = None,
     ) -> None:
         """Let every chain do so much work. `best` is the best score so far, and the `strictness` scales the fines.
 
         The chains' best scores are then those of the decoder, which has the last word on what genes mean.
         """
-        ops, listed = self._ops, np.broadcast_to(lists, (len(chains.values), np.shape(lists)[1]))
+        ops, count = self._ops, len(chains.values)
+        weights = ops.xp.ones((count, ops.residual.jobs), np.int32) if weights is None else weights
         settings = self._settings(work, phase, best, strictness, start)
         try:
-            ops.run(self.kernel, len(chains.values), chains, ops.backend.to_device(listed, np.int32), settings)
+            ops.run(self.kernel, count, chains, weights if lists is None else lists, weights, settings)
         finally:
             with ops.backend.unstoppable():
                 chains.best_values[...] = ops.evaluate(chains.best)
@@ -119,6 +130,7 @@ class Reinsertion:
         most_fine = 2**58 // (b.horizon * b.operations)
         prices = Prices(
             by_makespan=int(self._by_makespan),
+            worth=PARTS,
             fine=int(max(1, min(max(PARTS, price) * K("FINE", 4.0) * strictness, most_fine))),
             flow=int(max(price * K("FLOW", 0.03), ops.objective != "late-jobs")),
             line=line,
@@ -130,8 +142,14 @@ class Reinsertion:
         return kernel.Settings(
             start=start,
             work=work,
-            temperature=min(int(256 * price * heat), 2**48),
+            temperature=min(
+                int(256 * (PARTS * time * K("MT", 0.1) if start == kernel.MENDING else price * heat)), 2**48
+            ),
             prices=prices,
+            rule_prices=Prices(0, 0, PARTS, K("MFLOW", 1), 0, 0, K("MTHRIFT", 16), K("MPUSH", 4)),
+            focus=K("FOCUS", 192),
+            growth=K("GROWTH", 64),
+            graces=K("GRACES", 64),
             time=round(time),
             least_removed=K("LEAST", 1),
             most_removed=K("MOST", 4),
@@ -139,10 +157,18 @@ class Reinsertion:
             blinks=K("BLINKS", 4),
             bans=K("BANS", 64),
             wild=64 * is_tiny,
-            noise=K("PNOISE", 0) if self._by_makespan else min(round(price * time * K("NOISE", 0.3)), 2**44),
+            noise=K("PNOISE", 0)
+            if self._by_makespan
+            else min(
+                round((PARTS * K("MNOISE", 0.3) if start == kernel.MENDING else price) * time * K("NOISE", 0.3)), 2**44
+            ),
             slack=round(time * K("SLACK", 1.0)),
             visits=K("VISITS", 40) if self._by_makespan or is_tiny else K("VISITSS", 6),
             width=places.PLACES if self._by_makespan or is_tiny else K("WIDTH", 2),
             seed=(stream := ops.fresh_stream())[0],
             step=stream[1],
         )
+
+
+def _lists_of_all_jobs(ops: FlexibleOperators, count: int) -> Array:
+    return ops.backend.to_device(np.c_[[ops.residual.jobs] * count, orders_of_jobs(ops, count)], np.int32)

@@ -29,7 +29,16 @@ from sched_gpu.flexible.search.reinsertion.graph import (
 )
 from sched_gpu.flexible.search.reinsertion.insertion import insert
 from sched_gpu.flexible.search.reinsertion.places import Attempt
-from sched_gpu.flexible.search.reinsertion.ruin import breaking_job, choose, enter, take_out
+from sched_gpu.flexible.search.reinsertion.ruin import (
+    breaking_job,
+    enter,
+    is_placed,
+    line_up,
+    list_rivals,
+    list_with_parts,
+    random_job,
+    take_out,
+)
 from sched_gpu.model.values.broken import BROKEN, MOST_BREACH
 from sched_gpu.search.rows.moves import copy_individual
 
@@ -40,8 +49,10 @@ ENERGY, SCORE, THRESHOLD, BANNED, BEHIND = range(4, 9)
 COUNTERS = 9
 LOADING, BUILDING, RUINING, RECREATING = range(4)  # These are the kernel's stages.
 # A launch starts from the GIVEN genes, from a schedule that is built AFRESH from a list of all jobs, or from the genes
-# with the LISTED jobs inserted again.
-GIVEN, AFRESH, LISTED = range(3)
+# with the LISTED jobs inserted again. While MENDING only the rules count. The jobs without dates are then left out
+# until the launch ends, and a job's fines grow for as long as it breaks a rule (Morris 1993).
+GIVEN, AFRESH, LISTED, MENDING = range(4)
+HEAVIEST = 4_096
 PATIENT = 200  # The last attempts at a job allow so many rounds: see `propagate` in forwards.py.
 
 
@@ -50,10 +61,14 @@ class Settings(NamedTuple):
     work: int  # A chain makes steps until it has done so much work.
     temperature: int  # In 256ths of the energy's unit.
     prices: Prices
+    rule_prices: Prices  # These hold while mending.
+    focus: int
+    growth: int
+    graces: int
     time: int  # An operation's mean time.
     least_removed: int
     most_removed: int
-    at_random: int  # This chance and the next three are in 256ths: see `choose` in ruin.py.
+    at_random: int  # This chance and the next three are in 256ths: see `list_rivals` in ruin.py.
     blinks: int  # See `Attempt` in places.py.
     bans: int  # That the first job must take another place.
     wild: int  # That a job is inserted with no regard to the cost.
@@ -75,55 +90,66 @@ def reinsert(
     guide: Guide,
     chains: Chains,
     lists: Table32,
+    weights: Table32,
     settings: Settings,
 ) -> bool:
     """Make the steps of one chain. Its row of `lists` has a number of jobs, and then those."""
     stream, saved, counters = private(), time_slice.saved, graph.counters
-    stage, at, count = LOADING, 0, 0
+    stage, at, count, mends = LOADING, 0, 0, 1 if settings.start == MENDING else 0
     if time_slice.resumed:
-        stream[0], stage, at, count = saved[0], saved[1], saved[2], saved[3]
+        stream[0], stage, at, count, mends = saved[0], saved[1], saved[2], saved[3], saved[4]
     else:
         start_stream(stream, settings.seed, item, settings.step)
+        copy_individual(weights[item], graph.weight, shop.jobs)
         counters[WORK] = 0
     pause_at = counters[WORK] + 1 + time_slice.instructions // INSTRUCTIONS
-    while stage != RUINING or counters[WORK] < settings.work:
+    while stage != RUINING or counters[WORK] < settings.work or mends:
         if counters[WORK] >= pause_at:
-            saved[0], saved[1], saved[2], saved[3] = stream[0], stage, at, count
+            saved[0], saved[1], saved[2], saved[3], saved[4] = stream[0], stage, at, count, mends
             return True
+        prices = settings.rule_prices if mends else settings.prices
         if stage == LOADING:
-            stage, count = begin(shop, graph, guide, stream, chains.current[item], lists[item], settings)
+            stage, count = begin(shop, graph, guide, stream, chains.current[item], lists[item], settings.start)
+        elif stage == RUINING and mends and (counters[WORK] >= settings.work or counters[SCORE] < BROKEN):
+            copy_individual(graph.weight, weights[item], shop.jobs)
+            stage, at, count, mends = BUILDING, 0, list_the_rest(shop, graph, lists[item]), 0
+            counters[WORK], pause_at = counters[WORK] + settings.work, pause_at + settings.work
         elif stage == RUINING:
-            stage, at, count = RECREATING, 0, ruin(shop, graph, guide, stream, settings)
+            stage, at, count = RECREATING, 0, ruin(shop, graph, guide, stream, settings, prices)
         elif at < count:
-            placed = recreate(shop, graph, guide, stream, settings, at, stage == BUILDING)
+            placed = recreate(shop, graph, guide, stream, settings, prices, at, stage == BUILDING)
             at, count = at + 1, count if placed else -1
         else:
             if stage == BUILDING:
                 sort_order(shop, graph)
-            if is_accepted(shop, graph, guide, settings, count >= 0) and counters[SCORE] < chains.best_values[item]:
+            is_kept = is_accepted(shop, graph, guide, prices, count >= 0)
+            if is_kept and not mends and counters[SCORE] < chains.best_values[item]:
                 chains.best_values[item] = counters[SCORE]
                 write_genes(shop, graph, guide, chains.best[item])
             stage = RUINING
-    write_genes(shop, graph, guide, chains.current[item])
-    chains.values[item] = counters[SCORE]
+    if order_in(shop, graph)[-1] == shop.operations:
+        write_genes(shop, graph, guide, chains.current[item])
+        chains.values[item] = counters[SCORE]
     return False
 
 
 def begin(
-    shop: Shop, graph: Graph, guide: Guide, stream: Pointer, genes: Pointer, listed: Pointer, settings: Settings
+    shop: Shop, graph: Graph, guide: Guide, stream: Pointer, genes: Pointer, listed: Pointer, start: int
 ) -> tuple[int, int]:
     """Returns the next stage, and the number of jobs to insert. Genes that have no schedule give their jobs' order."""
     read_genes(shop, graph, guide, genes)
     graph.counters[THRESHOLD], graph.counters[BANNED], graph.counters[WORK] = NEVER, -1, 4 * shop.operations
     graph.counters[ENERGY], graph.counters[SCORE] = NEVER // 2, BROKEN + MOST_BREACH  # These stand if all else fails.
     copy_individual(graph.nodes, graph.kept, guide.words)
-    count = 0 if settings.start == GIVEN else listed[0]
-    for index in range(count):
-        graph.removed[index] = listed[1 + index]
-    if settings.start != AFRESH:
-        count = take_out(shop, graph, guide, stream, count, 0)
+    count = 0
+    for index in range(0 if start == GIVEN else listed[0]):
+        job = graph.removed[count] = listed[1 + index]
+        count += start != MENDING or not guide.is_dated[job]
+    if start != AFRESH:
+        count = take_out(shop, graph, count)
+        line_up(shop, graph, stream, count * (start == LISTED), 0)
         if time_all(shop, graph):
-            return RECREATING, count
+            return RECREATING, 0 if start == MENDING else count
         count = 0
         for position in range(shop.operations):
             if shop.job_before[genes[position]] == shop.operations:
@@ -132,39 +158,63 @@ def begin(
     return BUILDING, count
 
 
-def ruin(shop: Shop, graph: Graph, guide: Guide, stream: Pointer, settings: Settings) -> int:
+def list_the_rest(shop: Shop, graph: Graph, listed: Pointer) -> int:
+    """Get ready to put the jobs that were left out into the gaps, and return their number."""
+    order, count = order_in(shop, graph), 0
+    graph.counters[THRESHOLD], graph.counters[BANNED] = NEVER, -1
+    for position in range(order[-1]):
+        node_of(graph, order[position])[LATEST] = node_of(graph, order[position])[START]
+    for index in range(listed[0]):
+        if not is_placed(shop, graph, listed[1 + index]):
+            graph.removed[count], count = listed[1 + index], count + 1
+    return count
+
+
+def ruin(shop: Shop, graph: Graph, guide: Guide, stream: Pointer, settings: Settings, prices: Prices) -> int:
     """Take some jobs out, and return their number; or -1 if the others then have no schedule."""
-    counters, seed, breach = graph.counters, below(stream, shop.jobs), 0
-    if counters[SCORE] >= BROKEN and below(stream, 4):
+    counters, seed, breach = graph.counters, random_job(shop, graph, stream), 0
+    if counters[SCORE] >= BROKEN and below(stream, 256) < settings.focus:
         seed, breach = breaking_job(shop, graph, guide, stream)
-    wanted = settings.least_removed + below(stream, 1 + settings.most_removed - settings.least_removed)
-    reach = breach + (settings.time * exponential(stream) >> 16) * (not settings.prices.by_makespan)
-    count = choose(shop, graph, stream, seed, wanted, reach, settings.at_random)
-    first, counters[BANNED] = shop.first_operation[seed], -1
+    if breach and not prices.worth and graph.weight[seed] < HEAVIEST and below(stream, 256) < settings.growth:
+        more = 1 + (graph.weight[seed] >> 3)
+        graph.weight[seed], counters[ENERGY] = graph.weight[seed] + more, counters[ENERGY] + prices.fine * more * breach
+    first = 1 if LEAN else list_with_parts(shop, graph, stream, seed, 192 if breach else 64)
+    graph.removed[0], wanted = (
+        seed,
+        settings.least_removed + below(stream, 1 + settings.most_removed - settings.least_removed),
+    )
+    reach = breach + (settings.time * exponential(stream) >> 16) * (not prices.by_makespan)
+    count = list_rivals(shop, graph, stream, first, wanted - 1, reach, settings.at_random)
+    counters[BANNED] = -1
     if not breach and (count == 1 or below(stream, 256) < settings.bans):
-        counters[BANNED] = first + below(stream, shop.first_operation[seed + 1] - first)
+        counters[BANNED] = shop.first_operation[seed] + below(
+            stream, shop.first_operation[seed + 1] - shop.first_operation[seed]
+        )
         counters[BEHIND] = node_of(graph, counters[BANNED])[PREVIOUS]
     counters[THRESHOLD] = counters[ENERGY] + allowance(stream, settings.temperature)
-    count = take_out(shop, graph, guide, stream, count, 1 if breach and below(stream, 4) else 0)
+    count = take_out(shop, graph, count)
+    line_up(shop, graph, stream, count, first if breach and below(stream, 4) else 0)
     return count if time_all(shop, graph) else -1
 
 
 def recreate(
-    shop: Shop, graph: Graph, guide: Guide, stream: Pointer, settings: Settings, at: int, builds: bool
+    shop: Shop, graph: Graph, guide: Guide, stream: Pointer, settings: Settings, prices: Prices, at: int, builds: bool
 ) -> bool:
     """Insert the next of the removed jobs. Returns False if the step can no longer be accepted.
 
     A schedule that is being built only fills gaps, as nothing has to be timed again for that.
     """
-    counters, prices, job = graph.counters, settings.prices, graph.removed[at]
+    counters, job = graph.counters, graph.removed[at]
     first, stop = shop.first_operation[job], shop.first_operation[job + 1]
     cost, _, makespan = cost_of_the_jobs(shop, graph, guide, prices)
     is_wild, is_needed = below(stream, 256) < settings.wild and not builds, counters[THRESHOLD] == NEVER
     slack = shop.horizon if is_wild else (settings.slack * exponential(stream) >> 16) * below(stream, 2)
     if builds:
-        prices = Prices(0, prices.fine, prices.flow, prices.line, prices.late_line, prices.thrift, prices.push)
+        prices = Prices(
+            0, prices.worth, prices.fine, prices.flow, prices.line, prices.late_line, prices.thrift, prices.push
+        )
     else:
-        grace = slack * (is_wild or (counters[SCORE] >= BROKEN and not below(stream, 4)))
+        grace = slack * (is_wild or (counters[SCORE] >= BROKEN and below(stream, 256) < settings.graces))
         limit_all(shop, graph, prices, makespan, slack, grace)
     most = counters[THRESHOLD] - cost
     most = NEVER - 1 if is_needed else most // PARTS - makespan if prices.by_makespan else most
@@ -202,9 +252,9 @@ def fix(shop: Shop, graph: Graph, job: int) -> None:
         order[-1] += 1
 
 
-def is_accepted(shop: Shop, graph: Graph, guide: Guide, settings: Settings, is_whole: bool) -> bool:
+def is_accepted(shop: Shop, graph: Graph, guide: Guide, prices: Prices, is_whole: bool) -> bool:
     """End a step: keep its schedule, or go back to the last one that was kept."""
-    energy, score = energy_and_score(shop, graph, guide, settings.prices) if is_whole else (NEVER, NEVER)
+    energy, score = energy_and_score(shop, graph, guide, prices) if is_whole else (NEVER, NEVER)
     accepted = is_whole and energy <= graph.counters[THRESHOLD]
     if accepted:
         graph.counters[ENERGY], graph.counters[SCORE] = energy, score

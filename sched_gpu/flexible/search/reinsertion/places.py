@@ -10,7 +10,7 @@ from sched_gpu.engine.language.team import Pointer, inline
 from sched_gpu.flexible.constraints.lots.recurrence import takes_lots
 from sched_gpu.flexible.recurrence.kernel_data import SETUP_TIME, TOTAL_WORKLOAD, Shop
 from sched_gpu.flexible.recurrence.plain import lag_between, parts_done, setup_between, tail_of
-from sched_gpu.flexible.search.reinsertion.costs import PARTS, Prices, job_cost
+from sched_gpu.flexible.search.reinsertion.costs import Prices, job_cost
 from sched_gpu.flexible.search.reinsertion.forwards import WORK, first_lot_done
 from sched_gpu.flexible.search.reinsertion.graph import (
     END,
@@ -108,7 +108,7 @@ def list_places(
                     too_late, bound = bound >= limit, max(bound, overrun)
                     toll, rank = 0, 4 * bound
                 else:
-                    late = prices.fine * max(0, max(end - guide.ends_by[operation], begin - pinned))
+                    late = prices.fine * graph.weight[job] * max(0, max(end - guide.ends_by[operation], begin - pinned))
                     bound = job_cost(shop, prices, job, end + rest - tail_of(shop, job))
                     bound += late * (not is_a_part)
                     rank = bound
@@ -123,7 +123,7 @@ def list_places(
                     factor = shop.plant.terms.factor
                     toll = prices.thrift * max(0, changes + length - before[TIME] * joins)
                     toll += (late + prices.push * (end - ready)) * is_a_part
-                    toll += PARTS * (factor[SETUP_TIME] * max(0, changes) + factor[TOTAL_WORKLOAD] * time)
+                    toll += prices.worth * (factor[SETUP_TIME] * max(0, changes) + factor[TOTAL_WORKLOAD] * time)
                     delay = max(0, end + onward_setup - after[START]) + (begin - before[START]) * joins
                     rank += prices.push * delay
                 if bound >= limit or (operation == attempt.banned and previous == attempt.behind):

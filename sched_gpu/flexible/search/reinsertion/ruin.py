@@ -1,7 +1,7 @@
 """Chooses jobs that compete with one another, and takes them out of the graph."""
 
 from sched_gpu.engine.language.random import below, shuffle
-from sched_gpu.engine.language.team import Pointer, inline
+from sched_gpu.engine.language.team import Pointer, inline, shift
 from sched_gpu.flexible.operators.genetic_operators import random_option
 from sched_gpu.flexible.recurrence.kernel_data import Shop
 from sched_gpu.flexible.search.reinsertion.costs import breach_of_a_job
@@ -19,6 +19,8 @@ from sched_gpu.flexible.search.reinsertion.graph import (
     unlink,
 )
 
+MOST_PARTS = 8  # A job is taken out together with fewer than so many of its parts.
+
 
 @inline
 def is_removed(graph: Graph, count: int, job: int) -> bool:
@@ -28,29 +30,54 @@ def is_removed(graph: Graph, count: int, job: int) -> bool:
     return found
 
 
+@inline
+def is_placed(shop: Shop, graph: Graph, job: int) -> bool:
+    return node_of(graph, shop.first_operation[job])[OPTION] >= 0
+
+
+@inline
+def random_job(shop: Shop, graph: Graph, stream: Pointer) -> int:
+    """One of those that are placed, by a random operation."""
+    order = order_in(shop, graph)
+    return shop.job_of[order[below(stream, order[-1])]]
+
+
 def breaking_job(shop: Shop, graph: Graph, guide: Guide, stream: Pointer) -> tuple[int, int]:
-    """A random job that breaks a rule, and its breach; or any job, and 0."""
-    job = first = below(stream, shop.jobs)
-    for turn in range(shop.jobs):
-        job = (first + turn) % shop.jobs
-        breach = breach_of_a_job(shop, graph, guide, job)
-        if breach:
-            return job, breach
-    return job, 0
+    """One of the jobs that break a rule, at random, and its breach; or any job, and 0."""
+    chosen, breach, count = random_job(shop, graph, stream), 0, 0
+    for job in range(shop.jobs):
+        own = breach_of_a_job(shop, graph, guide, job) if is_placed(shop, graph, job) else 0
+        count += own > 0
+        if own and not below(stream, count):
+            chosen, breach = job, own
+    return chosen, breach
 
 
-def choose(shop: Shop, graph: Graph, stream: Pointer, seed: int, wanted: int, reach: int, at_random: int) -> int:
-    """List the job `seed` and up to `wanted` in all, and return their number.
+def list_with_parts(shop: Shop, graph: Graph, stream: Pointer, seed: int, chance: int) -> int:
+    """List the job `seed`, and each part of a listed job in so many cases of 256. Returns their number."""
+    plant, graph.removed[0], count, index = shop.plant, seed, 1, 0
+    while index < count < MOST_PARTS:
+        for arc in range(plant.first_part[graph.removed[index]], plant.first_part[graph.removed[index] + 1]):
+            if count < MOST_PARTS and below(stream, 256) < chance and not is_removed(graph, count, plant.parts[arc]):
+                graph.removed[count], count = plant.parts[arc], count + 1
+        index += 1
+    return count
 
-    Each further one is a random job, in so many cases of 256. Otherwise it has a machine near the time at which one of
-    the others has it, or would up to `reach` earlier.
+
+def list_rivals(shop: Shop, graph: Graph, stream: Pointer, first: int, wanted: int, reach: int, at_random: int) -> int:
+    """Add up to `wanted` jobs to the `first` that are listed, and return their number.
+
+    Each is a random job, in so many cases of 256. Otherwise it has a machine near the time at which a listed job has
+    it, or would up to `reach` earlier.
     """
-    graph.removed[0], count = seed, 1
-    for _ in range(3 * (wanted - 1)):
-        job = below(stream, shop.jobs)
+    count = first
+    for _ in range(3 * wanted):
+        job = random_job(shop, graph, stream)
         if below(stream, 256) >= at_random:
-            job = rival_of(shop, graph, stream, graph.removed[below(stream, count) * below(stream, 2)], reach)
-        if count < wanted and not is_removed(graph, count, job):
+            job = rival_of(
+                shop, graph, stream, graph.removed[below(stream, count if below(stream, 2) else first)], reach
+            )
+        if count < first + wanted and not is_removed(graph, count, job):
             graph.removed[count], count = job, count + 1
     return count
 
@@ -71,29 +98,18 @@ def rival_of(shop: Shop, graph: Graph, stream: Pointer, job: int, reach: int) ->
     return shop.job_of[other] if other < none else job
 
 
-def take_out(shop: Shop, graph: Graph, guide: Guide, stream: Pointer, count: int, fixed: int) -> int:
-    """Remove the listed jobs and all that wait for them, and return their number.
-
-    The list is shuffled but for its first `fixed` jobs, and then has all parts before their assemblies.
-    """
+def take_out(shop: Shop, graph: Graph, count: int) -> int:
+    """Remove the listed jobs and all that wait for them, and return their number."""
     plant, index, order = shop.plant, 0, order_in(shop, graph)
-    shuffle(stream, graph.removed + fixed, count - fixed)
     for index in range(count):
         unlink_job(shop, graph, graph.removed[index])
     index = 0
     while index < count:
         for arc in range(plant.first_assembly[graph.removed[index]], plant.first_assembly[graph.removed[index] + 1]):
-            if node_of(graph, shop.first_operation[plant.assemblies[arc]])[OPTION] >= 0:
+            if is_placed(shop, graph, plant.assemblies[arc]):
                 unlink_job(shop, graph, plant.assemblies[arc])
                 graph.removed[count], count = plant.assemblies[arc], count + 1
         index += 1
-    for index in range(1, count):
-        while index and guide.depth[graph.removed[index - 1]] > guide.depth[graph.removed[index]]:
-            graph.removed[index - 1], graph.removed[index], index = (
-                graph.removed[index],
-                graph.removed[index - 1],
-                index - 1,
-            )
     kept = 0
     for position in range(order[-1]):
         order[kept] = order[position]
@@ -128,3 +144,23 @@ def enter(shop: Shop, graph: Graph, job: int) -> None:
                 order[position], position = order[position - 1], position - 1
             order[position] = operation
         latest = max(latest, start)
+
+
+def line_up(shop: Shop, graph: Graph, stream: Pointer, count: int, fixed: int) -> None:
+    """Shuffle the listed jobs but for the first so many, and then put all parts before their assemblies."""
+    shuffle(stream, graph.removed + fixed, count - fixed)
+    for turn in range(count * (shop.plant.first_part[shop.jobs] > 0)):
+        index = turn + 1
+        while index < count:  # A part takes the turn of any job before it that waits for it.
+            if is_a_part_of(shop, graph.removed[index], graph.removed[turn]):
+                shift(graph.removed, index, turn)
+                index = turn
+            index += 1
+
+
+@inline
+def is_a_part_of(shop: Shop, part: int, job: int) -> bool:
+    found = False
+    for arc in range(shop.plant.first_part[job], shop.plant.first_part[job + 1]):
+        found |= shop.plant.parts[arc] == part
+    return found
