@@ -1,4 +1,4 @@
-"""Tiny plants under hard rules, and their optima by enumerating sequences, crews and batches, each timed tick by tick."""
+"""Tiny plants under hard rules, and their optima by enumerating sequences, crews and batches, timed tick by tick."""
 
 import functools
 import itertools
@@ -39,14 +39,22 @@ def ruled_plant(fields, seed, steps=(2, 2, 1), machines=2):
         given["size"] = [draw.choice((1, 1, 2)) for _ in steps]
         given["job_families"] = [draw.choice((0, 0, 0, family)) for family in given["job_families"]]
     pins = {(job := draw.randrange(len(steps)), draw.randrange(steps[job])): draw.randrange(3) for _ in range(2)}
+    hours = staffed_plants.Simulation(given)
+
+    def working_hour(job, step):
+        k = hours.kind.index(routes[job][step][0]["machine"])
+        return (
+            hours.ends(k, [], 10 * step + draw.randint(6, 24) + 24 * len(given.get("after", [[]] * 9)[job]), 1)[0] - 1
+        )
+
     offered = {
         "pins": [
             {"job": job, "operation": step}
             | ({"machine": draw.choice(routes[job][step])["machine"]} if kind else {})
-            | ({"start": 8 * step + draw.randint(4, 19)} if kind < 2 else {})
+            | ({"start": working_hour(job, step)} if kind < 2 else {})
             for (job, step), kind in pins.items()
         ],
-        "deadline": [draw.choice((None, draw.randint(10, 30), draw.randint(25, 70))) for _ in steps],
+        "deadline": [draw.choice((None, draw.randint(15, 40), draw.randint(30, 90))) for _ in steps],
         "longest_waits": [[draw.choice((0, 3, 6, 9, None)) for _ in range(count - 1)] for count in steps],
         "blocking": True,
         "interruptible": [draw.random() < 0.3 for _ in range(machines)],

@@ -98,7 +98,8 @@ def _without_a_schedule(task: Task, backend: str, threads: int | None, cause: st
     """The text of a run's file that says why there is no schedule, with what a report needs to know of the run."""
     run = {
         "format": FORMAT, "no_schedule": cause, "value": None, "best_known": None, "history": [],
-        "objective": task.options["objective"], "algorithm": str(task.options["algorithm"]), "seed": task.options["seed"],
+        "seed": task.options["seed"], "objective": task.options["objective"],
+        "algorithm": str(task.options["algorithm"]),
         "backend": backend, "threads": threads, "hardware": "", "version": VERSION, "seconds": round(seconds, 4),
     }  # fmt: skip
     return json.dumps(run | {"batch": task.about}, indent=1) + "\n"

@@ -111,9 +111,8 @@ def _with_families(shop: Shop, new: Shop) -> dict[str, Any]:
                 log.warning("The jobs' families are left out, as the old jobs and the new do not both have named ones.")
             return {"families": None, "job_families": None}
     if not theirs:
-        raise InputError(
-            f"the shop has {'setups' if _has_setups(shop) else 'batches by family'}, so each new job needs a family, from {roster}"
-        )
+        rule = "setups" if _has_setups(shop) else "batches by family"
+        raise InputError(f"the shop has {rule}, so each new job needs a family, from {roster}")
     places = [
         [roster.place_of(each, 1) for each in own] if isinstance(own, list) else roster.place_of(own, 1)
         for own in labels

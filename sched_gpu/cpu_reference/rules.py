@@ -1,4 +1,4 @@
-"""The flexible job shop under hard rules: batches, lots and unbroken operations, and by how much the others are broken."""
+"""The flexible job shop under hard rules: its schedule, and by how much that breaks them."""
 
 from bisect import bisect_left
 from typing import NamedTuple

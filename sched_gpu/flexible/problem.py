@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from sched_gpu.engine.backend import Backend
+from sched_gpu.flexible.clashes import Clashes
 from sched_gpu.flexible.constraints.names import HARD_RULES
 from sched_gpu.flexible.decoder.timetable import Timetable, timetable
 from sched_gpu.flexible.model.bounds import lower_bounds
@@ -13,7 +14,6 @@ from sched_gpu.flexible.model.checker_rules import breaches
 from sched_gpu.flexible.model.encodings import unable
 from sched_gpu.flexible.model.reference import reference_value
 from sched_gpu.flexible.model.residual_shop import ResidualShop
-from sched_gpu.flexible.model.rules.clashes import Clashes
 from sched_gpu.flexible.model.rules.messages import Wording, broken_rules, joined
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.rescheduling.stability import keeping_to_the_plan

@@ -9,6 +9,7 @@ from typing import Any
 from sched_gpu.files.paths import Location
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core, one_for
+from sched_gpu.model.values.broken import BROKEN
 from sched_gpu.model.values.validation import real, whole
 from sched_gpu.search.algorithm import Algorithm
 from sched_gpu.search.problem import Problem
@@ -66,7 +67,7 @@ class SolveOptions:
         iterations = None if self.iterations is None else int(self.iterations)
         target = -1 if self.target is None else float(self.target)
         ticks = math.floor(round(target * core(shop).divisor(problem.objective), 6))
-        score = -1 if self.target is None else (ticks + 1) * problem.radix - 1
+        score = -1 if self.target is None else min((ticks + 1) * problem.radix, BROKEN) - 1
         return Budget(problem.default_seconds if seconds is None and iterations is None else seconds, iterations, score)
 
     def given_parameters(self, shop: Shop) -> dict[str, float]:

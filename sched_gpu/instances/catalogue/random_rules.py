@@ -48,7 +48,9 @@ def planted_in(
 
     def loosened(ticks: np.ndarray, share: float) -> np.ndarray:
         ticks = ticks + random.integers(1 + slack * data.ticks.mean() / data.scale, size=ticks.size) * data.scale
-        return np.where(random.random(ticks.size) < more * share, in_units(ticks, data.scale).astype(object), None)  # type: ignore[call-overload]
+        limits = in_units(ticks, data.scale).astype(object)
+        limits[random.random(ticks.size) >= more * share] = None
+        return limits
 
     pins = []
     for i in np.sort(random.choice(n, max(1, round(more * PINNED * n)), replace=False)).tolist():

@@ -81,8 +81,8 @@ def gantt(bars: Bars) -> Chart:
             va="bottom",
             transform=axes.get_xaxis_transform(),
         )
-    shown = range(0, m, -(-m // 100))
-    axes.set_yticks(shown, [short(bars.machines[k], 30) for k in shown], parse_math=False)
+    ticks = range(0, m, -(-m // 100))
+    axes.set_yticks(ticks, [short(bars.machines[k], 30) for k in ticks], parse_math=False)
     axes.set(xlim=(0, span * 1.005), ylim=(m - 0.4, -0.6), xlabel=f"time ({bars.unit})" if bars.unit else "time")
     axes.grid(axis="x", color="#d0d0d0", linewidth=0.6)
     axes.set_axisbelow(True)

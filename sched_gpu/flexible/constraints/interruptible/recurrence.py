@@ -26,7 +26,7 @@ def finish_without_a_pause(shop: Shop, state: Pointer, task: Task, time: int, cr
 
 
 def next_attempt(shop: Shop, state: Pointer, task: Task, time: int, end: int) -> int:
-    """A task that pauses if it begins at this time can neither end sooner, nor begin before its machine's break ends."""
+    """A task that would pause if it began now can neither end sooner, nor begin before its machine's break ends."""
     _, _, pause, resumed = breaks_around(shop, state, task.machine, time)
     return max(end - task.time, resumed if pause < time + task.time else 0)
 

@@ -1,1 +1,1 @@
-"""The hard rules on the host: their arrays for the open operations, proofs that they clash, and their messages."""
+"""The hard rules on the host: their arrays for the open operations, and the messages about their breaches."""

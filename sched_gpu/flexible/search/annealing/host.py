@@ -13,6 +13,7 @@ from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.annealing import kernel, moves, order_edits, state, with_resources, with_rules, with_sums
 from sched_gpu.flexible.search.annealing.costs import ENERGY_PER_TICK, Costs
 from sched_gpu.model.support import SUM, Support
+from sched_gpu.model.values.broken import BROKEN
 from sched_gpu.objectives.catalogue import breaks_ties, is_composite
 from sched_gpu.search.fines import Strictness
 
@@ -119,6 +120,8 @@ class Annealing:
         hot, cold = (HOT_FOR_A_MAXIMUM, COLD_FOR_A_MAXIMUM) if of_a_maximum else temperatures or (HOT, self._cold)
         heats = [self.time * hot * (cold / hot) ** phase for phase in phases]
         margin = 1 + int(MARGIN * heats[1])
+        if best >= BROKEN:  # The fines then outweigh the objective, and would freeze the chains.
+            heats = [heat * self.strictness.factor for heat in heats]
         fine = min(
             FINE * self._move_settings.price * self.strictness.factor,
             2**58 / (1 + ops.residual.horizon * ops.operations),

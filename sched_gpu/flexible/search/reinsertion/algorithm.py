@@ -10,7 +10,8 @@ from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.annealing import algorithm as annealing_algorithm
 from sched_gpu.flexible.search.annealing.host import SUPPORT as ANNEALING_SUPPORT
-from sched_gpu.flexible.search.reinsertion.host import TINY, WORK, Reinsertion
+from sched_gpu.flexible.search.reinsertion.host import WORK, Reinsertion
+from sched_gpu.flexible.search.reinsertion.tuning import TINY
 from sched_gpu.model.values.broken import BROKEN
 from sched_gpu.search.algorithm import hardware_population
 from sched_gpu.search.cooling import REPLACED, is_time_to_select, shares_of_cooling

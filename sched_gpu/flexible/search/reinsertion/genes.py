@@ -1,5 +1,7 @@
 """Builds the graph from genes, and writes it back as genes whose floors are its starts."""
 
+from typing import Any
+
 from sched_gpu.engine.language.team import NEVER, Pointer, inline
 from sched_gpu.flexible.decoder.decode import Sorting, place, sort_by_key
 from sched_gpu.flexible.decoder.placing import clear
@@ -39,8 +41,8 @@ def load_crews(shop: Shop, graph: Graph) -> None:
     """Link the holds in the order in which the decoder has met them."""
 
 
-def read_genes(shop: Shop, graph: Graph, guide: Guide, genes: Pointer) -> None:
-    """Link the operations as the decoder places them. They are not timed yet."""
+def read_genes(shop: Shop, graph: Any, guide: Guide, genes: Pointer) -> None:
+    """Link the operations as the decoder places them. They are not timed yet. The graph serves as its scratch memory."""
     n, order = shop.operations, order_in(shop, graph)
     clear(shop, graph)
     unlink_holders(shop, graph)

@@ -167,7 +167,7 @@ def put(
 
 
 def begin_for_the_lots(shop: Shop, graph: Graph, operation: int) -> int:
-    """When the operation may begin, now that it has its crew. If its last lot comes from the past, that is its FLOOR."""
+    """When the operation may begin, now that it has its crew. If the lots come from the past, that is its FLOOR."""
     node = node_of(graph, operation)
     if not shop.plant.rules.has_lots:
         return 0

@@ -54,6 +54,10 @@ LOADING, BUILDING, RUINING, RECREATING = range(4)  # These are the kernel's stag
 GIVEN, AFRESH, LISTED, MENDING = range(4)
 HEAVIEST = 4_096
 PATIENT = 200  # The last attempts at a job allow so many rounds: see `propagate` in forwards.py.
+# These chances are in 256ths. A step begins at a job that breaks a rule, and that job's fines grow, if it is the only
+# one. It takes out a job that is no rival, or a part of one that breaks a rule, or of another. It lets the others miss
+# their dates, overlooks a place, and bans the first job from where it was.
+FOCUS, GROWTH, AT_RANDOM, PART_IF_BROKEN, PART, GRACE, BLINK, BAN = 160, 128, 40, 192, 64, 64, 4, 64
 
 
 class Settings(NamedTuple):
@@ -62,17 +66,10 @@ class Settings(NamedTuple):
     temperature: int  # In 256ths of the energy's unit.
     prices: Prices
     rule_prices: Prices  # These hold while mending.
-    focus: int
-    growth: int
-    graces: int
     time: int  # An operation's mean time.
-    least_removed: int
     most_removed: int
-    at_random: int  # This chance and the next three are in 256ths: see `list_rivals` in ruin.py.
-    blinks: int  # See `Attempt` in places.py.
-    bans: int  # That the first job must take another place.
-    wild: int  # That a job is inserted with no regard to the cost.
-    noise: int
+    wild: int  # The chance, in 256ths, that a job is inserted with no limits, and overlooks half of the places.
+    noise: int  # See `Attempt` in places.py.
     slack: int  # See `limit_all` in backwards.py. Each insertion draws its own, with this mean.
     visits: int  # For each operation of a job: see `insert` in insertion.py.
     width: int
@@ -172,21 +169,18 @@ def list_the_rest(shop: Shop, graph: Graph, listed: Pointer) -> int:
 
 def ruin(shop: Shop, graph: Graph, guide: Guide, stream: Pointer, settings: Settings, prices: Prices) -> int:
     """Take some jobs out, and return their number; or -1 if the others then have no schedule."""
-    counters, seed, breach = graph.counters, random_job(shop, graph, stream), 0
-    if counters[SCORE] >= BROKEN and below(stream, 256) < settings.focus:
-        seed, breach = breaking_job(shop, graph, guide, stream)
-    if breach and not prices.worth and graph.weight[seed] < HEAVIEST and below(stream, 256) < settings.growth:
+    counters, seed, breach, breaking = graph.counters, random_job(shop, graph, stream), 0, 0
+    if counters[SCORE] >= BROKEN and below(stream, 256) < FOCUS:
+        seed, breach, breaking = breaking_job(shop, graph, guide, stream)
+    if breach and not prices.worth and graph.weight[seed] < HEAVIEST and below(stream, 256 * breaking) < GROWTH:
         more = 1 + (graph.weight[seed] >> 3)
         graph.weight[seed], counters[ENERGY] = graph.weight[seed] + more, counters[ENERGY] + prices.fine * more * breach
-    first = 1 if LEAN else list_with_parts(shop, graph, stream, seed, 192 if breach else 64)
-    graph.removed[0], wanted = (
-        seed,
-        settings.least_removed + below(stream, 1 + settings.most_removed - settings.least_removed),
-    )
+    first = 1 if LEAN else list_with_parts(shop, graph, stream, seed, PART_IF_BROKEN if breach else PART)
+    graph.removed[0] = seed
     reach = breach + (settings.time * exponential(stream) >> 16) * (not prices.by_makespan)
-    count = list_rivals(shop, graph, stream, first, wanted - 1, reach, settings.at_random)
+    count = list_rivals(shop, graph, stream, first, below(stream, settings.most_removed), reach, AT_RANDOM)
     counters[BANNED] = -1
-    if not breach and (count == 1 or below(stream, 256) < settings.bans):
+    if not breach and (count == 1 or below(stream, 256) < BAN):
         counters[BANNED] = shop.first_operation[seed] + below(
             stream, shop.first_operation[seed + 1] - shop.first_operation[seed]
         )
@@ -214,13 +208,13 @@ def recreate(
             0, prices.worth, prices.fine, prices.flow, prices.line, prices.late_line, prices.thrift, prices.push
         )
     else:
-        grace = slack * (is_wild or (counters[SCORE] >= BROKEN and below(stream, 256) < settings.graces))
+        grace = slack * (is_wild or (counters[SCORE] >= BROKEN and below(stream, 256) < GRACE))
         limit_all(shop, graph, prices, makespan, slack, grace)
     most = counters[THRESHOLD] - cost
     most = NEVER - 1 if is_needed else most // PARTS - makespan if prices.by_makespan else most
     if most < 0:
         return False
-    blinks, noise = 128 if is_wild else settings.blinks * (not builds), settings.noise * (not builds)
+    blinks, noise = 128 if is_wild else BLINK * (not builds), settings.noise * (not builds)
     span = 2 * (guide.rest[first] + settings.time)
     for turn in range(4):  # The first attempt looks everywhere, the second near the end, and the others only append.
         since = 0 if not turn else makespan - span if turn == 1 else 2 * shop.horizon

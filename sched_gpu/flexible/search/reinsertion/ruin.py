@@ -42,15 +42,15 @@ def random_job(shop: Shop, graph: Graph, stream: Pointer) -> int:
     return shop.job_of[order[below(stream, order[-1])]]
 
 
-def breaking_job(shop: Shop, graph: Graph, guide: Guide, stream: Pointer) -> tuple[int, int]:
-    """One of the jobs that break a rule, at random, and its breach; or any job, and 0."""
+def breaking_job(shop: Shop, graph: Graph, guide: Guide, stream: Pointer) -> tuple[int, int, int]:
+    """One of the jobs that break a rule, at random, its breach, and their number; or any job, 0 and 0."""
     chosen, breach, count = random_job(shop, graph, stream), 0, 0
     for job in range(shop.jobs):
         own = breach_of_a_job(shop, graph, guide, job) if is_placed(shop, graph, job) else 0
         count += own > 0
         if own and not below(stream, count):
             chosen, breach = job, own
-    return chosen, breach
+    return chosen, breach, count
 
 
 def list_with_parts(shop: Shop, graph: Graph, stream: Pointer, seed: int, chance: int) -> int:

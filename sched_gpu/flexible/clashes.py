@@ -1,9 +1,11 @@
 """Finds simple proofs that no schedule keeps the hard rules, and names the items that clash."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
+from sched_gpu.engine.language.team import NEVER
 from sched_gpu.flexible.model.bounds import heads_and_tails
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.model.rules.messages import Wording
@@ -20,8 +22,9 @@ class Clashes:
         self._pinned = np.flatnonzero(self._rules.pinned < residual.horizon).tolist()
 
     def __iter__(self) -> Iterator[str]:
-        for kind in (self.too_large, self._too_long, self._waits, self._pins_in_breaks, self._late, self._overlaps):
-            yield from kind()
+        self._head, _, self._completion = heads_and_tails(self._b)
+        yield from chain(self.too_large(), self._too_long(), self._waits(), self._overlaps())
+        yield from chain(self._missed_pins(), self._missed_waits(), self._missed_deadlines())
 
     def _called(self, i: int) -> str:
         return self._words.operation(self._b.open[i])
@@ -46,9 +49,9 @@ class Clashes:
     def _too_long(self) -> Iterator[str]:
         """An operation that may not pause is longer than every span in which any of its machines works."""
         b, longest = self._b, np.full(self._b.machines, self._b.horizon)
-        for k in np.flatnonzero(self._rules.unbroken):
+        for k in np.flatnonzero(self._rules.unbroken).tolist():
             breaks = b.calendars.of(k)
-            if b.calendars.repeats_from[b.calendars.list_of[k]] < 2**62:
+            if b.calendars.repeats_from[b.calendars.list_of[k]] < NEVER:
                 longest[k] = (breaks[:, 0] - np.r_[0, breaks[:-1, 1]]).max()
         for i in np.flatnonzero(np.logical_and.reduceat(b.time > longest[b.machine], b.first_option[:-1])).tolist():
             k, time = min(self._options(i), key=lambda option: option[1] - longest[option[0]])
@@ -70,47 +73,44 @@ class Clashes:
                 most, needed = self._words.span(longest[i + 1]), self._words.span(least)
                 yield f"{self._called(i)} has a longest wait of {most}, but its wait and its transport take {needed}"
 
-    def _pins_in_breaks(self) -> Iterator[str]:
-        calendars = self._b.calendars
-        for i in self._pinned if calendars else ():
-            start = int(self._rules.pinned[i])
-            spans = [(k, time, *calendars.earliest(k, start, time)) for k, time in self._options(i)]
-            where = f"{self._called(i)} is pinned at {self._words.moment(start)}"
-            if self._is_in_a_break(i):
-                yield f"{where}, during a break of {self._words.machine(spans[0][0])}"
-            elif all(end > start + time and self._rules.unbroken[k] for k, time, _, end in spans):
-                yield f"{where}, so that it spans a break of {self._words.machine(spans[0][0])}, which is not interruptible"
+    def _pin(self, i: int) -> str:
+        return f"{self._called(i)} is pinned at {self._words.moment(self._rules.pinned[i])}"
 
-    def _is_in_a_break(self, i: int) -> bool:
+    def _pinned_spans(self, i: int) -> list[tuple[int, int, int, int]]:
+        """For each option its machine and its time, and its start and its end if it may begin at its pin."""
         start = int(self._rules.pinned[i])
-        return all(self._b.calendars.earliest(k, start, time)[0] > start for k, time in self._options(i))
+        return [(k, time, *self._b.calendars.earliest(k, start, time)) for k, time in self._options(i)]
 
-    def _shares(self, i: int) -> bool:
-        return any(self._rules.capacity[k] for k, _ in self._options(i))
+    def _missed_pins(self) -> Iterator[str]:
+        """A pin lies in a break, or before the job can be there even with the whole shop to itself."""
+        for i in self._pinned:
+            pinned, spans = self._rules.pinned[i], self._pinned_spans(i)
+            machine = self._words.machine(spans[0][0])
+            if all(start > pinned for _, _, start, _ in spans):
+                yield f"{self._pin(i)}, during a break of {machine}"
+            elif all(end > pinned + time and self._rules.unbroken[k] for k, time, _, end in spans):
+                yield f"{self._pin(i)}, so that it spans a break of {machine}, which is not interruptible"
+            elif self._head[i] > pinned:
+                yield f"{self._pin(i)}, but cannot start before {self._words.moment(self._head[i])}"
 
-    def _late(self) -> Iterator[str]:
-        """The work before a pin or a deadline cannot be done in time, even with the whole shop to itself."""
-        b, rules, moment = self._b, self._rules, self._words.moment
-        head, _, completion = heads_and_tails(b)
-        for i in self._pinned:
-            if head[i] > rules.pinned[i] and not self._is_in_a_break(i):
-                yield f"{self._called(i)} is pinned at {moment(rules.pinned[i])}, but cannot start before {moment(head[i])}"
-        for i in b.first_operation[:-1][(head > rules.longest)[b.first_operation[:-1]]].tolist():
-            yield f"{self._called(i)} may wait until {moment(rules.longest[i])}, but cannot start before {moment(head[i])}"
-        for job in np.flatnonzero(completion > rules.deadline).tolist():
-            called, deadline = self._words.job(b.open[b.first_operation[job]]), moment(rules.deadline[job])
-            yield f"{called} has the deadline {deadline}, but cannot be complete before {moment(completion[job])}"
-        for i in self._pinned:
-            is_last = i + 1 == b.first_operation[b.job_of[i] + 1]
-            if is_last or self._shares(i) or b.staffing:  # Then the operation may last longer than its machine says.
+    def _missed_waits(self) -> Iterator[str]:
+        """A job cannot go on in time after an operation that has started, or after one that is pinned."""
+        b, longest, moment = self._b, self._rules.longest, self._words.moment
+        for i in b.first_operation[:-1][(self._head > longest)[b.first_operation[:-1]]].tolist():
+            yield f"{self._called(i)} may wait until {moment(longest[i])}, but cannot start before {moment(self._head[i])}"
+        for i in self._pinned if not b.staffing else ():  # A crew or a batch may make an operation last longer.
+            if i + 1 == b.first_operation[b.job_of[i] + 1] or any(self._rules.capacity[k] for k, _ in self._options(i)):
                 continue
-            end = max(b.calendars.earliest(k, int(rules.pinned[i]), time)[1] for k, time in self._options(i))
-            if head[i] <= rules.pinned[i] and head[i + 1] > end + rules.longest[i + 1]:
-                where, limit = (
-                    f"{self._called(i)} is pinned at {moment(rules.pinned[i])}",
-                    self._words.span(rules.longest[i + 1]),
-                )
-                yield f"{where} and has a longest wait of {limit}, but the job cannot go on before {moment(head[i + 1])}"
+            limit = max(end for *_, end in self._pinned_spans(i)) + longest[i + 1]
+            if self._head[i] <= self._rules.pinned[i] and self._head[i + 1] > limit:
+                wait, head = self._words.span(longest[i + 1]), moment(self._head[i + 1])
+                yield f"{self._pin(i)} and has a longest wait of {wait}, but the job cannot go on before {head}"
+
+    def _missed_deadlines(self) -> Iterator[str]:
+        b, deadline, moment = self._b, self._rules.deadline, self._words.moment
+        for job in np.flatnonzero(self._completion > deadline).tolist():
+            called, completion = self._words.job(b.open[b.first_operation[job]]), moment(self._completion[job])
+            yield f"{called} has the deadline {moment(deadline[job])}, but cannot be complete before {completion}"
 
     def _overlaps(self) -> Iterator[str]:
         """Two pins need one machine at once, and cannot be one batch."""
