@@ -42,6 +42,7 @@ not_on_windows = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX
 on_plain_kernels = pytest.mark.xdist_group("plain-makespan")
 on_flexible_kernels = pytest.mark.xdist_group("flexible")
 on_plant_kernels = pytest.mark.xdist_group("plant")
+on_rule_kernels = pytest.mark.xdist_group("rules")
 each_flow_problem = pytest.mark.parametrize(
     ("variant", "objective"),
     [pytest.param(v, o, marks=pytest.mark.xdist_group(f"{v}-{o}")) for v in VARIANTS for o in BASIC_OBJECTIVES],

@@ -97,7 +97,8 @@ class Clashes:
         """A job cannot go on in time after an operation that has started, or after one that is pinned."""
         b, longest, moment = self._b, self._rules.longest, self._words.moment
         for i in b.first_operation[:-1][(self._head > longest)[b.first_operation[:-1]]].tolist():
-            yield f"{self._called(i)} may wait until {moment(longest[i])}, but cannot start before {moment(self._head[i])}"
+            limit, head = moment(longest[i]), moment(self._head[i])
+            yield f"{self._called(i)} may wait until {limit}, but cannot start before {head}"
         for i in self._pinned if not b.staffing else ():  # A crew or a batch may make an operation last longer.
             if i + 1 == b.first_operation[b.job_of[i] + 1] or any(self._rules.capacity[k] for k, _ in self._options(i)):
                 continue

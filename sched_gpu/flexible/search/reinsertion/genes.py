@@ -42,7 +42,7 @@ def load_crews(shop: Shop, graph: Graph) -> None:
 
 
 def read_genes(shop: Shop, graph: Any, guide: Guide, genes: Pointer) -> None:
-    """Link the operations as the decoder places them. They are not timed yet. The graph serves as its scratch memory."""
+    """Link the operations as the decoder places them. The graph serves as its scratch memory."""
     n, order = shop.operations, order_in(shop, graph)
     clear(shop, graph)
     unlink_holders(shop, graph)

@@ -13,6 +13,7 @@ SETTLED = 300  # Beyond so many operations, a chain has no time to settle unless
 HOT, COLD = 2.0, 0.15  # These are for a sum over the jobs.
 HOT_FOR_A_MAXIMUM, COLD_FOR_A_MAXIMUM = 0.5, 0.1
 FINE, FLOW, THRIFT, PUSH, SLACK, NOISE = 8, 0.03, 1.5, 1, 5, 0.3
+UNTIL_FEASIBLE = 100  # The fines are so many times as high until some schedule has kept the rules.
 # While only the rules count, a tick of a breach costs PARTS, and the temperature and the noise are these.
 MENDING_PRICES = Prices(by_makespan=0, worth=0, fine=PARTS, flow=1, line=0, late_line=0, thrift=32, push=4)
 MENDING_HEAT, MENDING_NOISE = 0.1, 0.1
@@ -59,6 +60,7 @@ class Tuning:
         """The lines lie by the margin below the best schedule's maxima."""
         b, objective, price = self._ops.residual, self._ops.objective, self._price
         value, tie = divmod(best * (best < BROKEN), self._scoring.radix)
+        strictness *= 1 if best < BROKEN else UNTIL_FEASIBLE
         makespan = value if objective == "makespan" else min(tie * self._scoring.grain, b.horizon)
         return Prices(
             by_makespan=int(self._by_makespan),
