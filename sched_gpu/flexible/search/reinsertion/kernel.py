@@ -255,5 +255,5 @@ def is_accepted(shop: Shop, graph: Graph, guide: Guide, prices: Prices, is_whole
         copy_individual(graph.nodes, graph.kept, guide.words)
     else:
         copy_individual(graph.kept, graph.nodes, guide.words)
-    graph.counters[WORK] += shop.operations >> 1
+    graph.counters[WORK] += 4 + (shop.operations >> 1)
     return accepted
