@@ -64,6 +64,8 @@ def cases(short: bool) -> list[Case]:
     delayed = random_shop("flexible", ["release", "ready", "transport"], 15, 6)
     plant, beamless = random_shop("plant", (), 12, 4), {"width": 0}
     staffed = random_shop("flexible", ["all"], 12, 4)
+    ruled = random_shop("flexible", ["setups", "due", "shifts", "rules"], 12, 4)
+    ovens = random_shop("flexible", ["setups", "due", "capacities", "transfer_lots"], 15, 4)
     return [
         *first,
         Case("flow shop: many chains", *generated("makespan", 40), beamless, 300),
@@ -75,6 +77,9 @@ def cases(short: bool) -> list[Case]:
         Case("factory: annealing in windows", *generated("plant", 40), STEPS | {"window": 64, "sweeps": 2}),
         Case("plant with resources: annealing by stretches", staffed, "makespan", {"sweeps": 2, "passes": 1}),
         Case("plant with resources, a sum of terms", staffed, "tardiness+0.5*setup-time", STEPS),
+        Case("blocking job shop: whole jobs", job_shop(10, 10, 1).replace(blocking=True), "makespan", {"steps": 200}),
+        Case("plant with every hard rule: whole jobs", ruled, "tardiness", {"steps": 200}),
+        Case("plant with batch machines: annealing", ovens, "tardiness", STEPS),
         Case("flexible shop: windows of time", delayed, "makespan", STEPS | {"window": 30}),
         Case("flow shop under tardiness: NEH on many warps", *with_tight_dates("tardiness", 160), beamless),
         *(Case(f"flow shop: {name}", *with_tight_dates(name, 40), BEAM) for name in CONSTRAINED),

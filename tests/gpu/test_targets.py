@@ -17,6 +17,7 @@ from helpers import (
     on_flexible_kernels,
     on_plain_kernels,
     on_plant_kernels,
+    on_rule_kernels,
     over_softdriver,
     permutations,
     plant,
@@ -29,6 +30,7 @@ PLANTS = {"flexible.search.annealing.kernel.anneal", "flexible.search.dispatchin
 PLANTS |= {"flexible.search.parallel_machines.kernel.anneal"}
 STAFFED = {f"flexible.search.annealing.windows.kernel.{name}" for name in ("anneal_window", "survey_windows", "join")}
 STAFFED |= {"flexible.search.annealing.stretches.kernel.anneal"}
+RULED = {"flexible.search.reinsertion.kernel.reinsert", "flexible.decoder.rules.settling.settle"}
 LINES = {"flow.search.annealing.kernel.anneal", "flow.search.beam.dual_guide.try_everywhere"}
 CPU_ONLY = {"flow.operators.setups_cpu_kernel.rate_insertions"}
 WIDE = {"flow.operators.wide_neh_kernel.rate_places", "flow.operators.wide_neh_kernel.take_place"}
@@ -136,7 +138,16 @@ def test_flexible_kernels(launched, monkeypatch):
     monkeypatch.setattr("sched_gpu.flexible.search.hybrid_flow.host.CELLS", 100)
     hybrid = FlexibleShop(hard_shop(40, "plain").times, counts=[2] * 5)
     solve(hybrid, iterations=1, population=2, parameters={"steps": 1}, backend="gpu")
-    assert launched == (kernels_in("flexible") | kernels_in("engine")) - kernels_in("flexible/rows") - PLANTS - STAFFED
+    others = kernels_in("flexible/rows") | PLANTS | STAFFED | RULED
+    assert launched == (kernels_in("flexible") | kernels_in("engine")) - others
+
+
+@on_rule_kernels
+def test_kernels_of_plants_with_hard_rules(launched):
+    shop = plant(6, 3, ["blocking"])
+    solve(shop, iterations=1, population=1, parameters={"steps": 5}, backend="gpu")
+    evaluate(shop, random_rows(shop, 1, backend="gpu"), "gpu")
+    assert launched >= RULED
 
 
 @on_plant_kernels

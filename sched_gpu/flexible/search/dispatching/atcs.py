@@ -89,11 +89,11 @@ def _urgency(residual: ResidualShop, objective: str, times: np.ndarray) -> atcs_
     length, follows = np.diff(done[first]), np.zeros(b.jobs, np.int64)
     due = np.where(weight > 0, due, due.max() + done[-1]) + 8 * b.horizon * (objective in ("makespan", "max-tardiness"))
     due, weight = np.minimum(due, NEVER // 8), np.maximum(weight, objective == "makespan")
-    if b.rules and (is_dated := b.rules.deadline < b.horizon).any():  # A deadline is a due date of a great weight.
-        due, weight = (
-            np.minimum(due, np.where(is_dated, b.rules.deadline, due)),
-            np.where(is_dated, 4 * weight.max(initial=1), weight),
-        )
+    if b.rules and (is_dated := b.rules.deadline < b.horizon).any():
+        # A deadline is a due date of a great weight. The jobs that have one keep the ratios of their own weights.
+        own = np.maximum(weight, weight.max(initial=1) // 16 + (weight == 0))
+        raised = np.minimum(own * (4 * weight.max(initial=1) / own[is_dated].min()), 2**53).astype(np.int64)
+        due, weight = np.where(is_dated, np.minimum(due, b.rules.deadline), due), np.where(is_dated, raised, weight)
     for job, parts in reversed(list(b.assemblies())):
         follows[parts] = np.maximum(follows[parts], (follows[job] + length[job]) * (objective == "makespan"))
         due[parts] = np.minimum(due[parts], due[job] - 2 * length[job] * (objective != "makespan"))

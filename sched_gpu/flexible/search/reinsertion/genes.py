@@ -9,7 +9,7 @@ from sched_gpu.flexible.decoder.rules.breach import are_one_batch
 from sched_gpu.flexible.recurrence.floors import write_floor
 from sched_gpu.flexible.recurrence.generator import open_tracks, write_crew
 from sched_gpu.flexible.recurrence.kernel_data import Shop
-from sched_gpu.flexible.search.reinsertion.graph import (
+from sched_gpu.flexible.search.reinsertion.graph.nodes import (
     CREW,
     END,
     OPTION,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.flexible.model.residual_shop import ResidualShop
-from sched_gpu.flexible.search.reinsertion.graph import Guide
+from sched_gpu.flexible.search.reinsertion.graph.nodes import Guide
 
 
 def guide_of(convert: Callable[[np.ndarray, Any], Any], residual: ResidualShop, words: int) -> Guide:

@@ -9,7 +9,9 @@ from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, HAR
 from sched_gpu.flexible.decoder.plant_tables import terms_of
 from sched_gpu.flexible.decoder.tables import shop_of
 from sched_gpu.flexible.operators.population import FlexibleOperators
-from sched_gpu.flexible.search.reinsertion import forwards, graph, insertion, kernel, places, with_resources
+from sched_gpu.flexible.search.reinsertion import insertion, kernel, places, with_resources
+from sched_gpu.flexible.search.reinsertion.graph import forwards
+from sched_gpu.flexible.search.reinsertion.graph.nodes import FIELDS, Graph
 from sched_gpu.flexible.search.reinsertion.guide import guide_of
 from sched_gpu.flexible.search.reinsertion.orders import orders_of_jobs
 from sched_gpu.flexible.search.reinsertion.tuning import Tuning
@@ -47,14 +49,14 @@ class Reinsertion:
         tables = map(ops.backend.fixed, (shop, guide_of(convert, b, scratch.nodes.size)))
         self.kernel = ops.launch(kernel.reinsert, scratch, *tables, constants=(*constants, ("LEAN", is_lean)))
 
-    def _scratch(self) -> graph.Graph:
+    def _scratch(self) -> Graph:
         b, decoder, tick = self._ops.residual, self._ops.tables.scratch, self._ops.tables.tick
         n, steps = b.operations, int(np.diff(b.first_operation).max())
         holders = (n << b.staffing.slot_bits) + b.staffing.units if b.staffing else 0
-        nodes = Space(graph.FIELDS * (n + b.machines + 2) + 1 + n + b.jobs + with_resources.HOLDER * holders, tick)
+        nodes = Space(FIELDS * (n + b.machines + 2) + 1 + n + b.jobs + with_resources.HOLDER * holders, tick)
         widest = int(np.bincount(b.part, minlength=1).max()) + int(np.bincount(b.machine).max()) + 100
-        return graph.Graph(
-            **{name: getattr(decoder, name) for name in graph.Graph._fields if name in decoder._fields},
+        return Graph(
+            **{name: getattr(decoder, name) for name in Graph._fields if name in decoder._fields},
             nodes=nodes,
             kept=nodes,
             trail=Space(forwards.ENTRY * (forwards.PUSHES * n + forwards.SPARE + widest), tick),

@@ -7,8 +7,8 @@ an operation that would start after its LATEST, or when it can no longer beat th
 from sched_gpu.engine.language.team import NEVER, Pointer, inline
 from sched_gpu.flexible.constraints.lots.recurrence import begin_for_the_last_lot
 from sched_gpu.flexible.recurrence.kernel_data import Shop
-from sched_gpu.flexible.search.reinsertion.costs import Prices
-from sched_gpu.flexible.search.reinsertion.forwards import (
+from sched_gpu.flexible.search.reinsertion.graph.costs import Prices
+from sched_gpu.flexible.search.reinsertion.graph.forwards import (
     COST,
     OVERRUN,
     TOP,
@@ -19,7 +19,7 @@ from sched_gpu.flexible.search.reinsertion.forwards import (
     time_again,
     undo,
 )
-from sched_gpu.flexible.search.reinsertion.graph import (
+from sched_gpu.flexible.search.reinsertion.graph.nodes import (
     CREW,
     END,
     FLOOR,

@@ -11,11 +11,11 @@ from sched_gpu.engine.language.random import allowance, below, exponential, star
 from sched_gpu.engine.language.team import NEVER, Pointer, Table32, inline, private, solo
 from sched_gpu.engine.language.time_slices import TimeSlice, resumable
 from sched_gpu.flexible.recurrence.kernel_data import Shop
-from sched_gpu.flexible.search.reinsertion.backwards import limit_all
-from sched_gpu.flexible.search.reinsertion.costs import PARTS, Prices, cost_of_the_jobs, energy_and_score
-from sched_gpu.flexible.search.reinsertion.forwards import WORK, time_all
 from sched_gpu.flexible.search.reinsertion.genes import read_genes, sort_order, write_genes
-from sched_gpu.flexible.search.reinsertion.graph import (
+from sched_gpu.flexible.search.reinsertion.graph.backwards import limit_all
+from sched_gpu.flexible.search.reinsertion.graph.costs import PARTS, Prices, cost_of_the_jobs, energy_and_score
+from sched_gpu.flexible.search.reinsertion.graph.forwards import WORK, time_all
+from sched_gpu.flexible.search.reinsertion.graph.nodes import (
     LATEST,
     LEAN,
     PREVIOUS,

@@ -10,9 +10,9 @@ from sched_gpu.engine.language.team import Pointer, inline
 from sched_gpu.flexible.constraints.lots.recurrence import takes_lots
 from sched_gpu.flexible.recurrence.kernel_data import SETUP_TIME, TOTAL_WORKLOAD, Shop
 from sched_gpu.flexible.recurrence.plain import lag_between, parts_done, setup_between, tail_of
-from sched_gpu.flexible.search.reinsertion.costs import Prices, job_cost
-from sched_gpu.flexible.search.reinsertion.forwards import WORK, first_lot_done
-from sched_gpu.flexible.search.reinsertion.graph import (
+from sched_gpu.flexible.search.reinsertion.graph.costs import Prices, job_cost
+from sched_gpu.flexible.search.reinsertion.graph.forwards import WORK, first_lot_done
+from sched_gpu.flexible.search.reinsertion.graph.nodes import (
     END,
     FIELDS,
     JOINED,
@@ -35,7 +35,7 @@ from sched_gpu.flexible.search.reinsertion.graph import (
     node_of,
     row_of,
 )
-from sched_gpu.flexible.search.reinsertion.timing import after_work
+from sched_gpu.flexible.search.reinsertion.graph.timing import after_work
 
 # A place has these words. The places are sorted by their RANK. Under the makespan the BOUND is the least overrun, and
 # otherwise the least that the operation and the rest of its job will cost. The job pays the TOLL for the place itself.

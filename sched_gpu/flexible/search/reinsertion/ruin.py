@@ -4,8 +4,8 @@ from sched_gpu.engine.language.random import below, shuffle
 from sched_gpu.engine.language.team import Pointer, inline, shift
 from sched_gpu.flexible.operators.genetic_operators import random_option
 from sched_gpu.flexible.recurrence.kernel_data import Shop
-from sched_gpu.flexible.search.reinsertion.costs import breach_of_a_job
-from sched_gpu.flexible.search.reinsertion.graph import (
+from sched_gpu.flexible.search.reinsertion.graph.costs import breach_of_a_job
+from sched_gpu.flexible.search.reinsertion.graph.nodes import (
     NEXT,
     OPTION,
     PREVIOUS,

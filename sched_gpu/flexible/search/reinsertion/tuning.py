@@ -3,7 +3,7 @@
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.annealing.host import price_of_a_tick, typical_setup
 from sched_gpu.flexible.search.reinsertion import kernel
-from sched_gpu.flexible.search.reinsertion.costs import PARTS, Prices
+from sched_gpu.flexible.search.reinsertion.graph.costs import PARTS, Prices
 from sched_gpu.flexible.search.reinsertion.places import PLACES
 from sched_gpu.model.values.broken import BROKEN
 

@@ -7,10 +7,10 @@ from sched_gpu.engine.language.team import NEVER, Pointer, inline, replaces
 from sched_gpu.flexible.constraints.resources.recurrence import FIRST_UNIT, HOLD, LAST_UNIT, LENGTH, hold_end
 from sched_gpu.flexible.recurrence.generator import TRACK
 from sched_gpu.flexible.recurrence.kernel_data import Shop
-from sched_gpu.flexible.search.reinsertion.backwards import pull, pull_holders
-from sched_gpu.flexible.search.reinsertion.forwards import WORK, open_units, push, push_holders
 from sched_gpu.flexible.search.reinsertion.genes import load_crews, unlink_holders
-from sched_gpu.flexible.search.reinsertion.graph import (
+from sched_gpu.flexible.search.reinsertion.graph.backwards import pull, pull_holders
+from sched_gpu.flexible.search.reinsertion.graph.forwards import WORK, open_units, push, push_holders
+from sched_gpu.flexible.search.reinsertion.graph.nodes import (
     CREW,
     END,
     LATEST,
@@ -24,9 +24,9 @@ from sched_gpu.flexible.search.reinsertion.graph import (
     release_crew,
     task_at,
 )
+from sched_gpu.flexible.search.reinsertion.graph.timing import before_work, crew_pauses, span_from
 from sched_gpu.flexible.search.reinsertion.insertion import take_a_crew
 from sched_gpu.flexible.search.reinsertion.places import Attempt, chance_of
-from sched_gpu.flexible.search.reinsertion.timing import before_work, crew_pauses, span_from
 
 # A holder has these words: its neighbours in its unit's sequence, or -1, and the ticks of work for which it holds it.
 EARLIER, LATER, HELD_FOR = range(3)

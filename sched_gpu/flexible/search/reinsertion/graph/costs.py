@@ -18,7 +18,7 @@ from sched_gpu.flexible.recurrence.kernel_data import (
     Shop,
 )
 from sched_gpu.flexible.recurrence.plain import tail_of
-from sched_gpu.flexible.search.reinsertion.graph import (
+from sched_gpu.flexible.search.reinsertion.graph.nodes import (
     BLOCKS,
     END,
     FIELDS,

@@ -6,9 +6,9 @@ The times leave out the crews' breaks and the last lots. So they may be too late
 from sched_gpu.engine.language.team import inline
 from sched_gpu.flexible.recurrence.kernel_data import FLOWTIME, MAKESPAN, MAX_TARDINESS, WEIGHTED_FLOWTIME, Shop
 from sched_gpu.flexible.recurrence.plain import tail_of
-from sched_gpu.flexible.search.reinsertion.costs import Prices
-from sched_gpu.flexible.search.reinsertion.forwards import PUSHES, SPARE, WORK
-from sched_gpu.flexible.search.reinsertion.graph import (
+from sched_gpu.flexible.search.reinsertion.graph.costs import Prices
+from sched_gpu.flexible.search.reinsertion.graph.forwards import PUSHES, SPARE, WORK
+from sched_gpu.flexible.search.reinsertion.graph.nodes import (
     END,
     JOINED,
     LAG,
@@ -29,7 +29,7 @@ from sched_gpu.flexible.search.reinsertion.graph import (
     node_of,
     order_in,
 )
-from sched_gpu.flexible.search.reinsertion.timing import after_work, before_work
+from sched_gpu.flexible.search.reinsertion.graph.timing import after_work, before_work
 
 
 def limit_all(shop: Shop, graph: Graph, prices: Prices, makespan: int, slack: int, grace: int) -> None:

@@ -5,7 +5,7 @@ from sched_gpu.flexible.constraints.breaks.working_time import latest_span, work
 from sched_gpu.flexible.recurrence.generator import CURSOR, TRACK, finish, first_moment
 from sched_gpu.flexible.recurrence.kernel_data import Shop
 from sched_gpu.flexible.recurrence.plain import breaks_around
-from sched_gpu.flexible.search.reinsertion.graph import (
+from sched_gpu.flexible.search.reinsertion.graph.nodes import (
     CREW,
     LEAN,
     MACHINE,

@@ -14,8 +14,8 @@ from sched_gpu.flexible.decoder.rules.breach import past_the_deadline
 from sched_gpu.flexible.decoder.rules.settling import begin_to_end_at
 from sched_gpu.flexible.recurrence.kernel_data import Shop
 from sched_gpu.flexible.recurrence.plain import tail_of
-from sched_gpu.flexible.search.reinsertion.costs import Prices, job_cost
-from sched_gpu.flexible.search.reinsertion.graph import (
+from sched_gpu.flexible.search.reinsertion.graph.costs import Prices, job_cost
+from sched_gpu.flexible.search.reinsertion.graph.nodes import (
     BLOCKS,
     CREW,
     END,
@@ -44,7 +44,7 @@ from sched_gpu.flexible.search.reinsertion.graph import (
     order_in,
     task_at,
 )
-from sched_gpu.flexible.search.reinsertion.timing import after_work, crew_pauses, is_open, span_from
+from sched_gpu.flexible.search.reinsertion.graph.timing import after_work, crew_pauses, is_open, span_from
 
 ENTRY = 3  # The words of one entry in the trail.
 # These are the counters: the end of the trail, and what the last pushes have cost; the greatest time by which an

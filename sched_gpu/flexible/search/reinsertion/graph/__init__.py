@@ -1,0 +1,1 @@
+"""The graph of a schedule: its nodes, their earliest and latest starts, and what they cost."""
