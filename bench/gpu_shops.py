@@ -39,6 +39,8 @@ OTHERS = (
     "hybrid",
     "plant",
     "resources",
+    "blocking job shop",
+    "batch machines",
     "parallel machines",
     "parallel machines, tardiness",
     "distributed",
@@ -79,6 +81,10 @@ def generated(search: str, jobs: int, machines: int = 20, operations: int = 10) 
         return shop, "tardiness" if "tardiness" in search else "makespan"
     if search == "resources":
         return random_shop("flexible", ["resources"], jobs, machines), "makespan"
+    if search == "blocking job shop":
+        return job_shop(jobs, machines, 1).replace(blocking=True), "makespan"
+    if search == "batch machines":
+        return random_shop("flexible", ["due", "setups", "capacities"], jobs, machines), "tardiness"
     if search == "distributed":
         return random_flow_shop(jobs, machines, 1).replace(factories=4), "makespan"
     if search == "hybrid":
