@@ -18,6 +18,7 @@ from quality import THREADS, header, row, run
 
 from sched_gpu import FlexibleShop, NoScheduleError, read, solve
 from sched_gpu.cpu.processor import processor
+from sched_gpu.instances.benchmarks.batch_layout import OBJECTIVES
 from sched_gpu.instances.catalogue.random_rules import DATED, LIMITED, PINNED, planted_in
 from sched_gpu.instances.no_wait import with_no_wait
 from sched_gpu.results.solution import schedule_of
@@ -38,26 +39,27 @@ def job_shop(name: str) -> FlexibleShop:
     return read(GIVEN.data / "job_shop" / f"{name}.txt")
 
 
-def gaps(table: str, names: Sequence[str], shop_called: Callable[[str], FlexibleShop], objective: str) -> None:
+def gaps(table: str, names: Sequence[str], shop_called: Callable[[str], FlexibleShop]) -> None:
     with open(GIVEN.data / "tables" / f"{table}.csv") as file:
-        best = {own["name"]: int(own["best"]) for own in csv.DictReader(file)}
+        known = {own["name"]: own for own in csv.DictReader(file)}
     header("Instance", "Operations", "Best known", f"`auto`, {SECONDS} s", "Gap %")
     found = []
     for name in GIVEN.instances or names:
+        best, objective = int(known[name]["best"]), OBJECTIVES.get(known[name].get("objective", ""), "makespan")
         value = run(shop := shop_called(name), SECONDS, objective=objective).value
-        found.append(100 * (value / best[name] - 1))
-        row(name, shop.operations, best[name], value, found[-1])
+        found.append(100 * (value / best - 1))
+        row(name, shop.operations, best, value, found[-1])
     row("mean", "", "", "", np.mean(found))
 
 
 def batches() -> None:
     folder = GIVEN.data / "batch_job_shop"
     names = sorted(path.name.partition(".")[0] for path in folder.glob("*.cjs.input"))
-    gaps("batch_job_shop", names, lambda name: read(folder / f"{name}.cjs.input"), "weighted-flowtime")
+    gaps("batch_job_shop", names, lambda name: read(folder / f"{name}.cjs.input"))
 
 
 def blocking() -> None:
-    gaps("blocking_job_shop", BLOCKING, lambda name: job_shop(name).replace(blocking=True), "makespan")
+    gaps("blocking_job_shop", BLOCKING, lambda name: job_shop(name).replace(blocking=True))
 
 
 def no_wait() -> None:

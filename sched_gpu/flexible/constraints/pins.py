@@ -1,6 +1,7 @@
 """A pin fixes an operation's machine, its start, or both."""
 
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -119,7 +120,7 @@ class Pins(Timed, Breakable, FlexibleConstraint):
         for node in fields.shop[cls.name].items("pin") if cls.name in fields.shop else ():
             own = node.require("job", "operation")
             job, step = own["job"].among(jobs), own["operation"]
-            is_a_place = type(step.value) is int and step.value <= fields.steps[job]
+            is_a_place = isinstance(step.value, int | Decimal) and step.value <= fields.steps[job]
             pins.append(dict.fromkeys(own) | {"job": job})
             pins[-1]["operation"] = step.whole(1, fields.steps[job]) - 1 if is_a_place else step.name()
             pins[-1] |= {"machine": fields.machine_or_one_of_it(own["machine"])} if "machine" in own else {}

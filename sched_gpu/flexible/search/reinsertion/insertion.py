@@ -79,25 +79,36 @@ def insert(
     first, steps = shop.first_operation[job], shop.first_operation[job + 1] - shop.first_operation[job]
     depth, best, level, opens = 0, NEVER, graph.levels, True
     level[MARK], level[SPENT], level[TOLLS], graph.counters[TOP] = 0, -NEVER if prices.by_makespan else 0, 0, 0
-    while depth >= 0:
+    is_final = False  # The best insertion is made by the same call of `put`, as a GPU compiles it for each call.
+    while depth < steps:
+        if depth < 0:
+            if best == NEVER:
+                return False
+            depth, is_final = 0, True
         level, places = graph.levels + LEVEL * depth, graph.places + PLACE * PLACES * depth
-        limit = min(most + 1, best) if prices.by_makespan else min(most + 1, best - level[TOLLS]) - level[SPENT]
-        if opens:
-            level[COUNT] = list_places(shop, graph, guide, prices, attempt, first + depth, places, limit)
-            level[TRIED], opens = 0, False
-        is_narrowed = best < NEVER and depth > 0 and level[TRIED] >= width
-        if level[TRIED] == level[COUNT] or visits <= 0 or is_narrowed or (prices.by_makespan and level[SPENT] >= limit):
-            depth -= 1
-            if depth >= 0:
-                take_back(shop, graph, first + depth, graph.levels[LEVEL * depth + MARK])
+        place, limit = level + BEST, NEVER + 1
+        if not is_final:
+            limit = min(most + 1, best) if prices.by_makespan else min(most + 1, best - level[TOLLS]) - level[SPENT]
+            if opens:
+                level[COUNT] = list_places(shop, graph, guide, prices, attempt, first + depth, places, limit)
+                level[TRIED], opens = 0, False
+            is_done = level[TRIED] == level[COUNT] or visits <= 0 or (prices.by_makespan and level[SPENT] >= limit)
+            if is_done or (best < NEVER and depth > 0 and level[TRIED] >= width):
+                depth -= 1
+                if depth >= 0:
+                    take_back(shop, graph, first + depth, graph.levels[LEVEL * depth + MARK])
+                continue
+            place, level[TRIED] = places + PLACE * level[TRIED], level[TRIED] + 1
+            if place[BOUND] >= limit or (
+                not prices.by_makespan and level[SPENT] + level[TOLLS] + place[BOUND] + place[TOLL] >= best
+            ):
+                continue
+            visits -= 1
+        fits = put(shop, graph, guide, prices, attempt, first + depth, place, limit - 1)
+        if is_final:
+            depth += 1
             continue
-        place, level[TRIED] = places + PLACE * level[TRIED], level[TRIED] + 1
-        if place[BOUND] >= limit or (
-            not prices.by_makespan and level[SPENT] + level[TOLLS] + place[BOUND] + place[TOLL] >= best
-        ):
-            continue
-        visits -= 1
-        if put(shop, graph, guide, prices, attempt, first + depth, place, limit - 1):
+        if fits:
             spent, tolls = level[SPENT] + graph.counters[COST], level[TOLLS] + place[TOLL]
             if prices.by_makespan:
                 spent, tolls = max(level[SPENT], max(place[BOUND], graph.counters[OVERRUN])), 0
@@ -109,9 +120,7 @@ def insert(
                 best = spent + tolls
                 note_the_best(graph, steps)
         take_back(shop, graph, first + depth, level[MARK])
-    for depth in range(steps if best < NEVER else 0):
-        put(shop, graph, guide, prices, attempt, first + depth, graph.levels + (LEVEL * depth + BEST), NEVER)
-    return best < NEVER
+    return True
 
 
 @inline

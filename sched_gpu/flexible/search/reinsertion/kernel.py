@@ -47,7 +47,7 @@ INSTRUCTIONS = 150  # A GPU needs about so many for each unit of work.
 # step may reach, and the operation that may not go back behind the node that it followed.
 ENERGY, SCORE, THRESHOLD, BANNED, BEHIND = range(4, 9)
 COUNTERS = 9
-LOADING, BUILDING, RUINING, RECREATING = range(4)  # These are the kernel's stages.
+LOADING, BUILDING, RUINING, RECREATING, LOADED, RUINED = range(6)  # These are the kernel's stages.
 # A launch starts from the GIVEN genes, from a schedule that is built AFRESH from a list of all jobs, or from the genes
 # with the LISTED jobs inserted again. While MENDING only the rules count. The jobs without dates are then left out
 # until the launch ends, and a job's fines grow for as long as it breaks a rule (Morris 1993).
@@ -112,7 +112,14 @@ def reinsert(
             stage, at, count, mends = BUILDING, 0, list_the_rest(shop, graph, lists[item]), 0
             counters[WORK], pause_at = counters[WORK] + settings.work, pause_at + settings.work
         elif stage == RUINING:
-            stage, at, count = RECREATING, 0, ruin(shop, graph, guide, stream, settings, prices)
+            stage, at, count = RUINED, 0, ruin(shop, graph, guide, stream, settings, prices)
+        elif stage >= LOADED:
+            if time_all(shop, graph):
+                stage, count = RECREATING, 0 if stage == LOADED and mends else count
+            elif stage == RUINED:
+                stage, count = RECREATING, -1
+            else:
+                stage, count = BUILDING, list_all_jobs(shop, graph, chains.current[item])
         elif at < count:
             placed = recreate(shop, graph, guide, stream, settings, prices, at, stage == BUILDING)
             at, count = at + 1, count if placed else -1
@@ -133,7 +140,7 @@ def reinsert(
 def begin(
     shop: Shop, graph: Graph, guide: Guide, stream: Pointer, genes: Pointer, listed: Pointer, start: int
 ) -> tuple[int, int]:
-    """Returns the next stage, and the number of jobs to insert. Genes that have no schedule give their jobs' order."""
+    """Returns the next stage, and the number of jobs to insert."""
     read_genes(shop, graph, guide, genes)
     graph.counters[THRESHOLD], graph.counters[BANNED], graph.counters[WORK] = NEVER, -1, 4 * shop.operations
     graph.counters[ENERGY], graph.counters[SCORE] = NEVER // 2, BROKEN + MOST_BREACH  # These stand if all else fails.
@@ -142,17 +149,22 @@ def begin(
     for index in range(0 if start == GIVEN else listed[0]):
         job = graph.removed[count] = listed[1 + index]
         count += start != MENDING or not guide.is_dated[job]
-    if start != AFRESH:
-        count = take_out(shop, graph, count)
-        line_up(shop, graph, stream, count * (start == LISTED), 0)
-        if time_all(shop, graph):
-            return RECREATING, 0 if start == MENDING else count
-        count = 0
-        for position in range(shop.operations):
-            if shop.job_before[genes[position]] == shop.operations:
-                graph.removed[count], count = shop.job_of[genes[position]], count + 1
+    if start == AFRESH:
+        empty(shop, graph)
+        return BUILDING, count
+    count = take_out(shop, graph, count)
+    line_up(shop, graph, stream, count * (start == LISTED), 0)
+    return LOADED, count
+
+
+def list_all_jobs(shop: Shop, graph: Graph, genes: Pointer) -> int:
+    """Get ready to build a schedule in the order of genes that have none, and return the number of jobs."""
+    count = 0
+    for position in range(shop.operations):
+        if shop.job_before[genes[position]] == shop.operations:
+            graph.removed[count], count = shop.job_of[genes[position]], count + 1
     empty(shop, graph)
-    return BUILDING, count
+    return count
 
 
 def list_the_rest(shop: Shop, graph: Graph, listed: Pointer) -> int:
@@ -168,7 +180,7 @@ def list_the_rest(shop: Shop, graph: Graph, listed: Pointer) -> int:
 
 
 def ruin(shop: Shop, graph: Graph, guide: Guide, stream: Pointer, settings: Settings, prices: Prices) -> int:
-    """Take some jobs out, and return their number; or -1 if the others then have no schedule."""
+    """Take some jobs out, and return their number."""
     counters, seed, breach, breaking = graph.counters, random_job(shop, graph, stream), 0, 0
     if counters[SCORE] >= BROKEN and below(stream, 256) < FOCUS:
         seed, breach, breaking = breaking_job(shop, graph, guide, stream)
@@ -188,7 +200,7 @@ def ruin(shop: Shop, graph: Graph, guide: Guide, stream: Pointer, settings: Sett
     counters[THRESHOLD] = counters[ENERGY] + allowance(stream, settings.temperature)
     count = take_out(shop, graph, count)
     line_up(shop, graph, stream, count, first if breach and below(stream, 4) else 0)
-    return count if time_all(shop, graph) else -1
+    return count
 
 
 def recreate(
