@@ -75,7 +75,7 @@ def test_what_is_written_reads_the_same_and_each_field_tells_runs_apart(fields):
         ({"breaks": {"Lathe 3": []}}, "'Lathe 3' is not among"),
         ({"begin": None}, "needs a `begin`"),
         ({"shifts": "Mon"}, r'line \d+: "shifts": .* leave no time'),
-        ({"blocking": True}, '"blocking": this is not supported for a flexible job shop'),
+        ({"no_idle": True}, '"no_idle": this is not supported for a flexible job shop'),
         ({"after": [[1]]}, '"after" is a field of each job'),
         ({"jobs": [PLANT["jobs"][0] | {"after": 2}, PLANT["jobs"][1]]}, r"line \d+: .*cycle.* Kit.* Pin"),
         ({"jobs": [PLANT["jobs"][0] | {"family": None}, PLANT["jobs"][1]]}, 'job 1: "family" is missing'),
@@ -95,9 +95,8 @@ def test_times_make_a_flexible_shop_only_with_what_needs_one():
     assert (
         read(written(LINE), counts="2=3").problem == "hybrid flow shop" and read("shop.json", counts=[1, 3]).due[0] == 9
     )
-    for more, name in (({"blocking": True}, "blocking"), ({"no_wait": [[1, 2]]}, "no_wait")):
-        with pytest.raises(InputError, match=f'"{name}": this is not supported'):
-            read(written(LINE | {"counts": [2, 1]} | more))
+    hybrid = read(written(LINE | {"counts": [2, 1], "blocking": True, "no_wait": [[1, 2]]}))
+    assert hybrid.blocking and hybrid.longest_waits[0][0] == 0
 
 
 @pytest.mark.parametrize(
@@ -166,7 +165,6 @@ def test_a_file_of_breaks_adds_to_the_shops_own(caplog):
         ("--counts 1=0", "a count is a whole number from 1 up"),
         ("--counts 1,2", "counts, one for each machine"),
         ("--counts 1=2 --no-idle", "--no-idle is for flow shops"),
-        ("--counts 1=2 --blocking", "--blocking is for flow shops"),
         ("--shifts 6-14", "shifts need a `begin`"),
     ],
 )

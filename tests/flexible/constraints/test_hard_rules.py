@@ -213,6 +213,7 @@ def test_every_rule_survives_a_copy_and_a_file(cli):
     [
         ('"pins": [\n{"job": "A", "operation": 1, "machine": 2}]', "line 2: pin 1: the operation cannot run on M2"),
         ('"pins": [\n{"job": "C", "operation": 1, "start": 2}]', "line 2: pin 1, \"job\": there is no job 'C'"),
+        ('"pins": [\n{"job": "A", "operation": 2.0, "machine": 1}]', "line 2: pin 1: the operation cannot run on M1"),
         ('"capacities": [2,\n0]', "line 2: .*a capacity must be above 0"),
         ('"interruptible": [true,\n"no"]', "line 2: .*expected true or false"),
         ('"deadline": 5', '"deadline" is a field of each job'),

@@ -36,6 +36,5 @@ def test_the_checker_knows_when_a_job_leaves():
 def test_it_is_a_flag_and_has_known_values(cli):
     assert "best known   1374" in cli("solve ta001 --blocking --time-limit 0").out
     assert cli("generate ta001 --blocking -o shop.json").status == 0 and read("shop.json").blocking is True
-    assert "--blocking is for flow shops" in cli("info example-flexible --blocking").err
     with pytest.raises(InputError, match="blocking is True or False"):
         FlowShop(TIMES, blocking=[0, 1])
