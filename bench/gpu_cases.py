@@ -64,7 +64,7 @@ def cases(short: bool) -> list[Case]:
     delayed = random_shop("flexible", ["release", "ready", "transport"], 15, 6)
     plant, beamless = random_shop("plant", (), 12, 4), {"width": 0}
     staffed = random_shop("flexible", ["all"], 12, 4)
-    ruled = random_shop("flexible", ["setups", "due", "shifts", "rules"], 12, 4)
+    ruled = random_shop("flexible", ["setups", "due", "shifts", "resources", "rules"], 12, 4)
     ovens = random_shop("flexible", ["setups", "due", "capacities", "transfer_lots"], 15, 4)
     return [
         *first,

@@ -90,12 +90,18 @@ def planted() -> None:
 
 
 def large() -> None:
-    """A deadline that is never near shows what the rules' search loses, as the best schedule stays the same."""
+    """A distant limit never binds, so that all it costs is what the search loses by it."""
     header("Orders", "Rule", "First schedule after, s", "Search, s", "Tardiness over that without the rule")
     for orders in (150, 1_000, 5_000):
         shop, random = factory_shop(orders, 1), np.random.default_rng(1)
-        waits = [[240 if random.random() < LIMITED else None for _ in route] for route in shop.routes]
-        rules = {"distant deadlines": {"deadline": [10**7] * shop.jobs}, "longest waits": {"longest_waits": waits}}
+        rules = {"distant deadlines": {"deadline": [10**7] * shop.jobs}}
+        for title, share, wait in (
+            ("distant longest waits", 1, 10**6),
+            ("2% of 4 h", 0.02, 240),
+            ("20% of 4 h", 0.2, 240),
+        ):
+            waits = [[wait if random.random() < share else None for _ in route] for route in shop.routes]
+            rules[title] = {"longest_waits": waits}
         plain = run(shop, BRIEF, objective="tardiness").value
         for title, rule in rules.items():
             result = run(shop.replace(**rule), BRIEF, objective="tardiness")

@@ -21,8 +21,12 @@ UNCOUPLED = ["pins", "deadline", "interruptible", "capacities", "transfer_lots"]
 EARLIER = ["due", "weight", "release", "setups", "transport", "waits", "after", "breaks", "counts", "tail"]
 SEARCHES = [
     pytest.param(["blocking"], "makespan", id="lean"),
-    pytest.param([*EARLIER, "shifts", "resources", "rules", "blocking"], "tardiness", id="whole jobs"),
-    pytest.param([*EARLIER, "shifts", "resources", *UNCOUPLED], "tardiness", id="annealing"),
+    pytest.param([*EARLIER, "shifts", "rules"], "tardiness", id="whole jobs"),
+    pytest.param([*EARLIER, "shifts", *UNCOUPLED], "tardiness", id="annealing"),
+]
+STAFFED = [
+    pytest.param([*EARLIER, "shifts", "resources", "rules", "blocking"], "tardiness", id="whole jobs with resources"),
+    pytest.param([*EARLIER, "shifts", "resources", *UNCOUPLED], "tardiness", id="annealing with resources"),
 ]
 
 
@@ -88,15 +92,16 @@ def test_any_planted_plant_is_scheduled_feasibly_and_opens_again(uncoupled):
         assert Result.load("plan.json").operations == result.operations
 
 
-@pytest.mark.parametrize(("fields", "objective"), SEARCHES)
+@pytest.mark.parametrize(("fields", "objective"), SEARCHES + STAFFED * (STRIDE == 1))
 def test_same_schedule_on_both_back_ends_and_any_threads(gpu, fields, objective):
+    """The kernels with resources take seven minutes to compile for the stand-in, so only the full run has them."""
     shop, options = plant(11, 4, fields), {"objective": objective, "parameters": {"steps": 40}, "population": 3}
-    shop = shop if "blocking" in fields else shop.replace(pins=None, deadline=[10**5] * 11)
+    shop = shop.replace(pins=None, deadline=[10**5] * 11) if "pins" in fields else shop
     one, three, other = (quickly(shop, "auto", b, threads=t, **options) for b, t in (("cpu", 1), ("cpu", 3), (gpu, 1)))
     assert one.operations == three.operations == other.operations
 
 
-@pytest.mark.parametrize(("fields", "objective"), SEARCHES)
+@pytest.mark.parametrize(("fields", "objective"), SEARCHES + STAFFED)
 def test_a_pause_changes_nothing_and_a_timed_run_replays(monkeypatch, fields, objective):
     shop = plant(16, 4, fields)
     whole, timed = quickly(shop, objective=objective), solve(shop, objective=objective, time_limit=0.3, backend="cpu")
@@ -105,7 +110,14 @@ def test_a_pause_changes_nothing_and_a_timed_run_replays(monkeypatch, fields, ob
     assert quickly(shop, objective=objective).operations == whole.operations
 
 
-@pytest.mark.parametrize(("fields", "objective"), SEARCHES)
+@pytest.mark.parametrize(("fields", "objective"), SEARCHES[:1] + STAFFED)
 def test_the_search_gains_on_its_first_schedule(fields, objective):
     result = solve(plant(30, 5, fields), objective=objective, iterations=12, population=2, backend="cpu")
     assert result.value < 0.97 * result.history[0][2]
+
+
+def test_longest_waits_that_never_bind_leave_the_first_schedule_as_good_as_the_dispatching_rules():
+    shop, options = plant(80, 5, ["due", "weight", "setups"]), {"objective": "tardiness", "backend": "cpu"}
+    limited = shop.replace(longest_waits=[[10**6] * len(route) for route in shop.routes])
+    first, with_limits = (solve(each, iterations=0, population=2, **options).value for each in (shop, limited))
+    assert with_limits < 1.1 * first

@@ -28,6 +28,7 @@ SUPPORT = Support(
         "after",
         "resources",
         *UNCOUPLED_RULES,
+        "longest_waits",  # The rule overlooks these, and the search by whole jobs repairs its schedules.
     ),
 )
 

@@ -10,6 +10,8 @@ from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.annealing import algorithm as annealing_algorithm
 from sched_gpu.flexible.search.annealing.host import SUPPORT as ANNEALING_SUPPORT
+from sched_gpu.flexible.search.dispatching.atcs import LEAST, AtcsDispatching
+from sched_gpu.flexible.search.dispatching.atcs import SUPPORT as DISPATCHING_SUPPORT
 from sched_gpu.flexible.search.reinsertion.host import WORK, Reinsertion
 from sched_gpu.flexible.search.reinsertion.tuning import TINY
 from sched_gpu.model.values.broken import BROKEN
@@ -17,7 +19,7 @@ from sched_gpu.search.algorithm import hardware_population
 from sched_gpu.search.cooling import REPLACED, is_time_to_select, shares_of_cooling
 from sched_gpu.search.fines import Strictness
 from sched_gpu.search.run import Run
-from sched_gpu.search.selection import COOLED, adopt_migrant, is_large_population, replace_worst
+from sched_gpu.search.selection import COOLED, adopt_migrant, is_large_population, replace, replace_worst
 
 LENGTH = 1_000  # A cooling has at most so many steps for each pair of operations.
 # The search for a schedule that keeps the dates ends at this share of the budget. Annealing may then still find one,
@@ -40,7 +42,14 @@ def steps(ops: FlexibleOperators, run: Run) -> int:
 
 
 def kernels(ops: FlexibleOperators) -> list[Launch]:
-    return [ops.shared(Reinsertion).kernel, ops.evaluating]
+    return [ops.shared(Reinsertion).kernel, ops.evaluating] + (
+        [ops.shared(AtcsDispatching).kernel] if _dispatches(ops) else []
+    )
+
+
+def _dispatches(ops: FlexibleOperators) -> bool:
+    """Whether the dispatching rule gives further starts. It keeps families together, which inserting jobs does not."""
+    return ops.operations > TINY and suits(ops) and ops.can_use(DISPATCHING_SUPPORT)
 
 
 def starts(ops: FlexibleOperators, run: Run, count: int) -> tuple[Array, Array]:
@@ -49,6 +58,12 @@ def starts(ops: FlexibleOperators, run: Run, count: int) -> tuple[Array, Array]:
     if run.start is not None:
         genes[:1], values[:1] = run.start, ops.evaluate(run.start[None].copy())
     run.offer(genes, values)
+    if _dispatches(ops):
+        settings = np.random.default_rng(ops.seed).normal(0.5, 0.15, (count, LEAST.size)).clip(0, 1)
+        settings[0] = 0.5
+        others, scores = ops.shared(Reinsertion).keep_waits(ops.shared(AtcsDispatching).genes_for(settings))
+        run.offer(others, scores)
+        replace(ops, scores < values, genes, values, others, scores)
     return genes, values
 
 

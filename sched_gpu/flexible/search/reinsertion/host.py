@@ -76,6 +76,13 @@ class Reinsertion:
         self.advance(chains, 0, 1, BROKEN, start=kernel.AFRESH, lists=ops.shared(_lists_of_all_jobs, count))
         return chains.current, ops.evaluate(chains.current)
 
+    def keep_waits(self, genes: Array) -> tuple[Array, Array]:
+        """The genes and the scores of these schedules, once the jobs that wait too long are inserted again."""
+        ops, count = self._ops, len(genes)
+        chains = ops.chains(genes, ops.backend.to_device([2 * BROKEN] * count, np.int64))
+        self.advance(chains, 0, 1, BROKEN, start=kernel.WAITING, lists=ops.shared(_lists_of_all_jobs, count))
+        return chains.current, ops.evaluate(chains.current)
+
     def mend(self, chains: Chains, work: int, weights: Array) -> None:
         """Let every chain do so much work on its pins and deadlines alone. `weights` has its fines, by job."""
         lists = self._ops.shared(_lists_of_all_jobs, len(weights))

@@ -49,9 +49,10 @@ ENERGY, SCORE, THRESHOLD, BANNED, BEHIND = range(4, 9)
 COUNTERS = 9
 LOADING, BUILDING, RUINING, RECREATING, LOADED, RUINED = range(6)  # These are the kernel's stages.
 # A launch starts from the GIVEN genes, from a schedule that is built AFRESH from a list of all jobs, or from the genes
-# with the LISTED jobs inserted again. While MENDING only the rules count. The jobs without dates are then left out
-# until the launch ends, and a job's fines grow for as long as it breaks a rule (Morris 1993).
-GIVEN, AFRESH, LISTED, MENDING = range(4)
+# with the LISTED jobs inserted again, or only those of them that are WAITING too long. While MENDING only the rules
+# count. The jobs without dates are then left out until the launch ends, and a job's fines grow for as long as it breaks
+# a rule (Morris 1993).
+GIVEN, AFRESH, LISTED, WAITING, MENDING = range(5)
 HEAVIEST = 4_096
 PATIENT = 200  # The last attempts at a job allow so many rounds: see `propagate` in forwards.py.
 # These chances are in 256ths. A step begins at a job that breaks a rule, and that job's fines grow, if it is the only
@@ -148,12 +149,12 @@ def begin(
     count = 0
     for index in range(0 if start == GIVEN else listed[0]):
         job = graph.removed[count] = listed[1 + index]
-        count += start != MENDING or not guide.is_dated[job]
+        count += not guide.is_dated[job] if start == MENDING else start != WAITING or loose_in(shop, graph)[job] != 0
     if start == AFRESH:
         empty(shop, graph)
         return BUILDING, count
     count = take_out(shop, graph, count)
-    line_up(shop, graph, stream, count * (start == LISTED), 0)
+    line_up(shop, graph, stream, count * (start != MENDING), count * (start == WAITING))
     return LOADED, count
 
 
