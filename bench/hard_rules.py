@@ -3,8 +3,8 @@
     python bench/hard_rules.py planted large
     python bench/hard_rules.py batches blocking no-wait --data DIR [--instances NAME ...]
 
-DIR has batch_job_shop/NAME.cjs.input and job_shop/NAME.txt, and their best known values in tables/batch_job_shop.csv
-and tables/blocking_job_shop.csv.
+DIR has batch_job_shop/NAME.cjs.input, job_shop/NAME.txt and flexible/hurink_edata/NAME.fjs, and the values to compare
+with in tables/batch_job_shop.csv and tables/blocking_job_shop.csv.
 """
 
 import argparse
@@ -19,13 +19,14 @@ from quality import THREADS, header, row, run
 from sched_gpu import FlexibleShop, NoScheduleError, read, solve
 from sched_gpu.cpu.processor import processor
 from sched_gpu.instances.benchmarks.batch_layout import OBJECTIVES
+from sched_gpu.instances.catalogue.best_known import known
 from sched_gpu.instances.catalogue.random_rules import DATED, LIMITED, PINNED, planted_in
 from sched_gpu.instances.no_wait import with_no_wait
 from sched_gpu.results.solution import schedule_of
 
 SECONDS, BRIEF = 30, 10
 BLOCKING = ("la01", "la06", "la16", "la21", "la26", "la31", "la36", "la40")
-NO_WAIT_OPTIMA = {"ft06": 73, "ft10": 1607}  # These are from Mascis and Pacciarelli (2002).
+NO_WAIT_OPTIMA = {"ft06": 73, "ft10": 1607}  # These are the optima that the literature reports.
 PLANTS, SLACK = 20, 0.1
 # The planted schedules come in turn from these searches, none of which has the objective of the later run.
 PLANTERS = (
@@ -41,11 +42,11 @@ def job_shop(name: str) -> FlexibleShop:
 
 def gaps(table: str, names: Sequence[str], shop_called: Callable[[str], FlexibleShop]) -> None:
     with open(GIVEN.data / "tables" / f"{table}.csv") as file:
-        known = {own["name"]: own for own in csv.DictReader(file)}
-    header("Instance", "Operations", "Best known", f"`auto`, {SECONDS} s", "Gap %")
+        listed = {own["name"]: own for own in csv.DictReader(file)}
+    header("Instance", "Operations", "Table", f"`auto`, {SECONDS} s", "Gap %")
     found = []
     for name in GIVEN.instances or names:
-        best, objective = int(known[name]["best"]), OBJECTIVES.get(known[name].get("objective", ""), "makespan")
+        best, objective = int(listed[name]["best"]), OBJECTIVES.get(listed[name].get("objective", ""), "makespan")
         value = run(shop := shop_called(name), SECONDS, objective=objective).value
         found.append(100 * (value / best - 1))
         row(name, shop.operations, best, value, found[-1])
@@ -62,10 +63,22 @@ def blocking() -> None:
     gaps("blocking_job_shop", BLOCKING, lambda name: job_shop(name).replace(blocking=True))
 
 
+def original_of(name: str) -> FlexibleShop:
+    """A job shop from Hurink's flexible version, in which each operation lists its original machine first."""
+    routes = []
+    for line in (GIVEN.data / "flexible" / "hurink_edata" / f"{name}.fjs").read_text().strip().splitlines()[1:]:
+        numbers = map(int, line.split())
+        steps = [[(next(numbers), next(numbers)) for _ in range(next(numbers))] for _ in range(next(numbers))]
+        routes.append([{machine - 1: time} for (machine, time), *_ in steps])
+    shop = FlexibleShop(routes)
+    assert known(shop, "makespan").name == name
+    return shop
+
+
 def no_wait() -> None:
     header("Instance", "Optimum", f"`auto`, {BRIEF} s", "Found after, s")
     for name, optimum in NO_WAIT_OPTIMA.items():
-        result = run(with_no_wait(job_shop(name), True), BRIEF)
+        result = run(with_no_wait(original_of(name), True), BRIEF)
         row(name, optimum, result.value, result.history[-1][0])
 
 
