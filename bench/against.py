@@ -19,7 +19,7 @@ from pathlib import Path
 from statistics import mean, median
 
 ROOT = Path(__file__).resolve().parents[1]
-FIRST_RUNS = ("ta051", "example-flexible", "ta011 --no-idle")
+FIRST_RUNS = ("ta051", "example-flexible", "ta011 --no-idle", "example-flexible --objective flowtime")
 FLOW = ("auto", "beam", "vig-de", "ig-ris", "vig", "mig", "neh", "mneh", "ga")
 FLEXIBLE = ("auto", "mig", "hga", "ga", "ensemble")
 VARIANTS = {"plain": {}, "no-idle": {"no_idle": True}, "groups": {"family": 4}, "no-wait": {"no_wait": True}}
