@@ -92,9 +92,9 @@ def test_any_planted_plant_is_scheduled_feasibly_and_opens_again(uncoupled):
         assert Result.load("plan.json").operations == result.operations
 
 
-@pytest.mark.parametrize(("fields", "objective"), SEARCHES + STAFFED * (STRIDE == 1))
+@pytest.mark.parametrize(("fields", "objective"), SEARCHES + STAFFED if STRIDE == 1 else SEARCHES[:1])
 def test_same_schedule_on_both_back_ends_and_any_threads(gpu, fields, objective):
-    """The kernels with resources take seven minutes to compile for the stand-in, so only the full run has them."""
+    """Each case but the first takes minutes to compile for the stand-in, so only the full run has them."""
     shop, options = plant(11, 4, fields), {"objective": objective, "parameters": {"steps": 40}, "population": 3}
     shop = shop.replace(pins=None, deadline=[10**5] * 11) if "pins" in fields else shop
     one, three, other = (quickly(shop, "auto", b, threads=t, **options) for b, t in (("cpu", 1), ("cpu", 3), (gpu, 1)))
@@ -116,8 +116,10 @@ def test_the_search_gains_on_its_first_schedule(fields, objective):
     assert result.value < 0.97 * result.history[0][2]
 
 
-def test_longest_waits_that_never_bind_leave_the_first_schedule_as_good_as_the_dispatching_rules():
-    shop, options = plant(80, 5, ["due", "weight", "setups"]), {"objective": "tardiness", "backend": "cpu"}
-    limited = shop.replace(longest_waits=[[10**6] * len(route) for route in shop.routes])
-    first, with_limits = (solve(each, iterations=0, population=2, **options).value for each in (shop, limited))
-    assert with_limits < 1.1 * first
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_where_longest_waits_never_bind_the_dispatching_rule_beats_inserting_one_job_after_another(seed):
+    shop = plant(80, 5, ["due", "weight", "setups"], seed)
+    shop = shop.replace(longest_waits=[[10**6] * len(route) for route in shop.routes])
+    result = solve(shop, objective="tardiness", iterations=0, population=2, backend="cpu")
+    inserted, dispatched = (value for *_, value in result.history)
+    assert result.value == dispatched < inserted
