@@ -28,7 +28,7 @@ MENDING, MENDING_ALONE = 0.6, 0.9
 
 
 def suits(ops: FlexibleOperators) -> bool:
-    """Whether the shop gets this search alone. Annealing is better where it can keep the rules, but for a tiny shop."""
+    """Whether the shop gets only this search. Except in a tiny shop, annealing is better if it can keep the rules."""
     return ops.residual.rules is not None and (ops.operations <= TINY or not ops.can_use(ANNEALING_SUPPORT))
 
 

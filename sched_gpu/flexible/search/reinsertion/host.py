@@ -40,10 +40,8 @@ class Reinsertion:
         is_lean &= bool((rules.lots == 1).all() and (rules.blocks < 0).all())
         self.has_dates, self._tuning = rules.has_dates or bool((rules.blocks >= 0).any()), Tuning(ops, is_lean)
 
-        shop, (terms, past_cost) = (
-            shop_of(convert, b, ops.objective, ops.tables.tick),
-            terms_of(convert, b, ops.objective),
-        )
+        shop = shop_of(convert, b, ops.objective, ops.tables.tick)
+        terms, past_cost = terms_of(convert, b, ops.objective)
         shop = shop._replace(plant=shop.plant._replace(terms=terms, past_cost=past_cost))
         scratch, constants = self._scratch(), ops.tables.constants_with(*[with_resources.__name__] * bool(b.staffing))
         tables = map(ops.backend.fixed, (shop, guide_of(convert, b, scratch.nodes.size)))
@@ -72,15 +70,17 @@ class Reinsertion:
         """The genes and the scores of so many first schedules, which put one job after another into the first gaps."""
         ops = self._ops
         genes = ops.backend.to_device(np.tile(ops.residual.plain_genes(), (count, 1)), np.int32)
-        chains = ops.chains(genes, ops.backend.to_device([2 * BROKEN] * count, np.int64))
-        self.advance(chains, 0, 1, BROKEN, start=kernel.AFRESH, lists=ops.shared(_lists_of_all_jobs, count))
-        return chains.current, ops.evaluate(chains.current)
+        return self._first_schedules(genes, kernel.AFRESH)
 
     def keep_waits(self, genes: Array) -> tuple[Array, Array]:
         """The genes and the scores of these schedules, once the jobs that wait too long are inserted again."""
+        return self._first_schedules(genes, kernel.WAITING)
+
+    def _first_schedules(self, genes: Array, start: int) -> tuple[Array, Array]:
+        """Launch the kernel with no work, so that it inserts only the jobs that this start asks for."""
         ops, count = self._ops, len(genes)
         chains = ops.chains(genes, ops.backend.to_device([2 * BROKEN] * count, np.int64))
-        self.advance(chains, 0, 1, BROKEN, start=kernel.WAITING, lists=ops.shared(_lists_of_all_jobs, count))
+        self.advance(chains, 0, 1, BROKEN, start=start, lists=ops.shared(_lists_of_all_jobs, count))
         return chains.current, ops.evaluate(chains.current)
 
     def mend(self, chains: Chains, work: int, weights: Array) -> None:
