@@ -7,10 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __all__ = [
-    "BackendError", "CheckError", "FlexibleShop", "FlowShop", "Front", "InputError", "NoScheduleError", "Result",
-    "Run", "bench", "best_insertions", "crossover", "evaluate", "from_job_shop_lib", "from_pyjobshop", "hypervolume",
-    "improve", "pareto", "random_rows", "read", "rebuild", "replay", "reschedule", "schedules", "solve",
-    "to_job_shop_lib", "to_pyjobshop",
+    "BackendError", "CheckError", "FlexibleShop", "FlowShop", "Front", "InputError", "Mapping", "NoScheduleError",
+    "Result", "Run", "bench", "best_insertions", "crossover", "evaluate", "from_job_shop_lib", "from_pyjobshop",
+    "hypervolume", "improve", "infer_mapping", "pareto", "random_rows", "read", "rebuild", "replay", "reschedule",
+    "schedules", "solve", "to_job_shop_lib", "to_pyjobshop",
 ]  # fmt: skip
 
 from sched_gpu.model.errors import BackendError, CheckError, InputError, NoScheduleError
@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from sched_gpu.batch.public import bench
     from sched_gpu.flexible.shop import FlexibleShop
     from sched_gpu.flow.shop import FlowShop
-    from sched_gpu.instances.reader import read
+    from sched_gpu.instances.reader import infer_mapping, read
+    from sched_gpu.instances.sheets.mapping.mapping import Mapping
     from sched_gpu.interchange.job_shop_lib import from_job_shop_lib, to_job_shop_lib
     from sched_gpu.interchange.pyjobshop_export import to_pyjobshop
     from sched_gpu.interchange.pyjobshop_import import from_pyjobshop
@@ -42,7 +43,8 @@ _NAMES_BY_MODULE = {
     "batch.public": ["bench"],
     "flexible.shop": ["FlexibleShop"],
     "flow.shop": ["FlowShop"],
-    "instances.reader": ["read"],
+    "instances.reader": ["infer_mapping", "read"],
+    "instances.sheets.mapping.mapping": ["Mapping"],
     "interchange.job_shop_lib": ["from_job_shop_lib", "to_job_shop_lib"],
     "interchange.pyjobshop_export": ["to_pyjobshop"],
     "interchange.pyjobshop_import": ["from_pyjobshop"],

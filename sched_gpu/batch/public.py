@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from sched_gpu.batch import plan, runner, sources, store
 from sched_gpu.batch.references import Target
 from sched_gpu.files.paths import Location
-from sched_gpu.instances.reader import Hints
+from sched_gpu.instances.hints import Hints
 from sched_gpu.instances.value_tables import ValueTable
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, bare
@@ -170,6 +170,6 @@ def _shops(given: Any, results: Path, failed: Callable[[str], None]) -> Iterator
         if isinstance(each, Shop):
             yield "", bare(each)
         elif isinstance(each, str | os.PathLike):
-            yield from sources.shops_in([os.fspath(each)], Hints(), None, results, failed)
+            yield from sources.shops_in([os.fspath(each)], Hints(), results, failed)
         else:
             raise InputError(f"an instance is a shop, a name or a path, not a {type(each).__name__}")

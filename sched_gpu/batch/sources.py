@@ -6,8 +6,8 @@ from pathlib import Path
 
 from sched_gpu.batch.store import record_of
 from sched_gpu.instances.catalogue import names as catalogue_names
-from sched_gpu.instances.reader import Entry, Hints, entries
-from sched_gpu.instances.side_files.transport import with_transport
+from sched_gpu.instances.hints import Hints
+from sched_gpu.instances.reader import Entry, entries
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop
 
@@ -15,7 +15,7 @@ ONE_OF_EACH_SIZE = [f"ta{number:03}" for number in range(1, 121, 10)]
 
 
 def shops_in(
-    names: Sequence[str], hints: Hints, transport: Path | None, results: Path, failed: Callable[[str], None]
+    names: Sequence[str], hints: Hints, results: Path, failed: Callable[[str], None]
 ) -> Iterator[tuple[str, Shop]]:
     """Yield each instance with its source. What cannot be read is reported to `failed`, and the rest go on."""
 
@@ -27,8 +27,7 @@ def shops_in(
             return ()
 
     def load(entry: Entry) -> list[Shop]:
-        shop, _ = entry.load()
-        return [with_transport(shop, transport, hints.encoding, hints.decimal) if transport else shop]
+        return [entry.load()[0]]
 
     for name in names:
         for source in attempt(_sources, name, results):
@@ -37,11 +36,13 @@ def shops_in(
 
 
 def _sources(name: str, results: Path) -> list[str]:
-    """Expand folders into their files, leaving out the folder of `results` and LEKIN's .mch files."""
+    """Expand folders into their files, leaving out the folder of `results`, mappings and LEKIN's .mch files."""
     name = os.path.expanduser(name)
     if os.path.isdir(name):
         root, own = Path(name), results.resolve()
-        files = [path for path in sorted(root.rglob("*")) if path.is_file() and path.suffix.lower() != ".mch"]
+        files = [
+            path for path in sorted(root.rglob("*")) if path.is_file() and path.suffix.lower() not in (".mch", ".toml")
+        ]
         if own == root.resolve():
             files = [path for path in files if path.parent != root / "report" and not record_of(path)]
         elif root.resolve() in own.parents:

@@ -23,7 +23,7 @@ app = typer.Typer(
 )
 for _command in (
     solving.solve, solving.reschedule, shops.evaluate, results.verify, results.plot, batches.bench, reporting.report,
-    solving.replay, shops.info, shops.generate, shops.fetch, doctor.doctor,
+    solving.replay, shops.info, shops.generate, shops.template, shops.fetch, doctor.doctor,
 ):  # fmt: skip
     app.command()(_command)
 

@@ -58,6 +58,8 @@ def bench(
     encoding: o.Encoding = None,
     decimal: o.DecimalMark = None,
     columns: o.Columns = None,
+    mapping: o.MappingFile = None,
+    strict: o.Strict = False,
 ) -> None:
     """Run instances x families x algorithms x runs, and print the ARPD.
 
@@ -97,7 +99,7 @@ def bench(
     (part, parts), results = _shard(shard or "1/1"), Path(os.path.expanduser(results))
     where = runner.Where(backend, threads, checked_device(device), scheduler)
     names = instances or (["taillard"] if full else sources.ONE_OF_EACH_SIZE)
-    if not (tasks := plan.tasks_of(settings, sources.shops_in(names, hints, transport, results, failed), failed)):
+    if not (tasks := plan.tasks_of(settings, sources.shops_in(names, hints, results, failed), failed)):
         raise InputError("there is nothing to run")
     tasks = plan.shard(tasks, part, parts)
     store.open_folder(results)

@@ -2,7 +2,8 @@
 
 import inspect
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,8 +15,8 @@ from sched_gpu.flexible.search.catalogue import ALGORITHMS as FLEXIBLE_ALGORITHM
 from sched_gpu.flow.search.catalogue import ALGORITHMS as FLOW_ALGORITHMS
 
 if TYPE_CHECKING:
+    from sched_gpu.instances.hints import Hints
     from sched_gpu.instances.plans import PlanFile
-    from sched_gpu.instances.reader import Hints
     from sched_gpu.instances.value_tables import ValueTable
     from sched_gpu.model.shop import Shop
 
@@ -34,15 +35,23 @@ ALGORITHMS = (
 )
 LAYOUTS = (
     "matrix, operations, alternatives, steps or routes for a sheet; machine-rows, job-rows, pairs, jsp, fjs, hybrid, "
-    "graph, setups, due-dates, parallel, distributed, workers or batches"
+    "graph, setups, due-dates, parallel, distributed, workers, batches or dense"
 )
 
-Instance = Annotated[str, Argument(metavar="INSTANCE", help="A file, or a name such as ta051, mk01 or example-flow.")]
+Instance = Annotated[
+    list[str],
+    Argument(
+        metavar="INSTANCE...",
+        help="A file, or a name such as ta051, mk01 or example-flow. Several files, or a folder, are one shop.",
+    ),
+]
 ResultFile = Annotated[Path, Argument(metavar="RESULT", help="A JSON result file.")]
 Format = Annotated[str | None, text("LAYOUT", f"Where the content is ambiguous: {LAYOUTS}.")]
 Columns = Annotated[
     str | None, text("HEADER=ROLE,...", "What a sheet's columns hold, such as Pieces=quantity,Ref=ignore. See `info`.")
 ]
+MappingFile = Annotated[Path | None, text("FILE", "Read the sheet as this mapping says, and infer nothing.")]
+Strict = Annotated[bool, Option("--strict", help="Refuse a file rather than guess how to read it.")]
 Pick = Annotated[str | None, text("NAME|N", "One of the file's instances or sheets.")]
 Transpose = Annotated[bool, Option("--transpose", help="Exchange a flow shop's jobs and machines.")]
 Encoding = Annotated[str | None, text("NAME", "The file's code page, such as cp1250.")]
@@ -94,7 +103,7 @@ CONSTRAINTS = {
 }
 ARGUMENTS = {"no_idle_machines": "no_idle"}  # where a flag has another name
 
-# The flags that describe a plant, by the names of `Additions`.
+# The flags that describe a plant, by the names that a mapping has for them.
 PLANT = {
     "setups": (
         Annotated[Path | None, text("FILE", "A matrix, or a list of from, to, time and perhaps machine.")],
@@ -112,6 +121,7 @@ PLANT = {
     ),
     "breaks": (Annotated[Path | None, text("FILE", "Rows of machine, from and to, in which it does not work.")], None),
 }
+READING = ("mapping", "columns", "strict", "format", "pick", "transpose", "encoding", "decimal", "transport")
 GROUPS: dict[str, dict[str, Any]] = {"constraints": CONSTRAINTS, "plant": PLANT}
 
 
@@ -134,23 +144,19 @@ def with_constraints(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def hints_of(given: dict[str, Any]) -> "Hints":
-    from sched_gpu.instances.reader import Hints
-    from sched_gpu.instances.side_files.additions import Additions
+    from sched_gpu.instances.hints import Hints
 
-    additions = Additions(**given.get("plant", {}))
-    return Hints(
-        given["format"], given["transpose"], given["encoding"], given["decimal"], additions, columns=given["columns"]
-    )
+    return Hints.of(**{name: given[name] for name in READING if name in given}, **given.get("plant", {}))
 
 
-def plan_file(path: Path, instance: str | None, given: dict[str, Any]) -> "PlanFile":
+def plan_file(path: Path, instance: list[str] | None, given: dict[str, Any]) -> "PlanFile":
     """A plan in the shop's own file is read as that is."""
+    from sched_gpu.instances.hints import Hints
     from sched_gpu.instances.plans import PlanFile
-    from sched_gpu.instances.reader import Hints
 
-    if instance is None or Path(instance) == path:
+    if instance is None or list(map(Path, instance)) == [path]:
         return PlanFile(path, hints_of(given | {"columns": given["plan_columns"] or given["columns"]}))
-    return PlanFile(path, Hints(columns=given["plan_columns"]), "--plan-columns")
+    return PlanFile(path, Hints(columns=given["plan_columns"], strict=given["strict"]), "--plan-columns")
 
 
 def value_table(path: Path, rivals: bool, encoding: str | None, decimal: str | None) -> "ValueTable":
@@ -161,16 +167,21 @@ def value_table(path: Path, rivals: bool, encoding: str | None, decimal: str | N
     return ValueTable(path, rivals, encoding, decimal and one_of("decimal mark", decimal, MARKS))
 
 
-def files_of(given: dict[str, Any]) -> list[Any]:
-    """The files that go with the instance, which no output may replace."""
-    return [given.get("transport"), *(given["plant"].get(name) for name in ("setups", "breaks"))]
+def files_of(given: dict[str, Any], sources: Sequence[Any] = ()) -> list[Any]:
+    """The files of the `sources` and those that go with them, which no output may replace."""
+    from sched_gpu.instances.sources import files_in
+
+    mapping = hints_of(given).mapping
+    with suppress(InputError):  # The reader will say what is wrong with a folder.
+        sources = files_in(sources)
+    return [*sources, given.get("mapping"), mapping.setups, mapping.breaks, mapping.transport]
 
 
-def shop_of(source: str, given: dict[str, Any]) -> "Shop":
+def shop_of(source: list[str], given: dict[str, Any]) -> "Shop":
     """Read a shop, and apply the flags among the command's `given` arguments."""
     from sched_gpu.instances.reader import shop_in
 
-    return with_variant(shop_in(source, hints_of(given), given["pick"]), given)
+    return with_variant(shop_in(source, hints_of(given)), given)
 
 
 def announced(shop: "Shop") -> "Shop":
@@ -183,11 +194,8 @@ def announced(shop: "Shop") -> "Shop":
 
 def with_variant(shop: "Shop", given: dict[str, Any]) -> "Shop":
     from sched_gpu.instances.no_wait import with_no_wait
-    from sched_gpu.instances.side_files.transport import with_transport
     from sched_gpu.model.shop import core
 
-    if given.get("transport"):
-        shop = with_transport(shop, given["transport"], given["encoding"], given["decimal"])
     changes = {}
     for name, flag in (given.get("constraints", {}) | {"family": given.get("family")}).items():
         if flag is None:

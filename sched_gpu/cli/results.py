@@ -20,7 +20,7 @@ FAULTS = 40  # At most so many faults are listed.
 def verify(
     result: Annotated[Path, Argument(metavar="PLAN", help="A JSON result, or a sheet with starts and ends.")],
     instance: Annotated[
-        str | None, o.text("FILE", "The shop that a sheet is a plan for. Default: the sheet's own.")
+        str | None, o.text("FILE", "The shop that a sheet is a plan for, or its folder. Default: the sheet's own.")
     ] = None,
     constraints: Any = None,
     plant: Any = None,
@@ -33,6 +33,8 @@ def verify(
     encoding: o.Encoding = None,
     decimal: o.DecimalMark = None,
     columns: o.Columns = None,
+    mapping: o.MappingFile = None,
+    strict: o.Strict = False,
     plan_columns: o.PlanColumns = None,
 ) -> None:
     """Check a plan against every constraint, and give its value. Of a sheet, all faults are listed."""
@@ -57,8 +59,10 @@ def verify(
     else:
         shop, value = checked.shop, f"{checked.objective} {show(checked.value)}"
     verdict = f"feasible, {shop.operations:,} operations, {value}"
-    ignored = core(shop).provenance.ignored
-    print(escaped(f"{result}: {verdict}" + f"; it ignores {'; '.join(ignored)}" * bool(ignored)))
+    ignored, guesses = core(shop).provenance.ignored, core(shop).provenance.guesses
+    verdict += f"; it ignores {'; '.join(ignored)}" * bool(ignored)
+    verdict += f"; it rests on the guess that {'; that '.join(guesses)}" * bool(guesses)
+    print(escaped(f"{result}: {verdict}"))
 
 
 def _verify_sheet(given: dict[str, Any]) -> None:
@@ -70,7 +74,11 @@ def _verify_sheet(given: dict[str, Any]) -> None:
     from sched_gpu.results.summary import aligned
     from sched_gpu.results.verification import faults_of, value_of
 
-    path, instance, objective = given["result"], given["instance"], given["objective"] or "makespan"
+    path, instance, objective = (
+        given["result"],
+        given["instance"] and [given["instance"]],
+        given["objective"] or "makespan",
+    )
     file = o.plan_file(path, instance, given)
     shop = o.shop_of(instance, given) if instance else o.with_variant(o.announced(own_shop(file)), given)
     plan = read_plan(file, ready_for(shop, objective))
@@ -80,6 +88,7 @@ def _verify_sheet(given: dict[str, Any]) -> None:
     rows = [("fault", each) for each in listed] + [("", f"and {count - FAULTS:,} more")] * (count > FAULTS)
     rows += lateness.summary(plan.shop, plan.schedule, "tardiness")
     rows += [("ignores", each) for each in core(shop).provenance.ignored]
+    rows += [("guess", each) for each in dict.fromkeys(core(shop).provenance.guesses + plan.guesses)]
     print(aligned(rows) if rows else "", end="")
     if not instance:
         log.info("It was checked against what it says itself. --instance checks it against a shop's file.")

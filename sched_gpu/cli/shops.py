@@ -1,4 +1,4 @@
-"""The commands `info`, `evaluate`, `generate` and `fetch`, which work on a shop without searching."""
+"""The commands `info`, `evaluate`, `generate`, `template` and `fetch`, which work on a shop without searching."""
 
 import json as json_module
 import logging
@@ -29,14 +29,20 @@ def info(
     encoding: o.Encoding = None,
     decimal: o.DecimalMark = None,
     columns: o.Columns = None,
+    mapping: o.MappingFile = None,
+    strict: o.Strict = False,
+    save_mapping: Annotated[
+        Path | None, o.text("FILE", "Write how the file is read as a mapping, for --mapping.")
+    ] = None,
 ) -> None:
     """Show what was read from a file, or list the instances that it holds."""
     given = dict(locals())
-    from sched_gpu.instances.reader import entries, picked
+    from sched_gpu.instances.reader import entries, picked, title_of
     from sched_gpu.results.summary import aligned, facts_of, facts_text
 
-    found = entries(instance, o.hints_of(given))
-    loaded = [entry.load() for entry in (found if pick is None else [picked(instance, found, pick)])]
+    found = entries(instance, hints := o.hints_of(given))
+    found = found if hints.mapping.pick is None and not save_mapping else [picked(instance, found, hints)]
+    loaded = [_with_mapping_saved(found[0], save_mapping, given)] if save_mapping else [each.load() for each in found]
     facts = [facts_of(o.with_variant(shop, given), layout) for shop, layout in loaded]
     if json:
         print(json_module.dumps(facts if len(facts) > 1 else facts[0], indent=1))
@@ -44,8 +50,22 @@ def info(
         sys.stdout.write(facts_text(facts[0]))
     else:
         line = "{name}: {problem}, {jobs} jobs x {machines} machines"
-        print(f"{escaped(instance)} holds {len(facts)} instances; choose one with --pick, by number or name.")
+        print(f"{escaped(title_of(instance))} holds {len(facts)} instances; choose one with --pick, by number or name.")
         sys.stdout.write(aligned([(str(number), line.format(**each)) for number, each in enumerate(facts, 1)]))
+
+
+def _with_mapping_saved(entry: Any, path: Path, given: dict[str, Any]) -> Any:
+    """Load the entry, and save its mapping. If it gives no shop, the best draft is saved before that is reported."""
+    from sched_gpu.files.paths import refuse_overwriting
+    from sched_gpu.instances.reader import mapping_of
+
+    refuse_overwriting([path], [each for each in o.files_of(given, given["instance"]) if each is not given["mapping"]])
+    mapping, loaded = mapping_of(entry)
+    mapping.save(path)
+    log.info("Wrote %s%s.", path, ", a draft with its open questions as comments" * bool(mapping.questions))
+    if isinstance(loaded, sched_gpu.InputError):
+        raise loaded
+    return loaded
 
 
 @o.with_constraints
@@ -68,6 +88,8 @@ def evaluate(
     encoding: o.Encoding = None,
     decimal: o.DecimalMark = None,
     columns: o.Columns = None,
+    mapping: o.MappingFile = None,
+    strict: o.Strict = False,
 ) -> None:
     """Print the objective of each permutation in a file.
 
@@ -88,8 +110,12 @@ def evaluate(
 @o.with_constraints
 def generate(
     instance: Annotated[
-        str, Argument(metavar="[INSTANCE]", help="flow, flexible or plant for a random shop; or a name or a file.")
-    ] = "flow",
+        list[str] | None,
+        Argument(
+            metavar="[INSTANCE]...",
+            help="flow (the default), flexible or plant for a random shop; or a name, or files.",
+        ),
+    ] = None,
     jobs: Annotated[int | None, o.text("N", "Default: 20.")] = None,
     machines: Annotated[int | None, o.text("N", "Default: 5.")] = None,
     operations: Annotated[int | None, o.text("N", "In each job of a flexible shop. Default: the machines.")] = None,
@@ -110,12 +136,14 @@ def generate(
     ] = None,
     output: Annotated[Path | None, o.text("FILE", "Default: standard output.", "--output", "-o")] = None,
     columns: o.Columns = None,
+    mapping: o.MappingFile = None,
+    strict: o.Strict = False,
 ) -> None:
     """Write a random or a catalogue instance, or convert a file."""
-    given: dict[str, Any] = dict(locals()) | {"format": None, "transpose": False, "encoding": None, "decimal": None}
+    given: dict[str, Any] = dict(locals()) | {"format": None}
     from sched_gpu.files.paths import refuse_overwriting, writable
     from sched_gpu.instances.catalogue.generators import random_shop
-    from sched_gpu.instances.reader import completed
+    from sched_gpu.instances.loading import completed
     from sched_gpu.instances.writers import as_text, layout_for, write_shop
 
     path = writable(output) if output else None
@@ -125,22 +153,57 @@ def generate(
         if given[key] is not None
     }
     refuse_overwriting([path], o.files_of(given))
-    if instance in ("flow", "flexible") or instance == "plant" and not Path(instance).is_file():
-        made = random_shop(instance, [name.strip() for name in fields.split(",")] if fields else (), **sizes)
+    kind, *others = instance or ["flow"]
+    if not others and (kind in ("flow", "flexible") or kind == "plant" and not Path(kind).is_file()):
+        made = random_shop(kind, [name.strip() for name in fields.split(",")] if fields else (), **sizes)
         shop = o.with_variant(completed(made, o.hints_of(given)), given)
     elif sizes or fields:
         raise sched_gpu.InputError(
             f"--{next(iter(sizes), 'with')} is for a random shop: `generate flow` or `generate flexible`"
         )
     else:
-        refuse_overwriting([path], [instance])
-        shop = o.shop_of(instance, given)
+        refuse_overwriting([path], o.files_of(given, [kind, *others]))
+        shop = o.shop_of([kind, *others], given)
     layout = layout_for(shop, format, path)
     if path:
         write_shop(shop, path, layout)
         log.info("Wrote %s.", path)
     else:
         data_output().write(as_text(shop, layout))
+
+
+@o.with_constraints
+def template(
+    instance: Annotated[
+        list[str] | None, Argument(metavar="[INSTANCE]...", help="The shop to fill it with. Default: it is empty.")
+    ] = None,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The workbook.")] = Path("shop.xlsx"),
+    constraints: Any = None,
+    plant: Any = None,
+    family: o.Family = None,
+    transport: o.Transport = None,
+    format: o.Format = None,
+    pick: o.Pick = None,
+    transpose: o.Transpose = False,
+    encoding: o.Encoding = None,
+    decimal: o.DecimalMark = None,
+    columns: o.Columns = None,
+    mapping: o.MappingFile = None,
+    strict: o.Strict = False,
+) -> None:
+    """Write our own workbook, empty or filled. It has notes and drop-down lists, and holds all that the JSON does."""
+    given = dict(locals())
+    from sched_gpu.files.paths import refuse_overwriting, writable
+    from sched_gpu.instances.writers import write_template
+
+    path = writable(output, [".xlsx"])
+    refuse_overwriting([path], o.files_of(given, instance or ()))
+    if not instance and path.exists():
+        raise sched_gpu.InputError(
+            f"{path}: this file exists, and an empty template would replace it; give another name"
+        )
+    write_template(o.announced(o.shop_of(instance, given)) if instance else None, path)
+    log.info("Wrote %s.", path)
 
 
 def fetch(

@@ -1,6 +1,5 @@
 """The commands `solve`, `replay` and `reschedule`."""
 
-from dataclasses import replace
 from typing import Annotated, Any
 
 import sched_gpu
@@ -46,6 +45,8 @@ def solve(
     encoding: o.Encoding = None,
     decimal: o.DecimalMark = None,
     columns: o.Columns = None,
+    mapping: o.MappingFile = None,
+    strict: o.Strict = False,
     plan_columns: o.PlanColumns = None,
 ) -> None:
     """Find the best schedule for a shop.
@@ -55,7 +56,7 @@ def solve(
     given = dict(locals())
     from sched_gpu.cli.delivery import check_outputs, search_and_deliver
 
-    check_outputs(given, [instance, *o.files_of(given)], [start])
+    check_outputs(given, o.files_of(given, instance), [start])
     if "," in objective:
         from sched_gpu.cli.fronts import search_for_a_front
 
@@ -89,7 +90,7 @@ def replay(
 def reschedule(
     result: o.ResultFile,
     at: Annotated[str, o.text("TIME", "Now, as a time or a date. What has started before then stays.")],
-    add: Annotated[str | None, o.text("JOBS", "A file of new jobs, in any layout.")] = None,
+    add: Annotated[str | None, o.text("JOBS", "A file of new jobs, in any layout, or a folder of sheets.")] = None,
     down: Annotated[
         list[str] | None, o.text("MACHINE=FROM..TO", "It, or a resource, does not work then; may be repeated.")
     ] = None,
@@ -124,25 +125,35 @@ def reschedule(
     encoding: o.Encoding = None,
     decimal: o.DecimalMark = None,
     columns: o.Columns = None,
+    mapping: o.MappingFile = None,
+    strict: o.Strict = False,
     plan_columns: o.PlanColumns = None,
 ) -> None:
     """Plan the day again: after new or cancelled jobs; in a flexible shop also a breakdown or a wrong time."""
     given = dict(locals())
     from sched_gpu.cli.delivery import check_outputs, search_and_deliver
     from sched_gpu.files.paths import refuse_overwriting
+    from sched_gpu.instances.hints import Hints
+    from sched_gpu.instances.loading import completed
     from sched_gpu.instances.reader import shop_in
 
-    check_outputs(given, [add, transport], [start, result])
+    check_outputs(given, o.files_of(given, [add] if add else []), [start, result])
     refuse_overwriting([checkpoint], [result])
     old = sched_gpu.Result.load(result)
-    if transport and (o.with_variant(old.shop, given).transport != old.shop.transport).any():  # type: ignore[attr-defined]
+    if (
+        transport
+        and (
+            completed(old.shop, Hints.of(transport=transport, encoding=encoding, decimal=decimal)).transport
+            != old.shop.transport
+        ).any()
+    ):  # type: ignore[attr-defined]
         raise sched_gpu.InputError(f"{transport}: these are not the result's transport times, which cannot change")
-    new = None if add is None else o.announced(shop_in(add, replace(o.hints_of(given), joining=old.shop), pick))
+    new = o.announced(shop_in(add, o.hints_of(given | {"transport": None}).for_jobs_joining(old.shop))) if add else None
     options = _search_options(given) | {key: given[key] for key in ("machines_from", "down", "cancel", "takes")}
     search_and_deliver(lambda: sched_gpu.reschedule(old, new, at, **options), given)
 
 
 def _search_options(given: dict[str, Any]) -> dict[str, Any]:
     parameters = o.parameters_of(given["param"], given["population"])
-    start = given["start"] and o.plan_file(given["start"], given.get("instance", ""), given)
+    start = given["start"] and o.plan_file(given["start"], given.get("instance", []), given)
     return {key: given[key] for key in PASSED_ON} | {"parameters": parameters, "progress": True, "start": start}

@@ -8,7 +8,7 @@ import numpy as np
 
 from sched_gpu.common.machine_matching import matched_routes
 from sched_gpu.model.errors import InputError, blamed_on
-from sched_gpu.model.shop import Shop, core, note_ignored
+from sched_gpu.model.shop import Shop, core, note_guesses, note_ignored
 from sched_gpu.model.values.names import NameIndex, finder
 from sched_gpu.model.values.units import exact
 
@@ -72,6 +72,7 @@ def with_jobs(shop: Shop, new: Shop, at: int | Decimal, machines_from: int | Non
         merged["pins"] = _pins(shop) + [pin | {"job": shop.jobs + pin["job"]} for pin in _pins(new)]
     made = shop.replace(**work, job_names=_job_names(shop, new), **merged, **families, **_with_resources(shop, new))
     note_ignored(made, [*core(new).provenance.ignored, *(f"the new jobs' {title}" for title in unused)])
+    note_guesses(made, core(new).provenance.guesses)
     return made
 
 

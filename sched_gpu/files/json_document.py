@@ -3,6 +3,7 @@
 import json
 import logging
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
@@ -13,8 +14,12 @@ from sched_gpu.model.values.units import exact
 log = logging.getLogger("sched_gpu")
 
 
+Path = tuple[str | int, ...]  # the keys and indices that lead to a value
+
+
 def is_json(text: str) -> bool:
-    return bool(re.match(r'(?:\s*+//.*+)*+\s*+(\{|\[\s*[\[\]{"\d-])', text))
+    """It may be an object, a list, or an object that was saved as one string."""
+    return bool(re.match(r'(?:\s*+//.*+)*+\s*+(\{|"\{(\\[nrt]|\s)*+\\"|\[\s*[\[\]{"\d-])', text))
 
 
 def _key(name: str) -> str:
@@ -22,13 +27,18 @@ def _key(name: str) -> str:
 
 
 class Node:
-    """A value, and the way to it from the top. `label` is what messages call it."""
+    """A value, and the way to it from the top. `label` is what messages call it.
 
-    def __init__(self, value: Any, text: str, path: tuple[str | int, ...] = (), label: str = "") -> None:
+    A document that was not parsed from a `text` has a function instead, which gives the place of a path.
+    """
+
+    def __init__(self, value: Any, text: str | Callable[[Path], str], path: Path = (), label: str = "") -> None:
         self.value, self._text, self._path, self.label = value, text, path, label
 
     def fault(self, cause: str) -> InputError:
-        return InputError(f"line {self._line()}: {self.label}{': ' if self.label else ''}{cause}")
+        if not isinstance(self._text, str):
+            return InputError(f"{self._text(self._path)}: {cause}")
+        return InputError(f"line {self.line()}: {self.label}{': ' if self.label else ''}{cause}")
 
     def fields(self) -> dict[str, "Node"]:
         """An object's fields, by their names in lower case. A null counts as absent."""
@@ -114,8 +124,8 @@ class Node:
         except InputError as error:
             raise self.fault(str(error)) from None
 
-    def _line(self) -> int:
-        skip, gap, text = json.JSONDecoder(strict=False).raw_decode, re.compile(r"[\s,:]*"), self._text
+    def line(self) -> int:
+        skip, gap, text = json.JSONDecoder(strict=False).raw_decode, re.compile(r"[\s,:]*"), str(self._text)
 
         def after(position: int) -> int:
             return gap.match(text, position).end()  # type: ignore[union-attr]

@@ -26,7 +26,7 @@ READINGS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 class Typed(str):
-    """A worksheet's number, which has a decimal point whatever its text cells have."""
+    """A worksheet's number or moment. A number has a decimal point, whatever the sheet's text cells have."""
 
 
 def is_number(cell: str) -> bool:

@@ -91,5 +91,10 @@ def write_text(path: Path, text: str) -> None:
         temporary.write_text(text, encoding="utf-8", newline="")
 
 
+def write_bytes(path: Path, data: bytes) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(data)
+
+
 def _beside(path: Path) -> Path:
     return path.resolve().with_name(f".{secrets.token_hex(8)}.part")

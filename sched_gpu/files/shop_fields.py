@@ -78,3 +78,12 @@ class ShopFields:
             return self.clock.time_of(node.value, from_begin)
         except InputError as error:
             raise node.fault(str(error)) from None
+
+    def signed_moment(self, node: Node) -> int | Decimal:
+        """The same, but a date before the begin is a negative time."""
+        if not is_date(node.value):
+            return node.time()
+        try:
+            return self.clock.signed_time_of(node.value)
+        except InputError as error:
+            raise node.fault(str(error)) from None

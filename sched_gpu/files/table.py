@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from sched_gpu.files.numbers import is_number
@@ -35,15 +35,16 @@ class Table:
     sheet: str = ""
     least_rows: int = 0  # known without reading them
     among_others: bool = False  # whether a message must name the sheet
+    file: str = ""  # Messages name it where a shop has several files.
     padded: set[int] = field(default_factory=set)  # the lines of a text that have been seen to end in a delimiter
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self, with_comments: bool = False) -> Iterator[Row]:
         total = 0
         for line, cells in self.source():
             while cells and not cells[-1]:
                 cells.pop()
                 self.padded.add(line)
-            if cells and not _is_comment(cells):
+            if cells and (with_comments or not _is_comment(cells)):
                 total += len(cells)
                 limits.at_most(total, limits.CELLS, "cells")
                 yield Row(line, cells)
@@ -54,9 +55,10 @@ class Table:
 
     def place(self, line: int, column: int | None = None) -> str:
         if column is None:
-            return f"line {line}" if self.delimiter else f"sheet {self.sheet!r}, " * self.among_others + f"row {line}"
+            own = f"line {line}" if self.delimiter else f"sheet {self.sheet!r}, " * self.among_others + f"row {line}"
+            return f"{self.file}: {own}" if self.file else own
         if self.delimiter == SPACES:
-            return f"line {line}, value {column + 1}"
+            return f"{self.place(line)}, value {column + 1}"
         return f"{self.place(line)}, cell {letters(column)}{line}"
 
     def fault(self, line: int, column: int | None, cause: str) -> InputError:
@@ -92,8 +94,9 @@ def _lines(text: str) -> Iterator[str]:
 
 def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     if delimiter == SPACES:
+        headers = _aligned_headers(text)
         for line, content in enumerate(_lines(text), 1):
-            cells = content.partition(" #")[0].split()
+            cells = headers.get(line) or content.partition(" #")[0].split()
             yield line, [cell.strip('"') for cell in cells] if '"' in content else cells
         return
     line = 1
@@ -107,6 +110,22 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     except (csv.Error, TypeError, ValueError) as error:
         cause = str(error).removeprefix(f"line {line}: ")
         raise InputError(cause if cause.startswith("line ") else f"line {line}: {cause}") from None
+
+
+def _aligned_headers(text: str) -> dict[int, list[str]]:
+    """In a printed table, a header such as "job id" is one cell if the wider gaps part as many as the row below has."""
+    lines = [(at, line) for at, line in enumerate(islice(_lines(text), HEAD), 1) if re.search(r"\w", line[:2000])]
+    cut = (
+        (at, re.split(r"\s{2,}", line[:2000].strip()), below[:2000].split())
+        for (at, line), (_, below) in pairwise(lines)
+    )
+    return {
+        at: cells
+        for at, cells, below in cut
+        if len(cells) == len(below) > 1
+        and is_number(below[-1])
+        and not any(is_number(c.partition(" ")[0]) for c in cells)
+    }
 
 
 def _delimiter(text: str) -> str:

@@ -1,4 +1,8 @@
-"""The worksheets of an .xlsx file, as tables."""
+"""The worksheets of a workbook, as tables.
+
+openpyxl reads .xlsx, because it shows which formulas have no saved value and which dates are only days. calamine reads
+.xls, .xlsb and .ods.
+"""
 
 import io
 import re
@@ -6,8 +10,8 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, time, timedelta
-from functools import partial
+from datetime import date, datetime, time, timedelta
+from functools import cache, partial
 from itertools import islice
 from typing import Any
 
@@ -19,36 +23,66 @@ from sched_gpu.model.values import limits
 
 Rows = dict[int, list[str]]  # by their numbers
 ROWS = 2**20
-DAY_ZERO = datetime(1899, 12, 31)
+ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # An .xls is a compound file, as is any encrypted workbook.
+DAY_ZERO, LAST_DAY = datetime(1899, 12, 31), datetime(9999, 12, 31)
 STALE = re.compile(rb'fullCalcOnLoad="(1|true)"')
 FORMULA = re.compile(rb"<(\w+:)?f[ />]")
 WITHOUT_VALUE = re.compile(rb"(</(\w+:)?f>|<(\w+:)?f( [^<>]{0,200})?/>)(?!<(\w+:)?v>[^<])")
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
+    return data.startswith((ZIP, COMPOUND))
 
 
 def worksheets(data: bytes, decimal: str | None = None) -> list[Table]:
     """The visible sheets that hold anything."""
-    with _damage_reported():
-        parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
-        # zipfile unpacks no more than these sizes, whatever the data hold.
-        sizes = [part.file_size for part in parts]
-        eager = sum(part.file_size for part in parts if "worksheets/" not in part.filename and ".xml" in part.filename)
-        if sum(sizes) > limits.UNPACKED_BYTES or eager > limits.UNPACKED_BYTES // 8:
-            raise InputError(
-                f"the workbook unpacks to {sum(sizes) >> 20:,} MB, past the limit of {limits.UNPACKED_BYTES >> 20} MB "
-                f"in all or {limits.UNPACKED_BYTES >> 23} MB of text and styles"
-            )
-        if not any(part.filename.startswith("xl/") for part in parts):
-            raise InputError("this is a zip archive but no .xlsx workbook; unpack it, or save it as .xlsx or CSV")
-        found = _sheets(data)
+    with _damage_reported(data):
+        found = _sheets(data) if data.startswith(ZIP) and _is_xlsx(data) else _sheets_of_other_kinds(data)
+    found = {_cell(title): rows for title, rows in found.items() if any(map(any, rows.values()))}
     if not found:
         raise InputError("the workbook is empty")
     return [
         Table(partial(_copied, rows), "", decimal, title, among_others=len(found) > 1) for title, rows in found.items()
     ]
+
+
+def _is_xlsx(data: bytes) -> bool:
+    """Whether a zip archive is an .xlsx rather than another workbook. One that is too large is refused."""
+    parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
+    sizes = {part.filename: part.file_size for part in parts}  # zipfile unpacks no more, whatever the data hold.
+    total = sum(part.file_size for part in parts)
+    eager = sum(
+        size for name, size in sizes.items() if name.startswith("xl/") and "worksheets/" not in name and ".xml" in name
+    )
+    if total > limits.UNPACKED_BYTES or eager > limits.UNPACKED_BYTES // 8:
+        raise InputError(
+            f"the workbook unpacks to {total >> 20:,} MB, past the limit of {limits.UNPACKED_BYTES >> 20} MB "
+            f"in all or {limits.UNPACKED_BYTES >> 23} MB of text and styles"
+        )
+    if "content.xml" not in sizes and not any(name.startswith("xl/") for name in sizes):
+        raise InputError("this is a zip archive but no .xlsx workbook; unpack it, or save it as .xlsx or CSV")
+    return not sizes.keys() & {"content.xml", "xl/workbook.bin"}
+
+
+def _sheets_of_other_kinds(data: bytes) -> dict[str, Rows]:
+    """These files do not say whether a midnight is only a day. It is one, unless its column has other hours."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    book, found, scanned = CalamineWorkbook.from_filelike(io.BytesIO(data)), dict[str, Rows](), 0
+    for name in (each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible):
+        sheet = book.get_sheet_by_name(name)
+        last_row, last_column = sheet.end or (0, 0)
+        limits.at_most(scanned := scanned + (last_row + 1) * (last_column + 1), 2 * limits.CELLS, "cells")
+        rows = sheet.to_python(skip_empty_area=False)
+        timed = {k for row in rows for k, value in enumerate(row) if isinstance(value, datetime)}
+        found[name] = {
+            line: [
+                _cell(datetime.combine(value, time()) if type(value) is date and k in timed else value)
+                for k, value in enumerate(row)
+            ]
+            for line, row in enumerate(rows, 1)
+        }
+    return found
 
 
 def _copied(rows: Rows) -> Iterator[tuple[int, list[str]]]:
@@ -58,8 +92,8 @@ def _copied(rows: Rows) -> Iterator[tuple[int, list[str]]]:
 def _sheets(data: bytes) -> dict[str, Rows]:
     found, scanned = dict[str, Rows](), 0
     for sheet in _shown(data, data_only=True):
-        for line, values in enumerate(islice(sheet.iter_rows(values_only=True), ROWS), 1):
-            if values:
+        for line, row in enumerate(islice(sheet.iter_rows(), ROWS), 1):
+            if values := [_shown_day(cell) if type(cell.value) is datetime else cell.value for cell in row]:
                 limits.at_most(scanned := scanned + len(values), 2 * limits.CELLS, "cells")
                 if values.count(None) < len(values):
                     found.setdefault(sheet.title, {})[line] = list(map(_cell, values))
@@ -67,7 +101,17 @@ def _sheets(data: bytes) -> dict[str, Rows]:
         cells = found.setdefault(title, {}).setdefault(line, [])
         cells += [""] * (column - len(cells))
         cells[column - 1] = UNSAVED
-    return {_cell(title): dict(sorted(rows.items())) for title, rows in found.items() if any(map(any, rows.values()))}
+    return {title: dict(sorted(rows.items())) for title, rows in found.items()}
+
+
+def _shown_day(cell: Any) -> date:
+    """A midnight is only a day if its cell's format shows no hour."""
+    return cell.value.date() if cell.value.time() == time() and not _shows_hours(cell.number_format) else cell.value
+
+
+@cache
+def _shows_hours(number_format: str) -> bool:
+    return "h" in re.sub(r'"[^"]*"|\[[^\]]*\]', "", number_format).lower()
 
 
 def _shown(data: bytes, data_only: bool) -> Iterator[Any]:
@@ -104,11 +148,13 @@ def _unsaved_formulas(data: bytes) -> list[tuple[str, int, int]]:
 def _cell(value: Any) -> str:
     if type(value) in (int, float):
         return Typed(value if type(value) is int else f"{value:.15g}")
+    if type(value) is date and value < date(1900, 3, 1):
+        value = datetime.combine(value, time())
     if isinstance(value, time):
         value = datetime.combine(DAY_ZERO, value)
     if isinstance(value, datetime):
         if value >= datetime(1900, 3, 1):
-            return str((value + timedelta(seconds=0.5)).replace(microsecond=0))
+            return Typed((min(value, LAST_DAY) + timedelta(seconds=0.5)).replace(microsecond=0))
         value -= DAY_ZERO  # a duration, shown as a time of day
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
@@ -117,12 +163,13 @@ def _cell(value: Any) -> str:
 
 
 @contextmanager
-def _damage_reported() -> Iterator[None]:
+def _damage_reported(data: bytes) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             yield
     except InputError:
         raise
-    except Exception as error:  # zipfile, zlib, the XML parser and openpyxl each have their own
-        raise InputError(f"the workbook is damaged or cut off ({str(error)[:100] or type(error).__name__})") from None
+    except Exception as error:  # zipfile, zlib, the XML parser and the two readers each have their own
+        what = "a damaged .xls, or an encrypted workbook" if data.startswith(COMPOUND) else "damaged or cut off"
+        raise InputError(f"the workbook is {what} ({str(error)[:100] or type(error).__name__})") from None

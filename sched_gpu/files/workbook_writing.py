@@ -3,20 +3,21 @@
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sched_gpu.files.collector import uncollected
-from sched_gpu.files.paths import replacing
+from sched_gpu.files.paths import write_bytes
 from sched_gpu.files.table import letters
 from sched_gpu.files.writing import printable
 from sched_gpu.model.values.dates import SERIAL_ZERO
 from sched_gpu.model.values.units import show
 
 ROWS = 2**20 - 1  # A worksheet holds so many below its header.
+SPARE_ROWS = 2000  # So many empty rows have the drop-down lists too.
 NAME, TEXT, WIDEST = 31, 32_767, 70  # the most characters of a sheet's name, in a cell, and of a column's width
 FORMATS = {
     "header": {"bold": True, "bg_color": "#E3E9F2", "bottom": 1, "align": "center"},
@@ -35,6 +36,8 @@ class Sheet(NamedTuple):
     columns: Sequence[tuple[str, np.ndarray]]
     title: str = ""  # It stands above each printed page.
     alarm: str = ""  # The header of a column whose positive numbers make their rows red.
+    notes: Mapping[str, str] = {}  # These are shown beside the headers.
+    choices: Mapping[str, str | list[str]] = {}  # By header, the drop-down list, or the range of cells that has it.
 
     @property
     def size(self) -> int:
@@ -47,7 +50,11 @@ def sheet_of(name: str, rows: Iterable[Sequence[Any]]) -> Sheet:
 
 
 def write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
-    """Write the sheets as an .xlsx file. One that has more rows than Excel allows goes on in a further sheet."""
+    write_bytes(path, workbook_bytes(sheets))
+
+
+def workbook_bytes(sheets: Iterable[Sheet]) -> bytes:
+    """The sheets as an .xlsx file. One that has more rows than Excel allows goes on in a further sheet."""
     parts = [
         sheet._replace(columns=[(title, cells[first : first + ROWS]) for title, cells in sheet.columns])
         for sheet in sheets
@@ -55,15 +62,14 @@ def write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
     ]
     from xlsxwriter import Workbook
 
-    with uncollected(), replacing(path) as temporary:
-        with Workbook(data := io.BytesIO(), {"in_memory": True}) as book:
-            formats = {name: book.add_format(properties) for name, properties in FORMATS.items()}
-            for sheet, name in zip(parts, _distinct(sheet.name for sheet in parts)):
-                page = book.add_worksheet(name)
-                _lay_out(page, sheet, formats)
-                for column, (_, cells) in enumerate(sheet.columns):
-                    _write_column(page, column, cells, formats)
-        temporary.write_bytes(data.getbuffer())
+    with uncollected(), Workbook(data := io.BytesIO(), {"in_memory": True}) as book:
+        formats = {name: book.add_format(properties) for name, properties in FORMATS.items()}
+        for sheet, name in zip(parts, _distinct(sheet.name for sheet in parts)):
+            page = book.add_worksheet(name)
+            _lay_out(page, sheet, formats)
+            for column, (_, cells) in enumerate(sheet.columns):
+                _write_column(page, column, cells, formats)
+    return data.getvalue()
 
 
 def _lay_out(page: Any, sheet: Sheet, formats: dict[str, Any]) -> None:
@@ -73,6 +79,11 @@ def _lay_out(page: Any, sheet: Sheet, formats: dict[str, Any]) -> None:
     for k, (title, _) in enumerate(sheet.columns):
         page.write_string(0, k, printable(title), formats["header"])
         page.set_column(k, k, min(widths[k], WIDEST))
+        if title in sheet.notes:
+            page.write_comment(0, k, sheet.notes[title], {"x_scale": 2.2, "y_scale": 1.5})
+        if title in sheet.choices:
+            listed = {"validate": "list", "source": sheet.choices[title], "error_type": "warning"}
+            page.data_validation(1, k, min(sheet.size + SPARE_ROWS, ROWS), k, listed)
         if title == sheet.alarm:
             rule = {"type": "formula", "criteria": f"=${letters(k)}2>0", "format": formats["alarm"]}
             page.conditional_format(1, 0, sheet.size, last, rule)

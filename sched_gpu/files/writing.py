@@ -31,9 +31,13 @@ def write_rows(file: TextIO, rows: Rows, delimiter: str = ",") -> None:
 
 
 def write_csv(path: Path, rows: Rows, delimiter: str = ",") -> None:
-    """Write a CSV file, with a byte-order mark if Excel needs one to recognise UTF-8."""
     with replacing(path) as temporary:
         with temporary.open("w", encoding="utf-8", newline="") as file:
             write_rows(file, rows, delimiter)
         if not (data := temporary.read_bytes()).isascii():
-            temporary.write_bytes(b"\xef\xbb\xbf" + data)
+            temporary.write_bytes(with_mark_for_excel(data))
+
+
+def with_mark_for_excel(data: bytes) -> bytes:
+    """The text with a byte-order mark, if Excel needs one to recognise UTF-8."""
+    return data if data.isascii() else b"\xef\xbb\xbf" + data

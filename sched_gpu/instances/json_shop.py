@@ -20,12 +20,11 @@ from sched_gpu.flow import shop as flow
 from sched_gpu.flow.constraints.no_wait.constraint import NoWait
 from sched_gpu.flow.core import FlowCore
 from sched_gpu.instances.no_wait import with_no_wait
-from sched_gpu.instances.sheets.extract.headings import heading
-from sched_gpu.instances.sheets.infer.roles import HARMLESS
+from sched_gpu.instances.sheets.extract.headings import HARMLESS, heading
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.provenance import Provenance
-from sched_gpu.model.shop import Shop, core, note_ignored
+from sched_gpu.model.shop import Shop, core, note_guesses, note_ignored
 from sched_gpu.model.values import limits
 from sched_gpu.model.values.dates import SECONDS, Clock
 from sched_gpu.model.values.names import NameIndex
@@ -177,6 +176,8 @@ def embedded_in(result: dict[str, Node], name: str = "") -> Shop:
         core(shop).provenance = Provenance(unit=one_of("unit", result["sheet_unit"].name(), SECONDS))
     if "ignored" in result:
         note_ignored(shop, (each.name() for each in result["ignored"].items()))
+    if "guesses" in result:
+        note_guesses(shop, (each.name() for each in result["guesses"].items()))
     return shop
 
 

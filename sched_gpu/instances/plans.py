@@ -10,17 +10,20 @@ import numpy as np
 from sched_gpu.files.numbers import Exact, whole_number
 from sched_gpu.files.paths import Location, read_bytes
 from sched_gpu.files.table import text_of
-from sched_gpu.instances.reader import Hints, completed, opened
-from sched_gpu.instances.sheet_shops import SheetShop, sheet_shops
+from sched_gpu.flexible.constraints.counts import counts_of
+from sched_gpu.instances.hints import Hints
+from sched_gpu.instances.loading import Loader, sheet_loaders
 from sched_gpu.instances.sheets.build.builder import Builder
-from sched_gpu.instances.sheets.build.steps import Step
+from sched_gpu.instances.sheets.build.routes.steps import Step
+from sched_gpu.instances.sheets.extract.cells import DASHES
 from sched_gpu.instances.sheets.extract.grid import key_of
+from sched_gpu.instances.sources import SideFiles, opened, side_files
 from sched_gpu.model.errors import CheckError, InputError, blamed_on
 from sched_gpu.model.schedule import Schedule, padded
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.values import limits
 from sched_gpu.model.values.machine_lookup import Machines
-from sched_gpu.model.values.names import NameIndex, counted
+from sched_gpu.model.values.names import NameIndex, counted, finder
 from sched_gpu.model.values.units import exact, scale_of
 
 HOLDS, SEPARATOR = "holds", " | "  # This column of a plan has the names of each operation's resources.
@@ -37,11 +40,12 @@ class Plan(NamedTuple):
     shop: Shop  # in ticks that are as fine as the plan's
     schedule: Schedule
     place: Callable[[int], str]  # It says where an operation stands in the file.
+    guesses: tuple[str, ...] = ()  # Those of the file's reading.
 
 
 class Slot(NamedTuple):
     row: int
-    machine: int
+    machines: range  # A plan may name a kind of machine, and leave it open which of them.
     start: Exact
     end: Exact
 
@@ -61,44 +65,49 @@ def is_result(path: Location) -> bool:
 
 
 def own_shop(file: PlanFile) -> Shop:
-    """The one that the sheet itself describes."""
-    with blamed_on(file.path):
-        shop = _sheet(file).load(os.path.basename(file.path), file.hints.clock)[0]
-    return completed(shop, file.hints)
+    """The shop that the sheet itself describes."""
+    loader = _loader(file.path, file.hints, side_files(file.hints.mapping))
+    return loader.load(os.path.basename(file.path), str(file.path))[0]
 
 
 def read_plan(file: PlanFile, shop: Shop) -> Plan:
     """Raises CheckError if its operations are not the shop's."""
+    own = [each for each in file.hints.mapping.tables if not each.file]
+    hints = replace(file.hints, mapping=replace(file.hints.mapping, tables=own), joining=shop)
     try:
+        built = (loader := _loader(file.path, hints, SideFiles([], {}))).builder(str(file.path))
         with blamed_on(file.path):
-            built = _sheet(file).builder(core(shop).known_clock)
             if not built.spans:
                 raise InputError(f"found no start for each operation; {WANTED}")
-            return _plan(built, shop)
+            if hints.strict and loader.mapping.guesses:
+                raise InputError(f"--strict allows no guess, and {'; and '.join(loader.mapping.guesses)}")
+            return _plan(built, shop)._replace(guesses=tuple(loader.mapping.guesses))
     except InputError as error:
         raise InputError(str(error).replace("--columns", file.flag)) from None
     except CheckError as error:
         raise CheckError(f"{file.path}: {error}") from None
 
 
-def _sheet(file: PlanFile) -> SheetShop:
-    tables = opened(read_bytes(file.path, limits.FILE_BYTES), file.hints)
-    if not isinstance(tables, list) or not all(table.head for table in tables):
-        raise InputError(WANTED)
-    found = sheet_shops(tables, None, False, file.hints.columns)
-    planned = [each for each in found if each.grid.having("start")]
-    if len(planned) != 1:
-        raise InputError("it holds several plans; keep one" if planned else f"found no column of starts; {WANTED}")
+def _loader(path: Location, hints: Hints, sides: SideFiles) -> Loader:
+    hints = replace(hints, mapping=replace(hints.mapping, format=None, transpose=False))
+    with blamed_on(path):
+        tables = opened(read_bytes(path, limits.FILE_BYTES), hints.mapping.encoding, hints.mapping.decimal)
+        if not isinstance(tables, list) or not all(table.head for table in tables):
+            raise InputError(WANTED)
+        found = sheet_loaders(tables, hints, sides)
+        planned = [each for each in found if hints.is_settled or each.own and each.own.having("start")]
+        if len(planned) != 1:
+            raise InputError("it holds several plans; keep one" if planned else f"found no column of starts; {WANTED}")
     return replace(planned[0], planned=True)
 
 
 def _plan(built: Builder, shop: Shop) -> Plan:
     roster, jobs = NameIndex("job", shop.job_names, shop.jobs), dict[int, list[Step]]()
     column, spelled = (
-        built.reading.having("job")[0],
+        built.table.needed("job"),
         {key_of(name): job for job, name in enumerate(shop.job_names or ())},
     )
-    for name, steps in zip(built.names, built.steps):
+    for name, steps in ((each.name, each.steps) for each in built.jobs):
         job = roster.find(name)
         if (job := spelled.get(key_of(name)) if job is None else job) is None or job in jobs:
             raise CheckError(f"{column.place(steps[0].rows[0])}: the shop has no job {name[:40]!r}; it has {roster}")
@@ -108,7 +117,7 @@ def _plan(built: Builder, shop: Shop) -> Plan:
         if len(steps := jobs.get(job, [])) != count:
             raise CheckError(f"{roster.label(job)} has {counted(count, 'operation')}, and the plan has {len(steps)}")
         slots += matcher.slots(job, steps)
-    rows, machine, starts, ends = zip(*slots)
+    rows, machine, starts, ends = zip(*_on_single_machines(slots))
     finest = max(map(scale_of, {*starts, *ends}))
     if finest > core(shop).scale:
         core(shop := shop.replace()).refine(finest)
@@ -124,9 +133,21 @@ def _plan(built: Builder, shop: Shop) -> Plan:
     return Plan(shop, schedule, lambda operation: column.place(rows[operation]).rpartition(", ")[0])
 
 
+def _on_single_machines(slots: list[Slot]) -> list[tuple[int, int, Exact, Exact]]:
+    """An operation on a kind of machine takes the one of them that is free first, and that no row claims meanwhile."""
+    free, taken = dict[int, Exact](), [slot.machines[0] for slot in slots]
+    kinds = {k for slot in slots if len(slot.machines) > 1 for k in slot.machines}
+    named = [slot for slot in slots if len(slot.machines) == 1 and slot.machines[0] in kinds]
+    for at, slot in sorted(enumerate(slots), key=lambda each: each[1][2:]) if kinds else ():
+        claimed = {each.machines[0] for each in named if each.start < slot.end and slot.start < each.end}
+        taken[at] = k = min(slot.machines, key=lambda k: (k in claimed, free.get(k, 0)))
+        free[k] = max(free.get(k, 0), slot.end)
+    return [(slot.row, k, slot.start, slot.end) for slot, k in zip(slots, taken)]
+
+
 def _factories(built: Builder, rows: Sequence[int], count: int) -> np.ndarray:
     """The factory in each of these rows, counted from 0."""
-    columns = [column for column in built.reading.grid.columns if key_of(column.title) == "factory"]
+    columns = [column for column in built.table.grid.columns if key_of(column.title) == "factory"]
     if not columns:
         raise InputError(f"the shop has {count} factories, so its plan needs a column 'factory'")
     found = [whole_number(columns[0].cells[row]) or 0 for row in rows]
@@ -138,13 +159,18 @@ def _factories(built: Builder, rows: Sequence[int], count: int) -> np.ndarray:
 
 def _resources(built: Builder, rows: Sequence[int], names: Sequence[str]) -> np.ndarray:
     """The resources in each of these rows, counted from 0."""
-    columns = [column for column in built.reading.grid.columns if key_of(column.title) == HOLDS]
-    if not columns:
+    columns = [column for column in built.table.grid.columns if key_of(column.title) == HOLDS]
+    if not (columns := columns or built.table.having("operator") + built.table.having("tool")):
         raise InputError(f"the shop has resources, so its plan needs a column {HOLDS!r}, with those of each operation")
     roster, found = NameIndex("resource", names, len(names)), []
     for row in rows:
-        cell = text_of(columns[0].cells[row].strip())
-        labels = [cell] if roster.find(cell) is not None else filter(str.strip, cell.split(SEPARATOR.strip()))
+        cells = [text_of(column.cells[row].strip()) for column in columns if column.cells[row] not in DASHES]
+        labels = [
+            part
+            for cell in cells
+            for part in ([cell] if roster.find(cell) is not None else cell.split("|" if "|" in cell else "+"))
+        ]
+        labels = list(filter(str.strip, labels))
         with blamed_on(columns[0].place(row)):
             found.append([roster.place_of(label.strip()) for label in labels])
     return padded(found)
@@ -162,26 +188,35 @@ class _Matcher:
     def __init__(self, built: Builder, shop: Shop) -> None:
         self._built, self._routes = built, core(shop).routes
         self._names = core(shop).constraint("operation_names").argument or [None] * shop.jobs
-        self._machines, self._found = Machines(shop.machine_names, shop.machines), dict[str, int | None]()
+        self._machines, self._found = Machines(shop.machine_names, shop.machines), dict[str, range | None]()
+        self._counts = counts_of(shop)
         self._spelled = {key_of(name): k for k, name in enumerate(shop.machine_names or ())}
 
     def slots(self, job: int, steps: list[Step]) -> list[Slot]:
         left = [(step, self._slot(step)) for step in steps]
-        if self._built.reading.one("sequence"):
+        if self._built.table.one("sequence"):
             return [slot for _, slot in left]
         found = []
         for choices, name in zip(self._routes[job], self._names[job] or [""] * len(steps)):
-            fits = [(not (step.name and name.endswith(step.name)), slot.machine not in choices) for step, slot in left]
+            fits = [
+                (not (step.name and name.endswith(step.name)), slot.machines[0] not in choices) for step, slot in left
+            ]
             found.append(left.pop(fits.index(min(fits)))[1])
         return found
+
+    def _called(self, label: str) -> range | None:
+        k = self._machines.find(label)
+        if (k := self._spelled.get(key_of(label)) if k is None else k) is not None:
+            return range(k, k + 1)
+        kind = finder(self._counts.kinds.names)(label)
+        return None if kind is None else self._counts.machines_of(kind)
 
     def _slot(self, step: Step) -> Slot:
         (row, offer), spans = step.offers[-1], self._built.spans
         if len(step.offers) > 1 or not spans:
             raise offer.column.fault(row, "a plan has one machine for each operation, and this has several")
         if offer.machine not in self._found:
-            k = self._machines.find(offer.machine)
-            self._found[offer.machine] = self._spelled.get(key_of(offer.machine)) if k is None else k
+            self._found[offer.machine] = self._called(offer.machine)
         if (machine := self._found[offer.machine]) is None:
             place = spans.start.place(row).rpartition(", ")[0]
             raise CheckError(f"{place}: {offer.machine[:40]!r} is not one of the shop's machines: {self._machines}")

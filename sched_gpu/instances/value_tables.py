@@ -10,7 +10,7 @@ from sched_gpu.files.json_document import Node
 from sched_gpu.files.numbers import decimal_mark, is_number, number_in
 from sched_gpu.files.paths import Location
 from sched_gpu.files.table import Row, Table, text_of
-from sched_gpu.instances.side_files.common import DASHES, header_in, opened, rows_below
+from sched_gpu.instances.sources import one_table
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.values.names import counted
 from sched_gpu.objectives.catalogue import OBJECTIVES
@@ -31,7 +31,7 @@ COLUMNS = {
     "objective": "objective",
     "run": "run|seed|replication",
 }
-NO_VALUE = (*DASHES, "n/a", "N/A", "NA")
+NO_VALUE = ("", "-", "–", "—", "x", "X", "n/a", "N/A", "NA")
 
 
 class Instance(NamedTuple):
@@ -56,10 +56,10 @@ class ValueTable:
     def __init__(self, path: Location, rivals: bool, encoding: str | None = None, decimal: str | None = None) -> None:
         self.path, self._rivals, needed = path, rivals, ["instance", *["algorithm"] * rivals, "value"]
         with blamed_on(path):
-            if isinstance(table := opened(path, "rival" if rivals else "reference", encoding, decimal), Node):
+            if isinstance(table := one_table(path, "rival" if rivals else "reference", encoding, decimal), Node):
                 raise InputError(f"expected a table with the columns {', '.join(needed)}, not JSON")
             self._table, (header, self._columns) = table, _header_of(table, needed)
-            self._rows = rows_below(table, header) if header else list(table.rows())
+            self._rows = _rows_below(table, header) if header else list(table.rows())
             title = re.sub(r"[\W_]", "", header.cells[self._columns["value"]].casefold()) if header else ""
             self._objective = BY_OBJECTIVE.get(title, "")
             self._values = self._numbers()
@@ -130,7 +130,7 @@ class ValueTable:
 
 def _header_of(table: Table, needed: list[str]) -> tuple[Row | None, dict[str, int]]:
     """A table without a header must have just the needed columns, in their order."""
-    if found := header_in(table, COLUMNS, set(needed), "table of values"):
+    if found := _header_in(table, set(needed)):
         return found
     if all(len(row.cells) == len(needed) and is_number(row.cells[-1]) for row in table.head):
         for row in table.rows():
@@ -142,3 +142,26 @@ def _header_of(table: Table, needed: list[str]) -> tuple[Row | None, dict[str, i
 
 def _key(name: str) -> str:
     return name.strip().casefold()
+
+
+def _header_in(table: Table, needed: set[str]) -> tuple[Row, dict[str, int]] | None:
+    """The first row that heads all the needed columns, and where each meaning stands."""
+    for row in table.head:
+        keys = [re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", cell[:80].casefold()) for cell in row.cells[:50]]
+        meanings = [next((name for name, pattern in COLUMNS.items() if re.fullmatch(pattern, key)), "") for key in keys]
+        if needed <= set(meanings):
+            for k, meaning in enumerate(meanings):
+                if meaning and meanings.index(meaning) != k:
+                    raise table.fault(row.line, k, f"two columns give the {meaning!r}")
+            if unused := [repr(cell) for cell, meaning in zip(row.cells, meanings) if cell and not meaning]:
+                log.warning("Column%s %s: not used by a table of values.", "s" * (len(unused) > 1), ", ".join(unused))
+            return row, {meaning: k for k, meaning in enumerate(meanings) if meaning}
+    return None
+
+
+def _rows_below(table: Table, header: Row) -> list[Row]:
+    rows = [row for row in table.rows() if row.line > header.line and row.cells != header.cells]
+    for row in rows:
+        if len(row.cells) > len(header.cells):
+            raise table.fault(row.line, len(row.cells) - 1, f"{row.cells[-1][:40]!r} stands in a column with no header")
+    return rows

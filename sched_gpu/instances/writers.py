@@ -9,10 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.files.paths import write_text
-from sched_gpu.files.workbook_writing import sheet_of, write_workbook
-from sched_gpu.files.writing import write_csv, write_rows
+from sched_gpu.files.paths import write_bytes, write_text
+from sched_gpu.files.workbook_writing import sheet_of, workbook_bytes
+from sched_gpu.files.writing import with_mark_for_excel, write_rows
+from sched_gpu.instances.hints import Hints
 from sched_gpu.instances.json_shop import to_json
+from sched_gpu.instances.reader import entries_in
+from sched_gpu.instances.sources import SideFiles
+from sched_gpu.instances.template.writing import template_rows, template_sheets
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.values.names import labels
@@ -22,6 +26,7 @@ from sched_gpu.model.values.validation import one_of
 log = logging.getLogger("sched_gpu")
 
 SHEETS = ("csv", "tsv", "xlsx")
+CANNOT_HOLD = "no sheet can hold this shop, as it is too large or some name has odd spaces or characters; use json"
 
 
 def layout_for(shop: Shop, layout: str | None, path: Path | None) -> str:
@@ -34,25 +39,37 @@ def layout_for(shop: Shop, layout: str | None, path: Path | None) -> str:
     constraints = [each for each in reversed(core(shop).in_force) if not each.in_routes]
     if (names := core(shop).constraint("operation_names")) in constraints:
         constraints.remove(names)
-        if layout != "json" and (layout not in SHEETS or core(shop).sheet_layout == "matrix"):
+        if layout not in ("json", *SHEETS):
             log.warning("The %s layout has no room for the names of the operations.", layout)
     lost = [each.title for each in constraints if not (each.in_sheets and layout in SHEETS)]
     if layout == "jsp" and core(shop).ticks.size > shop.operations:
         lost.append("a choice of machines")
-    if lost and layout != "json":
-        raise InputError(f"the {layout} layout cannot hold {lost[0]}; use json")
+    if lost and layout not in ("json", "xlsx"):
+        raise InputError(f"the {layout} layout cannot hold {lost[0]}; use json or xlsx")
     if layout == "job-rows" and shop.jobs == shop.machines:
         log.warning("The matrix is square: read it back with --format job-rows.")
     return layout
 
 
 def write_shop(shop: Shop, path: Path, layout: str) -> None:
+    """A sheet is one plain table if that reads back as the shop, and otherwise the template."""
     if layout == "xlsx":
-        write_workbook(path, [sheet_of("Shop", _sheet(shop))])
+        plain = _is_plain(shop) and workbook_bytes([sheet_of("Shop", _sheet(shop))])
+        if plain and _reads_back(plain, shop):
+            write_bytes(path, plain)
+        else:
+            write_template(shop, path)
     elif layout in SHEETS:
-        write_csv(path, _sheet(shop), "," if layout == "csv" else "\t")
+        write_bytes(path, with_mark_for_excel(as_text(shop, layout).encode()))
     else:
         write_text(path, as_text(shop, layout))
+
+
+def write_template(shop: Shop | None, path: Path) -> None:
+    data = workbook_bytes(template_sheets(shop))
+    if shop and not _reads_back(data, shop):
+        raise InputError(CANNOT_HOLD)
+    write_bytes(path, data)
 
 
 def as_text(shop: Shop, layout: str) -> str:
@@ -60,10 +77,45 @@ def as_text(shop: Shop, layout: str) -> str:
         raise InputError("a workbook needs a file: give --output")
     if layout == "json":
         return json_text(to_json(shop)) + "\n"
-    if layout in SHEETS:
-        write_rows(text := io.StringIO(), _sheet(shop), "," if layout == "csv" else "\t")
-        return text.getvalue()
-    return "".join(" ".join(map(show, row)) + "\n" for row in NUMBERS[layout](shop))
+    if layout not in SHEETS:
+        return "".join(" ".join(map(show, row)) + "\n" for row in NUMBERS[layout](shop))
+    delimiter = "," if layout == "csv" else "\t"
+    for opening, rows in (("", _sheet), (f"sep={delimiter}\r\n", template_rows)):
+        write_rows(text := io.StringIO(), rows(shop), delimiter)
+        if _reads_back((opening + text.getvalue()).encode(errors="replace"), shop):
+            return opening + text.getvalue()
+    raise InputError(CANNOT_HOLD)
+
+
+def _is_plain(shop: Shop) -> bool:
+    return all(each.in_routes or each.in_sheets or each.name == "operation_names" for each in core(shop).in_force)
+
+
+def _reads_back(data: bytes, shop: Shop) -> bool:
+    """Whether the reader, given no flag, makes this shop of the bytes. What it would say meanwhile is not shown."""
+    log.addFilter(silence := lambda _: False)
+    try:
+        found = [entry.load()[0] for entry in entries_in(data, shop.name, Hints(), SideFiles([], {}))]
+        return len(found) == 1 and _essence(found[0]) == _essence(shop)
+    except InputError:
+        return False
+    finally:
+        log.removeFilter(silence)
+
+
+def _essence(shop: Shop) -> list[Any]:
+    """What makes a shop the same as another. M1, M2 and so on, or 1, 2 and so on, are as good as no names."""
+    names = [
+        labels(shop.job_names, shop.jobs, ""),
+        [each.removeprefix("M") for each in labels(shop.machine_names, shop.machines, "")],
+    ]
+    kept = [
+        each.kept
+        if each.name in ("begin", "unit", "counts", "families", "job_families", "operation_names")
+        else each.identity
+        for each in core(shop).in_force
+    ]
+    return [shop.problem.partition(",")[0], core(shop).scale, core(shop).routes, names, kept]
 
 
 def _times(shop: Shop) -> np.ndarray:

@@ -54,6 +54,11 @@ def note_ignored(shop: Shop, items: Iterable[str]) -> None:
     core(shop).provenance = origin._replace(ignored=tuple(dict.fromkeys([*origin.ignored, *items])))
 
 
+def note_guesses(shop: Shop, items: Iterable[str]) -> None:
+    origin = core(shop).provenance
+    core(shop).provenance = origin._replace(guesses=tuple(dict.fromkeys([*origin.guesses, *items])))
+
+
 def add_attributes(kind: type[Shop], constraints: Iterable[type[Constraint]]) -> None:
     """Give the class an attribute for each constraint that has none yet. It returns the constraint's argument."""
 

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from sched_gpu.files.paths import Location
-from sched_gpu.instances.reader import Hints, shop_in
+from sched_gpu.instances.hints import Hints
+from sched_gpu.instances.reader import shop_in
 from sched_gpu.model.checker import check_frozen
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.events import Events, Revision

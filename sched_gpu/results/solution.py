@@ -166,10 +166,12 @@ class Solution:
     def _summary(self) -> list[tuple[str, str]]:
         shop, value = self.shop, show(self.value)
         rows = [("instance", f"{shop.name or 'shop'}: {shop.problem}, {shop.jobs} jobs x {shop.machines} machines")]
-        proof = " but for what it ignores" * bool(core(shop).provenance.ignored)
+        guesses = core(shop).provenance.guesses
+        proof = " but for what it ignores" if core(shop).provenance.ignored else " if guessed rightly" * bool(guesses)
         rows.append((self.objective, f"{value} (optimal{proof}: it meets the lower bound)" if self.optimal else value))
         if ignored := core(shop).provenance.ignored:
             rows.append(("ignores", "; ".join(ignored)))
+        rows += [("guess", each) for each in guesses]
         rows += [(name, show(value)) for name, value in terms_of(self).items() if name != "makespan"]
         if self.objective != "makespan":
             rows.append(("makespan", show(self.makespan)))

@@ -15,7 +15,7 @@ from sched_gpu.results.solution import Solution
 
 LISTED, MOVES = 300, 20  # the most operations that are printed, and the most moves
 COLUMNS = 60  # The roles of at most so many columns are printed.
-LISTS = ("columns", "ignored")
+LISTS = ("columns", "ignored", "guesses")
 
 
 def aligned(rows: Sequence[tuple[str, object]]) -> str:
@@ -70,6 +70,8 @@ def facts_of(shop: Shop, layout: str) -> dict[str, object]:
         facts["columns"] = [{"header": header, "role": role} for header, role in origin.columns]
     if origin.ignored:
         facts["ignored"] = list(origin.ignored)
+    if origin.guesses:
+        facts["guesses"] = list(origin.guesses)
     return facts | {
         "lower_bound": in_units(core(shop).lower_bound("makespan"), core(shop).scale),
         "recognised_as": public.name + " (by its name)" * public.by_name or None,
@@ -87,6 +89,7 @@ def facts_text(facts: dict[str, object]) -> str:
         (key.replace("_", " "), text(value)) for key, value in facts.items() if value is not None and key not in LISTS
     ]
     rows += [("ignored", each) for each in cast(list[str], facts.get("ignored", []))]
+    rows += [("guess", each) for each in cast(list[str], facts.get("guesses", []))]
     columns = [(each["header"][:60], each["role"]) for each in cast(list[dict[str, str]], facts.get("columns", []))]
     more = [("...", f"and {len(columns) - COLUMNS:,} more")] * (len(columns) > COLUMNS)
     return aligned(rows) + ("\n" + aligned([("Column", "Role"), *columns[:COLUMNS], *more]) if columns else "")
@@ -96,6 +99,8 @@ def title_of(result: Solution) -> str:
     shop, proved = result.shop, " (optimal)" if result.optimal else ""
     if core(shop).provenance.ignored:
         proved = f" ({'optimal, but it ' * result.optimal}ignores part of the file)"
+    elif core(shop).provenance.guesses:
+        proved = f" ({'optimal, but it ' * result.optimal}rests on a guess)"
     problem = shop.problem
     if len(problem) > 40:
         rules = [each.title for each in core(shop).in_force if each.restricts]

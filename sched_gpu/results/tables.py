@@ -78,7 +78,7 @@ def _summary(result: Solution) -> Iterator[tuple[str, Any, str | None]]:
             yield from (("start", first, None), ("end", last, None))
         elif field == "late" and (late := lateness_of(result.shop, result._schedule)) is not None:
             yield field, int(np.count_nonzero(late)), text
-        elif figure := NUMBER.fullmatch(text):
+        elif field != "guess" and (figure := NUMBER.fullmatch(text)):
             yield field, float(figure[1]) if "." in figure[1] else int(figure[1]), figure[2]
         else:
             yield field, text, None

@@ -60,6 +60,8 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bo
         head["start"] = (result._start + 1).tolist()
     if ignored := core(shop).provenance.ignored:
         head["ignored"] = ignored
+    if guesses := core(shop).provenance.guesses:
+        head["guesses"] = guesses
     if core(shop).provenance.unit and not core(shop).clock.unit:
         head["sheet_unit"] = core(shop).provenance.unit
     if result._last_reschedule:

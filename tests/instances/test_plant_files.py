@@ -244,6 +244,6 @@ def test_a_sheet_keeps_weights_and_missing_due_dates(cli, caplog):
     assert cli("generate shop.csv --format csv").out.splitlines() == text.splitlines()
 
 
-def test_numbers_that_may_be_a_spreadsheets_dates_are_named(caplog):
-    read(written(PLANT), breaks=written("from,to\n46398.25,46398.5\n", "breaks.csv"))
-    assert "If they are a spreadsheet's dates" in caplog.text
+def test_numbers_near_the_begin_are_a_spreadsheets_dates(caplog):
+    shop = read(written(PLANT), breaks=written("from,to\n46398.25,46398.5\n", "breaks.csv"))
+    assert shop.breaks[0] == [[0, 360]] and "were read as a spreadsheet's dates" in caplog.text

@@ -13,8 +13,10 @@ from hypothesis import strategies as st
 from samples import FJS, JSON, MATRIX, OPERATIONS, SAMPLES, TAILLARD, load, workbook
 
 from sched_gpu import FlexibleShop, FlowShop, InputError
+from sched_gpu.instances.hints import Hints
 from sched_gpu.instances.json_shop import to_json
-from sched_gpu.instances.reader import Hints, entries_in
+from sched_gpu.instances.reader import entries_in
+from sched_gpu.instances.sources import SideFiles
 
 
 def test_the_samples():
@@ -114,7 +116,7 @@ def test_oversize_is_refused_in_little_memory(make, message):
 
 def survives(data):
     try:
-        shops = [entry.load()[0] for entry in entries_in(data, "fuzz", Hints())]
+        shops = [entry.load()[0] for entry in entries_in(data, "fuzz", Hints(), SideFiles([], {}))]
     except InputError:
         return True
     return all(isinstance(shop, FlowShop | FlexibleShop) for shop in shops)

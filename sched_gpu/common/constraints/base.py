@@ -126,7 +126,10 @@ class Dates(Times):
             return array
         with blamed_on(self.name):
             values = array.astype("datetime64[s]").tolist() if array.dtype.kind == "M" else array.tolist()
-            return np.fromiter((self._outline.clock.time_of(each, self.restricts) for each in values), object)
+            return np.fromiter(map(self._time_of, values), object)
+
+    def _time_of(self, value: Any) -> Any:
+        return self._outline.clock.time_of(value, from_begin=True)
 
     @property
     def identity(self) -> list[Any]:

@@ -48,9 +48,13 @@ class FlexibleData(ShopData):
         units.check_total(self.horizon * max(self.jobs, self.constraint("weight").whole.sum(dtype=float)))
 
     def horizon_for(self, work: float) -> float:
-        """A time by which every schedule ends, if all processing times together are no more than this."""
+        """A time by which every schedule ends, if all processing times together are no more than this.
+
+        It has room for the time by which jobs are overdue, so that no tardiness exceeds it either.
+        """
         delays = float(sum(each.longest_delay for each in self.in_force)) * self.operations
-        return max(each.latest_date for each in self.constraints) + self._time_for(work + delays)
+        latest = max(each.latest_date for each in self.constraints) + self.constraint("due").overdue
+        return latest + self._time_for(work + delays)
 
     @property
     def week(self) -> int:

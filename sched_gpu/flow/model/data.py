@@ -70,8 +70,11 @@ class FlowData(ShopData):
 
     @property
     def _longest_wait(self) -> int:
-        """The most that release times and setups can add to one path through the schedule."""
-        first = self.constraint("initial_setups").longest_delay
+        """The most that release times and setups can add to one path through the schedule.
+
+        It includes the time by which jobs are overdue, so that no tardiness exceeds the horizon either.
+        """
+        first = self.constraint("initial_setups").longest_delay + self.constraint("due").overdue
         return self.constraint("release").latest_date + first + self.jobs * self.constraint("setups").longest_delay
 
     @cached_property

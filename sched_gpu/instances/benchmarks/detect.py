@@ -7,13 +7,16 @@ from collections.abc import Callable
 import numpy as np
 
 from sched_gpu.files.table import Row, Table
+from sched_gpu.flexible.shop import FlexibleShop
 from sched_gpu.flow.shop import FlowShop
 from sched_gpu.instances.benchmarks import flow_layouts
 from sched_gpu.instances.benchmarks.batch_layout import has_batches, shop_with_batches
 from sched_gpu.instances.benchmarks.job_shop_layouts import (
     Body,
+    dense_routes,
     fjs_routes,
     has_end_marks,
+    is_dense,
     pair_routes,
     sectioned_routes,
     without_end_marks,
@@ -31,13 +34,13 @@ from sched_gpu.instances.benchmarks.plant_layouts import (
 from sched_gpu.instances.benchmarks.split import Block, size_of
 from sched_gpu.instances.benchmarks.workers_layout import options_with_workers, shop_with_workers
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.shop import Shop, core, note_guesses
 
 log = logging.getLogger("sched_gpu")
 
 LAYOUTS = (
     "machine-rows", "job-rows", "pairs", "jsp", "fjs", "hybrid", "graph", "setups", "due-dates", "parallel",
-    "distributed", "workers", "batches",
+    "distributed", "workers", "batches", "dense",
 )  # fmt: skip
 
 
@@ -48,13 +51,32 @@ def read_block(
     body = Body(table, block.rows, *size_of(table, block))
     if not block.rows:
         raise table.fault(block.line, None, "no times follow this header; the file may be cut off")
+    is_named = layout is not None
     shop, layout = _shop_in(body, block, name, layout, transpose, suffix)
+    note_guesses(shop, () if is_named else _guesses(body, block, layout))
+    if rows := block.sections.get("transport"):
+        body.require_shape(rows, shop.machines, shop.machines, "machine")
+        if not core(shop).takes("transport"):
+            raise body.fault(rows[0].line, "transport times are for job shops, and this is a flow shop")
+        shop = shop.replace(transport=body.array(rows).reshape(shop.machines, -1))
     for field in ("release", "due", "weight"):
         if field in block.sections:
             shop = shop.replace(**{field: flow_layouts.of_each_job(body, block.sections[field], shop.jobs, field)})
     if "reldue" in block.sections:
         shop = shop.replace(**flow_layouts.reldue_of(body, block.sections["reldue"], shop.jobs))
     return shop, layout
+
+
+def _guesses(body: Body, block: Block, layout: str) -> list[str]:
+    """What only the shape of the numbers suggests. Taillard's longer header shows that a row is a machine."""
+    line, is_square = body.rows[0].line, body.jobs == body.machines > 1
+    if layout == "machine-rows" and is_square and len(block.counts) == 2:
+        return ["a square matrix is read with a row for each machine. For job rows, give --format job-rows"]
+    if layout == "due-dates" and is_square:
+        return [f"line {line} was read as the jobs' due dates, and the rows below it as jobs"]
+    if layout == "hybrid" and block.lines == 1:
+        return [f"read as a hybrid flow shop: line {line} has each stage's number of machines"]
+    return []
 
 
 def _shop_in(body: Body, block: Block, name: str, layout: str | None, transpose: bool, suffix: str) -> tuple[Shop, str]:
@@ -64,6 +86,10 @@ def _shop_in(body: Body, block: Block, name: str, layout: str | None, transpose:
         return shop_with_batches(body, block, name), "batches"
     if layout in (None, "jsp") and has_end_marks(body):
         return flexible(pair_routes(without_end_marks(body), ragged=True), body.machines, name), "jsp"
+    if layout == "alternatives":
+        return _unrelated_machines(body, name, transpose), layout
+    if layout == "dense" or layout is None and is_dense(body, block):
+        return flexible(dense_routes(body), body.machines, name), "dense"
     if layout == "parallel" or layout is None and is_parallel(body, block):
         return parallel_machines(body, name), "parallel"
     if layout == "distributed" or layout is None and flow_layouts.has_factories(body, block):
@@ -79,14 +105,12 @@ def _shop_in(body: Body, block: Block, name: str, layout: str | None, transpose:
     if layout == "graph":
         return graph_shop(body, block, name), layout
     if layout == "hybrid":
-        if not named:
+        if not named and block.lines > 1:
             log.warning("Read as a hybrid flow shop: line %d has each stage's number of machines.", body.rows[0].line)
         return hybrid_shop(body, name), layout
     if layout in ("setups", "due-dates"):
         if transpose:
             raise InputError(f"a file with {layout.replace('-', ' ')} cannot be transposed")
-        if layout == "due-dates" and not named and body.jobs == body.machines:
-            log.warning("Line %d was read as the jobs' due dates, and the rows below it as jobs.", body.rows[0].line)
         return (flow_layouts.with_setups if layout == "setups" else flow_layouts.with_due_dates)(body, name), layout
     first: int | None
     if layout in ("pairs", "jsp"):
@@ -104,6 +128,13 @@ def _shop_in(body: Body, block: Block, name: str, layout: str | None, transpose:
     shop = FlowShop(times.T if transpose else times, name=name)
     core(shop).machines_from = None if transpose else first
     return shop, layout
+
+
+def _unrelated_machines(body: Body, name: str, transpose: bool) -> Shop:
+    """A matrix in which each job takes one of the machines."""
+    by_machine = transpose or len(body.rows) == body.machines != body.jobs
+    times = _matrix(body, "machine-rows" if by_machine else "job-rows", rewrap=True)
+    return FlexibleShop([[dict(enumerate(row))] for row in times.tolist()], body.machines, name=name)
 
 
 def _distributed(body: Body, block: Block, name: str, transpose: bool, announced: bool) -> Shop:
@@ -140,7 +171,7 @@ def _layout(body: Body, block: Block, suffix: str) -> str:
     even = all(len(row.cells) == width for row in rows)
     matrix = {(n, m): "job-rows", (m, n): "machine-rows"}.get((len(rows), width)) if even else None
     if matrix and counts != 3:
-        if n == m > 1:
+        if n == m > 1 and counts > 2:
             log.warning("A square matrix is read with a row for each machine. For job rows, give --format job-rows.")
         return matrix
     fjs = _reads(_whole_fjs, body)

@@ -1,12 +1,14 @@
 """The rows of the job shop layouts: .fjs, machine and time pairs, and Taillard's two sections."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from sched_gpu.files.numbers import Exact, read_times, whole_number
 from sched_gpu.files.table import Row, Table
+from sched_gpu.instances.benchmarks.split import Block
 from sched_gpu.model.core import Routes
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.values import limits
@@ -111,6 +113,30 @@ def fjs_routes(body: Body) -> Numbered:
         return [Option(cells.row.line, cells.take(place), cells.take(place)) for _ in range(count)]
 
     return numbered(body, cells.jobs(operation))._replace(rest=list(cells.rows))
+
+
+def is_dense(body: Body, block: Block) -> bool:
+    """Whether a row with each job's number of operations precedes so many rows of times."""
+    first, *rows = body.rows
+    steps = [whole_number(cell) or 0 for cell in first.cells]
+    fits = len(block.counts) == 2 and len(steps) == body.jobs < sum(steps) == len(rows) and min(steps) > 0
+    return fits and all(len(row.cells) == body.machines for row in rows)
+
+
+def dense_routes(body: Body) -> Numbered:
+    """Each operation has a time for every machine, in which 0 or -1 means that the machine cannot do it."""
+    first, *rows = body.rows
+    steps = [whole_number(cell) or 0 for cell in first.cells]
+    if len(steps) != body.jobs or min(steps) < 1:
+        raise body.fault(first.line, f"expected the number of operations of each of {body.jobs:,} jobs")
+    body.require_shape(rows, sum(steps), body.machines, "operation")
+    options = [
+        [Option(line, str(k), cell) for k, cell in enumerate(cells, 1) if whole_number(cell) not in (0, -1)]
+        for line, cells in rows
+    ]
+    for row in (row for row, own in zip(rows, options) if not own):
+        raise body.fault(row.line, "no machine can do this operation")
+    return numbered(body, [options[start:end] for start, end in pairwise(accumulate([0, *steps]))])
 
 
 def pair_routes(body: Body, ragged: bool) -> Numbered:

@@ -4,12 +4,13 @@ import logging
 import re
 from typing import Any
 
+from sched_gpu.files.json_document import Node
 from sched_gpu.flexible.shop import FlexibleShop
 from sched_gpu.flow.shop import FlowShop
 from sched_gpu.instances.benchmarks.minizinc_parser import Literal, Parser
 from sched_gpu.instances.sheets.extract.headings import heading
 from sched_gpu.instances.sheets.infer import column_features
-from sched_gpu.instances.sheets.infer.roles import pairs_given
+from sched_gpu.instances.sheets.mapping.entries import pairs_given
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.shop import Shop, core, note_ignored
 
@@ -22,7 +23,30 @@ Routes = list[list[list[tuple[Any, Any]]]]  # for each step, its machines and ti
 
 def read_lists(text: str, name: str, columns: Any, transpose: bool) -> Shop:
     parser = Parser(text)
-    literals = parser.literals()
+    return _of_literals(parser.literals(), parser.comments, name, columns, transpose)
+
+
+def is_foreign(node: Node) -> bool:
+    """Whether JSON is not of our schema, and has a matrix whose name says that it holds the times."""
+    top = node.value if isinstance(node.value, dict) else {}
+    if isinstance(top.get("jobs"), list) or "instance" in top and "format" in top:
+        return False
+    return any(
+        _depth(value) == 2 and heading(key).role == "time" and key not in ("p", "times") for key, value in top.items()
+    )
+
+
+def read_json_lists(node: Node, name: str, columns: Any, transpose: bool) -> Shop:
+    """As job_shop_lib saves an instance: a matrix of durations, and one of machines."""
+    fields = list(node.fields().items())
+    literals = [
+        Literal(key, each.value, each.line()) for key, each in fields[:100] if not isinstance(each.value, dict | str)
+    ]
+    name = node.value["name"] if isinstance(node.value.get("name"), str) else name
+    return _of_literals(literals, [], name, columns, transpose)
+
+
+def _of_literals(literals: list[Literal], comments: list[str], name: str, columns: Any, transpose: bool) -> Shop:
     lists = {each.name: each for each in literals if isinstance(each.value, list)}
     given = {label: str(role).strip() for label, role in pairs_given(columns)}
     roles = {key: given.get(key) or SHORT.get(key.lower()) or heading(key).role for key in lists}
@@ -34,8 +58,8 @@ def read_lists(text: str, name: str, columns: Any, transpose: bool) -> Shop:
     shop: Shop
     if all(key in lists for key in FLEXIBLE):
         shop = _job_shop(_by_options(*map(lists.pop, FLEXIBLE)), name)
-    elif nested := [key for key, each in lists.items() if _depth(each.value) > 2]:
-        shop = _job_shop(_paired(lists.pop(nested[0]), parser.comments, given), name)
+    elif nested := [key for key, each in lists.items() if _depth(each.value) > 2 and not _has_times_beside(key, roles)]:
+        shop = _job_shop(_paired(lists.pop(nested[0]), comments, given), name)
     elif times := taken("time") or len(lists) == 1 and taken(*roles.values()):
         shop = _of_matrices(times, taken("machine", "route", "sequence"), sizes, name, transpose)
     else:
@@ -54,6 +78,11 @@ def read_lists(text: str, name: str, columns: Any, transpose: bool) -> Shop:
                 shop = shop.replace(**{role: found.value})
     note_ignored(shop, (f"the list {key!r}" for key in lists if roles[key] != "ignore"))
     return shop
+
+
+def _has_times_beside(key: str, roles: dict[str, str]) -> bool:
+    """Whether a list has each operation's machines, all of which take the time that another list gives."""
+    return roles[key] == "machine" and "time" in roles.values()
 
 
 def _counted(name: str) -> list[str]:
@@ -111,10 +140,16 @@ def _by_options(tasks: Literal, options: Literal, machines: Literal, times: Lite
 def _of_matrices(times: Literal, machines: Literal | None, sizes: dict[str, int], name: str, transpose: bool) -> Shop:
     rows = _matrix(times, sizes)
     if machines:
-        on = _matrix(machines, sizes)
+        on = (
+            machines.value
+            if _depth(machines.value) == 3 and all(map(_depth, machines.value))
+            else _matrix(machines, sizes)
+        )
         if list(map(len, on)) != list(map(len, rows)):
             raise InputError(f"line {machines.line}: {machines.name!r} and {times.name!r} differ in their shapes")
-        return _job_shop([[[pair] for pair in zip(*job)] for job in zip(on, rows)], name)
+        steps = [[(own if _depth(own) else [own], time) for own, time in zip(*job)] for job in zip(on, rows)]
+        with blamed_on(f"line {machines.line}"):
+            return _job_shop([[[(k, time) for k in own] for own, time in job] for job in steps], name)
     turned = (
         transpose or (len(rows), len(rows[0])) == (sizes.get("machine"), sizes.get("job")) and len(rows) != len(rows[0])
     )
@@ -139,6 +174,8 @@ def _matrix(found: Literal, sizes: dict[str, int]) -> list[list[Any]]:
 
 def _job_shop(routes: Routes, name: str) -> FlexibleShop:
     """Machines count from 0 if there is a machine 0, and otherwise from 1."""
+    if not all(isinstance(machine, int | str) for job in routes for step in job for machine, _ in step):
+        raise InputError("a machine is a whole number or a name")
     used = list(dict.fromkeys(machine for job in routes for step in job for machine, _ in step))
     numbered = all(type(each) is int for each in used)
     first = int(0 not in used)

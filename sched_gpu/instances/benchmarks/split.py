@@ -25,6 +25,7 @@ class Block:
     line: int = 0
     lines: int = 0  # The counts take up so many lines.
     caption: str = ""  # A line of text between the counts and the first row, if there is one.
+    commented: str = ""  # The last section whose caption is a comment.
     counts: list[str] = field(default_factory=list)
     sections: dict[str, list[Row]] = field(default_factory=lambda: {"times": []})
 
@@ -40,9 +41,17 @@ def values_of(row: Row) -> Row:
 
 def blocks_of(table: Table) -> list[Block]:
     blocks, section = [Block()], "times"
-    for row in map(values_of, table.rows()):
+    for row in map(values_of, table.rows(with_comments=True)):
         block, cells = blocks[-1], row.cells
-        if cells[0].startswith(("#", "//")):
+        if cells[0].startswith(("#", "//")):  # Above a second table, a comment may be its caption.
+            title = _section(" ".join(cells).lstrip("#/ ")) if block.counts else None
+            if (
+                title
+                and not block.sections.get(title)
+                and (title == "times" or title != "machines" or len(block.counts) == 2)
+            ):
+                section = block.commented = title
+                block.sections.setdefault(section, [])
             continue
         if len(block.counts) < 2 and all(map(is_number, cells)):
             block.line, block.counts = block.line or row.line, block.counts + cells
@@ -60,11 +69,18 @@ def blocks_of(table: Table) -> list[Block]:
             block.sections.setdefault(section, [])
         elif block.counts and not block.rows:
             block.caption = " ".join(cells)
+    for block in (block for block in blocks if block.commented and not block.rows):  # It was only a comment after all.
+        block.sections = {"times": sorted(row for rows in block.sections.values() for row in rows)}
     return [block for block in blocks if block.counts]
 
 
 def _section(caption: str) -> str | None:
-    return "reldue" if caption.lower().strip(": ") == "reldue" else SECTIONS.get(heading(caption).plain)
+    if caption.lower().strip(": ") == "reldue":
+        return "reldue"
+    said = heading(caption)
+    if said.role == "wait" and re.search("trans|tras|travel|move", caption, re.IGNORECASE):
+        return "transport"
+    return "machines" if said.plain == "sequence" and "machine" in said.meanings else SECTIONS.get(said.plain)
 
 
 def size_of(table: Table, block: Block) -> tuple[int, int]:

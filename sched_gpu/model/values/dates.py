@@ -80,6 +80,12 @@ class Clock(NamedTuple):
             raise InputError(f"{text_of_date(moment)} lies before the begin, {text_of_date(self.begin)}")
         return self.span(max(0, (moment - self.begin).total_seconds()))
 
+    def signed_time_of(self, value: Any) -> Any:
+        """The same as `time_of`, but a date before the begin is a negative time."""
+        if is_date(value) and self.begin and (moment := date_in(value)) < self.begin:
+            return -self.span((self.begin - moment).total_seconds())
+        return self.time_of(value)
+
     def read(self, value: Any, from_begin: bool = False) -> int | Decimal:
         """Read a time or a date, which may be text."""
         if isinstance(value, str) and re.fullmatch(

@@ -71,7 +71,7 @@ def check_total(ticks: float) -> None:
 
 
 def finer(ticks: np.ndarray, factor: int) -> np.ndarray:
-    check_total(float(ticks.max(initial=0)) * factor)
+    check_total(float(max(ticks.max(initial=0), -ticks.min(initial=0))) * factor)
     return ticks * factor if factor > 1 else ticks
 
 

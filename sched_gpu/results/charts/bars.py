@@ -39,7 +39,7 @@ class Bars(NamedTuple):
     begin: str | None  # the date of time 0
     seconds: int  # in a unit
     unit: str | None
-    ignored: tuple[str, ...]
+    caveats: list[str]  # a sentence for what the plan ignores, and one for each guess
     name: np.ndarray  # From here on the arrays go by bar. This one is empty if operations have no names.
     batch: np.ndarray  # The names of all jobs in a batch of several, or else no text. It is empty if there is none.
     job: np.ndarray
@@ -76,7 +76,7 @@ def bars_of(result: Solution, resources: bool = False) -> Bars:
         begin=clock.begin.isoformat() if clock.begin else None,
         seconds=clock.seconds,
         unit=core(shop).known_clock.unit,
-        ignored=core(shop).provenance.ignored,
+        caveats=core(shop).provenance.caveats,
         name=np.array(core(shop).operation_names() or [], object),
         batch=np.array(members_of_batches(result), object),
         job=job,

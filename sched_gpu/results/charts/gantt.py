@@ -13,6 +13,7 @@ from sched_gpu.results.charts.bars import PALETTE, Bars
 from sched_gpu.results.charts.figures import Chart, short
 from sched_gpu.results.charts.gantt_overlays import boxes
 
+CAVEATS = 4  # lines below the chart
 LETTER = 0.066  # inches, at the size of the bars' labels
 BATCH = "#f6efdc"  # A bar of several jobs has none of their colours.
 MOST_SHAPES = 30_000  # beyond which the bars are thinner than a pixel, and are painted as an image
@@ -25,7 +26,7 @@ def gantt(bars: Bars) -> Chart:
     chart = Chart(
         (
             width,
-            min(1.2 + (0.4 if bars.name.size else 0.34) * m + 0.2 * bool(bars.ignored), 24)
+            min(1.2 + (0.4 if bars.name.size else 0.34) * m + 0.2 * len(_caveats(bars)), 24)
             + 0.6 * (listed or gantt_overlays.has_any(bars) or bool(bars.batch.size)),
         ),
         layout="constrained",
@@ -88,11 +89,17 @@ def gantt(bars: Bars) -> Chart:
     axes.set_axisbelow(True)
     gantt_overlays.date_the_axis(axes, bars, span, width)
     axes.set_title(short(bars.title, 140), loc="left", pad=6 if bars.last_reschedule is None else 18)
-    if bars.ignored:
-        axes.set_xlabel(f"{axes.get_xlabel()}\n{short('The plan ignores ' + '; '.join(bars.ignored), 160)}".strip())
+    if bars.caveats:
+        axes.set_xlabel("\n".join([axes.get_xlabel(), *_caveats(bars)]).strip(), parse_math=False)
     if listed or keys:
         _legend(chart, bars, width, keys, listed)
     return chart
+
+
+def _caveats(bars: Bars) -> list[str]:
+    """The lines below the chart. The summary has any that do not fit."""
+    more = [f"There are {len(bars.caveats) - CAVEATS} more guesses."] * (len(bars.caveats) > CAVEATS + 1)
+    return [short(each, 150) for each in bars.caveats[: CAVEATS + (not more)]] + more
 
 
 def _one_for_each_batch(bars: Bars) -> np.ndarray:

@@ -42,7 +42,7 @@ def _draw_due_dates(axes: Any, bars: Bars, span: float) -> dict[str, Any]:
     """Mark each due date on the row of its job's last operation. A line leads from a late job's due date to its end."""
     due, late = np.array(bars.due, float), np.array(bars.late) > 0
     last = np.flatnonzero(np.diff(bars.job[bars.machine < bars.machine_lanes], append=-1))
-    below, shown, size = bars.machine[last] + HALF + 0.07, due <= span, 30 if last.size <= 200 else 8
+    below, shown, size = bars.machine[last] + HALF + 0.07, (due >= 0) & (due <= span), 30 if last.size <= 200 else 8
     colours = np.where(late, LATE, ON_TIME)[shown]
     axes.scatter(due[shown], below[shown], size, colours, marker="^", linewidths=0, zorder=4, gid="due")
     keys: dict[str, Any] = {"due date": Line2D([], [], marker="^", color=ON_TIME, linestyle="")}

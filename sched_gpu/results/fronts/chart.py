@@ -4,6 +4,7 @@ from itertools import combinations
 
 from matplotlib.ticker import MaxNLocator
 
+from sched_gpu.model.shop import core
 from sched_gpu.results.charts.figures import Chart, short, styled
 from sched_gpu.results.fronts.summary import Outline
 
@@ -33,5 +34,7 @@ def front_chart(front: Outline) -> Chart:
             axes.margins(0.08)
         size = front.size.partition(":")[0] + ")" * front.exact
         chart.suptitle(f"{short(name, 30)}: {size}, hypervolume {front.hypervolume:.6g}", x=0.01, ha="left")
+        if caveats := core(front.results[0].shop).provenance.caveats:
+            chart.supxlabel("\n".join(short(each, 90) for each in caveats[:4]), fontsize=8, parse_math=False)
     chart.names = name
     return chart

@@ -29,7 +29,7 @@ class Outline(NamedTuple):
             "front": self.size,
             "hypervolume": f"{self.hypervolume:.10g}, up to {', '.join(map(show, self.reference))}",
         }
-        before = [(key, of_a_result[key]) for key in ("instance", "ignores") if key in of_a_result]
+        before = [row for row in self.results[0]._summary() if row[0] in ("instance", "ignores", "guess")]
         return [*before, *own.items(), ("search", of_a_result["search"])]
 
     def rows(self) -> list[list[object]]:

@@ -90,7 +90,7 @@ def test_a_year_of_breaks_on_200_machines():
         ({"shifts": "Montag 6-8"}, "'Montag' in the shifts is no day"),
         ({"begin": "2027-02-30"}, "is no date: day is out of range"),
         ({"begin": "2027-01-11 06:00+01:00"}, "with no zone"),
-        ({"begin": "2027-01-11", "due": ["2027-01-10"]}, "due: 2027-01-10 00:00 lies before the begin"),
+        ({"due": [-5]}, "the time -5 is negative"),
         ({"unit": "weeks"}, "choose from s, min, h, d"),
     ],
 )

@@ -4,7 +4,8 @@ import pytest
 
 from sched_gpu import InputError, read
 from sched_gpu.instances.catalogue.best_known import known
-from sched_gpu.instances.reader import Hints, entries
+from sched_gpu.instances.hints import Hints
+from sched_gpu.instances.reader import entries
 
 
 @pytest.mark.parametrize(

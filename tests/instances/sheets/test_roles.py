@@ -149,8 +149,8 @@ def test_dates_and_priorities():
     with pytest.raises(InputError, match="cell E2: '01/02/2027' may have the day or the month first"):
         load(text, begin="2027-01-01")
     shop = load(text, begin="2027-01-01", unit="h", columns="Due=due:dmy")
-    assert (shop.due.tolist(), shop.weight.tolist()) == ([31 * 24, 32], [3, 1])
-    assert load(text.replace("02/01", "13/01"), begin="2027-01-01", unit="d").due[0] == 31
+    assert (shop.due.tolist(), shop.weight.tolist()) == ([32 * 24, 32], [3, 1])
+    assert load(text.replace("02/01", "13/01"), begin="2027-01-01", unit="d").due[0] == 32
     assert load(lines("Job,Saw,Priority|A,5,Hoch|B,6,niedrig")).weight.tolist() == [3, 1]
 
 
@@ -170,7 +170,7 @@ def test_the_sheets_beside_a_shop():
             Shifts=[["Days", "From", "To"], ["Mon-Fri", time(6), time(14)]],
         )
     )
-    assert (work(shop), shop.due.tolist(), shop.ready.tolist()) == ("Saw=1 Mill 1=2/Mill 2=2", [18], [0, 4, 4])
+    assert (work(shop), shop.due.tolist(), shop.ready.tolist()) == ("Saw=1 Mill 1=2/Mill 2=2", [42], [0, 4, 4])
     assert (shop.transport[0].tolist(), shop.breaks[0]) == ([0, 0.5, 0.5], [[2, 3.5]])
     assert (shop.shifts, shop.unit) == ("Mon-Fri 06:00-14:00", "h") and "'OEE'" in core(shop).provenance.ignored[0]
     members = [["Machine", "Work centre"], ["Haas", "Mill"], ["DMG", "Mill"], ["Kasto", "Saw"]]

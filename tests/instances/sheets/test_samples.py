@@ -103,7 +103,7 @@ def test_and_is_kept():
 
     assert of("three_sheets.xlsx", "weight") == [2, 5, 1, 3]
     assert of("captioned_sections.txt", "weight") == [1, 2]
-    assert of("calendar_due.xlsx", "due", begin="2027-01-08", unit="h") == [96, 0, 168]
+    assert of("calendar_due.xlsx", "due", begin="2027-01-08", unit="h") == [120, 24, 192]
     assert of("assembly.csv", "after") == [[], [], [0, 1]]
     assert of("with_downtime.xlsx", "breaks") == [[[30, 50]], [], [[60, 90]]]
     assert of("named_steps.csv", "operation_names") == [["Rough turn", "Harden", "Finish turn"]]
@@ -118,8 +118,9 @@ def test_skipped_cells_are_named(caplog):
 
 @pytest.mark.xdist_group("flexible")
 def test_what_is_ignored_stands_beside_the_value_everywhere(cli):
-    done = cli("solve -o r.json --gantt r.html", SHEETS / "operator_column.csv")
-    said = "operators (column 'operator')"
+    Path("shop.csv").write_text("job,operation,machine,time,Zorb\nCup,1,A,30,x1\nLid,1,B,20,x2\nJug,1,C,9,x1\n")
+    done = cli("solve shop.csv -o r.json --gantt r.html")
+    said = "column 'Zorb', whose meaning is not known"
     assert f"30 (optimal but for what it ignores: it meets the lower bound)\nignores   {said}" in done.out
     assert "Read as a row for each operation (job: job; sequence: operation; machine: machine; time: time)" in done.err
     assert json.loads(Path("r.json").read_text())["ignored"] == [said] and said in Path("r.html").read_text()
@@ -132,7 +133,7 @@ def test_info_gives_each_columns_role(cli):
     facts = json.loads(cli("info --json", SHEETS / "time_per_piece.csv").out)
     roles = ["job", "sequence", "machine", "quantity", "time per piece"]
     assert [column["role"] for column in facts["columns"]] == roles
-    assert re.search(r"^operator +ignored: operators$", cli("info", SHEETS / "operator_column.csv").out, re.MULTILINE)
+    assert re.search(r"^operator +operator$", cli("info", SHEETS / "operator_column.csv").out, re.MULTILINE)
 
 
 def rows_of(path):

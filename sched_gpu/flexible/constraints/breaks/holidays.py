@@ -7,7 +7,7 @@ import numpy as np
 
 from sched_gpu.common.constraints.base import Timed, is_list
 from sched_gpu.files.shop_fields import ShopFields
-from sched_gpu.flexible.constraints.breaks.shifts import DAY
+from sched_gpu.flexible.constraints.breaks.weekly_hours import DAY
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.values import limits, units
 from sched_gpu.model.values.dates import EXAMPLE, Clock, date_in

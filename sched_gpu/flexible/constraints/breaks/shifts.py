@@ -1,6 +1,6 @@
 """Shifts are the hours of the week in which a machine works. All other hours are breaks, week after week."""
 
-import re
+import logging
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +10,7 @@ from sched_gpu.common.constraints.base import Timed
 from sched_gpu.files.json_document import Node
 from sched_gpu.files.shop_fields import ShopFields
 from sched_gpu.flexible.constraints.breaks.constraint import EVERY, machine_key, merged
+from sched_gpu.flexible.constraints.breaks.weekly_hours import ALWAYS, DAY, PATTERN, WEEK, by_nights, working_hours
 from sched_gpu.flexible.constraints.counts import Counts
 from sched_gpu.model.constraint import Json
 from sched_gpu.model.errors import InputError, blamed_on
@@ -17,11 +18,7 @@ from sched_gpu.model.values import units
 from sched_gpu.model.values.dates import EXAMPLE, Clock
 from sched_gpu.model.values.names import counted
 
-DAY, WEEK = 86_400, 604_800
-DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-HOURS = re.compile(r"(\d\d?)(?:[:.](\d\d))?-(\d\d?)(?:[:.](\d\d))?", re.ASCII)
-PATTERN = "Mon-Fri 06:00-14:00,14:30-22:00; Sat 06:00-12:00"
-ALWAYS = "00:00-24:00"
+log = logging.getLogger("sched_gpu")
 
 
 class Shifts(Timed):
@@ -46,7 +43,13 @@ class Shifts(Timed):
         self.texts, self.pattern_of = texts, np.array([places.get(text, -1) for text in texts], np.int64)
         if not places:
             return
-        self.working = [_from_time_0(_working(text), clock) for text in places]
+        self.working = [_from_time_0(working_hours(text), clock) for text in places]
+        for text in (text for text in places if by_nights(text) != text):
+            log.warning(
+                "In the shifts %r, each span begins on the days that are named. For one night, write %r.",
+                text[:200],
+                by_nights(text)[:200],
+            )
         edges = [np.r_[0, each.ravel(), WEEK] for each in self.working]
         self._first = np.cumsum([0, *(each.size // 2 for each in edges)]).tolist()
         spans = list(map(clock.span, np.concatenate([*edges, [0, WEEK]])))
@@ -108,7 +111,7 @@ class Shifts(Timed):
     def read_text(node: Node, fields: ShopFields) -> str:
         text = node.name()
         try:
-            _from_time_0(_working(text), fields.clock)
+            _from_time_0(working_hours(text), fields.clock)
         except InputError as error:
             raise node.fault(str(error)) from None
         return text
@@ -142,39 +145,3 @@ def _from_time_0(working: np.ndarray, clock: Clock) -> np.ndarray:
         raise InputError(f"shifts need a `begin`, such as {EXAMPLE}, which says what day and hour time 0 is")
     offset = begin.weekday() * DAY + begin.hour * 3600 + begin.minute * 60 + begin.second
     return merged(np.concatenate([working + turn * WEEK - offset for turn in (-1, 0, 1)]).clip(0, WEEK))
-
-
-def _working(text: str) -> np.ndarray:
-    """The shifts as rows of seconds from Monday 00:00. One that ends before it starts runs into the next day."""
-    spans = []
-    for part in filter(str.strip, re.sub(r"\s*[-–—]\s*", "-", text[:10_000]).split(";")):
-        words = re.split(r"[\s,]+", part.strip(" ,\t\n"))
-        named = next((index for index, word in enumerate(words) if word[:1].isdigit()), len(words))
-        if named == len(words):
-            raise InputError(f"the shifts {part.strip()[:40]!r} have no hours, and leave no time; write {PATTERN!r}")
-        days = [day for word in words[:named] for day in _days(word)] or list(range(7))
-        spans += [np.add(hours, day * DAY) for hours in map(_hours, words[named:]) for day in days]
-    if not spans:
-        raise InputError(f"the shifts leave no time to work; write them as {PATTERN!r}")
-    return np.array(spans)
-
-
-def _days(word: str) -> list[int]:
-    ends = word.lower().rstrip(":").split("-")
-    if ends == ["daily"]:
-        return list(range(7))
-    found = [next((k for k, day in enumerate(DAYS) if len(end) > 1 and day.startswith(end)), -1) for end in ends]
-    if -1 in found or len(found) > 2:
-        raise InputError(f"{word[:40]!r} in the shifts is no day or range of days, such as Sat or Mon-Fri")
-    return [(found[0] + step) % 7 for step in range((found[-1] - found[0]) % 7 + 1)]
-
-
-def _hours(word: str) -> tuple[int, int]:
-    found = HOURS.fullmatch(word)
-    parts = [int(part or 0) for part in found.groups()] if found else [99] * 4
-    start, end = (hour * 3600 + minute * 60 for hour, minute in (parts[:2], parts[2:]))
-    if max(parts[1::2]) > 59 or start >= DAY or end > DAY:
-        raise InputError(f"{word[:40]!r} in the shifts is not hours such as 06:00-14:00; a semicolon parts the days")
-    if start == end:
-        raise InputError(f"the shift {word} has no length, and leaves no time to work; a whole day is 00:00-24:00")
-    return start, end + DAY * (end < start)

@@ -14,7 +14,8 @@ from operator import and_
 import numpy as np
 
 from sched_gpu.common.constraints.base import Outline
-from sched_gpu.flexible.constraints.breaks.shifts import WEEK, Shifts
+from sched_gpu.flexible.constraints.breaks.shifts import Shifts
+from sched_gpu.flexible.constraints.breaks.weekly_hours import WEEK
 from sched_gpu.flexible.constraints.resources.constraint import Resources
 from sched_gpu.flexible.constraints.resources.needs import Need, NeedError
 from sched_gpu.flexible.routes import Options

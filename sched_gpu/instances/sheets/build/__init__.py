@@ -1,1 +1,1 @@
-"""Builds the shop that the chosen reading of a sheet describes."""
+"""Makes a shop from tables and a mapping. Nothing here reads the words of a header, or guesses."""

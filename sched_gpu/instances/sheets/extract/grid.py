@@ -10,6 +10,7 @@ from sched_gpu.files.numbers import whole_number
 from sched_gpu.files.table import Row, Table, text_of
 from sched_gpu.instances.sheets.extract.cells import form_of
 from sched_gpu.instances.sheets.extract.headings import Heading, heading
+from sched_gpu.instances.sheets.mapping.entries import ColumnMapping, TableMapping
 from sched_gpu.model.errors import InputError
 
 HEADER = -1  # as the number of a row
@@ -30,17 +31,31 @@ class Column:
     place: Callable[[int], str]  # of the cell in a row
     letter: str
     context: str = ""  # a caption, a header above its own, or a unit below it
-    given: str = ""  # the role that the user or another table has settled
-    options: tuple[str, ...] = ()  # the user's unit, or order of day and month
+    # These three say where the column stands in a mapping: its table's title, its key there, and its entry.
+    owner: str = ""
+    key: str = ""
+    use: ColumnMapping = field(default_factory=ColumnMapping)
+    # The rest is what inference has found out.
+    given: str = ""  # the role that the user, a rule or another table has settled
+    told: ColumnMapping | None = None  # the user's word on it
+    is_a_machine: bool = False  # whether its header is only a machine's name, whatever its words
+    filled: bool = False  # whether its empty cells were taken to repeat those above them
+    parts: tuple["Column", ...] = ()  # the columns that it was put together from
 
     @property
     def label(self) -> str:
         """By which `--columns` finds it."""
         return self.title or self.letter
 
+    @property
+    def role(self) -> str:
+        return self.use.role
+
     @cached_property
     def heading(self) -> Heading:
         own, around = heading(self.title), heading(self.context)
+        if self.is_a_machine:
+            return Heading(unit=own.unit or around.unit, numbered=own.numbered, subject=self.title.casefold())
         if own.role not in ("", "time", "machine", "step", "operation") and "stage" not in own.meanings:
             return own._replace(unit=own.unit or around.unit) if around.plain == "time" and not around.subject else own
         return own._replace(unit=own.unit or around.unit, pieces=around.pieces if own.pieces is None else own.pieces)
@@ -109,6 +124,16 @@ class Column:
         return replace(self, cells=["" if row is None else self.cells[row] for row in rows], place=place)
 
 
+def mapping_keys(columns: Sequence[Column]) -> list[str]:
+    """What a mapping calls each column: its header, or else its letter. A header that comes again is numbered."""
+    seen: Counter[str] = Counter()
+    keys = []
+    for label in (str(column.label) for column in columns):
+        seen[key_of(label)] += 1
+        keys.append(label if seen[key_of(label)] == 1 and label != "*" else f"{label}#{seen[key_of(label)]}")
+    return keys
+
+
 @dataclass(eq=False)
 class Grid:
     table: Table
@@ -117,9 +142,12 @@ class Grid:
     headed: bool
     rows: list[Row] = field(default_factory=list)  # as they stand in the file, from the header on
     notes: list[str] = field(default_factory=list)
-    ignored: list[str] = field(default_factory=list)
-    row_roles: dict[str, tuple[str, tuple[str, ...]]] = field(default_factory=dict)  # the user's, if it is turned
+    row_roles: dict[str, ColumnMapping] = field(default_factory=dict)  # the user's, if it is turned
     routed: bool = False  # whether orders were joined to the routings of their products
+    entry: TableMapping = field(default_factory=TableMapping)  # in a mapping
+    joined: tuple[TableMapping, ...] = ()  # the entries of the tables that inference has joined to it
+    flag: str = ""  # that of the side file which it is in
+    tidied: "Grid | None" = None  # the same without its totals, once that is known
 
     @property
     def size(self) -> int:
@@ -128,6 +156,8 @@ class Grid:
     @property
     def name(self) -> str:
         """In messages."""
+        if self.table.delimiter and self.table.file and self.caption == self.table.sheet:
+            return f"the file {self.table.file!r}"
         if self.caption:
             return f"the {'sheet' if self.caption == self.table.sheet else 'table'} {self.caption[:60]!r}"
         return f"the table at {self.table.place(self.rows[0].line)}"
@@ -137,7 +167,7 @@ class Grid:
 
     def taken(self, rows: Sequence[int]) -> "Grid":
         lines = self.rows[: self.headed] + [self.rows[self.headed + row] for row in rows]
-        return replace(self, columns=[column.taken(rows) for column in self.columns], rows=lines)
+        return replace(self, columns=[column.taken(rows) for column in self.columns], rows=lines, tidied=None)
 
     def transposed(self, names: Column | None, columns: list[Column]) -> "Grid":
         """These columns become the rows, and the cells of `names` the header."""
@@ -148,7 +178,7 @@ class Grid:
 
             title, cells = names.cells[row] if names else "", [column.cells[row] for column in columns]
             context = names.title if names and names.heading.unit else columns[0].context
-            return Column(title, cells, place, str(row + 1), context, *self.row_roles.get(key_of(title), ("", ())))
+            return Column(title, cells, place, str(row + 1), context)
 
         titles = Column("", [each.title for each in columns], lambda at: columns[max(at, 0)].place(HEADER), "header")
         titles.given = "job"

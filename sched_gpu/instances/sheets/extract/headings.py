@@ -15,14 +15,27 @@ ROLES = (
     "total", "time", "quantity", "after", "before", "route", "note", "date", "sequence", "step", "operation", "machine",
     "family", "description", "task", "job", "product", "from", "to", "id", "name",
 )  # fmt: skip
+AMOUNTS = {"dozen": 12, "hundred": 100, "thousand": 1000}  # the meanings that count pieces
 WEAK = {  # the meanings that give no role
     "alternative", "any", "coarse", "either", "filler", "from", "high", "highest", "level", "line", "low", "medium",
-    "most", "no", "nothing", "period", "per", "result", "several", "sort", "to", "weekday", "yes",
+    "most", "no", "nothing", "period", "per", "result", "several", "sort", "to", "weekday", "yes", "for", *AMOUNTS,
 }  # fmt: skip
+HARMLESS = (
+    "measure",
+    "note",
+    "description",
+    "id",
+    "name",
+    "total",
+    "job",
+    "task",
+    "product",
+)  # Such columns bind nothing.
 INITIALS = {"m": "machine", "o": "operation", "t": "time"}  # before a number
 NO_UNIT_FIRST = ("min", "mn", "sec", "second", "std", "seg", "sek", "day", "tag", "dia")
 BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|（[^（）]*）")
 CLOCK = re.compile(r"\b(?:(h+|std):m+(?:in)?(?::s+)?|(m+|min):s+(?:ec)?)\b", re.IGNORECASE)
+THOUSANDS = re.compile(r"(?<=\d)(?:[,. '’\xa0\u202f]000(?!\d)|[kK]\b)")
 MASS = re.compile(r"[(\[]\s*(t|m|l)\s*[)\]]", re.IGNORECASE)
 
 
@@ -33,6 +46,7 @@ class Heading(NamedTuple):
     unit: str | None = None
     pieces: int | None = None  # that a time is for; 0 for the whole order
     numbered: bool = False
+    unread: tuple[str, ...] = ()  # the words and numbers that nothing accounts for, in brackets too
     subject: str = ""  # what is left without the words for roles and units: the Saw 2 of "Setup time Saw 2 (min)"
 
     @property
@@ -43,11 +57,15 @@ class Heading(NamedTuple):
 
 @lru_cache(maxsize=8192)
 def heading(text: str) -> Heading:
-    clock, text = CLOCK.search(text), CLOCK.sub(" ", text[:120])
+    clock, text = CLOCK.search(text), THOUSANDS.sub("000", CLOCK.sub(" ", text[:120]))
     outer = list(words_in(BRACKETS.sub(" ", text)))
     inner = [word for part in BRACKETS.findall(text) for word in words_in(part)]
     unit = _unit(outer, inner) or ("s" if clock and clock[2] else None)
     pieces, is_rate = _pieces(outer + inner)
+    counted = {str(pieces)} if pieces else set()
+    unread = tuple(
+        word.text for word in outer + inner if not word.meanings and word.text.isalnum() and word.text not in counted
+    )
     outer = _without_ratio(outer) if pieces is not None or is_rate else outer
     meanings = _meanings(outer) | {each for word in inner for each in word.meanings & {"measure", "rate"}}
     if MASS.search(text) and meanings & {"weight", "quantity"}:
@@ -73,7 +91,7 @@ def heading(text: str) -> Heading:
     named = [word.text for word in outer if not word.meanings or word.meanings & {"stage", "rest"}]
     subject = " ".join(each for each in named if each not in ("/", "m", "setup"))
     role = _role(meanings, sure and len(outer) <= 2)
-    return Heading(role, frozenset(meanings), sure and bool(role), unit, pieces, numbered, subject)
+    return Heading(role, frozenset(meanings), sure and bool(role), unit, pieces, numbered, unread, subject)
 
 
 def unit_named(text: str) -> str | None:
@@ -113,12 +131,25 @@ def _is_per(word: Word) -> bool:
     return word.text == "/" or "per" in word.meanings
 
 
+def _is_for(word: Word, following: Word) -> bool:
+    return "for" in word.meanings and _count(following) > 1
+
+
+def _count(word: Word) -> int:
+    """The number that a word such as 100 or dozen is, or 0."""
+    if word.text.isdecimal() and len(word.text) < 8:
+        return int(word.text)
+    return next((count for meaning, count in AMOUNTS.items() if meaning in word.meanings), 0)
+
+
 def _pieces(words: list[Word]) -> tuple[int | None, bool]:
     """How many pieces a time is for; and whether it is rather pieces for each unit of time."""
-    for at in (at for at, word in enumerate(words[:-1]) if _is_per(word)):
-        count = words[at + 1].text.isdecimal() and len(words[at + 1].text) < 8 and int(words[at + 1].text)
+    for at in (at for at, word in enumerate(words[:-1]) if _is_per(word) or _is_for(word, words[at + 1])):
+        count = _count(words[at + 1])
         following = words[at + 1 + bool(count) :]
         meanings = following[0].meanings if following else {"piece"}
+        if count > 1 and not meanings & {*SECONDS, "measure"}:  # as in "per 100 bottles"
+            meanings = {"piece"}
         others = frozenset().union(*(word.meanings for word in words[:at] + following[1:]))
         timed = bool(others & {"time", "setup", "piece_time", *SECONDS})
         if not meanings and others & SECONDS.keys():  # as in s/panel
@@ -130,13 +161,17 @@ def _pieces(words: list[Word]) -> tuple[int | None, bool]:
         if meanings & SECONDS.keys() and others & {"piece", "quantity", "rate", "capacity"} and "time" not in others:
             return None, True
     meanings = frozenset().union(*(word.meanings for word in words))
+    if meanings & {"time", "piece_time", *SECONDS}:
+        for count, following in ((_count(word), following) for word, following in pairwise(words)):
+            if count > 9 and "piece" in following.meanings and not any(map(_is_per, words)):  # "Time (100 pcs)"
+                return count, False
     return (1 if "piece_time" in meanings and (len(words) < 4 or words[-1].text == "each" or "each" not in
         {word.text for word in words}) else None), False  # fmt: skip
 
 
 def _without_ratio(words: list[Word]) -> list[Word]:
-    at = next((at for at, word in enumerate(words) if _is_per(word)), len(words))
-    rest = [word for word in words[at + 1 :] if not word.text.isdigit() and not word.meanings & {"piece", "job"}]
+    at = next((at for at, word in enumerate(words) if _is_per(word) or _count(word) > 9), len(words))
+    rest = [word for word in words[at + 1 :] if not _count(word) and not word.meanings & {"piece", "job"}]
     return words[:at] + rest
 
 

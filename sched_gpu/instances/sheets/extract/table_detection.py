@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import pairwise, zip_longest
+from itertools import pairwise, takewhile, zip_longest
 
 from sched_gpu.files.numbers import whole_number
 from sched_gpu.files.table import HEAD, SPACES, Row, Table, letters
@@ -29,6 +29,17 @@ def grids_in(table: Table, rows: Iterable[Row]) -> list[Grid]:
     limits.at_most(max(len(row.cells) for row in table.head), limits.FLOW_JOBS + HEAD, "columns")
     runs = _runs(row for row in rows if not _is_drawn(row))
     return [_with_key_first(each) for run in runs for each in _side_by_side(_grid(table, run))]
+
+
+def plain_grid(table: Table) -> Grid:
+    """A sheet that holds one list. Its header is the last row of words above the first value, if there is one."""
+    rows = [row for row in table.rows() if not _is_drawn(row)]
+    top = list(takewhile(lambda row: _is_text(row) or _is_lone(row) and form_of(row.cells[-1]) == "pairs", rows))
+    header = max((row for row in top[:12] if not _is_lone(row)), key=_roles, default=None)
+    if header is None and len(top) == 1 < len(rows) and _is_lone(rows[1]):
+        header = top[0]
+    body = [row for row in rows if row.line > header.line and row.cells != header.cells] if header else rows[len(top) :]
+    return grid_of_rows(table, table.sheet, header, [], body or rows * (not header))
 
 
 def _is_drawn(row: Row) -> bool:
@@ -163,7 +174,7 @@ def _grid(table: Table, run: Run) -> Grid:
     at = wide[-1] if spaced and wide and len(top[wide[-1]].cells) == width else at
     caption = next((row.cells[-1] for row in reversed(top[:at]) if _is_lone(row)), table.sheet)
     if not wide:
-        return _of_rows(table, caption, None, [caption] * width, body or top)
+        return grid_of_rows(table, caption, None, [caption] * width, body or top)
     header, below = top[at], top[at + 1 :]
     titles, contexts = list(header.cells), [caption] * len(header.cells)
     if len(titles) == width - 1 and titles[0] and not heading(titles[0]).plain and not is_value(body[0].cells[0]):
@@ -173,7 +184,7 @@ def _grid(table: Table, run: Run) -> Grid:
     if below and body and _is_units(below[0]):
         for k, cell in enumerate(below.pop(0).cells[: len(titles)]):
             contexts[k] = f"({cell.strip('()[]')})" if cell else contexts[k]
-    grid = _of_rows(table, caption, Row(header.line, titles), contexts, below + body)
+    grid = grid_of_rows(table, caption, Row(header.line, titles), contexts, below + body)
     grid.rows[0] = header
     return grid
 
@@ -203,7 +214,7 @@ def _merge_upper(upper: Row, titles: list[str], contexts: list[str]) -> None:
             contexts[k] = over
 
 
-def _of_rows(table: Table, caption: str, header: Row | None, contexts: list[str], rows: list[Row]) -> Grid:
+def grid_of_rows(table: Table, caption: str, header: Row | None, contexts: list[str], rows: list[Row]) -> Grid:
     grid = Grid(table, caption, [], header is not None)
     rows = _without_footnotes(grid, rows)
     grid.rows = [header] * grid.headed + rows  # type: ignore[assignment]

@@ -1,4 +1,4 @@
-"""Cuts a text into the words of data/vocabulary.toml."""
+"""Cuts a text into the words of vocabulary.toml, and finds those of qualifiers.toml in it."""
 
 import re
 import tomllib
@@ -24,6 +24,7 @@ class Lexicon(NamedTuple):
     whole: dict[str, frozenset[str]]
     stems: dict[str, frozenset[str]]
     months: dict[str, int]
+    weekdays: list[list[list[str]]]  # for each language and each day from Monday, its names
 
 
 def tokens(text: str) -> list[str]:
@@ -32,10 +33,11 @@ def tokens(text: str) -> list[str]:
 
 
 @cache
-def lexicon() -> Lexicon:
-    listed = tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text(encoding="utf-8"))
-    months = {tokens(name)[0]: int(key) for key, names in listed.pop("months").items() for name in names.split(",")}
-    found = Lexicon({}, {}, months)
+def lexicon(name: str = "vocabulary") -> Lexicon:
+    listed = tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8"))
+    months = {tokens(each)[0]: int(key) for key, own in listed.pop("months", {}).items() for each in own.split(",")}
+    weekdays = [list(map(tokens, days.split(","))) for days in listed.pop("weekdays", {}).values()]
+    found = Lexicon({}, {}, months, weekdays)
     for meaning, languages in listed.items():
         for entry in ",".join(languages.values()).split(","):
             table, key = found.stems if entry.endswith("*") else found.whole, "".join(tokens(entry))
@@ -44,7 +46,7 @@ def lexicon() -> Lexicon:
 
 
 def meanings_of(key: str, stems: bool = True) -> frozenset[str]:
-    whole, by_stem, _ = lexicon()
+    whole, by_stem, *_ = lexicon()
     for spelling in (key, re.sub("(?<=[aou])e", "", key)) if len(key) > 4 else (key,):  # ue may stand for ü
         if found := whole.get(spelling):
             return found
@@ -70,6 +72,24 @@ def words_in(text: str) -> tuple[Word, ...]:
             end = at + 1
         at = end
     return tuple(found)
+
+
+@lru_cache(maxsize=8192)
+def qualifiers_in(text: str) -> frozenset[str]:
+    """The qualifiers of all the text's words and phrases, and of the parts of its compounds, as in Restmenge."""
+    whole, stems, *_ = lexicon("qualifiers")
+    parts, found = tokens(text[:120]), set[str]()
+    for at, part in enumerate(parts):
+        keys = ["".join(parts[at:end]) for end in range(at + 1, min(at + PHRASE, len(parts)) + 1)]
+        if re.match(f"[{WIDE}]", part):
+            keys += [part[start : start + size] for start in range(len(part)) for size in range(1, 6)]
+        elif not meanings_of(part, stems=False):
+            cuts = [(part[:cut], part[cut:]) for cut in range(3, len(part) - 2)]
+            keys += [own for pair in cuts for own, other in (pair, pair[::-1]) if meanings_of(other, stems=False)]
+        found.update(
+            *(whole.get(key, ()) for key in keys), *(stems.get(part[:end], ()) for end in range(len(part) + 1))
+        )
+    return frozenset(found)
 
 
 def _compound(token: str) -> list[Word]:

@@ -1,28 +1,18 @@
 """What the cells of a column suggest, whatever its header says."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from functools import lru_cache
 from itertools import groupby, pairwise
 from statistics import median
 
-from sched_gpu.files.numbers import WIDE_DIGITS
 from sched_gpu.instances.sheets.extract.cells import form_of
 from sched_gpu.instances.sheets.extract.grid import Column
 from sched_gpu.instances.sheets.extract.headings import heading
+from sched_gpu.instances.sheets.extract.series import is_series, rank_of, rough
 
 SAMPLE = 200  # the cells by which a column's scale and wording are judged
-
-
-def rough(cell: str) -> float:
-    """A number's size, before the file's decimal mark is known."""
-    found = re.fullmatch(r"(\d{1,3}(?:[ ,.]\d{3})+)|(\d{1,15})(?:[.,](\d{1,15}))?", cell, re.ASCII)
-    if found and found[1] and not re.fullmatch(r"\d+\.\d+|0,.*", cell):
-        return float(re.sub(r"\D", "", cell))
-    return float(cell.replace(",", ".")) if found else 0.0
 
 
 def scale_of(column: Column) -> float:
@@ -49,33 +39,6 @@ def groups_of(column: Column) -> list[list[int]]:
     for row, key in enumerate(column.keys):
         rows[key].append(row)
     return list(rows.values())
-
-
-@lru_cache(maxsize=8192)
-def stem_of(text: str) -> str:
-    """What the names of a series have in common: M1 and M2, 1st and 2nd, A and B, or Lathe A and Lathe B."""
-    if re.search(r"\d", text):
-        return re.sub(r"\d+(\.\d+|st|nd|rd|th)?", "0", "".join(text.casefold().split()))
-    return (
-        re.sub(r"(^|[ _-])([A-Z]|[IVX]+)$|^[a-z]$", "A", text)
-        if re.search(r"(^|[ _-])([A-Z]|[IVX]+)$|^[a-z]$", text)
-        else ""
-    )
-
-
-def rank_of(cell: str) -> tuple[Decimal, ...]:
-    """For sorting steps: 2.5 lies between 2 and 3, and Op 9 before Op 10."""
-    cell = cell.translate(WIDE_DIGITS)
-    if re.fullmatch(r"\d{1,30}[.,]\d{1,30}", cell, re.ASCII):
-        return (Decimal(cell.replace(",", ".")),)
-    return tuple(map(Decimal, re.findall(r"[0-9]{1,30}", cell)))
-
-
-def is_series(cells: Iterable[str]) -> bool:
-    """Whether they differ in their numbers alone."""
-    cells = list(cells)
-    stems = {re.sub(r"\d+([.,]\d+)?|\s", "", cell.casefold()) for cell in cells}
-    return len(stems) == 1 and all(map(rank_of, cells))
 
 
 def counts_steps(column: Column, job: Column) -> bool:
@@ -120,9 +83,11 @@ def filled_down(column: Column) -> Column:
     filled = [cells[0]]
     for cell in cells[1:]:
         filled.append(cell or filled[-1])
-    return replace(column, cells=filled)
+    return replace(column, cells=filled, filled=True)
 
 
 def combined(one: Column, other: Column) -> Column:
     cells = [f"{a} / {b}" if a and b else a for a, b in zip(one.names, other.names)]
-    return replace(one, cells=cells, title=f"{one.title} / {other.title}")
+    return replace(
+        one, cells=cells, title=f"{one.title} / {other.title}", parts=(*(one.parts or [one]), *(other.parts or [other]))
+    )

@@ -1,66 +1,21 @@
-"""Puts together what a file has in several tables: pages, blocks, a table of machines beside one of times, and keys."""
+"""Finds twin tables, which have one shape: the times, and the machines or the setups that they belong to."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby, permutations
+from itertools import permutations
 
 from sched_gpu.instances.sheets.extract.cells import form_of
-from sched_gpu.instances.sheets.extract.grid import HEADER, Column, Grid, key_of
+from sched_gpu.instances.sheets.extract.grid import Column, Grid, key_of
 from sched_gpu.instances.sheets.extract.headings import heading
+from sched_gpu.instances.sheets.extract.series import rank_of
 from sched_gpu.instances.sheets.infer import column_features
-from sched_gpu.instances.sheets.infer.by_route import holds_machines
+from sched_gpu.instances.sheets.infer.draft import reference
+from sched_gpu.instances.sheets.infer.layouts.by_route import holds_machines
 from sched_gpu.instances.sheets.infer.roles import KEYS
 from sched_gpu.model.errors import InputError
 
 
-def without_page_breaks(grids: list[Grid]) -> list[Grid]:
-    """Tables under one header are one, unless they list the same jobs. Their captions may be the jobs' names."""
-    found = []
-    for _, alike in groupby(
-        grids, key=lambda grid: (id(grid.table), [each.title for each in grid.columns]) if grid.headed else id(grid)
-    ):
-        parts = list(alike)
-        first = parts[0]
-        captions = [grid.caption for grid in parts]
-        by_operation = first.having("machine", "operation", "step", "sequence") and not first.having("job", "product")
-        if len(parts) > 1 and by_operation and len(set(captions) - {"", first.table.sheet}) == len(parts):
-            if not first.having(*KEYS) or all(heading(each).role in KEYS for each in captions):
-                found.append(_stacked([_with_job(grid) for grid in parts]))
-                continue
-        filled = [grid for grid in parts if grid.size] or parts[:1]
-        keys = [key for grid in filled for key in set(grid.columns[0].keys)]
-        repeated = all(grid.columns[0].unique for grid in filled) and len(set(keys)) == filled[0].size < len(keys)
-        found += filled if len(filled) == 1 or repeated else [_stacked(filled)]
-    return found
-
-
-def _with_job(grid: Grid) -> Grid:
-    label, colon, name = grid.caption.partition(":")
-    name = name.strip() if colon and heading(label).plain in KEYS else grid.caption
-    job = Column("caption", [name] * grid.size, grid.columns[0].place, "", given="job")
-    return replace(grid, columns=[job, *grid.columns])
-
-
-def _stacked(parts: list[Grid]) -> Grid:
-    sources = [(at, row) for at, grid in enumerate(parts) for row in range(grid.size)]
-
-    def stacked(k: int) -> Column:
-        def place(row: int) -> str:
-            at, own = (0, HEADER) if row == HEADER else sources[row]
-            return parts[at].columns[k].place(own)
-
-        return replace(
-            parts[0].columns[k], cells=[cell for grid in parts for cell in grid.columns[k].cells], place=place
-        )
-
-    rows, notes = [row for grid in parts for row in grid.rows[1:]], [note for grid in parts for note in grid.notes]
-    return replace(
-        parts[0], columns=list(map(stacked, range(len(parts[0].columns)))), rows=parts[0].rows[:1] + rows, notes=notes
-    )
-
-
 def with_twins_joined(grids: list[Grid], layout: str | None) -> list[Grid]:
-    """Two tables of one shape: the times, and the machines or the setups that they belong to."""
     for times, other in permutations([grid for grid in grids if grid.size][:12], 2):
         if joined := _twins(times, other, layout):
             return with_twins_joined([joined if grid is times else grid for grid in grids if grid is not other], layout)
@@ -94,7 +49,9 @@ def _twins(times: Grid, other: Grid, layout: str | None) -> Grid | None:
     theirs = [each.taken(rows) for each in theirs]
     if said.role == "setup" and [each.title for each in own] == [each.title for each in theirs] and times.headed:
         setups = [replace(each, title=f"setup {each.title}", given="setup") for each in theirs]
-        return replace(times, columns=times.columns + setups + extra)
+        for setup, time in zip(setups, own):
+            setup.use.of = reference(time)
+        return _joined(times, other, named, times.columns + setups + extra)
     captioned = (
         said.role in ("machine", "route", "sequence", "operation") and said.sure and other.caption != times.caption
     )
@@ -107,7 +64,16 @@ def _twins(times: Grid, other: Grid, layout: str | None) -> Grid | None:
     if not (columns := _routed(times, other, own, theirs, layout)):
         return None
     kept = [each for each in times.columns if each not in own]
-    return replace(times, columns=kept + columns + extra, notes=times.notes + other.notes)
+    return _joined(times, other, named, kept + columns + extra)
+
+
+def _joined(times: Grid, other: Grid, named: bool, columns: list[Column]) -> Grid:
+    """Twins whose rows have no names are joined row by row."""
+    key = times.columns[0]
+    other.entry.holds, other.entry.join = "details", {other.columns[0].key: reference(key)} if named else {}
+    if named and key.heading.role == "time" and not key.given:  # The corner says what the table holds.
+        columns = [replace(key, given="job"), *columns[1:]]
+    return replace(times, columns=columns, joined=(*times.joined, other.entry))
 
 
 def _routed(
@@ -132,12 +98,12 @@ def _routed(
     cells = [
         _by_places(row, own) if alike and not by_name else [c for c in row if form_of(c) != "nothing"] for row in rows
     ]
+    for column in theirs:
+        column.use.role = "place" if alike and not by_name else "visit"
     route = Column(other.caption or "route", ["; ".join(each) for each in cells], theirs[0].place, "", given="route")
     return [route, *own]
 
 
 def _by_places(row: Sequence[str], machines: list[Column]) -> list[str]:
-    visited = [
-        (column_features.rank_of(cell), each.title) for cell, each in zip(row, machines) if form_of(cell) != "nothing"
-    ]
+    visited = [(rank_of(cell), each.title) for cell, each in zip(row, machines) if form_of(cell) != "nothing"]
     return [title for _, title in sorted(visited)]

@@ -1,14 +1,24 @@
 """Links a table to the one with the times by their keys: orders to routings, and jobs to their dates."""
 
-from collections import Counter
 from dataclasses import replace
 
+from sched_gpu.instances.sheets.build.joins import (
+    Link,
+    first_stranger,
+    keys_of,
+    numbered,
+    unasked,
+    with_details,
+    with_orders,
+)
 from sched_gpu.instances.sheets.extract.grid import Column, Grid, key_of
 from sched_gpu.instances.sheets.infer import column_features
+from sched_gpu.instances.sheets.infer.draft import Draft, reference
+from sched_gpu.instances.sheets.mapping.roles import OF_PROGRESS
 
-KINDS = {role: role for role in ("job", "task", "product", "route", "operation", "sequence", "family")}
-KINDS |= {"step": "operation", "id": "", "name": "", "": ""}
-Link = list[tuple[Column, Column]]  # the main table's column, and the other's
+KINDS = {role: role for role in ("job", "task", "product", "route", "operation", "family")}
+KINDS |= {"step": "operation", "sequence": "operation", "id": "", "name": "", "": ""}
+OF_STEPS = (*OF_PROGRESS, "pin", "pin-machine", "locked")  # A table with such a role speaks of work, and orders none.
 
 
 def link_between(main: Grid, other: Grid) -> Link:
@@ -18,6 +28,8 @@ def link_between(main: Grid, other: Grid) -> Link:
         able = [own for own in main.columns if _may_link(own, theirs) and all(own is not each for each, _ in found)]
         if able and (not found or _kind(theirs) or key_of(theirs.title) in map(_title, able)):
             found.append((max(able, key=lambda own: _title(own) == key_of(theirs.title)), theirs))
+    if {"job", "operation"} <= {_kind(theirs) for _, theirs in found}:
+        return [pair for pair in found if _kind(pair[1]) in ("job", "operation")]
     for pair in found:
         if pair[1].unique:
             return [pair]
@@ -44,42 +56,45 @@ def _may_link(own: Column, theirs: Column) -> bool:
     return kinds[0] == kinds[1] or own.form == "text" or not all(kinds) and own.letter == theirs.letter == "A"
 
 
-def linked(main: Grid, other: Grid, link: Link) -> Grid | None:
-    """Nothing if the other table has several rows for a key, and no jobs to which they belong."""
-    ours, theirs = (list(zip(*(pair[side].keys for pair in link))) for side in (0, 1))
+def linked(main: Grid, other: Grid, link: Link, draft: Draft) -> Grid | None:
+    """The two tables as one, or None if the other has several rows for a key, and no jobs to which they belong."""
     added = [each for each in other.columns if all(each is not pair[1] for pair in link)]
-    key, kinds = link[0][1], {_kind(each) for pair in link for each in pair}
+    kinds = {_kind(each) for pair in link for each in pair}
     job = _job_among(added, other) if "job" not in kinds else None
     demanded = "product" in kinds and bool(other.having("quantity", "multiplier")) and not main.having("job")
-    if other.having("after", "before") and not job:  # a bill of materials
-        demanded = False
-    if not job and not demanded and len(set(theirs)) < len(theirs):
+    has_orders = bool(job) or demanded and not other.having("after", "before")  # or else it is a bill of materials
+    speaks_of_work = "operation" in kinds and bool(other.having(*OF_STEPS))
+    if has_orders and speaks_of_work or not has_orders and len(set(keys_of(link)[1])) < other.size:
         return None
-    rows: dict[tuple[str, ...], list[int]] = {}
-    for row, own in enumerate(ours):
-        rows.setdefault(own, []).append(row)
-    if job or demanded or "job" in kinds:
-        for row in (row for row, own in enumerate(theirs) if own not in rows):
-            raise key.fault(row, f"{key.cells[row][:40]!r} has no times in {main.name}")
-    notes, ignored = main.notes + other.notes, main.ignored + other.ignored
-    if not job and not demanded:
-        place = {own: row for row, own in enumerate(theirs)}
-        columns = main.columns + [each.taken([place.get(own) for own in ours]) for each in added]
-        return replace(main, columns=columns, notes=notes, ignored=ignored, routed=main.routed or "product" in kinds)
-    pairs = [(row, each) for row, own in enumerate(theirs) for each in rows[own]]
-    asked, routed = set(theirs), bool(kinds & {"product", "route"})
-    if unasked := [link[0][0].cells[own[0]] for each, own in rows.items() if each not in asked]:
-        what = f"what {main.name} has and {other.name} does not list, such as {unasked[0]!r}"
-        notes.append(f"{what}, is left out")
-        ignored += [what] * (not routed)
-    added = [replace(job, given="job") if job else _numbered(key), *(each for each in added if each is not job)]
+    main, link = _with_keys_filled_in(main, link)
+    entry, routed = other.entry, bool(kinds & {"product", "route"})
+    entry.holds, entry.join = "orders" if has_orders else "details", {b.key: reference(a) for a, b in link}
+    entry.unmatched = None if has_orders or "job" in kinds and not speaks_of_work else "skip"
+    if all(a.timed and _title(a) != _title(b) and not (_kind(a) and _kind(a) == _kind(b)) for a, b in link):
+        draft.guess(f"{other.name} was joined to {main.name} by the numbers in {link[0][1].label!r} alone")
+    main = replace(
+        main, joined=(*main.joined, entry), routed=routed if has_orders else main.routed or "product" in kinds
+    )
+    if not has_orders:
+        return with_details(main, replace(other, columns=added), link)
+    entry.ignores = None if routed else unasked(main, other, link) or None
+    if stranger := first_stranger(main, link):
+        draft.ask(stranger)
+    added = [replace(job, given="job") if job else numbered(link[0][1]), *(each for each in added if each is not job)]
     kept = [
-        replace(each, given="ignore") if routed and any(each is pair[0] for pair in link) else each
-        for each in main.columns
+        replace(each, given="ignore") if routed and any(each is a for a, _ in link) else each for each in main.columns
     ]
-    joined = replace(main, columns=kept, notes=notes, ignored=ignored, routed=routed).taken([row for _, row in pairs])
-    joined.columns[:0] = [each.taken([row for row, _ in pairs]) for each in added]
-    return joined
+    return with_orders(replace(main, columns=kept), replace(other, columns=added), link)
+
+
+def _with_keys_filled_in(main: Grid, link: Link) -> tuple[Grid, Link]:
+    """A routing may name its product only on its first row."""
+    filled = {own: column_features.filled_down(own) for own, _ in link if _kind(own) in ("job", "product", "route")}
+    for column in filled.values():
+        column.use.fill_down |= column.filled
+    return replace(main, columns=[filled.get(each, each) for each in main.columns]), [
+        (filled.get(a, a), b) for a, b in link
+    ]
 
 
 def _job_among(columns: list[Column], grid: Grid) -> Column | None:
@@ -91,13 +106,3 @@ def _job_among(columns: list[Column], grid: Grid) -> Column | None:
     if products and not column_features.determines(found, products[0]):  # an order with several lines
         return column_features.combined(found, products[0])
     return found
-
-
-def _numbered(products: Column) -> Column:
-    """A product that is asked for again is another job."""
-    seen: Counter[str] = Counter()
-    cells = []
-    for name in products.names:
-        seen[name] += 1
-        cells.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-    return replace(products, cells=cells, given="job")

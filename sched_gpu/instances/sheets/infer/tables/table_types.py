@@ -1,28 +1,41 @@
-"""Tells the tables that go with a shop from the shop's own."""
+"""Rules that tell the tables which go with a shop from the shop's own. The first that fits gives a table's kind."""
 
-from sched_gpu.instances.sheets.extract.cells import form_of
+from functools import cached_property
+
+from sched_gpu.instances.sheets.build.values.words import SPAN
+from sched_gpu.instances.sheets.extract.cells import CLOCK, form_of
 from sched_gpu.instances.sheets.extract.grid import Column, Grid, key_of
 from sched_gpu.instances.sheets.extract.headings import heading, unit_named
+from sched_gpu.instances.sheets.extract.words import meanings_of, qualifiers_in, tokens
 
 FROM, TO = ("from", "after", "start"), ("to", "before", "end")
 TITLES = {
     "changes": "changeovers or transport times",
     "downtime": "downtimes",
     "shifts": "shifts",
+    "availability": "available times",
+    "holidays": "holidays",
+    "overtime": "overtime",
+    "operators": "operators",
+    "tools": "tools",
     "machines": "machines",
     "results": "results of runs",
 }
 
 
 def ends_of(grid: Grid) -> tuple[Column, Column] | None:
-    """The columns "from" and "to", also as in "From family"."""
-    found = [
-        [each for each in grid.columns if each.heading.role in roles and each.heading.role not in ("from", "to")
-         or roles[0] in each.heading.meanings and each.heading.sure and not each.given]
-        for roles in (FROM, TO)
-    ]  # fmt: skip
-    for first in found[0]:
-        for second in found[1]:
+    """The columns "from" and "to", also as in "From family" or "Available until"."""
+
+    def says(column: Column, roles: tuple[str, ...]) -> bool:
+        if column.given:
+            return column.given in roles
+        words, said = tokens(column.title), column.heading
+        outer = any(roles[0] in meanings_of(word, stems=False) for word in words[-1:]) and said.role == "ready"
+        return said.role in roles[1:] or roles[0] in said.meanings and said.sure or outer
+
+    starts, ends = ([each for each in grid.columns[:60] if says(each, roles)] for roles in (FROM, TO))
+    for first in starts:
+        for second in ends:
             if first is not second:
                 return first, second
         following = grid.columns[grid.columns.index(first) + 1 :][:1]
@@ -37,56 +50,183 @@ def is_square(grid: Grid) -> bool:
     return grid.headed and len(across) > 1 and across <= down and len(down) <= len(across) + 1
 
 
-def kind_of(grid: Grid, alone: bool) -> str:
-    """One of TITLES; or notes, settings, or nothing. A table that is `alone` needs plainer signs."""
-    caption, ends = heading(grid.caption if not alone else ""), ends_of(grid)
-    jobs = [each for each in grid.having("job", "task", "operation") if not ends or each not in ends]
-    lengths = [each for each in grid.having("time", "setup", "wait") if each.timed]
-    if not alone and settings_in(grid) and not jobs:
-        return "settings"
-    wordy = not grid.headed and all(each.form == "text" for each in grid.columns)
-    if not grid.size or wordy or caption.plain == "note" and not grid.headed:
-        return "" if alone else "notes"
-    if sum("result" in each.heading.meanings for each in grid.columns) > 1 and not grid.having(
+def has_clocks(column: Column) -> bool:
+    return column.form == "duration" and all(CLOCK.fullmatch(cell) for cell in column.distinct)
+
+
+def has_hours(column: Column) -> bool:
+    """Whether most of its cells hold a span such as 06:00-14:00."""
+    cells = column.distinct[:20] if column.form != "date" else []
+    return 2 * sum(bool(SPAN.search(cell)) for cell in cells) >= len(cells) > 0
+
+
+class Signs:
+    """What the rules ask of a table. One that is `alone` in its file needs plainer signs, as its caption is no help."""
+
+    def __init__(self, grid: Grid, alone: bool) -> None:
+        self.grid, self.alone, self.ends, self.first = grid, alone, ends_of(grid), grid.columns[0]
+        self.caption, self.captioned = (
+            heading("" if alone else grid.caption),
+            qualifiers_in("" if alone else grid.caption),
+        )
+        self.has_jobs = any(each not in (self.ends or ()) for each in grid.having("job", "task", "operation"))
+        self.lengths = [each for each in grid.having("time", "setup", "wait") if each.timed]
+
+    @cached_property
+    def qualifiers(self) -> frozenset[str]:
+        """Those of its caption and of its headers."""
+        return self.captioned.union(*(qualifiers_in(each.title) for each in self.grid.columns[:20]))
+
+    @property
+    def has_dates(self) -> bool:
+        return any(
+            each.form == "date" or each.timed and "date" in each.heading.meanings for each in self.grid.columns[:20]
+        )
+
+    @property
+    def has_spans(self) -> bool:
+        return bool(self.ends and self.ends[0].form != "text") or any(map(has_hours, self.grid.columns[:20]))
+
+    @property
+    def says_downtime(self) -> bool:
+        return "downtime" in self.caption.meanings or bool(self.ends and self.grid.having("downtime"))
+
+    @property
+    def says_shifts(self) -> bool:
+        return "shift" in self.caption.meanings or any(
+            "shift" in each.heading.meanings for each in self.grid.columns[:20]
+        )
+
+
+def settings(signs: Signs) -> bool:
+    return not signs.alone and not signs.has_jobs and bool(settings_in(signs.grid))
+
+
+def notes(signs: Signs) -> bool:
+    grid = signs.grid
+    wordy = not grid.headed and (signs.caption.plain == "note" or all(each.form == "text" for each in grid.columns))
+    return not signs.alone and (wordy or not grid.size and not grid.having("job", "machine", "date", "operator"))
+
+
+def results(signs: Signs) -> bool:
+    grid = signs.grid
+    return sum("result" in each.heading.meanings for each in grid.columns) > 1 and not grid.having(
         "operation", "sequence", "step"
-    ):
-        return "results"
-    if not jobs and (caption.role == "shift" or ends and grid.having("shift") and not grid.having("machine")):
-        return "shifts"
-    if not jobs and (caption.role == "downtime" or "downtime" in caption.meanings or ends and grid.having("downtime")):
-        return "downtime"
-    if ends and not jobs and not (alone and grid.having("product")):
-        changes = lengths and ends[0].heading.role != "start" and ends[0].form != "date" or ends[0].form == "text"
-        if changes or not grid.having("product", "id", "name") and (not alone or ends[0].heading.role == "from"):
-            return "changes" if changes else "downtime"
-    if is_square(grid):
-        diagonal = [each.cells[grid.columns[0].keys.index(key_of(each.title))] for each in grid.columns[1:]]
-        hollow = all(form_of(cell) == "nothing" or cell == "0" for cell in diagonal)
-        corner = heading(grid.columns[0].title)
-        if (
-            caption.role in ("setup", "wait")
-            or {"from", "to"} <= corner.meanings
-            or hollow
-            and (not alone or grid.columns[0].form == "text")
-        ):
-            return "changes"
-    if not alone and grid.columns[0] in grid.having("machine") and not jobs and not grid.having("product"):
-        described = [
-            each for each in grid.columns[1:] if each.timed and each.heading.role in ("", "time", "job", "step")
-        ]
-        if 2 * len(described) < len(grid.columns) and not grid.having("time"):
-            return "machines"
-    return ""
+    )
+
+
+def overtime(signs: Signs) -> bool:
+    return not signs.has_jobs and signs.has_spans and "overtime" in signs.qualifiers
+
+
+def holidays(signs: Signs) -> bool:
+    return not signs.has_jobs and signs.has_dates and "holiday" in signs.qualifiers
+
+
+def operators(signs: Signs) -> bool:
+    """It lists people, with their skills or their weekly hours. A table of their absences is downtime."""
+    return _lists(signs, "operator") and not (signs.has_spans and (signs.has_dates or signs.says_downtime))
+
+
+def tools(signs: Signs) -> bool:
+    return _lists(signs, "tool") and not signs.ends and not is_square(signs.grid)
+
+
+def _lists(signs: Signs, role: str) -> bool:
+    said = signs.first.given or signs.first.heading.role
+    is_keyed = said == role or signs.caption.role == role and said in ("name", "id", "")
+    is_keyed |= said in ("id", "name") and role in (each.heading.role for each in signs.grid.columns[1:2])
+    return is_keyed and not signs.alone and not signs.grid.having("job", "task", "product") and not signs.lengths
+
+
+def machines_with_their_shifts(signs: Signs) -> bool:
+    is_listed = signs.first in signs.grid.having("machine") and signs.first.unique and not signs.has_dates
+    is_plain = signs.caption.role != "shift" and not signs.says_downtime and not signs.has_jobs
+    return not signs.alone and is_listed and is_plain and signs.says_shifts
+
+
+def availability(signs: Signs) -> bool:
+    said = "available" in signs.captioned or any("available" in qualifiers_in(each.title) for each in signs.ends or ())
+    is_open = said and "not" not in signs.captioned or signs.says_shifts and signs.has_dates
+    return not signs.has_jobs and signs.has_spans and is_open and not signs.says_downtime
+
+
+def downtime(signs: Signs) -> bool:
+    return not signs.has_jobs and signs.says_downtime
+
+
+def shifts(signs: Signs) -> bool:
+    return not signs.has_jobs and (signs.caption.role == "shift" or signs.has_spans and signs.says_shifts)
+
+
+def a_list_of_changes(signs: Signs) -> bool:
+    if not signs.ends or signs.has_jobs or signs.alone and signs.grid.having("product"):
+        return False
+    first = signs.ends[0]
+    is_a_moment = first.heading.role == "start" or first.form == "date" or has_clocks(first)
+    return first.form == "text" or bool(signs.lengths) and not is_a_moment
+
+
+def spans_of_machines(signs: Signs) -> bool:
+    if not signs.ends or signs.has_jobs or signs.grid.having("product", "id", "name"):
+        return False
+    return not signs.alone or signs.ends[0].heading.role == "from"
+
+
+def a_matrix_of_changes(signs: Signs) -> bool:
+    if not is_square(grid := signs.grid):
+        return False
+    rows = {key: row for row, key in enumerate(signs.first.keys)}
+    diagonal = [each.cells[rows[key_of(each.title)]] for each in grid.columns[1:]]
+    hollow = all(form_of(cell) == "nothing" or cell == "0" for cell in diagonal)
+    is_named = signs.caption.role in ("setup", "wait") or {"from", "to"} <= heading(signs.first.title).meanings
+    return is_named or hollow and (not signs.alone or signs.first.form == "text")
+
+
+def machines(signs: Signs) -> bool:
+    grid = signs.grid
+    if signs.alone or signs.first not in grid.having("machine") or signs.has_jobs or grid.having("product", "time"):
+        return False
+    return 2 * sum(each.timed and each.heading.role in ("", "job", "step") for each in grid.columns[1:]) < len(
+        grid.columns
+    )
+
+
+RULES = (
+    (settings, "settings"),
+    (notes, "notes"),
+    (results, "results"),
+    (overtime, "overtime"),
+    (holidays, "holidays"),
+    (operators, "operators"),
+    (tools, "tools"),
+    (machines_with_their_shifts, "machines"),
+    (availability, "availability"),
+    (downtime, "downtime"),
+    (shifts, "shifts"),
+    (a_list_of_changes, "changes"),
+    (spans_of_machines, "downtime"),
+    (a_matrix_of_changes, "changes"),
+    (machines, "machines"),
+)
+
+
+def kind_of(grid: Grid, alone: bool) -> str:
+    """One of TITLES; or notes or settings; or an empty text for a table that may hold jobs."""
+    if alone and (not grid.size or not grid.headed and all(each.form == "text" for each in grid.columns)):
+        return ""
+    signs = Signs(grid, alone)
+    return next((kind for rule, kind in RULES if rule(signs)), "")
 
 
 def settings_in(grid: Grid) -> dict[str, str]:
-    """The begin and the unit, from rows such as "Plan start | 2027-01-11 06:00"."""
+    """The labels of rows such as "Plan start | 2027-01-11 06:00", each with its role: `begin` or `unit`."""
     found = {}
     for row in grid.rows[:20] if len(grid.rows) <= 20 else ():
         if len(cells := [cell for cell in row.cells if cell]) == 2:
             said = heading(cells[0])
             if said.role == "start" and form_of(cells[1]) == "date":
-                found["begin"] = cells[1]
-            elif "piece" in said.meanings and said.sure and len(cells[1]) > 1 and (unit := unit_named(cells[1])):
-                found["unit"] = unit
+                found[cells[0]] = "begin"
+            elif "piece" in said.meanings and said.sure and len(cells[1]) > 1 and unit_named(cells[1]):
+                found[cells[0]] = "unit"
     return found

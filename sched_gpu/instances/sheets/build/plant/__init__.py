@@ -1,0 +1,1 @@
+"""Adds what the tables beside any shop say: calendars, changeovers and transport times."""

@@ -1,0 +1,1 @@
+"""Reads the jobs' steps, their machines and their times."""

@@ -1,0 +1,1 @@
+"""Reads cells as lengths of time, as moments and as words."""

@@ -1,0 +1,137 @@
+"""Rules that change nothing. Each names a kind of choice in the reading that the file's own words do not settle."""
+
+from sched_gpu.instances.sheets.extract.grid import Column
+from sched_gpu.instances.sheets.extract.headings import BRACKETS, heading
+from sched_gpu.instances.sheets.extract.words import qualifiers_in
+from sched_gpu.instances.sheets.infer import column_features
+from sched_gpu.instances.sheets.infer.layouts.time_columns import STAGES, series_among
+from sched_gpu.instances.sheets.infer.roles import KEYS, STEPS
+from sched_gpu.instances.sheets.infer.rules.own_table import OwnTable, quoted
+from sched_gpu.instances.sheets.mapping.roles import SPANS, UNUSED
+
+HEADERS = {  # The roles of the headers that settle each role of a column.
+    "job": (*KEYS, "machine"),
+    "machine": ("machine",),
+    "machines": ("machine",),
+    "sequence": (*STEPS, "task"),
+    "operation": (*STEPS, "task", "name", "description"),
+    "time": ("time", "total"),
+    "quantity": ("quantity",),
+}
+IN_WORDS = {
+    "job": "jobs",
+    "machine": "machines",
+    "sequence": "steps",
+    "operation": "steps",
+    "time": "times",
+    "quantity": "quantities",
+}
+
+
+def a_missing_header(own: OwnTable) -> None:
+    said = own.draft.mapping.format or own.draft.mapping.transpose or any(each.told for each in own.grid.columns)
+    if not own.grid.headed and not said and not own.reading.guesses:
+        own.draft.guess(f"the table has no header, and was read as {own.reading.in_words}")
+
+
+def a_role_from_the_look_of_the_cells(own: OwnTable) -> None:
+    """Where a row is a job, its name changes nothing."""
+    found: dict[str, list[Column]] = {}
+    for column in own.untold(*HEADERS) if own.grid.headed else ():
+        is_open = not column.given and column.heading.role not in HEADERS[column.role] and column.use.is_in_the_file
+        is_told = any(repr(column.label) in each for each in own.reading.guesses)
+        if is_open and not is_told and (column.role != "job" or own.by_operation):
+            found.setdefault(IN_WORDS.get(column.role, column.role), []).append(column)
+    for what, columns in found.items():
+        own.draft.guess(f"{quoted(columns)} read as the {what}, by the look of the cells")
+
+
+def a_stage_under_a_word_that_is_none(own: OwnTable) -> None:
+    columns = own.having("times") if own.grid.headed else []
+    series = series_among(columns)
+
+    def is_plain(column: Column) -> bool:
+        said = heading(column.use.name) if column.use.name else column.heading
+        is_a_stage = bool(said.meanings & {"stage", "rest"}) and said.role not in (
+            "setup",
+            "wait",
+            "due",
+            "release",
+            "end",
+        )
+        return bool(column.told) or column in series or is_a_stage or said.role in ("time", "rate", "machine", *STAGES)
+
+    if doubtful := [each for each in columns if not is_plain(each)]:
+        flag = f'--columns "{doubtful[0].label}=ROLE"'
+        what = "machines. If one is" if doubtful[1:] else "a machine. If it is"
+        own.draft.guess(f"{quoted(doubtful)} read as {what} none, give {flag}")
+
+
+def a_column_dropped_from_among_the_stages(own: OwnTable) -> None:
+    """That is one whose numbers could be times, and whose header is no plain word for something else."""
+    times = own.having("times")
+    usual = max(map(column_features.scale_of, times[:50]), default=0)
+    dropped = [each for each in own.untold("ignore", "family", "job") if each.timed and each.key and not each.given]
+    dropped = [
+        each for each in dropped if 0 < column_features.scale_of(each) <= 2 * usual and each is not own.grid.columns[0]
+    ]
+    if dropped := [each for each in dropped if each.heading.role not in ("measure", "total") and each.title][
+        : len(times) and 9
+    ]:
+        own.draft.guess(
+            f'{quoted(dropped)} not read as a machine. If it is one, give --columns "{dropped[0].label}=machine"'
+        )
+
+
+def numbers_or_dates_that_nothing_explains(own: OwnTable) -> None:
+    unknown = [each for each in own.untold("unknown") if each.form not in ("text", "nothing") and not each.use.ignores]
+    if unknown:
+        own.draft.guess(f"{quoted(unknown)} taken to have no bearing on the plan")
+
+
+def _multiplies(own: OwnTable) -> bool:
+    return any(each.use.per for each in own.having("time", "times", "rate"))
+
+
+def words_in_a_header_that_no_rule_accounts_for(own: OwnTable) -> None:
+    """They may change what the numbers mean, as "per pallet" does. In a matrix, the words outside brackets are names."""
+    for column in own.untold("time", "times", "rate", "quantity", *SPANS):
+        said = heading(" ".join(BRACKETS.findall(column.title))) if column.role == "times" else column.heading
+        words = [word for word in said.unread if len(word) > 1 and (not word.isdigit() or int(word[:9]) > 9)]
+        words = (
+            [word for word in words if not qualifiers_in(word) - {"base", "open", "done"}]
+            if column.role != "quantity" or _multiplies(own)
+            else []
+        )
+        if (
+            words
+            and column.heading.role
+            and not column.use.name
+            and not column.use.of
+            and own.grid.entry.holds != "steps"
+        ):
+            pieces = f" for {column.use.per:,} piece{'s' * (column.use.per > 1)}" if column.use.per else ""
+            own.draft.guess(
+                f"{column.label!r} was read as a {column.role.rstrip('s')}{pieces}, passing over {' '.join(words)!r}"
+            )
+            return
+
+
+def columns_that_are_not_used_get_a_note(own: OwnTable) -> None:
+    unused = [each for each in own.untold(*UNUSED) if each.distinct and not each.given] + list(own.reading.left_out)
+    if unused:
+        kind = "flow shop" if own.grid.entry.holds == "matrix" else "flexible job shop"
+        own.draft.notes.append(
+            f"column{'s' * (len(unused) > 1)} {', '.join(repr(e.label) for e in unused)}: not used by a {kind}"
+        )
+
+
+RULES = (
+    a_missing_header,
+    a_role_from_the_look_of_the_cells,
+    a_stage_under_a_word_that_is_none,
+    a_column_dropped_from_among_the_stages,
+    numbers_or_dates_that_nothing_explains,
+    words_in_a_header_that_no_rule_accounts_for,
+    columns_that_are_not_used_get_a_note,
+)

@@ -1,1 +1,0 @@
-"""The files and flags that add to a shop: setups, transport times, breaks, counts and shifts."""

@@ -1,0 +1,1 @@
+"""Our own workbook, which holds all that a shop's JSON does."""
