@@ -1,11 +1,13 @@
 """Small files in several layouts."""
 
+import csv
 import io
 from pathlib import Path
 
 from openpyxl import Workbook
 
 from sched_gpu import read
+from sched_gpu.model.shop import core
 
 MATRIX = "job,Säge,Drill,Pack\nTür,1.5,2,3\nLid,4,0,6.25\nBox,7,8,2\nLeg,1,9,4\n"
 OPERATIONS = "job,operation,machine,time,due\nTür,1,Säge,1.5,9\nTür,1,Drill,2,9\nTür,2,Drill,3,9\nLid,1,Säge,4,12\n"
@@ -28,3 +30,21 @@ def workbook(**sheets):
             sheet.append(row)
     book.save(data := io.BytesIO())
     return data.getvalue()
+
+
+def lines(text):
+    return text.replace("|", "\n") + "\n"
+
+
+def book(**sheets):
+    """A workbook from CSV texts, whose lines are parted by bars."""
+    return workbook(**{title.replace("_", " "): list(csv.reader(text.split("|"))) for title, text in sheets.items()})
+
+
+def work(shop):
+    """As in "Saw=5 Mill=7/Lathe=9; ...", with a semicolon between jobs."""
+    names = shop.machine_names or range(1, shop.machines + 1)
+    routes = [
+        ["/".join(f"{names[k]}={time:g}" for k, time in step.items()) for step in own] for own in core(shop).routes
+    ]
+    return "; ".join(map(" ".join, routes))

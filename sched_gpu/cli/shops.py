@@ -110,12 +110,9 @@ def evaluate(
 @o.with_constraints
 def generate(
     instance: Annotated[
-        list[str] | None,
-        Argument(
-            metavar="[INSTANCE]...",
-            help="flow (the default), flexible or plant for a random shop; or a name, or files.",
-        ),
-    ] = None,
+        str, Argument(metavar="[INSTANCE]", help="flow, flexible or plant for a random shop; or a name or a file.")
+    ] = "flow",
+    more: Annotated[list[str] | None, Argument(metavar="[FILE]...", help="Further files of the same shop.")] = None,
     jobs: Annotated[int | None, o.text("N", "Default: 20.")] = None,
     machines: Annotated[int | None, o.text("N", "Default: 5.")] = None,
     operations: Annotated[int | None, o.text("N", "In each job of a flexible shop. Default: the machines.")] = None,
@@ -153,17 +150,17 @@ def generate(
         if given[key] is not None
     }
     refuse_overwriting([path], o.files_of(given))
-    kind, *others = instance or ["flow"]
-    if not others and (kind in ("flow", "flexible") or kind == "plant" and not Path(kind).is_file()):
-        made = random_shop(kind, [name.strip() for name in fields.split(",")] if fields else (), **sizes)
+    sources = [instance, *(more or ())]
+    if not more and (instance in ("flow", "flexible") or instance == "plant" and not Path(instance).exists()):
+        made = random_shop(instance, [name.strip() for name in fields.split(",")] if fields else (), **sizes)
         shop = o.with_variant(completed(made, o.hints_of(given)), given)
     elif sizes or fields:
         raise sched_gpu.InputError(
             f"--{next(iter(sizes), 'with')} is for a random shop: `generate flow` or `generate flexible`"
         )
     else:
-        refuse_overwriting([path], o.files_of(given, [kind, *others]))
-        shop = o.shop_of([kind, *others], given)
+        refuse_overwriting([path], o.files_of(given, sources))
+        shop = o.shop_of(sources, given)
     layout = layout_for(shop, format, path)
     if path:
         write_shop(shop, path, layout)

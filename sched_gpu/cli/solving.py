@@ -140,13 +140,8 @@ def reschedule(
     check_outputs(given, o.files_of(given, [add] if add else []), [start, result])
     refuse_overwriting([checkpoint], [result])
     old = sched_gpu.Result.load(result)
-    if (
-        transport
-        and (
-            completed(old.shop, Hints.of(transport=transport, encoding=encoding, decimal=decimal)).transport
-            != old.shop.transport
-        ).any()
-    ):  # type: ignore[attr-defined]
+    moved = transport and completed(old.shop, Hints.of(transport=transport, encoding=encoding, decimal=decimal))
+    if moved and (moved.transport != old.shop.transport).any():  # type: ignore[attr-defined]
         raise sched_gpu.InputError(f"{transport}: these are not the result's transport times, which cannot change")
     new = o.announced(shop_in(add, o.hints_of(given | {"transport": None}).for_jobs_joining(old.shop))) if add else None
     options = _search_options(given) | {key: given[key] for key in ("machines_from", "down", "cancel", "takes")}

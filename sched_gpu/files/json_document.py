@@ -68,8 +68,13 @@ class Node:
 
     def pairs(self) -> list[tuple["Node", "Node"]]:
         """The keys and values of an object whose keys are the user's names."""
-        values = self.fields().values()
-        return [(Node(value._path[-1], self._text, value._path, self.label), value) for value in values]
+        self.fields()  # It must be an object. Its keys are told apart as names are, by case too.
+        paths = [((*self._path, key), key, value) for key, value in self.value.items() if value is not None]
+        inside = f"{self.label}, " if self.label else ""
+        return [
+            (Node(key, self._text, path, self.label), Node(value, self._text, path, f'{inside}"{key}"'))
+            for path, key, value in paths
+        ]
 
     def item(self, index: int, each: str) -> "Node":
         """A name other than "item" stands in for the list's own: job 3, not "jobs", job 3."""

@@ -56,9 +56,9 @@ class Loader:
         """The shop and its layout. Errors about the shop's own file begin with `where`."""
         with blamed_on(where):
             given = self.made() if self.made else None
-        shop, layout = self._built(partial(self._shop, name, where, given), where)
+        shop, layout = self._built(partial(self._shop, name, where, given), where, given[0] if given else None)
+        self.mapping.guesses[:0] = core(shop).provenance.guesses if layout != "json" else ()
         if self.surveyed or not self.hints.is_checked:
-            self.mapping.guesses[:0] = core(shop).provenance.guesses if layout != "json" else ()
             has_unit = core(shop).clock.unit or core(shop).provenance.unit or given and core(given[0]).clock.begin
             self.mapping.guesses += [AS_MINUTES] * bool(self.mapping.begin and not has_unit)
         note_guesses(shop, self.mapping.guesses)
@@ -78,10 +78,10 @@ class Loader:
 
         return self._built(with_steps, where)
 
-    def _built(self, build: Callable[[Assembly], Built], where: str) -> Built:
+    def _built(self, build: Callable[[Assembly], Built], where: str, made: Shop | None = None) -> Built:
         """A proposal may leave aside a column or a table that turns out to be unreadable, and is then tried again."""
         with self._blamed(where):
-            draft = self._proposed()
+            draft = self._proposed(made)
         while True:
             try:
                 with self._blamed(where):
@@ -94,13 +94,14 @@ class Loader:
                 log_notes(draft.notes)
                 return built
 
-    def _proposed(self) -> Draft:
+    def _proposed(self, made: Shop | None) -> Draft:
         if self.surveyed:
             found, draft = self.surveyed()
         else:  # Only the side files that the mapping does not know are left to infer.
             known = {each.file for each in self.hints.mapping.tables}
             grids = [grid for grid in self.sides.grids if grid.flag not in known]
-            found = survey(grids, (), draft := _draft_of(self.hints, grids), alone=False)
+            draft = Draft(edited(self.hints.mapping), grids, made and core(made).clock.begin or self.hints.clock.begin)
+            found = survey(grids, (), draft, alone=False)
         self.mapping, given = draft.mapping, draft.mapping.tables
         if not draft.questions:
             propose(found, draft, self.planned)
@@ -150,7 +151,7 @@ class Loader:
 
 
 def _draft_of(hints: Hints, grids: Sequence[Grid]) -> Draft:
-    return Draft(edited(hints.mapping), grids, bool(hints.clock.begin))
+    return Draft(edited(hints.mapping), grids, hints.clock.begin)
 
 
 def completed(shop: Shop, hints: Hints) -> Shop:
@@ -166,10 +167,8 @@ def sheet_loaders(tables: Sequence[Table], hints: Hints, sides: SideFiles, alone
     grids = whole_tables(tables)
     if own_table(hints.mapping):
         return [Loader(hints, sides, grids=grids, own=grids[0] if grids else None)]
-    ignored, hints = (
-        apply_columns(hints.columns, [*grids, *sides.grids]),
-        replace(hints, mapping=replace(hints.mapping, tables=[])),
-    )
+    ignored = apply_columns(hints.columns, [*grids, *sides.grids])
+    hints = replace(hints, mapping=replace(hints.mapping, tables=[]))
     found, draft = first = _surveyed([*grids, *sides.grids], ignored, hints, alone)
     if len(found.shops) < 2:
         again = partial(_surveyed, [*grids, *sides.grids], ignored, hints, alone)

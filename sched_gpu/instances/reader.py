@@ -167,7 +167,8 @@ def mapping_of(entry: Entry) -> tuple[Mapping, tuple[Shop, str] | InputError]:
 
 def _hints(options: dict[str, Any]) -> Hints:
     pick = options.get("pick")
-    return Hints.of(**options | {"pick": pick + 1 if isinstance(pick, int) else pick})
+    options["pick"] = pick + 1 if isinstance(pick, int) else pick
+    return Hints.of(**options)
 
 
 def shop_in(source: Source, hints: Hints) -> Shop:
@@ -303,9 +304,8 @@ def _of_fixed_layout(content: Content, name: str, hints: Hints, path: Path | Non
     if isinstance(content, Node) and is_foreign(content):
         return read_json_lists(content, name, hints.columns, mapping.transpose), "lists"
     if mapping.transpose:
-        raise InputError(
-            f"{'JSON' if isinstance(content, Node) else 'a template'} names its jobs and machines, so it cannot be transposed"
-        )
+        kind = "JSON" if isinstance(content, Node) else "a template"
+        raise InputError(f"{kind} names its jobs and machines, so it cannot be transposed")
     if isinstance(content, Node):
         return from_json(content, name, hints.clock, hints.overtaking, hints.joining), "json"
     return read_template(content, name, hints), "template"

@@ -74,7 +74,7 @@ class Sheets:
             return []
         fields = {key_of(field.header): field for field in SHEETS[name]}
         grid, found = self._grid(name), dict[str, tuple[Field, Column]]()
-        for column in (each for each in grid.columns if any(each.cells)):
+        for column in (each for each in grid.columns if any(each.cells) or key_of(each.title) in fields):
             if (field := fields.get(key_of(BRACKETS.sub("", column.title)))) and field.key not in found:
                 unit = heading(" ".join(BRACKETS.findall(column.title))).unit
                 column.use = ColumnMapping("due" if field.key == "due" else ROLES.get(field.kind, "ignore"), unit)

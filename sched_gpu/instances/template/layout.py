@@ -46,9 +46,9 @@ SHEETS = {
         Field("Machine", "machine", "name", "In a flow shop, each job lists all the machines in order.", "Machines"),
         Field("Time", "time", "length", "For the whole job, in the unit of the settings, or such as 1:30 or 90 min."),
         Field("Needs", "needs", "name", "Its resources. Die 4; Ann | Bob for 15 is the die, and either person for 15."),
-        Field("Release", "release", "moment", f"The operation starts no sooner, as when it waits for material. {MOMENT}"),
+        Field("Release", "release", "moment", f"The operation starts no sooner, as for material. {MOMENT}"),
         Field("Family", "family", "name", "Its family for changeovers, if that is not its job's.", "Families"),
-        Field("Wait after", "waits", "length", "The least time until the job's next operation. After the last, see Tail."),
+        Field("Wait after", "waits", "length", "The least time until its next operation. For the last, see Tail."),
         Field("Longest wait", "longest_waits", "length", "The most time until the job's next operation. 0 is no-wait."),
         Field("Pinned machine", "pinned_machine", "name", "The machine that it must take.", "Machines"),
         Field("Pinned start", "pinned_start", "moment", f"When it must start. {MOMENT}"),
@@ -68,7 +68,7 @@ SHEETS = {
     "Machines": (
         Field("Machine", "name", "name", "If this sheet is empty, the operations say which machines there are."),
         Field("Count", "counts", "number", "So many identical machines. Two called Lathe are Lathe 1 and Lathe 2."),
-        Field("One of", "kind", "name", "For a row such as Lathe 2, which differs from the others of its kind.", "Machines"),
+        Field("One of", "kind", "name", "For a row such as Lathe 2, which differs from the others.", "Machines"),
         Field("Ready", "ready", "moment", f"It starts nothing before then. {MOMENT}"),
         Field("Shifts", "shifts", "name", f"{HOURS} The default is in the settings."),
         Field("Batch capacity", "capacities", "number", "The total size of the jobs that may share it, as in an oven."),
@@ -78,7 +78,7 @@ SHEETS = {
     ),
     "Settings": (
         Field("Name", "name", "name", "What summaries and charts call the shop."),
-        Field("Problem", "problem", "name", "In a flow shop, all machines take the jobs in one order.", [*PROBLEMS.values()]),
+        Field("Problem", "problem", "name", "A flow shop's jobs keep one order throughout.", [*PROBLEMS.values()]),
         Field("Begin", "begin", "day", "The date and time of time 0. Dates and shifts need it."),
         Field("Unit", "unit", "name", "The unit of all times that are plain numbers.", ["s", "min", "h", "d"]),
         Field("Shifts", "shifts", "name", f"{HOURS} They hold for the machines that have none of their own."),
@@ -94,7 +94,7 @@ SHEETS = {
     "Families": (Field("Family", "name", "name", "If this sheet is empty, the jobs say which families there are."),),
     "Changeovers": (
         Field("Machine", "machine", "name", "If this is empty, the row holds for all machines.", "Machines"),
-        Field("From", "from", "name", "A family, or without families a job. If empty, before a machine's first.", "Families"),
+        Field("From", "from", "name", "A family or a job. If empty, before a machine's first job.", "Families"),
         Field("To", "to", "name", "A family, or without families a job.", "Families"),
         Field("Time", "time", "length", "A change that is not listed takes no time."),
     ),

@@ -33,9 +33,8 @@ def read_template(tables: Sequence[Table], name: str, hints: Hints) -> Shop:
     if settings and given.get("version", VERSION) != VERSION:
         raise settings.fault("version", f"this release reads templates of version {VERSION}")
     with blamed_on(settings.place("unit") if settings else name):
-        clock = Clock(
-            *(own or other for own, other in zip(Clock.of(given.get("begin"), given.get("unit")), hints.clock))
-        )  # type: ignore[arg-type]
+        own = Clock.of(given.get("begin"), given.get("unit"))
+    clock = Clock(own.begin or hints.clock.begin, own.unit or hints.clock.unit)
     if not (operations := sheets.records("Operations", clock)):
         raise InputError("the sheet 'Operations' has no rows; give each operation a job, a machine and a time")
     clock = clock._replace(unit=sheets.unit)
@@ -173,21 +172,20 @@ class Document:
 
     def _add_jobs(self, operations: list[Record]) -> None:
         routes: list[dict[Any, Step]] = [{} for _ in self._jobs.labels]
+        is_numbered = any("operation" in row.values for row in operations)
         for row in operations:
             route = routes[self._jobs.at(row, "job")]
-            facts, options = route.setdefault(
-                row.needed("operation") if "operation" in row.columns else row.row, ({}, [])
-            )
+            facts, options = route.setdefault(row.needed("operation") if is_numbered else row.row, ({}, []))
             options.append(row)
             for key in (key for key in OF_STEPS if key in row.values):
                 if facts.setdefault(key, row).values[key] != row.values[key]:
                     raise row.fault(key, "another row of this operation says otherwise")
         self.top["jobs"] = []
         for at, route in enumerate(routes):
-            row = self._rows["Jobs"][at] if self._rows["Jobs"] else None
-            if row and not route:
-                raise row.fault("name", "this job has no row in the sheet 'Operations'")
-            self.top["jobs"].append(self._job(at, row, [route[number] for number in sorted(route)]))
+            own = self._rows["Jobs"][at] if self._rows["Jobs"] else None
+            if own and not route:
+                raise own.fault("name", "this job has no row in the sheet 'Operations'")
+            self.top["jobs"].append(self._job(at, own, [route[number] for number in sorted(route)]))
 
     def _job(self, at: int, row: Record | None, steps: list[Step]) -> dict[str, Any]:
         job = {key: value for key, value in row.values.items() if key != "name"} if row else {}
@@ -252,7 +250,8 @@ class Document:
             table = np.zeros(shape if rows else 0, object)
             for own, row in sorted(zip(places, rows), key=lambda pair: -len(pair[0])):
                 ends = [roster.at(row, end) for end in ("from", "to")[key != "setups" :]]
-                table[(slice(own.start, own.stop), *ends)], self._cells[(key,)] = row.needed("time"), (row, "time")
+                at: Any = slice(own.start, own.stop), *ends
+                table[at], self._cells[(key,)] = row.needed("time"), (row, "time")
             self.top |= {key: (table if shape[0] > 1 else table[0]).tolist()} if rows else {}
         if rows := self._rows["Transport"]:
             width, places = self._places(rows, "from", "to")

@@ -9,26 +9,13 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from samples import load, workbook
+from samples import lines, load, work, workbook
 from xlsxwriter import Workbook
 
 from sched_gpu import InputError, read
 from sched_gpu.model.shop import core
 
 STEPS = "Job,Op,Machine,Time"
-
-
-def work(shop):
-    """As in "Saw=5 Mill=7/Lathe=9; ...", with a semicolon between jobs."""
-    names = shop.machine_names or range(1, shop.machines + 1)
-    routes = [
-        ["/".join(f"{names[k]}={time:g}" for k, time in step.items()) for step in own] for own in core(shop).routes
-    ]
-    return "; ".join(map(" ".join, routes))
-
-
-def lines(text):
-    return text.replace("|", "\n") + "\n"
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,9 @@
 """Puts a shop together from all the tables of a mapping."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
+from typing import Any
 
 from sched_gpu.instances.sheets.build.builder import Builder
 from sched_gpu.instances.sheets.build.description import described, ignored_in, log_notes
@@ -86,7 +87,7 @@ class Assembly:
 
     def with_plant(self, shop: Shop) -> Shop:
         """Any shop with the mapping's calendars, changeovers and transport times."""
-        lookup, changes = Lookup(shop, self._park), {}
+        lookup, changes = Lookup(shop, self._park), dict[str, Any]()
         for kind, arguments in (("changeovers", setup_arguments), ("transport", transport_arguments)):
             tables = [each for each in self._holding(kind) if each.entry.file] or self._holding(kind)
             if tables:
@@ -107,20 +108,18 @@ class Assembly:
         log_notes(self._remarks.notes)
 
 
-def _settings(table: MappedTable) -> list[tuple[str, Column]]:
+def _settings(table: MappedTable) -> Iterator[tuple[str, Column]]:
     """The role of each row that the entry names, and the cell beside that name. The header is a row like any other."""
-    roles, found = {key_of(label): role for label, role in table.entry.rows.items()}, []
+    roles = {key_of(label): role for label, role in table.entry.rows.items()}
     for row in table.grid.rows:
-        filled = [(k, cell) for k, cell in enumerate(row.cells) if cell]
-        if len(filled) > 1 and (role := roles.get(key_of(filled[0][1]))):
-            place = table.grid.table.place(row.line, filled[1][0])
-            found.append(
-                (
-                    role,
-                    Column(filled[0][1], [filled[1][1]], lambda _, place=place: place, "", use=ColumnMapping("start")),
-                )
-            )  # type: ignore[misc]
-    return found
+        filled = [k for k, cell in enumerate(row.cells) if cell]
+        if len(filled) > 1 and (role := roles.get(key_of(row.cells[filled[0]]))):
+            place = table.grid.table.place(row.line, filled[1])
+            yield role, Column("", [row.cells[filled[1]]], partial(_same_place, place), "", use=ColumnMapping("start"))
+
+
+def _same_place(place: str, row: int) -> str:
+    return place
 
 
 def _unread(grids: Sequence[Grid], used: set[Grid], mapping: Mapping) -> list[str]:

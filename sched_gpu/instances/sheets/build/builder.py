@@ -31,7 +31,8 @@ from sched_gpu.model.values.dates import Clock
 
 LOOSENING = (  # A flow shop has no room for these roles.
     "wait", "queue", "tail", "longest-wait", "after", "before", "count", "ready", "capacity", "efficiency", "size",
-    "interruptible", "deadline", "transfer-lot", "transfer-lots", "pin", "pin-machine", "locked", "route", "visit", "place",
+    "interruptible", "deadline", "transfer-lot", "transfer-lots", "pin", "pin-machine", "locked", "route", "visit",
+    "place",
 )  # fmt: skip
 
 

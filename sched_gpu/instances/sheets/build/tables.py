@@ -178,14 +178,16 @@ def _filled_down(grid: Grid) -> Grid:
     """A row that holds nothing but the name above some others is a heading, and is left out."""
     if not (own := [each for each in grid.columns if each.use.fill_down]):
         return grid
-    filled = {
-        each: replace(each, cells=list(accumulate(each.cells, lambda above, cell: cell or above))) for each in own
-    }
+    filled = {each: replace(each, cells=list(accumulate(each.cells, _or_above))) for each in own}
     others = [each.cells for each in grid.columns if each not in filled and each.role not in ("job", *UNUSED)]
     opens = [cell and not below for cell, below in zip(own[0].cells, [*own[0].cells[1:], "end"])]
     rows = [row for row in range(grid.size) if not opens[row] or any(cells[row] for cells in others)]
     grid = replace(grid, columns=[filled.get(each, each) for each in grid.columns])
     return grid if len(rows) == grid.size else grid.taken(rows)
+
+
+def _or_above(above: str, cell: str) -> str:
+    return cell or above
 
 
 def _with_derived(table: MappedTable) -> Grid:

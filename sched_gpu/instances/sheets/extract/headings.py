@@ -148,7 +148,8 @@ def _pieces(words: list[Word]) -> tuple[int | None, bool]:
         count = _count(words[at + 1])
         following = words[at + 1 + bool(count) :]
         meanings = following[0].meanings if following else {"piece"}
-        if count > 1 and not meanings & {*SECONDS, "measure"}:  # as in "per 100 bottles"
+        is_timed = any("time" in word.meanings for word in words[:at])
+        if count > 1 and "measure" not in meanings and (is_timed or not meanings & SECONDS.keys()):  # "per 100 bottles"
             meanings = {"piece"}
         others = frozenset().union(*(word.meanings for word in words[:at] + following[1:]))
         timed = bool(others & {"time", "setup", "piece_time", *SECONDS})
@@ -162,8 +163,8 @@ def _pieces(words: list[Word]) -> tuple[int | None, bool]:
             return None, True
     meanings = frozenset().union(*(word.meanings for word in words))
     if meanings & {"time", "piece_time", *SECONDS}:
-        for count, following in ((_count(word), following) for word, following in pairwise(words)):
-            if count > 9 and "piece" in following.meanings and not any(map(_is_per, words)):  # "Time (100 pcs)"
+        for count, noun in ((_count(word), noun) for word, noun in pairwise(words)):
+            if count > 9 and "piece" in noun.meanings and not any(map(_is_per, words)):  # "Time (100 pcs)"
                 return count, False
     return (1 if "piece_time" in meanings and (len(words) < 4 or words[-1].text == "each" or "each" not in
         {word.text for word in words}) else None), False  # fmt: skip

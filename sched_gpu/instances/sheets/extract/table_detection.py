@@ -169,6 +169,10 @@ def _grid(table: Table, run: Run) -> Grid:
         and 0 < width <= len(top[-1].cells) + bool(top[-1].cells[0] and not heading(top[-1].cells[0]).role)
     ):
         wide = [len(top) - 1] if width == 1 or not top[-1].cells[0] else []
+    if not wide and not body and len(top) > 1:  # One column of names or of dates.
+        dated = [at for at, row in enumerate(top[:12]) if form_of(row.cells[-1]) == "date"]
+        listed = heading(top[0].cells[-1]).plain in ("name", "operator", "tool", "machine")
+        wide = [dated[0] - 1] if dated and dated[0] and heading(top[dated[0] - 1].cells[-1]).role else [0] * listed
     spaced = table.delimiter == SPACES  # where a title falls into as many cells as it has words
     at = max(wide, key=lambda at: (len(_filled(top[at])) + (not top[at].cells[0]), _roles(top[at])), default=len(top))
     at = wide[-1] if spaced and wide and len(top[wide[-1]].cells) == width else at

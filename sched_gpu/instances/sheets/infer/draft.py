@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 from sched_gpu.instances.sheets.build.tables import Unreadable, bound
@@ -12,10 +13,10 @@ from sched_gpu.model.errors import InputError
 
 
 class Draft:
-    """`grids` are all the tables that were extracted. `has_begin` says whether dates can be read."""
+    """`grids` are all the tables that were extracted. `has_begin` also counts a begin that a table gives."""
 
-    def __init__(self, mapping: Mapping, grids: Sequence[Grid], has_begin: bool) -> None:
-        self.mapping, self.has_begin, self.notes = mapping, has_begin, list[str]()
+    def __init__(self, mapping: Mapping, grids: Sequence[Grid], begin: datetime | None) -> None:
+        self.mapping, self.begin, self.has_begin, self.notes = mapping, begin, bool(begin), list[str]()
         self.entries: list[TableMapping] = []
         self.sources: dict[int, Grid] = {}  # the extracted table of each entry, by the entry's id
         self.questions: list[InputError] = []

@@ -42,8 +42,8 @@ def propose(found: Survey, draft: Draft, planned: bool = False) -> OwnTable | No
         grid.entry.holds = SIDE_FILES.get(grid.flag, "changeovers")
         asking(partial(changes.settle_columns, grid), grid)
     own = next((_own_table(grid, readings, found, draft, planned) for grid, readings in found.shops.items()), None)
-    for rule in RULES if own else ():
-        asking(partial(rule, own))
+    for step in [partial(rule, own) for rule in RULES] if own else ():
+        asking(step)
     for kind in CALENDARS:
         for grid in found.sides.get(kind, ()):
             asking(partial(settle_calendar, grid, kind, draft), grid)

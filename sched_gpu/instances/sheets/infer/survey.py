@@ -7,9 +7,10 @@ from sched_gpu.files.table import HEAD, Table
 from sched_gpu.instances.sheets.extract.grid import Grid
 from sched_gpu.instances.sheets.extract.headings import heading
 from sched_gpu.instances.sheets.extract.table_detection import grids_in
+from sched_gpu.instances.sheets.extract.words import qualifiers_in
 from sched_gpu.instances.sheets.infer.draft import Draft
 from sched_gpu.instances.sheets.infer.layouts.choice import readings_of
-from sched_gpu.instances.sheets.infer.roles import Reading
+from sched_gpu.instances.sheets.infer.roles import STEPS, Reading
 from sched_gpu.instances.sheets.infer.rules.headers import settle_headers
 from sched_gpu.instances.sheets.infer.tables import table_types
 from sched_gpu.instances.sheets.infer.tables.joining import with_twins_joined
@@ -82,7 +83,8 @@ def _strength(grid: Grid, readings: list[Reading]) -> int:
     reading = readings[0]
     times = reading.having("times")
     vague = (
-        len(times) == 1 and not times[0].heading.role,
+        len(times) == 1 and (not times[0].heading.role or times[0].heading.plain in STEPS),
+        len(times) == 1 and "tail" in qualifiers_in(times[0].title),
         not grid.headed and reading.one("unknown"),
         times and all("id" in each.heading.meanings or each.heading.plain == "sequence" for each in times),
         times and all(set(each.distinct) <= {"0", "1"} for each in times),

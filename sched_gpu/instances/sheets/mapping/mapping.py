@@ -23,8 +23,8 @@ SETTINGS = (
 class Mapping:
     """A mapping says everything about how a file is read, so that its reading cannot change.
 
-    `infer_mapping` proposes one. Each argument is an attribute that may be changed, and `read` takes it. docs/mappings.md describes its
-    file, and the fields of its tables and columns.
+    `infer_mapping` proposes one. Each argument is an attribute that may be changed, and `read` takes it.
+    docs/mappings.md describes its file, and the fields of its tables and columns.
 
     Args:
         tables: An entry for each table. It has `holds`, `sheet` and `columns`, which gives an entry with a `role` for

@@ -42,11 +42,8 @@ class CalendarRows:
 
     def __init__(self, table: MappedTable, lookup: Lookup, clock: Clock, calendar: Calendar) -> None:
         self._table, self._lookup, self._clock, self._calendar = table, lookup, clock, calendar
-        self._start, self._end, self._day, self._length = (
-            (table.only(role) for role in ("from", "to", "day", "time"))
-            if len(table.having("day")) < 2
-            else (table.only("from"), table.only("to"), None, table.only("time"))
-        )
+        self._start, self._end, self._length = table.only("from"), table.only("to"), table.only("time")
+        self._day = table.one("day")
         self._amounts = Amounts(table, {self._length: self._length.distinct} if self._length else {}, clock)
         self._moments = Moments(self._amounts, clock)
         self._owner, self._pattern = table.one("machine", "operator", "tool"), table.only("pattern")
@@ -119,11 +116,11 @@ class CalendarRows:
             for column in (each for each in ticked if tick_in(each.cells[row]) is None):
                 raise column.fault(row, f"{column.cells[row][:40]!r} is neither yes nor no")
             return tuple(day for each in ticked if tick_in(each.cells[row]) for day in days_in(each.use.name or ""))
-        if not (column := self._table.one("days")) or not (cell := column.cells[row]):
+        if not (named := self._table.one("days")) or not (cell := named.cells[row]):
             return EVERY_DAY
         if cell not in self._days:
-            with blamed_on(column.place(row)):
-                self._days[cell] = days_in(cell, column.distinct[:20])
+            with blamed_on(named.place(row)):
+                self._days[cell] = days_in(cell, named.distinct[:20])
         return self._days[cell]
 
     def _dated(self, first: Column) -> list[list[Any]]:
@@ -137,7 +134,7 @@ class CalendarRows:
                 (a, None if own is None or b is None else max(own + b, 0))
                 for (a, _), own, b in zip(pairs, signed, lengths)
             ]
-        spans = []
+        spans: list[list[Any]] = []
         for row, (start, end) in enumerate(pairs):
             if end is None and last is self._end and form_of(last.cells[row]) != "nothing":
                 end = (start or 0) + self._clock.span(NO_END)

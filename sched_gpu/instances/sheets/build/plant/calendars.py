@@ -45,7 +45,7 @@ def calendar_arguments(shop: Shop, tables: Sequence[MappedTable], lookup: Lookup
     )
     hours = _weekly_hours(shop, calendar, [each.get("shifts") for each in resources])
     for k, closed in zip(owners, _closed(calendar, owners, shop)):
-        stops[k] += closed + (_day_by_day(hours[k], shop) if hours[k] and not clock.begin else [])
+        stops[k] += closed + (_day_by_day(text, shop) if (text := hours[k]) and not clock.begin else [])
     changes: dict[str, Any] = {"breaks": stops[: shop.machines], "overtime": extra[: shop.machines]}
     changes = {name: spans for name, spans in changes.items() if any(spans)}
     if clock.begin and hours[: shop.machines] != core(shop).constraint("shifts").texts:
@@ -117,10 +117,10 @@ def _weekly_hours(shop: Shop, calendar: Calendar, of_resources: list[str | None]
     ]
     texts, known = [*core(shop).constraint("shifts").texts, *of_resources], dict[Any, str | None]()
     for k, text in enumerate(texts):
-        keys = of_pattern.get(k, [])
-        parts = [part for owner in (k, *keys) for part in _as_nights(works.get(owner, []))]
+        mine: list[Owner] = [k, *of_pattern.get(k, [])]
+        parts = [part for owner in mine for part in _as_nights(works.get(owner, []))]
         parts = parts or _as_nights(for_all) * (k < shop.machines and not text)
-        rests = [part for owner in (k, *keys) for part in pauses.get(owner, ())] + of_all * (k < shop.machines)
+        rests = [part for owner in mine for part in pauses.get(owner, ())] + of_all * (k < shop.machines)
         if (key := (text, tuple(parts), tuple(rests))) not in known:
             known[key] = _less(spelled(parts) or text or ALWAYS, rests) if rests else spelled(parts) or text
         texts[k] = known[key]

@@ -1,4 +1,4 @@
-"""The matrix in a file of setups or of transport times. Its rows and columns may have names, or be in the shop's order."""
+"""The matrix in a file of setups or of transport times. It has names, or is in the shop's order."""
 
 from typing import NamedTuple
 

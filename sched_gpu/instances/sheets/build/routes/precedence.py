@@ -84,7 +84,7 @@ def with_precedence(table: MappedTable, jobs: list[Job]) -> list[Job]:
     for job in parts if table.by_operation else ():
         for a, b in pairwise(job.steps):
             if (a, b) not in inner.get(job, {(a, b)}) or a.number == b.number != "" and job not in inner:
-                what = f"that some steps of a job, such as {a.label!r} and {b.label!r} of {job.name!r}, may run side by side"
+                what = f"that some steps, such as {a.label!r} and {b.label!r} of {job.name!r}, may run side by side"
                 table.remarks.ignored.append(what)
                 return parts
     return parts

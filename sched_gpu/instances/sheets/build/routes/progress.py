@@ -37,13 +37,14 @@ def _shares(amounts: Amounts, column: Column, quantities: list[Exact] | None) ->
     numbers = amounts.numbers(column)
     if column.role == "percent-done":
         whole = 100 if column.use.per is None else column.use.per or 1
-        return [max(1 - Decimal(done or 0) / whole, 0) for done in numbers]
+        return [max(1 - Decimal(done or 0) / whole, Decimal(0)) for done in numbers]
     if quantities is None:
         raise column.fault(HEADER, "it counts pieces, but no column has the order's quantity")
     if column.role == "done":
         numbers = [max(whole - (done or 0), 0) for whole, done in zip(quantities, numbers)]
     return [
-        1 if left is None or not whole else min(Decimal(left) / whole, 1) for whole, left in zip(quantities, numbers)
+        1 if left is None or not whole else min(Decimal(left) / whole, Decimal(1))
+        for whole, left in zip(quantities, numbers)
     ]
 
 

@@ -123,10 +123,10 @@ class Amounts:
         return 3600 * hours + 60 * int(second) + Decimal(third or 0)
 
     def length(self, value: Exact, column: Column, text: str) -> Exact:
-        """A rounded length. Under a calendar whole seconds are rounded down, so that work which fills a shift fits it."""
+        """The length, rounded. Under a calendar whole seconds round down, so that work which fills a shift fits it."""
         if type(value) is not int and self._has_calendar and value < limits.TOTAL_TICKS:
-            seconds = value * SECONDS[self.unit or "min"]
-            if abs(seconds - round(seconds)) < 1e-12:
+            seconds = Decimal(value) * SECONDS[self.unit or "min"]
+            if abs(seconds - round(seconds)) < Decimal("1e-12"):
                 return self.rounded((value + Decimal("1e-15")).quantize(FINEST, ROUND_FLOOR), column, text)  # type: ignore[operator]
         return self.rounded(value, column, text)
 

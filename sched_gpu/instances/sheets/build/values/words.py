@@ -50,7 +50,7 @@ def days_in(text: str, beside: Iterable[str] = ()) -> tuple[int, ...]:
     """The days of a text such as "Mon-Fri" or "Mo, Mi". The texts `beside` it help to tell its language."""
     if re.fullmatch(r"[01]{7}", text):
         return tuple(day for day in EVERY_DAY if text[day] == "1")
-    readings = {}
+    readings: dict[tuple[int, ...], int] = {}
     for language in lexicon().weekdays:
         if days := _days_by(language, text):
             readings[days] = max(readings.get(days, 0), sum(bool(_days_by(language, other)) for other in beside))

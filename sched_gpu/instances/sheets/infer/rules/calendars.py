@@ -206,9 +206,8 @@ def spans_without_a_word_for_them_are_a_guess(grid: Grid, draft: Draft) -> None:
             (int(b.partition(":")[0] or 0) - int(a.partition(":")[0] or 0)) % 24 for a, b in zip(start.cells, end.cells)
         ]
         grid.entry.holds = "shifts" if 3600 * max(hours) > LONGEST_PAUSE else "downtime"
-    draft.guess(
-        f"{grid.name} was read as the times at which machines {'work' if grid.entry.holds == 'shifts' else 'do not work'}"
-    )
+    does = "work" if grid.entry.holds == "shifts" else "do not work"
+    draft.guess(f"{grid.name} was read as the times at which machines {does}")
 
 
 def after_the_last_available_time_machines_work(grid: Grid, draft: Draft) -> None:

@@ -58,7 +58,7 @@ def labels_of(grid: Grid) -> set[str]:
 
 
 def changeovers_may_go_by_any_column(own: OwnTable) -> None:
-    """That may be the colour or the product. Where the jobs' numbers fit too, a column that is called a type goes first."""
+    """That may be the colour or the product. Where the jobs' numbers fit too, a column of types goes first."""
     tables = [grid for grid in own.sides.get("changes", ()) if grid.flag != "transport"]
     labels = {label for grid in tables for label in labels_of(grid)}
     if not labels or any(set(each.keys) - {""} <= labels for each in own.having("family")):

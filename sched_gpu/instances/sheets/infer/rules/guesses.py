@@ -94,7 +94,7 @@ def _multiplies(own: OwnTable) -> bool:
 
 
 def words_in_a_header_that_no_rule_accounts_for(own: OwnTable) -> None:
-    """They may change what the numbers mean, as "per pallet" does. In a matrix, the words outside brackets are names."""
+    """They may change what the numbers mean, as "per pallet" does. In a matrix, those outside brackets are names."""
     for column in own.untold("time", "times", "rate", "quantity", *SPANS):
         said = heading(" ".join(BRACKETS.findall(column.title))) if column.role == "times" else column.heading
         words = [word for word in said.unread if len(word) > 1 and (not word.isdigit() or int(word[:9]) > 9)]

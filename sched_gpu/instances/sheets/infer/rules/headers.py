@@ -37,7 +37,7 @@ def _is_empty_time(column: Column) -> set[str]:
 
 
 def _has_ticks(column: Column) -> bool:
-    return bool(column.distinct) and None not in map(tick_in, column.distinct)
+    return any(column.cells) and None not in map(tick_in, set(column.cells))
 
 
 def _counts_pieces(column: Column) -> bool:
@@ -166,7 +166,7 @@ RULES = (
 
 
 def times_under_other_words_are_those_of_machines(grid: Grid, draft: Draft) -> None:
-    """Where nothing else names the machines, "Unit 1" and "Worker 2" do. So does any word over an operation's only time."""
+    """Where nothing else names the machines, "Unit 1" and "Worker 2" do. So does any word over a row's only time."""
     first, *others = grid.columns
     plain = {each.given or each.heading.plain for each in others}
     if not grid.headed or first.title and first.heading.role not in KEYS or plain & {"machine", "machines", "time"}:

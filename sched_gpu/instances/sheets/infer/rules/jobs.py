@@ -1,4 +1,4 @@
-"""Rules for what the shop's own table says of its jobs: dates, priorities, families, plans and the state of the work."""
+"""Rules for what the shop's own table says of its jobs: dates, priorities, families, plans and their state."""
 
 import re
 
@@ -91,11 +91,9 @@ def priority_1_is_the_most_urgent(own: OwnTable) -> None:
 
 
 def one_column_has_the_families(own: OwnTable) -> None:
-    first, *others = sorted(own.having("family"), key=lambda each: "setup" not in each.heading.meanings) or [None]
-    for column in filter(None, others):
-        column.use.role = "ignore"
-    if first:
-        own.draft.may_leave(first.use, f"the families in {first.label!r}")
+    for at, column in enumerate(sorted(own.having("family"), key=lambda each: "setup" not in each.heading.meanings)):
+        column.use.role = "ignore" if at else "family"
+        own.draft.may_leave(column.use, f"the families in {column.label!r}")
 
 
 def starts_are_a_plan_if_each_operation_has_its_own(own: OwnTable) -> None:

@@ -63,7 +63,7 @@ def a_cell_may_list_alternatives(own: OwnTable) -> None:
             )
         for cell in [cell for cell in whole if not said and key_of(cell) not in evidence.listed][:1]:
             own.draft.guess(
-                f'{cell[:60]!r} was read as one machine. If it lists alternatives, give --columns "{column.label}=machines"'
+                f'{cell[:60]!r} was read as one machine. If it lists several, give --columns "{column.label}=machines"'
             )
 
 

@@ -1,4 +1,4 @@
-"""Rules for the tables of machines, operators and tools, and for the columns beside the operations that speak of them."""
+"""Rules for the tables of machines, operators and tools, and for the other columns that speak of them."""
 
 import re
 
@@ -94,7 +94,7 @@ def _role_beside_resources(own: OwnTable, column: Column, grid: Grid) -> str:
 
 
 def _columns(own: OwnTable, *roles: str) -> list[Column]:
-    """Those with these roles of which the user has said nothing, in the shop's own table and in those of its machines."""
+    """The untold columns with these roles, in the shop's own table and in those of its machines."""
     beside = [
         each for grid in own.sides.get("machines", ()) for each in grid.columns if each.role in roles and not each.told
     ]

@@ -96,9 +96,9 @@ def zero_means_cannot_where_no_cell_is_empty(own: OwnTable) -> None:
 
 
 def a_spare_machine_is_an_alternative(own: OwnTable) -> None:
-    first, *others = own.having("machine", "machines") or [None]
-    for column in others if first and "alternative" not in first.heading.meanings else ():
-        column.use.reads = "alternative" if column and "alternative" in column.heading.meanings else None  # type: ignore[union-attr]
+    columns = own.having("machine", "machines")
+    for column in columns[1:] if columns and "alternative" not in columns[0].heading.meanings else ():
+        column.use.reads = "alternative" if "alternative" in column.heading.meanings else None
 
 
 def numbered_steps_go_by_their_numbers(own: OwnTable) -> None:
@@ -187,8 +187,8 @@ def steps_with_one_number_and_two_names_are_both_done(own: OwnTable) -> None:
     for row, key in enumerate(zip(job.keys, number.keys)):
         if name.keys[row] and name.keys[above := first.setdefault(key, row)] != name.keys[row]:
             own.draft.guess(
-                f"{name.names[above]!r} and {name.names[row]!r} have one number at {number.place(row)}. Both are done, in "
-                "the order of the file; alternatives need the same name"
+                f"{name.names[above]!r} and {name.names[row]!r} have one number at {number.place(row)}. Both are "
+                "done, in the order of the file; alternatives need the same name"
             )
             return
 

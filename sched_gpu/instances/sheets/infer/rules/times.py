@@ -54,9 +54,7 @@ def beside_the_quantity_a_batch_size_is_what_a_time_is_for(own: OwnTable) -> Non
             "base-quantity"
         ):
             batches[0].use.role = "batch-size"
-            own.draft.guess(
-                f"{batches[0].label!r} was read as the pieces that each time is for, in as many whole batches as it takes"
-            )
+            own.draft.guess(f"{batches[0].label!r} was read as the pieces that each time is for, in whole batches")
 
 
 def a_base_quantity_needs_words_that_say_so(own: OwnTable) -> None:

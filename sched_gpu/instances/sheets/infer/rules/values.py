@@ -7,7 +7,6 @@ from sched_gpu.instances.sheets.extract.dates import HOUR, order_shown
 from sched_gpu.instances.sheets.extract.grid import Column, Grid
 from sched_gpu.instances.sheets.extract.series import rough
 from sched_gpu.instances.sheets.infer.draft import Draft
-from sched_gpu.instances.sheets.mapping.mapping import clock_of
 from sched_gpu.instances.sheets.mapping.roles import MOMENTS, SPANS
 from sched_gpu.model.values.dates import SERIAL_ZERO
 
@@ -55,7 +54,7 @@ def the_dates_show_their_order(grid: Grid, draft: Draft) -> None:
 
 
 def numbers_may_be_a_spreadsheets_dates(grid: Grid, draft: Draft) -> None:
-    begin = clock_of(draft.mapping).begin
+    begin = draft.begin
     for column in (each for each in _moments(grid) if each.form in ("number", "date") and not each.use.dates):
         cells = [cell for cell in column.distinct if form_of(cell) == "number"]
         numbers = [
@@ -101,7 +100,7 @@ def clock_times_without_a_begin_count_from_midnight(grid: Grid, draft: Draft) ->
 
 
 def the_numbers_show_their_decimal_mark(grid: Grid, draft: Draft) -> None:
-    """The mapping keeps it for days on which they do not. Where 1.250 is all there is, the delimiter has a usual one."""
+    """The mapping keeps it for days on which they do not. For 1.250 alone, the delimiter has a usual one."""
     used = {each: each.distinct for each in grid.columns if each.role in (*LENGTHS, *COUNTS, *MOMENTS)}
     cells = [cell for cell in marked_numbers(used) if type(cell) is str and is_number(cell)]
     if grid.table.decimal or not cells:

@@ -1,6 +1,7 @@
 """Rules that tell the tables which go with a shop from the shop's own. The first that fits gives a table's kind."""
 
 from functools import cached_property
+from itertools import pairwise
 
 from sched_gpu.instances.sheets.build.values.words import SPAN
 from sched_gpu.instances.sheets.extract.cells import CLOCK, form_of
@@ -38,10 +39,14 @@ def ends_of(grid: Grid) -> tuple[Column, Column] | None:
         for second in ends:
             if first is not second:
                 return first, second
-        following = grid.columns[grid.columns.index(first) + 1 :][:1]
-        if first.heading.plain == "from" and following and following[0].title.lower() in ("a", "à"):
-            return first, following[0]
-    return None
+    return next(((a, b) for a, b in pairwise(grid.columns[:60]) if _differ_in_from_and_to(a.title, b.title)), None)
+
+
+def _differ_in_from_and_to(first: str, second: str) -> bool:
+    """Whether two headers are the same but for these words, as "de_color" and "a_color" are."""
+    ours, theirs = tokens(first), tokens(second)
+    other = [pair for pair in zip(ours, theirs) if pair[0] != pair[1]] if len(ours) == len(theirs) else []
+    return len(other) == 1 and all(end in meanings_of(word, stems=False) for end, word in zip(("from", "to"), other[0]))
 
 
 def is_square(grid: Grid) -> bool:
