@@ -60,7 +60,12 @@ class FlowData(ShopData):
         for cached in ("horizon", "line"):
             vars(self).pop(cached, None)
         weights = max(self.jobs, self.constraint("weight").whole.sum(dtype=float))
-        units.check_total((self.ticks.sum(dtype=float) + self._longest_wait) * weights)
+        units.check_total((self.ticks.sum(dtype=float) + self._longest_wait + self.overdue) * weights)
+
+    @property
+    def overdue(self) -> int:
+        """The most ticks by which a job is late at time 0. Those that have started count too."""
+        return max(self.constraint("due").overdue, -int(self.past.job_costs.due.min(initial=0)) if self.past else 0)
 
     @cached_property
     def line(self) -> "FlowData":
@@ -70,11 +75,8 @@ class FlowData(ShopData):
 
     @property
     def _longest_wait(self) -> int:
-        """The most that release times and setups can add to one path through the schedule.
-
-        It includes the time by which jobs are overdue, so that no tardiness exceeds the horizon either.
-        """
-        first = self.constraint("initial_setups").longest_delay + self.constraint("due").overdue
+        """The most that release times and setups can add to one path through the schedule."""
+        first = self.constraint("initial_setups").longest_delay
         return self.constraint("release").latest_date + first + self.jobs * self.constraint("setups").longest_delay
 
     @cached_property

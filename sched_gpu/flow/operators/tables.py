@@ -163,7 +163,7 @@ class FlowTables:
             DELIVERY: (0, released),
         }
         if shop.counts_costs(self._objective):
-            due, weight = _within(JobCosts.of(shop, self._objective), shop.horizon)
+            due, weight = _for_lanes(JobCosts.of(shop, self._objective), shop)
             extras |= {DUE: (due, 0), WEIGHT: (weight, 0)}
         for column in range(self.width - m):
             times[0, :, m + column], times[1, :, m + column] = extras[column]
@@ -195,7 +195,7 @@ class FlowTables:
         backend, shop, objective, setup_table = self._backend, self._shop, self._objective, self.setup_table
         marks = np.where(shop.past is not None and shop.past.running, RUNNING, CHOSEN * shop.unbroken)
         shifted = shop.past if shop.unbroken.any() else None
-        past = np.c_[shifted.ends, *_within(shifted.job_costs, shop.horizon)] if shifted else np.zeros((0, 3))
+        past = np.c_[shifted.ends, *_for_lanes(shifted.job_costs, shop)] if shifted else np.zeros((0, 3))
         kind = self._narrowest(setup_table.longest, least=16 if self.bits == 16 and shop.machines <= 8 else 8)
         stride = shop.machines if backend.narrow_lanes else rounded_up(shop.machines, 4)
         self.setups = backend.xp.asarray(setup_table.table(kind, stride))
@@ -205,6 +205,7 @@ class FlowTables:
             rows=math.prod(setup_table.shape),
             columns=backend.to_device(setup_table.shape[::-1], np.int32),
             cap=1 if objective == "late-jobs" else TOPS[self.bits],
+            overdue=shop.overdue,
             greatest=int(objective == "max-tardiness"),
             radix=self._scoring.radix,
             grain_bits=min(self._scoring.grain.bit_length(), self.bits) - 1,
@@ -226,10 +227,11 @@ class FlowTables:
 def highest_value(shop: FlowData, objective: str, scoring: Scoring) -> int:
     """An upper bound on the score of any sequence of any of the jobs, and on every time in it."""
     if shop.counts_costs(objective):
-        return shop.cost_limit(objective) * scoring.radix + shop.horizon
+        return shop.cost_limit(objective) * scoring.radix + shop.horizon + shop.overdue
     return shop.horizon * (shop.jobs if objective == "flowtime" else 1)
 
 
-def _within(job_costs: JobCosts, horizon: int) -> JobCosts:
-    """The same costs, with the due dates cut at the horizon so that they fit a lane."""
-    return JobCosts(np.minimum(job_costs.due, horizon), job_costs.weight * (job_costs.due < horizon))
+def _for_lanes(job_costs: JobCosts, shop: FlowData) -> JobCosts:
+    """The same costs with due dates that fit a lane: cut at the horizon, and later by the shop's `overdue`."""
+    due, weight = np.minimum(job_costs.due, shop.horizon), job_costs.weight * (job_costs.due < shop.horizon)
+    return JobCosts(due + shop.overdue, weight)

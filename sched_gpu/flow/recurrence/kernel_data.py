@@ -41,7 +41,8 @@ class ConstraintTables(NamedTuple):
     setups: Table  # [side * rows + FROM * columns[side] + TO][k], in ticks
     rows: int
     columns: Pointer
-    cap: int  # lateness.py explains this field and the next.
+    cap: int  # lateness.py explains this field and the next two.
+    overdue: int
     greatest: int
     radix: int  # A score is cost * radix + (makespan >> grain_bits).
     grain_bits: int

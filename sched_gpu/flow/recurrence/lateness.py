@@ -2,6 +2,8 @@
 
 A job costs weight x min(completion - due, cap) if that is positive. The costs are added up, or under the maximum
 tardiness the greatest counts. These steps also work on a single sequence.
+
+Lanes have no sign. Where jobs are overdue at time 0, all due dates and completions are therefore later by `overdue`.
 """
 
 from sched_gpu.engine.language.team import Lanes, Pointer, inline, put, replaces, sync
@@ -17,7 +19,7 @@ def combined(shop: Shop, cost: Lanes, more: Lanes) -> Lanes:
 @inline
 def charged(shop: Shop, cost: Lanes, end: Lanes, due: Lanes, weight: Lanes) -> Lanes:
     """The cost with one more job, which ends at `end`."""
-    return combined(shop, cost, min(max(end, due) - due, shop.extra.cap) * weight)
+    return combined(shop, cost, min(max(end + shop.extra.overdue, due) - due, shop.extra.cap) * weight)
 
 
 @inline

@@ -68,11 +68,13 @@ class ResidualProblem(FlowProblem):
         members, due = JobFamilies(family, listed, outline), whole.constraint("due")
         tables = between.ticks[:, used[:, None], used] if between else [None]
         release = np.maximum(whole.constraint("release").ticks[free], self._now)
+        dates = Due(np.where(due.dated, 0, None)[free], outline)
+        dates.ticks = due.ticks[free]  # An overdue job's is negative, which no argument may be without a begin.
         own = (
             Setups(tables[0] if len(tables) == 1 else tables, members, outline),
             InitialSetups(self._ready[first].T, members, outline),
             Release(release if release.max() > self._ready[:, 0].min() else None, outline),
-            Due(np.where(due.dated, due.ticks, None)[free], outline),
+            dates,
             Weight(whole.constraint("weight").whole[free], outline),
         )
         kept: list[Any] = [each for each in whole.constraints if each.name not in {other.name for other in own}]

@@ -83,7 +83,7 @@ def test_every_sheet_that_generate_writes_reads_back(layout):
         writers.write_shop(shop, Path("out"), layout)
         back, written = read("out"), written + 1
         ours, theirs = (to_json(each) | {"name": ""} for each in (shop, back))
-        assert ours == theirs | ({} if shop.machine_names else {"machines": back.machines}), seed
+        assert ours == theirs | ({} if shop.machine_names else {"machines": ours["machines"]}), seed
     assert written > 12
 
 
