@@ -13,7 +13,6 @@ from collections import Counter
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
-from types import SimpleNamespace
 
 import charset_normalizer
 import dateutil.parser
@@ -21,8 +20,8 @@ import dateutil.parser
 from sched_gpu import InputError, read
 from sched_gpu.files.decoding import decode
 from sched_gpu.files.table import from_text
-from sched_gpu.instances.sheets.build.datetimes import date_in_cell
 from sched_gpu.instances.sheets.extract.code_pages import PAGES, code_page_of
+from sched_gpu.instances.sheets.extract.dates import date_in_cell
 from sched_gpu.instances.sheets.extract.words import lexicon
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -93,7 +92,7 @@ def dates() -> Counter:
 
     counts: Counter = Counter()
     for cell, order, expected in cases:
-        ours = outcome(date_in_cell, cell, order, SimpleNamespace(label="Due", given="due", options=[order]))
+        ours = outcome(date_in_cell, cell, order)
         theirs = outcome(dateutil.parser.parse, cell, Months(), dayfirst=order == "dmy", fuzzy=True)
         counts[ours == expected, theirs == expected] += 1
     return counts

@@ -1,4 +1,6 @@
-"""How the time to read a sheet grows with its rows, and the time to write a workbook. About two minutes.
+"""How the time to read a file grows with its rows, columns, sheets and machines, and the time to write a workbook.
+
+It takes about three minutes.
 
 python bench/reading.py
 """
@@ -64,7 +66,69 @@ def orders(size: int) -> dict[str, Rows]:
     return {"Orders": iter([["Order", "Product", "Quantity"], *asked]), "Routings": three_steps}
 
 
-SHEETS: dict[str, Callable[[int], Rows | dict[str, Rows]]] = {
+def plant(size: int, machines: int = 30) -> dict[str, Rows]:
+    """Orders, routings, work in progress, machines with their shifts, changeovers, downtime and operators."""
+    orders, parts, centres = size // STEPS, size // 100 + 1, machines // 2
+    asked = ([f"SO-{row}", f"P{row % parts}", pick(2, 50), "2027-02-01", "RGB"[row % 3]] for row in range(orders))
+    steps = [(f"P{part}", step + 1, (part * STEPS + step) % centres) for part in range(parts) for step in range(STEPS)]
+    changes = ([f"C{k}", a, b, 10] for k in range(centres) for a in "RGB" for b in "RGB" if a != b)
+    tables = {
+        "Orders": ("Order,Part,Qty,Due,Colour", asked),
+        "Routings": ("Part,Op,Work centre,Min per piece,Skill", ([p, op, f"C{k}", 2, f"S{k}"] for p, op, k in steps)),
+        "WIP": ("Order,Op,Qty done", ([f"SO-{row}", 1, 1] for row in range(0, orders, 2))),
+        "Machines": ("Machine,Work centre,Shift", ([f"M{k}", f"C{k // 2}", "Day"] for k in range(machines))),
+        "Shifts": ("Shift,Days,From,To", [["Day", "Mon-Fri", "06:00", "14:00"]]),
+        "Changeovers": ("Work centre,From,To,Changeover (min)", changes),
+        "Downtime": ("Machine,From,To", ([f"M{k}", "2027-01-12", "2027-01-13"] for k in range(machines))),
+        "Operators": ("Operator,Skills", ([f"O{k}", f"S{k // 2}"] for k in range(machines))),
+    }
+    return {name: iter([header.split(","), *rows]) for name, (header, rows) in tables.items()}
+
+
+def matrix(machines: int, name: Callable[[int], str] = "M{}".format) -> Rows:
+    yield ["Job", *map(name, range(machines))]
+    yield from ([f"J{row}", *(pick(1, 99) for _ in range(machines))] for row in range(20))
+
+
+def word(number: int) -> str:
+    return "Q" + "".join("bcdfghjklm"[int(digit)] for digit in str(number))
+
+
+def choices(machines: int) -> Rows:
+    yield ["Job", "Op", *map(word, range(machines))]
+    yield from ([f"J{row // 2}", row % 2 + 1, 5, *(pick(0, 3) or "" for _ in range(machines - 1))] for row in range(20))
+
+
+def pairs(steps: int) -> Rows:
+    yield ["Job", *(f"{what} {k + 1}" for k in range(steps) for what in ("Machine", "Time"))]
+    yield from ([f"J{row}", *(each for k in range(steps) for each in (f"M{k}", pick(1, 99)))] for row in range(20))
+
+
+def remarks(columns: int) -> Rows:
+    header, *rows = operations(200)
+    yield [*header, *map(word, range(columns))]
+    yield from ([*row, *(pick(1, 99) for _ in range(columns))] for row in rows)
+
+
+def details(sheets: int) -> dict[str, Rows]:
+    def own(k: int) -> Rows:
+        return iter([["job", f"Note {word(k)}"], *([f"J{row}", f"text {row}"] for row in range(20))])
+
+    return {"Shop": operations(200)} | {word(k): own(k) for k in range(sheets)}
+
+
+Make = Callable[[int], Rows | dict[str, Rows]]
+GROWING: dict[str, tuple[Make, int]] = {  # Each has the smaller of two sizes.
+    "columns: a matrix": (matrix, 100),
+    "columns: a matrix under unknown words": (lambda size: matrix(size, word), 100),
+    "columns: a choice of machines": (choices, 100),
+    "columns: a machine and a time for each step": (pairs, 100),
+    "columns: of unknown meaning": (remarks, 100),
+    "sheets: each joined to the jobs": (details, 19),
+    "sheets: each a shop, of which one is picked": (lambda size: {word(k): operations(200) for k in range(size)}, 20),
+    "machines: a plant's export": (lambda size: plant(10 * size, size), 100),
+}
+SHEETS: dict[str, Make] = {
     "job, operation, machine, time": operations,
     "the same under unknown headers": lambda size: operations(size, "kazi,hatua,mashine,muda"),
     "the same with subtotals": with_subtotals,
@@ -73,6 +137,7 @@ SHEETS: dict[str, Callable[[int], Rows | dict[str, Rows]]] = {
     "a plan": plan,
     "a route in each cell": routes,
     "orders and routings, as a workbook": orders,
+    "a plant's export of eight sheets": plant,
 }
 
 
@@ -92,7 +157,7 @@ def reading(rows: Rows | dict[str, Rows]) -> float:
         write_workbook(Path("shop"), [sheet_of(name, own) for name, own in rows.items()])
     else:
         write_csv(Path("shop"), rows)
-    return seconds(lambda: read("shop", begin="2027-01-11"))
+    return seconds(lambda: read("shop", begin="2027-01-11", pick=0))
 
 
 def writing() -> None:
@@ -116,4 +181,8 @@ if __name__ == "__main__":
         for title, make in SHEETS.items():
             few, many = reading(make(FEW)), reading(make(MANY))
             print(f"| {title} | {many:.2f} s | {many / few:.1f}x |", flush=True)
+        print("\n| Ten times the | Larger size | Time | Over the smaller |\n|---|--:|--:|--:|")
+        for title, (make, size) in GROWING.items():
+            few, many = reading(make(size)), reading(make(10 * size))
+            print(f"| {title} | {10 * size:,} | {many:.2f} s | {many / few:.1f}x |", flush=True)
         writing()

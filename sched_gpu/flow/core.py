@@ -71,7 +71,12 @@ class FlowCore(FlowData, SharedCore):
         return [part for each in counted if not isinstance(each, Dates) for part in each.identity] + dates
 
     def least_format(self, objective: str) -> int:
-        return max([2 if objective in OF_LATENESS else 1, *(each.least_format for each in self._restrictions)])
+        return max(
+            [
+                3 if self.overdue else 2 if objective in OF_LATENESS else 1,
+                *(each.least_format for each in self._restrictions),
+            ]
+        )
 
     def facts(self) -> dict[str, object]:
         more = [each.description for each in self.in_force if each not in self._restrictions and each.description]

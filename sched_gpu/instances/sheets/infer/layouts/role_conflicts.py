@@ -8,6 +8,8 @@ from sched_gpu.instances.sheets.extract.table_detection import counts_up
 from sched_gpu.instances.sheets.infer import column_features
 from sched_gpu.instances.sheets.infer.roles import KEYS, STEPS, Reading
 
+MOST_RIVALS = 8  # So many columns of times are tried as the one.
+
 
 def _having(roles: dict[Column, str], *wanted: str) -> list[Column]:
     return [column for column, role in roles.items() if role in wanted]
@@ -132,7 +134,7 @@ def settled_times(roles: dict[Column, str]) -> list[dict[Column, str]]:
         roles |= {each: "setup" for each in times if each.heading.pieces == 0 and "job" in each.heading.meanings}
     times = _having(roles, "time") or times
     best = given or [each for each in times if each.heading.sure and not each.heading.subject] or times
-    return [roles | {each: "time" if each is own else "unknown" for each in times} for own in best]
+    return [roles | {each: "time" if each is own else "unknown" for each in times} for own in best[:MOST_RIVALS]]
 
 
 def settle_steps(reading: Reading) -> None:

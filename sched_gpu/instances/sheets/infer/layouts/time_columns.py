@@ -13,6 +13,7 @@ from sched_gpu.instances.sheets.infer.roles import KEYS
 
 STAGES = ("operation", "step")
 PLURAL = re.compile(r"[A-Za-z]{2,}[^\W\dsui]s(?<!aas)")  # things that are counted, among stages
+PEERS = 60  # A column is compared with at most so many others.
 FAR = 8  # times the other columns' numbers, which is hardly a stage
 
 
@@ -45,23 +46,32 @@ def machine_columns(columns: list[Column], grid: Grid) -> tuple[list[Column], li
         verdicts[general[0]] = "hardly"
     if len(core) > 2 and core[-1] not in series and _is_like_a_due_date(core[-1], core[:-1]):
         verdicts[core.pop()] = "maybe"
+    stages, peers = set(core), columns[:PEERS]
     for before, each, behind in zip(columns, columns[1:], columns[2:]):
-        if verdicts[each] == "no" and before in core and behind in core and not series and may_be_a_stage(each, "id"):
+        if (
+            verdicts[each] == "no"
+            and before in stages
+            and behind in stages
+            and not series
+            and may_be_a_stage(each, "id")
+        ):
             verdicts[each] = "either"
     scales = {each: column_features.scale_of(each) for each in columns}
-    styled = [each for each in core if verdicts[each] == "yes" and (each in series or each.heading.role == "time")]
+    styled = [
+        each for each in core[:PEERS] if verdicts[each] == "yes" and (each in series or each.heading.role == "time")
+    ]
     for each in columns if core and not styled else ():
         if verdicts[each] in ("no", "hardly") and _is_a_verb_over_times(each, core):
             verdicts[each] = "yes"
-    for each in columns:
+    for at, each in enumerate(columns):
         if verdicts[each] in ("yes", "no", "maybe"):
             continue
-        rest = [other for other in core if other is not each and other.distinct]
+        rest = [other for other in core[:PEERS] if other is not each and other.distinct]
         if verdicts[each] == "either" and each.heading.role in ("end", "due"):
-            rest = [other for other in columns if other is not each and verdicts[other] in ("yes", "unknown", "either")]
+            rest = [other for other in peers if other is not each and verdicts[other] in ("yes", "unknown", "either")]
             rest = [other for other in rest if other.heading.role not in ("end", "due", "release")]
         if verdicts[each] == "unknown":
-            rest = [other for other in columns if other is not each and verdicts[other] in ("yes", "unknown")]
+            rest = [other for other in peers if other is not each and verdicts[other] in ("yes", "unknown")]
         usual = median([scales[other] for other in rest] or [scales[each]])
         far = scales[each] > FAR * usual > 0 and scales[each] > 2 * max(scales[other] for other in rest)
         if verdicts[each] == "either":
@@ -72,7 +82,7 @@ def machine_columns(columns: list[Column], grid: Grid) -> tuple[list[Column], li
         else:
             odd = len(styled) > 1 and len(styled) == len(rest)
             odd |= PLURAL.fullmatch(each.title) is not None and not any(PLURAL.fullmatch(other.title) for other in rest)
-            outer = each in (columns[0], columns[-1]) or verdicts[columns[columns.index(each) - 1]] == "no"
+            outer = each in (columns[0], columns[-1]) or verdicts[columns[at - 1]] == "no"
             clocked = any(other.form == "duration" for other in rest) and each.form == "number"
             odd |= bool(rest) and all(other.heading.pieces for other in rest)
             verdicts[each] = "maybe" if far or odd or clocked or outer and _is_a_grade(each, usual) else "yes"
@@ -89,7 +99,7 @@ def _is_a_verb_over_times(column: Column, stages: list[Column]) -> bool:
         or not column.distinct
     ):
         return False
-    own, usual = column_features.scale_of(column), median(map(column_features.scale_of, stages[:50]))
+    own, usual = column_features.scale_of(column), median(map(column_features.scale_of, stages[:PEERS]))
     is_a_label = (
         len(column.cells) > 1 and counts_up(column.cells) or max(map(rough, column.distinct)) <= min(5, usual / 2)
     )

@@ -19,10 +19,11 @@ def a_rate_beside_a_time_is_not_used(own: OwnTable) -> None:
 
 
 def a_header_says_how_many_pieces_a_time_is_for(own: OwnTable) -> None:
+    multiplies = own.one("multiplier")
     for column in (*_times(own), *own.having("setup")):
         said = column.heading.pieces
         is_per_piece = column.told and column.told.per or "rate" in (column.role, column.use.reads)
-        column.use.per = said or 1 if is_per_piece else said if said or own.one("multiplier") else None
+        column.use.per = said or 1 if is_per_piece else said if said or multiplies else None
 
 
 def a_lone_count_of_pieces_is_the_quantity(own: OwnTable) -> None:
