@@ -31,6 +31,7 @@ HARMLESS = (
     "task",
     "product",
 )  # Such columns bind nothing.
+OF = ("de", "du", "da", "van")  # Between two words, these do not mean "from".
 INITIALS = {"m": "machine", "o": "operation", "t": "time"}  # before a number
 NO_UNIT_FIRST = ("min", "mn", "sec", "second", "std", "seg", "sek", "day", "tag", "dia")
 BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|（[^（）]*）")
@@ -148,7 +149,7 @@ def _pieces(words: list[Word]) -> tuple[int | None, bool]:
         count = _count(words[at + 1])
         following = words[at + 1 + bool(count) :]
         meanings = following[0].meanings if following else {"piece"}
-        is_timed = any("time" in word.meanings for word in words[:at])
+        is_timed = any("time" in word.meanings for word in words[:at]) or words[at + 1].meanings & AMOUNTS.keys()
         if count > 1 and "measure" not in meanings and (is_timed or not meanings & SECONDS.keys()):  # "per 100 bottles"
             meanings = {"piece"}
         others = frozenset().union(*(word.meanings for word in words[:at] + following[1:]))
@@ -182,6 +183,8 @@ def _meanings(words: list[Word]) -> set[str]:
         if len(word.text) == 1 and word.text.isascii() and word.text.isalpha() and word.text not in "jpn":
             if at + 1 < len(words) and words[at + 1].text.isdigit() and word.text in INITIALS:
                 meanings.add(INITIALS[word.text])
+        elif 0 < at < len(words) - 1 and word.text in OF:
+            meanings.add("filler")
         elif at and word.meanings & {"filler", "from", "to"} and len(word.text) < 4:  # the "of" that is no order
             meanings |= word.meanings & {"filler", "from", "to"}
         else:

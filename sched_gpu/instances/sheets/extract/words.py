@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 WIDE = "\u3040-\u30ff\u3400-\u9fff"  # the scripts that have no spaces
 TOKEN = re.compile(rf"\d+|[{WIDE}]+|[^\W\d_{WIDE}]+|[#€$£¥%°/]")
-HUMP = re.compile(r"(?<=[A-Za-z][a-z])(?=[A-Z])")
+HUMP = re.compile(r"(?<=[A-Za-zА-я][a-zа-я])(?=[A-ZА-Я])")
 PLAIN = str.maketrans({"ł": "l", "ı": "i", "đ": "d", "ø": "o"})
 PHRASE, PART = 4, 4  # the most words in a phrase, and the fewest letters in a part of a compound
-ENDINGS = ("id", "nr", "no", "qty", "min")  # that a compound may have nonetheless
+ENDINGS = ("id", "nr", "no", "qty", "min", "art", "typ")  # that a compound may have nonetheless
 
 
 class Word(NamedTuple):
@@ -85,6 +85,7 @@ def qualifiers_in(text: str) -> frozenset[str]:
             keys += [part[start : start + size] for start in range(len(part)) for size in range(1, 6)]
         elif not meanings_of(part, stems=False):
             cuts = [(part[:cut], part[cut:]) for cut in range(3, len(part) - 2)]
+            cuts += [(head[:-1], tail) for head, tail in cuts if head.endswith("s")]
             keys += [own for pair in cuts for own, other in (pair, pair[::-1]) if meanings_of(other, stems=False)]
         found.update(
             *(whole.get(key, ()) for key in keys), *(stems.get(part[:end], ()) for end in range(len(part) + 1))
@@ -116,5 +117,6 @@ def _compound(token: str) -> list[Word]:
         return best[0]
     if meanings := meanings_of(token):
         return [Word(token, meanings)]
-    start = min((at for at in best if at >= PART and len(token) - at >= PART), default=0)
+    heads = (at for at in best if at >= PART or at > 2 and token[:at] in lexicon("qualifiers").whole)
+    start = min((at for at in heads if len(token) - at >= PART), default=0)
     return [Word(token[:start]), *best[start]] if start else [Word(token)]

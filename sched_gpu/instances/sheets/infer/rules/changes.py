@@ -6,6 +6,7 @@ from sched_gpu.instances.sheets.build.fields.machines import in_order, machine_k
 from sched_gpu.instances.sheets.extract.cells import form_of
 from sched_gpu.instances.sheets.extract.grid import HEADER, Grid, key_of
 from sched_gpu.instances.sheets.extract.headings import heading
+from sched_gpu.instances.sheets.extract.words import qualifiers_in
 from sched_gpu.instances.sheets.infer.rules.own_table import OwnTable
 from sched_gpu.instances.sheets.infer.tables.table_types import ends_of, is_square
 from sched_gpu.instances.sheets.mapping.entries import ColumnMapping
@@ -68,7 +69,7 @@ def changeovers_may_go_by_any_column(own: OwnTable) -> None:
         for each in own.having("ignore", "unknown", "tool", "operation", "id")
         if set(each.keys) <= labels and each.key
     ]
-    typed = [each for each in able if each.heading.meanings & {"sort", "family"} or "type" in each.title.casefold()]
+    typed = [each for each in able if each.heading.meanings & {"sort", "family"} or "kind" in qualifiers_in(each.title)]
     is_by_job = any(set(each.keys) <= labels for each in own.having("job"))
     if not able and not is_by_job:
         return

@@ -122,6 +122,12 @@ def a_base_quantity_is_what_the_times_are_for(column: Column, said: frozenset[st
     return "base-quantity" if "base" in said and is_a_count and not is_a_ratio and grid.having("time") else None
 
 
+def a_batch_beside_a_quantity_counts_pieces(column: Column, said: frozenset[str], grid: Grid) -> str | None:
+    """One word may be both the size of a batch and an oven's capacity."""
+    is_both = "batch" in said and {"capacity", "quantity"} <= column.heading.meanings and "size" in said
+    return "quantity" if is_both and grid.having("quantity") and grid.having("job") else None
+
+
 def a_lead_time_alone_is_the_time(column: Column, said: frozenset[str], grid: Grid) -> str | None:
     is_lead = "lead" in said and column.heading.role == "wait" and column.timed
     is_alone = not grid.having("time", "rate") and not (grid.having("start") and grid.having("end"))
@@ -130,6 +136,12 @@ def a_lead_time_alone_is_the_time(column: Column, said: frozenset[str], grid: Gr
         if is_lead and is_alone and grid.having("machine", "task") and grid.columns[0].heading.role != "machine"
         else None
     )
+
+
+def days_beside_each_step_are_no_due_date(column: Column, said: frozenset[str], grid: Grid) -> str | None:
+    """In several languages one word is both a due date and a lead time. A table of routings has no due dates."""
+    is_a_length = "lead" in said and column.heading.role == "due" and column.heading.unit and column.form == "number"
+    return "wait" if is_a_length and grid.having(*STEPS) and ("" in column.cells or not grid.having("job")) else None
 
 
 def an_empty_column_of_times_beside_a_plan_is_none(column: Column, said: frozenset[str], grid: Grid) -> str | None:
@@ -159,7 +171,9 @@ RULES = (
     ticks_under_done_say_what_is_finished,
     pieces_or_time_that_remain,
     a_base_quantity_is_what_the_times_are_for,
+    a_batch_beside_a_quantity_counts_pieces,
     a_lead_time_alone_is_the_time,
+    days_beside_each_step_are_no_due_date,
     an_empty_column_of_times_beside_a_plan_is_none,
     ticks_may_say_that_a_machine_can_pause,
 )

@@ -5,6 +5,7 @@ import re
 from sched_gpu.instances.sheets.build.fields.machines import machine_key
 from sched_gpu.instances.sheets.build.values.words import tick_in
 from sched_gpu.instances.sheets.extract.grid import HEADER, Column, Grid, key_of
+from sched_gpu.instances.sheets.extract.headings import heading
 from sched_gpu.instances.sheets.extract.lists import names_in
 from sched_gpu.instances.sheets.extract.series import rough
 from sched_gpu.instances.sheets.extract.words import qualifiers_in
@@ -35,15 +36,32 @@ def a_table_of_machines_has_one_column_that_names_each(own: OwnTable) -> None:
             widens = any(members.get(centre, row) != row for row, centre in enumerate(column.keys))
             is_named = column.form == "text" and column.heading.role and not widens
             column.use.role = "centre" if column is key or is_named else "ignore"
-        settle_hours(grid, own.draft)
+        _settle_their_hours(own, grid)
         for column in (each for each in grid.columns if each.role == "ignore" and not each.use.ignores):
             column.use.role = _role_beside_machines(column)
 
 
+def _settle_their_hours(own: OwnTable, grid: Grid) -> None:
+    """A column that names the patterns of a table of shifts gives each row's, whatever its header."""
+    listed = [set(each.keys) for shifts in own.sides.get("shifts", ()) for each in shifts.columns[:1]]
+    for column in (each for each in grid.columns if each.role == "ignore" and not each.wholes and not each.given):
+        names = {key_of(name) for cell in column.distinct for name in names_in(cell)[0]}
+        if names and any(names <= patterns for patterns in listed):
+            column.use.role = "pattern"
+    settle_hours(grid, own.draft)
+
+
 def _role_beside_machines(column: Column) -> str:
     role = aside(column)
-    if role == "quantity" or column.heading.plain == "machine" and column.wholes:
+    if (
+        role == "quantity"
+        or "count" in heading(column.title.replace("(", " ")).meanings
+        or column.heading.plain == "machine"
+        and column.wholes
+    ):
         return "count"
+    if column.timed and "time" in column.heading.meanings and "cleaning" in qualifiers_in(column.title):
+        return "setup"
     if role in (*OF_MACHINES, "release"):
         return "ready" if role == "release" else role
     return "ignore" if role in ("ignore", "family") or column.form == "text" and role == "unknown" else "unknown"
@@ -55,7 +73,7 @@ def tables_of_operators_and_tools_list_their_names_first(own: OwnTable) -> None:
             names = _names_of_resources(own, grid, role)
             grid.entry.holds, names.use.role = kind, role
             own.draft.may_leave(grid.entry, f"the {kind} in {grid.name}")
-            settle_hours(grid, own.draft)
+            _settle_their_hours(own, grid)
             for column in (each for each in grid.columns if each.role == "ignore" and not each.use.ignores):
                 column.use.role = column.given or _role_beside_resources(own, column, grid)
 

@@ -43,9 +43,9 @@ def ends_of(grid: Grid) -> tuple[Column, Column] | None:
 
 
 def _differ_in_from_and_to(first: str, second: str) -> bool:
-    """Whether two headers are the same but for these words, as "de_color" and "a_color" are."""
+    """Whether two headers are the same but for these words and their endings, as "de_color" and "a_color" are."""
     ours, theirs = tokens(first), tokens(second)
-    other = [pair for pair in zip(ours, theirs) if pair[0] != pair[1]] if len(ours) == len(theirs) else []
+    other = [pair for pair in zip(ours, theirs) if pair[0][:5] != pair[1][:5]] if len(ours) == len(theirs) else []
     return len(other) == 1 and all(end in meanings_of(word, stems=False) for end, word in zip(("from", "to"), other[0]))
 
 
@@ -190,7 +190,8 @@ def a_matrix_of_changes(signs: Signs) -> bool:
 
 def machines(signs: Signs) -> bool:
     grid = signs.grid
-    if signs.alone or signs.first not in grid.having("machine") or signs.has_jobs or grid.having("product", "time"):
+    times = [each for each in grid.having("product", "time") if "cleaning" not in qualifiers_in(each.title)]
+    if signs.alone or signs.first not in grid.having("machine") or signs.has_jobs or times:
         return False
     return 2 * sum(each.timed and each.heading.role in ("", "job", "step") for each in grid.columns[1:]) < len(
         grid.columns
