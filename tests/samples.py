@@ -4,6 +4,7 @@ import csv
 import io
 from pathlib import Path
 
+import numpy as np
 from openpyxl import Workbook
 
 from sched_gpu import read
@@ -48,3 +49,10 @@ def work(shop):
         ["/".join(f"{names[k]}={time:g}" for k, time in step.items()) for step in own] for own in core(shop).routes
     ]
     return "; ".join(map(" ".join, routes))
+
+
+def facts(shop, names):
+    """Some attributes of a shop, as plain lists."""
+    special = {"work": work, "needs": lambda shop: [step[0].get("needs", []) for job in shop.options for step in job]}
+    found = {name: special[name](shop) if name in special else getattr(shop, name) for name in names}
+    return {name: value.tolist() if isinstance(value, np.ndarray) else value for name, value in found.items()}

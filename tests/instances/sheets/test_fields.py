@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from samples import book, lines, load, work, workbook
+from samples import book, facts, lines, load, workbook
 
 from sched_gpu import InputError, infer_mapping, read
 from sched_gpu.instances.json_shop import to_json
@@ -16,12 +16,6 @@ OPS = "Order,Op,Machine,Time (min)"
 TWO = f"{OPS}|A,10,Saw,60|A,20,Mill,30|B,10,Mill,45"
 ZWEI = "Auftrag,AG,Maschine,Zeit (min)|A,10,Saw,60|A,20,Mill,30|B,10,Mill,45"
 DAY = 1440
-
-
-def facts(shop, names):
-    special = {"work": work, "needs": lambda shop: [step[0].get("needs", []) for job in shop.options for step in job]}
-    found = {name: special[name](shop) if name in special else getattr(shop, name) for name in names}
-    return {name: value.tolist() if isinstance(value, np.ndarray) else value for name, value in found.items()}
 
 
 def check(content, expected, **options):
@@ -47,6 +41,7 @@ def check(content, expected, **options):
         ("Minutos por docena", "3", 500),
         ("Min. pro Dutzend", "3", 500),
         ("每千件工时(分钟)", "3", 6),
+        ("每打分钟", "3", 500),
         ("Время на 100 шт (мин)", "3", 60),
         ("Cycle time (min)", "1:30", 3000),
         ("Stückzeit (s)", "1:30", 3000),
@@ -218,6 +213,7 @@ WEEK, EARLY = "Mon-Fri 06:00-22:00", "Mon-Fri 06:00-14:00"
         ({"Festivos": "Fecha|2027-03-26|2027-03-29"}, {"holidays": ["2027-03-26", "2027-03-29"]}),
         ({"Holidays": "From,To|2027-03-26,2027-03-27"}, {"holidays": ["2027-03-26", "2027-03-27"]}),
         ({"Wartung": "Maschine,Von,Bis|Mill,23.03.2027,24.03.2027"}, {"breaks": [[], [[1080, 1080 + 2 * DAY]]]}),
+        ({"Arbeitsplätze": "Arbeitsplatz,Rüstzeit,Reinigungszeit|Mill,5,2"}, {"work": "Saw=60 Mill=37; Mill=52"}),
         ({"Maintenance": "Machine,Date|Mill,2027-03-23"}, {"breaks": [[], [[1080, 1080 + DAY]]]}),
         ({"Downtime": "Machine,Date,From,To|Saw,2027-03-22,22:00,02:00"}, {"breaks": [[[960, 1200]], []]}),
         ({"Überstunden": "Maschine,Datum,Von,Bis|Saw,27.03.2027,06:00,08:00"}, {"overtime": [[[7200, 7320]], []]}),
@@ -241,6 +237,24 @@ WEEK, EARLY = "Mon-Fri 06:00-22:00", "Mon-Fri 06:00-14:00"
 )
 def test_calendars_and_machines(sheets, expected):
     check(book(Ops=ZWEI, **sheets), expected)
+
+
+@pytest.mark.parametrize(
+    ("machines", "shifts"),
+    [("Máquina,Patrón de turnos", "Turnos"), ("Maszyna,System zmian", "Zmiany"), ("Machine,Anything", "Shifts")],
+)
+def test_shift_patterns_are_found_by_their_names(machines, shifts):
+    sheets = {
+        "Machines": f"{machines}|Saw,1S|Mill,2S",
+        shifts: "Shift,Days,From,To|1S,Mo-Fr,6:00,14:00|2S,Mo-Fr,6:00,22:00",
+    }
+    check(book(Ops=TWO, **sheets), {"shifts": {0: EARLY, 1: WEEK}})
+
+
+@pytest.mark.parametrize("header", ["Plazo (días)", "Délai (jours)", "Срок выполнения (дни)", "Doorlooptijd (dagen)"])
+def test_a_lead_time_in_a_routing_is_no_due_date(header):
+    sheets = {"Orders": "Order,Part,Due|A,Hub,2027-03-22", "Routings": f"Part,Op,Machine,Min,{header}|Hub,1,Saw,5,2"}
+    check(book(**sheets), {"tail": [2 * DAY], "due": [18 * 60]})
 
 
 def test_a_workbooks_times_of_day():
@@ -304,6 +318,7 @@ def test_operators_and_tools(content, expected):
         ("transport", ",Saw,Mill|Saw,-,0:30|Mill,90 min,-", {"transport": [[0, 0.5], [1.5, 0]]}),
         ("setups", "Changeover (min),red,blue|red,0,30|blue,90,0", {"setups": [[0, 0.5], [1.5, 0]]}),
         ("setups", "de_color,a_color,cambio_min|red,blue,30|blue,red,90", {"setups": [[0, 0.5], [1.5, 0]]}),
+        ("setups", "z_produktu,na_produkt,minuty|red,blue,30|blue,red,90", {"setups": [[0, 0.5], [1.5, 0]]}),
         ("breaks", "Maschine,Von (min),Bis (min)|Saw,60,90", {"breaks": [[[1, 1.5]], []]}),
         ("breaks", "machine,start,duration (min)|Saw,2027-03-22 08:00,30", {"breaks": [[[2, 2.5]], []]}),
         ("breaks", "Pause,Début,Fin|Midi,12:00,12:30", {"shifts": "00:00-12:00,12:30-24:00"}),

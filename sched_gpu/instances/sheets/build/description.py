@@ -51,7 +51,7 @@ def ignored_in(table: MappedTable) -> list[str]:
     found = [
         each.use.ignores or f"column {each.label!r}{where}, whose meaning is not known"
         for each in table.grid.columns
-        if each.distinct and (each.role == "unknown" or each.use.ignores)
+        if (each.distinct or each.is_crossed) and (each.role == "unknown" or each.use.ignores)
     ]
     unknown = [label for label, role in table.entry.skip.items() if role == "unknown"]
     return found + [f"column {label!r}, whose meaning is not known" for label in unknown]

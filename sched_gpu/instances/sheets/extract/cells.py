@@ -13,6 +13,7 @@ NOTHING = {*DASHES, "x", "×", "/", "n/a", "na", "nan", "none", "null", "inf", "
 BROKEN = re.compile(rf"#(REF!|N/A|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|##+)|{re.escape(UNSAVED)}")
 CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,6})?))?(?:\s*([ap])\.?m\.?|\s*(?:h|uhr))?", re.IGNORECASE)
 AMOUNT = re.compile(r"(\d[\d.,]{0,20})\s*([^\W\d_]{1,10})?\.?\s*")
+ISO = re.compile(r"P(\d+D)?T(?=\d)([\d.]+H)?([\d.]+M)?([\d.]+S)?")
 DATE = re.compile(
     r"(?:[^\W\d_]{2,10}\.?,? )?(?:\d{1,4}[-/.年]\d\d?[-/.月]\d{1,4}日?|\d\d?\.?[ -][^\W\d_]{3,12}\.?[ -]\d{2,4}"
     r"|[^\W\d_]{3,12}\.? \d\d?,? \d{4})(?:[T,\s]+\d\d?:\d\d.{0,16})?"
@@ -60,7 +61,9 @@ def is_value(cell: str) -> bool:
 
 
 def amounts_in(cell: str) -> list[tuple[str, str]]:
-    """The numbers and units of "90 min", "1 h 30 min" or "1h30"; or nothing."""
+    """The numbers and units of "90 min", "1 h 30 min", "1h30" or "PT1H30M"; or nothing."""
+    if ISO.fullmatch(cell):
+        cell = re.sub("[PT]", "", cell).lower()
     found, at = list[tuple[str, str]](), 0
     while at < len(cell) and len(found) < 4 and (part := AMOUNT.match(cell, at)):
         if part[2]:

@@ -87,6 +87,11 @@ class Column:
     def timed(self) -> bool:
         return self.form in ("number", "duration")
 
+    @property
+    def is_crossed(self) -> bool:
+        """Whether it marks some rows with an x, which in a column of times stands for nothing."""
+        return not self.distinct and {cell.casefold() for cell in set(self.cells)} == {"x", ""}
+
     @cached_property
     def keys(self) -> list[str]:
         known = {cell: key_of(cell) for cell in set(self.cells)}

@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from sched_gpu.instances.sheets.extract.words import Word, words_in
+from sched_gpu.instances.sheets.extract.words import Word, meanings_of, tokens, words_in
 from sched_gpu.model.values.dates import SECONDS
 
 # Of the meanings in one header, the first here is its role: "job due time" is a due date, and "machine time" a time.
@@ -62,6 +62,8 @@ def heading(text: str) -> Heading:
     outer = list(words_in(BRACKETS.sub(" ", text)))
     inner = [word for part in BRACKETS.findall(text) for word in words_in(part)]
     unit = _unit(outer, inner) or ("s" if clock and clock[2] else None)
+    if not unit and outer and outer[-1].meanings & {"wait", "setup"} and len(last := tokens(text)[-1]) > 2:
+        unit = min(meanings_of(last, stems=False) & SECONDS.keys(), default=None)  # A phrase may end in its unit.
     pieces, is_rate = _pieces(outer + inner)
     counted = {str(pieces)} if pieces else set()
     unread = tuple(
@@ -148,6 +150,8 @@ def _pieces(words: list[Word]) -> tuple[int | None, bool]:
     for at in (at for at, word in enumerate(words[:-1]) if _is_per(word) or _is_for(word, words[at + 1])):
         count = _count(words[at + 1])
         following = words[at + 1 + bool(count) :]
+        if following[1:] and following[0].meanings & {"machine", "operator"}:  # as in "Pieces per machine hour"
+            following = following[1:]
         meanings = following[0].meanings if following else {"piece"}
         is_timed = any("time" in word.meanings for word in words[:at]) or words[at + 1].meanings & AMOUNTS.keys()
         if count > 1 and "measure" not in meanings and (is_timed or not meanings & SECONDS.keys()):  # "per 100 bottles"
@@ -198,8 +202,12 @@ def _role(meanings: set[str], brief: bool) -> str:
         meanings.add("quantity")
     if "most" in meanings and meanings & {"wait", "queue"}:
         return "longest_wait"
-    if {"quantity", "machine"} <= meanings and "time" not in meanings:
+    if {"quantity", "machine"} <= meanings and not meanings & {"time", "rate"}:
         return "count"
+    if {"setup", "time"} <= meanings:
+        meanings = meanings - {"tool"}
+    if {"quantity", "release"} <= meanings and not meanings & {"time", "date"}:  # as in "Quantity released"
+        meanings = meanings - {"release"}
     if "weight" in meanings:
         meanings = meanings - {"priority"}
     if "date" in meanings:

@@ -19,6 +19,7 @@ class Draft:
         self.mapping, self.begin, self.has_begin, self.notes = mapping, begin, bool(begin), list[str]()
         self.entries: list[TableMapping] = []
         self.sources: dict[int, Grid] = {}  # the extracted table of each entry, by the entry's id
+        self.further: list[TableMapping] = []  # entries that read a table a second time
         self.questions: list[InputError] = []
         self._optional: dict[int, str] = {}
         self._titles: Counter[str] = Counter()
@@ -59,7 +60,7 @@ class Draft:
 
     def finish(self, first: Sequence[TableMapping], beside: Sequence[TableMapping]) -> None:
         """Give the mapping its tables: the shop's own with those joined to it, those beside it, and the rest."""
-        used = {id(each): each for each in (*first, *beside)}
+        used = {id(each): each for each in (*first, *beside, *self.further)}
         rest = [each for each in self.entries if id(each) not in used]
         for entry in rest:
             entry.holds, entry.join = "unknown" if entry.ignores else "ignore", {}
@@ -85,6 +86,7 @@ class Draft:
             if end.role in ("start", "end"):
                 leave(end, self._optional.pop(id(end), None))
         self.mapping.guesses[:] = [each for each in self.mapping.guesses if not _is_about(each, what)]
+        self.guess(f"{keys[0] if keys else getattr(entry, 'title', '')!r} could not be used, and was left aside")
         return True
 
 

@@ -55,6 +55,8 @@ class Reading:
 def aside(column: Column) -> str:
     """The role of a column that holds no part of the routes."""
     said = column.heading
+    if column.is_crossed and not column.given and said.role not in HARMLESS:
+        return "unknown"
     if column.given or not column.distinct:
         return column.given or "ignore"
     if said.role == "quantity" and ("note" in said.meanings or not column.timed):

@@ -9,9 +9,9 @@ from sched_gpu.instances.sheets.extract.headings import heading
 from sched_gpu.instances.sheets.extract.table_detection import grids_in
 from sched_gpu.instances.sheets.extract.words import qualifiers_in
 from sched_gpu.instances.sheets.infer.draft import Draft
+from sched_gpu.instances.sheets.infer.headers.qualified import settle_headers
 from sched_gpu.instances.sheets.infer.layouts.choice import readings_of
 from sched_gpu.instances.sheets.infer.roles import STEPS, Reading
-from sched_gpu.instances.sheets.infer.rules.headers import settle_headers
 from sched_gpu.instances.sheets.infer.tables import table_types
 from sched_gpu.instances.sheets.infer.tables.joining import with_twins_joined
 from sched_gpu.instances.sheets.infer.tables.reshaping import reshaped

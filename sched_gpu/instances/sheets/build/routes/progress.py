@@ -1,5 +1,7 @@
 """Work that is done or partly done. What is complete is left out, and the rest takes what is left of its time."""
 
+import re
+from dataclasses import replace
 from decimal import Decimal
 
 from sched_gpu.files.numbers import Exact
@@ -7,10 +9,13 @@ from sched_gpu.instances.sheets.build.routes.steps import Job
 from sched_gpu.instances.sheets.build.tables import MappedTable, blamed_on_entry
 from sched_gpu.instances.sheets.build.values.amounts import Amounts
 from sched_gpu.instances.sheets.build.values.words import ADVICE, is_over, ticks_of
+from sched_gpu.instances.sheets.extract.cells import form_of
 from sched_gpu.instances.sheets.extract.grid import HEADER, Column
 from sched_gpu.instances.sheets.mapping.roles import OF_PROGRESS
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.values.names import counted
+
+NO_DATE = re.compile(r"\b(0000|0001|1[789]\d\d|9999)\b")  # Databases write such years for none.
 
 
 def shares_left(amounts: Amounts, quantities: list[Exact] | None) -> list[Exact] | None:
@@ -25,8 +30,9 @@ def shares_left(amounts: Amounts, quantities: list[Exact] | None) -> list[Exact]
 
 
 def _shares(amounts: Amounts, column: Column, quantities: list[Exact] | None) -> list[Exact]:
-    if column.role == "finished":
-        return [int(not tick) for tick in ticks_of(column)]
+    if column.role == "finished":  # The date at which it ended is a tick too.
+        said = [("no" if NO_DATE.search(cell) else "yes") if form_of(cell) == "date" else cell for cell in column.cells]
+        return [int(not tick) for tick in ticks_of(replace(column, cells=said))]
     if column.role == "status":
         states = {cell: is_over(cell) for cell in dict.fromkeys(column.cells)}
         for cell in (cell for cell, over in states.items() if over is None):

@@ -19,6 +19,7 @@ COUNTS = (
     "quantity", "multiplier", "base-quantity", "batch-size", "done", "remaining", "percent-done", "weight", "size",
     "capacity", "efficiency",
 )  # fmt: skip
+PIECES = ("quantity", "multiplier", "done", "remaining")  # Their `per` says how many pieces a 1 stands for.
 FINEST = Decimal(10) ** -limits.DECIMALS
 
 
@@ -71,7 +72,8 @@ class Amounts:
 
     def numbers(self, column: Column) -> list[Exact | None]:
         """The number in each row, or None. A word or a sign may follow it, as in "20 pcs" or "50%"."""
-        known = {cell: self.number(column, _bare(cell)) for cell in column.distinct}
+        each = column.role in PIECES and column.use.per or 1
+        known = {cell: self.number(column, _bare(cell)) * each for cell in column.distinct}
         return list(map(known.get, column.cells))
 
     def spans(self, column: Column) -> list[Exact | None]:

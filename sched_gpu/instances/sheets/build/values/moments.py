@@ -78,6 +78,8 @@ class Moments:
         cell, unit = column.cells[row], column.use.unit
         if form_of(cell) == "duration":
             seconds = self._amounts.seconds(column, cell)
+        elif cell.isdecimal() and column.use.dates == "digits" and int(cell) % 100 < 60:
+            seconds = 3600 * (int(cell) // 100) + 60 * (int(cell) % 100)
         elif form_of(cell) == "number" and unit:
             seconds = self._amounts.number(column, cell) * SECONDS[unit]
         else:

@@ -41,6 +41,8 @@ def grade_in(text: str) -> int:
 def is_over(status: str) -> bool | None:
     """Whether work in this state needs no planning any more. An unknown word gives None."""
     said = qualifiers_in(status)
+    if "confirmed" in said:
+        return True
     if "open" in said or status in DASHES or "not" in said and "done" in said:
         return False
     return True if said & {"done", "cancelled"} else None
@@ -72,7 +74,7 @@ def _days_by(language: list[list[str]], text: str) -> tuple[int, ...]:
         elif word and not meanings_of(word, stems=False) & {"to", "from", "filler"}:
             return ()
         is_range = len(fits) != 1 and (not word or "to" in meanings_of(word, stems=False))
-    return tuple(dict.fromkeys(days))
+    return () if is_range else tuple(dict.fromkeys(days))
 
 
 def span_of(start: int, end: int) -> tuple[int, int]:

@@ -1,8 +1,10 @@
 """Rules for the tables of shifts, pauses, downtime, availability, holidays and overtime."""
 
+import re
 from contextlib import suppress
+from dataclasses import replace
 
-from sched_gpu.instances.sheets.build.values.words import days_in, tick_in
+from sched_gpu.instances.sheets.build.values.words import days_in, is_over, tick_in
 from sched_gpu.instances.sheets.extract.cells import form_of
 from sched_gpu.instances.sheets.extract.grid import Column, Grid
 from sched_gpu.instances.sheets.extract.headings import heading
@@ -10,12 +12,20 @@ from sched_gpu.instances.sheets.extract.series import rough
 from sched_gpu.instances.sheets.extract.words import qualifiers_in
 from sched_gpu.instances.sheets.infer.draft import Draft, leave
 from sched_gpu.instances.sheets.infer.roles import aside
-from sched_gpu.instances.sheets.infer.tables.table_types import TITLES, Signs, ends_of, has_clocks, has_hours
+from sched_gpu.instances.sheets.infer.tables.table_types import (
+    TITLES,
+    Signs,
+    ends_of,
+    has_clocks,
+    has_hours,
+    working_days_in,
+)
 from sched_gpu.instances.sheets.mapping.roles import OF_CALENDARS
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.values.dates import SECONDS
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+HHMM = re.compile(r"0|([01]?\d|2[0-4])[0-5][05]")
 LONGEST_PAUSE = 3 * 3600  # seconds
 
 
@@ -134,7 +144,12 @@ def numbers_under_shifts_are_times_of_day(grid: Grid, draft: Draft) -> None:
     is_weekly = grid.entry.holds in ("shifts", "machines", "operators") or _one(grid, "days")
     if not (start and end and is_weekly and start.form == "number" and not start.use.of):
         return
-    most = max(map(rough, start.distinct + end.distinct))
+    most = max(map(rough, cells := start.distinct + end.distinct))
+    if most > 24 and all(HHMM.fullmatch(cell) for cell in cells) and not start.heading.unit:
+        if any(cell[0] == "0" != cell or int(cell) % 15 for cell in cells) or most > 1440:
+            start.use.reads, start.use.dates, end.use.dates = "daily", "digits", "digits"
+            draft.guess(f"{start.label!r} and {end.label!r} were read as clock times, with 1400 for 14:00")
+            return
     unit = start.heading.unit or ("d" if most <= 1 else "h" if most <= 24 else "min")
     if most * SECONDS[unit] <= SECONDS["d"]:
         start.use.reads, start.use.unit, end.use.unit = "daily", unit, end.heading.unit or unit
@@ -148,6 +163,25 @@ def a_lone_date_is_a_whole_day(grid: Grid, draft: Draft) -> None:
             each.timed and each.heading.role in ("time", "downtime") for each in grid.columns if each is not dates[0]
         ):
             dates[0].use.role = "day"
+
+
+def the_days_that_are_not_worked_are_holidays(grid: Grid, draft: Draft) -> None:
+    if grid.entry.holds == "holidays" and (flag := working_days_in(grid)) and not flag.given:
+        flag.given, grid.entry.drop[flag.key] = "ignore", [str(cell) for cell in set(flag.cells) if tick_in(cell)]
+        draft.guess(f"the days that say no under {flag.label!r} were read as holidays, and the others as usual days")
+
+
+def a_shift_may_have_its_pause_beside_it(grid: Grid, draft: Draft) -> None:
+    """The same rows are then read a second time, as downtime."""
+    pause = [each for each in _free(grid) if "downtime" in each.heading.meanings and has_clocks(each)]
+    if grid.entry.holds == "shifts" and [each.heading.role for each in pause] == ["start", "end"]:
+        entry = draft.entry_for(draft.sources[id(grid.entry)], holds="downtime").entry
+        for column in (each for each in grid.columns if each.role in ("days", "pattern", "machine", "operator")):
+            entry.columns[column.key] = replace(column.use)
+        for column, role in zip(pause, ("from", "to")):
+            column.given, entry.columns[column.key].role = "ignore", role
+        entry.drop[pause[0].key] = ["", "-"]
+        draft.further.append(entry)
 
 
 def a_flag_says_whether_the_span_is_worked(grid: Grid, draft: Draft) -> None:
@@ -238,16 +272,21 @@ def a_calendar_needs_its_spans_and_a_begin(grid: Grid, draft: Draft) -> None:
         draft.may_leave(grid.entry, f"the {TITLES[kind]} in {grid.name} (give --begin)")
 
 
-def other_numbers_in_a_calendar_are_named(grid: Grid, draft: Draft) -> None:
-    for column in _free(grid):
+def what_is_cancelled_is_left_out(grid: Grid, draft: Draft) -> None:
+    for column in (each for each in _free(grid) if each.heading.role == "status" and each.form == "text"):
+        cancelled = [str(cell) for cell in column.distinct if "cancelled" in qualifiers_in(cell)]
+        if cancelled and None not in map(is_over, column.distinct):
+            column.given, grid.entry.drop[column.key] = "ignore", cancelled
+
+
+def other_columns_of_a_calendar_are_named(grid: Grid, draft: Draft) -> None:
+    """A column of words may say that a row comes back each week."""
+    for column in (each for each in _free(grid) if each.distinct and each.given != "day"):
         is_a_length = column.heading.role in ("time", "downtime") and _one(grid, "to")
-        if (
-            column.form != "text"
-            and column.distinct
-            and aside(column) != "ignore"
-            and not is_a_length
-            and column.given != "day"
-        ):
+        is_a_label = column.form == "text" and (
+            column.heading.role not in ("", "status") or column is grid.columns[0] or not column.title
+        )
+        if aside(column) != "ignore" and not is_a_length and not is_a_label:
             column.use.role = "unknown"
     if unused := [repr(each.label) for each in _free(grid) if grid.flag and each.title]:
         draft.notes.append(f"column{'s' * (len(unused) > 1)} {', '.join(unused)}: not used by a list of breaks")
@@ -264,10 +303,13 @@ OF_HOURS = (
 )
 OF_WHOLE_TABLES = (
     a_lone_date_is_a_whole_day,
+    the_days_that_are_not_worked_are_holidays,
     a_flag_says_whether_the_span_is_worked,
     a_column_names_the_owner,
+    a_shift_may_have_its_pause_beside_it,
     spans_without_a_word_for_them_are_a_guess,
     after_the_last_available_time_machines_work,
-    other_numbers_in_a_calendar_are_named,
+    what_is_cancelled_is_left_out,
+    other_columns_of_a_calendar_are_named,
     a_calendar_needs_its_spans_and_a_begin,
 )

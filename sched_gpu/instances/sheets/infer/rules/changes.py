@@ -7,6 +7,7 @@ from sched_gpu.instances.sheets.extract.cells import form_of
 from sched_gpu.instances.sheets.extract.grid import HEADER, Grid, key_of
 from sched_gpu.instances.sheets.extract.headings import heading
 from sched_gpu.instances.sheets.extract.words import qualifiers_in
+from sched_gpu.instances.sheets.infer.draft import leave
 from sched_gpu.instances.sheets.infer.rules.own_table import OwnTable
 from sched_gpu.instances.sheets.infer.tables.table_types import ends_of, is_square
 from sched_gpu.instances.sheets.mapping.entries import ColumnMapping
@@ -114,6 +115,19 @@ def changes_between_machines_are_transport(own: OwnTable) -> None:
                 grid.entry.columns["Machine (derived)"] = ColumnMapping("machine", constant=name)
 
 
+def costs_and_distances_are_no_times(own: OwnTable) -> None:
+    for grid in (each for each in own.sides.get("changes", ()) if not each.flag):
+        times = [each for each in grid.columns if each.role == "time"]
+        is_a_list = any(each.role == "to" for each in grid.columns)
+        if not times or times[0].told or times[0].use.unit or is_a_list and times[0].heading.unit:
+            continue
+        texts = (times[0].title if is_a_list else grid.columns[0].title, grid.caption)
+        if any("measure" in heading(text).meanings or "distance" in qualifiers_in(text) for text in texts):
+            leave(grid.entry, f"{grid.name}, which holds no times")
+        elif not any(heading(text).meanings & {"time", "setup", "wait"} for text in texts):
+            own.draft.guess(f"the numbers in {grid.name} were read as the times of {grid.entry.holds}")
+
+
 def a_bare_matrix_is_in_the_shops_order(own: OwnTable) -> None:
     """That is a guess where the shop has names, since they may stand in another order elsewhere."""
     for grid in (each for each in own.sides.get("changes", ()) if each.entry.matrix):
@@ -126,4 +140,4 @@ def a_bare_matrix_is_in_the_shops_order(own: OwnTable) -> None:
 
 
 OF_FAMILIES = (changeovers_may_go_by_any_column,)  # This runs before the rules that could use that column otherwise.
-RULES = (changes_between_machines_are_transport, a_bare_matrix_is_in_the_shops_order)
+RULES = (changes_between_machines_are_transport, costs_and_distances_are_no_times, a_bare_matrix_is_in_the_shops_order)

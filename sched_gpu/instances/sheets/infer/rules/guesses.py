@@ -7,7 +7,7 @@ from sched_gpu.instances.sheets.infer import column_features
 from sched_gpu.instances.sheets.infer.layouts.time_columns import STAGES, series_among
 from sched_gpu.instances.sheets.infer.roles import KEYS, STEPS
 from sched_gpu.instances.sheets.infer.rules.own_table import OwnTable, quoted
-from sched_gpu.instances.sheets.mapping.roles import SPANS, UNUSED
+from sched_gpu.instances.sheets.mapping.roles import MOMENTS, SPANS, UNUSED
 
 HEADERS = {  # The roles of the headers that settle each role of a column.
     "job": (*KEYS, "machine"),
@@ -18,6 +18,7 @@ HEADERS = {  # The roles of the headers that settle each role of a column.
     "time": ("time", "total"),
     "quantity": ("quantity",),
 }
+TIMESTAMPS = 10**9  # Unix counts more seconds than these to any date since 2001.
 IN_WORDS = {
     "job": "jobs",
     "machine": "machines",
@@ -83,10 +84,16 @@ def a_column_dropped_from_among_the_stages(own: OwnTable) -> None:
         )
 
 
-def numbers_or_dates_that_nothing_explains(own: OwnTable) -> None:
-    unknown = [each for each in own.untold("unknown") if each.form not in ("text", "nothing") and not each.use.ignores]
-    if unknown:
-        own.draft.guess(f"{quoted(unknown)} taken to have no bearing on the plan")
+def what_is_left_aside_may_bind(own: OwnTable) -> None:
+    """This rule runs last, as it speaks of all the tables."""
+    grids = [own.grid, *(grid for grids in own.sides.values() for grid in grids)]
+    used = (grid for grid in grids if grid.entry.holds not in UNUSED)
+    columns = [each for grid in used for each in grid.columns if each.role == "unknown" and not each.told]
+    names = [repr(each.label) for each in columns if each.distinct or each.is_crossed]
+    names += [grid.name for grid in grids if grid.entry.holds == "unknown"]
+    if names := list(dict.fromkeys(names)):
+        shown = ", ".join(names[:8]) + f" and {len(names) - 8:,} more" * (len(names) > 8)
+        own.draft.guess(f"{shown} {'were' if names[1:] else 'was'} taken to have no bearing on the plan")
 
 
 def _multiplies(own: OwnTable) -> bool:
@@ -117,6 +124,18 @@ def words_in_a_header_that_no_rule_accounts_for(own: OwnTable) -> None:
             return
 
 
+def known_words_that_the_role_does_not_account_for(own: OwnTable) -> None:
+    """A time may speak of pieces in a way that was not understood, and an operator may be for the setup alone."""
+    for column in own.untold("time", "setup", "operator", "skill", "crew", "due", "deadline", "release"):
+        said = column.heading
+        if column.role in ("time", "setup") and "piece" in said.meanings and said.pieces is None and not column.use.per:
+            own.draft.guess(f"{column.label!r} speaks of pieces, but was read as a time for the whole order")
+        elif column.role in ("operator", "skill", "crew") and "setup" in said.meanings:
+            own.draft.guess(f"{column.label!r} was read as who is needed for the whole operation, with its run")
+        elif column.role in MOMENTS and column.wholes and min(column.wholes.values()) > TIMESTAMPS:
+            own.draft.guess(f"{column.label!r} may hold timestamps, but was read as times from the begin")
+
+
 def columns_that_are_not_used_get_a_note(own: OwnTable) -> None:
     unused = [each for each in own.untold(*UNUSED) if each.distinct and not each.given] + list(own.reading.left_out)
     if unused:
@@ -131,7 +150,7 @@ RULES = (
     a_role_from_the_look_of_the_cells,
     a_stage_under_a_word_that_is_none,
     a_column_dropped_from_among_the_stages,
-    numbers_or_dates_that_nothing_explains,
     words_in_a_header_that_no_rule_accounts_for,
+    known_words_that_the_role_does_not_account_for,
     columns_that_are_not_used_get_a_note,
 )

@@ -8,7 +8,7 @@ from sched_gpu.instances.sheets.extract.grid import HEADER, Column, Grid, key_of
 from sched_gpu.instances.sheets.extract.headings import heading
 from sched_gpu.instances.sheets.extract.lists import names_in
 from sched_gpu.instances.sheets.extract.series import rough
-from sched_gpu.instances.sheets.extract.words import qualifiers_in
+from sched_gpu.instances.sheets.extract.words import qualifiers_in, tokens
 from sched_gpu.instances.sheets.infer.draft import leave
 from sched_gpu.instances.sheets.infer.roles import aside
 from sched_gpu.instances.sheets.infer.rules.calendars import settle_hours
@@ -178,7 +178,7 @@ def _find_the_sizes(own: OwnTable, capacity: Column, least: float) -> None:
     """A capacity counts orders, unless a column has their sizes or is in its measure."""
     measure = re.search(r"[(\[].*[)\]]", capacity.title.casefold())
     candidates = [each for each in own.untold("ignore", "unknown", "quantity", "weight") if each.timed and each.key]
-    alike = [each for each in candidates if measure and measure[0] in each.title.casefold()]
+    alike = [each for each in candidates if measure and measure[0][1:-1] in tokens(each.title)]
     named = [each for each in candidates if "size" in qualifiers_in(each.title) and each.role != "weight"]
     fitting = [each for each in own.having("quantity") if max(map(rough, each.distinct), default=0) <= least]
     if own.one("size"):

@@ -2,7 +2,8 @@
 
 from sched_gpu.instances.sheets.build.values.words import tick_in
 from sched_gpu.instances.sheets.extract.grid import HEADER, Column
-from sched_gpu.instances.sheets.extract.words import qualifiers_in
+from sched_gpu.instances.sheets.extract.headings import AMOUNTS
+from sched_gpu.instances.sheets.extract.words import qualifiers_in, words_in
 from sched_gpu.instances.sheets.infer.draft import leave, reference
 from sched_gpu.instances.sheets.infer.rules.own_table import OwnTable
 
@@ -109,6 +110,19 @@ def _seek_the_quantity(own: OwnTable, each: Column, found: list[Column]) -> None
         own.draft.guess(f"{each.label!r} is for one piece, but there is no quantity: each job is one piece")
 
 
+def a_quantity_may_count_dozens_or_thousands(own: OwnTable) -> None:
+    """What is done or remains is counted likewise, unless its own header differs."""
+
+    def pieces_in(column: Column) -> int | None:
+        said = frozenset().union(*(word.meanings for word in words_in(column.title)))
+        return next((count for meaning, count in AMOUNTS.items() if meaning in said), None)
+
+    if (whole := own.one("quantity", "multiplier")) and not whole.use.per and (pieces := pieces_in(whole)):
+        own.draft.guess(f"each 1 in {whole.label!r} was read as {pieces:,} pieces")
+        for column in (whole, *own.untold("done", "remaining")):
+            column.use.per = pieces_in(column) or pieces
+
+
 def cleaning_beside_an_operation_is_a_setup(own: OwnTable) -> None:
     for column in own.untold("unknown") if own.by_operation else ():
         if column.timed and "cleaning" in qualifiers_in(column.title) and column.heading.meanings & {"time", "stage"}:
@@ -193,6 +207,7 @@ RULES = (
     beside_the_quantity_a_batch_size_is_what_a_time_is_for,
     a_base_quantity_needs_words_that_say_so,
     one_column_has_the_quantity,
+    a_quantity_may_count_dozens_or_thousands,
     a_setup_belongs_to_the_times_that_it_names,
     a_lead_time_of_the_whole_job_is_its_tail,
     a_wait_belongs_to_the_step_beside_it,

@@ -48,7 +48,7 @@ def the_dates_show_their_order(grid: Grid, draft: Draft) -> None:
     """One date such as 13/01/2027 settles it for all, and the mapping keeps it for days on which none does."""
     dated = [each for each in _moments(grid) if each.form == "date"]
     shared = order_shown(cell for each in dated for cell in each.distinct)
-    for column in _moments(grid):
+    for column in (each for each in _moments(grid) if each.use.dates != "digits"):
         is_open = column in dated and not any(cell[:4].isdigit() or "." in cell[:5] for cell in column.distinct[:1])
         column.use.dates = column.told and column.told.dates or (shared if is_open else None)
 

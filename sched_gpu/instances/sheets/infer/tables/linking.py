@@ -46,6 +46,8 @@ def _kind(column: Column) -> str | None:
 
 def _may_link(own: Column, theirs: Column) -> bool:
     kinds = _kind(own), _kind(theirs)
+    if _title(own) == _title(theirs) and own.letter == "A" and own.heading.role == "note":  # such as "Reference"
+        kinds = "", ""
     if None in kinds or not theirs.distinct or not (theirs.form == "text" or theirs.wholes or theirs.form == "numbers"):
         return False
     ours, others = set(own.keys) - {""}, set(theirs.keys) - {""}

@@ -3,7 +3,7 @@
 from functools import cached_property
 from itertools import pairwise
 
-from sched_gpu.instances.sheets.build.values.words import SPAN
+from sched_gpu.instances.sheets.build.values.words import SPAN, tick_in
 from sched_gpu.instances.sheets.extract.cells import CLOCK, form_of
 from sched_gpu.instances.sheets.extract.grid import Column, Grid, key_of
 from sched_gpu.instances.sheets.extract.headings import heading, unit_named
@@ -39,7 +39,20 @@ def ends_of(grid: Grid) -> tuple[Column, Column] | None:
         for second in ends:
             if first is not second:
                 return first, second
-    return next(((a, b) for a, b in pairwise(grid.columns[:60]) if _differ_in_from_and_to(a.title, b.title)), None)
+    pairs = (pair for pair in pairwise(grid.columns[:60]) if _differ_in_from_and_to(pair[0].title, pair[1].title))
+    return next(pairs, None) or _only_two_moments(grid)
+
+
+def _only_two_moments(grid: Grid) -> tuple[Column, Column] | None:
+    """Where no word says so, two dates or clock times side by side are a span of the row's machine or day."""
+    found = [each for each in grid.columns[:20] if each.form == "date" or has_clocks(each)]
+    is_timed = any(each.timed for each in grid.having("time"))
+    is_plain = not grid.having("job", "task", "product", "operation") and not is_timed and len(grid.columns) < 7
+    if len(found) != 2 or not is_plain or not (grid.having("machine") or "shift" in heading(grid.caption).meanings):
+        return None
+    is_a_pair = found[0].form == found[1].form and grid.columns[grid.columns.index(found[0]) + 1] is found[1]
+    is_staged = all("stage" in each.heading.meanings or each.heading.numbered for each in found)
+    return (found[0], found[1]) if is_a_pair and not is_staged else None
 
 
 def _differ_in_from_and_to(first: str, second: str) -> bool:
@@ -125,7 +138,15 @@ def overtime(signs: Signs) -> bool:
 
 
 def holidays(signs: Signs) -> bool:
-    return not signs.has_jobs and signs.has_dates and "holiday" in signs.qualifiers
+    is_ticked = not signs.has_spans and not signs.grid.having("machine") and working_days_in(signs.grid) is not None
+    return not signs.has_jobs and signs.has_dates and ("holiday" in signs.qualifiers or is_ticked)
+
+
+def working_days_in(grid: Grid) -> Column | None:
+    """The ticks with which a factory calendar says of each date whether it is worked."""
+    said = (each for each in grid.columns[:9] if qualifiers_in(each.title) & {"available", "workdays"})
+    ticked = (each for each in said if set(map(tick_in, set(each.cells))) == {True, False})
+    return next((each for each in ticked if "not" not in qualifiers_in(each.title)), None)
 
 
 def operators(signs: Signs) -> bool:
@@ -147,7 +168,8 @@ def _lists(signs: Signs, role: str) -> bool:
 def machines_with_their_shifts(signs: Signs) -> bool:
     is_listed = signs.first in signs.grid.having("machine") and signs.first.unique and not signs.has_dates
     is_plain = signs.caption.role != "shift" and not signs.says_downtime and not signs.has_jobs
-    return not signs.alone and is_listed and is_plain and signs.says_shifts
+    is_counted = signs.grid.having("quantity", "count") and signs.ends and has_clocks(signs.ends[0])
+    return not signs.alone and is_listed and is_plain and bool(signs.says_shifts or is_counted)
 
 
 def availability(signs: Signs) -> bool:
@@ -191,11 +213,11 @@ def a_matrix_of_changes(signs: Signs) -> bool:
 def machines(signs: Signs) -> bool:
     grid = signs.grid
     times = [each for each in grid.having("product", "time") if "cleaning" not in qualifiers_in(each.title)]
+    times = [each for each in times if each.heading.sure or signs.caption.role != "machine"]
     if signs.alone or signs.first not in grid.having("machine") or signs.has_jobs or times:
         return False
-    return 2 * sum(each.timed and each.heading.role in ("", "job", "step") for each in grid.columns[1:]) < len(
-        grid.columns
-    )
+    unexplained = sum(each.timed and each.heading.role in ("", "job", "step") for each in grid.columns[1:])
+    return 2 * unexplained < len(grid.columns) or unexplained == 1 and signs.caption.plain == "machine"
 
 
 RULES = (

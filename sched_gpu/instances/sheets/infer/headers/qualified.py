@@ -1,30 +1,25 @@
-"""Rules that settle a column's role before its table's layout is sought, by a qualifier in its header.
+"""Rules that settle a column's role by a qualifier in its header, as "fixed" makes a start a pin.
 
 Each gives a role, or None. The first that gives one counts.
 """
 
 from sched_gpu.instances.sheets.build.values.words import tick_in
 from sched_gpu.instances.sheets.extract.grid import Column, Grid
-from sched_gpu.instances.sheets.extract.headings import HARMLESS
-from sched_gpu.instances.sheets.extract.series import rough, stem_of
+from sched_gpu.instances.sheets.extract.series import rough
 from sched_gpu.instances.sheets.extract.words import meanings_of, qualifiers_in, tokens
 from sched_gpu.instances.sheets.infer.draft import Draft
-from sched_gpu.instances.sheets.infer.roles import KEYS, OF_JOBS, STEPS
-from sched_gpu.instances.sheets.infer.tables.table_types import has_clocks
-
-PAIRED = ("start", "end", "due", "deadline", "release", "pin", "from", "to")  # A day and a clock time may make one.
-WIDEST = 200  # A table with more columns is a matrix, and has no such headers among the rest.
+from sched_gpu.instances.sheets.infer.headers import neighbours
+from sched_gpu.instances.sheets.infer.roles import STEPS
 
 
 def settle_headers(grid: Grid, draft: Draft) -> None:
-    for column in grid.columns[:WIDEST] if grid.headed else ():
+    for column in grid.columns[: neighbours.WIDEST] if grid.headed else ():
         if not column.given and (
             said := qualifiers_in(column.title) | {"%"} & set(column.title) or _is_empty_time(column)
         ):
             column.given = next(filter(None, (rule(column, frozenset(said), grid) for rule in RULES)), "")
-    times_under_other_words_are_those_of_machines(grid, draft)
-    a_day_and_a_clock_time_are_one_moment(grid)
-    rows_may_repeat_for_each_component(grid, draft)
+    for of_the_table in neighbours.RULES:
+        of_the_table(grid, draft)
 
 
 def _is_empty_time(column: Column) -> set[str]:
@@ -105,6 +100,16 @@ def ticks_under_done_say_what_is_finished(column: Column, said: frozenset[str], 
     return "finished" if is_plain and _has_ticks(column) and (column.form == "text" or grid.having("machine")) else None
 
 
+def an_actual_end_says_what_is_finished(column: Column, said: frozenset[str], grid: Grid) -> str | None:
+    is_an_end = "actual" in said and column.heading.role == "end" and column.form == "date"
+    return "finished" if is_an_end and not all(column.cells) and grid.having("time") else None
+
+
+def the_cavities_of_a_mould_share_its_cycle(column: Column, said: frozenset[str], grid: Grid) -> str | None:
+    is_per_cycle = any(each.heading.pieces == 1 for each in grid.having("time"))
+    return "base-quantity" if "cavities" in said and column.wholes and is_per_cycle else None
+
+
 def pieces_or_time_that_remain(column: Column, said: frozenset[str], grid: Grid) -> str | None:
     if "remaining" not in said or "rest" in column.heading.meanings and not _counts_pieces(column):
         return None
@@ -169,6 +174,8 @@ RULES = (
     pieces_that_are_done,
     a_percentage_that_is_done,
     ticks_under_done_say_what_is_finished,
+    an_actual_end_says_what_is_finished,
+    the_cavities_of_a_mould_share_its_cycle,
     pieces_or_time_that_remain,
     a_base_quantity_is_what_the_times_are_for,
     a_batch_beside_a_quantity_counts_pieces,
@@ -177,68 +184,3 @@ RULES = (
     an_empty_column_of_times_beside_a_plan_is_none,
     ticks_may_say_that_a_machine_can_pause,
 )
-
-
-def times_under_other_words_are_those_of_machines(grid: Grid, draft: Draft) -> None:
-    """Where nothing else names the machines, "Unit 1" and "Worker 2" do. So does any word over a row's only time."""
-    first, *others = grid.columns
-    plain = {each.given or each.heading.plain for each in others}
-    if not grid.headed or first.title and first.heading.role not in KEYS or plain & {"machine", "machines", "time"}:
-        return
-    is_wide = bool(others) and others[0].heading.plain in (*STEPS, "task")
-    numeric = [each for each in others[is_wide:] if (each.timed or not each.distinct) and not each.given]
-    roles = ("operator", "tool", "shift", "quantity", *("product", "task") * is_wide)
-    found = [each for each in numeric if each.heading.numbered and each.heading.role in roles]
-    rest = [each for each in numeric if not each.heading.numbered and each.heading.role not in (*OF_JOBS, *HARMLESS)]
-    if rest or len({stem_of(each.title) for each in numeric if each.heading.numbered}) > 1:
-        found = []
-    found = [each for each in found if each.heading.role != "quantity" or "piece" in each.heading.meanings]
-    if found:
-        draft.guess(f"{found[0].label!r} and any columns like it were read as machines")
-    stages = [each for each in numeric if not each.heading.role or "stage" in each.heading.meanings]
-    if is_wide and stages and not found:
-        bare = [row for row in range(grid.size) if not any(each.cells[row] for each in stages)]
-        found = [each for each in numeric if "" in each.cells and any(each.cells[row] for row in bare)]
-    for column in found:
-        column.is_a_machine = True
-        del column.heading
-
-
-def a_day_and_a_clock_time_are_one_moment(grid: Grid) -> None:
-    """A clock time takes the day with its own role; or a day with none; or, if it is an end, that of its start."""
-
-    def role_of(column: Column) -> str:
-        own = column.given or column.heading.role
-        return next(iter({"from", "to"} & column.heading.meanings), own) if own in ("date", "time", "") else own
-
-    columns = grid.columns[:WIDEST]
-    days = [each for each in columns if each.form == "date" or each.given == "day" or _has_serials(each)]
-    by_role = {role_of(each): each for each in reversed(days)}
-    for at, clock in enumerate(columns if days else ()):
-        role, before = role_of(clock), columns[at - 1]
-        if role == "time" and at and before in days and role_of(before) in PAIRED and len(grid.having("time")) > 1:
-            role = role_of(before)  # as in "Due date, Time", where another column has the length
-        if role not in PAIRED or not has_clocks(clock):
-            continue
-        shared = ("date", "day", "start", "from", "") if role in ("start", "end", "from", "to") else ()
-        if day := next((by_role[each] for each in (role, *shared) if each in by_role), None):
-            clock.given, clock.use.of = clock.given or role * (role != clock.heading.role), day.key
-    for day in (each for each in days if any(clock.use.of == each.key for clock in columns)):
-        day.given = "day"
-
-
-def _has_serials(column: Column) -> bool:
-    return "date" in column.heading.meanings and bool(column.wholes) and min(column.wholes.values()) > 36_000
-
-
-def rows_may_repeat_for_each_component(grid: Grid, draft: Draft) -> None:
-    """An export may list an operation once for each material that it uses."""
-    parts = [each for each in grid.columns[:WIDEST] if "component" in qualifiers_in(each.title) and not each.given]
-    work = grid.having("job", "operation", "sequence", "step", "machine", "time") if parts else []
-    work = [each for each in work if each not in parts]
-    if {"job", "machine", "time"} <= {each.given or each.heading.role for each in work} and len(work) > 3:
-        if len(set(zip(*(each.keys for each in work)))) < grid.size:
-            for each in parts:
-                each.given = "ignore"
-            grid.entry.repeats = "skip"
-            draft.guess(f"rows that differ only in {parts[0].label!r} and the like were read as one operation")

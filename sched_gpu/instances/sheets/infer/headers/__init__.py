@@ -1,0 +1,1 @@
+"""Rules that settle the roles of some columns before their table's layout is sought."""
