@@ -68,7 +68,7 @@ class ResidualProblem(FlowProblem):
         members, due = JobFamilies(family, listed, outline), whole.constraint("due")
         tables = between.ticks[:, used[:, None], used] if between else [None]
         release = np.maximum(whole.constraint("release").ticks[free], self._now)
-        dates = Due(np.where(due.dated, 0, None)[free], outline)
+        dates = Due([0 if is_dated else None for is_dated in due.dated[free]], outline)
         dates.ticks = due.ticks[free]  # An overdue job's is negative, which no argument may be without a begin.
         own = (
             Setups(tables[0] if len(tables) == 1 else tables, members, outline),
