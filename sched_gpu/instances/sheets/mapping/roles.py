@@ -37,6 +37,6 @@ MOMENTS = ("release", "due", "deadline", "ready", "pin", "start", "end", "from",
 DATES = ("dmy", "mdy", "serial", "digits")
 READS = (
     "rate", "hh:mm", "alternative", "time-machine", "time-place", "gathered", "steps", "by-operation", "before",
-    "whole-days", "daily", "stopped",
+    "whole-days", "daily", "stopped", "to-from",
 )  # fmt: skip
 OTHERS = "*"  # As a header, this stands for the columns that the mapping does not name.

@@ -12,6 +12,7 @@ from sched_gpu.instances.sheets.build.tables import MappedTable
 from sched_gpu.instances.sheets.build.values.amounts import Amounts
 from sched_gpu.instances.sheets.extract.cells import DASHES, form_of
 from sched_gpu.instances.sheets.extract.grid import HEADER, Column, key_of
+from sched_gpu.instances.sheets.extract.words import meanings_of, tokens
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.values import limits
@@ -42,7 +43,8 @@ def _changes(table: MappedTable, shop: Shop, lookup: Lookup, matrix: Matrix | No
             target, cell = text_of(targets.cells[row] if targets else column.title), column.cells[row]
             is_own = form_of(cell) == "nothing" and key_of(source) == key_of(target)
             time = 0 if is_own else amounts.length(amounts.time(column, cell, row), column, cell)
-            yield Change(source, target, time, machines, targets or column, row)
+            ends = (target, source) if column.use.reads == "to-from" else (source, target)
+            yield Change(*ends, time, machines, targets or column, row)
 
 
 def setup_arguments(shop: Shop, tables: Sequence[MappedTable], lookup: Lookup) -> dict[str, Any]:
@@ -56,6 +58,7 @@ def setup_arguments(shop: Shop, tables: Sequence[MappedTable], lookup: Lookup) -
             _require_all(roster, {roster.find(text_of(label)) for label in labels}, shop, what)
         changes += _changes(table, shop, lookup, matrix)
     count, strangers = roster.count, dict[str, None]()
+    general: list[tuple[Change, int | None, int | None]] = []  # These fill the changes that no other row gives.
     layers = shop.machines if any(each.machines is not None for each in changes) else 1
     limits.at_most(layers * count * count, limits.SETUPS, "setup times")
     times, reach = np.zeros((layers, count + 1, count), object), np.zeros((layers, count + 1, count), np.int16)
@@ -65,6 +68,9 @@ def setup_arguments(shop: Shop, tables: Sequence[MappedTable], lookup: Lookup) -
         if not change.target:
             raise change.column.fault(change.row if change.column.title else HEADER, f"the {roster.noun} is missing")
         if source is None or target is None:
+            if all(at is not None or _is_any(name) for at, name in ((source, change.source), (target, change.target))):
+                general.append((change, source, target))
+                continue
             strangers[change.source if source is None else change.target] = None
             continue
         at, width = (
@@ -75,6 +81,12 @@ def setup_arguments(shop: Shop, tables: Sequence[MappedTable], lookup: Lookup) -
             line = change.column.place(change.row).rpartition(", ")[0]
             raise InputError(f"{line}: the setup from {change.source!r} to {change.target!r} has another time above")
         times[at], reach[at] = change.time, width
+    for change, *ends in sorted(general, key=lambda each: (each[0].machines is None, each[1:].count(None))):
+        fits = np.zeros(reach.shape, bool)
+        rows, columns = (slice(count) if at is None else at for at in ends)
+        fits[slice(None) if change.machines is None else change.machines, rows, columns] = True
+        fits &= (reach == 0) & ~np.eye(count + 1, count, dtype=bool)
+        times[fits], reach[fits] = change.time, 1
     given = reach.max(axis=0) > 0
     if not (layers > 1 or strangers) or not given.any() or tables[0].entry.file:
         _require_all(roster, set(np.flatnonzero(given[:count].any(axis=1) | given.any(axis=0)).tolist()), shop, "row")
@@ -85,6 +97,10 @@ def setup_arguments(shop: Shop, tables: Sequence[MappedTable], lookup: Lookup) -
         notes.append(f"{lacking:,} of the changes from one {roster.noun} to another are not listed, and take no time")
     times = times[0] if layers == 1 else times
     return {"setups": times[..., :count, :]} | ({"initial_setups": times[..., count, :]} if given[count].any() else {})
+
+
+def _is_any(name: str) -> bool:
+    return name == "*" or "any" in meanings_of("".join(tokens(name)), stems=False)
 
 
 def _require_all(roster: NameIndex, present: set[int | None], shop: Shop, what: str) -> None:
@@ -101,6 +117,7 @@ def transport_arguments(shop: Shop, tables: Sequence[MappedTable], lookup: Looku
             matrix, down, across = transport_matrix(table, shop)
             cells = np.array([each.time for each in _changes(table, shop, lookup, matrix)], object)
             times[np.ix_(down, across)] = cells.reshape(times.shape)
+            times = times.T if matrix.times[0].use.reads == "to-from" else times
             continue
         for change in _changes(table, shop, lookup):
             sources, targets = lookup.find(change.source), lookup.find(change.target)

@@ -58,6 +58,8 @@ def a_day_and_a_clock_time_are_one_moment(grid: Grid, draft: Draft) -> None:
             role = role_of(before)  # as in "Due date, Time", where another column has the length
         if role not in PAIRED or not has_clocks(clock):
             continue
+        if "active" in qualifiers_in(days[0].title):  # as in "Valid from"
+            continue
         shared = ("date", "day", "start", "from", "") if role in ("start", "end", "from", "to") else ()
         if day := next((by_role[each] for each in (role, *shared) if each in by_role), None):
             clock.given, clock.use.of = clock.given or role * (role != clock.heading.role), day.key
@@ -93,7 +95,7 @@ def a_time_may_be_for_what_another_column_counts(grid: Grid, draft: Draft) -> No
             continue
         names = [counted + ending for ending in ("", "s", "es", "e", "n", "en")]
         amounts = [each for each in numeric if each not in ratios and not set(names).isdisjoint(tokens(each.title))]
-        if len(amounts) == 1 and column.heading.role not in ("setup", "wait") and grid.having("machine"):
+        if len(amounts) == 1 and column.heading.role not in ("setup", "wait") and grid.having("machine", *STEPS):
             amounts[0].given, column.given = "multiplier", "rate" if is_a_rate else "time"
             column.use.unit = unit_named(below if is_a_rate else above)
             return

@@ -110,6 +110,10 @@ def the_cavities_of_a_mould_share_its_cycle(column: Column, said: frozenset[str]
     return "base-quantity" if "cavities" in said and column.wholes and is_per_cycle else None
 
 
+def the_current_step_of_an_order_is_no_step(column: Column, said: frozenset[str], grid: Grid) -> str | None:
+    return "unknown" if "current" in said and column.heading.role in STEPS and not grid.having("time") else None
+
+
 def pieces_or_time_that_remain(column: Column, said: frozenset[str], grid: Grid) -> str | None:
     if "remaining" not in said or "rest" in column.heading.meanings and not _counts_pieces(column):
         return None
@@ -176,6 +180,7 @@ RULES = (
     ticks_under_done_say_what_is_finished,
     an_actual_end_says_what_is_finished,
     the_cavities_of_a_mould_share_its_cycle,
+    the_current_step_of_an_order_is_no_step,
     pieces_or_time_that_remain,
     a_base_quantity_is_what_the_times_are_for,
     a_batch_beside_a_quantity_counts_pieces,

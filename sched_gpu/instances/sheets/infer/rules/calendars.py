@@ -281,8 +281,9 @@ def what_is_cancelled_is_left_out(grid: Grid, draft: Draft) -> None:
 
 def other_columns_of_a_calendar_are_named(grid: Grid, draft: Draft) -> None:
     """A column of words may say that a row comes back each week."""
+    lengths = ("time", "downtime") if grid.entry.holds == "downtime" else ("time",)
     for column in (each for each in _free(grid) if each.distinct and each.given != "day"):
-        is_a_length = column.heading.role in ("time", "downtime") and _one(grid, "to")
+        is_a_length = column.heading.role in lengths and _one(grid, "to")
         is_a_label = column.form == "text" and (
             column.heading.role not in ("", "status") or column is grid.columns[0] or not column.title
         )

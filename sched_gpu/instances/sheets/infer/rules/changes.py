@@ -6,7 +6,7 @@ from sched_gpu.instances.sheets.build.fields.machines import in_order, machine_k
 from sched_gpu.instances.sheets.extract.cells import form_of
 from sched_gpu.instances.sheets.extract.grid import HEADER, Grid, key_of
 from sched_gpu.instances.sheets.extract.headings import heading
-from sched_gpu.instances.sheets.extract.words import qualifiers_in
+from sched_gpu.instances.sheets.extract.words import qualifiers_in, words_in
 from sched_gpu.instances.sheets.infer.draft import leave
 from sched_gpu.instances.sheets.infer.rules.own_table import OwnTable
 from sched_gpu.instances.sheets.infer.tables.table_types import ends_of, is_square
@@ -45,6 +45,8 @@ def _settle_matrix(grid: Grid) -> None:
     corner = grid.columns[0]
     texts = [corner.title, grid.caption, *(row.cells[0] for row in grid.table.head[:2] if grid.flag)]
     times = ColumnMapping("time", next(filter(None, (heading(text).unit for text in texts)), None))
+    ends = [each for word in words_in(corner.title) for each in word.meanings & {"from", "to"}]
+    times.reads = "to-from" if ends == ["to", "from"] else None
     grid.entry.matrix, corner.use.role = bool(grid.flag), "from"
     grid.entry.columns = {OTHERS: times} if grid.flag else {corner.key: corner.use, OTHERS: times}
     for column in grid.columns[1:]:
@@ -128,6 +130,14 @@ def costs_and_distances_are_no_times(own: OwnTable) -> None:
             own.draft.guess(f"the numbers in {grid.name} were read as the times of {grid.entry.holds}")
 
 
+def a_corner_may_put_the_target_first(own: OwnTable) -> None:
+    for grid in own.sides.get("changes", ()):
+        if any(each.use.reads == "to-from" for each in grid.columns):
+            own.draft.guess(
+                f"by its corner {grid.columns[0].label!r}, {grid.name} was read from its columns to its rows"
+            )
+
+
 def a_bare_matrix_is_in_the_shops_order(own: OwnTable) -> None:
     """That is a guess where the shop has names, since they may stand in another order elsewhere."""
     for grid in (each for each in own.sides.get("changes", ()) if each.entry.matrix):
@@ -140,4 +150,9 @@ def a_bare_matrix_is_in_the_shops_order(own: OwnTable) -> None:
 
 
 OF_FAMILIES = (changeovers_may_go_by_any_column,)  # This runs before the rules that could use that column otherwise.
-RULES = (changes_between_machines_are_transport, costs_and_distances_are_no_times, a_bare_matrix_is_in_the_shops_order)
+RULES = (
+    changes_between_machines_are_transport,
+    costs_and_distances_are_no_times,
+    a_corner_may_put_the_target_first,
+    a_bare_matrix_is_in_the_shops_order,
+)

@@ -1,12 +1,14 @@
 """Rules that change nothing. Each names a kind of choice in the reading that the file's own words do not settle."""
 
+from sched_gpu.instances.sheets.build.values.words import tick_in
 from sched_gpu.instances.sheets.extract.grid import Column
-from sched_gpu.instances.sheets.extract.headings import BRACKETS, heading
+from sched_gpu.instances.sheets.extract.headings import BRACKETS, HARMLESS, heading
 from sched_gpu.instances.sheets.extract.words import qualifiers_in
 from sched_gpu.instances.sheets.infer import column_features
 from sched_gpu.instances.sheets.infer.layouts.time_columns import STAGES, series_among
 from sched_gpu.instances.sheets.infer.roles import KEYS, STEPS
 from sched_gpu.instances.sheets.infer.rules.own_table import OwnTable, quoted
+from sched_gpu.instances.sheets.infer.tables.table_types import has_clocks
 from sched_gpu.instances.sheets.mapping.roles import MOMENTS, SPANS, UNUSED
 
 HEADERS = {  # The roles of the headers that settle each role of a column.
@@ -84,11 +86,22 @@ def a_column_dropped_from_among_the_stages(own: OwnTable) -> None:
         )
 
 
+def _may_bind(column: Column) -> bool:
+    """Only a header that is plainly harmless, or a label's, lets a column be passed over in silence."""
+    if column.role != "ignore" or column.given or column.use.ignores or not column.title:
+        return column.role == "unknown"
+    said = column.heading
+    if column.form == "text" and len(column.distinct) == 2 and None not in map(tick_in, column.distinct):
+        return not (said.sure and said.role in HARMLESS)
+    is_a_label = said.role in HARMLESS and (column.form == "text" or "id" in said.meanings)
+    return not said.sure and not is_a_label and (column.form == "date" or said.role in ("machine", *STEPS, "note"))
+
+
 def what_is_left_aside_may_bind(own: OwnTable) -> None:
     """This rule runs last, as it speaks of all the tables."""
     grids = [own.grid, *(grid for grids in own.sides.values() for grid in grids)]
     used = (grid for grid in grids if grid.entry.holds not in UNUSED)
-    columns = [each for grid in used for each in grid.columns if each.role == "unknown" and not each.told]
+    columns = [each for grid in used for each in grid.columns if _may_bind(each) and not each.told]
     names = [repr(each.label) for each in columns if each.distinct or each.is_crossed]
     names += [grid.name for grid in grids if grid.entry.holds == "unknown"]
     if names := list(dict.fromkeys(names)):
@@ -136,6 +149,30 @@ def known_words_that_the_role_does_not_account_for(own: OwnTable) -> None:
             own.draft.guess(f"{column.label!r} may hold timestamps, but was read as times from the begin")
 
 
+def other_words_may_change_what_a_date_or_a_weight_is(own: OwnTable) -> None:
+    """A "Sample due" may be no due date, and a "Gross weight" no weight of lateness."""
+    for column in own.untold("due", "deadline", "release", "weight", "pin"):
+        said = column.heading
+        strange = [word for word in said.unread if len(word) > 1 and word.isalpha() and not qualifiers_in(word)]
+        if (strange or said.meanings & {"note", "piece", "measure", "tool"}) and said.role != "priority":
+            own.draft.guess(f"{column.label!r} was read as each job's {column.role}{' date' * (column.role == 'due')}")
+
+
+def clock_times_among_the_stages(own: OwnTable) -> None:
+    columns = own.untold("times")
+    clocks = [each for each in columns if has_clocks(each) and "time" not in each.heading.meanings]
+    if 0 < 2 * len(clocks) < len(columns) and all(each.form == "number" for each in columns if each not in clocks):
+        own.draft.guess(f"{quoted(clocks)} read as a machine's times, and not as times of day")
+
+
+def tasks_that_are_jobs_may_belong_together(own: OwnTable) -> None:
+    job = own.one("job")
+    if own.by_operation and job and job.heading.role == "task" and not job.told and not own.one("after", "before"):
+        left = own.grid.columns[: own.grid.columns.index(job)]
+        for column in [each for each in left if each.role in UNUSED and not each.told and not each.unique][:1]:
+            own.draft.guess(f"each {job.label!r} was read as a job, and not as a step of its {column.label!r}")
+
+
 def columns_that_are_not_used_get_a_note(own: OwnTable) -> None:
     unused = [each for each in own.untold(*UNUSED) if each.distinct and not each.given] + list(own.reading.left_out)
     if unused:
@@ -152,5 +189,8 @@ RULES = (
     a_column_dropped_from_among_the_stages,
     words_in_a_header_that_no_rule_accounts_for,
     known_words_that_the_role_does_not_account_for,
+    other_words_may_change_what_a_date_or_a_weight_is,
+    clock_times_among_the_stages,
+    tasks_that_are_jobs_may_belong_together,
     columns_that_are_not_used_get_a_note,
 )

@@ -85,7 +85,11 @@ def nothing_but_midnights_are_days(grid: Grid, draft: Draft) -> None:
         columns = [each for each in _moments(grid) if each.role in roles and each.form == "date" and not each.use.of]
         cells = [cell for each in columns for cell in each.distinct if form_of(cell) == "date"]
         hours = [found.groups()[:3] for cell in cells if (found := HOUR.search(cell))]
-        if hours and set(hours) == {("00", "00", "00")} and (len(cells) > 1 or type(cells[0]) is Typed):
+        if (
+            hours
+            and set(hours) <= {("00", "00", "00"), ("0", "00", "00")}
+            and (len(cells) > 1 or type(cells[0]) is Typed)
+        ):
             for column in columns:
                 column.use.reads = "whole-days"
             draft.guess(

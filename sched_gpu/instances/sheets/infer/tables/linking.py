@@ -74,6 +74,8 @@ def linked(main: Grid, other: Grid, link: Link, draft: Draft) -> Grid | None:
     entry.unmatched = None if has_orders or "job" in kinds and not speaks_of_work else "skip"
     if all(a.timed and _title(a) != _title(b) and not (_kind(a) and _kind(a) == _kind(b)) for a, b in link):
         draft.guess(f"{other.name} was joined to {main.name} by the numbers in {link[0][1].label!r} alone")
+    for column in (theirs for _, theirs in link[1:] if not theirs.heading.sure):
+        draft.guess(f"{column.label!r} was read as a key by which {other.name} is joined to {main.name}")
     main = replace(
         main, joined=(*main.joined, entry), routed=routed if has_orders else main.routed or "product" in kinds
     )

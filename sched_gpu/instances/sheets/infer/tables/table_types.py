@@ -107,7 +107,8 @@ class Signs:
 
     @property
     def says_downtime(self) -> bool:
-        return "downtime" in self.caption.meanings or bool(self.ends and self.grid.having("downtime"))
+        is_headed = self.ends and self.grid.having("downtime") and self.caption.role != "shift"
+        return "downtime" in self.caption.meanings or bool(is_headed)
 
     @property
     def says_shifts(self) -> bool:
@@ -174,7 +175,8 @@ def machines_with_their_shifts(signs: Signs) -> bool:
 
 def availability(signs: Signs) -> bool:
     said = "available" in signs.captioned or any("available" in qualifiers_in(each.title) for each in signs.ends or ())
-    is_open = said and "not" not in signs.captioned or signs.says_shifts and signs.has_dates
+    is_dated = signs.has_dates and not (signs.ends and has_clocks(signs.ends[0]) and not signs.ends[0].use.of)
+    is_open = said and "not" not in signs.captioned or signs.says_shifts and is_dated
     return not signs.has_jobs and signs.has_spans and is_open and not signs.says_downtime
 
 
