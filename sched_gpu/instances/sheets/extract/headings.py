@@ -62,8 +62,9 @@ def heading(text: str) -> Heading:
     outer = list(words_in(BRACKETS.sub(" ", text)))
     inner = [word for part in BRACKETS.findall(text) for word in words_in(part)]
     unit = _unit(outer, inner) or ("s" if clock and clock[2] else None)
-    if not unit and outer and outer[-1].meanings & {"wait", "setup"} and len(last := tokens(text)[-1]) > 2:
-        unit = min(meanings_of(last, stems=False) & SECONDS.keys(), default=None)  # A phrase may end in its unit.
+    if not unit and outer and outer[-1].meanings & {"wait", "setup"}:  # A phrase such as "Days to ship" has its unit.
+        said = (meanings_of(word, stems=False) for word in tokens(text) if len(word) > 3 or word == "hrs")
+        unit = min(frozenset().union(*said) & SECONDS.keys(), default=None)
     pieces, is_rate = _pieces(outer + inner)
     counted = {str(pieces)} if pieces else set()
     unread = tuple(

@@ -142,7 +142,10 @@ def a_column_may_name_shift_patterns(grid: Grid, draft: Draft) -> None:
 def numbers_under_shifts_are_times_of_day(grid: Grid, draft: Draft) -> None:
     start, end = _one(grid, "from"), _one(grid, "to")
     is_weekly = grid.entry.holds in ("shifts", "machines", "operators") or _one(grid, "days")
-    if not (start and end and is_weekly and start.form == "number" and not start.use.of):
+    if not (start and end and is_weekly and start.timed and not start.use.of) or has_clocks(start):
+        return
+    if start.form == "duration":  # as in 08h00
+        start.use.reads = "daily"
         return
     most = max(map(rough, cells := start.distinct + end.distinct))
     if most > 24 and all(HHMM.fullmatch(cell) for cell in cells) and not start.heading.unit:

@@ -158,6 +158,15 @@ def other_words_may_change_what_a_date_or_a_weight_is(own: OwnTable) -> None:
             own.draft.guess(f"{column.label!r} was read as each job's {column.role}{' date' * (column.role == 'due')}")
 
 
+def a_ready_time_that_does_not_say_whose_it_is(own: OwnTable) -> None:
+    """It may be a job's. In a table of machines, other words beside "available" may make it a count or a share."""
+    listed = [each for grid in own.sides.get("machines", ()) for each in grid.columns if each.role == "ready"]
+    vague = [each for each in listed if not each.heading.sure or each.heading.meanings & {"id", "quantity"}]
+    for column in own.untold("ready") + vague:
+        if "machine" not in column.heading.meanings and not column.told:
+            own.draft.guess(f"{column.label!r} was read as the time from which each machine is free")
+
+
 def clock_times_among_the_stages(own: OwnTable) -> None:
     columns = own.untold("times")
     clocks = [each for each in columns if has_clocks(each) and "time" not in each.heading.meanings]
@@ -190,6 +199,7 @@ RULES = (
     words_in_a_header_that_no_rule_accounts_for,
     known_words_that_the_role_does_not_account_for,
     other_words_may_change_what_a_date_or_a_weight_is,
+    a_ready_time_that_does_not_say_whose_it_is,
     clock_times_among_the_stages,
     tasks_that_are_jobs_may_belong_together,
     columns_that_are_not_used_get_a_note,

@@ -135,7 +135,8 @@ def results(signs: Signs) -> bool:
 
 
 def overtime(signs: Signs) -> bool:
-    return not signs.has_jobs and signs.has_spans and "overtime" in signs.qualifiers
+    has_spans = signs.has_spans or bool(signs.lengths and signs.grid.having("start", "from"))
+    return not signs.has_jobs and has_spans and "overtime" in signs.qualifiers
 
 
 def holidays(signs: Signs) -> bool:
