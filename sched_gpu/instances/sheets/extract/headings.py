@@ -62,6 +62,8 @@ def heading(text: str) -> Heading:
     outer = list(words_in(BRACKETS.sub(" ", text)))
     inner = [word for part in BRACKETS.findall(text) for word in words_in(part)]
     unit = _unit(outer, inner) or ("s" if clock and clock[2] else None)
+    if not unit and [word.text for word in inner] == ["j"]:  # for "jours"
+        unit, inner = "d", []
     if not unit and outer and outer[-1].meanings & {"wait", "setup"}:  # A phrase such as "Days to ship" has its unit.
         said = (meanings_of(word, stems=False) for word in tokens(text) if len(word) > 3 or word == "hrs")
         unit = min(frozenset().union(*said) & SECONDS.keys(), default=None)
@@ -128,7 +130,9 @@ def _is_timely(before: list[Word]) -> bool:
 
 def _stands_alone(words: list[Word]) -> bool:
     """Or before a ratio, as in min/pc."""
-    return len(words) == 1 and len(words[0].text) > 1 or len(words) > 1 and _is_per(words[1])
+    if len(words) == 1:
+        return len(words[0].text) > 1
+    return _is_per(words[1]) or len(words) == 2 and words[1].text in ("each", "apiece")
 
 
 def _is_per(word: Word) -> bool:
@@ -209,6 +213,8 @@ def _role(meanings: set[str], brief: bool) -> str:
         meanings = meanings - {"tool"}
     if {"quantity", "release"} <= meanings and not meanings & {"time", "date"}:  # as in "Quantity released"
         meanings = meanings - {"release"}
+    if {"total", "quantity"} <= meanings and "time" not in meanings:
+        meanings = meanings - {"total"}
     if "weight" in meanings:
         meanings = meanings - {"priority"}
     if "date" in meanings:

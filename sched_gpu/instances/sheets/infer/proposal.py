@@ -50,8 +50,8 @@ def propose(found: Survey, draft: Draft, planned: bool = False) -> OwnTable | No
     beside = [grid for kind, grids in found.sides.items() for grid in grids if kind and grid.entry.holds not in UNUSED]
     for grid in [own.grid, *beside] if own else beside:
         settle_values(grid, draft)
-    if own:
-        guesses.what_is_left_aside_may_bind(own)
+    for step in [partial(rule, own) for rule in guesses.LAST] if own else ():
+        step()
     first = [own.grid.entry, *own.grid.joined] if own else []
     draft.finish(first, [grid.entry for grid in beside])
     return own

@@ -58,6 +58,10 @@ class CalendarRows:
         if self._start and not (self._end or self._length):
             raise self._start.fault(HEADER, "beside its start, a row needs its end or its length")
         is_weekly = self._is_weekly()
+        if is_weekly and self._start and self._day:
+            raise self._start.fault(
+                HEADER, f"its times need their day; give it `of = {self._day.label!r}` in a mapping"
+            )
         spans = [] if is_weekly or not first else self._dated(first)
         for row in range(table.grid.size):
             effect = (

@@ -65,7 +65,7 @@ def days_in(text: str, beside: Iterable[str] = ()) -> tuple[int, ...]:
 
 def _days_by(language: list[list[str]], text: str) -> tuple[int, ...]:
     days, is_range = list[int](), False
-    for piece in re.findall(r"[-–—~至到]|[^\W\d_至到]+|\d+", re.sub("-feira", "", text[:200], flags=re.IGNORECASE)):
+    for piece in re.findall(r"[-–—~至到]|[^\W\d_至到]+|\d+", re.sub("(?i)-feira", "", text[:200].replace("t/m", "-"))):
         word = "".join(tokens(piece))
         fits = [day for day, names in enumerate(language) if word in names]
         fits = fits or [day for day, names in enumerate(language) if len(word) > 1 and names[0].startswith(word)]

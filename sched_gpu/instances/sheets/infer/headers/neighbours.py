@@ -47,7 +47,9 @@ def a_day_and_a_clock_time_are_one_moment(grid: Grid, draft: Draft) -> None:
 
     def role_of(column: Column) -> str:
         own = column.given or column.heading.role
-        return next(iter({"from", "to"} & column.heading.meanings), own) if own in ("date", "time", "") else own
+        last = meanings_of("".join(tokens(column.title)[-1:]), stems=False)
+        ends = {"from", "to"} & (last if own == "ready" else column.heading.meanings)
+        return min(ends, default=own) if own in ("date", "time", "ready", "") else own
 
     columns = grid.columns[:WIDEST]
     days = [each for each in columns if each.form == "date" or each.given == "day" or _has_serials(each)]
@@ -106,7 +108,8 @@ def a_word_for_a_time_or_a_step_may_head_the_jobs(grid: Grid, draft: Draft) -> N
     first = grid.columns[0]
     rivals = [each for each in grid.having(first.heading.role) if each is not first and each.distinct]
     is_a_run = first.heading.role == "time" and first.form == "text" and any(each.timed for each in rivals)
-    is_an_order = "OP" in first.title.split() and any(each.wholes for each in rivals)
+    is_an_order = "OP" in first.title.split() and any(each.wholes for each in grid.having(*STEPS) if each is not first)
+    is_an_order = is_an_order and bool(rivals or not grid.having("product", "task"))
     if (is_a_run or is_an_order) and not first.given and not grid.having("job") and grid.having("machine"):
         first.given = "job"
 

@@ -3,13 +3,14 @@
 from sched_gpu.instances.sheets.build.values.words import tick_in
 from sched_gpu.instances.sheets.extract.grid import Column
 from sched_gpu.instances.sheets.extract.headings import BRACKETS, HARMLESS, heading
-from sched_gpu.instances.sheets.extract.words import qualifiers_in
+from sched_gpu.instances.sheets.extract.words import qualifiers_in, words_in
 from sched_gpu.instances.sheets.infer import column_features
 from sched_gpu.instances.sheets.infer.layouts.time_columns import STAGES, series_among
 from sched_gpu.instances.sheets.infer.roles import KEYS, STEPS
 from sched_gpu.instances.sheets.infer.rules.own_table import OwnTable, quoted
 from sched_gpu.instances.sheets.infer.tables.table_types import has_clocks
-from sched_gpu.instances.sheets.mapping.roles import MOMENTS, SPANS, UNUSED
+from sched_gpu.instances.sheets.mapping.roles import CHANGES, MOMENTS, SPANS, UNUSED
+from sched_gpu.model.values.dates import SECONDS
 
 HEADERS = {  # The roles of the headers that settle each role of a column.
     "job": (*KEYS, "machine"),
@@ -20,6 +21,7 @@ HEADERS = {  # The roles of the headers that settle each role of a column.
     "time": ("time", "total"),
     "quantity": ("quantity",),
 }
+MEASURED = ("from", "to", "day", "time", "count", "capacity", "setup", "available")  # in the tables beside a shop
 TIMESTAMPS = 10**9  # Unix counts more seconds than these to any date since 2001.
 IN_WORDS = {
     "job": "jobs",
@@ -62,7 +64,8 @@ def a_stage_under_a_word_that_is_none(own: OwnTable) -> None:
             "release",
             "end",
         )
-        return bool(column.told) or column in series or is_a_stage or said.role in ("time", "rate", "machine", *STAGES)
+        is_named = said.role in ("time", "rate", "machine") or said.role in STAGES and (said.numbered or said.subject)
+        return bool(column.told or column in series or is_a_stage or is_named)
 
     if doubtful := [each for each in columns if not is_plain(each)]:
         flag = f'--columns "{doubtful[0].label}=ROLE"'
@@ -86,6 +89,15 @@ def a_column_dropped_from_among_the_stages(own: OwnTable) -> None:
         )
 
 
+def unknown_words_in_the_tables_beside(own: OwnTable) -> None:
+    """Such a word may turn a column's meaning, as "next" does that of a date."""
+    for grid in (grid for kind, grids in own.sides.items() for grid in grids if kind and not grid.flag):
+        columns = [each for each in grid.columns if each.role in MEASURED and not each.told and each.title]
+        for column in columns if grid.entry.holds not in (*UNUSED, *CHANGES) else ():
+            if any(len(word) > 2 and word.isalpha() and not qualifiers_in(word) for word in column.heading.unread):
+                own.draft.guess(f"{column.label!r} of {grid.name} was given the role `{column.role}`")
+
+
 def _may_bind(column: Column) -> bool:
     """Only a header that is plainly harmless, or a label's, lets a column be passed over in silence."""
     if column.role != "ignore" or column.given or column.use.ignores or not column.title:
@@ -98,7 +110,6 @@ def _may_bind(column: Column) -> bool:
 
 
 def what_is_left_aside_may_bind(own: OwnTable) -> None:
-    """This rule runs last, as it speaks of all the tables."""
     grids = [own.grid, *(grid for grids in own.sides.values() for grid in grids)]
     used = (grid for grid in grids if grid.entry.holds not in UNUSED)
     columns = [each for grid in used for each in grid.columns if _may_bind(each) and not each.told]
@@ -147,6 +158,22 @@ def known_words_that_the_role_does_not_account_for(own: OwnTable) -> None:
             own.draft.guess(f"{column.label!r} was read as who is needed for the whole operation, with its run")
         elif column.role in MOMENTS and column.wholes and min(column.wholes.values()) > TIMESTAMPS:
             own.draft.guess(f"{column.label!r} may hold timestamps, but was read as times from the begin")
+
+
+def a_unit_that_was_not_taken(own: OwnTable) -> None:
+    """Such a word may be another, as "sec" is in "Sec time", or be a letter that no list has."""
+    for column in (each for each in own.untold("time", *SPANS) if not each.heading.unit and not each.use.unit):
+        said = [word for word in words_in(column.title) if word.meanings & SECONDS.keys() and len(word.text) > 1]
+        words = [word.text for word in said if word.text not in ("min", "std") and "time" not in word.meanings]
+        words += [word for word in BRACKETS.findall(column.title) if len(word) == 3 and word[1].isalpha()]
+        if words and column.form == "number":
+            own.draft.guess(f"{words[0]!r} in {column.label!r} was not read as a unit; --columns can give one")
+
+
+def several_plants_may_have_their_own_machines(own: OwnTable) -> None:
+    for column in own.untold("ignore"):
+        if len(column.distinct) > 1 and "site" in qualifiers_in(column.title) and column.form == "text":
+            own.draft.guess(f"the machines were taken to be the same for each {column.label!r}")
 
 
 def other_words_may_change_what_a_date_or_a_weight_is(own: OwnTable) -> None:
@@ -198,9 +225,12 @@ RULES = (
     a_column_dropped_from_among_the_stages,
     words_in_a_header_that_no_rule_accounts_for,
     known_words_that_the_role_does_not_account_for,
+    a_unit_that_was_not_taken,
+    several_plants_may_have_their_own_machines,
     other_words_may_change_what_a_date_or_a_weight_is,
     a_ready_time_that_does_not_say_whose_it_is,
     clock_times_among_the_stages,
     tasks_that_are_jobs_may_belong_together,
     columns_that_are_not_used_get_a_note,
 )
+LAST = (unknown_words_in_the_tables_beside, what_is_left_aside_may_bind)  # These run once the calendars are settled.

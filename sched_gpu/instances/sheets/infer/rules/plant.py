@@ -11,7 +11,7 @@ from sched_gpu.instances.sheets.extract.series import rough
 from sched_gpu.instances.sheets.extract.words import qualifiers_in, tokens
 from sched_gpu.instances.sheets.infer.draft import leave
 from sched_gpu.instances.sheets.infer.roles import aside
-from sched_gpu.instances.sheets.infer.rules.calendars import settle_hours
+from sched_gpu.instances.sheets.infer.rules.hours import settle_hours
 from sched_gpu.instances.sheets.infer.rules.own_table import OwnTable
 from sched_gpu.instances.sheets.mapping.entries import ColumnMapping
 
@@ -127,7 +127,7 @@ def a_column_of_people_names_them_or_their_skill_or_counts_them(own: OwnTable) -
             column.use.role = "skill"
         elif (
             column.timed
-            and "id" not in column.heading.meanings
+            and ("id" not in column.heading.meanings or "crew" in said and column.title.endswith("s"))
             and ("crew" in said or not column.wholes or column.heading.unit)
         ):
             is_a_count = column.role == "operator" and column.wholes and not column.heading.unit
