@@ -74,11 +74,8 @@ def _verify_sheet(given: dict[str, Any]) -> None:
     from sched_gpu.results.summary import aligned
     from sched_gpu.results.verification import faults_of, value_of
 
-    path, instance, objective = (
-        given["result"],
-        given["instance"] and [given["instance"]],
-        given["objective"] or "makespan",
-    )
+    path, objective = given["result"], given["objective"] or "makespan"
+    instance = given["instance"] and [given["instance"]]
     file = o.plan_file(path, instance, given)
     shop = o.shop_of(instance, given) if instance else o.with_variant(o.announced(own_shop(file)), given)
     plan = read_plan(file, ready_for(shop, objective))

@@ -14,7 +14,7 @@ from sched_gpu.model.values.units import exact
 log = logging.getLogger("sched_gpu")
 
 
-Path = tuple[str | int, ...]  # the keys and indices that lead to a value
+Keys = tuple[str | int, ...]  # the keys and indices that lead to a value
 
 
 def is_json(text: str) -> bool:
@@ -32,7 +32,7 @@ class Node:
     A document that was not parsed from a `text` has a function instead, which gives the place of a path.
     """
 
-    def __init__(self, value: Any, text: str | Callable[[Path], str], path: Path = (), label: str = "") -> None:
+    def __init__(self, value: Any, text: str | Callable[[Keys], str], path: Keys = (), label: str = "") -> None:
         self.value, self._text, self._path, self.label = value, text, path, label
 
     def fault(self, cause: str) -> InputError:
@@ -42,11 +42,15 @@ class Node:
 
     def fields(self) -> dict[str, "Node"]:
         """An object's fields, by their names in lower case. A null counts as absent."""
+        return {_key(name): node for name, node in self._members().items()}
+
+    def _members(self) -> dict[str, "Node"]:
+        """An object's values that are not null, by their keys as they are spelled."""
         if not isinstance(self.value, dict):
             raise self.fault("expected an object, {...}")
         inside = f"{self.label}, " if self.label else ""
         return {
-            _key(name): Node(value, self._text, (*self._path, name), f'{inside}"{name}"')
+            name: Node(value, self._text, (*self._path, name), f'{inside}"{name}"')
             for name, value in self.value.items()
             if value is not None
         }
@@ -68,13 +72,7 @@ class Node:
 
     def pairs(self) -> list[tuple["Node", "Node"]]:
         """The keys and values of an object whose keys are the user's names."""
-        self.fields()  # It must be an object. Its keys are told apart as names are, by case too.
-        paths = [((*self._path, key), key, value) for key, value in self.value.items() if value is not None]
-        inside = f"{self.label}, " if self.label else ""
-        return [
-            (Node(key, self._text, path, self.label), Node(value, self._text, path, f'{inside}"{key}"'))
-            for path, key, value in paths
-        ]
+        return [(Node(key, self._text, node._path, self.label), node) for key, node in self._members().items()]
 
     def item(self, index: int, each: str) -> "Node":
         """A name other than "item" stands in for the list's own: job 3, not "jobs", job 3."""

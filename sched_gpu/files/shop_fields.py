@@ -72,18 +72,17 @@ class ShopFields:
 
     def moment(self, node: Node, from_begin: bool = False) -> int | Decimal:
         """The time in a node, which may be written as a date."""
-        if not is_date(node.value):
-            return node.time()
-        try:
-            return self.clock.time_of(node.value, from_begin)
-        except InputError as error:
-            raise node.fault(str(error)) from None
+        return _time_in(node, lambda date: self.clock.time_of(date, from_begin))
 
     def signed_moment(self, node: Node) -> int | Decimal:
-        """The same, but a date before the begin is a negative time."""
-        if not is_date(node.value):
-            return node.time()
-        try:
-            return self.clock.signed_time_of(node.value)
-        except InputError as error:
-            raise node.fault(str(error)) from None
+        """The time in a node, which is negative if it is written as a date before the begin."""
+        return _time_in(node, self.clock.signed_time_of)
+
+
+def _time_in(node: Node, time_of: Callable[[Any], int | Decimal]) -> int | Decimal:
+    if not is_date(node.value):
+        return node.time()
+    try:
+        return time_of(node.value)
+    except InputError as error:
+        raise node.fault(str(error)) from None

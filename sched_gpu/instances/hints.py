@@ -19,9 +19,8 @@ CONTAINERS = ("auto", "csv", "tsv", "xlsx", "json")  # These are accepted as for
 
 @dataclass(frozen=True)
 class Hints:
-    mapping: Mapping = field(
-        default_factory=Mapping
-    )  # It has the flags. Inference fills in a copy, if it has no tables.
+    # The mapping has the flags. If it has no tables, inference fills in a copy.
+    mapping: Mapping = field(default_factory=Mapping)
     columns: Any = None  # What `--columns` says to that inference.
     strict: bool = False
     is_checked: bool = False  # Whether the user gave the mapping, and so has seen what it takes for granted.

@@ -205,10 +205,9 @@ def entries(source: Source, hints: Hints) -> list[Entry]:
             return [Entry(item.name, lambda: Loader(hints, sides, lambda: (shop(), "built in")), where)]
     paths = [fetched(item)] if item else files_in(given)  # type: ignore[arg-type]
     name = item.label if item else path.resolve().name if os.path.isdir(path) else path.stem
-    with (
-        blamed_on(where := where if len(paths) > 1 or item else str(paths[0]) if os.path.isdir(path) else where),
-        uncollected(),
-    ):
+    if len(paths) == 1 and not item and os.path.isdir(path):  # Messages name a folder's only file.
+        where = str(paths[0])
+    with blamed_on(where), uncollected():
         if len(paths) > 1:
             data = b""
             found = _entries_of(tables_in(paths, hints.mapping.encoding, hints.mapping.decimal), name, hints, sides)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.files.json_document import Node, Path
+from sched_gpu.files.json_document import Keys, Node
 from sched_gpu.files.numbers import Typed
 from sched_gpu.files.table import Table
 from sched_gpu.instances.hints import Hints
@@ -19,7 +19,9 @@ from sched_gpu.model.values import limits
 from sched_gpu.model.values.dates import Clock
 from sched_gpu.model.values.names import finder
 
-OF_STEPS = ("name", "release", "family", "waits", "longest_waits", "pinned_machine", "pinned_start")
+LISTED = ("name", "release", "family", "waits", "longest_waits")  # The JSON has a list of each, by operation.
+PINNED = ("pinned_machine", "pinned_start")
+OF_STEPS = (*LISTED, *PINNED)
 Step = tuple[dict[str, Record], list[Record]]  # the row that has each of OF_STEPS, and the rows of its options
 
 
@@ -84,7 +86,7 @@ class Document:
     def __init__(
         self, settings: Record | None, operations: list[Record], rows: dict[str, list[Record]], is_text: bool
     ) -> None:
-        self._rows, self._cells = rows, dict[Path, tuple[Record, str]]()
+        self._rows, self._cells = rows, dict[Keys, tuple[Record, str]]()
         self._first = settings or operations[0]
         self.top: dict[str, Any] = {
             key: value for key, value in (settings.values if settings else {}).items() if key != "version"
@@ -105,7 +107,7 @@ class Document:
         self._add_changes()
         self._add_calendars()
 
-    def place(self, path: Path) -> str:
+    def place(self, path: Keys) -> str:
         """The cell of a value of the JSON, or else the row of the nearest thing that holds it."""
         for length in range(len(path), 0, -1):
             if found := self._cells.get(path[:length]):
@@ -197,7 +199,7 @@ class Document:
             job["family"] = self._families.item(row, "family")
         names = [str(number) for number in range(1, len(steps) + 1)]
         defaults = {"name": names, "waits": [0] * len(steps), "family": [job.get("family")] * len(steps)}
-        for key in (key for key in OF_STEPS[:5] if any(key in facts for facts, _ in steps)):
+        for key in (key for key in LISTED if any(key in facts for facts, _ in steps)):
             field, own = "operation_names" if key == "name" else key, list(defaults.get(key, [None] * len(steps)))  # type: ignore[call-overload]
             for place, cell in ((place, facts[key]) for place, (facts, _) in enumerate(steps) if key in facts):
                 own[place] = self._families.item(cell, key) if key == "family" else cell.values[key]
@@ -208,9 +210,9 @@ class Document:
 
     def _add_pins(self, job: int, steps: list[Step]) -> None:
         for number, (facts, _) in enumerate(steps, 1):
-            pin = {key.removeprefix("pinned_"): facts[key].values[key] for key in OF_STEPS[5:] if key in facts}
+            pin = {key.removeprefix("pinned_"): facts[key].values[key] for key in PINNED if key in facts}
             if pin:
-                pins, key = self.top.setdefault("pins", []), min(facts.keys() & {*OF_STEPS[5:]})
+                pins, key = self.top.setdefault("pins", []), min(facts.keys() & set(PINNED))
                 self._cells["pins", len(pins)] = self._cells[("pins",)] = facts[key], key
                 pins.append({"job": self._jobs.names[job] if self._jobs.names else job + 1, "operation": number} | pin)
 
@@ -228,7 +230,7 @@ class Document:
         return [rows[0].needed("time") for _, rows in steps]
 
     def _options(self, job: int, steps: list[Step]) -> list[list[dict[str, Any]]]:
-        def option(path: Path, row: Record) -> dict[str, Any]:
+        def option(path: Keys, row: Record) -> dict[str, Any]:
             self._cells[path], self._cells[path[:-1]] = (row, ""), (row, "needs")
             needs = {"needs": row.values["needs"]} if "needs" in row.values else {}
             return {"machine": self._kinds.at(row, "machine") + 1, "time": row.needed("time")} | needs

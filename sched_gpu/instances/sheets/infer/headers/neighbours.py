@@ -53,14 +53,14 @@ def a_day_and_a_clock_time_are_one_moment(grid: Grid, draft: Draft) -> None:
 
     columns = grid.columns[:WIDEST]
     days = [each for each in columns if each.form == "date" or each.given == "day" or _has_serials(each)]
+    if not days or "active" in qualifiers_in(days[0].title):  # A date such as "Valid from" is no clock time's day.
+        return
     by_role = {role_of(each): each for each in reversed(days)}
-    for at, clock in enumerate(columns if days else ()):
+    for at, clock in enumerate(columns):
         role, before = role_of(clock), columns[at - 1]
         if role == "time" and at and before in days and role_of(before) in PAIRED and len(grid.having("time")) > 1:
             role = role_of(before)  # as in "Due date, Time", where another column has the length
         if role not in PAIRED or not has_clocks(clock):
-            continue
-        if "active" in qualifiers_in(days[0].title):  # as in "Valid from"
             continue
         shared = ("date", "day", "start", "from", "") if role in ("start", "end", "from", "to") else ()
         if day := next((by_role[each] for each in (role, *shared) if each in by_role), None):
@@ -149,7 +149,7 @@ def rows_that_are_not_active_are_left_out(grid: Grid, draft: Draft) -> None:
     """An export may keep the old versions of a routing beside the one in use."""
     for column in grid.columns[:WIDEST] if grid.having("machine") and grid.having("time") else ():
         ticks = {str(cell): tick_in(cell) for cell in column.distinct[:9]}
-        is_said = qualifiers_in(column.title) >= {"active"} and len(tokens(column.title)) < 3 and not column.given
+        is_said = "active" in qualifiers_in(column.title) and len(tokens(column.title)) < 3 and not column.given
         if is_said and "not" not in qualifiers_in(column.title) and set(ticks.values()) == {True, False}:
             column.given, grid.entry.drop[column.key] = "ignore", [cell for cell, tick in ticks.items() if not tick]
             draft.guess(f"the rows that say no under {column.label!r} were left out")

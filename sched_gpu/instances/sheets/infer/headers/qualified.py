@@ -14,21 +14,17 @@ from sched_gpu.instances.sheets.infer.roles import STEPS
 
 def settle_headers(grid: Grid, draft: Draft) -> None:
     for column in grid.columns[: neighbours.WIDEST] if grid.headed else ():
-        if not column.given and (
-            said := qualifiers_in(column.title) | {"%"} & set(column.title) or _is_empty_time(column)
-        ):
-            column.given = next(filter(None, (rule(column, frozenset(said), grid) for rule in RULES)), "")
+        said = qualifiers_in(column.title) | ({"%"} if "%" in column.title else set())
+        if not column.given and (said or _needs_no_qualifier(column)):
+            column.given = next(filter(None, (rule(column, said, grid) for rule in RULES)), "")
     for of_the_table in neighbours.RULES:
         of_the_table(grid, draft)
 
 
-def _is_empty_time(column: Column) -> set[str]:
+def _needs_no_qualifier(column: Column) -> bool:
+    """Whether it is an empty column of times, or has a header such as "Max end". Its role tells the rules."""
     said = column.heading
-    return (
-        {"timely"}
-        if said.role == "time" and not column.distinct or said.role == "end" and "most" in said.meanings
-        else set()
-    )
+    return said.role == "time" and not column.distinct or said.role == "end" and "most" in said.meanings
 
 
 def _has_ticks(column: Column) -> bool:

@@ -7,7 +7,7 @@ from sched_gpu.instances.sheets.extract.words import qualifiers_in, words_in
 from sched_gpu.instances.sheets.infer import column_features
 from sched_gpu.instances.sheets.infer.layouts.time_columns import STAGES, series_among
 from sched_gpu.instances.sheets.infer.roles import KEYS, STEPS
-from sched_gpu.instances.sheets.infer.rules.own_table import OwnTable, quoted
+from sched_gpu.instances.sheets.infer.rules.own_table import OwnTable, as_subject, quoted
 from sched_gpu.instances.sheets.infer.tables.table_types import has_clocks
 from sched_gpu.instances.sheets.mapping.roles import CHANGES, MOMENTS, SPANS, UNUSED
 from sched_gpu.model.values.dates import SECONDS
@@ -21,7 +21,8 @@ HEADERS = {  # The roles of the headers that settle each role of a column.
     "time": ("time", "total"),
     "quantity": ("quantity",),
 }
-MEASURED = ("from", "to", "day", "time", "count", "capacity", "setup", "available")  # in the tables beside a shop
+# In a table beside the shop's own, these roles hold values rather than names.
+OF_VALUES = ("from", "to", "day", "time", "count", "capacity", "setup", "available")
 TIMESTAMPS = 10**9  # Unix counts more seconds than these to any date since 2001.
 IN_WORDS = {
     "job": "jobs",
@@ -44,14 +45,14 @@ def a_role_from_the_look_of_the_cells(own: OwnTable) -> None:
     found: dict[str, list[Column]] = {}
     for column in own.untold(*HEADERS) if own.grid.headed else ():
         is_open = not column.given and column.heading.role not in HEADERS[column.role] and column.use.is_in_the_file
-        is_told = any(repr(column.label) in each for each in own.reading.guesses)
-        if is_open and not is_told and (column.role != "job" or own.by_operation):
+        is_guessed_already = any(repr(column.label) in each for each in own.reading.guesses)
+        if is_open and not is_guessed_already and (column.role != "job" or own.by_operation):
             found.setdefault(IN_WORDS.get(column.role, column.role), []).append(column)
     for what, columns in found.items():
         own.draft.guess(f"{quoted(columns)} read as the {what}, by the look of the cells")
 
 
-def a_stage_under_a_word_that_is_none(own: OwnTable) -> None:
+def a_stage_whose_header_names_no_stage(own: OwnTable) -> None:
     columns = own.having("times") if own.grid.headed else []
     series = series_among(columns)
 
@@ -75,24 +76,23 @@ def a_stage_under_a_word_that_is_none(own: OwnTable) -> None:
 
 def a_column_dropped_from_among_the_stages(own: OwnTable) -> None:
     """That is one whose numbers could be times, and whose header is no plain word for something else."""
-    times = own.having("times")
-    usual = max(map(column_features.scale_of, times[:50]), default=0)
-    dropped = [each for each in own.untold("ignore", "family", "job") if each.timed and each.key and not each.given]
-    dropped = [
-        each for each in dropped if 0 < column_features.scale_of(each) <= 2 * usual and each is not own.grid.columns[0]
-    ]
-    if dropped := [each for each in dropped if each.heading.role not in ("measure", "total") and each.title][
-        : len(times) and 9
-    ]:
+    usual = max(map(column_features.scale_of, own.having("times")[:50]), default=0)
+
+    def may_hold_times(column: Column) -> bool:
+        is_open = column.key and column.title and not column.given and column.heading.role not in ("measure", "total")
+        return bool(is_open and column.timed) and 0 < column_features.scale_of(column) <= 2 * usual
+
+    unused = [each for each in own.untold("ignore", "family", "job") if each is not own.grid.columns[0]]
+    if dropped := list(filter(may_hold_times, unused))[:9]:
         own.draft.guess(
             f'{quoted(dropped)} not read as a machine. If it is one, give --columns "{dropped[0].label}=machine"'
         )
 
 
 def unknown_words_in_the_tables_beside(own: OwnTable) -> None:
-    """Such a word may turn a column's meaning, as "next" does that of a date."""
+    """A word that the vocabulary lacks may change what a column of a calendar or of the machines means."""
     for grid in (grid for kind, grids in own.sides.items() for grid in grids if kind and not grid.flag):
-        columns = [each for each in grid.columns if each.role in MEASURED and not each.told and each.title]
+        columns = [each for each in grid.columns if each.role in OF_VALUES and not each.told and each.title]
         for column in columns if grid.entry.holds not in (*UNUSED, *CHANGES) else ():
             if any(len(word) > 2 and word.isalpha() and not qualifiers_in(word) for word in column.heading.unread):
                 own.draft.guess(f"{column.label!r} of {grid.name} was given the role `{column.role}`")
@@ -116,8 +116,7 @@ def what_is_left_aside_may_bind(own: OwnTable) -> None:
     names = [repr(each.label) for each in columns if each.distinct or each.is_crossed]
     names += [grid.name for grid in grids if grid.entry.holds == "unknown"]
     if names := list(dict.fromkeys(names)):
-        shown = ", ".join(names[:8]) + f" and {len(names) - 8:,} more" * (len(names) > 8)
-        own.draft.guess(f"{shown} {'were' if names[1:] else 'was'} taken to have no bearing on the plan")
+        own.draft.guess(f"{as_subject(names, 8)} taken to have no bearing on the plan")
 
 
 def _multiplies(own: OwnTable) -> bool:
@@ -161,7 +160,7 @@ def known_words_that_the_role_does_not_account_for(own: OwnTable) -> None:
 
 
 def a_unit_that_was_not_taken(own: OwnTable) -> None:
-    """Such a word may be another, as "sec" is in "Sec time", or be a letter that no list has."""
+    """A header may have a unit that was not taken as one: first, as in "Sec time", or as an unknown letter."""
     for column in (each for each in own.untold("time", *SPANS) if not each.heading.unit and not each.use.unit):
         said = [word for word in words_in(column.title) if word.meanings & SECONDS.keys() and len(word.text) > 1]
         words = [word.text for word in said if word.text not in ("min", "std") and "time" not in word.meanings]
@@ -221,7 +220,7 @@ def columns_that_are_not_used_get_a_note(own: OwnTable) -> None:
 RULES = (
     a_missing_header,
     a_role_from_the_look_of_the_cells,
-    a_stage_under_a_word_that_is_none,
+    a_stage_whose_header_names_no_stage,
     a_column_dropped_from_among_the_stages,
     words_in_a_header_that_no_rule_accounts_for,
     known_words_that_the_role_does_not_account_for,

@@ -62,5 +62,10 @@ class OwnTable:
 
 def quoted(columns: Sequence[Column]) -> str:
     """The headers of some columns, as the subject of a sentence with its verb."""
-    shown = ", ".join(repr(each.label) for each in columns[:4]) + f" and {len(columns) - 4:,} more" * (len(columns) > 4)
-    return f"{shown} {'were' if len(columns) > 1 else 'was'}"
+    return as_subject([repr(each.label) for each in columns], 4)
+
+
+def as_subject(names: Sequence[str], most: int) -> str:
+    """At `most` so many names and a count of the rest, followed by "was" or "were"."""
+    shown = ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+    return f"{shown} {'were' if len(names) > 1 else 'was'}"
