@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 __all__ = [
     "BackendError", "CheckError", "FlexibleShop", "FlowShop", "Front", "InputError", "Mapping", "NoScheduleError",
-    "Result", "Run", "bench", "best_insertions", "crossover", "evaluate", "from_job_shop_lib", "from_pyjobshop",
-    "hypervolume", "improve", "infer_mapping", "pareto", "random_rows", "read", "rebuild", "replay", "reschedule",
-    "schedules", "solve", "to_job_shop_lib", "to_pyjobshop",
+    "Result", "Run", "bench", "best_insertions", "compare", "crossover", "evaluate", "explain", "from_job_shop_lib",
+    "from_pyjobshop", "hypervolume", "improve", "infer_mapping", "pareto", "quote", "random_rows", "read", "rebuild",
+    "replay", "reschedule", "schedules", "solve", "to_job_shop_lib", "to_pyjobshop",
 ]  # fmt: skip
 
 from sched_gpu.model.errors import BackendError, CheckError, InputError, NoScheduleError
@@ -27,6 +27,9 @@ if TYPE_CHECKING:
     from sched_gpu.interchange.job_shop_lib import from_job_shop_lib, to_job_shop_lib
     from sched_gpu.interchange.pyjobshop_export import to_pyjobshop
     from sched_gpu.interchange.pyjobshop_import import from_pyjobshop
+    from sched_gpu.planning.compare import compare
+    from sched_gpu.planning.explaining.explain import explain
+    from sched_gpu.planning.quoting.quote import quote
     from sched_gpu.planning.replay import replay
     from sched_gpu.planning.reschedule import reschedule
     from sched_gpu.results.fronts.dominance import hypervolume
@@ -48,6 +51,9 @@ _NAMES_BY_MODULE = {
     "interchange.job_shop_lib": ["from_job_shop_lib", "to_job_shop_lib"],
     "interchange.pyjobshop_export": ["to_pyjobshop"],
     "interchange.pyjobshop_import": ["from_pyjobshop"],
+    "planning.compare": ["compare"],
+    "planning.explaining.explain": ["explain"],
+    "planning.quoting.quote": ["quote"],
     "planning.replay": ["replay"],
     "planning.reschedule": ["reschedule"],
     "results.fronts.dominance": ["hypervolume"],

@@ -19,6 +19,7 @@ from sched_gpu.results.fronts import files
 from sched_gpu.results.fronts.front import Front, outline_of
 from sched_gpu.results.result import Result
 from sched_gpu.results.summary import is_short, listing
+from sched_gpu.results.workbook.reading import has_a_plan
 from sched_gpu.results.writing import PAGES, PICTURES, SUFFIXES, json_pieces
 from sched_gpu.search.signals import Guard, guarded
 from sched_gpu.solving.own_algorithms.user_failure import UserFailure
@@ -29,16 +30,18 @@ PATIENCE = 5.0  # seconds that a chart or the printing may take before a signal 
 MOMENT = 0.1  # seconds of search, in which nobody means to stop it: they were waiting for the compiler
 
 
-def check_outputs(given: dict[str, Any], inputs: list[Any], plans: list[Any]) -> None:
+def check_outputs(given: dict[str, Any], inputs: list[Any], plans: list[Any], replanned: Path | None = None) -> None:
     """Refuse outputs that cannot be written or would replace an input.
 
-    Only a JSON result may replace one of the `plans`.
+    Only a JSON result may replace one of the `plans`. The plan that is `replanned` may be our workbook, too.
     """
     results = [writable(path, SUFFIXES) for path in given["output"] or ()]
     charts = [writable(path, PICTURES + PAGES) for path in given["gantt"] or ()]
     refuse_overwriting([*results, *charts, given["checkpoint"]], inputs)
     others = [path for path in results + charts if path.suffix.lower() != ".json"]
     refuse_overwriting(others, [*plans, given["checkpoint"]])
+    is_ours = replanned and replanned.suffix.lower() == ".xlsx" and has_a_plan(replanned)
+    refuse_overwriting([*(charts if is_ours else others), given["checkpoint"]], [replanned])
 
 
 def search_and_deliver(search: Callable[[], Result | Front], given: dict[str, Any]) -> None:

@@ -27,7 +27,8 @@ def text(metavar: str, about: str, *names: str) -> Any:
 
 OBJECTIVES = (
     "makespan, flowtime, tardiness, late-jobs or max-tardiness; in a flexible shop also earliness-tardiness, "
-    "max-workload, total-workload, weighted-flowtime, setup-time, or a sum such as tardiness+0.5*setup-time."
+    "max-workload, total-workload, weighted-flowtime, setup-time, or a sum such as tardiness+0.5*setup-time, "
+    "which in a replan may have the term changes."
 )
 ALGORITHMS = (
     f"{', '.join(FLOW_ALGORITHMS)}; in a flexible shop {', '.join(FLEXIBLE_ALGORITHMS)}. "
@@ -46,6 +47,14 @@ Instance = Annotated[
     ),
 ]
 ResultFile = Annotated[Path, Argument(metavar="RESULT", help="A JSON result file.")]
+PlanArgument = Annotated[Path, Argument(metavar="PLAN", help="A JSON result file, or our workbook.")]
+Freeze = Annotated[str | None, text("4h", "For so long the plan stays as it is, and nothing else starts.")]
+Tolerance = Annotated[
+    str | None, text("TIME", "A start has moved if it differs by more. Default: 15min with dates, otherwise 0.")
+]
+MachinesFrom = Annotated[
+    int | None, text("0|1", "JOBS counts the shop's machines in order, from this. Default: by their own numbers.")
+]
 Format = Annotated[str | None, text("LAYOUT", f"Where the content is ambiguous: {LAYOUTS}.")]
 Columns = Annotated[
     str | None, text("HEADER=ROLE,...", "What a sheet's columns hold, such as Pieces=quantity,Ref=ignore. See `info`.")
@@ -177,11 +186,15 @@ def files_of(given: dict[str, Any], sources: Sequence[Any] = ()) -> list[Any]:
     return [*sources, given.get("mapping"), mapping.setups, mapping.breaks, mapping.transport]
 
 
-def shop_of(source: list[str], given: dict[str, Any]) -> "Shop":
-    """Read a shop, and apply the flags among the command's `given` arguments."""
+def shop_of(source: list[str], given: dict[str, Any], previous: "Shop | None" = None) -> "Shop":
+    """Read a shop, and apply the flags among the command's `given` arguments. It may follow a `previous` plan's."""
     from sched_gpu.instances.reader import shop_in
 
-    return with_variant(shop_in(source, hints_of(given)), given)
+    if previous is None:
+        return with_variant(shop_in(source, hints_of(given)), given)
+    from sched_gpu.instances.follow_ups.later_files import next_export
+
+    return with_variant(next_export(source, hints_of(given), previous), given)
 
 
 def announced(shop: "Shop") -> "Shop":

@@ -26,7 +26,7 @@ def verify(
     plant: Any = None,
     family: o.Family = None,
     transport: o.Transport = None,
-    objective: Annotated[str | None, o.text("NAME", "Of a sheet. Default: makespan.")] = None,
+    objective: Annotated[str | None, o.text("NAME", "Of a sheet. Default: makespan, or our workbook's own.")] = None,
     format: o.Format = None,
     pick: o.Pick = None,
     transpose: o.Transpose = False,
@@ -44,6 +44,7 @@ def verify(
     from sched_gpu.model.shop import core
     from sched_gpu.model.values.names import counted
     from sched_gpu.model.values.units import show
+    from sched_gpu.results.solution import schedule_of
 
     if not is_result(result):
         _verify_sheet(given)
@@ -59,36 +60,57 @@ def verify(
     else:
         shop, value = checked.shop, f"{checked.objective} {show(checked.value)}"
     verdict = f"feasible, {shop.operations:,} operations, {value}"
+    verdict += "" if isinstance(checked, sched_gpu.Front) else _facts_in(schedule_of(checked))
     ignored, guesses = core(shop).provenance.ignored, core(shop).provenance.guesses
     verdict += f"; it ignores {'; '.join(ignored)}" * bool(ignored)
     verdict += f"; it rests on the guess that {'; that '.join(guesses)}" * bool(guesses)
     print(escaped(f"{result}: {verdict}"))
 
 
-def _verify_sheet(given: dict[str, Any]) -> None:
+def _facts_in(schedule: Any) -> str:
+    booked = int(schedule.is_booked().sum())
+    return f"; {booked:,} of the operations are booked, and taken as facts" * bool(booked)
+
+
+def _plan_in_sheet(given: dict[str, Any]) -> tuple[Any, str]:
+    """The plan and its objective. Our workbook is checked against its own shop, unless flags give another."""
     from sched_gpu.instances.plans import own_shop, read_plan
     from sched_gpu.model.shop import core, ready_for
+    from sched_gpu.model.values.names import counted
+    from sched_gpu.results.workbook.reading import has_a_plan, plan_in_workbook
+
+    path, objective = given["result"], given["objective"] or "makespan"
+    if not any(value for name, value in given.items() if name not in ("result", "objective")) and has_a_plan(path):
+        _, plan, own, edited = plan_in_workbook(path)
+        log.info("It was checked against the shop that it carries, with %s edited.", counted(edited, "operation"))
+        return plan, core(plan.shop).checked_objective(given["objective"] or own)
+    instance = given["instance"] and [given["instance"]]
+    file = o.plan_file(path, instance, given)
+    shop = o.shop_of(instance, given) if instance else o.with_variant(o.announced(own_shop(file)), given)
+    plan = read_plan(file, ready_for(shop, objective))
+    if not instance:
+        log.info("It was checked against what it says itself. --instance checks it against a shop's file.")
+    return plan, objective
+
+
+def _verify_sheet(given: dict[str, Any]) -> None:
+    from sched_gpu.model.shop import core
     from sched_gpu.model.values.names import counted
     from sched_gpu.model.values.units import show
     from sched_gpu.results import lateness
     from sched_gpu.results.summary import aligned
     from sched_gpu.results.verification import faults_of, value_of
 
-    path, objective = given["result"], given["objective"] or "makespan"
-    instance = given["instance"] and [given["instance"]]
-    file = o.plan_file(path, instance, given)
-    shop = o.shop_of(instance, given) if instance else o.with_variant(o.announced(own_shop(file)), given)
-    plan = read_plan(file, ready_for(shop, objective))
+    path, (plan, objective) = given["result"], _plan_in_sheet(given)
+    shop, value = plan.shop, f"{objective} {show(value_of(plan, objective))}{_facts_in(plan.schedule)}"
     count, listed = faults_of(plan, FAULTS)
     verdict = f"not feasible, {counted(count, 'fault')}" if count else "feasible"
-    print(escaped(f"{path}: {verdict}, {shop.operations:,} operations, {objective} {show(value_of(plan, objective))}"))
+    print(escaped(f"{path}: {verdict}, {shop.operations:,} operations, {value}"))
     rows = [("fault", each) for each in listed] + [("", f"and {count - FAULTS:,} more")] * (count > FAULTS)
     rows += lateness.summary(plan.shop, plan.schedule, "tardiness")
     rows += [("ignores", each) for each in core(shop).provenance.ignored]
     rows += [("guess", each) for each in dict.fromkeys(core(shop).provenance.guesses + plan.guesses)]
     print(aligned(rows) if rows else "", end="")
-    if not instance:
-        log.info("It was checked against what it says itself. --instance checks it against a shop's file.")
     if count:
         raise Exit(1)
 

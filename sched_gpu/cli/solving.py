@@ -1,6 +1,9 @@
 """The commands `solve`, `replay` and `reschedule`."""
 
+from pathlib import Path
 from typing import Annotated, Any
+
+from typer import Context, Option
 
 import sched_gpu
 from sched_gpu.cli import options as o
@@ -8,10 +11,14 @@ from sched_gpu.cli import options as o
 PASSED_ON = (
     "objective algorithm checkpoint backend device scheduler threads cross_check time_limit iterations target seed"
 ).split()
+EVENTS = (
+    "machines_from down cancel takes bookings restart pin forbid overtime counts freeze tolerance as_quoted"
+).split()
 
 
 @o.with_constraints
 def solve(
+    context: Context,
     instance: o.Instance,
     constraints: Any = None,
     plant: Any = None,
@@ -22,6 +29,11 @@ def solve(
     param: o.Param = None,
     population: o.Population = None,
     start: o.Start = None,
+    previous: Annotated[
+        Path | None, o.text("PLAN", "Keep to this plan. Its objective and how it was read are then the defaults.")
+    ] = None,
+    freeze: o.Freeze = None,
+    tolerance: o.Tolerance = None,
     checkpoint: o.Checkpoint = None,
     backend: o.SearchBackend = "auto",
     device: o.Devices = None,
@@ -56,8 +68,12 @@ def solve(
     given = dict(locals())
     from sched_gpu.cli.delivery import check_outputs, search_and_deliver
 
-    check_outputs(given, o.files_of(given, instance), [start])
+    check_outputs(given, o.files_of(given, instance), [start], previous)
     if "," in objective:
+        if (previous, freeze, tolerance) != (None, None, None):
+            raise sched_gpu.InputError(
+                "a front cannot keep to a previous plan; give a sum such as tardiness+10*changes"
+            )
         from sched_gpu.cli.fronts import search_for_a_front
 
         return search_for_a_front(lambda: o.announced(o.shop_of(instance, given)), _search_options(given), given)
@@ -65,11 +81,15 @@ def solve(
         raise sched_gpu.InputError("--reference-point is for a front, as of --objective makespan,flowtime")
 
     def search() -> Any:
+        from sched_gpu.solving.keeping.previous_plan import yesterday_of
         from sched_gpu.solving.options import SolveOptions
-        from sched_gpu.solving.solver import solved
+        from sched_gpu.solving.solver import solved_after
 
-        shop, options = o.announced(o.shop_of(instance, given)), _search_options(given)
-        return solved(shop, options.pop("objective"), SolveOptions(**options))
+        old = yesterday_of(previous) if previous else None
+        shop, options = o.announced(o.shop_of(instance, given, old.shop if old else None)), _search_options(given)
+        is_said = getattr(context.get_parameter_source("objective"), "name", "") != "DEFAULT"
+        del options["objective"]
+        return solved_after(old, shop, objective if is_said else None, SolveOptions(**options), freeze, tolerance)
 
     search_and_deliver(search, given)
 
@@ -88,17 +108,40 @@ def replay(
 
 
 def reschedule(
-    result: o.ResultFile,
+    result: o.PlanArgument,
     at: Annotated[str, o.text("TIME", "Now, as a time or a date. What has started before then stays.")],
-    add: Annotated[str | None, o.text("JOBS", "A file of new jobs, in any layout, or a folder of sheets.")] = None,
+    bookings: Annotated[Path | None, o.text("FILE", "What was really done. All else is still to do.")] = None,
+    add: Annotated[
+        str | None, o.text("JOBS", "A file or a folder of new jobs. They may give only products and quantities.")
+    ] = None,
     down: Annotated[
-        list[str] | None, o.text("MACHINE=FROM..TO", "It, or a resource, does not work then; may be repeated.")
+        list[str] | None,
+        o.text("MACHINE=FROM..TO", "It, or a resource, does not work then; without TO, for good; may be repeated."),
     ] = None,
     cancel: Annotated[list[str] | None, o.text("JOB", "Drop what has not started of it; may be repeated.")] = None,
     takes: Annotated[list[str] | None, o.text("JOB:OPERATION=TIME", "Its true time; may be repeated.")] = None,
-    machines_from: Annotated[
-        int | None, o.text("0|1", "JOBS counts the shop's machines in order, from this. Default: by their own numbers.")
+    restart: Annotated[
+        list[str] | None,
+        o.text("JOB:OPERATION", "It has started, and must be done again from its beginning; may be repeated."),
     ] = None,
+    pin: Annotated[
+        list[str] | None,
+        o.text("JOB:OPERATION=[MACHINE][@TIME]", "Fix its machine, its start or both; may be repeated."),
+    ] = None,
+    forbid: Annotated[
+        list[str] | None, o.text("JOB:OPERATION=MACHINE", "It may not take this machine; may be repeated.")
+    ] = None,
+    overtime: Annotated[
+        list[str] | None, o.text("[MACHINE=]FROM..TO", "It, a resource or everyone works then too; may be repeated.")
+    ] = None,
+    counts: Annotated[
+        list[str] | None,
+        o.text("MACHINE=N", "From now on there are so many of it, or in this work centre; may be repeated."),
+    ] = None,
+    freeze: o.Freeze = None,
+    tolerance: o.Tolerance = None,
+    as_quoted: Annotated[bool, Option("--as-quoted", help="Make the plan that `quote` stands on.")] = False,
+    machines_from: o.MachinesFrom = None,
     transport: o.Transport = None,
     objective: Annotated[str | None, o.text("NAME", "Default: the result's.")] = None,
     algorithm: o.Algorithm = "auto",
@@ -128,23 +171,23 @@ def reschedule(
     mapping: o.MappingFile = None,
     strict: o.Strict = False,
     plan_columns: o.PlanColumns = None,
+    booking_columns: Annotated[str | None, o.text("HEADER=ROLE,...", "As --columns, for the bookings.")] = None,
 ) -> None:
-    """Plan the day again: after new or cancelled jobs; in a flexible shop also a breakdown or a wrong time."""
+    """Plan the day again: after bookings, new or cancelled jobs, a breakdown, or to try overtime or more machines."""
     given = dict(locals())
     from sched_gpu.cli.delivery import check_outputs, search_and_deliver
-    from sched_gpu.files.paths import refuse_overwriting
+    from sched_gpu.instances.follow_ups.later_files import jobs_joining
     from sched_gpu.instances.hints import Hints
     from sched_gpu.instances.loading import completed
-    from sched_gpu.instances.reader import shop_in
 
-    check_outputs(given, o.files_of(given, [add] if add else []), [start, result])
-    refuse_overwriting([checkpoint], [result])
+    check_outputs(given, [*o.files_of(given, [add] if add else []), bookings], [start], result)
     old = sched_gpu.Result.load(result)
     moved = transport and completed(old.shop, Hints.of(transport=transport, encoding=encoding, decimal=decimal))
     if moved and (moved.transport != old.shop.transport).any():  # type: ignore[attr-defined]
         raise sched_gpu.InputError(f"{transport}: these are not the result's transport times, which cannot change")
-    new = o.announced(shop_in(add, o.hints_of(given | {"transport": None}).for_jobs_joining(old.shop))) if add else None
-    options = _search_options(given) | {key: given[key] for key in ("machines_from", "down", "cancel", "takes")}
+    new = o.announced(jobs_joining(add, o.hints_of(given | {"transport": None}), old.shop)) if add else None
+    options = _search_options(given) | {key: given[key] for key in EVENTS}
+    options["booking_columns"] = Hints.of(columns=booking_columns, encoding=encoding, decimal=decimal)
     search_and_deliver(lambda: sched_gpu.reschedule(old, new, at, **options), given)
 
 

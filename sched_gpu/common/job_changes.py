@@ -1,6 +1,7 @@
 """Adds new jobs to a shop, and takes cancelled jobs out of it."""
 
 import logging
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -8,8 +9,8 @@ import numpy as np
 
 from sched_gpu.common.machine_matching import matched_routes
 from sched_gpu.model.errors import InputError, blamed_on
-from sched_gpu.model.shop import Shop, core, note_guesses, note_ignored
-from sched_gpu.model.values.names import NameIndex, finder
+from sched_gpu.model.shop import Shop, core, memory_of, note_guesses, note_ignored, operation_labels, remember
+from sched_gpu.model.values.names import NameIndex, finder, labels, some_of
 from sched_gpu.model.values.units import exact
 
 log = logging.getLogger("sched_gpu")
@@ -64,7 +65,15 @@ def with_jobs(shop: Shop, new: Shop, at: int | Decimal, machines_from: int | Non
         families = _with_families(shop, new)
     columns, more = _columns(shop), _columns(new)
     more["release"] = [_not_before(each, at) for each in more["release"]]
-    more["after"] = [[shop.jobs + part for part in parts] for parts in more["after"]]
+    notes = list(map(memory_of(new).notes_on, labels(new.job_names, new.jobs, "")))
+    old = NameIndex("job", shop.job_names, shop.jobs)
+    more["after"] = [
+        [*map(old.place_of, own.waits_for), *(shop.jobs + part for part in parts)]
+        for own, parts in zip(notes, more["after"])
+    ]
+    if any(own.waits_for for own in notes) and not core(shop).takes("after"):
+        raise InputError("in a flow shop, a job cannot wait for another")
+    more["weight"] = weights_by_ranks(new, shop) or more["weight"]
     if core(shop).constraint("due") and not any(each is not None for each in more["due"]):
         log.warning("The new jobs have no due dates.")
     merged = {name: columns[name] + more[name] for name in OF_JOBS if core(shop).takes(name)}
@@ -73,7 +82,22 @@ def with_jobs(shop: Shop, new: Shop, at: int | Decimal, machines_from: int | Non
     made = shop.replace(**work, job_names=_job_names(shop, new), **merged, **families, **_with_resources(shop, new))
     note_ignored(made, [*core(new).provenance.ignored, *(f"the new jobs' {title}" for title in unused)])
     note_guesses(made, core(new).provenance.guesses)
+    added = zip(labels(made.job_names, made.jobs, "")[shop.jobs :], notes)
+    remember(made, jobs={**memory_of(shop).jobs, **{name: own._replace(waits_for=()) for name, own in added}})
     return made
+
+
+def weights_by_ranks(shop: Shop, plan: Shop) -> list[Any] | None:
+    """The weights of jobs that have ranks, on the scale of a plan. They are None if either shop has no such thing.
+
+    In a plan that remembers no ranks, rank 1 has the greatest weight. No rank has a weight below 1.
+    """
+    weights, last = core(plan).constraint("weight"), memory_of(plan).last_rank
+    if memory_of(shop).last_rank is None or last is None and not weights:
+        return None
+    last = float(weights.argument.max()) if last is None else last
+    ranks = [memory_of(shop).notes_on(name).rank for name in labels(shop.job_names, shop.jobs, "")]
+    return [1 if rank is None else max(1, round(last + 1 - rank, 6)) for rank in ranks]
 
 
 def _pins(shop: Shop) -> list[dict[str, Any]]:
@@ -144,7 +168,7 @@ def without(shop: Shop, left: np.ndarray, due: dict[int, Any]) -> Shop:
     return shop.replace(**core(shop).work_of(changes.pop("routes")), **changes, families=families)
 
 
-def cancelled(shop: Shop, cancel: list[Any]) -> list[int]:
+def cancelled(shop: Shop, cancel: Sequence[Any]) -> list[int]:
     with blamed_on("cancel"):
         return sorted(set(map(NameIndex("job", shop.job_names, shop.jobs).place_of, cancel)))
 
@@ -152,6 +176,12 @@ def cancelled(shop: Shop, cancel: list[Any]) -> list[int]:
 def require_some(left: np.ndarray, add: Shop | None) -> None:
     if not left.any():
         raise InputError("nothing would be left of the plan" + "; solve the new jobs by themselves" * (add is not None))
+
+
+def stranded(shop: Shop, flags: np.ndarray) -> str:
+    """What to tell of the operations that an outage keeps from being done."""
+    names = np.array(operation_labels(shop), object)[flags].tolist()
+    return f"{some_of(names)} can only wait for what is down with no end. Give that an end, or cancel the job"
 
 
 def _job_names(shop: Shop, new: Shop) -> list[str] | None:

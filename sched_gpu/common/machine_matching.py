@@ -1,13 +1,14 @@
 """Matches the machines of new jobs, which come from another file, to the machines of a shop."""
 
 import logging
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from sched_gpu.model.core import Routes, Work
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.shop import Shop, core
+from sched_gpu.model.shop import Shop, core, memory_of
 from sched_gpu.model.values.machine_lookup import Machines, number_in
-from sched_gpu.model.values.names import Names, finder, labels
+from sched_gpu.model.values.names import Names, finder, labels, nearest
 
 log = logging.getLogger("sched_gpu")
 
@@ -35,6 +36,7 @@ def matched_routes(shop: Shop, new: Shop, machines_from: int | None) -> Work:
             theirs = Side(own.kinds.names, own.kinds.count, theirs.first)
         single, ours = finder(ours.machine_names), Side(counts.kinds.names, counts.kinds.count, ours.first)
         singles = {k: [at] for k, name in enumerate(theirs.machine_names or ()) if (at := single(name)) is not None}
+    singles |= _centres(shop, theirs.machine_names or ())
     rest = [[{k: time for k, time in step.items() if k not in singles} for step in route] for route in routes]
     found = _matched(ours, theirs, rest, machines_from)
     machines = singles | {k: list(counts.machines_of(at)) if by_kind else [at] for k, at in found.items()}
@@ -45,6 +47,23 @@ def matched_routes(shop: Shop, new: Shop, machines_from: int | None) -> Work:
         return [option | {"machine": at} for option in step for at in machines[option["machine"]]]
 
     return [list(map(moved, route)) for route in work]
+
+
+def _centres(shop: Shop, names: Sequence[str]) -> dict[int, list[int]]:
+    """The shop's machines for those of the names that are its work centres, and neither machines nor kinds."""
+    counts: Any = core(shop).takes("counts") and core(shop).constraint("counts")
+    single, kind = finder(shop.machine_names), finder(counts.kinds.names if counts else ())
+
+    def called(name: str) -> list[int]:
+        if (k := single(name)) is not None:
+            return [k]
+        return [] if (k := kind(name)) is None else list(counts.machines_of(k))
+
+    def within(centre: str, depth: int = 2) -> list[int]:  # A kind that was split up is a centre within a centre.
+        members = memory_of(shop).machines_in(centre) if depth else ()
+        return [k for name in members for k in called(name) or within(name, depth - 1)]
+
+    return {at: own for at, name in enumerate(names) if not called(name) and (own := within(name))}
 
 
 def _matched(shop: Side, new: Side, routes: Routes, machines_from: int | None) -> dict[int, int]:
@@ -75,7 +94,8 @@ def _matched(shop: Side, new: Side, routes: Routes, machines_from: int | None) -
             cause = "is not one of the shop's" if machine is None else "is a second name for one of"
             number = number_in(label) if label.isdigit() else None
             settled = by_place or machines_from is not None or number is None or number > shop.machines
-            raise InputError(f"{uses[k]}: machine {label!r} {cause}: {machines}" + f"; {SETTLE}" * (not settled))
+            advice = f"; {SETTLE}" if not settled else nearest(label, shop.machine_names) * (machine is None)
+            raise InputError(f"{uses[k]}: machine {label!r} {cause}: {machines}{advice}")
         found[k] = machine
     if machines_from is None:
         _say_what_is_not_obvious(shop, {given[k]: found[k] for k in sorted(found)}, machines, by_place)

@@ -46,6 +46,20 @@ def worksheets(data: bytes, decimal: str | None = None) -> list[Table]:
     ]
 
 
+def hidden_cells(data: bytes, name: str) -> list[str]:
+    """The first column of a sheet that may be hidden, or nothing if there is no such sheet."""
+    from python_calamine import CalamineWorkbook
+
+    with _damage_reported(data):
+        if data.startswith(ZIP):
+            _is_xlsx(data)
+        if name not in (book := CalamineWorkbook.from_filelike(io.BytesIO(data))).sheet_names:
+            return []
+        last_row, last_column = (sheet := book.get_sheet_by_name(name)).end or (0, 0)
+        limits.at_most((last_row + 1) * (last_column + 1), limits.CELLS, "cells")
+        return [str(row[0]) for row in sheet.to_python()]
+
+
 def _is_xlsx(data: bytes) -> bool:
     """Whether a zip archive is an .xlsx rather than another workbook. One that is too large is refused."""
     parts = zipfile.ZipFile(io.BytesIO(data)).infolist()

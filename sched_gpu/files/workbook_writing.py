@@ -19,7 +19,10 @@ from sched_gpu.model.values.units import show
 ROWS = 2**20 - 1  # A worksheet holds so many below its header.
 SPARE_ROWS = 2000  # So many empty rows have the drop-down lists too.
 NAME, TEXT, WIDEST = 31, 32_767, 70  # the most characters of a sheet's name, in a cell, and of a column's width
+PAGE_BREAKS, LINES = 1023, 2000  # the most in one sheet
 FORMATS = {
+    "line": {"top": 1},
+    "day": {"num_format": "ddd yyyy-mm-dd", "indent": 1, "align": "left"},
     "header": {"bold": True, "bg_color": "#E3E9F2", "bottom": 1, "align": "center"},
     "date": {"num_format": "yyyy-mm-dd hh:mm", "indent": 1},
     "second": {"num_format": "yyyy-mm-dd hh:mm:ss", "indent": 1},
@@ -38,6 +41,10 @@ class Sheet(NamedTuple):
     alarm: str = ""  # The header of a column whose positive numbers make their rows red.
     notes: Mapping[str, str] = {}  # These are shown beside the headers.
     choices: Mapping[str, str | list[str]] = {}  # By header, the drop-down list, or the range of cells that has it.
+    pages: np.ndarray | None = None  # A key for each row. Where it changes, a new page begins in print.
+    groups: np.ndarray | None = None  # Where this key changes, a line is drawn.
+    is_hidden: bool = False
+    yields_its_name: bool = False  # Whether it is this sheet that is numbered, if a later one has the same name.
 
     @property
     def size(self) -> int:
@@ -64,9 +71,12 @@ def workbook_bytes(sheets: Iterable[Sheet]) -> bytes:
 
     with uncollected(), Workbook(data := io.BytesIO(), {"in_memory": True}) as book:
         formats = {name: book.add_format(properties) for name, properties in FORMATS.items()}
-        for sheet, name in zip(parts, _distinct(sheet.name for sheet in parts)):
-            page = book.add_worksheet(name)
+        turns = sorted(range(len(parts)), key=lambda at: parts[at].yields_its_name - parts[at].is_hidden)
+        names = dict(zip(turns, _distinct(parts[at].name for at in turns)))
+        for at, sheet in enumerate(parts):
+            page = book.add_worksheet(names[at])
             _lay_out(page, sheet, formats)
+            _divide(page, sheet, formats)
             for column, (_, cells) in enumerate(sheet.columns):
                 _write_column(page, column, cells, formats)
     return data.getvalue()
@@ -92,10 +102,26 @@ def _lay_out(page: Any, sheet: Sheet, formats: dict[str, Any]) -> None:
     page.repeat_rows(0)
     page.fit_to_pages(1, 0)
     page.hide_gridlines(0)
-    page.set_header("&L&A&R " + printable(sheet.title)[:110].replace("&", "&&"))
+    name, title = (printable(text).replace("&", "&&") for text in (sheet.name[:100], sheet.title[:110]))
+    page.set_header(f"&L{'&A' if page.name == sheet.name else f' {name}'}&R {title}"[:253].rstrip("&"))
     page.set_footer("&C&P / &N")
     if sum(widths) > 95:
         page.set_landscape()
+    if sheet.is_hidden:
+        page.hide()
+
+
+def _divide(page: Any, sheet: Sheet, formats: dict[str, Any]) -> None:
+    """Break the pages, and draw the lines between groups of rows."""
+    breaks, lines = (
+        [] if keys is None else (np.flatnonzero(keys[1 : sheet.size] != keys[: sheet.size][:-1]) + 2).tolist()
+        for keys in (sheet.pages, sheet.groups)
+    )
+    page.set_h_pagebreaks(breaks[:PAGE_BREAKS])
+    if rows := sorted({*breaks, *lines})[:LINES]:
+        ranges = " ".join(f"A{row + 1}:{letters(len(sheet.columns) - 1)}{row + 1}" for row in rows)
+        rule = {"type": "formula", "criteria": "=TRUE", "format": formats["line"], "multi_range": ranges}
+        page.conditional_format(ranges.partition(" ")[0], rule)
 
 
 def _write_column(page: Any, column: int, cells: np.ndarray, formats: dict[str, Any], first_row: int = 1) -> None:
@@ -106,6 +132,7 @@ def _write_column(page: Any, column: int, cells: np.ndarray, formats: dict[str, 
     elif cells.dtype.kind == "M":
         known = np.flatnonzero(~np.isnat(cells))
         style = formats["date" if (cells == cells.astype("datetime64[m]"))[known].all() else "second"]
+        style = formats["day"] if cells.dtype == "datetime64[D]" else style
         days = (cells[known] - np.datetime64(SERIAL_ZERO.date())) / np.timedelta64(1, "D")
         for row, day in zip((first_row + known).tolist(), days.tolist()):
             page.write_number(row, column, day, style)
@@ -125,12 +152,18 @@ def _distinct(names: Iterable[str]) -> Iterator[str]:
     """The names, changed so that a spreadsheet allows them and no two are the same."""
     taken = {"history"}
     for name in names:
-        own = stem = re.sub(r"[\[\]:*?/\\]|[^\x00-\uffff]", "_", printable(name))[:NAME].strip("' ") or "_"
+        stem = re.sub(r"[\[\]:*?/\\]|[^\x00-\uffff]", "_", printable(name)).strip("' ") or "_"
+        own = _shortened(stem, NAME)
         copy = 1
         while own.casefold() in taken:
-            own = f"{stem[: NAME - 6]} ({(copy := copy + 1)})"
+            own = f"{_shortened(stem, NAME - 6)} ({(copy := copy + 1)})"
         taken.add(own.casefold())
         yield own
+
+
+def _shortened(name: str, most: int) -> str:
+    """Long names tend to differ at their ends, so it is the middle that goes."""
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[most // 2 + 1 - most :]}"
 
 
 def _width(text: str) -> int:

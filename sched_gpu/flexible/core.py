@@ -20,7 +20,7 @@ from sched_gpu.model.support import is_sum
 from sched_gpu.model.values.names import Names
 from sched_gpu.model.values.units import in_units
 from sched_gpu.objectives import job_costs
-from sched_gpu.objectives.catalogue import OBJECTIVES, objective_called
+from sched_gpu.objectives.catalogue import OBJECTIVES, counts_changes, objective_called
 
 log = logging.getLogger("sched_gpu")
 
@@ -150,7 +150,7 @@ class FlexibleCore(FlexibleData, SharedCore):
         return ALGORITHMS
 
     def problem_for(self, objective: str) -> Any:
-        return _problem(ResidualShop(self), objective)
+        return _problem(ResidualShop(self, stays=counts_changes(objective)), objective)
 
     def revised(self, shop: Any, plan: Schedule, events: Events, objective: str) -> Revision:
         from sched_gpu.flexible.rescheduling.apply_events import revised
@@ -158,8 +158,22 @@ class FlexibleCore(FlexibleData, SharedCore):
         return revised(shop, plan, events, objective)
 
     def problem_after(self, objective: str, past: Schedule, now: int) -> tuple[Any, np.ndarray]:
-        problem = _problem(ResidualShop(self, past, now), objective)
+        problem = _problem(ResidualShop(self, past, now, stays=counts_changes(objective)), objective)
         return problem, problem.old_then_new
+
+    def frozen(self, past: Schedule, planned: np.ndarray, now: int, until: int) -> Schedule:
+        from sched_gpu.flexible.rescheduling.freezing import frozen_plan
+
+        residual = ResidualShop(self, past, now, max(until, int(past.end.max())))
+        return frozen_plan(residual, planned, until) if residual.operations else past
+
+    def carried_over(self, places: Schedule, known: np.ndarray, until: int) -> Schedule:
+        from sched_gpu.flexible.rescheduling.freezing import carried_over
+
+        return carried_over(self, places, known, until)
+
+    def stranded(self, schedule: Schedule) -> np.ndarray:
+        return schedule.end >= self.outages[:, 1].min()
 
 
 def _least_times(pairs: list[tuple[int, Any]]) -> dict[int, Any]:

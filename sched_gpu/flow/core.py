@@ -1,6 +1,7 @@
 """Answers the library's questions about a flow shop. The searches are imported only when one is needed."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -169,3 +170,17 @@ class FlowCore(FlowData, SharedCore):
 
         problem = ResidualProblem(self, objective, past, now)
         return problem, problem.plain_individual()
+
+    def frozen(self, past: Schedule, planned: np.ndarray, now: int, until: int) -> Schedule:
+        assert past.permutation is not None
+        if planned[~past.begun_by(now)].all() and past.booked is None:
+            return past
+        problem, order = self.problem_after("makespan", past, now)
+        found, old = problem.timetable(order), past.start.size
+        return replace(past, start=found.start[:old], end=found.end[:old])
+
+    def carried_over(self, places: Schedule, known: np.ndarray, until: int) -> Schedule:
+        is_old = known[self.first_operation[:-1]]
+        order = np.lexsort((places.ranks[self.first_operation[:-1]] * is_old, ~is_old))
+        floor = np.where(known, np.maximum(places.start, 0), until).reshape(self.jobs, -1)
+        return timetable(self, order, floor[order])

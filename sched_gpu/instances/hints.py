@@ -25,6 +25,7 @@ class Hints:
     strict: bool = False
     is_checked: bool = False  # Whether the user gave the mapping, and so has seen what it takes for granted.
     joining: Shop | None = None  # The shop of a plan, if the file holds jobs to add to it.
+    known_roles: dict[str, Any] = field(default_factory=dict)  # Those that headers had for a plan, or their entries.
 
     @classmethod
     def of(cls, mapping: Any = None, columns: Any = None, strict: bool = False, **flags: Any) -> "Hints":

@@ -21,13 +21,15 @@ from sched_gpu.flow.constraints.no_wait.constraint import NoWait
 from sched_gpu.flow.core import FlowCore
 from sched_gpu.instances.no_wait import with_no_wait
 from sched_gpu.instances.sheets.extract.headings import HARMLESS, heading
+from sched_gpu.instances.sheets.mapping.memory_file import memory_in
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.provenance import Provenance
-from sched_gpu.model.shop import Shop, core, note_guesses, note_ignored
+from sched_gpu.model.remembered.sheet_memory import JobNotes
+from sched_gpu.model.shop import Shop, core, note_guesses, note_ignored, remember
 from sched_gpu.model.values import limits
 from sched_gpu.model.values.dates import SECONDS, Clock
-from sched_gpu.model.values.names import NameIndex
+from sched_gpu.model.values.names import NameIndex, finder, labels
 from sched_gpu.model.values.validation import one_of
 
 log = logging.getLogger("sched_gpu")
@@ -92,6 +94,7 @@ def from_json(
     job_names = (
         distinct_names([job.require("name")["name"] for job in nodes]) if any("name" in job for job in jobs) else None
     )
+    waits_for = [_planned_parts(job, job_names or (), joining) for job in jobs] if joining else []
     fields = ShopFields(top, jobs, nodes, *_machines(top), job_names, _clock(top, clock))
     fields, work = kind.read_work(fields)
     constraints = {each.name: each.read(fields) for each in kind.constraints}
@@ -107,8 +110,22 @@ def from_json(
         raise top["pins"].item(error.index, "pin").fault(error.cause) from None
     if kind is not FLOW and (groups := NoWait.read(fields)):
         shop = with_no_wait(shop, groups)
+    if any(waits_for):
+        names = labels(job_names, len(jobs), "")
+        remember(shop, jobs={name: JobNotes(waits_for=own) for name, own in zip(names, waits_for)})
     note_ignored(shop, (f"the field {key[:60]!r}" for key in unused if heading(key).role not in HARMLESS))
     return shop
+
+
+def _planned_parts(job: dict[str, Node], names: Sequence[str], plan: Shop) -> list[str]:
+    """Take those out of a new job's "after" that are not in its own file, but in the plan that it joins."""
+    if "after" not in job:
+        return []
+    parts, known = job["after"].one_or_more(), finder(labels(plan.job_names, plan.jobs, ""))
+    planned = [each.value for each in parts if isinstance(each.value, str) and finder(names)(each.value) is None]
+    if planned := [name for name in planned if known(name) is not None]:
+        job["after"].value = [each.value for each in parts if each.value not in planned]
+    return planned
 
 
 def _settled(kind: "Kind", top: dict[str, Node], of_jobs: set[str], overtaking: bool) -> tuple["Kind", list[str]]:
@@ -174,6 +191,8 @@ def embedded_in(result: dict[str, Node], name: str = "") -> Shop:
         core(shop).machines_from = result["machines_from"].whole(0, 1)
     if "sheet_unit" in result:
         core(shop).provenance = Provenance(unit=one_of("unit", result["sheet_unit"].name(), SECONDS))
+    if "memory" in result:
+        core(shop).provenance = core(shop).provenance._replace(memory=memory_in(result["memory"]))
     if "ignored" in result:
         note_ignored(shop, (each.name() for each in result["ignored"].items()))
     if "guesses" in result:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,23 +16,24 @@ from sched_gpu.instances.sheets.build.assembly import Assembly
 from sched_gpu.instances.sheets.build.builder import Builder
 from sched_gpu.instances.sheets.build.description import log_notes
 from sched_gpu.instances.sheets.build.tables import Unreadable
-from sched_gpu.instances.sheets.extract.grid import Grid
+from sched_gpu.instances.sheets.extract.grid import Grid, key_of
 from sched_gpu.instances.sheets.extract.pages import whole_tables
 from sched_gpu.instances.sheets.infer.draft import Draft
 from sched_gpu.instances.sheets.infer.layouts.matrices import refuse_other_tables
 from sched_gpu.instances.sheets.infer.proposal import propose, sketch
-from sched_gpu.instances.sheets.infer.roles import apply_columns
+from sched_gpu.instances.sheets.infer.roles import apply_columns, tell
 from sched_gpu.instances.sheets.infer.survey import Survey, refuse_oversize, survey
-from sched_gpu.instances.sheets.mapping.entries import TableMapping
+from sched_gpu.instances.sheets.mapping.entries import ColumnMapping, TableMapping, role_in, stated
 from sched_gpu.instances.sheets.mapping.mapping import Mapping, edited, own_table
 from sched_gpu.instances.sheets.mapping.roles import LAYOUTS, OTHERS
 from sched_gpu.instances.sources import SideFiles, is_our_plan, side_files
 from sched_gpu.model.errors import InputError, blamed_on
-from sched_gpu.model.shop import Shop, core, note_guesses
+from sched_gpu.model.shop import Shop, core, note_guesses, remember
 
 log = logging.getLogger("sched_gpu")
 
 AS_MINUTES = "the times are taken as minutes. If they are not, give --unit"
+REMEMBERED = ("unit", "shifts", "counts", "decimal")  # A plan keeps these settings, but names no side file.
 Built = TypeVar("Built")
 
 
@@ -66,7 +67,23 @@ class Loader:
             advice = "Check the mapping that `info --save-mapping` writes, and give it as --mapping"
             raise InputError(f"{where}: --strict allows no guess, and {'; and '.join(self.mapping.guesses)}. {advice}")
         log_notes(self.mapping.guesses)
+        if chosen := self._chosen():
+            remember(shop, mapping=chosen)
         return shop, layout
+
+    def _chosen(self) -> dict[str, Any]:
+        """What the user has said of the reading, as the fields of a mapping.
+
+        The tables are kept only if they were chosen too, as what was inferred from one day need not fit the next.
+        """
+        given = self.hints.mapping
+        found: dict[str, Any] = {name: own for name in REMEMBERED if isinstance(own := getattr(given, name), str)}
+        if not self.made and (self.hints.is_settled or self.hints.columns or self.hints.layout):
+            found["tables"] = [
+                stated(each) | {"columns": {header: stated(use) for header, use in each.columns.items()}}
+                for each in self.mapping.tables
+            ]
+        return found
 
     def builder(self, where: str) -> Builder:
         """What reads the rows of the shop's own table."""
@@ -81,11 +98,11 @@ class Loader:
     def _built(self, build: Callable[[Assembly], Built], where: str, made: Shop | None = None) -> Built:
         """A proposal may leave aside a column or a table that turns out to be unreadable, and is then tried again."""
         with self._blamed(where):
-            draft = self._proposed(made)
+            draft, joining = self._proposed(made), None if self.planned else self.hints.joining
         while True:
             try:
                 with self._blamed(where):
-                    assembly = Assembly([*self.grids, *self.sides.grids], self.mapping, self.hints.clock)
+                    assembly = Assembly([*self.grids, *self.sides.grids], self.mapping, self.hints.clock, joining)
                 built = build(assembly)
             except Unreadable as error:
                 if not draft.left_aside(error):
@@ -167,6 +184,7 @@ def sheet_loaders(tables: Sequence[Table], hints: Hints, sides: SideFiles, alone
     grids = whole_tables(tables)
     if own_table(hints.mapping):
         return [Loader(hints, sides, grids=grids, own=grids[0] if grids else None)]
+    _tell_known_roles(grids, hints)
     ignored = apply_columns(hints.columns, [*grids, *sides.grids])
     hints = replace(hints, mapping=replace(hints.mapping, tables=[]))
     found, draft = first = _surveyed([*grids, *sides.grids], ignored, hints, alone)
@@ -183,6 +201,18 @@ def sheet_loaders(tables: Sequence[Table], hints: Hints, sides: SideFiles, alone
         Loader(hints, sides, None, grids, partial(_one_of_several, own, shared, ignored, hints, draft), shop)
         for shop, own in parts.items()
     ]
+
+
+def _tell_known_roles(grids: Sequence[Grid], hints: Hints) -> None:
+    """A file that follows a plan has its headers in their old roles. A column of its jobs' names lists predecessors."""
+    known = {key_of(header): use for header, use in hints.known_roles.items()}
+    for column in (column for grid in grids for column in grid.columns if known or hints.joining):
+        if use := known.get(key_of(column.title)):
+            use = role_in(use) if isinstance(use, str) else ColumnMapping(use.role, use.unit, use.per, use.dates)
+            tell(column, use)
+        elif hints.joining and column.heading.role == "after" and column.distinct:
+            if not {*map(key_of, hints.joining.job_names or ())}.isdisjoint(column.keys):
+                tell(column, ColumnMapping("after"))
 
 
 def _surveyed(

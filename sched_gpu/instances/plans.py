@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,17 +17,19 @@ from sched_gpu.instances.loading import Loader, sheet_loaders
 from sched_gpu.instances.sheets.build.builder import Builder
 from sched_gpu.instances.sheets.build.routes.steps import Step
 from sched_gpu.instances.sheets.extract.cells import DASHES
-from sched_gpu.instances.sheets.extract.grid import key_of
+from sched_gpu.instances.sheets.extract.grid import Column, key_of
 from sched_gpu.instances.sources import SideFiles, opened, side_files
 from sched_gpu.model.errors import CheckError, InputError, blamed_on
 from sched_gpu.model.schedule import Schedule, padded
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.values import limits
 from sched_gpu.model.values.machine_lookup import Machines
-from sched_gpu.model.values.names import NameIndex, counted, finder
+from sched_gpu.model.values.names import NameIndex, counted, finder, nearest
 from sched_gpu.model.values.units import exact, scale_of
 
 HOLDS, SEPARATOR = "holds", " | "  # This column of a plan has the names of each operation's resources.
+BOOKED = "booked"  # This one says "fact" of each operation that was booked, and to which no rule applies.
+FACT = "fact"
 WANTED = "a plan is a JSON result, or a sheet with a job, a machine, a start and an end or a time in each row"
 
 
@@ -110,7 +113,8 @@ def _plan(built: Builder, shop: Shop) -> Plan:
     for name, steps in ((each.name, each.steps) for each in built.jobs):
         job = roster.find(name)
         if (job := spelled.get(key_of(name)) if job is None else job) is None or job in jobs:
-            raise CheckError(f"{column.place(steps[0].rows[0])}: the shop has no job {name[:40]!r}; it has {roster}")
+            cause = f"the shop has no job {name[:40]!r}; it has {roster}{nearest(name, shop.job_names)}"
+            raise CheckError(f"{column.place(steps[0].rows[0])}: {cause}")
         jobs[job] = steps
     matcher, slots = _Matcher(built, shop), list[Slot]()
     for job, count in enumerate(np.diff(core(shop).first_operation).tolist()):
@@ -130,6 +134,8 @@ def _plan(built: Builder, shop: Shop) -> Plan:
     tied = ties if order is None and ties.size else None
     resources = _resources(built, rows, core(shop).resource_names()) if core(shop).resource_names() else None
     schedule = Schedule(np.array(machine, np.int64), start, end, order, tied, factory, resources)
+    for marks in (each for each in built.table.grid.columns if key_of(each.title) == BOOKED and FACT in each.keys):
+        schedule = replace(schedule, booked=np.array([marks.keys[row] == FACT for row in rows]))
     return Plan(shop, schedule, lambda operation: column.place(rows[operation]).rpartition(", ")[0])
 
 
@@ -162,18 +168,25 @@ def _resources(built: Builder, rows: Sequence[int], names: Sequence[str]) -> np.
     columns = [column for column in built.table.grid.columns if key_of(column.title) == HOLDS]
     if not (columns := columns or built.table.having("operator") + built.table.having("tool")):
         raise InputError(f"the shop has resources, so its plan needs a column {HOLDS!r}, with those of each operation")
-    roster, found = NameIndex("resource", names, len(names)), []
-    for row in rows:
-        cells = [text_of(column.cells[row].strip()) for column in columns if column.cells[row] not in DASHES]
-        labels = [
-            part
-            for cell in cells
-            for part in ([cell] if roster.find(cell) is not None else cell.split("|" if "|" in cell else "+"))
-        ]
-        labels = list(filter(str.strip, labels))
-        with blamed_on(columns[0].place(row)):
-            found.append([roster.place_of(label.strip()) for label in labels])
-    return padded(found)
+    return padded([resources_in(columns, row, names) for row in rows])
+
+
+def resources_in(columns: Sequence[Column], row: int, names: Sequence[str]) -> list[int]:
+    """The resources that a row names in these columns."""
+    roster = _roster(tuple(names))
+    cells = [text_of(column.cells[row].strip()) for column in columns if column.cells[row] not in DASHES]
+    labels = [
+        part.strip()
+        for cell in cells
+        for part in ([cell] if roster.find(cell) is not None else cell.split("|" if "|" in cell else "+"))
+    ]
+    with blamed_on(columns[0].place(row) if cells else ""):
+        return list(map(roster.place_of, filter(None, labels)))
+
+
+@lru_cache(1)
+def _roster(names: tuple[str, ...]) -> NameIndex:
+    return NameIndex("resource", names, len(names))
 
 
 def _ticks(time: Exact, scale: int) -> int:

@@ -47,11 +47,14 @@ class CheckContext:
         """Raise a CheckError at the first flag that is set. The flags are for all operations in turn, or for those
         given.
 
-        If faults are collected, checking goes on instead, unless later rules depend on this `fatal` one.
+        If faults are collected, checking goes on instead, unless later rules depend on this `fatal` one. Only such a
+        rule holds for an operation that is booked.
         """
         if not broken.any():
             return
         flagged = np.flatnonzero(broken) if operations is None else operations.ravel()[broken.ravel()]
+        if not (flagged := flagged if fatal else flagged[~self.schedule.is_booked()[flagged]]).size:
+            return
         if self.found is not None:
             self.found.extend((index, fault) for index in flagged.tolist())
         if self.found is None or fatal:

@@ -40,12 +40,24 @@ def _check(shop: Shop, schedule: Schedule, found: list[tuple[int, str]] | None) 
     checked.forbid(start < 0, "starts before time 0")
     early = (checked.step > 0) & (start < np.roll(end, 1)) & ~core(shop).takes_lots(machine)
     checked.forbid(early, "starts before the job's previous operation ends")
+    if schedule.booked is not None:
+        _check_bookings(checked, schedule.booked, shop.machines)
     core(shop).check(checked)
+
+
+def _check_bookings(checked: CheckContext, booked: np.ndarray, machines: int) -> None:
+    """Facts may overlap one another, but all that is only planned comes after them."""
+    start, end = checked.start, checked.end
+    checked.forbid(booked & ((start < 0) | (end < start)), "is booked, but ends before it starts", fatal=True)
+    checked.forbid(booked & ~np.roll(booked, 1) & (checked.step > 0), "is booked, unlike the one before it", fatal=True)
+    free = np.zeros(machines, np.int64)
+    np.maximum.at(free, checked.machine[booked], end[booked])
+    checked.forbid(start < free[checked.machine], "starts before the work that is booked on its machine ends")
 
 
 def check_frozen(shop: Shop, schedule: Schedule, past: Schedule, now: int) -> None:
     """Check that what `past` started before `now` is unchanged, and that nothing else starts before `now`."""
-    started = np.flatnonzero(past.start < now)
+    started = np.flatnonzero(past.begun_by(now))
     retimed = schedule.start[started] != past.start[started]
     moved = schedule.machine[started] != past.machine[started]
     if past.resources is not None and schedule.resources is not None:
@@ -53,4 +65,5 @@ def check_frozen(shop: Shop, schedule: Schedule, past: Schedule, now: int) -> No
         moved |= (schedule.resources[started, :width] != past.resources[started, :width]).any(axis=1)
     broken = schedule.start < now
     broken[started] = retimed | moved
-    CheckContext(*core(shop).jobs_and_steps(), schedule).forbid(broken, "changes what happened before the reschedule")
+    checked = CheckContext(*core(shop).jobs_and_steps(), schedule)
+    checked.forbid(broken, "changes what happened before the reschedule", fatal=True)

@@ -12,6 +12,7 @@ from sched_gpu.model.check_context import CheckContext
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.events import Events, Revision
 from sched_gpu.model.provenance import Provenance
+from sched_gpu.model.remembered.previous_plan import PreviousPlan
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.values.dates import Clock
 from sched_gpu.model.values.names import Names, labels
@@ -38,6 +39,7 @@ class ShopData:
     scale: int
     constraints: Sequence[Constraint]
     in_force: Sequence[Constraint]  # Those constraints that are true.
+    previous: PreviousPlan | None = None  # Only the shop of a replan has this. Its copies do not.
 
     def jobs_and_steps(self) -> tuple[np.ndarray, np.ndarray]:
         """For each operation, its job and its number in that job."""
@@ -273,4 +275,22 @@ class Core(ShopData, ABC):
 
     def problem_after(self, objective: str, past: Schedule, now: int) -> tuple[Any, np.ndarray]:
         """For a shop from `revised`, the `Problem` of what has not started by `now`, and a first individual."""
+        raise NotImplementedError
+
+    def frozen(self, past: Schedule, planned: np.ndarray, now: int, until: int) -> Schedule:
+        """For a shop from `revised`, a plan like `past` that can be kept from `now` up to a later time.
+
+        `planned` flags the operations that are still where they were planned, and which go first.
+        """
+        raise NotImplementedError
+
+    def stranded(self, schedule: Schedule) -> np.ndarray:
+        """A flag for each operation that waits for a machine or a resource which is down with no end."""
+        return np.zeros(self.operations, bool)
+
+    def carried_over(self, places: Schedule, known: np.ndarray, until: int) -> Schedule:
+        """A schedule that is as like the `places` of another shop's plan as it can be, and can be kept until a time.
+
+        Only the places of the `known` operations count. They may lie before time 0, or on the machine -1.
+        """
         raise NotImplementedError

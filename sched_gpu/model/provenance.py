@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from sched_gpu.model.remembered.sheet_memory import SheetMemory
+
 
 class Provenance(NamedTuple):
     reading: str = ""  # How a sheet was read, in one line.
@@ -9,6 +11,7 @@ class Provenance(NamedTuple):
     ignored: tuple[str, ...] = ()  # What the file says that no schedule of this shop heeds.
     guesses: tuple[str, ...] = ()  # The choices that changed the shop, and that the file's words did not settle.
     unit: str | None = None  # The unit of the times, if a sheet states it.
+    memory: SheetMemory = SheetMemory()
 
     @property
     def caveats(self) -> list[str]:

@@ -18,6 +18,14 @@ class Schedule:
     # Only a shop with resources has the next two. Each operation has a row of those that it took, filled up with -1.
     resources: np.ndarray | None = None
     option: np.ndarray | None = None  # The number of each operation's option among its own, where that is known.
+    booked: np.ndarray | None = None  # Flags for the operations whose places are facts, to which no rule applies.
+
+    def is_booked(self) -> np.ndarray:
+        return np.zeros(self.start.size, bool) if self.booked is None else self.booked
+
+    def begun_by(self, now: int) -> np.ndarray:
+        """A flag for each operation that has started at this time."""
+        return (self.start < now) | self.is_booked()
 
     @property
     def lane(self) -> np.ndarray:
@@ -55,7 +63,8 @@ class Schedule:
     def previous(self) -> np.ndarray:
         """For each operation, the one before it on its machine, or -1."""
         lane, previous = self.lane, np.full(self.start.size, -1)
-        order = np.lexsort((self.turns, self.end, self.start, lane))
+        is_by_turns = self.permutation is not None and self.booked is not None  # Booked jobs may have overtaken.
+        order = np.lexsort((self.turns, lane) if is_by_turns else (self.turns, self.end, self.start, lane))
         previous[order[1:]] = np.where(np.diff(lane[order]) == 0, order[:-1], -1)
         return previous
 
@@ -76,9 +85,9 @@ class Schedule:
 
     def of_operations(self, kept: np.ndarray) -> "Schedule":
         """The part of a flexible shop's schedule that these operations have."""
-        resources, option = (None if each is None else each[kept] for each in (self.resources, self.option))
+        further = (None if each is None else each[kept] for each in (self.resources, self.option, self.booked))
         ties = np.argsort(self.ranks[kept])
-        return Schedule(self.machine[kept], self.start[kept], self.end[kept], None, ties, None, resources, option)
+        return Schedule(self.machine[kept], self.start[kept], self.end[kept], None, ties, None, *further)
 
     def finer(self, factor: int) -> "Schedule":
         """The same schedule in ticks that are so many times finer."""

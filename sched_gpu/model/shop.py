@@ -7,7 +7,8 @@ from typing import Any
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.core import Core
 from sched_gpu.model.errors import InputError
-from sched_gpu.model.values.names import Names
+from sched_gpu.model.remembered.sheet_memory import SheetMemory
+from sched_gpu.model.values.names import Names, labels
 from sched_gpu.model.values.validation import one_of
 
 
@@ -57,6 +58,21 @@ def note_ignored(shop: Shop, items: Iterable[str]) -> None:
 def note_guesses(shop: Shop, items: Iterable[str]) -> None:
     origin = core(shop).provenance
     core(shop).provenance = origin._replace(guesses=tuple(dict.fromkeys([*origin.guesses, *items])))
+
+
+def memory_of(shop: Shop) -> SheetMemory:
+    return core(shop).provenance.memory
+
+
+def remember(shop: Shop, **changes: Any) -> None:
+    core(shop).provenance = core(shop).provenance._replace(memory=memory_of(shop)._replace(**changes))
+
+
+def operation_labels(shop: Shop) -> list[str]:
+    """Each operation as JOB:OPERATION, which is how a user names it."""
+    (job, step), jobs = core(shop).jobs_and_steps(), labels(shop.job_names, shop.jobs, "")
+    names = core(shop).operation_names() or (step + 1).tolist()
+    return [f"{jobs[own]}:{name}" for own, name in zip(job.tolist(), names)]
 
 
 def add_attributes(kind: type[Shop], constraints: Iterable[type[Constraint]]) -> None:

@@ -11,10 +11,11 @@ from sched_gpu.model.errors import InputError
 
 STARTED_WORK = "started work"  # This stands among the constraints of a reschedule in which something may have started.
 SUM = "sums of terms"  # This stands among the objectives for every sum of them.
+CHANGES = "changes"  # This is a term only. Alone, it is a sum of one term.
 
 
 def is_sum(objective: object) -> bool:
-    return isinstance(objective, str) and ("+" in objective or "*" in objective)
+    return isinstance(objective, str) and ("+" in objective or "*" in objective or objective == CHANGES)
 
 
 class Support:

@@ -1,9 +1,11 @@
 """All objectives by name, and the groups of them that searches treat alike."""
 
+from fractions import Fraction
 from functools import lru_cache
 
-from sched_gpu.model.support import is_sum
+from sched_gpu.model.support import CHANGES, is_sum
 from sched_gpu.objectives.base import Objective
+from sched_gpu.objectives.changes import Changes
 from sched_gpu.objectives.earliness_tardiness import EarlinessTardiness
 from sched_gpu.objectives.flowtime import FlowTime, WeightedFlowTime
 from sched_gpu.objectives.makespan import Makespan
@@ -31,7 +33,17 @@ def objective_called(name: str) -> Objective:
     """One of the OBJECTIVES, or a sum of them. Earliness is no term, as it would need timetables of its own."""
     if not is_sum(name):
         return BY_NAME[name]
-    return Sum(name, {key: each for key, each in BY_NAME.items() if key != EarlinessTardiness.name})
+    terms = {key: each for key, each in BY_NAME.items() if key != EarlinessTardiness.name}
+    return Sum(name, terms | {CHANGES: Changes()})
+
+
+def factors_of(name: str) -> dict[str, Fraction]:
+    """Each term of an objective, with the factor that the user gave it."""
+    return found.factors if isinstance(found := objective_called(name), Sum) else {name: Fraction(1)}
+
+
+def counts_changes(name: str) -> bool:
+    return is_sum(name) and bool(factors_of(name).get(CHANGES))
 
 
 def number_of(name: str) -> int:

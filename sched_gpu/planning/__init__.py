@@ -1,1 +1,1 @@
-"""What can be done with a finished plan: plan it again, or repeat its search."""
+"""What can be done with a finished plan: plan it again, ask it questions, or repeat its search."""

@@ -50,6 +50,8 @@ def replay(result: Result | Location, *, algorithm: str | Callable[..., Any] | N
         raise InputError(
             "to replay a reschedule, repeat it on the old plan with this result's parameters and iterations"
         )
+    if core(result.shop).previous:
+        raise InputError("to replay this, repeat it with the previous plan and this result's parameters and iterations")
     # A file must not choose code to run.
     if algorithm is None and result.algorithm not in core(result.shop).algorithms():
         raise InputError(

@@ -1,28 +1,20 @@
 """The public function `reschedule`, for new and cancelled jobs, machines that go down, and times that prove wrong."""
 
 import os
-from collections.abc import Iterable, Mapping
-from dataclasses import fields
+from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from sched_gpu.files.paths import Location
+from sched_gpu.instances.follow_ups.bookings import read_bookings
 from sched_gpu.instances.hints import Hints
-from sched_gpu.instances.reader import shop_in
-from sched_gpu.model.checker import check_frozen
-from sched_gpu.model.errors import InputError, blamed_on
-from sched_gpu.model.events import Events, Revision
-from sched_gpu.model.shop import Shop, core
-from sched_gpu.model.values.units import in_units, show
-from sched_gpu.model.values.validation import one_of, whole
-from sched_gpu.results.lateness import lateness_of
-from sched_gpu.results.reschedule_diff import Before, LastReschedule
+from sched_gpu.model.errors import InputError
+from sched_gpu.model.events import Events
+from sched_gpu.model.shop import Shop
+from sched_gpu.model.values.validation import whole
+from sched_gpu.planning.quoting.promises import plan_as_quoted
+from sched_gpu.planning.replan import Replan, items_of, new_jobs_in, options_of, plan_of, time_of
 from sched_gpu.results.result import Result
-from sched_gpu.results.solution import last_reschedule_of, schedule_of
-from sched_gpu.solving.options import SolveOptions
-from sched_gpu.solving.own_algorithms.failure import with_users_errors
-from sched_gpu.solving.solver import carry_out
+from sched_gpu.results.solution import schedule_of
 
 
 def reschedule(
@@ -35,26 +27,46 @@ def reschedule(
     takes: Iterable[Any] = (),
     objective: str | None = None,
     machines_from: int | None = None,
+    bookings: Location | None = None,
+    booking_columns: Any = None,
+    freeze: Any = None,
+    tolerance: Any = None,
+    pin: Iterable[Any] = (),
+    forbid: Iterable[Any] = (),
+    restart: Iterable[Any] = (),
+    overtime: Iterable[Any] = (),
+    counts: Any = (),
+    as_quoted: bool = False,
     **options: Any,
 ) -> Result:
     """Plan a schedule again from some time on, after jobs have arrived or things have gone wrong.
 
     Operations that started before `at` stay as they are. The rest start at `at` or later, and among equally good plans
-    they stay where they were. A flow shop takes only `add` and `cancel`, and its jobs that have started keep their
-    places. In `down`, `cancel` and `takes`, numbers count from 0. The command line's text, which counts from 1, serves
-    as an item too.
+    they stay where they were. A flow shop takes `add`, `cancel`, `bookings` and `freeze`, and its jobs that have
+    started keep their places. In the items of events, numbers count from 0. The command line's text, which counts from
+    1, serves as an item too.
 
     Args:
-        result: The plan: a Result, or its file.
-        add: A shop of new jobs, or its file. They are numbered after the old jobs.
+        result: The plan: a Result, its file or its workbook.
+        add: A shop of new jobs, or its file, which may give only products and quantities. They come after the old jobs.
         at: The time or the date from which the plan may change. It is required.
         down: Items `(machine, from, to)` for machines that are down. A resource's name may stand for the machine, as
-            when someone is ill.
+            when someone is ill. With None for `to`, there is no end.
         cancel: The jobs that are cancelled, by name or number.
         takes: Items `(job, operation, time)` for operations that take another time than planned.
         objective: What to minimise. The default is the objective of `result`.
         machines_from: 0 or 1, to say that the new jobs' file counts the shop's machines in order from that number.
             Otherwise machines are matched by name, or by the numbers in the two files.
+        bookings: A sheet of what was really done. It overrides the plan, and what it does not list is still to do.
+        booking_columns: The roles of that sheet's columns by their headers, where the headers do not say them.
+        freeze: For how long from `at` the plan stays as it is, such as "4h".
+        tolerance: Under the term `changes`, by how much a start may differ without being one.
+        pin: Items `(job, operation, machine, time)` for operations to fix. The machine or the time may be None.
+        forbid: Items `(job, operation, machine)` for machines that an operation may not take.
+        restart: Items `(job, operation)` for operations that have started, and must be done again from the beginning.
+        overtime: Items `(machine, from, to)` for further hours of a machine or a resource, or `(from, to)` for all.
+        counts: The new numbers of machines, by the names of their kinds or work centres.
+        as_quoted: Whether to make the plan that `quote` stands on, in place of the best under the objective.
         **options: Any further options of `solve`.
 
     Returns:
@@ -71,51 +83,17 @@ def reschedule(
         >>> reschedule(plan, FlowShop([[2, 1]]), at=2, time_limit=1).value
         13
     """
-    for name in options:
-        one_of("option", name, [field.name for field in fields(SolveOptions)])
-    result = Result.load(result) if isinstance(result, str | os.PathLike) else result
-    if not isinstance(result, Result) or not isinstance(add, Shop | str | os.PathLike | None):
-        raise InputError("reschedule takes a Result or its file, and then a shop of new jobs or its file")
-    old, objective = core(result.shop), objective or result.objective
-    new = shop_in(add, Hints(joining=result.shop)) if isinstance(add, str | os.PathLike) else add
+    checked, plan = options_of(options), plan_of(result, "reschedule")
+    new = new_jobs_in(add, plan)
     if at is None:
         raise InputError("reschedule needs the time `at`")
-    with blamed_on("the time of the insertion"):
-        when = old.clock.read(at)
-    if (last := last_reschedule_of(result)) and when * old.scale < last.at:
-        raise InputError(
-            f"this plan was rescheduled at {show(in_units(last.at, old.scale))}, and what had started by then "
-            f"cannot be undone at {when}; give a time from then on, or reschedule the plan from before"
-        )
-    first = None if machines_from is None else whole("machines_from", machines_from, 0, 1)
-    events = Events(when, new, first, _items(down), _items(cancel), _items(takes))
-    revision = old.revised(result.shop, schedule_of(result), events, objective)
-    shop, now = revision.shop, int(when * core(revision.shop).scale)
-
-    problem, old_then_new = core(shop).problem_after(objective, revision.past, now)
-    last_reschedule = LastReschedule(now, revision.jobs.size, _before(result, revision))
-    found = with_users_errors(lambda: carry_out(shop, problem, SolveOptions(**options), last_reschedule, old_then_new))
-    check_frozen(shop, schedule_of(found), revision.past, now)
-    return found
-
-
-def _items(given: Any) -> list[Any]:
-    """The events as a list.
-
-    A single item stands for a list of one, and a mapping has each item's last part as its value.
-    """
-    if isinstance(given, Mapping):
-        return [
-            tuple(part for each in pair for part in (each if isinstance(each, tuple | list) else [each]))
-            for pair in given.items()
-        ]
-    return (
-        [] if given is None else list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    )
-
-
-def _before(result: Result, revision: Revision) -> Before:
-    plan = schedule_of(result).finer(core(revision.shop).scale // core(result.shop).scale)
-    lateness = lateness_of(result.shop, schedule_of(result))
-    late = np.zeros(result.shop.jobs, bool) if lateness is None else lateness > 0
-    return Before(plan.machine[revision.operations], plan.start[revision.operations], late[revision.jobs])
+    if not isinstance(bookings, str | os.PathLike | None):
+        raise InputError(f"the bookings are a file, not a {type(bookings).__name__}")
+    when, first = time_of(plan, at), None if machines_from is None else whole("machines_from", machines_from, 0, 1)
+    items = map(items_of, (down, cancel, takes, pin, forbid, restart, overtime, counts))
+    events = Events(when, new, first, *items)  # type: ignore[arg-type]
+    if bookings is not None:
+        hints = booking_columns if isinstance(booking_columns, Hints) else Hints.of(columns=booking_columns)
+        events = events._replace(bookings=read_bookings(bookings, plan.shop, schedule_of(plan), when, hints))
+    replan = Replan(plan, events, objective or plan.objective, freeze, tolerance)
+    return plan_as_quoted(replan, checked) if as_quoted else replan.search(checked)

@@ -11,10 +11,13 @@ import numpy as np
 from sched_gpu.files.decoding import decode
 from sched_gpu.files.json_document import Node, is_json, parse
 from sched_gpu.files.paths import Location, read_bytes
+from sched_gpu.files.workbook import is_workbook
 from sched_gpu.instances.catalogue.best_known import known
 from sched_gpu.instances.json_shop import embedded_in
+from sched_gpu.instances.plans import BOOKED
 from sched_gpu.model.checker import check
 from sched_gpu.model.errors import CheckError, InputError, NoScheduleError, blamed_on
+from sched_gpu.model.remembered.previous_plan import News, PreviousPlan
 from sched_gpu.model.schedule import Schedule, padded
 from sched_gpu.model.shop import Shop, core
 from sched_gpu.model.values import limits
@@ -22,7 +25,7 @@ from sched_gpu.model.values.units import scale_of, show
 from sched_gpu.model.values.validation import one_of
 from sched_gpu.results.lateness import lateness_of
 from sched_gpu.results.reschedule_diff import Before, LastReschedule
-from sched_gpu.results.solution import Island, Solution, terms_of
+from sched_gpu.results.solution import EDITED, Island, Solution, terms_of
 
 FORMAT = 3  # the latest
 COLUMNS = ("job", "operation", "machine", "start", "end")
@@ -30,16 +33,13 @@ COLUMNS = ("job", "operation", "machine", "start", "end")
 Made = TypeVar("Made", bound=Solution)
 
 
-def load(path: Location, make: Callable[..., Made]) -> Made:
-    with opened(path) as node:
-        return result_in(node, make)
-
-
 @contextmanager
 def opened(path: Location) -> Iterator[Node]:
     """The file's JSON. An error inside gets the name of the file."""
     with blamed_on(path):
-        text = decode(read_bytes(path, limits.RESULT_BYTES))
+        if is_workbook(data := read_bytes(path, limits.RESULT_BYTES)):
+            raise InputError("this workbook carries no plan of ours; `solve --output NAME.xlsx` writes one that does")
+        text = decode(data)
         if not is_json(text):
             raise InputError("this is not a JSON result; `solve --output NAME.json` writes one")
         try:
@@ -48,7 +48,8 @@ def opened(path: Location) -> Iterator[Node]:
             raise CheckError(f"{path}: {error}") from None
 
 
-def result_in(node: Node, make: Callable[..., Made]) -> Made:
+def result_in(node: Node, make: Callable[..., Made], is_edited: bool = False) -> Made:
+    """The file of a plan that `is_edited` still has the old value."""
     if not isinstance(node.value, dict) or "format" not in node.fields():
         raise node.fault('this is not a result: it has no "format"; `solve --output NAME.json` writes one')
     if (version := node.fields()["format"]).whole(1, 10**9) > FORMAT:
@@ -56,12 +57,11 @@ def result_in(node: Node, make: Callable[..., Made]) -> Made:
     if cause := node.fields().get("no_schedule"):
         raise NoScheduleError(cause.name())
     top = node.require("instance", "objective", "value")
-    shop = embedded_in(top)
+    shop, schedule = scheduled_shop_in(node)
     objective = core(shop).checked_objective(top["objective"].name())
-    if "insertion" in top:
-        core(shop).refine(_finest(top["insertion"], node.require("operations")["operations"]))
-    schedule = schedule_in(node, shop)
     last_reschedule = _last_reschedule(top["insertion"], shop, schedule) if "insertion" in top else None
+    if (schedule.is_booked() & (schedule.start > (last_reschedule.at if last_reschedule else -1))).any():
+        raise CheckError("an operation is booked, but had not started by the time of a reschedule")
     unit = core(shop).divisor(objective)
     points = (
         [point.require("seconds", "iteration", "value") for point in top["history"].items()] if "history" in top else []
@@ -95,7 +95,7 @@ def result_in(node: Node, make: Callable[..., Made]) -> Made:
         **texts,
     )
     for key, actual, scale in (("value", result.value, unit), ("makespan", result.makespan, core(shop).scale)):
-        if key in top and abs(number_in(top[key]) - actual) * scale > 0.01:
+        if key in top and not is_edited and abs(number_in(top[key]) - actual) * scale > 0.01:
             raise CheckError(f'"{key}" is {top[key].value}, but the schedule gives {show(actual)}')
     for name, claim in top["terms"].pairs() if "terms" in top else ():
         actual = terms_of(result)[one_of("term", name.name(), terms_of(result), " in the objective")]
@@ -104,6 +104,15 @@ def result_in(node: Node, make: Callable[..., Made]) -> Made:
     if "optimal" in top and top["optimal"].value and not result.optimal:
         raise CheckError('"optimal" is true, but the value is above the lower bound')
     return result
+
+
+def scheduled_shop_in(node: Node) -> tuple[Shop, Schedule]:
+    top = node.require("instance")
+    shop = embedded_in(top)
+    if top.keys() & {"insertion", "previous"} or "stop_reason" in top and top["stop_reason"].value == EDITED:
+        core(shop).refine(_finest(node.require("operations")))
+    core(shop).previous = _previous(top["previous"], shop) if "previous" in top else None
+    return shop, schedule_in(node, shop)
 
 
 def _rows(node: Node, shop: Shop) -> np.ndarray:
@@ -135,7 +144,21 @@ def _last_reschedule(node: Node, shop: Shop, schedule: Schedule) -> LastReschedu
         index = _operation(own["job"], own["operation"], shop, jobs)
         before.machine[index] = own["from_machine"].whole(1, shop.machines) - 1
         before.start[index] = _ticks(own["from_start"], shop)
-    return LastReschedule(at, jobs, before)
+    until = _ticks(parts["frozen_until"], shop) if "frozen_until" in parts else None
+    cancelled = tuple(each.name() for each in parts["cancelled"].items()) if "cancelled" in parts else ()
+    return LastReschedule(at, jobs, before, until, cancelled)
+
+
+def _previous(node: Node, shop: Shop) -> PreviousPlan:
+    parts, (machine, start) = node.require("tolerance", "operations"), np.zeros((2, shop.operations), np.int64)
+    counts = np.zeros(shop.operations, bool)
+    for place in parts["operations"].items("operation"):
+        own = place.require("job", "operation", "start")
+        counts[index := _operation(own["job"], own["operation"], shop, shop.jobs)] = True
+        machine[index] = own["machine"].whole(1, shop.machines) - 1 if "machine" in own else -1
+        start[index] = _ticks(own["start"], shop)
+    news = [tuple(each.name() for each in parts[key].items()) for key in News._fields if key in parts]
+    return PreviousPlan(counts, machine, start, parts["tolerance"].time(), News(*news) if news else None)
 
 
 def _operation(job: Node, step: Node, shop: Shop, jobs: int) -> int:
@@ -150,17 +173,16 @@ def _ties(node: Node, shop: Shop) -> np.ndarray:
     return np.array([_operation(job, step, shop, shop.jobs) for job, step in pairs], np.int64)
 
 
-def _finest(last_reschedule: Node, operations: Node) -> int:
-    """The scale of a rescheduled plan.
-
-    The times of its reschedules, and so its starts, may be finer than the shop's own.
-    """
-    parts = last_reschedule.require("at")
-    lists = [each.value for each in (operations, parts.get("moved")) if each and isinstance(each.value, list)]
-    found = (row.get("start", row.get("from_start")) for rows in lists for row in rows if isinstance(row, dict))
-    starts = {start for start in found if type(start) is Decimal}
-    usable = [start for start in starts if 0 < start < limits.TOTAL_TICKS and start == round(start, limits.DECIMALS)]
-    return max(map(scale_of, [parts["at"].time(), *usable]))
+def _finest(top: dict[str, Node]) -> int:
+    """The scale of a plan that was made again. The times of events, and so its own, may be finer than the shop's."""
+    parts, previous = (top[key].fields() if key in top else {} for key in ("insertion", "previous"))
+    nodes = top["operations"], parts.get("moved"), previous.get("operations")
+    rows = (
+        row for each in nodes if each and isinstance(each.value, list) for row in each.value if isinstance(row, dict)
+    )
+    times = {time for row in rows for key in ("start", "end", "from_start") if type(time := row.get(key)) is Decimal}
+    usable = [time for time in times if 0 < time < limits.TOTAL_TICKS and time == round(time, limits.DECIMALS)]
+    return max(map(scale_of, [0, *(parts[key].time() for key in ("at", "frozen_until") if key in parts), *usable]))
 
 
 def schedule_in(node: Node, shop: Shop) -> Schedule:
@@ -183,6 +205,9 @@ def schedule_in(node: Node, shop: Shop) -> Schedule:
     if core(shop).resource_names():
         resources, option = _resources(listed)
         schedule = replace(schedule, resources=resources[back], option=option[back] if option.min() >= 0 else None)
+    if any(BOOKED in item for item in listed.value):
+        flags = [BOOKED in (own := each.fields()) and own[BOOKED].flag() for each in listed.items("operation")]
+        schedule = replace(schedule, booked=np.array(flags)[back])
     if factory is not None and "jobs_per_factory" in top:
         check(shop, schedule)  # A fault of an operation says more than a wrong count does.
         if _jobs_per_factory(node, shop) != schedule.jobs_per_factory(core(shop).factories).tolist():

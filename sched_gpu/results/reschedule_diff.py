@@ -27,6 +27,8 @@ class LastReschedule(NamedTuple):
     at: int
     jobs: int
     before: Before | None = None
+    frozen_until: int | None = None
+    cancelled: tuple[str, ...] = ()  # The names of the jobs that are gone, or have lost operations.
 
     def moved(self, schedule: Schedule) -> np.ndarray:
         """The operations with another machine or start, in their old order of time."""
@@ -36,6 +38,11 @@ class LastReschedule(NamedTuple):
         moved = np.flatnonzero((schedule.machine[:count] != old.machine) | (schedule.start[:count] != old.start))
         return moved[np.argsort(old.start[moved], kind="stable")]
 
+    def replanned(self, schedule: Schedule) -> np.ndarray:
+        """Those of the moved operations that are still to do. The others only went otherwise than planned."""
+        moved = self.moved(schedule)
+        return moved[~schedule.begun_by(self.at)[moved]]
+
     def became_late(self, shop: Shop, schedule: Schedule) -> np.ndarray:
         """The old jobs that are late now and were not before."""
         if not self.before or (lateness := lateness_of(shop, schedule)) is None:
@@ -44,11 +51,14 @@ class LastReschedule(NamedTuple):
 
     def summary(self, shop: Shop, schedule: Schedule) -> list[tuple[str, str]]:
         added = [counted(shop.jobs - self.jobs, "new job")] * (shop.jobs > self.jobs)
-        parts = [*added, f"{counted(int((schedule.start < self.at).sum()), 'operation')} frozen"]
+        until, booked = self.frozen_until or self.at, int(schedule.is_booked().sum())
+        parts = [*added, f"{counted(int(schedule.begun_by(until).sum()), 'operation')} frozen"]
+        parts[-1] += f" until {moments(shop, [until])[0]}" * (until > self.at)
+        parts += [f"{booked:,} of them as booked"] * bool(booked)
         rows = [("rescheduled", f"at {moments(shop, [self.at])[0]}: {', '.join(parts)}")]
         if not self.before:
             return rows
-        moved = self.moved(schedule)
+        moved = self.replanned(schedule)
         elsewhere = int((schedule.machine[moved] != self.before.machine[moved]).sum())
         text = counted(moved.size, "operation")
         text += f", {elsewhere:,} of them to another machine" * (schedule.permutation is None)
@@ -61,7 +71,7 @@ class LastReschedule(NamedTuple):
         """The first `most` operations that moved, each with its old and its new place, as text."""
         if not (old := self.before):
             return []
-        moved, (job, step), own = self.moved(schedule), core(shop).jobs_and_steps(), core(shop).operation_names()
+        moved, (job, step), own = self.replanned(schedule), core(shop).jobs_and_steps(), core(shop).operation_names()
         jobs, machines, shown = (
             labels(shop.job_names, shop.jobs, ""),
             labels(shop.machine_names, shop.machines, "M"),
@@ -79,6 +89,10 @@ class LastReschedule(NamedTuple):
     def as_json(self, shop: Shop, schedule: Schedule) -> dict[str, Any]:
         scale, moved = core(shop).scale, self.moved(schedule)
         fields: dict[str, Any] = {"at": in_units(self.at, scale), "old_jobs": self.jobs}
+        if self.cancelled:
+            fields["cancelled"] = list(self.cancelled)
+        if self.frozen_until is not None:
+            fields["frozen_until"] = in_units(self.frozen_until, scale)
         if self.before:
             job, step = (each[moved] + 1 for each in core(shop).jobs_and_steps())
             columns = job, step, self.before.machine[moved] + 1, in_units(self.before.start[moved], scale)

@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
+from sched_gpu.instances.sheets.mapping.mapping import Mapping
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.results.reschedule_diff import LastReschedule
 from sched_gpu.results.solution import Solution
@@ -43,8 +44,15 @@ class Result(Solution):
         Operation(job=0, operation=0, machine=0, start=1, end=4)
     """
 
+    @property
+    def mapping(self) -> Mapping | None:
+        """The flags, mapping and columns that were given to read the shop. `read` takes it for the next file."""
+        from sched_gpu.instances.follow_ups.later_files import mapping_of_plan
+
+        return mapping_of_plan(self.shop)
+
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the result to a file. Only JSON can be loaded again.
+        """Write the result to a file. JSON and workbooks can be loaded again.
 
         Args:
             path: A file name that ends in .json, .csv or .xlsx.
@@ -64,7 +72,7 @@ class Result(Solution):
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Result":
-        """Read a JSON result of any release so far, and check its schedule.
+        """Read a JSON result of any release so far, or our workbook with its edits, and check the schedule.
 
         Args:
             path: A file that `save` or `solve --output` wrote.
@@ -83,7 +91,7 @@ class Result(Solution):
             >>> Result.load("plan.json").value
             12
         """
-        from sched_gpu.results.reading import load
+        from sched_gpu.results.workbook.reading import load
 
         return load(path, checked_result)
 

@@ -18,8 +18,10 @@ from sched_gpu.model.values.names import counted
 from sched_gpu.model.values.units import in_units, show
 from sched_gpu.objectives.catalogue import OF_LATENESS, objective_called
 from sched_gpu.results import lateness
+from sched_gpu.results.changes import since_previous
 from sched_gpu.results.reschedule_diff import LastReschedule
 
+EDITED = "edited"  # This is the `stop_reason` of a plan that was changed in its workbook.
 Kind = TypeVar("Kind", bound="Solution")
 
 
@@ -187,6 +189,7 @@ class Solution:
             )
         rows += lateness.summary(shop, self._schedule, self.objective)
         rows += self._last_reschedule.summary(shop, self._schedule) if self._last_reschedule else []
+        rows += since_previous.summary(shop, self._schedule)
         search = f"{self.algorithm} on {self._devices()}, seed {self.seed}, {counted(self.iterations, 'iteration')}"
         rows.append(("search", f"{search} in {self.seconds:.2f} s; stopped: {self.stop_reason}"))
         return rows + [("replay", f"not possible: {self.replay_obstacle}")] * bool(
@@ -224,6 +227,14 @@ def schedule_of(solution: Solution) -> Schedule:
 def with_schedule(solution: Kind, schedule: Schedule, **changes: Any) -> Kind:
     """A copy, which is checked again."""
     return replace(solution, _schedule=schedule, **changes)
+
+
+def with_shop(solution: Kind, shop: Shop, objective: str) -> Kind:
+    """The schedule as a result for another shop with the same operations. It is checked again."""
+    obstacle = "it was searched for under another objective"
+    reason = "finished" if solution.stop_reason in ("lower bound", "target") else solution.stop_reason
+    found = replace(solution, shop=shop, objective=objective, _bound=0, stop_reason=reason, replay_obstacle=obstacle)
+    return replace(found, history=[(found.seconds, found.iterations, found.value)])
 
 
 def last_reschedule_of(solution: Solution) -> LastReschedule | None:

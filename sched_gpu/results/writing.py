@@ -11,11 +11,15 @@ from sched_gpu.files.paths import Location, replacing, writable
 from sched_gpu.files.workbook_writing import write_workbook
 from sched_gpu.files.writing import write_csv
 from sched_gpu.instances.json_shop import to_json
+from sched_gpu.instances.sheets.mapping.memory_file import memory_as_json
 from sched_gpu.instances.writers import json_text
-from sched_gpu.model.shop import core
+from sched_gpu.model.shop import core, memory_of
 from sched_gpu.model.values.dates import texts_of_dates
-from sched_gpu.results.solution import Solution, terms_of
-from sched_gpu.results.tables import names_of, schedule_columns, sheets_of
+from sched_gpu.results.changes import since_previous
+from sched_gpu.results.solution import EDITED, Solution, terms_of
+from sched_gpu.results.tables import names_of, schedule_columns
+from sched_gpu.results.workbook import embedded
+from sched_gpu.results.workbook.sheets import sheets_of
 
 SUFFIXES = (".json", ".csv", ".xlsx")
 PICTURES, PAGES = (".png", ".svg", ".pdf"), (".html", ".htm")
@@ -31,7 +35,7 @@ def save(result: Solution, location: Location) -> None:
     if path.suffix.lower() == ".csv":
         write_csv(path, _table(result))
     elif path.suffix.lower() == ".xlsx":
-        write_workbook(path, sheets_of(result))
+        write_workbook(path, [*sheets_of(result), embedded.sheet_with(json_pieces(result))])
     else:
         write_json(result, path)
 
@@ -47,8 +51,10 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bo
     A run of a batch has all that a report needs on its first line. A `brief` flow shop leaves out the operations.
     """
     shop, schedule = result.shop, result._schedule
-    flow_rescheduled = bool(result._last_reschedule) and core(shop).sequenced  # its times do not follow from its order
+    is_replanned = bool(result._last_reschedule or core(shop).previous) or result.stop_reason == EDITED
+    flow_rescheduled = is_replanned and core(shop).sequenced  # Its times do not follow from its order.
     head: dict[str, Any] = {"format": max(2 if flow_rescheduled else 1, core(shop).least_format(result.objective))}
+    head["format"] = head["format"] if schedule.booked is None else 3
     head |= {key: getattr(result, key) for key in FIELDS}
     if terms := terms_of(result):
         head["terms"] = terms
@@ -66,6 +72,10 @@ def json_pieces(result: Solution, batch: dict[str, Any] | None = None, brief: bo
         head["sheet_unit"] = core(shop).provenance.unit
     if result._last_reschedule:
         head["insertion"] = result._last_reschedule.as_json(shop, schedule)
+    if core(shop).previous:
+        head["previous"] = since_previous.as_json(shop)
+    if memory := memory_as_json(memory_of(shop)):
+        head["memory"] = memory
     head |= ties_of(result)
     if (first := core(result.shop).machines_from) is not None and result.permutation is None:
         head["machines_from"] = first

@@ -73,6 +73,8 @@ class Checkpoint:
             raise InputError(f"{self._path}: it holds a result for another shop, {found.shop!r}; {advice}")
         if last_reschedule and not _reschedules_the_same_plan(found, shop, last_reschedule):
             raise InputError(f"{self._path}: it holds a reschedule of another plan of this shop; {advice}")
+        if _places(found.shop) != _places(shop):
+            raise InputError(f"{self._path}: it does not keep to the same previous plan; {advice}")
         return found
 
     def spent_of(self, budget: Budget, algorithm: str, seed: int) -> Spent:
@@ -122,6 +124,13 @@ def _problem(shop: Shop, objective: str, last_reschedule: LastReschedule | None)
     if last_reschedule is None:
         return identity(shop, objective)
     return identity(shop.replace(), objective), in_units(last_reschedule.at, core(shop).scale), last_reschedule.jobs
+
+
+def _places(shop: Shop) -> object:
+    if not (own := core(shop).previous):
+        return None
+    starts = in_units(own.start[own.counts], core(shop).scale)
+    return own.counts.tolist(), own.machine[own.counts].tolist(), starts.tolist(), own.tolerance
 
 
 def _reschedules_the_same_plan(found: Result, shop: Shop, last_reschedule: LastReschedule) -> bool:

@@ -73,7 +73,8 @@ class ResultBuilder:
 
     def _start_rows(self, run: Run) -> np.ndarray | None:
         search = self._search
-        if search.start is None or self._last_reschedule or self._spent.history or not self._met_the_clock(run):
+        is_a_replan = self._last_reschedule or core(self._shop).previous
+        if search.start is None or is_a_replan or self._spent.history or not self._met_the_clock(run):
             return None
         return np.array([self._problem.encoding_of(each) for each in (search.start, *search.further_starts)], np.int64)
 

@@ -23,6 +23,7 @@ from sched_gpu.search.signals import guarded, interruptible
 from sched_gpu.solving.array_input import device_of
 from sched_gpu.solving.backends import open_backend, usable_devices
 from sched_gpu.solving.checkpoint import Checkpoint, Spent
+from sched_gpu.solving.keeping.previous_plan import Yesterday, keep_to, yesterday_of
 from sched_gpu.solving.options import SolveOptions, algorithm_for, is_own
 from sched_gpu.solving.own_algorithms.failure import with_users_errors
 from sched_gpu.solving.own_algorithms.hooks import obey
@@ -38,10 +39,17 @@ log = logging.getLogger("sched_gpu")
 COMPILING = "Compiling kernels, once; the search's clock is stopped."
 
 
+class _Default(str):
+    """A text that can be told from an equal one which was given."""
+
+
+UNSAID = _Default("makespan")
+
+
 def solve(
     shop: Shop,
     *,
-    objective: str = "makespan",
+    objective: str = UNSAID,
     algorithm: str | Callable[..., Any] = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -59,6 +67,9 @@ def solve(
     scheduler: str | None = None,
     on_improvement: Callable[[Result], Any] | None = None,
     stop: threading.Event | None = None,
+    previous: Result | Location | None = None,
+    freeze: Any = None,
+    tolerance: Any = None,
 ) -> Result:
     """Search for the best schedule of a shop.
 
@@ -67,7 +78,8 @@ def solve(
 
     Args:
         shop: A FlowShop or a FlexibleShop.
-        objective: What to minimise: one of `shop.objectives`.
+        objective: What to minimise: one of `shop.objectives`, or in a flexible shop a sum. With `previous`, the default
+            is the objective of that plan, and the term `changes` is added unless it is there.
         algorithm: "auto", one of the algorithms in docs/algorithms.md, or your own: a function of a shop and a `Run`,
             or its place, such as "module:function".
         time_limit: The most seconds of search. Compiling kernels does not count.
@@ -88,6 +100,10 @@ def solve(
         scheduler: The address of a Dask scheduler. The search then runs on each of its workers.
         on_improvement: A function that is given a Result for each better value. If it returns true, the search stops.
         stop: An event that stops the search once any thread sets it.
+        previous: A plan to keep to: a Result, its file or its workbook. Jobs and operations are matched by name.
+        freeze: For how long from time 0 the previous plan stays as it is, such as "4h".
+        tolerance: By how much a start may differ without being a change. The default is 15 minutes in a shop with
+            dates, and otherwise 0.
 
     Returns:
         A Result, whose schedule has passed the checker. If several devices searched, its `islands` list them.
@@ -112,14 +128,27 @@ def solve(
             algorithm, time_limit, iterations, target, seed, population, parameters,
             start, backend, device, threads, cross_check, progress, checkpoint, scheduler, on_improvement, stop,
         )  # fmt: skip
-        return solved(shop, objective, options)
+        old = None if previous is None else yesterday_of(previous)
+        return solved_after(old, shop, None if objective is UNSAID else objective, options, freeze, tolerance)
 
     return with_users_errors(search, keeps_a_file=checkpoint is not None)
 
 
-def solved(shop: Shop, objective: str, options: SolveOptions) -> Result:
+def solved_after(
+    old: Yesterday | None, shop: Shop, objective: str | None, options: SolveOptions, freeze: Any, tolerance: Any
+) -> Result:
     """The same as `solve`, but an exception of a user's function comes as a UserFailure."""
+    if old:
+        return keep_to(old, shop, objective, freeze, tolerance, options, carry_out)
+    if freeze is not None or tolerance is not None:
+        raise InputError("a freeze and a tolerance need a previous plan")
+    return solved(shop, "makespan" if objective is None else objective, options)
+
+
+def solved(shop: Shop, objective: str, options: SolveOptions) -> Result:
+    """The same without a previous plan."""
     shop = ready_for(shop, objective)
+    shop = shop.replace() if core(shop).previous else shop  # It is the shop of a replan, and starts afresh.
     problem = core(shop).problem_for(objective)
     result = carry_out(shop, problem, options)
     if (objective, options.algorithm, result.stop_reason) == ("makespan", "auto", "lower bound"):
@@ -142,7 +171,7 @@ def carry_out(
     budget, given = options.budget(shop, problem), options.given_parameters(shop)
     if supports := algorithm_for(shop, options.algorithm).supports:
         supports.require(f"the algorithm {options.algorithm}", problem.objective, problem.constraint_names)
-    elif last_reschedule:
+    elif last_reschedule or core(shop).previous:
         raise InputError("a reschedule takes only our algorithms, as a row says nothing of work that has started")
     problem.require_possible(shop)
     plan = plan_in(options.start, shop)

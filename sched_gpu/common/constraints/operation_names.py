@@ -31,6 +31,9 @@ class OperationNames(Constraint):
     def argument(self) -> list[list[str] | None] | None:
         return [own and list(own) for own in self._names] if self else None
 
+    def of_job(self, job: int) -> list[str] | None:
+        return self._names[job] if self._names else None
+
     @property
     def of_operation(self) -> list[str]:
         """Each operation's name, job by job. The operations of a job without names are numbered from 1."""
@@ -67,7 +70,8 @@ def operation_called(given: Any, names: list[str] | None, count: int) -> int:
         [given.casefold() in own for own in parts],
     ):
         if sum(matches) > 1:
-            raise InputError(f"the job has several operations named {given!r}; give its number")
+            alike = ", ".join(f"{at + 1} ({names[at]})" for at, fits in enumerate(matches) if fits)
+            raise InputError(f"the job has several operations named {given!r}; give its number: {alike}")
         if any(matches):
             return matches.index(True)
     numbered = given.isdigit() and all(int(own[0]) > count for own in parts if own and own[0].isdecimal())

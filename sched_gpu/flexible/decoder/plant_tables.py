@@ -9,12 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from sched_gpu.flexible.decoder.changes.tables import previous_of
 from sched_gpu.flexible.decoder.rules import tables as rule_tables
 from sched_gpu.flexible.decoder.staff_tables import staff_of
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.recurrence.generator import TRACK
 from sched_gpu.flexible.recurrence.kernel_data import Plant, Terms
-from sched_gpu.objectives.catalogue import OBJECTIVES, OF_COMPLETIONS, is_composite
+from sched_gpu.model.support import CHANGES
+from sched_gpu.objectives.catalogue import OBJECTIVES, OF_COMPLETIONS, counts_changes, is_composite
 
 SIMPLE = (
     "recurrence.earliest_starts",
@@ -37,7 +39,7 @@ def recurrences_of(residual: ResidualShop, objective: str) -> tuple[str, ...]:
     if not is_a_plant(residual, objective):
         return residual.recurrences
     names = SIMPLE + WITH_SIDE_CONSTRAINTS * residual.has_side_constraints + WITH_RESOURCES * bool(residual.staffing)
-    names += ("decoder.sums",) * is_composite(objective)
+    names += ("decoder.sums",) * is_composite(objective) + ("decoder.changes.counting",) * counts_changes(objective)
     if residual.rules:
         names += (*rule_tables.RECURRENCES, "decoder.rules.with_resources" if residual.staffing else WITH_RESOURCES[1])
     return tuple(f"sched_gpu.flexible.{name}" for name in names)
@@ -50,9 +52,10 @@ def tracks_of(residual: ResidualShop) -> int:
 def state_words(residual: ResidualShop, objective: str) -> int:
     """The length of the generator's state.
 
-    Under a sum, the machines' loads and the setups' time follow the tracks. The words of any hard rules come last.
+    Under a sum, the machines' loads and the setups' time follow the tracks, and then any count of changes. The words
+    of any hard rules come last.
     """
-    totals = (residual.machines + 1) * is_composite(objective)
+    totals = (residual.machines + 1) * is_composite(objective) + counts_changes(objective)
     return TRACK * tracks_of(residual) + totals + rule_tables.rule_words(residual)
 
 
@@ -104,11 +107,16 @@ def terms_of(convert: Convert, b: ResidualShop, objective: str) -> tuple[Terms, 
     factors, (dates, past_tardiness) = b.terms(objective), b.job_costs("max-tardiness")
     added = [name for name in factors if name in OF_COMPLETIONS and name != "max-tardiness"]
     past = sum(factors[name] * b.job_costs(name)[1] for name in added) + factors.get("setup-time", 0) * b.past_setups
+    previous: Any = 0
+    if b.staying and CHANGES in factors:
+        past += factors[CHANGES] * b.staying.past_changes
+        previous = previous_of(convert, b, factors[CHANGES], TRACK * tracks_of(b) + b.machines + 1)
     terms = Terms(
         factor=convert(np.array([factors.get(name, 0) for name in OBJECTIVES]), np.int64),
         due=convert(np.where(dates.weight, dates.due, b.horizon), np.int64),
         weight=convert(b.job_costs("weighted-flowtime")[0].weight, np.int64),
         past_tardiness=past_tardiness,
         totals=TRACK * tracks_of(b),
+        previous=previous,
     )
     return terms, past

@@ -27,7 +27,7 @@ def timetable(residual: ResidualShop, genes: np.ndarray, objective: str) -> Sche
     table.forwards()
     if objective == "earliness-tardiness":  # Early jobs are held back, as far as that makes no job later.
         table.start[:], table.end[:] = table.backwards(residual.due)
-    elif residual.past is not None and not residual.rules:  # Under hard rules, the floors keep the planned starts.
+    elif residual.past is not None and not (residual.rules or residual.staying):  # Their floors keep the starts.
         _keep_planned_starts(residual, table, objective)
     if residual.is_timed_optimally(objective):
         _time_optimally(residual, table)
@@ -51,7 +51,6 @@ class Timetable:
         self.start, self.end = self._arrays.start[:n], self._arrays.end[:n]
         self.previous, self.crew = self._arrays.before[:n], self._arrays.crew[:n]
         self._recurrences = recurrences_of(residual, "makespan")
-        self._blocking = bool(residual.rules and residual.rules.blocking)
 
     def step(self, step: Any) -> Callable[..., Any]:
         """One of the kernels' steps, under this shop's recurrences. It takes the arguments that follow the shop."""
@@ -93,19 +92,6 @@ class Timetable:
         scratch = self._scratch._replace(end=end.data)
         self.step(placing.delay)(scratch, host_steps.table(self.order), self._choice, host_steps.table(deadlines))
         return self._arrays.key[:-1].copy(), end[:-1]
-
-    def needs(self, i: int) -> list[int]:
-        """The operations that must come directly before operation i: in its job, among its parts, and on its machine.
-
-        Under blocking, the jobs that were on its machine must have started their next operations too.
-        """
-        shop, job = self.shop, self.shop.job_of[i]
-        parts = shop.plant.parts[shop.plant.first_part[job] : shop.plant.first_part[job + 1]] if shop.plant else ()
-        others = shop.job_before[i], self.previous[i], *(shop.first_operation[part + 1] - 1 for part in parts)
-        member = previous = self.previous[i]
-        while self._blocking and member != shop.operations and self.end[member] == self.end[previous] <= self.start[i]:
-            others, member = (*others, shop.job_after[member]), self.previous[member]
-        return [other for other in others if other != shop.operations]
 
 
 def _keep_planned_starts(residual: ResidualShop, table: Timetable, objective: str) -> None:

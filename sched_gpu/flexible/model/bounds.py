@@ -13,7 +13,7 @@ import numpy as np
 from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, HARD_RULES, SETUPS
 from sched_gpu.flexible.model.least_work import demands, least_setups
 from sched_gpu.flexible.model.residual_shop import ResidualShop
-from sched_gpu.model.support import SUM, Support, is_sum
+from sched_gpu.model.support import CHANGES, SUM, Support, is_sum
 
 THOROUGH = 30_000  # Beyond so many operations, a machine's bound uses only its least head and its least tail.
 SUPPORT = Support(
@@ -46,6 +46,13 @@ def lower_bounds(residual: ResidualShop, *objectives: str) -> list[int]:
     return [_bound(residual, objective, least, paths) for objective in objectives]
 
 
+def _forced_changes(b: ResidualShop, head: np.ndarray) -> int:
+    """The operations that can no longer have their previous machines, or start there in time."""
+    if not b.staying:
+        return 0
+    return b.staying.past_changes + int((np.maximum.reduceat(b.staying.until, b.first_option[:-1]) < head).sum())
+
+
 def _bound(
     residual: ResidualShop, objective: str, least: np.ndarray, paths: Callable[[], tuple[np.ndarray, ...]]
 ) -> int:
@@ -53,6 +60,8 @@ def _bound(
     if not SUPPORT.covers(objective, residual.constraint_names):
         return 0
     b, first = residual, residual.first_option[:-1]
+    if objective == CHANGES:
+        return _forced_changes(b, paths()[0])
     if is_sum(objective):
         return sum(factor * _bound(b, name, least, paths) for name, factor in b.terms(objective).items())
     if objective == "setup-time":

@@ -11,6 +11,7 @@ from sched_gpu.flexible.constraints.breaks.calendars import Calendars
 from sched_gpu.flexible.constraints.resources.checker_rule import Holding, done_at, groups, paused_before
 from sched_gpu.flexible.model.data import FlexibleData
 from sched_gpu.model.check_context import CheckContext
+from sched_gpu.model.core import NO_DATE
 from sched_gpu.model.schedule import Schedule, greatest_in
 
 
@@ -44,7 +45,7 @@ def breaches(shop: FlexibleData, schedule: Schedule) -> list[tuple[Breakable, np
     if not shop.breakable:
         return []
     checked = _informed(shop, CheckContext(*shop.jobs_and_steps(), schedule))[0]
-    return [(rule, rule.breach(checked)) for rule in shop.breakable]
+    return [(rule, rule.breach(checked) * ~schedule.is_booked()) for rule in shop.breakable]
 
 
 def first_lots_done(shop: FlexibleData, schedule: Schedule) -> np.ndarray:
@@ -83,4 +84,6 @@ def _reached(
             times[own] = done_at(calendars.lists[list_of[own[0]]], times[own], work[own])
         return np.where(work > 0, times, checked.start)
 
-    return holding.reached if holding else on_its_machine
+    reached, booked = holding.reached if holding else on_its_machine, checked.schedule.booked
+    # An operation that is booked may have been quicker than its processing time.
+    return reached if booked is None else lambda work: np.minimum(reached(work), np.where(booked, checked.end, NO_DATE))

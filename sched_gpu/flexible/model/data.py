@@ -1,12 +1,14 @@
 """Holds a flexible shop's routes and constraints."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sched_gpu.flexible.constraints.base import Breakable, FlexibleConstraint
-from sched_gpu.flexible.constraints.breaks.calendars import Calendars, hours_of, require_room
+from sched_gpu.flexible.constraints.breaks.calendars import NO_SPANS, Calendars, hours_of, require_room
+from sched_gpu.flexible.constraints.breaks.outages import outage_in
 from sched_gpu.flexible.constraints.resources.checker_rule import Holding
 from sched_gpu.flexible.constraints.resources.crews import Crews
 from sched_gpu.flexible.routes import Options
@@ -100,6 +102,14 @@ class FlexibleData(ShopData):
             lags = constraint.lags(lags)
         return lags
 
+    @property
+    def outages(self) -> np.ndarray:
+        """A row for each machine and then for each resource, with the start and the end of its outage or NO_DATE."""
+        lists, clock = self.constraint("breaks").lists, self.constraint("begin").clock
+        own = [lists[k] for k in self.constraint("breaks").list_of]
+        own += [each.breaks for each in self.constraint("resources").hours(NO_SPANS)]
+        return np.array([outage_in(each, clock, self.scale) for each in own])
+
     def listed_until(self, horizon: int) -> int:
         """How far the calendars are listed for a search. Beyond that their weeks repeat, which takes a division."""
         return min(horizon, LISTED_WEEKS * self.week)
@@ -123,6 +133,21 @@ class FlexibleData(ShopData):
     def planned_options(self, plan: Schedule) -> np.ndarray:
         """The same for an old plan, whose word is taken for it, as its times may no longer fit."""
         return self.options_in(plan) if plan.option is None else self.first_option[:-1] + plan.option
+
+    def turns_on_machines(self, plan: Schedule) -> np.ndarray:
+        """How many of each operation's options on its machine come before the one that it takes.
+
+        Unlike the option's number, that stays true when other machines come or go.
+        """
+        before = np.r_[0, self.options_on(plan.machine).cumsum()]
+        return before[self.planned_options(plan)] - before[self.first_option[:-1]]
+
+    def with_options(self, plan: Schedule, turns: np.ndarray) -> Schedule:
+        """The plan with the numbers of the options that have these turns, in a shop with resources."""
+        if not self.crews:
+            return plan
+        own, first = np.flatnonzero(self.options_on(plan.machine)), self.first_option[:-1]
+        return replace(plan, option=own[np.searchsorted(own, first) + turns] - first)
 
     def holding(self, schedule: Schedule) -> Holding:
         """What each operation holds and when, in a shop with resources."""

@@ -17,10 +17,11 @@ from sched_gpu.flexible.model.data import FlexibleData
 from sched_gpu.flexible.model.rules.open_rules import OpenRules, possible_options, with_blocked_time
 from sched_gpu.flexible.model.setup_table import SetupTable
 from sched_gpu.flexible.model.staffing import Staffing
+from sched_gpu.flexible.model.staying import Staying
 from sched_gpu.flexible.recurrence import floors
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.schedule import Schedule, greatest_in
-from sched_gpu.model.support import STARTED_WORK
+from sched_gpu.model.support import CHANGES, STARTED_WORK
 from sched_gpu.model.values import limits, units
 from sched_gpu.objectives.catalogue import OF_COMPLETIONS, breaks_ties, is_composite, objective_called
 from sched_gpu.objectives.job_costs import JobCosts
@@ -34,19 +35,22 @@ class ResidualShop:
     *Genes* encode a schedule in one row. First come the operations, in an order that respects each job's route and its
     parts. Then comes the option that each operation takes, in a shop with resources its crew, and under hard
     rules its floor: see recurrence/floors.py. The *side constraints* are setups, breaks, assemblies, resources and the
-    hard rules. An option that a pin or a capacity rules out is not open, unless its operation has no other.
+    hard rules. An option that a pin or a capacity rules out is not open, unless its operation has no other. In a
+    reschedule, nor is one on a machine that is down with no end.
     """
 
-    def __init__(self, shop: FlexibleData, past: Schedule | None = None, now: int = 0, until: int = 0) -> None:
+    def __init__(
+        self, shop: FlexibleData, past: Schedule | None = None, now: int = 0, until: int = 0, stays: bool = False
+    ) -> None:
         """`past` schedules the shop's first jobs, and is kept wherever it starts before `now`.
 
-        The horizon exceeds `until`.
+        The horizon exceeds `until`. With `stays`, operations may wait for their previous starts: see staying.py.
         """
         self.shop, self.machines, self.lags, self.past = shop, shop.machines, shop.lags(), past
         self._kept = np.zeros((3, shop.operations), np.int64)
         started = np.zeros(shop.operations, bool)
         if past is not None:
-            started[: past.start.size] = past.start < now
+            started[: past.start.size] = past.begun_by(now)
             self._kept[:, : past.start.size] = past.machine, past.start, past.end
         machine, _, end = self._kept * started
         job, step = shop.jobs_and_steps()
@@ -57,20 +61,26 @@ class ResidualShop:
         self.jobs, self.first_operation = self._jobs.size, np.r_[0, counts.cumsum()]
         choices, has_rules = np.diff(shop.first_option), not shop.constraint_names.isdisjoint(HARD_RULES)
         options = np.repeat(~started, choices)
+        is_out = shop.outages[:, 0] <= now if past is not None else np.zeros(0, bool)
         if has_rules:
-            possible = possible_options(shop)
-            options &= possible | np.repeat(~np.logical_or.reduceat(possible, shop.first_option[:-1]), choices)
-            choices = np.add.reduceat(options, shop.first_option[:-1], dtype=np.int64)
-        self.machine, self.time = shop.option_machine[options], shop.ticks[options]
-        self.first_option = np.r_[0, choices[self.open].cumsum()]
-        self.operation_of = np.repeat(np.arange(self.operations), choices[self.open])
+            options = _narrowed(shop, options, possible_options(shop))
+        if is_out.any():
+            options = _narrowed(shop, options, ~is_out[shop.option_machine])
         self._options, waits = np.flatnonzero(options), shop.waits  # These are the open options' numbers in the shop.
+        self.staying = Staying(shop, self._options, started, Schedule(*self._kept)) if stays else None
+        if self.staying:
+            self._options, until = self.staying.options, max(until, int(self.staying.floor.max(initial=0)))
+        self.machine, self.time = shop.option_machine[self._options], shop.ticks[self._options]
+        self.first_option = np.searchsorted(self._options, shop.first_option[np.r_[self.open, -1]])
+        self.operation_of = np.repeat(np.arange(self.operations), np.diff(self.first_option))
         self.wait = waits[self.open]  # This is the wait after each operation, or after a job's last one its tail.
 
         last = shop.first_operation[1:] - 1
         after, self._done = shop.constraint("after"), started[last]
         self._completions = (end + waits)[last] * self._done
-        arcs = np.c_[after.part, after.assembly][~self._done[after.part]]
+        arcs = np.c_[after.part, after.assembly][
+            ~self._done[after.part] & ~started[shop.first_operation[after.assembly]]
+        ]
         self.part, self.assembly = np.searchsorted(self._jobs, arcs).T
         parts_done = np.zeros(shop.jobs, np.int64)
         np.maximum.at(parts_done, after.assembly, self._completions[after.part])
@@ -90,6 +100,8 @@ class ResidualShop:
         self.earliest = np.maximum(np.maximum(free[self.machine], arrival), parts_done[job[own]])
         for constraint in shop.delaying:
             self.earliest = constraint.earliest_starts(self.earliest, own, self.machine)
+        if self.staying:
+            self.earliest = np.maximum(self.earliest, self.staying.floor)
         wanted = [each.recurrence for each in shop.in_force if each.recurrence] + [EARLIEST] * bool(self.earliest.any())
         self.recurrences = tuple(sorted(set(wanted)))
 
@@ -125,12 +137,15 @@ class ResidualShop:
     def _whole_past(self) -> Schedule:
         """The old plan with a row for every operation of the shop. Those of the new jobs mean nothing."""
         past, n = self.past, self.shop.operations
+        booked = (
+            None if past is None or past.booked is None else np.r_[past.booked, np.zeros(n - past.start.size, bool)]
+        )
         if past is None or past.resources is None or past.option is None:
-            return Schedule(*self._kept)
+            return replace(Schedule(*self._kept), booked=booked)
         width = max(past.resources.shape[1], self.shop.constraint("resources").needs.width)
         resources, option = np.full((n, width), -1), np.zeros(n, np.int64)
         resources[: past.start.size, : past.resources.shape[1]], option[: past.start.size] = past.resources, past.option
-        return replace(Schedule(*self._kept), resources=resources, option=option)
+        return replace(Schedule(*self._kept), resources=resources, option=option, booked=booked)
 
     @cached_property
     def constraint_names(self) -> frozenset[str]:
@@ -179,7 +194,7 @@ class ResidualShop:
     def _most(self, objective: str) -> int:
         """A value that no schedule exceeds."""
         if objective not in OF_COMPLETIONS:
-            return self.horizon
+            return self.shop.operations if objective == CHANGES else self.horizon
         job_costs, past = self.job_costs(objective)
         return job_costs.cost(np.full(self.jobs, self.horizon), objective, past)
 
@@ -281,14 +296,17 @@ class ResidualShop:
 
     def genes_like(self, schedule: Schedule, starts: Any = 0) -> np.ndarray:
         """The genes with the sequences, the options and the crews of a schedule of the whole shop."""
-        options = self.shop.options_in(schedule)
-        return self.genes_of(self.ranks_in(schedule, options), options, schedule.resources, starts)
+        options, n = self.shop.options_in(schedule), self.operations
+        genes = self.genes_of(self.ranks_in(schedule, options), options, schedule.resources, starts)
+        if self.staying:
+            genes[n : 2 * n] += self.staying.floor[genes[n : 2 * n]] > np.broadcast_to(starts, options.shape)[self.open]
+        return genes
 
     def with_the_past(self, genes: np.ndarray, start: np.ndarray, end: np.ndarray, crew: np.ndarray) -> Schedule:
         """The schedule of the whole shop, from that of the open operations."""
         whole, order, option = self._kept.copy(), genes[: self.operations], genes[self.operations : 2 * self.operations]
         whole[:, self.open] = self.machine[option], start, end
-        schedule = Schedule(*whole)
+        schedule = replace(Schedule(*whole), booked=self._old.booked)
         if self.staffing:
             schedule = self._with_crews(schedule, option, self.staffing.members[crew])
         if not self.setup_table and not self.staffing and not self.rules:
@@ -305,3 +323,9 @@ class ResidualShop:
             resources[:, : old.resources.shape[1]] = old.resources[:, :width]
         resources[self.open], number[self.open] = members, self.option_numbers[option]
         return replace(schedule, resources=resources, option=number)
+
+
+def _narrowed(shop: FlexibleData, options: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """The flags of those `options` that are `wanted`. An operation that has no such option keeps all."""
+    has_any = np.logical_or.reduceat(options & wanted, shop.first_option[:-1])
+    return options & (wanted | np.repeat(~has_any, np.diff(shop.first_option)))

@@ -39,15 +39,15 @@ class SetupTable:
         other setup begins at `now` or later.
         """
         ready, order = self._shop.constraint("ready").ticks, np.argsort(past.ranks)
-        self.whole_times = self.times.copy()
+        self.whole_times, begun = self.times.copy(), past.begun_by(now)
         for k in range(self._shop.machines if self else 0):
             own, row = order[past.machine[order] == k], self.times[self.first_row[k] :][: self._width]
-            started = int((past.start[own] < now).sum())
+            own, started = own[np.argsort(~begun[own], kind="stable")], int(begun[own].sum())
             if started:
                 row[:] = self.times[self.rows(np.array(k), self._families[own[started - 1]]) :][: self._width]
             self.whole_times[self.first_row[k] :][: self._width] = row
             if started < own.size:
-                free = past.end[own[started - 1]] if started else ready[k]
+                free = past.end[own[:started]].max() if started else ready[k]
                 done = calendars.worked(k, int(free), int(self.opens[k]))
                 left = calendars.worked(k, int(self.opens[k]), int(past.start[own[started]]))
                 setup = row[family := self._families[own[started]]]

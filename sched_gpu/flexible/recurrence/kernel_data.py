@@ -39,6 +39,17 @@ class Staff(NamedTuple):
     slot_bits: int  # A *holder* is an operation's number, shifted by so many bits, plus the number of one of its holds.
 
 
+class Previous(NamedTuple):
+    """The previous plan, as model/staying.py describes it."""
+
+    since: Pointer  # by option
+    until: Pointer
+    stays: Pointer
+    home: Pointer  # By operation, its first option that stays, or -1.
+    factor: int  # That of the term `changes`.
+    word: int  # Where annealing counts the changes in the generator's state.
+
+
 class Terms(NamedTuple):
     """A sum of objectives."""
 
@@ -47,6 +58,7 @@ class Terms(NamedTuple):
     weight: Pointer
     past_tardiness: int  # This is the greatest among the jobs that are done.
     totals: int  # Where annealing keeps its totals in the generator's state.
+    previous: Previous  # It is 0 unless `changes` is a term.
 
 
 class Rules(NamedTuple):

@@ -1,20 +1,21 @@
 """Applies the events of a reschedule to a flexible shop, and works out which operations have started."""
 
 import logging
-import math
 from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
 
 from sched_gpu.common import job_changes
-from sched_gpu.flexible.decoder.timetable import Timetable
 from sched_gpu.flexible.model.data import FlexibleData
-from sched_gpu.flexible.model.residual_shop import ResidualShop
-from sched_gpu.flexible.rescheduling import parse_events
+from sched_gpu.flexible.rescheduling import history, parse_events, running_work
+from sched_gpu.flexible.rescheduling.more_machines import with_counts
+from sched_gpu.flexible.rescheduling.overtaken_rules import overtaken_rules
+from sched_gpu.model.core import NO_DATE
+from sched_gpu.model.errors import NoScheduleError
 from sched_gpu.model.events import Events, Revision
 from sched_gpu.model.schedule import Schedule
-from sched_gpu.model.shop import Shop, core, ready_for
+from sched_gpu.model.shop import Shop, core, memory_of, ready_for, remember
 from sched_gpu.model.values.names import counted, labels
 from sched_gpu.model.values.units import in_units, scale_of
 
@@ -22,34 +23,113 @@ log = logging.getLogger("sched_gpu")
 
 
 def revised(original: Shop, plan: Schedule, events: Events, objective: str) -> Revision:
-    shop, scale = original, core(original).scale
-    cancelled = job_changes.cancelled(shop, events.cancel)
-    if (data := cast(FlexibleData, core(shop))).crews:  # The events may change the times by which options are told.
-        holding = data.holding(plan)
-        plan = replace(plan, resources=holding.held, option=holding.option - data.first_option[:-1])
-    if changes := parse_events.downtime(shop, events.down, events.at) | parse_events.corrected_times(
-        shop, events.takes
-    ):
-        shop = shop.replace(**changes)
-        core(shop).refine(scale)
-        plan, scale = plan.finer(core(shop).scale // scale), core(shop).scale
-    started = plan.start < math.ceil(events.at * scale)
-    if changes:
-        plan, started = _as_it_went(shop, plan, started)
+    cancelled, machines = job_changes.cancelled(original, events.cancel), np.arange(original.machines)
+    state = _State(original, plan, events)
+    if events.bookings is not None:
+        state.change_to(running_work.with_booked_machines(state.shop, events.bookings))
+        state.plan = running_work.with_bookings(state.shop, state.plan, events.bookings, state.now, state.last_at)
+    if events.counts:
+        shop, machines = with_counts(state.shop, events.counts, events.at)
+        state.change_to(shop, machines)
+    _catch_up(state, events)
+    _steer(state, events)
 
-    job = core(shop).jobs_and_steps()[0]
-    kept = np.flatnonzero(started | ~np.isin(job, cancelled))
+    shop, plan, job = state.shop, state.plan, core(state.shop).jobs_and_steps()[0]
+    kept = np.flatnonzero(state.started | ~np.isin(job, cancelled))
     if cancelled:
         shop = _without(shop, cancelled, np.bincount(job[kept], minlength=shop.jobs), plan, objective, events.add)
     if events.add is not None:
         shop = job_changes.with_jobs(shop, _on_pinned_machines(events.add), events.at, events.machines_from)
-    shop = ready_for(shop.replace() if shop is original else shop, objective)
-    core(shop).refine(max(scale, scale_of(events.at)))
+    shop = ready_for(shop, objective)
+    core(shop).refine(core(state.shop).scale)
+    past = _waiting_until(plan, state.started, state.now).of_operations(kept)
+    past = past.finer(core(shop).scale // core(state.shop).scale)
+    _require_machines(shop, past, int(events.at * core(shop).scale))
+    return Revision(shop, past, np.unique(job[kept]), kept, machines)
 
-    plan, now = plan.finer(core(shop).scale // scale), int(events.at * core(shop).scale)
+
+class _State:
+    """A copy of the shop and its plan, which the events change one after another. Both always have the same ticks."""
+
+    def __init__(self, shop: Shop, plan: Schedule, events: Events) -> None:
+        if (data := cast(FlexibleData, core(shop))).crews:  # The events may change the times by which options are told.
+            holding = data.holding(plan)
+            plan = replace(plan, resources=holding.held, option=holding.option - data.first_option[:-1])
+        self.shop, self.plan, self.last_at, self._at = shop, plan, events.last_at, events.at
+        self.change_to(shop.replace(), scale=max(map(scale_of, events.times)))
+        self.started = self.plan.begun_by(self.now)
+
+    @property
+    def now(self) -> int:
+        return int(self._at * core(self.shop).scale)
+
+    def change(self, changes: dict[str, Any]) -> None:
+        if changes:
+            self.change_to(self.shop.replace(**changes))
+
+    def change_to(self, shop: Shop, machines: np.ndarray | None = None, scale: int = 1) -> None:
+        """Go on with a shop of the same operations. One whose machine is gone, or ruled out, gets another."""
+        old, new, plan = cast(FlexibleData, core(self.shop)), cast(FlexibleData, core(shop)), self.plan
+        if shop is self.shop:
+            return
+        new.refine(max(scale, old.scale))
+        turns, plan = (
+            old.turns_on_machines(plan),
+            plan if machines is None else replace(plan, machine=machines[plan.machine]),
+        )
+        is_able = np.logical_or.reduceat(new.options_on(plan.machine), new.first_option[:-1])
+        plan = replace(plan, machine=np.where(is_able, plan.machine, new.option_machine[new.first_option[:-1]]))
+        self.plan, self.shop = new.with_options(plan, turns * is_able).finer(new.scale // old.scale), shop
+        self.last_at *= new.scale // old.scale
+        if (counts := old.constraint("counts")) and not new.constraint("counts") and (names := shop.machine_names):
+            kinds = {name: [names[k] for k in counts.machines_of(at)] for at, name in enumerate(counts.kinds.names)}
+            remember(shop, centres=kinds | dict(memory_of(shop).centres))  # New jobs may still name a kind.
+
+
+def _catch_up(state: _State, events: Events) -> None:
+    """Apply the events that bear on what has started, and find out what has."""
+    old, last_end = state.shop, in_units(int(state.plan.end.max()), core(state.shop).scale)
+    changes, retimed = parse_events.corrected_times(old, events.takes)
+    state.change(changes | parse_events.downtime(old, events.down, events.at, last_end))
+    state.change(parse_events.overtime(state.shop, events.overtime, events.at))
+    if state.shop is not old:
+        core(old).refine(core(state.shop).scale)
+        since = state.last_at if events.bookings is None else state.now
+        state.plan = running_work.with_new_ends(old, state.shop, state.plan, since, retimed)
+    if events.bookings is not None:
+        state.started = state.plan.is_booked()
+    elif state.shop is not old:
+        state.plan, state.started = history.as_it_went(state.shop, state.plan, state.now)
+    named = parse_events.restarted(state.shop, events.restart, state.started)
+    state.plan, started = history.without_restarted(state.shop, state.plan, state.started, named)
+    has_facts, state.started = events.bookings is not None or (started != state.started).any(), started
+    if has_facts:
+        state.change(overtaken_rules(state.shop, _waiting_until(state.plan, started, state.now), state.now))
+
+
+def _steer(state: _State, events: Events) -> None:
+    """Apply the planner's own choices."""
+    state.change(parse_events.pins(state.shop, events.pin, state.started, events.at))
+    state.change(parse_events.forbidden(state.shop, events.forbid, state.started))
+    data, plan = cast(FlexibleData, core(state.shop)), state.plan
+    if plan.resources is not None:  # A crew with a member who is out is chosen afresh.
+        is_out = np.r_[data.outages[data.machines :, 0] < NO_DATE, False][plan.resources].any(axis=1) & ~state.started
+        state.plan = replace(plan, resources=np.where(is_out[:, None], -1, plan.resources))
+
+
+def _waiting_until(plan: Schedule, started: np.ndarray, now: int) -> Schedule:
+    """The plan in which the operations that are overdue start now, in their old order."""
     waiting = ~started & (plan.start < now)
-    start, end = (np.where(waiting, now, times)[kept] for times in (plan.start, plan.end))
-    return Revision(shop, replace(plan.of_operations(kept), start=start, end=end), np.unique(job[kept]), kept)
+    start, end = (np.where(waiting, now, times) for times in (plan.start, plan.end))
+    return replace(plan, start=start, end=end, ties=np.argsort(plan.ranks))
+
+
+def _require_machines(shop: Shop, past: Schedule, now: int) -> None:
+    data = cast(FlexibleData, core(shop))
+    is_stranded = np.logical_and.reduceat((data.outages[:, 0] <= now)[data.option_machine], data.first_option[:-1])
+    is_stranded[: past.start.size] &= ~past.begun_by(now)
+    if is_stranded.any():
+        raise NoScheduleError(f"a schedule is impossible: {job_changes.stranded(shop, is_stranded)}")
 
 
 def _on_pinned_machines(new: Shop) -> Shop:
@@ -67,30 +147,6 @@ def _on_pinned_machines(new: Shop) -> Shop:
         )
     narrowed = new.replace(routes=routes, pins=None)
     return narrowed.replace(pins=[pin | {"machine": None} for pin in pins or () if "start" in pin])
-
-
-def _as_it_went(shop: Shop, plan: Schedule, due_to_start: np.ndarray) -> tuple[Schedule, np.ndarray]:
-    """The plan with the true ends of the operations that have started, and a flag for each of those.
-
-    An operation that the events have made impossible has not started, whatever was planned.
-    """
-    residual = ResidualShop(cast(FlexibleData, core(shop)), until=int(plan.end.max()))
-    options = residual.shop.planned_options(plan)
-    table = Timetable(residual, residual.genes_of(residual.ranks_in(plan, options), options, plan.resources))
-    table.forwards(plan.start)
-    started = (due_to_start & (table.start == plan.start)).tolist()
-    count = None
-    while count != (count := sum(started)):  # Under blocking, an operation may need one that comes later in the order.
-        for i in filter(started.__getitem__, table.order.tolist()):
-            started[i] = all(started[other] for other in table.needs(i))
-    if (held_up := np.flatnonzero(due_to_start & ~np.array(started))).size:
-        job, step = (int(each[held_up[plan.start[held_up].argmin()]]) for each in core(shop).jobs_and_steps())
-        log.warning(
-            "%s cannot have started as planned, and will be planned again. The first is job %s, operation %d.",
-            counted(held_up.size, "operation"), labels(shop.job_names, shop.jobs, "")[job], step + 1,
-        )  # fmt: skip
-    ends = np.where(started, table.end, plan.end)
-    return replace(plan, end=ends, ties=table.order), np.array(started)
 
 
 def _without(shop: Shop, cancelled: list[int], left: np.ndarray, plan: Schedule, objective: str, add: Any) -> Shop:

@@ -3,6 +3,7 @@
 A search sees them as a shop of their own, whose initial setups last until each machine can take its first job.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,9 +28,10 @@ class ResidualProblem(FlowProblem):
     def __init__(self, whole: FlowData, objective: str, past: Schedule, now: int) -> None:
         """The plain individual is the old plan's order, with the new jobs after it."""
         assert past.permutation is not None
+        (whole, floors), self._past = _for_timing(whole, past), past
         self._whole, self._now, m = whole, now, whole.machines
-        planned = past.start.reshape(-1, m)[past.permutation]
-        count = int((planned[:, 0] < now).sum())
+        planned = floors.reshape(-1, m)[past.permutation]
+        count = int(past.begun_by(now)[::m].sum())
         self._started, self._free = np.split(np.r_[past.permutation, len(planned) : whole.jobs], [count])
         self._running = whole.unbroken & (planned[:count] < now).any(axis=0)
         # The times on these machines depend on the jobs that follow.
@@ -79,6 +81,8 @@ class ResidualProblem(FlowProblem):
         )
         kept: list[Any] = [each for each in whole.constraints if each.name not in {other.name for other in own}]
         ends = self._starts[:, -1] + whole.ticks[self._started, -1]
+        last = whole.first_operation[self._started + 1] - 1
+        ends = np.where(self._past.is_booked()[last], self._past.end[last], ends)
         past = Past(ends, JobCosts.of(whole, objective).among(self._started), self._running) if ends.size else None
         return FlowData(whole.ticks[free], whole.scale, [*kept, *(_in_ticks(each, whole.scale) for each in own)], past)
 
@@ -107,7 +111,26 @@ class ResidualProblem(FlowProblem):
         floor = np.r_[self._starts, np.full((individual.size, self._whole.machines), self._now)]
         if individual.size:
             floor[self._started.size] = np.maximum(self._ready[individual[0]], self._now)
-        return timetable(self._whole, np.r_[self._started, self._free[individual]], floor)
+        found, past = timetable(self._whole, np.r_[self._started, self._free[individual]], floor), self._past
+        if past.booked is None:
+            return found
+        facts = np.flatnonzero(past.booked)
+        found.start[facts], found.end[facts] = past.start[facts], past.end[facts]
+        return replace(found, booked=np.isin(np.arange(found.start.size), facts))
+
+
+def _for_timing(whole: FlowData, past: Schedule) -> tuple[FlowData, np.ndarray]:
+    """The shop and the least starts from which the timetable follows.
+
+    All that counts of a booked operation is its end. So it takes no time there, and whatever rules it broke delay
+    nothing. Under blocking its start counts too, as its job then leaves the machine before.
+    """
+    if past.booked is None:
+        return whole, past.start
+    ticks, booked = whole.ticks.copy(), np.flatnonzero(past.booked)
+    floors = past.start if whole.constraint("blocking") else np.where(past.booked, past.end, past.start)
+    ticks.flat[booked] = (past.end - floors)[booked]
+    return FlowData(ticks, whole.scale, whole.constraints), floors
 
 
 def _in_ticks(constraint: Any, scale: int) -> Any:

@@ -1,7 +1,7 @@
 """Converts between calendar dates and a shop's times. Dates are local and have no zones, so every day has 24 hours."""
 
 import re
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -93,6 +93,17 @@ class Clock(NamedTuple):
         ):
             return exact(Decimal(value.replace(",", ".")))
         return exact(self.time_of(value, from_begin))
+
+    def length(self, value: Any) -> int | Decimal:
+        """Read a length of time: a number in the shop's unit, a text such as "4h" or "90 min", or a timedelta."""
+        if isinstance(value, timedelta):
+            return self.span(value.total_seconds())
+        if isinstance(value, str) and (found := re.fullmatch(r"\s*([\d.,]+)\s*([a-zA-Z]+)\s*", value)):
+            unit = Clock.of(None, found[2] if len(found[2]) > 1 else found[2].lower())
+            return self.span(float(unit.read(found[1])) * unit.seconds + 0.5)
+        if is_date(value):
+            raise InputError("expected a length of time, such as 4h, and not a date")
+        return self.read(value)
 
     def dates_of(self, times: Any) -> np.ndarray:
         """The dates of these times, to the second."""

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from difflib import get_close_matches
 from functools import cached_property, partial
 from numbers import Integral
 
 from sched_gpu.model.errors import InputError
 
 Names = tuple[str, ...] | None
+NEAREST = 5
 
 
 def checked_names(names: Iterable[object] | None, count: int, what: str) -> Names:
@@ -60,7 +62,7 @@ class NameIndex:
         if not isinstance(given, str):
             raise InputError(f"expected the number or the name of a {self.noun}, not {str(given)[:40]}")
         if (place := self.find(given)) is None:
-            raise InputError(f"there is no {self.noun} {given[:40]!r}; the shop has {self}")
+            raise InputError(f"there is no {self.noun} {given[:40]!r}; the shop has {self}{nearest(given, self.names)}")
         return place
 
     def find(self, text: str) -> int | None:
@@ -78,6 +80,20 @@ class NameIndex:
 
     def __str__(self) -> str:
         return ", ".join(self.names[:20]) + ", ..." * (self.count > 20) if self.names else f"1 to {self.count}"
+
+
+def nearest(given: str, names: Iterable[str] | None) -> str:
+    """The end of a message about an unknown or ambiguous name. It lists those most like it, if any is."""
+    wanted, folded = given[:80].casefold().strip(), {name: name[:80].casefold() for name in names or ()}
+    close = get_close_matches(wanted, set(folded.values()), NEAREST, 0.5)
+    found = [name for name, own in folded.items() if wanted and wanted in own][:NEAREST]
+    found += [name for each in close for name, own in folded.items() if own == each]
+    found = list(dict.fromkeys(found))[:NEAREST]
+    return f". The nearest {'are' if len(found) > 1 else 'is'} {', '.join(found)}" if found else ""
+
+
+def some_of(items: Sequence[str], most: int = 10) -> str:
+    return ", ".join(items[:most]) + f", and {len(items) - most:,} more" * (len(items) > most)
 
 
 def labels(names: Sequence[str] | None, count: int, prefix: str) -> list[str]:

@@ -37,7 +37,8 @@ class OpenRules:
         self.deadline, self.pinned, self.longest = (np.minimum(each, horizon) for each in self._limits)
         self.lots = shop.constraint("transfer_lots").of_operation[own]
         self.blocking = bool(shop.constraint("blocking"))
-        self.blocks = np.where(goes_on & self.blocking, old.machine[own - 1], -1)
+        has_stayed = (_are_last(shop, old, started) | ~old.is_booked())[own - 1]
+        self.blocks = np.where(goes_on & self.blocking & has_stayed, old.machine[own - 1], -1)
         self.unbroken = shop.constraint("interruptible").unbroken
         self.family, size = ovens.family[own], ovens.size[own] if ovens else np.ones_like(own)
         common = np.gcd.reduce(size) if own.size else 1
@@ -56,6 +57,15 @@ class OpenRules:
         other.deadline, other.pinned, other.longest = map(finer, self._limits)
         other.regular_from = int(finer(np.array(self.regular_from)))
         return other
+
+
+def _are_last(shop: FlexibleData, old: Schedule, started: np.ndarray) -> np.ndarray:
+    """Whether nothing has started after each operation on its machine. Bookings may show that a job has made way."""
+    if old.booked is None:
+        return started
+    latest = np.zeros(shop.machines, np.int64)
+    np.maximum.at(latest, old.machine[started], old.start[started])
+    return old.start == latest[old.machine]
 
 
 def possible_options(shop: FlexibleData) -> np.ndarray:

@@ -84,6 +84,9 @@ def dispatched(ops: FlexibleOperators, run: Run, count: int, rounds: int) -> tup
     until = run.seconds + share * run.plannable_seconds if rounds == BY_TIME else math.inf
     genes = ops.new_genes(0) if run.start is None else run.start[None].copy()
     values = ops.evaluate(genes) if len(genes) else ops.backend.empty((0,), np.int64)
+    if ops.residual.staying and run.start is not None:  # A rule's schedule would keep nothing of the previous plan.
+        run.parameters["passes"] = 0
+        return chains_from(ops, count, genes, values)[:2]
     size = max(count * is_large_population(count), min(BATCH, 2 + SLOW // (2 * ops.operations)))
     centre, least = np.full(LEAST.size, 0.5), math.inf
     for turn in range(ROUNDS if rounds == BY_TIME else max(1, rounds)):
@@ -143,6 +146,8 @@ def first_phase(ops: FlexibleOperators, run: Run) -> float:
 
     A high temperature would undo a good warm start, and a slow chain could not recover.
     """
+    if ops.residual.staying:  # Its temperatures are low from the start.
+        return 0
     if run.start is not None and len(run.history) == 1:
         return WARM
     depth = run.plannable_seconds * GPU_MOVES / (LEAST_MOVES * ops.operations)

@@ -10,11 +10,20 @@ from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SET
 from sched_gpu.flexible.decoder.plant_tables import tracks_of
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.operators.population import FlexibleOperators
-from sched_gpu.flexible.search.annealing import kernel, moves, order_edits, state, with_resources, with_rules, with_sums
+from sched_gpu.flexible.search.annealing import (
+    kernel,
+    moves,
+    order_edits,
+    state,
+    with_changes,
+    with_resources,
+    with_rules,
+    with_sums,
+)
 from sched_gpu.flexible.search.annealing.costs import ENERGY_PER_TICK, Costs
-from sched_gpu.model.support import SUM, Support
+from sched_gpu.model.support import CHANGES, SUM, Support
 from sched_gpu.model.values.broken import BROKEN
-from sched_gpu.objectives.catalogue import breaks_ties, is_composite
+from sched_gpu.objectives.catalogue import breaks_ties, counts_changes, is_composite
 from sched_gpu.search.fines import Strictness
 
 WORK_BUDGET = 4_000  # A launch may use so many GPU instructions for each of its steps, on average.
@@ -59,6 +68,7 @@ class Annealing:
             families=int(bool(b.setup_table)),
             crews=int(bool(b.staffing and b.staffing.has_choices)),
         )
+        self._change = ENERGY_PER_TICK * b.terms(ops.objective).get(CHANGES, 0) / self._move_settings.price  # in ticks
         self.strictness = Strictness()
         constants = ops.tables.constants_with(*recurrences(ops))
         self.kernel = ops.launch(kernel.anneal, self.scratch_for(n, b.jobs), ops.tables.shop, constants=constants)
@@ -119,6 +129,15 @@ class Annealing:
         of_a_maximum = ops.objective in ("makespan", "max-tardiness") or breaking_ties
         hot, cold = (HOT_FOR_A_MAXIMUM, COLD_FOR_A_MAXIMUM) if of_a_maximum else temperatures or (HOT, self._cold)
         heats = [self.time * hot * (cold / hot) ** phase for phase in phases]
+        change = self._change
+        if change and not breaking_ties:
+            import os
+
+            a, b, P, q = eval(os.environ.get("H", "1.6,0.1,0.4,0.7"))
+            heats = [self.time * a * (b / a) ** phase for phase in phases]
+            late = max(0, (phases[1] - q) / (1 - q))
+            change = max(change, P * self.time) ** (1 - late) * change**late
+            heats = [min(heat, heat ** (1 - late) * (0.3 * change) ** late) for heat in heats]
         margin = 1 + int(MARGIN * heats[1])
         if best >= BROKEN:  # The fines then outweigh the objective, and would freeze the chains.
             heats = [heat * self.strictness.factor for heat in heats]
@@ -127,6 +146,7 @@ class Annealing:
             2**58 / (1 + ops.residual.horizon * ops.operations),
         )
         costs = Costs(shift=0, cap=NEVER, step=0, tie=0, line=0, fine=max(1, int(fine)))
+        costs = costs._replace(change=round(change * self._move_settings.price))
         if ops.objective == "makespan":
             costs = costs._replace(tie=ENERGY_PER_TICK, line=best - margin)
         elif ops.objective == "max-tardiness":
@@ -167,6 +187,7 @@ def recurrences(ops: FlexibleOperators) -> list[str]:
     wanted = {
         with_resources: ops.residual.staffing,
         with_sums: is_composite(ops.objective),
+        with_changes: counts_changes(ops.objective),
         with_rules: ops.residual.rules,
     }
     return [module.__name__ for module, is_wanted in wanted.items() if is_wanted]
@@ -179,9 +200,10 @@ def price_of_a_tick(residual: ResidualShop, objective: str, time: float) -> floa
     heat = dict.fromkeys(("tardiness", "flowtime", "weighted-flowtime"), 1.0) | {
         "late-jobs": 1 / (LATENESS_STEP * time)
     }
-    return sum(
+    terms = residual.terms(objective)
+    return terms.pop(CHANGES, 0) / time * (not terms) + sum(
         factor * residual.job_costs(name)[0].mean_weight * heat.get(name, HOT_FOR_A_MAXIMUM / HOT)
-        for name, factor in residual.terms(objective).items()
+        for name, factor in terms.items()
     )
 
 

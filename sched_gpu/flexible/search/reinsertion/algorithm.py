@@ -29,7 +29,8 @@ MENDING, MENDING_ALONE = 0.6, 0.9
 
 def suits(ops: FlexibleOperators) -> bool:
     """Whether the shop gets only this search. Except in a tiny shop, annealing is better if it can keep the rules."""
-    return ops.residual.rules is not None and (ops.operations <= TINY or not ops.can_use(ANNEALING_SUPPORT))
+    is_tiny = ops.operations <= TINY and not ops.residual.staying
+    return ops.residual.rules is not None and (is_tiny or not ops.can_use(ANNEALING_SUPPORT))
 
 
 def population(ops: FlexibleOperators, run: Run) -> int:

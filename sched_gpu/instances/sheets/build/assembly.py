@@ -9,6 +9,8 @@ from sched_gpu.instances.sheets.build.builder import Builder
 from sched_gpu.instances.sheets.build.description import described, ignored_in, log_notes
 from sched_gpu.instances.sheets.build.fields.machines import Park
 from sched_gpu.instances.sheets.build.joins import joined
+from sched_gpu.instances.sheets.build.memory.remembering import remembered
+from sched_gpu.instances.sheets.build.memory.stored_tables import lent_tables
 from sched_gpu.instances.sheets.build.plant.calendars import calendar_arguments
 from sched_gpu.instances.sheets.build.plant.changes import setup_arguments, transport_arguments
 from sched_gpu.instances.sheets.build.plant.lookup import Lookup
@@ -21,15 +23,19 @@ from sched_gpu.instances.sheets.mapping.entries import ColumnMapping
 from sched_gpu.instances.sheets.mapping.mapping import Mapping, clock_of, own_table
 from sched_gpu.instances.sheets.mapping.roles import CALENDARS, JOINED, OTHERS, RESOURCES, UNUSED
 from sched_gpu.model.errors import InputError, blamed_on
-from sched_gpu.model.shop import Shop, core, note_ignored
+from sched_gpu.model.shop import Shop, core, note_ignored, remember
 from sched_gpu.model.values.dates import Clock
+from sched_gpu.model.values.names import labels
 
 
 class Assembly:
-    """A file's tables as a mapping reads them. `clock` serves where the mapping and the tables give none."""
+    """A file's tables as a mapping reads them. `clock` serves where the mapping and the tables give none.
 
-    def __init__(self, grids: Sequence[Grid], mapping: Mapping, clock: Clock = Clock()) -> None:  # noqa: B008
-        self._mapping, self._given, self._remarks = mapping, clock, Remarks()
+    Jobs that are `joining` a plan may come after its jobs, and use its machines and operators unless they list any.
+    """
+
+    def __init__(self, grids: Sequence[Grid], mapping: Mapping, clock: Clock, joining: Shop | None = None) -> None:
+        self._mapping, self._given, self._remarks, self._joining = mapping, clock, Remarks(), joining
         self._tables, found = list[MappedTable](), list[Grid]()
         for entry in (each for each in mapping.tables if each.holds not in UNUSED):
             with blamed_on_entry(entry):
@@ -40,16 +46,20 @@ class Assembly:
     def _holding(self, *kinds: str) -> list[MappedTable]:
         return [table for table in self._tables if table.entry.holds in kinds]
 
+    def _own_or_lent(self, *kinds: str) -> list[MappedTable]:
+        return self._holding(*kinds) or (lent_tables(self._joining, *kinds) if self._joining else [])
+
     @cached_property
     def _park(self) -> Park:
-        return Park(self._holding("machines"))
+        return Park(self._own_or_lent("machines"))
 
     @cached_property
     def builder(self) -> Builder:
         if not (entry := own_table(self._mapping)):
             raise InputError("the mapping has no table of times, which holds `operations`, `matrix` or the like")
         table = reduce(joined, self._holding(*JOINED), self._holding(entry.holds)[0])
-        return Builder(table, self._park, self._holding(*RESOURCES), self._clock())
+        planned = labels(self._joining.job_names, self._joining.jobs, "") if self._joining else ()
+        return Builder(table, self._park, self._own_or_lent(*RESOURCES), self._clock(), planned)
 
     def _clock(self) -> Clock:
         """The mapping's begin and unit go before those in a table of settings."""
@@ -69,6 +79,7 @@ class Assembly:
         shop, table = self.builder.shop(name), self.builder.table
         beside = [each for each in self._tables if each.entry is not table.entry and each.entry.holds not in JOINED]
         core(shop).provenance = described(self.builder, [each for each in beside if not each.entry.file])
+        remember(shop, **remembered(self.builder, self._tables, shop))
         self._remarks.ignored[:0] = ignored_in(table)
         return shop
 

@@ -37,20 +37,31 @@ LOOSENING = (  # A flow shop has no room for these roles.
 
 
 class Builder:
-    """`clock` has the begin and the unit that the mapping gives. `self.clock` has the shop's."""
+    """`clock` has the begin and the unit that the mapping gives. `self.clock` has the shop's.
 
-    def __init__(self, table: MappedTable, park: Park, resources: Sequence[MappedTable], clock: Clock) -> None:
+    `planned` names the jobs of a plan that these are to join. `built` has the jobs of the shop, once that is made.
+    """
+
+    def __init__(
+        self,
+        table: MappedTable,
+        park: Park,
+        resources: Sequence[MappedTable],
+        clock: Clock,
+        planned: Sequence[str] = (),
+    ) -> None:
+        self._planned, self.built = planned, list[Job]()
         _refuse_broken_names(table)
         self.table = table = _without_rows_of_machines(table, park)
         if not table.grid.size:
             raise table.grid.columns[0].fault(HEADER, "there are no jobs below this header")
-        self._park, self.staff, self._whole_jobs = park, Staff(table, resources, park), jobs_in(table)
+        self._park, self.staff, self.whole_jobs = park, Staff(table, resources, park), jobs_in(table)
         self._columns, self._timed = table.having("times"), bool(table.one("time", "times", "rate", "route"))
         if not self._timed and not (table.one("start") and table.one("end")):
             raise table.fault("found no processing times, here or below")
         texts = self._texts()
         self.amounts = Amounts(table, texts, clock)
-        self.timer = Timer(self.amounts, list(texts), self._whole_jobs)
+        self.timer = Timer(self.amounts, list(texts), self.whole_jobs)
         self.spans, self._moments = spans_in(self.amounts, clock)
         self.clock = Clock(self._moments.clock.begin, self.amounts.unit)
 
@@ -73,9 +84,11 @@ class Builder:
         """The jobs that are left to plan, with their steps."""
         if self.table.entry.holds == "matrix":
             note_skips(self.table, self._offers)
-        add_steps(self.table, self._whole_jobs, self._offers, self.spans.starts if self.spans else None)
-        limits.at_most(sum(len(job.steps) for job in self._whole_jobs), limits.OPERATIONS, "operations")
-        return without_finished(self.table, with_precedence(self.table, self._whole_jobs), self.timer.shares)
+        add_steps(self.table, self.whole_jobs, self._offers, self.spans.starts if self.spans else None)
+        limits.at_most(sum(len(job.steps) for job in self.whole_jobs), limits.OPERATIONS, "operations")
+        return without_finished(
+            self.table, with_precedence(self.table, self.whole_jobs, self._planned), self.timer.shares
+        )
 
     def shop(self, name: str) -> Shop:
         table, columns = self.table, self._columns
@@ -87,7 +100,8 @@ class Builder:
             self._park.machines_in(k) != [k] for k in kinds
         ):
             return self._flexible(name, kinds)
-        jobs = [job for job in self._whole_jobs if not self.timer.shares or self.timer.shares[job.rows[0]]]
+        jobs = [job for job in self.whole_jobs if not self.timer.shares or self.timer.shares[job.rows[0]]]
+        self.built = jobs
         names = kinds if table.grid.headed and not _counts_from_one(kinds) else None
         fields = self._job_fields(jobs).arguments() | self._common(name, jobs)
         return FlowShop(self._matrix([job.rows[0] for job in jobs]), machine_names=names, **fields)
@@ -123,6 +137,7 @@ class Builder:
 
     def _flexible(self, name: str, kinds: list[str]) -> FlexibleShop:
         park, jobs = self._park, self.jobs
+        self.built = jobs
         park.learn(self.table, self._offers)
         spelled: dict[str, str] = {}
         named = {

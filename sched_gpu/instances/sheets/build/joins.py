@@ -14,8 +14,12 @@ Link = list[tuple[Column, Column]]  # Each pair has a column of the main table, 
 Key = tuple[str, ...]
 
 
+def link_of(main: MappedTable, other: MappedTable) -> Link:
+    return [(main.called(ours), other.called(theirs)) for theirs, ours in other.entry.join.items()]
+
+
 def joined(main: MappedTable, other: MappedTable) -> MappedTable:
-    link = [(main.called(ours), other.called(theirs)) for theirs, ours in other.entry.join.items()]
+    link = link_of(main, other)
     if not link and (other.entry.holds == "orders" or main.grid.size != other.grid.size):
         raise other.fault(f"{other.grid.name} needs a `join`, or else as many rows as {main.grid.name}")
     if link and (stranger := first_stranger(main.grid, link)):

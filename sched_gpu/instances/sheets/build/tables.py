@@ -50,6 +50,7 @@ class MappedTable:
     grid: Grid
     entry: TableMapping
     remarks: Remarks
+    is_lent: bool = False  # Whether it is not in the file, but remembered by the plan that the file's jobs join.
 
     @property
     def by_operation(self) -> bool:

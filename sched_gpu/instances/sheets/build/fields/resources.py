@@ -59,7 +59,7 @@ class Staff:
 
     def listed(self) -> list[dict[str, Any]] | None:
         """The constructor's `resources`, once all needs have been asked for."""
-        for table in self._tables if not self._is_needed else ():
+        for table in (each for each in self._tables if not self._is_needed and not each.is_lent):
             with blamed_on_entry(table.entry):
                 raise table.fault(f"nothing says which operations need the {table.entry.holds} of {table.grid.name}")
         return list(self._resources.values()) if self._is_needed else None

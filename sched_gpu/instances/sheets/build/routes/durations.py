@@ -62,6 +62,10 @@ class Timer:
                 time += self._for_the_order(self._amounts.time(column, cell, row), self._pieces[column], row)
         return self._amounts.length(time, offer.column, offer.time)
 
+    def setup_in(self, offer: Offer, row: int) -> Exact:
+        """The part of an offer's time that a column of setups adds."""
+        return max(0, self(offer, row) - self._run(offer, row)) if self._setups.get(offer.column) else 0
+
     def _run(self, offer: Offer, row: int) -> Exact:
         if not offer.time:
             raise offer.column.fault(row, "the cell is empty; the time is missing")

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from heapq import heapify, heappop, heappush
@@ -14,6 +14,7 @@ from sched_gpu.instances.sheets.build.tables import MappedTable
 from sched_gpu.instances.sheets.extract.cells import form_of
 from sched_gpu.instances.sheets.extract.grid import Column, key_of
 from sched_gpu.instances.sheets.extract.words import words_in
+from sched_gpu.model.values.names import nearest
 
 Arcs = set[tuple[Step, Step]]
 
@@ -28,7 +29,8 @@ class End(NamedTuple):
 class Directory:
     """Finds what a cell names."""
 
-    def __init__(self, table: MappedTable, jobs: list[Job]) -> None:
+    def __init__(self, table: MappedTable, jobs: list[Job], planned: Sequence[str] = ()) -> None:
+        self.planned = {key_of(name): name for name in planned}
         self.at = {row: End(job, step) for job in jobs for step in job.steps for row in step.rows}
         self._table, self._jobs = table, {key_of(job.name): End(job) for job in jobs}
 
@@ -62,10 +64,13 @@ class Directory:
         return one if len(ends) == 1 else job or (End(one.job) if whole else None)
 
 
-def with_precedence(table: MappedTable, jobs: list[Job]) -> list[Job]:
-    """The jobs with those that each comes after. Arcs within a job put its steps in order, or part it into branches."""
+def with_precedence(table: MappedTable, jobs: list[Job], planned: Sequence[str] = ()) -> list[Job]:
+    """The jobs with those that each comes after. Arcs within a job put its steps in order, or part it into branches.
+
+    Jobs that join a plan may also come after those that are `planned` there.
+    """
     columns = table.having("after", "before")
-    directory = Directory(table, jobs if columns else [])
+    directory = Directory(table, jobs if columns else [], planned if columns else ())
     arcs = [(column, *arc) for column in columns for arc in _arcs(table, column, directory)]
     inner: dict[Job, Arcs] = {}
     for column, row, first, second in arcs:
@@ -128,15 +133,19 @@ def _arcs(table: MappedTable, column: Column, directory: Directory) -> Iterator[
     steps_first = table.by_operation and column.use.reads == "steps"
     for row in (row for row, cell in enumerate(column.cells) if form_of(cell) != "nothing"):
         cell, own = column.cells[row], directory.at[row] if table.by_operation else End(directory.at[row].job)
-        is_one = directory.find(cell, row, steps_first)
+        is_one = directory.find(cell, row, steps_first) or key_of(cell) in directory.planned
         parts = [cell] if is_one else re.split(r"\s*[;,|+&\n]\s*", cell.strip("[](){} "))
         for part in (part.strip("'\"") for part in parts if part):
-            for word in [part] if directory.find(part, row, steps_first) else re.split(r"[\s/]+", part):
+            is_whole = directory.find(part, row, steps_first) or key_of(part) in directory.planned
+            for word in [part] if is_whole else re.split(r"[\s/]+", part):
                 if other := directory.find(word, row, steps_first):
                     yield (row, own, other) if column.role == "before" else (row, other, own)
+                elif column.role == "after" and key_of(word) in directory.planned:
+                    own.job.waits_for.append(directory.planned[key_of(word)])
                 elif word not in ("0", "-1") and not any("nothing" in each.meanings for each in words_in(part)):
                     flag = f'--columns "{column.label}=ignore"'
-                    raise column.fault(row, f"{part[:40]!r} is no job or operation here; correct it, or give {flag}")
+                    cause = f"{part[:40]!r} is no job or operation here; correct it, or give {flag}"
+                    raise column.fault(row, cause + nearest(part, directory.planned.values()))
 
 
 def _in_order(steps: list[Step], arcs: Arcs, column: Column) -> list[Step]:

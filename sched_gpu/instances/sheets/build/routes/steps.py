@@ -35,6 +35,7 @@ class Job:
     steps: list[Step] = field(default_factory=list)
     after: list["Job"] = field(default_factory=list)
     completes: bool = True
+    waits_for: list[str] = field(default_factory=list)  # The jobs of a plan, if this one is to join that.
 
 
 def jobs_in(table: MappedTable) -> list[Job]:

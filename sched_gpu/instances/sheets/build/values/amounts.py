@@ -48,7 +48,7 @@ class Amounts:
         self._has_calendar, self._rounded = bool(clock.begin), False
         texts = {column: list(own) for column, own in times.items()}
         texts |= {column: column.distinct for column in table.having(*SPANS)}
-        self._mark = self._decimal_mark(texts | {each: each.distinct for each in table.having(*COUNTS, *MOMENTS)})
+        self.mark = self._decimal_mark(texts | {each: each.distinct for each in table.having(*COUNTS, *MOMENTS)})
         stated = {column.use.unit for column in texts} | set(
             map(unit_named, self._units.distinct if self._units else ())
         )
@@ -66,7 +66,7 @@ class Amounts:
 
     def number(self, column: Column, text: str) -> Exact:
         try:
-            return number_in(text, self._mark)
+            return number_in(text, self.mark)
         except InputError as error:
             raise InputError(f"{where(column, text)}: {error}") from None
 

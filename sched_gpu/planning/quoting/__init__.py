@@ -1,0 +1,1 @@
+"""When new orders could be complete, without harm to those that are planned."""

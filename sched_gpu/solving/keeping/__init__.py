@@ -1,0 +1,1 @@
+"""Solves today's shop so that it keeps to the previous plan."""
