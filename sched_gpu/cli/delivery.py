@@ -15,6 +15,7 @@ import typer
 from sched_gpu.files.paths import refuse_overwriting, writable
 from sched_gpu.model.terminal import STDERR, discard, say
 from sched_gpu.results.charts.formats import draw_to
+from sched_gpu.results.charts.view import View
 from sched_gpu.results.fronts import files
 from sched_gpu.results.fronts.front import Front, outline_of
 from sched_gpu.results.result import Result
@@ -62,11 +63,11 @@ def search_and_deliver(search: Callable[[], Result | Front], given: dict[str, An
             raise typer.Exit(1)
 
 
-def draw(found: Result | Front, path: Path, convergence: bool = False, resources: bool = False) -> None:
+def draw(found: Result | Front, path: Path, view: View, convergence: bool = False) -> None:
     if isinstance(found, Front):
         found.plot(path)
     else:
-        draw_to(found, path, convergence, resources)
+        draw_to(found, path, convergence, view)
 
 
 def _text_of(found: Result | Front, as_json: bool, whole: bool) -> Iterable[str]:
@@ -94,7 +95,10 @@ class _Delivery:
             safe = any(done and path.suffix.lower() != ".csv" for done, path in zip(saved, outputs))
         if not all(saved) and not self._unsearched or not safe and not whole_in_print:
             safe = self._save_a_spare() or safe
-        drawn = [self._write(partial(self._draw, resources=given["resources"]), path) for path in given["gantt"] or ()]
+        drawn = [
+            self._write(partial(self._draw, view=View(given["resources"], skip_closed=given["skip_closed"])), path)
+            for path in given["gantt"] or ()
+        ]
         if not all(drawn) and not safe and not self._unsearched:
             safe = self._save_a_spare()
         printed = self._print(_text_of(result, given["json"], whole=not safe))
@@ -110,9 +114,9 @@ class _Delivery:
             log.info("Wrote %s.", path)
         return written
 
-    def _draw(self, path: Path, resources: bool) -> None:
+    def _draw(self, path: Path, view: View) -> None:
         with self._for_a_while():
-            draw(self._result, path, resources=resources)
+            draw(self._result, path, view)
 
     def _print(self, pieces: Iterable[str]) -> bool:
         def write() -> None:

@@ -96,6 +96,7 @@ Gantt = Annotated[
 ]
 
 ResourceLanes = Annotated[bool, Option("--resources", help="Give each operator and tool a lane in the Gantt chart.")]
+SkipClosed = Annotated[bool, Option("--skip-closed", help="Leave the times when the shop is closed out of that chart.")]
 
 # The flags that set constraints, each with its default. A flexible shop takes only no-wait and blocking.
 NoWait = Annotated[str | None, text("all|1-3,5-8", "Groups of machines, by number or name, inside which no job waits.")]

@@ -116,7 +116,7 @@ def _verify_sheet(given: dict[str, Any]) -> None:
 
 
 def plot(
-    result: o.ResultFile,
+    result: o.PlanArgument,
     file: Annotated[Path | None, Argument(metavar="[FILE]", help="The same as --output.", show_default=False)] = None,
     output: Annotated[
         list[Path] | None,
@@ -125,11 +125,17 @@ def plot(
     convergence: Annotated[bool, Option("--convergence", help="Draw the best value over time instead.")] = False,
     point: Annotated[int | None, o.text("N", "Draw this schedule of a front, from 1, in place of the front.")] = None,
     resources: o.ResourceLanes = False,
+    skip_closed: o.SkipClosed = False,
+    since: Annotated[
+        str | None, o.text("TIME", "The time or the date at which the Gantt chart begins.", "--from")
+    ] = None,
+    until: Annotated[str | None, o.text("TIME", "Where it ends. A day without an hour is shown whole.", "--to")] = None,
 ) -> None:
     """Draw a result's Gantt chart or its convergence, or a front."""
     from sched_gpu.cli.delivery import draw
     from sched_gpu.cli.fronts import loaded
     from sched_gpu.files.paths import refuse_overwriting
+    from sched_gpu.results.charts.view import View
 
     found, named = loaded(result, point), [path for path in (file, *(output or ())) if path]
     refuse_overwriting(named, [result])
@@ -137,5 +143,5 @@ def plot(
         raise sched_gpu.InputError(f"{result}: a front has no convergence to draw")
     kind = "front" if isinstance(found, sched_gpu.Front) else "convergence" if convergence else "gantt"
     for path in named or [result.with_name(f"{result.stem}-{kind}.png")]:
-        draw(found, path, convergence, resources)
+        draw(found, path, View(resources, since, until, skip_closed), convergence)
         log.info("Wrote %s.", path)

@@ -48,6 +48,7 @@ def solve(
     output: o.Output = None,
     gantt: o.Gantt = None,
     resources: o.ResourceLanes = False,
+    skip_closed: o.SkipClosed = False,
     reference_point: Annotated[
         str | None, o.text("VALUE,...", "Of a front's hypervolume. Default: just beyond it.")
     ] = None,
@@ -162,6 +163,7 @@ def reschedule(
     output: o.Output = None,
     gantt: o.Gantt = None,
     resources: o.ResourceLanes = False,
+    skip_closed: o.SkipClosed = False,
     format: o.Format = None,
     pick: o.Pick = None,
     transpose: o.Transpose = False,

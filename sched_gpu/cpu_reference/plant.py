@@ -65,8 +65,11 @@ def ends_of(shop: Plant, i: int, crew: Crew, ready: int, work: int | None = None
     return [reached[length] for length in lengths]
 
 
-def decode(shop: Plant, order: np.ndarray, due: np.ndarray | None) -> np.ndarray:
-    """When each operation ends if it is appended to its machine. With `due`, early jobs then move right."""
+def decode(shop: Plant, order: np.ndarray, due: np.ndarray | None, start: np.ndarray | None = None) -> np.ndarray:
+    """When each operation ends if it is appended to its machine. With `due`, early jobs then move right.
+
+    The starts from before that go into `start`, if it is given.
+    """
     n, job, machine = len(order), shop.job, shop.machine
     end, free, completion = np.zeros(n, np.int64), shop.opens.copy(), dict[int, int]()
     # A unit is the time from which it is free, and its last holder: an operation and one of its holds.
@@ -88,6 +91,8 @@ def decode(shop: Plant, order: np.ndarray, due: np.ndarray | None) -> np.ndarray
             units[who] = sorted([*units[who], (ends[slot], (i, slot))], key=lambda unit: unit[0])
         end[i], free[machine[i]], completion[job[i]] = ends[-1], ends[-1], ends[-1] + shop.wait[i]
         taken[i] = begin, crew
+        if start is not None:
+            start[i] = ends_of(shop, i, crew, begin, 1)[-1] - 1 if shop.time[i] else end[i]
     if due is not None:
         _hold_back(shop, order, due, end, taken, next_holder)
     return end

@@ -19,9 +19,9 @@ from sched_gpu.flexible.routes import OPTION_FIELDS
 from sched_gpu.flow import shop as flow
 from sched_gpu.flow.constraints.no_wait.constraint import NoWait
 from sched_gpu.flow.core import FlowCore
+from sched_gpu.instances.memory.json_field import memory_in
 from sched_gpu.instances.no_wait import with_no_wait
 from sched_gpu.instances.sheets.extract.headings import HARMLESS, heading
-from sched_gpu.instances.sheets.mapping.memory_file import memory_in
 from sched_gpu.model.constraint import Constraint
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.provenance import Provenance

@@ -12,6 +12,7 @@ import numpy as np
 from sched_gpu.files.table import Table
 from sched_gpu.instances.additions import as_flexible, with_document, with_settings
 from sched_gpu.instances.hints import Hints
+from sched_gpu.instances.memory.remembering import remembered
 from sched_gpu.instances.sheets.build.assembly import Assembly
 from sched_gpu.instances.sheets.build.builder import Builder
 from sched_gpu.instances.sheets.build.description import log_notes
@@ -152,6 +153,7 @@ class Loader:
 
     def _of_the_sheet(self, name: str, assembly: Assembly) -> tuple[Shop, str]:
         shop, table = assembly.own_shop(name), assembly.builder.table
+        remember(shop, **remembered(assembly.builder, assembly.tables, shop))
         if core(shop).sequenced and self.surveyed and self.hints.layout != "matrix" and shop.jobs == table.grid.size:
             refuse_other_tables(np.reshape(core(shop).ticks, (shop.jobs, -1)), table.having("times"), table.one("job"))
         return shop, table.entry.holds

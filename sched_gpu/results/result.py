@@ -96,7 +96,14 @@ class Result(Solution):
         return load(path, checked_result)
 
     def plot(
-        self, path: str | os.PathLike[str] | None = None, *, convergence: bool = False, resources: bool = False
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        convergence: bool = False,
+        resources: bool = False,
+        since: Any = None,
+        until: Any = None,
+        skip_closed: bool = False,
     ) -> Any:
         """Draw the Gantt chart, or the best value over time.
 
@@ -104,6 +111,9 @@ class Result(Solution):
             path: A file to save the chart in, as .png, .svg, .pdf or, for a Gantt chart, .html.
             convergence: Whether to draw the best value over time in place of the Gantt chart.
             resources: Whether the Gantt chart gives each operator and tool a lane, below the machines.
+            since: The time or the date at which the Gantt chart begins.
+            until: The time or the date at which it ends. A day without an hour is shown whole.
+            skip_closed: Whether it leaves out the nights, weekends and holidays in which nothing runs.
 
         Returns:
             A matplotlib Figure.
@@ -117,10 +127,12 @@ class Result(Solution):
             >>> figure = result.plot("gantt.png")
         """
         from sched_gpu.results.charts.formats import chart_of, draw_to
+        from sched_gpu.results.charts.view import View
 
+        view = View(resources, since, until, skip_closed)
         if path is not None:
-            draw_to(self, path, convergence, resources)
-        return chart_of(self, convergence, resources)
+            draw_to(self, path, convergence, view)
+        return chart_of(self, convergence, view)
 
 
 def checked_result(

@@ -11,7 +11,7 @@ from sched_gpu.files.paths import Location, replacing, writable
 from sched_gpu.files.workbook_writing import write_workbook
 from sched_gpu.files.writing import write_csv
 from sched_gpu.instances.json_shop import to_json
-from sched_gpu.instances.sheets.mapping.memory_file import memory_as_json
+from sched_gpu.instances.memory.json_field import memory_as_json
 from sched_gpu.instances.writers import json_text
 from sched_gpu.model.shop import core, memory_of
 from sched_gpu.model.values.dates import texts_of_dates

@@ -42,7 +42,13 @@ def test_the_running_operation_pauses_and_the_summary_says_what_follows():
 def test_what_an_event_made_impossible_has_not_started(caplog):
     assert times(again(PLAN, 9, takes={("Axle", 0): 10}))[:3] == [(0, 10), (10, 14), (10, 14)]
     assert "4 operations cannot have started as planned" in caplog.text
-    assert times(again(PLAN, 6, down=["Mill=3..5"]))[1] == (6, 10)
+    assert times(again(PLAN, 6, down=["Mill=3..7"]))[1] == (7, 11)
+
+
+@pytest.mark.parametrize("event", [{"down": "Mill=3..5"}, {"takes": "Axle:1=5"}])
+def test_what_was_held_up_has_slipped_and_is_not_moved_to_now(caplog, event):
+    assert times(again(PLAN, 100, **event))[1:4:2] == [(5, 9), (9, 13)]
+    assert "started later than planned" in caplog.text
 
 
 def test_an_operation_that_ended_early_lets_only_those_move_that_gain():
@@ -123,7 +129,8 @@ def test_any_plant_takes_any_events(objective):
             result.save("plan.json")
             result = reschedule("plan.json", at=at, backend="cpu", iterations=2, cross_check=True, **news)
             before = {each[2:4] for each in old.operations}
-            assert all(each[2:4] in before for each in result.operations if each.start < at)
+            started = [each for each in result.operations if each.start < at]
+            assert all(any(k == each.machine and start <= each.start for k, start in before) for each in started)
 
 
 def test_same_plan_on_both_back_ends(gpu):

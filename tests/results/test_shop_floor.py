@@ -46,7 +46,7 @@ def at(hour, minute=0):
 def test_the_workbook(result):
     result.save("plan.xlsx")
     book = load_workbook("plan.xlsx")
-    assert book.sheetnames == ["Schedule", "Summary", "Jobs", "Saw", "Lathe"]
+    assert book.sheetnames == ["Schedule", "Summary", "Jobs", "Load", "Dispatch", "Saw", "Lathe", "sched-gpu plan"]
     assert next(book["Schedule"].values)[:7] == tuple("job job_name operation machine machine_name start end".split())
     summary = {field: value for field, value, _ in book["Summary"].values}
     assert (summary["makespan"], summary["end"], summary["late"]) == (90, at(7, 30), 1)
@@ -56,8 +56,8 @@ def test_the_workbook(result):
         ("Pin", at(6), at(6, 40), None, 0),
     ]
     assert list(book["Lathe"].values)[1:] == [
-        (1, "Pin", "10 Turn", at(6), at(6, 20), 20, None),
-        (2, "Axle", "20 Turn", at(6, 30), at(7, 30), 60, at(7)),
+        (1, "Pin", "10 Turn", at(6), at(6, 20), 20, None, "Lathe"),
+        (2, "Axle", "20 Turn", at(6, 30), at(7, 30), 60, at(7), "Lathe"),
     ]
     for sheet in book:
         assert (sheet.freeze_panes, sheet.auto_filter.ref, sheet.print_title_rows) == ("A2", sheet.dimensions, "$1:$1")
@@ -69,14 +69,14 @@ def test_any_name_makes_a_sheet_and_stays_text():
     shop = FlexibleShop([[{k: 1}] for k in range(len(names))], machine_names=names, job_names=names)
     solve(shop, time_limit=0, backend="cpu").save("plan.xlsx")
     book = load_workbook("plan.xlsx")
-    assert len({name.casefold() for name in book.sheetnames}) == 3 + len(names)
+    assert len({name.casefold() for name in book.sheetnames}) == 5 + len(names)
     assert [row[0] for row in book["Jobs"].values][1:] == [name.replace("\x07", " ") for name in names]
     assert b"<f>" not in b"".join(map((archive := zipfile.ZipFile("plan.xlsx")).read, archive.namelist()))
 
 
 def test_long_sheets_run_over_and_many_machines_share_one(result, monkeypatch):
     monkeypatch.setattr(workbook_writing, "ROWS", 3)
-    monkeypatch.setattr("sched_gpu.results.tables.OWN_SHEETS", 1)
+    monkeypatch.setattr("sched_gpu.results.workbook.work_lists.OWN_SHEETS", 1)
     result.save("plan.xlsx")
     book = load_workbook("plan.xlsx")
     assert [book[name].max_row for name in ("Schedule", "Schedule (2)", "Work lists", "Work lists (2)")] == [4, 2, 4, 2]
@@ -96,7 +96,7 @@ def test_operations_keep_their_names_and_numbers(cli, result):
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
 def test_our_own_sheet_is_verified(cli, result, name):
     result.save(name)
-    assert cli(f"verify {name}").out == f"{name}: feasible, 4 operations, makespan 90\n"
+    assert cli(f"verify {name}").out.startswith(f"{name}: feasible, 4 operations, makespan 90\n")
     done = cli(f"verify {name} --instance shop.csv {BEGIN} --objective tardiness")
     assert done.status == 0 and "tardiness 30" in done.out and "the worst is job Axle" in done.out
     assert "during a break" in cli(f"verify {name} --instance shop.csv {BEGIN} --shifts 06:00-07:00").out

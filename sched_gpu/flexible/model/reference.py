@@ -7,6 +7,7 @@ import numpy as np
 
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.recurrence import floors
+from sched_gpu.model.support import CHANGES
 from sched_gpu.model.values.broken import BROKEN, MOST_BREACH
 from sched_gpu.objectives.catalogue import OF_COMPLETIONS
 
@@ -29,17 +30,18 @@ def reference_value(residual: ResidualShop, genes: np.ndarray, objective: str) -
         b.job_of, machine, time, earliest, b.wait, setup, _crews(b, genes), b.lags, table.opens, [], _units(b),
         np.c_[b.part, b.assembly],
     )  # fmt: skip
-    setup_time = whole_setup.sum()
+    setup_time, start = whole_setup.sum(), np.zeros(n, np.int64)
     if b.rules:
         decoding = _under_rules(b, shop, genes, whole_setup)
         if breach := decoding.breach():
             return BROKEN + min(breach, MOST_BREACH), 0
-        end, setup_time = decoding.end, decoding.setup_time()
+        start, end, setup_time = decoding.start, decoding.end, decoding.setup_time()
     elif b.has_side_constraints or b.wait.any():
-        end = _decoded(b, shop, order, b.due if holds_back else None)
+        end = _decoded(b, shop, order, b.due if holds_back else None, start)
         earliest = _decoded(b, shop, order, None) - time if holds_back else earliest
     else:
         end = flexible.decode(order, b.job_of, machine, time, earliest, b.lags, b.due, holds_back)
+        start = end - time
     completions = (end + b.wait)[first[1:] - 1]
     makespan = int(completions.max(initial=b.past_makespan))
     if b.is_timed_optimally(objective) and n:
@@ -51,6 +53,11 @@ def reference_value(residual: ResidualShop, genes: np.ndarray, objective: str) -
     values = {"makespan": makespan, "max-workload": loads.max(), "total-workload": loads.sum()}
     values["earliness-tardiness"] = b.past_deviation + np.abs(completions - b.due).sum()
     values["setup-time"] = b.past_setups + setup_time
+    if b.staying and (old := b.shop.previous):
+        tolerance, own = old.tolerance * b.shop.scale, b.open[old.counts[b.open]]
+        places = zip(machine[old.counts[b.open]], start[old.counts[b.open]], old.machine[own], old.start[own])
+        moved = (k != was_on or abs(int(time - was_at)) > tolerance for k, time, was_on, was_at in places)
+        values[CHANGES] = b.staying.past_changes + sum(moved)
     for name in b.terms(objective).keys() & {*OF_COMPLETIONS}:
         (due, weight), past = b.job_costs(name)
         values[name] = plant.cost(name, completions, due, weight, past)
@@ -66,11 +73,11 @@ def _are_valid(b: ResidualShop, order: np.ndarray, option: np.ndarray) -> bool:
     return not (place[first[b.assembly]] < place[first[b.part + 1] - 1]).any()
 
 
-def _decoded(b: ResidualShop, shop: Any, order: np.ndarray, due: np.ndarray | None) -> np.ndarray:
+def _decoded(b: ResidualShop, shop: Any, order: np.ndarray, due: np.ndarray | None, start: Any = None) -> np.ndarray:
     from sched_gpu.cpu_reference import plant
 
     until = max(1, 0 if due is None else int(due.max(initial=0)))
-    return _with_breaks(b, shop, until, lambda shop: (end := plant.decode(shop, order, due), end))
+    return _with_breaks(b, shop, until, lambda shop: (end := plant.decode(shop, order, due, start), end))
 
 
 def _under_rules(b: ResidualShop, shop: Any, genes: np.ndarray, whole_setup: np.ndarray) -> Any:

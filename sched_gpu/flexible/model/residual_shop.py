@@ -15,9 +15,9 @@ from sched_gpu.flexible.model import optimal_timing
 from sched_gpu.flexible.model.checker_rules import first_lots_done
 from sched_gpu.flexible.model.data import FlexibleData
 from sched_gpu.flexible.model.rules.open_rules import OpenRules, possible_options, with_blocked_time
+from sched_gpu.flexible.model.rules.staying import Staying
 from sched_gpu.flexible.model.setup_table import SetupTable
 from sched_gpu.flexible.model.staffing import Staffing
-from sched_gpu.flexible.model.staying import Staying
 from sched_gpu.flexible.recurrence import floors
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.schedule import Schedule, greatest_in
@@ -44,7 +44,7 @@ class ResidualShop:
     ) -> None:
         """`past` schedules the shop's first jobs, and is kept wherever it starts before `now`.
 
-        The horizon exceeds `until`. With `stays`, operations may wait for their previous starts: see staying.py.
+        The horizon exceeds `until`. With `stays`, operations may wait for their previous starts: see rules/staying.py.
         """
         self.shop, self.machines, self.lags, self.past = shop, shop.machines, shop.lags(), past
         self._kept = np.zeros((3, shop.operations), np.int64)

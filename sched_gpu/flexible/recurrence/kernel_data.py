@@ -40,7 +40,7 @@ class Staff(NamedTuple):
 
 
 class Previous(NamedTuple):
-    """The previous plan, as model/staying.py describes it."""
+    """The previous plan, as model/rules/staying.py describes it."""
 
     since: Pointer  # by option
     until: Pointer

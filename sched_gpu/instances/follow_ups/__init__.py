@@ -1,1 +1,1 @@
-"""The files that follow a plan: bookings, new orders and the next export, and what a plan remembers for them."""
+"""The files that follow a plan: bookings, new orders and the next export."""

@@ -9,7 +9,7 @@ from sched_gpu.files.paths import Location, read_bytes
 from sched_gpu.instances.follow_ups.orders import NewOrders, product_column
 from sched_gpu.instances.hints import Hints
 from sched_gpu.instances.reader import shop_in
-from sched_gpu.instances.sheets.build.memory.stored_tables import lent_tables
+from sched_gpu.instances.sheets.build.stored_tables import lent_tables
 from sched_gpu.instances.sheets.extract.grid import Grid
 from sched_gpu.instances.sheets.extract.pages import whole_tables
 from sched_gpu.instances.sheets.infer.roles import apply_columns

@@ -6,13 +6,13 @@ from decimal import Decimal
 
 from sched_gpu.files.numbers import MARKS
 from sched_gpu.instances.hints import Hints
+from sched_gpu.instances.memory.remembering import remembered
 from sched_gpu.instances.sheets.build.builder import Builder
 from sched_gpu.instances.sheets.build.description import log_notes
 from sched_gpu.instances.sheets.build.fields.machines import Park, machine_key
 from sched_gpu.instances.sheets.build.joins import numbered
-from sched_gpu.instances.sheets.build.memory.remembering import remembered
-from sched_gpu.instances.sheets.build.memory.stored_tables import lent_tables
 from sched_gpu.instances.sheets.build.routes.steps import distinct_names
+from sched_gpu.instances.sheets.build.stored_tables import lent_tables
 from sched_gpu.instances.sheets.build.tables import MappedTable, Remarks, mapped
 from sched_gpu.instances.sheets.build.values.amounts import Amounts
 from sched_gpu.instances.sheets.extract.cells import form_of

@@ -15,7 +15,7 @@ class JobNotes(NamedTuple):
 
 
 class SheetMemory(NamedTuple):
-    """instances/follow_ups/ makes and uses the fields that are plain JSON."""
+    """instances/memory/ fills it in. The last two fields are plain JSON, which instances/follow_ups/ reads."""
 
     jobs: Mapping[str, JobNotes] = {}  # by name
     last_rank: float | None = None  # The rank whose weight is 1.

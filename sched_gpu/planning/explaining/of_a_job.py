@@ -14,11 +14,11 @@ from sched_gpu.planning.explaining.timeline import CAUSES, Stretch, timeline
 LINKS, NAMED = 12, 4  # The text has the last so many links of the chain, and names so many jobs in a wait.
 STARTS = {
     "job": "follows its job's previous operation",
-    "parts": "waits for that job to be complete",
-    "machine": "waits for that one to leave the machine",
+    "parts": "waits for the job above to be complete",
+    "machine": "waits for the one above to leave the machine",
     "operator": "waits for {resource}",
-    "no-wait": "is tied to that one, as its job may not wait",
-    "batch": "is in one batch with that one",
+    "no-wait": "is tied to the one above, as its job may not wait",
+    "batch": "is in one batch with the one above",
     "material": "waits for its material",
     "begin": "starts as soon as the plan begins",
     "booked": "is as it was booked",
@@ -87,7 +87,7 @@ class JobStory:
             own, span = by_operation.get(i, []), f"{times.moment(known.start[i])} to {times.moment(known.end[i])}"
             lines.append(f"Operation {self._steps[i]} on {known.machines[known.lane[i]]}, {span}")
             before = [each for each in own if each.end <= known.start[i]]
-            for cause, ticks in _totals(before).most_common():
+            for cause, ticks in _totals(before).items():
                 lines.append(f"  waits {times.length(ticks)} {self._why(i, [e for e in before if e.cause == cause])}")
             during = _totals(own[len(before) :])
             lines.append(f"  is worked on for {times.length(during['work'])}")
@@ -115,7 +115,7 @@ class JobStory:
             "machine": f"for {machine}, which is busy with {others}",
             "setup": f"while {machine} is set up",
             "closed": f"while {machine} is closed",
-            "wait": "as it must after the operation before",
+            "wait": "as its routing says, after the operation before",
             "transport": "in transport",
         }.get(cause) or f"although {machine} is free: {self._why_held(i, stretches)}"
 
@@ -123,7 +123,9 @@ class JobStory:
         known, end = self._known, stretches[-1].end
         if known.schedule.is_booked()[i]:
             return "so it was booked"
-        reasons = ["it had not started by the reschedule"] * bool(stretches[0].start < known.replanned_at <= known.start[i])
+        reasons = ["it had not started by the reschedule"] * bool(
+            stretches[0].start < known.replanned_at <= known.start[i]
+        )
         if stretches[0].start < known.frozen_until and end > known.replanned_at < known.frozen_until <= known.start[i]:
             reasons.append("the plan was frozen")
         if end <= known.frozen_until <= known.start[i]:

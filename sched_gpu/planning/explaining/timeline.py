@@ -18,7 +18,7 @@ CAUSES = {
     "operator": "an operator or a tool",
     "setup": "setups",
     "closed": "closed time",
-    "wait": "set waits, such as cooling or outside work",
+    "wait": "waits in its routing",
     "transport": "transport",
     "held": "held back by the plan",
 }

@@ -11,6 +11,7 @@ from sched_gpu.model.shop import core
 from sched_gpu.model.values.names import labels
 from sched_gpu.model.values.units import in_units
 from sched_gpu.results.batches import members_of_batches
+from sched_gpu.results.charts.view import View, closed_time, range_of
 from sched_gpu.results.lateness import lateness_of
 from sched_gpu.results.solution import Solution
 from sched_gpu.results.summary import title_of
@@ -40,6 +41,10 @@ class Bars(NamedTuple):
     seconds: int  # in a unit
     unit: str | None
     caveats: list[str]  # a sentence for what the plan ignores, and one for each guess
+    since: float  # This and the next are the range that is shown.
+    until: float
+    closed: list[list[float]]  # The spans in which the shop is closed, and whether they are left out.
+    skips_closed: bool
     name: np.ndarray  # From here on the arrays go by bar. This one is empty if operations have no names.
     batch: np.ndarray  # The names of all jobs in a batch of several, or else no text. It is empty if there is none.
     job: np.ndarray
@@ -49,9 +54,9 @@ class Bars(NamedTuple):
     end: np.ndarray
 
 
-def bars_of(result: Solution, resources: bool = False) -> Bars:
-    """With `resources`, those have lanes below the machines'."""
-    shop, schedule = result.shop, result._schedule
+def bars_of(result: Solution, view: View = View()) -> Bars:  # noqa: B008
+    """Any resources that are asked for have lanes below the machines'."""
+    shop, schedule, resources, (since, until) = result.shop, result._schedule, view.resources, range_of(result, view)
     scale, clock, due, lateness = (
         core(shop).scale,
         core(shop).clock,
@@ -77,6 +82,10 @@ def bars_of(result: Solution, resources: bool = False) -> Bars:
         seconds=clock.seconds,
         unit=core(shop).known_clock.unit,
         caveats=core(shop).provenance.caveats,
+        since=since,
+        until=until,
+        closed=in_units(closed_time(result), scale).tolist() if breaks.size else [],
+        skips_closed=view.skip_closed,
         name=np.array(core(shop).operation_names() or [], object),
         batch=np.array(members_of_batches(result), object),
         job=job,
@@ -85,6 +94,8 @@ def bars_of(result: Solution, resources: bool = False) -> Bars:
         start=in_units(schedule.start, scale),
         end=in_units(schedule.end, scale),
     )
+    if view.skip_closed and not bars.closed:
+        log.warning("The shop is never closed, so no time is left out.")
     if resources and not core(shop).resource_names():
         log.warning("The shop has no resources to draw.")
     return _with_resources(bars, result, breaks) if resources and core(shop).resource_names() else bars

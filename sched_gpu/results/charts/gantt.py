@@ -1,6 +1,5 @@
 """The Gantt chart as a picture."""
 
-import textwrap
 from typing import Any
 
 import numpy as np
@@ -12,16 +11,21 @@ from sched_gpu.results.charts import gantt_overlays
 from sched_gpu.results.charts.bars import PALETTE, Bars
 from sched_gpu.results.charts.figures import Chart, short
 from sched_gpu.results.charts.gantt_overlays import boxes
+from sched_gpu.results.charts.labels import label_bars, mark_the_times
+from sched_gpu.results.charts.view import Axis
 
 CAVEATS = 4  # lines below the chart
-LETTER = 0.066  # inches, at the size of the bars' labels
 BATCH = "#f6efdc"  # A bar of several jobs has none of their colours.
 MOST_SHAPES = 30_000  # beyond which the bars are thinner than a pixel, and are painted as an image
 
 
 def gantt(bars: Bars) -> Chart:
-    m, span = len(bars.machines), max(float(bars.end.max()), bars.last_reschedule or 0) or 1
-    width = float(np.clip(np.bincount(bars.machine).max() / 6, 11, 22))
+    """From here on, the bars' times are places along the axis. `timed` keeps the true ones."""
+    timed, axis = bars, Axis(bars.closed if bars.skips_closed else [])
+    bars = _placed(bars, axis)
+    m, span = len(bars.machines), bars.until - bars.since
+    is_seen = (bars.end >= bars.since) & (bars.start <= bars.until)
+    width = float(np.clip(np.bincount(bars.machine, is_seen).max() / 3, 11, 22))
     listed = len(bars.jobs) <= len(PALETTE)
     chart = Chart(
         (
@@ -36,20 +40,20 @@ def gantt(bars: Bars) -> Chart:
     if bars.batch.size:
         colours[bars.batch != ""] = to_rgba_array(BATCH)
     frozen = bars.start < (bars.last_reschedule or 0)
-    if bars.job.size > MOST_SHAPES:
-        _paint(axes, bars, colours, span)
+    shown = _one_for_each_batch(bars) & is_seen
+    if is_seen.sum() > MOST_SHAPES:
+        _paint(axes, bars, colours)
     else:
         outline = 0.4 if np.median(bars.end - bars.start) * width / span > 0.05 else 0
-        shown = _one_for_each_batch(bars)
         shapes, frozen = boxes(np.c_[bars.machine, bars.start, bars.end][shown]), frozen[shown]
         axes.add_collection(PolyCollection(shapes, facecolors=colours[shown], edgecolors="#333333", linewidths=outline))
         axes.add_collection(
             PolyCollection(shapes[frozen], facecolors="#ffffff88", edgecolors="#999999", hatch="///", linewidths=0)
         )
-        _label(axes, bars, shown, (width - 1.5) / span)
 
-    keys = gantt_overlays.draw(axes, bars, span)
+    keys = gantt_overlays.draw(axes, bars, axis)
     keys |= {"batch": Patch(facecolor=BATCH, edgecolor="#333333", linewidth=0.4)} if bars.batch.size else {}
+    sides = []
     for first, last, label in bars.bands:
         axes.axhspan(first - 0.45, last + 0.45, color="#e3e9f2", zorder=0, linewidth=0)
         axes.plot(
@@ -59,41 +63,61 @@ def gantt(bars: Bars) -> Chart:
             transform=axes.get_yaxis_transform(),
             clip_on=False,
         )
-        axes.text(
-            1.008,
-            (first + last) / 2,
-            label,
-            rotation=90,
-            va="center",
-            color="#33507a",
-            size=8,
-            transform=axes.get_yaxis_transform(),
-        )
-    if bars.last_reschedule is not None:
-        axes.axvline(bars.last_reschedule, color="#bb2222", linestyle="--")
-        note = f"rescheduled at {gantt_overlays.moment(bars, bars.last_reschedule)}; the pale operations are frozen"
-        side = "left" if bars.last_reschedule < span / 2 else "right"
-        axes.text(
-            bars.last_reschedule,
-            1.005,
-            note,
-            color="#bb2222",
-            ha=side,
-            va="bottom",
-            transform=axes.get_xaxis_transform(),
-        )
+        place: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "rotation": 90, "va": "center"}
+        sides.append(axes.text(1.008, (first + last) / 2, label, color="#33507a", size=8, **place))
+    is_marked = bars.last_reschedule is not None and bars.since <= bars.last_reschedule <= bars.until
+    if is_marked:
+        _mark_the_reschedule(axes, bars, gantt_overlays.moment(timed, timed.last_reschedule or 0))
     ticks = range(0, m, -(-m // 100))
     axes.set_yticks(ticks, [short(bars.machines[k], 30) for k in ticks], parse_math=False)
-    axes.set(xlim=(0, span * 1.005), ylim=(m - 0.4, -0.6), xlabel=f"time ({bars.unit})" if bars.unit else "time")
+    axes.set(
+        xlim=(bars.since, bars.until + span * 0.005),
+        ylim=(m - 0.4, -0.6),
+        xlabel=f"time ({bars.unit})" if bars.unit else "time",
+    )
     axes.grid(axis="x", color="#d0d0d0", linewidth=0.6)
     axes.set_axisbelow(True)
-    gantt_overlays.date_the_axis(axes, bars, span, width)
-    axes.set_title(short(bars.title, 140), loc="left", pad=6 if bars.last_reschedule is None else 18)
+    mark_the_times(axes, timed, axis, width)
+    axes.set_title(short(bars.title, 140), loc="left", pad=18 if is_marked else 6)
     if bars.caveats:
         axes.set_xlabel("\n".join([axes.get_xlabel(), *_caveats(bars)]).strip(), parse_math=False)
     if listed or keys:
         _legend(chart, bars, width, keys, listed)
+    label_bars(chart, axes, bars, shown & (is_seen.sum() <= MOST_SHAPES), sides)
     return chart
+
+
+def _placed(bars: Bars, axis: Axis) -> Bars:
+    def spans(rows: list[list[float]]) -> list[list[float]]:
+        table = np.reshape(rows, (-1, 3))
+        table = np.c_[table[:, 0], axis(table[:, 1:])]
+        return table[table[:, 1] < table[:, 2]].tolist()
+
+    if not axis.closed.size:
+        return bars
+    due = np.array(bars.due, float)
+    since, until = axis(np.array([bars.since, bars.until])).tolist()
+    return bars._replace(
+        start=axis(bars.start),
+        end=axis(bars.end),
+        setups=spans(bars.setups),
+        breaks=spans(bars.breaks),
+        due=axis(due).tolist(),
+        late=[max(a - b, 1e-9) if late else 0 for late, a, b in zip(bars.late, axis(due + bars.late), axis(due))],
+        last_reschedule=bars.last_reschedule and float(axis(bars.last_reschedule)),
+        since=since,
+        until=until if until > since else since + 1,
+    )
+
+
+def _mark_the_reschedule(axes: Any, bars: Bars, moment: str) -> None:
+    at = bars.last_reschedule or 0
+    axes.axvline(at, color="#bb2222", linestyle="--")
+    note, side = (
+        f"rescheduled at {moment}; the pale operations are frozen",
+        "left" if 2 * at < bars.since + bars.until else "right",
+    )
+    axes.text(at, 1.005, note, color="#bb2222", ha=side, va="bottom", transform=axes.get_xaxis_transform())
 
 
 def _caveats(bars: Bars) -> list[str]:
@@ -109,23 +133,6 @@ def _one_for_each_batch(bars: Bars) -> np.ndarray:
         shown[members := np.flatnonzero(bars.batch != "")] = False
         shown[members[np.unique(np.c_[bars.machine, bars.start][members], axis=0, return_index=True)[1]]] = True
     return shown
-
-
-def _label(axes: Any, bars: Bars, shown: np.ndarray, inches_per_time: float) -> None:
-    """Write the job's name on each bar that is wide enough, shortened if need be, and the operation's name below it.
-
-    A batch has the names of its jobs instead, on up to two lines.
-    """
-    room = ((bars.end - bars.start) * inches_per_time / LETTER).astype(int)
-    needed = np.array([min(len(name), 10) for name in bars.jobs])[bars.job]
-    for i in np.flatnonzero(shown & (room >= needed))[: 3000 * (len(bars.machines) <= 100)]:
-        middle, text = (bars.start[i] + bars.end[i]) / 2, short(bars.jobs[bars.job[i]], room[i])
-        if bars.batch.size and bars.batch[i]:
-            first, *rest = textwrap.wrap(bars.batch[i], max(1, room[i]), break_long_words=False, break_on_hyphens=False)
-            text = "\n".join(short(line, room[i]) for line in (first, " ".join(rest)) if line)
-        elif bars.name.size and len(bars.machines) <= 60 and room[i] >= min(len(bars.name[i]), 10):
-            text += "\n" + short(bars.name[i], room[i])
-        axes.text(middle, bars.machine[i], text, ha="center", va="center", size=7, linespacing=1, in_layout=False)
 
 
 def _legend(chart: Chart, bars: Bars, width: float, keys: dict[str, Any], listed: bool) -> None:
@@ -145,8 +152,8 @@ def _legend(chart: Chart, bars: Bars, width: float, keys: dict[str, Any], listed
         text.set_text(name)
 
 
-def _paint(axes: Any, bars: Bars, colours: np.ndarray, span: float) -> None:
-    times, m = np.linspace(0, span, 3000), len(bars.machines)
+def _paint(axes: Any, bars: Bars, colours: np.ndarray) -> None:
+    times, m = np.linspace(bars.since, bars.until, 3000), len(bars.machines)
     image = np.zeros((m, 5, times.size, 4), np.uint8)
     order = np.lexsort((bars.end, bars.start, bars.machine))
     for own in np.split(order, np.flatnonzero(np.diff(bars.machine[order])) + 1):
@@ -155,5 +162,9 @@ def _paint(axes: Any, bars: Bars, colours: np.ndarray, span: float) -> None:
         shade = np.where(bars.start[at] < (bars.last_reschedule or 0), 100, 255) * busy
         image[bars.machine[own[0]], :4] = np.c_[255 * colours[at, :3], shade]
     axes.imshow(
-        image.reshape(5 * m, -1, 4), extent=(0, span, m - 0.4, -0.4), aspect="auto", interpolation="nearest", zorder=1
+        image.reshape(5 * m, -1, 4),
+        extent=(bars.since, bars.until, m - 0.4, -0.4),
+        aspect="auto",
+        interpolation="nearest",
+        zorder=1,
     )

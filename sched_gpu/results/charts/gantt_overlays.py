@@ -1,10 +1,9 @@
-"""What a picture of a plant shows beside its operations: setups, breaks, due dates, late jobs and dates."""
+"""What a picture of a plant shows beside its operations: setups, breaks, due dates and late jobs."""
 
 from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
-from matplotlib import dates
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -12,9 +11,11 @@ from matplotlib.patches import Patch
 from sched_gpu.model.values.dates import text_of_date
 from sched_gpu.model.values.units import show
 from sched_gpu.results.charts.bars import Bars
+from sched_gpu.results.charts.view import Axis
 
 HALF = 0.38  # Half of a bar's height, in rows.
 SETUP, BREAK, ON_TIME, LATE = "#444444", "#d4d4d4dd", "#222222", "#cc1111"
+CUT = "#33507a"
 OUTLINED = 3_000  # the most operations of late jobs that get a red edge; beyond, only each job's last does
 
 
@@ -28,21 +29,28 @@ def has_any(bars: Bars) -> bool:
     return bool(bars.setups or bars.breaks or bars.due)
 
 
-def draw(axes: Any, bars: Bars, span: float) -> dict[str, Any]:
+def draw(axes: Any, bars: Bars, axis: Axis) -> dict[str, Any]:
     """Draw the setups, the breaks and the due dates, and return the legend's entries."""
     keys: dict[str, Any] = {}
     for name, spans, colour, half in (("setup", bars.setups, SETUP, 0.2), ("break", bars.breaks, BREAK, 0.5)):
         if spans:
             axes.add_collection(PolyCollection(boxes(spans, half), facecolors=colour, linewidths=0, zorder=2, gid=name))
             keys[name] = Patch(facecolor=colour)
-    return keys | (_draw_due_dates(axes, bars, span) if bars.due else {})
+    if axis.closed.size:
+        axes.vlines(axis(axis.closed[:, 0]), -1, len(bars.machines), CUT, ":", linewidth=0.8, zorder=2.5, gid="closed")
+        keys["closed time left out"] = Line2D([], [], color=CUT, linestyle=":")
+    return keys | (_draw_due_dates(axes, bars) if bars.due else {})
 
 
-def _draw_due_dates(axes: Any, bars: Bars, span: float) -> dict[str, Any]:
+def _draw_due_dates(axes: Any, bars: Bars) -> dict[str, Any]:
     """Mark each due date on the row of its job's last operation. A line leads from a late job's due date to its end."""
     due, late = np.array(bars.due, float), np.array(bars.late) > 0
     last = np.flatnonzero(np.diff(bars.job[bars.machine < bars.machine_lanes], append=-1))
-    below, shown, size = bars.machine[last] + HALF + 0.07, (due >= 0) & (due <= span), 30 if last.size <= 200 else 8
+    below, shown, size = (
+        bars.machine[last] + HALF + 0.07,
+        (due >= bars.since) & (due <= bars.until),
+        30 if last.size <= 200 else 8,
+    )
     colours = np.where(late, LATE, ON_TIME)[shown]
     axes.scatter(due[shown], below[shown], size, colours, marker="^", linewidths=0, zorder=4, gid="due")
     keys: dict[str, Any] = {"due date": Line2D([], [], marker="^", color=ON_TIME, linestyle="")}
@@ -58,7 +66,7 @@ def _draw_due_dates(axes: Any, bars: Bars, span: float) -> dict[str, Any]:
     return keys
 
 
-def _date_at(bars: Bars, time: float) -> datetime | None:
+def date_at(bars: Bars, time: float) -> datetime | None:
     """The date of a time, or None if the shop has no begin or the calendar ends before it."""
     try:
         return (
@@ -69,21 +77,4 @@ def _date_at(bars: Bars, time: float) -> datetime | None:
 
 
 def moment(bars: Bars, time: float) -> str:
-    return text_of_date(date) if (date := _date_at(bars, time)) else show(time)
-
-
-def date_the_axis(axes: Any, bars: Bars, span: float, inches: float) -> None:
-    begin, end = _date_at(bars, 0), _date_at(bars, 1.005 * span)
-    if not begin or not end or end.year > 9000 or end - begin < timedelta(seconds=10):
-        return
-    locator = dates.AutoDateLocator(minticks=3, maxticks=int(inches / 1.2))
-    ticks = [each.replace(tzinfo=None) for each in dates.num2date(locator.tick_values(begin, end))]
-    ticks = [each for each in ticks if begin <= each <= end]
-    clock = any(each.time() != datetime.min.time() for each in ticks)
-    texts = [  # beside times of day, a date stands only where it changes
-        (f"{text_of_date(each)[11:]}\n" if clock else "")
-        + (f"{each:%a} {each.date()}" if not at or each.date() != ticks[at - 1].date() else "")
-        for at, each in enumerate(ticks)
-    ]
-    axes.set_xticks([(each - begin).total_seconds() / bars.seconds for each in ticks], texts)
-    axes.set_xlabel("")
+    return text_of_date(date) if (date := date_at(bars, time)) else show(time)

@@ -104,7 +104,7 @@ def test_a_damaged_result_is_refused():
 def test_the_workbook_has_a_work_list_for_each_machine_of_each_factory():
     plan().save("plan.xlsx")
     book = openpyxl.load_workbook("plan.xlsx")
-    assert book.sheetnames[3:] == ["F1 Saw", "F1 Mill", "F2 Saw", "F2 Mill"]
+    assert book.sheetnames[4:-1] == ["F1 Saw", "F1 Mill", "F2 Saw", "F2 Mill"]
     assert [row[:3] for row in book["Jobs"].values] == [
         ("job", "factory", "position"),
         ("A", 1, 1),

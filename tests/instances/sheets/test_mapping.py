@@ -36,7 +36,8 @@ def test_every_file_reads_the_same_through_its_saved_mapping():
         infer_mapping(path, **options).save("saved.toml")
         again = read(path, mapping="saved.toml", strict=True)
         assert to_json(again) == to_json(shop), path.name
-        assert core(again).provenance == core(shop).provenance._replace(guesses=()), path.name
+        memory = core(shop).provenance.memory._replace(mapping=core(again).provenance.memory.mapping)
+        assert core(again).provenance == core(shop).provenance._replace(guesses=(), memory=memory), path.name
         count += 1
     assert count > 230
 

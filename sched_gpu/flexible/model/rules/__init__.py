@@ -1,1 +1,1 @@
-"""The hard rules on the host: their arrays for the open operations, and the messages about their breaches."""
+"""The hard rules and the previous plan as arrays for the open operations, and the messages about breaches."""

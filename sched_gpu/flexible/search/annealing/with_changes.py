@@ -1,4 +1,4 @@
-"""Replaces steps of annealing where the changes to a previous plan count. model/staying.py explains the options.
+"""Replaces steps of annealing where the changes to a previous plan count. model/rules/staying.py explains the options.
 
 Further moves take operations back to their previous places, and let a job start sooner than it was planned.
 """

@@ -9,11 +9,10 @@ from sched_gpu.instances.sheets.build.builder import Builder
 from sched_gpu.instances.sheets.build.description import described, ignored_in, log_notes
 from sched_gpu.instances.sheets.build.fields.machines import Park
 from sched_gpu.instances.sheets.build.joins import joined
-from sched_gpu.instances.sheets.build.memory.remembering import remembered
-from sched_gpu.instances.sheets.build.memory.stored_tables import lent_tables
 from sched_gpu.instances.sheets.build.plant.calendars import calendar_arguments
 from sched_gpu.instances.sheets.build.plant.changes import setup_arguments, transport_arguments
 from sched_gpu.instances.sheets.build.plant.lookup import Lookup
+from sched_gpu.instances.sheets.build.stored_tables import lent_tables
 from sched_gpu.instances.sheets.build.tables import MappedTable, Remarks, blamed_on_entry, mapped, table_for
 from sched_gpu.instances.sheets.build.values.amounts import Amounts
 from sched_gpu.instances.sheets.build.values.moments import Moments
@@ -23,7 +22,7 @@ from sched_gpu.instances.sheets.mapping.entries import ColumnMapping
 from sched_gpu.instances.sheets.mapping.mapping import Mapping, clock_of, own_table
 from sched_gpu.instances.sheets.mapping.roles import CALENDARS, JOINED, OTHERS, RESOURCES, UNUSED
 from sched_gpu.model.errors import InputError, blamed_on
-from sched_gpu.model.shop import Shop, core, note_ignored, remember
+from sched_gpu.model.shop import Shop, core, note_ignored
 from sched_gpu.model.values.dates import Clock
 from sched_gpu.model.values.names import labels
 
@@ -36,15 +35,15 @@ class Assembly:
 
     def __init__(self, grids: Sequence[Grid], mapping: Mapping, clock: Clock, joining: Shop | None = None) -> None:
         self._mapping, self._given, self._remarks, self._joining = mapping, clock, Remarks(), joining
-        self._tables, found = list[MappedTable](), list[Grid]()
+        self.tables, found = list[MappedTable](), list[Grid]()
         for entry in (each for each in mapping.tables if each.holds not in UNUSED):
             with blamed_on_entry(entry):
                 found.append(grid := table_for(entry, grids))
-                self._tables.append((MappedTable if entry.matrix else mapped)(grid, entry, self._remarks))
+                self.tables.append((MappedTable if entry.matrix else mapped)(grid, entry, self._remarks))
         self._remarks.ignored += _unread(grids, set(found), mapping)
 
     def _holding(self, *kinds: str) -> list[MappedTable]:
-        return [table for table in self._tables if table.entry.holds in kinds]
+        return [table for table in self.tables if table.entry.holds in kinds]
 
     def _own_or_lent(self, *kinds: str) -> list[MappedTable]:
         return self._holding(*kinds) or (lent_tables(self._joining, *kinds) if self._joining else [])
@@ -77,9 +76,8 @@ class Assembly:
     def own_shop(self, name: str) -> Shop:
         """The shop of the table with the times, without what `with_plant` adds."""
         shop, table = self.builder.shop(name), self.builder.table
-        beside = [each for each in self._tables if each.entry is not table.entry and each.entry.holds not in JOINED]
+        beside = [each for each in self.tables if each.entry is not table.entry and each.entry.holds not in JOINED]
         core(shop).provenance = described(self.builder, [each for each in beside if not each.entry.file])
-        remember(shop, **remembered(self.builder, self._tables, shop))
         self._remarks.ignored[:0] = ignored_in(table)
         return shop
 
@@ -113,7 +111,7 @@ class Assembly:
 
     def report(self, shop: Shop) -> None:
         """Log the notes, and give the shop the list of what it ignores."""
-        beside = [each for each in self._tables if each.entry.holds not in JOINED and not each.entry.matrix]
+        beside = [each for each in self.tables if each.entry.holds not in JOINED and not each.entry.matrix]
         ignored = [what for each in beside if each.entry is not own_table(self._mapping) for what in ignored_in(each)]
         note_ignored(shop, self._remarks.ignored + ignored)
         log_notes(self._remarks.notes)

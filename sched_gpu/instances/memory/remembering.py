@@ -6,11 +6,11 @@ from typing import Any
 
 from sched_gpu.files.table import text_of
 from sched_gpu.flexible.constraints.counts import counts_of
+from sched_gpu.instances.memory.routings import routings_of
 from sched_gpu.instances.sheets.build.builder import Builder
 from sched_gpu.instances.sheets.build.fields.machines import machine_key
-from sched_gpu.instances.sheets.build.memory.routings import routings_of
-from sched_gpu.instances.sheets.build.memory.stored_tables import stored
 from sched_gpu.instances.sheets.build.routes.steps import Job
+from sched_gpu.instances.sheets.build.stored_tables import stored
 from sched_gpu.instances.sheets.build.tables import MappedTable
 from sched_gpu.instances.sheets.extract.grid import Column, key_of
 from sched_gpu.instances.sheets.mapping.roles import OF_RESOURCES, RESOURCES, UNUSED

@@ -7,7 +7,7 @@ from typing import Any
 from sched_gpu.files.numbers import MARKS
 from sched_gpu.instances.sheets.build.builder import Builder
 from sched_gpu.instances.sheets.build.joins import link_of, with_details, with_orders
-from sched_gpu.instances.sheets.build.memory.stored_tables import stored
+from sched_gpu.instances.sheets.build.stored_tables import stored
 from sched_gpu.instances.sheets.build.tables import MappedTable
 from sched_gpu.instances.sheets.extract.grid import Column, Grid
 from sched_gpu.instances.sheets.mapping.entries import ColumnMapping
