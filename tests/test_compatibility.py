@@ -26,7 +26,8 @@ for required in ("add", "at"):  # `reschedule` needs no new jobs, so what stands
 RELEASED = json.loads(TEXT.replace('["--add", "None", true', '["--add", "None", false'))
 SINCE = {
     "sched_gpu has": "Front Mapping NoScheduleError Run bench crossover from_job_shop_lib from_pyjobshop hypervolume "
-    "compare explain quote improve infer_mapping pareto random_rows rebuild replay schedules to_job_shop_lib to_pyjobshop",
+    "improve infer_mapping pareto random_rows rebuild replay schedules to_job_shop_lib to_pyjobshop "
+    "compare explain quote",
     "Result has": "encoding islands mapping replay_obstacle values",
     "FlexibleShop has": "after begin breaks counts families initial_setups job_families operation_names "
     "setups shifts unit waits weight holidays options overtime resources tail "

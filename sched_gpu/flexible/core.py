@@ -14,6 +14,7 @@ from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.model.stages import stages_of
 from sched_gpu.model.check_context import CheckContext
 from sched_gpu.model.core import Routes, Work
+from sched_gpu.model.errors import InputError
 from sched_gpu.model.events import Events, Revision
 from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.support import is_sum
@@ -21,6 +22,7 @@ from sched_gpu.model.values.names import Names
 from sched_gpu.model.values.units import in_units
 from sched_gpu.objectives import job_costs
 from sched_gpu.objectives.catalogue import OBJECTIVES, counts_changes, objective_called
+from sched_gpu.objectives.changes import NO_PLAN
 
 log = logging.getLogger("sched_gpu")
 
@@ -150,7 +152,9 @@ class FlexibleCore(FlexibleData, SharedCore):
         return ALGORITHMS
 
     def problem_for(self, objective: str) -> Any:
-        return _problem(ResidualShop(self, stays=counts_changes(objective)), objective)
+        if counts_changes(objective):
+            raise InputError(NO_PLAN)
+        return _problem(ResidualShop(self), objective)
 
     def revised(self, shop: Any, plan: Schedule, events: Events, objective: str) -> Revision:
         from sched_gpu.flexible.rescheduling.apply_events import revised

@@ -15,8 +15,8 @@ from sched_gpu import FlexibleShop, FlowShop, InputError, NoScheduleError, Resul
 
 REFUSALS = (
     "nothing would be left of the plan", "has started and may not idle", "takes no bookings", "it has not started",
-    "it has started", "no other machine can do it", "it is pinned there", "it cannot run on", "no shifts and no holidays",
-    "to do without one", "name one machine",
+    "it has started", "no other machine can do it", "it is pinned there", "it cannot run on", "no shifts",
+    "to do without one", "name one machine", "pins under the objective earliness-tardiness",
 )  # fmt: skip
 WITH_BUFFERS = ("setups", "initial_setups", "blocking", "release", "no_wait")
 seeds = st.integers(0, 99)

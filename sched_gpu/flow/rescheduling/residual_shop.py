@@ -22,6 +22,7 @@ from sched_gpu.model.schedule import Schedule
 from sched_gpu.model.shop import Shop
 from sched_gpu.model.values.names import labels
 from sched_gpu.objectives.job_costs import JobCosts
+from sched_gpu.objectives.scoring import Scoring
 
 
 class ResidualProblem(FlowProblem):
@@ -41,6 +42,8 @@ class ResidualProblem(FlowProblem):
         if self._free.size:
             self._ready = self._ready_times(planned[count : count + 1])
         super().__init__(self._as_a_shop(objective) if self._free.size else whole, objective)
+        if past.booked is not None and not self._free.size:  # There are no ties, and facts may lie past the horizon.
+            self.scoring, self.radix = Scoring(), 1
 
     def _ready_times(self, planned: np.ndarray) -> np.ndarray:
         """For each open job and machine, when the machine could take that job as the first of the rest.

@@ -45,7 +45,7 @@ def remembered(built: Builder, tables: Sequence[MappedTable], shop: Shop) -> dic
         "jobs": _notes(built, ranks, shop),
         "last_rank": max((_number(each) for each in ranks or () if each is not None), default=None),
         "centres": {name: own for name, own in centres.items() if name},
-        "roles": {each.title: each.role for each in table.having("rank", "weight") if each.form == "number"},
+        "roles": {each.title: each.role for each in table.having("rank", "weight", "family") if each.title},
         "tables": [*routings_of(built, tables), *kept],
     }
 

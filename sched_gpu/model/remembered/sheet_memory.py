@@ -20,7 +20,7 @@ class SheetMemory(NamedTuple):
     jobs: Mapping[str, JobNotes] = {}  # by name
     last_rank: float | None = None  # The rank whose weight is 1.
     centres: Mapping[str, Sequence[str]] = {}  # The machines of each work centre.
-    roles: Mapping[str, str] = {}  # The role of each column of priorities, by its header.
+    roles: Mapping[str, str] = {}  # The role of each column of priorities or families, by its header.
     mapping: Mapping[str, Any] = {}  # Its settings, and its tables if the user has chosen or changed them.
     tables: Sequence[Mapping[str, Any]] = ()  # The products' routings, and the tables of machines and of operators.
 

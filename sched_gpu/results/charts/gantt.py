@@ -117,7 +117,9 @@ def _mark_the_reschedule(axes: Any, bars: Bars, moment: str) -> None:
         f"rescheduled at {moment}; the pale operations are frozen",
         "left" if 2 * at < bars.since + bars.until else "right",
     )
-    axes.text(at, 1.005, note, color="#bb2222", ha=side, va="bottom", transform=axes.get_xaxis_transform())
+    axes.annotate(
+        note, (at, 1), (0, 2), axes.get_xaxis_transform(), "offset points", color="#bb2222", ha=side, va="bottom"
+    )
 
 
 def _caveats(bars: Bars) -> list[str]:

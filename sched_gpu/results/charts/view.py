@@ -44,7 +44,8 @@ def range_of(result: Solution, view: View) -> tuple[float, float]:
     with blamed_on("the range of the chart"):
         since = 0 if view.since is None else float(shop.clock.read(view.since, from_begin=True))
         is_a_day = is_date(view.until) and ":" not in str(view.until)
-        until = end if view.until is None else float(shop.clock.read(view.until) + is_a_day * shop.clock.span(86_400))
+        until = end if view.until is None else float(shop.clock.read(view.until, from_begin=True))
+        until = float(shop.clock.signed_time_of(view.until) + shop.clock.span(86_400)) if is_a_day else until
         if since >= end:
             raise InputError(f"it begins after the plan ends, at {moments(result.shop, [round(end * shop.scale)])[0]}")
         if since >= until:

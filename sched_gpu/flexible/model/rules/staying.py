@@ -9,9 +9,7 @@ import numpy as np
 
 from sched_gpu.flexible.model.data import FlexibleData
 from sched_gpu.model.core import NO_DATE
-from sched_gpu.model.errors import InputError
 from sched_gpu.model.schedule import Schedule
-from sched_gpu.objectives.changes import NO_PLAN
 
 
 class Staying:
@@ -22,8 +20,8 @@ class Staying:
 
     def __init__(self, shop: FlexibleData, options: np.ndarray, started: np.ndarray, kept: Schedule) -> None:
         """`kept` has the places of the operations that count as `started`. One that is only frozen may have moved."""
-        if (previous := shop.previous) is None:
-            raise InputError(NO_PLAN)
+        previous = shop.previous
+        assert previous is not None
         own = np.searchsorted(shop.first_option, options, "right") - 1
         is_home = previous.counts[own] & (shop.option_machine[options] == previous.machine[own])
         self.options, own, is_home = (np.repeat(each, 1 + is_home) for each in (options, own, is_home))
