@@ -52,10 +52,10 @@ def tracks_of(residual: ResidualShop) -> int:
 def state_words(residual: ResidualShop, objective: str) -> int:
     """The length of the generator's state.
 
-    Under a sum, the machines' loads and the setups' time follow the tracks, and then any count of changes. The words
+    Under a sum, the machines' loads and the setups' time follow the tracks, and then any changes and slips. The words
     of any hard rules come last.
     """
-    totals = (residual.machines + 1) * is_composite(objective) + counts_changes(objective)
+    totals = (residual.machines + 1) * is_composite(objective) + 2 * counts_changes(objective)
     return TRACK * tracks_of(residual) + totals + rule_tables.rule_words(residual)
 
 

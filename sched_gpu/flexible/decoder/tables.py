@@ -8,6 +8,7 @@ from sched_gpu.engine.backend import Backend
 from sched_gpu.engine.builds import Constants
 from sched_gpu.engine.launch import Space
 from sched_gpu.flexible.decoder import with_optimal_timing
+from sched_gpu.flexible.decoder.changes.tables import far_slip
 from sched_gpu.flexible.decoder.plant_tables import Convert, is_a_plant, plant_of, recurrences_of, state_words
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.recurrence import kernel_data
@@ -17,9 +18,7 @@ class FlexibleTables:
     """recurrence/kernel_data.py says what the tables mean."""
 
     def __init__(self, backend: Backend, residual: ResidualShop, objective: str) -> None:
-        self.tick = tick = (
-            np.int32 if max(residual.horizon, residual.rules.largest if residual.rules else 0) < 2**31 else np.int64
-        )
+        self.tick = tick = np.int32 if _largest_word(residual) < 2**31 else np.int64
         exactly = residual.is_timed_optimally(objective)
         self.recurrences = recurrences = recurrences_of(residual, objective)
         self.constants: Constants = (("RECURRENCES", recurrences + (with_optimal_timing.__name__,) * exactly),)
@@ -29,6 +28,11 @@ class FlexibleTables:
     def constants_with(self, *recurrences: str) -> Constants:
         """The constants for a search that has steps of its own to replace, in these modules."""
         return (("RECURRENCES", dict(self.constants)["RECURRENCES"] + recurrences),)
+
+
+def _largest_word(b: ResidualShop) -> int:
+    slips = far_slip(b) * b.operations if b.staying and b.operations else 0
+    return max(b.horizon, b.rules.largest if b.rules else 0, slips)
 
 
 def shop_of(convert: Convert, residual: ResidualShop, objective: str, tick: Any) -> kernel_data.Shop:

@@ -46,8 +46,9 @@ class Previous(NamedTuple):
     until: Pointer
     stays: Pointer
     home: Pointer  # By operation, its first option that stays, or -1.
+    far: int  # Annealing adds up the slips, each to at most so many ticks.
     factor: int  # That of the term `changes`.
-    word: int  # Where annealing counts the changes in the generator's state.
+    word: int  # Where annealing counts the changes in the generator's state. The slips follow.
 
 
 class Terms(NamedTuple):

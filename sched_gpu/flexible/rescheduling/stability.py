@@ -14,6 +14,7 @@ from sched_gpu.search.run import Run, Stop
 from sched_gpu.search.tape import FINISHING
 
 SHARE, MOST_SECONDS = 0.15, 5  # This takes that share of the time limit, up to so many seconds.
+SHARE_OF_TIES = 0.04  # Where changes count, the search has done most of that itself.
 WORK_BUDGET = 30_000_000  # The most trials x operations in all.
 BATCH = 40_000  # The most trials x operations in one launch.
 
@@ -24,9 +25,9 @@ def keeping_to_the_plan(ops: FlexibleOperators, run: Run, old: np.ndarray) -> It
 
     `old` holds the genes of the old plan, with any new jobs after it.
     """
-    budget = run.budget
+    budget, share = run.budget, SHARE_OF_TIES if ops.residual.staying else SHARE
     if budget.seconds is not None:
-        run.budget = replace(budget, seconds=budget.seconds - min(SHARE * budget.seconds, MOST_SECONDS))
+        run.budget = replace(budget, seconds=budget.seconds - min(share * budget.seconds, MOST_SECONDS))
     ending = None
     try:
         yield

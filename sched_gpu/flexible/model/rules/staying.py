@@ -27,7 +27,7 @@ class Staying:
         self.options, own, is_home = (np.repeat(each, 1 + is_home) for each in (options, own, is_home))
         self.stays = np.diff(self.options, append=-1) == 0
         start, tolerance = previous.start[own], int(previous.tolerance * shop.scale)
-        self.floor = (start - tolerance * int(__import__("os").environ.get("F", 0))) * self.stays
+        self.floor = start * self.stays
         self.since = np.where(is_home, start - tolerance, 0)
         self.until = np.where(is_home, start + tolerance, np.where(previous.counts[own], -1, NO_DATE))
         self.past_changes = int(np.count_nonzero(previous.moved(kept, shop.scale) & started))

@@ -13,6 +13,7 @@ from sched_gpu.engine.language.team import LANES
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.annealing.host import Annealing
+from sched_gpu.flexible.search.annealing.stiffness import NEGLIGIBLE
 from sched_gpu.flexible.search.dispatching.atcs import LEAST, AtcsDispatching
 from sched_gpu.flexible.search.dispatching.ensemble import SLOW
 from sched_gpu.search.algorithm import BY_TIME, hardware_population
@@ -84,7 +85,9 @@ def dispatched(ops: FlexibleOperators, run: Run, count: int, rounds: int) -> tup
     until = run.seconds + share * run.plannable_seconds if rounds == BY_TIME else math.inf
     genes = ops.new_genes(0) if run.start is None else run.start[None].copy()
     values = ops.evaluate(genes) if len(genes) else ops.backend.empty((0,), np.int64)
-    if ops.residual.staying and run.start is not None:  # A rule's schedule would keep nothing of the previous plan.
+    if (
+        run.start is not None and ops.shared(Annealing).change > NEGLIGIBLE
+    ):  # A rule would keep nothing of the old plan.
         run.parameters["passes"] = 0
         return chains_from(ops, count, genes, values)[:2]
     size = max(count * is_large_population(count), min(BATCH, 2 + SLOW // (2 * ops.operations)))
@@ -146,7 +149,7 @@ def first_phase(ops: FlexibleOperators, run: Run) -> float:
 
     A high temperature would undo a good warm start, and a slow chain could not recover.
     """
-    if ops.residual.staying:  # Its temperatures are low from the start.
+    if ops.residual.staying:  # The price of changes keeps the start from being undone.
         return 0
     if run.start is not None and len(run.history) == 1:
         return WARM

@@ -21,7 +21,8 @@ class Costs(NamedTuple):
     tie: int
     line: int
     fine: int = 0  # The price of a tick by which a hard rule is broken. Only with_rules.py uses this.
-    change: int = 0  # The price of a change to the previous plan. Only with_changes.py uses this.
+    change: int = 0  # The price of a change to the previous plan. Only with_changes.py uses this and the next.
+    slip: int = 0  # The price of a tick by which an operation has slipped, in 256ths.
 
 
 @inline

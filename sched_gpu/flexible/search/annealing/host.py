@@ -7,6 +7,7 @@ from sched_gpu.engine.language.chains import Chains
 from sched_gpu.engine.language.team import NEVER
 from sched_gpu.engine.launch import Space
 from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS, UNCOUPLED_RULES
+from sched_gpu.flexible.decoder.changes.tables import far_slip
 from sched_gpu.flexible.decoder.plant_tables import tracks_of
 from sched_gpu.flexible.model.residual_shop import ResidualShop
 from sched_gpu.flexible.operators.population import FlexibleOperators
@@ -21,6 +22,7 @@ from sched_gpu.flexible.search.annealing import (
     with_sums,
 )
 from sched_gpu.flexible.search.annealing.costs import ENERGY_PER_TICK, Costs
+from sched_gpu.flexible.search.annealing.stiffness import stiffness_at
 from sched_gpu.model.support import CHANGES, SUM, Support
 from sched_gpu.model.values.broken import BROKEN
 from sched_gpu.objectives.catalogue import breaks_ties, counts_changes, is_composite
@@ -68,7 +70,8 @@ class Annealing:
             families=int(bool(b.setup_table)),
             crews=int(bool(b.staffing and b.staffing.has_choices)),
         )
-        self._change = ENERGY_PER_TICK * b.terms(ops.objective).get(CHANGES, 0) / self._move_settings.price  # in ticks
+        # This is the true price of a change to the previous plan, in mean operation times.
+        self.change = ENERGY_PER_TICK * b.terms(ops.objective).get(CHANGES, 0) / self._move_settings.price / self.time
         self.strictness = Strictness()
         constants = ops.tables.constants_with(*recurrences(ops))
         self.kernel = ops.launch(kernel.anneal, self.scratch_for(n, b.jobs), ops.tables.shop, constants=constants)
@@ -129,15 +132,8 @@ class Annealing:
         of_a_maximum = ops.objective in ("makespan", "max-tardiness") or breaking_ties
         hot, cold = (HOT_FOR_A_MAXIMUM, COLD_FOR_A_MAXIMUM) if of_a_maximum else temperatures or (HOT, self._cold)
         heats = [self.time * hot * (cold / hot) ** phase for phase in phases]
-        change = self._change
-        if change and not breaking_ties:
-            import os
-
-            a, b, P, q = eval(os.environ.get("H", "1.6,0.1,0.4,0.7"))
-            heats = [self.time * a * (b / a) ** phase for phase in phases]
-            late = max(0, (phases[1] - q) / (1 - q))
-            change = max(change, P * self.time) ** (1 - late) * change**late
-            heats = [min(heat, heat ** (1 - late) * (0.3 * change) ** late) for heat in heats]
+        stiff = stiffness_at(phases, self.change) if self.change else None
+        heats = [self.time * heat for heat in stiff.heats] if stiff and not breaking_ties else heats
         margin = 1 + int(MARGIN * heats[1])
         if best >= BROKEN:  # The fines then outweigh the objective, and would freeze the chains.
             heats = [heat * self.strictness.factor for heat in heats]
@@ -146,7 +142,10 @@ class Annealing:
             2**58 / (1 + ops.residual.horizon * ops.operations),
         )
         costs = Costs(shift=0, cap=NEVER, step=0, tie=0, line=0, fine=max(1, int(fine)))
-        costs = costs._replace(change=round(change * self._move_settings.price))
+        if stiff:
+            prices = (self.change, 0) if breaking_ties else stiff[1:]
+            change, slip = (min(each * self.time * self._move_settings.price, 2**40) for each in prices)
+            costs = costs._replace(change=round(change), slip=round(256 * slip / far_slip(ops.residual)))
         if ops.objective == "makespan":
             costs = costs._replace(tie=ENERGY_PER_TICK, line=best - margin)
         elif ops.objective == "max-tardiness":

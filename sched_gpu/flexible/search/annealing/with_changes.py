@@ -3,10 +3,8 @@
 Further moves take operations back to their previous places, and let a job start sooner than it was planned.
 """
 
-import os
-
 from sched_gpu.engine.language.random import below
-from sched_gpu.engine.language.team import Pointer, replaces
+from sched_gpu.engine.language.team import Pointer, inline, replaces
 from sched_gpu.flexible.decoder.changes.counting import is_a_change, score_of_changes
 from sched_gpu.flexible.recurrence.generator import Task, commit, first_moment, open_tracks
 from sched_gpu.flexible.recurrence.kernel_data import Shop
@@ -26,27 +24,36 @@ from sched_gpu.flexible.search.annealing.state import (
 )
 
 # These are the cumulative chances, in percent, of taking back one operation, taking back its job, and freeing a job.
-ONE_BACK, JOB_BACK, FREEING = eval(os.environ.get("P", "12,20,25"))
-DRAWS = 12  # So many operations are drawn at most, to find one that has moved.
-TR = int(os.environ.get("TR", 1))
+ONE_BACK, JOB_BACK, FREEING = 4, 8, 10
+DRAWS = 12  # So many operations are drawn at most, to find one that suits the move.
 
 
 @replaces(open_tracks)
 def open_without_changes(shop: Shop, state: Pointer) -> None:
     open_tracks(shop, state)
-    state[shop.plant.terms.previous.word] = 0
+    state[shop.plant.terms.previous.word] = state[shop.plant.terms.previous.word + 1] = 0
 
 
 @replaces(commit)
 def commit_with_its_change(shop: Shop, state: Pointer, task: Task, time: int, end: int, crew: int) -> None:
     start = first_moment(shop, state, task, time, end, crew)
-    state[shop.plant.terms.previous.word] += is_a_change(shop, task.option, start)
+    previous = shop.plant.terms.previous
+    if is_a_change(shop, task.option, start):
+        until = previous.until[task.option]
+        state[previous.word] += 1
+        state[previous.word + 1] += min(start - until, previous.far) if 0 <= until < start else previous.far
     commit(shop, state, task, time, end, crew)
+
+
+@inline
+def cost_of_changes(shop: Shop, costs: Costs, state: Pointer) -> int:
+    previous = shop.plant.terms.previous
+    return costs.change * state[previous.word] + (costs.slip * state[previous.word + 1] >> 8)
 
 
 @replaces(further_energy)
 def energy_of_the_changes(shop: Shop, scratch: AnnealingState, costs: Costs) -> int:
-    return further_energy(shop, scratch, costs) + costs.change * scratch.state[shop.plant.terms.previous.word]
+    return further_energy(shop, scratch, costs) + cost_of_changes(shop, costs, scratch.state)
 
 
 @replaces(score_at)
@@ -56,19 +63,26 @@ def score_with_changes(shop: Shop, ends: Pointer, apart: int, state: Pointer, ob
 
 @replaces(further_estimate)
 def estimate_for_the_changes(shop: Shop, scratch: AnnealingState, costs: Costs, kept: Pointer) -> int:
-    word = shop.plant.terms.previous.word
-    return further_estimate(shop, scratch, costs, kept) + costs.change * (scratch.state[word] - kept[word])
+    more = cost_of_changes(shop, costs, scratch.state) - cost_of_changes(shop, costs, kept)
+    return further_estimate(shop, scratch, costs, kept) + more
 
 
 @replaces(begin_tracing)
 def price_the_slips(shop: Shop, scratch: AnnealingState, costs: Costs) -> None:
-    """What a change costs is spread over the time by which an operation has slipped on its own machine."""
+    """What a change costs is spread over the time by which an operation has slipped on its own machine.
+
+    One that is still in place, but waits for another operation, is about to slip.
+    """
     begin_tracing(shop, scratch, costs)
     previous = shop.plant.terms.previous
-    for operation in range(shop.operations * TR):
-        since, until = previous.since[scratch.choice[operation]], previous.until[scratch.choice[operation]]
-        if since <= until < scratch.start[operation]:
-            scratch.delay_cost[operation] += costs.change // (scratch.start[operation] - since)
+    for operation in range(shop.operations):
+        option, start = scratch.choice[operation], scratch.start[operation]
+        since, until = previous.since[option], previous.until[option]
+        if since <= until < start:
+            by_slip = ((costs.slip + 128) >> 8) * (start < until + previous.far)
+            scratch.delay_cost[operation] += costs.change // (start - since) + by_slip
+        elif since <= start <= until < shop.horizon and start > scratch.ready[operation]:
+            scratch.delay_cost[operation] += costs.change // previous.far
 
 
 @replaces(propose)
@@ -80,7 +94,9 @@ def propose_with_returns(
         propose(shop, scratch, stream, kinds, reach)
         suit_the_options(shop, scratch, stream)
         return
-    operation = moved_operation(shop, scratch, stream) if kind < JOB_BACK else below(stream, shop.operations)
+    operation = drawn_operation(shop, scratch, stream, kind < JOB_BACK)
+    if operation == shop.operations:
+        return
     first, stop = shop.first_operation[shop.job_of[operation]], shop.first_operation[shop.job_of[operation] + 1]
     if kind < ONE_BACK:
         first, stop = operation, operation + 1
@@ -93,13 +109,17 @@ def propose_with_returns(
             set_staying(shop, scratch, each, False)
 
 
-def moved_operation(shop: Shop, scratch: AnnealingState, stream: Pointer) -> int:
-    operation = 0
+def drawn_operation(shop: Shop, scratch: AnnealingState, stream: Pointer, has_moved: bool) -> int:
+    """An operation that has moved, or else one whose wait for its previous start costs something; or none."""
     for _ in range(DRAWS):
         operation = below(stream, shop.operations)
-        if is_a_change(shop, scratch.choice[operation], scratch.start[operation]):
-            break
-    return operation
+        option = scratch.choice[operation]
+        if has_moved:
+            if is_a_change(shop, option, scratch.start[operation]):
+                return operation
+        elif scratch.delay_cost[operation] and scratch.start[operation] == shop.earliest[option]:
+            return operation
+    return shop.operations
 
 
 def take_back(shop: Shop, scratch: AnnealingState, operation: int) -> None:
@@ -132,7 +152,8 @@ def suit_the_options(shop: Shop, scratch: AnnealingState, stream: Pointer) -> No
     for index in range(0, scratch.counters[CHANGES], 2):
         operation = scratch.undo[index]
         time = scratch.start[scratch.kept_order[scratch.place[operation]]]
-        set_staying(shop, scratch, operation, time >= shop.plant.terms.previous.since[scratch.choice[operation]])
+        is_early = time < shop.plant.terms.previous.since[scratch.choice[operation]]
+        set_staying(shop, scratch, operation, not is_early)
     if below(stream, 4):
         for position in range(scratch.counters[LOW], scratch.counters[HIGH] + 1):
             operation = scratch.order[position]
