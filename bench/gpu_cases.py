@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 from gpu_shops import CONSTRAINED, generated, job_shop
 
-from sched_gpu import solve
+from sched_gpu import reschedule, solve
 from sched_gpu.engine import builds
 from sched_gpu.engine.backend import Backend
 from sched_gpu.engine.hardware import cores
 from sched_gpu.instances.catalogue.generators import random_flow_shop, random_shop
+from sched_gpu.model.events import Events
 from sched_gpu.model.shop import core, ready_for
+from sched_gpu.planning.replan import Replan
 from sched_gpu.search.run import Budget, Run
 from sched_gpu.solving.options import algorithm_for
 
@@ -27,17 +29,37 @@ class Case(NamedTuple):
     parameters: dict[str, int]
     population: int = 4
 
-    def solved(self, **options: Any) -> Any:
+    def options(self) -> dict[str, Any]:
         given = {"objective": self.objective, "parameters": self.parameters, "population": self.population}
-        return solve(self.shop, iterations=ITERATIONS, seed=3, **given, **options)
+        return given | {"iterations": ITERATIONS, "seed": 3}
+
+    def solved(self, **options: Any) -> Any:
+        return solve(self.shop, **self.options(), **options)
+
+    def problem(self) -> Any:
+        return core(ready_for(self.shop, self.objective)).problem_for(self.objective)
 
     def builds_for(self, backend: Backend) -> list[builds.Build]:
-        shop = ready_for(self.shop, self.objective)
+        shop, problem = ready_for(self.shop, self.objective), self.problem()
         with backend.active():
-            ops = core(shop).problem_for(self.objective).operators(backend, 0)
+            ops = problem.operators(backend, 0)
             given = self.parameters | {"population": self.population}
             launches = algorithm_for(shop, "auto").kernels(ops, Run(backend, Budget(iterations=ITERATIONS)), given)
             return [backend.build_of(launch, launch.declared_layout) for launch in launches]
+
+
+class Breakdown(Case):
+    """A replan of the shop's first schedule, with its first machine down for a while."""
+
+    def plan(self) -> Any:
+        return solve(self.shop, objective="tardiness", time_limit=0, backend="cpu")
+
+    def solved(self, **options: Any) -> Any:
+        return reschedule(self.plan(), at=0, down=[(0, 0, 300)], **self.options(), **options)
+
+    def problem(self) -> Any:
+        replan = Replan(self.plan(), Events(0), self.objective)
+        return core(replan.shop).problem_after(self.objective, replan.past, replan.until)[0]
 
 
 def compile_together(cases: list[Case], backends: list[Backend]) -> None:
@@ -77,6 +99,7 @@ def cases(short: bool) -> list[Case]:
         Case("factory: annealing in windows", *generated("plant", 40), STEPS | {"window": 64, "sweeps": 2}),
         Case("plant with resources: annealing by stretches", staffed, "makespan", {"sweeps": 2, "passes": 1}),
         Case("plant with resources, a sum of terms", staffed, "tardiness+0.5*setup-time", STEPS),
+        Breakdown("plant with resources: a replan that counts its changes", staffed, "tardiness+10*changes", STEPS),
         Case("blocking job shop: whole jobs", job_shop(10, 10, 1).replace(blocking=True), "makespan", {"steps": 200}),
         Case("plant with every hard rule: whole jobs", ruled, "tardiness", {"steps": 200}),
         Case("plant with batch machines: annealing", ovens, "tardiness", STEPS),

@@ -1,6 +1,6 @@
 """Plants: shops with setups, breaks, assemblies and due dates. Name the tables to make; together about 20 minutes.
 
-    python bench/plants.py factories reschedule large
+    python bench/plants.py factories large
     python bench/plants.py hybrid job-shops --data DIR
 
 The baselines need a C compiler and the extra `bench`. DIR has hybrid/NAME.txt and job_shop/NAME.txt.
@@ -10,7 +10,6 @@ import argparse
 import json
 import os
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +18,7 @@ from quality import THREADS, header, row, run
 from scale import command
 from yardstick.factory import factory, flat
 
-from sched_gpu import read, reschedule
+from sched_gpu import read
 from sched_gpu.cpu.processor import processor
 
 SEEDS = (1, 2, 3)
@@ -66,23 +65,6 @@ def with_due_dates(name: str):
     return shop.replace(due=due, weight=[4] * fifth + [2] * (shop.jobs - 2 * fifth) + [1] * fifth)
 
 
-def breakdowns() -> None:
-    """The busiest machine is down for four hours, a tenth of the way into the plan."""
-    header("Seed", "Planned", "Only delayed", "Rescheduled", "Operations moved", "Search", "Whole call")
-    for seed in SEEDS:
-        plan = run(shop_of(factory(150, seed)), 10, objective="tardiness")
-        loads = np.bincount(
-            [each.machine for each in plan.operations], [each.end - each.start for each in plan.operations]
-        )
-        at = plan.makespan // 10 - plan.makespan // 10 % 1440 + 300
-        news = {"at": at, "down": [(int(loads.argmax()), at, at + 240)], "backend": "cpu", "threads": THREADS}
-        delayed, began = reschedule(plan, **news, time_limit=0), time.perf_counter()
-        result, seconds = reschedule(plan, **news, time_limit=1), time.perf_counter() - began
-        moved = sum(old[2:4] != new[2:4] for old, new in zip(plan.operations, result.operations))
-        waiting = sum(each.start >= at for each in plan.operations)
-        row(seed, plan.value, delayed.value, result.value, f"{moved} of {waiting}", result.seconds, seconds)
-
-
 def large() -> None:
     """Its breaks as the generator lists them, and then as shifts."""
     made = factory(5_000, 1)
@@ -105,7 +87,6 @@ TABLES = {
         CP_HOUR, lambda name: read(DATA / "hybrid" / f"{name}.txt"), "CP Optimizer, 1 h", SEEDS[:1]
     ),
     "job-shops": lambda: gaps_to(BEST, with_due_dates, "Best known", SEEDS, objective="tardiness"),
-    "reschedule": breakdowns,
     "large": large,
 }
 

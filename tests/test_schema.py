@@ -10,8 +10,9 @@ from flow_shops import constrained_shop
 from helpers import ROOT, planned
 from jsonschema import Draft202012Validator
 from plants import FIELDS, tiny_plant
+from week import BEGIN, QUICK, again, plan_of, sheet
 
-from sched_gpu import CheckError, FlexibleShop, InputError, Result, read, reschedule
+from sched_gpu import CheckError, FlexibleShop, InputError, Result, read, reschedule, solve
 from sched_gpu.flexible import shop as flexible
 from sched_gpu.flow import shop as flow
 from sched_gpu.instances.json_shop import COMMON, to_json
@@ -48,7 +49,7 @@ def test_the_schema_has_the_fields_and_objectives_that_the_code_has():
     of_jobs, of_shop = ({each.field() for each in constraints if each.of_jobs == own} for own in (True, False))
     assert PARTS["shop"]["properties"].keys() == of_shop | COMMON
     assert PARTS["job"]["properties"].keys() == of_jobs | {"name", "times", "operations"}
-    assert PARTS["result"]["properties"]["objective"]["anyOf"][0]["enum"] == list(OBJECTIVES)
+    assert PARTS["result"]["properties"]["objective"]["anyOf"][0]["enum"] == [*OBJECTIVES, "changes"]
 
 
 @each_shop
@@ -56,6 +57,18 @@ def test_what_is_written_is_valid(shop):
     VALIDATOR.validate(json.loads(json.dumps(to_json(shop))))
     VALIDATOR.validate(saved(result := planned(shop)))
     VALIDATOR.validate(saved(reschedule(result, at=3, time_limit=0, backend="cpu")))
+
+
+def test_plans_that_follow_others_are_valid():
+    plan = plan_of("Order,Customer,Op,Machine,Minutes; A,Smith,10,Saw,30; B,Jones,10,Saw,8; C,Brown,10,Drill,9")
+    bookings = sheet("Order,Op,Actual start,Actual end; C,10,0,4")
+    later = saved(again(plan, 5, bookings=bookings, cancel="B", freeze=9))
+    assert {"cancelled", "frozen_until"} <= later["insertion"].keys() and "memory" in later
+    VALIDATOR.validate(later)
+    export = read(sheet("Order,Op,Machine,Minutes; A,10,Saw,31; C,10,Saw,9; D,10,Saw,2"), begin=BEGIN)
+    kept = saved(solve(export, previous=plan, **QUICK))
+    assert kept["previous"].keys() == {"tolerance", "new", "gone", "changed", "operations"}
+    VALIDATOR.validate(kept)
 
 
 def test_what_releases_have_written_is_valid():

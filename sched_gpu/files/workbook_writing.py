@@ -21,7 +21,7 @@ SPARE_ROWS = 2000  # So many empty rows have the drop-down lists too.
 NAME, TEXT, WIDEST = 31, 32_767, 70  # the most characters of a sheet's name, in a cell, and of a column's width
 PAGE_BREAKS, LINES = 1023, 2000  # the most in one sheet
 FORMATS = {
-    "line": {"top": 1},
+    "line": {"top": 1, "bg_color": "#EDEDED"},  # Gridlines would hide a border alone.
     "day": {"num_format": "ddd yyyy-mm-dd", "indent": 1, "align": "left"},
     "header": {"bold": True, "bg_color": "#E3E9F2", "bottom": 1, "align": "center"},
     "date": {"num_format": "yyyy-mm-dd hh:mm", "indent": 1},
@@ -42,7 +42,7 @@ class Sheet(NamedTuple):
     notes: Mapping[str, str] = {}  # These are shown beside the headers.
     choices: Mapping[str, str | list[str]] = {}  # By header, the drop-down list, or the range of cells that has it.
     pages: np.ndarray | None = None  # A key for each row. Where it changes, a new page begins in print.
-    groups: np.ndarray | None = None  # Where this key changes, a line is drawn.
+    groups: np.ndarray | None = None  # Where this key changes, the row is shaded, under a line.
     is_hidden: bool = False
     yields_its_name: bool = False  # Whether it is this sheet that is numbered, if a later one has the same name.
 

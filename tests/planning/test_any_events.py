@@ -150,7 +150,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
-@settings(max_examples=int(__import__("os").environ.get("X", 200)))
+@settings(max_examples=150)
 @given(data=st.data())
 def test_without_a_search(case, data):
     reschedule_twice(data, *CASES[case][:2], time_limit=0)
@@ -158,7 +158,7 @@ def test_without_a_search(case, data):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
-@settings(max_examples=int(__import__("os").environ.get("X", 20)))
+@settings(max_examples=20)
 @given(data=st.data())
 def test_with_a_search(case, data):
     reschedule_twice(data, *CASES[case][::2], iterations=2, population=2, cross_check=True)

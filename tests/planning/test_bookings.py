@@ -133,3 +133,7 @@ def test_a_flow_shop_takes_the_order_in_which_jobs_really_started():
     assert [each[3:] for each in result.operations] == [(8, 12), (12, 16), (12, 16), (16, 20), (0, 6), (5, 7)]
     with pytest.raises(InputError, match="line 2, cell C2: in a flow shop, an operation cannot take another machine"):
         again(planned(shop), 10, bookings=sheet("Job,Op,Machine,Start,End; C,1,Dry,0,6"))
+
+
+def test_bookings_may_have_a_spreadsheets_numbers_for_dates():
+    assert places(booked("A,10,Saw,46468.25,46468.3125,,"))["A"][0] == ("Saw", 0, 90)

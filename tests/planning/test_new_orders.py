@@ -93,3 +93,9 @@ def test_json_jobs_may_wait_for_the_plans_too():
 def test_an_order_that_does_not_fit_names_its_line(text, message):
     with pytest.raises(InputError, match=f"file.csv: {message}"):
         added(plan_of(FLAT), text)
+
+
+@pytest.mark.parametrize("due", ["@23", "46469", "20270323", "23.03.2027"])
+def test_a_new_orders_date_is_read_as_an_exports_is(due):
+    shop = added(plan_of(FLAT), f"Order,Part,Qty,Due date; ,Bolt,3,{due}")
+    assert shop.due[-1] == shop.due[1] and shop.job_names[-1] == "Bolt"

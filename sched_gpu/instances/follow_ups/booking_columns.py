@@ -4,10 +4,13 @@ import logging
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from sched_gpu.files.table import Table
-from sched_gpu.instances.sheets.build.tables import MappedTable, Remarks, mapped
+from sched_gpu.instances.follow_ups.date_cells import with_dates_settled
+from sched_gpu.instances.sheets.build.description import log_notes
+from sched_gpu.instances.sheets.build.tables import MappedTable
 from sched_gpu.instances.sheets.extract.grid import HEADER, Column, Grid, mapping_keys
 from sched_gpu.instances.sheets.extract.pages import whole_tables
 from sched_gpu.instances.sheets.extract.words import qualifiers_in
@@ -27,7 +30,7 @@ PLANNED = re.compile(r"\b(plan|sched|target|soll|geplant|pr[eé]v)", re.IGNORECA
 SINGLE = ("job", "machine", "start", "end", "done", "status")  # Only one column may have each of these roles.
 
 
-def bookings_table(tables: Sequence[Table], columns: Any) -> MappedTable | None:
+def bookings_table(tables: Sequence[Table], columns: Any, begin: datetime | None) -> MappedTable | None:
     """It is None if the table has a header and no rows, as nothing has been done."""
     try:
         apply_columns(columns, grids := whole_tables(tables))
@@ -47,7 +50,9 @@ def bookings_table(tables: Sequence[Table], columns: Any) -> MappedTable | None:
     if unused := [repr(column.label) for column, use in uses.items() if use.role == "ignore" and column.distinct]:
         log.warning("Of the bookings, these columns are not used: %s.", some_of(unused))
     entry = TableMapping("details", columns=dict(zip(mapping_keys(grid.columns), uses.values())))
-    return mapped(grid, entry, Remarks())
+    table, guesses = with_dates_settled(grid, entry, begin)
+    log_notes(guesses)
+    return table
 
 
 def _role(column: Column) -> str:

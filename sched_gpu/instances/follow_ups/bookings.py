@@ -49,7 +49,7 @@ def read_bookings(path: Location, shop: Shop, plan: Schedule, at: Exact, hints: 
         tables = opened(read_bytes(path, limits.FILE_BYTES), hints.mapping.encoding, hints.mapping.decimal)
         if not isinstance(tables, list):
             raise InputError(WANTED)
-        table = bookings_table(tables, hints.columns)
+        table = bookings_table(tables, hints.columns, core(shop).clock.begin)
         return [] if table is None else _Reader(table, shop, plan, at).bookings()
 
 

@@ -90,4 +90,7 @@ def _as_remembered(source: Source, hints: Hints, plan: Shop, kinds: tuple[str, .
         for header, use in table.columns.items()
         if table.holds in (*LAYOUTS, *JOINED) and use.role not in ("ignore", "unknown") and use.is_in_the_file
     }
-    return shop_in(source, replace(hints, known_roles={**memory_of(plan).roles, **roles}))
+    shop = shop_in(source, replace(hints, known_roles=(roles := {**memory_of(plan).roles, **roles})))
+    if not hints.is_settled and not hints.columns:  # A role that was a guess for the plan still is one.
+        note_guesses(shop, (each for each in core(plan).provenance.guesses if any(repr(h) in each for h in roles)))
+    return shop

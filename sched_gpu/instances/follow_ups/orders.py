@@ -5,6 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from sched_gpu.files.numbers import MARKS
+from sched_gpu.instances.follow_ups.date_cells import with_dates_settled
 from sched_gpu.instances.hints import Hints
 from sched_gpu.instances.memory.remembering import remembered
 from sched_gpu.instances.sheets.build.builder import Builder
@@ -13,7 +14,7 @@ from sched_gpu.instances.sheets.build.fields.machines import Park, machine_key
 from sched_gpu.instances.sheets.build.joins import numbered
 from sched_gpu.instances.sheets.build.routes.steps import distinct_names
 from sched_gpu.instances.sheets.build.stored_tables import lent_tables
-from sched_gpu.instances.sheets.build.tables import MappedTable, Remarks, mapped
+from sched_gpu.instances.sheets.build.tables import MappedTable, Remarks
 from sched_gpu.instances.sheets.build.values.amounts import Amounts
 from sched_gpu.instances.sheets.extract.cells import form_of
 from sched_gpu.instances.sheets.extract.grid import HEADER, Column, Grid, key_of, mapping_keys
@@ -44,16 +45,19 @@ class NewOrders:
     """Each order gets a copy of its product's rows, in which its own cells replace those of the model order."""
 
     def __init__(self, grid: Grid, product: Column, routings: MappedTable, plan: Shop) -> None:
-        self._routings, self._plan, self._guesses = routings, plan, list[str]()
+        self._routings, self._plan = routings, plan
         keys = mapping_keys(grid.columns)
         uses = {key: ColumnMapping() if each is product else self._use(each) for key, each in zip(keys, grid.columns)}
-        self._orders = mapped(grid, TableMapping("orders", columns=uses), Remarks())
+        entry = TableMapping("orders", columns=uses)
+        self._orders, self._guesses = with_dates_settled(grid, entry, core(plan).clock.begin)
         self._product = self._orders.called(keys[grid.columns.index(product)])
 
     def _use(self, column: Column) -> ColumnMapping:
         """A column has the role that the plan's export gave its header, or else the one that its words say."""
         if column.told:
             return column.told
+        if not column.distinct:
+            return ColumnMapping()
         for known in (each for each in self._routings.having(*OF_ORDERS) if key_of(each.title) == key_of(column.title)):
             dates = known.use.dates if (column.form == "number") == (known.use.dates in ("serial", "digits")) else None
             return replace(known.use, of=None, dates=dates)
@@ -64,7 +68,7 @@ class NewOrders:
             role = "deadline"
         elif column.form == "date" and column.heading.meanings <= {"date"}:
             role = "due"
-        role = role if role in OF_ORDERS else "ignore" if role in HARMLESS or not column.distinct else "unknown"
+        role = role if role in OF_ORDERS else "ignore" if role in HARMLESS else "unknown"
         return ColumnMapping(role, column.heading.unit)
 
     def shop(self, name: str, hints: Hints) -> Shop:

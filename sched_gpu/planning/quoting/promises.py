@@ -18,7 +18,7 @@ from sched_gpu.results.solution import schedule_of, with_shop
 from sched_gpu.solving.options import SolveOptions
 
 # Without a budget, the search depends on no clock and no hardware, so that a reschedule finds the same plan again.
-WORK, ITERATIONS, CHAINS = 40_000, (10, 100), 2  # It makes WORK / operations iterations, within those limits.
+WORK, ITERATIONS, CHAINS = 200_000, (20, 200), 2  # It makes WORK / operations iterations, within those limits.
 FINE = 1000  # In a flow shop, a tick by which a promise is broken costs as much as so many of a new job.
 
 

@@ -61,7 +61,8 @@ def work_lists(result: Solution, table: Columns, jobs: Columns) -> Iterator[Shee
     theirs = {key: cells[at] for key, cells in own_columns(result, True, [*columns, *OUR_HEADERS]).items()}
     machines, lane = shop.lane_labels(result.shop.machine_names), result._schedule.lane[at]
     if dated:
-        yield _dispatch(result, at, {"machine": np.array(machines, object)[lane]} | columns | theirs)
+        printed = {title: cells for title, cells in columns.items() if title not in (lasting, BOOKED)}
+        yield _dispatch(result, at, {"machine": np.array(machines, object)[lane]} | printed | theirs)
     yield from _by_owner("machine", machines, lane, columns | theirs, "Work lists", title)
 
     holds = shop.holds(result._schedule)

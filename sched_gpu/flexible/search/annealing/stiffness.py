@@ -1,8 +1,8 @@
 """The temperatures and the prices of annealing where the changes to a previous plan count.
 
 At the usual temperatures a change costs too little to be felt, and a chain forgets the previous plan. So changes are
-priced higher for most of a cooling, and at their true factor only towards its end. Part of that price goes by how far an
-operation has slipped, or else a chain would gain nothing from making up half of a delay.
+priced higher for most of a cooling, and at their true factor only towards its end. Part of that price goes by how far
+an operation has slipped, or else a chain would gain nothing from making up half of a delay.
 """
 
 from typing import NamedTuple
