@@ -49,10 +49,10 @@ class Case(NamedTuple):
 
 
 class Breakdown(Case):
-    """A replan of the shop's first schedule, with its first machine down for a while."""
+    """A replan of a quick plan, with its first machine down for a while."""
 
     def plan(self) -> Any:
-        return solve(self.shop, objective="tardiness", time_limit=0, backend="cpu")
+        return solve(self.shop, objective="tardiness", iterations=1, population=1, parameters=STEPS, backend="cpu")
 
     def solved(self, **options: Any) -> Any:
         return reschedule(self.plan(), at=0, down=[(0, 0, 300)], **self.options(), **options)

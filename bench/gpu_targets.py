@@ -2,9 +2,9 @@
 
     python bench/gpu_targets.py [TABLE...]
 
-The tables are worth, islands, waits, longest, large, host, registers, scan and agreement. Together they take about an
-hour and a half, and need the extra `test`. Leave the machine idle, as the host's own time counts. The table `plants`
-has only the factories' rows of `worth`.
+The tables are worth, islands, waits, longest, replans, large, host, registers, scan and agreement. Together they take
+about an hour and a half, and need the extra `test`. Leave the machine idle, as the host's own time counts. The table
+`plants` has only the factories' rows of `worth`.
 """
 
 import argparse
@@ -14,6 +14,7 @@ from unittest.mock import patch
 
 import numpy as np
 from emulation import emulated, innermost_loops, kernels, modelled_launches, waits
+from gpu_cases import Breakdown
 from gpu_shops import KINDS, SEARCHES, generated, shop_of
 from gpu_worth import islands, plants, worth
 from quality import header, row
@@ -21,7 +22,7 @@ from quality import header, row
 from sched_gpu import FlowShop, read, solve
 from sched_gpu.flow.operators.population import FlowOperators
 from sched_gpu.flow.search.iterated_greedy.host import IteratedGreedy
-from sched_gpu.instances.catalogue.generators import random_flow_shop
+from sched_gpu.instances.catalogue.generators import random_flow_shop, random_shop
 from sched_gpu.model.shop import core
 from sched_gpu.search.run import Run
 from sched_gpu.solving.backends import open_backend
@@ -80,6 +81,22 @@ def longest() -> None:
         parameters = {"width": 4, "rounds": 1} if isinstance(generated(search, 20)[0], FlowShop) else {"passes": 1}
         parameters = {} if search == "distributed" else parameters
         row(search, *(emulated(longest_launch, search, [n], {"parameters": parameters}, 0.1) for n in (100, 500)))
+
+
+def longest_launch_of_a_replan(jobs: int) -> str:
+    """Under the term `changes`, in a plant with every field and with resources."""
+    case = Breakdown(
+        "", random_shop("flexible", ["all"], jobs, 20), "tardiness+10*changes", {"passes": 1, "steps": 300}
+    )
+    with modelled_launches() as launches:
+        case.solved(backend="gpu")
+    return f"{1000 * max(seconds for _, seconds in launches):.0f} ms"
+
+
+def replans() -> None:
+    """The longest modelled launch of a replan that counts its changes, in two iterations."""
+    header("Search", "100 jobs", "500 jobs")
+    row("replan", *(emulated(longest_launch_of_a_replan, n) for n in (100, 500)))
 
 
 def large() -> None:
@@ -195,6 +212,7 @@ TABLES = {
     "islands": islands,
     "waits": waiting,
     "longest": longest,
+    "replans": replans,
     "large": large,
     "host": host,
     "registers": registers,

@@ -1,6 +1,7 @@
 """Every example in the README and the docs runs. Commands get no time to search, and big batches one shard."""
 
 import re
+import shlex
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -37,7 +38,8 @@ def test_examples(page, cli, mirror, request, monkeypatch):
                     cluster = pytest.importorskip("distributed").LocalCluster(n_workers=1, processes=False, **local)
                     line = line.replace("$SCHEDULER", stack.enter_context(cluster).scheduler_address)
                 line += " --time-limit 0" * line.startswith(("solve", "reschedule", "bench"))
-                done = cli(line.replace("$SLURM_ARRAY_TASK_ID", "1") + " --shard 1/500" * ("--full" in line))
+                line = line.replace("$SLURM_ARRAY_TASK_ID", "1") + " --shard 1/500" * ("--full" in line)
+                done = cli("", *shlex.split(line))
                 assert done.status == 0, (line, done.err)
                 if page.name == "files.md" and (layout := Path(line.split()[-1]).stem) in FORMATS and "info" in line:
                     assert re.search(f"^layout +{layout}$", done.out, re.MULTILINE)

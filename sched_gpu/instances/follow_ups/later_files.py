@@ -4,6 +4,7 @@ import logging
 import os
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from sched_gpu.files.paths import Location, read_bytes
 from sched_gpu.instances.follow_ups.orders import NewOrders, product_column
@@ -84,7 +85,7 @@ def _as_remembered(source: Source, hints: Hints, plan: Shop, kinds: tuple[str, .
         else:
             note_guesses(shop, core(plan).provenance.guesses)
             return shop
-    roles = {
+    roles: dict[str, Any] = {
         header: use
         for table in tables
         for header, use in table.columns.items()

@@ -202,3 +202,10 @@ def test_a_reschedule_on_islands_takes_operations_back_to_their_places(islands):
     islands(ThisProcess(), ThisProcess())
     result = reschedule(plan, at=0, time_limit=1)
     assert result.value == plan.value and result.operations == plan.operations and len(result.islands) == 2
+
+
+def test_islands_keep_to_a_previous_plan(islands):
+    plan = solve(flexible_shop(12, 4, 4, delays=False), iterations=30, backend="cpu")
+    islands(ThisProcess(), HelperProcess(reusable=False))
+    result = solve(plan.shop, previous=plan, objective="makespan+100*changes", iterations=2)
+    assert result.operations == plan.operations and len(result.islands) == 2
