@@ -141,7 +141,7 @@ def reschedule(
     ] = None,
     freeze: o.Freeze = None,
     tolerance: o.Tolerance = None,
-    as_quoted: Annotated[bool, Option("--as-quoted", help="Make the plan that `quote` stands on.")] = False,
+    as_quoted: Annotated[bool, Option("--as-quoted", help="Make the plan that keeps the dates of `quote`.")] = False,
     machines_from: o.MachinesFrom = None,
     transport: o.Transport = None,
     objective: Annotated[str | None, o.text("NAME", "Default: the result's.")] = None,

@@ -66,7 +66,7 @@ def reschedule(
         restart: Items `(job, operation)` for operations that have started, and must be done again from the beginning.
         overtime: Items `(machine, from, to)` for further hours of a machine or a resource, or `(from, to)` for all.
         counts: The new numbers of machines, by the names of their kinds or work centres.
-        as_quoted: Whether to make the plan that `quote` stands on, in place of the best under the objective.
+        as_quoted: Whether to make the plan that keeps the dates of `quote`, not the best under the objective.
         **options: Any further options of `solve`.
 
     Returns:

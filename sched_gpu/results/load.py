@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sched_gpu.flexible.constraints.breaks.calendars import NO_SPANS
 from sched_gpu.flexible.constraints.breaks.constraint import merged
 from sched_gpu.flexible.constraints.resources.checker_rule import paused_before
 from sched_gpu.model.core import NO_DATE
@@ -12,7 +13,6 @@ from sched_gpu.results.solution import Solution
 
 MOST_DAYS = 1000  # A longer plan has only totals.
 DAY = "datetime64[D]"
-NONE = np.zeros((0, 2), np.int64)
 
 
 class Load(NamedTuple):
@@ -45,14 +45,14 @@ class Activity:
         is_paused = self._schedule.end - self._schedule.start > shop.processing_times(self._schedule)
         for i, who, start, end in self.holds[is_paused[self.holds[:, 0]]].tolist():
             off = less(within(self.closed[self.lanes + who], start, end), self.closed[self._schedule.lane[i]])
-            self.idle[i] = merged(np.r_[self.idle.get(i, NONE), off])
+            self.idle[i] = merged(np.r_[self.idle.get(i, NO_SPANS), off])
         stands = [np.c_[np.full(len(own), self._schedule.lane[i]), own] for i, own in self.idle.items()]
         standing = _by_owner(np.concatenate([np.zeros((0, 3), np.int64), *stands]), self.lanes)
         self.working = [less(*each) for each in zip(taken, self.closed, standing)]
 
     def held(self, who: int) -> np.ndarray:
         """The spans in which a resource works, one for each member that does."""
-        found = [NONE]
+        found = [NO_SPANS]
         for i, _, start, end in self.holds[self.holds[:, 1] == who].tolist():
             found.append(less(within(self.working[self._schedule.lane[i]], start, end), self.closed[self.lanes + who]))
         return np.concatenate(found)
@@ -66,6 +66,13 @@ def _by_owner(rows: np.ndarray, count: int) -> list[np.ndarray]:
 def within(spans: np.ndarray, start: int, end: int) -> np.ndarray:
     """The parts of sorted spans that lie between two times."""
     return spans[np.searchsorted(spans[:, 1], start, "right") : np.searchsorted(spans[:, 0], end)].clip(start, end)
+
+
+def overlapped(spans: np.ndarray, least: float) -> np.ndarray:
+    """The times that lie in at least so many of the spans, which need not be sorted."""
+    times = np.unique(spans)
+    begun, ended = (np.searchsorted(np.sort(each), times, "right") for each in spans.T)
+    return merged(np.c_[times[:-1], times[1:]][(begun - ended)[:-1] >= least])
 
 
 def less(spans: np.ndarray, *others: np.ndarray) -> np.ndarray:

@@ -229,10 +229,15 @@ def with_schedule(solution: Kind, schedule: Schedule, **changes: Any) -> Kind:
     return replace(solution, _schedule=schedule, **changes)
 
 
+def reason_for_another_value(solution: Solution) -> str:
+    """The `stop_reason` of a copy with another value, which may no longer meet the bound or the target."""
+    return "finished" if solution.stop_reason in ("lower bound", "target") else solution.stop_reason
+
+
 def with_shop(solution: Kind, shop: Shop, objective: str) -> Kind:
     """The schedule as a result for another shop with the same operations. It is checked again."""
     obstacle = "it was searched for under another objective"
-    reason = "finished" if solution.stop_reason in ("lower bound", "target") else solution.stop_reason
+    reason = reason_for_another_value(solution)
     found = replace(solution, shop=shop, objective=objective, _bound=0, stop_reason=reason, replay_obstacle=obstacle)
     return replace(found, history=[(found.seconds, found.iterations, found.value)])
 

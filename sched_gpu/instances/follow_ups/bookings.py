@@ -61,6 +61,7 @@ class _Reader:
         self._jobs = NameIndex("job", shop.job_names, shop.jobs)
         self._names = labels(shop.job_names, shop.jobs, "")
         self._spelled = {key_of(name): job for job, name in enumerate(self._names)}
+        self._machine_names = {key_of(name): name for name in shop.machine_names or ()}
 
     def bookings(self) -> list[Booking]:
         rows: dict[tuple[int, int], dict[Entry, int]] = {}
@@ -146,9 +147,8 @@ class _Reader:
     def _machines_in(self, row: int) -> Sequence[int]:
         if not (column := self._table.one("machine")) or form_of(column.cells[row]) == "nothing":
             return ()
-        names = {key_of(name): name for name in self._shop.machine_names or ()}
         with blamed_on(column.place(row)):
-            return machines_called(self._shop, names.get(column.keys[row], text_of(column.cells[row])))
+            return machines_called(self._shop, self._machine_names.get(column.keys[row], text_of(column.cells[row])))
 
     def _machine_in(self, row: int, job: int, step: int) -> int:
         """Where a row names no machine, or a whole work centre, it is the planned one if that can be."""

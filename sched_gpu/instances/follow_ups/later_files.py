@@ -9,6 +9,7 @@ from typing import Any
 from sched_gpu.files.paths import Location, read_bytes
 from sched_gpu.instances.follow_ups.orders import NewOrders, product_column
 from sched_gpu.instances.hints import Hints
+from sched_gpu.instances.loading import REMEMBERED
 from sched_gpu.instances.reader import shop_in
 from sched_gpu.instances.sheets.build.stored_tables import lent_tables
 from sched_gpu.instances.sheets.extract.grid import Grid
@@ -59,7 +60,7 @@ def _grids_in(source: Location, hints: Hints) -> list[Grid]:
 def next_export(source: Source, hints: Hints, plan: Shop) -> Shop:
     """Today's shop. What the flags leave unsaid, such as the shifts or the begin, is as it was for the plan."""
     known, begin = mapping_of_plan(plan) or Mapping(), core(plan).clock.begin
-    said = {name: getattr(known, name) for name in ("unit", "shifts", "counts", "decimal") if not hints.is_checked}
+    said = {name: getattr(known, name) for name in REMEMBERED if not hints.is_checked}
     said["begin"] = begin and text_of_date(begin)
     lent = {name: value for name, value in said.items() if value and getattr(hints.mapping, name) is None}
     if not isinstance(source, list | tuple) or Path(source[0]).suffix.lower() == ".json":

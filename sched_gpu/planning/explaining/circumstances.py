@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.breaks.constraint import merged
+from sched_gpu.flexible.constraints.breaks.calendars import NO_SPANS
 from sched_gpu.flexible.model.checker_rules import first_lots_done
 from sched_gpu.model.schedule import greatest_in
 from sched_gpu.model.shop import core, operation_labels
-from sched_gpu.results.load import NONE, Activity, less
+from sched_gpu.results.load import Activity, less, overlapped
 from sched_gpu.results.result import Result
 from sched_gpu.results.solution import last_reschedule_of, schedule_of
 
@@ -65,12 +65,7 @@ class Circumstances:
 
     def all_taken(self, who: int) -> np.ndarray:
         """The spans in which no member of a resource is free."""
-        holds = self.holds_of(who)
-        times = np.unique(holds[:, 1:])
-        taken = np.searchsorted(np.sort(holds[:, 1]), times, "right") - np.searchsorted(
-            np.sort(holds[:, 2]), times, "right"
-        )
-        return merged(np.c_[times[:-1], times[1:]][taken[:-1] >= self.shop.constraint("resources").count[who]])
+        return overlapped(self.holds_of(who)[:, 1:], self.shop.constraint("resources").count[who])
 
     def crew_of(self, i: int) -> list[int]:
         return list(dict.fromkeys(self.schedule.held(np.array([i]))[0]))
@@ -78,7 +73,7 @@ class Circumstances:
     def could_work(self, i: int, start: int, end: int) -> np.ndarray:
         """The parts of a span in which an operation's machine and its crew are all there."""
         owners = [self.lane[i], *(self.activity.lanes + who for who in self.crew_of(i))]
-        return less(np.array([[start, end]]) if start < end else NONE, *(self.activity.closed[k] for k in owners))
+        return less(np.array([[start, end]]) if start < end else NO_SPANS, *(self.activity.closed[k] for k in owners))
 
     @cached_property
     def is_tied(self) -> np.ndarray:

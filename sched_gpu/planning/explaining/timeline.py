@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sched_gpu.flexible.constraints.breaks.calendars import NO_SPANS
 from sched_gpu.flexible.constraints.breaks.constraint import merged
 from sched_gpu.planning.explaining.circumstances import Circumstances
-from sched_gpu.results.load import NONE, less, within
+from sched_gpu.results.load import less, within
 
 # The causes in the order in which they are shown, each in plain words.
 CAUSES = {
@@ -87,7 +88,7 @@ def _running(known: Circumstances, i: int, start: int, end: int) -> list[Stretch
 
 def _painted(i: int, start: int, end: int, layers: Sequence[Layer], rest: str) -> list[Stretch]:
     """Each layer takes what those before it have left of a span."""
-    left, found = np.array([[start, end]]) if start < end else NONE, []
+    left, found = np.array([[start, end]]) if start < end else NO_SPANS, []
     for cause, spans, others, resource in layers:
         if len(spans := within(spans, start, end)) and len(left):
             remains = less(left, merged(spans))

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sched_gpu.flexible.constraints.breaks.constraint import merged
+from sched_gpu.flexible.constraints.breaks.calendars import NO_SPANS
 from sched_gpu.flexible.constraints.resources.checker_rule import paused_before
 from sched_gpu.model.core import NO_DATE
 from sched_gpu.model.errors import InputError, blamed_on
@@ -12,7 +12,7 @@ from sched_gpu.model.shop import core
 from sched_gpu.model.values.dates import is_date
 from sched_gpu.model.values.units import in_units
 from sched_gpu.results.lateness import moments
-from sched_gpu.results.load import NONE, Activity, less
+from sched_gpu.results.load import Activity, less, overlapped
 from sched_gpu.results.solution import Solution
 
 SHORTEST = 0.5  # Between night work, a span must have this share of the shortest break to be left out.
@@ -59,11 +59,6 @@ def closed_time(result: Solution) -> np.ndarray:
     Few shops ever close wholly, as an oven or an outside step has no shifts.
     """
     activity = Activity(result)
-    breaks = np.concatenate([NONE, *activity.closed[: activity.lanes]])
-    times = np.unique(breaks)
-    count = np.searchsorted(np.sort(breaks[:, 0]), times, "right") - np.searchsorted(
-        np.sort(breaks[:, 1]), times, "right"
-    )
-    closed = merged(np.c_[times[:-1], times[1:]][2 * count[:-1] >= activity.lanes])
+    closed = overlapped(np.concatenate([NO_SPANS, *activity.closed[: activity.lanes]]), activity.lanes / 2)
     found = less(closed, *activity.working, *activity.setups)
     return found[np.diff(found).ravel() >= SHORTEST * np.diff(closed).min(initial=NO_DATE)]

@@ -23,7 +23,7 @@ class PlanInAWorkbook(NamedTuple):
     document: Node  # The result file, with the edits.
     plan: Plan  # It need not be feasible.
     objective: str
-    edited: int  # The number of operations that were.
+    edited: int  # The number of operations that the planner has changed.
 
 
 def has_a_plan(path: Location) -> bool:

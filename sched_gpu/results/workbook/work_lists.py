@@ -9,7 +9,7 @@ from sched_gpu.instances.plans import BOOKED, HOLDS
 from sched_gpu.model.shop import core
 from sched_gpu.model.values.units import in_units
 from sched_gpu.results.batches import members_of_batches
-from sched_gpu.results.load import works_on
+from sched_gpu.results.load import DAY, works_on
 from sched_gpu.results.solution import Solution
 from sched_gpu.results.summary import title_of
 from sched_gpu.results.tables import Columns
@@ -17,7 +17,6 @@ from sched_gpu.results.workbook.cells import dates_or_none, headed, moments_of, 
 
 OWN_SHEETS = 50  # The most machines that get one each, and the most resources.
 MOST_DAYS = 31
-DAY = "datetime64[D]"
 OUR_HEADERS = ("no.", "day", "machine", "resource")
 
 
@@ -76,7 +75,7 @@ def work_lists(result: Solution, table: Columns, jobs: Columns) -> Iterator[Shee
 def _dispatch(result: Solution, at: np.ndarray, columns: Columns) -> Sheet:
     """What is still to do, day by day and machine by machine. Each day begins a page.
 
-    An operation stands on every day on which it is worked on, up to a few.
+    An operation is listed on its first day, and on each of the next MOST_DAYS on which it is worked on.
     """
     schedule, now = result._schedule, result._last_reschedule.at if result._last_reschedule else 0
     rows = np.flatnonzero((schedule.end[at] > now) | ~schedule.begun_by(now)[at])

@@ -5,7 +5,7 @@ import numpy as np
 from sched_gpu.model.errors import InputError
 from sched_gpu.model.shop import core
 from sched_gpu.results.result import Result
-from sched_gpu.results.solution import schedule_of, with_schedule
+from sched_gpu.results.solution import reason_for_another_value, schedule_of, with_schedule
 from sched_gpu.search.problem import Problem
 
 CUTS = 32
@@ -38,6 +38,6 @@ def steadied(found: Result, problem: Problem, old: np.ndarray, price: float) -> 
         problem.admit(found.shop, candidates[chosen])
     except InputError:  # A no-idle machine that is frozen would have to pause.
         return found
-    reason = "finished" if found.stop_reason in ("lower bound", "target") else found.stop_reason
+    reason = reason_for_another_value(found)
     history = [point for point in found.history if point[2] >= value]
     return with_schedule(found, candidates[chosen], history=history or found.history[:1], stop_reason=reason)

@@ -85,9 +85,8 @@ def dispatched(ops: FlexibleOperators, run: Run, count: int, rounds: int) -> tup
     until = run.seconds + share * run.plannable_seconds if rounds == BY_TIME else math.inf
     genes = ops.new_genes(0) if run.start is None else run.start[None].copy()
     values = ops.evaluate(genes) if len(genes) else ops.backend.empty((0,), np.int64)
-    if (
-        run.start is not None and ops.shared(Annealing).change > NEGLIGIBLE
-    ):  # A rule would keep nothing of the old plan.
+    # A dispatching rule would keep nothing of the previous plan.
+    if run.start is not None and ops.shared(Annealing).change > NEGLIGIBLE:
         run.parameters["passes"] = 0
         return chains_from(ops, count, genes, values)[:2]
     size = max(count * is_large_population(count), min(BATCH, 2 + SLOW // (2 * ops.operations)))
