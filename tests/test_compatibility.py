@@ -28,7 +28,7 @@ SINCE = {
     "sched_gpu has": "Front Mapping NoScheduleError Run bench crossover from_job_shop_lib from_pyjobshop hypervolume "
     "improve infer_mapping pareto random_rows rebuild replay schedules to_job_shop_lib to_pyjobshop "
     "compare explain quote",
-    "Result has": "encoding islands mapping replay_obstacle values",
+    "Result has": "chart encoding islands mapping products replay_obstacle summary values",
     "FlexibleShop has": "after begin breaks counts families initial_setups job_families operation_names "
     "setups shifts unit waits weight holidays options overtime resources tail "
     "pins deadline longest_waits blocking interruptible capacities size transfer_lots",

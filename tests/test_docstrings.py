@@ -30,7 +30,7 @@ def test_every_argument_the_result_and_the_errors_are_described(name):
     arguments = {each for each in signature.parameters if each != "self" and not each.startswith("_")}
     assert arguments <= set(re.findall(r"^    \**(\w+): ", text, re.MULTILINE))
     assert "Returns:" in text or signature.return_annotation is None
-    assert "Raises:" in text or name in ("Front", "Result", "Run")  # Users are given these, and make none.
+    assert "Raises:" in text or name in ("Front", "Result", "Run", "Result.chart")  # These cannot be given bad input.
 
 
 @on_plain_kernels

@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from sched_gpu import CheckError, InputError, NoScheduleError, __version__
-from sched_gpu.cli import batches, doctor, questions, reporting, results, shops, solving
+from sched_gpu.cli import batches, doctor, questions, reporting, results, serving, shops, solving
 from sched_gpu.model.terminal import drop_unwritten, fill_closed_descriptors, say
 from sched_gpu.solving.own_algorithms.user_failure import UserFailure
 
@@ -22,9 +22,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _command in (
-    solving.solve, solving.reschedule, questions.explain, questions.quote, questions.compare, shops.evaluate,
-    results.verify, results.plot, batches.bench, reporting.report, solving.replay, shops.info, shops.generate,
-    shops.template, shops.fetch, doctor.doctor,
+    solving.solve, serving.serve, solving.reschedule, questions.explain, questions.quote, questions.compare,
+    shops.evaluate, results.verify, results.plot, batches.bench, reporting.report, solving.replay, shops.info,
+    shops.generate, shops.template, shops.fetch, doctor.doctor,
 ):  # fmt: skip
     app.command()(_command)
 
@@ -39,7 +39,7 @@ def _version(wanted: bool) -> None:
 def _root(
     version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False,
 ) -> None:
-    """Schedule flow shops and flexible job shops on a CPU or a GPU. Try: sched-gpu solve ta051
+    """Schedule flow shops and flexible job shops on a CPU or a GPU. Try `sched-gpu solve ta051`, or `sched-gpu serve`.
 
     Exit status: 0 done, 1 a check or a run failed or no schedule was found, 2 bad input.
     """

@@ -51,6 +51,41 @@ class Result(Solution):
 
         return mapping_of_plan(self.shop)
 
+    @property
+    def summary(self) -> list[tuple[str, str]]:
+        """The lines that the result prints, as titles with their texts. They are for people, and may be reworded."""
+        return self._summary()
+
+    @property
+    def products(self) -> list[str]:
+        """The products whose routings the plan remembers. A new order for one of them needs only a quantity."""
+        from sched_gpu.instances.follow_ups.later_files import products_of_plan
+
+        return products_of_plan(self.shop)
+
+    def chart(self, *, resources: bool = False) -> dict[str, Any]:
+        """Give what the Gantt chart shows as plain data, for a display of your own.
+
+        Args:
+            resources: Whether each operator and tool gets a lane, below the machines.
+
+        Returns:
+            A dict that `json.dumps` takes. `jobs` and `machines` have the names of the jobs and the lanes. `job`,
+            `step`, `machine`, `start` and `end` have an item for each bar, lane by lane in the order of time. `setups`
+            and `breaks` have a lane, a start and an end for each. `due` and `late` go by job, and are empty without due
+            dates. Any other key serves our own pages, and may change.
+
+        Example:
+            >>> from sched_gpu import FlowShop, solve
+            >>> chart = solve(FlowShop([[3, 6], [5, 2], [1, 2]]), time_limit=1).chart()
+            >>> chart["machines"], chart["end"]
+            (['M1', 'M2'], [1, 4, 9, 3, 10, 12])
+        """
+        from sched_gpu.results.charts.bars import as_json, bars_of
+        from sched_gpu.results.charts.view import View
+
+        return as_json(bars_of(self, View(resources)))
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result to a file. JSON and workbooks can be loaded again.
 

@@ -36,6 +36,10 @@ def mapping_of_plan(plan: Shop) -> Mapping | None:
             raise InputError("it is damaged; solve the export again") from None
 
 
+def products_of_plan(plan: Shop) -> list[str]:
+    return list(dict.fromkeys(name for each in lent_tables(plan, *LAYOUTS) for name in each.grid.columns[0].names))
+
+
 def jobs_joining(source: Location, hints: Hints, plan: Shop) -> Shop:
     """The new jobs in a file, which may give only their products."""
     hints = hints.for_jobs_joining(plan)

@@ -2,7 +2,7 @@
 
 import logging
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -99,6 +99,15 @@ def bars_of(result: Solution, view: View = View()) -> Bars:  # noqa: B008
     if resources and not core(shop).resource_names():
         log.warning("The shop has no resources to draw.")
     return _with_resources(bars, result, breaks) if resources and core(shop).resource_names() else bars
+
+
+def as_json(bars: Bars) -> dict[str, Any]:
+    """The bars are sorted by lane and then by time, which the binary searches of the chart's scripts rely on."""
+    order = np.lexsort((bars.end, bars.start, bars.machine))
+    return {
+        key: value[order[: value.size]].tolist() if isinstance(value, np.ndarray) else value
+        for key, value in bars._asdict().items()
+    }
 
 
 def _with_resources(bars: Bars, result: Solution, breaks: np.ndarray) -> Bars:

@@ -3,18 +3,15 @@
 import json
 from pathlib import Path
 
-import numpy as np
-
 from sched_gpu.files.paths import write_text
-from sched_gpu.results.charts.bars import Bars
+from sched_gpu.results.charts.bars import Bars, as_json
+
+HERE = Path(__file__).parent
 
 
 def write_page(bars: Bars, path: Path) -> None:
-    """Write the page. Its bars are sorted by machine and then by time, which its binary searches rely on."""
-    order = np.lexsort((bars.end, bars.start, bars.machine))
-    data = {
-        key: value[order[: value.size]].tolist() if isinstance(value, np.ndarray) else value
-        for key, value in bars._asdict().items()
-    }
-    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")  # so that no name can close the script
-    write_text(path, Path(__file__).with_suffix(".html").read_text(encoding="utf-8").replace("@DATA@", text))
+    scripts = (HERE / "scripts" / f"{name}.js" for name in ("axis", "painter", "gantt"))
+    page = (HERE / "page.html").read_text(encoding="utf-8")
+    page = page.replace("@SCRIPTS@", "\n".join(each.read_text(encoding="utf-8") for each in scripts))
+    text = json.dumps(as_json(bars), separators=(",", ":")).replace("<", "\\u003c")  # No name may close the script.
+    write_text(path, page.replace("@DATA@", text))

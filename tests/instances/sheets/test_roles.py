@@ -234,3 +234,10 @@ def test_a_plain_matrix_is_a_flow_shop_whatever_its_stages_are_called(times, sta
         assert "--format matrix" in str(error)
     else:
         assert shop.times.tolist() == times or stages[3] == "Finish" and "'Finish'" in core(shop).provenance.ignored[0]
+
+
+@pytest.mark.parametrize("second", ["Saw", "Saw 2"])
+def test_orders_of_one_step_for_the_same_product_stay_two_jobs(second):
+    Path("orders.csv").write_text(f"Order,Part,Qty,Op,Machine,Min per piece\nA,P,2,10,Saw,3\nB,P,1,10,{second},3\n")
+    shop = read("orders.csv")
+    assert shop.job_names == ("A", "B") and [[*route[0].values()] for route in shop.routes] == [[6], [3]]

@@ -3,13 +3,14 @@
 import os
 from collections import abc
 from dataclasses import dataclass, field, replace
-from typing import Any
+from types import MappingProxyType
+from typing import Any, ClassVar
 
 from sched_gpu.files.numbers import MARKS
 from sched_gpu.files.paths import Location
 from sched_gpu.instances.sheets.mapping import toml_file
 from sched_gpu.instances.sheets.mapping.entries import TableMapping, checked_table, entry_error, pairs_given, role_in
-from sched_gpu.instances.sheets.mapping.roles import LAYOUTS, OTHERS, SIDE_FILES
+from sched_gpu.instances.sheets.mapping.roles import LAYOUTS, MEANINGS, OTHERS, SIDE_FILES
 from sched_gpu.model.errors import InputError, blamed_on
 from sched_gpu.model.values.dates import Clock, text_of_date
 from sched_gpu.model.values.validation import one_of
@@ -59,6 +60,9 @@ class Mapping:
         >>> read("shop.csv", mapping=mapping).routes
         [[{0: 5, 1: 7}]]
     """
+
+    ROLES: ClassVar[abc.Mapping[str, str]] = MappingProxyType(MEANINGS)
+    """The roles that a column may have, each with a few words on what it holds."""
 
     tables: list[TableMapping] = field(default_factory=list)
     format: str | None = None

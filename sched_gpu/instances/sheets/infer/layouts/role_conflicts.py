@@ -42,7 +42,8 @@ def settle_job(grid: Grid, roles: dict[Column, str]) -> Grid:
     def claim(column: Column) -> tuple[bool, ...]:
         own, rank = column.given == "job", KEYS.index(roles[column])
         counts = any(column_features.counts_steps(column, other) for other in able[: able.index(column)])
-        return not own, not all(column.cells), counts, rank > 2, column.unique, not column.heading.sure, rank > 0
+        is_a_row_id = column.unique and not _are_orders_of_one_step(column, roles, steps)
+        return not own, not all(column.cells), counts, rank > 2, is_a_row_id, not column.heading.sure, rank > 0
 
     job = min(able, key=claim)
     alike = [each for each in able if column_features.determines(each, job) and column_features.determines(job, each)]
@@ -74,6 +75,14 @@ def settle_job(grid: Grid, roles: dict[Column, str]) -> Grid:
     return replace(
         grid, columns=[joined if each is job else each for each in grid.columns if each in roles or each is job]
     )
+
+
+def _are_orders_of_one_step(column: Column, roles: dict[Column, str], steps: list[Column]) -> bool:
+    """Whether the same step of a product comes again for another order. A column that counts the rows names no orders."""
+    products, counts_rows = _having(roles, "product"), column.cells == [str(k + 1) for k in range(len(column.cells))]
+    if roles[column] != "job" or not column.heading.sure or not products or not steps or counts_rows:
+        return False
+    return len(set(zip(products[0].keys, *(each.keys for each in steps)))) < len(column.cells)
 
 
 def _best_name(roles: dict[Column, str], alike: list[Column]) -> Column:

@@ -1,0 +1,130 @@
+"""Reads a project's files with its settings, and describes that reading for the page."""
+
+import json
+import math
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from sched_gpu import InputError, Mapping, infer_mapping, read
+from sched_gpu.web.notes import collected
+from sched_gpu.web.projects import Project
+
+SETTINGS = (
+    "begin",
+    "shifts",
+    "unit",
+    "counts",
+    "pick",
+    "format",
+    "decimal",
+    "encoding",
+    "transpose",
+)  # None is a path.
+SIDE_FILES = ("setups", "breaks", "transport")
+SHOWN = 200  # The page lists so many columns of a table.
+
+
+@dataclass
+class Reading:
+    """There is a `shop` or an `error`. Even with an error there may be the draft of a `mapping`."""
+
+    shop: Any = None
+    mapping: Mapping | None = None
+    error: str = ""
+    notes: list[str] = field(default_factory=list)
+
+
+def arguments_of(project: Project) -> tuple[list[Path | str], dict[str, Any]]:
+    """The sources and the options of `read`.
+
+    A mapping may name further files by any path. Each is taken from among the files that were given, or refused.
+    """
+    paths = [project.file(name) for name in project.sources]
+    options: dict[str, Any] = {name: value for name in SETTINGS if (value := project.settings.get(name))}
+    options |= {"transpose": True} if "transpose" in options else {}
+    options |= {"columns": project.columns} if project.columns else {}
+    if len(mappings := [each for each in paths if each.suffix.lower() == ".toml"]) > 1:
+        raise InputError(f"{mappings[0].name} and {mappings[1].name} are both mappings; give one")
+    for path in mappings:
+        given = Mapping.load(path)
+        sides = {name: project.file(Path(own).name) for name in SIDE_FILES if (own := getattr(given, name)) is not None}
+        options |= {"mapping": path, **sides}
+    # LEKIN's file of machines is found by its file of jobs.
+    sources = [each for each in paths if each not in options.values() and each.suffix.lower() != ".mch"]
+    if not sources and not project.instance:
+        raise InputError(f"{paths[0].name} only says more about a shop; drop it together with the shop's own file")
+    return [project.instance] if project.instance else [*sources], options
+
+
+def reading_of(project: Project) -> Reading:
+    state = {name: getattr(project, name) for name in ("sources", "instance", "settings", "columns")}
+    return _read(project.folder, json.dumps(state))
+
+
+@lru_cache(2)
+def _read(folder: Path, state: str) -> Reading:
+    """A project's files never change, so its state settles the reading."""
+    found = Reading()
+    try:
+        sources, options = arguments_of(Project(folder, **json.loads(state)))
+        found.mapping = infer_mapping(sources, **options)
+        with collected(found.notes):
+            found.shop = read(sources, **options)
+    except InputError as error:
+        found.error = str(error)
+    return found
+
+
+def described(project: Project) -> dict[str, Any]:
+    reading = reading_of(project)
+    mapping, shop = reading.mapping or Mapping(), reading.shop
+    guessed = {f"{each.lower()}." for each in mapping.guesses}
+    return {
+        "error": project.plain(reading.error),
+        "guesses": mapping.guesses,
+        "notes": [project.plain(each) for each in reading.notes if each.lower() not in guessed],
+        "tables": [_table(each, mapping) for each in mapping.tables if each.sheet != "*"],
+        "has_mapping": reading.mapping is not None,
+        "shop": shop and _facts(shop),
+    }
+
+
+def _facts(shop: Any) -> dict[str, Any]:
+    dated = [math.isfinite(each) for each in (() if shop.due is None else shop.due)]
+    return {
+        "problem": shop.problem,
+        "begin": shop.begin and str(shop.begin),
+        "jobs": shop.jobs,
+        "machines": shop.machines,
+        "operations": shop.operations,
+        "job_names": (shop.job_names or ())[:12],
+        "machine_names": (shop.machine_names or ())[:30],
+        "objectives": shop.objectives,
+        "has_due_dates": any(dated),
+    }
+
+
+def _table(table: Any, mapping: Mapping) -> dict[str, Any]:
+    """A guess quotes the headers that it is about. A column's `key` is what `--columns` calls it."""
+    headers = [header for each in mapping.tables for header in each.columns]
+    columns = [
+        {
+            "header": header,
+            "key": f"{table.title}!{header}" if table.title and headers.count(header) > 1 else header,
+            "role": "time-per-piece" if (entry.role, entry.per) == ("time", 1) else entry.role,
+            "unit": entry.unit,
+            "dates": entry.dates,
+            "joins": table.join.get(header),
+            "ignores": entry.ignores,
+            "guesses": [at for at, guess in enumerate(mapping.guesses) if repr(header) in guess],
+        }
+        for header, entry in list(table.columns.items())[:SHOWN]
+        if entry.is_in_the_file and header != "*"
+    ]
+    for column in columns:
+        own = f"{table.title}!{column['header']}"
+        column["joins"] = column["joins"] or next((e.title for e in mapping.tables if own in e.join.values()), None)
+    more = max(0, len(table.columns) - SHOWN)
+    return {"title": table.title, "holds": table.holds, "ignores": table.ignores, "columns": columns, "more": more}
