@@ -1,6 +1,6 @@
 """The one command for whoever has a GPU. It needs no network, and ends within nine minutes even from a cold cache.
 
-    python bench/gpu_acceptance.py [STAGE...] [--output DIR] [--device N] [--short]
+    python bench/gpu_acceptance.py [STAGE...] [--output DIR] [--device N] [--short] [--minutes M]
 
 The stages are agreement, throughput, gaps, kernels and sanitizer. Each has a process and a time limit of its own.
 DIR/acceptance.json and DIR/acceptance.md are written again after every row, so a crash or a timeout loses nothing.
@@ -131,12 +131,14 @@ def main() -> int:
     parser.add_argument("--output", type=Path, default=Path("gpu-acceptance"), metavar="DIR")
     parser.add_argument("--device", type=int, default=0, metavar="N")
     parser.add_argument("--short", action="store_true", help="a few small cases of each stage")
+    parser.add_argument("--minutes", type=float, metavar="M", help="in all, for a slow host or an emulation")
     given = parser.parse_args()
     if unknown := set(given.stages) - set(STAGES):
         parser.error(f"there is no stage {min(unknown)}; choose from {', '.join(STAGES)}")
     names = [name for name in STAGES if name in (given.stages or STAGES)]
     record, deadline = Record(given.output, names), time.monotonic()
-    stretch = sum(seconds for _, seconds in STAGES.values()) / sum(STAGES[name][1] for name in names)
+    whole = 60 * given.minutes if given.minutes else sum(seconds for _, seconds in STAGES.values())
+    stretch = whole / sum(STAGES[name][1] for name in names)
     for name in names:
         title, seconds = STAGES[name]
         deadline += stretch * seconds

@@ -1,13 +1,15 @@
-"""The brief searches that gpu_acceptance.py makes on both back ends: each default search, and each kind of constraint.
+"""The brief searches that gpu_acceptance.py makes on both back ends: each default search, each kind of constraint,
+and then the other algorithms, the building blocks, fronts and the planner's searches.
 
 A new search or constraint gets a line here.
 """
 
 from typing import Any, NamedTuple
 
+import numpy as np
 from gpu_shops import CONSTRAINED, generated, job_shop
 
-from sched_gpu import reschedule, solve
+from sched_gpu import crossover, evaluate, improve, pareto, quote, random_rows, rebuild, reschedule, solve
 from sched_gpu.engine import builds
 from sched_gpu.engine.backend import Backend
 from sched_gpu.engine.hardware import cores
@@ -27,11 +29,12 @@ class Case(NamedTuple):
     shop: Any
     objective: str
     parameters: dict[str, int]
-    population: int = 4
+    population: int | None = 4
+    algorithm: Any = "auto"
 
     def options(self) -> dict[str, Any]:
         given = {"objective": self.objective, "parameters": self.parameters, "population": self.population}
-        return given | {"iterations": ITERATIONS, "seed": 3}
+        return given | {"algorithm": self.algorithm, "iterations": ITERATIONS, "seed": 3}
 
     def solved(self, **options: Any) -> Any:
         return solve(self.shop, **self.options(), **options)
@@ -40,6 +43,9 @@ class Case(NamedTuple):
         return core(ready_for(self.shop, self.objective)).problem_for(self.objective)
 
     def builds_for(self, backend: Backend) -> list[builds.Build]:
+        """Only a default search has its kernels compiled beforehand."""
+        if self.algorithm != "auto":
+            return []
         shop, problem = ready_for(self.shop, self.objective), self.problem()
         with backend.active():
             ops = problem.operators(backend, 0)
@@ -60,6 +66,73 @@ class Breakdown(Case):
     def problem(self) -> Any:
         replan = Replan(self.plan(), Events(0), self.objective)
         return core(replan.shop).problem_after(self.objective, replan.past, replan.until)[0]
+
+
+class NextDay(Breakdown):
+    """The same shop again, kept to a quick plan."""
+
+    def solved(self, **options: Any) -> Any:
+        return solve(self.shop, previous=self.plan(), **self.options(), **options)
+
+
+class Quote(Breakdown):
+    """The plan that keeps the quote for one more job."""
+
+    def solved(self, **options: Any) -> Any:
+        new, search = job_shop(1, self.shop.machines, 2), self.options()
+        del search["objective"]
+        return quote(self.plan(), new, **search, **options).plan
+
+    def builds_for(self, backend: Backend) -> list[builds.Build]:
+        return []
+
+
+class Front(Case):
+    """Its objectives are separated by commas, and it gives a list of results."""
+
+    def solved(self, **options: Any) -> Any:
+        return pareto(self.shop, self.objective.split(","), iterations=ITERATIONS, population=4, seed=3, **options)
+
+    def builds_for(self, backend: Backend) -> list[builds.Build]:
+        return []
+
+
+def through_every_block(shop: Any, run: Any) -> None:
+    """Each block works on the rows of the one before, so that a difference in any of them reaches the result."""
+    rows, each = random_rows(shop, 4, seed=run.seed), {"seed": run.seed, "objective": run.objective}
+    shape = (shop.jobs if hasattr(shop, "times") else shop.operations, shop.machines)
+    times = np.random.default_rng(run.seed).integers(1, 100, (3, *shape))
+    while run.going():
+        for method in ("annealing", "tabu", "swap", "insertion"):
+            rows, _ = improve(shop, rows, method, steps=3, **each)
+        rows, _ = rebuild(shop, crossover(shop, rows, rows[::-1], **each), 2, **each)
+        best = int(evaluate(shop, rows, times=times, objective=run.objective).sum(axis=0).argmin())
+        run.offer(rows[best : best + 1])
+
+
+def other_searches() -> list[Case]:
+    line, cell = random_flow_shop(12, 20, 1), generated("flexible", 8, 5, 5)[0]
+    factories, plant = line.replace(factories=3), random_shop("flexible", ["due", "setups"], 12, 4)
+    shops = {"flow shop": line, "distributed flow shop": factories, "flexible shop": cell}
+    few = {"width": 8, "rounds": 1, "steps": 50, "population": 4}
+    return [
+        NextDay("plant: today's export, kept to a plan", plant, "tardiness+10*changes", STEPS),
+        Quote("plant: a quote", plant, "tardiness", {"steps": 200}),
+        Front("flow shop: a Pareto front", line, "makespan,flowtime", {}),
+        Front("flexible shop: a Pareto front", cell, "makespan,total-workload", {}),
+        *(
+            Case(f"{kind}: the building blocks", shop, "makespan", {}, None, through_every_block)
+            for kind, shop in shops.items()
+        ),
+        *(
+            Case(
+                f"{kind}: `{name}`", shop, "makespan", {k: v for k, v in few.items() if k in own.parameters}, None, name
+            )
+            for kind, shop in shops.items()
+            for name, own in core(shop).algorithms().items()
+            if name != "auto"
+        ),
+    ]
 
 
 def compile_together(cases: list[Case], backends: list[Backend]) -> None:
@@ -120,4 +193,5 @@ def cases(short: bool) -> list[Case]:
         Case("flow shop: a proof", random_flow_shop(12, 20, 1), "makespan", {"proof": 3}),
         Case("flexible shop: a proof", *generated("flexible", 8, 5, 5), {"steps": 5, "proof": 5}),
         Case("flow shop with more machines than registers", random_flow_shop(35, 40, 1), "makespan", BEAM),
+        *other_searches(),
     ]

@@ -27,6 +27,7 @@ from sched_gpu.solving.backends import open_backend
 from sched_gpu.solving.diagnostics import throughput
 
 LONGEST_LAUNCH = 0.1  # seconds
+CONSTRUCTIONS = ("neh", "mneh", "ensemble")  # These algorithms make no iterations.
 
 
 class Stage(logging.Handler):
@@ -87,10 +88,12 @@ def agreement(stage: Stage) -> None:
     for first in stage.in_time(range(0, len(everything), size), seconds_each=30):
         compile_together(group := everything[first : first + size], [stage.gpu, open_backend("cpu")])
         for case in stage.in_time(group):
-            cpu, gpu = case.solved(backend="cpu"), stage.on_gpu(case.solved(backend="gpu", device=stage.device))
-            same = cpu.operations == gpu.operations
+            found = [case.solved(backend="cpu"), case.solved(backend="gpu", device=stage.device)]
+            on_cpu, on_gpu = ([each] if isinstance(each, Result) else list(each) for each in found)
+            cpu, gpu = on_cpu[0], stage.on_gpu(on_gpu[0])
+            same = [each.operations for each in on_cpu] == [each.operations for each in on_gpu]
             stage.failures += [f"another schedule for {case.title}"] * (not same)
-            if not gpu.iterations and "proof" not in case.parameters:
+            if not gpu.iterations and "proof" not in case.parameters and case.algorithm not in CONSTRUCTIONS:
                 stage.failures.append(f"{case.title} ended before its search began, and shows nothing")
             say("row", {"Search": case.title, "CPU": cpu.value, "GPU": gpu.value, "Same schedule": same})
 

@@ -92,7 +92,7 @@ def bench(
         InputError: An option is wrong, or some instance or run has failed. All other runs are made first.
         Exception: The first that your own algorithm has raised, also after all other runs.
 
-    Example:
+    Examples:
         >>> from sched_gpu import bench
         >>> [run.value for run in bench(["ta001-ta002"], ["neh"], results="folder", backend="cpu")]
         [1286.0, 1365.0]

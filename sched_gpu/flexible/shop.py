@@ -114,7 +114,7 @@ class FlexibleShop(Shop):
     Raises:
         InputError: An argument is wrong, or the shop is past a limit. The message names the argument.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlexibleShop
         >>> FlexibleShop([[{0: 3, 1: 4}, {1: 2}], [{0: 5}]], due=[6, 8])
         <shop: flexible job shop, 2 jobs x 2 machines, 3 operations>
@@ -247,7 +247,7 @@ class FlexibleShop(Shop):
         Raises:
             InputError: An argument is wrong, or the shop is past a limit. The message names the argument.
 
-        Example:
+        Examples:
             >>> from sched_gpu import FlexibleShop
             >>> FlexibleShop([[{0: 3}], [{0: 5}]]).replace(release=[4, 0]).release.tolist()
             [4, 0]

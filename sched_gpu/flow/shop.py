@@ -72,7 +72,7 @@ class FlowShop(Shop):
     Raises:
         InputError: An argument is wrong, or the shop is past a limit. The message names the argument.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop
         >>> FlowShop([[3, 6], [5, 2], [1, 2]], blocking=True)
         <shop: flow shop, blocking, 3 jobs x 2 machines>
@@ -160,7 +160,7 @@ class FlowShop(Shop):
         Raises:
             InputError: An argument is wrong, or the shop is past a limit. The message names the argument.
 
-        Example:
+        Examples:
             >>> from sched_gpu import read
             >>> read("ta001").replace(no_idle=True).problem
             'flow shop, no-idle'

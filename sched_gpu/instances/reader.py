@@ -109,7 +109,7 @@ def read(
     Raises:
         InputError: The file cannot be read. The message names the file, the line and the cause.
 
-    Example:
+    Examples:
         >>> from sched_gpu import read
         >>> read("ta051")
         <ta051: flow shop, 50 jobs x 20 machines>
@@ -131,7 +131,7 @@ def infer_mapping(source: Source, **options: Any) -> Mapping:
     Raises:
         InputError: The file cannot be opened, it holds several shops and none is picked, or an option is wrong.
 
-    Example:
+    Examples:
         >>> from pathlib import Path
         >>> from sched_gpu import infer_mapping
         >>> _ = Path("shop.csv").write_text("Order,Op,Machine,Hours\\nA,10,Saw,5\\n")

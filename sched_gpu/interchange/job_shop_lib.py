@@ -29,7 +29,7 @@ def to_job_shop_lib(given: Shop | Result) -> Any:
     Raises:
         InputError: job_shop_lib is not installed, or cannot say something of the shop. The message names it.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlexibleShop, to_job_shop_lib
         >>> to_job_shop_lib(FlexibleShop([[{0: 3}, {1: 2}], [{1: 4}]])).duration_matrix
         [[3, 2], [4]]
@@ -73,7 +73,7 @@ def from_job_shop_lib(given: Any, objective: str = "makespan") -> FlexibleShop |
         InputError: The instance says something that we cannot, such as a deadline. The message names it.
         CheckError: The schedule is infeasible.
 
-    Example:
+    Examples:
         >>> from job_shop_lib import JobShopInstance, Operation
         >>> from sched_gpu import from_job_shop_lib
         >>> from_job_shop_lib(JobShopInstance([[Operation(0, 3), Operation([0, 1], 2)]])).routes

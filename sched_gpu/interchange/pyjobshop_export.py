@@ -41,7 +41,7 @@ def to_pyjobshop(given: Shop | Result, objective: str | None = None) -> Any:
     Raises:
         InputError: PyJobShop is not installed, or cannot say something of the shop. The message names it.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop, to_pyjobshop
         >>> to_pyjobshop(FlowShop([[3, 6], [5, 2], [1, 2]])).num_tasks
         6

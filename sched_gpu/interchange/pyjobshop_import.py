@@ -41,7 +41,7 @@ def from_pyjobshop(data: Any, solution: Any = None, objective: str | None = None
         InputError: The problem says something that we cannot, such as a renewable resource. The message names it.
         CheckError: The solution is infeasible.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop, from_pyjobshop, to_pyjobshop
         >>> from_pyjobshop(to_pyjobshop(FlowShop([[3, 6], [5, 2], [1, 2]], blocking=True)))
         <shop: flow shop, blocking, 3 jobs x 2 machines>

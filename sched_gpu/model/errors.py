@@ -9,7 +9,7 @@ from sched_gpu.model.terminal import escaped
 class InputError(ValueError):
     """A file, shop, option or encoding cannot be used. The message says where and why.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop, InputError
         >>> try:
         ...     FlowShop([[3, -6]])
@@ -25,7 +25,7 @@ class InputError(ValueError):
 class BackendError(InputError):
     """The back end that was asked for cannot run here. The message says what to do about it.
 
-    Example:
+    Examples:
         >>> from sched_gpu import BackendError, read, solve
         >>> try:
         ...     result = solve(read("ta001"), backend="gpu", device=99)
@@ -38,7 +38,7 @@ class BackendError(InputError):
 class CheckError(RuntimeError):
     """A schedule failed the checker, or a kernel disagreed with the reference.
 
-    Example:
+    Examples:
         >>> from pathlib import Path
         >>> from sched_gpu import CheckError, FlowShop, Result, solve
         >>> solve(FlowShop([[3, 6]])).save("plan.json")
@@ -60,7 +60,7 @@ class NoScheduleError(RuntimeError):
     The message names the rules that the closest attempt breaks, and by how much. It says "impossible" only where that
     is proved, and then names the items that clash.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlexibleShop, NoScheduleError, solve
         >>> try:
         ...     solve(FlexibleShop([[{0: 3}, {1: 4}]], deadline=[6]))

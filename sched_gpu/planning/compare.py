@@ -39,7 +39,7 @@ def compare(*plans: Result | Location, tolerance: Any = None) -> Answers:
         InputError: There are fewer than two plans, or a file is none.
         CheckError: A file holds an infeasible schedule.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop, compare, reschedule, solve
         >>> plan = solve(FlowShop([[3, 6], [5, 2], [1, 2]]), time_limit=1)
         >>> later = reschedule(plan, FlowShop([[2, 1]]), at=2, time_limit=1)

@@ -35,7 +35,7 @@ def replay(result: Result | Location, *, algorithm: str | Callable[..., Any] | N
         InputError: The result cannot be replayed. The message says why.
         CheckError: The search gave another schedule.
 
-    Example:
+    Examples:
         >>> from sched_gpu import read, replay, solve
         >>> result = solve(read("ta021"), time_limit=0.2, backend="cpu")
         >>> replay(result).operations == result.operations

@@ -77,7 +77,7 @@ def reschedule(
         NoScheduleError: No schedule was found that keeps the shop's hard rules after the events.
         CheckError: The file of `result` holds an infeasible schedule.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop, reschedule, solve
         >>> plan = solve(FlowShop([[3, 6], [5, 2], [1, 2]]), time_limit=1)
         >>> reschedule(plan, FlowShop([[2, 1]]), at=2, time_limit=1).value

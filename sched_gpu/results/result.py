@@ -37,7 +37,7 @@ class Result(Solution):
             each. Otherwise it is empty.
         replay_obstacle: Why `replay` cannot repeat the search, as after islands, or else an empty text.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop, solve
         >>> result = solve(FlowShop([[3, 6], [5, 2], [1, 2]]), time_limit=1)
         >>> result.operations[0]
@@ -75,7 +75,7 @@ class Result(Solution):
             and `breaks` have a lane, a start and an end for each. `due` and `late` go by job, and are empty without due
             dates. Any other key serves our own pages, and may change.
 
-        Example:
+        Examples:
             >>> from sched_gpu import FlowShop, solve
             >>> chart = solve(FlowShop([[3, 6], [5, 2], [1, 2]]), time_limit=1).chart()
             >>> chart["machines"], chart["end"]
@@ -96,7 +96,7 @@ class Result(Solution):
             InputError: The name has another extension, or the file cannot be made.
             OSError: Writing failed, as on a full disk. An older file of that name is then unchanged.
 
-        Example:
+        Examples:
             >>> from sched_gpu import FlowShop, solve
             >>> result = solve(FlowShop([[3, 6], [5, 2], [1, 2]]), time_limit=1)
             >>> result.save("plan.xlsx")
@@ -119,7 +119,7 @@ class Result(Solution):
             InputError: The file is not a result. The message names the line and the cause.
             CheckError: The schedule is infeasible, or the file misstates its value.
 
-        Example:
+        Examples:
             >>> from sched_gpu import FlowShop, Result, solve
             >>> result = solve(FlowShop([[3, 6], [5, 2], [1, 2]]), time_limit=1)
             >>> result.save("plan.json")
@@ -156,7 +156,7 @@ class Result(Solution):
         Raises:
             InputError: The name has another extension, or the file cannot be made.
 
-        Example:
+        Examples:
             >>> from sched_gpu import FlowShop, solve
             >>> result = solve(FlowShop([[3, 6], [5, 2], [1, 2]]), time_limit=1)
             >>> figure = result.plot("gantt.png")

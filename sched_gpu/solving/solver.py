@@ -115,7 +115,7 @@ def solve(
         CheckError: A schedule failed the checker, or `cross_check` found a difference. This would be a fault of ours.
         Exception: Whatever your algorithm or `on_improvement` raises. Its attribute `result` has the best so far.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop, solve
         >>> shop = FlowShop([[3, 6], [5, 2], [1, 2]])
         >>> result = solve(shop, time_limit=1)

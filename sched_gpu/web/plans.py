@@ -31,6 +31,7 @@ def shown(project: Project, number: int) -> dict[str, Any]:
         "notes": entry.notes,
         "objective": result.objective,
         "value": result.value,
+        "makespan": result.makespan,
         "summary": result.summary,
         "values": falling_value(result),
         "chart": result.chart(),

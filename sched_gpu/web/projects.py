@@ -49,6 +49,7 @@ class Project:
     is_a_plan: bool = False  # Whether the only source is a saved plan.
     settings: dict[str, str] = field(default_factory=dict)
     columns: dict[str, str] = field(default_factory=dict)
+    confirmed: str | None = None  # Once the guesses are confirmed, this mapping stands for the two above.
     entries: list[Entry] = field(default_factory=list)
     chosen: int | None = None
 

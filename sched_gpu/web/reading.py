@@ -2,6 +2,8 @@
 
 import json
 import math
+import re
+import secrets
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -55,11 +57,14 @@ def arguments_of(project: Project) -> tuple[list[Path | str], dict[str, Any]]:
     sources = [each for each in paths if each not in options.values() and each.suffix.lower() != ".mch"]
     if not sources and not project.instance:
         raise InputError(f"{paths[0].name} only says more about a shop; drop it together with the shop's own file")
+    if project.confirmed:
+        options = {name: options[name] for name in SIDE_FILES if name in options}
+        options["mapping"] = project.file(project.confirmed)
     return [project.instance] if project.instance else [*sources], options
 
 
 def reading_of(project: Project) -> Reading:
-    state = {name: getattr(project, name) for name in ("sources", "instance", "settings", "columns")}
+    state = {name: getattr(project, name) for name in ("sources", "instance", "settings", "columns", "confirmed")}
     return _read(project.folder, json.dumps(state))
 
 
@@ -75,6 +80,16 @@ def _read(folder: Path, state: str) -> Reading:
     except InputError as error:
         found.error = str(error)
     return found
+
+
+def mapping_file(project: Project) -> bytes:
+    """It is written beside the user's files, as it names any further ones from its own folder."""
+    if not (found := reading_of(project)).mapping:
+        raise InputError(found.error)
+    found.mapping.save(path := project.files / f".{secrets.token_hex(8)}.toml")
+    content = path.read_bytes()
+    path.unlink()
+    return content
 
 
 def described(project: Project) -> dict[str, Any]:
@@ -95,7 +110,7 @@ def _facts(shop: Any) -> dict[str, Any]:
     dated = [math.isfinite(each) for each in (() if shop.due is None else shop.due)]
     return {
         "problem": shop.problem,
-        "begin": shop.begin and str(shop.begin),
+        "begin": shop.begin and str(shop.begin).removesuffix(":00"),
         "jobs": shop.jobs,
         "machines": shop.machines,
         "operations": shop.operations,
@@ -106,8 +121,13 @@ def _facts(shop: Any) -> dict[str, Any]:
     }
 
 
+def _is_about(guess: str, header: str) -> bool:
+    """A guess quotes the header of its column, or advises a `--columns` for it."""
+    return repr(header) in guess or bool(re.search(f'--columns "?{re.escape(header)}=', guess))
+
+
 def _table(table: Any, mapping: Mapping) -> dict[str, Any]:
-    """A guess quotes the headers that it is about. A column's `key` is what `--columns` calls it."""
+    """A column's `key` is what `--columns` calls it."""
     headers = [header for each in mapping.tables for header in each.columns]
     columns = [
         {
@@ -118,7 +138,7 @@ def _table(table: Any, mapping: Mapping) -> dict[str, Any]:
             "dates": entry.dates,
             "joins": table.join.get(header),
             "ignores": entry.ignores,
-            "guesses": [at for at, guess in enumerate(mapping.guesses) if repr(header) in guess],
+            "guesses": [at for at, guess in enumerate(mapping.guesses) if _is_about(guess, header)],
         }
         for header, entry in list(table.columns.items())[:SHOWN]
         if entry.is_in_the_file and header != "*"

@@ -3,7 +3,6 @@
 import io
 import mimetypes
 import os
-import secrets
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -133,6 +132,8 @@ def change(key: str) -> Json:
             project.settings = {name: str(own) for name in reading.SETTINGS if (own := form["settings"].get(name))}
         if "columns" in form:
             project.columns = {header: str(role) for header, role in form["columns"].items()}
+        if "settings" in form or "columns" in form:
+            project.confirmed = None  # Another reading may take other guesses.
         if "current" in form:
             project.chosen = project.entry(form["current"]).number
     return state(key)
@@ -153,13 +154,16 @@ def how_it_was_read(key: str) -> Json:
 
 @page.get("/projects/<key>/mapping.toml")
 def mapping(key: str) -> Response:
-    """It is written beside the user's files, as it names any further ones from its own folder."""
-    if not (found := reading.reading_of(project := _project(key))).mapping:
-        raise InputError(found.error)
-    found.mapping.save(path := project.files / f".{secrets.token_hex(8)}.toml")
-    content = path.read_bytes()
-    path.unlink()
-    return _download(content, "mapping.toml")
+    return _download(reading.mapping_file(_project(key)), "mapping.toml")
+
+
+@page.post("/projects/<key>/confirmation")
+def confirm_guesses(key: str) -> Json:
+    """From now on the files are read by their mapping, which takes no guess."""
+    content = reading.mapping_file(_project(key))
+    with _site().projects.editing(key) as project:
+        project.confirmed = project.receive("mapping.toml", io.BytesIO(content))
+    return {}
 
 
 @page.post("/projects/<key>/files")

@@ -20,6 +20,7 @@ class Search:
         self.key, self.stop = key, threading.Event()
         self._projects, self._step, self._notes = projects, step, list[str]()
         self._best: tuple[int, Result | None] = (0, None)  # It comes with the count of improvements.
+        self._heard = 0  # So many notes came before the last improvement.
         self._error, self._answer = "", ""
         with projects.editing(key) as self._project:
             entry = self._project.begin_plan(step.title, step.command, step.follows) if step.makes_a_plan else None
@@ -52,7 +53,7 @@ class Search:
             project.chosen = number
 
     def _improved(self, result: Result) -> None:
-        self._best = (self._best[0] + 1, result)
+        self._best, self._heard = (self._best[0] + 1, result), len(self._notes)
 
     def progress(self, seen: int) -> dict[str, Any]:
         """The chart is included only if it is newer than the one that the page has `seen`."""
@@ -62,7 +63,7 @@ class Search:
             "is_running": is_running,
             "is_stopping": self.stop.is_set(),
             "seen": count,
-            "notes": [self._project.plain(each) for each in self._notes],
+            "compiling": next((each for each in self._notes[self._heard :] if each.startswith(COMPILING)), ""),
             "error": self._error,
             "answer": self._answer,
         }

@@ -22,7 +22,7 @@ EXAMPLES = {
     "workshop.csv": Example(
         "A workshop's week",
         "14 orders with routings, due dates and shifts. Try a breakdown, a pin or a quote.",
-        {"begin": "2027-01-11 06:00", "shifts": "Mon-Fri 06:00-14:00,14:30-22:00"},
+        {"begin": "2027-01-11 06:00", "shifts": "Mon-Fri 06:00-10:00,10:30-14:30"},
     ),
     "example-flow": Example("A bakery", "A flow shop: 10 products pass 5 stations in the same order."),
     "example-flexible": Example("A machine shop", "A flexible job shop: 7 jobs, with a choice of machines."),

@@ -91,7 +91,7 @@ def test_files_are_dropped_and_a_guess_is_confirmed(page):
     )
     page.dispatch_event("#drop", "drop", {"dataTransfer": page.evaluate_handle(script, files)})
     expect(page.locator("#guesses")).to_contain_text("'Priority' was read as ranks")
-    press(page, "That is right: Priority")
+    press(page, "It is right")
     expect(page.locator("#guesses")).to_be_hidden()
     expect(page.locator("#facts")).to_contain_text("2 jobs, 1 machine, 2 operations")
 

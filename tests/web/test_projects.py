@@ -72,6 +72,19 @@ def test_several_files_are_one_shop_and_a_saved_mapping_leaves_no_guess(server):
     assert server.ask("GET", f"{again}/reading")["guesses"] == []
 
 
+def test_confirming_the_guesses_changes_no_schedule_and_lasts_until_the_reading_changes(server):
+    reading = server.ask("GET", f"{(project := server.project('workshop.csv'))}/reading")
+    assert [each["header"] for each in reading["tables"][0]["columns"] if each["guesses"]] == ["Priority", "Machine"]
+    server.search(project, "solve")
+    server.ask("POST", f"{project}/confirmation")
+    server.search(project, "solve")
+    guessed, confirmed = (server.ask("GET", f"{project}/plans/{number}") for number in (1, 2))
+    assert confirmed["chart"]["caveats"] == [] != guessed["chart"]["caveats"]
+    assert confirmed["chart"]["end"] == guessed["chart"]["end"] and "mapping.toml" in confirmed["files"]
+    server.ask("PATCH", project, {"columns": {"Priority": "weight"}})
+    assert len(server.ask("GET", f"{project}/reading")["guesses"]) == 1
+
+
 def test_every_column_of_an_export_can_be_given_the_role_that_it_shows(server):
     project = server.project({"export.xlsx": (WEEK / "export.xlsx").read_bytes()}, begin=BEGIN)
     before = server.ask("GET", f"{project}/reading")

@@ -26,7 +26,7 @@ def explain(plan: Result | Location, job: str | int | None = None) -> Answer:
         InputError: The file is no plan, or there is no such job. The message then lists the nearest names.
         CheckError: The file holds an infeasible schedule.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop, explain, solve
         >>> plan = solve(FlowShop([[3, 6], [5, 2], [1, 2]]), time_limit=1)
         >>> {cause: time for cause, time in explain(plan, 0)["causes"].items() if time}

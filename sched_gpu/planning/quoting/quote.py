@@ -53,7 +53,7 @@ def quote(
         NoScheduleError: No plan was found that keeps the new jobs' own hard rules too.
         CheckError: The file of `plan` holds an infeasible schedule.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop, quote, solve
         >>> plan = solve(FlowShop([[3, 6], [5, 2]], due=[9, 20]), objective="tardiness", time_limit=1)
         >>> quote(plan, FlowShop([[2, 1]]))[0]["completion"]

@@ -36,7 +36,7 @@ def hypervolume(points: Any, reference: Any) -> float:
     Raises:
         InputError: The points and the reference do not have the same objectives, or a value is no finite number.
 
-    Example:
+    Examples:
         >>> from sched_gpu import hypervolume
         >>> hypervolume([[1, 3], [2, 1], [3, 3]], reference=(4, 4))
         7.0

@@ -26,7 +26,7 @@ class Front(list[Result]):
         reference: The reference point of the hypervolume. Unless it is set, it lies beyond the worst values of the
             front by a tenth of their range, or by 1 where they have none.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop, pareto
         >>> front = pareto(FlowShop([[3, 6], [5, 2], [1, 2], [2, 1]]), ("makespan", "flowtime"))
         >>> front.points.tolist(), front.exact
@@ -52,7 +52,7 @@ class Front(list[Result]):
         Raises:
             InputError: The reference does not have a finite value for each objective.
 
-        Example:
+        Examples:
             >>> from sched_gpu import FlowShop, pareto
             >>> pareto(FlowShop([[3, 6], [5, 2], [1, 2], [2, 1]]), ("makespan", "flowtime")).hypervolume((15, 40))
             10.0
@@ -68,7 +68,7 @@ class Front(list[Result]):
         Raises:
             InputError: The name has another extension, or the file cannot be made.
 
-        Example:
+        Examples:
             >>> from sched_gpu import pareto, read
             >>> pareto(read("ta001"), ("makespan", "flowtime"), time_limit=0.1).save("front.csv")
         """
@@ -88,7 +88,7 @@ class Front(list[Result]):
             InputError: The file is not a front. The message names the line and the cause.
             CheckError: A schedule is infeasible or dominated, or the file misstates a value.
 
-        Example:
+        Examples:
             >>> from sched_gpu import FlowShop, Front, pareto
             >>> pareto(FlowShop([[3, 6], [5, 2], [1, 2], [2, 1]]), ("makespan", "flowtime")).save("front.json")
             >>> len(Front.load("front.json"))
@@ -111,7 +111,7 @@ class Front(list[Result]):
         Raises:
             InputError: The name has another extension, or the file cannot be made.
 
-        Example:
+        Examples:
             >>> from sched_gpu import pareto, read
             >>> figure = pareto(read("ta001"), ("makespan", "flowtime"), time_limit=0.1).plot("front.png")
         """

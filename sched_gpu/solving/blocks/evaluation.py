@@ -61,7 +61,7 @@ def evaluate(
         InputError: A row or a time is invalid, or an option is wrong. The message names its place.
         BackendError: The GPU was asked for, and cannot be used.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop, evaluate
         >>> shop = FlowShop([[3, 6], [5, 2], [1, 2]])
         >>> evaluate(shop, [[0, 1, 2], [2, 0, 1]]).tolist()
@@ -167,7 +167,7 @@ def schedules(
         InputError: A row is invalid, or an option is wrong. The message names the row.
         BackendError: The GPU was asked for, and cannot be used.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop, schedules
         >>> starts, ends = schedules(FlowShop([[3, 6], [5, 2]]), [[1, 0]])
         >>> starts.tolist(), ends.tolist()
@@ -212,7 +212,7 @@ def best_insertions(
         InputError: The shop is not a flow shop, a row is not a permutation, or an option is wrong.
         BackendError: The GPU was asked for, and cannot be used.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop, best_insertions
         >>> shop = FlowShop([[3, 6], [5, 2], [1, 2]])
         >>> values, positions = best_insertions(shop, [[0, 1, 2]])

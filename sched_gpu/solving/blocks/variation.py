@@ -44,7 +44,7 @@ def random_rows(
         InputError: An option is wrong.
         BackendError: The GPU was asked for, and cannot be used.
 
-    Example:
+    Examples:
         >>> from sched_gpu import random_rows, read
         >>> random_rows(read("ta001"), 256).shape
         (256, 20)
@@ -92,7 +92,7 @@ def improve(
         InputError: A row is invalid, or an option is wrong. The message names the row.
         BackendError: The GPU was asked for, and cannot be used.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop, improve
         >>> rows, values = improve(FlowShop([[3, 6], [5, 2], [1, 2]]), [[1, 0, 2]])
         >>> rows.tolist(), values.tolist()
@@ -149,7 +149,7 @@ def rebuild(
         InputError: A row is invalid, or an option is wrong. The message names the row.
         BackendError: The GPU was asked for, and cannot be used.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop, rebuild
         >>> rows, values = rebuild(FlowShop([[3, 6], [5, 2], [1, 2]]), [[0, 1, 2]], [[False, False, True]])
         >>> rows.tolist(), values.tolist()
@@ -220,7 +220,7 @@ def crossover(
         InputError: A row is invalid, or an option is wrong. The message names the row.
         BackendError: The GPU was asked for, and cannot be used.
 
-    Example:
+    Examples:
         >>> from sched_gpu import crossover, random_rows, read
         >>> shop = read("ta001")
         >>> crossover(shop, random_rows(shop, 8, seed=1), random_rows(shop, 8, seed=2)).shape

@@ -65,7 +65,7 @@ def pareto(shop: Shop, objectives: Sequence[str], **options: Any) -> Front:
         InputError: An objective or an option is wrong, or does not fit the shop.
         BackendError: The GPU was asked for, and cannot be used.
 
-    Example:
+    Examples:
         >>> from sched_gpu import FlowShop, pareto
         >>> front = pareto(FlowShop([[3, 6], [5, 2], [1, 2], [2, 1]]), ("makespan", "flowtime"), time_limit=5)
         >>> [result.values for result in front]

@@ -32,7 +32,7 @@ class Run:
         best: The row of the best schedule so far, or None. On islands it may be another island's.
         value: That schedule's value, or infinity.
 
-    Example:
+    Examples:
         >>> from sched_gpu import random_rows, read, rebuild, solve
         >>> def mine(shop, run):
         ...     rows = random_rows(shop, 256, seed=run.seed)
@@ -58,7 +58,7 @@ class Run:
         Raises:
             Exception: Whatever the function `on_improvement` of `solve` has raised.
 
-        Example:
+        Examples:
             >>> from sched_gpu import random_rows, read, solve
             >>> def sampling(shop, run):
             ...     while run.going():
@@ -87,7 +87,7 @@ class Run:
         Raises:
             InputError: A row is invalid. The message names it.
 
-        Example:
+        Examples:
             >>> from sched_gpu import FlowShop, solve
             >>> solve(FlowShop([[3, 6], [5, 2]]), algorithm=lambda shop, run: run.offer([[1, 0]])).value
             14

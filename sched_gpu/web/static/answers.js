@@ -19,10 +19,13 @@ function explanation(text, isOfAJob) {
 function comparison([before, now]) {
   const { axis } = chart, row = (title, value) => [title, value(before), value(now)];
   const lasting = time => `${figure(time)} ${chart.bars.unit ?? ""}`;
+  const lateness = [
+    row("Late orders", each => figure(each.late_jobs)), row("Weighted tardiness", each => figure(each.tardiness)),
+    row("The latest by", each => lasting(each.max_tardiness)),
+  ];
   const rows = [
     ["", element("strong", {}, `Plan ${project.plan.before}`), element("strong", {}, `Plan ${project.plan.number}`)],
-    row("Orders", each => figure(each.jobs)), row("Late orders", each => figure(each.late_jobs)),
-    row("Weighted tardiness", each => figure(each.tardiness)), row("The latest by", each => lasting(each.max_tardiness)),
+    row("Orders", each => figure(each.jobs)), ...chart.bars.due.length ? lateness : [],
     row("Ends at", each => each.makespan_date ?? axis.number(each.makespan)), row("Setup time", each => lasting(each.setup_time)),
   ];
   const names = list => list.slice(0, SHOWN).join(", ") + (list.length > SHOWN ? `, and ${figure(list.length - SHOWN)} more` : "");
@@ -38,7 +41,7 @@ function commands() {
   const text = project.plan.commands.join("\n"), files = project.plan.files;
   const save = name => button(name, action("Saving", () => download(project.path(`/files/${encodeURIComponent(name)}`), name)));
   return [
-    element("pre", {}, text),
+    ...project.plan.commands.map(each => element("pre", {}, each)),
     element(
       "div", { className: "tools" }, button("Copy", action("", () => navigator.clipboard.writeText(text))),
       files.length > 0 && hint("Run it in a folder with these files:"), ...files.map(save),

@@ -20,7 +20,11 @@ function setChanges(list) {
 }
 
 // A change takes the place of an earlier one with the same `id`.
-const add = change => setChanges([...changes.filter(each => each.id !== change.id), change]);
+function add(change) {
+  setChanges([...changes.filter(each => each.id !== change.id), change]);
+  $("changing").open = true;
+  replan.scrollIntoView({ block: "nearest" });
+}
 
 function showMarks() {
   chart.marks = [];
@@ -43,7 +47,6 @@ function addPin(i, machine, start) {
   const { bars } = chart, job = bars.job[i], step = bars.step[i], name = `${bars.jobs[job]}, operation ${chart.operation(i)}`;
   const place = (machine === null ? "" : ` on ${bars.machines[machine]}`) + (start && ` at ${start}`);
   add({ id: `pin ${job} ${step}`, kind: "pin", job, step, machine, start, text: place ? `Pin ${name}${place}` : `Lift the pin of ${name}` });
-  $("changing").open = true;
 }
 
 function fillPin(i) {

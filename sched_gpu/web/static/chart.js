@@ -10,7 +10,7 @@ export const showsThePlan = () => Boolean(project.plan) && !project.isSearching 
 
 export function showBars(bars) {
   chart.show(bars);
-  $("caveats").replaceChildren(...bars.caveats.map(each => element("li", {}, each)));
+  $("caveats").replaceChildren(...bars.caveats.map(each => element("li", { title: each }, each)));
   $("chart-tools").hidden = $("holder").hidden = false;
   Object.assign($("skip-closed"), { disabled: !bars.closed.length, checked: chart.axis.skips });
   Object.assign($("only-late"), { disabled: !bars.due.length, checked: chart.picked === "late" });
@@ -43,7 +43,7 @@ function showPlan() {
   showValue(plan.objective, plan.values);
   const late = plan.chart.late.filter(each => each > 0).length, { axis } = chart;
   $("value").textContent = `${plan.objective} ${figure(plan.value)}`;
-  $("status").textContent = `Plan ${plan.number} ends at ${axis.moment(axis.span)}. `
+  $("status").textContent = `Plan ${plan.number} ends at ${axis.moment(plan.makespan)}. `
     + (plan.chart.due.length ? `Late orders: ${figure(late)} of ${figure(plan.chart.jobs.length)}.` : "");
   offer($("jobs"), plan.chart.jobs.map(name => [name, ""]));
 }
@@ -61,7 +61,7 @@ function showHistory() {
   for (const id of ["solve", "replan", "order"]) for (const each of $(id).querySelectorAll("button")) each.disabled = project.isSearching;
 }
 
-project.on("open", () => { chart.axis = chart.bars = null; showPlan(); showHistory(); });
+project.on("open", () => { chart.axis = chart.bars = null; $("find").reset(); showPlan(); showHistory(); });
 project.on("plan", () => { showPlan(); showHistory(); });
 project.on("searching", showHistory);
 
@@ -84,7 +84,7 @@ $("zoom-in").onclick = () => chart.zoom(0.5);
 $("zoom-out").onclick = () => chart.zoom(2);
 $("earlier").onclick = () => chart.pan(-0.5);
 $("later").onclick = () => chart.pan(0.5);
-$("show-all").onclick = () => chart.showAll();
+$("show-all").onclick = () => { chart.showAll(); chart.pick("all"); };
 $("only-late").onchange = event => chart.pick(event.target.checked ? "late" : "all");
 $("skip-closed").onchange = event => chart.skipClosed(event.target.checked);
 

@@ -2,7 +2,7 @@
 import { $, button, counted, element, fieldsOf, hint, offer, sentence } from "./dom.js";
 import { project, views } from "./project.js";
 import { search } from "./search.js";
-import { action, download, site } from "./server.js";
+import { action, ask, download, site } from "./server.js";
 
 const OBJECTIVES = {
   makespan: "finish all soonest", tardiness: "least lateness", "late-jobs": "fewest late orders", "max-tardiness": "least worst delay",
@@ -38,17 +38,15 @@ function columnRow(column) {
   const options = element("select", { hidden: !choices, ariaLabel: `${choices === UNITS ? "Unit" : "Dates"} of ${column.header}`, id: `option of ${column.key}` });
   offer(options, choices ?? [], option ?? (choices === UNITS ? column.unit : column.dates) ?? "");
   const change = words => action("Reading", () => project.change({ columns: { ...project.state.columns, [column.key]: words() } }));
-  const confirm = change(() => [roles.value, options.value].filter(Boolean).join(":"));
   roles.onchange = change(() => roles.value);
-  options.onchange = confirm;
+  options.onchange = change(() => [roles.value, options.value].filter(Boolean).join(":"));
   const marks = column.guesses.map(at => element("span", { className: "badge", title: project.reading.guesses[at] }, `guess ${at + 1}`));
   if (given) marks.push(element("span", { className: "badge changed" }, "your choice"));
-  const isRight = () => { roles.focus(); confirm(); }, mayConfirm = column.guesses.length > 0 && !given && role !== "unknown" && !column.joins;
   return element(
     "tr", { className: column.guesses.length ? "guessed" : "" },
     element("th", { scope: "row" }, `${column.header} `, ...marks),
     element("td", {}, roles, column.ignores && hint(`The plan ignores ${column.ignores}.`)),
-    element("td", {}, options, mayConfirm && button("That is right", isRight, { ariaLabel: `That is right: ${column.header}` })),
+    element("td", {}, options),
   );
 }
 
@@ -57,6 +55,12 @@ function guessItem(text, at) {
   const column = project.reading.tables.flatMap(table => table.columns).find(each => each.guesses.includes(at));
   return element("li", {}, `${sentence(text)} `, column && button("Go to the column", () => $(`role of ${column.key}`).focus(), { className: "link" }));
 }
+
+const confirmGuesses = action("Reading", async () => {
+  await ask("POST", project.path("/confirmation"));
+  await project.readAgain();
+  $("save-mapping").focus();
+});
 
 function tableCard({ title, holds, ignores, columns, more }) {
   return element(
@@ -94,6 +98,7 @@ function showReading() {
   $("guesses").replaceChildren(
     element("strong", {}, `The file does not settle everything. Check ${guesses.length > 1 ? "these guesses" : "this guess"}:`),
     element("ol", {}, ...guesses.map(guessItem)),
+    element("p", { hidden: Boolean(error) }, button(guesses.length > 1 ? "They are right" : "It is right", confirmGuesses)),
   );
   $("reading-notes").replaceChildren(...notes.map(each => element("li", {}, each)));
   $("tables").replaceChildren(...tables.map(tableCard));

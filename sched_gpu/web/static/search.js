@@ -10,6 +10,7 @@ function setSearching(isSearching) {
   const hadFocus = document.activeElement === $("stop");
   project.isSearching = isSearching;
   $("stop").hidden = !isSearching;
+  $("status").ariaBusy = isSearching;  // A screen reader should not count the seconds aloud.
   project.announce("searching");
   if (isSearching) $("stop").focus(); else if (hadFocus) $("chart").focus();
 }
@@ -29,8 +30,7 @@ export async function watch() {
         showValue(progress.objective, progress.values);
       }
       const seconds = counted(Math.floor((performance.now() - began) / 1000), "second");
-      const compiling = progress.notes?.find(each => each.startsWith("Compiling")) ?? "";
-      $("status").textContent = `${progress.is_stopping ? "Stopping" : "Searching"}: ${seconds}. ${compiling}`;
+      $("status").textContent = `${progress.is_stopping ? "Stopping" : "Searching"}: ${seconds}. ${progress.compiling ?? ""}`;
       if (progress.is_running) await new Promise(resolve => setTimeout(resolve, PAUSE));
     } while (progress.is_running);
     await project.refresh();

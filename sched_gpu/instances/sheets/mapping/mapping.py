@@ -49,7 +49,7 @@ class Mapping:
     Raises:
         InputError: A field is wrong. That shows when the mapping is used or saved.
 
-    Example:
+    Examples:
         >>> from pathlib import Path
         >>> from sched_gpu import infer_mapping, read
         >>> _ = Path("shop.csv").write_text("Order,Machine,Time\\nA,Saw,5\\nA,Mill,7\\n")
@@ -90,7 +90,7 @@ class Mapping:
         Raises:
             InputError: A field is wrong, or the file cannot be made.
 
-        Example:
+        Examples:
             >>> from sched_gpu import Mapping
             >>> Mapping(begin="2027-01-11 06:00").save("erp.toml")
         """
@@ -111,7 +111,7 @@ class Mapping:
         Raises:
             InputError: The file is no mapping. The message names the line and the cause.
 
-        Example:
+        Examples:
             >>> from sched_gpu import Mapping
             >>> Mapping(unit="h").save("erp.toml")
             >>> Mapping.load("erp.toml").unit

@@ -89,7 +89,7 @@ class Painter {
       const repeats = bars.batch[i] && bars.machine[i - 1] === lane && bars.start[i - 1] === bars.start[i] && bars.batch[i - 1];
       if ((repeats || x + length < painted + 0.5) && !marked) continue;
       painted = x + Math.max(length, 1);
-      pen.globalAlpha = marked ? 1 : chart.isPale(job) ? 0.2 : chart.isFrozen(i) ? 0.4 : 1;
+      pen.globalAlpha = marked ? 1 : chart.isPale(job) ? 0.3 : chart.isFrozen(i) ? 0.4 : 1;
       pen.fillStyle = marked && length < THIN ? "#222" : bars.batch[i] && !marked ? "#f6efdc" : bars.colours[job];
       pen.fillRect(x, y, Math.max(length, 1), height);
       if (length < THIN) continue;
@@ -102,7 +102,7 @@ class Painter {
         const lines = bars.name.length && row > 33 && fits(bars.name[i]) ? [name, bars.name[i]] : [name];
         lines.forEach((text, line) => {
           const middle = y + height / 2 + 1 + 13 * (line - (lines.length - 1) / 2);
-          labels.push([text, x + length / 2, middle, "center", chart.isPale(job) ? "#aaa" : "#111", length - 3]);
+          labels.push([text, x + length / 2, middle, "center", chart.isPale(job) ? "#888" : "#111", length - 3]);
         });
       }
     }

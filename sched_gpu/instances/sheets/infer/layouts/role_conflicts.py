@@ -78,7 +78,7 @@ def settle_job(grid: Grid, roles: dict[Column, str]) -> Grid:
 
 
 def _are_orders_of_one_step(column: Column, roles: dict[Column, str], steps: list[Column]) -> bool:
-    """Whether the same step of a product comes again for another order. A column that counts the rows names no orders."""
+    """Whether the same step of a product comes again for another order. A count of the rows names no orders."""
     products, counts_rows = _having(roles, "product"), column.cells == [str(k + 1) for k in range(len(column.cells))]
     if roles[column] != "job" or not column.heading.sure or not products or not steps or counts_rows:
         return False
