@@ -69,10 +69,12 @@ class Breakdown(Case):
 
 
 class NextDay(Breakdown):
-    """The same shop again, kept to a quick plan."""
+    """The same shop with its weights reversed, kept to a quick plan."""
 
     def solved(self, **options: Any) -> Any:
-        return solve(self.shop, previous=self.plan(), **self.options(), **options)
+        return solve(
+            self.shop.replace(weight=self.shop.weight[::-1]), previous=self.plan(), **self.options(), **options
+        )
 
 
 class Quote(Breakdown):
@@ -112,7 +114,8 @@ def through_every_block(shop: Any, run: Any) -> None:
 
 def other_searches() -> list[Case]:
     line, cell = random_flow_shop(12, 20, 1), generated("flexible", 8, 5, 5)[0]
-    factories, plant = line.replace(factories=3), random_shop("flexible", ["due", "setups"], 12, 4)
+    factories, plant = line.replace(factories=3), random_shop("flexible", ["due", "weight", "shifts"], 12, 4)
+    plant = plant.replace(due=plant.due // 2)
     shops = {"flow shop": line, "distributed flow shop": factories, "flexible shop": cell}
     few = {"width": 8, "rounds": 1, "steps": 50, "population": 4}
     return [
@@ -175,7 +178,7 @@ def cases(short: bool) -> list[Case]:
         Breakdown("plant with resources: a replan that counts its changes", staffed, "tardiness+10*changes", STEPS),
         Case("blocking job shop: whole jobs", job_shop(10, 10, 1).replace(blocking=True), "makespan", {"steps": 200}),
         Case("plant with every hard rule: whole jobs", ruled, "tardiness", {"steps": 200}),
-        Case("plant with batch machines: annealing", ovens, "tardiness", STEPS),
+        Case("plant with batch machines: annealing", ovens.replace(due=ovens.due // 2), "tardiness", STEPS),
         Case("flexible shop: windows of time", delayed, "makespan", STEPS | {"window": 30}),
         Case("flow shop under tardiness: NEH on many warps", *with_tight_dates("tardiness", 160), beamless),
         *(Case(f"flow shop: {name}", *with_tight_dates(name, 40), BEAM) for name in CONSTRAINED),

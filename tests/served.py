@@ -18,9 +18,11 @@ BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "
 
 
 class Server:
-    def __init__(self, folder, *options):
+    def __init__(self, folder, *options, launcher=()):
         command = [sys.executable, "-m", "sched_gpu", "serve", "--no-browser", "--backend", "cpu", "--folder", folder]
-        self.process = subprocess.Popen([*command, *options], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        self.process = subprocess.Popen(
+            [*launcher, *command, *options], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        )
         found = re.search(r"http\S+", self.process.stdout.readline())
         assert found, self.process.stderr.read()
         self.address, self.port, self.root = found[0], urlsplit(found[0]).port, urlsplit(found[0]).path

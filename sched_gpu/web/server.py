@@ -1,7 +1,9 @@
 """Starts the server on loopback, and ends it without losing a plan."""
 
+import os
 import secrets
 import signal
+import socket
 import threading
 import webbrowser
 from pathlib import Path
@@ -35,19 +37,15 @@ def serve(folder: Path | None, port: int, opens_browser: bool, hardware: dict[st
 def _run(site: Site, port: int, opens_browser: bool) -> None:
     token = secrets.token_urlsafe(24)
     try:
-        server: Any = waitress.create_server(
-            Guard(application(site), token),
-            host="127.0.0.1",
-            port=port,
-            threads=8,
-            max_request_body_size=site.largest_request,
-        )
+        listening = socket.create_server(("127.0.0.1", port))
     except OSError as error:
-        raise InputError(f"port {port} cannot be used: {error.strerror}; give another --port") from None
+        raise InputError(f"port {port} cannot be used: {os.strerror(error.errno or 0)}; give another --port") from None
+    guarded, largest = Guard(application(site), token), site.largest_request
+    server = waitress.create_server(guarded, sockets=[listening], threads=8, max_request_body_size=largest)
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), signal.default_int_handler)
-    address = f"http://127.0.0.1:{server.effective_port}/{token}/"
+    address = f"http://127.0.0.1:{listening.getsockname()[1]}/{token}/"
     print(f"The page is at {address}\nPlans are kept in {site.projects.folder}. Ctrl-C stops the server.", flush=True)
     if opens_browser:
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()

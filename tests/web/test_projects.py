@@ -7,7 +7,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, not_on_windows, planned, wait_for
+from devices import RUN
+from helpers import ROOT, hard_shop, not_on_windows, planned, wait_for
 from openpyxl import load_workbook
 from served import Server
 from week import BEGIN, WEEK
@@ -150,6 +151,19 @@ def test_a_server_that_is_stopped_in_a_search_keeps_its_best_plan(tmp_path, endi
     with Server(tmp_path) as second:
         assert second.root != first.root and second.ask("GET", project)["current"] == 1
         assert 3846 <= second.ask("GET", f"{project}/plans/1")["value"] < 6000
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("hardware", "devices"), [("gpu", "the GPU"), ("auto", "the GPU and the CPU")])
+def test_a_search_on_a_gpu_is_watched_and_stopped(softdriver, tmp_path, hardware, devices):
+    rows = [f"J{job},{','.join(map(str, own))}" for job, own in enumerate(hard_shop(30, "plain").times.tolist())]
+    with Server(tmp_path / "projects", "--backend", hardware, launcher=[RUN]) as server:
+        project = server.project({"shop.csv": "\n".join(["Job,M1,M2,M3,M4,M5", *rows])})
+        server.ask("POST", f"{project}/solve", {"time_limit": 1000})
+        wait_for(lambda: "chart" in (now := server.ask("GET", f"{project}/search")) or not now["is_running"])
+        server.ask("DELETE", f"{project}/search")
+        wait_for(lambda: not server.ask("GET", project)["is_searching"])
+        assert f"auto on {devices}," in dict(server.ask("GET", f"{project}/plans/1")["summary"])["search"]
 
 
 def test_a_second_server_is_told_what_is_in_use(server, cli):
