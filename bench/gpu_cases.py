@@ -112,12 +112,16 @@ def through_every_block(shop: Any, run: Any) -> None:
         run.offer(rows[best : best + 1])
 
 
+def brief_parameters(algorithm: Any) -> dict[str, int]:
+    few, own = BEAM | {"steps": 50, "population": 4}, algorithm.parameters
+    return {name: int(min(value, own[name].most)) for name, value in few.items() if name in own}
+
+
 def other_searches() -> list[Case]:
     line, cell = random_flow_shop(12, 20, 1), generated("flexible", 8, 5, 5)[0]
     factories, plant = line.replace(factories=3), random_shop("flexible", ["due", "weight", "shifts"], 12, 4)
     plant = plant.replace(due=plant.due // 2)
     shops = {"flow shop": line, "distributed flow shop": factories, "flexible shop": cell}
-    few = {"width": 8, "rounds": 1, "steps": 50, "population": 4}
     return [
         NextDay("plant: today's export, kept to a plan", plant, "tardiness+10*changes", STEPS),
         Quote("plant: a quote", plant, "tardiness", {"steps": 200}),
@@ -128,9 +132,7 @@ def other_searches() -> list[Case]:
             for kind, shop in shops.items()
         ),
         *(
-            Case(
-                f"{kind}: `{name}`", shop, "makespan", {k: v for k, v in few.items() if k in own.parameters}, None, name
-            )
+            Case(f"{kind}: `{name}`", shop, "makespan", brief_parameters(own), None, name)
             for kind, shop in shops.items()
             for name, own in core(shop).algorithms().items()
             if name != "auto"
