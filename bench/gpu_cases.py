@@ -90,13 +90,14 @@ class Quote(Breakdown):
 
 
 class Front(Case):
-    """Its objectives are separated by commas, and it gives a list of results."""
+    """Its objectives are separated by commas, and it gives a list of results.
+
+    Its ends are not found by `auto`, whose population would then go by the hardware.
+    """
 
     def solved(self, **options: Any) -> Any:
-        return pareto(self.shop, self.objective.split(","), iterations=ITERATIONS, population=4, seed=3, **options)
-
-    def builds_for(self, backend: Backend) -> list[builds.Build]:
-        return []
+        search = self.options()
+        return pareto(self.shop, search.pop("objective").split(","), **search, **options)
 
 
 def through_every_block(shop: Any, run: Any) -> None:
@@ -125,8 +126,8 @@ def other_searches() -> list[Case]:
     return [
         NextDay("plant: today's export, kept to a plan", plant, "tardiness+10*changes", STEPS),
         Quote("plant: a quote", plant, "tardiness", {"steps": 200}),
-        Front("flow shop: a Pareto front", line, "makespan,flowtime", {}),
-        Front("flexible shop: a Pareto front", cell, "makespan,total-workload", {}),
+        Front("flow shop: a Pareto front", line, "makespan,flowtime", {}, algorithm="neh"),
+        Front("flexible shop: a Pareto front", cell, "makespan,total-workload", {}, algorithm="ensemble"),
         *(
             Case(f"{kind}: the building blocks", shop, "makespan", {}, None, through_every_block)
             for kind, shop in shops.items()
@@ -187,7 +188,7 @@ def cases(short: bool) -> list[Case]:
         *(Case(f"flow shop: {name}", *generated(name, 40), BEAM) for name in ("no-wait", "no-wait groups", "no-idle")),
         Case("flow shop: flow time", *generated("flow time", 40), BEAM),
         Case(
-            "job shop: sweeps in windows of time", job_shop(60, 10, 1), "makespan", STEPS | {"window": 300, "sweeps": 9}
+            "job shop: sweeps in windows of time", job_shop(40, 15, 1), "makespan", STEPS | {"window": 300, "sweeps": 9}
         ),
         Case("parallel machines: ejection chains", *generated("parallel machines", 40), {"steps": 200}),
         Case("parallel machines: ruin and recreate", *generated("parallel machines, tardiness", 40), STEPS),

@@ -39,14 +39,16 @@ class SolveOptions:
     scheduler: str | None = None
     on_improvement: Callable[[Any], Any] | None = None
     stop: threading.Event | None = None
+    on_progress: Callable[[Any], Any] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.algorithm, str) or ":" in self.algorithm:
             from sched_gpu.solving.own_algorithms.algorithm import own_algorithm
 
             object.__setattr__(self, "algorithm", own_algorithm(self.algorithm))
-        if not (self.on_improvement is None or callable(self.on_improvement)):
-            raise InputError(f"on_improvement must be a function of a result, not {self.on_improvement!r}")
+        for name in ("on_improvement", "on_progress"):
+            if not ((function := getattr(self, name)) is None or callable(function)):
+                raise InputError(f"{name} must be a function of a result, not {function!r}")
         if not (self.stop is None or hasattr(self.stop, "is_set")):
             raise InputError(f"stop must be a threading.Event, not {self.stop!r}")
         whole("the seed", self.seed, 0, 2**63 - 1)

@@ -26,7 +26,7 @@ from sched_gpu.solving.checkpoint import Checkpoint, Spent
 from sched_gpu.solving.keeping.previous_plan import Yesterday, keep_to, yesterday_of
 from sched_gpu.solving.options import SolveOptions, algorithm_for, is_own
 from sched_gpu.solving.own_algorithms.failure import with_users_errors
-from sched_gpu.solving.own_algorithms.hooks import obey
+from sched_gpu.solving.own_algorithms.hooks import ProgressReports, obey
 from sched_gpu.solving.own_algorithms.user_failure import UserFailure
 from sched_gpu.solving.recording import replayed_budget, tape_in
 from sched_gpu.solving.result_builder import ResultBuilder, Where
@@ -70,6 +70,7 @@ def solve(
     previous: Result | Location | None = None,
     freeze: Any = None,
     tolerance: Any = None,
+    on_progress: Callable[[Result], Any] | None = None,
 ) -> Result:
     """Search for the best schedule of a shop.
 
@@ -104,6 +105,8 @@ def solve(
         freeze: For how long from time 0 the previous plan stays as it is, such as "4h".
         tolerance: By how much a start may differ without being a change. The default is 15 minutes in a shop with
             dates, and otherwise 0.
+        on_progress: A function that is given the best Result so far, for a display. Unlike `on_improvement` it passes
+            over some improvements, so that it takes at most about a tenth of the time.
 
     Returns:
         A Result, whose schedule has passed the checker. If several devices searched, its `islands` list them.
@@ -113,7 +116,7 @@ def solve(
         NoScheduleError: No schedule was found that keeps the shop's hard rules, such as its deadlines.
         BackendError: The GPU was asked for, and cannot be used.
         CheckError: A schedule failed the checker, or `cross_check` found a difference. This would be a fault of ours.
-        Exception: Whatever your algorithm or `on_improvement` raises. Its attribute `result` has the best so far.
+        Exception: Whatever a function of yours raises. Its attribute `result` has the best so far.
 
     Examples:
         >>> from sched_gpu import FlowShop, solve
@@ -127,6 +130,7 @@ def solve(
         options = SolveOptions(
             algorithm, time_limit, iterations, target, seed, population, parameters,
             start, backend, device, threads, cross_check, progress, checkpoint, scheduler, on_improvement, stop,
+            on_progress,
         )  # fmt: skip
         old = None if previous is None else yesterday_of(previous)
         return solved_after(old, shop, None if objective is UNSAID else objective, options, freeze, tolerance)
@@ -194,6 +198,8 @@ def carry_out(
         if checkpoint:
             run.watchers.append(partial(checkpoint.watch, partial(builder.result, run, "checkpoint")))
         obey(run, options.stop, options.on_improvement, partial(builder.result, run, "improvement"), problem.radix)
+        if options.on_progress:
+            run.watchers.append(ProgressReports(options.on_progress, partial(builder.result, run, "improvement")))
         progress, failure = showing_progress(run, builder.unit, problem.radix, builder.best_known), None
         try:
             with progress if options.progress else nullcontext():

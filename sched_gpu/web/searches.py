@@ -40,7 +40,7 @@ class Search:
 
     def _make_plan(self, number: int) -> None:
         path = self._project.path_of(number)
-        watching = {"on_improvement": self._improved, "checkpoint": path} if self._step.is_watched else {}
+        watching = {"on_progress": self._improved, "checkpoint": path} if self._step.is_watched else {}
         try:
             result = self._step.call(stop=self.stop, **watching)
         except Exception:

@@ -54,9 +54,10 @@ def pareto(shop: Shop, objectives: Sequence[str], **options: Any) -> Front:
     Args:
         shop: A FlowShop or a FlexibleShop.
         objectives: Two or more of `shop.objectives`.
-        **options: The options of `solve`, but for `objective` and `checkpoint`. `algorithm`, `parameters`, `scheduler`
-            and further devices serve the searches for the ends, and `population` is the number of chains. A `target`
-            has a value for each objective, `start` may be a Front, and `on_improvement` gets each new point.
+        **options: The options of `solve`, but for `objective`, `checkpoint` and `on_progress`. `algorithm`,
+            `parameters`, `scheduler` and further devices serve the searches for the ends, and `population` is the
+            number of chains. A `target` has a value for each objective, `start` may be a Front, and
+            `on_improvement` gets each new point.
 
     Returns:
         A Front, which is a list of Results. Their `values` have every objective, and their `value` is the first.
@@ -85,6 +86,8 @@ def front_of(shop: Shop, objectives: Sequence[str], given: dict[str, Any]) -> Fr
         one_of("option", name, [field.name for field in fields(SolveOptions)])
     if given.get("checkpoint") is not None:
         raise InputError("a front has no checkpoint; to go on from one, give it as the start")
+    if given.get("on_progress") is not None:
+        raise InputError("a front has no one best schedule for on_progress; on_improvement gets each new point")
     for name in names:
         shop = ready_for(shop, name)
     options = SolveOptions(**{name: value for name, value in given.items() if name != "target"})

@@ -1,7 +1,8 @@
-"""Lets a program follow a search and stop it: the options `on_improvement` and `stop` of `solve`."""
+"""Lets a program follow a search and stop it: the options `on_improvement`, `on_progress` and `stop` of `solve`."""
 
 import math
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -9,6 +10,8 @@ from sched_gpu.model.errors import InputError
 from sched_gpu.model.values.broken import BROKEN
 from sched_gpu.search.run import Run, Stop
 from sched_gpu.solving.own_algorithms.failure import in_users_code
+
+SHARE, PAUSE = 0.1, 0.1  # Progress may take this share of the time, and is reported at most once in so many seconds.
 
 
 def obey(
@@ -42,3 +45,23 @@ def obey(
     if stop or on_improvement:
         run.watchers.append(watch)
         run.listeners.append(tell)
+
+
+class ProgressReports:
+    """A watcher that gives a function the best result so far. On a large shop, building one is slow."""
+
+    def __init__(self, function: Callable[[Any], Any], result: Callable[[], Any]) -> None:
+        self._function, self._result, self._told, self._next = function, result, BROKEN, -math.inf
+
+    def __call__(self, run: Run) -> None:
+        if run.value >= self._told or (began := time.monotonic()) < self._next:
+            return
+        self._told, self._next = run.value, math.inf  # A function that has raised is not called again.
+        try:
+            found = self._result()
+        except InputError:  # The best so far may not do yet: see Problem.admit.
+            pass
+        else:
+            with in_users_code():
+                self._function(found)
+        self._next = began + max(PAUSE, (time.monotonic() - began) / SHARE)

@@ -4,7 +4,8 @@ import { $, counted } from "./dom.js";
 import { project, views } from "./project.js";
 import { action, ask, showError } from "./server.js";
 
-const PAUSE = 150;  // milliseconds between two looks
+// A look takes time from the search, so the next comes after ten times as long, within these limits in milliseconds.
+const [SHORTEST_PAUSE, LONGEST_PAUSE] = [150, 1500];
 
 function setSearching(isSearching) {
   const hadFocus = document.activeElement === $("stop");
@@ -23,6 +24,7 @@ export async function watch() {
   setSearching(true);
   try {
     do {
+      const asked = performance.now();
       progress = await ask("GET", project.path(`/search?seen=${progress.seen}`));
       if (key !== project.key) return;
       if (progress.chart) {
@@ -31,7 +33,8 @@ export async function watch() {
       }
       const seconds = counted(Math.floor((performance.now() - began) / 1000), "second");
       $("status").textContent = `${progress.is_stopping ? "Stopping" : "Searching"}: ${seconds}. ${progress.compiling ?? ""}`;
-      if (progress.is_running) await new Promise(resolve => setTimeout(resolve, PAUSE));
+      const pause = Math.max(SHORTEST_PAUSE, Math.min(LONGEST_PAUSE, 10 * (performance.now() - asked)));
+      if (progress.is_running) await new Promise(resolve => setTimeout(resolve, pause));
     } while (progress.is_running);
     await project.refresh();
     if (progress.error) throw new Error(progress.error);

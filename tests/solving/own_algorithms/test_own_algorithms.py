@@ -154,6 +154,20 @@ def test_on_improvement_hears_of_each_gain_and_may_stop_the_search():
 
 
 @on_plain_kernels
+@pytest.mark.parametrize(("pause", "hears_more"), [(0, True), (1e9, False)])
+def test_on_progress_hears_of_gains_only_after_a_pause(pause, hears_more, monkeypatch):
+    monkeypatch.setattr("sched_gpu.solving.own_algorithms.hooks.PAUSE", pause)
+    monkeypatch.setattr("sched_gpu.solving.own_algorithms.hooks.SHARE", 1)
+    heard, options = [], {"algorithm": "ga", "iterations": 200, "seed": 2, "start": range(20)}
+    watched = on_cpu(SHOP, **options, on_progress=lambda result: heard.append(result.value) or True)
+    assert watched.operations == on_cpu(SHOP, **options).operations and heard == sorted(set(heard), reverse=True)
+    assert heard and (len(heard) > 2 and heard[-1] == watched.value) == hears_more
+    with pytest.raises(ZeroDivisionError) as caught:
+        on_cpu(SHOP, **options, on_progress=lambda _: 1 / 0)
+    assert caught.value.result.value == heard[0]
+
+
+@on_plain_kernels
 @pytest.mark.parametrize("algorithm", ["ig", mine])
 def test_another_thread_stops_the_search(algorithm):
     stop = threading.Event()

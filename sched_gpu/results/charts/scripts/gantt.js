@@ -26,6 +26,8 @@ class Gantt {
     canvas.onpointerleave = canvas.onpointercancel = () => this.#letGo();
     canvas.ondblclick = () => this.showAll();
     canvas.onkeydown = event => this.#key(event);
+    addEventListener("scroll", () => this.isTall && this.draw(), { capture: true });
+    addEventListener("resize", () => this.draw());
     new ResizeObserver(() => this.draw()).observe(canvas.parentElement);
   }
 

@@ -2,12 +2,20 @@
 "use strict";
 
 const TOP = 22, BOTTOM = 26, RIGHT = 30, FONT = "12px system-ui, sans-serif";
+const MANY = 5000, MARGIN = 100;  // Of so many bars, only the lanes within so many pixels of the window are painted.
 const THIN = 4;  // A bar of fewer pixels has no edge, and cannot be dragged.
 
 class Painter {
   constructor(chart) {
     Object.assign(this, { chart, bars: chart.bars, axis: chart.axis, row: chart.row, pen: chart.canvas.getContext("2d") });
     this.rows = chart.bars.machines.length;
+    this.top = chart.canvas.getBoundingClientRect().top;
+  }
+
+  // A small chart is painted whole, so that it prints whole.
+  isInSight(lane) {
+    const y = this.top + TOP + lane * this.row;
+    return this.bars.job.length < MANY || -MARGIN < y && y < innerHeight + MARGIN;
   }
 
   paint() {
@@ -16,7 +24,7 @@ class Painter {
     this.bands();
     this.grid();
     this.names();
-    for (let lane = 0; lane < this.rows; lane++) this.lane(lane, labels);
+    for (let lane = 0; lane < this.rows; lane++) if (this.isInSight(lane)) this.lane(lane, labels);
     this.spans(bars.setups, chart.picked === "all" ? "#444" : "#ccc", 0.4);
     this.spans(bars.breaks, "#d4d4d4dd", 1);
     labels.forEach(label => this.write(...label));
