@@ -51,7 +51,8 @@ class ProgressReports:
     """A watcher that gives a function the best result so far. On a large shop, building one is slow."""
 
     def __init__(self, function: Callable[[Any], Any], result: Callable[[], Any]) -> None:
-        self._function, self._result, self._told, self._next = function, result, BROKEN, -math.inf
+        self._function, self._result, self._next = function, result, -math.inf
+        self._told: float = BROKEN
 
     def __call__(self, run: Run) -> None:
         if run.value >= self._told or (began := time.monotonic()) < self._next:
