@@ -66,6 +66,8 @@ def order_sheet(orders: list[Form]) -> io.BytesIO:
     fields = [name for name in ORDER_HEADERS if any(name in row for row in rows)]
     for number, row in enumerate(rows, 1):
         row.setdefault("order", f"{row.get('product')} {number}")
+        # As in the library's own CSV files, an apostrophe keeps a spreadsheet from evaluating a name.
+        row |= {key: f"'{row[key]}" for key in ("order", "product") if row.get(key, "").startswith(tuple("=+-@"))}
     writer = csv.DictWriter(text, fields, extrasaction="ignore")
     writer.writerows([ORDER_HEADERS, *rows])
     return io.BytesIO(text.getvalue().encode())

@@ -52,6 +52,10 @@ def test_another_host_or_origin_is_refused(server, headers):
     assert server.ask("GET", "start")["projects"] == before
 
 
+def test_an_address_that_has_lost_its_last_slash_leads_to_the_page(server):
+    assert server.request("GET", server.root[:-1]).headers["Location"] == server.address
+
+
 def test_a_tunnel_may_begin_at_another_port(server):
     response = server.request("GET", "", headers={"Host": "localhost:9000", "Origin": "http://localhost:9000"})
     assert response.status == 200 and "default-src 'self'" in response.headers["Content-Security-Policy"]

@@ -95,6 +95,16 @@ def test_every_column_of_an_export_can_be_given_the_role_that_it_shows(server):
     assert len(columns) > 25 and (after["error"], after["guesses"], after["shop"]) == ("", [], before["shop"])
 
 
+def test_a_typed_order_stays_text_in_its_file(server):
+    server.search(project := server.project({"orders.csv": ORDERS.replace("Flange", "=1+1")}), "solve")
+    name = server.ask("POST", f"{project}/files", {"orders": [{"order": "@A", "product": "=1+1", "quantity": 2}]})[
+        "name"
+    ]
+    assert server.request("GET", f"{project}/files/{name}").body.splitlines()[1] == b"'@A,'=1+1,2"
+    assert not server.search(project, "replan", plan=1, at=0, add=name)["error"]
+    assert server.ask("GET", f"{project}/plans/2")["chart"]["jobs"][-1] == "@A"
+
+
 def test_errors_are_the_librarys_own(server):
     Path("bad.csv").write_text(text := "Job,Saw,Mill\nA,3,4\nB,-5,1\n")
     with pytest.raises(sched_gpu.InputError) as caught:
