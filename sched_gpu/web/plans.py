@@ -10,14 +10,12 @@ from sched_gpu import InputError, Result, compare
 from sched_gpu.web.commands import line_of, script_of
 from sched_gpu.web.projects import Project
 
-POINTS = 200  # The curve of the falling value has about so many points at most.
 _drawing = threading.Lock()  # Matplotlib's settings are shared by all threads.
 
 
 def falling_value(result: Result) -> list[tuple[float, float]]:
-    """The seconds and the value of the improvements. The last one is always there."""
-    history = result.history
-    return [(seconds, value) for seconds, _, value in history[:: -(len(history) // POINTS + 1)][::-1]]
+    """The seconds and the value of each improvement that the result has kept."""
+    return [(seconds, value) for seconds, _, value in result.history]
 
 
 def shown(project: Project, number: int) -> dict[str, Any]:

@@ -49,9 +49,9 @@ class Project:
     is_a_plan: bool = False  # Whether the only source is a saved plan.
     settings: dict[str, str] = field(default_factory=dict)
     columns: dict[str, str] = field(default_factory=dict)
-    confirmed: str | None = None  # Once the guesses are confirmed, this mapping stands for the two above.
+    confirmed: str | None = None  # The mapping that replaces `settings` and `columns` once guesses are confirmed.
     entries: list[Entry] = field(default_factory=list)
-    chosen: int | None = None
+    chosen: int | None = None  # The number of the plan that was last picked or begun; see `current`.
 
     @property
     def files(self) -> Path:
@@ -119,6 +119,7 @@ class Project:
 
 @lru_cache(4)
 def _loaded(path: Path, *_stamp: int) -> Result:
+    """The file's time and size are part of the cache's key, as a running search writes the file again."""
     return Result.load(path)
 
 

@@ -13,17 +13,8 @@ from sched_gpu import InputError, Mapping, infer_mapping, read
 from sched_gpu.web.notes import collected
 from sched_gpu.web.projects import Project
 
-SETTINGS = (
-    "begin",
-    "shifts",
-    "unit",
-    "counts",
-    "pick",
-    "format",
-    "decimal",
-    "encoding",
-    "transpose",
-)  # None is a path.
+# The page may set these options of `read`. No option that takes a path may be among them.
+SETTINGS = ("begin", "shifts", "unit", "counts", "pick", "format", "decimal", "encoding", "transpose")
 SIDE_FILES = ("setups", "breaks", "transport")
 SHOWN = 200  # The page lists so many columns of a table.
 
@@ -83,7 +74,7 @@ def _read(folder: Path, state: str) -> Reading:
 
 
 def mapping_file(project: Project) -> bytes:
-    """It is written beside the user's files, as it names any further ones from its own folder."""
+    """The mapping as TOML. It is saved among the user's files, so that it names any side files by their names alone."""
     if not (found := reading_of(project)).mapping:
         raise InputError(found.error)
     found.mapping.save(path := project.files / f".{secrets.token_hex(8)}.toml")
@@ -107,7 +98,6 @@ def described(project: Project) -> dict[str, Any]:
 
 
 def _facts(shop: Any) -> dict[str, Any]:
-    dated = [math.isfinite(each) for each in (() if shop.due is None else shop.due)]
     return {
         "problem": shop.problem,
         "begin": shop.begin and str(shop.begin).removesuffix(":00"),
@@ -117,13 +107,19 @@ def _facts(shop: Any) -> dict[str, Any]:
         "job_names": (shop.job_names or ())[:12],
         "machine_names": (shop.machine_names or ())[:30],
         "objectives": shop.objectives,
-        "has_due_dates": any(dated),
+        "has_due_dates": shop.due is not None and any(map(math.isfinite, shop.due)),
     }
 
 
 def _is_about(guess: str, header: str) -> bool:
     """A guess quotes the header of its column, or advises a `--columns` for it."""
     return repr(header) in guess or bool(re.search(f'--columns "?{re.escape(header)}=', guess))
+
+
+def _joined_by(table: Any, header: str, mapping: Mapping) -> str | None:
+    """The column that this one is joined to, or the title of a table that is joined to it."""
+    joining = (each.title for each in mapping.tables if f"{table.title}!{header}" in each.join.values())
+    return table.join.get(header) or next(joining, None)
 
 
 def _table(table: Any, mapping: Mapping) -> dict[str, Any]:
@@ -136,15 +132,12 @@ def _table(table: Any, mapping: Mapping) -> dict[str, Any]:
             "role": "time-per-piece" if (entry.role, entry.per) == ("time", 1) else entry.role,
             "unit": entry.unit,
             "dates": entry.dates,
-            "joins": table.join.get(header),
+            "joins": _joined_by(table, header, mapping),
             "ignores": entry.ignores,
             "guesses": [at for at, guess in enumerate(mapping.guesses) if _is_about(guess, header)],
         }
         for header, entry in list(table.columns.items())[:SHOWN]
         if entry.is_in_the_file and header != "*"
     ]
-    for column in columns:
-        own = f"{table.title}!{column['header']}"
-        column["joins"] = column["joins"] or next((e.title for e in mapping.tables if own in e.join.values()), None)
     more = max(0, len(table.columns) - SHOWN)
     return {"title": table.title, "holds": table.holds, "ignores": table.ignores, "columns": columns, "more": more}

@@ -66,10 +66,8 @@ def _refusal(error: Exception) -> tuple[Json, int]:
         return {"error": f"the files are too many, or past the limit of {_site().largest_request >> 20} MB in all"}, 413
     if isinstance(error, HTTPException):
         return {"error": error.description}, error.code or 400
-    message = message_of(error)
-    return {"error": g.project.plain(message) if "project" in g else message}, 422 if isinstance(
-        error, EXPECTED
-    ) else 500
+    message, status = message_of(error), 422 if isinstance(error, EXPECTED) else 500
+    return {"error": g.project.plain(message) if "project" in g else message}, status
 
 
 @page.get("/")

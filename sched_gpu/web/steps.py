@@ -19,7 +19,7 @@ class Step(NamedTuple):
     title: str
     command: list[str]
     call: Callable[..., Any]  # It takes further options of `solve`.
-    follows: int | None = None
+    follows: int | None = None  # The number of the plan that it replans.
     makes_a_plan: bool = True
     is_watched: bool = True  # A quote searches a variant of the shop, whose schedules are not for the user.
 
@@ -51,7 +51,7 @@ def quoting(project: Project, form: Form, hardware: dict[str, Any]) -> Step:
     plan, source = project.result(number := form["plan"]), [source_of(project, number)]
     options: Form = {"add": project.file(form["add"])} | _said(form, "at", "freeze") | hardware
     if not form.get("accept"):
-        return Step("Quote", words_of("quote", source, options), partial(quote, plan, **options), number, False, False)
+        return Step("Quote", words_of("quote", source, options), partial(quote, plan, **options), makes_a_plan=False)
     options |= {"as_quoted": True}
     command = words_of("reschedule", source, options)
     return Step(f"As quoted for {form['add']}", command, partial(reschedule, plan, **options), number, is_watched=False)

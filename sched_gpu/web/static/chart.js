@@ -22,17 +22,16 @@ export function showBars(bars) {
 }
 
 // `values` has the seconds and the value of each improvement. The curve is a staircase.
-export function showValue(objective, values) {
+export function showValue(objective, values, value = values.at(-1)?.[1] ?? 0) {
   const [seconds, least] = values.at(-1) ?? [0, 0], most = Math.max(...values.map(([, value]) => value));
   const x = time => 2 + 186 * time / (seconds || 1), y = value => 41 - 38 * (value - least) / (most - least || 1);
-  $("value").textContent = `${objective} ${figure(least)}`;
+  $("value").textContent = `${objective} ${figure(value)}`;
   $("curve").firstChild.setAttribute("d", values.length < 2 ? "" : `M2 3${values.map(([time, value]) => `H${x(time)}V${y(value)}`).join("")}H198`);
 }
 
 function showPlan() {
   const plan = project.plan;
   $("downloading").hidden = $("answers").hidden = !plan;
-  $("show-before").disabled = !plan?.before;
   if (!plan) {
     $("chart-tools").hidden = $("holder").hidden = true;
     for (const id of ["value", "status", "caveats", "chart-hint"]) $(id).replaceChildren();
@@ -40,9 +39,8 @@ function showPlan() {
     return;
   }
   showBars(plan.chart);
-  showValue(plan.objective, plan.values);
+  showValue(plan.objective, plan.values, plan.value);
   const late = plan.chart.late.filter(each => each > 0).length, { axis } = chart;
-  $("value").textContent = `${plan.objective} ${figure(plan.value)}`;
   $("status").textContent = `Plan ${plan.number} ends at ${axis.moment(plan.makespan)}. `
     + (plan.chart.due.length ? `Late orders: ${figure(late)} of ${figure(plan.chart.jobs.length)}.` : "");
   offer($("jobs"), plan.chart.jobs.map(name => [name, ""]));
