@@ -37,13 +37,17 @@ TIE_BREAKING = 0.96  # From this share of the budget on, only the makespan is im
 
 def population(ops: FlexibleOperators, run: Run) -> int:
     """The default number of chains: one for every other warp on a GPU, and on a CPU as many as the time allows."""
-    filled, n = hardware_population(ops, run, ops.shared(Annealing).kernel), ops.operations
+    filled = hardware_population(ops, run, ops.shared(Annealing).kernel)
     if not ops.backend.threads:
         return max(1, filled // (2 * LANES))
     if run.budget.iterations is not None:
         return filled
-    each = run.plannable_seconds * MOVES / (LEAST_MOVES * n * max(1, n / 300) ** 2)
-    return filled * max(1, min(int(each), MOST_CHAINS // 2))
+    return filled * max(1, min(int(chains_in_time(ops, run)), MOST_CHAINS // 2))
+
+
+def chains_in_time(ops: FlexibleOperators, run: Run) -> float:
+    """How many chains one thread of a CPU has the time to cool in full."""
+    return run.plannable_seconds * MOVES / (LEAST_MOVES * ops.operations * max(1, ops.operations / 300) ** 2)
 
 
 def steps(ops: FlexibleOperators) -> int:

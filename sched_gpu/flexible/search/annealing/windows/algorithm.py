@@ -20,6 +20,9 @@ TERMS = frozenset(("tardiness", "late-jobs", "flowtime", "weighted-flowtime", "s
 LARGEST_PRICE, LARGEST_COST = 2**28, 2**56  # Beyond these, for all jobs together, the survey might overflow.
 FOR_EACH_MACHINE, SIZES = 40, (400, 4_000)  # A window has so many operations, within these limits.
 LEAST_WINDOWS = 1.2  # A shop that fills no more is annealed as a whole.
+# So is one that fills fewer than FEW_WINDOWS, if a thread has time for this share of a full cooling: see
+# `_is_better_whole`.
+FEW_WINDOWS, AMPLE_SHARE = 4, 0.15
 SWEEPS = (2, 16)  # The fewest and the most moves for each operation in a round.
 # By the model of a GPU, a warp makes about so many moves in a second. With time for fewer than DEEP, it takes a smaller
 # window, as that gives each operation more moves. Its time should leave room for so many rounds.
@@ -45,7 +48,19 @@ def window(ops: FlexibleOperators, run: Run) -> int:
     """The default size of a window, or 0 for none."""
     full = min(max(FOR_EACH_MACHINE * ops.residual.machines, SIZES[0]), SIZES[1])
     size = max(SMALLEST, int(full * min(1, _depth(ops, run) / DEEP) ** 0.5))
-    return size if are_possible(ops) and ops.operations > LEAST_WINDOWS * size else 0
+    pays = are_possible(ops) and ops.operations > LEAST_WINDOWS * size and not _is_better_whole(ops, run, size)
+    return size if pays else 0
+
+
+def _is_better_whole(ops: FlexibleOperators, run: Run, size: int) -> bool:
+    """Whether a CPU has the time to anneal a plant of middling size as a whole, which then ends lower.
+
+    That holds for tardiness alone. Under flow time, and with resources, the windows still gain.
+    """
+    if not ops.backend.threads or run.budget.iterations is not None:  # Iterations give one result on all hardware.
+        return False
+    is_plain = set(ops.residual.terms(ops.objective)) == {"tardiness"} and not ops.residual.staffing
+    return is_plain and ops.operations < FEW_WINDOWS * size and whole.chains_in_time(ops, run) >= AMPLE_SHARE
 
 
 def population(ops: FlexibleOperators, run: Run) -> int:
