@@ -43,14 +43,15 @@ class Case(NamedTuple):
         return core(ready_for(self.shop, self.objective)).problem_for(self.objective)
 
     def builds_for(self, backend: Backend) -> list[builds.Build]:
-        """Only a default search has its kernels compiled beforehand."""
-        if self.algorithm != "auto":
+        """An algorithm of one's own does not say which kernels it will launch."""
+        if callable(self.algorithm):
             return []
         shop, problem = ready_for(self.shop, self.objective), self.problem()
         with backend.active():
             ops = problem.operators(backend, 0)
-            given = self.parameters | {"population": self.population}
-            launches = algorithm_for(shop, "auto").kernels(ops, Run(backend, Budget(iterations=ITERATIONS)), given)
+            algorithm = algorithm_for(shop, self.algorithm)
+            given = algorithm.fixed_defaults | self.parameters | {"population": self.population or 4}
+            launches = algorithm.kernels(ops, Run(backend, Budget(iterations=ITERATIONS)), given)
             return [backend.build_of(launch, launch.declared_layout) for launch in launches]
 
 
@@ -98,6 +99,9 @@ class Front(Case):
     def solved(self, **options: Any) -> Any:
         search = self.options()
         return pareto(self.shop, search.pop("objective").split(","), **search, **options)
+
+    def builds_for(self, backend: Backend) -> list[builds.Build]:
+        return []
 
 
 def through_every_block(shop: Any, run: Any) -> None:

@@ -84,7 +84,8 @@ def say(kind: str, content: Any) -> None:
 
 
 def agreement(stage: Stage) -> None:
-    everything, size = cases(stage.short), max(1, cores() // 3)
+    """The cases are compiled in groups. Many cores take all at once, and few give their first rows early."""
+    everything, size = cases(stage.short), max(1, cores() ** 2 // 4)
     for first in stage.in_time(range(0, len(everything), size), seconds_each=30):
         compile_together(group := everything[first : first + size], [stage.gpu, open_backend("cpu")])
         for case in stage.in_time(group):

@@ -67,14 +67,18 @@ class Algorithm:
     kernels: Kernels  # Any that it leaves out is compiled at its first launch.
     supports: Support | None  # A user's own algorithm has none, as the building blocks check for themselves.
 
+    @property
+    def fixed_defaults(self) -> dict[str, float]:
+        """The defaults that depend on no shop, budget or hardware."""
+        return {name: each.default for name, each in self.parameters.items() if not callable(each.default)}
+
     def checked(self, given: Mapping[str, Any]) -> dict[str, float]:
         names = [one_of("parameter", str(name).lower(), self.parameters, " in this algorithm") for name in given]
         return {name: self.parameters[name].checked(name, value) for name, value in zip(names, given.values())}
 
     def prepare(self, given: dict[str, float], ops: Any, run: Run) -> None:
         """Compile side by side what the search will launch."""
-        fixed = {name: each.default for name, each in self.parameters.items() if not callable(each.default)}
-        ops.backend.prepare(self.kernels(ops, run, fixed | given))
+        ops.backend.prepare(self.kernels(ops, run, self.fixed_defaults | given))
 
     def in_force(self, given: dict[str, float], ops: Any, run: Run) -> dict[str, float]:
         """The value of every parameter.
