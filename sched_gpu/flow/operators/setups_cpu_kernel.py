@@ -99,7 +99,7 @@ def sequence_of(scratch: SetupScanScratch, shop: Shop, order: Pointer, number: i
 def setups_across(sequence: Sequence, first: int, last: int) -> Pointer:
     """The setups from the job before the place `first` to the job after the place `last`."""
     more = sequence.shop.extra
-    return more.setups[sequence.links[2 * first] * more.columns[0] + sequence.links[2 * last + 1]]
+    return more.setups[sequence.links[2 * first] * more.columns + sequence.links[2 * last + 1]]
 
 
 def note_setups(sequence: Sequence) -> None:

@@ -38,9 +38,10 @@ class ConstraintTables(NamedTuple):
     """The further tables of a shop that is not basic."""
 
     marks: Table  # [side][k] is CHOSEN, RUNNING or 0.
-    setups: Table  # [side * rows + FROM * columns[side] + TO][k], in ticks
+    setups: Table  # [side * rows + FROM * that side's columns + TO][k], in ticks
     rows: int
-    columns: Pointer
+    columns: int  # These two are no array, as loading from one in a loop crashes the compiler of CUDA 13.0.
+    mirrored_columns: int
     cap: int  # lateness.py explains this field and the next two.
     overdue: int
     greatest: int

@@ -4,7 +4,7 @@ The gaps are a row of the table that model/setup_table.py makes. The table of si
 in reverse. So the initial setups are in the first row of side 0, and in the first column of side 1.
 """
 
-from sched_gpu.engine.language.team import TEAM, Pointer, picked_rows, put, replaces, spread
+from sched_gpu.engine.language.team import TEAM, Pointer, inline, picked_rows, put, replaces, spread
 from sched_gpu.flow.recurrence.kernel_data import FROM, TO, Shop, machines_of, ticks_in
 from sched_gpu.flow.recurrence.plain import (
     append,
@@ -16,6 +16,11 @@ from sched_gpu.flow.recurrence.plain import (
     gaps_from,
     shared_gaps,
 )
+
+
+@inline
+def columns_of(shop: Shop, side: int) -> int:
+    return shop.extra.mirrored_columns if side else shop.extra.columns
 
 
 @replaces(gap)
@@ -31,7 +36,8 @@ def setups_from(gaps: Pointer, k: int) -> Pointer:
 @replaces(shared_gaps)
 def shared_setups(shop: Shop, side: int, before: Pointer, times: Pointer) -> Pointer:
     m, more = machines_of(shop), shop.extra
-    return more.setups[side * more.rows + ticks_in(before[m + FROM]) * more.columns[side] + ticks_in(times[m + TO])]
+    place = ticks_in(before[m + FROM]) * columns_of(shop, side) + ticks_in(times[m + TO])
+    return more.setups[side * more.rows + place]
 
 
 @replaces(for_lanes)
@@ -46,7 +52,7 @@ def setups_for_lanes(gaps: Pointer) -> Pointer:
 def setups_between(shop: Shop, side: int, before: Pointer, times: Pointer, row_buffer: Pointer) -> Pointer:
     m, more = machines_of(shop), shop.extra
     return picked_rows(
-        more.setups + side * more.rows, before[m + FROM], more.columns[side], times[m + TO], m, row_buffer
+        more.setups + side * more.rows, before[m + FROM], columns_of(shop, side), times[m + TO], m, row_buffer
     )
 
 
@@ -55,7 +61,7 @@ def setups_beyond(shop: Shop, side: int, last: Pointer, far: Pointer, row_buffer
     """A job's row on one side is its column on the other."""
     m, more, other = machines_of(shop), shop.extra, 1 - side
     return picked_rows(
-        more.setups + other * more.rows, far[m + FROM], more.columns[other], last[m + FROM], m, row_buffer
+        more.setups + other * more.rows, far[m + FROM], columns_of(shop, other), last[m + FROM], m, row_buffer
     )
 
 
