@@ -43,6 +43,7 @@ class Backend(ABC):
     memory: int  # One buffer of a search or a batch should stay within so many bytes.
     threads: int | None = None  # This is None on a GPU.
     device = 0  # A GPU's number.
+    full_speed_teams = 0  # On a GPU, so many teams run at once without slowing one another much.
     slice_instructions: int  # A team may spend at most so many instructions on one item in one launch.
     narrow_lanes = False  # Whether 16-bit lanes are faster.
     paired_lanes = False  # Whether the insertion scan is faster with two 16-bit lanes in each 32-bit one.

@@ -55,6 +55,9 @@ class Launch:
     constants: Constants = ()
     spaces: Any = None  # The kernel's named tuple of scratch memory, with a Space or such a tuple in each field.
     tables: tuple[Packed, ...] = ()  # The kernel's first arguments.
+    # Whether a few items go on for far longer than their time slice before they can pause. A shorter slice would then
+    # not shorten a GPU's launch, and only leave the other items idle.
+    has_stragglers: bool = False
     slots: int = 0  # So many teams have scratch memory.
     scratch: Packed = NOTHING
     layout: Layout = None  # The layout of the latest arguments.

@@ -23,8 +23,10 @@ from sched_gpu.gpu.queue import SLICE_SECONDS, Pace, Queue
 from sched_gpu.gpu.time_slices import SliceLengths
 
 SEARCH_WARPS = 16  # `slice_instructions` is meant for so many warps on a multiprocessor.
-ON_CHIP_WARPS = 8  # the fewest that a multiprocessor must hold, for scratch memory to go into its shared memory
-RESERVED_BYTES = 1024  # The driver takes so much shared memory for each block.
+# A multiprocessor has so many schedulers. Further warps slow the others, as they compete for the caches of data and of
+# instructions. Scratch memory goes into shared memory only if that has room for so many warps.
+FULL_SPEED_WARPS = 4
+RESERVED_BYTES, BLOCK_BYTES = 1024, 48 << 10  # The driver takes so much shared memory for a block, and allows it this.
 SHARINGS = (1, 4, LANES)  # how many items of a solo kernel may share a warp. Each number is a kernel of its own.
 QUEUED_SLICES = 5  # more than the queue ever holds
 SORT_SIZES = (64, 1 << 15)  # Thrust has other kernels for long arrays than for short ones
@@ -59,7 +61,9 @@ class GpuBackend(Backend):
             facts = cupy.cuda.Device(device)
             self._name = cupy.cuda.runtime.getDeviceProperties(device)["name"].decode()
             self.multiprocessors = facts.attributes["MultiProcessorCount"]
-            self.on_chip_bytes = facts.attributes["MaxSharedMemoryPerMultiprocessor"] // ON_CHIP_WARPS - RESERVED_BYTES
+            self.full_speed_teams = FULL_SPEED_WARPS * self.multiprocessors
+            for_each_warp = facts.attributes["MaxSharedMemoryPerMultiprocessor"] // FULL_SPEED_WARPS
+            self.on_chip_bytes = min(for_each_warp - RESERVED_BYTES, BLOCK_BYTES)
             self._target = target_of(facts.compute_capability)
             self.paired_lanes = pairs_pay(self._target.capability)
 
@@ -174,7 +178,8 @@ class GpuBackend(Backend):
         asking_after = slices.needed
         for resumed in count():
             slices_left = self.seconds_left() / SLICE_SECONDS
-            instructions = slices.instructions(most * min(max(slices_left, 1 / 8), 1))
+            allowed = most * min(max(slices_left, 1 / 8), 1)
+            instructions = max(1, int(allowed)) if launch.has_stragglers else slices.instructions(allowed)
             pausing = self._start_slice(launch, range(first, stop), resumed, instructions, words)
             if resumed + 1 >= asking_after or slices_left < QUEUED_SLICES:
                 since_a_pause = pausing.number - int(self.to_host(pausing.last_paused)[0])

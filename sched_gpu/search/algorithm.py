@@ -60,6 +60,21 @@ def hardware_population(ops: Any, run: Run, launch: Launch, each: int = 1) -> in
     return max(1, min(each * backend.at_once(launch), fitting))
 
 
+def deep_population(ops: Any, run: Run, launch: Launch) -> int:
+    """The same for a search that gains more from long chains than from many. A GPU gets only those that run at full
+    speed.
+    """
+    return min(hardware_population(ops, run, launch), ops.backend.full_speed_teams or limits.POPULATION)
+
+
+def is_shallow(ops: Any, run: Run) -> bool:
+    """Whether each chain makes few moves in its time, as on a GPU under a time limit.
+
+    Frequent selection among the chains makes up for some of that.
+    """
+    return not ops.backend.threads and run.budget.iterations is None
+
+
 @dataclass(frozen=True)
 class Algorithm:
     search: Callable[..., None]

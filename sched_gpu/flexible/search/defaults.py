@@ -1,6 +1,5 @@
 """The defaults of `auto`'s parameters in a flexible shop. They follow the kind of shop, the budget and the hardware."""
 
-from sched_gpu.engine.language.team import LANES
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.annealing import algorithm as annealing_algorithm
 from sched_gpu.flexible.search.annealing.stretches import algorithm as stretches_algorithm
@@ -17,17 +16,22 @@ from sched_gpu.flexible.search.sweeps.host import SUPPORT as SWEEPS_SUPPORT
 from sched_gpu.flexible.search.tabu.host import LARGE, has_many_choices
 from sched_gpu.flexible.search.time_windows.host import SUPPORT as WINDOWS_SUPPORT
 from sched_gpu.flexible.search.time_windows.host import TimeWindows
-from sched_gpu.search.algorithm import BY_TIME, hardware_population
+from sched_gpu.search.algorithm import BY_TIME, deep_population, hardware_population, is_shallow
 from sched_gpu.search.proof import default_rounds
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import LARGE_POPULATION, is_large_population
 
 WINDOW = 2_000  # A time window has so many operations by default.
+# A GPU's windows are smaller, so that more warps work on one schedule. They have so many operations for each machine,
+# and at least so many in all. Under a time limit of more than so many seconds, they grow by the root of the ratio.
+GPU_WINDOW_FOR_EACH_MACHINE, LEAST_GPU_WINDOW, GPU_WINDOW_SECONDS = 25, 500, 10
 SELECTING_STEPS = 2_000  # Large populations and windows get so few steps, so that there are generations to select in.
 STEPS_PER_PAIR = 16  # A child gets a pair of sweeps for so many steps of tabu search.
 GENERATIONS = 40  # Where the time allows more generations than this, the population and the searches grow too.
 # For each operation, a core needs about so long for a step of tabu search, with few choices of machine and with many.
 STEP_SECONDS, CHOOSING_STEP_SECONDS = 7e-9, 25e-9
+# For each operation, an H100 needs about so long for a step under earliness and tardiness.
+GPU_DECODING_SECONDS, LEAST_DECODING_STEPS = 7e-7, 10
 ROUNDS, ROUND_PAIRS = 40, (10, 200)  # A large shop is swept in at least so many rounds, of so many pairs each.
 
 
@@ -56,7 +60,12 @@ def suits_sweeps(ops: FlexibleOperators) -> bool:
 def window(ops: FlexibleOperators, run: Run) -> int:
     if anneals(ops):
         return 0 if is_parallel(ops) or ops.residual.rules else windows_algorithm.window(ops, run)
-    return WINDOW if has_windows(ops) and ops.operations > LARGE and not is_parallel(ops) else 0
+    if not has_windows(ops) or ops.operations <= LARGE or is_parallel(ops):
+        return 0
+    if not is_shallow(ops, run):
+        return WINDOW
+    size = max(GPU_WINDOW_FOR_EACH_MACHINE * ops.residual.machines, LEAST_GPU_WINDOW)
+    return int(min(size * max(1, run.plannable_seconds / GPU_WINDOW_SECONDS) ** 0.5, WINDOW))
 
 
 def _is_windowed(ops: FlexibleOperators, run: Run) -> bool:
@@ -77,16 +86,23 @@ def population(ops: FlexibleOperators, run: Run) -> int:
     if anneals(ops):
         return (windows_algorithm if _is_windowed(ops, run) else annealing_algorithm).population(ops, run)
     if _is_windowed(ops, run):
-        return hardware_population(ops, run, ops.shared(TimeWindows, run.parameters["window"]).searching)
+        return _window_teams(ops, run)
     # There is no local search to fill the device with.
     direct = ops.objective == "total-workload" and not ops.backend.threads
     least = 2 * min(DEME if has_many_choices(ops) else DEME // 2, LARGE // ops.operations)
-    filled = 1 if direct else hardware_population(ops, run, local_search(ops).kernel)
-    if local_search(ops).kernel.solo and ops.operations > LARGE and not ops.backend.threads:
-        filled //= LANES  # Each gets a warp, as 32 large schedules would miss the cache at every access.
+    filling = hardware_population if has_many_choices(ops) and not is_hybrid(ops) else deep_population
+    filled = 1 if direct else filling(ops, run, local_search(ops).kernel)
     if ops.backend.threads and (growth := _surplus(ops, run, max(filled, least), _least_steps(ops)) ** (1 / 3)) > 1:
         least = min(round(max(filled, least) * growth / filled), (LARGE_POPULATION - 1) // filled) * filled
     return max(1, filled, least)
+
+
+def _window_teams(ops: FlexibleOperators, run: Run) -> int:
+    """A GPU gets more teams than run at full speed only if each then has a window of its own."""
+    size = int(run.parameters["window"])
+    searching = ops.shared(TimeWindows, size).searching
+    windows = min(ops.operations // size, hardware_population(ops, run, searching))
+    return max(deep_population(ops, run, searching), windows)
 
 
 def _least_steps(ops: FlexibleOperators) -> int:
@@ -120,7 +136,10 @@ def steps(ops: FlexibleOperators, run: Run) -> int:
         most = SELECTING_STEPS if is_large_population(count) else annealing_algorithm.steps(ops)
         return min(most, annealing_algorithm.most_steps(ops, run))
     if _is_windowed(ops, run):
-        return SELECTING_STEPS
+        return min(SELECTING_STEPS, int(run.parameters["window"])) if is_shallow(ops, run) else SELECTING_STEPS
+    if ops.objective == "earliness-tardiness" and is_shallow(ops, run):
+        fitting = run.plannable_seconds / (GENERATIONS * GPU_DECODING_SECONDS * ops.operations)
+        return int(min(max(fitting, LEAST_DECODING_STEPS), SELECTING_STEPS))
     least = SELECTING_STEPS if is_large_population(count) else _least_steps(ops)
     return int(round(least * _surplus(ops, run, count, least) ** 0.5, -2))
 

@@ -9,14 +9,13 @@ import numpy as np
 
 from sched_gpu.engine.backend import Array
 from sched_gpu.engine.language.chains import Chains
-from sched_gpu.engine.language.team import LANES
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.annealing.host import Annealing
 from sched_gpu.flexible.search.annealing.stiffness import NEGLIGIBLE
 from sched_gpu.flexible.search.dispatching.atcs import LEAST, AtcsDispatching
 from sched_gpu.flexible.search.dispatching.ensemble import SLOW
-from sched_gpu.search.algorithm import BY_TIME, hardware_population
+from sched_gpu.search.algorithm import BY_TIME, deep_population, is_shallow
 from sched_gpu.search.cooling import REPLACED, is_time_to_select, shares_of_cooling
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import COOLED, adopt_migrant, chains_from, is_large_population, replace_worst
@@ -25,10 +24,10 @@ BATCH, ROUNDS = 16, 40  # The settings of the rule in one round, and the most ro
 # The rules get operations / HUGE of the time, within SHARES, as annealing gains less on a larger shop. With fewer
 # seconds than AMPLE it gains less still, and their share grows by the root of that ratio.
 SHARES, HUGE, AMPLE = (0.12, 0.8), 15_000, 8
-# A thread makes about so many moves in a second: on a CPU, and by the model of a GPU.
-MOVES, GPU_MOVES = 500_000, 35_000
+# A thread makes about so many moves in a second: on a CPU, and on an H100.
+MOVES, GPU_MOVES = 500_000, 16_000
 # On a GPU a time limit should leave room for so many iterations, of at least so many moves.
-LEAST_ITERATIONS, LEAST_STEPS = 32, 100
+LEAST_ITERATIONS, LEAST_STEPS = 48, 100
 LEAST_MOVES, MOST_CHAINS = 1_500, 32  # A chain should get so many moves for each operation, and more in a large shop.
 LENGTH = 40  # A cooling has at most so many moves for each pair of operations.
 WARM = 0.4  # A warm start that no rule has beaten begins at this phase.
@@ -36,11 +35,9 @@ TIE_BREAKING = 0.96  # From this share of the budget on, only the makespan is im
 
 
 def population(ops: FlexibleOperators, run: Run) -> int:
-    """The default number of chains: one for every other warp on a GPU, and on a CPU as many as the time allows."""
-    filled = hardware_population(ops, run, ops.shared(Annealing).kernel)
-    if not ops.backend.threads:
-        return max(1, filled // (2 * LANES))
-    if run.budget.iterations is not None:
+    """The default number of chains. A CPU gets as many as the time allows."""
+    filled = deep_population(ops, run, ops.shared(Annealing).kernel)
+    if not ops.backend.threads or run.budget.iterations is not None:
         return filled
     return filled * max(1, min(int(chains_in_time(ops, run)), MOST_CHAINS // 2))
 
@@ -59,14 +56,6 @@ def most_steps(ops: FlexibleOperators, run: Run) -> int:
     """The most moves in an iteration. Cooling and selection come between iterations, so slow chains need short ones."""
     fitting = int(run.plannable_seconds * GPU_MOVES / LEAST_ITERATIONS)
     return max(LEAST_STEPS, fitting) if is_shallow(ops, run) else 2**31
-
-
-def is_shallow(ops: FlexibleOperators, run: Run) -> bool:
-    """Whether each chain makes few moves in its time, as on a GPU.
-
-    Frequent selection among the chains makes up for some of that.
-    """
-    return not ops.backend.threads and run.budget.iterations is None
 
 
 def kernels(ops: FlexibleOperators, run: Run, given: Mapping[str, float]) -> list[Launch]:

@@ -6,13 +6,12 @@ from itertools import takewhile
 
 import numpy as np
 
-from sched_gpu.engine.language.team import LANES
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible.operators.population import FlexibleOperators
 from sched_gpu.flexible.search.annealing.algorithm import TIE_BREAKING, dispatched, from_the_best, starting_kernels
 from sched_gpu.flexible.search.dispatching.ensemble import BY_MACHINE_RULE, construct, constructing
 from sched_gpu.flexible.search.parallel_machines.host import ParallelAnnealing
-from sched_gpu.search.algorithm import hardware_population
+from sched_gpu.search.algorithm import deep_population, is_shallow
 from sched_gpu.search.cooling import cool_chains, shares_of_cooling
 from sched_gpu.search.run import Run
 
@@ -22,14 +21,13 @@ GPU_SLOWNESS = 32  # Under a time limit, a GPU's chains get so many times fewer,
 
 
 def population(ops: FlexibleOperators, run: Run) -> int:
-    """The default number of chains: one for each thread of a CPU, and one for every other warp of a GPU."""
-    filled = hardware_population(ops, run, ops.shared(ParallelAnnealing).kernel)
-    return filled if ops.backend.threads else max(1, filled // (2 * LANES))
+    """The default number of chains."""
+    return deep_population(ops, run, ops.shared(ParallelAnnealing).kernel)
 
 
 def steps(ops: FlexibleOperators, run: Run) -> int:
     """The default number of steps in an iteration."""
-    slowness = 1 if ops.backend.threads or run.budget.iterations is not None else GPU_SLOWNESS
+    slowness = GPU_SLOWNESS if is_shallow(ops, run) else 1
     return max(10, min(PLACES // ops.shared(ParallelAnnealing).places // slowness, LENGTH * ops.operations**2 // 64))
 
 

@@ -15,7 +15,7 @@ from sched_gpu.flexible.search.dispatching.atcs import SUPPORT as DISPATCHING_SU
 from sched_gpu.flexible.search.reinsertion.host import WORK, Reinsertion
 from sched_gpu.flexible.search.reinsertion.tuning import TINY
 from sched_gpu.model.values.broken import BROKEN
-from sched_gpu.search.algorithm import hardware_population
+from sched_gpu.search.algorithm import deep_population, is_shallow
 from sched_gpu.search.cooling import REPLACED, is_time_to_select, shares_of_cooling
 from sched_gpu.search.fines import Strictness
 from sched_gpu.search.run import Run
@@ -25,6 +25,8 @@ LENGTH = 1_000  # A cooling has at most so many steps for each pair of operation
 # The search for a schedule that keeps the dates ends at this share of the budget. Annealing may then still find one,
 # and otherwise the search with all jobs, where the rule that is broken is not a date.
 MENDING, MENDING_ALONE = 0.6, 0.9
+# On an H100 a chain makes about so many steps in a second. A time limit should leave it room for so many iterations.
+GPU_STEPS, LEAST_ITERATIONS = 3_000, 16
 
 
 def suits(ops: FlexibleOperators) -> bool:
@@ -34,12 +36,15 @@ def suits(ops: FlexibleOperators) -> bool:
 
 
 def population(ops: FlexibleOperators, run: Run) -> int:
-    filled = hardware_population(ops, run, ops.shared(Reinsertion).kernel)
-    return filled if ops.backend.threads else max(1, filled // 32)
+    return deep_population(ops, run, ops.shared(Reinsertion).kernel)
 
 
 def steps(ops: FlexibleOperators, run: Run) -> int:
-    return 4_000 + 2 * ops.operations
+    """The default number of steps in an iteration. Cooling comes between iterations, so a GPU needs short ones."""
+    most = 4_000 + 2 * ops.operations
+    return (
+        int(min(max(run.plannable_seconds * GPU_STEPS / LEAST_ITERATIONS, 1), most)) if is_shallow(ops, run) else most
+    )
 
 
 def kernels(ops: FlexibleOperators) -> list[Launch]:

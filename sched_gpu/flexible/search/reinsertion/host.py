@@ -46,6 +46,7 @@ class Reinsertion:
         scratch, constants = self._scratch(), ops.tables.constants_with(*[with_resources.__name__] * bool(b.staffing))
         tables = map(ops.backend.fixed, (shop, guide_of(convert, b, scratch.nodes.size)))
         self.kernel = ops.launch(kernel.reinsert, scratch, *tables, constants=(*constants, ("LEAN", is_lean)))
+        self.kernel.has_stragglers = True  # It cannot pause while it inserts a job, and some insertions are long.
 
     def _scratch(self) -> Graph:
         b, decoder, tick = self._ops.residual, self._ops.tables.scratch, self._ops.tables.tick

@@ -18,7 +18,7 @@ SUPPORT = Support(("makespan",), (*EARLIEST_STARTS, "transport", "counts", "wait
 # something, and a few may lose much. That ends better than the Metropolis criterion, in which TAIL is 1 and TOLL 0.
 TAIL, TOLL = 1.35, 0.4
 PAIR_SECONDS = 30e-9  # A core needs about so long for each operation in a pair of sweeps.
-WARP_SLOWNESS = 80  # By the model of a GPU, one of its warps is so many times slower than a core.
+WARP_SLOWNESS = 8  # A warp of an H100 is about so many times slower than a core, in sweeps and in tabu search.
 
 
 class Sweeps:

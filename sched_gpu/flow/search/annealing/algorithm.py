@@ -22,7 +22,7 @@ HOT, COLD = 0.12, 0.012
 SWEEPS = 4000  # A cooling lasts at most so many evaluations of 32 moves for each job.
 STEPS = 64  # The temperature falls in so many steps, where a cooling is counted in iterations.
 ITERATION_SECONDS = 0.0005  # A core needs about so long for an iteration.
-WARP_SLOWNESS = 80  # A warp needs about so many times as long.
+WARP_SLOWNESS = 16  # A warp of an H100 needs about so many times as long.
 
 
 class Cooling:

@@ -7,10 +7,10 @@ from itertools import count, cycle
 from sched_gpu.engine.launch import Launch
 from sched_gpu.flexible.constraints.names import CALENDARS, EARLIEST_STARTS, SETUPS
 from sched_gpu.flexible.operators.population import FlexibleOperators
-from sched_gpu.flexible.search.annealing.algorithm import LEAST_ITERATIONS, dispatched, is_shallow, starting_kernels
+from sched_gpu.flexible.search.annealing.algorithm import LEAST_ITERATIONS, dispatched, starting_kernels
 from sched_gpu.flexible.search.annealing.stretches.host import Stretches
 from sched_gpu.model.support import Support
-from sched_gpu.search.algorithm import hardware_population
+from sched_gpu.search.algorithm import deep_population, is_shallow
 from sched_gpu.search.cooling import cool_chains, shares_of_cooling
 from sched_gpu.search.run import Run
 
@@ -19,7 +19,7 @@ SUPPORT = Support(
 )
 LEAST_OPERATIONS = 16  # A smaller shop is annealed as a whole, where every value is exact.
 TRIALS = 20_000  # An iteration has about so many.
-GPU_TRIALS = 40_000  # By the model of a GPU, a chain makes about so many trials in a second.
+GPU_TRIALS = 12_000  # On an H100, a chain makes about so many trials in a second.
 LENGTH, GROWTH = 60, 1.2  # The first cooling has so many trials for each pair of operations, and each next one more.
 HEATS = (1, 2.5, 0.5)  # The coolings begin so many times as hot, in turn.
 MOST_MEMORY = 1 << 30  # The surveys of all chains together take no more bytes than this.
@@ -30,7 +30,7 @@ def suits(ops: FlexibleOperators) -> bool:
 
 
 def population(ops: FlexibleOperators, run: Run) -> int:
-    filled = hardware_population(ops, run, ops.shared(Stretches).kernel)
+    filled = deep_population(ops, run, ops.shared(Stretches).kernel)
     return max(1, min(filled, MOST_MEMORY // (128 * ops.operations)))
 
 

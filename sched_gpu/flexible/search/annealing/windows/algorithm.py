@@ -10,7 +10,7 @@ from sched_gpu.flexible.search.annealing.costs import ENERGY_PER_TICK
 from sched_gpu.flexible.search.annealing.host import Annealing
 from sched_gpu.flexible.search.annealing.kernel import Settings
 from sched_gpu.flexible.search.annealing.windows.host import Windows
-from sched_gpu.search.algorithm import hardware_population
+from sched_gpu.search.algorithm import deep_population, is_shallow
 from sched_gpu.search.cooling import shares_of_cooling
 from sched_gpu.search.run import Run
 from sched_gpu.search.selection import COOLED, adopt_migrant
@@ -24,9 +24,9 @@ LEAST_WINDOWS = 1.2  # A shop that fills no more is annealed as a whole.
 # `_is_better_whole`.
 FEW_WINDOWS, AMPLE_SHARE = 4, 0.15
 SWEEPS = (2, 16)  # The fewest and the most moves for each operation in a round.
-# By the model of a GPU, a warp makes about so many moves in a second. With time for fewer than DEEP, it takes a smaller
+# A warp of an H100 makes about so many moves in a second. With time for fewer than DEEP, it takes a smaller
 # window, as that gives each operation more moves. Its time should leave room for so many rounds.
-GPU_MOVES, DEEP, LEAST_ROUNDS, SMALLEST = 50_000, 250_000, 40, 64
+GPU_MOVES, DEEP, LEAST_ROUNDS, SMALLEST = 11_000, 250_000, 40, 64
 TEMPERATURES = (2.5, 0.15)  # These stand for HOT and COLD in annealing/host.py.
 END, LAST_PHASE = 0.88, 0.8  # After this share of the budget the whole plant is annealed, from this phase on.
 
@@ -41,7 +41,7 @@ def are_possible(ops: FlexibleOperators) -> bool:
 
 def _depth(ops: FlexibleOperators, run: Run) -> float:
     """The moves that each window has time for, where that is a limit."""
-    return max(0, run.plannable_seconds) * GPU_MOVES if whole.is_shallow(ops, run) else math.inf
+    return max(0, run.plannable_seconds) * GPU_MOVES if is_shallow(ops, run) else math.inf
 
 
 def window(ops: FlexibleOperators, run: Run) -> int:
@@ -65,7 +65,7 @@ def _is_better_whole(ops: FlexibleOperators, run: Run, size: int) -> bool:
 
 def population(ops: FlexibleOperators, run: Run) -> int:
     """The default number of teams."""
-    return hardware_population(ops, run, _windows(ops, int(run.parameters["window"])).kernels[0])
+    return deep_population(ops, run, _windows(ops, int(run.parameters["window"])).kernels[0])
 
 
 def sweeps(ops: FlexibleOperators, run: Run) -> int:
