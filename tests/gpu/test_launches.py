@@ -154,7 +154,7 @@ def test_tabu_search_in_each_kind_of_memory(pauses, monkeypatch, scale, on_chip,
     from sched_gpu.flexible.operators.population import FlexibleOperators
 
     monkeypatch.setattr("sched_gpu.gpu.device.GpuBackend.slice_instructions", 1_000_000)
-    monkeypatch.setattr("sched_gpu.gpu.device.ON_CHIP_WARPS", 4 if on_chip else 32)
+    monkeypatch.setattr("sched_gpu.gpu.device.FULL_SPEED_WARPS", 4 if on_chip else 32)
     shop, found = long_blocks(scale), []
     for backend in map(open_backend, ("cpu", "gpu")):
         with backend.active():

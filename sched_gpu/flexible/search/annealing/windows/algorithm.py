@@ -48,7 +48,7 @@ def window(ops: FlexibleOperators, run: Run) -> int:
     """The default size of a window, or 0 for none."""
     full = min(max(FOR_EACH_MACHINE * ops.residual.machines, SIZES[0]), SIZES[1])
     size = max(SMALLEST, int(full * min(1, _depth(ops, run) / DEEP) ** 0.5))
-    pays = are_possible(ops) and ops.operations > LEAST_WINDOWS * size and not _is_better_whole(ops, run, size)
+    pays = are_possible(ops) and ops.operations > LEAST_WINDOWS * full and not _is_better_whole(ops, run, size)
     return size if pays else 0
 
 
