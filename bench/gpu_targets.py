@@ -2,9 +2,9 @@
 
     python bench/gpu_targets.py [TABLE...]
 
-The tables are worth, islands, waits, longest, replans, large, host, registers, scan and agreement. Together they take
-about an hour and a half, and need the extra `test`. Leave the machine idle, as the host's own time counts. The table
-`plants` has only the factories' rows of `worth`.
+The tables are islands, waits, longest, replans, large, host, registers, scan and agreement. Together they take about
+80 minutes, and need the extra `test`. Leave the machine idle, as the host's own time counts. On a real GPU, run
+gpu_acceptance.py and gpu_vs_cpu.py instead.
 """
 
 import argparse
@@ -15,8 +15,8 @@ from unittest.mock import patch
 import numpy as np
 from emulation import emulated, innermost_loops, kernels, modelled_launches, waits
 from gpu_cases import Breakdown
+from gpu_islands import islands
 from gpu_shops import KINDS, SEARCHES, generated, shop_of
-from gpu_worth import islands, plants, worth
 from quality import header, row
 
 from sched_gpu import FlowShop, read, solve
@@ -207,8 +207,6 @@ def agreement() -> None:
 
 
 TABLES = {
-    "worth": worth,
-    "plants": plants,
     "islands": islands,
     "waits": waiting,
     "longest": longest,
