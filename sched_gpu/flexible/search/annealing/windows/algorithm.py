@@ -26,7 +26,7 @@ FEW_WINDOWS, AMPLE_SHARE = 4, 0.15
 SWEEPS = (2, 16)  # The fewest and the most moves for each operation in a round.
 # A warp of an H100 makes about so many moves in a second. With time for fewer than DEEP, it takes a smaller
 # window, as that gives each operation more moves. Its time should leave room for so many rounds.
-GPU_MOVES, DEEP, LEAST_ROUNDS, SMALLEST = 11_000, 250_000, 40, 64
+GPU_MOVES, DEEP, LEAST_ROUNDS, SMALLEST = 11_000, 250_000, 12, 64
 TEMPERATURES = (2.5, 0.15)  # These stand for HOT and COLD in annealing/host.py.
 END, LAST_PHASE = 0.88, 0.8  # After this share of the budget the whole plant is annealed, from this phase on.
 
