@@ -4,7 +4,7 @@
 
 The two sides run at once, and the cores leave one of theirs to feed the GPU, as under `--backend auto`. But here they
 share nothing. A SHOP is a part of a row's title. DIR has the published files, in the folders vrf, job_shop and
-flexible; without it, their rows are left out. With the kernels in the cache, the defaults take five minutes.
+flexible; without it, their rows are left out. With the kernels in the cache, the defaults take four minutes.
 """
 
 import argparse

@@ -25,6 +25,7 @@ from helpers import (
 
 from sched_gpu import FlexibleShop, FlowShop, best_insertions, evaluate, improve, pareto, random_rows, rebuild, solve
 from sched_gpu.gpu.compiler.architectures import pairs_pay
+from sched_gpu.solving.backends import open_backend
 
 PLANTS = {"flexible.search.annealing.kernel.anneal", "flexible.search.dispatching.atcs_kernel.dispatch"}
 PLANTS |= {"flexible.search.parallel_machines.kernel.anneal"}
@@ -80,10 +81,10 @@ def test_flow_kernels(launched, monkeypatch):
     solve(
         hard_shop(12, "plain").replace(factories=2), iterations=1, parameters={"steps": 1}, population=1, backend="gpu"
     )
-    assert (
-        launched
-        == (kernels_in("flow") | kernels_in("engine")) - kernels_in("flow/rows") - TOURS - LINES - WIDE - CPU_ONLY
-    )
+    unused = kernels_in("flow/rows") | TOURS | LINES | WIDE | CPU_ONLY
+    if open_backend("gpu").paired_lanes:  # Such a device, an H100 for one, rates every batch by the paired scan.
+        unused |= {"flow.insertion.batched.rate_insertions"}
+    assert launched == (kernels_in("flow") | kernels_in("engine")) - unused
 
 
 @on_kernels("all-costs")
