@@ -30,6 +30,8 @@ def plan_as_quoted(replan: Replan, options: SolveOptions) -> Result:
     if options.time_limit is None and options.iterations is None:
         iterations = int(np.clip(WORK // shop.operations, *ITERATIONS))
         options = replace(options, iterations=iterations, population=options.population or CHAINS)
+        if options.backend == "auto" and options.device is None:  # A GPU would find the same plan, but far later.
+            options = replace(options, backend="cpu")
     problem, start = shop.problem_after("makespan", replan.past, replan.until)
     planned = _old_completions(replan, problem, start)
     due = shop.constraint("due")

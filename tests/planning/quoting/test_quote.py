@@ -27,6 +27,10 @@ def test_a_new_order_takes_only_the_slack_of_the_others(minutes, completion):
     assert (offer["job"], offer["completion"], offer["late_by"]) == ("N", completion, completion - 180)
 
 
+def test_a_quote_without_a_budget_takes_the_cpu_even_beside_a_gpu(gpu):
+    assert quote(plan_of(SHOP), sheet(f"{HEADER} N,10,Saw,60,@22 09:00")).plan.backend == "cpu"
+
+
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", ["flow", "flexible"])
 def test_the_dates_are_kept_by_a_reschedule(kind, seed):
