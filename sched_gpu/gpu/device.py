@@ -26,7 +26,8 @@ SEARCH_WARPS = 16  # `slice_instructions` is meant for so many warps on a multip
 # A multiprocessor has so many schedulers. Further warps slow the others, as they compete for the caches of data and of
 # instructions. Scratch memory goes into shared memory only if that has room for so many warps.
 FULL_SPEED_WARPS = 4
-RESERVED_BYTES, BLOCK_BYTES = 1024, 48 << 10  # The driver takes so much shared memory for a block, and allows it this.
+RESERVED_BYTES = 1024  # The driver takes so much shared memory for each block.
+BLOCK_BYTES = 48 << 10  # By default, a block may use at most so much shared memory.
 SHARINGS = (1, 4, LANES)  # how many items of a solo kernel may share a warp. Each number is a kernel of its own.
 QUEUED_SLICES = 5  # more than the queue ever holds
 SORT_SIZES = (64, 1 << 15)  # Thrust has other kernels for long arrays than for short ones

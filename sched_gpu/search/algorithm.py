@@ -61,8 +61,9 @@ def hardware_population(ops: Any, run: Run, launch: Launch, each: int = 1) -> in
 
 
 def deep_population(ops: Any, run: Run, launch: Launch) -> int:
-    """The same for a search that gains more from long chains than from many. A GPU gets only those that run at full
-    speed.
+    """The population of a search that gains more from long chains than from many.
+
+    On a CPU it is `hardware_population`. A GPU gets only as many chains as run at full speed.
     """
     return min(hardware_population(ops, run, launch), ops.backend.full_speed_teams or limits.POPULATION)
 

@@ -31,7 +31,8 @@ GENERATIONS = 40  # Where the time allows more generations than this, the popula
 # For each operation, a core needs about so long for a step of tabu search, with few choices of machine and with many.
 STEP_SECONDS, CHOOSING_STEP_SECONDS = 7e-9, 25e-9
 # For each operation, an H100 needs about so long for a step under earliness and tardiness.
-GPU_DECODING_SECONDS, LEAST_DECODING_STEPS = 7e-7, 10
+GPU_DECODING_SECONDS = 7e-7
+LEAST_DECODING_STEPS = 10  # However short the time limit is, a child gets so many of those steps.
 ROUNDS, ROUND_PAIRS = 40, (10, 200)  # A large shop is swept in at least so many rounds, of so many pairs each.
 
 

@@ -40,7 +40,8 @@ class ConstraintTables(NamedTuple):
     marks: Table  # [side][k] is CHOSEN, RUNNING or 0.
     setups: Table  # [side * rows + FROM * that side's columns + TO][k], in ticks
     rows: int
-    columns: int  # These two are no array, as loading from one in a loop crashes the compiler of CUDA 13.0.
+    # The columns of side 0 and of side 1. As an array, read inside a loop, they crash the compiler of CUDA 13.0.
+    columns: int
     mirrored_columns: int
     cap: int  # lateness.py explains this field and the next two.
     overdue: int

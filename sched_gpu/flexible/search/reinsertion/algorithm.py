@@ -42,9 +42,9 @@ def population(ops: FlexibleOperators, run: Run) -> int:
 def steps(ops: FlexibleOperators, run: Run) -> int:
     """The default number of steps in an iteration. Cooling comes between iterations, so a GPU needs short ones."""
     most = 4_000 + 2 * ops.operations
-    return (
-        int(min(max(run.plannable_seconds * GPU_STEPS / LEAST_ITERATIONS, 1), most)) if is_shallow(ops, run) else most
-    )
+    if not is_shallow(ops, run):
+        return most
+    return int(min(max(run.plannable_seconds * GPU_STEPS / LEAST_ITERATIONS, 1), most))
 
 
 def kernels(ops: FlexibleOperators) -> list[Launch]:

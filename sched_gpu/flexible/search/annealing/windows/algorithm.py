@@ -19,7 +19,7 @@ from sched_gpu.search.selection import COOLED, adopt_migrant
 TERMS = frozenset(("tardiness", "late-jobs", "flowtime", "weighted-flowtime", "setup-time", "total-workload"))
 LARGEST_PRICE, LARGEST_COST = 2**28, 2**56  # Beyond these, for all jobs together, the survey might overflow.
 FOR_EACH_MACHINE, SIZES = 40, (400, 4_000)  # A window has so many operations, within these limits.
-LEAST_WINDOWS = 1.2  # A shop that fills no more is annealed as a whole.
+LEAST_WINDOWS = 1.2  # A shop that fills no more windows of the full size is annealed as a whole.
 # So is one that fills fewer than FEW_WINDOWS, if a thread has time for this share of a full cooling: see
 # `_is_better_whole`.
 FEW_WINDOWS, AMPLE_SHARE = 4, 0.15
